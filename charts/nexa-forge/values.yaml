@@ -15,6 +15,11 @@ images:
 tenants:
   - name: default
 
+# Lets the administrator make more tenants through the API, which then creates their namespaces.
+# It needs Kubernetes 1.30 or later, and gives the API server rights in the whole cluster: see docs/install.md.
+apiTenants:
+  enabled: false
+
 # Where clients reach the API server. By default the Ingress's host, or else the Service.
 publicUrl: ""
 
@@ -30,6 +35,7 @@ crds:
 models: []
 prices: {}
 sources: {}
+workerTimeoutSeconds: 60
 stageDefaults:
   generate: {gpu: 0, cpu: 2, memoryGb: 4}
   audit: {gpu: 0, cpu: 1, memoryGb: 2}
@@ -38,6 +44,8 @@ stageDefaults:
   evaluate: {gpu: 0, cpu: 2, memoryGb: 4}
   deploy: {gpu: 0, cpu: 1, memoryGb: 3}
   command: {gpu: 0, cpu: 1, memoryGb: 1}
+  register: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
+  promote: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
 
 # The Pods that the operator makes for steps, warm workers and endpoints.
 pods:

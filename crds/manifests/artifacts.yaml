@@ -45,6 +45,19 @@ spec:
         properties:
           spec:
             properties:
+              reported:
+                description: Set where a remote worker reported it instead of sending its files.
+                properties:
+                  id:
+                    description: The id that workers know it by.
+                    type: string
+                  provenance:
+                    description: "What its manifest says of the job, as JSON text."
+                    type: string
+                  workerId:
+                    description: The worker that reported it.
+                    type: string
+                type: object
               sha256:
                 description: "The SHA-256 that a single file must have, or the content hash of several."
                 pattern: "^[0-9a-f]{64}$"

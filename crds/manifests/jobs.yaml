@@ -84,6 +84,11 @@ spec:
                     description: "Memory, in GiB."
                     minimum: 0.01
                     type: number
+                  tags:
+                    description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                    items:
+                      type: string
+                    type: array
                 type: object
               secrets:
                 description: "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only."
@@ -91,7 +96,7 @@ spec:
                   type: string
                 type: array
               uses:
-                description: "The stage: generate, audit, distill, train, evaluate, deploy or command."
+                description: "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote."
                 type: string
                 enum:
                 - generate
@@ -101,6 +106,10 @@ spec:
                 - evaluate
                 - deploy
                 - command
+                - register
+                - promote
+                - core.registry.promote
+                - core.registry.register
                 - runners.eval
                 - runners.serve
                 - runners.train
@@ -195,9 +204,32 @@ spec:
                       - TeacherFailed
                       - TrainingDiverged
                       - Unschedulable
+                      - WorkerFailed
                       - WorkerLost
                       - fault
                       type: string
+                    remote:
+                      description: Set where its Worker is a remote machine.
+                      properties:
+                        agent:
+                          description: Whether it runs Forge's own agent.
+                          type: boolean
+                        artifactsUri:
+                          description: Where it says that it put the job's files.
+                          type: string
+                        gpuType:
+                          description: Their kind.
+                          type: string
+                        gpus:
+                          description: How many GPUs it has.
+                          type: integer
+                        logsUri:
+                          description: Where it says that it put the job's log.
+                          type: string
+                        workerId:
+                          description: The `worker_id` that the machine goes by.
+                          type: string
+                      type: object
                     resources:
                       description: What the attempt was given.
                       properties:
@@ -216,6 +248,11 @@ spec:
                           description: "Memory, in GiB."
                           minimum: 0.01
                           type: number
+                        tags:
+                          description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                          items:
+                            type: string
+                          type: array
                       type: object
                     startedAt:
                       description: When it was claimed.
@@ -249,7 +286,7 @@ spec:
                           type: integer
                       type: object
                     worker:
-                      description: "The warm Worker that it was assigned to, if it has no Pod of its own."
+                      description: "The Worker that it was assigned to, if it has no Pod of its own."
                       type: string
                   type: object
                 type: array
@@ -374,12 +411,16 @@ spec:
                 - TeacherFailed
                 - TrainingDiverged
                 - Unschedulable
+                - WorkerFailed
                 - WorkerLost
                 - fault
                 type: string
               result:
                 description: What the stage reported.
                 x-kubernetes-preserve-unknown-fields: true
+              unreadableInput:
+                description: "Why Forge cannot read an input, which leaves the job to a remote worker that can."
+                type: string
             type: object
             description: What Forge reports.
         type: object

@@ -126,6 +126,11 @@ spec:
                           description: "Memory, in GiB."
                           minimum: 0.01
                           type: number
+                        tags:
+                          description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                          items:
+                            type: string
+                          type: array
                       type: object
                     scheduler:
                       description: "`local` or `k8s`, which both mean wherever Forge itself runs."
@@ -137,7 +142,7 @@ spec:
                         type: string
                       type: array
                     uses:
-                      description: "The stage: generate, audit, distill, train, evaluate, deploy or command."
+                      description: "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote."
                       type: string
                       enum:
                       - generate
@@ -147,6 +152,10 @@ spec:
                       - evaluate
                       - deploy
                       - command
+                      - register
+                      - promote
+                      - core.registry.promote
+                      - core.registry.register
                       - runners.eval
                       - runners.serve
                       - runners.train

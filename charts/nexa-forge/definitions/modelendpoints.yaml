@@ -61,6 +61,10 @@ spec:
                 description: The fewest replicas. Local mode runs one.
                 minimum: 1.0
                 type: integer
+              region:
+                description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."
+                pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
+                type: string
               resources:
                 description: What each replica needs from its machine.
                 properties:
@@ -79,6 +83,11 @@ spec:
                     description: "Memory, in GiB."
                     minimum: 0.01
                     type: number
+                  tags:
+                    description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                    items:
+                      type: string
+                    type: array
                 type: object
             required:
             - checkpoint
@@ -157,6 +166,10 @@ spec:
                     description: The fewest replicas. Local mode runs one.
                     minimum: 1.0
                     type: integer
+                  region:
+                    description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."
+                    pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
+                    type: string
                   resources:
                     description: What each replica needs from its machine.
                     properties:
@@ -175,6 +188,11 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      tags:
+                        description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                        items:
+                          type: string
+                        type: array
                     type: object
                 required:
                 - checkpoint

@@ -20,6 +20,10 @@ spec:
       name: Ready
       priority: 0
       type: boolean
+    - jsonPath: .spec.remote.id
+      name: Remote
+      priority: 0
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -33,8 +37,39 @@ spec:
         properties:
           spec:
             properties:
+              remote:
+                description: Set by the API server for a machine that registered itself. Such a Worker has no Pod.
+                properties:
+                  agent:
+                    description: "Whether it runs Forge's own agent, as `forge worker` does."
+                    type: boolean
+                  gpuMemoryGb:
+                    description: "The memory of each GPU, in GiB."
+                    type: number
+                  gpuName:
+                    description: "Its GPU, as the driver names it."
+                    type: string
+                  id:
+                    description: The `worker_id` that it goes by.
+                    type: string
+                  stages:
+                    description: The stages that it does.
+                    items:
+                      type: string
+                    type: array
+                  tags:
+                    description: Words by which jobs can ask for it.
+                    items:
+                      type: string
+                    type: array
+                  version:
+                    description: The version of its software.
+                    type: string
+                required:
+                - id
+                type: object
               resources:
-                description: What its Pod gets. It takes jobs that ask for no more.
+                description: "What its Pod gets, or what a remote machine has. It takes jobs that ask for no more."
                 properties:
                   cpu:
                     description: Processor cores.
@@ -51,6 +86,11 @@ spec:
                     description: "Memory, in GiB."
                     minimum: 0.01
                     type: number
+                  tags:
+                    description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                    items:
+                      type: string
+                    type: array
                 type: object
             type: object
             description: What is asked for.
@@ -89,13 +129,21 @@ spec:
               observedGeneration:
                 description: The generation of the spec that this status is about.
                 type: integer
+              presence:
+                description: Whether a remote machine is there.
+                enum:
+                - Dead
+                - Draining
+                - Offline
+                - Online
+                type: string
               ready:
                 description: Whether it is up.
                 type: boolean
             type: object
             description: What Forge reports.
         type: object
-        description: A warm Pod that takes its tenant's jobs one after another.
+        description: A warm Pod or a remote machine that takes its tenant's jobs one after another.
         required:
         - spec
         x-kubernetes-validations:

@@ -1,5 +1,5 @@
 {{- define "forge.settings" -}}
-{{ pick .Values "models" "prices" "stageDefaults" "sources" | toYaml }}
+{{ pick .Values "models" "prices" "stageDefaults" "sources" "workerTimeoutSeconds" | toYaml }}
 {{- end }}
 
 {{- define "forge.clusterConfig" -}}

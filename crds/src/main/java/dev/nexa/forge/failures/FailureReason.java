@@ -39,6 +39,8 @@ public enum FailureReason {
     POD_REFUSED(Fault.USER, "Kubernetes or an admission policy refused the Pod"),
     @JsonProperty("EndpointFailed")
     ENDPOINT_FAILED(Fault.USER, "The deployed model did not come up or did not answer"),
+    @JsonProperty("WorkerFailed")
+    WORKER_FAILED(Fault.USER, "A remote worker reported that the job failed"),
     @JsonProperty("StepFailed")
     STEP_FAILED(Fault.USER, "A step of the run failed"),
     @JsonProperty("Cancelled")

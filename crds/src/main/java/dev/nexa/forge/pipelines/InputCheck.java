@@ -1,5 +1,6 @@
 package dev.nexa.forge.pipelines;
 
+import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.schema.NearMatch;
@@ -19,6 +20,7 @@ public interface InputCheck {
             return OutsideUris.problem(input);
         }
         return Names.isName(Names.fromId(input))
+                        || ModelReference.forInput(input, type).isPresent()
                 ? Optional.empty()
                 : Optional.of("'" + input
                         + "' is not an artifact id or a URI; a path works only with `forge run`, which uploads it");

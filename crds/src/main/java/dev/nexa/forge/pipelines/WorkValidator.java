@@ -53,7 +53,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
             return;
         }
         Stage<?> stage = found.get();
-        checkInputs(stage, work.in(), pointer + "/in", unknown, faults);
+        checkInputs(stage, Stages.inputsOf(work), pointer + "/in", unknown, faults);
         JsonNode params = Schema.SNAKE.conform(
                 withModelDefaults(stage, Json.orEmpty(work.params())),
                 stage.params(),
@@ -74,6 +74,14 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .filter(name -> name != null && !name.matches("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?"))
                 .forEach(name ->
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
+        boolean tagged =
+                work.resources() != null && !work.resources().wantedTags().isEmpty();
+        if (tagged && (work.image() != null || !work.secrets().isEmpty() || Stages.changesRegistry(stage))) {
+            faults.add(
+                    new Fault(
+                            pointer + "/resources/tags",
+                            "tags choose a remote worker, and those take no step with an image or secrets, nor the registry's steps"));
+        }
         if (work.image() != null && !stage.equals(Stages.COMMAND)) {
             faults.add(new Fault(pointer + "/image", "only a command step takes an image"));
         }

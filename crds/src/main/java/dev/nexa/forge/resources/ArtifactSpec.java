@@ -32,7 +32,20 @@ public record ArtifactSpec(
         String sourceJob,
 
         @JsonPropertyDescription("The Artifacts that it was made from.")
-        List<String> sourceArtifacts) {
+        List<String> sourceArtifacts,
+
+        @JsonPropertyDescription("Set where a remote worker reported it instead of sending its files.") @Nullable
+        ReportedOutput reported) {
+
+    public ArtifactSpec(
+            ArtifactType type,
+            String uri,
+            @Nullable String sha256,
+            @Nullable String sourceJob,
+            List<String> sourceArtifacts) {
+        this(type, uri, sha256, sourceJob, sourceArtifacts, null);
+    }
+
     public ArtifactSpec {
         sourceArtifacts = requireNonNullElse(sourceArtifacts, List.of());
     }

@@ -20,7 +20,7 @@ public record Attempt(
         @JsonPropertyDescription("What the attempt was given.")
         ResourceRequest resources,
 
-        @JsonPropertyDescription("The warm Worker that it was assigned to, if it has no Pod of its own.") @Nullable
+        @JsonPropertyDescription("The Worker that it was assigned to, if it has no Pod of its own.") @Nullable
         String worker,
 
         @JsonPropertyDescription("When the operator opened it.") @SchemaFrom(type = String.class)
@@ -50,7 +50,42 @@ public record Attempt(
         Usage usage,
 
         @JsonPropertyDescription("What it cost, in US dollars.") @Nullable
-        String costUsd) {
+        String costUsd,
+
+        @JsonPropertyDescription("Set where its Worker is a remote machine.") @Nullable
+        RemoteAttempt remote) {
+
+    /** An attempt on the installation's own machines. */
+    public Attempt(
+            int number,
+            ResourceRequest resources,
+            @Nullable String worker,
+            Instant createdAt,
+            @Nullable String claimedBy,
+            @Nullable Instant startedAt,
+            @Nullable Instant finishedAt,
+            @Nullable Phase outcome,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable Integer exitCode,
+            @Nullable Usage usage,
+            @Nullable String costUsd) {
+        this(
+                number,
+                resources,
+                worker,
+                createdAt,
+                claimedBy,
+                startedAt,
+                finishedAt,
+                outcome,
+                reason,
+                message,
+                exitCode,
+                usage,
+                costUsd,
+                null);
+    }
 
     public boolean open() {
         return outcome == null;

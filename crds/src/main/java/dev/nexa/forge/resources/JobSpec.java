@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record JobSpec(
-        @JsonPropertyDescription("The stage: generate, audit, distill, train, evaluate, deploy or command.")
+        @JsonPropertyDescription(
+                "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote.")
         @Required
         @PrinterColumn(name = "Uses")
         String uses,

@@ -65,7 +65,46 @@ public record JobStatus(
         @JsonPropertyDescription("The generation of the spec that this status is about.")
         long observedGeneration,
 
-        @JsonPropertyDescription("Succeeded and Finished.") List<StatusCondition> conditions) {
+        @JsonPropertyDescription("Succeeded and Finished.") List<StatusCondition> conditions,
+
+        @JsonPropertyDescription("Why Forge cannot read an input, which leaves the job to a remote worker that can.")
+        @Nullable
+        String unreadableInput) {
+
+    /** The status of a job whose inputs Forge can read. */
+    public JobStatus(
+            Phase phase,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            Map<String, String> inputs,
+            @Nullable String cacheKey,
+            @Nullable String cachedFrom,
+            List<Attempt> attempts,
+            @Nullable Progress progress,
+            @Nullable JsonNode result,
+            Map<String, String> outputs,
+            @Nullable String costUsd,
+            @Nullable Instant completedAt,
+            long observedGeneration,
+            List<StatusCondition> conditions) {
+        this(
+                phase,
+                reason,
+                message,
+                inputs,
+                cacheKey,
+                cachedFrom,
+                attempts,
+                progress,
+                result,
+                outputs,
+                costUsd,
+                completedAt,
+                observedGeneration,
+                conditions,
+                null);
+    }
+
     public JobStatus {
         phase = requireNonNullElse(phase, Phase.PENDING);
         inputs = requireNonNullElse(inputs, Map.of());
@@ -99,7 +138,7 @@ public record JobStatus(
                 .build();
     }
 
-    /** Whether its latest attempt is open, on this warm worker. */
+    /** Whether its latest attempt is open, on this worker. */
     public boolean assignedTo(String worker) {
         return latestAttempt()
                 .filter(attempt -> attempt.open() && worker.equals(attempt.worker()))

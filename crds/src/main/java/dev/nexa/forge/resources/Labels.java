@@ -9,5 +9,8 @@ public final class Labels {
     /** On a run that ends with the {@code forge run} that hosts it. */
     public static final String HOSTED = ForgeResource.GROUP + "/hosted";
 
+    /** On an Artifact that a worker reported: {@link Names#ofUri} of its URI. */
+    public static final String REPORTED_URI = ForgeResource.GROUP + "/reported-uri";
+
     private Labels() {}
 }

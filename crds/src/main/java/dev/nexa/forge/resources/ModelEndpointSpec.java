@@ -6,6 +6,7 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.crd.generator.annotation.PrinterColumn;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import org.jspecify.annotations.Nullable;
 
@@ -26,4 +27,20 @@ public record ModelEndpointSpec(
         int maxReplicas,
 
         @JsonPropertyDescription("What each replica needs from its machine.") @Nullable
-        ResourceRequest resources) {}
+        ResourceRequest resources,
+
+        @JsonPropertyDescription(
+                "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`.")
+        @Pattern(Names.REGION)
+        @Nullable
+        String region) {
+
+    public ModelEndpointSpec(
+            String checkpoint,
+            @Nullable String deployment,
+            int minReplicas,
+            int maxReplicas,
+            @Nullable ResourceRequest resources) {
+        this(checkpoint, deployment, minReplicas, maxReplicas, resources, null);
+    }
+}

@@ -13,6 +13,9 @@ public final class Names {
     /** The form of a pipeline's name, which is also a label's value. */
     public static final String LABEL_VALUE = "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$";
 
+    /** The form of a region, which is that of any label's value. */
+    public static final String REGION = "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$";
+
     private static final int HASH_LENGTH = 12;
     private static final int LONGEST = 50;
 
@@ -70,6 +73,18 @@ public final class Names {
         String name = step.equals("deploy") ? pipeline : pipeline + "-" + step;
         name = name.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-").replaceAll("-$", "");
         return shorten(Character.isLetter(name.charAt(0)) ? name : "m-" + name);
+    }
+
+    /** The Worker of a remote machine, whose own id may hold what a name cannot. */
+    public static String remoteWorker(String workerId) {
+        String start =
+                workerId.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-").replaceAll("^-|-$", "");
+        return shorten((start.isEmpty() ? "" : start + "-") + hash(workerId));
+    }
+
+    /** A label's value that stands for a URI. */
+    public static String ofUri(String uri) {
+        return hash(uri.replaceFirst("/$", ""));
     }
 
     /** An endpoint's OpenAI base URL. */

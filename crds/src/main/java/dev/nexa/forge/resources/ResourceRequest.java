@@ -1,9 +1,12 @@
 package dev.nexa.forge.resources;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Min;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a step needs from its machine. What it leaves out, the installation decides. */
@@ -20,8 +23,18 @@ public record ResourceRequest(
         Double memoryGb,
 
         @JsonPropertyDescription("Processor cores.") @Min(0.001) @Nullable
-        Double cpu) {
+        Double cpu,
+
+        @JsonPropertyDescription(
+                "Tags that the machine must all have. Only remote workers have tags, so the step waits for one.")
+        @Nullable
+        List<String> tags) {
     public static final ResourceRequest ANY = new ResourceRequest(null, null, null, null);
+
+    public ResourceRequest(
+            @Nullable Integer gpu, @Nullable String gpuType, @Nullable Double memoryGb, @Nullable Double cpu) {
+        this(gpu, gpuType, memoryGb, cpu, null);
+    }
 
     /** This request, with its gaps filled from another. */
     public ResourceRequest over(ResourceRequest defaults) {
@@ -31,7 +44,12 @@ public record ResourceRequest(
                 count,
                 gpuType == null && !wantsNone ? defaults.gpuType : gpuType,
                 memoryGb == null ? defaults.memoryGb : memoryGb,
-                cpu == null ? defaults.cpu : cpu);
+                cpu == null ? defaults.cpu : cpu,
+                tags == null ? defaults.tags : tags);
+    }
+
+    public List<String> wantedTags() {
+        return requireNonNullElse(tags, List.of());
     }
 
     public int gpus() {
@@ -44,6 +62,7 @@ public record ResourceRequest(
     /** Whether a machine with this much suits the request. A step must not see more GPUs than it asked for. */
     public boolean covers(ResourceRequest request) {
         return gpus() == request.gpus()
+                && request.wantedTags().isEmpty()
                 && (request.gpuType == null || request.gpuType.equalsIgnoreCase(gpuType))
                 && atLeast(memoryGb, request.memoryGb)
                 && atLeast(cpu, request.cpu);

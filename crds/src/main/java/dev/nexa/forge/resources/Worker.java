@@ -1,5 +1,7 @@
 package dev.nexa.forge.resources;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.fabric8.kubernetes.api.model.Namespaced;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.client.CustomResource;
@@ -7,7 +9,7 @@ import io.fabric8.kubernetes.model.annotation.Group;
 import io.fabric8.kubernetes.model.annotation.ShortNames;
 import io.fabric8.kubernetes.model.annotation.Version;
 
-/** A warm Pod that takes its tenant's jobs one after another. */
+/** A warm Pod or a remote machine that takes its tenant's jobs one after another. */
 @Group(ForgeResource.GROUP)
 @Version(ForgeResource.VERSION)
 @ShortNames("fgworker")
@@ -29,5 +31,10 @@ public final class Worker extends CustomResource<WorkerSpec, WorkerStatus> imple
         Worker copy = of(getMetadata(), getSpec());
         copy.setStatus(next);
         return copy;
+    }
+
+    /** A remote machine that has never registered counts as offline. */
+    public Presence presence() {
+        return requireNonNullElse(status().presence(), Presence.OFFLINE);
     }
 }

@@ -11,8 +11,20 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record WorkerSpec(
-        @JsonPropertyDescription("What its Pod gets. It takes jobs that ask for no more.") @Nullable
-        ResourceRequest resources) {
+        @JsonPropertyDescription("What its Pod gets, or what a remote machine has. It takes jobs that ask for no more.")
+        @Nullable
+        ResourceRequest resources,
+
+        @JsonPropertyDescription(
+                "Set by the API server for a machine that registered itself. Such a Worker has no Pod.")
+        @Nullable
+        RemoteMachine remote) {
+
+    /** A warm Pod. */
+    public WorkerSpec(@Nullable ResourceRequest resources) {
+        this(resources, null);
+    }
+
     public ResourceRequest offered() {
         return requireNonNullElse(resources, ResourceRequest.ANY);
     }

@@ -24,7 +24,17 @@ public record WorkerStatus(
         @JsonPropertyDescription("The generation of the spec that this status is about.")
         long observedGeneration,
 
-        @JsonPropertyDescription("Ready.") List<StatusCondition> conditions) {
+        @JsonPropertyDescription("Ready.") List<StatusCondition> conditions,
+
+        @JsonPropertyDescription("Whether a remote machine is there.") @Nullable
+        Presence presence) {
+
+    /** The status of a warm Pod. */
+    public WorkerStatus(
+            boolean ready, @Nullable String message, long observedGeneration, List<StatusCondition> conditions) {
+        this(ready, message, observedGeneration, conditions, null);
+    }
+
     public WorkerStatus {
         conditions = requireNonNullElse(conditions, List.of());
     }

@@ -15,6 +15,7 @@ import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.yaml.YamlFile;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Min;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,7 +34,21 @@ public record Settings(
         Map<String, ResourceRequest> stageDefaults,
 
         @JsonPropertyDescription("What tenants may read through `s3://` and `https://` URIs.") @Default("{}")
-        Sources sources) {
+        Sources sources,
+
+        @JsonPropertyDescription("Seconds of silence after which a remote worker counts as dead.")
+        @Default("60")
+        @Min(1)
+        int workerTimeoutSeconds) {
+
+    /** With the default timeout for workers. */
+    public Settings(
+            List<CatalogueModel> models,
+            PriceBook prices,
+            Map<String, ResourceRequest> stageDefaults,
+            Sources sources) {
+        this(models, prices, stageDefaults, sources, defaults().workerTimeoutSeconds());
+    }
 
     public Settings {
         for (String stage : stageDefaults.keySet()) {

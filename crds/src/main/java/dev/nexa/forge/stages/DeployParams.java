@@ -1,6 +1,7 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.Names;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
@@ -28,7 +29,22 @@ public record DeployParams(
         Integer maxReplicas,
 
         @JsonPropertyDescription("Writes the deployment record and serves nothing.") @Default("false")
-        boolean dryRun) {
+        boolean dryRun,
+
+        @JsonPropertyDescription(
+                "Runs it on nodes whose `topology.kubernetes.io/region` is this, where nodes have that label. It is recorded either way.")
+        @Pattern(Names.REGION)
+        @Nullable
+        String region) {
+
+    public DeployParams(
+            @Nullable String name,
+            @Nullable String samplePrompt,
+            int minReplicas,
+            @Nullable Integer maxReplicas,
+            boolean dryRun) {
+        this(name, samplePrompt, minReplicas, maxReplicas, dryRun, null);
+    }
 
     public DeployParams {
         if (maxReplicas != null && maxReplicas < minReplicas) {

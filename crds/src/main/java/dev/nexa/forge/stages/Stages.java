@@ -5,6 +5,10 @@ import static dev.nexa.forge.resources.ArtifactType.DATASET;
 import static dev.nexa.forge.resources.ArtifactType.DEPLOYMENT;
 import static dev.nexa.forge.resources.ArtifactType.EVAL;
 
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.JobSpec;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,10 +36,28 @@ public final class Stages {
     public static final Stage<CommandParams> COMMAND =
             new Stage<>("command", CommandParams.class, List.of(), List.of());
 
-    public static final List<Stage<?>> ALL = List.of(GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND);
+    public static final Stage<RegisterParams> REGISTER = new Stage<>(
+            "register",
+            RegisterParams.class,
+            List.of(A_CHECKPOINT, Port.optional("meta", ArtifactType.FILES)),
+            List.of());
+    public static final Stage<PromoteParams> PROMOTE =
+            new Stage<>("promote", PromoteParams.class, List.of(), List.of());
 
-    private static final Map<String, String> ALIASES =
-            Map.of("runners.train", "train", "runners.eval", "evaluate", "runners.serve", "deploy");
+    public static final List<Stage<?>> ALL =
+            List.of(GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE);
+
+    private static final Map<String, String> ALIASES = Map.of(
+            "runners.train",
+            "train",
+            "runners.eval",
+            "evaluate",
+            "runners.serve",
+            "deploy",
+            "core.registry.register",
+            "register",
+            "core.registry.promote",
+            "promote");
 
     private Stages() {}
 
@@ -51,6 +73,20 @@ public final class Stages {
 
     public static List<String> names() {
         return ALL.stream().map(Stage::name).toList();
+    }
+
+    /** Whether the stage changes the model registry, which makes it free and keeps it out of the cache. */
+    public static boolean changesRegistry(Stage<?> stage) {
+        return stage.equals(REGISTER) || stage.equals(PROMOTE);
+    }
+
+    /** A job's inputs, with those that its parameters stand for. */
+    public static Map<String, String> inputsOf(JobSpec job) {
+        Map<String, String> inputs = new LinkedHashMap<>(job.in());
+        if (find(job.uses()).filter(REGISTER::equals).isPresent()) {
+            RegisterParams.inputs(Json.orEmpty(job.params())).forEach(inputs::putIfAbsent);
+        }
+        return inputs;
     }
 
     /** Other names that {@code uses} takes. */

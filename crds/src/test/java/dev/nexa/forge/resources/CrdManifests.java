@@ -28,6 +28,7 @@ final class CrdManifests {
             "Type",
             "Last run",
             "Ready",
+            "Remote",
             "Phase",
             "Steps",
             "Reason",
@@ -44,7 +45,7 @@ final class CrdManifests {
                     "Steps and typed parameters. Applying it starts one run for each new spec, unless its trigger is Manual.",
             "pipelineruns", "One execution of a pipeline, with its own copy of the steps.",
             "jobs", "One step of a run, or one piece of work on its own.",
-            "workers", "A warm Pod that takes its tenant's jobs one after another.",
+            "workers", "A warm Pod or a remote machine that takes its tenant's jobs one after another.",
             "artifacts", "An immutable dataset, checkpoint, report, deployment record or set of files.",
             "modelendpoints", "A served checkpoint: a Deployment, a Service and an autoscaler.");
 

@@ -75,9 +75,11 @@ final class ReferencePage {
     }
 
     private static String ports(List<Port> ports) {
-        return ports.stream()
-                .map(port -> "`" + port.name() + "`" + (port.required() ? "" : " (optional)"))
-                .collect(Collectors.joining(", "));
+        return ports.isEmpty()
+                ? "none"
+                : ports.stream()
+                        .map(port -> "`" + port.name() + "`" + (port.required() ? "" : " (optional)"))
+                        .collect(Collectors.joining(", "));
     }
 
     private static String type(Type type) {
