@@ -34,6 +34,9 @@ crds:
 # The settings of local mode's config.yaml, under the same names.
 models: []
 prices: {}
+priceBooks: {}
+priceBook: standard
+limits: {}
 sources: {}
 workerTimeoutSeconds: 60
 stageDefaults:

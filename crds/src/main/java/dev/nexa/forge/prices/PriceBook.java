@@ -1,7 +1,13 @@
 package dev.nexa.forge.prices;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import java.math.BigDecimal;
@@ -13,8 +19,7 @@ public record PriceBook(
         @JsonPropertyDescription("An hour of a GPU whose type has no price of its own.") @Default("1.25") @Min(0)
         BigDecimal gpuHour,
 
-        @JsonPropertyDescription("An hour of a GPU, by the `gpuType` that a step asked for, in any letter case.")
-        @Default("{}")
+        @JsonPropertyDescription("An hour of a GPU, by its type, in any letter case.") @Default("{}")
         Map<String, BigDecimal> gpuHourByType,
 
         @JsonPropertyDescription("An hour of one processor core, for training or a command without a GPU.")
@@ -22,36 +27,111 @@ public record PriceBook(
         @Min(0)
         BigDecimal coreHour,
 
-        @JsonPropertyDescription("A million tokens that a teacher writes, in generate or distill.")
-        @Default("0.30")
-        @Min(0)
+        @JsonPropertyDescription("A million output tokens: those that a teacher writes.") @Default("0.30") @Min(0)
         BigDecimal millionTokensGenerated,
 
         @JsonPropertyDescription("A thousand audited rows.") @Default("0.20") @Min(0)
         BigDecimal thousandRowsAudited,
 
         @JsonPropertyDescription("A hundred evaluated samples.") @Default("0.10") @Min(0)
-        BigDecimal hundredSamplesEvaluated) {
+        BigDecimal hundredSamplesEvaluated,
 
-    /** Each stage is billed by one measure. Deploying is free: a deployment's lifetime is not metered. */
+        @JsonPropertyDescription("A million output tokens in distill. By default `millionTokensGenerated`.")
+        @Min(0)
+        @Nullable
+        BigDecimal millionTokensDistilled,
+
+        @JsonPropertyDescription("A million input tokens: those that a model reads, outside training.")
+        @Default("0")
+        @Min(0)
+        BigDecimal millionInputTokens,
+
+        @JsonPropertyDescription("Thirty days of an endpoint that is up.") @Default("2") @Min(0)
+        BigDecimal deploymentMonth,
+
+        @JsonPropertyDescription("Thirty days of a gigabyte in the artifact store.") @Default("0") @Min(0)
+        BigDecimal gigabyteMonth,
+
+        @JsonPropertyDescription(
+                "Bills GPU hours and output tokens in every stage, not only in those that they are the measure of.")
+        @Default("false")
+        boolean meterEveryStage) {
+
+    /** The built-in book that bills what is consumed, whatever the stage. */
+    public static final String METERED = "metered";
+
+    private static final long MILLION = 1_000_000;
+
+    public PriceBook {
+        gpuHourByType.forEach((type, price) -> {
+            if (price.signum() < 0) {
+                throw new IllegalArgumentException("gpuHourByType: the price of " + type + " is below zero");
+            }
+        });
+    }
+
+    public PriceBook(
+            BigDecimal gpuHour,
+            Map<String, BigDecimal> gpuHourByType,
+            BigDecimal coreHour,
+            BigDecimal millionTokensGenerated,
+            BigDecimal thousandRowsAudited,
+            BigDecimal hundredSamplesEvaluated) {
+        this(
+                gpuHour,
+                gpuHourByType,
+                coreHour,
+                millionTokensGenerated,
+                thousandRowsAudited,
+                hundredSamplesEvaluated,
+                null,
+                BigDecimal.ZERO,
+                BigDecimal.valueOf(2),
+                BigDecimal.ZERO,
+                false);
+    }
+
+    public static PriceBook metered() {
+        return Schema.CAMEL.read(Json.parse("""
+                {"meterEveryStage": true, "gpuHour": 2.5, "millionInputTokens": 10, "millionTokensGenerated": 30, "gigabyteMonth": 0.02,
+                 "thousandRowsAudited": 0, "hundredSamplesEvaluated": 0, "deploymentMonth": 0}
+                """), PriceBook.class);
+    }
+
+    /** For a stage that trains nothing on the side. */
     public Charge charge(Stage<?> stage, Usage usage) {
-        return switch (stage.name()) {
-            case "generate", "distill" ->
-                Charge.of(
+        return charge(stage, Json.object(), usage);
+    }
+
+    /** The price of one attempt. Deploying is free here: an endpoint is billed by the time for which it is up. */
+    public Charge charge(Stage<?> stage, JsonNode params, Usage usage) {
+        boolean distills = stage.equals(Stages.DISTILL);
+        boolean teaches = distills || stage.equals(Stages.GENERATE);
+        boolean audits = stage.equals(Stages.AUDIT);
+        boolean evaluates = stage.equals(Stages.EVALUATE);
+        boolean asksModels = teaches || audits || evaluates;
+        boolean timed =
+                stage.equals(Stages.TRAIN) || stage.hasOpenPorts() || (distills && params.hasNonNull("student_model"));
+        boolean everything = meterEveryStage && asksModels;
+        BigDecimal output =
+                distills ? requireNonNullElse(millionTokensDistilled, millionTokensGenerated) : millionTokensGenerated;
+        return Charge.NOTHING
+                .plus("gpu", "gpu_hour", timed || everything ? usage.gpuHours() : 0, gpuHour(usage.gpuType()), 1)
+                .plus("cpu", "core_hour", timed && usage.gpuHours() == 0 ? usage.coreHours() : 0, coreHour, 1)
+                .plus(
                         "generation",
                         "generation_per_1m_tokens",
-                        usage.tokensGenerated(),
-                        millionTokensGenerated,
-                        1_000_000);
-            case "audit" -> Charge.of("audit", "audit_per_1k_rows", usage.rowsProcessed(), thousandRowsAudited, 1_000);
-            case "evaluate" ->
-                Charge.of("eval", "eval_per_100_samples", usage.samplesEvaluated(), hundredSamplesEvaluated, 100);
-            case "deploy" -> Charge.NOTHING;
-            default ->
-                usage.gpuHours() > 0
-                        ? Charge.of("gpu", "gpu_hour", usage.gpuHours(), gpuHour(usage.gpuType()), 1)
-                        : Charge.of("cpu", "core_hour", usage.coreHours(), coreHour, 1);
-        };
+                        teaches || everything ? usage.tokensGenerated() : 0,
+                        output,
+                        MILLION)
+                .plus("input", "input_per_1m_tokens", asksModels ? usage.tokensUsed() : 0, millionInputTokens, MILLION)
+                .plus("audit", "audit_per_1k_rows", audits ? usage.rowsProcessed() : 0, thousandRowsAudited, 1_000)
+                .plus(
+                        "eval",
+                        "eval_per_100_samples",
+                        evaluates ? usage.samplesEvaluated() : 0,
+                        hundredSamplesEvaluated,
+                        100);
     }
 
     private BigDecimal gpuHour(@Nullable String type) {

@@ -12,8 +12,12 @@ import com.nimbusds.jose.Payload;
 import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.crypto.MACVerifier;
 import dev.nexa.forge.json.Json;
+import java.security.GeneralSecurityException;
 import java.text.ParseException;
+import java.util.HexFormat;
 import java.util.Optional;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
 
 /** Signs and checks workers' JWTs with the key that the operator and the API server share. */
 public final class Tokens {
@@ -53,6 +57,17 @@ public final class Tokens {
                     : Optional.empty();
         } catch (ParseException | JOSEException e) {
             return Optional.empty();
+        }
+    }
+
+    /** A secret of 64 hexadecimal digits for another purpose, from which the signing key cannot be told. */
+    public String secretFor(String purpose) {
+        try {
+            Mac mac = Mac.getInstance("HmacSHA256");
+            mac.init(new SecretKeySpec(key, mac.getAlgorithm()));
+            return HexFormat.of().formatHex(mac.doFinal(purpose.getBytes(UTF_8)));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("this Java has no HMAC", e);
         }
     }
 }

@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What an administrator configures, the same in local mode and on a cluster. */
@@ -39,18 +40,45 @@ public record Settings(
         @JsonPropertyDescription("Seconds of silence after which a remote worker counts as dead.")
         @Default("60")
         @Min(1)
-        int workerTimeoutSeconds) {
+        int workerTimeoutSeconds,
 
-    /** With the default timeout for workers. */
+        @JsonPropertyDescription("More price books by name, which the administrator can give to tenants.")
+        @Default("{}")
+        Map<String, PriceBook> priceBooks,
+
+        @JsonPropertyDescription(
+                "The book of tenants that have none: `standard`, which is `prices`; the built-in `metered`; or one of `priceBooks`.")
+        @Default(STANDARD)
+        String priceBook,
+
+        @JsonPropertyDescription("What the API accepts from one client.") @Default("{}")
+        Limits limits) {
+
+    private static final String STANDARD = "standard";
+
+    /** With the defaults of the other settings. */
     public Settings(
             List<CatalogueModel> models,
             PriceBook prices,
             Map<String, ResourceRequest> stageDefaults,
             Sources sources) {
-        this(models, prices, stageDefaults, sources, defaults().workerTimeoutSeconds());
+        this(
+                models,
+                prices,
+                stageDefaults,
+                sources,
+                defaults().workerTimeoutSeconds(),
+                Map.of(),
+                STANDARD,
+                defaults().limits());
     }
 
     public Settings {
+        Map<String, PriceBook> books = books(prices, priceBooks);
+        if (!books.containsKey(priceBook)) {
+            throw new IllegalArgumentException(
+                    "priceBook: " + NearMatch.unknown("price book", priceBook, List.copyOf(books.keySet())));
+        }
         for (String stage : stageDefaults.keySet()) {
             if (!Stages.names().contains(stage)) {
                 throw new IllegalArgumentException(
@@ -75,5 +103,17 @@ public record Settings(
     public ResourceRequest resourcesFor(Stage<?> stage, @Nullable ResourceRequest asked) {
         return requireNonNullElse(asked, ResourceRequest.ANY)
                 .over(stageDefaults.getOrDefault(stage.name(), ResourceRequest.ANY));
+    }
+
+    /** Every price book by its name. */
+    public Map<String, PriceBook> books() {
+        return books(prices, priceBooks);
+    }
+
+    private static Map<String, PriceBook> books(PriceBook standard, Map<String, PriceBook> more) {
+        Map<String, PriceBook> books =
+                new TreeMap<>(Map.of(STANDARD, standard, PriceBook.METERED, PriceBook.metered()));
+        books.putAll(more);
+        return books;
     }
 }

@@ -6,6 +6,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.settings.Limits;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.Port;
@@ -46,6 +47,7 @@ final class ReferencePage {
                 Schema.CAMEL,
                 Settings.class);
         table("### A model", Schema.CAMEL, CatalogueModel.class);
+        table("### Limits", Schema.CAMEL, Limits.class);
         table("### Prices, in US dollars", Schema.CAMEL, PriceBook.class);
         page.append("\n## Failure reasons\n\n| Reason | Means | Fault | Tried again |\n|---|---|---|---|\n");
         for (FailureReason reason : FailureReason.values()) {

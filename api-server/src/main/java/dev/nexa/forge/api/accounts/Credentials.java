@@ -1,0 +1,102 @@
+package dev.nexa.forge.api.accounts;
+
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.resources.Names;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.authentication.Authentication;
+import io.micronaut.security.filters.AuthenticationFetcher;
+import io.micronaut.security.rules.SecurityRule;
+import io.micronaut.web.router.RouteAttributes;
+import jakarta.inject.Named;
+import jakarta.inject.Singleton;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import org.reactivestreams.Publisher;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/** Turns a request's API key, key token or agent token into {@link Roles}. */
+@Singleton
+final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
+    static final String HOLDER = "forge.holder";
+    private static final String BEARER = "Bearer ";
+
+    private final ApiKeys keys;
+    private final KeyTokens keyTokens;
+    private final Tokens agentTokens;
+    private final RateLimits limits;
+    private final TenantHomes homes;
+    private final Administrator administrator;
+    private final Scheduler blocking;
+
+    Credentials(
+            ApiKeys keys,
+            KeyTokens keyTokens,
+            Tokens agentTokens,
+            RateLimits limits,
+            TenantHomes homes,
+            Administrator administrator,
+            @Named(TaskExecutors.BLOCKING) ExecutorService executor) {
+        this.keys = keys;
+        this.keyTokens = keyTokens;
+        this.agentTokens = agentTokens;
+        this.limits = limits;
+        this.homes = homes;
+        this.administrator = administrator;
+        this.blocking = Schedulers.fromExecutor(executor);
+    }
+
+    @Override
+    public Publisher<Authentication> fetchAuthentication(HttpRequest<?> request) {
+        boolean open = RouteAttributes.getRouteInfo(request)
+                .filter(route -> List.of(route.getAnnotationMetadata().stringValues(Secured.class))
+                        .contains(SecurityRule.IS_ANONYMOUS))
+                .isPresent();
+        Optional<String> secret = open ? Optional.empty() : secret(request);
+        return secret.isEmpty()
+                ? Mono.empty()
+                : Mono.fromCallable(() -> check(secret.get(), request)).subscribeOn(blocking);
+    }
+
+    private Authentication check(String secret, HttpRequest<?> request) {
+        boolean jwt = secret.startsWith("eyJ");
+        Optional<Grant> grant = jwt ? agentTokens.verify(secret) : Optional.empty();
+        if (grant.isPresent()) {
+            return Authentication.build(grant.get().tenant(), List.of(Roles.AGENT), Map.of(HOLDER, grant.get()));
+        }
+        Optional<String> tokensKey = jwt ? keyTokens.keyOf(secret, request) : Optional.empty();
+        ApiKey key = tokensKey
+                .map(keys::liveById)
+                .orElseGet(() -> keys.live(secret))
+                .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the API key is unknown or revoked"));
+        limits.count(key.id());
+        boolean admin = key.tenant().equals(administrator.account());
+        List<String> roles = new ArrayList<>(admin ? List.of(Roles.ADMIN) : List.of());
+        if (Names.isName(key.tenant()) && homes.serves(key.tenant())) {
+            roles.add(Roles.TENANT);
+        } else if (!admin) {
+            throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");
+        }
+        return Authentication.build(
+                key.tenant(), roles, Map.of(HOLDER, new Caller(key.tenant(), key.id(), admin, tokensKey.isPresent())));
+    }
+
+    private static Optional<String> secret(HttpRequest<?> request) {
+        return request.getHeaders()
+                .getAuthorization()
+                .filter(header -> header.regionMatches(true, 0, BEARER, 0, BEARER.length()))
+                .map(header -> header.substring(BEARER.length()))
+                .or(() -> request.getHeaders().findFirst("X-Nexa-Api-Key"))
+                .or(() -> request.getHeaders().findFirst("accesskey"))
+                .map(String::strip);
+    }
+}

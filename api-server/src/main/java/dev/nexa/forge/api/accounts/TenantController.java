@@ -1,0 +1,137 @@
+package dev.nexa.forge.api.accounts;
+
+import dev.nexa.forge.schema.InvalidInputException;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.views.AccountViews;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Patch;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Clock;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The administrator's routes. They manage tenants, and open none of their data. */
+@Controller("/api/tenants")
+@Secured(Roles.ADMIN)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class TenantController {
+    private final Tenants tenants;
+    private final TenantHomes homes;
+    private final ApiKeys keys;
+    private final Settings settings;
+    private final Clock clock;
+
+    TenantController(Tenants tenants, TenantHomes homes, ApiKeys keys, Settings settings, Clock clock) {
+        this.tenants = tenants;
+        this.homes = homes;
+        this.keys = keys;
+        this.settings = settings;
+        this.clock = clock;
+    }
+
+    @Post(consumes = MediaType.ALL)
+    @Describe(value = "Creates a tenant and its first key", body = AccountViews.NewTenant.class)
+    AccountViews.CreatedTenant create(Caller caller, @Body @Nullable InputStream body) throws IOException {
+        ApiKeyController.requireKey(caller);
+        AccountViews.NewTenant wanted = Bodies.read(body, AccountViews.NewTenant.class);
+        String name = wanted.name();
+        if (!Names.isName(name)) {
+            throw new InvalidInputException(
+                    "/name", "'" + name + "' cannot name a tenant: use up to 63 small letters, digits and inner '-'");
+        }
+        requireKnown(wanted.priceBook());
+        boolean exists = tenants.findById(name).isPresent() && homes.serves(name);
+        if (!exists) {
+            homes.create(name);
+        }
+        if (exists || tenants.add(name, clock.instant()) == 0) {
+            throw new Problem(HttpStatus.CONFLICT, "there is a tenant " + name + " already");
+        }
+        tenants.update(new Tenant(name, find(name).createdAt(), wanted.priceBook(), wanted.monthlyBudgetUsd()));
+        AccountViews.CreatedKey key = keys.create(name, "first");
+        return new AccountViews.CreatedTenant(name, key.keyId(), key.rawKey());
+    }
+
+    @Get
+    @Describe("Lists the tenants")
+    List<AccountViews.Tenant> list(Page page, @QueryValue(defaultValue = "") String prefix) {
+        return page.of(tenants.listOrderByName().stream()
+                .filter(tenant -> tenant.name().startsWith(prefix))
+                .map(TenantController::view)
+                .toList());
+    }
+
+    @Patch(value = "/{name}", consumes = MediaType.ALL)
+    @Describe(
+            value = "Changes a tenant's price book or budget; null clears one",
+            body = AccountViews.TenantChange.class)
+    AccountViews.Tenant change(String name, @Body @Nullable InputStream body) throws IOException {
+        Tenant old = find(name);
+        JsonNode given = Bodies.tree(body);
+        AccountViews.TenantChange change = Schema.SNAKE.read(given, AccountViews.TenantChange.class);
+        requireKnown(change.priceBook());
+        tenants.update(new Tenant(
+                name,
+                old.createdAt(),
+                given.has("price_book") ? change.priceBook() : old.priceBook(),
+                given.has("monthly_budget_usd") ? change.monthlyBudgetUsd() : old.monthlyBudgetUsd()));
+        return view(find(name));
+    }
+
+    @Post(value = "/{name}/api-keys", consumes = MediaType.ALL)
+    @Describe(value = "Creates a key for a tenant", body = AccountViews.NewKey.class)
+    AccountViews.CreatedKey createKey(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
+        ApiKeyController.requireKey(caller);
+        return keys.create(
+                find(name).name(), Bodies.read(body, AccountViews.NewKey.class).name());
+    }
+
+    @Get("/{name}/api-keys")
+    @Describe("Lists a tenant's keys")
+    List<AccountViews.Key> listKeys(String name, Page page, @QueryValue @Nullable Boolean revoked) {
+        return page.of(keys.list(find(name).name(), revoked));
+    }
+
+    @Delete("/{name}/api-keys/{id}")
+    @Describe("Revokes a tenant's key")
+    HttpStatus revokeKey(String name, String id) {
+        keys.revoke(name, id);
+        return HttpStatus.NO_CONTENT;
+    }
+
+    private Tenant find(String name) {
+        return tenants.findById(name).orElseThrow(() -> Problem.notFound("tenant", name));
+    }
+
+    private void requireKnown(@Nullable String priceBook) {
+        List<String> known = List.copyOf(settings.books().keySet());
+        if (priceBook != null && !known.contains(priceBook)) {
+            throw new InvalidInputException("/price_book", NearMatch.unknown("price book", priceBook, known));
+        }
+    }
+
+    private static AccountViews.Tenant view(Tenant tenant) {
+        return new AccountViews.Tenant(
+                tenant.name(), tenant.createdAt(), tenant.priceBook(), tenant.monthlyBudgetUsd());
+    }
+}

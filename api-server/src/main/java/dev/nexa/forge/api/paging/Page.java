@@ -1,0 +1,22 @@
+package dev.nexa.forge.api.paging;
+
+import java.util.List;
+
+/**
+ * The {@code limit} and {@code skip} of a request for a list. A route takes it as an argument.
+ *
+ * @param chosen whether the request named a limit
+ */
+public record Page(int limit, int skip, boolean chosen) {
+    public static final int USUAL = 100;
+    public static final int LARGEST = 1000;
+
+    public <T> List<T> of(List<T> all) {
+        return all.stream().skip(skip).limit(limit).toList();
+    }
+
+    /** For short lists, which come whole unless the request names a limit. */
+    public Page orAll() {
+        return chosen ? this : new Page(Integer.MAX_VALUE, skip, false);
+    }
+}
