@@ -1,8 +1,12 @@
 package dev.nexa.forge.api;
 
+import dev.nexa.forge.api.accounts.Administrator;
 import dev.nexa.forge.api.accounts.ApiKeys;
+import dev.nexa.forge.api.accounts.Tenants;
 import dev.nexa.forge.api.billing.Ledger;
+import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
@@ -11,6 +15,7 @@ import io.micronaut.runtime.graceful.GracefulShutdownManager;
 import io.micronaut.runtime.server.EmbeddedServer;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
@@ -47,7 +52,7 @@ public final class ApiServer implements AutoCloseable {
      * @param firstKey an API key of {@code firstTenant}, stored unless it is known already
      */
     public static ApiServer start(Parts parts, String host, int port, String firstTenant, String firstKey) {
-        return start(parts, host, port, Map.of(firstTenant, firstKey));
+        return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
     }
 
     /** The same with a first key for each tenant, and with beans that only one home has. */
@@ -64,32 +69,15 @@ public final class ApiServer implements AutoCloseable {
                 .banner(false)
                 .deduceEnvironment(false)
                 .enableDefaultPropertySources(false)
-                .properties(Map.of(
-                        "micronaut.server.host",
-                        host,
-                        "micronaut.server.port",
-                        port == 0 ? -1 : port,
-                        // Files stream through; only bodies that are held in memory have a limit.
-                        "micronaut.server.max-request-size",
-                        Long.MAX_VALUE / 2,
-                        "micronaut.server.max-request-buffer-size",
-                        4 << 20,
-                        "micronaut.server.netty.compression-threshold",
-                        -1,
-                        "micronaut.server.idle-timeout",
-                        "30m",
-                        "micronaut.server.read-idle-timeout",
-                        "30m",
-                        "micronaut.server.write-idle-timeout",
-                        "30m",
-                        "netty.default.shutdown-quiet-period",
-                        "0s",
-                        "micronaut.netty.event-loops.default.shutdown-quiet-period",
-                        "0s"))
+                .properties(configuration(parts, host, port))
                 .singletons(parts)
                 .singletons(beans)
                 .start();
         try {
+            firstKeys.keySet().stream()
+                    .filter(Names::isName)
+                    .forEach(tenant -> context.getBean(Tenants.class)
+                            .add(tenant, parts.clock().instant()));
             firstKeys.forEach(context.getBean(ApiKeys.class)::adopt);
             context.getBean(Ledger.class).confirmAccepted();
             return new ApiServer(context.getBean(EmbeddedServer.class).start());
@@ -116,5 +104,32 @@ public final class ApiServer implements AutoCloseable {
     @Override
     public void close() {
         server.getApplicationContext().close();
+    }
+
+    private static Map<String, Object> configuration(Parts parts, String host, int port) {
+        Map<String, Object> values = new HashMap<>();
+        values.put("micronaut.server.host", host);
+        values.put("micronaut.server.port", port == 0 ? -1 : port);
+        // Files stream through; only bodies that are held in memory have a limit.
+        values.put("micronaut.server.max-request-size", Long.MAX_VALUE / 2);
+        values.put("micronaut.server.max-request-buffer-size", Bodies.MOST_BYTES);
+        values.put("micronaut.server.netty.compression-threshold", -1);
+        values.put("micronaut.server.idle-timeout", "30m");
+        values.put("micronaut.server.read-idle-timeout", "30m");
+        values.put("micronaut.server.write-idle-timeout", "30m");
+        values.put("netty.default.shutdown-quiet-period", "0s");
+        values.put("micronaut.netty.event-loops.default.shutdown-quiet-period", "0s");
+        values.put("datasources.default.dialect", "POSTGRES");
+        values.put("micronaut.security.reject-not-found", false);
+        values.put("micronaut.security.endpoints.introspection.enabled", false);
+        values.put("micronaut.security.endpoints.keys.enabled", false);
+        values.put(
+                "micronaut.security.token.jwt.signatures.secret.generator.secret",
+                parts.tokens().secretFor("key tokens"));
+        // Credentials reads the headers and KeyTokens the expiry, since a token also needs its key and our clock.
+        values.put("micronaut.security.token.bearer.enabled", false);
+        values.put("micronaut.security.basic-auth.enabled", false);
+        values.put("micronaut.security.token.jwt.claims-validators.expiration", false);
+        return values;
     }
 }

@@ -1,6 +1,8 @@
 package dev.nexa.forge.api;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.nexa.forge.api.accounts.Administrator;
+import dev.nexa.forge.api.accounts.TenantHomes;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Resources;
@@ -10,8 +12,11 @@ import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Buckets;
 import io.micronaut.context.annotation.Factory;
 import io.micronaut.context.annotation.Replaces;
+import io.micronaut.context.annotation.Secondary;
+import jakarta.inject.Named;
 import jakarta.inject.Singleton;
 import java.time.Clock;
+import javax.sql.DataSource;
 
 /** Makes the home's parts injectable. */
 @Factory
@@ -35,6 +40,24 @@ final class Beans {
     @Singleton
     Buckets buckets() {
         return parts.blobs().buckets();
+    }
+
+    @Singleton
+    @Named("default")
+    DataSource dataSource() {
+        return parts.database();
+    }
+
+    @Singleton
+    @Secondary
+    Administrator administrator() {
+        return Administrator.OF_CLUSTER;
+    }
+
+    @Singleton
+    @Secondary
+    TenantHomes homes() {
+        return TenantHomes.ANYWHERE;
     }
 
     @Singleton

@@ -1,9 +1,10 @@
 package dev.nexa.forge.api.accounts;
 
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
-import io.fabric8.generator.annotation.Default;
-import io.fabric8.generator.annotation.Pattern;
+import dev.nexa.forge.views.AccountViews;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
@@ -11,43 +12,68 @@ import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
-import io.micronaut.http.annotation.RequestAttribute;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's own keys. */
-@Controller("/api/auth/api-keys")
+/** The caller's own keys and tokens. */
+@Controller("/api/auth")
+@Secured({Roles.TENANT, Roles.ADMIN})
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ApiKeyController {
     private final ApiKeys keys;
+    private final KeyTokens tokens;
 
-    record NewKey(
-            @Default("key") @Pattern("^\\P{Cntrl}{1,100}$") String name) {}
-
-    ApiKeyController(ApiKeys keys) {
+    ApiKeyController(ApiKeys keys, KeyTokens tokens) {
         this.keys = keys;
+        this.tokens = tokens;
     }
 
-    @Post(consumes = MediaType.ALL)
-    ApiKeys.Created create(@RequestAttribute(Authentication.CALLER) Caller caller, @Body @Nullable InputStream body)
-            throws IOException {
-        return keys.create(caller.tenant(), Bodies.read(body, NewKey.class).name());
+    @Get("/me")
+    @Describe("Says whose key this is")
+    AccountViews.Identity me(Caller caller) {
+        return new AccountViews.Identity(caller.tenant(), caller.keyId(), caller.admin());
     }
 
-    @Get
-    List<ApiKeys.Listed> list(@RequestAttribute(Authentication.CALLER) Caller caller) {
-        return keys.list(caller.tenant());
+    @Post(value = "/api-keys", consumes = MediaType.ALL)
+    @Describe(value = "Creates a key, which is shown only in this answer", body = AccountViews.NewKey.class)
+    AccountViews.CreatedKey create(Caller caller, @Body @Nullable InputStream body) throws IOException {
+        requireKey(caller);
+        return keys.create(
+                caller.tenant(), Bodies.read(body, AccountViews.NewKey.class).name());
     }
 
-    @Delete("/{id}")
-    HttpStatus revoke(@RequestAttribute(Authentication.CALLER) Caller caller, String id) {
-        if (!keys.revoke(caller.tenant(), id)) {
-            throw Problem.notFound("key", id);
-        }
+    @Get("/api-keys")
+    @Describe("Lists your keys")
+    List<AccountViews.Key> list(Caller caller, Page page, @QueryValue @Nullable Boolean revoked) {
+        return page.orAll().of(keys.list(caller.tenant(), revoked));
+    }
+
+    @Delete("/api-keys/{id}")
+    @Describe("Revokes a key and its tokens, at once")
+    HttpStatus revoke(Caller caller, String id) {
+        keys.revoke(caller.tenant(), id);
         return HttpStatus.NO_CONTENT;
+    }
+
+    @Post(value = "/token", consumes = MediaType.ALL)
+    @Describe(value = "Exchanges the key for a short-lived JWT", body = AccountViews.NewToken.class)
+    AccountViews.Token token(Caller caller, @Body @Nullable InputStream body) throws IOException {
+        requireKey(caller);
+        int seconds = Bodies.read(body, AccountViews.NewToken.class).expiresIn();
+        return new AccountViews.Token(tokens.issue(caller, Duration.ofSeconds(seconds)), "Bearer", seconds);
+    }
+
+    /** A token that could make a key or another token would not be short-lived. */
+    static void requireKey(Caller caller) {
+        if (caller.byToken()) {
+            throw new Problem(HttpStatus.FORBIDDEN, "a token cannot create keys or tokens; use the API key itself");
+        }
     }
 }

@@ -1,30 +1,27 @@
 package dev.nexa.forge.api.accounts;
 
+import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.views.AccountViews;
 import jakarta.inject.Singleton;
 import java.security.SecureRandom;
 import java.time.Clock;
-import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
-/** API keys. Only their hashes are stored. */
+/** API keys. Only their hashes are stored, and each request looks its key up, so that revoking one acts at once. */
 @Singleton
 public final class ApiKeys {
     private static final SecureRandom RANDOM = new SecureRandom();
 
-    private final Database database;
+    private final ApiKeyRepository keys;
     private final Clock clock;
 
-    record Listed(String keyId, String name, Instant createdAt, boolean revoked) {}
-
-    record Created(String keyId, String name, String rawKey) {}
-
-    ApiKeys(Database database, Clock clock) {
-        this.database = database;
+    ApiKeys(ApiKeyRepository keys, Clock clock) {
+        this.keys = keys;
         this.clock = clock;
     }
 
@@ -40,45 +37,35 @@ public final class ApiKeys {
         store(tenant, "admin", key);
     }
 
-    Created create(String tenant, String name) {
+    AccountViews.CreatedKey create(String tenant, String name) {
         String key = generate();
-        return new Created(store(tenant, name, key), name, key);
+        return new AccountViews.CreatedKey(store(tenant, name, key), name, key, clock.instant());
     }
 
-    Optional<Caller> caller(String key) {
-        return database
-                .run("select tenant from api_keys where sha256 = ? and revoked_at is null", Sha256.of(key))
-                .stream()
-                .findFirst()
-                .map(Caller::new);
+    Optional<ApiKey> live(String key) {
+        return keys.findBySha256AndRevokedAtIsNull(Sha256.of(key));
     }
 
-    List<Listed> list(String tenant) {
-        return database.query(
-                "select id, name, created_at, revoked_at is not null from api_keys where tenant = ? order by created_at",
-                row -> new Listed(
-                        row.getString(1), row.getString(2), row.getTimestamp(3).toInstant(), row.getBoolean(4)),
-                tenant);
+    Optional<ApiKey> liveById(String id) {
+        return keys.findByIdAndRevokedAtIsNull(id);
     }
 
-    boolean revoke(String tenant, String id) {
-        return !database.run(
-                        "update api_keys set revoked_at = coalesce(revoked_at, ?) where tenant = ? and id = ? returning id",
-                        clock.instant(),
-                        tenant,
-                        id)
-                .isEmpty();
+    List<AccountViews.Key> list(String tenant, @Nullable Boolean revoked) {
+        return keys.findByTenantOrderByCreatedAt(tenant).stream()
+                .map(key -> new AccountViews.Key(key.id(), key.name(), key.createdAt(), key.revokedAt() != null))
+                .filter(key -> revoked == null || key.revoked() == revoked)
+                .toList();
+    }
+
+    void revoke(String tenant, String id) {
+        if (keys.revoke(tenant, id, clock.instant()) == 0) {
+            throw Problem.notFound("key", id);
+        }
     }
 
     private String store(String tenant, String name, String key) {
         String id = "key_" + Sha256.of(UUID.randomUUID().toString()).substring(0, 12);
-        database.run(
-                "insert into api_keys values (?, ?, ?, ?, ?) on conflict (sha256) do nothing",
-                id,
-                tenant,
-                name,
-                Sha256.of(key),
-                clock.instant());
+        keys.add(id, tenant, name, Sha256.of(key), clock.instant());
         return id;
     }
 }

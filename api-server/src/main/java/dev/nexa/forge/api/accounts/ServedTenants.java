@@ -1,6 +1,22 @@
 package dev.nexa.forge.api.accounts;
 
+import dev.nexa.forge.api.problems.Problem;
+import io.micronaut.http.HttpStatus;
 import java.util.Set;
 
 /** The tenants that a cluster's installation lists. One that was taken off the list still has keys in the database. */
-public record ServedTenants(Set<String> names) {}
+public record ServedTenants(Set<String> names) implements TenantHomes {
+    @Override
+    public boolean serves(String tenant) {
+        return names.contains(tenant);
+    }
+
+    @Override
+    public void create(String tenant) {
+        if (!serves(tenant)) {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    "this installation creates no namespaces; add '" + tenant + "' to the chart's `tenants`");
+        }
+    }
+}

@@ -1,13 +1,12 @@
 package dev.nexa.forge.api.accounts;
 
-import dev.nexa.forge.schema.InvalidInputException;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.settings.Settings;

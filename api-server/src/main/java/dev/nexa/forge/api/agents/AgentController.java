@@ -1,7 +1,8 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Authentication;
+import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -28,9 +29,9 @@ import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
 import io.micronaut.http.annotation.QueryValue;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Collection;
@@ -39,6 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The worker protocol. A 410 tells an agent that its attempt is over and that it must stop. */
 @Controller(AgentProtocol.ROOT)
+@Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class AgentController {
     private final Attempts attempts;
@@ -67,25 +69,27 @@ final class AgentController {
     }
 
     @Post(value = "/next", consumes = MediaType.ALL)
-    AgentProtocol.NextAttempt next(@RequestAttribute(Authentication.GRANT) Grant grant)
-            throws IOException, InterruptedException {
+    @Describe("Waits for a warm worker's next attempt")
+    AgentProtocol.NextAttempt next(Grant grant) throws IOException, InterruptedException {
         return new AgentProtocol.NextAttempt(warmWork.next(grant).orElse(null));
     }
 
     @Post("/claim")
-    Assignment claim(@RequestAttribute(Authentication.GRANT) Grant grant, @Body Claim claim) throws IOException {
+    @Describe("Claims the attempt")
+    Assignment claim(Grant grant, @Body Claim claim) throws IOException {
         return attempts.claim(grant, claim.agentId());
     }
 
     @Post("/heartbeat")
-    HttpStatus heartbeat(@RequestAttribute(Authentication.GRANT) Grant grant, @Body Heartbeat heartbeat) {
+    @Describe("Sends progress and log lines")
+    HttpStatus heartbeat(Grant grant, @Body Heartbeat heartbeat) {
         attempts.heartbeat(grant, heartbeat);
         return HttpStatus.NO_CONTENT;
     }
 
     @Get(value = "/inputs/{id}/file", produces = MediaType.ALL)
-    HttpResponse<?> input(@RequestAttribute(Authentication.GRANT) Grant grant, String id, @QueryValue String path)
-            throws IOException {
+    @Describe("Fetches a file of an input")
+    HttpResponse<?> input(Grant grant, String id, @QueryValue String path) throws IOException {
         Collection<String> readable = grant.kind() == Grant.Kind.ENDPOINT
                 ? List.of(Names.fromId(endpoint(grant).getSpec().checkpoint()))
                 : attempts.open(grant).job().status().inputs().values();
@@ -96,8 +100,9 @@ final class AgentController {
     }
 
     @Put(value = "/outputs/{name}/file", consumes = MediaType.ALL)
+    @Describe(value = "Sends a file of an output", body = byte[].class)
     HttpStatus output(
-            @RequestAttribute(Authentication.GRANT) Grant grant,
+            Grant grant,
             String name,
             @QueryValue String path,
             HttpRequest<?> request,
@@ -108,30 +113,34 @@ final class AgentController {
     }
 
     @Post("/result")
-    HttpStatus result(@RequestAttribute(Authentication.GRANT) Grant grant, @Body Report report) throws IOException {
+    @Describe("Ends the attempt")
+    HttpStatus result(Grant grant, @Body Report report) throws IOException {
         reports.accept(grant, report);
         return HttpStatus.NO_CONTENT;
     }
 
     @Post(value = "/endpoint", consumes = MediaType.ALL)
-    EndpointState publish(@RequestAttribute(Authentication.GRANT) Grant grant) {
+    @Describe("Points a deploy job's endpoint at its checkpoint")
+    EndpointState publish(Grant grant) {
         return deployments.publish(attempts.open(grant));
     }
 
     @Get("/endpoint")
-    EndpointState awaitEndpoint(@RequestAttribute(Authentication.GRANT) Grant grant) throws InterruptedException {
+    @Describe("Waits for that endpoint")
+    EndpointState awaitEndpoint(Grant grant) throws InterruptedException {
         return deployments.await(attempts.open(grant));
     }
 
     @Post(value = "/endpoint/chat", consumes = MediaType.ALL, produces = MediaType.ALL)
-    HttpResponse<InputStream> chat(
-            @RequestAttribute(Authentication.GRANT) Grant grant, @Body @Nullable InputStream body)
+    @Describe("Asks that endpoint a question")
+    HttpResponse<InputStream> chat(Grant grant, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
         return deployments.chat(attempts.open(grant), Bodies.bytes(body));
     }
 
     @Get("/serving")
-    Serving serving(@RequestAttribute(Authentication.GRANT) Grant grant) throws IOException {
+    @Describe("Says what an endpoint serves")
+    Serving serving(Grant grant) throws IOException {
         ModelEndpointSpec spec = endpoint(grant).getSpec();
         return new Serving(
                 artifacts.find(grant.tenant(), Names.toId(spec.checkpoint())).files(),

@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Authentication;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
@@ -13,13 +14,14 @@ import io.micronaut.http.HttpStatus;
 import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Post;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 
 /** Lets an agent send its outputs straight to S3. */
 @Controller(AgentProtocol.ROOT + "/outputs/{name}")
+@Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadLinkController {
     private final Attempts attempts;
@@ -35,8 +37,8 @@ final class UploadLinkController {
     }
 
     @Post("/plan")
-    UploadPlan plan(@RequestAttribute(Authentication.GRANT) Grant grant, String name, @Body OutputFile file)
-            throws IOException {
+    @Describe("Says where to send a file of an output")
+    UploadPlan plan(Grant grant, String name, @Body OutputFile file) throws IOException {
         if (file.bytes() < 0) {
             throw Problem.badRequest("a file cannot have " + file.bytes() + " bytes");
         }
@@ -44,8 +46,8 @@ final class UploadLinkController {
     }
 
     @Post("/join")
-    HttpStatus join(@RequestAttribute(Authentication.GRANT) Grant grant, String name, @Body SentParts parts)
-            throws IOException {
+    @Describe("Joins the parts of a file")
+    HttpStatus join(Grant grant, String name, @Body SentParts parts) throws IOException {
         return explained(() -> {
             store.joinParts(attempts.open(grant).output(name), parts);
             return HttpStatus.NO_CONTENT;
@@ -54,8 +56,8 @@ final class UploadLinkController {
 
     /** Also for an attempt that is over, as it only clears up. */
     @Post("/abandon")
-    HttpStatus abandon(@RequestAttribute(Authentication.GRANT) Grant grant, String name, @Body SentParts parts)
-            throws IOException {
+    @Describe("Drops the parts of a file")
+    HttpStatus abandon(Grant grant, String name, @Body SentParts parts) throws IOException {
         return explained(() -> {
             store.abandonParts(attempts.find(grant).output(name), parts);
             return HttpStatus.NO_CONTENT;

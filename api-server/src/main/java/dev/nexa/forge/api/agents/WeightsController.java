@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Authentication;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
@@ -20,13 +21,14 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.QueryValue;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 
 /** Hands agents the catalogue's models that are in S3, by presigned URL. */
 @Controller(AgentProtocol.ROOT + "/weights")
+@Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class WeightsController {
     private static final int MOST_FILES = 1000;
@@ -44,15 +46,15 @@ final class WeightsController {
     }
 
     @Get
-    Weights list(@RequestAttribute(Authentication.GRANT) Grant grant, @QueryValue String model) throws IOException {
+    @Describe("Lists the files of a catalogue model in S3")
+    Weights list(Grant grant, @QueryValue String model) throws IOException {
         S3Reader.Contents contents = find(grant, model);
         return new Weights(contents.singleFile(), contents.sizes());
     }
 
     @Get(value = "/file", produces = MediaType.ALL)
-    HttpResponse<?> file(
-            @RequestAttribute(Authentication.GRANT) Grant grant, @QueryValue String model, @QueryValue String path)
-            throws IOException {
+    @Describe("Fetches a file of such a model")
+    HttpResponse<?> file(Grant grant, @QueryValue String model, @QueryValue String path) throws IOException {
         S3Reader.Contents contents = find(grant, model);
         if (!contents.sizes().containsKey(path)) {
             throw Problem.notFound("file", path + " in the model " + model);

@@ -1,7 +1,8 @@
 package dev.nexa.forge.api.artifacts;
 
-import dev.nexa.forge.api.accounts.Authentication;
 import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.storage.ArtifactMeta;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.views.ArtifactView;
@@ -10,13 +11,14 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.QueryValue;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 
 /** Reads artifacts. */
 @Controller("/api/artifacts")
+@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ArtifactController {
     private final Artifacts artifacts;
@@ -28,7 +30,8 @@ final class ArtifactController {
     }
 
     @Get("/{id}")
-    ArtifactView get(@RequestAttribute(Authentication.CALLER) Caller caller, String id) throws IOException {
+    @Describe("Gives an artifact's hash, files and manifest")
+    ArtifactView get(Caller caller, String id) throws IOException {
         Artifacts.Stored artifact = artifacts.find(caller.tenant(), id);
         ArtifactMeta meta = artifact.meta();
         return new ArtifactView(
@@ -42,8 +45,8 @@ final class ArtifactController {
     }
 
     @Get(value = "/{id}/file", produces = MediaType.ALL)
-    HttpResponse<?> file(@RequestAttribute(Authentication.CALLER) Caller caller, String id, @QueryValue String path)
-            throws IOException {
+    @Describe("Downloads a file of an artifact")
+    HttpResponse<?> file(Caller caller, String id, @QueryValue String path) throws IOException {
         return artifacts.download(artifacts.find(caller.tenant(), id), path);
     }
 }

@@ -1,12 +1,15 @@
 package dev.nexa.forge.api.artifacts;
 
-import dev.nexa.forge.api.accounts.Authentication;
 import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.settings.Limits;
+import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.ArtifactRef;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Provenance;
@@ -20,9 +23,9 @@ import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.Put;
 import io.micronaut.http.annotation.QueryValue;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
@@ -30,27 +33,32 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes users' files: announce them, send each, complete. The id follows from the content, so nothing is sent twice. */
 @Controller("/api/uploads")
+@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadController {
     private final Artifacts artifacts;
     private final ArtifactStore store;
+    private final Limits limits;
 
-    UploadController(Artifacts artifacts, ArtifactStore store) {
+    UploadController(Artifacts artifacts, ArtifactStore store, Settings settings) {
+        this.limits = settings.limits();
         this.artifacts = artifacts;
         this.store = store;
     }
 
     @Post(consumes = MediaType.ALL)
-    UploadView announce(@RequestAttribute(Authentication.CALLER) Caller caller, @Body @Nullable InputStream body)
-            throws IOException {
+    @Describe(value = "Announces an upload", body = UploadRequest.class)
+    UploadView announce(Caller caller, @Body @Nullable InputStream body) throws IOException {
         UploadRequest request = Bodies.read(body, UploadRequest.class);
+        request.files().forEach(file -> requireWithinLimit(file.path(), file.bytes()));
         ArtifactRef artifact = artifactFor(caller, request);
         return store.find(artifact).isPresent() ? commit(artifact, request) : new UploadView(artifact.id(), false);
     }
 
     @Put(value = "/{id}/file", consumes = MediaType.ALL)
+    @Describe(value = "Sends a file of an upload", body = byte[].class)
     HttpStatus send(
-            @RequestAttribute(Authentication.CALLER) Caller caller,
+            Caller caller,
             String id,
             @QueryValue String path,
             HttpRequest<?> request,
@@ -60,14 +68,14 @@ final class UploadController {
                 .filter(candidate -> Names.isArtifactId(id) && id.startsWith(candidate.prefix()))
                 .findFirst()
                 .orElseThrow(() -> Problem.notFound("upload", id));
+        requireWithinLimit(path, request.getContentLength());
         artifacts.stage(new ArtifactRef(caller.tenant(), type, Names.fromId(id)), path, request, content);
         return HttpStatus.NO_CONTENT;
     }
 
     @Post(value = "/{id}/complete", consumes = MediaType.ALL)
-    UploadView complete(
-            @RequestAttribute(Authentication.CALLER) Caller caller, String id, @Body @Nullable InputStream body)
-            throws IOException {
+    @Describe(value = "Checks an upload's hashes and makes its artifact", body = UploadRequest.class)
+    UploadView complete(Caller caller, String id, @Body @Nullable InputStream body) throws IOException {
         UploadRequest request = Bodies.read(body, UploadRequest.class);
         ArtifactRef artifact = artifactFor(caller, request);
         if (!artifact.id().equals(id)) {
@@ -90,5 +98,13 @@ final class UploadController {
                 caller.tenant(),
                 request.type(),
                 Names.content(request.type(), FileEntry.contentHash(request.entries()), request.singleFile()));
+    }
+
+    private void requireWithinLimit(String path, long bytes) {
+        if (bytes > limits.uploadGb() * 1e9) {
+            throw new Problem(
+                    HttpStatus.REQUEST_ENTITY_TOO_LARGE,
+                    path + " has " + bytes + " bytes, and the limit is " + limits.uploadGb() + " GB");
+        }
     }
 }

@@ -1,8 +1,10 @@
 package dev.nexa.forge.api.endpoints;
 
 import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.accounts.Authentication;
 import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -17,9 +19,10 @@ import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Delete;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
-import io.micronaut.http.annotation.RequestAttribute;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -28,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists and stops endpoints, and is each one's OpenAI base URL. */
 @Controller
+@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class EndpointController {
     private final Resources resources;
@@ -41,19 +45,24 @@ final class EndpointController {
     }
 
     @Get("/api/endpoints")
-    List<EndpointView> list(@RequestAttribute(Authentication.CALLER) Caller caller) {
-        return resources.list(ModelEndpoint.class, caller.tenant(), Map.of()).stream()
-                .map(endpoint -> new EndpointView(
-                        endpoint.name(),
-                        endpoint.status().phase().label(),
-                        endpoint.status().message(),
-                        Names.toId(endpoint.getSpec().checkpoint()),
-                        Names.inferenceUrl(publicUrl, endpoint)))
-                .toList();
+    @Describe("Lists endpoints")
+    List<EndpointView> list(Caller caller, Page page, @QueryValue @Nullable String status) {
+        return page.orAll()
+                .of(resources.list(ModelEndpoint.class, caller.tenant(), Map.of()).stream()
+                        .filter(endpoint -> status == null
+                                || endpoint.status().phase().label().equals(status))
+                        .map(endpoint -> new EndpointView(
+                                endpoint.name(),
+                                endpoint.status().phase().label(),
+                                endpoint.status().message(),
+                                Names.toId(endpoint.getSpec().checkpoint()),
+                                Names.inferenceUrl(publicUrl, endpoint)))
+                        .toList());
     }
 
     @Delete("/api/endpoints/{name}")
-    HttpStatus stop(@RequestAttribute(Authentication.CALLER) Caller caller, String name) {
+    @Describe("Removes an endpoint, which ends its billing")
+    HttpStatus stop(Caller caller, String name) {
         resources.delete(
                 ModelEndpoint.class,
                 caller.tenant(),
@@ -63,17 +72,14 @@ final class EndpointController {
     }
 
     @Get(value = "/endpoints/{tenant}/{name}/v1/models", produces = MediaType.ALL)
-    HttpResponse<InputStream> models(@RequestAttribute(Authentication.CALLER) Caller caller, String tenant, String name)
-            throws InterruptedException {
+    @Describe("Lists an endpoint's model, as OpenAI's API does")
+    HttpResponse<InputStream> models(Caller caller, String tenant, String name) throws InterruptedException {
         return gateway.forward(own(caller, tenant, name), name, "models", null);
     }
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/chat/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
-    HttpResponse<InputStream> chat(
-            @RequestAttribute(Authentication.CALLER) Caller caller,
-            String tenant,
-            String name,
-            @Body @Nullable InputStream body)
+    @Describe("Completes a chat, as OpenAI's API does")
+    HttpResponse<InputStream> chat(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
         return gateway.forward(own(caller, tenant, name), name, "chat/completions", Bodies.bytes(body));
     }

@@ -1,8 +1,6 @@
 package dev.nexa.forge.api.paging;
 
 import dev.nexa.forge.schema.InvalidInputException;
-
-import dev.nexa.forge.api.problems.Problem;
 import io.micronaut.core.convert.ArgumentConversionContext;
 import io.micronaut.core.type.Argument;
 import io.micronaut.http.HttpRequest;
@@ -37,7 +35,8 @@ final class PageBinder implements TypedRequestArgumentBinder<Page>, PostponedReq
                 .filter(text -> !text.isEmpty())
                 .map(text -> {
                     if (!text.matches("\\d{1,9}") || Integer.parseInt(text) < least || Integer.parseInt(text) > most) {
-                        throw new InvalidInputException("/" + name, "must be a whole number from " + least + " to " + most);
+                        throw new InvalidInputException(
+                                "/" + name, "must be a whole number from " + least + " to " + most);
                     }
                     return Integer.parseInt(text);
                 });

@@ -1,19 +1,30 @@
 package dev.nexa.forge.api.problems;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
+import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MutableHttpResponse;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A refusal, with its status code and a cause for the user. */
 public final class Problem extends RuntimeException {
     private final HttpStatus status;
+    private final Map<String, String> headers;
 
     public Problem(HttpStatus status, String detail) {
+        this(status, detail, Map.of());
+    }
+
+    public Problem(HttpStatus status, String detail, Map<String, String> headers) {
         super(detail);
         this.status = status;
+        this.headers = headers;
     }
 
     public static Problem notFound(String what, String id) {
@@ -27,14 +38,17 @@ public final class Problem extends RuntimeException {
     /** The caller's resource with this REST id. */
     public static <T extends ForgeResource> T find(
             Resources resources, Class<T> kind, String what, String tenant, String id) {
-        String name = Names.fromId(id);
-        return Optional.of(name)
-                .filter(valid -> valid.matches("[a-z0-9][-a-z0-9.]{0,252}"))
-                .flatMap(valid -> resources.get(kind, tenant, valid))
-                .orElseThrow(() -> notFound(what, id));
+        return name(id).flatMap(name -> resources.get(kind, tenant, name)).orElseThrow(() -> notFound(what, id));
     }
 
-    HttpStatus status() {
-        return status;
+    /** The resource name behind a REST id, if it can be one. */
+    public static Optional<String> name(String id) {
+        return Optional.of(Names.fromId(id)).filter(name -> name.matches("[a-z0-9][-a-z0-9.]{0,252}"));
+    }
+
+    public HttpResponse<JsonNode> response() {
+        MutableHttpResponse<JsonNode> response = Problems.problem(HttpResponse.status(status), getMessage(), List.of());
+        headers.forEach(response::header);
+        return response;
     }
 }

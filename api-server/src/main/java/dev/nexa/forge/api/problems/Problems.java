@@ -1,19 +1,20 @@
 package dev.nexa.forge.api.problems;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
 import io.micronaut.http.MutableHttpResponse;
 import io.micronaut.http.server.exceptions.ExceptionHandler;
 import io.micronaut.http.server.exceptions.response.ErrorContext;
 import io.micronaut.http.server.exceptions.response.ErrorResponseProcessor;
 import jakarta.inject.Singleton;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,7 +29,7 @@ final class Problems implements ExceptionHandler<RuntimeException, HttpResponse<
     @SuppressWarnings("rawtypes")
     public HttpResponse<?> handle(HttpRequest request, RuntimeException exception) {
         if (exception instanceof Problem problem) {
-            return problem(HttpResponse.status(problem.status()), problem.getMessage(), List.of());
+            return problem.response();
         }
         if (exception instanceof InvalidInputException invalid) {
             return problem(HttpResponse.badRequest(), invalid.getMessage(), invalid.faults());
@@ -45,17 +46,17 @@ final class Problems implements ExceptionHandler<RuntimeException, HttpResponse<
         return problem(response, ours ? "the server failed; its log has the details" : detail, List.of());
     }
 
-    private static MutableHttpResponse<JsonNode> problem(
+    static MutableHttpResponse<JsonNode> problem(
             MutableHttpResponse<?> response, @Nullable String detail, List<Fault> faults) {
-        ObjectNode body = Json.object()
-                .put("title", response.reason())
-                .put("status", response.code())
-                .put("detail", detail);
-        if (!faults.isEmpty()) {
-            body.set("errors", Json.SNAKE.valueToTree(faults));
-        }
-        // OpenAI's clients look here.
-        body.putObject("error").put("message", detail);
-        return response.<JsonNode>body(body).contentType("application/problem+json");
+        String cause = String.valueOf(detail);
+        ProblemView view = new ProblemView(
+                response.reason(),
+                response.code(),
+                cause,
+                faults.stream()
+                        .map(fault -> new ProblemView.FieldError(fault.pointer(), fault.field(), fault.message()))
+                        .toList(),
+                Map.of("message", cause));
+        return response.<JsonNode>body(Json.SNAKE.valueToTree(view)).contentType(MediaType.APPLICATION_JSON_PROBLEM);
     }
 }

@@ -2,9 +2,10 @@ package dev.nexa.forge.api.runs;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.accounts.Authentication;
 import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.jobs.JobFeed;
+import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
@@ -37,9 +38,9 @@ import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.Post;
-import io.micronaut.http.annotation.RequestAttribute;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.LinkedHashMap;
@@ -49,6 +50,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts, reads and cancels runs. */
 @Controller("/api/runs")
+@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RunController {
     private final Resources resources;
@@ -64,8 +66,8 @@ final class RunController {
     }
 
     @Post(consumes = MediaType.ALL)
-    RunView start(@RequestAttribute(Authentication.CALLER) Caller caller, @Body @Nullable InputStream body)
-            throws IOException {
+    @Describe(value = "Starts a run", body = RunRequest.class)
+    RunView start(Caller caller, @Body @Nullable InputStream body) throws IOException {
         RunRequest request = Bodies.read(body, RunRequest.class);
         JsonNode params = Json.SNAKE.valueToTree(request.params());
         InputCheck inputs =
@@ -80,12 +82,14 @@ final class RunController {
     }
 
     @Get("/{id}")
-    RunView get(@RequestAttribute(Authentication.CALLER) Caller caller, String id) {
+    @Describe("Gives a run")
+    RunView get(Caller caller, String id) {
         return view(find(caller, id));
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)
-    RunView cancel(@RequestAttribute(Authentication.CALLER) Caller caller, String id) {
+    @Describe("Cancels a run")
+    RunView cancel(Caller caller, String id) {
         Cancellation.of(resources, find(caller, id));
         return view(find(caller, id));
     }

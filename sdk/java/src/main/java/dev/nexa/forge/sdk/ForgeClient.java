@@ -37,6 +37,10 @@ public final class ForgeClient {
         this.http = new Http(baseUrl, apiKey);
     }
 
+    Http http() {
+        return http;
+    }
+
     public RunView startRun(RunRequest request) throws IOException, InterruptedException {
         return http.post("/api/runs", request, RunView.class);
     }

@@ -47,6 +47,10 @@ final class Http {
                 type);
     }
 
+    <T> List<T> list(String route, Listing listing, Class<T> type) throws IOException, InterruptedException {
+        return Json.SNAKE.readerForListOf(type).readValue(open(route + listing.query()));
+    }
+
     void put(String route, Path file) throws IOException, InterruptedException {
         send("PUT", route, BodyPublishers.ofFile(file), "application/octet-stream")
                 .close();
