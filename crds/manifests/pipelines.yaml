@@ -137,7 +137,7 @@ spec:
                       pattern: ^(local|k8s)$
                       type: string
                     secrets:
-                      description: "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only."
+                      description: "The tenant's secrets, whose variables the step gets."
                       items:
                         type: string
                       type: array

@@ -91,7 +91,7 @@ spec:
                     type: array
                 type: object
               secrets:
-                description: "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only."
+                description: "The tenant's secrets, whose variables the step gets."
                 items:
                   type: string
                 type: array
@@ -179,6 +179,7 @@ spec:
                     reason:
                       description: Why it failed.
                       enum:
+                      - BudgetExceeded
                       - Cancelled
                       - CommandFailed
                       - ConditionError
@@ -386,6 +387,7 @@ spec:
               reason:
                 description: Why it failed.
                 enum:
+                - BudgetExceeded
                 - Cancelled
                 - CommandFailed
                 - ConditionError

@@ -161,7 +161,7 @@ spec:
                           pattern: ^(local|k8s)$
                           type: string
                         secrets:
-                          description: "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only."
+                          description: "The tenant's secrets, whose variables the step gets."
                           items:
                             type: string
                           type: array
@@ -283,6 +283,7 @@ spec:
               reason:
                 description: Why it failed.
                 enum:
+                - BudgetExceeded
                 - Cancelled
                 - CommandFailed
                 - ConditionError
@@ -338,6 +339,7 @@ spec:
                     reason:
                       description: Why it failed.
                       enum:
+                      - BudgetExceeded
                       - Cancelled
                       - CommandFailed
                       - ConditionError

@@ -39,6 +39,9 @@ spec:
           env:
             {{- include "forge.sharedEnvironment" . | nindent 12 }}
             - {name: FORGE_FIRST_KEYS, value: /etc/forge/keys}
+            - name: FORGE_ADMIN_KEY
+              valueFrom:
+                secretKeyRef: {name: {{ include "forge.secret" . | quote }}, key: admin-key, optional: true}
             {{- $external := .Values.database.external }}
             {{- if $external.url }}
             - {name: FORGE_DATABASE_URL, value: {{ $external.url | quote }}}

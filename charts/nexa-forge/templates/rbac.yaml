@@ -38,6 +38,8 @@ rules:
   - {apiGroups: [forge.nexa.dev], resources: [{{ join "/status, " $kinds }}/status], verbs: [update, patch]}
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete]}
   - {apiGroups: [""], resources: [pods/log], verbs: [get]}
+  # To hide their values in the logs of users' own images.
+  - {apiGroups: [""], resources: [secrets], verbs: [get]}
   - {apiGroups: [""], resources: [events], verbs: [create]}
   - {apiGroups: [""], resources: [services], verbs: {{ toJson $everything }}}
   - {apiGroups: [apps], resources: [deployments], verbs: {{ toJson $everything }}}
@@ -50,6 +52,7 @@ metadata:
 rules:
   - {apiGroups: [forge.nexa.dev], resources: {{ toJson $kinds }}, verbs: {{ toJson $everything }}}
   - {apiGroups: [forge.nexa.dev], resources: [{{ join "/status, " $kinds }}/status], verbs: [update]}
+  - {apiGroups: [""], resources: [secrets], verbs: [get, list, create, update, delete]}
 {{- range list "operator" "api-server" }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1

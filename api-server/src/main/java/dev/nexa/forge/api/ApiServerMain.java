@@ -9,6 +9,7 @@ import dev.nexa.forge.api.cluster.Variables;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.kubernetes.Clients;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
+import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.storage.Storage;
@@ -24,6 +25,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** The API server in a Pod, set up by environment variables. */
 public final class ApiServerMain {
@@ -62,7 +64,8 @@ public final class ApiServerMain {
         String publicUrl = variables.url("FORGE_PUBLIC_URL");
         Settings settings = Settings.load(variables.existingPath("FORGE_CONFIG"));
         Path keys = variables.existingPath("FORGE_FIRST_KEYS");
-        Map<String, String> firstKeys = FirstKeys.read(keys, tenants);
+        Map<String, String> firstKeys =
+                FirstKeys.withAdministrator(FirstKeys.read(keys, tenants), environment.get("FORGE_ADMIN_KEY"));
         Blobs blobs = Storage.fromEnvironment(environment);
 
         HikariDataSource database = DatabasePool.open(variables, DATABASE_PATIENCE);
@@ -76,8 +79,14 @@ public final class ApiServerMain {
                 resources, blobs, database, settings, tokens, Clock.systemUTC(), publicUrl, Map.of());
         ApiServer server;
         try {
-            server =
-                    ApiServer.start(parts, "0.0.0.0", PORT, firstKeys, registry, new ServedTenants(firstKeys.keySet()));
+            server = ApiServer.start(
+                    parts,
+                    "0.0.0.0",
+                    PORT,
+                    firstKeys,
+                    registry,
+                    new ServedTenants(Set.copyOf(tenants)),
+                    new KubernetesSecrets(client));
         } catch (RuntimeException e) {
             // Its threads would keep a process alive that serves nothing.
             metrics.close();

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -113,13 +114,17 @@ class ChartTest {
     }
 
     @Test
-    void rolesAreNamespacedHaveNoWildcardAndOnlyTheHookTouchesSecrets() {
+    void rolesAreNamespacedHaveNoWildcardAndKeepForgesOwnSecretsToTheHook() {
         assertThat(full.all("ClusterRole", "ClusterRoleBinding")).isEmpty();
         assertThat(full.all("Role")).hasSize(8).allSatisfy(role -> {
             String rules = role.path("rules").toString();
             assertThat(rules).doesNotContain("*");
             assertThat(rules.contains("\"secrets\""))
-                    .isEqualTo(role.at("/metadata/annotations").has("helm.sh/hook"));
+                    .isEqualTo(role.at("/metadata/annotations").has("helm.sh/hook")
+                            || (Set.of("a", "b")
+                                            .contains(role.at("/metadata/namespace")
+                                                    .asText())
+                                    && !role.at("/metadata/name").asText().equals("forge-user")));
         });
         assertThat(full.one("RoleBinding", "forge-user")
                         .at("/metadata/namespace")

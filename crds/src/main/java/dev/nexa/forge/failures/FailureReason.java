@@ -32,9 +32,11 @@ public enum FailureReason {
     @JsonProperty("ImagePullFailed")
     IMAGE_PULL_FAILED(Fault.USER, "The container image could not be pulled"),
     @JsonProperty("SecretMissing")
-    SECRET_MISSING(Fault.USER, "A Secret that the step names does not exist"),
+    SECRET_MISSING(Fault.USER, "A secret that the step names does not exist"),
     @JsonProperty("QuotaExceeded")
     QUOTA_EXCEEDED(Fault.USER, "The namespace's quota kept refusing the Pod"),
+    @JsonProperty("BudgetExceeded")
+    BUDGET_EXCEEDED(Fault.USER, "The tenant's month or the run has used up its budget"),
     @JsonProperty("PodRefused")
     POD_REFUSED(Fault.USER, "Kubernetes or an admission policy refused the Pod"),
     @JsonProperty("EndpointFailed")

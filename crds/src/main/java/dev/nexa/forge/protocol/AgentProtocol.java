@@ -1,5 +1,7 @@
 package dev.nexa.forge.protocol;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.failures.FailureReason;
@@ -9,8 +11,10 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.secrets.Redaction;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The routes and messages between an agent and the API server. Every call carries the agent's token. */
@@ -44,6 +48,7 @@ public final class AgentProtocol {
      * @param elapsedSec since the attempt was first claimed
      * @param params with every default filled in
      * @param outputs the stage's fixed outputs; a command has none
+     * @param secrets the values of the job's secrets, by variable
      */
     public record Assignment(
             String jobId,
@@ -54,7 +59,25 @@ public final class AgentProtocol {
             ResourceRequest resources,
             Map<String, StoredFiles> inputs,
             Map<String, OutputSlot> outputs,
-            List<CatalogueModel> models) {}
+            List<CatalogueModel> models,
+            Map<String, String> secrets) {
+        public Assignment {
+            secrets = requireNonNullElse(secrets, Map.of());
+        }
+
+        public Assignment(
+                String jobId,
+                int attempt,
+                double elapsedSec,
+                String uses,
+                JsonNode params,
+                ResourceRequest resources,
+                Map<String, StoredFiles> inputs,
+                Map<String, OutputSlot> outputs,
+                List<CatalogueModel> models) {
+            this(jobId, attempt, elapsedSec, uses, params, resources, inputs, outputs, models, Map.of());
+        }
+    }
 
     /** An artifact to fetch. {@code singleFile} says that it was a file rather than a folder with one file in it. */
     public record StoredFiles(String id, boolean singleFile, List<FileEntry> files) {}
@@ -62,8 +85,20 @@ public final class AgentProtocol {
     /** The id and the place that an output will have. */
     public record OutputSlot(String id, String uri) {}
 
-    /** A sign of life, with new log lines. {@code firstLine} numbers them, so that sending them twice is harmless. */
-    public record Heartbeat(@Nullable Progress progress, long firstLine, List<String> lines) {}
+    /** A sign of life, with new log lines. {@code firstLine} numbers them, so that sending them twice is harmless. {@code usage} is the tokens and rows so far. */
+    public record Heartbeat(
+            @Nullable Progress progress,
+            long firstLine,
+            List<String> lines,
+            @Nullable Usage usage) {
+        public Heartbeat {
+            lines = requireNonNullElse(lines, List.of());
+        }
+
+        public Heartbeat(@Nullable Progress progress, long firstLine, List<String> lines) {
+            this(progress, firstLine, lines, null);
+        }
+    }
 
     /** Asks where to send one file of an output. */
     public record OutputFile(String path, long bytes) {}
@@ -97,6 +132,20 @@ public final class AgentProtocol {
             Map<String, OutputReport> outputs) {
         public static Report failure(FailureReason reason, String message, @Nullable Integer exitCode, Usage usage) {
             return new Report(reason, message, exitCode, Json.object(), usage, Map.of());
+        }
+
+        /** With no secret in what becomes a status or a manifest. */
+        public Report redacted(Redaction redaction) {
+            Map<String, OutputReport> clean = new TreeMap<>();
+            outputs.forEach((name, output) -> clean.put(
+                    name, new OutputReport(output.singleFile(), output.files(), redaction.apply(output.manifest()))));
+            return new Report(
+                    reason,
+                    message == null ? null : redaction.apply(message),
+                    exitCode,
+                    redaction.apply(result),
+                    usage,
+                    clean);
         }
     }
 

@@ -36,8 +36,7 @@ public record JobSpec(
         @JsonPropertyDescription("The container image of a command on a cluster.") @Nullable
         String image,
 
-        @JsonPropertyDescription(
-                "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only.")
+        @JsonPropertyDescription("The tenant's secrets, whose variables the step gets.")
         List<String> secrets,
 
         @JsonPropertyDescription("Whether an earlier identical job's result may be reused. The default is true.")

@@ -48,8 +48,7 @@ public record StepSpec(
         @JsonPropertyDescription("The container image of a command step on a cluster.") @Nullable
         String image,
 
-        @JsonPropertyDescription(
-                "Secrets of the tenant's namespace, whose keys become environment variables. On a cluster only.")
+        @JsonPropertyDescription("The tenant's secrets, whose variables the step gets.")
         List<String> secrets,
 
         @JsonPropertyDescription("Whether an earlier identical step's result may be reused. The default is true.")

@@ -3,8 +3,10 @@ package dev.nexa.forge.api.agents;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.artifacts.Artifacts;
 import dev.nexa.forge.api.jobs.JobFeed;
+import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
@@ -19,6 +21,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
@@ -31,6 +34,7 @@ import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /** An attempt from its claim until its report. */
@@ -40,6 +44,7 @@ final class Attempts {
     private final Artifacts artifacts;
     private final ArtifactStore store;
     private final JobFeed feed;
+    private final Secrets secrets;
     private final Catalogue catalogue;
     private final Clock clock;
 
@@ -70,8 +75,10 @@ final class Attempts {
             Artifacts artifacts,
             ArtifactStore store,
             JobFeed feed,
+            Secrets secrets,
             Settings settings,
             Clock clock) {
+        this.secrets = secrets;
         this.resources = resources;
         this.artifacts = artifacts;
         this.store = store;
@@ -138,7 +145,8 @@ final class Attempts {
                 held.attempt().resources(),
                 inputs,
                 outputs,
-                catalogue.models());
+                catalogue.models(),
+                secretsOf(held));
     }
 
     void heartbeat(Grant grant, Heartbeat heartbeat) {
@@ -162,5 +170,20 @@ final class Attempts {
         return attempt.startedAt() == null
                 ? 0
                 : Duration.between(attempt.startedAt(), clock.instant()).toMillis() / 1000.0;
+    }
+
+    /** As in a Pod, a later secret's variable replaces an earlier one's. */
+    private Map<String, String> secretsOf(Held held) {
+        Map<String, String> values = new TreeMap<>();
+        for (String name : held.job().getSpec().secrets()) {
+            Optional<Map<String, String>> secret = secrets.read(held.job().tenant(), name);
+            if (secret.isEmpty()) {
+                String cause = "there is no secret '" + name + "'; make it with `forge secret set`";
+                Stops.fail(resources, held.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
+                throw new Problem(HttpStatus.GONE, cause);
+            }
+            values.putAll(secret.get());
+        }
+        return values;
     }
 }

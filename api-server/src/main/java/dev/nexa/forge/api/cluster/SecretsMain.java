@@ -32,7 +32,7 @@ public final class SecretsMain {
     static List<String> complete(KubernetesClient client, String namespace, String name, List<String> tenants) {
         Secret existing = client.secrets().inNamespace(namespace).withName(name).get();
         List<String> missing = Stream.concat(
-                        Stream.of("signing-key", "database-password"),
+                        Stream.of("signing-key", "database-password", "admin-key"),
                         tenants.stream().map(tenant -> "api-key-" + tenant))
                 .filter(entry -> existing == null || !existing.getData().containsKey(entry))
                 .toList();

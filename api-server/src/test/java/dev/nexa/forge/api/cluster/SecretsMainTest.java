@@ -20,7 +20,7 @@ class SecretsMainTest {
     @Test
     void generatesOnceAndThenOnlyForNewTenants() {
         Secret first = completeFor("a");
-        assertThat(first.getData()).containsOnlyKeys("signing-key", "database-password", "api-key-a");
+        assertThat(first.getData()).containsOnlyKeys("signing-key", "database-password", "admin-key", "api-key-a");
         assertThat(completeFor("a")).isEqualTo(first);
 
         Secret second = completeFor("b");

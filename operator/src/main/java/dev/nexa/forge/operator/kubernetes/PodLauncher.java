@@ -13,6 +13,9 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.secrets.KubernetesSecrets;
+import dev.nexa.forge.secrets.Redaction;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.storage.CommandLogs;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -197,11 +200,25 @@ final class PodLauncher implements Launcher {
                     pod.getMetadata().getNamespace(),
                     pod.getMetadata().getOwnerReferences().get(0).getUid(),
                     attempt,
-                    text);
+                    redactionFor(pod).apply(text));
         } catch (KubernetesClientException e) {
             LOG.warn("The log of Pod {} is lost: {}", name, e.getMessage());
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    private Redaction redactionFor(Pod pod) {
+        Secrets secrets = new KubernetesSecrets(client);
+        return new Redaction(pod.getSpec().getInitContainers().stream()
+                .flatMap(container -> container.getEnvFrom().stream())
+                .flatMap(source ->
+                        secrets
+                                .read(
+                                        pod.getMetadata().getNamespace(),
+                                        source.getSecretRef().getName())
+                                .stream())
+                .flatMap(values -> values.values().stream())
+                .toList());
     }
 }

@@ -53,11 +53,6 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         if (refusal.isPresent()) {
             return refusal.get();
         }
-        if (!job.getSpec().secrets().isEmpty()) {
-            return new Observation.Ended(
-                    FailureReason.SECRET_MISSING,
-                    "local mode has no Secrets; a step here gets the environment that Forge was started with");
-        }
         Key key = Key.of(job);
         // Each attempt is a JVM, so a wide pipeline must not start them all at once.
         int slots = Math.max(8, machine.cores());

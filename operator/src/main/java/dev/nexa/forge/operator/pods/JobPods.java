@@ -96,6 +96,8 @@ public final class JobPods {
                         .map(entry -> AgentPods.variable(entry.getKey(), entry.getValue()))
                         .toList())
                 .withEnvFrom(secrets(job))
+                // The end of its output would reach the Job's status, perhaps from the middle of a secret.
+                .withTerminationMessagePolicy(job.getSpec().secrets().isEmpty() ? "FallbackToLogsOnError" : "File")
                 .build();
     }
 

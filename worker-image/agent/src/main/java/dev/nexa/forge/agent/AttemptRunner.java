@@ -12,6 +12,7 @@ import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.StepFailure;
@@ -34,6 +35,7 @@ final class AttemptRunner {
     private final Server server;
     private final Workspace workspace;
     private final Assignment assignment;
+    private final Redaction redaction;
     private final Heartbeats heartbeats;
     private final Transfers transfers;
     private final AttemptContext context;
@@ -44,7 +46,8 @@ final class AttemptRunner {
         this.server = server;
         this.workspace = workspace;
         assignment = server.post("/claim", new Claim(agentId), Assignment.class);
-        heartbeats = new Heartbeats(server);
+        redaction = new Redaction(assignment.secrets().values());
+        heartbeats = new Heartbeats(server, redaction);
         transfers = new Transfers(server, heartbeats::progress);
         context = new AttemptContext(assignment, workspace, server, heartbeats);
         isCommand = assignment.uses().equals(Stages.COMMAND.name());
@@ -70,7 +73,7 @@ final class AttemptRunner {
 
     /** The part after a user's own container has succeeded. */
     void collect() throws InterruptedException {
-        finish(guarded(() -> Optional.of(succeeded(new CommandStep(workspace).collect()))));
+        finish(guarded(() -> Optional.of(succeeded(new CommandStep(workspace, assignment.secrets()).collect()))));
     }
 
     private interface Part {
@@ -80,7 +83,7 @@ final class AttemptRunner {
     private void finish(Optional<Report> report) throws InterruptedException {
         heartbeats.finish();
         if (report.isPresent()) {
-            server.post("/result", report.get());
+            server.post("/result", report.get().redacted(redaction));
         }
     }
 
@@ -117,7 +120,8 @@ final class AttemptRunner {
 
     private StepResult work() throws IOException, InterruptedException {
         if (isCommand) {
-            return new CommandStep(workspace).run(Stages.COMMAND.read(assignment.params()), context);
+            return new CommandStep(workspace, assignment.secrets())
+                    .run(Stages.COMMAND.read(assignment.params()), context);
         }
         if (assignment.uses().equals(Stages.DEPLOY.name())) {
             return new DeployStep(server).run(Stages.DEPLOY.read(assignment.params()), context);

@@ -9,6 +9,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.processes.Guard;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.resources.Gpus;
+import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.CommandParams;
 import dev.nexa.forge.steps.Accelerator;
 import dev.nexa.forge.steps.Step;
@@ -29,6 +30,8 @@ final class CommandStep implements Step<CommandParams> {
     private static final int LONGEST_LINE = 8_000;
 
     private final Workspace workspace;
+    private final Map<String, String> secrets;
+    private final Redaction redaction;
     private final Deque<String> lastLines = new ArrayDeque<>();
 
     /** The program ran and exited with a code other than 0. */
@@ -46,7 +49,9 @@ final class CommandStep implements Step<CommandParams> {
         }
     }
 
-    CommandStep(Workspace workspace) {
+    CommandStep(Workspace workspace, Map<String, String> secrets) {
+        this.secrets = secrets;
+        this.redaction = new Redaction(secrets.values());
         this.workspace = workspace;
     }
 
@@ -98,6 +103,12 @@ final class CommandStep implements Step<CommandParams> {
         Map<String, String> environment = builder.environment();
         // The agent's token, and the allocator settings that are meant for the model engine.
         environment.keySet().removeIf(name -> name.startsWith("FORGE_AGENT_") || name.startsWith("MALLOC_"));
+        // A Secret that was made with kubectl may hold what no variable can.
+        secrets.forEach((name, value) -> {
+            if (value.indexOf('\0') < 0) {
+                environment.put(name, value);
+            }
+        });
         environment.putAll(params.env());
         environment.putAll(CommandParams.variables(workspace.root().toString()));
         return builder.start();
@@ -111,8 +122,10 @@ final class CommandStep implements Step<CommandParams> {
                     line.append((char) next);
                 }
                 // A carriage return redraws a progress bar, which then counts as a line.
-                if (next == '\n' || (next == '\r' && !line.isEmpty()) || line.length() == LONGEST_LINE) {
+                if (next == '\n' || (next == '\r' && !line.isEmpty())) {
                     emit(line, context);
+                } else if (line.length() >= LONGEST_LINE + redaction.longest()) {
+                    emitStart(line, context);
                 }
             }
         } catch (IOException e) {
@@ -123,13 +136,22 @@ final class CommandStep implements Step<CommandParams> {
         }
     }
 
+    /** Keeps the end of an overlong line back, as a secret may have begun there. */
+    private void emitStart(StringBuilder line, StepContext context) {
+        String hidden = redaction.apply(line.toString());
+        int cut = Math.max(0, hidden.length() - redaction.longest());
+        emit(new StringBuilder(hidden.substring(0, cut)), context);
+        line.replace(0, line.length(), hidden.substring(cut));
+    }
+
     private void emit(StringBuilder line, StepContext context) {
-        context.log(line.toString());
+        String hidden = redaction.apply(line.toString());
+        context.log(hidden);
         synchronized (lastLines) {
             if (lastLines.size() == LINES_IN_A_FAILURE) {
                 lastLines.remove();
             }
-            lastLines.add(line.substring(0, Math.min(line.length(), 300)));
+            lastLines.add(hidden.substring(0, Math.min(hidden.length(), 300)));
         }
         line.setLength(0);
     }

@@ -2,6 +2,7 @@ package dev.nexa.forge.agent;
 
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.secrets.Redaction;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -22,6 +23,7 @@ final class Heartbeats {
     private static final int CHARACTERS_A_CALL = 400_000;
 
     private final Server server;
+    private final Redaction redaction;
     private final CountDownLatch finishing = new CountDownLatch(1);
     private final Thread thread = new Thread(this::beat, "heartbeats");
     private final AtomicReference<@Nullable Progress> progress = new AtomicReference<>();
@@ -30,7 +32,8 @@ final class Heartbeats {
     private long logged;
     private long nextLine;
 
-    Heartbeats(Server server) {
+    Heartbeats(Server server, Redaction redaction) {
+        this.redaction = redaction;
         this.server = server;
         thread.setDaemon(true);
         thread.start();
@@ -42,7 +45,7 @@ final class Heartbeats {
 
     /** A log that grows past the limit keeps its start and its end. */
     synchronized void log(String text) {
-        for (String whole : text.split("\n", -1)) {
+        for (String whole : redaction.apply(text).split("\n", -1)) {
             String line = whole.length() > LONGEST_LINE ? whole.substring(0, LONGEST_LINE) + " [cut]" : whole;
             (++logged <= MOST_LINES ? unsent : overflow).add(line);
             if (overflow.size() > KEPT_OF_THE_REST) {
