@@ -33,6 +33,8 @@ crds:
 
 # The settings of local mode's config.yaml, under the same names.
 models: []
+teachers: []
+defaultTeacher: smollm2-135m-instruct
 prices: {}
 priceBooks: {}
 priceBook: standard
@@ -49,6 +51,9 @@ stageDefaults:
   command: {gpu: 0, cpu: 1, memoryGb: 1}
   register: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
   promote: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
+
+# A Secret whose FORGE_TEACHER_* entries hold the keys of `teachers`. Only the API server gets it.
+teacherKeysSecret: ""
 
 # The Pods that the operator makes for steps, warm workers and endpoints.
 pods:

@@ -36,6 +36,10 @@ spec:
           image: {{ include "forge.image" (list . .Values.images.apiServer) | quote }}
           imagePullPolicy: {{ .Values.images.pullPolicy }}
           {{- include "forge.container" . | nindent 10 }}
+          {{- with .Values.teacherKeysSecret }}
+          envFrom:
+            - secretRef: {name: {{ . | quote }}}
+          {{- end }}
           env:
             {{- include "forge.sharedEnvironment" . | nindent 12 }}
             - {name: FORGE_FIRST_KEYS, value: /etc/forge/keys}

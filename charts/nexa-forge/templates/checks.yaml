@@ -16,3 +16,6 @@
     {{- fail "storage.s3 needs its url, as s3://bucket/prefix" }}
   {{- end }}
 {{- end }}
+{{- if and .Values.teacherKeysSecret (has .Release.Namespace $tenants) }}
+  {{- fail (printf "teacherKeysSecret: the tenant '%s' is the release's own namespace, so its steps could read the teachers' keys; install Forge with another --namespace" .Release.Namespace) }}
+{{- end }}

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
@@ -49,10 +50,16 @@ class ChartFilesTest {
         assertThat(names(schema)).containsAll(names(Settings.class));
         assertThat(names(schema.at("/properties/stageDefaults"))).hasSameElementsAs(Stages.names());
         Map.of(
-                        "/properties/models/items", CatalogueModel.class,
-                        "/properties/prices", PriceBook.class,
-                        "/properties/sources", Sources.class,
-                        "/definitions/request", ResourceRequest.class)
+                        "/properties/models/items",
+                        CatalogueModel.class,
+                        "/properties/teachers/items",
+                        OutsideTeacher.class,
+                        "/properties/prices",
+                        PriceBook.class,
+                        "/properties/sources",
+                        Sources.class,
+                        "/definitions/request",
+                        ResourceRequest.class)
                 .forEach(
                         (pointer, type) -> assertThat(names(schema.at(pointer))).hasSameElementsAs(names(type)));
     }

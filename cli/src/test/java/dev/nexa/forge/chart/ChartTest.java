@@ -88,6 +88,30 @@ class ChartTest {
     }
 
     @Test
+    void onlyTheApiServerGetsTheTeachersKeys() {
+        Helm chart = Helm.render("""
+        teacherKeysSecret: teacher-keys
+        teachers: [{name: big, url: "https://models.test/v1", keyVariable: FORGE_TEACHER_BIG, concurrency: 32}]
+        """);
+
+        assertThat(config(chart, "settings.yaml", Settings.class).catalogue().names())
+                .contains("big");
+        assertThat(pod(chart, "api-server")
+                        .at("/spec/containers/0/envFrom/0/secretRef/name")
+                        .asText())
+                .isEqualTo("teacher-keys");
+        assertThat(pod(chart, "operator").toString() + chart.all("ConfigMap")).doesNotContain("teacher-keys");
+    }
+
+    @Test
+    void refusesTeacherKeysThatATenantCouldName() {
+        assertThat(Helm.render("tenants: [{name: system}]").exitCode()).isZero();
+        assertThat(Helm.render("{tenants: [{name: system}], teacherKeysSecret: keys}")
+                        .output())
+                .contains("its steps could read the teachers' keys");
+    }
+
+    @Test
     void theArgoExampleHasValidValues() {
         JsonNode application =
                 YamlFile.read(Path.of("../examples/argocd/forge.yaml")).root();

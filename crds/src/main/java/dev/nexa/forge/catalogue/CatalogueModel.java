@@ -5,16 +5,11 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.schema.Fault;
-import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.stages.TrainParams;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A model that steps can name. */
@@ -39,19 +34,19 @@ public record CatalogueModel(
 
         @JsonPropertyDescription("Parameters of `train` to use where a step sets none.") @Nullable
         JsonNode trainDefaults) {
+    static final String GATEWAY = "gateway:";
+
     public CatalogueModel {
         if (weights.startsWith(S3Location.SCHEME)) {
             S3Location unused = S3Location.parse(weights);
         }
         if (!Json.isAbsent(trainDefaults)) {
-            List<Fault> faults = new ArrayList<>();
-            JsonNode params = trainDefaults instanceof ObjectNode given
-                    ? given.deepCopy().put("model", name)
-                    : requireNonNull(trainDefaults);
-            Schema.SNAKE.conform(params, TrainParams.class, "/trainDefaults", value -> false, faults);
-            if (!faults.isEmpty()) {
-                throw new IllegalArgumentException(Fault.summary(faults));
-            }
+            TrainParams.requireSettings(requireNonNull(trainDefaults), name, "/trainDefaults");
         }
+    }
+
+    /** Whether it is an {@link OutsideTeacher}, which has no weights and can only be asked. */
+    public boolean outside() {
+        return weights.equals(GATEWAY);
     }
 }

@@ -15,6 +15,8 @@ import dev.nexa.forge.stages.ModelName;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.stages.TeacherName;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -35,8 +37,8 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
 
     /** The catalogue models that a valid Job's parameters name. */
     public List<CatalogueModel> modelsOf(Stage<?> stage, JsonNode params) {
-        return modelFields(stage)
-                .flatMap(field -> catalogue.find(params.path(field).asText()).stream())
+        return modelFields(stage, params)
+                .flatMap(field -> catalogue.find(params.path(field.name()).asText()).stream())
                 .toList();
     }
 
@@ -60,16 +62,10 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 pointer + "/params",
                 unknown,
                 faults);
-        modelFields(stage)
-                .filter(params::has)
-                .filter(field -> !unknown.test(params.get(field)))
-                .forEach(field -> {
-                    String model = params.get(field).asText();
-                    if (catalogue.find(model).isEmpty()) {
-                        faults.add(new Fault(
-                                pointer + "/params/" + field, NearMatch.unknown("model", model, catalogue.names())));
-                    }
-                });
+        modelFields(stage, Json.orEmpty(work.params()))
+                .filter(field -> params.has(field.name()) && !unknown.test(params.get(field.name())))
+                .forEach(field -> modelProblem(field, params.get(field.name()).asText())
+                        .ifPresent(problem -> faults.add(new Fault(pointer + "/params/" + field.name(), problem))));
         work.secrets().stream()
                 .filter(name -> name != null && !name.matches("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?"))
                 .forEach(name ->
@@ -115,21 +111,43 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                         faults.add(new Fault(pointer, stage.name() + " needs the input '" + port.name() + "'")));
     }
 
+    private Optional<String> modelProblem(Field field, String name) {
+        Optional<CatalogueModel> model = catalogue.find(name);
+        if (model.isEmpty()) {
+            return Optional.of(NearMatch.unknown("model", name, catalogue.names()));
+        }
+        return model.get().outside() && field.annotation(TeacherName.class).isEmpty()
+                ? Optional.of("'" + name + "' has no weights here, and can only be a teacher or a judge")
+                : Optional.empty();
+    }
+
     private JsonNode withModelDefaults(Stage<?> stage, JsonNode params) {
-        if (!stage.equals(Stages.TRAIN) || !(params instanceof ObjectNode given)) {
+        if (!(params instanceof ObjectNode given)) {
             return params;
         }
         ObjectNode merged = given.deepCopy();
-        modelsOf(stage, given)
-                .forEach(model -> Json.orEmpty(model.trainDefaults())
-                        .properties()
-                        .forEach(entry -> merged.putIfAbsent(entry.getKey(), entry.getValue())));
+        if (stage.equals(Stages.TRAIN)) {
+            modelsOf(stage, given)
+                    .forEach(model -> Json.orEmpty(model.trainDefaults())
+                            .properties()
+                            .forEach(entry -> merged.putIfAbsent(entry.getKey(), entry.getValue())));
+        }
+        if (stage.equals(Stages.GENERATE)
+                && !given.hasNonNull(TeacherChoice.TEACHER)
+                && !hasEndpoint(given, TeacherChoice.TEACHER)) {
+            merged.put(TeacherChoice.TEACHER, catalogue.defaultTeacher());
+        }
         return merged;
     }
 
-    private static Stream<String> modelFields(Stage<?> stage) {
+    /** The parameters that name a catalogue model, which a teacher at the tenant's own endpoint is not. */
+    private static Stream<Field> modelFields(Stage<?> stage, JsonNode params) {
         return Schema.SNAKE.fields(stage.params()).stream()
-                .filter(field -> field.annotation(ModelName.class).isPresent())
-                .map(Field::name);
+                .filter(field -> field.annotation(ModelName.class).isPresent()
+                        || (field.annotation(TeacherName.class).isPresent() && !hasEndpoint(params, field.name())));
+    }
+
+    private static boolean hasEndpoint(JsonNode params, String role) {
+        return params.hasNonNull(TeacherChoice.endpointField(role));
     }
 }

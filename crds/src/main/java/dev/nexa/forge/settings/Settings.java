@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.resources.ResourceRequest;
@@ -34,7 +35,7 @@ public record Settings(
         @JsonPropertyDescription("For each stage, what a step gets where it asks for nothing.") @Default("{}")
         Map<String, ResourceRequest> stageDefaults,
 
-        @JsonPropertyDescription("What tenants may read through `s3://` and `https://` URIs.") @Default("{}")
+        @JsonPropertyDescription("What tenants may reach through URIs and endpoints of their own.") @Default("{}")
         Sources sources,
 
         @JsonPropertyDescription("Seconds of silence after which a remote worker counts as dead.")
@@ -52,7 +53,15 @@ public record Settings(
         String priceBook,
 
         @JsonPropertyDescription("What the API accepts from one client.") @Default("{}")
-        Limits limits) {
+        Limits limits,
+
+        @JsonPropertyDescription("Models at OpenAI-compatible endpoints, to offer as teachers and judges.")
+        @Default("[]")
+        List<OutsideTeacher> teachers,
+
+        @JsonPropertyDescription("The teacher of a `generate` step that names none.")
+        @Default(Catalogue.BUILT_IN_TEACHER)
+        String defaultTeacher) {
 
     private static final String STANDARD = "standard";
 
@@ -70,7 +79,9 @@ public record Settings(
                 defaults().workerTimeoutSeconds(),
                 Map.of(),
                 STANDARD,
-                defaults().limits());
+                defaults().limits(),
+                List.of(),
+                Catalogue.BUILT_IN_TEACHER);
     }
 
     public Settings {
@@ -79,6 +90,7 @@ public record Settings(
             throw new IllegalArgumentException(
                     "priceBook: " + NearMatch.unknown("price book", priceBook, List.copyOf(books.keySet())));
         }
+        Catalogue unused = Catalogue.with(models).withTeachers(teachers, defaultTeacher);
         for (String stage : stageDefaults.keySet()) {
             if (!Stages.names().contains(stage)) {
                 throw new IllegalArgumentException(
@@ -97,7 +109,7 @@ public record Settings(
     }
 
     public Catalogue catalogue() {
-        return Catalogue.with(models);
+        return Catalogue.with(models).withTeachers(teachers, defaultTeacher);
     }
 
     public ResourceRequest resourcesFor(Stage<?> stage, @Nullable ResourceRequest asked) {

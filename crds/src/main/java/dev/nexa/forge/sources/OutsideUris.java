@@ -15,6 +15,8 @@ public final class OutsideUris {
         try {
             if (uri.startsWith(S3Location.SCHEME)) {
                 S3Location unused = S3Location.parse(uri);
+            } else if (uri.startsWith(HubLocation.SCHEME)) {
+                HubLocation unused = HubLocation.parse(uri);
             } else {
                 URI unused = web(uri);
             }
@@ -27,7 +29,7 @@ public final class OutsideUris {
     /** Parses an HTTP URL, or throws {@link IllegalArgumentException} with the cause. */
     public static URI web(String text) {
         if (!isWeb(text)) {
-            throw new IllegalArgumentException("Forge reads s3://, https:// and sample:// URIs");
+            throw new IllegalArgumentException("Forge reads s3://, https:// and sample:// URIs, and datasets at hf://");
         }
         URI uri;
         try {
@@ -42,6 +44,18 @@ public final class OutsideUris {
             throw new IllegalArgumentException("a URL cannot hold a user name or a password");
         }
         return uri;
+    }
+
+    /** For a field that holds a server's address. */
+    public static void requireHttp(String text) {
+        try {
+            if (!isWeb(text)) {
+                throw new IllegalArgumentException("it must start with https:// or http://");
+            }
+            URI unused = web(text);
+        } catch (IllegalArgumentException e) {
+            throw new IllegalArgumentException("cannot use '" + shown(text) + "': " + e.getMessage(), e);
+        }
     }
 
     /** For messages and manifests. A query often holds a signature, so a hash stands in for it. */

@@ -6,6 +6,7 @@ import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import java.net.URI;
 import java.util.List;
+import java.util.Optional;
 
 /** What the administrator lets tenants read, besides public {@code https://} addresses and their own artifacts. */
 public record Sources(
@@ -18,7 +19,12 @@ public record Sources(
         List<String> internalHosts,
 
         @JsonPropertyDescription("The most that one URI may hold, in gigabytes.") @Default("50") @Min(0)
-        double maxGb) {
+        double maxGb,
+
+        @JsonPropertyDescription("The Hugging Face Hub, or a mirror of it, that `hf://` URIs are read from.")
+        @Default(PUBLIC_HUB)
+        String hubUrl) {
+    private static final String PUBLIC_HUB = "https://huggingface.co";
 
     public static final String EVERY_TENANT = "*";
 
@@ -35,12 +41,17 @@ public record Sources(
     }
 
     public Sources {
+        OutsideUris.requireHttp(hubUrl);
         for (String host : internalHosts) {
             if (!host.matches("([A-Za-z0-9.-]+|\\[[0-9A-Fa-f:]+])(:[0-9]{1,5})?")) {
                 throw new IllegalArgumentException(
                         "internalHosts: '" + host + "' is not of the form host or host:port");
             }
         }
+    }
+
+    public Sources(List<Bucket> buckets, List<String> internalHosts, double maxGb) {
+        this(buckets, internalHosts, maxGb, PUBLIC_HUB);
     }
 
     public boolean allows(String tenant, S3Location location) {
@@ -55,6 +66,14 @@ public record Sources(
         return internalHosts.stream()
                 .anyMatch(host ->
                         host.equalsIgnoreCase(url.getHost()) || host.equalsIgnoreCase(url.getHost() + ":" + port));
+    }
+
+    /** Why a tenant may not use the URL whatever its addresses are. */
+    public Optional<String> refusal(URI url) {
+        return allowsInternal(url) || url.getScheme().equals("https")
+                ? Optional.empty()
+                : Optional.of("plain http:// is only for the hosts in sources.internalHosts, and " + url.getAuthority()
+                        + " is not one");
     }
 
     public long mostBytes() {

@@ -1,14 +1,22 @@
 package dev.nexa.forge.stages;
 
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a dataset into chat-format training rows. */
+/** Turns datasets into chat-format training rows, and can train a student on them. */
 public record DistillParams(
-        @JsonPropertyDescription("The catalogue model that fills in missing answers.") @ModelName @Nullable
+        @JsonPropertyDescription("The model that writes answers.") @TeacherName @Nullable
         String teacher,
 
         @JsonPropertyDescription("Which columns hold what.") @Nullable
@@ -22,5 +30,137 @@ public record DistillParams(
         @Min(1)
         int maxAnswerTokens,
 
-        @JsonPropertyDescription("Fixes the shuffle and the split.") @Default("0")
-        long seed) {}
+        @JsonPropertyDescription("Fixes the mix, the shuffle and the split.") @Default("0")
+        long seed,
+
+        @JsonPropertyDescription("Where `teacher` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint teacherEndpoint,
+
+        @JsonPropertyDescription("Has the teacher answer every row, not only those without an answer.")
+        @Default("false")
+        boolean rewrite,
+
+        @JsonPropertyDescription("Answers that the teacher writes for a row, of which the judge keeps the best.")
+        @Default("1")
+        @Min(1)
+        @Max(16)
+        int bestOf,
+
+        @JsonPropertyDescription("The model that scores answers, for `best_of` and `min_scores`.")
+        @TeacherName
+        @Nullable
+        String judge,
+
+        @JsonPropertyDescription("Where `judge` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint judgeEndpoint,
+
+        @JsonPropertyDescription(
+                "The audit flags that drop a row. By default all but `near_duplicate` and `personal_data`.")
+        @Nullable
+        List<Finding> drop,
+
+        @JsonPropertyDescription("The least `clarity`, `correctness` and `educational` score of a row that is kept.")
+        @Nullable
+        MinScores minScores,
+
+        @JsonPropertyDescription("Replaces personal data and secrets with placeholders.") @Default("false")
+        boolean redact,
+
+        @JsonPropertyDescription(
+                "For each input, its share of the rows, as in `{dataset: 3, dataset_2: 1}`. By default all rows of each.")
+        @Nullable
+        Map<String, Double> mix,
+
+        @JsonPropertyDescription("The Jaccard similarity from which rows stay on one side of the split.")
+        @Default("0.8")
+        @Min(0.7)
+        @Max(1)
+        double similarity,
+
+        @JsonPropertyDescription("A catalogue model to train on the result.") @ModelName @Nullable
+        String studentModel,
+
+        @JsonPropertyDescription("Parameters of `train` for the student.") @Nullable
+        JsonNode studentParams) {
+    public static final List<String> INPUTS = List.of("dataset", "dataset_2", "dataset_3", "dataset_4");
+
+    /** The flags that a row can be trained on in spite of. */
+    public enum Finding {
+        @JsonProperty("overlap")
+        OVERLAP,
+        @JsonProperty("conflict")
+        CONFLICT,
+        @JsonProperty("duplicate")
+        DUPLICATE,
+        @JsonProperty("too_long")
+        TOO_LONG,
+        @JsonProperty("broken_encoding")
+        BROKEN_ENCODING,
+        @JsonProperty("repetition")
+        REPETITION,
+        @JsonProperty("secret")
+        SECRET,
+        @JsonProperty("personal_data")
+        PERSONAL_DATA,
+        @JsonProperty("near_duplicate")
+        NEAR_DUPLICATE
+    }
+
+    /** A floor for each of the judge's scores. */
+    public record MinScores(
+            @Default("1") @Min(1) @Max(5) double clarity,
+            @Default("1") @Min(1) @Max(5) double correctness,
+            @Default("1") @Min(1) @Max(5) double educational) {}
+
+    public DistillParams {
+        TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
+        TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
+        require(!rewrite || teacher != null, "'rewrite' needs a 'teacher'");
+        require(bestOf == 1 || (teacher != null && judge != null), "'best_of' needs a 'teacher' and a 'judge'");
+        require(
+                judge == null || bestOf > 1 || minScores != null,
+                "a 'judge' has nothing to do without 'best_of' or 'min_scores'");
+        if (mix != null) {
+            mix.forEach((input, share) -> {
+                require(INPUTS.contains(input), "mix: " + NearMatch.unknown("input", input, INPUTS));
+                require(share > 0, "mix: the share of '" + input + "' must be above 0");
+            });
+        }
+        if (!Json.isAbsent(studentParams)) {
+            require(studentModel != null, "'student_params' needs a 'student_model'");
+            TrainParams.requireSettings(requireNonNull(studentParams), requireNonNull(studentModel), "/student_params");
+        }
+    }
+
+    public DistillParams(
+            @Nullable String teacher,
+            @Nullable Columns columns,
+            double validationFraction,
+            int maxAnswerTokens,
+            long seed) {
+        this(
+                teacher,
+                columns,
+                validationFraction,
+                maxAnswerTokens,
+                seed,
+                null,
+                false,
+                1,
+                null,
+                null,
+                null,
+                null,
+                false,
+                null,
+                0.8,
+                null,
+                null);
+    }
+
+    private static void require(boolean met, String message) {
+        if (!met) {
+            throw new IllegalArgumentException(message);
+        }
+    }
+}

@@ -1,14 +1,20 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A teacher writes new rows. */
 public record GenerateParams(
-        @JsonPropertyDescription("The catalogue model that writes the rows.") @Required @ModelName
+        @JsonPropertyDescription("The model that writes the rows. By default the setting `defaultTeacher`.")
+        @TeacherName
+        @Nullable
         String teacher,
 
         @JsonPropertyDescription("How many distinct rows to write.") @Required @Min(1)
@@ -33,4 +39,46 @@ public record GenerateParams(
         int maxAnswerTokens,
 
         @JsonPropertyDescription("Fixes the random choices.") @Default("0")
-        long seed) {}
+        long seed,
+
+        @JsonPropertyDescription(
+                "Your own request for one prompt, with any of `{topic}`, `{domain}`, `{task}`, `{style}` and `{examples}` in it.")
+        @Nullable
+        String promptTemplate,
+
+        @JsonPropertyDescription("Where `teacher` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint teacherEndpoint) {
+    public static final Pattern PLACEHOLDER = Pattern.compile("\\{(\\w+)}");
+    private static final List<String> PLACEHOLDERS = List.of("topic", "domain", "task", "style", "examples");
+
+    public GenerateParams {
+        TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
+        if (promptTemplate != null) {
+            requireTemplate(promptTemplate);
+        }
+    }
+
+    public GenerateParams(
+            String teacher,
+            int size,
+            String task,
+            @Nullable String domain,
+            @Nullable String style,
+            @Nullable Columns columns,
+            int maxAnswerTokens,
+            long seed) {
+        this(teacher, size, task, domain, style, columns, maxAnswerTokens, seed, null, null);
+    }
+
+    private static void requireTemplate(String template) {
+        if (template.isBlank()) {
+            throw new IllegalArgumentException("'prompt_template' is empty");
+        }
+        for (Matcher found = PLACEHOLDER.matcher(template); found.find(); ) {
+            if (!PLACEHOLDERS.contains(found.group(1))) {
+                throw new IllegalArgumentException(
+                        "prompt_template: " + NearMatch.unknown("placeholder", found.group(1), PLACEHOLDERS));
+            }
+        }
+    }
+}

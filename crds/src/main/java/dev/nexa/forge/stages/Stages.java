@@ -22,8 +22,13 @@ public final class Stages {
             "generate", GenerateParams.class, List.of(Port.optional("examples", DATASET)), List.of(A_DATASET));
     public static final Stage<AuditParams> AUDIT = new Stage<>(
             "audit", AuditParams.class, List.of(A_DATASET, Port.optional("against", DATASET)), List.of(A_DATASET));
-    public static final Stage<DistillParams> DISTILL =
-            new Stage<>("distill", DistillParams.class, List.of(A_DATASET), List.of(A_DATASET));
+    public static final Stage<DistillParams> DISTILL = new Stage<>(
+            "distill",
+            DistillParams.class,
+            DistillParams.INPUTS.stream()
+                    .map(name -> new Port(name, DATASET, name.equals(A_DATASET.name())))
+                    .toList(),
+            List.of(A_DATASET, Port.optional(A_CHECKPOINT.name(), CHECKPOINT)));
     public static final Stage<TrainParams> TRAIN =
             new Stage<>("train", TrainParams.class, List.of(A_DATASET), List.of(A_CHECKPOINT));
     public static final Stage<EvaluateParams> EVALUATE = new Stage<>(

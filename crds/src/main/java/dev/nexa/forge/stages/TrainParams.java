@@ -2,9 +2,15 @@ package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.schema.Fault;
+import dev.nexa.forge.schema.Schema;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Fine-tunes a model. A setting that is left out comes from the model's catalogue entry, else the general default. */
@@ -39,4 +45,15 @@ public record TrainParams(
         Integer loraAlpha,
 
         @JsonPropertyDescription("Rows of more tokens are dropped and counted. By default 2048.") @Min(2) @Nullable
-        Integer maxLength) {}
+        Integer maxLength) {
+    /** Refuses settings for training a model that are kept elsewhere than in a train step, at {@code pointer}. */
+    public static void requireSettings(JsonNode settings, String model, String pointer) {
+        List<Fault> faults = new ArrayList<>();
+        JsonNode params =
+                settings instanceof ObjectNode given ? given.deepCopy().put("model", model) : settings;
+        Schema.SNAKE.conform(params, TrainParams.class, pointer, value -> false, faults);
+        if (!faults.isEmpty()) {
+            throw new IllegalArgumentException(Fault.summary(faults));
+        }
+    }
+}

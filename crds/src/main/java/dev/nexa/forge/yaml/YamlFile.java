@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -38,6 +39,10 @@ import org.yaml.snakeyaml.reader.ReaderException;
  */
 public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, List<Fault> faults) {
     private static final long MOST_BYTES = 3 << 20;
+    private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
+
+    /** Western text has accents among plain letters; a long run of them is another script. */
+    private static final Pattern NOT_WESTERN = Pattern.compile("\\uFFFD|[^\\x00-\\x7F]{4}");
 
     /** Reads the file, or throws {@link InvalidFileException}. */
     public static YamlFile read(Path path) {
@@ -121,7 +126,7 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
         }
     }
 
-    /** YAML is UTF-8 or UTF-16. A legacy code page is refused, since the bytes do not say which one it is. */
+    /** YAML is UTF-8 or UTF-16. Of the legacy code pages only Windows-1252 is read, where the text looks Western. */
     private static String decode(Path path, byte[] bytes) {
         Charset charset = UTF_8;
         if (bytes.length >= 2 && (bytes[0] == 0 || (bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF))) {
@@ -133,6 +138,12 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
         try {
             return charset.newDecoder().decode(buffer).toString();
         } catch (CharacterCodingException e) {
+            String western = new String(bytes, WINDOWS_1252);
+            // Real UTF-8 beside the bad bytes means a mixed file, which no one code page reads correctly.
+            boolean mixed = new String(bytes, UTF_8).chars().anyMatch(c -> c > 127 && c != 0xFFFD);
+            if (charset.equals(UTF_8) && !mixed && !NOT_WESTERN.matcher(western).find()) {
+                return western;
+            }
             long line = new String(bytes, 0, buffer.position(), charset)
                             .chars()
                             .filter(c -> c == '\n')

@@ -11,7 +11,7 @@ import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.yaml.InvalidFileException;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -155,9 +155,16 @@ class PipelineFileTest {
     }
 
     @Test
+    void readsWesternTextInWindows1252() throws IOException {
+        byte[] saved = (HEAD + ONE_STEP).getBytes(Charset.forName("windows-1252"));
+        assertThat(saved).isNotEqualTo((HEAD + ONE_STEP).getBytes(UTF_8));
+        assertThat(load(saved, "{}").spec()).isEqualTo(load(ONE_STEP).spec());
+    }
+
+    @Test
     void refusesWhatItCannotRead() {
-        assertThatThrownBy(() -> load((HEAD + ONE_STEP).getBytes(StandardCharsets.ISO_8859_1), "{}"))
-                .hasMessageContaining(":6: not valid UTF-8");
+        byte[] cyrillic = (HEAD + "  steps:\n  # Привет\n").getBytes(Charset.forName("windows-1251"));
+        assertThatThrownBy(() -> load(cyrillic, "{}")).hasMessageContaining(":6: not valid UTF-8");
         assertThatThrownBy(() -> load("  steps:\n\t- x\n")).hasMessageContaining(":6: not valid YAML");
         assertThatThrownBy(() -> load(ONE_STEP + "---\nkind: Other\n")).hasMessageContaining("a second YAML document");
         assertThatThrownBy(() -> load(new byte[0], "{}")).hasMessageContaining("the file is empty");

@@ -1,6 +1,7 @@
 package dev.nexa.forge.resources;
 
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
@@ -12,6 +13,7 @@ import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TeacherEndpoint;
 import io.fabric8.generator.annotation.Default;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
@@ -42,11 +44,13 @@ final class ReferencePage {
             table("### " + stage.name() + "\n\n" + ports, Schema.SNAKE, stage.params());
         }
         table("### `columns`", Schema.SNAKE, Columns.class);
+        table("### `teacher_endpoint` and `judge_endpoint`", Schema.SNAKE, TeacherEndpoint.class);
         table(
                 "## Settings\n\n`FORGE_HOME/config.yaml` in local mode, read when it starts; the chart's values on a cluster.",
                 Schema.CAMEL,
                 Settings.class);
         table("### A model", Schema.CAMEL, CatalogueModel.class);
+        table("### A teacher", Schema.CAMEL, OutsideTeacher.class);
         table("### Limits", Schema.CAMEL, Limits.class);
         table("### Prices, in US dollars", Schema.CAMEL, PriceBook.class);
         page.append("\n## Failure reasons\n\n| Reason | Means | Fault | Tried again |\n|---|---|---|---|\n");

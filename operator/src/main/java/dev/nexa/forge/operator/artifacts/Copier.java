@@ -3,6 +3,7 @@ package dev.nexa.forge.operator.artifacts;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.sources.HubLocation;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.sources.Sources;
@@ -29,9 +30,7 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
             return;
         }
         String uri = artifact.getSpec().uri();
-        Source source = uri.startsWith(S3Location.SCHEME)
-                ? new S3Source(uri, artifact.tenant(), blobs, sources)
-                : new WebSource(OutsideUris.web(uri), sources);
+        Source source = source(uri, artifact.tenant());
         Intake intake = new Intake(sources, clock, () -> requireWanted(artifact));
         List<FileEntry> files = new ArrayList<>();
         try {
@@ -54,6 +53,15 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
             }
             throw e;
         }
+    }
+
+    private Source source(String uri, String tenant) {
+        if (uri.startsWith(S3Location.SCHEME)) {
+            return new S3Source(uri, tenant, blobs, sources);
+        }
+        return uri.startsWith(HubLocation.SCHEME)
+                ? new HubSource(HubLocation.parse(uri), sources)
+                : new WebSource(OutsideUris.web(uri), sources);
     }
 
     private void requireWanted(Artifact artifact) {

@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.local;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.processes.Guard;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -40,6 +41,7 @@ final class ChildProcess {
                 .redirectErrorStream(true);
         builder.environment().remove("NEXA_FORGE_API_KEY");
         Storage.hideFrom(builder.environment());
+        builder.environment().keySet().removeIf(name -> name.startsWith(OutsideTeacher.KEY_PREFIX));
         builder.environment().putAll(variables);
         builder.environment().put(AgentProtocol.WORK_VARIABLE, work.toString());
         process = builder.start();

@@ -42,7 +42,8 @@ public final class GenerateStep implements Step<GenerateParams> {
     @Override
     public StepResult run(GenerateParams params, StepContext context) throws IOException, InterruptedException {
         List<Row> examples = examples(params, context);
-        try (MeteredTeacher teacher = new MeteredTeacher(teachers.open(params.teacher(), context))) {
+        try (MeteredTeacher teacher =
+                new MeteredTeacher(teachers.open(java.util.Objects.requireNonNull(params.teacher()), context))) {
             Generation generation = new Generation(params, examples, teacher, context);
             List<Row> rows = generation.write();
             StepContext.Output output = context.output("dataset");

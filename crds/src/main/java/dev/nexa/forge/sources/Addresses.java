@@ -1,4 +1,4 @@
-package dev.nexa.forge.operator.artifacts;
+package dev.nexa.forge.sources;
 
 import java.math.BigInteger;
 import java.net.InetAddress;
@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Tells addresses on the public internet from all others. */
-final class Addresses {
+public final class Addresses {
     private static final Range GLOBAL_IPV6 = Range.of("2000::/3");
     private static final Range NAT64 = Range.of("64:ff9b::/96");
 
@@ -34,6 +34,22 @@ final class Addresses {
             .toList();
 
     private Addresses() {}
+
+    /** A host has an address that is not on the public internet. */
+    public static final class Internal extends UnknownHostException {
+        private Internal(String host) {
+            super(host + " has an internal address; the administrator can allow it in sources.internalHosts");
+        }
+    }
+
+    /** For a client's resolver: it then connects to exactly what was checked, which a second lookup could swap. */
+    public static InetAddress[] resolvePublic(String host) throws UnknownHostException {
+        InetAddress[] addresses = InetAddress.getAllByName(host);
+        if (!Arrays.stream(addresses).allMatch(Addresses::isPublic)) {
+            throw new Internal(host);
+        }
+        return addresses;
+    }
 
     static boolean isPublic(InetAddress address) {
         return isPublic(address.getAddress());

@@ -1,4 +1,4 @@
-package dev.nexa.forge.operator.artifacts;
+package dev.nexa.forge.sources;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,0 +1,37 @@
+package dev.nexa.forge.stages;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.Field;
+import dev.nexa.forge.schema.Schema;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A model that a step asks.
+ *
+ * @param role the parameter that names it
+ * @param endpoint null for a model of the catalogue
+ */
+public record TeacherChoice(
+        String role, String model, @Nullable TeacherEndpoint endpoint) {
+    public static final String TEACHER = "teacher";
+    public static final String JUDGE = "judge";
+
+    /** Those in a valid job's parameters, with their defaults filled in. */
+    public static List<TeacherChoice> in(Stage<?> stage, JsonNode params) {
+        return Schema.SNAKE.fields(stage.params()).stream()
+                .filter(field -> field.annotation(TeacherName.class).isPresent())
+                .map(Field::name)
+                .filter(params::hasNonNull)
+                .map(role -> new TeacherChoice(
+                        role,
+                        params.get(role).asText(),
+                        Json.SNAKE.convertValue(params.get(endpointField(role)), TeacherEndpoint.class)))
+                .toList();
+    }
+
+    public static String endpointField(String role) {
+        return role + "_endpoint";
+    }
+}

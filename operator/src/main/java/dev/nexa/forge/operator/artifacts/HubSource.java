@@ -1,0 +1,120 @@
+package dev.nexa.forge.operator.artifacts;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.sources.HubLocation;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.sources.Sources;
+import dev.nexa.forge.storage.RefusedException;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.jspecify.annotations.Nullable;
+
+/** Files of a public dataset on the Hugging Face Hub. */
+record HubSource(HubLocation location, Sources sources) implements Source {
+    private static final int MOST_FILES = 10_000;
+    private static final int MOST_PAGES = 200;
+    private static final int MOST_PAGE_BYTES = 8 << 20;
+    private static final Pattern NEXT_PAGE = Pattern.compile("<([^>]+)>\\s*;\\s*rel=\"?next\\b");
+
+    private record Page(JsonNode entries, @Nullable URI next) {}
+
+    @Override
+    public boolean read(Receiver receiver) throws IOException {
+        WebClient web = new WebClient(sources);
+        Map<String, Long> sizes = list(web);
+        if (sizes.isEmpty()) {
+            throw new RefusedException("no file of the dataset matches");
+        }
+        Intake.requireWithinLimit(
+                sizes.values().stream().mapToLong(Long::longValue).sum(), sources);
+        boolean singleFile = sizes.containsKey(location.path());
+        String folder =
+                location.path().isEmpty() || singleFile || location.path().contains("*")
+                        ? location.folder()
+                        : location.path() + "/";
+        for (String path : sizes.keySet()) {
+            String name = ArtifactFiles.requireContent(path.substring(folder.length()));
+            web.copy(url("/datasets/", "resolve", path, ""), name, receiver);
+        }
+        return singleFile;
+    }
+
+    /** The size of each file that is wanted. Git's own files are not. */
+    private Map<String, Long> list(WebClient web) throws IOException {
+        Predicate<String> wanted = location.files().and(path -> !path.startsWith(".git"));
+        Map<String, Long> sizes = new TreeMap<>();
+        URI next = url("/api/datasets/", "tree", location.folder(), "?recursive=true");
+        for (int pages = 0; next != null; pages++) {
+            if (pages == MOST_PAGES || sizes.size() > MOST_FILES) {
+                throw new RefusedException("it has too many files; name a folder in it");
+            }
+            Page page = page(web, next);
+            for (JsonNode entry : page.entries()) {
+                String path = entry.path("path").asText();
+                if (entry.path("type").asText().equals("file") && wanted.test(FileEntry.requireSafe(path))) {
+                    sizes.put(path, entry.path("size").asLong());
+                }
+            }
+            next = page.next();
+        }
+        return sizes;
+    }
+
+    private static Page page(WebClient web, URI url) throws IOException {
+        try {
+            return web.get(url, response -> new Page(entries(response), nextPage(url, response)));
+        } catch (RefusedException e) {
+            // The Hub answers 401 for a dataset that does not exist, so as not to give private ones away.
+            if (String.valueOf(e.getMessage()).matches(".* 40[134]")) {
+                throw new RefusedException(
+                        e.getMessage() + ": there is no such dataset, revision or folder, or it is not public", e);
+            }
+            throw e;
+        }
+    }
+
+    private static JsonNode entries(ClassicHttpResponse response) throws IOException {
+        byte[] body = response.getEntity() == null
+                ? new byte[0]
+                : response.getEntity().getContent().readNBytes(MOST_PAGE_BYTES);
+        JsonNode entries = Json.parse(new String(body, UTF_8));
+        if (!entries.isArray()) {
+            throw new RefusedException("the Hub's answer is not a list of files");
+        }
+        return entries;
+    }
+
+    private static @Nullable URI nextPage(URI url, ClassicHttpResponse response) {
+        for (Header link : response.getHeaders("Link")) {
+            Matcher next = NEXT_PAGE.matcher(link.getValue());
+            if (next.find()) {
+                return OutsideUris.web(url.resolve(next.group(1)).toString());
+            }
+        }
+        return null;
+    }
+
+    private URI url(String root, String action, String path, String query) {
+        String segments = Stream.concat(Stream.of(action, location.revision()), Stream.of(path.split("/", -1)))
+                .filter(segment -> !segment.isEmpty())
+                .map(segment -> URLEncoder.encode(segment, UTF_8).replace("+", "%20"))
+                .collect(Collectors.joining("/"));
+        return URI.create(
+                sources.hubUrl().replaceFirst("/+$", "") + root + location.repository() + "/" + segments + query);
+    }
+}

@@ -1,0 +1,147 @@
+package dev.nexa.forge.operator.artifacts;
+
+import dev.nexa.forge.sources.Addresses;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.sources.Sources;
+import dev.nexa.forge.storage.Blobs;
+import dev.nexa.forge.storage.RefusedException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
+import java.util.Optional;
+import java.util.Set;
+import javax.net.ssl.SSLHandshakeException;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import org.apache.hc.client5.http.SystemDefaultDnsResolver;
+import org.apache.hc.client5.http.classic.methods.HttpGet;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.impl.routing.DefaultRoutePlanner;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.client5.http.utils.URIUtils;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpEntity;
+import org.apache.hc.core5.http.HttpStatus;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.util.Timeout;
+
+/** Gets URLs for a tenant. Redirects are followed here, so that each of them meets the same guards as the first. */
+record WebClient(Sources sources) {
+    private static final int MOST_REDIRECTS = 5;
+    private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
+    private static final Set<Integer> PASSING = Set.of(408, 429, 500, 502, 503, 504);
+    private static final ConnectionConfig TIMEOUTS = ConnectionConfig.custom()
+            .setConnectTimeout(Timeout.ofSeconds(10))
+            .setSocketTimeout(Timeout.ofSeconds(60))
+            .build();
+    private static final Http1Config HEADER_LIMITS = Http1Config.custom()
+            .setMaxHeaderCount(200)
+            .setMaxLineLength(32 * 1024)
+            .build();
+
+    interface Reader<T> {
+        T read(ClassicHttpResponse response) throws IOException;
+    }
+
+    /** Hands a good answer to the reader. Throws {@link RefusedException} where another try cannot help. */
+    <T> T get(URI url, Reader<T> reader) throws IOException {
+        URI next = url;
+        for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+            Optional<String> refusal = sources.refusal(next);
+            if (refusal.isPresent()) {
+                throw new RefusedException(refusal.get());
+            }
+            CloseableHttpClient client = client(sources.allowsInternal(next));
+            HttpGet request = new HttpGet(next);
+            try {
+                ClassicHttpResponse response = client.executeOpen(null, request, null);
+                if (!REDIRECTS.contains(response.getCode())) {
+                    requireSuccess(response.getCode());
+                    return reader.read(response);
+                }
+                next = redirect(next, response);
+            } catch (Addresses.Internal e) {
+                throw new RefusedException(String.valueOf(e.getMessage()), e);
+            } catch (SSLHandshakeException | SSLPeerUnverifiedException e) {
+                if (e instanceof SSLPeerUnverifiedException || e.getCause() instanceof CertificateException) {
+                    throw new RefusedException(
+                            "the certificate of " + next.getHost() + " is not trusted: " + e.getMessage(), e);
+                }
+                throw e;
+            } finally {
+                // Closing a response gracefully reads the rest of its body, which may never end.
+                request.cancel();
+                client.close(CloseMode.IMMEDIATE);
+            }
+        }
+        throw new RefusedException("it redirects more than " + MOST_REDIRECTS + " times");
+    }
+
+    /** Hands the body of a URL to the receiver, as the file {@code path}. */
+    void copy(URI url, String path, Source.Receiver receiver) throws IOException {
+        get(url, response -> {
+            HttpEntity body = response.getEntity();
+            receiver.file(
+                    path,
+                    body == null ? InputStream.nullInputStream() : body.getContent(),
+                    body == null || body.getContentLength() < 0 ? Blobs.UNKNOWN_SIZE : body.getContentLength());
+            return path;
+        });
+    }
+
+    private static void requireSuccess(int status) throws IOException {
+        if (status != HttpStatus.SC_OK) {
+            String message = "the server answered " + status;
+            throw PASSING.contains(status) ? new IOException(message) : new RefusedException(message);
+        }
+    }
+
+    private static URI redirect(URI from, ClassicHttpResponse response) throws RefusedException {
+        Header location = response.getFirstHeader("Location");
+        try {
+            if (location == null) {
+                throw new IllegalArgumentException("there is no Location");
+            }
+            // Resolving also normalises, which would break the signature of a presigned URL.
+            URI target = URI.create(location.getValue());
+            return OutsideUris.web((target.isAbsolute() ? target : URIUtils.resolve(from, target)).toString());
+        } catch (IllegalArgumentException e) {
+            throw new RefusedException("it redirects to something that is not an HTTP URL that Forge reads", e);
+        }
+    }
+
+    /** With no proxy, which would connect to addresses that we never see. */
+    private static CloseableHttpClient client(boolean internal) {
+        return HttpClients.custom()
+                .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
+                        .setDnsResolver(internal ? SystemDefaultDnsResolver.INSTANCE : new PublicResolver())
+                        .setTlsSocketStrategy(DefaultClientTlsStrategy.createSystemDefault())
+                        .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
+                                .http1Config(HEADER_LIMITS)
+                                .build())
+                        .setDefaultConnectionConfig(TIMEOUTS)
+                        .build())
+                .setRoutePlanner(new DefaultRoutePlanner(null))
+                .setUserAgent("nexa-forge")
+                .disableRedirectHandling()
+                .disableAutomaticRetries()
+                .disableContentCompression()
+                .disableCookieManagement()
+                .build();
+    }
+
+    private static final class PublicResolver extends SystemDefaultDnsResolver {
+        @Override
+        public InetAddress[] resolve(String host) throws UnknownHostException {
+            return Addresses.resolvePublic(host);
+        }
+    }
+}
