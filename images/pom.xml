@@ -21,6 +21,7 @@
 
   <properties>
     <image.base>eclipse-temurin:17-jre</image.base>
+    <image.commit>unknown</image.commit>
     <image.tag>${project.version}</image.tag>
   </properties>
 

@@ -116,6 +116,9 @@
               <argument>sh</argument>
               <argument>/opt/forge/bin/forge-agent</argument>
             </entrypoint>
+            <environment>
+              <FORGE_GIT_COMMIT>${image.commit}</FORGE_GIT_COMMIT>
+            </environment>
           </container>
           <extraDirectories>
             <paths>

@@ -30,4 +30,12 @@ public final class Artifact extends CustomResource<ArtifactSpec, ArtifactStatus>
         copy.setStatus(next);
         return copy;
     }
+
+    /** For one that has failed. */
+    public String whyUnreadable() {
+        ReportedOutput reported = getSpec().reported();
+        return reported != null && getSpec().uri().isEmpty()
+                ? "the worker " + reported.workerId() + " reported " + id() + " with no URI"
+                : String.valueOf(status().message());
+    }
 }

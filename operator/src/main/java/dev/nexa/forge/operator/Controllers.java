@@ -9,6 +9,7 @@ import dev.nexa.forge.operator.jobs.JobController;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.runs.PipelineController;
 import dev.nexa.forge.operator.runs.RunController;
+import dev.nexa.forge.operator.workers.RemoteWorkers;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ForgeResource;
@@ -16,6 +17,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Blobs;
+import dev.nexa.forge.storage.ModelIndex;
 import dev.nexa.forge.storage.StepCache;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.OwnerReference;
@@ -23,7 +25,7 @@ import java.time.Clock;
 import java.util.List;
 
 /** The controllers, and which changes wake which. Both homes use this one wiring. */
-public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Wakeups wakeups) {
+public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, RemoteWorkers remote, Wakeups wakeups) {
     public static Controllers of(
             Resources resources,
             Launcher launcher,
@@ -34,17 +36,19 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Wake
         ArtifactStore store = new ArtifactStore(blobs, clock);
         ArtifactWaiters waiters = new ArtifactWaiters();
         PipelineValidator validator = new PipelineValidator(installation.validator());
-        Inputs inputs = new Inputs(resources, store, waiters, clock);
+        RemoteWorkers remote = new RemoteWorkers(resources, clock);
+        Inputs inputs = new Inputs(resources, store, new ModelIndex(blobs), waiters, clock);
         JobCache cache = new JobCache(resources, store, new StepCache(blobs), installation);
         return new Controllers(
                 List.of(
                         new PipelineController(resources, validator, clock),
                         new RunController(resources, validator, clock),
-                        new JobController(resources, launcher, inputs, cache, installation, clock),
+                        new JobController(resources, launcher, remote, inputs, cache, installation, clock),
                         new ArtifactController(
                                 resources, blobs, installation.settings().sources(), wakeups, clock),
                         new EndpointController(resources, launcher, installation, clock)),
                 waiters,
+                remote,
                 wakeups);
     }
 
@@ -53,6 +57,7 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Wake
         if (resource instanceof Artifact) {
             waiters.release(Key.of(resource)).forEach(job -> wakeups.wake(Job.class, job));
         }
+        remote.concernedBy(resource).forEach(job -> wakeups.wake(Job.class, job));
         for (OwnerReference owner : resource.getMetadata().getOwnerReferences()) {
             all.stream()
                     .filter(controller -> HasMetadata.getKind(controller.kind()).equals(owner.getKind()))

@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An artifact's {@code meta.json}.
@@ -14,6 +15,7 @@ import java.util.Optional;
  * @param hash the content hash of {@code files}
  * @param inputs the ids of the artifacts that it was made from
  * @param singleFile whether it was a file rather than a folder
+ * @param manifestHash the SHA-256 of {@code manifest.json}; absent in what Forge 0.1 stored
  */
 public record ArtifactMeta(
         int format,
@@ -25,7 +27,8 @@ public record ArtifactMeta(
         List<String> inputs,
         Map<String, String> labels,
         boolean singleFile,
-        List<FileEntry> files) {
+        List<FileEntry> files,
+        @Nullable String manifestHash) {
     public static final int FORMAT = 1;
 
     /** The label with the outside URI that an artifact was copied from. */
@@ -33,5 +36,19 @@ public record ArtifactMeta(
 
     public Optional<FileEntry> file(String path) {
         return files.stream().filter(file -> file.path().equals(path)).findFirst();
+    }
+
+    public ArtifactMeta(
+            int format,
+            ArtifactType kind,
+            String uri,
+            String hash,
+            long bytes,
+            Instant createdAt,
+            List<String> inputs,
+            Map<String, String> labels,
+            boolean singleFile,
+            List<FileEntry> files) {
+        this(format, kind, uri, hash, bytes, createdAt, inputs, labels, singleFile, files, null);
     }
 }

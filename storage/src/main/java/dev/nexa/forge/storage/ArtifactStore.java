@@ -1,17 +1,22 @@
 package dev.nexa.forge.storage;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol.SentParts;
 import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
 import dev.nexa.forge.protocol.ArtifactFiles;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.NoSuchFileException;
 import java.time.Clock;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
@@ -59,6 +64,11 @@ public final class ArtifactStore {
     public JsonNode manifest(ArtifactRef artifact) throws IOException {
         return blobs.findJson(artifact.folder() + "/" + ArtifactFiles.MANIFEST, JsonNode.class)
                 .orElseThrow(() -> new NoSuchFileException(uri(artifact)));
+    }
+
+    /** Hashes every file again. */
+    public Inspection inspect(ArtifactRef artifact) throws IOException {
+        return Inspection.of(blobs, artifact);
     }
 
     public InputStream open(ArtifactRef artifact, String path) throws IOException {
@@ -139,19 +149,29 @@ public final class ArtifactStore {
                 throw new IllegalArgumentException("a single-file artifact cannot have " + files.size() + " files");
             }
             verifyStaged(artifact, files, check);
+            String hash = FileEntry.contentHash(files);
+            Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+            String manifest = Json.SNAKE
+                    .writerWithDefaultPrettyPrinter()
+                    .writeValueAsString(provenance.manifest(artifact, hash, now));
             ArtifactMeta meta = new ArtifactMeta(
                     ArtifactMeta.FORMAT,
                     artifact.type(),
                     uri(artifact),
-                    FileEntry.contentHash(files),
+                    hash,
                     files.stream().mapToLong(FileEntry::bytes).sum(),
-                    clock.instant().truncatedTo(ChronoUnit.MILLIS),
+                    now,
                     provenance.sourceArtifacts(),
                     provenance.labels(),
                     singleFile,
-                    files);
+                    files,
+                    Sha256.of(manifest));
             blobs.putJson(staged(artifact, ArtifactFiles.META), meta);
-            blobs.putJson(staged(artifact, ArtifactFiles.MANIFEST), provenance.manifest(artifact, meta));
+            byte[] manifestBytes = manifest.getBytes(UTF_8);
+            blobs.put(
+                    staged(artifact, ArtifactFiles.MANIFEST),
+                    new ByteArrayInputStream(manifestBytes),
+                    manifestBytes.length);
             blobs.put(staged(artifact, ArtifactFiles.COMPLETE), InputStream.nullInputStream(), 0);
             blobs.publish(artifact.folder());
             return meta;

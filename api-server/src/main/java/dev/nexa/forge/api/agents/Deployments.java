@@ -49,7 +49,8 @@ final class Deployments {
                 held.output("deployment").name(),
                 params.minReplicas(),
                 params.replicaLimit(),
-                job.getSpec().resources());
+                job.getSpec().resources(),
+                params.region());
         return state(ConflictException.retrying(() -> resources
                 .get(ModelEndpoint.class, job.tenant(), name)
                 .map(old ->

@@ -3,10 +3,13 @@ package dev.nexa.forge.operator.jobs;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.Samples;
+import dev.nexa.forge.registry.ModelPointers;
+import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
@@ -18,10 +21,13 @@ import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.storage.ArtifactMeta;
 import dev.nexa.forge.storage.ArtifactRef;
 import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.ModelIndex;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,31 +41,40 @@ public final class Inputs {
 
     private final Resources resources;
     private final ArtifactStore store;
+    private final ModelIndex models;
     private final ArtifactWaiters waiters;
     private final Clock clock;
 
     sealed interface Resolution {}
 
-    record Found(Map<String, String> names, Map<String, ArtifactMeta> contents) implements Resolution {}
+    /** {@code unreadable} says why Forge could not copy those that a remote worker may yet be able to read. */
+    record Found(Map<String, String> names, Map<String, ArtifactMeta> contents, List<String> unreadable)
+            implements Resolution {}
 
     record Awaited(String message, @Nullable Instant until) implements Resolution {}
 
     record Unusable(String message) implements Resolution {}
 
-    public Inputs(Resources resources, ArtifactStore store, ArtifactWaiters waiters, Clock clock) {
+    public Inputs(Resources resources, ArtifactStore store, ModelIndex models, ArtifactWaiters waiters, Clock clock) {
         this.resources = resources;
         this.store = store;
+        this.models = models;
         this.waiters = waiters;
         this.clock = clock;
     }
 
     Resolution resolve(Job job) throws IOException {
         Stage<?> stage = Stages.get(job.getSpec().uses());
-        Found found = new Found(new TreeMap<>(), new TreeMap<>());
+        Found found = new Found(new TreeMap<>(), new TreeMap<>(), new ArrayList<>());
         Resolution outcome = found;
-        for (Map.Entry<String, String> input : job.getSpec().in().entrySet()) {
+        for (Map.Entry<String, String> input : Stages.inputsOf(job.getSpec()).entrySet()) {
             Port port = stage.input(input.getKey()).orElseThrow();
-            Key artifact = new Key(job.tenant(), artifactName(job, port, input.getValue()));
+            Key artifact;
+            try {
+                artifact = new Key(job.tenant(), artifactName(job, port, input.getValue()));
+            } catch (IllegalArgumentException e) {
+                return new Unusable("input '" + port.name() + "': " + e.getMessage());
+            }
             // Signing up comes before looking, so that no change falls between the two.
             waiters.add(artifact, Key.of(job));
             Resolution one = resolve(job, port, input.getValue(), artifact, found);
@@ -78,13 +93,18 @@ public final class Inputs {
     private Resolution resolve(Job job, Port port, String input, Key key, Found found) throws IOException {
         Optional<Artifact> known = resources.get(Artifact.class, key.tenant(), key.name());
         if (known.isEmpty()) {
-            return InputCheck.isUri(input) ? requestCopy(key, port, input) : awaitResource(job, input);
+            return InputCheck.isUri(input) ? requestCopy(key, port, input) : awaitResource(job, port, input);
         }
         Artifact artifact = known.get();
         ArtifactType type = artifact.getSpec().type();
         Phase phase = artifact.status().phase();
         if (!port.type().accepts(type)) {
             return new Unusable("needs a " + port.type().label() + ", but " + input + " is of type " + type.label());
+        }
+        if (phase == Phase.FAILED && (artifact.getSpec().reported() != null || InputCheck.isUri(input))) {
+            found.names().put(port.name(), artifact.name());
+            found.unreadable().add("input '" + port.name() + "': " + artifact.whyUnreadable());
+            return found;
         }
         if (phase == Phase.FAILED) {
             return new Unusable(String.valueOf(artifact.status().message()));
@@ -113,17 +133,43 @@ public final class Inputs {
         return new Awaited("waiting for " + OutsideUris.shown(uri) + " to be stored", null);
     }
 
-    private Resolution awaitResource(Job job, String id) {
+    private Resolution awaitResource(Job job, Port port, String id) {
         Instant until = job.createdAt().plus(PATIENCE);
         return clock.instant().isBefore(until)
                 ? new Awaited("waiting for the artifact " + id + " to be created", until)
-                : new Unusable("there is no artifact " + id);
+                : new Unusable("there is no artifact "
+                        + (port.type() == ArtifactType.CHECKPOINT ? "or registered model " : "") + id);
     }
 
-    private static String artifactName(Job job, Port port, String input) {
+    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */
+    private String artifactName(Job job, Port port, String input) throws IOException {
         if (Samples.exists(input)) {
             return Names.content(port.type(), input + Samples.entry(input).sha256(), true);
         }
-        return InputCheck.isUri(input) ? Names.copyOf(input, port.type(), job) : Names.fromId(input);
+        if (InputCheck.isUri(input)) {
+            return reportedAt(job, port, input).orElseGet(() -> Names.copyOf(input, port.type(), job));
+        }
+        String name = Names.fromId(input);
+        Optional<ModelReference> model = ModelReference.forInput(input, port.type());
+        if (model.isEmpty()
+                || (Names.isName(name)
+                        && resources.get(Artifact.class, job.tenant(), name).isPresent())) {
+            return name;
+        }
+        Optional<ModelPointers> pointers = models.find(job.tenant(), model.get().name());
+        if (pointers.isEmpty() && !Names.isName(name)) {
+            throw new IllegalArgumentException(
+                    "there is no registered model " + model.get().name());
+        }
+        return pointers.map(found -> Names.fromId(found.checkpoint(model.get())))
+                .orElse(name);
+    }
+
+    /** The latest output that a worker reported at this URI, which keeps the lineage whole. */
+    private Optional<String> reportedAt(Job job, Port port, String uri) {
+        return resources.list(Artifact.class, job.tenant(), Map.of(Labels.REPORTED_URI, Names.ofUri(uri))).stream()
+                .filter(artifact -> port.type().accepts(artifact.getSpec().type()))
+                .max(Comparator.comparing(Artifact::createdAt))
+                .map(Artifact::name);
     }
 }

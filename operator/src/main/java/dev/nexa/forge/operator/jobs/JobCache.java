@@ -10,6 +10,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobStatus;
@@ -61,7 +62,8 @@ public final class JobCache {
     }
 
     Optional<StepCache.Entry> find(Job job) throws IOException {
-        if (Boolean.FALSE.equals(job.getSpec().cache())) {
+        if (Boolean.FALSE.equals(job.getSpec().cache())
+                || Stages.changesRegistry(Stages.get(job.getSpec().uses()))) {
             return Optional.empty();
         }
         Optional<StepCache.Entry> entry =
@@ -73,6 +75,13 @@ public final class JobCache {
 
     void remember(Job job) throws IOException {
         JobStatus status = job.status();
+        // The key covers Forge's code, and says nothing of what a worker of the tenant's own making does.
+        if (status.latestAttempt()
+                .map(Attempt::remote)
+                .filter(remote -> !remote.agent())
+                .isPresent()) {
+            return;
+        }
         entries.put(
                 job.tenant(),
                 requireNonNull(status.cacheKey()),

@@ -53,6 +53,7 @@ public final class JobPlanner {
             return follow(status, new Observation.Ended(FailureReason.WORKER_LOST, "its process or Pod is gone"), now);
         }
         return status.change()
+                .phase(status.phase() == Phase.PENDING ? Phase.PROVISIONING_WORKER : status.phase())
                 .message(observation instanceof Observation.Waiting waiting ? waiting.message() : null)
                 .build();
     }

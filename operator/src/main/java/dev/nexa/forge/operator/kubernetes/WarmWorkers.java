@@ -4,57 +4,48 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.Trouble;
+import dev.nexa.forge.operator.workers.Holds;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** Which warm worker is free for a job. */
 final class WarmWorkers {
-    /** Covers the moment between choosing a worker and the Job's status saying so. */
-    private static final Duration HOLD = Duration.ofSeconds(10);
 
     private final Resources resources;
     private final ClusterSettings cluster;
-    private final Clock clock;
-    private final Map<Key, Hold> holds = new HashMap<>();
-
-    private record Hold(Key job, Instant until) {}
+    private final Holds holds;
 
     WarmWorkers(Resources resources, ClusterSettings cluster, Clock clock) {
         this.resources = resources;
         this.cluster = cluster;
-        this.clock = clock;
+        this.holds = new Holds(clock);
     }
 
     /** A job that needs its own image or Secrets needs its own Pod. */
-    synchronized Optional<String> reserve(Job job, ResourceRequest needs) {
+    Optional<String> reserve(Job job, ResourceRequest needs) {
         if (job.getSpec().image() != null || !job.getSpec().secrets().isEmpty()) {
             return Optional.empty();
         }
-        Instant now = clock.instant();
-        holds.values()
-                .removeIf(hold -> hold.job().equals(Key.of(job)) || hold.until().isBefore(now));
-        Optional<Worker> free = resources.list(Worker.class, job.tenant(), Map.of()).stream()
+        List<Worker> suitable = resources.list(Worker.class, job.tenant(), Map.of()).stream()
+                .filter(worker -> worker.getSpec().remote() == null)
                 .filter(worker ->
                         worker.status().ready() && worker.status().observedGeneration() == worker.generation())
                 .filter(worker -> worker.getSpec().offered().covers(needs))
-                .filter(worker -> !holds.containsKey(Key.of(worker))
-                        && jobsOf(Key.of(worker)).isEmpty())
-                .findFirst();
-        free.ifPresent(worker -> holds.put(Key.of(worker), new Hold(Key.of(job), now.plus(HOLD))));
-        return free.map(Worker::name);
+                .toList();
+        return holds.take(
+                        Key.of(job), suitable, worker -> jobsOf(Key.of(worker)).isEmpty())
+                .map(Worker::name);
     }
 
-    synchronized void release(Key job) {
-        holds.values().removeIf(hold -> hold.job().equals(job));
+    void release(Key job) {
+        holds.release(job);
     }
 
     /** The jobs with an open attempt on the worker. */

@@ -13,7 +13,7 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.Optional;
 
-/** Keeps a warm Pod for each Worker. */
+/** Keeps a warm Pod for each Worker that is not a remote machine, whose status the API server keeps. */
 record WorkerController(Resources resources, StandingPods pods, Rollouts rollouts, Clock clock)
         implements Controller<Worker> {
     @Override
@@ -23,6 +23,9 @@ record WorkerController(Resources resources, StandingPods pods, Rollouts rollout
 
     @Override
     public Optional<Instant> reconcile(Worker worker) {
+        if (worker.getSpec().remote() != null) {
+            return Optional.empty();
+        }
         Rollouts.State state = rollouts.ensure(pods.deployment(worker));
         boolean ready = state.phase() == Phase.RUNNING;
         String reason = ready ? "Warm" : state.phase() == Phase.FAILED ? "Failed" : "Starting";

@@ -24,7 +24,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** An agent under a {@link Guard}, so that it dies with us. */
-final class ChildProcess {
+public final class ChildProcess {
     private static final int KEPT_LINES = 12;
     private static final Logger LOG = LoggerFactory.getLogger(ChildProcess.class);
 
@@ -34,7 +34,8 @@ final class ChildProcess {
     private volatile @Nullable String address;
 
     /** Calls {@code changed} when it starts to listen and when it has ended. */
-    ChildProcess(List<String> command, Map<String, String> variables, Path work, Runnable changed) throws IOException {
+    public ChildProcess(List<String> command, Map<String, String> variables, Path work, Runnable changed)
+            throws IOException {
         Files.createDirectories(work);
         ProcessBuilder builder = new ProcessBuilder(Guard.around(command))
                 .directory(work.toFile())
@@ -55,19 +56,19 @@ final class ChildProcess {
         return ended() ? Optional.empty() : Optional.ofNullable(address);
     }
 
-    boolean ended() {
+    public boolean ended() {
         return exit.isDone();
     }
 
-    int exitCode() {
+    public int exitCode() {
         return exit.join();
     }
 
-    synchronized String lastOutput() {
+    public synchronized String lastOutput() {
         return String.join("\n", lastLines);
     }
 
-    void stop() {
+    public void stop() {
         try {
             process.getOutputStream().close();
         } catch (IOException e) {
@@ -75,7 +76,7 @@ final class ChildProcess {
         }
     }
 
-    void awaitEnd() {
+    public void awaitEnd() {
         exit.copy().completeOnTimeout(-1, 10, TimeUnit.SECONDS).join();
     }
 

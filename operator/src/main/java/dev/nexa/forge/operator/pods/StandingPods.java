@@ -12,18 +12,25 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.IntOrString;
+import io.fabric8.kubernetes.api.model.NodeSelectorRequirement;
+import io.fabric8.kubernetes.api.model.NodeSelectorTerm;
+import io.fabric8.kubernetes.api.model.NodeSelectorTermBuilder;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.PodSpec;
+import io.fabric8.kubernetes.api.model.PodSpecBuilder;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.apps.DeploymentBuilder;
 import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscaler;
 import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscalerBuilder;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The objects behind what stays up: endpoints and warm workers. */
 public final class StandingPods {
     private static final int PORT = 8080;
+    private static final String REGION = "topology.kubernetes.io/region";
 
     private final AgentPods pods;
 
@@ -51,7 +58,9 @@ public final class StandingPods {
         ModelEndpointSpec spec = endpoint.getSpec();
         return deployment(
                         metadata(endpoint),
-                        pods.pod(resources).withContainers(server).build(),
+                        inRegion(pods.pod(resources), spec.region())
+                                .withContainers(server)
+                                .build(),
                         spec.checkpoint() + " " + spec.deployment())
                 .editSpec()
                 .withNewStrategy()
@@ -123,6 +132,40 @@ public final class StandingPods {
                 .endStrategy()
                 .endSpec()
                 .build();
+    }
+
+    /** A node of the region, or else one that names none, so that a cluster without the label takes any region. */
+    private static PodSpecBuilder inRegion(PodSpecBuilder pod, @Nullable String region) {
+        if (region == null) {
+            return pod;
+        }
+        List<NodeSelectorRequirement> gpuType = !pod.hasAffinity()
+                ? List.of()
+                : pod.buildAffinity()
+                        .getNodeAffinity()
+                        .getRequiredDuringSchedulingIgnoredDuringExecution()
+                        .getNodeSelectorTerms()
+                        .get(0)
+                        .getMatchExpressions();
+        NodeSelectorTerm within = new NodeSelectorTermBuilder()
+                .withMatchExpressions(gpuType)
+                .addToMatchExpressions(new NodeSelectorRequirement(REGION, "In", List.of(region)))
+                .build();
+        NodeSelectorTerm unlabelled = new NodeSelectorTermBuilder()
+                .withMatchExpressions(gpuType)
+                .addToMatchExpressions(new NodeSelectorRequirement(REGION, "DoesNotExist", List.of()))
+                .build();
+        return pod.withNewAffinity()
+                .withNewNodeAffinity()
+                .withNewRequiredDuringSchedulingIgnoredDuringExecution()
+                .withNodeSelectorTerms(within, unlabelled)
+                .endRequiredDuringSchedulingIgnoredDuringExecution()
+                .addNewPreferredDuringSchedulingIgnoredDuringExecution()
+                .withWeight(100)
+                .withPreference(within)
+                .endPreferredDuringSchedulingIgnoredDuringExecution()
+                .endNodeAffinity()
+                .endAffinity();
     }
 
     private static ObjectMeta metadata(ModelEndpoint endpoint) {

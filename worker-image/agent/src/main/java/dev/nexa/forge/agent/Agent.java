@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -41,15 +42,25 @@ public final class Agent {
             }
             // A step may leave threads behind.
             System.exit(0);
-        } catch (StepFailure | Server.Refusal e) {
+        } catch (StepFailure e) {
             exit(e.getMessage());
+        } catch (Server.Refusal e) {
+            exit(e);
         }
     }
 
+    static void exit(Server.Refusal refusal) {
+        exit(refusal.getMessage(), refusal.isFinal() ? WorkerProtocol.ATTEMPT_OVER : 1);
+    }
+
+    private static void exit(@Nullable String cause) {
+        exit(cause, 1);
+    }
+
     /** Ends the process at once, even in the middle of native code. The launcher shows the cause. */
-    static void exit(@Nullable String cause) {
+    static void exit(@Nullable String cause, int code) {
         System.err.println(cause);
-        Runtime.getRuntime().halt(1);
+        Runtime.getRuntime().halt(code);
     }
 
     private static String variable(String name) {

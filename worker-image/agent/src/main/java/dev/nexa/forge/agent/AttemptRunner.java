@@ -1,6 +1,8 @@
 package dev.nexa.forge.agent;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
@@ -10,6 +12,7 @@ import dev.nexa.forge.protocol.AgentProtocol.Claim;
 import dev.nexa.forge.protocol.AgentProtocol.OutputReport;
 import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
+import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.secrets.Redaction;
@@ -40,6 +43,8 @@ final class AttemptRunner {
     private final Transfers transfers;
     private final AttemptContext context;
     private final boolean isCommand;
+    private final boolean changesRegistry;
+    private final LocalTry localTry = LocalTry.fromEnvironment();
     private final long started = System.nanoTime();
 
     AttemptRunner(Server server, Workspace workspace, String agentId) throws InterruptedException {
@@ -47,16 +52,20 @@ final class AttemptRunner {
         this.workspace = workspace;
         assignment = server.post("/claim", new Claim(agentId), Assignment.class);
         redaction = new Redaction(assignment.secrets().values());
-        heartbeats = new Heartbeats(server, redaction);
+        heartbeats = new Heartbeats(server, redaction, localTry.firstLine());
         transfers = new Transfers(server, heartbeats::progress);
         context = new AttemptContext(assignment, workspace, server, heartbeats);
         isCommand = assignment.uses().equals(Stages.COMMAND.name());
+        changesRegistry =
+                Stages.find(assignment.uses()).filter(Stages::changesRegistry).isPresent();
     }
 
     /** The whole attempt. */
     void run() throws InterruptedException {
         finish(guarded(() -> {
-            fetchInputs();
+            if (!changesRegistry) {
+                fetchInputs();
+            }
             return Optional.of(succeeded(work()));
         }));
     }
@@ -102,7 +111,7 @@ final class AttemptRunner {
 
     private Optional<Report> guarded(Part part) throws InterruptedException {
         try {
-            return part.run();
+            return unlessPassing(part);
         } catch (CommandStep.Failed e) {
             return Optional.of(Report.failure(
                     FailureReason.COMMAND_FAILED, String.valueOf(e.getMessage()), e.exitCode(), timed(Usage.NONE)));
@@ -118,10 +127,29 @@ final class AttemptRunner {
         }
     }
 
+    /** Leaves trouble that may pass to another try, where there will be one. */
+    private Optional<Report> unlessPassing(Part part) throws IOException, InterruptedException {
+        try {
+            return part.run();
+        } catch (IOException | RuntimeException | OutOfMemoryError e) {
+            if (localTry.worthAnother(e)) {
+                String cause = requireNonNullElse(e.getMessage(), e.toString());
+                heartbeats.log(
+                        "Try " + (localTry.number() + 1) + " on this worker failed, and another follows: " + cause);
+                heartbeats.finish();
+                Agent.exit(cause, WorkerProtocol.TRY_AGAIN);
+            }
+            throw e;
+        }
+    }
+
     private StepResult work() throws IOException, InterruptedException {
         if (isCommand) {
             return new CommandStep(workspace, assignment.secrets())
                     .run(Stages.COMMAND.read(assignment.params()), context);
+        }
+        if (changesRegistry) {
+            return RegistryStep.run(server);
         }
         if (assignment.uses().equals(Stages.DEPLOY.name())) {
             return new DeployStep(server).run(Stages.DEPLOY.read(assignment.params()), context);
@@ -131,6 +159,7 @@ final class AttemptRunner {
 
     private Map<String, OutputReport> storeOutputs(StepResult result) throws IOException, InterruptedException {
         Map<String, OutputReport> outputs = new TreeMap<>();
+        ObjectNode code = Json.SNAKE.valueToTree(CodeVersion.current());
         try (Stream<Path> written = Files.list(workspace.outputs())) {
             for (Path path : written.sorted().toList()) {
                 String name = String.valueOf(path.getFileName());
@@ -139,8 +168,9 @@ final class AttemptRunner {
                         throw new IllegalArgumentException("its name may hold only letters, digits, '_', '-' and '.'");
                     }
                     workspace.requireOwn(path);
-                    JsonNode manifest =
+                    ObjectNode manifest =
                             Json.SNAKE.valueToTree(result.manifests().getOrDefault(name, Map.of()));
+                    manifest.setAll(code);
                     outputs.put(
                             name, new OutputReport(!Files.isDirectory(path), transfers.upload(name, path), manifest));
                 } catch (IllegalArgumentException e) {
@@ -158,6 +188,9 @@ final class AttemptRunner {
 
     /** Built-in stages use every core that they see. A command counts as one unless it asks for more. */
     private Usage timed(Usage counted) {
+        if (changesRegistry) {
+            return Usage.NONE;
+        }
         double seconds = assignment.elapsedSec() + (System.nanoTime() - started) / 1e9;
         ResourceRequest resources = assignment.resources();
         int gpus = context.gpus();

@@ -32,7 +32,8 @@ final class DeployStep implements Step<DeployParams> {
             @Nullable String endpoint,
             @Nullable String inferenceUrl,
             @Nullable String samplePrompt,
-            @Nullable String sampleAnswer) {}
+            @Nullable String sampleAnswer,
+            @Nullable String region) {}
 
     DeployStep(Server server) {
         this.server = server;
@@ -44,7 +45,7 @@ final class DeployStep implements Step<DeployParams> {
         StepContext.Output output = context.output("deployment");
         // What is not a checkpoint fails here, before it can displace a working one.
         Checkpoint.open(checkpoint.folder());
-        Result result = new Result(output.id(), checkpoint.id(), null, null, null, null);
+        Result result = new Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
         if (!params.dryRun()) {
             try {
                 EndpointState endpoint = serve(context);
@@ -54,7 +55,8 @@ final class DeployStep implements Step<DeployParams> {
                         endpoint.name(),
                         endpoint.url(),
                         params.samplePrompt(),
-                        ask(params.samplePrompt(), context));
+                        ask(params.samplePrompt(), context),
+                        params.region());
             } catch (Server.Refusal e) {
                 throw e.isFinal()
                         ? e
@@ -66,6 +68,7 @@ final class DeployStep implements Step<DeployParams> {
                 .put("checkpoint_id", checkpoint.id())
                 .put("endpoint", result.endpoint())
                 .put("inference_url", result.inferenceUrl())
+                .put("region", params.region())
                 .put("status", params.dryRun() ? "dry_run" : "active");
         record.putObject("scaling")
                 .put("min_replicas", params.minReplicas())

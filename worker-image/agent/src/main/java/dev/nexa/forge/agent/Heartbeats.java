@@ -32,8 +32,9 @@ final class Heartbeats {
     private long logged;
     private long nextLine;
 
-    Heartbeats(Server server, Redaction redaction) {
+    Heartbeats(Server server, Redaction redaction, long firstLine) {
         this.redaction = redaction;
+        this.nextLine = firstLine;
         this.server = server;
         thread.setDaemon(true);
         thread.start();
@@ -81,7 +82,7 @@ final class Heartbeats {
                 send(null);
             }
         } catch (Server.Refusal e) {
-            Agent.exit(e.getMessage());
+            Agent.exit(e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

@@ -44,6 +44,10 @@ final class Server {
             this.status = status;
         }
 
+        boolean blamesRequest() {
+            return status < HttpURLConnection.HTTP_INTERNAL_ERROR;
+        }
+
         /** Whether the attempt is over, so that nothing more will be accepted. */
         boolean isFinal() {
             return status == HttpURLConnection.HTTP_GONE;

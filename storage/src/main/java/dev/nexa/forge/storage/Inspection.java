@@ -1,0 +1,73 @@
+package dev.nexa.forge.storage;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.ArtifactFiles;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.NoSuchFileException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What reading every byte of an artifact again has shown.
+ *
+ * @param meta absent where {@code meta.json} is missing or cannot be read, so that no file could be checked
+ */
+public record Inspection(@Nullable ArtifactMeta meta, List<Damage> damage) {
+    static Inspection of(Blobs blobs, ArtifactRef artifact) throws IOException {
+        Map<String, Long> present = new TreeMap<>(blobs.list(artifact.folder()));
+        List<Damage> damage = new ArrayList<>();
+        ArtifactFiles.OWN.stream()
+                .filter(path -> !present.containsKey(path))
+                .forEach(path -> damage.add(new Damage(path, Damage.Kind.MISSING)));
+        if (!present.containsKey(ArtifactFiles.META)) {
+            return new Inspection(null, damage);
+        }
+        Optional<ArtifactMeta> readable = meta(blobs, artifact);
+        if (readable.filter(meta -> FileEntry.contentHash(meta.files()).equals(meta.hash()))
+                .isEmpty()) {
+            damage.add(new Damage(ArtifactFiles.META, Damage.Kind.CHANGED));
+        }
+        if (readable.isEmpty()) {
+            return new Inspection(null, damage);
+        }
+        ArtifactMeta meta = readable.get();
+        Map<String, String> expected = new TreeMap<>();
+        meta.files().forEach(file -> expected.put(file.path(), file.sha256()));
+        if (meta.manifestHash() != null && present.containsKey(ArtifactFiles.MANIFEST)) {
+            expected.put(ArtifactFiles.MANIFEST, meta.manifestHash());
+        }
+        for (Map.Entry<String, String> file : expected.entrySet()) {
+            try (InputStream in = blobs.open(artifact.folder() + "/" + file.getKey())) {
+                if (!Sha256.of(in).equals(file.getValue())) {
+                    damage.add(new Damage(file.getKey(), Damage.Kind.CHANGED));
+                }
+            } catch (NoSuchFileException e) {
+                damage.add(new Damage(file.getKey(), Damage.Kind.MISSING));
+            }
+        }
+        present.keySet().stream()
+                .filter(path -> !expected.containsKey(path) && !ArtifactFiles.OWN.contains(path))
+                .forEach(path -> damage.add(new Damage(path, Damage.Kind.ADDED)));
+        return new Inspection(meta, damage);
+    }
+
+    @SuppressWarnings("ConstantValue") // A file that was tampered with can lack any field.
+    private static Optional<ArtifactMeta> meta(Blobs blobs, ArtifactRef artifact) throws IOException {
+        try (InputStream in = blobs.open(artifact.folder() + "/" + ArtifactFiles.META)) {
+            return Optional.ofNullable(Json.SNAKE.readValue(in, ArtifactMeta.class))
+                    .filter(meta ->
+                            meta.files() != null && meta.files().stream().allMatch(Objects::nonNull));
+        } catch (JsonProcessingException e) {
+            return Optional.empty();
+        }
+    }
+}
