@@ -46,7 +46,7 @@ spec:
           spec:
             properties:
               checkpoint:
-                description: The Artifact to serve.
+                description: "The Artifact to serve, or a registered model as `name`, `name@version` or `name@tag`."
                 type: string
               deployment:
                 description: The deployment record that asked for it.
@@ -147,11 +147,21 @@ spec:
                 - Running
                 - Skipped
                 type: string
+              resolved:
+                description: What a registered model meant when the spec first named it.
+                properties:
+                  checkpoint:
+                    description: The Artifact that it meant.
+                    type: string
+                  model:
+                    description: As the spec names it.
+                    type: string
+                type: object
               served:
                 description: "The last spec that came up, to which a failed deploy step goes back."
                 properties:
                   checkpoint:
-                    description: The Artifact to serve.
+                    description: "The Artifact to serve, or a registered model as `name`, `name@version` or `name@tag`."
                     type: string
                   deployment:
                     description: The deployment record that asked for it.

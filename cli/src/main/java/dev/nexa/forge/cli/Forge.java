@@ -3,9 +3,11 @@ package dev.nexa.forge.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.cli.worker.WorkerCommand;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.yaml.InvalidFileException;
 import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -27,7 +29,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
             VizCommand.class,
             DownloadCommand.class,
             LogsCommand.class,
-            ServeCommand.class
+            ServeCommand.class,
+            ArtifactsCommand.class,
+            LineageCommand.class,
+            VerifyCommand.class,
+            RegistryCommand.class,
+            WorkerCommand.class,
+            WorkersCommand.class
         })
 public final class Forge {
     static final int DONE = 0;
@@ -60,7 +68,7 @@ public final class Forge {
         if (exception instanceof UncheckedIOException unchecked) {
             return describe(requireNonNull(unchecked.getCause()));
         }
-        if (exception instanceof java.nio.file.AccessDeniedException) {
+        if (exception instanceof AccessDeniedException) {
             return exception.getMessage() + ": permission denied";
         }
         if (exception instanceof FileAlreadyExistsException) {

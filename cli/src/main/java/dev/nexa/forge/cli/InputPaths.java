@@ -8,6 +8,7 @@ import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
@@ -16,9 +17,11 @@ import dev.nexa.forge.resources.PipelineSpecBuilder;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.resources.StepSpecBuilder;
 import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.stages.Stages;
 import java.io.IOException;
+import java.net.HttpURLConnection;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -49,6 +52,7 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implem
         }
         if (InputCheck.isUri(input)
                 || Names.isArtifactId(input)
+                || ModelReference.forInput(input, type).isPresent()
                 || (namedArtifacts && Names.isName(Names.fromId(input)))) {
             return InputCheck.FORM.problem(input, type);
         }
@@ -71,17 +75,20 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implem
                                 .build()));
         Map<List<Object>, String> uploaded = new HashMap<>();
         List<StepSpec> steps = new ArrayList<>();
+        boolean registers = pipeline.steps().stream().anyMatch(step -> Stages.changesRegistry(Stages.get(step.uses())));
         for (StepSpec step : pipeline.steps()) {
             Map<String, String> inputs = new LinkedHashMap<>(step.in());
             for (Map.Entry<String, String> input : StepJobs.of(step, reference -> reference.valueIn(scope))
                     .in()
                     .entrySet()) {
                 Optional<Path> path = find(input.getValue());
-                if (path.isPresent()) {
-                    ArtifactType type = Stages.get(step.uses())
-                            .input(input.getKey())
-                            .orElseThrow()
-                            .type();
+                ArtifactType type = Stages.get(step.uses())
+                        .input(input.getKey())
+                        .orElseThrow()
+                        .type();
+                if (path.isEmpty() && !registers) {
+                    requireModel(input.getValue(), type, client);
+                } else if (path.isPresent()) {
                     List<Object> key = List.of(path.get(), type);
                     if (!uploaded.containsKey(key)) {
                         uploaded.put(key, client.upload(path.get(), type));
@@ -92,6 +99,23 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implem
             steps.add(StepSpecBuilder.builder(step).in(inputs).build());
         }
         return PipelineSpecBuilder.builder(pipeline).steps(steps).build();
+    }
+
+    /** A misspelt folder has the form of a model's name, and should stop the run before it starts. */
+    private void requireModel(String input, ArtifactType type, ForgeClient client)
+            throws IOException, InterruptedException {
+        if (ModelReference.forInput(input, type).isEmpty() || (namedArtifacts && Names.isName(Names.fromId(input)))) {
+            return;
+        }
+        try {
+            client.artifact(input);
+        } catch (ForgeApiException e) {
+            if (e.status() != HttpURLConnection.HTTP_NOT_FOUND || input.contains("@")) {
+                throw e;
+            }
+            throw new WrongInput(
+                    input + ": " + NearMatch.missingFile(candidates(input).get(0)) + ", and " + e.getMessage());
+        }
     }
 
     private Optional<Path> find(String input) {

@@ -1,25 +1,63 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.EndpointView;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "serve", description = "Lists and stops endpoints.")
 final class ServeCommand {
     @Command(name = "list", description = "Lists the endpoints.")
-    void list() throws IOException, InterruptedException {
+    void list(
+            @Option(
+                            names = "--status",
+                            paramLabel = "STATUS",
+                            description = "Only those in this state, such as running or failed.")
+                    @Nullable
+                    String status,
+            @Option(names = "--region", paramLabel = "REGION", description = "Only those of this region.") @Nullable
+                    String region,
+            @Option(
+                            names = "--checkpoint",
+                            paramLabel = "ID",
+                            description = "Only those that serve this checkpoint or registered model.")
+                    @Nullable
+                    String checkpoint,
+            @Option(names = "--limit", paramLabel = "N", description = "The most to list. By default all.") @Nullable
+                    Integer limit,
+            @Option(names = "--skip", paramLabel = "N", description = "How many to pass over first.") int skip,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            List<EndpointView> endpoints = connection.client().endpoints();
+            List<EndpointView> endpoints = connection
+                    .client()
+                    .endpoints(Listing.FIRST
+                            .where("limit", limit)
+                            .where("skip", skip)
+                            .where("status", status)
+                            .where("region", region)
+                            .where("checkpoint_id", checkpoint));
             String format = "%-"
                     + endpoints.stream()
                             .mapToInt(endpoint -> endpoint.name().length())
                             .max()
                             .orElse(1) + "s  %-19s  %s  %s";
-            endpoints.forEach(endpoint -> System.out.println(format.formatted(
-                    endpoint.name(), endpoint.status(), endpoint.checkpointId(), endpoint.inferenceUrl())));
-            if (endpoints.isEmpty()) {
+            output.show(
+                    endpoints,
+                    endpoints.stream()
+                            .map(endpoint -> format.formatted(
+                                            endpoint.name(),
+                                            endpoint.status(),
+                                            endpoint.checkpointId(),
+                                            endpoint.inferenceUrl())
+                                    + (endpoint.region() == null ? "" : "  " + endpoint.region()))
+                            .toList());
+            if (endpoints.isEmpty() && !output.json) {
                 System.err.println("There are no endpoints.");
             }
         }

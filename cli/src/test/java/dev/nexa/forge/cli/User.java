@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -60,6 +61,10 @@ final class User implements AutoCloseable {
     }
 
     Running forge(String... arguments) throws IOException {
+        return forge(Map.of(), arguments);
+    }
+
+    Running forge(Map<String, String> variables, String... arguments) throws IOException {
         Path out = folder.resolve("out-" + started.size());
         Path err = folder.resolve("err-" + started.size());
         ProcessBuilder builder = new ProcessBuilder(
@@ -70,6 +75,7 @@ final class User implements AutoCloseable {
                 .redirectError(err.toFile());
         builder.environment().keySet().removeIf(name -> name.startsWith("NEXA_FORGE_") || name.equals("FORGE_STORAGE"));
         builder.environment().put("FORGE_HOME", home.toString());
+        builder.environment().putAll(variables);
         Process process = builder.start();
         started.add(process);
         return new Running(process, out, err);

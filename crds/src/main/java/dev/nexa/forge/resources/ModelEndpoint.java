@@ -6,6 +6,7 @@ import io.fabric8.kubernetes.client.CustomResource;
 import io.fabric8.kubernetes.model.annotation.Group;
 import io.fabric8.kubernetes.model.annotation.ShortNames;
 import io.fabric8.kubernetes.model.annotation.Version;
+import java.util.Optional;
 
 /** A served checkpoint. */
 @Group(ForgeResource.GROUP)
@@ -30,5 +31,18 @@ public final class ModelEndpoint extends CustomResource<ModelEndpointSpec, Model
         ModelEndpoint copy = of(getMetadata(), getSpec());
         copy.setStatus(next);
         return copy;
+    }
+
+    /** Present once the operator has looked up the registered model that the spec names now. */
+    public Optional<ModelEndpointStatus.Resolved> resolved() {
+        return Optional.ofNullable(status().resolved())
+                .filter(found -> found.model().equals(getSpec().checkpoint()));
+    }
+
+    /** The name of the Artifact that it serves. */
+    public String checkpoint() {
+        return resolved()
+                .map(ModelEndpointStatus.Resolved::checkpoint)
+                .orElse(Names.fromId(getSpec().checkpoint()));
     }
 }

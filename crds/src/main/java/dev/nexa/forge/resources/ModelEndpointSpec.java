@@ -14,7 +14,10 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record ModelEndpointSpec(
-        @JsonPropertyDescription("The Artifact to serve.") @Required @PrinterColumn(name = "Checkpoint")
+        @JsonPropertyDescription(
+                "The Artifact to serve, or a registered model as `name`, `name@version` or `name@tag`.")
+        @Required
+        @PrinterColumn(name = "Checkpoint")
         String checkpoint,
 
         @JsonPropertyDescription("The deployment record that asked for it.") @Nullable

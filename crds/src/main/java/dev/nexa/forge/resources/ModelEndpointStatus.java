@@ -39,7 +39,31 @@ public record ModelEndpointStatus(
         @JsonPropertyDescription("The generation of the spec that this status is about.")
         long observedGeneration,
 
-        @JsonPropertyDescription("Ready.") List<StatusCondition> conditions) {
+        @JsonPropertyDescription("Ready.") List<StatusCondition> conditions,
+
+        @JsonPropertyDescription("What a registered model meant when the spec first named it.") @Nullable
+        Resolved resolved) {
+    /** A registered model's checkpoint. It stays when a tag moves, so that all replicas serve the same. */
+    @JsonIgnoreProperties(ignoreUnknown = true)
+    public record Resolved(
+            @JsonPropertyDescription("As the spec names it.")
+            String model,
+
+            @JsonPropertyDescription("The Artifact that it meant.")
+            String checkpoint) {}
+
+    /** The status of an endpoint that names an Artifact. */
+    public ModelEndpointStatus(
+            Phase phase,
+            @Nullable String message,
+            @Nullable String url,
+            @Nullable String address,
+            @Nullable ModelEndpointSpec served,
+            long observedGeneration,
+            List<StatusCondition> conditions) {
+        this(phase, message, url, address, served, observedGeneration, conditions, null);
+    }
+
     public ModelEndpointStatus {
         phase = requireNonNullElse(phase, Phase.PENDING);
         conditions = requireNonNullElse(conditions, List.of());

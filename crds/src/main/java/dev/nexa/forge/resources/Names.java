@@ -75,6 +75,10 @@ public final class Names {
         return shorten(Character.isLetter(name.charAt(0)) ? name : "m-" + name);
     }
 
+    public static String newWorkerId() {
+        return "worker_" + hash(UUID.randomUUID());
+    }
+
     /** The Worker of a remote machine, whose own id may hold what a name cannot. */
     public static String remoteWorker(String workerId) {
         String start =

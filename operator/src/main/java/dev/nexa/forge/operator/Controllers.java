@@ -37,7 +37,8 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Remo
         ArtifactWaiters waiters = new ArtifactWaiters();
         PipelineValidator validator = new PipelineValidator(installation.validator());
         RemoteWorkers remote = new RemoteWorkers(resources, clock);
-        Inputs inputs = new Inputs(resources, store, new ModelIndex(blobs), waiters, clock);
+        ModelIndex models = new ModelIndex(blobs);
+        Inputs inputs = new Inputs(resources, store, models, waiters, clock);
         JobCache cache = new JobCache(resources, store, new StepCache(blobs), installation);
         return new Controllers(
                 List.of(
@@ -46,7 +47,7 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Remo
                         new JobController(resources, launcher, remote, inputs, cache, installation, clock),
                         new ArtifactController(
                                 resources, blobs, installation.settings().sources(), wakeups, clock),
-                        new EndpointController(resources, launcher, installation, clock)),
+                        new EndpointController(resources, launcher, models, installation, clock)),
                 waiters,
                 remote,
                 wakeups);

@@ -14,7 +14,6 @@ import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ModelEndpoint;
-import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
@@ -90,13 +89,17 @@ final class AgentController {
     @Get(value = "/inputs/{id}/file", produces = MediaType.ALL)
     @Describe("Fetches a file of an input")
     HttpResponse<?> input(Grant grant, String id, @QueryValue String path) throws IOException {
-        Collection<String> readable = grant.kind() == Grant.Kind.ENDPOINT
-                ? List.of(Names.fromId(endpoint(grant).getSpec().checkpoint()))
-                : attempts.open(grant).job().status().inputs().values();
+        Attempts.Held held = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
+        Collection<String> readable = held == null
+                ? List.of(endpoint(grant).checkpoint())
+                : held.job().status().inputs().values();
         if (!readable.contains(Names.fromId(id))) {
             throw new Problem(HttpStatus.FORBIDDEN, id + " is not an input of this work");
         }
-        return artifacts.downloadForAgent(artifacts.find(grant.tenant(), id), path);
+        Artifacts.Stored input = artifacts.find(grant.tenant(), id);
+        return held != null && held.remote()
+                ? artifacts.download(input, path)
+                : artifacts.downloadForAgent(input, path);
     }
 
     @Put(value = "/outputs/{name}/file", consumes = MediaType.ALL)
@@ -141,10 +144,12 @@ final class AgentController {
     @Get("/serving")
     @Describe("Says what an endpoint serves")
     Serving serving(Grant grant) throws IOException {
-        ModelEndpointSpec spec = endpoint(grant).getSpec();
+        ModelEndpoint endpoint = endpoint(grant);
         return new Serving(
-                artifacts.find(grant.tenant(), Names.toId(spec.checkpoint())).files(),
-                settings.resourcesFor(Stages.DEPLOY, spec.resources()),
+                artifacts
+                        .find(grant.tenant(), Names.toId(endpoint.checkpoint()))
+                        .files(),
+                settings.resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()),
                 settings.catalogue().models());
     }
 

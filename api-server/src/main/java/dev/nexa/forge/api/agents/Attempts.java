@@ -33,6 +33,7 @@ import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -60,6 +61,11 @@ final class Attempts {
                     .filter(found -> Port.isName(name))
                     .orElseThrow(() -> Problem.badRequest("'" + name + "' cannot be an output of this job"));
             return new ArtifactRef(job.tenant(), port.type(), Names.outputOf(job, attempt.number(), name, port.type()));
+        }
+
+        /** A remote machine may not reach the bucket, so its bytes pass through this server. */
+        boolean remote() {
+            return attempt.remote() != null;
         }
 
         Held requireOpen() {
@@ -108,17 +114,7 @@ final class Attempts {
             Held seen = open(grant);
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
-                Job job = seen.job();
-                Attempt claimed = AttemptBuilder.builder(seen.attempt())
-                        .claimedBy(agentId)
-                        .startedAt(clock.instant())
-                        .build();
-                resources.updateStatus(job.withStatus(job.status()
-                        .with(claimed)
-                        .phase(Phase.RUNNING)
-                        .message(null)
-                        .build()
-                        .observed(job.generation(), clock.instant())));
+                resources.updateStatus(claimed(seen.job(), agentId, clock.instant()));
             } else if (!holder.equals(agentId)) {
                 throw new Problem(HttpStatus.GONE, "another agent has claimed this attempt");
             }
@@ -147,6 +143,20 @@ final class Attempts {
                 outputs,
                 catalogue.models(),
                 secretsOf(held));
+    }
+
+    /** The job with its latest attempt claimed. */
+    static Job claimed(Job job, String agentId, Instant now) {
+        Attempt claimed = AttemptBuilder.builder(job.status().latestAttempt().orElseThrow())
+                .claimedBy(agentId)
+                .startedAt(now)
+                .build();
+        return job.withStatus(job.status()
+                .with(claimed)
+                .phase(Phase.RUNNING)
+                .message(null)
+                .build()
+                .observed(job.generation(), now));
     }
 
     void heartbeat(Grant grant, Heartbeat heartbeat) {

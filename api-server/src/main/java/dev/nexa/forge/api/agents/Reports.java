@@ -6,6 +6,7 @@ import dev.nexa.forge.api.artifacts.Artifacts;
 import dev.nexa.forge.api.billing.Ledger;
 import dev.nexa.forge.api.jobs.JobFeed;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.workers.Activity;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Dollars;
@@ -20,20 +21,19 @@ import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatusBuilder;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.Provenance;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 
 /** Accepts the report that ends an attempt: its outputs become artifacts, and its usage is priced. */
 @Singleton
@@ -45,8 +45,16 @@ final class Reports {
     private final Resources resources;
     private final Ledger ledger;
     private final JobFeed feed;
+    private final Manifests manifests;
+    private final Activity activity;
     private final PriceBook prices;
     private final Clock clock;
+
+    /** Turns what a successful report names into artifacts. */
+    interface Outputs {
+        /** Fills in {@code names} and returns the report to keep, or throws {@link IllegalArgumentException}. */
+        Report store(Attempts.Held held, Report report, Charge charge, Map<String, String> names) throws IOException;
+    }
 
     Reports(
             Attempts attempts,
@@ -54,6 +62,8 @@ final class Reports {
             Resources resources,
             Ledger ledger,
             JobFeed feed,
+            Manifests manifests,
+            Activity activity,
             Settings settings,
             Clock clock) {
         this.attempts = attempts;
@@ -61,11 +71,19 @@ final class Reports {
         this.resources = resources;
         this.ledger = ledger;
         this.feed = feed;
+        this.manifests = manifests;
+        this.activity = activity;
         this.prices = settings.prices();
         this.clock = clock;
     }
 
+    /** For an agent, which has sent its outputs' files. */
     void accept(Grant grant, Report given) throws IOException {
+        accept(grant, given, this::commit, UnaryOperator.identity());
+    }
+
+    /** {@code remoteSide} adds what a remote worker says beyond the report. */
+    void accept(Grant grant, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide) throws IOException {
         Attempts.Held held = attempts.find(grant);
         if (held.attempt().costUsd() != null) {
             // The agent did not hear the answer to its first delivery.
@@ -77,19 +95,26 @@ final class Reports {
             throw Problem.badRequest("the attempt has not been claimed");
         }
         Instant now = clock.instant();
-        Usage usage = given.usage().within(Duration.between(startedAt, now));
+        RemoteAttempt remote = held.attempt().remote();
+        Usage timed = given.usage().within(Duration.between(startedAt, now));
+        Usage usage = remote == null ? timed : remote.bound(timed);
         Charge charge = given.reason() != null && given.reason().platformFault()
                 ? Charge.NOTHING
                 : prices.charge(held.stage(), usage);
         Map<String, String> outputs = new TreeMap<>();
-        Report report = given.reason() == null ? store(held, given, charge, outputs) : given;
+        Report report = given.reason() == null ? store(keeper, held, given, charge, outputs) : given;
         boolean completed = report.reason() == null;
         String message = report.message();
 
         ledger.propose(held.job(), grant.attempt(), usage, charge, now);
         Job saved = ConflictException.retrying(() -> {
-            Attempts.Held current = attempts.open(grant);
-            Attempt closed = AttemptBuilder.builder(current.attempt())
+            Attempts.Held current = attempts.find(grant);
+            if (current.attempt().costUsd() != null) {
+                // The same report came twice at once.
+                return current.job();
+            }
+            Attempt closed = AttemptBuilder.builder(current.requireOpen().attempt())
+                    .remote(remote == null ? null : remoteSide.apply(remote))
                     .outcome(completed ? Phase.COMPLETED : Phase.FAILED)
                     .reason(report.reason())
                     .message(message == null ? null : message.substring(0, Math.min(message.length(), LONGEST_MESSAGE)))
@@ -109,41 +134,38 @@ final class Reports {
         });
         ledger.confirm(saved);
         feed.forgetProgress(saved);
+        activity.handled(saved, held.attempt());
     }
 
-    /** Commits the outputs and fills in their names. Returns the report, or a failure if they cannot be stored. */
-    private Report store(Attempts.Held held, Report report, Charge charge, Map<String, String> names)
+    /** Returns the report to keep, which is a failure if the outputs cannot be stored. */
+    private static Report store(
+            Outputs keeper, Attempts.Held held, Report report, Charge charge, Map<String, String> names)
             throws IOException {
-        Job job = held.job();
-        List<String> sources = job.status().inputs().values().stream()
-                .map(Names::toId)
-                .distinct()
-                .toList();
         try {
             int resultBytes = report.result().toString().getBytes(UTF_8).length;
             if (resultBytes > AgentProtocol.MOST_RESULT_BYTES) {
                 throw new IllegalArgumentException("the result has " + resultBytes + " bytes, and the limit is "
                         + AgentProtocol.MOST_RESULT_BYTES + "; write large data as an output");
             }
-            for (Map.Entry<String, OutputReport> entry : report.outputs().entrySet()) {
-                ArtifactRef artifact = held.output(entry.getKey());
-                OutputReport output = entry.getValue();
-                artifacts.commit(
-                        artifact,
-                        output.files(),
-                        output.singleFile(),
-                        new Provenance(
-                                List.of(job.id()),
-                                sources,
-                                attempts.params(job),
-                                charge.total(),
-                                Map.of(),
-                                output.manifest()));
-                names.put(entry.getKey(), artifact.name());
-            }
-            return report;
+            return keeper.store(held, report, charge, names);
         } catch (IllegalArgumentException e) {
             return Report.failure(FailureReason.INVALID_OUTPUT, String.valueOf(e.getMessage()), null, report.usage());
         }
+    }
+
+    private Report commit(Attempts.Held held, Report report, Charge charge, Map<String, String> names)
+            throws IOException {
+        for (Map.Entry<String, OutputReport> entry : report.outputs().entrySet()) {
+            ArtifactRef artifact = held.output(entry.getKey());
+            OutputReport output = entry.getValue();
+            artifacts.commit(
+                    artifact,
+                    output.files(),
+                    output.singleFile(),
+                    manifests.of(held, charge, output.manifest()),
+                    !held.remote());
+            names.put(entry.getKey(), artifact.name());
+        }
+        return report;
     }
 }

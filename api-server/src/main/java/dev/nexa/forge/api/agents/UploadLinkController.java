@@ -42,7 +42,10 @@ final class UploadLinkController {
         if (file.bytes() < 0) {
             throw Problem.badRequest("a file cannot have " + file.bytes() + " bytes");
         }
-        return explained(() -> store.planUpload(attempts.open(grant).output(name), file.path(), file.bytes()));
+        Attempts.Held held = attempts.open(grant);
+        return held.remote()
+                ? UploadPlan.STREAM
+                : explained(() -> store.planUpload(held.output(name), file.path(), file.bytes()));
     }
 
     @Post("/join")

@@ -21,12 +21,13 @@ import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.http.server.types.files.StreamedFile;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 
-/** Hands agents the catalogue's models that are in S3, by presigned URL. */
+/** Hands agents the catalogue's models that are in S3: by presigned URL, or as a stream to a remote machine. */
 @Controller(AgentProtocol.ROOT + "/weights")
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -58,6 +59,10 @@ final class WeightsController {
         S3Reader.Contents contents = find(grant, model);
         if (!contents.sizes().containsKey(path)) {
             throw Problem.notFound("file", path + " in the model " + model);
+        }
+        if (grant.kind() == Grant.Kind.ATTEMPT && attempts.open(grant).remote()) {
+            return HttpResponse.ok(new StreamedFile(
+                    buckets.reader().open(contents.locate(path)), MediaType.APPLICATION_OCTET_STREAM_TYPE));
         }
         return HttpResponse.temporaryRedirect(buckets.reader().link(contents.locate(path)));
     }

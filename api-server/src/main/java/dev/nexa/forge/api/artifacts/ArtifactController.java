@@ -3,8 +3,13 @@ package dev.nexa.forge.api.artifacts;
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.storage.ArtifactMeta;
-import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.ArtifactView;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;
@@ -15,38 +20,74 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads artifacts. */
 @Controller("/api/artifacts")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ArtifactController {
+    private final Resources resources;
     private final Artifacts artifacts;
-    private final ArtifactStore store;
+    private final ArtifactViews views;
+    private final Checkpoints checkpoints;
 
-    ArtifactController(Artifacts artifacts, ArtifactStore store) {
+    ArtifactController(Resources resources, Artifacts artifacts, ArtifactViews views, Checkpoints checkpoints) {
+        this.resources = resources;
         this.artifacts = artifacts;
-        this.store = store;
+        this.views = views;
+        this.checkpoints = checkpoints;
+    }
+
+    @Get
+    @Describe("Lists the artifacts, newest first")
+    List<ArtifactView> list(
+            Caller caller,
+            Page page,
+            @QueryValue @Nullable String type,
+            @QueryValue @Nullable String status,
+            @QueryValue("job_id") @Nullable String jobId)
+            throws IOException {
+        Filters.requireOneOf(
+                "type",
+                type,
+                Stream.of(ArtifactType.values()).map(ArtifactType::label).toList());
+        Filters.requireOneOf("status", status, ArtifactViews.STATUSES);
+        List<Artifact> wanted = resources.list(Artifact.class, caller.tenant(), Map.of()).stream()
+                .filter(artifact ->
+                        type == null || type.equals(artifact.getSpec().type().label()))
+                .filter(artifact -> status == null || status.equals(ArtifactViews.status(artifact)))
+                .filter(jobId == null ? artifact -> true : views.outputOf(caller.tenant(), jobId))
+                .sorted(Comparator.comparing(Artifact::createdAt).reversed().thenComparing(Artifact::name))
+                .toList();
+        List<ArtifactView> described = new ArrayList<>();
+        for (Artifact artifact : page.of(wanted)) {
+            described.add(views.of(artifact));
+        }
+        return described;
     }
 
     @Get("/{id}")
-    @Describe("Gives an artifact's hash, files and manifest")
+    @Describe("Gives the hash, files and manifest of an artifact or a registered model")
     ArtifactView get(Caller caller, String id) throws IOException {
-        Artifacts.Stored artifact = artifacts.find(caller.tenant(), id);
-        ArtifactMeta meta = artifact.meta();
-        return new ArtifactView(
-                artifact.ref().id(),
-                meta.kind(),
-                meta.uri(),
-                meta.hash(),
-                meta.bytes(),
-                meta.files(),
-                store.manifest(artifact.ref()));
+        Artifact artifact = Problem.find(
+                resources, Artifact.class, "artifact", caller.tenant(), checkpoints.resolve(caller.tenant(), id));
+        ArtifactView view = views.of(artifact);
+        // What a worker kept to itself has a manifest though it has no files.
+        if (!view.status().equals("stored") && artifact.getSpec().reported() == null) {
+            throw Artifacts.notStored(id);
+        }
+        return view;
     }
 
     @Get(value = "/{id}/file", produces = MediaType.ALL)
     @Describe("Downloads a file of an artifact")
     HttpResponse<?> file(Caller caller, String id, @QueryValue String path) throws IOException {
-        return artifacts.download(artifacts.find(caller.tenant(), id), path);
+        return artifacts.download(artifacts.find(caller.tenant(), checkpoints.resolve(caller.tenant(), id)), path);
     }
 }

@@ -52,10 +52,11 @@ public final class Artifacts {
         Artifact artifact = Problem.find(resources, Artifact.class, "artifact", tenant, id);
         ArtifactRef ref = ArtifactRef.of(artifact);
         Optional<ArtifactMeta> meta = artifact.status().phase() == Phase.FAILED ? Optional.empty() : store.find(ref);
-        return new Stored(
-                ref,
-                meta.orElseThrow(() ->
-                        new Problem(HttpStatus.NOT_FOUND, "the files of " + id + " are not in the artifact store")));
+        return new Stored(ref, meta.orElseThrow(() -> notStored(id)));
+    }
+
+    static Problem notStored(String id) {
+        return new Problem(HttpStatus.NOT_FOUND, "the files of " + id + " are not in the artifact store");
     }
 
     public HttpResponse<?> download(Stored artifact, String path) throws IOException {
@@ -92,11 +93,15 @@ public final class Artifacts {
         }
     }
 
-    /** Completes it in the store and then creates its resource, or throws {@link IllegalArgumentException}. */
-    public void commit(ArtifactRef artifact, List<FileEntry> files, boolean singleFile, Provenance provenance)
+    /**
+     * Completes it in the store and then creates its resource, or throws {@link IllegalArgumentException}.
+     *
+     * @param ownHashes whether an agent within the installation took the hashes. A user's word for one is never taken.
+     */
+    public void commit(
+            ArtifactRef artifact, List<FileEntry> files, boolean singleFile, Provenance provenance, boolean ownHashes)
             throws IOException {
-        // An upload's id is its content's hash, so a user's word for that is never taken.
-        boolean sentByLink = store.hasLinks() && !provenance.sourceJobs().isEmpty();
+        boolean sentByLink = store.hasLinks() && ownHashes;
         ArtifactMeta meta =
                 store.commit(artifact, files, singleFile, provenance, sentByLink ? Check.SIZES : Check.HASHES);
         resources.ensure(Artifact.of(

@@ -86,7 +86,7 @@ final class UploadController {
 
     private UploadView commit(ArtifactRef artifact, UploadRequest request) throws IOException {
         try {
-            artifacts.commit(artifact, request.entries(), request.singleFile(), Provenance.outside("upload"));
+            artifacts.commit(artifact, request.entries(), request.singleFile(), Provenance.outside("upload"), false);
         } catch (IllegalArgumentException e) {
             throw Problem.badRequest(e.getMessage());
         }

@@ -4,11 +4,14 @@ import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.EndpointView;
 import io.micronaut.http.HttpResponse;
@@ -25,8 +28,10 @@ import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Lists and stops endpoints, and is each one's OpenAI base URL. */
@@ -36,27 +41,40 @@ import org.jspecify.annotations.Nullable;
 final class EndpointController {
     private final Resources resources;
     private final Gateway gateway;
+    private final Checkpoints checkpoints;
     private final String publicUrl;
 
-    EndpointController(Resources resources, Gateway gateway, ApiServer.Parts parts) {
+    EndpointController(Resources resources, Gateway gateway, Checkpoints checkpoints, ApiServer.Parts parts) {
         this.resources = resources;
         this.gateway = gateway;
+        this.checkpoints = checkpoints;
         this.publicUrl = parts.publicUrl();
     }
 
     @Get("/api/endpoints")
     @Describe("Lists endpoints")
-    List<EndpointView> list(Caller caller, Page page, @QueryValue @Nullable String status) {
+    List<EndpointView> list(
+            Caller caller,
+            Page page,
+            @QueryValue @Nullable String status,
+            @QueryValue @Nullable String region,
+            @QueryValue("checkpoint_id") @Nullable String checkpointId) {
+        Filters.requireOneOf(
+                "status", status, Stream.of(Phase.values()).map(Phase::label).toList());
+        String checkpoint = checkpointId == null ? null : checkpoints.resolve(caller.tenant(), checkpointId);
         return page.orAll()
                 .of(resources.list(ModelEndpoint.class, caller.tenant(), Map.of()).stream()
-                        .filter(endpoint -> status == null
-                                || endpoint.status().phase().label().equals(status))
                         .map(endpoint -> new EndpointView(
                                 endpoint.name(),
                                 endpoint.status().phase().label(),
                                 endpoint.status().message(),
-                                Names.toId(endpoint.getSpec().checkpoint()),
-                                Names.inferenceUrl(publicUrl, endpoint)))
+                                Names.toId(endpoint.checkpoint()),
+                                Names.inferenceUrl(publicUrl, endpoint),
+                                endpoint.getSpec().region()))
+                        .filter(endpoint -> status == null || status.equals(endpoint.status()))
+                        .filter(endpoint -> region == null || region.equals(endpoint.region()))
+                        .filter(endpoint -> checkpoint == null || checkpoint.equals(endpoint.checkpointId()))
+                        .sorted(Comparator.comparing(EndpointView::name))
                         .toList());
     }
 

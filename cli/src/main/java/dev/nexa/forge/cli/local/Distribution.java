@@ -9,13 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** The folder with Forge's jars and scripts, which its {@code forge} script names. */
-record Distribution(Path root) {
-    static Distribution current() {
+public record Distribution(Path root) {
+    public static Distribution current() {
         return new Distribution(
                 Path.of(requireNonNull(System.getProperty("forge.distribution"), "start Forge with its forge script")));
     }
 
-    List<String> agent() {
+    public List<String> agent() {
         return List.of("sh", root.resolve("bin/forge-agent").toString());
     }
 

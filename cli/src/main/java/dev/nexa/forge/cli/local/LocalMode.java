@@ -102,7 +102,11 @@ public final class LocalMode implements AutoCloseable {
             ProcessLauncher launcher = keep(new ProcessLauncher(
                     new AgentCommand(distribution.agent(), url(), tokens, work), Machine.detect(), loop, clock));
             Installation installation = new Installation(settings, distribution.codeVersion(), publicUrl);
-            keep(loop).start(Controllers.of(resources, launcher, blobs, installation, loop, clock));
+            Controllers controllers = Controllers.of(resources, launcher, blobs, installation, loop, clock);
+            if (!lasting) {
+                controllers.remote().outOfReach();
+            }
+            keep(loop).start(controllers);
             cancelAbandoned(resources);
             if (lasting) {
                 loop.resume();

@@ -84,7 +84,7 @@ public final class ArtifactController implements Controller<Artifact> {
             return ArtifactPlanner.failed(artifact, mismatch.get(), now);
         }
         store.stage(ref, file.path(), new ByteArrayInputStream(Samples.bytes(uri)), file.bytes());
-        return ArtifactPlanner.status(artifact, store.commit(ref, List.of(file), true, Provenance.outside(uri)), now);
+        return ArtifactPlanner.status(artifact, store.commit(ref, List.of(file), true, Provenance.of(artifact)), now);
     }
 
     private Optional<Instant> save(Artifact artifact, ArtifactStatus next) {

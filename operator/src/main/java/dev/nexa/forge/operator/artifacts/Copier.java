@@ -44,7 +44,7 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
                 throw new RefusedException(mismatch.get().replace(OutsideUris.shown(uri), "it"));
             }
             requireWanted(artifact);
-            store.commit(ref, files, singleFile, Provenance.outside(OutsideUris.shown(uri)), ArtifactStore.Check.SIZES);
+            store.commit(ref, files, singleFile, Provenance.of(artifact), ArtifactStore.Check.SIZES);
         } catch (IOException | RuntimeException e) {
             try {
                 store.discard(ref);

@@ -7,25 +7,38 @@ import dev.nexa.forge.operator.Controller;
 import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.launch.Launcher;
+import dev.nexa.forge.registry.ModelPointers;
+import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatus;
+import dev.nexa.forge.resources.ModelEndpointStatusBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.storage.ModelIndex;
+import java.io.IOException;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 
 /** Keeps a ModelEndpoint's checkpoint served, and says where. */
 public final class EndpointController implements Controller<ModelEndpoint> {
+    /** The registry is no resource, so no change to it wakes an endpoint that waits for a model. */
+    private static final Duration MODEL_RECHECK = Duration.ofSeconds(15);
+
     private final Resources resources;
+    private final ModelIndex models;
     private final Launcher launcher;
     private final Installation installation;
     private final Clock clock;
 
-    public EndpointController(Resources resources, Launcher launcher, Installation installation, Clock clock) {
+    public EndpointController(
+            Resources resources, Launcher launcher, ModelIndex models, Installation installation, Clock clock) {
+        this.models = models;
         this.resources = resources;
         this.launcher = launcher;
         this.installation = installation;
@@ -38,12 +51,54 @@ public final class EndpointController implements Controller<ModelEndpoint> {
     }
 
     @Override
-    public Optional<Instant> reconcile(ModelEndpoint endpoint) {
-        Launcher.Serving serving = launcher.serve(
+    public Optional<Instant> reconcile(ModelEndpoint given) throws IOException {
+        ModelEndpoint endpoint;
+        try {
+            endpoint = withModelResolved(given);
+        } catch (IllegalArgumentException e) {
+            return report(
+                    given,
+                    new Launcher.Serving(
+                            Phase.FAILED,
+                            e.getMessage(),
+                            given.status().address(),
+                            clock.instant().plus(MODEL_RECHECK)));
+        }
+        return report(
                 endpoint,
-                installation
-                        .settings()
-                        .resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()));
+                launcher.serve(
+                        endpoint,
+                        installation
+                                .settings()
+                                .resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources())));
+    }
+
+    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */
+    private ModelEndpoint withModelResolved(ModelEndpoint endpoint) throws IOException {
+        String named = endpoint.getSpec().checkpoint();
+        ModelReference model = ModelReference.parse(named).orElse(null);
+        if (model == null
+                || endpoint.resolved().isPresent()
+                || (!named.contains("@")
+                        && resources
+                                .get(Artifact.class, endpoint.tenant(), Names.fromId(named))
+                                .isPresent())) {
+            return endpoint;
+        }
+        Optional<ModelPointers> pointers = models.find(endpoint.tenant(), model.name());
+        if (pointers.isEmpty() && !named.contains("@")) {
+            // It may be an Artifact that is yet to come, for which the replicas wait.
+            return endpoint;
+        }
+        String checkpoint = pointers.orElseThrow(
+                        () -> new IllegalArgumentException("there is no registered model " + model.name()))
+                .checkpoint(model);
+        return resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
+                .resolved(new ModelEndpointStatus.Resolved(named, Names.fromId(checkpoint)))
+                .build()));
+    }
+
+    private Optional<Instant> report(ModelEndpoint endpoint, Launcher.Serving serving) {
         String reason =
                 switch (serving.phase()) {
                     case RUNNING -> "Serving";
@@ -65,7 +120,8 @@ public final class EndpointController implements Controller<ModelEndpoint> {
                         requireNonNullElse(serving.message(), ""),
                         endpoint.generation(),
                         endpoint.status().conditions(),
-                        clock.instant()));
+                        clock.instant()),
+                endpoint.resolved().orElse(null));
         if (!next.equals(endpoint.status())) {
             resources.updateStatus(endpoint.withStatus(next));
         }

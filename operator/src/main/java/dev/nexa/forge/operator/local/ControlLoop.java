@@ -7,6 +7,7 @@ import dev.nexa.forge.operator.Wakeups;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.Worker;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -17,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -45,6 +47,8 @@ public final class ControlLoop implements Wakeups, AutoCloseable {
                 controllers.changed(resource);
             }));
         }
+        // Local mode keeps no warm workers, but jobs wait for remote ones.
+        watches.add(resources.watch(Worker.class, controllers::changed));
     }
 
     /** Picks up whatever was going on when the last process stopped. */
@@ -70,12 +74,12 @@ public final class ControlLoop implements Wakeups, AutoCloseable {
     private final class Lane<T extends ForgeResource> {
         private final Controller<T> controller;
         private final Set<Key> queued = ConcurrentHashMap.newKeySet();
-        private final java.util.concurrent.ScheduledThreadPoolExecutor thread;
+        private final ScheduledThreadPoolExecutor thread;
 
         Lane(Controller<T> controller) {
             this.controller = controller;
             // Work that arrives after closing is dropped: the next start finds it in the table.
-            thread = new java.util.concurrent.ScheduledThreadPoolExecutor(
+            thread = new ScheduledThreadPoolExecutor(
                     1, task -> new Thread(task, "reconcile-" + controller.kind().getSimpleName()), (task, pool) -> {});
             thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
         }

@@ -80,6 +80,11 @@ public final class ForgeClient {
         return List.of(http.get("/api/endpoints", EndpointView[].class));
     }
 
+    /** The filters are {@code status}, {@code region} and {@code checkpoint_id}. */
+    public List<EndpointView> endpoints(Listing listing) throws IOException, InterruptedException {
+        return http.list("/api/endpoints", listing, EndpointView.class);
+    }
+
     public void stopEndpoint(String name) throws IOException, InterruptedException {
         http.delete("/api/endpoints/" + Http.encode(name));
     }

@@ -74,8 +74,8 @@ final class Http {
                 .method(method, body)
                 .header("Authorization", "Bearer " + key)
                 .header("Content-Type", type);
-        // Sending and checking a large upload takes as long as it takes.
-        if (!route.startsWith("/api/uploads")) {
+        // Sending or hashing large files takes as long as it takes.
+        if (!route.startsWith("/api/uploads") && !route.endsWith("/verify")) {
             request.timeout(ANSWER_TIMEOUT);
         }
         HttpResponse<InputStream> response;

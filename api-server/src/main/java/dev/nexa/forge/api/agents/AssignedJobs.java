@@ -1,0 +1,63 @@
+package dev.nexa.forge.api.agents;
+
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Presence;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.Worker;
+import jakarta.inject.Singleton;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/** Finds the job that the operator has assigned to a worker. */
+@Singleton
+final class AssignedJobs {
+    private final Resources resources;
+
+    AssignedJobs(Resources resources) {
+        this.resources = resources;
+    }
+
+    Optional<Job> of(Worker worker) {
+        return resources.list(Job.class, worker.tenant(), Map.of()).stream()
+                .filter(job -> belongs(job, worker))
+                .findFirst();
+    }
+
+    /** Waits a while for one, but not for a remote worker that has meanwhile begun to leave. */
+    Optional<Job> await(Worker worker, Duration patience) throws InterruptedException {
+        long deadline = System.nanoTime() + patience.toNanos();
+        Semaphore changes = new Semaphore(0);
+        Resources.Watch jobs = resources.watch(Job.class, job -> changes.release(belongs(job, worker) ? 1 : 0));
+        Resources.Watch workers = resources.watch(
+                Worker.class, changed -> changes.release(changed.uid().equals(worker.uid()) ? 1 : 0));
+        try (jobs;
+                workers) {
+            while (true) {
+                // Read afresh: a watch can be behind, and this decides an attempt's fate.
+                Optional<Job> job = of(worker);
+                if (job.isPresent()
+                        || leaving(worker)
+                        || !changes.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+                    return job;
+                }
+            }
+        }
+    }
+
+    private boolean leaving(Worker worker) {
+        return worker.getSpec().remote() != null
+                && resources
+                        .get(Worker.class, worker.tenant(), worker.name())
+                        .filter(now -> now.presence() == Presence.ONLINE)
+                        .isEmpty();
+    }
+
+    private static boolean belongs(Job job, Worker worker) {
+        return job.tenant().equals(worker.tenant())
+                && job.status().assignedTo(worker.name())
+                && !job.getSpec().cancel();
+    }
+}

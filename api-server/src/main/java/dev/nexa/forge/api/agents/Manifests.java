@@ -1,0 +1,80 @@
+package dev.nexa.forge.api.agents;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.Charge;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.storage.ArtifactMeta;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.Provenance;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What the platform knows of how an attempt's output was made. */
+@Singleton
+final class Manifests {
+    private final Attempts attempts;
+    private final Resources resources;
+    private final ArtifactStore store;
+
+    Manifests(Attempts attempts, Resources resources, ArtifactStore store) {
+        this.attempts = attempts;
+        this.resources = resources;
+        this.store = store;
+    }
+
+    /** {@code reported} has the worker's fields, which fill in what the platform does not know better. */
+    Provenance of(Attempts.Held held, Charge charge, JsonNode reported) throws IOException {
+        Job job = held.job();
+        JsonNode params = attempts.params(job);
+        Map<String, String> inputs = job.status().inputs();
+        ObjectNode details = Json.object();
+        ObjectNode hashes = details.putObject("source_hashes");
+        for (String name : inputs.values()) {
+            Optional<Artifact> source = resources.get(Artifact.class, job.tenant(), name);
+            Optional<ArtifactMeta> meta =
+                    source.isEmpty() ? Optional.empty() : store.find(ArtifactRef.of(source.get()));
+            hashes.put(Names.toId(name), meta.map(ArtifactMeta::hash).orElse(null));
+        }
+        if (job.getSpec().image() != null) {
+            details.put("image", job.getSpec().image());
+        }
+        Json.orEmpty(reported).properties().forEach(field -> details.putIfAbsent(field.getKey(), field.getValue()));
+        // Training leaves its seed out of the parameters unless one is given.
+        Optional.ofNullable(params.get("seed"))
+                .or(() -> Optional.of(details.numberNode(0))
+                        .filter(zero -> held.stage().equals(Stages.TRAIN)))
+                .ifPresent(seed -> details.putIfAbsent("seed", seed));
+        Stream.of("model", "teacher")
+                .filter(params::hasNonNull)
+                .forEach(field -> details.putIfAbsent("base_model", params.get(field)));
+        Optional.ofNullable(inputs.get("dataset"))
+                .ifPresent(name -> details.putIfAbsent("dataset_used", details.textNode(Names.toId(name))));
+        details.putIfAbsent("metrics", metrics(details));
+        List<String> sources =
+                inputs.values().stream().map(Names::toId).distinct().toList();
+        return new Provenance(List.of(job.id()), sources, params, charge.total(), Map.of(), details);
+    }
+
+    /** The numbers that an audit or an evaluation measured, under one name whatever the type. */
+    private static ObjectNode metrics(JsonNode details) {
+        ObjectNode metrics = Json.object();
+        Map.of("quality", "quality_", "scores", "eval_score_")
+                .forEach((group, prefix) -> details.path(group).properties().stream()
+                        .filter(field -> field.getValue().isNumber())
+                        .forEach(field -> metrics.set(
+                                field.getKey().startsWith(prefix) ? field.getKey() : prefix + field.getKey(),
+                                field.getValue())));
+        return metrics;
+    }
+}

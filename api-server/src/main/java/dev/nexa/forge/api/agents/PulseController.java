@@ -1,0 +1,43 @@
+package dev.nexa.forge.api.agents;
+
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.workers.Activity;
+import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.protocol.WorkerProtocol;
+import dev.nexa.forge.resources.Worker;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Takes warm workers' heartbeats. */
+@Controller(AgentProtocol.ROOT + "/pulse")
+@Secured(Roles.AGENT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class PulseController {
+    private final WarmWork work;
+    private final Activity activity;
+
+    PulseController(WarmWork work, Activity activity) {
+        this.work = work;
+        this.activity = activity;
+    }
+
+    @Post(consumes = MediaType.ALL)
+    @Describe(value = "Gives a warm worker's GPU figures", body = WorkerProtocol.GpuFigures.class)
+    HttpStatus pulse(Grant grant, @Body @Nullable InputStream body) throws IOException {
+        Worker worker = work.worker(grant);
+        activity.beat(worker.tenant(), worker.name(), Bodies.read(body, WorkerProtocol.GpuFigures.class));
+        return HttpStatus.NO_CONTENT;
+    }
+}

@@ -1,0 +1,61 @@
+package dev.nexa.forge.api.agents;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.storage.ArtifactRef;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The fields that a type adds to a manifest, from what a worker's result and its job say. Nothing is guessed. */
+final class ReportedDetails {
+    private static final Map<ArtifactType, List<String>> FROM_RESULT = Map.of(
+            ArtifactType.DATASET, List.of("num_rows", "schema", "quality"),
+            ArtifactType.CHECKPOINT,
+                    List.of("parameter_count", "architecture", "training_steps", "training_epochs", "optimizer", "lr"),
+            ArtifactType.EVAL, List.of("datasets", "scores"),
+            ArtifactType.DEPLOYMENT, List.of("inference_url", "scaling", "status", "region"));
+
+    private static final List<String> GENERAL = List.of("metrics", "notes", "seed", "code_version", "git_commit");
+
+    private ReportedDetails() {}
+
+    static ObjectNode of(Attempts.Held held, ArtifactRef artifact, JsonNode result) {
+        ObjectNode details = Json.object()
+                .put("reported_by", requireNonNull(held.attempt().remote()).workerId());
+        FROM_RESULT.getOrDefault(artifact.type(), List.of()).forEach(field -> details.set(field, result.get(field)));
+        GENERAL.stream().filter(result::hasNonNull).forEach(field -> details.set(field, result.get(field)));
+        JsonNode params = Json.orEmpty(held.job().getSpec().params());
+        // Forge's default seed says nothing of what another program does.
+        fill(details, "seed", params.get("seed"));
+        Map<String, String> inputs = held.job().status().inputs();
+        ArrayNode datasets = Json.array();
+        Optional.ofNullable(inputs.get("dataset")).map(Names::toId).ifPresent(datasets::add);
+        Optional.ofNullable(inputs.get("checkpoint")).ifPresent(name -> details.put("checkpoint_id", Names.toId(name)));
+        switch (artifact.type()) {
+            case CHECKPOINT -> {
+                details.set("training_data", datasets);
+                fill(details, "training_steps", result.get("num_steps"));
+                fill(details, "training_epochs", params.get("epochs"));
+                fill(details, "lr", params.get("learning_rate"));
+            }
+            case EVAL -> fill(details.put("eval_id", artifact.id()), "datasets", datasets);
+            case DEPLOYMENT -> fill(details.put("deployment_id", artifact.id()), "region", params.get("region"));
+            default -> fill(details, "num_rows", result.get("num_pairs"));
+        }
+        return details;
+    }
+
+    private static void fill(ObjectNode details, String field, @Nullable JsonNode value) {
+        if (!details.hasNonNull(field)) {
+            details.set(field, value);
+        }
+    }
+}

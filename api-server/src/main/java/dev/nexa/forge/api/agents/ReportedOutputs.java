@@ -1,0 +1,153 @@
+package dev.nexa.forge.api.agents;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.Charge;
+import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.ReportedOutput;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.stages.Port;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.Provenance;
+import jakarta.inject.Singleton;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Makes an Artifact of the output that a worker's result names. Nothing here opens its URI: the operator copies it,
+ * under the same rules as any URI of a tenant's.
+ */
+@Singleton
+final class ReportedOutputs implements Reports.Outputs {
+    private static final int LONGEST_URI = 2000;
+
+    /** How the fields that name each stage's output start. Its id goes back under the first. */
+    private static final Map<String, List<String>> FIELDS = Map.of(
+            "generate", List.of("dataset"),
+            "audit", List.of("dataset"),
+            "distill", List.of("distilled_dataset", "dataset"),
+            "train", List.of("checkpoint"),
+            "evaluate", List.of("eval", "report"),
+            "deploy", List.of("deployment"));
+
+    /** For these the result is the artifact, unless the worker says where there is more. */
+    private static final Map<ArtifactType, String> RECORDS =
+            Map.of(ArtifactType.EVAL, "report.json", ArtifactType.DEPLOYMENT, "config.json");
+
+    private final Resources resources;
+    private final Artifacts artifacts;
+    private final ArtifactStore store;
+    private final Manifests manifests;
+
+    ReportedOutputs(Resources resources, Artifacts artifacts, ArtifactStore store, Manifests manifests) {
+        this.resources = resources;
+        this.artifacts = artifacts;
+        this.store = store;
+        this.manifests = manifests;
+    }
+
+    @Override
+    public AgentProtocol.Report store(
+            Attempts.Held held, AgentProtocol.Report report, Charge charge, Map<String, String> names)
+            throws IOException {
+        List<String> fields = FIELDS.get(held.stage().name());
+        if (fields == null) {
+            return report;
+        }
+        Port port = held.stage().outputs().get(0);
+        ObjectNode result = report.result().deepCopy();
+        String id = text(result, fields, "_id");
+        String uri = text(result, fields, "_uri");
+        if (id.isEmpty() && uri.isEmpty() && !RECORDS.containsKey(port.type())) {
+            return report;
+        }
+        ArtifactRef artifact = new ArtifactRef(held.job().tenant(), port.type(), Names.fromId(id));
+        Optional<Artifact> known = Names.isName(artifact.name())
+                ? resources.get(Artifact.class, artifact.tenant(), artifact.name())
+                : Optional.empty();
+        if (known.filter(found -> meant(found, port, uri, held.job())).isEmpty()) {
+            // An artifact never changes, so an id that is taken, or that cannot be one, gives way to one of Forge's.
+            if (!Names.isName(artifact.name())
+                    || known.isPresent()
+                    || store.find(artifact).isPresent()) {
+                artifact = held.output(port.name());
+                result.put(fields.get(0) + "_id", artifact.id());
+            }
+            Provenance provenance = manifests.of(held, charge, ReportedDetails.of(held, artifact, result));
+            create(held, artifact, uri, id.isEmpty() ? artifact.id() : id, result, provenance);
+        }
+        names.put(port.name(), artifact.name());
+        return new AgentProtocol.Report(null, null, null, result, report.usage(), Map.of());
+    }
+
+    /** Whether the worker means an artifact that is there: this job's own, an input that it passes on, or its upload. */
+    private static boolean meant(Artifact known, Port port, String uri, Job job) {
+        ArtifactSpec spec = known.getSpec();
+        return port.type().accepts(spec.type())
+                && (uri.isEmpty() || uri.equals(spec.uri()))
+                && (spec.sourceJob() == null
+                        || spec.sourceJob().equals(job.name())
+                        || job.status().inputs().containsValue(known.name()));
+    }
+
+    private void create(
+            Attempts.Held held, ArtifactRef artifact, String uri, String id, JsonNode result, Provenance provenance)
+            throws IOException {
+        String record = RECORDS.get(artifact.type());
+        if (uri.isEmpty() && record != null) {
+            String text = result.toPrettyString();
+            byte[] bytes = text.getBytes(UTF_8);
+            store.stage(artifact, record, new ByteArrayInputStream(bytes), bytes.length);
+            artifacts.commit(
+                    artifact, List.of(new FileEntry(record, bytes.length, Sha256.of(text))), false, provenance, false);
+            return;
+        }
+        ReportedOutput reported = new ReportedOutput(
+                requireNonNull(held.attempt().remote()).workerId(), id, Json.SNAKE.writeValueAsString(provenance));
+        resources.ensure(Artifact.of(
+                Metadata.of(
+                        artifact.tenant(),
+                        artifact.name(),
+                        uri.isEmpty() ? Map.of() : Map.of(Labels.REPORTED_URI, Names.ofUri(uri))),
+                new ArtifactSpec(
+                        artifact.type(),
+                        uri,
+                        null,
+                        held.job().name(),
+                        provenance.sourceArtifacts().stream().map(Names::fromId).toList(),
+                        reported)));
+    }
+
+    private static String text(JsonNode result, List<String> fields, String ending) {
+        for (String field : fields) {
+            JsonNode value = result.path(field + ending);
+            if (!Json.isAbsent(value)) {
+                if (!value.isValueNode() || value.asText().length() > LONGEST_URI) {
+                    throw new InvalidInputException(
+                            "/result/" + field + ending, "must be text of at most " + LONGEST_URI + " characters");
+                }
+                return value.asText();
+            }
+        }
+        return "";
+    }
+}

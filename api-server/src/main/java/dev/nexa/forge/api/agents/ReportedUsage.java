@@ -1,0 +1,39 @@
+package dev.nexa.forge.api.agents;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.schema.InvalidInputException;
+import java.time.Duration;
+
+/** Reads what an attempt consumed from the result of a worker that has no other way to say it. */
+final class ReportedUsage {
+    private static final double LARGEST = 1e15;
+
+    private ReportedUsage() {}
+
+    /** What it does not report is not billed. */
+    static Usage of(JsonNode result, Duration elapsed) {
+        if (!result.isObject()) {
+            throw new InvalidInputException("/result", "must be a JSON object");
+        }
+        return UsageBuilder.builder()
+                .durationSec(elapsed.toMillis() / 1000.0)
+                .gpuHours(figure(result, "gpu_hours"))
+                .tokensGenerated((long) figure(result, "tokens_generated"))
+                .tokensUsed((long) figure(result, "tokens_used"))
+                .rowsProcessed(
+                        (long) figure(result, result.hasNonNull("rows_processed") ? "rows_processed" : "num_rows"))
+                .samplesEvaluated((long) figure(result, "samples_evaluated"))
+                .build();
+    }
+
+    private static double figure(JsonNode result, String field) {
+        JsonNode value = result.path(field);
+        if (!Json.isAbsent(value) && !(value.isNumber() && value.asDouble() >= 0 && value.asDouble() <= LARGEST)) {
+            throw new InvalidInputException("/result/" + field, "must be a number from 0 to 10^15");
+        }
+        return value.asDouble();
+    }
+}

@@ -1,0 +1,102 @@
+package dev.nexa.forge.api.artifacts;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.storage.ArtifactMeta;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.Provenance;
+import dev.nexa.forge.views.ArtifactView;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Describes artifacts, also those whose files the store does not hold. */
+@Singleton
+public final class ArtifactViews {
+    static final List<String> STATUSES = List.of("stored", "copying", "failed", "outside");
+
+    private final Resources resources;
+    private final ArtifactStore store;
+
+    ArtifactViews(Resources resources, ArtifactStore store) {
+        this.resources = resources;
+        this.store = store;
+    }
+
+    /** {@code stored}, {@code copying}, {@code failed}, or {@code outside} for a worker's output that Forge cannot read. */
+    public static String status(Artifact artifact) {
+        boolean reported = artifact.getSpec().reported() != null;
+        return switch (artifact.status().phase()) {
+            case COMPLETED -> "stored";
+            case FAILED -> reported ? "outside" : "failed";
+            // What Forge stores itself is whole before its resource is made.
+            default -> !reported && artifact.getSpec().sourceJob() != null ? "stored" : "copying";
+        };
+    }
+
+    /** What a job made or took from the cache. Its artifacts still name a job whose resource has gone. */
+    public Predicate<Artifact> outputOf(String tenant, String jobId) {
+        Collection<String> outputs = Problem.name(jobId)
+                .flatMap(name -> resources.get(Job.class, tenant, name))
+                .map(job -> job.status().outputs().values())
+                .orElse(List.of());
+        return artifact -> outputs.contains(artifact.name())
+                || Names.fromId(jobId).equals(artifact.getSpec().sourceJob());
+    }
+
+    ArtifactView of(Artifact artifact) throws IOException {
+        ArtifactRef ref = ArtifactRef.of(artifact);
+        ArtifactSpec spec = artifact.getSpec();
+        List<String> jobs = Stream.ofNullable(spec.sourceJob()).map(Names::toId).toList();
+        boolean failed = artifact.status().phase() == Phase.FAILED;
+        try {
+            ArtifactMeta meta = failed ? null : store.find(ref).orElse(null);
+            if (meta != null) {
+                return new ArtifactView(
+                        ref.id(),
+                        meta.kind(),
+                        meta.uri(),
+                        meta.hash(),
+                        meta.bytes(),
+                        meta.files(),
+                        store.manifest(ref),
+                        "stored",
+                        null,
+                        meta.createdAt(),
+                        jobs);
+            }
+        } catch (NoSuchFileException | JsonProcessingException damaged) {
+            // One damaged artifact must not hide a whole list.
+        }
+        boolean lost = status(artifact).equals("stored");
+        return new ArtifactView(
+                ref.id(),
+                spec.type(),
+                OutsideUris.shown(spec.uri()),
+                "",
+                0,
+                List.of(),
+                spec.reported() == null
+                        ? Json.object()
+                        : Provenance.of(artifact).manifest(ref, null, artifact.createdAt()),
+                lost ? "missing" : status(artifact),
+                lost
+                        ? "it is no longer whole in the artifact store"
+                        : failed ? artifact.whyUnreadable() : artifact.status().message(),
+                artifact.createdAt(),
+                jobs);
+    }
+}

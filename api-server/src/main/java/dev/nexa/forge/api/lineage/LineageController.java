@@ -1,0 +1,120 @@
+package dev.nexa.forge.api.lineage;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.Registry;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.views.LineageView;
+import dev.nexa.forge.views.ModelVersionView;
+import dev.nexa.forge.views.VerificationView;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Walks and checks the lineage of an artifact, a job, an endpoint or a registered model. */
+@Controller("/api/lineage/{id}")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class LineageController {
+    private final Resources resources;
+    private final Subjects subjects;
+    private final Registry registry;
+    private final Verifier verifier;
+
+    LineageController(Resources resources, Subjects subjects, Registry registry, Verifier verifier) {
+        this.resources = resources;
+        this.subjects = subjects;
+        this.registry = registry;
+        this.verifier = verifier;
+    }
+
+    @Get
+    @Describe("Gives all that it was made from, and all that was made from it")
+    LineageView walk(Caller caller, String id) {
+        Graph graph = new Graph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        Subjects.Found found = subjects.of(caller.tenant(), id, graph);
+        List<ModelVersionView> versions = registry.versions(caller.tenant());
+        List<ModelEndpoint> endpoints = resources.list(ModelEndpoint.class, caller.tenant(), Map.of());
+        Function<String, LineageView.Node> node = name -> node(name, graph, versions, endpoints);
+        Predicate<String> other = name -> !found.artifacts().contains(name);
+        return new LineageView(
+                id,
+                found.artifacts().stream().map(node).toList(),
+                found.withAncestors(graph).stream().filter(other).map(node).toList(),
+                graph.downFrom(found.artifacts()).stream()
+                        .filter(other)
+                        .map(node)
+                        .toList());
+    }
+
+    @Get("/verify")
+    @Describe("Hashes every file of it, and of all that it was made from, again")
+    VerificationView verify(Caller caller, String id) throws IOException {
+        Graph graph = new Graph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        Set<String> chain = subjects.of(caller.tenant(), id, graph).withAncestors(graph);
+        if (chain.isEmpty()) {
+            throw new Problem(HttpStatus.CONFLICT, id + " has no inputs or outputs to verify");
+        }
+        List<VerificationView.Checked> checked = verifier.check(chain, graph);
+        return new VerificationView(
+                id, checked.stream().allMatch(each -> each.findings().isEmpty()), checked);
+    }
+
+    private static LineageView.Node node(
+            String name, Graph graph, List<ModelVersionView> versions, List<ModelEndpoint> endpoints) {
+        String id = Names.toId(name);
+        Optional<Artifact> artifact = graph.find(name);
+        Optional<ArtifactSpec> spec = artifact.map(Artifact::getSpec);
+        return new LineageView.Node(
+                id,
+                spec.map(ArtifactSpec::type).orElse(null),
+                artifact.map(ArtifactViews::status).orElse("deleted"),
+                artifact.map(found -> found.status().hash())
+                        .or(() -> spec.map(ArtifactSpec::sha256))
+                        .orElse(null),
+                spec.map(ArtifactSpec::sourceJob).map(Names::toId).orElse(null),
+                artifact.flatMap(LineageController::source).orElse(null),
+                graph.sources(name).stream().map(Names::toId).toList(),
+                versions.stream()
+                        .filter(version -> version.checkpointId().equals(id))
+                        .flatMap(version -> Stream.concat(
+                                Stream.of(version.reference()),
+                                version.tags().stream().map(tag -> version.name() + "@" + tag)))
+                        .toList(),
+                endpoints.stream()
+                        .filter(endpoint -> name.equals(
+                                requireNonNullElse(endpoint.getSpec().deployment(), endpoint.checkpoint())))
+                        .map(ModelEndpoint::name)
+                        .toList());
+    }
+
+    private static Optional<String> source(Artifact artifact) {
+        ArtifactSpec spec = artifact.getSpec();
+        if (spec.reported() == null && spec.sourceJob() != null) {
+            return Optional.empty();
+        }
+        return Optional.of(spec.uri().equals(artifact.status().uri()) ? "upload" : OutsideUris.shown(spec.uri()))
+                .filter(text -> !text.isEmpty());
+    }
+}

@@ -1,0 +1,70 @@
+package dev.nexa.forge.api.lineage;
+
+import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Resources;
+import jakarta.inject.Singleton;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Finds the artifacts that an id stands for. */
+@Singleton
+final class Subjects {
+    private final Resources resources;
+    private final ArtifactViews views;
+    private final Checkpoints checkpoints;
+
+    /** {@code inputs} are a job's, which has a past even if it made nothing. */
+    record Found(List<String> artifacts, List<String> inputs) {
+        Set<String> withAncestors(Graph graph) {
+            return graph.upFrom(
+                    Stream.concat(artifacts.stream(), inputs.stream()).toList());
+        }
+    }
+
+    Subjects(Resources resources, ArtifactViews views, Checkpoints checkpoints) {
+        this.resources = resources;
+        this.views = views;
+        this.checkpoints = checkpoints;
+    }
+
+    /** It tries an artifact, a job, an endpoint and a registered model, in that order. */
+    Found of(String tenant, String id, Graph graph) {
+        Optional<String> name = Problem.name(id);
+        if (name.flatMap(graph::find).isPresent()) {
+            return new Found(List.of(name.get()), List.of());
+        }
+        Optional<Job> job = name.flatMap(valid -> resources.get(Job.class, tenant, valid));
+        List<String> outputs = graph.all()
+                .filter(views.outputOf(tenant, id))
+                .map(Artifact::name)
+                .toList();
+        if (job.isPresent() || !outputs.isEmpty()) {
+            return new Found(
+                    outputs,
+                    job.map(found -> List.copyOf(found.status().inputs().values()))
+                            .orElse(List.of()));
+        }
+        Optional<ModelEndpoint> served = name.flatMap(valid -> resources.get(ModelEndpoint.class, tenant, valid));
+        if (served.isPresent()) {
+            return new Found(
+                    List.of(Optional.ofNullable(served.get().getSpec().deployment())
+                            .flatMap(graph::find)
+                            .map(Artifact::name)
+                            .orElse(served.get().checkpoint())),
+                    List.of());
+        }
+        try {
+            return new Found(List.of(Names.fromId(checkpoints.resolve(tenant, id))), List.of());
+        } catch (Problem e) {
+            throw id.contains("@") ? e : Problem.notFound("artifact, job, endpoint or registered model", id);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package dev.nexa.forge.api.lineage;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.storage.ArtifactMeta;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.Damage;
+import dev.nexa.forge.storage.Inspection;
+import dev.nexa.forge.views.VerificationView;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/** Hashes a chain of artifacts again, and checks each against all that was recorded of it. */
+@Singleton
+final class Verifier {
+    private final ArtifactStore store;
+
+    Verifier(ArtifactStore store) {
+        this.store = store;
+    }
+
+    List<VerificationView.Checked> check(Collection<String> chain, Graph graph) throws IOException {
+        Map<String, Map<String, String>> witnesses = witnesses(chain, graph);
+        List<VerificationView.Checked> checked = new ArrayList<>();
+        for (String name : chain) {
+            Optional<Artifact> artifact = graph.find(name);
+            checked.add(
+                    artifact.isEmpty()
+                            ? whole(name, "missing", "it has been deleted")
+                            : check(
+                                    artifact.get(),
+                                    witnesses.getOrDefault(artifact.get().id(), Map.of())));
+        }
+        return checked;
+    }
+
+    private VerificationView.Checked check(Artifact artifact, Map<String, String> witnesses) throws IOException {
+        if (artifact.status().phase() == Phase.FAILED) {
+            return whole(artifact.name(), "unverifiable", artifact.whyUnreadable());
+        }
+        ArtifactRef ref = ArtifactRef.of(artifact);
+        if (ArtifactViews.status(artifact).equals("copying") && store.find(ref).isEmpty()) {
+            return whole(artifact.name(), "unverifiable", "it is still being copied into the artifact store");
+        }
+        Inspection inspection = store.inspect(ref);
+        List<VerificationView.Finding> findings = new ArrayList<>(
+                inspection.damage().stream().map(Verifier::finding).toList());
+        ArtifactMeta meta = inspection.meta();
+        if (meta == null) {
+            return new VerificationView.Checked(artifact.id(), 0, 0, findings);
+        }
+        // Whoever can change a file can change meta.json to match, but not what is recorded elsewhere.
+        Map<String, String> recorded = new LinkedHashMap<>(witnesses);
+        Optional.ofNullable(artifact.status().hash()).ifPresent(hash -> recorded.put("its resource", hash));
+        recorded.values().removeIf(hash -> hash.equals(meta.hash()));
+        if (!recorded.isEmpty()) {
+            findings.add(new VerificationView.Finding(
+                    "changed",
+                    ArtifactFiles.META,
+                    ArtifactFiles.META + " has another content hash than " + String.join(" and ", recorded.keySet())
+                            + " recorded"));
+        }
+        return new VerificationView.Checked(artifact.id(), meta.files().size(), meta.bytes(), findings);
+    }
+
+    /** For each source's id, the hash that it had according to each artifact that was made from it. */
+    private Map<String, Map<String, String>> witnesses(Collection<String> chain, Graph graph) throws IOException {
+        Map<String, Map<String, String>> witnesses = new HashMap<>();
+        for (Artifact artifact :
+                chain.stream().flatMap(name -> graph.find(name).stream()).toList()) {
+            try {
+                store.manifest(ArtifactRef.of(artifact)).path("source_hashes").properties().stream()
+                        .filter(source -> source.getValue().isTextual())
+                        .forEach(source -> witnesses
+                                .computeIfAbsent(source.getKey(), key -> new TreeMap<>())
+                                .put(artifact.id(), source.getValue().asText()));
+            } catch (NoSuchFileException | JsonProcessingException damaged) {
+                // Its own check names the manifest.
+            }
+        }
+        return witnesses;
+    }
+
+    private static VerificationView.Finding finding(Damage damage) {
+        String what =
+                switch (damage.kind()) {
+                    case CHANGED -> " has changed";
+                    case MISSING -> " is missing";
+                    case ADDED -> " was added";
+                };
+        return new VerificationView.Finding(
+                damage.kind().name().toLowerCase(Locale.ROOT), damage.path(), damage.path() + what);
+    }
+
+    private static VerificationView.Checked whole(String name, String problem, String message) {
+        return new VerificationView.Checked(
+                Names.toId(name), 0, 0, List.of(new VerificationView.Finding(problem, null, message)));
+    }
+}

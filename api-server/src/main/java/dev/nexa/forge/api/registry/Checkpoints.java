@@ -1,0 +1,48 @@
+package dev.nexa.forge.api.registry;
+
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Resources;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Optional;
+
+/** Says which artifact is meant where a checkpoint is expected. */
+@Singleton
+public final class Checkpoints {
+    private final Resources resources;
+    private final Registry registry;
+
+    Checkpoints(Resources resources, Registry registry) {
+        this.resources = resources;
+        this.registry = registry;
+    }
+
+    /**
+     * The id of the artifact that an id, {@code name}, {@code name@version} or {@code name@tag} means now. An artifact's
+     * own id comes first. Its type is the caller's to check.
+     *
+     * @throws Problem a 404 that says what is missing
+     */
+    public String resolve(String tenant, String reference) {
+        Optional<Artifact> artifact =
+                Problem.name(reference).flatMap(name -> resources.get(Artifact.class, tenant, name));
+        if (artifact.isPresent()) {
+            return artifact.get().id();
+        }
+        ModelReference model =
+                ModelReference.parse(reference).orElseThrow(() -> Problem.notFound("artifact", reference));
+        if (!reference.contains("@") && !registry.has(tenant, model.name())) {
+            throw Problem.notFound("artifact or registered model", reference);
+        }
+        try {
+            // The operator must find what we find.
+            registry.publishUnfinished();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return registry.find(tenant, model).checkpointId();
+    }
+}

@@ -1,0 +1,194 @@
+package dev.nexa.forge.api.registry;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.ApiServer;
+import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.registry.ModelPointers;
+import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ModelIndex;
+import dev.nexa.forge.views.ModelVersionView;
+import dev.nexa.forge.views.RegisteredModelView;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.runtime.event.annotation.EventListener;
+import io.micronaut.runtime.server.event.ServerStartupEvent;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Tenants' models: numbered versions that never change, and tags that move among them. */
+@Singleton
+public final class Registry {
+    /** A version is also a step's result, which must stay small. */
+    public static final int MOST_META_BYTES = 32 * 1024;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Registry.class);
+
+    private final ModelTables tables;
+    private final ModelIndex index;
+    private final Artifacts artifacts;
+    private final Resources resources;
+    private final Clock clock;
+
+    Registry(ModelTables tables, Artifacts artifacts, ApiServer.Parts parts) {
+        this.tables = tables;
+        this.index = new ModelIndex(parts.blobs());
+        this.artifacts = artifacts;
+        this.resources = parts.resources();
+        this.clock = parts.clock();
+    }
+
+    /** A checkpoint that the model has already keeps its version, so that doing this twice is harmless. */
+    public ModelVersionView register(
+            String tenant, String name, String checkpointId, JsonNode meta, @Nullable String jobId) throws IOException {
+        if (!meta.isObject() || meta.toString().getBytes(UTF_8).length > MOST_META_BYTES) {
+            throw new InvalidInputException("/meta", "must be a JSON object of at most " + MOST_META_BYTES + " bytes");
+        }
+        if (Problem.name(name)
+                .flatMap(taken -> resources.get(Artifact.class, tenant, taken))
+                .isPresent()) {
+            throw new Problem(HttpStatus.CONFLICT, "'" + name + "' is an artifact's id, so it cannot name a model");
+        }
+        String id = requireComplete(tenant, checkpointId);
+        ModelTables.Change change = tables.beginChange(tenant, name);
+        Optional<ModelVersionView> version = Optional.empty();
+        while (version.isEmpty()) {
+            tables.addVersion(tenant, name, id, meta, jobId, clock.instant());
+            version = tables.versions(tenant, name).stream()
+                    .filter(each -> each.checkpointId().equals(id))
+                    .findFirst();
+        }
+        publish(change);
+        return version.get();
+    }
+
+    /** Points the tag at the version, by default the latest, whose checkpoint must still be whole in the store. */
+    public ModelVersionView promote(String tenant, String name, @Nullable Integer version, String tag)
+            throws IOException {
+        ModelVersionView target =
+                find(tenant, new ModelReference(name, version == null ? ModelReference.LATEST : version.toString()));
+        requireComplete(tenant, target.checkpointId());
+        ModelTables.Change change = tables.beginChange(tenant, name);
+        tables.moveTag(tenant, name, tag, target.version(), clock.instant());
+        publish(change);
+        return versions(tenant, name).get(target.version() - 1);
+    }
+
+    void untag(String tenant, String name, String tag) throws IOException {
+        requireModel(tenant, name);
+        ModelTables.Change change = tables.beginChange(tenant, name);
+        boolean removed = tables.removeTag(tenant, name, tag);
+        publish(change);
+        if (!removed) {
+            throw Problem.notFound("tag", tag + " on the model " + name);
+        }
+    }
+
+    ModelVersionView find(String tenant, ModelReference reference) {
+        List<ModelVersionView> versions = versions(tenant, reference.name());
+        try {
+            return versions.get(pointers(versions).version(reference) - 1);
+        } catch (IllegalArgumentException e) {
+            throw new Problem(HttpStatus.NOT_FOUND, String.valueOf(e.getMessage()));
+        }
+    }
+
+    boolean has(String tenant, String name) {
+        return !tables.versions(tenant, name).isEmpty();
+    }
+
+    /** Oldest first. */
+    List<ModelVersionView> versions(String tenant, String name) {
+        requireModel(tenant, name);
+        return tables.versions(tenant, name);
+    }
+
+    /** Those of all of the tenant's models. */
+    public List<ModelVersionView> versions(String tenant) {
+        return tables.versions(tenant, null);
+    }
+
+    List<RegisteredModelView> models(String tenant) {
+        return versions(tenant).stream()
+                .collect(Collectors.groupingBy(ModelVersionView::name, TreeMap::new, Collectors.toList()))
+                .values()
+                .stream()
+                .map(versions -> {
+                    ModelVersionView latest = versions.get(versions.size() - 1);
+                    return new RegisteredModelView(
+                            latest.name(),
+                            latest.version(),
+                            latest.checkpointId(),
+                            pointers(versions).tags(),
+                            latest.createdAt());
+                })
+                .toList();
+    }
+
+    /** Finishes what a server left that died, or lost the store, between its two writes. */
+    void publishUnfinished() throws IOException {
+        for (ModelTables.Change change : tables.unfinishedChanges()) {
+            publish(change);
+        }
+    }
+
+    @EventListener
+    void start(ServerStartupEvent started) {
+        try {
+            publishUnfinished();
+        } catch (IOException e) {
+            LOG.warn("The registry's copy in the store is behind until a model is next used", e);
+        }
+    }
+
+    /** Writes until what it wrote is still true, so that of two writers the last one is right. */
+    private void publish(ModelTables.Change change) throws IOException {
+        ModelPointers written = pointers(List.of());
+        for (ModelPointers now = current(change); !now.equals(written); now = current(change)) {
+            index.put(change.tenant(), change.name(), now);
+            written = now;
+        }
+        tables.endChange(change);
+    }
+
+    private ModelPointers current(ModelTables.Change change) {
+        return pointers(tables.versions(change.tenant(), change.name()));
+    }
+
+    private void requireModel(String tenant, String name) {
+        if (!has(tenant, name)) {
+            throw Problem.notFound("registered model", name);
+        }
+    }
+
+    private String requireComplete(String tenant, String checkpointId) throws IOException {
+        ArtifactRef artifact = artifacts.find(tenant, checkpointId).ref();
+        if (!ArtifactType.CHECKPOINT.accepts(artifact.type())) {
+            throw Problem.badRequest("a model needs a checkpoint, but " + checkpointId + " is of type "
+                    + artifact.type().label());
+        }
+        return artifact.id();
+    }
+
+    private static ModelPointers pointers(List<ModelVersionView> versions) {
+        Map<String, Integer> tags = new TreeMap<>();
+        versions.forEach(version -> version.tags().forEach(tag -> tags.put(tag, version.version())));
+        return new ModelPointers(
+                versions.stream().map(ModelVersionView::checkpointId).toList(), tags);
+    }
+}

@@ -1,0 +1,150 @@
+package dev.nexa.forge.api.workers;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.WorkerProtocol;
+import dev.nexa.forge.resources.ConflictException;
+import dev.nexa.forge.resources.GpuNames;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Presence;
+import dev.nexa.forge.resources.RemoteMachine;
+import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.StatusCondition;
+import dev.nexa.forge.resources.Worker;
+import dev.nexa.forge.resources.WorkerSpec;
+import dev.nexa.forge.resources.WorkerStatus;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
+import io.micronaut.http.HttpStatus;
+import jakarta.inject.Singleton;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A tenant's remote machines, as Worker resources. Their status changes only when one comes or goes. */
+@Singleton
+final class Fleet {
+    private static final int MOST_WORKERS = 1000;
+
+    private static final List<String> OWN_WORKERS_DO =
+            names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.DEPLOY);
+
+    /** An endpoint that Forge serves runs within the installation, so its agent has no part in deploying. */
+    private static final List<String> AGENTS_DO =
+            names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.COMMAND);
+
+    private final Resources resources;
+    private final Activity activity;
+    private final Clock clock;
+
+    Fleet(Resources resources, Activity activity, Clock clock) {
+        this.resources = resources;
+        this.activity = activity;
+        this.clock = clock;
+    }
+
+    /** Registering again replaces what the machine offers, and keeps its job. */
+    Worker register(String tenant, WorkerProtocol.Registration offer) {
+        String id = requireNonNullElse(offer.workerId(), Names.newWorkerId());
+        String name = Names.remoteWorker(id);
+        WorkerSpec spec = spec(id, offer);
+        Worker worker = ConflictException.retrying(() -> resources
+                .get(Worker.class, tenant, name)
+                .map(old -> old.getSpec().equals(spec) ? old : resources.update(Worker.of(old.getMetadata(), spec)))
+                .orElseGet(() -> create(Worker.of(Metadata.of(tenant, name), spec))));
+        activity.heard(tenant, name);
+        return mark(worker, Presence.ONLINE, null);
+    }
+
+    /** The worker that calls, which is thereby heard from. */
+    Worker calling(String tenant, String workerId) {
+        Worker worker = find(tenant, workerId);
+        activity.heard(tenant, worker.name());
+        return worker;
+    }
+
+    Worker find(String tenant, String workerId) {
+        return resources
+                .get(Worker.class, tenant, Names.remoteWorker(workerId))
+                .filter(worker -> worker.getSpec().remote() != null)
+                .orElseThrow(
+                        () -> new Problem(HttpStatus.NOT_FOUND, "no remote worker " + workerId + " is registered"));
+    }
+
+    /** The operator takes back the job of one that has gone. */
+    Worker mark(Worker seen, Presence presence, @Nullable String message) {
+        if (seen.status().presence() == presence && seen.status().observedGeneration() == seen.generation()) {
+            return seen;
+        }
+        return ConflictException.retrying(() -> {
+            Worker worker =
+                    find(seen.tenant(), requireNonNull(seen.getSpec().remote()).id());
+            boolean ready = presence == Presence.ONLINE;
+            return resources.updateStatus(worker.withStatus(new WorkerStatus(
+                    ready,
+                    ready ? null : requireNonNullElse(message, presence.label()),
+                    worker.generation(),
+                    StatusCondition.ofReadiness(
+                            ready,
+                            Json.CAMEL.convertValue(presence, String.class),
+                            requireNonNullElse(message, ""),
+                            worker.generation(),
+                            worker.status().conditions(),
+                            clock.instant()),
+                    presence)));
+        });
+    }
+
+    void remove(Worker worker) {
+        resources.delete(Worker.class, worker.tenant(), worker.name());
+        activity.forget(worker);
+    }
+
+    private Worker create(Worker worker) {
+        if (resources.list(Worker.class, worker.tenant(), Map.of()).size() >= MOST_WORKERS) {
+            throw new Problem(
+                    HttpStatus.CONFLICT, "a tenant may have " + MOST_WORKERS + " workers; remove some that are gone");
+        }
+        return resources.create(worker);
+    }
+
+    private static WorkerSpec spec(String id, WorkerProtocol.Registration offer) {
+        List<String> possible = offer.agent() ? AGENTS_DO : OWN_WORKERS_DO;
+        List<String> stages = requireNonNullElse(offer.jobTypes(), possible);
+        for (String stage : stages) {
+            if (!possible.contains(stage)) {
+                throw new InvalidInputException("/job_types", NearMatch.unknown("job type", stage, possible));
+            }
+        }
+        Optional<WorkerProtocol.Gpu> gpu = Optional.ofNullable(offer.gpu()).filter(given -> given.count() > 0);
+        Optional<String> gpuName = gpu.map(WorkerProtocol.Gpu::name);
+        return new WorkerSpec(
+                new ResourceRequest(
+                        gpu.map(WorkerProtocol.Gpu::count).orElse(0),
+                        gpuName.map(GpuNames::type).orElse(null),
+                        offer.memoryGb(),
+                        offer.cpu()),
+                new RemoteMachine(
+                        id,
+                        gpuName.orElse(null),
+                        gpu.map(WorkerProtocol.Gpu::memoryGb).orElse(null),
+                        offer.tags(),
+                        stages,
+                        offer.agent(),
+                        offer.version()));
+    }
+
+    private static List<String> names(Stage<?>... stages) {
+        return Stream.of(stages).map(Stage::name).toList();
+    }
+}
