@@ -61,6 +61,11 @@ spec:
               pipeline:
                 description: "The steps and parameter definitions, as they were when the run was made."
                 properties:
+                  budgetUsd:
+                    description: Stops a run's jobs once it has cost this many US dollars.
+                    maximum: 1.0E12
+                    minimum: 0.0
+                    type: number
                   description:
                     description: What the pipeline is for.
                     type: string
@@ -96,6 +101,37 @@ spec:
                       - type
                       type: object
                     description: Parameters by name.
+                    type: object
+                  schedule:
+                    description: "Starts runs at set times, and then none when it is applied."
+                    properties:
+                      cron:
+                        description: "Minute, hour, day of the month, month and day of the week, as in `30 2 * * MON-FRI`; or `@hourly`, `@daily`, `@weekly`, `@monthly` or `@yearly`."
+                        type: string
+                      every:
+                        description: "An interval instead of `cron`, as in `90s`, `15m`, `1h30m` or `7d`. It counts from when the schedule was set."
+                        type: string
+                      missed:
+                        description: "Which of the times that passed while Forge was down get a run: the Latest (the default), All, or none (Skip)."
+                        enum:
+                        - All
+                        - Latest
+                        - Skip
+                        type: string
+                      overlap:
+                        description: "What happens if the last scheduled run is still going: Skip (the default) this time, Wait for it, Replace it, or Allow both."
+                        enum:
+                        - Allow
+                        - Replace
+                        - Skip
+                        - Wait
+                        type: string
+                      suspend:
+                        description: Starts nothing while true. Times that pass meanwhile are not made up for.
+                        type: boolean
+                      timeZone:
+                        description: "The zone of `cron`'s times, as in `Europe/Paris`. By default UTC."
+                        type: string
                     type: object
                   steps:
                     description: The steps.

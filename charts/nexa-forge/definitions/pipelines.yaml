@@ -37,6 +37,11 @@ spec:
         properties:
           spec:
             properties:
+              budgetUsd:
+                description: Stops a run's jobs once it has cost this many US dollars.
+                maximum: 1.0E12
+                minimum: 0.0
+                type: number
               description:
                 description: What the pipeline is for.
                 type: string
@@ -72,6 +77,37 @@ spec:
                   - type
                   type: object
                 description: Parameters by name.
+                type: object
+              schedule:
+                description: "Starts runs at set times, and then none when it is applied."
+                properties:
+                  cron:
+                    description: "Minute, hour, day of the month, month and day of the week, as in `30 2 * * MON-FRI`; or `@hourly`, `@daily`, `@weekly`, `@monthly` or `@yearly`."
+                    type: string
+                  every:
+                    description: "An interval instead of `cron`, as in `90s`, `15m`, `1h30m` or `7d`. It counts from when the schedule was set."
+                    type: string
+                  missed:
+                    description: "Which of the times that passed while Forge was down get a run: the Latest (the default), All, or none (Skip)."
+                    enum:
+                    - All
+                    - Latest
+                    - Skip
+                    type: string
+                  overlap:
+                    description: "What happens if the last scheduled run is still going: Skip (the default) this time, Wait for it, Replace it, or Allow both."
+                    enum:
+                    - Allow
+                    - Replace
+                    - Skip
+                    - Wait
+                    type: string
+                  suspend:
+                    description: Starts nothing while true. Times that pass meanwhile are not made up for.
+                    type: boolean
+                  timeZone:
+                    description: "The zone of `cron`'s times, as in `Europe/Paris`. By default UTC."
+                    type: string
                 type: object
               steps:
                 description: The steps.
@@ -211,7 +247,7 @@ spec:
                   type: object
                 type: array
               lastRun:
-                description: The run that the latest spec started.
+                description: "The run that the latest spec, or the schedule, started."
                 type: string
               lastRunPhase:
                 description: That run's phase.
@@ -232,6 +268,19 @@ spec:
               observedGeneration:
                 description: The generation of the spec that this status is about.
                 type: integer
+              schedule:
+                description: How far its schedule has come.
+                properties:
+                  last:
+                    description: The time that the latest run was started for.
+                    type: string
+                  next:
+                    description: The first time that has been neither run nor passed over.
+                    type: string
+                  times:
+                    description: The times that this status is about. Other ones start afresh.
+                    type: string
+                type: object
               specHash:
                 description: A hash of the spec that the latest run was started for.
                 type: string

@@ -8,7 +8,9 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.resources.PipelineSpec;
+import dev.nexa.forge.resources.Schedule;
 import dev.nexa.forge.resources.StepSpec;
+import dev.nexa.forge.schedules.Timetable;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
@@ -61,6 +63,7 @@ public final class PipelineValidator {
             checkWork(steps.get(index), pointer(index), scope, faults);
         }
         checkCycles(steps, faults);
+        checkSchedule(typed.path("schedule"), faults);
         if (from != null && !byId.containsKey(from)) {
             faults.add(new Fault(SPEC + "/steps", "cannot run from " + NearMatch.unknown("step", from, byId.keySet())));
         }
@@ -186,6 +189,17 @@ public final class PipelineValidator {
                     pointer(ids.indexOf(cycle.get(0))),
                     "steps wait for each other in a cycle: " + String.join(" -> ", cycle) + " -> " + cycle.get(0)
                             + (implied ? " (a step without 'after' waits for the step above it)" : "")));
+        }
+    }
+
+    private static void checkSchedule(JsonNode schedule, List<Fault> faults) {
+        try {
+            if (schedule.isObject()
+                    && faults.stream().noneMatch(fault -> fault.pointer().startsWith(SPEC + "/schedule"))) {
+                Timetable unused = Timetable.of(Json.CAMEL.convertValue(schedule, Schedule.class));
+            }
+        } catch (InvalidInputException e) {
+            faults.addAll(e.faults());
         }
     }
 

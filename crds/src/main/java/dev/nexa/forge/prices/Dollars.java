@@ -24,7 +24,8 @@ public final class Dollars {
         return amounts.reduce(BigDecimal.ZERO, BigDecimal::add);
     }
 
-    static BigDecimal of(Number quantity, BigDecimal price, long per) {
+    /** The price of a quantity, where {@code per} units cost {@code price}. */
+    public static BigDecimal of(Number quantity, BigDecimal price, long per) {
         return new BigDecimal(quantity.toString())
                 .multiply(price)
                 .divide(BigDecimal.valueOf(per), SCALE, RoundingMode.HALF_UP)

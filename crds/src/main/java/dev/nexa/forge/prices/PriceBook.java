@@ -131,7 +131,9 @@ public record PriceBook(
                         "eval_per_100_samples",
                         evaluates ? usage.samplesEvaluated() : 0,
                         hundredSamplesEvaluated,
-                        100);
+                        100)
+                .plus("deploy", "deploy_per_month", 0, deploymentMonth, 1)
+                .plus("storage", "storage_per_gb_month", 0, gigabyteMonth, 1);
     }
 
     private BigDecimal gpuHour(@Nullable String type) {

@@ -42,4 +42,8 @@ public interface ForgeResource extends HasMetadata {
     default Optional<String> label(String key) {
         return Optional.ofNullable(getMetadata().getLabels()).map(labels -> labels.get(key));
     }
+
+    default Optional<String> annotation(String key) {
+        return Optional.ofNullable(getMetadata().getAnnotations()).map(annotations -> annotations.get(key));
+    }
 }

@@ -6,7 +6,7 @@ public final class Labels {
     public static final String RUN = ForgeResource.GROUP + "/run";
     public static final String STEP = ForgeResource.GROUP + "/step";
 
-    /** On a run that ends with the {@code forge run} that hosts it. */
+    /** On a run or a job that ends with the command that hosts it. */
     public static final String HOSTED = ForgeResource.GROUP + "/hosted";
 
     /** On an Artifact that a worker reported: {@link Names#ofUri} of its URI. */

@@ -3,6 +3,7 @@ package dev.nexa.forge.resources;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.api.model.OwnerReference;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.UUID;
@@ -45,6 +46,15 @@ public final class Names {
 
     public static String runOf(Pipeline pipeline) {
         return shorten(pipeline.name()) + "-" + hash(pipeline.uid(), pipeline.generation());
+    }
+
+    public static String runOf(Pipeline pipeline, Instant scheduledFor) {
+        return shorten(pipeline.name()) + "-" + hash(pipeline.uid(), scheduledFor);
+    }
+
+    /** A job or run that a tenant submitted with this idempotency key. */
+    public static String submitted(String prefix, String tenant, String key) {
+        return prefix + "-" + hash(tenant, key);
     }
 
     public static String jobOf(PipelineRun run, StepSpec step) {

@@ -7,7 +7,7 @@ import io.fabric8.kubernetes.model.annotation.Group;
 import io.fabric8.kubernetes.model.annotation.ShortNames;
 import io.fabric8.kubernetes.model.annotation.Version;
 
-/** Steps and typed parameters. Applying it starts one run for each new spec, unless its trigger is manual. */
+/** Steps and typed parameters. Applying it starts one run for each new spec, unless its trigger is manual or it has a schedule. */
 @Group(ForgeResource.GROUP)
 @Version(ForgeResource.VERSION)
 @ShortNames("fgpipeline")

@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record PipelineStatus(
-        @JsonPropertyDescription("The run that the latest spec started.") @PrinterColumn(name = "Last run") @Nullable
+        @JsonPropertyDescription("The run that the latest spec, or the schedule, started.")
+        @PrinterColumn(name = "Last run")
+        @Nullable
         String lastRun,
 
         @JsonPropertyDescription("That run's phase.") @PrinterColumn(name = "Phase") @Nullable
@@ -33,7 +35,21 @@ public record PipelineStatus(
         long observedGeneration,
 
         @JsonPropertyDescription("Ready says whether the spec is valid; Succeeded and Finished follow the latest run.")
-        List<StatusCondition> conditions) {
+        List<StatusCondition> conditions,
+
+        @JsonPropertyDescription("How far its schedule has come.") @Nullable
+        ScheduleStatus schedule) {
+
+    public PipelineStatus(
+            @Nullable String lastRun,
+            @Nullable Phase lastRunPhase,
+            @Nullable String specHash,
+            @Nullable String message,
+            long observedGeneration,
+            List<StatusCondition> conditions) {
+        this(lastRun, lastRunPhase, specHash, message, observedGeneration, conditions, null);
+    }
+
     public PipelineStatus {
         conditions = requireNonNullElse(conditions, List.of());
     }

@@ -4,12 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Dollars;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
+import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -18,12 +21,14 @@ import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A job over REST.
  *
+ * @param payload the fields that it was submitted with, or else its parameters
  * @param error the cause, if it failed
  * @param message what it waits for, or why it did not run
  * @param outputs artifact ids by name
@@ -47,19 +52,73 @@ public record JobView(
         BigDecimal costUsd,
         @Nullable Instant createdAt,
         @Nullable Instant startedAt,
-        @Nullable Instant completedAt) {
+        @Nullable Instant completedAt,
+        @Nullable String runId,
+        @Nullable Map<String, String> inputs,
+        @Nullable String workerId,
+        @Nullable String artifactsUri,
+        @Nullable String logsUri) {
+
+    public JobView(
+            @Nullable String jobId,
+            String jobType,
+            String userId,
+            String status,
+            boolean cached,
+            int attempts,
+            JsonNode payload,
+            @Nullable JsonNode result,
+            Map<String, String> outputs,
+            @Nullable String error,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable Progress progress,
+            BigDecimal costUsd,
+            @Nullable Instant createdAt,
+            @Nullable Instant startedAt,
+            @Nullable Instant completedAt) {
+        this(
+                jobId,
+                jobType,
+                userId,
+                status,
+                cached,
+                attempts,
+                payload,
+                result,
+                outputs,
+                error,
+                reason,
+                message,
+                progress,
+                costUsd,
+                createdAt,
+                startedAt,
+                completedAt,
+                null,
+                null,
+                null,
+                null,
+                null);
+    }
 
     public static JobView of(Job job, @Nullable Progress progress) {
         JobStatus status = job.status();
-        Map<String, String> outputs = new TreeMap<>();
-        status.outputs().forEach((name, artifact) -> outputs.put(name, Names.toId(artifact)));
+        Optional<RemoteAttempt> remote = status.latestAttempt().map(Attempt::remote);
         return start(job.tenant(), job.getSpec().uses(), status.phase(), status.reason(), status.message())
                 .jobId(job.id())
                 .cached(status.cachedFrom() != null)
                 .attempts(status.attempts().size())
-                .payload(Json.orEmpty(job.getSpec().params()))
+                .payload(payload(job))
                 .result(status.result())
-                .outputs(outputs)
+                .inputs(ids(status.inputs()))
+                .outputs(ids(status.outputs()))
+                .runId(job.label(Labels.RUN).map(Names::toId).orElse(null))
+                .workerId(remote.map(RemoteAttempt::workerId)
+                        .or(() -> status.latestAttempt().map(Attempt::worker).map(Names::toId))
+                        .orElse(null))
+                .artifactsUri(remote.map(RemoteAttempt::artifactsUri).orElse(null))
+                .logsUri(remote.map(RemoteAttempt::logsUri).orElse(null))
                 .progress(progress)
                 .costUsd(Dollars.parse(status.costUsd()))
                 .createdAt(job.createdAt())
@@ -77,6 +136,7 @@ public record JobView(
             String tenant, StepSpec step, Phase phase, @Nullable FailureReason reason, @Nullable String message) {
         return start(tenant, step.uses(), phase, reason, message)
                 .payload(Json.orEmpty(step.params()))
+                .inputs(Map.of())
                 .outputs(Map.of())
                 .costUsd(BigDecimal.ZERO)
                 .build();
@@ -84,6 +144,25 @@ public record JobView(
 
     public Phase phase() {
         return Phase.ofLabel(status);
+    }
+
+    /** Anyone with kubectl can write the annotation, so it may be anything. */
+    private static JsonNode payload(Job job) {
+        JsonNode params = Json.orEmpty(job.getSpec().params());
+        try {
+            return job.annotation(Annotations.PAYLOAD)
+                    .map(Json::parse)
+                    .filter(JsonNode::isObject)
+                    .orElse(params);
+        } catch (IllegalArgumentException notJson) {
+            return params;
+        }
+    }
+
+    private static Map<String, String> ids(Map<String, String> artifacts) {
+        Map<String, String> ids = new TreeMap<>();
+        artifacts.forEach((name, artifact) -> ids.put(name, Names.toId(artifact)));
+        return ids;
     }
 
     private static JobViewBuilder start(

@@ -1,8 +1,12 @@
 package dev.nexa.forge.views;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.resources.Names;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import java.util.Map;
@@ -19,4 +23,16 @@ public record RunRequest(
         @Required JsonNode spec,
         @Default("{}") Map<String, JsonNode> params,
         @Nullable String from,
-        boolean noCache) {}
+        boolean noCache,
+
+        @JsonPropertyDescription("In place of the spec's `budgetUsd`.")
+        @JsonInclude(JsonInclude.Include.NON_NULL)
+        @Min(0)
+        @Max(1e12)
+        @Nullable
+        Double budgetUsd) {
+    public RunRequest(
+            String name, JsonNode spec, Map<String, JsonNode> params, @Nullable String from, boolean noCache) {
+        this(name, spec, params, from, noCache, null);
+    }
+}

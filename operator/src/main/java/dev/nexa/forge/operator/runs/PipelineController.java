@@ -15,12 +15,12 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
-import dev.nexa.forge.resources.PipelineRunStatus;
-import dev.nexa.forge.resources.PipelineRunStatusBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineStatus;
 import dev.nexa.forge.resources.PipelineStatusBuilder;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.Schedule;
+import dev.nexa.forge.resources.ScheduleStatus;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.schema.Fault;
 import java.time.Clock;
@@ -30,7 +30,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Checks a Pipeline, and starts one run for each new spec. */
+/** Checks a Pipeline, and starts its runs: one for each new spec, or those of its schedule. */
 public final class PipelineController implements Controller<Pipeline> {
     private final Resources resources;
     private final PipelineValidator validator;
@@ -50,8 +50,8 @@ public final class PipelineController implements Controller<Pipeline> {
     @Override
     public Optional<Instant> reconcile(Pipeline pipeline) {
         PipelineSpec spec = pipeline.getSpec();
-        boolean starts = spec.trigger() != PipelineSpec.Trigger.MANUAL;
-        List<Fault> faults = validator.faults(spec, starts ? Json.object() : null, null);
+        Schedule schedule = spec.schedule();
+        List<Fault> faults = validator.faults(spec, spec.startsByItself() ? Json.object() : null, null);
         PipelineStatus before = pipeline.status();
         PipelineStatusBuilder status = PipelineStatusBuilder.builder(before).observedGeneration(pipeline.generation());
         long generation = pipeline.generation();
@@ -63,16 +63,15 @@ public final class PipelineController implements Controller<Pipeline> {
                 generation,
                 before.conditions(),
                 now));
-
+        status.schedule(null);
         if (!faults.isEmpty()) {
             status.message(Fault.summary(faults));
             conditions.addAll(StatusCondition.ofWork(
                     Phase.FAILED, FailureReason.INVALID_SPEC, status.message(), generation, before.conditions(), now));
-        } else if (starts) {
-            Optional<PipelineRunStatus> run = ensureRun(pipeline, status);
-            if (run.isPresent()) {
-                status.lastRunPhase(run.get().phase()).message(run.get().message());
-            }
+        } else if (schedule != null) {
+            followSchedule(pipeline, schedule, status, now);
+        } else if (spec.startsByItself()) {
+            ensureRun(pipeline, status);
             Phase phase = requireNonNullElse(status.lastRunPhase(), Phase.PENDING);
             conditions.addAll(
                     StatusCondition.ofWork(phase, null, status.message(), generation, before.conditions(), now));
@@ -83,37 +82,61 @@ public final class PipelineController implements Controller<Pipeline> {
         if (!next.equals(before)) {
             resources.updateStatus(pipeline.withStatus(next));
         }
-        return Optional.empty();
+        return Optional.ofNullable(next.schedule()).map(ScheduleStatus::next).filter(now::isBefore);
     }
 
-    /** Starts a run if the spec is new, and returns how the latest run stands. One that was deleted stays deleted. */
-    private Optional<PipelineRunStatus> ensureRun(Pipeline pipeline, PipelineStatusBuilder status) {
+    /** Starts a run if the spec is new. One that was deleted stays deleted. */
+    private void ensureRun(Pipeline pipeline, PipelineStatusBuilder status) {
         String specHash = Sha256.of(Json.canonical(Json.CAMEL.valueToTree(pipeline.getSpec())));
-        String lastRun = pipeline.status().lastRun();
-        if (lastRun != null && specHash.equals(pipeline.status().specHash())) {
-            Optional<PipelineRunStatus> run =
-                    resources.get(PipelineRun.class, pipeline.tenant(), lastRun).map(PipelineRun::status);
-            boolean unfinished =
-                    !requireNonNullElse(status.lastRunPhase(), Phase.PENDING).ended();
-            return run.or(() -> unfinished
-                    ? Optional.of(PipelineRunStatusBuilder.builder()
-                            .phase(Phase.CANCELLED)
-                            .message("the run was deleted")
-                            .build())
-                    : Optional.empty());
+        Optional<PipelineRun> last = lastRun(pipeline);
+        if (pipeline.status().lastRun() != null
+                && specHash.equals(pipeline.status().specHash())) {
+            follow(last, status);
+            return;
         }
         // Left running, the older spec could finish last and deploy over the newer one.
-        Optional.ofNullable(lastRun)
-                .flatMap(name -> resources.get(PipelineRun.class, pipeline.tenant(), name))
-                .ifPresent(older -> Cancellation.of(resources, older));
-        PipelineRun run = PipelineRun.of(
-                Metadata.ownedBy(pipeline, Names.runOf(pipeline), Map.of(Labels.PIPELINE, pipeline.name())),
+        last.ifPresent(older -> Cancellation.of(resources, older));
+        start(pipeline, Names.runOf(pipeline), status.specHash(specHash));
+    }
+
+    /** A run's name follows from its time, so that a restart between its creation and the status starts no second one. */
+    private void followSchedule(Pipeline pipeline, Schedule schedule, PipelineStatusBuilder status, Instant now) {
+        Optional<PipelineRun> last = lastRun(pipeline);
+        Instant busyUntil = last.map(run -> requireNonNullElse(run.status().completedAt(), Instant.MAX))
+                .orElse(Instant.MIN);
+        SchedulePlanner.Plan plan =
+                SchedulePlanner.plan(schedule, pipeline.status().schedule(), busyUntil, now);
+        follow(last, status.schedule(plan.status()).specHash(null).message(null));
+        if (plan.replace()) {
+            last.ifPresent(older -> Cancellation.of(resources, older));
+        }
+        if (plan.start() != null) {
+            start(pipeline, Names.runOf(pipeline, plan.start()), status);
+        }
+    }
+
+    private Optional<PipelineRun> lastRun(Pipeline pipeline) {
+        return Optional.ofNullable(pipeline.status().lastRun())
+                .flatMap(name -> resources.get(PipelineRun.class, pipeline.tenant(), name));
+    }
+
+    private static void follow(Optional<PipelineRun> run, PipelineStatusBuilder status) {
+        if (run.isPresent()) {
+            status.lastRunPhase(run.get().status().phase())
+                    .message(run.get().status().message());
+        } else if (status.lastRun() != null
+                && !requireNonNullElse(status.lastRunPhase(), Phase.PENDING).ended()) {
+            status.lastRunPhase(Phase.CANCELLED).message("the run was deleted");
+        }
+    }
+
+    private void start(Pipeline pipeline, String name, PipelineStatusBuilder status) {
+        resources.ensure(PipelineRun.of(
+                Metadata.ownedBy(pipeline, name, Map.of(Labels.PIPELINE, pipeline.name())),
                 PipelineRunSpecBuilder.builder()
                         .pipelineName(pipeline.name())
                         .pipeline(pipeline.getSpec())
-                        .build());
-        resources.ensure(run);
-        status.lastRun(run.name()).specHash(specHash);
-        return Optional.of(run.status());
+                        .build()));
+        status.lastRun(name).lastRunPhase(Phase.PENDING).message(null);
     }
 }

@@ -4,6 +4,7 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Controller;
 import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
@@ -15,6 +16,7 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.schema.Fault;
+import java.math.BigDecimal;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
@@ -46,7 +48,7 @@ public final class RunController implements Controller<PipelineRun> {
             if (spec.cancel()) {
                 jobsOf(run).values().forEach(this::cancel);
             }
-            report(run, run.status());
+            report(run, run.status().phase() == Phase.COMPLETED ? run.status() : withLateCosts(run));
             return Optional.empty();
         }
         if (run.status().phase() == Phase.PENDING) {
@@ -68,6 +70,17 @@ public final class RunController implements Controller<PipelineRun> {
         plan.cancel().forEach(this::cancel);
         report(run, plan.status());
         return Optional.empty();
+    }
+
+    /** An attempt that was stopped is priced after its job has ended. */
+    private PipelineRunStatus withLateCosts(PipelineRun run) {
+        BigDecimal cost = Dollars.sum(jobsOf(run).values().stream()
+                .map(job -> Dollars.parse(job.status().costUsd())));
+        return cost.compareTo(Dollars.parse(run.status().costUsd())) > 0
+                ? PipelineRunStatusBuilder.builder(run.status())
+                        .costUsd(Dollars.text(cost))
+                        .build()
+                : run.status();
     }
 
     private Map<String, Job> jobsOf(PipelineRun run) {

@@ -1,0 +1,12 @@
+package dev.nexa.forge.resources;
+
+/** Forge's own annotations. */
+public final class Annotations {
+    /** On a Job that was submitted over REST: the body's fields, as they were given. */
+    public static final String PAYLOAD = ForgeResource.GROUP + "/payload";
+
+    /** On what was submitted with an {@code Idempotency-Key}: a hash of the request. */
+    public static final String REQUEST_HASH = ForgeResource.GROUP + "/request-hash";
+
+    private Annotations() {}
+}
