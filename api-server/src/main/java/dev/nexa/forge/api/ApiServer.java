@@ -3,7 +3,7 @@ package dev.nexa.forge.api;
 import dev.nexa.forge.api.accounts.Administrator;
 import dev.nexa.forge.api.accounts.ApiKeys;
 import dev.nexa.forge.api.accounts.Tenants;
-import dev.nexa.forge.api.billing.Ledger;
+import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Names;
@@ -29,7 +29,7 @@ public final class ApiServer implements AutoCloseable {
      * What differs between local mode and a cluster.
      *
      * @param publicUrl where clients reach this server
-     * @param runLabels for every run that is submitted here
+     * @param runLabels for every run and job that is submitted here
      */
     public record Parts(
             Resources resources,
@@ -79,7 +79,7 @@ public final class ApiServer implements AutoCloseable {
                     .forEach(tenant -> context.getBean(Tenants.class)
                             .add(tenant, parts.clock().instant()));
             firstKeys.forEach(context.getBean(ApiKeys.class)::adopt);
-            context.getBean(Ledger.class).confirmAccepted();
+            context.getBean(Recorder.class).start();
             return new ApiServer(context.getBean(EmbeddedServer.class).start());
         } catch (RuntimeException e) {
             context.close();
@@ -103,7 +103,13 @@ public final class ApiServer implements AutoCloseable {
 
     @Override
     public void close() {
-        server.getApplicationContext().close();
+        try (ApplicationContext context = server.getApplicationContext()) {
+            if (context.isRunning()) {
+                context.getBean(Recorder.class).stop();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     private static Map<String, Object> configuration(Parts parts, String host, int port) {

@@ -151,7 +151,7 @@ class WorkerProtocolTest {
                 current().withStatus(JobPlanner.follow(current().status(), new Observation.Absent(), Instant.now())));
         assertThat(List.of(agent("/heartbeat", "{\"lines\": []}"), agent("/result", AUDITED)))
                 .containsOnly(410);
-        assertThat(bills()).isEmpty();
+        assertThat(bills()).containsExactly("0");
         assertThat(current().status().result()).isNull();
     }
 

@@ -46,6 +46,10 @@ public final class ApiKeys {
         return keys.findBySha256AndRevokedAtIsNull(Sha256.of(key));
     }
 
+    public boolean isLive(String id) {
+        return liveById(id).isPresent();
+    }
+
     Optional<ApiKey> liveById(String id) {
         return keys.findByIdAndRevokedAtIsNull(id);
     }

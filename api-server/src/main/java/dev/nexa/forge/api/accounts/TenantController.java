@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.accounts;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.billing.Meters;
 import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
@@ -37,13 +38,15 @@ final class TenantController {
     private final Tenants tenants;
     private final TenantHomes homes;
     private final ApiKeys keys;
+    private final Meters meters;
     private final Settings settings;
     private final Clock clock;
 
-    TenantController(Tenants tenants, TenantHomes homes, ApiKeys keys, Settings settings, Clock clock) {
+    TenantController(Tenants tenants, TenantHomes homes, ApiKeys keys, Meters meters, Settings settings, Clock clock) {
         this.tenants = tenants;
         this.homes = homes;
         this.keys = keys;
+        this.meters = meters;
         this.settings = settings;
         this.clock = clock;
     }
@@ -94,6 +97,8 @@ final class TenantController {
                 old.createdAt(),
                 given.has("price_book") ? change.priceBook() : old.priceBook(),
                 given.has("monthly_budget_usd") ? change.monthlyBudgetUsd() : old.monthlyBudgetUsd()));
+        // A new book counts from now, not from the next reading.
+        meters.read(name);
         return view(find(name));
     }
 

@@ -2,6 +2,8 @@ package dev.nexa.forge.api.agents;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.billing.Budgets;
+import dev.nexa.forge.api.billing.RunningUsage;
 import dev.nexa.forge.api.jobs.JobFeed;
 import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.api.problems.Problem;
@@ -46,6 +48,8 @@ final class Attempts {
     private final ArtifactStore store;
     private final JobFeed feed;
     private final Secrets secrets;
+    private final Budgets budgets;
+    private final RunningUsage running;
     private final Catalogue catalogue;
     private final Clock clock;
 
@@ -82,9 +86,13 @@ final class Attempts {
             ArtifactStore store,
             JobFeed feed,
             Secrets secrets,
+            Budgets budgets,
+            RunningUsage running,
             Settings settings,
             Clock clock) {
         this.secrets = secrets;
+        this.budgets = budgets;
+        this.running = running;
         this.resources = resources;
         this.artifacts = artifacts;
         this.store = store;
@@ -114,6 +122,9 @@ final class Attempts {
             Held seen = open(grant);
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
+                budgets.stopIfSpent(seen.job()).ifPresent(cause -> {
+                    throw new Problem(HttpStatus.GONE, cause);
+                });
                 resources.updateStatus(claimed(seen.job(), agentId, clock.instant()));
             } else if (!holder.equals(agentId)) {
                 throw new Problem(HttpStatus.GONE, "another agent has claimed this attempt");
@@ -161,6 +172,7 @@ final class Attempts {
 
     void heartbeat(Grant grant, Heartbeat heartbeat) {
         Job job = open(grant).job();
+        running.heard(job, grant.attempt(), heartbeat.usage(), clock.instant());
         feed.append(job, grant.attempt(), heartbeat.firstLine(), heartbeat.lines());
         if (heartbeat.progress() != null && feed.report(job, grant.attempt(), heartbeat.progress())) {
             try {

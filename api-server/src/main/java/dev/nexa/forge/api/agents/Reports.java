@@ -3,6 +3,8 @@ package dev.nexa.forge.api.agents;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.billing.Bill;
+import dev.nexa.forge.api.billing.Billing;
 import dev.nexa.forge.api.billing.Ledger;
 import dev.nexa.forge.api.jobs.JobFeed;
 import dev.nexa.forge.api.problems.Problem;
@@ -10,7 +12,6 @@ import dev.nexa.forge.api.workers.Activity;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Dollars;
-import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.OutputReport;
@@ -24,7 +25,6 @@ import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.ArtifactRef;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -47,7 +47,7 @@ final class Reports {
     private final JobFeed feed;
     private final Manifests manifests;
     private final Activity activity;
-    private final PriceBook prices;
+    private final Billing billing;
     private final Clock clock;
 
     /** Turns what a successful report names into artifacts. */
@@ -64,7 +64,7 @@ final class Reports {
             JobFeed feed,
             Manifests manifests,
             Activity activity,
-            Settings settings,
+            Billing billing,
             Clock clock) {
         this.attempts = attempts;
         this.artifacts = artifacts;
@@ -73,7 +73,7 @@ final class Reports {
         this.feed = feed;
         this.manifests = manifests;
         this.activity = activity;
-        this.prices = settings.prices();
+        this.billing = billing;
         this.clock = clock;
     }
 
@@ -85,7 +85,7 @@ final class Reports {
     /** {@code remoteSide} adds what a remote worker says beyond the report. */
     void accept(Grant grant, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide) throws IOException {
         Attempts.Held held = attempts.find(grant);
-        if (held.attempt().costUsd() != null) {
+        if (held.attempt().usage() != null) {
             // The agent did not hear the answer to its first delivery.
             ledger.confirm(held.job());
             return;
@@ -98,18 +98,17 @@ final class Reports {
         RemoteAttempt remote = held.attempt().remote();
         Usage timed = given.usage().within(Duration.between(startedAt, now));
         Usage usage = remote == null ? timed : remote.bound(timed);
-        Charge charge = given.reason() != null && given.reason().platformFault()
-                ? Charge.NOTHING
-                : prices.charge(held.stage(), usage);
+        Bill bill = billing.price(held.job(), usage, given.reason());
+        Charge charge = bill.charge();
         Map<String, String> outputs = new TreeMap<>();
         Report report = given.reason() == null ? store(keeper, held, given, charge, outputs) : given;
         boolean completed = report.reason() == null;
         String message = report.message();
 
-        ledger.propose(held.job(), grant.attempt(), usage, charge, now);
+        ledger.propose(held.job(), grant.attempt(), bill, completed ? report.result() : null, now);
         Job saved = ConflictException.retrying(() -> {
             Attempts.Held current = attempts.find(grant);
-            if (current.attempt().costUsd() != null) {
+            if (current.attempt().usage() != null) {
                 // The same report came twice at once.
                 return current.job();
             }

@@ -1,37 +1,145 @@
 package dev.nexa.forge.api.billing;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.accounts.Tenant;
+import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.views.BillingViews;
+import io.micronaut.http.HttpResponse;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
+import java.time.Clock;
+import java.time.YearMonth;
+import java.time.ZoneOffset;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A tenant's bill. */
+/** A tenant's bill. A {@code period} is a month in UTC, as in 2026-03. */
 @Controller("/api/billing")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class BillingController {
-    private static final int LARGEST_PAGE = 1000;
+    private final Statements statements;
+    private final Recorder recorder;
+    private final Meters meters;
+    private final TenantPrices prices;
+    private final Tenants tenants;
+    private final Clock clock;
 
-    private final Ledger ledger;
+    BillingController(
+            Statements statements,
+            Recorder recorder,
+            Meters meters,
+            TenantPrices prices,
+            Tenants tenants,
+            Clock clock) {
+        this.statements = statements;
+        this.recorder = recorder;
+        this.meters = meters;
+        this.prices = prices;
+        this.tenants = tenants;
+        this.clock = clock;
+    }
 
-    BillingController(Ledger ledger) {
-        this.ledger = ledger;
+    @Get("/summary")
+    @Describe("Sums up a month, by default this one")
+    BillingViews.Summary summary(Caller caller, @QueryValue @Nullable String period) {
+        return summary(tenants.findById(caller.tenant()).orElseThrow(), month(period));
+    }
+
+    @Get("/daily")
+    @Describe("Gives the cost of each day of a month")
+    List<BillingViews.Day> daily(Caller caller, @QueryValue @Nullable String period) {
+        return statements.days(upToDate(caller.tenant()), month(period));
     }
 
     @Get("/records")
     @Describe("Lists billing records, newest first")
-    List<Ledger.Entry> records(
-            Caller caller, @QueryValue(defaultValue = "100") int limit, @QueryValue(defaultValue = "0") int skip) {
-        if (limit < 1 || limit > LARGEST_PAGE || skip < 0) {
-            throw Problem.badRequest("limit must be from 1 to " + LARGEST_PAGE + ", and skip at least 0");
-        }
-        return ledger.entries(caller.tenant(), limit, skip);
+    List<BillingViews.Entry> records(
+            Caller caller,
+            Page page,
+            @QueryValue @Nullable String period,
+            @QueryValue("job_type") @Nullable String jobType,
+            @QueryValue("job_id") @Nullable String jobId,
+            @QueryValue("run_id") @Nullable String runId) {
+        Statements.Filter filter = new Statements.Filter(
+                Filters.given(period).map(this::month).orElse(null),
+                Filters.oneOf(
+                        "job_type",
+                        jobType,
+                        Stream.concat(Stages.names().stream(), Stream.of("storage"))
+                                .toList()),
+                Filters.name(jobId),
+                Filters.name(runId));
+        return statements.entries(upToDate(caller.tenant()), filter, page.limit(), page.skip());
+    }
+
+    @Get(value = "/export", produces = "text/csv;charset=utf-8")
+    @Describe("Gives a month's records as a CSV file")
+    HttpResponse<byte[]> export(Caller caller, @QueryValue @Nullable String period) {
+        YearMonth month = month(period);
+        String csv = statements
+                .entries(
+                        upToDate(caller.tenant()), new Statements.Filter(month, null, null, null), Integer.MAX_VALUE, 0)
+                .stream()
+                .map(Spreadsheet::row)
+                .collect(Collectors.joining("", Spreadsheet.header(), ""));
+        return HttpResponse.ok(csv.getBytes(UTF_8))
+                .header(
+                        "Content-Disposition",
+                        "attachment; filename=\"forge-" + caller.tenant() + "-" + month + ".csv\"");
+    }
+
+    @Get("/prices")
+    @Describe("Gives the tenant's price book")
+    BillingViews.Prices prices(Caller caller) {
+        return prices.named(caller.tenant());
+    }
+
+    @Get("/tenants")
+    @Secured(Roles.ADMIN)
+    @Describe("Sums up a month for each tenant")
+    List<BillingViews.Summary> ofTenants(
+            Page page, @QueryValue @Nullable String period, @QueryValue(defaultValue = "") String prefix) {
+        YearMonth month = month(period);
+        List<Tenant> chosen = tenants.listOrderByName().stream()
+                .filter(tenant -> tenant.name().startsWith(prefix))
+                .toList();
+        return page.of(chosen).stream().map(tenant -> summary(tenant, month)).toList();
+    }
+
+    private BillingViews.Summary summary(Tenant tenant, YearMonth month) {
+        return statements.summary(tenant, month, meters.storedGb(upToDate(tenant.name())));
+    }
+
+    private String upToDate(String tenant) {
+        recorder.flush();
+        meters.read(tenant);
+        return tenant;
+    }
+
+    private YearMonth month(@Nullable String period) {
+        return Filters.given(period)
+                .map(text -> {
+                    if (!text.matches("[1-9]\\d{3}-(0[1-9]|1[0-2])")) {
+                        throw new InvalidInputException("/period", "must be a month, as in 2026-03");
+                    }
+                    return YearMonth.parse(text);
+                })
+                .orElseGet(() -> YearMonth.from(clock.instant().atOffset(ZoneOffset.UTC)));
     }
 }

@@ -1,12 +1,12 @@
 package dev.nexa.forge.api.billing;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.stages.Stages;
@@ -15,55 +15,30 @@ import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What each attempt cost, at the prices of its day. The ledger and a Job's status cannot change in one transaction, so
- * a record is proposed first and confirmed once the status has accepted the attempt's report.
+ * Writes what each attempt cost, at the prices of its day. The ledger and a Job's status cannot change in one
+ * transaction, so a report's record is proposed first and confirmed once the status has accepted the report.
  */
 @Singleton
 public final class Ledger {
+    /** Metrics that a stage's result gives, each by the field that it has there. */
+    private static final Map<String, String> FROM_RESULT =
+            Map.of("num_pairs", "num_pairs", "num_steps", "steps", "dataset_size", "rows_trained");
+
     private final Database database;
     private final Resources resources;
-
-    record Entry(
-            String jobId,
-            int attempt,
-            String userId,
-            String jobType,
-            @Nullable String runId,
-            JsonNode metrics,
-            JsonNode unitCosts,
-            JsonNode costBreakdown,
-            BigDecimal totalCostUsd,
-            Instant createdAt) {}
 
     Ledger(Database database, Resources resources) {
         this.database = database;
         this.resources = resources;
     }
 
-    public void propose(Job job, int attempt, Usage usage, Charge charge, Instant now) {
-        database.run(
-                """
-                insert into ledger values (?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?::jsonb, ?, ?)
-                on conflict (job_uid, attempt) do update
-                  set metrics = excluded.metrics, unit_costs = excluded.unit_costs,
-                      cost_breakdown = excluded.cost_breakdown, total_usd = excluded.total_usd
-                  where not ledger.confirmed
-                """,
-                job.uid(),
-                attempt,
-                job.tenant(),
-                job.name(),
-                Stages.get(job.getSpec().uses()).name(),
-                job.label(Labels.RUN).orElse(null),
-                Json.SNAKE.valueToTree(usage),
-                Json.SNAKE.valueToTree(charge.unitCosts()),
-                Json.SNAKE.valueToTree(charge.breakdown()),
-                charge.total(),
-                now);
+    /** Takes the result of an attempt that completed, and null for one that failed. */
+    public void propose(Job job, int attempt, Bill bill, @Nullable JsonNode result, Instant now) {
+        write(job, attempt, bill, result, now, false);
     }
 
     /** Confirms the job's accepted attempts. Doing it twice bills once. */
@@ -77,7 +52,7 @@ public final class Ledger {
     }
 
     /** Finishes what a server that died between the two writes left. */
-    public void confirmAccepted() {
+    void confirmAccepted() {
         database.query(
                         "select tenant, job from ledger where not confirmed",
                         row -> Map.entry(row.getString(1), row.getString(2)))
@@ -85,24 +60,88 @@ public final class Ledger {
                         resources.get(Job.class, job.getKey(), job.getValue()).ifPresent(this::confirm));
     }
 
-    List<Entry> entries(String tenant, int limit, int skip) {
+    /** Records an attempt that no report can close any more, unless it has a record. Returns what the record says. */
+    BigDecimal settle(Job job, int attempt, Bill bill, Instant end) {
+        write(job, attempt, bill, null, end, true);
+        return new BigDecimal(
+                database.run("select total_usd from ledger where job_uid = ? and attempt = ?", job.uid(), attempt)
+                        .get(0));
+    }
+
+    boolean has(Job job, int attempt) {
+        return !database.run("select 1 from ledger where job_uid = ? and attempt = ? and confirmed", job.uid(), attempt)
+                .isEmpty();
+    }
+
+    /**
+     * A job that was stopped leaves its teacher's answers for the next one with the same cache key, which counts their
+     * tokens again. This takes off those that have been billed.
+     */
+    Usage withoutPaidTokens(Job job, Usage usage) {
+        if (usage.tokensGenerated() == 0 && usage.tokensUsed() == 0) {
+            return usage;
+        }
         return database.query(
-                "select * from ledger where tenant = ? and confirmed order by created_at desc, job, attempt limit ? offset ?",
-                row -> new Entry(
-                        Names.toId(row.getString("job")),
-                        row.getInt("attempt"),
-                        tenant,
-                        row.getString("job_type"),
-                        Optional.ofNullable(row.getString("run"))
-                                .map(Names::toId)
-                                .orElse(null),
-                        Json.parse(row.getString("metrics")),
-                        Json.parse(row.getString("unit_costs")),
-                        Json.parse(row.getString("cost_breakdown")),
-                        row.getBigDecimal("total_usd"),
-                        row.getTimestamp("created_at").toInstant()),
-                tenant,
-                limit,
-                skip);
+                        """
+                        with same as (select * from ledger where tenant = ? and cache_key = ? and confirmed)
+                        select coalesce(sum((metrics ->> 'tokens_generated')::bigint), 0), coalesce(sum((metrics ->> 'tokens_used')::bigint), 0)
+                        from same where created_at > all (select created_at from same where completed)
+                        """,
+                        row -> UsageBuilder.builder(usage)
+                                .tokensGenerated(Math.max(0, usage.tokensGenerated() - row.getLong(1)))
+                                .tokensUsed(Math.max(0, usage.tokensUsed() - row.getLong(2)))
+                                .build(),
+                        job.tenant(),
+                        journalKey(job))
+                .get(0);
+    }
+
+    private void write(Job job, int attempt, Bill bill, @Nullable JsonNode result, Instant at, boolean confirmed) {
+        database.run(
+                """
+                insert into ledger values (?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?::jsonb, ?, ?, ?, null, ?, ?)
+                on conflict (job_uid, attempt) do update
+                  set metrics = excluded.metrics, unit_costs = excluded.unit_costs, cost_breakdown = excluded.cost_breakdown,
+                      total_usd = excluded.total_usd, confirmed = excluded.confirmed, completed = excluded.completed
+                  where not ledger.confirmed
+                """,
+                job.uid(),
+                attempt,
+                job.tenant(),
+                job.name(),
+                Stages.get(job.getSpec().uses()).name(),
+                job.label(Labels.RUN).orElse(null),
+                metrics(job, bill.usage(), Json.orEmpty(result)),
+                Json.SNAKE.valueToTree(bill.charge().unitCosts()),
+                Json.SNAKE.valueToTree(bill.charge().breakdown()),
+                bill.charge().total(),
+                at,
+                confirmed,
+                journalKey(job),
+                result != null);
+    }
+
+    private static @Nullable String journalKey(Job job) {
+        return List.of(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL)
+                        .contains(Stages.get(job.getSpec().uses()))
+                ? job.status().cacheKey()
+                : null;
+    }
+
+    private static JsonNode metrics(Job job, Usage usage, JsonNode result) {
+        ObjectNode metrics = Json.SNAKE.valueToTree(usage);
+        if (Stages.get(job.getSpec().uses()).hasOpenPorts()) {
+            return metrics;
+        }
+        Stream.of(Json.orEmpty(job.getSpec().params()), result)
+                .map(source -> source.path("teacher"))
+                .filter(JsonNode::isTextual)
+                .findFirst()
+                .ifPresent(teacher -> metrics.set("teacher_model", teacher));
+        FROM_RESULT.forEach((metric, field) -> Stream.of(result.path(metric), result.path(field))
+                .filter(JsonNode::isIntegralNumber)
+                .findFirst()
+                .ifPresent(value -> metrics.set(metric, value)));
+        return metrics;
     }
 }

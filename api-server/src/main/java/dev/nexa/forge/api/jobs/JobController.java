@@ -2,52 +2,84 @@ package dev.nexa.forge.api.jobs;
 
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.history.History;
+import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.submissions.Submissions;
+import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.JobView;
+import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Header;
+import io.micronaut.http.annotation.Post;
 import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
-import java.io.IOException;
-import java.util.stream.Collectors;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** Reads jobs. */
-@Controller("/api/jobs")
+/** Lists, reads, cancels and retries jobs. */
+@Controller
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class JobController {
     private final Resources resources;
+    private final History history;
+    private final Recorder recorder;
+    private final Submissions submissions;
     private final JobFeed feed;
 
-    JobController(Resources resources, JobFeed feed) {
+    JobController(Resources resources, History history, Recorder recorder, Submissions submissions, JobFeed feed) {
         this.resources = resources;
+        this.history = history;
+        this.recorder = recorder;
+        this.submissions = submissions;
         this.feed = feed;
     }
 
-    @Get("/{id}")
+    @Get("/api/jobs")
+    @Describe("Lists jobs, newest first")
+    List<JobView> list(
+            Caller caller,
+            Page page,
+            @QueryValue @Nullable String status,
+            @QueryValue("job_type") @Nullable String jobType,
+            @QueryValue @Nullable String pipeline,
+            @QueryValue("run_id") @Nullable String runId) {
+        History.Filter filter = new History.Filter(
+                Filters.phases(status),
+                Filters.oneOf("job_type", jobType, Stages.names()),
+                Filters.given(pipeline).orElse(null),
+                Filters.name(runId));
+        recorder.flush();
+        return history.list(Job.class, caller.tenant(), filter, page).stream()
+                .map(feed::view)
+                .toList();
+    }
+
+    @Get(uris = {"/api/jobs/{id}", "/status/{id}", "/api/status/{id}"})
     @Describe("Gives a job")
     JobView get(Caller caller, String id) {
-        Job job = find(caller, id);
-        return JobView.of(job, feed.progress(job).orElse(null));
+        return feed.view(history.job(caller.tenant(), id));
     }
 
-    @Get(value = "/{id}/logs", produces = "text/plain;charset=utf-8")
-    @Describe("Gives a job's log")
-    String logs(Caller caller, String id, @QueryValue(defaultValue = "100000") int tail) throws IOException {
-        if (tail < 0) {
-            throw Problem.badRequest("tail must be at least 0");
-        }
-        return feed.log(find(caller, id), tail).stream()
-                .map(line -> line + "\n")
-                .collect(Collectors.joining());
+    @Post(value = "/api/jobs/{id}/cancel", consumes = MediaType.ALL)
+    @Describe("Cancels a job, unless it has ended")
+    JobView cancel(Caller caller, String id) {
+        Cancellation.of(resources, history.job(caller.tenant(), id));
+        return get(caller, id);
     }
 
-    private Job find(Caller caller, String id) {
-        return Problem.find(resources, Job.class, "job", caller.tenant(), id);
+    @Post(value = "/api/jobs/{id}/retry", consumes = MediaType.ALL)
+    @Describe("Starts a new job like one that failed or was cancelled")
+    JobView retry(Caller caller, String id, @Header(Submissions.KEY_HEADER) @Nullable String key) {
+        return feed.view(submissions.retry(caller, key, history.job(caller.tenant(), id)));
     }
 }

@@ -6,16 +6,26 @@ import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.CommandLogs;
+import dev.nexa.forge.views.JobView;
+import dev.nexa.forge.views.JobViewBuilder;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** Logs and live progress, which change too often for a resource. */
 @Singleton
@@ -24,9 +34,13 @@ public final class JobFeed {
 
     private final Database database;
     private final CommandLogs commandLogs;
+    private final ArtifactStore store;
+    private final String publicUrl;
     private final Clock clock;
 
-    JobFeed(Database database, ApiServer.Parts parts, Clock clock) {
+    JobFeed(Database database, ArtifactStore store, ApiServer.Parts parts, Clock clock) {
+        this.store = store;
+        this.publicUrl = parts.publicUrl();
         this.commandLogs = new CommandLogs(parts.blobs());
         this.database = database;
         this.clock = clock;
@@ -66,7 +80,7 @@ public final class JobFeed {
         database.run("delete from live_progress where job_uid = ?", job.uid());
     }
 
-    public Optional<Progress> progress(Job job) {
+    private Optional<Progress> progress(Job job) {
         if (job.status().phase() != Phase.RUNNING) {
             return Optional.empty();
         }
@@ -80,18 +94,56 @@ public final class JobFeed {
                 .map(text -> Json.SNAKE.convertValue(Json.parse(text), Progress.class));
     }
 
-    /** The last lines, oldest first. */
-    List<String> log(Job job, int tail) throws IOException {
+    /** The job with its progress, and with where its first output and its log are, unless its worker has said so. */
+    public JobView view(Job job) {
+        JobView view = JobView.of(job, progress(job).orElse(null));
+        Optional<String> stored = Stages.find(job.getSpec().uses())
+                .flatMap(stage -> stage.outputs().stream().findFirst())
+                .flatMap(port -> Optional.ofNullable(job.status().outputs().get(port.name()))
+                        .map(name -> store.uri(new ArtifactRef(job.tenant(), port.type(), name))))
+                .filter(uri -> job.status()
+                        .latestAttempt()
+                        .map(Attempt::remote)
+                        .map(RemoteAttempt::agent)
+                        .orElse(true));
+        return JobViewBuilder.builder(view)
+                .artifactsUri(Optional.ofNullable(view.artifactsUri())
+                        .or(() -> stored)
+                        .orElse(null))
+                .logsUri(
+                        view.logsUri() != null || view.startedAt() == null
+                                ? view.logsUri()
+                                : publicUrl + "/api/jobs/" + job.id() + "/logs")
+                .build();
+    }
+
+    /** How far a reader has come in a job's log. */
+    static final class Cursor {
+        private final Map<Integer, Long> lastLines = new HashMap<>();
+        private final Set<Integer> containersRead = new HashSet<>();
+    }
+
+    /** The last of the lines that the reader has not had, oldest first. */
+    List<String> log(Job job, Cursor cursor, int tail) throws IOException {
         List<String> lines = new ArrayList<>();
         for (Attempt attempt : job.status().attempts()) {
-            if (job.getSpec().image() != null) {
-                lines.addAll(commandLogs.lines(job.tenant(), job.uid(), attempt.number()));
+            int number = attempt.number();
+            if (job.getSpec().image() != null
+                    && !cursor.containersRead.contains(number)
+                    && lines.addAll(commandLogs.lines(job.tenant(), job.uid(), number))) {
+                cursor.containersRead.add(number);
             }
-            lines.addAll(database.run(
-                    "select text from (select * from log_lines where job_uid = ? and attempt = ? order by line desc limit ?) last order by line",
+            // At least one, which tells the cursor where the log ends.
+            for (Map.Entry<Long, String> line : database.query(
+                    "select line, text from (select * from log_lines where job_uid = ? and attempt = ? and line > ? order by line desc limit ?) last order by line",
+                    row -> Map.entry(row.getLong(1), row.getString(2)),
                     job.uid(),
-                    attempt.number(),
-                    tail));
+                    number,
+                    cursor.lastLines.getOrDefault(number, -1L),
+                    Math.max(1, tail))) {
+                cursor.lastLines.put(number, line.getKey());
+                lines.add(line.getValue());
+            }
         }
         return lines.subList(Math.max(0, lines.size() - tail), lines.size());
     }

@@ -8,7 +8,10 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.ProblemView;
+import dev.nexa.forge.api.submissions.JobBody;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
 import io.micronaut.core.type.Argument;
 import io.micronaut.http.HttpMethod;
 import io.micronaut.http.HttpResponse;
@@ -28,6 +31,7 @@ import java.lang.reflect.Type;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 
 /** Made from the router itself, so that no route can be missing from it. */
 final class OpenApiDocument {
@@ -72,7 +76,9 @@ final class OpenApiDocument {
         operation
                 .putArray("tags")
                 .add(method.getDeclaringClass().getPackageName().replaceAll(".*\\.", ""));
-        List<String> roles = List.of(handle.getAnnotationMetadata().stringValues(Secured.class));
+        List<String> roles = List.of(handle.getAnnotationMetadata()
+                .getValue(Secured.class, String[].class)
+                .orElse(new String[0]));
         ArrayNode security = operation.putArray("security");
         if (!roles.contains(SecurityRule.IS_ANONYMOUS)) {
             operation.set("x-roles", Json.SNAKE.valueToTree(roles));
@@ -136,7 +142,32 @@ final class OpenApiDocument {
                 .putObject("requestBody")
                 .putObject("content")
                 .putObject(file ? MediaType.APPLICATION_OCTET_STREAM : MediaType.APPLICATION_JSON)
-                .set("schema", schemas.of(type));
+                .set(
+                        "schema",
+                        Stages.ALL.stream()
+                                .filter(stage -> stage.params() == type)
+                                .findFirst()
+                                .map(this::job)
+                                .orElseGet(() -> schemas.of(type)));
+    }
+
+    /** A parameter that has another name is not required under either. */
+    private ObjectNode job(Stage<?> stage) {
+        ObjectNode schema = schemas.inline(stage.params());
+        ObjectNode properties = schema.withObjectProperty("properties");
+        Map<String, String> others = JobBody.otherNames(stage);
+        others.forEach((name, meant) -> properties.set(
+                name,
+                stage.input(meant).isPresent()
+                        ? schemas.of(String.class)
+                                .put("description", "The input `" + meant + "`: an artifact id or a URI.")
+                        : properties
+                                .withObjectProperty(meant)
+                                .deepCopy()
+                                .put("description", "Another name for `" + meant + "`.")));
+        properties.setAll(schemas.inline(JobBody.Common.class).withObjectProperty("properties"));
+        schema.withArrayProperty("required").removeIf(name -> others.containsValue(name.asText()));
+        return schema;
     }
 
     private void responses(ObjectNode responses, UriRouteInfo<?, ?> route, Type returned) {

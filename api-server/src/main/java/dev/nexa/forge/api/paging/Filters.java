@@ -1,17 +1,51 @@
 package dev.nexa.forge.api.paging;
 
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Checks the filters of a request for a list, so that a misspelt one is an error and not an empty list. */
+/** Reads the query parameters that narrow a list. An empty one is the same as none. */
 public final class Filters {
     private Filters() {}
 
+    public static Optional<String> given(@Nullable String value) {
+        return Optional.ofNullable(value).filter(text -> !text.isBlank());
+    }
+
+    /** The resource name behind a REST id. */
+    public static @Nullable String name(@Nullable String id) {
+        return given(id).map(Names::fromId).orElse(null);
+    }
+
+    public static @Nullable String oneOf(String parameter, @Nullable String value, List<String> known) {
+        return given(value).map(text -> choice(parameter, text, known)).orElse(null);
+    }
+
+    /** One status, or several with commas between them. */
+    public static List<Phase> phases(@Nullable String status) {
+        List<String> known = Arrays.stream(Phase.values()).map(Phase::label).toList();
+        return given(status).stream()
+                .flatMap(text -> Arrays.stream(text.split(",", -1)))
+                .map(text -> Phase.ofLabel(choice("status", text, known)))
+                .toList();
+    }
+
+    /** So that a misspelt value is an error and not an empty list. */
     public static void requireOneOf(String parameter, @Nullable String given, List<String> known) {
         if (given != null && !known.contains(given)) {
             throw new InvalidInputException("/" + parameter, NearMatch.unknown(parameter, given, known));
         }
+    }
+
+    private static String choice(String parameter, String text, List<String> known) {
+        String choice = text.strip().toLowerCase(Locale.ROOT);
+        requireOneOf(parameter, choice, known);
+        return choice;
     }
 }

@@ -4,6 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MutableHttpResponse;
@@ -50,5 +53,12 @@ public final class Problem extends RuntimeException {
         MutableHttpResponse<JsonNode> response = Problems.problem(HttpResponse.status(status), getMessage(), List.of());
         headers.forEach(response::header);
         return response;
+    }
+
+    /** The stage that a route names. */
+    public static Stage<?> stage(String type) {
+        return Stages.find(type)
+                .orElseThrow(
+                        () -> new Problem(HttpStatus.NOT_FOUND, NearMatch.unknown("job type", type, Stages.names())));
     }
 }

@@ -1,145 +1,111 @@
 package dev.nexa.forge.api.runs;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.jobs.JobFeed;
+import dev.nexa.forge.api.history.History;
+import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
-import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.submissions.Admission;
+import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.pipelines.InputCheck;
-import dev.nexa.forge.pipelines.PipelineValidator;
-import dev.nexa.forge.pipelines.WorkValidator;
-import dev.nexa.forge.prices.Dollars;
-import dev.nexa.forge.resources.Artifact;
-import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Cancellation;
-import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.Labels;
-import dev.nexa.forge.resources.Metadata;
-import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.PipelineRunSpec;
-import dev.nexa.forge.resources.PipelineRunStatus;
-import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.RunJobs;
-import dev.nexa.forge.resources.StepSpec;
-import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.views.JobView;
+import dev.nexa.forge.views.PipelineViews;
 import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
-import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Header;
 import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.LinkedHashMap;
-import java.util.Map;
-import java.util.Optional;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Starts, reads and cancels runs. */
+/** Starts, lists, reads, cancels and retries runs. */
 @Controller("/api/runs")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RunController {
     private final Resources resources;
-    private final Settings settings;
-    private final JobFeed feed;
-    private final Map<String, String> labels;
+    private final History history;
+    private final Recorder recorder;
+    private final Admission admission;
+    private final Submissions submissions;
+    private final RunViews views;
 
-    RunController(Resources resources, Settings settings, JobFeed feed, ApiServer.Parts parts) {
+    RunController(
+            Resources resources,
+            History history,
+            Recorder recorder,
+            Admission admission,
+            Submissions submissions,
+            RunViews views) {
         this.resources = resources;
-        this.settings = settings;
-        this.feed = feed;
-        this.labels = parts.runLabels();
+        this.history = history;
+        this.recorder = recorder;
+        this.admission = admission;
+        this.submissions = submissions;
+        this.views = views;
     }
 
     @Post(consumes = MediaType.ALL)
     @Describe(value = "Starts a run", body = RunRequest.class)
-    RunView start(Caller caller, @Body @Nullable InputStream body) throws IOException {
+    RunView start(Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
+            throws IOException {
         RunRequest request = Bodies.read(body, RunRequest.class);
-        JsonNode params = Json.SNAKE.valueToTree(request.params());
-        InputCheck inputs =
-                (input, type) -> InputCheck.FORM.problem(input, type).or(() -> artifactProblem(caller, input, type));
-        PipelineSpec pipeline = new PipelineValidator(new WorkValidator(settings.catalogue(), inputs))
-                .check(request.spec(), params, request.from());
-        ObjectMeta metadata = Metadata.of(caller.tenant(), Names.newRun(), labels);
-        metadata.getLabels().put(Labels.PIPELINE, request.name());
-        return view(resources.create(PipelineRun.of(
-                metadata,
-                new PipelineRunSpec(request.name(), pipeline, params, request.from(), request.noCache(), false))));
+        return views.of(submissions.run(
+                new Submissions.Request(caller, key, Json.SNAKE.valueToTree(request)),
+                () -> admission.run(caller, request)));
+    }
+
+    @Get
+    @Describe("Lists runs, newest first and without their steps")
+    List<RunView> list(
+            Caller caller, Page page, @QueryValue @Nullable String status, @QueryValue @Nullable String pipeline) {
+        History.Filter filter = new History.Filter(
+                Filters.phases(status), null, Filters.given(pipeline).orElse(null), null);
+        recorder.flush();
+        return history.list(PipelineRun.class, caller.tenant(), filter, page).stream()
+                .map(RunViews::brief)
+                .toList();
     }
 
     @Get("/{id}")
     @Describe("Gives a run")
     RunView get(Caller caller, String id) {
-        return view(find(caller, id));
+        return views.of(history.run(caller.tenant(), id));
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)
     @Describe("Cancels a run")
     RunView cancel(Caller caller, String id) {
-        Cancellation.of(resources, find(caller, id));
-        return view(find(caller, id));
+        Cancellation.of(resources, history.run(caller.tenant(), id));
+        return get(caller, id);
     }
 
-    private PipelineRun find(Caller caller, String id) {
-        return Problem.find(resources, PipelineRun.class, "run", caller.tenant(), id);
-    }
-
-    private Optional<String> artifactProblem(Caller caller, String input, ArtifactType wanted) {
-        if (InputCheck.isUri(input)) {
-            return Optional.empty();
-        }
-        Optional<ArtifactType> type = resources
-                .get(Artifact.class, caller.tenant(), Names.fromId(input))
-                .map(artifact -> artifact.getSpec().type());
-        if (type.isEmpty()) {
-            return Optional.of("there is no artifact " + input);
-        }
-        return type.filter(given -> !wanted.accepts(given))
-                .map(given -> "needs a " + wanted.label() + ", but " + input + " is of type " + given.label());
-    }
-
-    private RunView view(PipelineRun run) {
-        PipelineRunStatus status = run.status();
-        Map<String, Job> jobs = RunJobs.byStep(resources, run);
-        Map<String, JobView> steps = new LinkedHashMap<>();
-        for (StepSpec step : run.getSpec().pipeline().steps()) {
-            Job job = jobs.get(step.id());
-            steps.put(
-                    step.id(),
-                    job == null
-                            ? withoutJob(run, step)
-                            : JobView.of(job, feed.progress(job).orElse(null)));
-        }
-        return new RunView(
-                run.id(),
-                run.getSpec().pipelineName(),
-                status.phase().label(),
-                status.phase() == Phase.FAILED ? status.message() : null,
-                Dollars.sum(steps.values().stream().map(JobView::costUsd)),
-                run.createdAt(),
-                status.completedAt(),
-                steps);
-    }
-
-    private static JobView withoutJob(PipelineRun run, StepSpec step) {
-        return run.status().unstarted().stream()
-                .filter(ended -> ended.step().equals(step.id()))
-                .findFirst()
-                .map(ended -> JobView.unstarted(run.tenant(), step, ended.phase(), ended.reason(), ended.message()))
-                .orElseGet(() -> JobView.unstarted(run.tenant(), step, Phase.PENDING, null, null));
+    @Post(value = "/{id}/retry", consumes = MediaType.ALL)
+    @Describe(
+            value = "Starts a new run of the same steps, in which the cache answers for those that completed",
+            body = PipelineViews.Retry.class)
+    RunView retry(
+            Caller caller,
+            String id,
+            @Header(Submissions.KEY_HEADER) @Nullable String key,
+            @Body @Nullable InputStream body)
+            throws IOException {
+        PipelineRun old = history.run(caller.tenant(), id);
+        return views.of(submissions.retry(
+                caller, key, old, Bodies.read(body, PipelineViews.Retry.class).from()));
     }
 }

@@ -1,0 +1,143 @@
+package dev.nexa.forge.api.billing;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.Dollars;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.AttemptBuilder;
+import dev.nexa.forge.resources.ConflictException;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.stages.Stages;
+import jakarta.inject.Singleton;
+import java.math.BigDecimal;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Prices attempts, and bills those that ended without a report. */
+@Singleton
+public final class Billing {
+    /** An attempt that ended so had been working. After any other ending without a report it was waiting, or was lost. */
+    private static final Set<FailureReason> WORKED = EnumSet.of(
+            FailureReason.CANCELLED,
+            FailureReason.BUDGET_EXCEEDED,
+            FailureReason.OUT_OF_MEMORY,
+            FailureReason.COMMAND_FAILED);
+
+    private final Ledger ledger;
+    private final TenantPrices prices;
+    private final RunningUsage running;
+    private final Resources resources;
+    private final Database database;
+    private final Clock clock;
+    private volatile Instant since = Instant.MAX;
+
+    Billing(
+            Ledger ledger,
+            TenantPrices prices,
+            RunningUsage running,
+            Resources resources,
+            Database database,
+            Clock clock) {
+        this.ledger = ledger;
+        this.prices = prices;
+        this.running = running;
+        this.resources = resources;
+        this.database = database;
+        this.clock = clock;
+    }
+
+    public void start() {
+        database.run("insert into billing_start (since) values (?) on conflict do nothing", clock.instant());
+        since = database.query(
+                        "select since from billing_start",
+                        row -> row.getTimestamp(1).toInstant())
+                .get(0);
+        ledger.confirmAccepted();
+    }
+
+    /** The bill of an attempt that used this much, and that failed for this reason if it has one. */
+    public Bill price(Job job, Usage used, @Nullable FailureReason reason) {
+        Usage usage = reason != null && reason.platformFault()
+                ? UsageBuilder.builder().durationSec(used.durationSec()).build()
+                : ledger.withoutPaidTokens(job, used);
+        return new Bill(
+                usage,
+                prices.of(job.tenant())
+                        .charge(
+                                Stages.get(job.getSpec().uses()),
+                                Json.orEmpty(job.getSpec().params()),
+                                usage));
+    }
+
+    /** Sees that each attempt that has ended has its one record, and returns the job with their costs. */
+    public Job settle(Job job) {
+        ledger.confirm(job);
+        Map<Integer, BigDecimal> costs = new HashMap<>();
+        for (Attempt attempt : job.status().attempts()) {
+            Instant end = attempt.finishedAt();
+            if (end != null && attempt.costUsd() == null && !end.isBefore(since)) {
+                Usage used = WORKED.contains(attempt.reason()) ? running.until(job, attempt, end) : Usage.NONE;
+                BigDecimal cost = ledger.settle(job, attempt.number(), price(job, used, null), end);
+                if (cost.signum() > 0) {
+                    costs.put(attempt.number(), cost);
+                }
+            }
+        }
+        if (job.status().phase().ended()) {
+            running.forget(job);
+        }
+        if (costs.isEmpty()) {
+            return job;
+        }
+        return ConflictException.retrying(() -> resources
+                .get(Job.class, job.tenant(), job.name())
+                .filter(live -> live.uid().equals(job.uid()))
+                .map(live -> resources.updateStatus(withCosts(live, costs)))
+                .orElseGet(() -> withCosts(job, costs)));
+    }
+
+    /** The last time at which the job is known to have been at work. */
+    public Instant lastHeard(Job job) {
+        return job.status()
+                .latestAttempt()
+                .map(attempt -> running.last(job, attempt).at())
+                .orElse(job.createdAt());
+    }
+
+    /** What the job's open attempt would cost if it were stopped now. */
+    BigDecimal soFar(Job job) {
+        return job.status()
+                .latestAttempt()
+                .filter(attempt -> attempt.open() && attempt.startedAt() != null && !ledger.has(job, attempt.number()))
+                .map(attempt -> price(job, running.until(job, attempt, clock.instant()), null)
+                        .charge()
+                        .total())
+                .orElse(BigDecimal.ZERO);
+    }
+
+    private static Job withCosts(Job job, Map<Integer, BigDecimal> costs) {
+        List<Attempt> attempts = job.status().attempts().stream()
+                .map(attempt -> Optional.ofNullable(costs.get(attempt.number()))
+                        .map(cost -> AttemptBuilder.builder(attempt)
+                                .costUsd(Dollars.text(cost))
+                                .build())
+                        .orElse(attempt))
+                .toList();
+        return job.withStatus(job.status()
+                .change()
+                .attempts(attempts)
+                .costUsd(Dollars.text(Dollars.sum(attempts.stream().map(attempt -> Dollars.parse(attempt.costUsd())))))
+                .build());
+    }
+}

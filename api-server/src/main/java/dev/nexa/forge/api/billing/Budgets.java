@@ -1,0 +1,133 @@
+package dev.nexa.forge.api.billing;
+
+import dev.nexa.forge.api.accounts.Tenant;
+import dev.nexa.forge.api.accounts.TenantHomes;
+import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.history.History;
+import dev.nexa.forge.api.jobs.Stops;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.prices.Dollars;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.stages.Stages;
+import io.micronaut.http.HttpStatus;
+import jakarta.inject.Singleton;
+import java.math.BigDecimal;
+import java.time.Clock;
+import java.time.YearMonth;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Optional;
+
+/** Stops jobs once their tenant's month, or their run, has cost its budget. What running attempts have used counts. */
+@Singleton
+public final class Budgets {
+    private final Tenants tenants;
+    private final TenantHomes homes;
+    private final History history;
+    private final Billing billing;
+    private final Statements statements;
+    private final Resources resources;
+    private final Clock clock;
+
+    Budgets(
+            Tenants tenants,
+            TenantHomes homes,
+            History history,
+            Billing billing,
+            Statements statements,
+            Resources resources,
+            Clock clock) {
+        this.tenants = tenants;
+        this.homes = homes;
+        this.history = history;
+        this.billing = billing;
+        this.statements = statements;
+        this.resources = resources;
+        this.clock = clock;
+    }
+
+    /** Refuses new work of a tenant whose month is used up. */
+    public void requireRoom(String tenant) {
+        ofMonth(tenant).ifPresent(cause -> {
+            throw new Problem(HttpStatus.PAYMENT_REQUIRED, cause);
+        });
+    }
+
+    /** Fails the job's open attempt if there is no money left for it, and then says why. */
+    public Optional<String> stopIfSpent(Job job) {
+        return stop(job, ofMonth(job.tenant()).or(() -> runOf(job).flatMap(this::ofRun)));
+    }
+
+    public void enforce() {
+        List<PipelineRun> budgeted = history.unfinished(PipelineRun.class).stream()
+                .filter(run -> run.getSpec().pipeline().budgetUsd() != null && homes.serves(run.tenant()))
+                .toList();
+        for (PipelineRun run : budgeted) {
+            ofRun(run).ifPresent(cause -> jobsOf(run).forEach(job -> stop(job, Optional.of(cause))));
+        }
+        for (Tenant tenant : tenants.listOrderByName()) {
+            List<Job> jobs = tenant.monthlyBudgetUsd() == null || !homes.serves(tenant.name())
+                    ? List.of()
+                    : history.unfinishedJobs(tenant.name());
+            Optional<String> cause = jobs.isEmpty() ? Optional.empty() : ofMonth(tenant.name());
+            jobs.forEach(job -> stop(job, cause));
+        }
+    }
+
+    private Optional<String> stop(Job job, Optional<String> cause) {
+        boolean free = Stages.find(job.getSpec().uses())
+                .filter(Stages::changesRegistry)
+                .isPresent();
+        if (cause.isEmpty()
+                || free
+                || job.status().latestAttempt().filter(Attempt::open).isEmpty()) {
+            return Optional.empty();
+        }
+        Stops.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause.get(), clock.instant());
+        return cause;
+    }
+
+    private Optional<String> ofMonth(String tenant) {
+        return tenants.findById(tenant).map(Tenant::monthlyBudgetUsd).flatMap(budget -> {
+            YearMonth month = YearMonth.from(clock.instant().atOffset(ZoneOffset.UTC));
+            BigDecimal spent = running(history.unfinishedJobs(tenant)).add(statements.total(tenant, month));
+            return spent.compareTo(budget) < 0
+                    ? Optional.empty()
+                    : Optional.of("%s has cost $%s, and the month's budget is $%s; the administrator can raise it"
+                            .formatted(month, Dollars.text(spent), Dollars.text(budget)));
+        });
+    }
+
+    private Optional<String> ofRun(PipelineRun run) {
+        return Optional.ofNullable(run.getSpec().pipeline().budgetUsd())
+                .map(BigDecimal::valueOf)
+                .flatMap(budget -> {
+                    BigDecimal spent = running(jobsOf(run)).add(statements.total(run));
+                    return spent.compareTo(budget) < 0
+                            ? Optional.empty()
+                            : Optional.of("the run has cost $%s, and its budget is $%s"
+                                    .formatted(Dollars.text(spent), Dollars.text(budget)));
+                });
+    }
+
+    private BigDecimal running(List<Job> jobs) {
+        return Dollars.sum(jobs.stream().map(billing::soFar));
+    }
+
+    private List<Job> jobsOf(PipelineRun run) {
+        return history.unfinishedJobs(run.tenant()).stream()
+                .filter(job -> job.hasOwnerReferenceFor(run.uid()))
+                .toList();
+    }
+
+    private Optional<PipelineRun> runOf(Job job) {
+        return job.label(Labels.RUN)
+                .flatMap(name -> resources.get(PipelineRun.class, job.tenant(), name))
+                .filter(run -> job.hasOwnerReferenceFor(run.uid()));
+    }
+}

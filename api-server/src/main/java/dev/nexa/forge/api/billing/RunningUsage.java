@@ -1,0 +1,85 @@
+package dev.nexa.forge.api.billing;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.RemoteAttempt;
+import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.sql.Database;
+import jakarta.inject.Singleton;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What an attempt has used that has sent no report: the time until its agent was last heard, and what that had counted. */
+@Singleton
+public final class RunningUsage {
+    /** A living agent is never silent for longer. */
+    private static final Duration SILENCE = Duration.ofSeconds(15);
+
+    private static final double SECONDS_AN_HOUR = 3600;
+
+    private final Database database;
+
+    record Heard(Instant at, Usage counted) {}
+
+    RunningUsage(Database database) {
+        this.database = database;
+    }
+
+    public void heard(Job job, int attempt, @Nullable Usage counted, Instant now) {
+        database.run("""
+                insert into running_usage values (?, ?, ?, ?::jsonb) on conflict (job_uid) do update
+                  set attempt = excluded.attempt, heard_at = excluded.heard_at, usage = coalesce(
+                    excluded.usage, case when running_usage.attempt = excluded.attempt then running_usage.usage end)
+                """, job.uid(), attempt, now, counted == null ? null : Json.SNAKE.valueToTree(counted));
+    }
+
+    Usage until(Job job, Attempt attempt, Instant end) {
+        Instant start = attempt.startedAt();
+        if (start == null) {
+            return Usage.NONE;
+        }
+        Heard heard = last(job, attempt);
+        RemoteAttempt remote = attempt.remote();
+        // Nothing of Forge's runs beside a user's own container, or on a worker of a tenant's own making.
+        boolean sendsHeartbeats = job.getSpec().image() == null && (remote == null || remote.agent());
+        Instant alive =
+                sendsHeartbeats ? Collections.min(List.of(end, heard.at().plus(SILENCE))) : end;
+        Duration time = Duration.between(start, alive);
+        double seconds = Math.max(0, time.toMillis() / 1000.0);
+        ResourceRequest asked = attempt.resources();
+        Usage usage = UsageBuilder.builder(heard.counted())
+                .durationSec(seconds)
+                .gpuHours(asked.gpus() * seconds / SECONDS_AN_HOUR)
+                .gpuType(asked.gpus() > 0 ? asked.gpuType() : null)
+                .coreHours(asked.gpus() > 0 ? 0 : requireNonNullElse(asked.cpu(), 1.0) * seconds / SECONDS_AN_HOUR)
+                .build()
+                .within(time);
+        return remote == null ? usage : remote.bound(usage);
+    }
+
+    Heard last(Job job, Attempt attempt) {
+        return database
+                .query(
+                        "select heard_at, coalesce(usage, '{}') from running_usage where job_uid = ? and attempt = ?",
+                        row -> new Heard(
+                                row.getTimestamp(1).toInstant(),
+                                Json.SNAKE.convertValue(Json.parse(row.getString(2)), Usage.class)),
+                        job.uid(),
+                        attempt.number())
+                .stream()
+                .findFirst()
+                .orElseGet(() -> new Heard(requireNonNullElse(attempt.startedAt(), attempt.createdAt()), Usage.NONE));
+    }
+
+    void forget(Job job) {
+        database.run("delete from running_usage where job_uid = ?", job.uid());
+    }
+}

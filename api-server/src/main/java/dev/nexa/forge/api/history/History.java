@@ -1,0 +1,157 @@
+package dev.nexa.forge.api.history;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.RunJobs;
+import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
+import jakarta.inject.Singleton;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Jobs and runs as they were last seen. Lists come from here, and so does whatever has lost its resource. */
+@Singleton
+public final class History {
+    private static final String NEWEST_FIRST = " order by created_at desc, arrival desc";
+
+    private final Database database;
+    private final Resources resources;
+
+    /** Which to list. What is null or empty matches all; names are resources' names, not ids. */
+    public record Filter(
+            List<Phase> phases,
+            @Nullable String jobType,
+            @Nullable String pipeline,
+            @Nullable String run) {}
+
+    History(Database database, Resources resources) {
+        this.database = database;
+        this.resources = resources;
+    }
+
+    public Job job(String tenant, String id) {
+        return find(Job.class, tenant, id).orElseThrow(() -> Problem.notFound("job", id));
+    }
+
+    public PipelineRun run(String tenant, String id) {
+        return find(PipelineRun.class, tenant, id).orElseThrow(() -> Problem.notFound("run", id));
+    }
+
+    /** The resource with this REST id, or else the last one that had it. */
+    public <T extends ForgeResource> Optional<T> find(Class<T> kind, String tenant, String id) {
+        return Problem.name(id)
+                .flatMap(name -> resources
+                        .get(kind, tenant, name)
+                        .or(() ->
+                                select(kind, "tenant = ? and name = ?" + NEWEST_FIRST + " limit 1", tenant, name)
+                                        .stream()
+                                        .findFirst()));
+    }
+
+    /** A run's jobs by step, also those that were deleted. */
+    public Map<String, Job> jobsOf(PipelineRun run) {
+        Map<String, Job> jobs = RunJobs.byStep(resources, run);
+        int expected = run.getSpec().pipeline().steps().size()
+                - run.status().unstarted().size();
+        if (run.status().phase().ended() && jobs.size() < expected) {
+            select(Job.class, "tenant = ? and owner = ?" + NEWEST_FIRST, run.tenant(), run.uid())
+                    .forEach(job -> job.label(Labels.STEP).ifPresent(step -> jobs.putIfAbsent(step, job)));
+        }
+        return jobs;
+    }
+
+    /** Newest first. */
+    public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Filter filter, Page page) {
+        return select(
+                kind,
+                """
+                tenant = ? and (? or status = any (?)) and job_type is not distinct from coalesce(?, job_type)
+                  and pipeline is not distinct from coalesce(?, pipeline) and run is not distinct from coalesce(?, run)
+                """ + NEWEST_FIRST + " limit ? offset ?",
+                tenant,
+                filter.phases().isEmpty(),
+                filter.phases().stream().map(Phase::label).toArray(String[]::new),
+                filter.jobType(),
+                filter.pipeline(),
+                filter.run(),
+                page.limit(),
+                page.skip());
+    }
+
+    /** Those of every tenant that have not ended. */
+    public <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
+        return select(kind, "not ended");
+    }
+
+    /** The tenant's jobs that have not ended. */
+    public List<Job> unfinishedJobs(String tenant) {
+        return select(Job.class, "not ended and tenant = ?", tenant);
+    }
+
+    public void save(Job job) {
+        String uses = job.getSpec().uses();
+        save(
+                job,
+                job.status().phase(),
+                Stages.find(uses).map(Stage::name).orElse(uses),
+                job.label(Labels.PIPELINE).orElse(null));
+    }
+
+    public void save(PipelineRun run) {
+        save(run, run.status().phase(), null, run.getSpec().pipelineName());
+    }
+
+    /** The version that is kept of each, by uid. */
+    Map<String, String> versions() {
+        return database
+                .query("select uid, version from history", row -> Map.entry(row.getString(1), row.getString(2)))
+                .stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+    }
+
+    /** Servers see changes at different times, so an older state never replaces a newer one, nor a live one an ending. */
+    private void save(ForgeResource resource, Phase phase, @Nullable String jobType, @Nullable String pipeline) {
+        ObjectNode body = Json.CAMEL.valueToTree(resource);
+        body.withObjectProperty("metadata").remove("managedFields");
+        database.run(
+                """
+                insert into history (uid, kind, tenant, name, version, status, ended, job_type, pipeline, run, owner, created_at, body)
+                values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                on conflict (uid) do update
+                  set version = excluded.version, status = excluded.status, ended = excluded.ended, body = excluded.body
+                  where (excluded.ended, excluded.version) > (history.ended, history.version)
+                """,
+                resource.uid(),
+                resource.getKind(),
+                resource.tenant(),
+                resource.name(),
+                Long.parseLong(resource.getMetadata().getResourceVersion()),
+                phase.label(),
+                phase.ended(),
+                jobType,
+                pipeline,
+                resource.label(Labels.RUN).orElse(null),
+                body.at("/metadata/ownerReferences/0/uid").textValue(),
+                resource.createdAt(),
+                body.toString());
+    }
+
+    private <T extends ForgeResource> List<T> select(Class<T> kind, String condition, @Nullable Object... arguments) {
+        return database.query(
+                "select body from history where kind = '" + kind.getSimpleName() + "' and " + condition,
+                row -> Json.CAMEL.convertValue(Json.parse(row.getString(1)), kind),
+                arguments);
+    }
+}

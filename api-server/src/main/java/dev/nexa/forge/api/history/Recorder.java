@@ -1,0 +1,195 @@
+package dev.nexa.forge.api.history;
+
+import dev.nexa.forge.api.accounts.TenantHomes;
+import dev.nexa.forge.api.billing.Billing;
+import dev.nexa.forge.api.billing.Budgets;
+import dev.nexa.forge.api.billing.Meters;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.Resources;
+import jakarta.inject.Singleton;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Carries changes to resources into the history and the ledger, whoever made them. Every server has one, and what two
+ * of them both record counts once.
+ */
+@Singleton
+public final class Recorder {
+    private static final Logger LOG = LoggerFactory.getLogger(Recorder.class);
+    private static final Duration BUDGETS_EVERY = Duration.ofSeconds(2);
+    private static final Duration METERS_EVERY = Duration.ofMinutes(1);
+
+    private final Resources resources;
+    private final TenantHomes homes;
+    private final History history;
+    private final Billing billing;
+    private final Meters meters;
+    private final Budgets budgets;
+    private final Clock clock;
+    private final List<Resources.Watch> watches = new ArrayList<>();
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "recorder"));
+
+    /** The latest change to each resource, by uid. */
+    private final Map<String, Change> changes = new ConcurrentHashMap<>();
+
+    private boolean caughtUp;
+
+    private record Change(ForgeResource resource, Instant at) {
+        Change orLater(Change other) {
+            return other.version() >= version() ? other : this;
+        }
+
+        private long version() {
+            return Long.parseLong(resource.getMetadata().getResourceVersion());
+        }
+    }
+
+    Recorder(
+            Resources resources,
+            TenantHomes homes,
+            History history,
+            Billing billing,
+            Meters meters,
+            Budgets budgets,
+            Clock clock) {
+        this.resources = resources;
+        this.homes = homes;
+        this.history = history;
+        this.billing = billing;
+        this.meters = meters;
+        this.budgets = budgets;
+        this.clock = clock;
+    }
+
+    public void start() {
+        billing.start();
+        meters.resume();
+        watches.add(resources.watch(Job.class, this::changed));
+        watches.add(resources.watch(PipelineRun.class, this::changed));
+        watches.add(resources.watch(ModelEndpoint.class, this::changed));
+        repeat(BUDGETS_EVERY, () -> {
+            flush();
+            budgets.enforce();
+        });
+        repeat(METERS_EVERY, meters::readAll);
+    }
+
+    /** Returns once every change so far is recorded, so that a list or a bill is no older than what its reader has seen. */
+    public synchronized void flush() {
+        if (!caughtUp) {
+            catchUp();
+            caughtUp = true;
+        }
+        List<Change> due = changes.values().stream()
+                .sorted(Comparator.comparing(Change::at))
+                .toList();
+        for (Change change : due) {
+            try {
+                record(change.resource(), change.at());
+                changes.remove(change.resource().uid(), change);
+            } catch (RuntimeException e) {
+                LOG.warn("{} is not recorded yet: {}", change.resource().name(), e.toString());
+            }
+        }
+    }
+
+    /** Records what is left, before the database goes. */
+    public void stop() throws InterruptedException {
+        watches.forEach(Resources.Watch::close);
+        thread.shutdown();
+        if (thread.awaitTermination(5, TimeUnit.SECONDS)) {
+            logged(this::flush).run();
+            logged(meters::readAll).run();
+        }
+    }
+
+    private void changed(ForgeResource resource) {
+        note(resource);
+        try {
+            thread.execute(logged(this::flush));
+        } catch (RejectedExecutionException stopping) {
+            // The next start catches up.
+        }
+    }
+
+    private void note(ForgeResource resource) {
+        changes.merge(resource.uid(), new Change(resource, clock.instant()), Change::orLater);
+    }
+
+    /** Finds what changed while no server was watching. */
+    private void catchUp() {
+        Map<String, String> kept = history.versions();
+        for (Class<? extends ForgeResource> kind : List.of(Job.class, PipelineRun.class)) {
+            Set<String> live = new HashSet<>();
+            for (ForgeResource resource : resources.list(kind)) {
+                live.add(resource.uid());
+                if (!resource.getMetadata().getResourceVersion().equals(kept.get(resource.uid()))) {
+                    note(resource);
+                }
+            }
+            for (ForgeResource unfinished : history.unfinished(kind)) {
+                if (!live.contains(unfinished.uid())) {
+                    changes.putIfAbsent(unfinished.uid(), new Change(unfinished, lastAlive(unfinished)));
+                }
+            }
+        }
+    }
+
+    /** Nobody saw when it was deleted. */
+    private Instant lastAlive(ForgeResource resource) {
+        return resource instanceof Job job ? billing.lastHeard(job) : resource.createdAt();
+    }
+
+    private void record(ForgeResource resource, Instant at) {
+        if (resource instanceof Job job) {
+            // The history comes last: a version that it has needs no more billing.
+            history.save(billing.settle(job.status().phase().ended() || exists(job) ? job : Deletions.of(job, at)));
+        } else if (resource instanceof PipelineRun run) {
+            history.save(run.status().phase().ended() || exists(run) ? run : Deletions.of(run, at));
+        } else {
+            meters.readEndpoints(resource.tenant(), at);
+        }
+    }
+
+    /** What is in a namespace that is no longer served cannot be seen, and is left as it was. */
+    private boolean exists(ForgeResource resource) {
+        return !homes.serves(resource.tenant())
+                || resources
+                        .get(resource.getClass(), resource.tenant(), resource.name())
+                        .filter(found -> found.uid().equals(resource.uid()))
+                        .isPresent();
+    }
+
+    private void repeat(Duration every, Runnable task) {
+        var unused = thread.scheduleWithFixedDelay(logged(task), 0, every.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private static Runnable logged(Runnable task) {
+        return () -> {
+            try {
+                task.run();
+            } catch (RuntimeException e) {
+                LOG.warn("recording failed, and will be tried again: {}", e.toString());
+            }
+        };
+    }
+}

@@ -1,0 +1,126 @@
+package dev.nexa.forge.api.pipelines;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.runs.RunViews;
+import dev.nexa.forge.api.submissions.Admission;
+import dev.nexa.forge.api.submissions.Submissions;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Pipeline;
+import dev.nexa.forge.resources.PipelineStatus;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.views.PipelineViews;
+import dev.nexa.forge.views.RunRequest;
+import dev.nexa.forge.views.RunView;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Header;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.Put;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Pipelines that are stored, as kubectl would store them. */
+@Controller("/api/pipelines")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class PipelineController {
+    private final Resources resources;
+    private final StoredPipelines pipelines;
+    private final Admission admission;
+    private final Submissions submissions;
+    private final RunViews runs;
+
+    PipelineController(
+            Resources resources,
+            StoredPipelines pipelines,
+            Admission admission,
+            Submissions submissions,
+            RunViews runs) {
+        this.resources = resources;
+        this.pipelines = pipelines;
+        this.admission = admission;
+        this.submissions = submissions;
+        this.runs = runs;
+    }
+
+    @Put(value = "/{name}", consumes = MediaType.ALL)
+    @Describe(
+            value = "Stores a pipeline. A new spec starts a run, unless its trigger is Manual or it has a schedule",
+            body = PipelineViews.Definition.class)
+    PipelineViews.Stored put(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
+        return view(pipelines.put(
+                caller, name, Bodies.read(body, PipelineViews.Definition.class).spec()));
+    }
+
+    @Get
+    @Describe("Lists stored pipelines by name")
+    List<PipelineViews.Stored> list(Caller caller, Page page, @QueryValue(defaultValue = "") String prefix) {
+        return page.of(
+                pipelines.list(caller, prefix).map(PipelineController::view).toList());
+    }
+
+    @Get("/{name}")
+    @Describe("Gives a stored pipeline")
+    PipelineViews.Stored get(Caller caller, String name) {
+        return view(pipelines.find(caller, name));
+    }
+
+    @Delete("/{name}")
+    @Describe("Deletes a pipeline, and stops the runs that it started by itself. Their history stays")
+    HttpStatus delete(Caller caller, String name) {
+        resources.delete(
+                Pipeline.class, caller.tenant(), pipelines.find(caller, name).name());
+        return HttpStatus.NO_CONTENT;
+    }
+
+    @Post(value = "/{name}/runs", consumes = MediaType.ALL)
+    @Describe(value = "Starts a run of a stored pipeline", body = PipelineViews.Start.class)
+    RunView start(
+            Caller caller,
+            String name,
+            @Header(Submissions.KEY_HEADER) @Nullable String key,
+            @Body @Nullable InputStream body)
+            throws IOException {
+        Pipeline pipeline = pipelines.find(caller, name);
+        PipelineViews.Start start = Bodies.read(body, PipelineViews.Start.class);
+        RunRequest request = new RunRequest(
+                pipeline.name(),
+                Json.CAMEL.valueToTree(pipeline.getSpec()),
+                start.params(),
+                start.from(),
+                start.noCache(),
+                start.budgetUsd());
+        JsonNode identity = Json.array().add(pipeline.name()).add(Json.SNAKE.<JsonNode>valueToTree(start));
+        return runs.of(
+                submissions.run(new Submissions.Request(caller, key, identity), () -> admission.run(caller, request)));
+    }
+
+    private static PipelineViews.Stored view(Pipeline pipeline) {
+        PipelineStatus status = pipeline.status();
+        return new PipelineViews.Stored(
+                pipeline.name(),
+                Json.CAMEL.valueToTree(pipeline.getSpec()),
+                status.message(),
+                Optional.ofNullable(status.lastRun()).map(Names::toId).orElse(null),
+                Optional.ofNullable(status.lastRunPhase()).map(Phase::label).orElse(null),
+                pipeline.createdAt());
+    }
+}

@@ -1,0 +1,169 @@
+package dev.nexa.forge.api.submissions;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.accounts.Administrator;
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.billing.Budgets;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.pipelines.InputCheck;
+import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.PipelineSpec;
+import dev.nexa.forge.resources.PipelineSpecBuilder;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.secrets.Secrets;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.views.RunRequest;
+import io.micronaut.http.HttpStatus;
+import jakarta.inject.Singleton;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What is checked before work is accepted, beyond its form. */
+@Singleton
+public final class Admission {
+    /** A resource must fit Kubernetes' 1.5 MB with its status, and a Job's body its 256 KiB of annotations. */
+    private static final int LARGEST_JOB = 128 << 10;
+
+    private static final int LARGEST_PIPELINE = 512 << 10;
+
+    private final Resources resources;
+    private final Checkpoints checkpoints;
+    private final Secrets secrets;
+    private final Budgets budgets;
+    private final Catalogue catalogue;
+    private final Administrator administrator;
+
+    Admission(
+            Resources resources,
+            Checkpoints checkpoints,
+            Secrets secrets,
+            Budgets budgets,
+            Settings settings,
+            Administrator administrator) {
+        this.resources = resources;
+        this.checkpoints = checkpoints;
+        this.secrets = secrets;
+        this.budgets = budgets;
+        this.catalogue = settings.catalogue();
+        this.administrator = administrator;
+    }
+
+    /** Returns the spec that a flat body asks for, or throws {@link InvalidInputException}. */
+    public JobSpec job(Caller caller, Stage<?> stage, ObjectNode body) {
+        requireWithin(body, LARGEST_JOB, "a job");
+        JobSpec spec =
+                JobBody.read(stage, body, input -> ownArtifact(caller, input).orElse(input), validator(caller, true));
+        for (String name : spec.secrets()) {
+            if (secrets.read(caller.tenant(), name).isEmpty()) {
+                throw new InvalidInputException(
+                        "/secrets", "there is no secret '" + name + "'; make it with `forge secret set`");
+            }
+        }
+        return spec;
+    }
+
+    /** As {@link PipelineValidator#check}, and the artifacts that it names must be the caller's. */
+    public PipelineSpec pipeline(Caller caller, JsonNode spec, @Nullable JsonNode params, @Nullable String from) {
+        requireWithin(Json.array().add(spec).add(params), LARGEST_PIPELINE, "a pipeline with its parameters");
+        return new PipelineValidator(validator(caller, false)).check(spec, params, from);
+    }
+
+    /** The run that a request asks for, checked. */
+    public PipelineRunSpec run(Caller caller, RunRequest request) {
+        JsonNode params = Json.SNAKE.valueToTree(request.params());
+        PipelineSpecBuilder pipeline =
+                PipelineSpecBuilder.builder(pipeline(caller, request.spec(), params, request.from()));
+        Optional.ofNullable(request.budgetUsd()).ifPresent(pipeline::budgetUsd);
+        return new PipelineRunSpec(request.name(), pipeline.build(), params, request.from(), request.noCache(), false);
+    }
+
+    /** Refuses to start these stages for one who may not run them, or who has no budget left. */
+    public void requireMayStart(Caller caller, List<String> stages) {
+        requireMayRun(caller, stages);
+        budgets.requireRoom(caller.tenant());
+    }
+
+    public void requireMayRun(Caller caller, List<String> stages) {
+        if (administrator.aloneRunsCode()
+                && !caller.admin()
+                && stages.stream().map(Stages::find).flatMap(Optional::stream).anyMatch(Stage::hasOpenPorts)) {
+            throw new Problem(
+                    HttpStatus.FORBIDDEN,
+                    "in local mode a command runs as the machine's owner, so only the administrator may run one");
+        }
+    }
+
+    /** In a pipeline, an earlier step may be what registers a model. */
+    private WorkValidator validator(Caller caller, boolean modelsMustExist) {
+        return new WorkValidator(
+                catalogue,
+                (input, type) ->
+                        InputCheck.FORM.problem(input, type).or(() -> problem(caller, input, type, modelsMustExist)));
+    }
+
+    private Optional<String> problem(Caller caller, String input, ArtifactType wanted, boolean modelsMustExist) {
+        if (InputCheck.isUri(input)) {
+            return Optional.empty();
+        }
+        Optional<ArtifactType> type =
+                artifact(caller, input).map(found -> found.getSpec().type());
+        if (type.isPresent()) {
+            return type.filter(given -> !wanted.accepts(given))
+                    .map(given -> "needs a " + wanted.label() + ", but " + input + " is of type " + given.label());
+        }
+        if (ModelReference.forInput(input, wanted).isEmpty()) {
+            return Optional.of("there is no artifact " + input);
+        }
+        return modelsMustExist ? modelProblem(caller, input) : Optional.empty();
+    }
+
+    private Optional<String> modelProblem(Caller caller, String reference) {
+        try {
+            String unused = checkpoints.resolve(caller.tenant(), reference);
+            return Optional.empty();
+        } catch (Problem missing) {
+            return Optional.ofNullable(missing.getMessage());
+        }
+    }
+
+    /** The id behind a URI that a result gave for one of the tenant's artifacts. */
+    private Optional<String> ownArtifact(Caller caller, String input) {
+        String uri = input.replaceFirst("/$", "");
+        return Optional.of(uri)
+                .filter(text -> text.contains(":/"))
+                .flatMap(text -> artifact(caller, text.substring(text.lastIndexOf('/') + 1)))
+                .filter(artifact -> Stream.of(
+                                artifact.getSpec().uri(), artifact.status().uri())
+                        .anyMatch(known -> uri.equals(known) || (uri + "/").equals(known)))
+                .map(Artifact::id);
+    }
+
+    private Optional<Artifact> artifact(Caller caller, String id) {
+        return Problem.name(id).flatMap(name -> resources.get(Artifact.class, caller.tenant(), name));
+    }
+
+    private static void requireWithin(JsonNode body, int bytes, String what) {
+        if (body.toString().getBytes(UTF_8).length > bytes) {
+            throw new Problem(
+                    HttpStatus.REQUEST_ENTITY_TOO_LARGE,
+                    what + " may have at most " + (bytes >> 10) + " KiB; upload large data and name it as an input");
+        }
+    }
+}
