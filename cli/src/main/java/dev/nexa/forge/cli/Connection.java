@@ -8,6 +8,7 @@ import dev.nexa.forge.cli.local.LocalMode;
 import dev.nexa.forge.sdk.ForgeClient;
 import java.io.IOException;
 import java.net.URI;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -56,6 +57,14 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         }
         LocalMode own = LocalMode.forOneCommand(home, requireNonNull(outcome.lock()));
         return new Connection(new ForgeClient(URI.create(own.url()), home.adminKey()), own);
+    }
+
+    /** Refuses where the server stops with this command. */
+    void requireLasting(String consequence) {
+        if (own != null) {
+            throw new WrongInput("no server is running, so " + consequence + "; start `"
+                    + RunSummary.command(List.of("up")) + "` first");
+        }
     }
 
     @Override

@@ -28,14 +28,28 @@ import picocli.CommandLine.UnmatchedArgumentException;
             ValidateCommand.class,
             VizCommand.class,
             DownloadCommand.class,
+            EstimateCommand.class,
+            SubmitCommand.class,
+            StatusCommand.class,
+            JobsCommand.class,
+            RunsCommand.class,
+            CancelCommand.class,
+            RetryCommand.class,
             LogsCommand.class,
+            PipelineCommand.class,
+            ScheduleCommand.class,
+            UploadCommand.class,
             ServeCommand.class,
             ArtifactsCommand.class,
             LineageCommand.class,
             VerifyCommand.class,
             RegistryCommand.class,
             WorkerCommand.class,
-            WorkersCommand.class
+            WorkersCommand.class,
+            BillingCommand.class,
+            SecretCommand.class,
+            KeyCommand.class,
+            TenantCommand.class
         })
 public final class Forge {
     static final int DONE = 0;
@@ -47,6 +61,7 @@ public final class Forge {
     public static void main(String[] arguments) {
         CommandLine commands = new CommandLine(new Forge())
                 .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((exception, given) -> misused(exception))
                 .setExecutionExceptionHandler((exception, command, parsed) -> report(exception));
         System.exit(commands.execute(arguments));

@@ -25,7 +25,7 @@ final class UpCommand implements Callable<Integer> {
     @Option(
             names = "--host",
             description =
-                    "The address to listen on (default: ${DEFAULT-VALUE}). Anyone with a key can run commands as you.")
+                    "The address to listen on (default: ${DEFAULT-VALUE}). Whoever has the administrator's key can run commands as you.")
     String host = LocalMode.LOOPBACK;
 
     @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -79,6 +80,14 @@ final class User implements AutoCloseable {
         Process process = builder.start();
         started.add(process);
         return new Running(process, out, err);
+    }
+
+    /** Starts `forge up`, and gives its API with the administrator's key. */
+    Rest up(Map<String, String> variables) throws IOException {
+        Running server = forge(variables, "up", "--port", "0");
+        server.awaitOutput("Ctrl-C");
+        String url = server.out().lines().findFirst().orElseThrow().replaceAll(".* ", "");
+        return new Rest(() -> url, Files.readString(home.resolve("admin.key")).strip());
     }
 
     /** Each step of a run's JSON with its status, or "cached". */

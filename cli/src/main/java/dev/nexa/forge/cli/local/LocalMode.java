@@ -15,6 +15,7 @@ import dev.nexa.forge.operator.local.TableResources;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Cancellation;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatusBuilder;
@@ -156,6 +157,9 @@ public final class LocalMode implements AutoCloseable {
 
     /** A run whose {@code forge run} was killed must not come back to life. Its finished steps stay in the cache. */
     private static void cancelAbandoned(Resources resources) {
+        resources
+                .list(Job.class, TENANT, Map.of(Labels.HOSTED, "true"))
+                .forEach(job -> Cancellation.of(resources, job));
         for (PipelineRun run : resources.list(PipelineRun.class, TENANT, Map.of(Labels.HOSTED, "true"))) {
             if (!run.status().phase().ended()) {
                 // Jobs first, so that resuming finds none of them open.

@@ -1,0 +1,69 @@
+package dev.nexa.forge.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.nexa.forge.sdk.ForgeApiException;
+import dev.nexa.forge.sdk.ForgeClient;
+import dev.nexa.forge.views.JobView;
+import dev.nexa.forge.views.RunView;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.function.Function;
+
+/** Shows work until it ends. A server that restarts carries on with it, so losing the server for a while is no failure. */
+final class Following {
+    private static final Duration LOOK_EVERY = Duration.ofMillis(250);
+    private static final Duration SERVER_PATIENCE = Duration.ofMinutes(2);
+
+    private interface Look<T> {
+        T again() throws IOException, InterruptedException;
+    }
+
+    private Following() {}
+
+    static RunView run(ForgeClient client, String id) throws IOException, InterruptedException {
+        return untilEnded(() -> client.run(id), run -> run);
+    }
+
+    static JobView job(ForgeClient client, String id) throws IOException, InterruptedException {
+        return untilEnded(() -> client.job(id), Following::asRun);
+    }
+
+    /** A job on its own is shown as a run of one step. */
+    static RunView asRun(JobView job) {
+        return new RunView(
+                requireNonNull(job.jobId()),
+                job.jobType(),
+                job.status(),
+                job.error(),
+                job.costUsd(),
+                requireNonNull(job.createdAt()),
+                job.completedAt(),
+                Map.of(job.jobType(), job));
+    }
+
+    private static <T> T untilEnded(Look<T> look, Function<T, RunView> shown) throws IOException, InterruptedException {
+        LiveProgress progress = new LiveProgress(System.err, Boolean.getBoolean("forge.terminal"), Clock.systemUTC());
+        Instant lastHeard = Instant.now();
+        while (true) {
+            try {
+                T work = look.again();
+                lastHeard = Instant.now();
+                progress.show(shown.apply(work));
+                if (shown.apply(work).phase().ended()) {
+                    return work;
+                }
+            } catch (IOException e) {
+                boolean refused =
+                        e instanceof ForgeApiException refusal && refusal.status() < 500 && refusal.status() != 429;
+                if (refused || Instant.now().isAfter(lastHeard.plus(SERVER_PATIENCE))) {
+                    throw e;
+                }
+            }
+            Thread.sleep(LOOK_EVERY.toMillis());
+        }
+    }
+}

@@ -1,0 +1,80 @@
+package dev.nexa.forge.cli;
+
+import dev.nexa.forge.sdk.AccountsClient;
+import dev.nexa.forge.views.AccountViews;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "key", description = "Makes and revokes API keys.")
+final class KeyCommand {
+    /** The option with which the administrator acts for a tenant. */
+    static final class Whose {
+        @Option(names = "--tenant", paramLabel = "NAME", description = "For the administrator: this tenant's keys.")
+        @Nullable
+        String tenant;
+    }
+
+    @Command(name = "create", description = "Makes a key and prints it, which happens only this once.")
+    void create(
+            @Parameters(paramLabel = "NAME", defaultValue = "key", description = "What the key is for.") String name,
+            @Mixin Whose whose,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            AccountViews.CreatedKey key = new AccountsClient(connection.client()).createKey(whose.tenant, name);
+            System.err.println("Made " + key.keyId() + ". Keep the key: it cannot be shown again.");
+            output.show(key, key.rawKey());
+        }
+    }
+
+    @Command(name = "list", description = "Lists the keys.")
+    void list(@Mixin Whose whose, @Mixin Paging paging, @Mixin Output output) throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            output.list(
+                    new AccountsClient(connection.client()).keys(whose.tenant, paging.listing()),
+                    "keys",
+                    new Table<AccountViews.Key>()
+                            .column("KEY", AccountViews.Key::keyId)
+                            .column("NAME", AccountViews.Key::name)
+                            .column("CREATED", AccountViews.Key::createdAt)
+                            .column("STATUS", key -> key.revoked() ? "revoked" : "active"));
+        }
+    }
+
+    @Command(name = "revoke", description = "Ends a key and its tokens at once.")
+    void revoke(@Parameters(paramLabel = "KEY_ID", description = "The key's id.") String id, @Mixin Whose whose)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            new AccountsClient(connection.client()).revokeKey(whose.tenant, id);
+            System.out.println("Revoked " + id);
+        }
+    }
+
+    @Command(name = "token", description = "Prints a short-lived token that stands for your key.")
+    void token(
+            @Option(
+                            names = "--seconds",
+                            paramLabel = "N",
+                            defaultValue = "900",
+                            description = "How long it lasts (default: 900).")
+                    int seconds,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            AccountViews.Token token = new AccountsClient(connection.client()).token(seconds);
+            output.show(token, token.accessToken());
+        }
+    }
+
+    @Command(name = "whoami", description = "Says whose key you are using.")
+    void whoami(@Mixin Output output) throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            AccountViews.Identity me = new AccountsClient(connection.client()).identity();
+            output.show(me, me.userId() + (me.admin() ? ", the administrator," : "") + " with " + me.keyId());
+        }
+    }
+}

@@ -1,0 +1,142 @@
+package dev.nexa.forge.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.pipelines.PipelineFile;
+import dev.nexa.forge.pipelines.Reference;
+import dev.nexa.forge.resources.PipelineSpec;
+import dev.nexa.forge.sdk.PipelinesClient;
+import dev.nexa.forge.views.PipelineViews;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "pipeline", description = "Keeps pipelines on the server, as kubectl does on a cluster.")
+final class PipelineCommand {
+    @Command(
+            name = "apply",
+            description =
+                    "Stores a pipeline. A new spec starts a run, unless its trigger is Manual or it has a schedule.")
+    void apply(@Parameters(paramLabel = "FILE", description = "The pipeline file.") Path path, @Mixin Output output)
+            throws IOException, InterruptedException {
+        PipelineArguments arguments = new PipelineArguments();
+        arguments.file = path;
+        PipelineFile file = arguments.load(arguments.paths());
+        try (Connection connection = Connection.forLongWork()) {
+            if (file.spec().startsByItself()) {
+                connection.requireLasting("this pipeline's runs cannot go on");
+            }
+            PipelineSpec spec = withParameters(
+                    file.spec(), arguments.paths().upload(file.spec(), Json.object(), connection.client()));
+            output.show(
+                    PipelineArguments.located(
+                            file, () -> new PipelinesClient(connection.client()).apply(file.name(), spec)),
+                    "Applied " + file.name());
+        }
+    }
+
+    @Command(name = "list", description = "Lists the stored pipelines.")
+    void list(
+            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only names that start so.") @Nullable
+                    String prefix,
+            @Mixin Paging paging,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            output.list(
+                    new PipelinesClient(connection.client())
+                            .list(paging.listing().where("prefix", prefix)),
+                    "pipelines",
+                    new Table<PipelineViews.Stored>()
+                            .column("PIPELINE", PipelineViews.Stored::name)
+                            .column(
+                                    "STEPS",
+                                    pipeline -> pipeline.spec().path("steps").size())
+                            .column("LAST RUN", PipelineViews.Stored::lastRunId)
+                            .column("STATUS", PipelineViews.Stored::lastRunStatus)
+                            .column("MESSAGE", PipelineViews.Stored::message));
+        }
+    }
+
+    @Command(name = "show", description = "Prints a stored pipeline's spec.")
+    void show(@Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name, @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            PipelineViews.Stored pipeline = new PipelinesClient(connection.client()).get(name);
+            output.show(pipeline, pipeline.spec().toPrettyString());
+        }
+    }
+
+    @Command(name = "start", description = "Starts a run of a stored pipeline.")
+    int start(
+            @Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name,
+            @Option(
+                            names = {"-p", "--param"},
+                            paramLabel = "NAME=VALUE",
+                            description = "Sets one of its parameters.")
+                    @Nullable
+                    Map<String, String> params,
+            @Option(names = "--from", paramLabel = "STEP", description = "Runs this step and all after it again.")
+                    @Nullable
+                    String from,
+            @Option(names = "--no-cache", description = "Runs every step again.") boolean noCache,
+            @Option(names = "--budget", paramLabel = "USD", description = "Stops the run once it has cost this much.")
+                    @Nullable
+                    Double budget,
+            @Option(
+                            names = "--idempotency-key",
+                            paramLabel = "TEXT",
+                            description = "Starting again with the same text gives the first run.")
+                    @Nullable
+                    String key,
+            @Mixin Work work)
+            throws IOException, InterruptedException {
+        PipelineViews.Start start = new PipelineViews.Start(
+                PipelineArguments.values(requireNonNullElse(params, Map.of())), from, noCache, budget);
+        try (Connection connection = Connection.forLongWork()) {
+            return work.startedOn(connection)
+                    .show(connection, new PipelinesClient(connection.client()).start(name, start, key));
+        }
+    }
+
+    @Command(name = "delete", description = "Deletes a stored pipeline, and stops the runs that it started by itself.")
+    void delete(@Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            new PipelinesClient(connection.client()).delete(name);
+            System.out.println("Deleted " + name);
+        }
+    }
+
+    /** An uploaded path that came from a parameter's default becomes that default, so that a run can still give another. */
+    private static PipelineSpec withParameters(PipelineSpec written, PipelineSpec uploaded) {
+        ObjectNode spec = Json.CAMEL.valueToTree(uploaded);
+        for (int index = 0; index < written.steps().size(); index++) {
+            ObjectNode inputs = spec.withObject("/steps/" + index + "/in");
+            written.steps().get(index).in().forEach((port, input) -> {
+                List<Reference> references = Reference.in(input);
+                if (references.isEmpty() || inputs.path(port).asText().equals(input)) {
+                    return;
+                }
+                if (!references.get(0).toString().equals(input)) {
+                    throw new WrongInput(
+                            input
+                                    + ": a stored pipeline cannot put a path together from parameters; make the whole path one parameter");
+                }
+                spec.withObjectProperty("params")
+                        .withObjectProperty(references.get(0).path().get(1))
+                        .set("default", inputs.get(port));
+                inputs.put(port, input);
+            });
+        }
+        return Json.CAMEL.convertValue(spec, PipelineSpec.class);
+    }
+}

@@ -1,0 +1,91 @@
+package dev.nexa.forge.cli;
+
+import dev.nexa.forge.sdk.AccountsClient;
+import dev.nexa.forge.views.AccountViews;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "tenant", description = "For the administrator: creates tenants and sets their terms.")
+final class TenantCommand {
+    private static final Table<AccountViews.Tenant> TABLE = new Table<AccountViews.Tenant>()
+            .column("TENANT", AccountViews.Tenant::name)
+            .column("CREATED", AccountViews.Tenant::createdAt)
+            .column("PRICE BOOK", AccountViews.Tenant::priceBook)
+            .column("MONTHLY BUDGET", AccountViews.Tenant::monthlyBudgetUsd);
+
+    @Command(name = "create", description = "Creates a tenant, and prints its first key.")
+    void create(
+            @Parameters(paramLabel = "NAME", description = "Its name.") String name,
+            @Option(names = "--price-book", paramLabel = "BOOK", description = "By default the installation's.")
+                    @Nullable
+                    String book,
+            @Option(names = "--budget", paramLabel = "USD", description = "What a month may cost.") @Nullable
+                    BigDecimal budget,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            AccountViews.CreatedTenant tenant = new AccountsClient(connection.client())
+                    .createTenant(new AccountViews.NewTenant(name, book, budget));
+            System.err.println("Made " + name + ". Keep its key: it cannot be shown again.");
+            output.show(tenant, tenant.rawKey());
+        }
+    }
+
+    @Command(name = "list", description = "Lists the tenants.")
+    void list(
+            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only names that start so.") @Nullable
+                    String prefix,
+            @Mixin Paging paging,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            output.list(
+                    new AccountsClient(connection.client())
+                            .tenants(paging.listing().where("prefix", prefix)),
+                    "tenants",
+                    TABLE);
+        }
+    }
+
+    @Command(name = "budget", description = "Sets what a tenant's month may cost.")
+    void budget(
+            @Parameters(index = "0", paramLabel = "NAME", description = "The tenant.") String name,
+            @Parameters(index = "1", paramLabel = "USD", description = "An amount, or `none`.") String amount,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        if (!amount.matches("none|\\d+(\\.\\d+)?")) {
+            throw new WrongInput("a budget is an amount such as 250 or 12.50, or `none`, but this is '" + amount + "'");
+        }
+        try (Connection connection = Connection.forShortWork()) {
+            show(
+                    new AccountsClient(connection.client())
+                            .setMonthlyBudget(name, amount.equals("none") ? null : new BigDecimal(amount)),
+                    output);
+        }
+    }
+
+    @Command(name = "price-book", description = "Sets the book that a tenant is billed by from now on.")
+    void priceBook(
+            @Parameters(index = "0", paramLabel = "NAME", description = "The tenant.") String name,
+            @Parameters(
+                            index = "1",
+                            paramLabel = "BOOK",
+                            description = "A book's name, or `none` for the installation's.")
+                    String book,
+            @Mixin Output output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            show(new AccountsClient(connection.client()).setPriceBook(name, book.equals("none") ? null : book), output);
+        }
+    }
+
+    private static void show(AccountViews.Tenant tenant, Output output) throws IOException {
+        output.show(tenant, TABLE.lines(List.of(tenant)));
+    }
+}

@@ -1,0 +1,92 @@
+package dev.nexa.forge.sdk;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.views.AccountViews;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Keys, tokens, secrets and tenants. Only the administrator may name a {@code tenant}; null is the caller's own. */
+public final class AccountsClient {
+    private final Http http;
+
+    public AccountsClient(ForgeClient client) {
+        this.http = client.http();
+    }
+
+    public AccountViews.Identity identity() throws IOException, InterruptedException {
+        return http.get("/api/auth/me", AccountViews.Identity.class);
+    }
+
+    public AccountViews.CreatedKey createKey(@Nullable String tenant, String name)
+            throws IOException, InterruptedException {
+        return http.post(keysOf(tenant), new AccountViews.NewKey(name), AccountViews.CreatedKey.class);
+    }
+
+    /** The filter is {@code revoked}. */
+    public List<AccountViews.Key> keys(@Nullable String tenant, Listing listing)
+            throws IOException, InterruptedException {
+        return http.list(keysOf(tenant), listing, AccountViews.Key.class);
+    }
+
+    public void revokeKey(@Nullable String tenant, String keyId) throws IOException, InterruptedException {
+        http.delete(keysOf(tenant) + "/" + Http.encode(keyId));
+    }
+
+    /** A token that stands for this client's key until it expires or the key is revoked. */
+    public AccountViews.Token token(int seconds) throws IOException, InterruptedException {
+        return http.post("/api/auth/token", new AccountViews.NewToken(seconds), AccountViews.Token.class);
+    }
+
+    /** Sets these variables of a secret, and keeps its others. */
+    public AccountViews.Secret setSecret(String name, Map<String, String> values)
+            throws IOException, InterruptedException {
+        return http.send(
+                "PUT",
+                "/api/secrets/" + Http.encode(name),
+                new AccountViews.SecretValues(values),
+                AccountViews.Secret.class);
+    }
+
+    /** The filter is {@code prefix}. */
+    public List<AccountViews.Secret> secrets(Listing listing) throws IOException, InterruptedException {
+        return http.list("/api/secrets", listing, AccountViews.Secret.class);
+    }
+
+    public void deleteSecret(String name) throws IOException, InterruptedException {
+        http.delete("/api/secrets/" + Http.encode(name));
+    }
+
+    public AccountViews.CreatedTenant createTenant(AccountViews.NewTenant tenant)
+            throws IOException, InterruptedException {
+        return http.post("/api/tenants", tenant, AccountViews.CreatedTenant.class);
+    }
+
+    /** The filter is {@code prefix}. */
+    public List<AccountViews.Tenant> tenants(Listing listing) throws IOException, InterruptedException {
+        return http.list("/api/tenants", listing, AccountViews.Tenant.class);
+    }
+
+    /** Null gives it the installation's book. */
+    public AccountViews.Tenant setPriceBook(String tenant, @Nullable String book)
+            throws IOException, InterruptedException {
+        return change(tenant, Json.object().put("price_book", book));
+    }
+
+    /** Null lifts the budget. */
+    public AccountViews.Tenant setMonthlyBudget(String tenant, @Nullable BigDecimal dollars)
+            throws IOException, InterruptedException {
+        return change(tenant, Json.object().put("monthly_budget_usd", dollars));
+    }
+
+    private AccountViews.Tenant change(String tenant, JsonNode fields) throws IOException, InterruptedException {
+        return http.send("PATCH", "/api/tenants/" + Http.encode(tenant), fields, AccountViews.Tenant.class);
+    }
+
+    private static String keysOf(@Nullable String tenant) {
+        return tenant == null ? "/api/auth/api-keys" : "/api/tenants/" + Http.encode(tenant) + "/api-keys";
+    }
+}
