@@ -23,7 +23,7 @@ apiTenants:
 # Where clients reach the API server. By default the Ingress's host, or else the Service.
 publicUrl: ""
 
-# A Secret with `signing-key`, `database-password` and an `api-key-TENANT` for each tenant.
+# A Secret with `signing-key`, `database-password`, `admin-key` and an `api-key-TENANT` for each tenant.
 # Without it, a hook generates them once, into the Secret RELEASE-secrets.
 existingSecret: ""
 

@@ -65,6 +65,9 @@ topologySpreadConstraints:
 {{/* The variables that the operator and the API server must agree on. */}}
 {{- define "forge.sharedEnvironment" -}}
 - {name: FORGE_TENANTS, value: {{ include "forge.tenants" . | quote }}}
+{{- if .Values.apiTenants.enabled }}
+- {name: FORGE_INSTALLATION, value: {{ include "forge.installation" . | quote }}}
+{{- end }}
 - {name: FORGE_PUBLIC_URL, value: {{ include "forge.publicUrl" . | quote }}}
 - {name: FORGE_CONFIG, value: /etc/forge/config/settings.yaml}
 - name: FORGE_SIGNING_KEY

@@ -27,6 +27,9 @@ spec:
         {{- include "forge.labels" $this | nindent 8 }}
       annotations:
         checksum/config: {{ include "forge.settings" . | sha256sum | quote }}
+        {{- if .Values.apiTenants.enabled }}
+        checksum/tenant: {{ include "forge.apiTenant" . | sha256sum | quote }}
+        {{- end }}
     spec:
       serviceAccountName: {{ include "forge.name" . }}-api-server
       {{- include "forge.pod" (list . 65532) | nindent 6 }}
@@ -43,6 +46,9 @@ spec:
           env:
             {{- include "forge.sharedEnvironment" . | nindent 12 }}
             - {name: FORGE_FIRST_KEYS, value: /etc/forge/keys}
+            {{- if .Values.apiTenants.enabled }}
+            - {name: FORGE_TENANT_OBJECTS, value: /etc/forge/config/tenant.yaml}
+            {{- end }}
             - name: FORGE_ADMIN_KEY
               valueFrom:
                 secretKeyRef: {name: {{ include "forge.secret" . | quote }}, key: admin-key, optional: true}

@@ -4,7 +4,7 @@
   {{- fail (printf "tenants: a name is listed twice in %s" (join ", " $tenants)) }}
 {{- end }}
 {{- range .Values.tenants }}
-  {{- if and (eq .name $.Release.Namespace) (or (gt (len $tenants) 1) .subjects .create) }}
+  {{- if and (eq .name $.Release.Namespace) (or (gt (len $tenants) 1) .subjects .create $.Values.apiTenants.enabled) }}
     {{- fail (printf "tenants: '%s' is the release's own namespace, so its steps could read Forge's Secrets; install Forge with another --namespace" .name) }}
   {{- end }}
 {{- end }}

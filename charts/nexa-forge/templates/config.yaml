@@ -7,3 +7,7 @@ data:
     {{- include "forge.settings" . | nindent 4 }}
   cluster.yaml: |
     {{- include "forge.clusterConfig" . | nindent 4 }}
+  {{- if .Values.apiTenants.enabled }}
+  tenant.yaml: |
+    {{- include "forge.apiTenant" . | trim | nindent 4 }}
+  {{- end }}

@@ -21,6 +21,9 @@ spec:
         - namespaceSelector:
             matchExpressions:
               - {key: kubernetes.io/metadata.name, operator: NotIn, values: {{ include "forge.tenants" $ | splitList "," | toJson }}}
+              {{- if $.Values.apiTenants.enabled }}
+              - {key: forge.nexa.dev/installation, operator: DoesNotExist}
+              {{- end }}
 {{- end }}
 {{- if not .Values.database.external.url }}
 ---
@@ -39,40 +42,5 @@ spec:
         - podSelector:
             matchLabels:
               {{- include "forge.selector" (list . "api-server") | nindent 14 }}
-{{- end }}
-{{- range $tenant := .Values.tenants }}
----
-apiVersion: networking.k8s.io/v1
-kind: NetworkPolicy
-metadata:
-  {{- include "forge.tenantMetadata" (list $ "steps" $tenant) | nindent 2 }}
-spec:
-  podSelector:
-    matchLabels:
-      app.kubernetes.io/managed-by: nexa-forge
-    matchExpressions:
-      - {key: app.kubernetes.io/component, operator: In, values: [job, worker]}
-  policyTypes: [Ingress]
----
-# An endpoint checks no key; the API server's gateway does.
-apiVersion: networking.k8s.io/v1
-kind: NetworkPolicy
-metadata:
-  {{- include "forge.tenantMetadata" (list $ "endpoints" $tenant) | nindent 2 }}
-spec:
-  podSelector:
-    matchLabels:
-      app.kubernetes.io/managed-by: nexa-forge
-      app.kubernetes.io/component: endpoint
-  policyTypes: [Ingress]
-  ingress:
-    - ports: [{port: 8080}]
-      from:
-        - namespaceSelector:
-            matchLabels:
-              kubernetes.io/metadata.name: {{ $.Release.Namespace | quote }}
-          podSelector:
-            matchLabels:
-              {{- include "forge.selector" (list $ "api-server") | nindent 14 }}
 {{- end }}
 {{- end }}

@@ -1,6 +1,4 @@
 {{- $name := include "forge.name" . }}
-{{- $kinds := list "pipelines" "pipelineruns" "jobs" "workers" "artifacts" "modelendpoints" }}
-{{- $everything := list "get" "list" "watch" "create" "update" "patch" "delete" }}
 {{- range list "operator" "api-server" }}
 ---
 apiVersion: v1
@@ -34,25 +32,14 @@ kind: Role
 metadata:
   {{- include "forge.tenantMetadata" (list $ "operator" $tenant) | nindent 2 }}
 rules:
-  - {apiGroups: [forge.nexa.dev], resources: {{ toJson $kinds }}, verbs: {{ toJson $everything }}}
-  - {apiGroups: [forge.nexa.dev], resources: [{{ join "/status, " $kinds }}/status], verbs: [update, patch]}
-  - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete]}
-  - {apiGroups: [""], resources: [pods/log], verbs: [get]}
-  # To hide their values in the logs of users' own images.
-  - {apiGroups: [""], resources: [secrets], verbs: [get]}
-  - {apiGroups: [""], resources: [events], verbs: [create]}
-  - {apiGroups: [""], resources: [services], verbs: {{ toJson $everything }}}
-  - {apiGroups: [apps], resources: [deployments], verbs: {{ toJson $everything }}}
-  - {apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: {{ toJson $everything }}}
+  {{- include "forge.operatorRules" $ | nindent 2 }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:
   {{- include "forge.tenantMetadata" (list $ "api-server" $tenant) | nindent 2 }}
 rules:
-  - {apiGroups: [forge.nexa.dev], resources: {{ toJson $kinds }}, verbs: {{ toJson $everything }}}
-  - {apiGroups: [forge.nexa.dev], resources: [{{ join "/status, " $kinds }}/status], verbs: [update]}
-  - {apiGroups: [""], resources: [secrets], verbs: [get, list, create, update, delete]}
+  {{- include "forge.apiServerRules" $ | nindent 2 }}
 {{- range list "operator" "api-server" }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -70,7 +57,7 @@ kind: Role
 metadata:
   {{- include "forge.tenantMetadata" (list $ "user" $tenant) | nindent 2 }}
 rules:
-  - {apiGroups: [forge.nexa.dev], resources: {{ toJson $kinds }}, verbs: {{ toJson $everything }}}
+  {{- include "forge.resourceRule" $ | nindent 2 }}
   - {apiGroups: [""], resources: [events], verbs: [get, list, watch]}
 {{- with $tenant.subjects }}
 ---

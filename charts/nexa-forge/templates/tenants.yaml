@@ -11,13 +11,5 @@ metadata:
   annotations:
     {{- include "forge.keep" $ | nindent 4 }}
 {{- end }}
-{{- if $.Values.modelCache.enabled }}
----
-apiVersion: v1
-kind: PersistentVolumeClaim
-metadata:
-  {{- include "forge.tenantMetadata" (list $ "model-cache" $tenant) | nindent 2 }}
-spec:
-  {{- include "forge.claim" $.Values.modelCache | nindent 2 }}
-{{- end }}
+{{- include "forge.tenantObjects" (list $ $tenant) }}
 {{- end }}

@@ -2,13 +2,16 @@ package dev.nexa.forge.api;
 
 import com.zaxxer.hikari.HikariDataSource;
 import dev.nexa.forge.api.accounts.ServedTenants;
+import dev.nexa.forge.api.accounts.TenantHomes;
 import dev.nexa.forge.api.cluster.DatabasePool;
 import dev.nexa.forge.api.cluster.FirstKeys;
+import dev.nexa.forge.api.cluster.NamespaceHomes;
 import dev.nexa.forge.api.cluster.StartFailure;
 import dev.nexa.forge.api.cluster.Variables;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.kubernetes.Clients;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
+import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
 import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
@@ -71,6 +74,13 @@ public final class ApiServerMain {
         HikariDataSource database = DatabasePool.open(variables, DATABASE_PATIENCE);
         KubernetesClient client = Clients.create();
         KubernetesResources resources = new KubernetesResources(client, tenants);
+        String installation = environment.get(TenantNamespaces.VARIABLE);
+        TenantHomes homes = installation == null
+                ? new ServedTenants(Set.copyOf(tenants))
+                : NamespaceHomes.open(
+                        client,
+                        new TenantNamespaces(client, tenants, installation, resources::serve),
+                        variables.existingPath("FORGE_TENANT_OBJECTS"));
         PrometheusRegistry registry = new PrometheusRegistry();
         JvmMetrics.builder().register(registry);
         HTTPServer metrics =
@@ -79,14 +89,7 @@ public final class ApiServerMain {
                 resources, blobs, database, settings, tokens, Clock.systemUTC(), publicUrl, Map.of());
         ApiServer server;
         try {
-            server = ApiServer.start(
-                    parts,
-                    "0.0.0.0",
-                    PORT,
-                    firstKeys,
-                    registry,
-                    new ServedTenants(Set.copyOf(tenants)),
-                    new KubernetesSecrets(client));
+            server = ApiServer.start(parts, "0.0.0.0", PORT, firstKeys, registry, homes, new KubernetesSecrets(client));
         } catch (RuntimeException e) {
             // Its threads would keep a process alive that serves nothing.
             metrics.close();

@@ -128,6 +128,7 @@ class ChartTest {
             {tenants: [{name: Team_A}]}                              | Team_A
             {tenants: [{name: a}, {name: a}]}                        | listed twice
             {tenants: [{name: a}, {name: system}]}                   | the release's own namespace
+            {tenants: [{name: system}], apiTenants: {enabled: true}} | the release's own namespace
             {storage: {s3: {endpoint: "http://s3.test"}}}            | storage.s3 needs its url
             {database: {external: {url: "jdbc:postgresql://db/f"}}}  | needs database.external.existingSecret
             """)
@@ -145,7 +146,7 @@ class ChartTest {
             assertThat(rules).doesNotContain("*");
             assertThat(rules.contains("\"secrets\""))
                     .isEqualTo(role.at("/metadata/annotations").has("helm.sh/hook")
-                            || (Set.of("a", "b")
+                            || (Set.of("a", "123")
                                             .contains(role.at("/metadata/namespace")
                                                     .asText())
                                     && !role.at("/metadata/name").asText().equals("forge-user")));
@@ -233,4 +234,20 @@ class ChartTest {
         assertThat(full.one("Ingress", "forge-api-server").findValues("port"))
                 .containsExactly(Json.object().put("name", "http"));
     }
+
+@Test
+void onlyApiTenantsGiveRightsInTheClusterAndTheyGetWhatListedOnesGet() {
+Helm open = Helm.render("{apiTenants: {enabled: true}, modelCache: {enabled: true}}");
+String installation = variable(pod(open, "operator"), "FORGE_INSTALLATION").path("value").asText();
+
+for (String component : List.of("operator", "api-server")) {
+assertThat(open.one("ClusterRole", installation + "-tenant-" + component).path("rules")).containsAll(open.one("Role", "forge-" + component).path("rules"));
+assertThat(open.one("ClusterRole", installation + "-" + component).toString()).doesNotContain("secrets", "*");
+}
+assertThat(open.all("ClusterRoleBinding")).hasSize(2).noneMatch(binding -> binding.at("/roleRef/name").asText().contains("-tenant-"));
+assertThat(open.all("ValidatingAdmissionPolicy", "ValidatingAdmissionPolicyBinding")).hasSize(2);
+assertThat(new Yaml().loadAll(open.one("ConfigMap", "forge-config").at("/data/tenant.yaml").asText()))
+.extracting(object -> Json.CAMEL.valueToTree(object).path("kind").asText())
+.containsExactly("RoleBinding", "RoleBinding", "PersistentVolumeClaim", "NetworkPolicy", "NetworkPolicy");
+}
 }

@@ -16,7 +16,8 @@ public record ServedTenants(Set<String> names) implements TenantHomes {
         if (!serves(tenant)) {
             throw new Problem(
                     HttpStatus.CONFLICT,
-                    "this installation creates no namespaces; add '" + tenant + "' to the chart's `tenants`");
+                    "this installation creates no namespaces; add '" + tenant
+                            + "' to the chart's `tenants`, or enable `apiTenants`");
         }
     }
 }

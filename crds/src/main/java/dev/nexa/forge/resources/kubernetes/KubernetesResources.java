@@ -23,8 +23,8 @@ import java.util.function.Supplier;
 /** Resources as Kubernetes custom resources, read afresh every time. Those that cannot be read are left out. */
 public final class KubernetesResources implements Resources, AutoCloseable {
     private final KubernetesClient client;
-    private final List<String> tenants;
     private final Map<Class<?>, Mirror<?>> mirrors = new HashMap<>();
+    private volatile List<String> tenants;
 
     /** Takes a client from {@link Clients}. */
     public KubernetesResources(KubernetesClient client, List<String> tenants) {
@@ -103,6 +103,17 @@ public final class KubernetesResources implements Resources, AutoCloseable {
     @SuppressWarnings("unchecked")
     public synchronized <T extends ForgeResource> Mirror<T> mirror(Class<T> kind) {
         return (Mirror<T>) mirrors.computeIfAbsent(kind, key -> new Mirror<>(client, kind, tenants, Map.of()));
+    }
+
+    /** Changes whose resources are listed and watched. */
+    public void serve(List<String> next) {
+        List<Mirror<?>> started;
+        synchronized (this) {
+            tenants = List.copyOf(next);
+            started = List.copyOf(mirrors.values());
+        }
+        // Outside the lock, which every read of a mirror takes.
+        started.forEach(mirror -> mirror.cover(next));
     }
 
     public List<String> tenants() {

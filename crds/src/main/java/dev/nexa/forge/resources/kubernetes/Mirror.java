@@ -7,7 +7,6 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.informers.ResourceEventHandler;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -15,6 +14,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** One kind of object in the tenants' namespaces, kept in memory by watches, that also shows our own latest writes. */
@@ -22,7 +22,8 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     /** A write is dropped when its event arrives, or after this long if the object was deleted before we noted it. */
     private static final Duration WRITES_KEPT = Duration.ofSeconds(30);
 
-    private final Map<String, SharedIndexInformer<T>> informers = new LinkedHashMap<>();
+    private final Map<String, SharedIndexInformer<T>> informers = new ConcurrentHashMap<>();
+    private final Function<String, SharedIndexInformer<T>> newInformer;
     private final Map<String, Noted<T>> noted = new ConcurrentHashMap<>();
     private final List<Listener<T>> listeners = new CopyOnWriteArrayList<>();
 
@@ -38,15 +39,37 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
 
     /** Returns once it holds every object that has the labels. */
     public Mirror(KubernetesClient client, Class<T> kind, List<String> namespaces, Map<String, String> labels) {
-        for (String namespace : namespaces) {
-            SharedIndexInformer<T> informer = client.resources(kind)
-                    .inNamespace(namespace)
-                    .withLabels(labels)
-                    .runnableInformer(0);
-            informer.exceptionHandler((started, failure) -> started);
-            informers.put(namespace, informer.addEventHandler(new Events()));
+        newInformer = namespace ->
+                client.resources(kind).inNamespace(namespace).withLabels(labels).runnableInformer(0);
+        cover(namespaces);
+    }
+
+    /** Watches these namespaces and no others from now on. Listeners hear of all that is in a new one. */
+    public synchronized void cover(List<String> namespaces) {
+        for (String namespace : List.copyOf(informers.keySet())) {
+            if (!namespaces.contains(namespace)) {
+                informers.remove(namespace).close();
+            }
         }
-        informers.values().forEach(SharedIndexInformer::run);
+        for (String namespace : namespaces) {
+            if (!informers.containsKey(namespace)) {
+                start(namespace);
+            }
+        }
+    }
+
+    private void start(String namespace) {
+        SharedIndexInformer<T> informer = newInformer.apply(namespace);
+        informer.exceptionHandler((started, failure) -> started);
+        // Before it runs, as a listener may read what it is told of.
+        informers.put(namespace, informer.addEventHandler(new Events()));
+        try {
+            informer.run();
+        } catch (RuntimeException e) {
+            informers.remove(namespace);
+            informer.close();
+            throw e;
+        }
     }
 
     public Optional<T> get(String namespace, String name) {

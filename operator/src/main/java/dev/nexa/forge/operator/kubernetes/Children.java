@@ -39,6 +39,10 @@ final class Children implements AutoCloseable {
         autoscalers = new Mirror<>(client, HorizontalPodAutoscaler.class, tenants, PodNames.OURS);
     }
 
+    void cover(List<String> tenants) {
+        all().forEach(mirror -> mirror.cover(tenants));
+    }
+
     void wakeOwners(Wakeups wakeups) {
         Map<String, Class<? extends ForgeResource>> owners =
                 Map.of(PodNames.JOB, Job.class, PodNames.WORKER, Worker.class, PodNames.ENDPOINT, ModelEndpoint.class);

@@ -18,6 +18,7 @@ import dev.nexa.forge.resources.kubernetes.KubernetesResources;
 import dev.nexa.forge.storage.Blobs;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.Operator;
+import io.javaoperatorsdk.operator.RegisteredController;
 import io.javaoperatorsdk.operator.api.config.ConfigurationService;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfiguration;
 import io.javaoperatorsdk.operator.api.config.ResolvedControllerConfiguration;
@@ -40,10 +41,12 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
     private static final long LONGEST_RETRY_MILLIS = 20_000;
 
     private final Map<Class<?>, Driver<?>> drivers = new ConcurrentHashMap<>();
+    private final List<RegisteredController<?>> registered = new ArrayList<>();
     private final Metrics metrics = new Metrics();
     private final KubernetesResources live;
     private final Children children;
     private final Operator framework;
+    private volatile boolean halted;
 
     public record Parts(
             List<String> tenants,
@@ -94,6 +97,24 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         Optional.ofNullable(drivers.get(kind)).ifPresent(driver -> driver.wake(key));
     }
 
+    /** Changes the tenants, without disturbing those that stay. */
+    void serve(List<String> tenants) {
+        live.serve(tenants);
+        children.cover(tenants);
+        try {
+            registered.forEach(controller -> controller.changeNamespaces(Set.copyOf(tenants)));
+        } catch (RuntimeException e) {
+            // The framework stops a controller for the change, and after a failure never starts it again.
+            halted = true;
+            throw e;
+        }
+    }
+
+    /** Whether only a restart will make it work again. */
+    boolean halted() {
+        return halted;
+    }
+
     /** Whether its watches are working. */
     boolean ready() {
         return framework.getRuntimeInfo().allEventSourcesAreHealthy();
@@ -115,7 +136,7 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         drivers.put(driver.kind(), driver);
         ConfigurationService service = framework.getConfigurationService();
         String name = driver.kind().getSimpleName().toLowerCase(Locale.ROOT);
-        framework.register(
+        registered.add(framework.register(
                 driver,
                 new ResolvedControllerConfiguration<>(
                         name,
@@ -135,6 +156,6 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
                                 .withNamespaces(Set.copyOf(tenants))
                                 .buildForController(),
                         false,
-                        null));
+                        null)));
     }
 }

@@ -7,10 +7,12 @@ import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.kubernetes.Clients;
+import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Storage;
 import dev.nexa.forge.yaml.InvalidFileException;
 import dev.nexa.forge.yaml.YamlFile;
+import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder;
 import java.io.IOException;
@@ -64,7 +66,14 @@ public final class OperatorMain {
         AtomicReference<@Nullable KubernetesOperator> started = new AtomicReference<>();
         HttpServer probes = HttpServer.create(new InetSocketAddress(PORT), 0);
         // Losing Kubernetes' API makes it unready, not dead: a restart would not bring the API back.
-        answer(probes, "/healthz", () -> Optional.of("ok\n"));
+        answer(
+                probes,
+                "/healthz",
+                () -> Optional.ofNullable(started.get())
+                                .filter(KubernetesOperator::halted)
+                                .isPresent()
+                        ? Optional.empty()
+                        : Optional.of("ok\n"));
         answer(
                 probes,
                 "/readyz",
@@ -74,13 +83,16 @@ public final class OperatorMain {
         answer(probes, "/metrics", () -> Optional.ofNullable(started.get()).map(KubernetesOperator::metrics));
         probes.start();
 
+        KubernetesClient client = Clients.create();
         KubernetesOperator operator = new KubernetesOperator(
-                Clients.create(),
+                client,
                 parts,
                 LeaderElectionConfigurationBuilder.aLeaderElectionConfiguration(variable("FORGE_LEASE"))
                         .withLeaseNamespace(variable("FORGE_NAMESPACE"))
                         .withIdentity(variable("FORGE_POD_NAME"))
                         .build());
+        Optional.ofNullable(System.getenv(TenantNamespaces.VARIABLE))
+                .ifPresent(name -> new TenantNamespaces(client, tenants, name, operator::serve).start());
         started.set(operator);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(operator)));
     }

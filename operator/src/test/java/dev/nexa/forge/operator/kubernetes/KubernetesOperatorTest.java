@@ -25,8 +25,10 @@ import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineSpecBuilder;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StatusCondition;
+import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.DirectoryBlobs;
+import io.fabric8.kubernetes.api.model.NamespaceBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
 import java.io.IOException;
@@ -38,6 +40,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -54,7 +57,7 @@ class KubernetesOperatorTest {
 
     @BeforeEach
     void start(@TempDir Path store) throws IOException {
-        org.awaitility.Awaitility.setDefaultTimeout(Duration.ofSeconds(60));
+        Awaitility.setDefaultTimeout(Duration.ofSeconds(60));
         cluster = new MockCluster();
         resources = cluster.resources;
         parts = new KubernetesOperator.Parts(
@@ -233,5 +236,34 @@ class KubernetesOperatorTest {
         await().untilAsserted(() -> assertThat(
                         current(ModelEndpoint.class, "chat").status().url())
                 .isEqualTo("http://forge/endpoints/team/chat/v1"));
+    }
+
+    @Test
+    void aLabelledNamespaceIsServedUntilItGoes() {
+        try (TenantNamespaces namespaces =
+                new TenantNamespaces(cluster.client, parts.tenants(), "ours", operator::serve)) {
+            namespaces.start();
+            Map.of("late", "ours", "foreign", "theirs").forEach((name, installation) -> {
+                resources.create(Job.of(Metadata.of(name, "j"), Fixtures.read("{" + STEP + "}", JobSpec.class)));
+                cluster.client
+                        .resource(new NamespaceBuilder()
+                                .withNewMetadata()
+                                .withName(name)
+                                .addToLabels(TenantNamespaces.LABEL, installation)
+                                .endMetadata()
+                                .build())
+                        .create();
+            });
+
+            await().until(() ->
+                    cluster.client.pods().inNamespace("late").list().getItems().size() == 1);
+            assertThat(namespaces.serves("foreign")).isFalse();
+            cluster.client.namespaces().withName("late").delete();
+            await().until(() -> !namespaces.serves("late"));
+
+            apply("{'id': 'a', " + STEP + "}");
+            assertThat(awaitPod(pod -> true).getMetadata().getNamespace()).isEqualTo("team");
+            assertThat(operator.ready()).isTrue();
+        }
     }
 }

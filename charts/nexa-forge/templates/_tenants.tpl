@@ -1,0 +1,102 @@
+{{/* What is the same for a tenant that the values list and one that the API makes. */}}
+
+{{- define "forge.kinds" -}}
+pipelines, pipelineruns, jobs, workers, artifacts, modelendpoints
+{{- end }}
+
+{{- define "forge.allVerbs" -}}
+[get, list, watch, create, update, patch, delete]
+{{- end }}
+
+{{- define "forge.resourceRule" -}}
+- {apiGroups: [forge.nexa.dev], resources: [{{ include "forge.kinds" . }}], verbs: {{ include "forge.allVerbs" . }}}
+{{- end }}
+
+{{- define "forge.operatorRules" -}}
+{{ include "forge.resourceRule" . }}
+- {apiGroups: [forge.nexa.dev], resources: [{{ include "forge.kinds" . | replace "," "/status," }}/status], verbs: [update, patch]}
+- {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete]}
+- {apiGroups: [""], resources: [pods/log], verbs: [get]}
+# To hide their values in the logs of users' own images.
+- {apiGroups: [""], resources: [secrets], verbs: [get]}
+- {apiGroups: [""], resources: [events], verbs: [create]}
+- {apiGroups: [""], resources: [services], verbs: {{ include "forge.allVerbs" . }}}
+- {apiGroups: [apps], resources: [deployments], verbs: {{ include "forge.allVerbs" . }}}
+- {apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: {{ include "forge.allVerbs" . }}}
+{{- end }}
+
+{{- define "forge.apiServerRules" -}}
+{{ include "forge.resourceRule" . }}
+- {apiGroups: [forge.nexa.dev], resources: [{{ include "forge.kinds" . | replace "," "/status," }}/status], verbs: [update]}
+- {apiGroups: [""], resources: [secrets], verbs: [get, list, create, update, delete]}
+{{- end }}
+
+{{/* The objects in a tenant's namespace, but for its roles. Takes (list $ tenant). */}}
+{{- define "forge.tenantObjects" }}
+{{- $root := first . }}
+{{- $tenant := last . }}
+{{- if $root.Values.modelCache.enabled }}
+---
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  {{- include "forge.tenantMetadata" (list $root "model-cache" $tenant) | nindent 2 }}
+spec:
+  {{- include "forge.claim" $root.Values.modelCache | nindent 2 }}
+{{- end }}
+{{- if $root.Values.networkPolicies.enabled }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "forge.tenantMetadata" (list $root "steps" $tenant) | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/managed-by: nexa-forge
+    matchExpressions:
+      - {key: app.kubernetes.io/component, operator: In, values: [job, worker]}
+  policyTypes: [Ingress]
+---
+# An endpoint checks no key; the API server's gateway does.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "forge.tenantMetadata" (list $root "endpoints" $tenant) | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/managed-by: nexa-forge
+      app.kubernetes.io/component: endpoint
+  policyTypes: [Ingress]
+  ingress:
+    - ports: [{port: 8080}]
+      from:
+        - namespaceSelector:
+            matchLabels:
+              kubernetes.io/metadata.name: {{ $root.Release.Namespace | quote }}
+          podSelector:
+            matchLabels:
+              {{- include "forge.selector" (list $root "api-server") | nindent 14 }}
+{{- end }}
+{{- end }}
+
+{{/* Unique in the cluster: the label of the namespaces that the API makes, and the start of cluster-wide names. */}}
+{{- define "forge.installation" -}}
+{{ include "forge.name" . }}-{{ .Release.Namespace | sha256sum | trunc 8 }}
+{{- end }}
+
+{{/* What the API server creates in a new namespace, in this order. It fills in the namespace. */}}
+{{- define "forge.apiTenant" -}}
+{{- range list "api-server" "operator" }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: {{ include "forge.name" $ }}-{{ . }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: {{ include "forge.installation" $ }}-tenant-{{ . }}}
+subjects:
+  - {kind: ServiceAccount, name: {{ include "forge.name" $ }}-{{ . }}, namespace: {{ $.Release.Namespace | quote }}}
+{{- end }}
+{{- include "forge.tenantObjects" (list . (dict "name" "")) }}
+{{- end }}
