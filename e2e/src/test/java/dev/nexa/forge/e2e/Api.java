@@ -22,13 +22,7 @@ final class Api implements AutoCloseable {
     private final String key;
 
     Api() throws IOException {
-        key = new String(
-                Base64.getDecoder()
-                        .decode(Installed.SYSTEM
-                                .get("secret forge-secrets")
-                                .at("/data/api-key-" + Installed.TEAM.name())
-                                .asText()),
-                UTF_8);
+        key = key("api-key-" + Installed.TEAM.name());
         forward = new ProcessBuilder(Installed.SYSTEM.command("port-forward service/forge-api-server :8000"))
                 .redirectErrorStream(true)
                 .start();
@@ -37,22 +31,50 @@ final class Api implements AutoCloseable {
         base = "http://" + line.split(" ", -1)[2];
     }
 
+    /** An entry of the installation's Secret. */
+    static String key(String entry) {
+        return new String(
+                Base64.getDecoder()
+                        .decode(Installed.SYSTEM
+                                .get("secret forge-secrets")
+                                .at("/data/" + entry)
+                                .asText()),
+                UTF_8);
+    }
+
     ForgeClient client() {
-        return new ForgeClient(URI.create(base), key);
+        return client(key);
+    }
+
+    ForgeClient client(String otherKey) {
+        return new ForgeClient(URI.create(base), otherKey);
     }
 
     /** A GET, or with a body a POST. */
     JsonNode call(String route, JsonNode body) throws IOException, InterruptedException {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(base + route))
-                .version(HttpClient.Version.HTTP_1_1)
-                .header("Authorization", "Bearer " + key);
-        if (body != null) {
-            request.POST(HttpRequest.BodyPublishers.ofString(body.toString()));
-        }
         HttpResponse<String> response =
-                HttpClient.newHttpClient().send(request.build(), HttpResponse.BodyHandlers.ofString());
+                send(key, body == null ? "GET" : "POST", route, body == null ? "" : body.toString());
         assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
         return Json.parse(response.body());
+    }
+
+    /** Follows no redirect. */
+    HttpResponse<String> send(String secret, String method, String route, String body)
+            throws IOException, InterruptedException {
+        return HttpClient.newHttpClient()
+                .send(
+                        HttpRequest.newBuilder(URI.create(base + route))
+                                .version(HttpClient.Version.HTTP_1_1)
+                                .header("Authorization", "Bearer " + secret)
+                                .header("Content-Type", "application/json")
+                                .method(method, HttpRequest.BodyPublishers.ofString(body))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofString());
+    }
+
+    /** Takes single quotes for double ones. */
+    static JsonNode json(String text) {
+        return Json.parse(text.replace('\'', '"'));
     }
 
     List<JsonNode> bills(String run) throws IOException, InterruptedException {

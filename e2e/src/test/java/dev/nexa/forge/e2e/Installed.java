@@ -92,6 +92,7 @@ final class Installed implements BeforeAllCallback {
                 images: {registry: "%1$s", tag: e2e}
                 database: {image: "%1$s/postgres"}
                 tenants: [{name: %2$s, create: true}, {name: %3$s, create: true}]
+                apiTenants: {enabled: true}
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
                 models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/model.gguf", sha256: %7$s}]

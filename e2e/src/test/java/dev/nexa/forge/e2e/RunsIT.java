@@ -133,7 +133,7 @@ class RunsIT {
                 Stream.of(
                         "id: own, image: '" + BUSYBOX + "', secrets: [greeting], in: {note: note}, "
                                 + script(
-                                        "echo $WORD $$ $NVIDIA_VISIBLE_DEVICES; env | grep AGENT; ls /var/run/secrets 2>/dev/null; tr a-z A-Z < $FORGE_INPUTS/note > $FORGE_OUTPUTS/loud"),
+                                        "echo $WORD ${#WORD} $$ $NVIDIA_VISIBLE_DEVICES; env | grep AGENT; ls /var/run/secrets 2>/dev/null; tr a-z A-Z < $FORGE_INPUTS/note > $FORGE_OUTPUTS/loud"),
                         "id: ours, in: {loud: $(steps.own.outputs.loud)}, " + script("cat $FORGE_INPUTS/loud")));
         Map<String, JsonNode> jobs = completed("kept").stream()
                 .collect(Collectors.toMap(
@@ -141,7 +141,7 @@ class RunsIT {
         TEAM.awaitNoPods("forge.nexa.dev/run=kept");
         try (Api api = new Api()) {
             assertThat(api.client().logs(jobs.get("own").at("/metadata/name").asText()))
-                    .isEqualTo("hello 1 void\n");
+                    .isEqualTo("*** 5 1 void\n");
             assertThat(api.client().logs(jobs.get("ours").at("/metadata/name").asText()))
                     .isEqualTo("FROM OUTSIDE\n");
 

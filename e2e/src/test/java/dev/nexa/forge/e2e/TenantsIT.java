@@ -1,0 +1,104 @@
+package dev.nexa.forge.e2e;
+
+import static dev.nexa.forge.e2e.Installed.BUSYBOX;
+import static dev.nexa.forge.e2e.Installed.SYSTEM;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Names;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+@ExtendWith(Installed.class)
+class TenantsIT {
+    private static final Namespace MADE = new Namespace("forge-e2e-made");
+    private static final String SECRET = "only-for-steps-4711";
+
+    private final String admin = Api.key("admin-key");
+
+    private HttpResponse<String> create(Api api, String name) throws Exception {
+        return api.send(admin, "POST", "/api/tenants", "{\"name\": \"" + name + "\"}");
+    }
+
+    private static List<String> operators() {
+        return SYSTEM.list("pods --selector app.kubernetes.io/component=operator").stream()
+                .map(pod -> pod.at("/metadata/uid") + " " + pod.at("/status/containerStatuses/0/restartCount"))
+                .toList();
+    }
+
+    @Test
+    void aTenantMadeOverTheApiRunsStepsWithItsSecretUntilItsNamespaceGoes() throws Exception {
+        List<String> operators = operators();
+        try (Api api = new Api()) {
+            HttpResponse<String> created = create(api, MADE.name());
+            assertThat(created.statusCode()).as(created.body()).isEqualTo(200);
+            String key = Json.parse(created.body()).path("raw_key").asText();
+            assertThat(MADE.get("namespace " + MADE.name())
+                            .at("/metadata/labels/pod-security.kubernetes.io~1enforce")
+                            .asText())
+                    .isEqualTo("restricted");
+            assertThat(MADE.list("networkpolicies")).hasSize(2);
+
+            HttpResponse<String> set =
+                    api.send(key, "PUT", "/api/secrets/token", "{\"values\": {\"TOKEN\": \"" + SECRET + "\"}}");
+            assertThat(set.statusCode()).as(set.body()).isEqualTo(200);
+            String script =
+                    "echo saw $TOKEN; printf %s $TOKEN | sha256sum > $FORGE_OUTPUTS/hash; echo \\\"$TOKEN\\\" > $FORGE_RESULT";
+            String step = "uses: command, secrets: [token], params: {command: [sh, -c, '" + script + "']}";
+            MADE.apply("Job", "ours", "{" + step + "}");
+            MADE.apply("Job", "own", "{image: '" + BUSYBOX + "', " + step + "}");
+
+            for (String job : List.of("ours", "own")) {
+                JsonNode status = MADE.awaitEnd("fgjob/" + job);
+                assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
+                String artifact = "/api/artifacts/"
+                        + Names.toId(status.at("/outputs/hash").asText());
+                assertThat(api.send(key, "GET", artifact + "/file?path=hash", "")
+                                .body())
+                        .startsWith(Sha256.of(SECRET));
+                assertThat(api.client(key).logs(job)).startsWith("saw ").doesNotContain(SECRET);
+                for (String route :
+                        List.of(artifact, artifact + "/file?path=manifest.json", "/api/jobs/" + job, "/api/secrets")) {
+                    HttpResponse<String> shown = api.send(key, "GET", route, "");
+                    assertThat(shown.statusCode()).as(route).isEqualTo(200);
+                    assertThat(shown.body()).as(route).doesNotContain(SECRET);
+                }
+            }
+            assertThat(MADE.kubectl("get forge,events,pods --output json"))
+                    .contains("ours")
+                    .doesNotContain(SECRET);
+            assertThat(SYSTEM.kubectl("logs --selector app.kubernetes.io/instance=forge --tail -1"))
+                    .doesNotContain(SECRET);
+
+            MADE.kubectl("delete namespace " + MADE.name() + " --wait=false");
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> api.send(key, "GET", "/api/artifacts", "").statusCode() == 403);
+        }
+        assertThat(operators()).as("the operator did not restart").isEqualTo(operators);
+    }
+
+    @Test
+    void theApiServerGetsNoRightsInANamespaceThatItDidNotMake() throws Exception {
+        try (Api api = new Api()) {
+            HttpResponse<String> refused = create(api, SYSTEM.name());
+            assertThat(refused.statusCode()).isEqualTo(409);
+            assertThat(refused.body()).contains("that Forge did not make");
+        }
+
+        String role = SYSTEM.kubectl(
+                "get clusterroles --selector app.kubernetes.io/instance=forge,app.kubernetes.io/component=tenant-api-server --output jsonpath={.items[0].metadata.name}");
+        String asServer = " --dry-run=server --as system:serviceaccount:" + SYSTEM.name() + ":forge-api-server";
+        for (String attempt : List.of(
+                "create rolebinding more --user someone --clusterrole " + role,
+                "create namespace forge-e2e-unlabelled")) {
+            assertThat(Shell.attempt("", SYSTEM.command(attempt + asServer)).err())
+                    .contains("only on the namespaces of its own tenants");
+        }
+    }
+}
