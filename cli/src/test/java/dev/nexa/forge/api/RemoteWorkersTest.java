@@ -348,6 +348,23 @@ class RemoteWorkersTest {
     }
 
     @Test
+    void noJobIsHandedOutOnceTheBudgetIsSpent() throws Exception {
+        forge.admin
+                .call("PATCH", "/api/tenants/" + team.name, "{'monthly_budget_usd': 0}")
+                .json();
+        call("register", "w", A100).json();
+        String job = train(RENTED);
+        team.awaitJob(job, status -> !status.attempts().isEmpty());
+
+        assertThat(call("next_job", "w", "'wait_seconds': 0")
+                        .json()
+                        .path("job_id")
+                        .isNull())
+                .isTrue();
+        assertThat(team.awaitEnd(job).reason()).isEqualTo(FailureReason.BUDGET_EXCEEDED);
+    }
+
+    @Test
     void aCancelledJobIsNoLongerTheWorkers() throws Exception {
         String job = training();
         assertThat(call("heartbeat", "w", "").json().path("job_id").asText()).isEqualTo(job);

@@ -235,19 +235,32 @@ class ChartTest {
                 .containsExactly(Json.object().put("name", "http"));
     }
 
-@Test
-void onlyApiTenantsGiveRightsInTheClusterAndTheyGetWhatListedOnesGet() {
-Helm open = Helm.render("{apiTenants: {enabled: true}, modelCache: {enabled: true}}");
-String installation = variable(pod(open, "operator"), "FORGE_INSTALLATION").path("value").asText();
+    @Test
+    void onlyApiTenantsGiveRightsInTheClusterAndTheyGetWhatListedOnesGet() {
+        Helm open = Helm.render("{apiTenants: {enabled: true}, modelCache: {enabled: true}}");
+        String installation = variable(pod(open, "operator"), "FORGE_INSTALLATION")
+                .path("value")
+                .asText();
 
-for (String component : List.of("operator", "api-server")) {
-assertThat(open.one("ClusterRole", installation + "-tenant-" + component).path("rules")).containsAll(open.one("Role", "forge-" + component).path("rules"));
-assertThat(open.one("ClusterRole", installation + "-" + component).toString()).doesNotContain("secrets", "*");
-}
-assertThat(open.all("ClusterRoleBinding")).hasSize(2).noneMatch(binding -> binding.at("/roleRef/name").asText().contains("-tenant-"));
-assertThat(open.all("ValidatingAdmissionPolicy", "ValidatingAdmissionPolicyBinding")).hasSize(2);
-assertThat(new Yaml().loadAll(open.one("ConfigMap", "forge-config").at("/data/tenant.yaml").asText()))
-.extracting(object -> Json.CAMEL.valueToTree(object).path("kind").asText())
-.containsExactly("RoleBinding", "RoleBinding", "PersistentVolumeClaim", "NetworkPolicy", "NetworkPolicy");
-}
+        for (String component : List.of("operator", "api-server")) {
+            assertThat(open.one("ClusterRole", installation + "-tenant-" + component)
+                            .path("rules"))
+                    .containsAll(open.one("Role", "forge-" + component).path("rules"));
+            assertThat(open.one("ClusterRole", installation + "-" + component).toString())
+                    .doesNotContain("secrets", "*");
+        }
+        assertThat(open.all("ClusterRoleBinding"))
+                .hasSize(2)
+                .noneMatch(binding -> binding.at("/roleRef/name").asText().contains("-tenant-"));
+        assertThat(open.all("ValidatingAdmissionPolicy", "ValidatingAdmissionPolicyBinding"))
+                .hasSize(2);
+        assertThat(new Yaml()
+                        .loadAll(open.one("ConfigMap", "forge-config")
+                                .at("/data/tenant.yaml")
+                                .asText()))
+                .extracting(
+                        object -> Json.CAMEL.valueToTree(object).path("kind").asText())
+                .containsExactly(
+                        "RoleBinding", "RoleBinding", "PersistentVolumeClaim", "NetworkPolicy", "NetworkPolicy");
+    }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.Listing;
@@ -14,9 +15,9 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -33,15 +34,9 @@ class WorkerCommandIT {
     static void start(@TempDir Path folder) throws Exception {
         user = new User(folder);
         Files.writeString(Files.createDirectories(user.home).resolve("config.yaml"), "workerTimeoutSeconds: 8");
-        User.Running up = user.forge("up", "--port", "0");
-        up.awaitOutput("ready");
-        String url = Pattern.compile("http://127.0.0.1:\\d+")
-                .matcher(up.out() + up.err())
-                .results()
-                .findFirst()
-                .orElseThrow()
-                .group();
-        String key = Files.readString(user.home.resolve("admin.key")).strip();
+        Rest admin = user.up(Map.of());
+        String url = admin.url().get();
+        String key = admin.secret();
         variables = Map.of("NEXA_FORGE_API_URL", url, "NEXA_FORGE_API_KEY", key, "HEARTBEAT_INTERVAL", "0.5");
         client = new ForgeClient(URI.create(url), key);
     }
@@ -143,9 +138,39 @@ class WorkerCommandIT {
     }
 
     @Test
-    void aWorkerWithNothingToDoOrAWrongSettingSaysSoAndExits() throws Exception {
-        assertThat(worker("idle", "", "--once", "--idle-timeout", "1").exited(0).err())
+    void anIdleWorkerReportsWhatTheDriverSaysAndExitsInTime() throws Exception {
+        Path driver = Files.writeString(
+                Files.createDirectory(user.folder.resolve("driver")).resolve("nvidia-smi"), """
+        #!/bin/sh
+        case $1 in
+          *=name) printf 'Tesla T4\\nTesla T4\\n' ;;
+          *=memory.total) printf '15360\\n15360\\n' ;;
+          *=memory.used) printf '1000\\n[N/A]\\n' ;;
+          *=utilization.gpu) printf '10\\n30\\n' ;;
+        esac
+        """);
+        Files.setPosixFilePermissions(driver, PosixFilePermissions.fromString("rwx------"));
+        Map<String, String> all = new HashMap<>(variables);
+        all.put("PATH", driver.getParent() + ":" + System.getenv("PATH"));
+
+        assertThat(user.forge(all, "worker", "--once", "--idle-timeout", "1")
+                        .exited(0)
+                        .err())
                 .contains("No job came");
+
+        assertThat(new WorkersClient(client).list(Listing.FIRST.where("gpu_type", "T4")))
+                .singleElement()
+                .extracting(
+                        WorkerView::gpus,
+                        WorkerView::gpuMemoryGb,
+                        WorkerView::gpuUtil,
+                        WorkerView::gpuMemUsed,
+                        WorkerView::gpuMemTotal)
+                .containsExactly(2, 15.0, 20.0, 1000.0, 30720.0);
+    }
+
+    @Test
+    void aWorkerWithAWrongSettingSaysSoAndExits() throws Exception {
         assertThat(worker("hasty", "", "--poll-interval", "0").exited(2).err()).contains("--poll-interval");
         assertThat(user.forge(
                                 Map.of(

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
@@ -49,6 +50,7 @@ public final class RemoteWork {
     private final Attempts attempts;
     private final Reports reports;
     private final ReportedOutputs outputs;
+    private final Budgets budgets;
     private final Tokens tokens;
     private final Clock clock;
 
@@ -73,6 +75,7 @@ public final class RemoteWork {
             Attempts attempts,
             Reports reports,
             ReportedOutputs outputs,
+            Budgets budgets,
             Tokens tokens,
             Clock clock) {
         this.resources = resources;
@@ -81,6 +84,7 @@ public final class RemoteWork {
         this.attempts = attempts;
         this.reports = reports;
         this.outputs = outputs;
+        this.budgets = budgets;
         this.tokens = tokens;
         this.clock = clock;
     }
@@ -94,7 +98,7 @@ public final class RemoteWork {
         RemoteMachine machine = requireNonNull(worker.getSpec().remote());
         Job job =
                 (machine.agent() ? agents.unclaimed(worker, patience) : assigned.await(worker, patience)).orElse(null);
-        if (job == null) {
+        if (job == null || budgets.stopIfSpent(job).isPresent()) {
             return WorkerProtocol.NextJob.NONE;
         }
         Grant grant = Grant.of(job, job.status().attempts().size());
