@@ -1,5 +1,7 @@
 package dev.nexa.forge.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import java.util.List;
@@ -11,13 +13,24 @@ public final class TeacherProtocol {
     /** Below {@link AgentProtocol#ROOT}. */
     public static final String ROUTE = "/teachers";
 
+    public static final String JOURNAL = "/journal";
+
     private TeacherProtocol() {}
 
     /** One turn of a chat. */
-    public record Turn(String role, String content) {}
+    public record Turn(String role, String content) {
+        public Turn {
+            requireNonNull(role);
+            requireNonNull(content);
+        }
+    }
 
     /** A whole request. */
     public record Question(List<Turn> messages, int maxTokens, double temperature, long seed) {
+        public Question {
+            messages = List.copyOf(messages);
+        }
+
         /** Its place in a job's journal. The job fixes which model has the role. */
         public String key(String role) {
             return Sha256.of(role + "\n" + Json.SNAKE.valueToTree(this));
@@ -25,13 +38,21 @@ public final class TeacherProtocol {
     }
 
     /** What a teacher wrote, usable or not, and what that cost. */
-    public record Answer(String text, boolean cutOff, int promptTokens, int completionTokens) {}
+    public record Answer(String text, boolean cutOff, int promptTokens, int completionTokens) {
+        public Answer {
+            requireNonNull(text);
+        }
+    }
 
     /** How many requests an outside teacher takes at once. */
     public record Capacity(int concurrency) {}
 
     /** A question for an outside teacher. {@code apiKey} is for an endpoint of the tenant's own. */
     public record Call(Question question, @Nullable String apiKey) {
+        public Call {
+            requireNonNull(question);
+        }
+
         @Override
         public String toString() {
             return "Call[" + question + "]";
@@ -63,8 +84,16 @@ public final class TeacherProtocol {
     }
 
     /** Places in the journal to look up. */
-    public record Keys(List<String> keys) {}
+    public record Keys(List<String> keys) {
+        public Keys {
+            keys = List.copyOf(keys);
+        }
+    }
 
     /** A part of the journal. */
-    public record Entries(Map<String, Answer> answers) {}
+    public record Entries(Map<String, Answer> answers) {
+        public Entries {
+            answers = Map.copyOf(answers);
+        }
+    }
 }

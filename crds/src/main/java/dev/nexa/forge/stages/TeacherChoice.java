@@ -5,6 +5,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.Schema;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,9 +21,7 @@ public record TeacherChoice(
 
     /** Those in a valid job's parameters, with their defaults filled in. */
     public static List<TeacherChoice> in(Stage<?> stage, JsonNode params) {
-        return Schema.SNAKE.fields(stage.params()).stream()
-                .filter(field -> field.annotation(TeacherName.class).isPresent())
-                .map(Field::name)
+        return roles(stage)
                 .filter(params::hasNonNull)
                 .map(role -> new TeacherChoice(
                         role,
@@ -33,5 +32,16 @@ public record TeacherChoice(
 
     public static String endpointField(String role) {
         return role + "_endpoint";
+    }
+
+    /** Whether the stage has a parameter for one. */
+    public static boolean possibleIn(Stage<?> stage) {
+        return roles(stage).findAny().isPresent();
+    }
+
+    private static Stream<String> roles(Stage<?> stage) {
+        return Schema.SNAKE.fields(stage.params()).stream()
+                .filter(field -> field.annotation(TeacherName.class).isPresent())
+                .map(Field::name);
     }
 }

@@ -43,7 +43,7 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class AgentController {
     private final Attempts attempts;
-    private final Reports reports;
+    private final TaughtReports reports;
     private final Deployments deployments;
     private final WarmWork warmWork;
     private final Artifacts artifacts;
@@ -52,7 +52,7 @@ final class AgentController {
 
     AgentController(
             Attempts attempts,
-            Reports reports,
+            TaughtReports reports,
             Deployments deployments,
             WarmWork warmWork,
             Artifacts artifacts,

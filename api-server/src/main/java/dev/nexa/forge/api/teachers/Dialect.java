@@ -1,0 +1,45 @@
+package dev.nexa.forge.api.teachers;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.TeacherProtocol.Question;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+
+/** Words requests for one endpoint, and learns from its refusals which of OpenAI's fields it does not take. */
+final class Dialect {
+    private static final String MAX_TOKENS = "max_tokens";
+    private static final List<String> OPTIONAL = List.of(MAX_TOKENS, "temperature", "seed");
+    private static final Pattern NOT_TAKEN =
+            Pattern.compile("(?i)unsupported|not support|unknown|unrecognized|not permitted|deprecated");
+
+    private final String model;
+    private final Set<String> refused = ConcurrentHashMap.newKeySet();
+
+    Dialect(String model) {
+        this.model = model;
+    }
+
+    ObjectNode request(Question question) {
+        ObjectNode request = Json.object().put("model", model);
+        request.set("messages", Json.SNAKE.valueToTree(question.messages()));
+        request.put(MAX_TOKENS, question.maxTokens()).put("temperature", question.temperature());
+        // Several servers take only 31 bits.
+        request.put("seed", question.seed() & Integer.MAX_VALUE);
+        request.remove(List.copyOf(refused));
+        return request.has(MAX_TOKENS) ? request : request.put("max_completion_tokens", question.maxTokens());
+    }
+
+    /** Returns whether the next request will differ from the one that got this refusal. */
+    boolean learn(ObjectNode request, String refusal) {
+        List<String> blamed = OPTIONAL.stream()
+                .filter(field -> request.has(field)
+                        && refusal.contains(field)
+                        && NOT_TAKEN.matcher(refusal).find())
+                .toList();
+        refused.addAll(blamed);
+        return !blamed.isEmpty();
+    }
+}

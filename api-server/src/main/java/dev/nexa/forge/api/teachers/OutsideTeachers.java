@@ -1,0 +1,97 @@
+package dev.nexa.forge.api.teachers;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.catalogue.OutsideTeacher;
+import dev.nexa.forge.protocol.TeacherProtocol;
+import dev.nexa.forge.protocol.TeacherProtocol.Call;
+import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
+import dev.nexa.forge.protocol.TeacherProtocol.Status;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.stages.TeacherEndpoint;
+import jakarta.annotation.PreDestroy;
+import jakarta.inject.Singleton;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The gateway. It calls the catalogue's teachers with the platform's keys, and a tenant's own with the tenant's. */
+@Singleton
+public final class OutsideTeachers {
+    private final Settings settings;
+    private final TeacherKeys keys;
+    private final Clock clock;
+    private final Connections anywhere = Connections.toAnyAddress();
+    private final Connections publicOnly = Connections.toPublicAddresses();
+    private final Cache<Identity, RemoteTeacher> teachers =
+            Caffeine.newBuilder().expireAfterAccess(Duration.ofHours(1)).build();
+
+    /** The jobs that share a limit. {@code tenant} is null for a teacher of the catalogue. */
+    private record Identity(@Nullable String tenant, String model, TeacherEndpoint endpoint) {}
+
+    OutsideTeachers(Settings settings, TeacherKeys keys, Clock clock) {
+        this.settings = settings;
+        this.keys = keys;
+        this.clock = clock;
+    }
+
+    public int concurrency(TeacherChoice choice) {
+        return choice.endpoint() == null
+                ? offered(choice).concurrency()
+                : choice.endpoint().concurrency();
+    }
+
+    /** One try. */
+    public Outcome ask(String tenant, TeacherChoice choice, Call call) throws InterruptedException {
+        TeacherEndpoint own = choice.endpoint();
+        if (own == null) {
+            return askOffered(offered(choice), call.question());
+        }
+        URI url = OutsideUris.web(own.url());
+        Optional<String> refusal = settings.sources().refusal(url);
+        if (refusal.isPresent()) {
+            return Outcome.of(Status.UNUSABLE, refusal.get());
+        }
+        return teacher(
+                        new Identity(tenant, choice.model(), own),
+                        settings.sources().allowsInternal(url) ? anywhere : publicOnly)
+                .ask(
+                        call.question(),
+                        call.apiKey() == null ? null : call.apiKey().strip());
+    }
+
+    @PreDestroy
+    void close() {
+        anywhere.close();
+        publicOnly.close();
+    }
+
+    private Outcome askOffered(OutsideTeacher offered, TeacherProtocol.Question question) throws InterruptedException {
+        String variable = offered.keyVariable();
+        String key = variable == null ? null : keys.find(variable).orElse(null);
+        if (variable != null && key == null) {
+            return Outcome.of(Status.UNUSABLE, "the administrator has not given the API server its key, " + variable);
+        }
+        TeacherEndpoint endpoint =
+                new TeacherEndpoint(offered.url(), variable, offered.concurrency(), offered.timeoutSec());
+        return teacher(new Identity(null, offered.modelAtEndpoint(), endpoint), anywhere)
+                .ask(question, key);
+    }
+
+    private RemoteTeacher teacher(Identity identity, Connections connections) {
+        return teachers.get(
+                identity, absent -> new RemoteTeacher(absent.model(), absent.endpoint(), connections, clock));
+    }
+
+    private OutsideTeacher offered(TeacherChoice choice) {
+        return settings.teachers().stream()
+                .filter(teacher -> teacher.name().equals(choice.model()))
+                .findFirst()
+                .orElseThrow(() -> Problem.notFound("outside teacher", choice.model()));
+    }
+}

@@ -1,0 +1,96 @@
+package dev.nexa.forge.api.teachers;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
+import dev.nexa.forge.protocol.TeacherProtocol.Question;
+import dev.nexa.forge.protocol.TeacherProtocol.Status;
+import dev.nexa.forge.schema.Scalars;
+import dev.nexa.forge.secrets.Redaction;
+import dev.nexa.forge.sources.Addresses;
+import dev.nexa.forge.stages.TeacherEndpoint;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import org.jspecify.annotations.Nullable;
+
+/** One model at one OpenAI-compatible endpoint, for all the jobs that ask it. */
+final class RemoteTeacher {
+    /** An agent that has waited this long for a place asks again, so a dead one's calls do not pile up. */
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+    private final URI url;
+    private final TeacherEndpoint endpoint;
+    private final Connections connections;
+    private final Clock clock;
+    private final Dialect dialect;
+    private final Throttle throttle;
+
+    RemoteTeacher(String model, TeacherEndpoint endpoint, Connections connections, Clock clock) {
+        this.endpoint = endpoint;
+        this.connections = connections;
+        this.clock = clock;
+        url = URI.create(endpoint.url().replaceFirst("(?:/chat/completions)?/*(\\?.*)?$", "/chat/completions$1"));
+        dialect = new Dialect(model);
+        throttle = new Throttle(endpoint.concurrency());
+    }
+
+    /** One try. */
+    Outcome ask(Question question, @Nullable String key) throws InterruptedException {
+        if (key != null && !key.matches("\\p{Graph}+")) {
+            return Outcome.of(Status.UNUSABLE, "its key is empty, or holds characters that no key has");
+        }
+        if (!throttle.enter(PATIENCE)) {
+            return new Outcome(Status.BUSY, null, "it is busy", throttle.pauseSec());
+        }
+        Outcome outcome = Outcome.of(Status.FAILED, "the call was not made");
+        try {
+            outcome = call(question, key);
+            return outcome;
+        } finally {
+            throttle.leave(outcome);
+        }
+    }
+
+    private Outcome call(Question question, @Nullable String key) {
+        Redaction redaction = new Redaction(Stream.ofNullable(key).toList());
+        try {
+            while (true) {
+                ObjectNode request = dialect.request(question);
+                Reply reply = connections.post(
+                        url, key, request, Duration.ofMillis(Math.round(endpoint.timeoutSec() * 1000)));
+                Outcome outcome = reply.outcome(question, redaction, clock.instant());
+                if (outcome.status() != Status.REJECTED || !dialect.learn(request, reply.body())) {
+                    return outcome;
+                }
+            }
+        } catch (IOException e) {
+            return failure(e);
+        }
+    }
+
+    /** In our own words, as an exception's would show tenants the address of the administrator's teacher. */
+    private Outcome failure(IOException cause) {
+        if (cause instanceof Addresses.Internal) {
+            return Outcome.of(Status.UNUSABLE, String.valueOf(cause.getMessage()));
+        }
+        if (cause instanceof SSLPeerUnverifiedException || cause.getCause() instanceof CertificateException) {
+            return Outcome.of(Status.UNUSABLE, "its certificate is not trusted");
+        }
+        if (cause instanceof SocketTimeoutException) {
+            return Outcome.of(Status.FAILED, "it timed out; `timeout_sec` is " + Scalars.plain(endpoint.timeoutSec()));
+        }
+        if (cause instanceof UnknownHostException) {
+            return Outcome.of(Status.FAILED, "its host's name is not known");
+        }
+        return Outcome.of(
+                Status.FAILED,
+                cause instanceof ConnectException ? "it takes no connection" : "its reply broke off, or is too large");
+    }
+}

@@ -1,0 +1,63 @@
+package dev.nexa.forge.api.teachers;
+
+import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
+import dev.nexa.forge.protocol.TeacherProtocol.Status;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Bounds the calls to one teacher. Each "too many requests" takes a place away and ten other replies give one back, so
+ * the limit settles near what the teacher bears, and a stray refusal costs nothing.
+ */
+final class Throttle {
+    private static final int REPLIES_FOR_A_PLACE = 10;
+
+    /** One refusal may be about one request. This many with no other reply between them are about all. */
+    private static final int REFUSALS_FOR_A_PAUSE = 3;
+
+    private final int most;
+    private final Semaphore places;
+    private int limit;
+    private int replies;
+    private int refusalsInARow;
+    private long pausedUntil = System.nanoTime();
+
+    Throttle(int most) {
+        this.most = most;
+        limit = most;
+        places = new Semaphore(most, true);
+    }
+
+    /** Takes a place, unless none comes free in time or the teacher has asked for a pause. */
+    boolean enter(Duration patience) throws InterruptedException {
+        if (!places.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
+            return false;
+        }
+        if (pauseSec() > 0) {
+            places.release();
+            return false;
+        }
+        return true;
+    }
+
+    /** What is left of the pause that the teacher asked for. */
+    synchronized double pauseSec() {
+        return Math.max(0, pausedUntil - System.nanoTime()) / 1e9;
+    }
+
+    synchronized void leave(Outcome outcome) {
+        int before = limit;
+        if (outcome.status() == Status.BUSY) {
+            limit = Math.max(1, limit - 1);
+            if (++refusalsInARow >= Math.min(REFUSALS_FOR_A_PAUSE, before)) {
+                pausedUntil = System.nanoTime() + (long) (Math.max(pauseSec(), outcome.retryAfterSec()) * 1e9);
+            }
+        } else {
+            refusalsInARow = 0;
+            replies = (replies + 1) % REPLIES_FOR_A_PLACE;
+            limit = Math.min(most, replies == 0 ? limit + 1 : limit);
+        }
+        places.release(1 + limit - before);
+    }
+}
