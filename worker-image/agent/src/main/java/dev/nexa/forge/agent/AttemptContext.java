@@ -2,21 +2,31 @@ package dev.nexa.forge.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A built-in stage's view of its attempt. */
 final class AttemptContext extends AgentModels implements StepContext {
     private final Assignment assignment;
     private final Workspace workspace;
+    private final TeacherGateway gateway;
+    private final Heartbeats heartbeats;
+    private @Nullable Meter meter;
+
+    private record Meter(boolean running, long since) {}
 
     AttemptContext(Assignment assignment, Workspace workspace, Server server, Heartbeats heartbeats) {
         super(assignment.models(), assignment.resources(), server, heartbeats::progress, heartbeats::log);
         this.assignment = assignment;
         this.workspace = workspace;
+        this.heartbeats = heartbeats;
+        this.gateway = new ServerGateway(server);
     }
 
     @Override
@@ -34,5 +44,33 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Path scratch() {
         return workspace.scratch();
+    }
+
+    @Override
+    public Optional<String> secret(String variable) {
+        return Optional.ofNullable(assignment.secrets().get(variable));
+    }
+
+    @Override
+    public Optional<TeacherGateway> gateway() {
+        return Optional.of(gateway);
+    }
+
+    @Override
+    public void consumed(Usage soFar) {
+        heartbeats.usage(soFar);
+    }
+
+    @Override
+    public void billTime(boolean billed) {
+        meter = new Meter(billed, System.nanoTime());
+    }
+
+    /** The part of the attempt's time for which its GPUs or cores are billed. */
+    double billedSeconds(double all) {
+        if (meter == null) {
+            return all;
+        }
+        return meter.running() ? (System.nanoTime() - meter.since()) / 1e9 : 0;
     }
 }

@@ -193,15 +193,16 @@ final class AttemptRunner {
         }
         double seconds = assignment.elapsedSec() + (System.nanoTime() - started) / 1e9;
         ResourceRequest resources = assignment.resources();
+        double hours = context.billedSeconds(seconds) / SECONDS_AN_HOUR;
         int gpus = context.gpus();
         double cores = resources.cpu() != null
                 ? resources.cpu()
                 : isCommand ? 1 : Runtime.getRuntime().availableProcessors();
         return UsageBuilder.builder(counted)
                 .durationSec(seconds)
-                .gpuHours(gpus * seconds / SECONDS_AN_HOUR)
+                .gpuHours(gpus * hours)
                 .gpuType(gpus > 0 ? resources.gpuType() : null)
-                .coreHours(gpus > 0 ? 0 : cores * seconds / SECONDS_AN_HOUR)
+                .coreHours(gpus > 0 ? 0 : cores * hours)
                 .build();
     }
 }

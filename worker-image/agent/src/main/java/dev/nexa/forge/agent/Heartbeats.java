@@ -1,5 +1,7 @@
 package dev.nexa.forge.agent;
 
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.secrets.Redaction;
@@ -29,6 +31,7 @@ final class Heartbeats {
     private final AtomicReference<@Nullable Progress> progress = new AtomicReference<>();
     private final Deque<String> unsent = new ArrayDeque<>();
     private final Deque<String> overflow = new ArrayDeque<>();
+    private volatile @Nullable Usage usage;
     private long logged;
     private long nextLine;
 
@@ -42,6 +45,14 @@ final class Heartbeats {
 
     void progress(Progress latest) {
         progress.set(latest);
+    }
+
+    /** A step counts its rows once, and its tokens again and again. */
+    synchronized void usage(Usage soFar) {
+        long rows = usage == null ? 0 : usage.rowsProcessed();
+        usage = UsageBuilder.builder(soFar)
+                .rowsProcessed(Math.max(rows, soFar.rowsProcessed()))
+                .build();
     }
 
     /** A log that grows past the limit keeps its start and its end. */
@@ -90,7 +101,7 @@ final class Heartbeats {
 
     private void send(@Nullable Progress latest) throws InterruptedException {
         List<String> lines = takeLines();
-        server.post("/heartbeat", new AgentProtocol.Heartbeat(latest, nextLine, lines));
+        server.post("/heartbeat", new AgentProtocol.Heartbeat(latest, nextLine, lines, usage));
         nextLine += lines.size();
     }
 

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps;
 
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.nio.file.Path;
 import java.util.Optional;
 
@@ -17,6 +19,22 @@ public interface StepContext extends ModelContext {
     /** An empty folder that is deleted with the attempt. */
     Path scratch();
 
+    /** A variable of the step's {@code secrets}. */
+    default Optional<String> secret(String variable) {
+        return Optional.empty();
+    }
+
+    /** Without one there are no outside teachers, and answers are not journalled. */
+    default Optional<TeacherGateway> gateway() {
+        return Optional.empty();
+    }
+
+    /** Says what has been used so far, which budgets go by. Only the latest is sent. */
+    default void consumed(Usage soFar) {}
+
+    /** Forgets the time so far, and says whether the time from here on is billed. Without a call, all of it is. */
+    default void billTime(boolean billed) {}
+
     /** The folder holds the files under their own names; an uploaded file is alone in it. */
     record Input(String id, Path folder) {}
 
@@ -26,5 +44,10 @@ public interface StepContext extends ModelContext {
      * @param uri where the folder will be once it is stored
      * @param folder exists and is empty; it must not get a top-level meta.json, manifest.json or COMPLETE
      */
-    record Output(String id, String uri, Path folder) {}
+    record Output(String id, String uri, Path folder) {
+        /** Where one of its files will be. */
+        public String uriOf(String file) {
+            return uri.replaceFirst("/$", "") + "/" + file;
+        }
+    }
 }

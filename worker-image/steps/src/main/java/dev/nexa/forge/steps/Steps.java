@@ -8,7 +8,7 @@ import dev.nexa.forge.steps.audit.AuditStep;
 import dev.nexa.forge.steps.distill.DistillStep;
 import dev.nexa.forge.steps.evaluate.EvaluateStep;
 import dev.nexa.forge.steps.generate.GenerateStep;
-import dev.nexa.forge.steps.teachers.EngineTeacher;
+import dev.nexa.forge.steps.teachers.TeacherSource;
 import dev.nexa.forge.steps.train.TrainStep;
 import java.io.IOException;
 import java.util.List;
@@ -18,9 +18,9 @@ import java.util.function.Supplier;
 public final class Steps {
     private static final List<Binding<?>> ALL = List.of(
             // One line for each stage.
-            new Binding<>(Stages.GENERATE, () -> new GenerateStep(EngineTeacher::open)),
+            new Binding<>(Stages.GENERATE, () -> new GenerateStep(new TeacherSource())),
             new Binding<>(Stages.AUDIT, AuditStep::new),
-            new Binding<>(Stages.DISTILL, () -> new DistillStep(EngineTeacher::open)),
+            new Binding<>(Stages.DISTILL, () -> new DistillStep(new TeacherSource())),
             new Binding<>(Stages.TRAIN, TrainStep::new),
             new Binding<>(Stages.EVALUATE, EvaluateStep::new));
 

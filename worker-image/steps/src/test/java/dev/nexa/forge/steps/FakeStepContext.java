@@ -7,9 +7,11 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -26,6 +28,11 @@ public final class FakeStepContext implements StepContext {
     public final List<Progress> progress = new CopyOnWriteArrayList<>();
     public final List<String> log = new CopyOnWriteArrayList<>();
     public final Map<String, Path> inS3 = new HashMap<>();
+
+    public final Map<String, String> secrets = new HashMap<>();
+    public final FakeGateway gateway = new FakeGateway();
+
+    public volatile Usage consumed = Usage.NONE;
 
     private final Path root;
     private final Map<String, Input> inputs = new HashMap<>();
@@ -95,6 +102,26 @@ public final class FakeStepContext implements StepContext {
     @Override
     public Path scratch() {
         return folder("scratch");
+    }
+
+    @Override
+    public Optional<String> secret(String variable) {
+        return Optional.ofNullable(secrets.get(variable));
+    }
+
+    @Override
+    public Optional<TeacherGateway> gateway() {
+        return Optional.of(gateway);
+    }
+
+    @Override
+    public void consumed(Usage soFar) {
+        consumed = soFar;
+    }
+
+    @Override
+    public void billTime(boolean billed) {
+        log.add(billed ? "time is billed" : "time is free");
     }
 
     @Override

@@ -12,52 +12,81 @@ import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.RowFile;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 
-/** Flags rows with reasons and drops none. It reads twice, so that only fingerprints are held in memory. */
+/** Flags rows with reasons and drops none. The rows wait on disk, and only their hashes and signatures in memory. */
 public final class AuditStep implements Step<AuditParams> {
+    private static final String REPORT = "report.html";
+
     private record Result(
             String datasetId,
             String datasetUri,
+            String reportUri,
             long numRows,
             long blankRows,
             Map<String, Long> findings,
             Quality quality) {}
 
     @Override
-    public StepResult run(AuditParams params, StepContext context) throws IOException {
-        DatasetReader dataset = DatasetReader.of(context.input("dataset").folder(), params.columns());
-        Comparison comparison = new Comparison();
-        AtomicLong indexed = new AtomicLong();
-        ReadSummary read = dataset.forEach(row -> {
-            comparison.index(row);
-            context.progress(Progress.of("reading", indexed.incrementAndGet(), 0, "rows"));
-        });
-        read.notes().forEach(context::log);
-        if (read.rows() == 0) {
-            throw new StepFailure(FailureReason.INVALID_DATA, "the dataset has no rows");
-        }
-        long rowsProcessed = read.rows() + readAgainst(params, context, comparison);
+    public StepResult run(AuditParams params, StepContext context) throws IOException, InterruptedException {
+        try (RowFile rows = new RowFile(context.scratch())) {
+            Comparison comparison = new Comparison(rows, params.similarity());
+            ReadSummary read = read(params, context, rows, comparison);
+            long rowsProcessed = read.rows() + readAgainst(params, context, comparison);
+            context.consumed(UsageBuilder.builder().rowsProcessed(rowsProcessed).build());
+            context.progress(Progress.of("finding near duplicates"));
+            comparison.findNearDuplicates();
+            Judging judging = Judging.of(rows, params, context);
 
-        StepContext.Output output = context.output("dataset");
-        Statistics statistics = new Statistics();
-        try (DatasetWriter writer = new DatasetWriter(output.folder().resolve("scored.parquet"))) {
-            dataset.forEach(row -> {
-                Row flagged = row.withFlags(comparison.flags(row));
-                writer.add(flagged);
-                statistics.add(flagged);
-                context.progress(Progress.of("auditing", statistics.rows(), read.rows(), "rows"));
-            });
-            statistics.examples().forEach(context::log);
-            Quality quality = statistics.quality();
-            return new StepResult(
-                    new Result(
-                            output.id(), output.uri(), read.rows(), read.blankRows(), statistics.findings(), quality),
-                    UsageBuilder.builder().rowsProcessed(rowsProcessed).build(),
-                    Map.of("dataset", writer.finish().withQuality(quality)));
+            StepContext.Output output = context.output("dataset");
+            Statistics statistics = new Statistics();
+            AuditReport report = new AuditReport();
+            try (DatasetWriter writer = new DatasetWriter(output.folder().resolve("scored.parquet"))) {
+                for (int index = 0; index < rows.size(); index++) {
+                    Row row = comparison
+                            .flagged(index)
+                            .withScores(judging.scores().get(index));
+                    writer.add(row);
+                    statistics.add(row);
+                    report.add(row);
+                    context.progress(Progress.of("auditing", index + 1L, rows.size(), "rows"));
+                }
+                statistics.examples().forEach(context::log);
+                Quality quality = statistics.quality(judging);
+                report.write(output.folder().resolve(REPORT), statistics, quality, read.notes());
+                return new StepResult(
+                        new Result(
+                                output.id(),
+                                output.uri(),
+                                output.uriOf(REPORT),
+                                read.rows(),
+                                read.blankRows(),
+                                statistics.findings(),
+                                quality),
+                        UsageBuilder.builder(judging.usage())
+                                .rowsProcessed(rowsProcessed)
+                                .build(),
+                        Map.of("dataset", writer.finish().withQuality(quality)));
+            }
+        }
+    }
+
+    private static ReadSummary read(AuditParams params, StepContext context, RowFile rows, Comparison comparison)
+            throws IOException, InterruptedException {
+        try (Inspection inspection = new Inspection(params, context)) {
+            ReadSummary read = DatasetReader.of(context.input("dataset").folder(), params.columns())
+                    .forEach(row -> {
+                        comparison.add(row.withFlags(inspection.flags(row)));
+                        context.progress(Progress.of("reading", rows.size(), 0, "rows"));
+                    });
+            read.notes().forEach(context::log);
+            if (read.rows() == 0) {
+                throw new StepFailure(FailureReason.INVALID_DATA, "the dataset has no rows");
+            }
+            return read;
         }
     }
 
@@ -68,7 +97,7 @@ public final class AuditStep implements Step<AuditParams> {
         }
         context.progress(Progress.of("reading the dataset to compare against"));
         ReadSummary read =
-                DatasetReader.beside(against.get().folder(), params.columns()).forEach(comparison::indexAgainst);
+                DatasetReader.beside(against.get().folder(), params.columns()).forEach(comparison.against());
         read.notes().forEach(context::log);
         if (read.rows() == 0) {
             // Finding no overlap with nothing would read as a clean bill of health.

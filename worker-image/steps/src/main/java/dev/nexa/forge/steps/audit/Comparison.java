@@ -1,80 +1,143 @@
 package dev.nexa.forge.steps.audit;
 
-import dev.nexa.forge.steps.datasets.Fingerprint;
+import com.carrotsearch.hppc.IntIntHashMap;
+import com.carrotsearch.hppc.IntObjectHashMap;
+import com.carrotsearch.hppc.LongArrayList;
+import com.carrotsearch.hppc.LongHashSet;
+import com.carrotsearch.hppc.LongIntHashMap;
+import com.carrotsearch.hppc.LongObjectHashMap;
 import dev.nexa.forge.steps.datasets.Flag;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.RowDigest;
+import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.screening.NearDuplicates;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 
-/** Finds the faults that show only beside other rows. Every row is indexed first, and then flagged in the same order. */
+/** Finds the faults that show only beside other rows, which it knows by their index in a {@link RowFile}. */
 final class Comparison {
-    private final Map<Fingerprint, Answers> answersByPrompt = new HashMap<>();
-    private final Map<Fingerprint, String> againstSources = new HashMap<>();
-    private final Map<Fingerprint, String> firstSources = new HashMap<>();
+    private static final int NONE = -1;
 
-    /** A prompt's first answer, and where another one is, if anywhere. */
-    private record Answers(
-            Fingerprint first, String firstSource, @Nullable String otherSource) {
-        Answers and(Answers later) {
-            return otherSource != null || first.equals(later.first)
-                    ? this
-                    : new Answers(first, firstSource, later.firstSource);
+    private final RowFile rows;
+    private final NearDuplicates signatures;
+    private final LongArrayList prompts = new LongArrayList();
+    private final LongArrayList questions = new LongArrayList();
+    private final LongArrayList answers = new LongArrayList();
+    private final LongIntHashMap firstWithChat = new LongIntHashMap();
+    private final LongIntHashMap firstAnswerToPrompt = new LongIntHashMap();
+    private final LongIntHashMap otherAnswerToPrompt = new LongIntHashMap();
+    private final IntIntHashMap originals = new IntIntHashMap();
+    private final IntObjectHashMap<Likeness> likenesses = new IntObjectHashMap<>();
+    private final LongObjectHashMap<String> sourcesAgainst = new LongObjectHashMap<>();
+
+    private record Likeness(int to, double similarity) {}
+
+    Comparison(RowFile rows, double similarity) {
+        this.rows = rows;
+        signatures = new NearDuplicates(similarity);
+    }
+
+    /** Adds the row to the file. */
+    void add(Row row) {
+        int index = rows.add(row);
+        RowDigest digest = RowDigest.of(row);
+        prompts.add(digest.prompt());
+        questions.add(digest.question());
+        answers.add(digest.answer());
+        if (!row.wellFormed()) {
+            return;
+        }
+        if (firstWithChat.putIfAbsent(digest.chat(), index)) {
+            signatures.add(index, digest.text());
+        } else {
+            originals.put(index, firstWithChat.get(digest.chat()));
+        }
+        if (row.usable()
+                && !firstAnswerToPrompt.putIfAbsent(digest.prompt(), index)
+                && answers.get(firstAnswerToPrompt.get(digest.prompt())) != digest.answer()) {
+            otherAnswerToPrompt.putIfAbsent(digest.prompt(), index);
         }
     }
 
-    void index(Row row) {
+    /** Takes the rows of the other dataset, after all of this one's, and keeps only those that match. */
+    Consumer<Row> against() {
+        LongHashSet asked = new LongHashSet(questions);
+        return row -> {
+            long question = RowDigest.of(row).question();
+            if (asked.contains(question)) {
+                sourcesAgainst.putIfAbsent(question, row.source());
+            }
+        };
+    }
+
+    void findNearDuplicates() {
+        signatures.find(new NearDuplicates.Pairs() {
+            @Override
+            public boolean wants(int earlier, int later) {
+                return !likenesses.containsKey(later);
+            }
+
+            @Override
+            public void add(int earlier, int later, double similarity) {
+                likenesses.put(later, new Likeness(earlier, similarity));
+            }
+        });
+    }
+
+    /** The row with its own flags and those found here, the gravest first. */
+    Row flagged(int index) {
+        Row row = rows.get(index);
+        if (!row.wellFormed()) {
+            return row;
+        }
+        List<Flag> flags = new ArrayList<>(row.flags());
+        String against = sourcesAgainst.get(questions.get(index));
+        if (against != null) {
+            flags.add(new Flag(FlagKind.OVERLAP, "the prompt is also in the other dataset, at " + against));
+        }
         if (row.usable()) {
-            Answers answer = new Answers(Fingerprint.of(row.answer()), row.source(), null);
-            answersByPrompt.merge(Fingerprint.of(row.prompt()), answer, Answers::and);
+            conflict(index).ifPresent(flags::add);
         }
-    }
-
-    void indexAgainst(Row row) {
-        againstSources.putIfAbsent(Fingerprint.ofQuestion(row), row.source());
-    }
-
-    /** The row's own faults and those found here, which replace an earlier audit's. */
-    List<Flag> flags(Row row) {
-        List<Flag> flags = new ArrayList<>(
-                row.flags().stream().filter(flag -> flag.kind().structural()).toList());
-        if (row.has(FlagKind.EMPTY) || row.has(FlagKind.MALFORMED)) {
-            return flags;
-        }
-        Answers answers = answersByPrompt.get(Fingerprint.of(row.prompt()));
-        overlap(row).ifPresent(flags::add);
-        conflict(row, answers).ifPresent(flags::add);
-        duplicate(row, answers).ifPresent(flags::add);
-        return flags;
-    }
-
-    private Optional<Flag> overlap(Row row) {
-        if (againstSources.isEmpty()) {
-            return Optional.empty();
-        }
-        return Optional.ofNullable(againstSources.get(Fingerprint.ofQuestion(row)))
-                .map(source -> new Flag(FlagKind.OVERLAP, "the prompt is also in the other dataset, at " + source));
+        copy(index, row.usable()).ifPresent(flags::add);
+        flags.sort(Comparator.comparing(Flag::kind));
+        return row.withFlags(flags);
     }
 
     /** Every side of a conflict is flagged, as nothing says which is right. */
-    private static Optional<Flag> conflict(Row row, @Nullable Answers answers) {
-        if (!row.usable() || answers == null || answers.otherSource() == null) {
+    private Optional<Flag> conflict(int index) {
+        int other = otherAnswerToPrompt.getOrDefault(prompts.get(index), NONE);
+        if (other == NONE) {
             return Optional.empty();
         }
-        String source =
-                answers.first().equals(Fingerprint.of(row.answer())) ? answers.otherSource() : answers.firstSource();
-        return Optional.of(new Flag(FlagKind.CONFLICT, "the same prompt has another answer at " + source));
+        int first = firstAnswerToPrompt.get(prompts.get(index));
+        return flag(
+                FlagKind.CONFLICT,
+                "the same prompt has another answer at ",
+                answers.get(first) == answers.get(index) ? other : first);
     }
 
-    private Optional<Flag> duplicate(Row row, @Nullable Answers answers) {
-        if (!row.usable() && answers != null) {
-            return Optional.of(new Flag(FlagKind.DUPLICATE, "the same prompt is answered at " + answers.firstSource()));
+    private Optional<Flag> copy(int index, boolean answered) {
+        if (!answered && firstAnswerToPrompt.containsKey(prompts.get(index))) {
+            return flag(
+                    FlagKind.DUPLICATE, "the same prompt is answered at ", firstAnswerToPrompt.get(prompts.get(index)));
         }
-        return Optional.ofNullable(firstSources.putIfAbsent(Fingerprint.of(row.messages()), row.source()))
-                .map(source -> new Flag(FlagKind.DUPLICATE, "the same as " + source));
+        if (originals.containsKey(index)) {
+            return flag(FlagKind.DUPLICATE, "the same as ", originals.get(index));
+        }
+        Likeness likeness = likenesses.get(index);
+        return likeness == null
+                ? Optional.empty()
+                : flag(
+                        FlagKind.NEAR_DUPLICATE,
+                        "about " + Math.round(100 * likeness.similarity()) + "% like ",
+                        likeness.to());
+    }
+
+    private Optional<Flag> flag(FlagKind kind, String reason, int other) {
+        return Optional.of(new Flag(kind, reason + rows.get(other).source()));
     }
 }

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.audit;
 
+import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -27,6 +29,22 @@ final class Lengths {
         }
         double mean = Math.round(10.0 * characters / texts) / 10.0;
         return new Summary(counts.firstKey(), mean, percentile(50), percentile(95), counts.lastKey());
+    }
+
+    /** Counts in ranges that double, from the shortest text's to the longest's. */
+    Map<String, Long> histogram() {
+        Map<String, Long> bins = new LinkedHashMap<>();
+        long low = texts == 0 ? 0 : Integer.highestOneBit(counts.firstKey());
+        while (texts > 0 && low <= counts.lastKey()) {
+            long high = Math.max(1, 2 * low) - 1;
+            bins.put(
+                    String.format(Locale.ROOT, "%,d to %,d", low, high),
+                    counts.subMap((int) low, true, (int) high, true).values().stream()
+                            .mapToLong(Long::longValue)
+                            .sum());
+            low = high + 1;
+        }
+        return bins;
     }
 
     /** By nearest rank, so it is always the length of a real text. */

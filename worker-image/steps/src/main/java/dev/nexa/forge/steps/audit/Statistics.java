@@ -4,11 +4,13 @@ import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.steps.datasets.Flag;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.Scores;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Sums up flagged rows. */
 final class Statistics {
@@ -18,6 +20,7 @@ final class Statistics {
     private final List<String> examples = new ArrayList<>();
     private final Lengths prompts = new Lengths();
     private final Lengths responses = new Lengths();
+    private Scores scoreSums = new Scores(0, 0, 0);
     private long rows;
     private long cleanRows;
 
@@ -37,11 +40,18 @@ final class Statistics {
                 examples.add(row.source() + ": " + flag.kind().label() + ": " + flag.reason());
             }
         }
-        if (row.usable() || row.has(FlagKind.MISSING_ANSWER)) {
+        if (row.wellFormed()) {
             prompts.add(row.prompt().stream().map(Message::content).collect(Collectors.joining()));
         }
         if (row.usable()) {
             responses.add(row.answer());
+        }
+        Scores scores = row.scores();
+        if (scores != null) {
+            scoreSums = new Scores(
+                    scoreSums.clarity() + scores.clarity(),
+                    scoreSums.correctness() + scores.correctness(),
+                    scoreSums.educational() + scores.educational());
         }
     }
 
@@ -58,7 +68,31 @@ final class Statistics {
         return examples;
     }
 
-    Quality quality() {
-        return new Quality(cleanRows, (double) cleanRows / rows, prompts.summary(), responses.summary());
+    Lengths prompts() {
+        return prompts;
+    }
+
+    Lengths responses() {
+        return responses;
+    }
+
+    Quality quality(Judging judging) {
+        int judged = judging.scores().size();
+        Integer asked = judging.asked();
+        return new Quality(
+                cleanRows,
+                (double) cleanRows / rows,
+                prompts.summary(),
+                responses.summary(),
+                asked == null ? null : judged,
+                asked == null ? null : asked - judged,
+                mean(scoreSums.clarity(), judged),
+                mean(scoreSums.correctness(), judged),
+                mean(scoreSums.educational(), judged),
+                judged == 0 ? null : Quality.tier(scoreSums.mean() / judged));
+    }
+
+    private static @Nullable Double mean(double sum, int count) {
+        return count == 0 ? null : Math.round(100 * sum / count) / 100.0;
     }
 }

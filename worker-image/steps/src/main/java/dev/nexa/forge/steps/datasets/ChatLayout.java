@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -14,12 +15,25 @@ import org.jspecify.annotations.Nullable;
 /**
  * A list of turns in one column.
  *
- * @param stored whether a stage wrote the file, which then has each row's flags and source
+ * @param stored whether a stage wrote the file, which then has each row's flags, source and scores
  */
 record ChatLayout(String messages, Optional<String> system, Optional<String> split, boolean stored) implements Layout {
-    static ChatLayout of(ColumnNames names, @Nullable String system) {
+    /** ShareGPT's names for the roles, and OpenAI's newer one. */
+    private static final Map<String, String> ROLES = Map.of(
+            "human",
+            Turns.USER,
+            "gpt",
+            Turns.ASSISTANT,
+            "chatgpt",
+            Turns.ASSISTANT,
+            "model",
+            Turns.ASSISTANT,
+            "developer",
+            Turns.SYSTEM);
+
+    static ChatLayout of(ColumnNames names, String messages, @Nullable String system) {
         return new ChatLayout(
-                names.require(DatasetWriter.MESSAGES),
+                messages,
                 Optional.ofNullable(system).map(names::require).or(() -> names.find("system", "system_prompt")),
                 names.find(DatasetWriter.SPLIT),
                 names.has(DatasetWriter.FLAGS));
@@ -30,15 +44,17 @@ record ChatLayout(String messages, Optional<String> system, Optional<String> spl
         List<Message> turns = new ArrayList<>();
         List<Flag> flags = new ArrayList<>();
         for (JsonNode turn : list(cells, messages)) {
-            Optional<String> content = content(turn.path("content"));
+            boolean shareGpt = turn.has("from") && !turn.has("role");
+            JsonNode speaker = turn.path(shareGpt ? "from" : "role");
+            Optional<String> content = content(turn.path(shareGpt ? "value" : "content"));
             if (content.isEmpty()
-                    || !turn.path("role").isTextual()
+                    || !speaker.isTextual()
                     || !turn.path("tool_calls").isEmpty()) {
                 flags.add(new Flag(
                         FlagKind.MALFORMED, "turn " + (turns.size() + 1) + " is not a role with text as its content"));
             }
-            String role = turn.path("role").asText("").strip().toLowerCase(Locale.ROOT);
-            turns.add(new Message(role.equals("developer") ? Turns.SYSTEM : role, content.orElseGet(turn::toString)));
+            String role = speaker.asText("").strip().toLowerCase(Locale.ROOT);
+            turns.add(new Message(ROLES.getOrDefault(role, role), content.orElseGet(turn::toString)));
         }
         Message opening = Message.system(Layout.text(cells, system));
         if (!Turns.blank(opening)
@@ -51,7 +67,21 @@ record ChatLayout(String messages, Optional<String> system, Optional<String> spl
             source = cells.values().path(DatasetWriter.SOURCE).asText(source);
         }
         Turns.fault(turns).ifPresent(flags::add);
-        return new Row(turns, Split.of(Layout.text(cells, split)), withOneStructural(flags), source);
+        return new Row(
+                turns,
+                Split.of(Layout.text(cells, split)),
+                withOneStructural(flags),
+                source,
+                stored ? storedScores(cells) : null);
+    }
+
+    private static @Nullable Scores storedScores(Table.Cells cells) {
+        JsonNode scores = cells.values().path(DatasetWriter.SCORES);
+        return Scores.NAMES.stream().allMatch(scores::hasNonNull)
+                ? Scores.of(Scores.NAMES.stream()
+                        .map(name -> scores.get(name).asDouble())
+                        .toList())
+                : null;
     }
 
     /** A row that is broken in several ways counts once, under the first. */
@@ -91,7 +121,7 @@ record ChatLayout(String messages, Optional<String> system, Optional<String> spl
 
     /** A table's cell can hold a list only as JSON text. */
     private static JsonNode list(Table.Cells cells, String column) {
-        JsonNode value = cells.values().path(column);
+        JsonNode value = cells.value(column);
         try {
             JsonNode list = value.isTextual() ? LiteralJson.parse(value.textValue()) : value;
             if (list.isArray() || Json.isAbsent(list)) {

@@ -31,12 +31,16 @@ record ColumnNames(List<String> all) {
         return found.stream().findFirst();
     }
 
-    /** The column that the user named. */
+    /** The column that the user named, or the path into one. */
     String require(String name) {
         if (Collections.frequency(all, name) == 1) {
             return name;
         }
+        int dot = name.indexOf('.');
         return find(name)
+                .or(() -> dot < 0
+                        ? Optional.empty()
+                        : find(name.substring(0, dot)).map(column -> column + name.substring(dot)))
                 .orElseThrow(() -> mismatch("unknown column '" + name + "'"
                         + NearMatch.find(name, all)
                                 .map(match -> "; did you mean '" + match + "'?")

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -21,6 +22,10 @@ import org.apache.commons.csv.CSVRecord;
 /** Delimited text. DuckDB's own reader is not used, as it reads neither Windows-1252 nor titles reliably. */
 final class CsvTable implements Table {
     private static final int MOST_LINES_ABOVE_HEADER = 30;
+
+    /** A title can be one wanted word, so a line of several names goes first. */
+    private static final Comparator<Header> LIKELIEST =
+            Comparator.comparing((Header candidate) -> candidate.width() < 2).thenComparingLong(Header::line);
 
     private final TextFile text;
     private final Header header;
@@ -37,22 +42,36 @@ final class CsvTable implements Table {
      * does, the widest first line stands in, so that the message can list the columns.
      */
     static CsvTable of(TextFile text, Predicate<List<String>> wanted, Tally tally) throws IOException {
+        Optional<CsvTable> found = find(text, wanted, tally);
+        if (found.isPresent()) {
+            return found.get();
+        }
+        Header widest = candidates(text).stream()
+                .min(LIKELIEST.thenComparingLong(candidate -> -candidate.width()))
+                .orElseThrow(() -> text.file().invalid("no header line was found"));
+        return new CsvTable(text, widest, tally);
+    }
+
+    static Optional<CsvTable> find(TextFile text, Predicate<List<String>> wanted, Tally tally) throws IOException {
+        List<Header> candidates = candidates(text);
+        return candidates.stream()
+                .filter(candidate -> wanted.test(candidate.names()))
+                .min(LIKELIEST)
+                .map(header -> new CsvTable(text, header, tally));
+    }
+
+    /** Whether the header cannot be a line of prose that happens to be a column's name. */
+    boolean plainlyTable() {
+        return header.width() > 1 || header.line() == 1;
+    }
+
+    private static List<Header> candidates(TextFile text) throws IOException {
         List<Header> candidates = new ArrayList<>();
         String delimiters = Set.of("tsv", "tab").contains(text.file().extension()) ? "\t,;|" : ",;\t|";
         for (int index = 0; index < delimiters.length(); index++) {
             candidates.addAll(firstLines(text, format(text, delimiters.charAt(index))));
         }
-        // A title can be one wanted word, so a line of several names goes first.
-        Header header = candidates.stream()
-                .filter(candidate -> wanted.test(candidate.names()))
-                .min(Comparator.comparing((Header candidate) -> candidate.width() < 2)
-                        .thenComparingLong(Header::line))
-                .or(() -> candidates.stream()
-                        .min(Comparator.comparing((Header candidate) -> candidate.width() < 2)
-                                .thenComparingLong(Header::line)
-                                .thenComparingLong(candidate -> -candidate.width())))
-                .orElseThrow(() -> text.file().invalid("no header line was found"));
-        return new CsvTable(text, header, tally);
+        return candidates;
     }
 
     @Override

@@ -24,11 +24,12 @@ import java.util.zip.GZIPInputStream;
  * @param name what messages call it: its path inside the dataset
  */
 record DataFile(Path path, String name) {
-    private static final Set<String> BOOKKEEPING = Set.of("meta.json", "manifest.json", "COMPLETE");
+    private static final Set<String> BOOKKEEPING = Set.of("meta.json", "manifest.json", "COMPLETE", "report.html");
     private static final Set<String> EXTENSIONS =
-            Set.of("", "csv", "tsv", "tab", "json", "jsonl", "ndjson", "parquet", "pq");
+            Set.of("", "csv", "tsv", "tab", "json", "jsonl", "ndjson", "parquet", "pq", "txt");
     private static final Pattern NOT_DATA =
-            Pattern.compile("(?i)(.*/)?(readme|licen[cs]e|notice|_success|dataset_infos?\\.json)");
+            Pattern.compile("(?i)(.*/)?((readme|licen[cs]e|notice)(\\.txt)?|_success|dataset_infos?\\.json)");
+    private static final Pattern HELD_OUT = Pattern.compile("(?i)(.*[^a-z])?(test|validation|dev)[^a-z].*");
 
     /** The data files in a folder, in the order of their names. A file that is alone is data whatever its name. */
     static List<DataFile> in(Path folder, Tally tally) throws IOException {
@@ -43,9 +44,11 @@ record DataFile(Path path, String name) {
                     .sorted(Comparator.comparing(DataFile::name))
                     .toList();
         }
+        // Beside tables, a text file is more likely a note about them.
+        boolean tables = all.stream().anyMatch(file -> file.namedLikeData() && !file.plainText());
         List<DataFile> data = new ArrayList<>();
         for (DataFile file : all) {
-            if (all.size() == 1 || file.namedLikeData()) {
+            if (all.size() == 1 || (file.namedLikeData() && !(tables && file.plainText()))) {
                 data.add(file);
             } else {
                 tally.note(file.name() + ": skipped, as it is not named like a data file");
@@ -55,9 +58,21 @@ record DataFile(Path path, String name) {
             String found = all.stream().limit(10).map(DataFile::name).collect(Collectors.joining(", "));
             throw new StepFailure(
                     FailureReason.INVALID_DATA,
-                    "the dataset has no CSV, TSV, JSON or Parquet file" + (all.isEmpty() ? "" : ", only: " + found));
+                    "the dataset has no CSV, TSV, JSON, Parquet or text file"
+                            + (all.isEmpty() ? "" : ", only: " + found));
+        }
+        List<DataFile> heldOut = data.stream()
+                .filter(file -> HELD_OUT.matcher(file.name()).matches())
+                .toList();
+        if (heldOut.size() < data.size()) {
+            heldOut.forEach(file ->
+                    tally.note(file.name() + ": read with the other files, though it is named like held-out data"));
         }
         return data;
+    }
+
+    boolean plainText() {
+        return extension().equals("txt");
     }
 
     /** In lower case, without any ".gz"; "" where there is none. */

@@ -89,7 +89,21 @@ public final class DatasetReader {
         }
         boolean json = Set.of("{\"", "{}", "[{", "[]").contains(start)
                 || file.extension().contains("json");
-        return Optional.of(json ? new JsonTable(text) : CsvTable.of(text, this::understands, tally));
+        if (json) {
+            return Optional.of(new JsonTable(text));
+        }
+        return Optional.of(file.plainText() ? textTable(text, tally) : CsvTable.of(text, this::understands, tally));
+    }
+
+    /** Spreadsheets also save tables as .txt. */
+    private Table textTable(TextFile text, Tally tally) throws IOException {
+        Optional<CsvTable> table = CsvTable.find(text, this::understands, tally).filter(CsvTable::plainlyTable);
+        if (table.isPresent()) {
+            return table.get();
+        }
+        return LineTable.hasHeader(text) || (columns != null && !understands(List.of(LineTable.COLUMN)))
+                ? CsvTable.of(text, this::understands, tally)
+                : new LineTable(text, tally);
     }
 
     private boolean understands(List<String> names) {
@@ -106,8 +120,8 @@ public final class DatasetReader {
         if (!columnsOptional || columns == null) {
             return Layout.of(present, columns);
         }
-        String prompt = columns.prompt();
-        if (prompt == null || !present.has(prompt)) {
+        String main = columns.messages() != null ? columns.messages() : columns.prompt();
+        if (ifPresent(present, main) == null) {
             try {
                 return Layout.of(present, null);
             } catch (ColumnNames.Mismatch e) {
@@ -116,10 +130,15 @@ public final class DatasetReader {
         }
         return Layout.of(
                 present,
-                new Columns(prompt, ifPresent(present, columns.response()), ifPresent(present, columns.system())));
+                new Columns(
+                        columns.prompt(),
+                        ifPresent(present, columns.response()),
+                        ifPresent(present, columns.system()),
+                        ifPresent(present, columns.input()),
+                        columns.messages()));
     }
 
     private static @Nullable String ifPresent(ColumnNames present, @Nullable String name) {
-        return name != null && present.has(name) ? name : null;
+        return name != null && (present.has(name) || present.has(name.split("\\.", -1)[0])) ? name : null;
     }
 }

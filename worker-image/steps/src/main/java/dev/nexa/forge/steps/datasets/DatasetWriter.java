@@ -1,10 +1,5 @@
 package dev.nexa.forge.steps.datasets;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.json.Json;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -24,19 +19,25 @@ public final class DatasetWriter implements Closeable {
     static final String SPLIT = "split";
     static final String FLAGS = "audit_flags";
     static final String SOURCE = "source";
+    static final String SCORES = "scores";
 
     private static final List<Column> COLUMNS = List.of(
             new Column(
                     MESSAGES, "STRUCT(role VARCHAR, content VARCHAR)[]", "list<struct<role: string, content: string>>"),
             new Column(SPLIT, "VARCHAR", "string"),
             new Column(FLAGS, "STRUCT(kind VARCHAR, reason VARCHAR)[]", "list<struct<kind: string, reason: string>>"),
-            new Column(SOURCE, "VARCHAR", "string"));
+            new Column(SOURCE, "VARCHAR", "string"),
+            new Column(
+                    SCORES,
+                    "STRUCT(clarity DOUBLE, correctness DOUBLE, educational DOUBLE)",
+                    "struct<clarity: double, correctness: double, educational: double>"));
 
     private final Path file;
     private final Path staging;
     private final OutputStream lines;
     private long rows;
     private int longestLine;
+    private boolean scored;
 
     /** Rows wait on disk beside the file, which appears at {@link #finish}. */
     public DatasetWriter(Path file) throws IOException {
@@ -53,16 +54,8 @@ public final class DatasetWriter implements Closeable {
     }
 
     public void add(Row row) {
-        ObjectNode json = Json.object().put(SPLIT, row.split().label()).put(SOURCE, row.source());
-        ArrayNode messages = json.putArray(MESSAGES);
-        row.messages()
-                .forEach(turn -> messages.addObject().put("role", turn.role()).put("content", turn.content()));
-        ArrayNode flags = json.putArray(FLAGS);
-        row.flags()
-                .forEach(flag ->
-                        flags.addObject().put("kind", flag.kind().label()).put("reason", flag.reason()));
-        // By way of a String, half of a surrogate pair becomes "?"; as a JSON escape, DuckDB would refuse it.
-        byte[] line = (json + "\n").getBytes(UTF_8);
+        byte[] line = JsonLines.line(row);
+        scored |= row.scores() != null;
         try {
             lines.write(line);
         } catch (IOException e) {
@@ -74,7 +67,10 @@ public final class DatasetWriter implements Closeable {
 
     public DatasetManifest finish() throws IOException {
         lines.close();
-        String types = COLUMNS.stream()
+        List<Column> columns = COLUMNS.stream()
+                .filter(column -> scored || !column.name().equals(SCORES))
+                .toList();
+        String types = columns.stream()
                 .map(column -> "'" + column.name() + "': '" + column.sqlType() + "'")
                 .collect(Collectors.joining(", "));
         String copy = """
@@ -88,7 +84,7 @@ public final class DatasetWriter implements Closeable {
         } catch (SQLException e) {
             throw new IOException("cannot write " + file + ": " + e.getMessage(), e);
         }
-        List<DatasetManifest.Column> schema = COLUMNS.stream()
+        List<DatasetManifest.Column> schema = columns.stream()
                 .map(column -> new DatasetManifest.Column(column.name(), column.dtype()))
                 .toList();
         return new DatasetManifest(rows, new DatasetManifest.Schema(schema), null);

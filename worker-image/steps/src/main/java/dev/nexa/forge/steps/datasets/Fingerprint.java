@@ -6,20 +6,18 @@ import dev.nexa.forge.engine.text.Message;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.text.Normalizer;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Collectors;
 
 /** Stands for a text whatever its letter case and white space, in 16 bytes, so that millions fit in memory. */
 public record Fingerprint(long high, long low) {
     public static Fingerprint of(String text) {
-        return digest(plain(text));
+        return digest(PlainText.of(text));
     }
 
     public static Fingerprint of(List<Message> turns) {
         return digest(turns.stream()
-                .map(turn -> turn.role() + " " + plain(turn.content()))
+                .map(turn -> turn.role() + " " + PlainText.of(turn.content()))
                 .collect(Collectors.joining("\n")));
     }
 
@@ -28,25 +26,6 @@ public record Fingerprint(long high, long low) {
         return of(row.prompt().stream()
                 .filter(turn -> !turn.role().equals(Turns.SYSTEM))
                 .toList());
-    }
-
-    private static String plain(String text) {
-        String lower = Normalizer.normalize(text, Normalizer.Form.NFC).toLowerCase(Locale.ROOT);
-        StringBuilder plain = new StringBuilder(lower.length());
-        boolean gap = false;
-        for (int index = 0; index < lower.length(); index++) {
-            char character = lower.charAt(index);
-            if (Turns.isSpace(character)) {
-                gap = !plain.isEmpty();
-                continue;
-            }
-            if (gap) {
-                plain.append(' ');
-            }
-            plain.append(character);
-            gap = false;
-        }
-        return plain.toString();
     }
 
     private static Fingerprint digest(String text) {

@@ -11,7 +11,13 @@ public enum FlagKind {
     MISSING_ANSWER,
     OVERLAP,
     CONFLICT,
-    DUPLICATE;
+    DUPLICATE,
+    TOO_LONG,
+    BROKEN_ENCODING,
+    REPETITION,
+    SECRET,
+    PERSONAL_DATA,
+    NEAR_DUPLICATE;
 
     static Optional<FlagKind> of(String label) {
         return Arrays.stream(values())
@@ -23,7 +29,7 @@ public enum FlagKind {
         return name().toLowerCase(Locale.ROOT);
     }
 
-    /** Whether the fault is in the row itself, so that it shows without comparing rows. */
+    /** Whether the row is not a prompt with an answer, which shows without an audit. */
     public boolean structural() {
         return this == EMPTY || this == MALFORMED || this == MISSING_ANSWER;
     }

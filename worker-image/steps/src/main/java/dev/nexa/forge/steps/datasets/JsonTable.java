@@ -12,22 +12,36 @@ import org.jspecify.annotations.Nullable;
 
 /** JSON Lines, or an array of objects. */
 record JsonTable(TextFile text) implements Table {
-    /** Rows may leave out fields, so this reads them all. */
+    private interface RowReader {
+        void read(JsonParser parser, String place) throws IOException;
+    }
+
+    /** Rows may leave out fields, so this goes through them all. */
     @Override
     public List<String> columns() throws IOException {
         Set<String> names = new LinkedHashSet<>();
-        forEach(cells -> cells.values().fieldNames().forEachRemaining(names::add));
+        read((parser, place) -> {
+            while (parser.nextToken() != JsonToken.END_OBJECT) {
+                names.add(parser.currentName());
+                parser.nextToken();
+                parser.skipChildren();
+            }
+        });
         return List.copyOf(names);
     }
 
     @Override
     public void forEach(Consumer<Cells> action) throws IOException {
+        read((parser, place) -> action.accept(new Cells(LiteralJson.value(parser), place)));
+    }
+
+    private void read(RowReader reader) throws IOException {
         try (JsonParser parser = LiteralJson.parser(text.open())) {
             for (JsonToken token = next(parser); token != null; token = next(parser)) {
                 boolean outerArray = token == JsonToken.START_ARRAY
                         && parser.getParsingContext().getParent().inRoot();
                 if (!outerArray && token != JsonToken.END_ARRAY) {
-                    action.accept(row(parser));
+                    row(parser, reader);
                 }
             }
         }
@@ -41,13 +55,13 @@ record JsonTable(TextFile text) implements Table {
         }
     }
 
-    private Cells row(JsonParser parser) throws IOException {
+    private void row(JsonParser parser, RowReader reader) throws IOException {
         String place = text.file().line(parser.currentTokenLocation().getLineNr());
         if (parser.currentToken() != JsonToken.START_OBJECT) {
             throw DataFile.invalid(place, "a row must be a JSON object, such as {\"prompt\": …, \"response\": …}");
         }
         try {
-            return new Cells(LiteralJson.value(parser), place);
+            reader.read(parser, place);
         } catch (JsonProcessingException e) {
             String field = parser.getParsingContext().getCurrentName();
             throw DataFile.invalid(field == null ? place : place + ", at or after the field '" + field + "'", cause(e));

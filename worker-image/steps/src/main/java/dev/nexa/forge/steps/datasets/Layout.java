@@ -16,20 +16,35 @@ sealed interface Layout permits ChatLayout, PairLayout {
         boolean mapped = columns.prompt() != null || columns.response() != null;
         // A stage has already applied the mapping to what it stored, so repeating it on a later step is harmless.
         boolean stored = names.has(DatasetWriter.FLAGS);
-        if (names.has(DatasetWriter.MESSAGES) && (stored || !mapped)) {
-            return ChatLayout.of(names, stored ? null : columns.system());
+        if (stored && names.has(DatasetWriter.MESSAGES)) {
+            return ChatLayout.of(names, names.require(DatasetWriter.MESSAGES), null);
         }
-        return PairLayout.of(names, columns);
+        if (columns.messages() != null) {
+            return ChatLayout.of(names, names.require(columns.messages()), columns.system());
+        }
+        if (!mapped && names.has(DatasetWriter.MESSAGES)) {
+            return ChatLayout.of(names, names.require(DatasetWriter.MESSAGES), columns.system());
+        }
+        // A prompt column goes first: beside one, a conversation is as likely to be an id.
+        Optional<String> shareGpt =
+                mapped || PairLayout.hasPrompt(names) ? Optional.empty() : names.find("conversations", "conversation");
+        return shareGpt.isPresent()
+                ? ChatLayout.of(names, shareGpt.get(), columns.system())
+                : PairLayout.of(names, columns);
     }
 
     /** The text of a column that may be absent. */
     static String text(Table.Cells cells, Optional<String> column) {
-        JsonNode value = column.map(cells.values()::path).orElse(NullNode.instance);
+        JsonNode value = column.map(cells::value).orElse(NullNode.instance);
         if (value.isContainerNode()) {
             throw DataFile.invalid(
                     cells.place(),
-                    "the field '%s' holds %s where text is due"
-                            .formatted(column.orElseThrow(), value.isArray() ? "a list" : "an object"));
+                    "the field '%s' holds %s where text is due; `columns` can name a part of it, as in `%s.%s`"
+                            .formatted(
+                                    column.orElseThrow(),
+                                    value.isArray() ? "a list" : "an object",
+                                    column.orElseThrow(),
+                                    value.isArray() ? "0" : "NAME"));
         }
         return value.isTextual() ? value.textValue() : "";
     }

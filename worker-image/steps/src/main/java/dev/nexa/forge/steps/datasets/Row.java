@@ -2,16 +2,27 @@ package dev.nexa.forge.steps.datasets;
 
 import dev.nexa.forge.engine.text.Message;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One example, as a chat.
  *
  * @param source where it first came from: "tickets.csv line 12"
+ * @param scores null unless a judge gave them
  */
-public record Row(List<Message> messages, Split split, List<Flag> flags, String source) {
+public record Row(
+        List<Message> messages,
+        Split split,
+        List<Flag> flags,
+        String source,
+        @Nullable Scores scores) {
     public Row {
         messages = List.copyOf(messages);
         flags = List.copyOf(flags);
+    }
+
+    public Row(List<Message> messages, Split split, List<Flag> flags, String source) {
+        this(messages, split, flags, source, null);
     }
 
     /** A training row, flagged if its turns are not a prompt followed by an answer. */
@@ -21,7 +32,12 @@ public record Row(List<Message> messages, Split split, List<Flag> flags, String 
 
     /** Whether it has a well-formed prompt and an answer, as training and scoring need. It needs no audit to tell. */
     public boolean usable() {
-        return flags.stream().noneMatch(flag -> flag.kind().structural());
+        return flags.isEmpty() || flags.stream().noneMatch(flag -> flag.kind().structural());
+    }
+
+    /** Whether it has a well-formed prompt, with or without an answer. */
+    public boolean wellFormed() {
+        return flags.isEmpty() || !(has(FlagKind.EMPTY) || has(FlagKind.MALFORMED));
     }
 
     /** Every turn before the final answer. */
@@ -39,11 +55,15 @@ public record Row(List<Message> messages, Split split, List<Flag> flags, String 
     }
 
     public Row withSplit(Split other) {
-        return new Row(messages, other, flags, source);
+        return new Row(messages, other, flags, source, scores);
     }
 
     public Row withFlags(List<Flag> others) {
-        return new Row(messages, split, others, source);
+        return new Row(messages, split, others, source, scores);
+    }
+
+    public Row withScores(@Nullable Scores others) {
+        return new Row(messages, split, flags, source, others);
     }
 
     private boolean endsWithAnswer() {

@@ -17,5 +17,14 @@ interface Table {
      *
      * @param place the file and line, for messages
      */
-    record Cells(JsonNode values, String place) {}
+    record Cells(JsonNode values, String place) {
+        /** A column, or a path into one such as {@code answers.0.text}. */
+        JsonNode value(String column) {
+            JsonNode plain = values.path(column);
+            return plain.isMissingNode() && column.contains(".")
+                    ? values.at(
+                            "/" + column.replace("~", "~0").replace("/", "~1").replace('.', '/'))
+                    : plain;
+        }
+    }
 }

@@ -8,12 +8,13 @@ import java.util.Optional;
 final class Turns {
     static final String SYSTEM = "system";
     static final String USER = "user";
-    private static final String ASSISTANT = "assistant";
+    static final String ASSISTANT = "assistant";
 
     private Turns() {}
 
     static boolean blank(Message turn) {
-        return turn.content().chars().allMatch(Turns::isSpace);
+        String text = turn.content();
+        return text.isEmpty() || (isSpace(text.charAt(0)) && text.chars().allMatch(Turns::isSpace));
     }
 
     /** Includes the no-break and zero-width spaces that pasted text brings. */

@@ -1,38 +1,31 @@
 package dev.nexa.forge.steps.distill;
 
-import dev.nexa.forge.failures.FailureReason;
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
-import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetManifest;
-import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
-import dev.nexa.forge.steps.datasets.Flag;
-import dev.nexa.forge.steps.datasets.FlagKind;
-import dev.nexa.forge.steps.datasets.Row;
-import dev.nexa.forge.steps.datasets.Split;
-import dev.nexa.forge.steps.teachers.MeteredTeacher;
+import dev.nexa.forge.steps.datasets.RowFile;
 import dev.nexa.forge.steps.teachers.Teacher;
+import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** Makes training rows: drops what is flagged, has a teacher fill in missing answers, shuffles and splits. */
+/** Makes training rows: filters and mixes datasets, has a teacher answer, shuffles and splits. Rows wait on disk. */
 public final class DistillStep implements Step<DistillParams> {
-    private static final String TEACHER_FAILED = "teacher_failed";
+    private final Teacher.Source source;
 
-    private final Teacher.Source teachers;
-
+    @JsonInclude(JsonInclude.Include.NON_NULL)
     private record Result(
             String distilledDatasetId,
             String datasetUri,
@@ -41,90 +34,95 @@ public final class DistillStep implements Step<DistillParams> {
             long validationRows,
             long rowsRead,
             Map<String, Long> dropped,
+            Map<String, Integer> rowsByInput,
             long answersFilled,
-            long tokensGenerated) {}
+            long answersRewritten,
+            long rowsRedacted,
+            long tokensGenerated,
+            @Nullable String checkpointId,
+            @Nullable Object student) {}
 
-    public DistillStep(Teacher.Source teachers) {
-        this.teachers = teachers;
+    public DistillStep(Teacher.Source source) {
+        this.source = source;
     }
 
     @Override
     public StepResult run(DistillParams params, StepContext context) throws IOException, InterruptedException {
-        context.progress(Progress.of("reading"));
-        List<Row> read = DatasetReader.of(context.input("dataset").folder(), params.columns())
-                .readAll(context::log);
-        Map<String, Long> dropped = new LinkedHashMap<>();
-        List<Row> kept = new ArrayList<>(withoutFlagged(read, params.teacher() != null, dropped));
-        List<Row> unanswered = kept.stream().filter(row -> !row.usable()).toList();
-        kept.removeIf(row -> !row.usable());
-
-        Usage usage = Usage.NONE;
-        List<Row> filled = List.of();
-        String model = params.teacher();
-        if (model != null && !unanswered.isEmpty()) {
-            try (MeteredTeacher teacher = new MeteredTeacher(teachers.open(model, context))) {
-                filled = MissingAnswers.fill(unanswered, teacher, params, context);
-                usage = teacher.usage();
+        if (params.studentModel() != null) {
+            context.billTime(false);
+        }
+        Drops drops = new Drops();
+        Mix mix = new Mix(params, context, drops);
+        try (RowFile read = new RowFile(context.scratch());
+                RowFile answered = new RowFile(context.scratch())) {
+            Selection selection = new Selection(params, context, read, drops);
+            // Mixed first, so that the teacher is not paid for rows that are left out, and again for those that it
+            // loses.
+            Map<String, int[]> chosen = mix.of(selection.read(mix.inputs()));
+            Answering answering = new Answering(params, answered, drops);
+            Map<String, int[]> kept;
+            Usage tokens;
+            try (Teachers teachers = new Teachers(source, context)) {
+                kept = answering.all(read, chosen, teachers);
+                tokens = teachers.usage();
+                if (answered.size() == 0 || mix.lacksAnInput(kept)) {
+                    teachers.discardAnswers();
+                }
             }
-        }
-        kept.addAll(filled);
-        dropped.put(TEACHER_FAILED, (long) unanswered.size() - filled.size());
-        if (kept.isEmpty()) {
-            throw nothingLeft(read.size(), dropped);
-        }
+            if (answered.size()
+                    < chosen.values().stream()
+                            .mapToInt(indexes -> indexes.length)
+                            .sum()) {
+                kept = mix.of(kept);
+            }
+            int[] rows = kept.values().stream().flatMapToInt(Arrays::stream).toArray();
+            if (rows.length == 0) {
+                throw drops.nothingLeft("the " + selection.rowsRead() + " rows");
+            }
 
-        List<Row> rows = Splitter.split(kept, params.validationFraction(), params.seed());
-        long validationRows =
-                rows.stream().filter(row -> row.split() == Split.VALIDATION).count();
-        StepContext.Output output = context.output("dataset");
+            context.progress(Progress.of("splitting"));
+            Splitter splitter = new Splitter(answered, rows, params);
+            if (splitter.validationRows() == 0 && params.validationFraction() > 0 && rows.length > 1) {
+                context.log(
+                        "No row can be held back, as each is too like too many others. Raise `similarity`, or move text that all rows share into the system turn");
+            }
+            StepContext.Output output = context.output("dataset");
+            Map<String, Object> manifests = new HashMap<>(Map.of("dataset", write(splitter, output, context)));
+            Optional<StepResult> student = Student.train(params, output, context);
+            student.ifPresent(trained -> manifests.putAll(trained.manifests()));
+
+            Map<String, Integer> byInput = new LinkedHashMap<>();
+            kept.forEach((input, indexes) -> byInput.put(input, indexes.length));
+            Result result = new Result(
+                    output.id(),
+                    output.uri(),
+                    rows.length,
+                    rows.length - splitter.validationRows(),
+                    splitter.validationRows(),
+                    selection.rowsRead(),
+                    drops.counts(),
+                    byInput,
+                    answering.filled(rows),
+                    answering.rewritten(rows),
+                    answering.redacted(rows),
+                    tokens.tokensGenerated(),
+                    student.isEmpty() ? null : context.output("checkpoint").id(),
+                    student.map(StepResult::result).orElse(null));
+            return new StepResult(
+                    result,
+                    UsageBuilder.builder(tokens)
+                            .rowsProcessed(selection.rowsRead())
+                            .build(),
+                    manifests);
+        }
+    }
+
+    private static DatasetManifest write(Splitter splitter, StepContext.Output output, StepContext context)
+            throws IOException {
         context.progress(Progress.of("writing"));
-        DatasetManifest manifest = DatasetWriter.write(output.folder().resolve("sft.parquet"), rows);
-        Result result = new Result(
-                output.id(),
-                output.uri(),
-                rows.size(),
-                rows.size() - validationRows,
-                validationRows,
-                read.size(),
-                dropped,
-                filled.size(),
-                usage.tokensGenerated());
-        return new StepResult(
-                result, UsageBuilder.builder(usage).rowsProcessed(read.size()).build(), Map.of("dataset", manifest));
-    }
-
-    /** A row with several flags counts once, under the gravest, so that the counts add up. */
-    private static List<Row> withoutFlagged(List<Row> rows, boolean canFill, Map<String, Long> dropped) {
-        Arrays.stream(FlagKind.values()).forEach(kind -> dropped.put(kind.label(), 0L));
-        List<Row> kept = new ArrayList<>();
-        for (Row row : rows) {
-            row.flags().stream()
-                    .map(Flag::kind)
-                    .filter(kind -> !(canFill && kind == FlagKind.MISSING_ANSWER))
-                    .min(Comparator.naturalOrder())
-                    .ifPresentOrElse(kind -> dropped.merge(kind.label(), 1L, Long::sum), () -> kept.add(row));
+        try (DatasetWriter writer = new DatasetWriter(output.folder().resolve("sft.parquet"))) {
+            splitter.forEach(writer::add);
+            return writer.finish();
         }
-        return kept;
-    }
-
-    private static StepFailure nothingLeft(int read, Map<String, Long> dropped) {
-        if (read == 0) {
-            return new StepFailure(FailureReason.INVALID_DATA, "the dataset has no rows");
-        }
-        String message = "none of the " + read + " rows is left to train on; dropped: "
-                + dropped.entrySet().stream()
-                        .filter(count -> count.getValue() > 0)
-                        .map(count -> count.getValue() + " " + count.getKey())
-                        .collect(Collectors.joining(", "));
-        if (dropped.getOrDefault(TEACHER_FAILED, 0L) > 0) {
-            return new StepFailure(
-                    FailureReason.TEACHER_FAILED, message + ". If the answers were cut off, raise `max_answer_tokens`");
-        }
-        boolean unanswered = dropped.getOrDefault(FlagKind.MISSING_ANSWER.label(), 0L) > 0;
-        return new StepFailure(
-                FailureReason.INVALID_DATA,
-                unanswered
-                        ? message + ". Name the answers' column in `columns`, or a `teacher` to write them"
-                        : message);
     }
 }

@@ -1,46 +1,116 @@
 package dev.nexa.forge.steps.distill;
 
-import dev.nexa.forge.steps.datasets.Fingerprint;
+import com.carrotsearch.hppc.LongIntHashMap;
+import dev.nexa.forge.stages.DistillParams;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.RowDigest;
+import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.datasets.Shuffle;
 import dev.nexa.forge.steps.datasets.Split;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import dev.nexa.forge.steps.screening.NearDuplicates;
+import java.util.BitSet;
 import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
-/** Shuffles rows and holds some back. Rows with the same prompt stay on one side, or validation would reward recall. */
-final class Splitter {
-    private Splitter() {}
+/**
+ * Shuffles rows and holds some back. Rows that are nearly alike, or whose prompts are, form a group that stays on one
+ * side, or validation would reward recall. Rows are known here by their position in the chosen indexes.
+ */
+final class Splitter implements NearDuplicates.Pairs {
+    private final RowFile file;
+    private final int[] indexes;
+
+    /** Each row's way to the first row of its group. */
+    private final int[] parents;
+
+    private final BitSet heldBack = new BitSet();
+    private final int[] order;
 
     /** Data that brings its own validation rows keeps them, and the fraction is not used. */
-    static List<Row> split(List<Row> rows, double fraction, long seed) {
-        Map<Fingerprint, List<Row>> byPrompt = new LinkedHashMap<>();
-        rows.forEach(row -> byPrompt.computeIfAbsent(Fingerprint.ofQuestion(row), key -> new ArrayList<>())
-                .add(row));
-        List<List<Row>> groups = new ArrayList<>(byPrompt.values());
-        Random random = new Random(seed);
-        Collections.shuffle(groups, random);
-
-        // Any share above zero holds back at least one row, and none takes the last from training.
-        long room = fraction == 0 || anyHeldBack(rows)
-                ? 0
-                : Math.min(rows.size() - 1, Math.max(1, Math.round(rows.size() * fraction)));
-        List<Row> result = new ArrayList<>();
-        for (List<Row> group : groups) {
-            boolean fits = group.size() <= room;
-            if (fits) {
-                room -= group.size();
-            }
-            Split split = fits || anyHeldBack(group) ? Split.VALIDATION : Split.TRAIN;
-            group.forEach(row -> result.add(row.withSplit(split)));
+    Splitter(RowFile file, int[] indexes, DistillParams params) {
+        this.file = file;
+        this.indexes = indexes;
+        parents = IntStream.range(0, indexes.length).toArray();
+        BitSet given = group(params.similarity());
+        int[] sizes = new int[indexes.length];
+        for (int row = 0; row < indexes.length; row++) {
+            sizes[first(row)]++;
         }
-        Collections.shuffle(result, random);
-        return result;
+        Random random = new Random(params.seed());
+        int[] groups = Shuffle.of(
+                IntStream.range(0, sizes.length).filter(row -> sizes[row] > 0).toArray(), random);
+
+        BitSet heldGroups = new BitSet();
+        given.stream().forEach(row -> heldGroups.set(first(row)));
+        // Any share above zero holds back at least one row, and none takes the last from training.
+        double fraction = params.validationFraction();
+        long room = fraction == 0 || !given.isEmpty()
+                ? 0
+                : Math.min(indexes.length - 1, Math.max(1, Math.round(indexes.length * fraction)));
+        for (int group : groups) {
+            if (sizes[group] <= room) {
+                room -= sizes[group];
+                heldGroups.set(group);
+            }
+        }
+        IntStream.range(0, indexes.length)
+                .filter(row -> heldGroups.get(first(row)))
+                .forEach(heldBack::set);
+        order = Shuffle.of(IntStream.range(0, indexes.length).toArray(), random);
     }
 
-    private static boolean anyHeldBack(List<Row> rows) {
-        return rows.stream().anyMatch(row -> row.split() == Split.VALIDATION);
+    long validationRows() {
+        return heldBack.cardinality();
+    }
+
+    /** In their shuffled order. */
+    void forEach(Consumer<Row> action) {
+        for (int row : order) {
+            action.accept(file.get(indexes[row]).withSplit(heldBack.get(row) ? Split.VALIDATION : Split.TRAIN));
+        }
+    }
+
+    @Override
+    public boolean wants(int earlier, int later) {
+        return first(earlier) != first(later);
+    }
+
+    @Override
+    public void add(int earlier, int later, double similarity) {
+        int one = first(earlier);
+        int other = first(later);
+        parents[Math.max(one, other)] = Math.min(one, other);
+    }
+
+    /** Returns the rows that the data itself holds back. */
+    private BitSet group(double similarity) {
+        BitSet given = new BitSet();
+        NearDuplicates chats = new NearDuplicates(similarity);
+        NearDuplicates prompts = new NearDuplicates(similarity);
+        LongIntHashMap firstWithQuestion = new LongIntHashMap();
+        for (int position = 0; position < indexes.length; position++) {
+            Row row = file.get(indexes[position]);
+            given.set(position, row.split() == Split.VALIDATION);
+            RowDigest digest = RowDigest.of(row);
+            chats.add(position, digest.text());
+            if (firstWithQuestion.putIfAbsent(digest.question(), position)) {
+                prompts.add(position, digest.questionText());
+            } else {
+                add(firstWithQuestion.get(digest.question()), position, 1);
+            }
+        }
+        chats.find(this);
+        prompts.find(this);
+        return given;
+    }
+
+    private int first(int row) {
+        int at = row;
+        while (parents[at] != at) {
+            parents[at] = parents[parents[at]];
+            at = parents[at];
+        }
+        return at;
     }
 }

@@ -1,9 +1,13 @@
 package dev.nexa.forge.steps.generate;
 
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.stages.GenerateParams;
+import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -11,10 +15,9 @@ import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetManifest;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
-import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
-import dev.nexa.forge.steps.teachers.MeteredTeacher;
 import dev.nexa.forge.steps.teachers.Teacher;
+import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +28,7 @@ public final class GenerateStep implements Step<GenerateParams> {
     /** Several examples go into every request, and must leave the teacher room to write. */
     private static final int LONGEST_EXAMPLE = 2000;
 
-    private final Teacher.Source teachers;
+    private final Teacher.Source source;
 
     private record Result(
             String datasetId,
@@ -35,24 +38,28 @@ public final class GenerateStep implements Step<GenerateParams> {
             int topics,
             Map<String, Long> dropped) {}
 
-    public GenerateStep(Teacher.Source teachers) {
-        this.teachers = teachers;
+    public GenerateStep(Teacher.Source source) {
+        this.source = source;
     }
 
     @Override
     public StepResult run(GenerateParams params, StepContext context) throws IOException, InterruptedException {
         List<Row> examples = examples(params, context);
-        try (MeteredTeacher teacher =
-                new MeteredTeacher(teachers.open(java.util.Objects.requireNonNull(params.teacher()), context))) {
-            Generation generation = new Generation(params, examples, teacher, context);
-            List<Row> rows = generation.write();
-            StepContext.Output output = context.output("dataset");
-            DatasetManifest manifest = DatasetWriter.write(output.folder().resolve("raw.parquet"), rows);
-            Usage usage = teacher.usage();
+        TeacherChoice choice = new TeacherChoice(
+                TeacherChoice.TEACHER,
+                requireNonNullElse(params.teacher(), Catalogue.BUILT_IN_TEACHER),
+                params.teacherEndpoint());
+        StepContext.Output output = context.output("dataset");
+        try (Teachers teachers = new Teachers(source, context);
+                DatasetWriter writer = new DatasetWriter(output.folder().resolve("raw.parquet"))) {
+            Generation generation = new Generation(params, choice, examples, teachers, writer::add);
+            generation.write();
+            DatasetManifest manifest = writer.finish();
+            Usage usage = teachers.usage();
             Result result = new Result(
                     output.id(),
                     output.uri(),
-                    rows.size(),
+                    manifest.numRows(),
                     usage.tokensGenerated(),
                     generation.topicsUsed(),
                     generation.dropped());
@@ -63,6 +70,11 @@ public final class GenerateStep implements Step<GenerateParams> {
     private static List<Row> examples(GenerateParams params, StepContext context) throws IOException {
         Optional<StepContext.Input> input = context.findInput("examples");
         if (input.isEmpty()) {
+            if (params.promptTemplate() != null && params.promptTemplate().contains("{examples}")) {
+                throw new StepFailure(
+                        FailureReason.INVALID_SPEC,
+                        "`prompt_template` has {examples}, but the step has no `examples` input");
+            }
             return List.of();
         }
         List<Row> read =
@@ -82,7 +94,7 @@ public final class GenerateStep implements Step<GenerateParams> {
     }
 
     private static boolean fit(Row row) {
-        return (row.usable() || row.has(FlagKind.MISSING_ANSWER))
+        return row.wellFormed()
                 && row.prompt().stream().noneMatch(Message::fromAssistant)
                 && row.messages().stream()
                                 .mapToInt(turn -> turn.content().length())

@@ -1,15 +1,19 @@
 package dev.nexa.forge.steps.generate;
 
+import com.carrotsearch.hppc.LongHashSet;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.GenerateParams;
-import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepFailure;
-import dev.nexa.forge.steps.datasets.Fingerprint;
+import dev.nexa.forge.steps.datasets.PlainText;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.RowDigest;
 import dev.nexa.forge.steps.teachers.Teacher;
-import java.util.ArrayList;
+import dev.nexa.forge.steps.teachers.TeacherLine;
+import dev.nexa.forge.steps.teachers.Teachers;
+import java.io.IOException;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -18,61 +22,67 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 
-/** One job's writing, in rounds: topics, a prompt on each, then an answer to each prompt that is new. */
+/** One job's writing: a prompt on each topic in turn, and an answer to each prompt that is new. */
 final class Generation {
-    private static final int LARGEST_ROUND = 256;
-    private static final int SMALLEST_ROUND = 4;
+    private static final int SMALLEST_BATCH = 4;
+
     /** After this many prompts in a row that gave no row, the teacher has run dry. */
     private static final int PATIENCE = 48;
+
     /** Bounds the bill when a teacher gives a usable row only now and then. */
     private static final int MOST_TRIES_FOR_A_ROW = 10;
 
-    private final GenerateParams params;
-    private final Teacher teacher;
-    private final StepContext context;
+    private final int size;
+    private final String model;
+    private final Teachers teachers;
+    private final TeacherLine teacher;
     private final Requests requests;
     private final Topics topics = new Topics();
-    private final Set<Fingerprint> seen = new HashSet<>();
-    private final Set<Fingerprint> topicsUsed = new HashSet<>();
+    private final Consumer<Row> output;
+    private final LongHashSet seen = new LongHashSet();
+    private final Set<String> topicsUsed = new HashSet<>();
     private final Map<Drop, Long> drops = new EnumMap<>(Drop.class);
-    private final List<Row> rows = new ArrayList<>();
+    private int rows;
+    private long tries;
+    private int promptsDroppedInARow;
+    private int answersDroppedInARow;
 
     private enum Drop {
         DUPLICATE,
         CUT_OFF,
         UNUSABLE,
-        SURPLUS
+        SURPLUS,
+        NO_REPLY
     }
 
-    private record Draft(Optional<String> topic, String prompt) {}
-
-    Generation(GenerateParams params, List<Row> examples, Teacher teacher, StepContext context) {
-        this.params = params;
-        this.teacher = teacher;
-        this.context = context;
-        requests = new Requests(params, examples);
-        examples.forEach(example -> seen.add(Fingerprint.ofQuestion(example)));
-        Demonstration.PROMPTS.forEach(prompt -> seen.add(Fingerprint.of(List.of(Message.user(prompt)))));
+    Generation(GenerateParams params, TeacherChoice choice, List<Row> examples, Teachers teachers, Consumer<Row> output)
+            throws IOException, InterruptedException {
+        this.teachers = teachers;
+        this.output = output;
+        size = params.size();
+        model = choice.model();
+        teacher = teachers.open(choice);
+        requests = new Requests(params, examples, teacher);
+        examples.forEach(example -> seen.add(RowDigest.of(example).question()));
+        Demonstration.PROMPTS.forEach(this::isNew);
     }
 
-    List<Row> write() throws InterruptedException {
-        long tries = 0;
-        long triesSinceLastRow = 0;
-        while (rows.size() < params.size()) {
-            if (triesSinceLastRow >= PATIENCE || tries >= (long) MOST_TRIES_FOR_A_ROW * params.size() + PATIENCE) {
-                throw shortfall(tries);
-            }
-            int before = rows.size();
-            // A round costs much the same for a few more rows, and another round costs far more.
-            int count = (int) Math.min(LARGEST_ROUND, Math.max(SMALLEST_ROUND, (params.size() - before) * 4L / 3));
-            requests.chooseExamples();
-            answer(drafts(count));
-            tries += count;
-            triesSinceLastRow = rows.size() > before ? 0 : triesSinceLastRow + count;
+    void write() throws InterruptedException {
+        if (requests.wantsTopics()) {
+            topics.gather(size, requests, teacher, teachers);
         }
-        return rows;
+        report();
+        while (rows < size) {
+            draft();
+            if (teachers.expected() == 0) {
+                teachers.discardAnswers();
+                throw shortfall();
+            }
+            teachers.handleNext();
+        }
+        teachers.handleAll();
     }
 
     int topicsUsed() {
@@ -87,77 +97,93 @@ final class Generation {
         return counts;
     }
 
-    private List<Draft> drafts(int count) throws InterruptedException {
-        if (requests.wantsTopics()) {
-            List<Teacher.Request> lists = Stream.generate(topics::next)
-                    .limit((count + 3) / 4)
-                    .map(requests::topics)
-                    .toList();
-            topics.add(ask("choosing topics", lists));
+    /** Asks for prompts until those under way would be enough. Nothing that was paid for is abandoned on giving up. */
+    private void draft() {
+        long missing = (long) size - rows;
+        if (teachers.expected() >= missing || Math.max(promptsDroppedInARow, answersDroppedInARow) >= PATIENCE) {
+            return;
         }
-        List<Optional<String>> chosen =
-                Stream.generate(topics::next).limit(count).toList();
-        List<Teacher.Reply> replies =
-                ask("writing prompts", chosen.stream().map(requests::prompt).toList());
-        List<Draft> drafts = new ArrayList<>();
-        for (int index = 0; index < count; index++) {
-            Teacher.Reply reply = replies.get(index);
-            String prompt = Replies.unwrapped(reply.text());
-            if (reply.cutOff()) {
-                drop(Drop.CUT_OFF);
-            } else if (!requests.acceptsPrompt(prompt)) {
-                drop(Drop.UNUSABLE);
-            } else if (!seen.add(Fingerprint.of(List.of(Message.user(prompt))))) {
-                drop(Drop.DUPLICATE);
-            } else {
-                drafts.add(new Draft(chosen.get(index), prompt));
-            }
-        }
-        return drafts;
-    }
-
-    private void answer(List<Draft> drafts) throws InterruptedException {
-        List<Teacher.Reply> replies = ask(
-                "writing answers",
-                drafts.stream().map(draft -> requests.answer(draft.prompt())).toList());
-        for (int index = 0; index < drafts.size(); index++) {
-            Draft draft = drafts.get(index);
-            String answer = replies.get(index).text().strip();
-            if (replies.get(index).cutOff()) {
-                drop(Drop.CUT_OFF);
-            } else if (answer.isEmpty() || Fingerprint.of(answer).equals(Fingerprint.of(draft.prompt()))) {
-                drop(Drop.UNUSABLE);
-            } else if (rows.size() == params.size()) {
-                drop(Drop.SURPLUS);
-            } else {
-                String source = params.teacher() + " row " + (rows.size() + 1);
-                rows.add(Row.of(List.of(Message.user(draft.prompt()), Message.assistant(answer)), source));
-                draft.topic().map(Fingerprint::of).ifPresent(topicsUsed::add);
-            }
+        // The engine's batch takes much the same time for a few more rows, and another batch takes far more.
+        long wanted = teacher.outside() ? missing : Math.max(SMALLEST_BATCH, missing * 4 / 3);
+        while (teachers.expected() < Math.min(wanted, teachers.window())
+                && tries < (long) MOST_TRIES_FOR_A_ROW * size + PATIENCE) {
+            tries++;
+            Requests.Draft draft = requests.draft(topics.next());
+            teachers.expect(teacher.ask(draft.request()), reply -> takePrompt(draft, reply));
         }
     }
 
-    private List<Teacher.Reply> ask(String activity, List<Teacher.Request> batch) throws InterruptedException {
-        String label = "%s (%s of %s rows kept)".formatted(activity, rows.size(), params.size());
-        return teacher.ask(batch, done -> context.progress(Progress.of(label, done, batch.size(), "replies")));
+    private void takePrompt(Requests.Draft draft, Teacher.Reply reply) {
+        String prompt = Replies.unwrapped(reply.text());
+        promptsDroppedInARow++;
+        if (!reply.sound() || !requests.acceptsPrompt(prompt)) {
+            drop(fault(reply));
+        } else if (!isNew(prompt)) {
+            drop(Drop.DUPLICATE);
+        } else if (rows == size) {
+            drop(Drop.SURPLUS);
+        } else {
+            promptsDroppedInARow = 0;
+            teachers.expect(
+                    teacher.ask(requests.answer(draft, prompt), answer -> answers(prompt, answer)),
+                    answer -> takeAnswer(draft.topic(), prompt, answer));
+        }
+    }
+
+    private void takeAnswer(Optional<String> topic, String prompt, Teacher.Reply reply) {
+        if (!answers(prompt, reply)) {
+            answersDroppedInARow++;
+            drop(fault(reply));
+        } else if (rows == size) {
+            drop(Drop.SURPLUS);
+        } else {
+            answersDroppedInARow = 0;
+            rows++;
+            output.accept(Row.of(
+                    List.of(Message.user(prompt), Message.assistant(reply.text().strip())), model + " row " + rows));
+            topic.ifPresent(topicsUsed::add);
+            report();
+        }
+    }
+
+    private static boolean answers(String prompt, Teacher.Reply reply) {
+        String answer = PlainText.of(reply.text());
+        return reply.sound() && !answer.isEmpty() && !answer.equals(PlainText.of(prompt));
+    }
+
+    private boolean isNew(String prompt) {
+        return seen.add(
+                RowDigest.of(Row.of(List.of(Message.user(prompt)), model)).question());
+    }
+
+    private static Drop fault(Teacher.Reply reply) {
+        if (reply.equals(Teacher.Reply.NONE)) {
+            return Drop.NO_REPLY;
+        }
+        return reply.cutOff() ? Drop.CUT_OFF : Drop.UNUSABLE;
     }
 
     private void drop(Drop reason) {
         drops.merge(reason, 1L, Long::sum);
     }
 
-    private StepFailure shortfall(long tries) {
+    private void report() {
+        teachers.progress(Progress.of("writing", rows, size, "rows"));
+    }
+
+    private StepFailure shortfall() {
         return new StepFailure(
                 FailureReason.TEACHER_FAILED,
-                ("%s wrote only %s of %s distinct rows in %s tries: %s were duplicates, %s cut off and %s unusable. "
+                ("%s wrote only %s of %s distinct rows in %s tries: %s were duplicates, %s cut off, %s unusable and %s got no reply. "
                                 + "Ask for fewer rows, widen the domain, raise `max_answer_tokens` or choose a stronger teacher")
                         .formatted(
-                                params.teacher(),
-                                rows.size(),
-                                params.size(),
+                                model,
+                                rows,
+                                size,
                                 tries,
                                 drops.getOrDefault(Drop.DUPLICATE, 0L),
                                 drops.getOrDefault(Drop.CUT_OFF, 0L),
-                                drops.getOrDefault(Drop.UNUSABLE, 0L)));
+                                drops.getOrDefault(Drop.UNUSABLE, 0L),
+                                drops.getOrDefault(Drop.NO_REPLY, 0L)));
     }
 }

@@ -1,9 +1,13 @@
 package dev.nexa.forge.steps.generate;
 
+import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.steps.datasets.Fingerprint;
+import dev.nexa.forge.steps.screening.BrokenEncoding;
 import dev.nexa.forge.steps.teachers.Teacher;
-import java.util.ArrayDeque;
-import java.util.Deque;
+import dev.nexa.forge.steps.teachers.TeacherLine;
+import dev.nexa.forge.steps.teachers.Teachers;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -12,34 +16,71 @@ import java.util.Set;
 /** The distinct topics that a teacher has named, handed out by turns so that rows spread over them. */
 final class Topics {
     private static final int MOST_WORDS = 5;
+
     /** A small model's lists wander off the subject as they go on. */
     private static final int MOST_FROM_A_LIST = 5;
 
+    private static final int MOST_TOPICS = 200_000;
+    private static final int LISTS_OF_THE_DOMAIN = 8;
+
     private final Set<Fingerprint> seen = new HashSet<>();
-    private final Deque<String> queue = new ArrayDeque<>();
+    private final List<String> all = new ArrayList<>();
+    private int turn;
 
-    /** New topics go first. */
-    void add(List<Teacher.Reply> replies) {
-        for (Teacher.Reply reply : replies) {
-            List<String> items = List.of(reply.text().split("[,;\\n]", -1));
-            items.stream()
-                    .limit(Math.min(MOST_FROM_A_LIST, reply.cutOff() ? items.size() - 1 : items.size()))
-                    .map(item -> Replies.unwrapped(item).replaceAll("^and |[.?!]+$", ""))
-                    .filter(topic ->
-                            !topic.isBlank() && !topic.contains(":") && topic.split(" ", -1).length <= MOST_WORDS)
-                    .forEach(this::addIfNew);
-        }
-    }
-
-    private void addIfNew(String topic) {
-        if (seen.add(Fingerprint.of(topic))) {
-            queue.addFirst(topic);
+    /**
+     * Asks for the domain's topics, then for topics within those, and so on down, as asking for the domain's again
+     * soon gives the same ones. It stops at one topic for each row, or when a level adds less than one for each list.
+     */
+    void gather(int rows, Requests requests, TeacherLine teacher, Teachers teachers) throws InterruptedException {
+        int wanted = Math.min(rows, MOST_TOPICS);
+        List<Optional<String>> level = Collections.nCopies(LISTS_OF_THE_DOMAIN, Optional.empty());
+        int expanded = 0;
+        teachers.progress(Progress.of("choosing topics", 0, wanted, "topics"));
+        while (all.size() < wanted) {
+            int before = all.size();
+            int lists = Math.min(level.size(), (wanted - before + 3) / 4);
+            for (Optional<String> within : level.subList(0, lists)) {
+                teachers.makeRoom();
+                expanded += within.isPresent() ? 1 : 0;
+                teachers.expect(
+                        teacher.ask(
+                                requests.topics(within), reply -> !items(reply).isEmpty()),
+                        reply -> {
+                            items(reply).stream()
+                                    .filter(topic -> seen.add(Fingerprint.of(topic)))
+                                    .forEach(all::add);
+                            teachers.progress(
+                                    Progress.of("choosing topics", Math.min(all.size(), wanted), wanted, "topics"));
+                        });
+            }
+            teachers.handleAll();
+            // Only the domain's own lists are expected to repeat each other.
+            if (all.size() - before < (before == 0 ? 1 : lists)) {
+                return;
+            }
+            level = all.subList(expanded, all.size()).stream().map(Optional::of).toList();
         }
     }
 
     Optional<String> next() {
-        Optional<String> topic = Optional.ofNullable(queue.pollFirst());
-        topic.ifPresent(queue::addLast);
-        return topic;
+        if (all.isEmpty()) {
+            return Optional.empty();
+        }
+        turn %= all.size();
+        return Optional.of(all.get(turn++));
+    }
+
+    /** Of a list that was cut off, all but the last item are whole. */
+    private static List<String> items(Teacher.Reply reply) {
+        List<String> items = List.of(reply.text().split("[,;\\n]", -1));
+        return items.stream()
+                .limit(reply.cutOff() ? items.size() - 1 : items.size())
+                .map(item -> Replies.unwrapped(item).replaceAll("^and |^\\*\\*|[.?!*]+$", ""))
+                .filter(topic -> !topic.isBlank()
+                        && !topic.contains(":")
+                        && topic.split(" ", -1).length <= MOST_WORDS
+                        && BrokenEncoding.in(topic).isEmpty())
+                .limit(MOST_FROM_A_LIST)
+                .toList();
     }
 }

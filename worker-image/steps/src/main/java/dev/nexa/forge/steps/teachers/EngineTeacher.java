@@ -45,7 +45,7 @@ public final class EngineTeacher implements Teacher {
                 : model.generate(batch, done -> progress.accept(refused + done)).iterator();
         List<Reply> replies = new ArrayList<>();
         for (boolean asked : fits) {
-            replies.add(asked ? reply(completions.next()) : new Reply("", true, 0, 0));
+            replies.add(asked ? reply(completions.next()) : Reply.NONE);
         }
         return replies;
     }

@@ -3,13 +3,14 @@ package dev.nexa.forge.steps.teachers;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntConsumer;
 
 /** Counts a teacher's tokens, those of discarded replies too, since they cost the same. */
 public final class MeteredTeacher implements Teacher {
     private final Teacher teacher;
-    private long promptTokens;
-    private long completionTokens;
+    private final LongAdder promptTokens = new LongAdder();
+    private final LongAdder completionTokens = new LongAdder();
 
     public MeteredTeacher(Teacher teacher) {
         this.teacher = teacher;
@@ -19,16 +20,16 @@ public final class MeteredTeacher implements Teacher {
     public List<Reply> ask(List<Request> requests, IntConsumer progress) throws InterruptedException {
         List<Reply> replies = requests.isEmpty() ? List.of() : teacher.ask(requests, progress);
         for (Reply reply : replies) {
-            promptTokens += reply.promptTokens();
-            completionTokens += reply.completionTokens();
+            promptTokens.add(reply.promptTokens());
+            completionTokens.add(reply.completionTokens());
         }
         return replies;
     }
 
     public Usage usage() {
         return UsageBuilder.builder()
-                .tokensGenerated(completionTokens)
-                .tokensUsed(promptTokens)
+                .tokensGenerated(completionTokens.sum())
+                .tokensUsed(promptTokens.sum())
                 .build();
     }
 

@@ -56,10 +56,16 @@ public final class TrainStep implements Step<TrainParams> {
 
     @Override
     public StepResult run(TrainParams params, StepContext context) throws IOException, InterruptedException {
+        return train(params, context.input("dataset"), context);
+    }
+
+    /** Writes the context's {@code checkpoint} output. */
+    public static StepResult train(TrainParams params, StepContext.Input dataset, StepContext context)
+            throws IOException, InterruptedException {
         long start = System.nanoTime();
         CatalogueModel base = context.model(params.model());
         Recipe recipe = Recipe.of(params);
-        StepContext.Input dataset = context.input("dataset");
+
         StepContext.Output output = context.output("checkpoint");
         List<Row> rows = DatasetReader.of(dataset.folder(), params.columns()).readAll(context::log);
 
@@ -123,7 +129,7 @@ public final class TrainStep implements Step<TrainParams> {
         return new Result(
                 output.id(),
                 output.uri(),
-                output.uri().replaceFirst("/$", "") + "/" + TrainMetrics.FILE,
+                output.uriOf(TrainMetrics.FILE),
                 metrics.finalLoss(),
                 metrics.tokensPerSecond(),
                 gpuHours,

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -83,6 +84,7 @@ class DatasetReaderTest {
                 "id,question,answer\n1,Q,A",
                 "instruction,input,output\nQ,,A",
                 "input,output\nQ,A",
+                "{\"conversations\":[{\"from\":\"human\",\"value\":\"Q\"},{\"from\":\"gpt\",\"value\":\"A\"}]}",
                 "messages\n\"[{\"\"role\"\":\"\"user\"\",\"\"content\"\":\"\"Q\"\"},{\"\"role\"\":\"\"assistant\"\",\"\"content\"\":\"\"A\"\"}]\"",
                 "{\"messages\":[{\"role\":\"User\",\"content\":[{\"text\":\"Q\"}]},{\"role\":\"assistant\",\"content\":\"A\"}]}"
             })
@@ -108,6 +110,24 @@ class DatasetReaderTest {
 
         assertThat(chats(new Columns("ticket_text", "label", "rules")))
                 .containsExactly(List.of(Message.system("S"), Message.user("Q"), Message.assistant("A")));
+    }
+
+    @Test
+    void mapsNestedFields() throws IOException {
+        write("data.jsonl", "{\"ask\": \"Q\", \"cases\": [{\"in\": \"I\", \"out\": 1.10}]}");
+
+        assertThat(chats(new Columns("ask", "cases.0.out", null, "cases.0.in", null)))
+                .containsExactly(pair("Q\n\nI", "1.10"));
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {"lines.txt|One, two.;;007", "table.csv|id,text;1,\"One, two.\";2,007"})
+    void readsPlainTextAsPromptsWithoutAnswers(String name, String lines) throws IOException {
+        write(name, lines.replace(';', '\n'));
+
+        assertThat(chats(null)).containsExactly(List.of(Message.user("One, two.")), List.of(Message.user("007")));
     }
 
     @Test

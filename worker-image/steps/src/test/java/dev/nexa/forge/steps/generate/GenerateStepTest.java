@@ -98,6 +98,20 @@ class GenerateStepTest {
     }
 
     @Test
+    void fillsTheUsersTemplate() throws Exception {
+        FakeTeacher teacher = teacher(number -> "Riddle " + number);
+
+        generate(
+                teacher,
+                "\"size\": 2, \"domain\": \"sky\", \"prompt_template\": \"Write a $1 riddle on {topic} in {domain}.\"");
+
+        assertThat(teacher.requests)
+                .extracting(FakeTeacher::lastTurn)
+                .contains("Write a $1 riddle on comets in sky.", "Write a $1 riddle on moons in sky.");
+        assertThat(rows()).extracting(row -> row.prompt().get(0).content()).containsExactly("Riddle 0", "Riddle 1");
+    }
+
+    @Test
     void theSeedFixesEveryRequest() throws Exception {
         List<List<Teacher.Request>> runs = new ArrayList<>();
         for (int seed : new int[] {1, 1, 2}) {

@@ -1,0 +1,73 @@
+package dev.nexa.forge.steps.audit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.formats.ModelFiles;
+import dev.nexa.forge.engine.text.ChatFormat;
+import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.models.ModelCache;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Measures rows as training would, with a model's template and tokenizer and without its weights. */
+final class TokenLimit implements AutoCloseable {
+    /** More than any template puts around one turn. */
+    private static final int TOKENS_AROUND_A_TURN = 32;
+
+    private final String model;
+    private final ChatFormat format;
+    private final int limit;
+    private final int opening;
+
+    TokenLimit(String model, @Nullable Integer maxLength, StepContext context) throws InterruptedException {
+        this.model = model;
+        try {
+            ModelFiles files = ModelFiles.open(new ModelCache(System.getenv()).locate(context.model(model), context));
+            format = ChatFormat.of(files.tokenizer());
+            limit = Math.min(
+                    requireNonNullElse(maxLength, Integer.MAX_VALUE),
+                    files.config().contextLength());
+            opening = format.prompt(List.of(Message.user("?"))).length;
+        } catch (EngineException e) {
+            throw new StepFailure(
+                    FailureReason.MODEL_UNAVAILABLE,
+                    "cannot load the tokenizer of " + model + ": " + e.getMessage(),
+                    e);
+        }
+    }
+
+    /** Says by how much a well-formed row is too long, if it is. */
+    Optional<String> excess(Row row) {
+        // A token is at least one byte, so most rows need no counting.
+        long bound = opening
+                + row.messages().stream()
+                        .mapToLong(turn ->
+                                TOKENS_AROUND_A_TURN + (long) turn.content().getBytes(UTF_8).length)
+                        .sum();
+        if (bound <= limit) {
+            return Optional.empty();
+        }
+        try {
+            int tokens = row.usable()
+                    ? format.tokenizer().encode(format.template().transcript(row.messages())).length
+                    : format.prompt(row.prompt()).length;
+            return tokens > limit
+                    ? Optional.of("it has " + tokens + " tokens of " + model + ", and the limit is " + limit)
+                    : Optional.empty();
+        } catch (EngineException e) {
+            throw new StepFailure(FailureReason.INVALID_DATA, row.source() + ": " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public void close() {
+        format.close();
+    }
+}

@@ -1,0 +1,150 @@
+package dev.nexa.forge.steps.datasets;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.carrotsearch.hppc.LongArrayList;
+import dev.nexa.forge.engine.text.Message;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A list of rows on disk, which takes 8 bytes of memory for each. All are added before the first is read. */
+public final class RowFile implements Closeable {
+    private static final int READ_AHEAD = 1 << 18;
+    private static final List<Split> SPLITS = List.of(Split.values());
+    private static final List<FlagKind> KINDS = List.of(FlagKind.values());
+
+    private final FileChannel file;
+    private final LongArrayList offsets = LongArrayList.from(0);
+    private ByteBuffer unwritten = ByteBuffer.allocate(READ_AHEAD);
+    private long written;
+    private ByteBuffer ahead = ByteBuffer.allocate(0);
+    private long aheadOffset;
+    private int following;
+
+    public RowFile(Path scratch) throws IOException {
+        file = FileChannel.open(
+                Files.createTempFile(scratch, "rows", ""),
+                StandardOpenOption.READ,
+                StandardOpenOption.WRITE,
+                StandardOpenOption.DELETE_ON_CLOSE);
+    }
+
+    /** Returns the row's index. */
+    public int add(Row row) {
+        putText(row.source());
+        room(Integer.BYTES).putInt(row.messages().size());
+        for (Message turn : row.messages()) {
+            putText(turn.role());
+            putText(turn.content());
+        }
+        room(2 * Integer.BYTES)
+                .putInt(SPLITS.indexOf(row.split()))
+                .putInt(row.flags().size());
+        for (Flag flag : row.flags()) {
+            room(Integer.BYTES).putInt(KINDS.indexOf(flag.kind()));
+            putText(flag.reason());
+        }
+        if (row.scores() != null) {
+            row.scores().values().forEach(score -> room(Double.BYTES).putDouble(score));
+        }
+        offsets.add(written + unwritten.position());
+        return size() - 1;
+    }
+
+    public int size() {
+        return offsets.size() - 1;
+    }
+
+    public Row get(int index) {
+        ByteBuffer bytes = bytesOf(index);
+        String source = text(bytes);
+        List<Message> messages = new ArrayList<>();
+        for (int left = bytes.getInt(); left > 0; left--) {
+            messages.add(new Message(text(bytes), text(bytes)));
+        }
+        Split split = SPLITS.get(bytes.getInt());
+        List<Flag> flags = new ArrayList<>();
+        for (int left = bytes.getInt(); left > 0; left--) {
+            flags.add(new Flag(KINDS.get(bytes.getInt()), text(bytes)));
+        }
+        Scores scores =
+                bytes.hasRemaining() ? new Scores(bytes.getDouble(), bytes.getDouble(), bytes.getDouble()) : null;
+        return new Row(messages, split, flags, source, scores);
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+
+    /** Reads ahead for a caller that goes in order, and keeps that while it looks up other rows in between. */
+    private ByteBuffer bytesOf(int index) {
+        long start = offsets.get(index);
+        int length = Math.toIntExact(offsets.get(index + 1) - start);
+        if (start < aheadOffset || start + length > aheadOffset + ahead.limit()) {
+            flush();
+            if (index != following) {
+                following = index + 1;
+                return read(start, length);
+            }
+            ahead = read(start, (int) Math.min(written - start, Math.max(length, READ_AHEAD)));
+            aheadOffset = start;
+        }
+        following = index + 1;
+        return ahead.slice((int) (start - aheadOffset), length);
+    }
+
+    private ByteBuffer read(long start, int length) {
+        ByteBuffer bytes = ByteBuffer.allocate(length);
+        try {
+            while (bytes.hasRemaining()) {
+                if (file.read(bytes, start + bytes.position()) < 0) {
+                    throw new IOException("the file of rows is shorter than what was written to it");
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.flip();
+    }
+
+    private void putText(String text) {
+        byte[] bytes = text.getBytes(UTF_8);
+        room(Integer.BYTES + bytes.length).putInt(bytes.length).put(bytes);
+    }
+
+    private static String text(ByteBuffer buffer) {
+        byte[] bytes = new byte[buffer.getInt()];
+        buffer.get(bytes);
+        return new String(bytes, UTF_8);
+    }
+
+    private ByteBuffer room(int bytes) {
+        if (unwritten.remaining() < bytes) {
+            flush();
+        }
+        if (unwritten.capacity() < bytes) {
+            unwritten = ByteBuffer.allocate(bytes);
+        }
+        return unwritten;
+    }
+
+    private void flush() {
+        try {
+            for (unwritten.flip(); unwritten.hasRemaining(); ) {
+                written += file.write(unwritten, written);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        unwritten.clear();
+    }
+}

@@ -1,0 +1,209 @@
+package dev.nexa.forge.steps.distill;
+
+import static java.util.Objects.requireNonNull;
+
+import com.carrotsearch.hppc.IntArrayList;
+import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.DistillParams;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.steps.datasets.PlainText;
+import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.screening.SensitiveText;
+import dev.nexa.forge.steps.teachers.Judge;
+import dev.nexa.forge.steps.teachers.Teacher;
+import dev.nexa.forge.steps.teachers.TeacherLine;
+import dev.nexa.forge.steps.teachers.Teachers;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.SplittableRandom;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Gives each row its final text: redacted, answered by the teacher where that is due, and passed by the judge. */
+final class Answering {
+    private static final double CANDIDATE_TEMPERATURE = 0.8;
+
+    private final DistillParams params;
+    private final RowFile output;
+    private final Drops drops;
+    private final BitSet filled = new BitSet();
+    private final BitSet rewritten = new BitSet();
+    private final BitSet redacted = new BitSet();
+    private @Nullable TeacherLine teacher;
+    private Judge.@Nullable RowJudge judge;
+
+    Answering(DistillParams params, RowFile output, Drops drops) {
+        this.params = params;
+        this.output = output;
+        this.drops = drops;
+    }
+
+    /** Takes each input's indexes in {@code rows}, and gives those in the output. */
+    Map<String, int[]> all(RowFile rows, Map<String, int[]> chosen, Teachers teachers)
+            throws IOException, InterruptedException {
+        long total =
+                chosen.values().stream().mapToLong(indexes -> indexes.length).sum();
+        AtomicLong done = new AtomicLong();
+        teachers.progress(Progress.of("distilling", 0, total, "rows"));
+        Map<String, IntArrayList> kept = new LinkedHashMap<>();
+        for (Map.Entry<String, int[]> input : chosen.entrySet()) {
+            IntArrayList indexes = new IntArrayList();
+            kept.put(input.getKey(), indexes);
+            for (int index : input.getValue()) {
+                Row original = rows.get(index);
+                // Before any model sees it.
+                Row masked = redacted(original);
+                CompletableFuture<Optional<Row>> result =
+                        finished(masked, new SplittableRandom(params.seed() + index), teachers);
+                Consumer<Optional<Row>> handler = row -> {
+                    keep(original, masked, row).ifPresent(indexes::add);
+                    teachers.progress(Progress.of("distilling", done.incrementAndGet(), total, "rows"));
+                };
+                // A row that needs no model takes no room in the window, which would leave the teacher idle.
+                if (asks(masked)) {
+                    teachers.expect(result, handler);
+                    teachers.makeRoom();
+                } else {
+                    handler.accept(result.join());
+                }
+            }
+        }
+        teachers.handleAll();
+        Map<String, int[]> all = new LinkedHashMap<>();
+        kept.forEach((input, indexes) -> all.put(input, indexes.toArray()));
+        return all;
+    }
+
+    long filled(int[] rows) {
+        return Arrays.stream(rows).filter(filled::get).count();
+    }
+
+    long rewritten(int[] rows) {
+        return Arrays.stream(rows).filter(rewritten::get).count();
+    }
+
+    long redacted(int[] rows) {
+        return Arrays.stream(rows).filter(redacted::get).count();
+    }
+
+    private boolean needsAnswer(Row row) {
+        return params.rewrite() || !row.usable();
+    }
+
+    private boolean needsScores(Row row) {
+        return params.judge() != null && (needsAnswer(row) || (params.minScores() != null && row.scores() == null));
+    }
+
+    private boolean asks(Row row) {
+        return needsAnswer(row) || needsScores(row);
+    }
+
+    /** Empty if the teacher gave no sound answer. The models are opened for the first row that needs them. */
+    private CompletableFuture<Optional<Row>> finished(Row row, SplittableRandom seeds, Teachers teachers)
+            throws IOException, InterruptedException {
+        if (judge == null && needsScores(row)) {
+            judge = Judge.ofRows(teachers.open(
+                    new TeacherChoice(TeacherChoice.JUDGE, requireNonNull(params.judge()), params.judgeEndpoint())));
+        }
+        if (!needsAnswer(row)) {
+            return needsScores(row)
+                    ? scored(row, seeds.nextLong())
+                    : CompletableFuture.completedFuture(Optional.of(row));
+        }
+        if (teacher == null) {
+            teacher = teachers.open(new TeacherChoice(
+                    TeacherChoice.TEACHER, requireNonNull(params.teacher()), params.teacherEndpoint()));
+        }
+        CompletableFuture<Optional<Row>> best = CompletableFuture.completedFuture(Optional.empty());
+        for (int candidate = 0; candidate < params.bestOf(); candidate++) {
+            long seed = seeds.nextLong();
+            // The likeliest answer is always among them, and wins a tie.
+            Teacher.Request request = new Teacher.Request(
+                    row.prompt(), params.maxAnswerTokens(), candidate == 0 ? 0 : CANDIDATE_TEMPERATURE, seed);
+            best = best.thenCombine(
+                    teacher.ask(request, Teacher.Reply::sound).thenCompose(reply -> candidate(row, reply, seed)),
+                    Answering::better);
+        }
+        return best;
+    }
+
+    private CompletableFuture<Optional<Row>> candidate(Row row, Teacher.Reply reply, long seed) {
+        Row answered = new Row(
+                Stream.concat(
+                                row.prompt().stream(),
+                                Stream.of(Message.assistant(reply.text().strip())))
+                        .toList(),
+                row.split(),
+                List.of(),
+                row.source());
+        if (!reply.sound() || PlainText.of(reply.text()).isEmpty()) {
+            return CompletableFuture.completedFuture(Optional.empty());
+        }
+        return params.judge() == null
+                ? CompletableFuture.completedFuture(Optional.of(answered))
+                : scored(answered, seed);
+    }
+
+    private CompletableFuture<Optional<Row>> scored(Row row, long seed) {
+        return requireNonNull(judge)
+                .score(row.messages(), seed)
+                .thenApply(scores -> Optional.of(row.withScores(scores.orElse(null))));
+    }
+
+    private static Optional<Row> better(Optional<Row> first, Optional<Row> second) {
+        return rank(second) > rank(first) ? second : first;
+    }
+
+    private static double rank(Optional<Row> candidate) {
+        return candidate
+                .map(row -> row.scores() == null ? 0 : row.scores().mean())
+                .orElse(-1.0);
+    }
+
+    private OptionalInt keep(Row original, Row masked, Optional<Row> result) {
+        Optional<String> fault =
+                result.isEmpty() ? Optional.of(Drops.TEACHER_FAILED) : judgesFault(masked, result.get());
+        if (fault.isPresent()) {
+            drops.add(fault.get(), 1);
+            return OptionalInt.empty();
+        }
+        Row row = needsAnswer(masked) ? redacted(result.orElseThrow()) : result.orElseThrow();
+        // Without flags, or train would drop what `drop` has let through.
+        int index = output.add(row.withFlags(List.of()));
+        filled.set(index, !original.usable());
+        rewritten.set(index, original.usable() && params.rewrite());
+        redacted.set(index, !original.equals(masked) || !row.equals(result.orElseThrow()));
+        return OptionalInt.of(index);
+    }
+
+    /** Without a judge, the audit's scores were applied when the row was read. */
+    private Optional<String> judgesFault(Row asked, Row row) {
+        if (params.judge() == null) {
+            return Optional.empty();
+        }
+        return needsScores(asked) && row.scores() == null
+                ? Optional.of(Drops.JUDGE_FAILED)
+                : Selection.scoreFault(row.scores(), params.minScores());
+    }
+
+    private Row redacted(Row row) {
+        if (!params.redact()) {
+            return row;
+        }
+        List<Message> masked = row.messages().stream()
+                .map(turn -> new Message(turn.role(), SensitiveText.redact(turn.content())))
+                .toList();
+        return new Row(masked, row.split(), row.flags(), row.source(), row.scores());
+    }
+}

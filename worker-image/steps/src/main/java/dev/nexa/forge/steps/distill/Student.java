@@ -1,0 +1,34 @@
+package dev.nexa.forge.steps.distill;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.DistillParams;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.train.TrainStep;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Trains the student on what was distilled, as a train step would. */
+final class Student {
+    private Student() {}
+
+    static Optional<StepResult> train(DistillParams params, StepContext.Output distilled, StepContext context)
+            throws IOException, InterruptedException {
+        String model = params.studentModel();
+        if (model == null) {
+            return Optional.empty();
+        }
+        ObjectNode settings = Json.object();
+        Stream.of(context.model(model).trainDefaults(), params.studentParams())
+                .flatMap(given -> Json.orEmpty(given).propertyStream())
+                .forEach(setting -> settings.set(setting.getKey(), setting.getValue()));
+        context.billTime(true);
+        return Optional.of(TrainStep.train(
+                Stages.TRAIN.read(settings.put("model", model)),
+                new StepContext.Input(distilled.id(), distilled.folder()),
+                context));
+    }
+}

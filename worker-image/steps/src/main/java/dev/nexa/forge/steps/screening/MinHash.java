@@ -1,0 +1,70 @@
+package dev.nexa.forge.steps.screening;
+
+import java.util.Arrays;
+
+/**
+ * The signature of a text's runs of five characters. Two texts agree in a share of the components that estimates their
+ * Jaccard similarity.
+ *
+ * <p>This is the fast similarity sketch of Dahlgaard, Knudsen and Thorup. In each round every run competes for one
+ * component, until all are taken. That hashes a run two or three times, where plain MinHash does so for each component.
+ */
+final class MinHash {
+    static final int COMPONENTS = 128;
+
+    private static final int SHINGLE = 5;
+    private static final int COMPONENT_SHIFT = Long.SIZE - Integer.numberOfTrailingZeros(COMPONENTS);
+    private static final long ODD = 0x9E3779B97F4A7C15L;
+
+    private MinHash() {}
+
+    /** One byte for each component. */
+    static byte[] of(String text) {
+        long[] shingles = shingles(text);
+        long[] least = new long[COMPONENTS];
+        Arrays.fill(least, Long.MAX_VALUE);
+        for (long round = 0; hasGap(least); round++) {
+            for (long shingle : shingles) {
+                long hash = mix(shingle + round * ODD);
+                int component = (int) (hash >>> COMPONENT_SHIFT);
+                // An earlier round always wins.
+                least[component] = Math.min(least[component], (round << Integer.SIZE) | (hash & 0xFFFFFFFFL));
+            }
+        }
+        byte[] signature = new byte[COMPONENTS];
+        for (int component = 0; component < COMPONENTS; component++) {
+            signature[component] = (byte) least[component];
+        }
+        return signature;
+    }
+
+    /** SplitMix64's finalizer. */
+    static long mix(long value) {
+        long mixed = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
+        mixed = (mixed ^ (mixed >>> 27)) * 0x94D049BB133111EBL;
+        return mixed ^ (mixed >>> 31);
+    }
+
+    private static boolean hasGap(long[] least) {
+        for (long value : least) {
+            if (value == Long.MAX_VALUE) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** A shorter text is one run. */
+    private static long[] shingles(String text) {
+        int length = Math.min(SHINGLE, text.length());
+        long[] shingles = new long[text.length() - length + 1];
+        for (int start = 0; start < shingles.length; start++) {
+            long packed = 0;
+            for (int index = start; index < start + length; index++) {
+                packed = packed * ODD + text.charAt(index);
+            }
+            shingles[start] = mix(packed);
+        }
+        return shingles;
+    }
+}

@@ -1,0 +1,144 @@
+package dev.nexa.forge.steps.teachers;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.protocol.TeacherProtocol.Call;
+import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** A model at an OpenAI-compatible endpoint. It tries each request again, and tells a bad request from a dead teacher. */
+final class GatewayTeacher implements Teacher {
+    static final Duration FIRST_PAUSE = Duration.ofMillis(100);
+
+    /** With pauses that double, they outlast an outage of about 40 seconds. */
+    private static final int MOST_TRIES = 10;
+
+    private static final Duration BUSY_PATIENCE = Duration.ofMinutes(20);
+    private static final int MOST_LOST_IN_A_ROW = 8;
+    private static final int MOST_REJECTED_AT_THE_START = 32;
+    private static final int LOGGED_FAULTS = 10;
+
+    private final TeacherChoice choice;
+    private final TeacherGateway gateway;
+    private final StepContext context;
+    private final Duration firstPause;
+    private final @Nullable String apiKey;
+    private final int concurrency;
+    private final AtomicInteger lostInARow = new AtomicInteger();
+    private final AtomicInteger faults = new AtomicInteger();
+    private volatile boolean everAnswered;
+    private volatile long lastAnswer = System.nanoTime();
+
+    GatewayTeacher(TeacherChoice choice, TeacherGateway gateway, StepContext context, Duration firstPause)
+            throws InterruptedException {
+        this.gateway = gateway;
+        this.choice = choice;
+        this.context = context;
+        this.firstPause = firstPause;
+        String variable = choice.endpoint() == null ? null : choice.endpoint().keyVariable();
+        apiKey = variable == null
+                ? null
+                : context.secret(variable)
+                        .orElseThrow(() -> new StepFailure(
+                                FailureReason.SECRET_MISSING,
+                                "none of the step's `secrets` has " + variable + ", the key of the " + choice.role()));
+        concurrency = gateway.concurrency(choice.role());
+    }
+
+    @Override
+    public OptionalInt concurrency() {
+        return OptionalInt.of(concurrency);
+    }
+
+    @Override
+    public List<Reply> ask(List<Request> requests, IntConsumer progress) throws InterruptedException {
+        List<Reply> replies = new ArrayList<>();
+        for (Request request : requests) {
+            replies.add(ask(new Call(request.question(), apiKey)));
+            progress.accept(replies.size());
+        }
+        return replies;
+    }
+
+    @Override
+    public void close() {
+        if (faults.get() > LOGGED_FAULTS) {
+            context.log(choice.model() + ": " + faults + " calls in all gave no answer");
+        }
+    }
+
+    private Reply ask(Call call) throws InterruptedException {
+        long asked = System.nanoTime();
+        int failures = 0;
+        for (int calls = 0; ; calls++) {
+            Outcome outcome = gateway.ask(choice.role(), call);
+            if (outcome.answer() != null) {
+                everAnswered = true;
+                lastAnswer = System.nanoTime();
+                lostInARow.set(0);
+                return Reply.of(outcome.answer());
+            }
+            if (faults.incrementAndGet() <= LOGGED_FAULTS) {
+                context.log(choice.model() + ": " + outcome.cause());
+            }
+            switch (outcome.status()) {
+                case REJECTED -> {
+                    return rejected(outcome);
+                }
+                case FAILED -> failures++;
+                case BUSY -> requireHope(outcome, asked);
+                default -> throw failure("cannot be used", outcome);
+            }
+            if (failures == MOST_TRIES) {
+                return lost(outcome);
+            }
+            pause(outcome, Math.min(calls, MOST_TRIES - 2));
+        }
+    }
+
+    private Reply rejected(Outcome outcome) {
+        if (!everAnswered && lostInARow.incrementAndGet() >= MOST_REJECTED_AT_THE_START) {
+            throw failure("refuses every request", outcome);
+        }
+        return Reply.NONE;
+    }
+
+    private Reply lost(Outcome outcome) {
+        if (!everAnswered || lostInARow.incrementAndGet() >= MOST_LOST_IN_A_ROW) {
+            throw failure("gave no answer in " + MOST_TRIES + " tries", outcome);
+        }
+        return Reply.NONE;
+    }
+
+    /** Being told to wait is no fault of a request's, so it uses up none of its tries while others get through. */
+    private void requireHope(Outcome outcome, long asked) {
+        long now = System.nanoTime();
+        double silence = Math.min(now - asked, now - lastAnswer) / 1e9;
+        if (silence + outcome.retryAfterSec() > BUSY_PATIENCE.toSeconds()) {
+            throw failure("takes no request for over " + BUSY_PATIENCE.toMinutes() + " minutes", outcome);
+        }
+    }
+
+    /** At random within a range, so that requests that failed together do not come back together. */
+    private void pause(Outcome outcome, int doublings) throws InterruptedException {
+        double backoff = (firstPause.toMillis() << doublings)
+                * ThreadLocalRandom.current().nextDouble(0.5, 1);
+        double asked = Math.min(outcome.retryAfterSec() * 1000, (double) BUSY_PATIENCE.toMillis());
+        Thread.sleep((long) Math.ceil(Math.max(backoff, asked)));
+    }
+
+    private StepFailure failure(String what, Outcome outcome) {
+        return new StepFailure(
+                FailureReason.TEACHER_FAILED,
+                "the %s %s %s: %s".formatted(choice.role(), choice.model(), what, outcome.cause()));
+    }
+}

@@ -1,0 +1,140 @@
+package dev.nexa.forge.steps.teachers;
+
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.steps.StepContext;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/**
+ * A step's teachers and judges, and what it has asked them. Replies are handled on the step's thread in the order of
+ * asking, however they arrive. What a step asks next thus depends only on the answers, and so an attempt that starts
+ * again makes the same requests and finds them in the journal.
+ */
+public final class Teachers implements AutoCloseable {
+    /** Far more than any teacher takes at once, so that the others go on while the oldest request stalls. */
+    private static final int OUTSIDE_WINDOW = 4096;
+
+    private static final int ENGINE_WINDOW = 256;
+
+    private final Teacher.Source source;
+    private final StepContext context;
+    private final Map<List<Object>, TeacherLine> lines = new LinkedHashMap<>();
+    private final Deque<Expected<?>> backlog = new ArrayDeque<>();
+    private final Semaphore news = new Semaphore(0);
+    private String activity = "asking";
+
+    private record Expected<T>(CompletableFuture<T> result, Consumer<T> handler) {
+        void handle() {
+            handler.accept(result.join());
+        }
+    }
+
+    public Teachers(Teacher.Source source, StepContext context) {
+        this.source = source;
+        this.context = context;
+    }
+
+    /** A model that has two roles is loaded once. */
+    public TeacherLine open(TeacherChoice choice) throws IOException, InterruptedException {
+        List<Object> identity = List.of(choice.model(), Optional.ofNullable(choice.endpoint()));
+        TeacherLine line = lines.get(identity);
+        if (line == null) {
+            line = new TeacherLine(source.open(choice, context), news::release);
+            lines.put(identity, line);
+        }
+        return line;
+    }
+
+    /** Has a result handled once all that were expected before it have been. */
+    public <T> void expect(CompletableFuture<T> result, Consumer<T> handler) {
+        Future<?> unused = result.whenComplete((value, failure) -> news.release());
+        backlog.add(new Expected<>(result, handler));
+    }
+
+    /** The results that have not been handled. */
+    public int expected() {
+        return backlog.size();
+    }
+
+    /** How many results should be expected at most, which bounds the memory. */
+    public int window() {
+        return lines.values().stream().anyMatch(TeacherLine::outside) ? OUTSIDE_WINDOW : ENGINE_WINDOW;
+    }
+
+    /** Waits for the oldest result, and handles it. */
+    public void handleNext() throws InterruptedException {
+        Expected<?> oldest = backlog.remove();
+        while (!oldest.result().isDone()) {
+            news.drainPermits();
+            context.consumed(usage());
+            boolean worked = false;
+            for (TeacherLine line : lines.values()) {
+                worked |= line.work((done, total) -> context.progress(Progress.of(activity, done, total, "replies")));
+            }
+            if (!worked && !oldest.result().isDone()) {
+                // Others are answered, and cost tokens, while the oldest stalls.
+                boolean unused = news.tryAcquire(1, TimeUnit.SECONDS);
+            }
+        }
+        context.consumed(usage());
+        oldest.handle();
+    }
+
+    /** Handles results until there is room in the window for another. */
+    public void makeRoom() throws InterruptedException {
+        while (expected() >= window()) {
+            handleNext();
+        }
+    }
+
+    public void handleAll() throws InterruptedException {
+        while (expected() > 0) {
+            handleNext();
+        }
+    }
+
+    /** The step's own progress, which stays in view during a long batch. */
+    public void progress(Progress progress) {
+        activity =
+                progress.activity() + " (" + progress.done() + " of " + progress.total() + " " + progress.unit() + ")";
+        context.progress(progress);
+    }
+
+    /** For a step that fails because of what the answers were. With the same answers, another try would end the same way. */
+    public void discardAnswers() throws InterruptedException {
+        Optional<TeacherGateway> gateway = context.gateway();
+        if (gateway.isPresent() && !lines.isEmpty()) {
+            gateway.get().discard();
+        }
+    }
+
+    /** The tokens of every reply, those from the journal included. */
+    public Usage usage() {
+        return UsageBuilder.builder()
+                .tokensGenerated(lines.values().stream()
+                        .mapToLong(line -> line.usage().tokensGenerated())
+                        .sum())
+                .tokensUsed(lines.values().stream()
+                        .mapToLong(line -> line.usage().tokensUsed())
+                        .sum())
+                .build();
+    }
+
+    @Override
+    public void close() {
+        lines.values().forEach(TeacherLine::close);
+    }
+}

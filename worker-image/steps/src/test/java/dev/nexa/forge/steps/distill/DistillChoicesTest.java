@@ -1,0 +1,168 @@
+package dev.nexa.forge.steps.distill;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.steps.FakeGateway;
+import dev.nexa.forge.steps.FakeStepContext;
+import dev.nexa.forge.steps.Prose;
+import dev.nexa.forge.steps.datasets.DatasetReader;
+import dev.nexa.forge.steps.datasets.Row;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DistillChoicesTest {
+    @TempDir
+    Path root;
+
+    private FakeStepContext context;
+
+    @BeforeEach
+    void makeContext() {
+        context = new FakeStepContext(root);
+    }
+
+    @Test
+    void rewritesWithTheAnswerThatTheJudgeLikesBest() throws Exception {
+        context.gateway.rules.put(
+                "teacher", question -> FakeGateway.says(question.temperature() == 0 ? "plain" : "bright"));
+        context.gateway.rules.put("judge", question -> {
+            String shown = FakeGateway.lastTurn(question);
+            return shown.contains("odd")
+                    ? FakeGateway.says("No idea.")
+                    : FakeGateway.scores(4, shown.contains("hard") ? 2 : shown.contains("bright") ? 5 : 4, 4);
+        });
+        input("dataset", "easy,old\nhard,old\nodd,old\n");
+
+        JsonNode result = distill(FakeGateway.TEACHER + ", " + FakeGateway.JUDGE
+                + ", \"rewrite\": true, \"best_of\": 3, \"min_scores\": {\"correctness\": 4}");
+
+        assertThat(rows()).extracting(Row::answer).containsExactly("bright");
+        assertThat(drops(result)).containsExactlyInAnyOrder("low_score=1", "judge_failed=1");
+        assertThat(result.get("answers_rewritten").asInt()).isEqualTo(1);
+    }
+
+    @Test
+    void filtersOnTheAuditsFlagsAndScores() throws Exception {
+        FakeStepContext audit = new FakeStepContext(root.resolve("audit"))
+                .withInput("dataset", csv("raw", "a,1\na,2\nweak,3\nme@mail.example.org,4\n"));
+        audit.gateway.rules.put(
+                "judge",
+                question -> FakeGateway.scores(FakeGateway.lastTurn(question).contains("weak") ? 1 : 5, 5, 5));
+        audit.run("audit", "{" + FakeGateway.JUDGE + "}");
+        context.withInput("dataset", audit.output("dataset").folder());
+
+        JsonNode result = distill("\"drop\": [\"personal_data\"], \"min_scores\": {\"clarity\": 3}");
+
+        assertThat(rows()).extracting(Row::answer).containsExactlyInAnyOrder("1", "2");
+        assertThat(drops(result)).containsExactlyInAnyOrder("personal_data=1", "low_score=1");
+    }
+
+    @Test
+    void redactsBeforeTheTeacherSeesARowAndAfter() throws Exception {
+        context.gateway.rules.put("teacher", question -> FakeGateway.says("Call (212) 555-0142."));
+        input("dataset", "I am me@mail.example.org,\nclean,row\n");
+
+        JsonNode result = distill(FakeGateway.TEACHER + ", \"redact\": true");
+
+        assertThat(context.gateway.calls)
+                .extracting(call -> FakeGateway.lastTurn(call.question()))
+                .containsExactly("I am [EMAIL]");
+        assertThat(rows()).extracting(Row::answer).containsExactlyInAnyOrder("Call [PHONE].", "row");
+        assertThat(result.get("rows_redacted").asInt()).isEqualTo(1);
+    }
+
+    @Test
+    void mixesInProportionAndCountsWhatThatLeavesOut() throws Exception {
+        input("dataset", numbered("real", 30));
+        input("dataset_2", numbered("made", 100) + "real 0,real\n");
+
+        JsonNode result = distill("\"mix\": {\"dataset\": 0.75, \"dataset_2\": 0.25}");
+
+        assertThat(rows().stream().collect(Collectors.groupingBy(Row::answer, Collectors.counting())))
+                .isEqualTo(Map.of("real", 30L, "made", 10L));
+        assertThat(drops(result)).containsExactlyInAnyOrder("duplicate=1", "mix=90");
+        assertThatThrownBy(() -> distill("\"mix\": {\"dataset\": 1}"))
+                .hasMessageContaining("`mix` must give a share to each");
+    }
+
+    @Test
+    void nearDuplicatesStayOnOneSide() throws Exception {
+        Prose prose = new Prose(3);
+        input(
+                "dataset",
+                IntStream.range(0, 200)
+                        .mapToObj(family -> {
+                            String text = prose.words(60);
+                            return Stream.of(text, prose.edited(text, 1), prose.edited(text, 1))
+                                    .map(prompt -> prompt + "," + family + "\n")
+                                    .collect(Collectors.joining());
+                        })
+                        .collect(Collectors.joining()));
+
+        JsonNode result = distill("\"validation_fraction\": 0.3");
+
+        assertThat(result.get("validation_rows").asInt()).isEqualTo(180);
+        assertThat(rows().stream()
+                        .collect(Collectors.groupingBy(Row::answer, Collectors.mapping(Row::split, Collectors.toSet())))
+                        .values())
+                .hasSize(200)
+                .allMatch(sides -> sides.size() == 1);
+    }
+
+    @Test
+    void answersThatWereAllUselessAreAskedForAgainNextTime() throws Exception {
+        input("dataset", "a,\n");
+        context.gateway.rules.put("teacher", question -> FakeGateway.says("\uFFFD\uFFFD"));
+        assertThatThrownBy(() -> distill(FakeGateway.TEACHER)).hasMessageContaining("1 teacher_failed");
+
+        context.gateway.rules.put("teacher", question -> FakeGateway.says("Mended."));
+        distill(FakeGateway.TEACHER);
+
+        assertThat(rows()).extracting(Row::answer).containsExactly("Mended.");
+    }
+
+    private JsonNode distill(String fields) throws IOException, InterruptedException {
+        JsonNode result = context.run("distill", "{" + fields + "}");
+        assertThat(rows()).hasSize(result.get("num_pairs").asInt());
+        assertThat(result.get("dropped").valueStream().mapToInt(JsonNode::asInt).sum() + rows().size())
+                .isEqualTo(result.get("rows_read").asInt());
+        return result;
+    }
+
+    private static List<String> drops(JsonNode result) {
+        return result.get("dropped")
+                .propertyStream()
+                .filter(drop -> drop.getValue().asInt() > 0)
+                .map(Object::toString)
+                .toList();
+    }
+
+    private static String numbered(String word, int count) {
+        return IntStream.range(0, count)
+                .mapToObj(number -> word + " " + number + "," + word + "\n")
+                .collect(Collectors.joining());
+    }
+
+    private void input(String name, String rows) throws IOException {
+        context.withInput(name, csv(name, rows));
+    }
+
+    private Path csv(String name, String rows) throws IOException {
+        return Files.writeString(root.resolve(name + ".csv"), "prompt,response\n" + rows);
+    }
+
+    private List<Row> rows() throws IOException {
+        return DatasetReader.of(context.output("dataset").folder(), null).readAll(context::log);
+    }
+}
