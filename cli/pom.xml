@@ -40,6 +40,11 @@
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-steps</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-agent</artifactId>
       <version>${project.version}</version>
       <scope>runtime</scope>

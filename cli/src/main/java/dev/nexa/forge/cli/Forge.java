@@ -28,6 +28,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             ValidateCommand.class,
             VizCommand.class,
             DownloadCommand.class,
+            ExportCommand.class,
             EstimateCommand.class,
             SubmitCommand.class,
             StatusCommand.class,
