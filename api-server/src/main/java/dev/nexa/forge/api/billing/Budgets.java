@@ -64,8 +64,8 @@ public final class Budgets {
     }
 
     public void enforce() {
-        List<PipelineRun> budgeted = history.unfinished(PipelineRun.class).stream()
-                .filter(run -> run.getSpec().pipeline().budgetUsd() != null && homes.serves(run.tenant()))
+        List<PipelineRun> budgeted = history.unfinishedWithBudget().stream()
+                .filter(run -> homes.serves(run.tenant()))
                 .toList();
         for (PipelineRun run : budgeted) {
             ofRun(run).ifPresent(cause -> jobsOf(run).forEach(job -> stop(job, Optional.of(cause))));

@@ -137,7 +137,8 @@ public final class Ledger {
                 .map(source -> source.path("teacher"))
                 .filter(JsonNode::isTextual)
                 .findFirst()
-                .ifPresent(teacher -> metrics.set("teacher_model", teacher));
+                .ifPresent(
+                        teacher -> metrics.put("teacher_model", teacher.asText().replace('\0', '\uFFFD')));
         FROM_RESULT.forEach((metric, field) -> Stream.of(result.path(metric), result.path(field))
                 .filter(JsonNode::isIntegralNumber)
                 .findFirst()

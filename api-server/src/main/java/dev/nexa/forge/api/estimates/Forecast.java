@@ -42,7 +42,8 @@ record Forecast(
         if (size == null) {
             return new Forecast(null, "the number of rows is not known before the job reads them", null);
         }
-        long rows = Math.round(rowsWorked(stage, size));
+        long rows = Math.min(
+                Math.round(rowsWorked(stage, size)), params.path("max_samples").asLong(Long.MAX_VALUE));
         Size output = stage.equals(Stages.DISTILL)
                 ? new Size(
                         size.rows(),
@@ -52,7 +53,7 @@ record Forecast(
                 .rowsProcessed(rows)
                 .samplesEvaluated(rows)
                 .build();
-        String basis = rows + " rows";
+        String basis = (stage.equals(Stages.GENERATE) ? "" : "about ") + rows + " rows";
         double before = precedent == null ? 0 : work(stage, precedent.params(), rowsOf(precedent.result()));
         if (precedent != null && before > 0) {
             return new Forecast(

@@ -91,8 +91,15 @@ public final class History {
     }
 
     /** Those of every tenant that have not ended. */
-    public <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
+    <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
         return select(kind, "not ended");
+    }
+
+    /** The same, of the runs that have a budget. The text is looked at first, which spares reading the others. */
+    public List<PipelineRun> unfinishedWithBudget() {
+        return select(PipelineRun.class, "not ended and body like '%budgetUsd%'").stream()
+                .filter(run -> run.getSpec().pipeline().budgetUsd() != null)
+                .toList();
     }
 
     /** The tenant's jobs that have not ended. */

@@ -10,6 +10,7 @@ import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.ProblemView;
 import dev.nexa.forge.api.submissions.JobBody;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.core.type.Argument;
@@ -52,9 +53,13 @@ final class OpenApiDocument {
                         "description",
                         "The fields of a body may be flat or under `payload`. `x-roles` says whose credentials a route takes.");
         ObjectNode paths = document.putObject("paths");
+        // The agents' routes come last, as no reader will call them.
         router.uriRoutes()
                 .filter(route -> route.getHttpMethod() != HttpMethod.HEAD)
-                .sorted(Comparator.comparing(OpenApiDocument::path).thenComparing(UriRouteInfo::getHttpMethodName))
+                .sorted(Comparator.comparing(
+                                (UriRouteInfo<?, ?> route) -> path(route).startsWith(AgentProtocol.ROOT + "/"))
+                        .thenComparing(OpenApiDocument::path)
+                        .thenComparing(UriRouteInfo::getHttpMethodName))
                 .forEach(route -> paths.withObjectProperty(path(route)).set(verb(route), operation(route)));
         ObjectNode components = document.putObject("components");
         components.set("schemas", schemas.components());
