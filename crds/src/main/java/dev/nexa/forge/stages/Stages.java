@@ -91,6 +91,9 @@ public final class Stages {
         if (find(job.uses()).filter(REGISTER::equals).isPresent()) {
             RegisterParams.inputs(Json.orEmpty(job.params())).forEach(inputs::putIfAbsent);
         }
+        if (find(job.uses()).filter(EVALUATE::equals).isPresent()) {
+            Benchmark.rowsFor(Json.orEmpty(job.params())).ifPresent(uri -> inputs.putIfAbsent("dataset", uri));
+        }
         return inputs;
     }
 

@@ -16,6 +16,7 @@ import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.TokenizerDefinition;
 import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.Example;
+import dev.nexa.forge.engine.training.Likelihoods;
 import dev.nexa.forge.engine.training.LoraTrainer;
 import dev.nexa.forge.engine.training.TrainingSettings;
 import dev.nexa.forge.engine.training.TrainingStep;
@@ -28,6 +29,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.atomic.DoubleAdder;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -112,6 +114,20 @@ public final class ChatModel implements AutoCloseable {
         DoubleAdder loss = new DoubleAdder();
         AnswerLoss.inParts(model, activeAdapter(), examples, part -> loss.add(part.item_double()));
         return loss.sum();
+    }
+
+    /** For each answer, the log-probability that the model's reply to this chat starts with it. */
+    public synchronized List<Double> logLikelihoods(List<Message> chat, List<String> answers) {
+        requireOpen();
+        return Likelihoods.of(
+                model,
+                activeAdapter(),
+                answers.stream()
+                        .map(answer -> Example.of(
+                                Stream.concat(chat.stream(), Stream.of(Message.assistant(answer)))
+                                        .toList(),
+                                format))
+                        .toList());
     }
 
     /**

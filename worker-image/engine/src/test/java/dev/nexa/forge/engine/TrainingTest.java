@@ -50,6 +50,23 @@ class TrainingTest {
     }
 
     @Test
+    void anAnswersLikelihoodIsThatOfItsTokensInTurn() {
+        // The tiny model has a token for each letter. An answer's loss also counts its end, which this leaves out.
+        List<Message> chat = question("Which?");
+        List<Double> together = model.logLikelihoods(chat, List.of("a", "ab", "c"));
+        assertThat(together.get(1))
+                .isLessThan(together.get(0))
+                .isCloseTo(model.logLikelihoods(chat, List.of("ab")).get(0), within(1e-4));
+        assertThat(together.get(2))
+                .isNegative()
+                .isGreaterThan(-2 * model.loss(List.of(model.example(exchange("Which?", "c")))));
+
+        model.train(List.of(model.example(exchange("Which?", "c"))), SETTINGS, step -> {});
+        List<Double> tuned = model.logLikelihoods(chat, List.of("a", "c"));
+        assertThat(tuned.get(1)).isGreaterThan(tuned.get(0)).isGreaterThan(together.get(2));
+    }
+
+    @Test
     void everyAnswerAndItsEndAreLearnedAndNothingElse() {
         Example example = model.example(List.of(
                 Message.system("Be brief."),

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
@@ -46,10 +47,18 @@ public final class DatasetReader {
 
     /** Streams every row, usable or not, in the order of the files. It may be called again. */
     public ReadSummary forEach(Consumer<Row> action) throws IOException {
+        return forEachRecord(names -> {
+            Layout layout = layout(names);
+            return cells -> action.accept(layout.row(cells));
+        });
+    }
+
+    /** {@code reader} gets each file's column names, and gives what takes that file's records. */
+    ReadSummary forEachRecord(Function<List<String>, Consumer<Table.Cells>> reader) throws IOException {
         Tally tally = new Tally();
         for (DataFile file : DataFile.in(folder, tally)) {
             try {
-                read(file, tally, action);
+                read(file, tally, reader);
             } catch (ZipException | EOFException e) {
                 throw file.invalid("the gzip data is damaged or cut short");
             } catch (ColumnNames.Mismatch e) {
@@ -59,17 +68,18 @@ public final class DatasetReader {
         return tally.summary();
     }
 
-    private void read(DataFile file, Tally tally, Consumer<Row> action) throws IOException {
+    private void read(DataFile file, Tally tally, Function<List<String>, Consumer<Table.Cells>> reader)
+            throws IOException {
         Optional<Table> table = table(file, tally);
         List<String> names = table.isEmpty() ? List.of() : table.get().columns();
         if (names.isEmpty()) {
             tally.note(file.name() + ": the file holds no data");
             return;
         }
-        Layout layout = layout(names);
+        Consumer<Table.Cells> action = reader.apply(names);
         table.orElseThrow().forEach(cells -> {
             tally.row();
-            action.accept(layout.row(cells));
+            action.accept(cells);
         });
     }
 

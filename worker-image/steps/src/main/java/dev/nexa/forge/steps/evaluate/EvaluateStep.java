@@ -1,16 +1,22 @@
 package dev.nexa.forge.steps.evaluate;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
-import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.Benchmark;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.datasets.ChoiceQuestion;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.Split;
@@ -21,14 +27,20 @@ import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Scores a checkpoint beside its base model, on the same rows. */
 public final class EvaluateStep implements Step<EvaluateParams> {
-    record Result(String evalId, Scores scores, Scores baseScores, int samplesEvaluated, int samplesSkipped) {}
+    record Result(
+            String evalId,
+            Map<String, Double> scores,
+            Map<String, Double> baseScores,
+            int samplesEvaluated,
+            int samplesSkipped) {}
 
     /** Both {@code report.json} and the report's fields in its manifest. */
     record Report(
@@ -36,8 +48,12 @@ public final class EvaluateStep implements Step<EvaluateParams> {
             String checkpointId,
             String baseModel,
             List<String> datasets,
-            Scores scores,
-            Scores baseScores,
+
+            @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+            Benchmark benchmark,
+
+            Map<String, Double> scores,
+            Map<String, Double> baseScores,
             int samplesEvaluated,
             int samplesSkipped) {}
 
@@ -45,20 +61,30 @@ public final class EvaluateStep implements Step<EvaluateParams> {
     public StepResult run(EvaluateParams params, StepContext context) throws IOException, InterruptedException {
         StepContext.Input input = context.input("checkpoint");
         Checkpoint checkpoint = Checkpoint.open(input.folder());
-        List<Row> rows = rows(params, checkpoint, context);
-        List<Sample> samples = new ArrayList<>();
-        long tokens = 0;
+        boolean choices = params.benchmark() == Benchmark.MMLU;
+        List<ChoiceQuestion> questions = choices
+                ? spread(ChoiceQuestion.readAll(context.input("dataset").folder(), context::log), params)
+                : List.of();
+        List<Row> rows = choices ? new ChoiceExam(questions).rows() : spread(rows(params, checkpoint, context), params);
+        List<Sample> samples;
         try (ChatModel model = checkpoint.loadBase(context)) {
-            Exam exam = new Exam(rows, model, params.maxNewTokens());
-            List<Completion> base = exam.answer(model, "scoring the base model", context);
+            Exam exam = exam(params, rows, questions, model);
+            List<Sample.Answer> base = sit(exam, model, "scoring the base model", context);
             checkpoint.applyTo(model);
-            List<Completion> tuned = exam.answer(model, "scoring the tuned model", context);
-            for (int index = 0; index < exam.rows().size(); index++) {
-                samples.add(Sample.of(exam.rows().get(index), tuned.get(index), base.get(index)));
-                tokens += tokens(tuned.get(index)) + tokens(base.get(index));
-            }
+            List<Sample.Answer> tuned = sit(exam, model, "scoring the tuned model", context);
+            List<Row> asked = exam.rows();
+            samples = IntStream.range(0, asked.size())
+                    .mapToObj(index -> new Sample(
+                            asked.get(index).source(),
+                            asked.get(index).prompt(),
+                            asked.get(index).answer(),
+                            tuned.get(index),
+                            base.get(index)))
+                    .toList();
         }
-
+        long tokens = samples.stream()
+                .mapToLong(sample -> sample.tuned().tokens() + sample.base().tokens())
+                .sum();
         int skipped = rows.size() - samples.size();
         if (skipped > 0) {
             context.log(
@@ -70,10 +96,9 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                 input.id(),
                 checkpoint.base().name(),
                 List.of(context.findInput("dataset").orElse(input).id()),
-                Scores.mean(
-                        samples.stream().map(sample -> sample.tuned().scores()).toList()),
-                Scores.mean(
-                        samples.stream().map(sample -> sample.base().scores()).toList()),
+                params.benchmark(),
+                Sample.means(samples.stream().map(Sample::tuned).toList()),
+                Sample.means(samples.stream().map(Sample::base).toList()),
                 samples.size(),
                 skipped);
         write(output.folder(), report, samples);
@@ -109,8 +134,44 @@ public final class EvaluateStep implements Step<EvaluateParams> {
         return heldBack;
     }
 
-    private static int tokens(Completion completion) {
-        return completion.promptTokens() + completion.completionTokens();
+    /** Evenly, as a benchmark may be sorted by subject. */
+    private static <T> List<T> spread(List<T> all, EvaluateParams params) {
+        int count = Math.min(all.size(), requireNonNullElse(params.maxSamples(), all.size()));
+        return IntStream.range(0, count)
+                .mapToObj(index -> all.get((int) ((long) index * all.size() / count)))
+                .toList();
+    }
+
+    private static Exam exam(EvaluateParams params, List<Row> rows, List<ChoiceQuestion> questions, ChatModel model) {
+        Exam exam;
+        if (params.benchmark() == Benchmark.MMLU) {
+            exam = new ChoiceExam(questions.stream()
+                    .filter(question -> Exam.fits(question.row(), model, ChoiceExam.ANSWER_TOKENS))
+                    .toList());
+        } else {
+            List<Row> fitting =
+                    rows.stream().filter(row -> Exam.fits(row, model, 1)).toList();
+            exam = params.benchmark() == null
+                    ? new TextExam(fitting, params.maxNewTokens())
+                    : new NumberExam(fitting, params.maxNewTokens());
+        }
+        if (exam.rows().isEmpty()) {
+            throw new StepFailure(
+                    FailureReason.INVALID_DATA,
+                    "no rows are left to evaluate: none of the %d has an answer and a prompt that fits the model's %d tokens"
+                            .formatted(rows.size(), model.contextLength()));
+        }
+        return exam;
+    }
+
+    private static List<Sample.Answer> sit(Exam exam, ChatModel model, String activity, StepContext context) {
+        int total = exam.rows().size();
+        context.progress(Progress.of(activity, 0, total, "rows"));
+        try {
+            return exam.sit(model, done -> context.progress(Progress.of(activity, done, total, "rows")));
+        } catch (EngineException e) {
+            throw new StepFailure(FailureReason.MODEL_UNAVAILABLE, String.valueOf(e.getMessage()), e);
+        }
     }
 
     private static void write(Path folder, Report report, List<Sample> samples) throws IOException {

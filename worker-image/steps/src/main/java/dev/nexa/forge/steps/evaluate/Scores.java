@@ -3,6 +3,8 @@ package dev.nexa.forge.steps.evaluate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
@@ -20,10 +22,8 @@ public record Scores(double exactMatch, double tokenF1) {
         return expected.strip().startsWith(beginning.strip());
     }
 
-    static Scores mean(List<Scores> samples) {
-        return new Scores(
-                samples.stream().mapToDouble(Scores::exactMatch).average().orElseThrow(),
-                samples.stream().mapToDouble(Scores::tokenF1).average().orElseThrow());
+    Map<String, Double> byName() {
+        return new TreeMap<>(Map.of("exact_match", exactMatch, "token_f1", tokenF1));
     }
 
     private static double wordF1(List<String> answer, List<String> expected) {

@@ -1,0 +1,93 @@
+package dev.nexa.forge.steps.evaluate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.steps.FakeStepContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.train.TrainedCheckpoint;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The rows here are our own, in the benchmarks' layouts. */
+@ExtendWith(TrainedCheckpoint.Shared.class)
+class BenchmarkTest {
+    @TempDir
+    Path folder;
+
+    private FakeStepContext with(TrainedCheckpoint trained, String rows) throws IOException {
+        return new FakeStepContext(folder)
+                .withInput("checkpoint", trained.folder())
+                .withInput("dataset", Files.writeString(folder.resolve("rows.jsonl"), rows));
+    }
+
+    private static List<JsonNode> samples(FakeStepContext context) throws IOException {
+        return Files.readAllLines(context.output("report").folder().resolve("samples.jsonl")).stream()
+                .map(Json::parse)
+                .toList();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            It costs $1,029.00.      | 1029
+            3 + 4 = 7 #### 1,029 (8) | 1029
+            So 10-3                  | 3
+            It fell to -$5           | -5
+            About .5                 | 0.5
+            In order: 1,2,34         | 34
+            """)
+    void findsTheNumberThatAnAnswerEndsOn(String text, BigDecimal number) {
+        assertThat(NumberExam.finalNumber(text)).hasValue(number.stripTrailingZeros());
+    }
+
+    @Test
+    void gsm8kComparesFinalNumbers(TrainedCheckpoint trained) throws Exception {
+        FakeStepContext context = with(trained, """
+                {"question": "What is 2 + 2?", "answer": "Add them. #### 4.0"}
+                {"question": "This one is left out.", "answer": "#### 0"}
+                {"question": "What is 2 + 2?", "answer": "4 is wrong on purpose. #### 5"}
+                {"question": "So is this one.", "answer": "#### 0"}
+                """);
+        JsonNode result =
+                context.run("evaluate", "{\"benchmark\": \"gsm8k\", \"max_samples\": 2, \"max_new_tokens\": 24}");
+        assertThat(samples(context))
+                .extracting(sample -> sample.at("/base/scores/accuracy").asInt(-1))
+                .containsExactly(1, 0);
+        assertThat(result.path("base_scores")).isEqualTo(Json.parse("{\"accuracy\": 0.5}"));
+    }
+
+    @Test
+    void mmluTakesTheLikeliestLetter(TrainedCheckpoint trained) throws Exception {
+        String row =
+                "{\"question\": \"Which is a fruit?\", \"subject\": \"food\", \"choices\": [\"apple\", \"chair\", 3, \"rain\"], \"answer\": %s}\n";
+        FakeStepContext context = with(
+                trained,
+                Stream.of("0", "\"B\"", "\"2\"", "\"d\"").map(row::formatted).collect(Collectors.joining()));
+        JsonNode result = context.run("evaluate", "{\"benchmark\": \"mmlu\"}");
+        assertThat(result.at("/scores/accuracy").asDouble())
+                .as("one of four keys is the model's choice")
+                .isEqualTo(0.25);
+        assertThat(samples(context))
+                .extracting(sample -> sample.path("expected").asText())
+                .containsExactly("A", "B", "C", "D");
+        assertThat(samples(context).get(0).at("/messages/0/content").asText())
+                .contains("fruit?\nA. apple\nB. chair\nC. 3\nD. rain\n");
+
+        Files.writeString(context.input("dataset").folder().resolve("rows.jsonl"), row.formatted("4"));
+        assertThatThrownBy(() -> context.run("evaluate", "{\"benchmark\": \"mmlu\"}"))
+                .isInstanceOf(StepFailure.class)
+                .hasMessageContainingAll("line 1", "'answer' is '4'");
+    }
+}
