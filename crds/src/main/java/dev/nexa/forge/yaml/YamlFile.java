@@ -9,10 +9,12 @@ import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import java.io.IOException;
+import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -21,6 +23,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -49,14 +52,15 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
         String text = text(path);
         List<Node> documents = new ArrayList<>();
         try {
-            for (Node document : new Yaml(new LoaderOptions()).composeAll(new java.io.StringReader(text))) {
+            for (Node document : new Yaml(new LoaderOptions()).composeAll(new StringReader(text))) {
                 if (!document.getTag().equals(Tag.NULL)) {
                     documents.add(document);
                 }
             }
         } catch (MarkedYAMLException e) {
-            throw new InvalidFileException(path + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: "
-                    + e.getProblem() + context(e));
+            throw new InvalidFileException(
+                    path + ":" + (e.getProblemMark().getLine() + 1) + ": not valid YAML: " + e.getProblem() + context(e)
+                            + noBreakSpace(text, e.getProblemMark().getLine()));
         } catch (ReaderException e) {
             long line = text.codePoints()
                             .limit(e.getPosition())
@@ -111,6 +115,17 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
                 : " (" + e.getContext() + " from line " + (mark.getLine() + 1) + ")";
     }
 
+    /** Text pasted from a web page has them, and the parser may trip only on the next line. */
+    private static String noBreakSpace(String text, int faultyLine) {
+        List<String> lines = text.lines().limit(faultyLine + 1L).toList();
+        return IntStream.range(Math.max(0, faultyLine - 1), lines.size())
+                .filter(line -> lines.get(line).contains("\u00A0"))
+                .mapToObj(
+                        line -> "; line " + (line + 1) + " has a no-break space, which YAML does not take for a space")
+                .findFirst()
+                .orElse("");
+    }
+
     private static String text(Path path) {
         try {
             if (Files.size(path) > MOST_BYTES) {
@@ -119,7 +134,7 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
             return decode(path, Files.readAllBytes(path));
         } catch (NoSuchFileException e) {
             throw new InvalidFileException(path + ": " + NearMatch.missingFile(path));
-        } catch (java.nio.file.AccessDeniedException e) {
+        } catch (AccessDeniedException e) {
             throw new InvalidFileException(path + ": cannot be read: permission denied");
         } catch (IOException e) {
             throw new InvalidFileException(path + ": cannot be read: " + e.getMessage());

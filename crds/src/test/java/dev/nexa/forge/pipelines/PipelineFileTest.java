@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.assertj.core.api.Assertions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -141,9 +142,7 @@ class PipelineFileTest {
                         .spec();
         assertThat(spec.steps())
                 .extracting(StepSpec::id, StepSpec::uses)
-                .containsExactly(
-                        org.assertj.core.api.Assertions.tuple("a", "command"),
-                        org.assertj.core.api.Assertions.tuple("b", "command"));
+                .containsExactly(Assertions.tuple("a", "command"), Assertions.tuple("b", "command"));
         assertThatThrownBy(() -> load("  steps: &loop [*loop]\n")).hasMessageContaining("expand to too much");
     }
 
@@ -166,6 +165,8 @@ class PipelineFileTest {
         byte[] cyrillic = (HEAD + "  steps:\n  # Привет\n").getBytes(Charset.forName("windows-1251"));
         assertThatThrownBy(() -> load(cyrillic, "{}")).hasMessageContaining(":6: not valid UTF-8");
         assertThatThrownBy(() -> load("  steps:\n\t- x\n")).hasMessageContaining(":6: not valid YAML");
+        assertThatThrownBy(() -> load("  description:\u00A0x\n" + ONE_STEP))
+                .hasMessageContaining("line 5 has a no-break space");
         assertThatThrownBy(() -> load(ONE_STEP + "---\nkind: Other\n")).hasMessageContaining("a second YAML document");
         assertThatThrownBy(() -> load(new byte[0], "{}")).hasMessageContaining("the file is empty");
     }
