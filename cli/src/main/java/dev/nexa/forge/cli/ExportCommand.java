@@ -135,6 +135,9 @@ final class ExportCommand implements Callable<Integer> {
             }
         });
         read.notes().forEach(System.err::println);
+        if (read.rows() == 0) {
+            throw new WrongInput(dataset + " has no rows");
+        }
         System.err.println("Wrote " + written + " of " + read.rows() + " rows");
     }
 }

@@ -39,8 +39,10 @@ class DataPipelinesIT {
         user = new User(folder);
         Files.writeString(Files.createDirectories(user.home).resolve("config.yaml"), """
                 defaultTeacher: big
-                teachers: [{name: big, url: "%s", keyVariable: FORGE_TEACHER_BIG, concurrency: 256, timeoutSec: 2}]
-                """.formatted(teacher.url()));
+                teachers: [{name: big, url: "%s", keyVariable: FORGE_TEACHER_BIG, concurrency: 256, timeoutSec: 1}]
+                sources: {internalHosts: ["%s"]}
+                """.formatted(
+                        teacher.url(), teacher.host()));
         server = user.forge(Map.of("FORGE_TEACHER_BIG", KEY), "up", "--port", "0");
         server.awaitOutput("ready");
     }
@@ -60,7 +62,7 @@ class DataPipelinesIT {
                 return new Sent(401, "");
             }
             return switch (faults.nextInt(12)) {
-                case 0 -> new Sent(429, "", Map.of("Retry-After", "1"));
+                case 0 -> new Sent(429, "", Map.of("Retry-After", faults.nextInt(10) == 0 ? "1" : "0"));
                 case 1 -> new Sent(500, "");
                 case 2 -> LoopbackTeacher.STALL;
                 case 3 -> new Sent(200, "{\"choices\": [{\"mess");
@@ -76,8 +78,7 @@ class DataPipelinesIT {
                 .until(() -> answered.size() > 2500 || !run.process().isAlive());
         List<ProcessHandle> agents = server.process()
                 .descendants()
-                .filter(process -> process.info().commandLine().orElse("").endsWith("agent.Agent")
-                        || process.info().commandLine().orElse("").contains("agent.Agent "))
+                .filter(process -> process.info().commandLine().orElse("").contains("agent.Agent"))
                 .toList();
         assertThat(agents).as(run.err()).isNotEmpty();
         agents.forEach(ProcessHandle::destroyForcibly);
@@ -130,15 +131,16 @@ class DataPipelinesIT {
     }
 
     @Test
-    void distillTrainsAStudentAndBillsItsHours() throws Exception {
-        teacher.rule = request -> LoopbackTeacher.says("Yes.");
+    void distillAsksTheTenantsOwnEndpointThenTrainsAStudentAndBillsItsHours() throws Exception {
+        teacher.rule = request ->
+                "Bearer sk-mine".equals(request.authorization()) ? LoopbackTeacher.says("Yes.") : new Sent(401, "");
+        user.forge("secret", "set", "mine", "API_KEY=sk-mine").exited(0);
         Files.writeString(user.folder.resolve("asked.txt"), "Is ice cold?\nIs fire hot?\n");
 
-        JsonNode step =
-                run("{id: learn, uses: distill, in: {dataset: asked.txt}, params: {teacher: big, student_model: smollm2-135m-instruct, student_params: {epochs: 1}}}")
-                        .exited(0)
-                        .json()
-                        .at("/steps/learn");
+        JsonNode step = run("""
+                {id: learn, uses: distill, in: {dataset: asked.txt}, secrets: [mine], params: {
+                  teacher: own, teacher_endpoint: {url: "%s", key_variable: API_KEY},
+                  student_model: smollm2-135m-instruct, student_params: {epochs: 1}}}""".formatted(teacher.url())).exited(0).json().at("/steps/learn");
 
         assertThat(step.at("/result/checkpoint_id").asText())
                 .startsWith("ckpt_")
