@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.billing;
 
+import dev.nexa.forge.api.teachers.Journal;
+
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Dollars;
@@ -37,7 +39,8 @@ public final class Billing {
     private final Ledger ledger;
     private final TenantPrices prices;
     private final RunningUsage running;
-    private final Resources resources;
+    private final Journal journal;
+private final Resources resources;
     private final Database database;
     private final Clock clock;
     private volatile Instant since = Instant.MAX;
@@ -45,13 +48,13 @@ public final class Billing {
     Billing(
             Ledger ledger,
             TenantPrices prices,
-            RunningUsage running,
-            Resources resources,
+            RunningUsage running, Journal journal, Resources resources,
             Database database,
             Clock clock) {
         this.ledger = ledger;
         this.prices = prices;
         this.running = running;
+this.journal = journal;
         this.resources = resources;
         this.database = database;
         this.clock = clock;
@@ -87,7 +90,7 @@ public final class Billing {
         for (Attempt attempt : job.status().attempts()) {
             Instant end = attempt.finishedAt();
             if (end != null && attempt.costUsd() == null && !end.isBefore(since)) {
-                Usage used = WORKED.contains(attempt.reason()) ? running.until(job, attempt, end) : Usage.NONE;
+                Usage used = WORKED.contains(attempt.reason()) ? used(job, attempt, end) : Usage.NONE;
                 BigDecimal cost = ledger.settle(job, attempt.number(), price(job, used, null), end);
                 if (cost.signum() > 0) {
                     costs.put(attempt.number(), cost);
@@ -120,10 +123,15 @@ public final class Billing {
         return job.status()
                 .latestAttempt()
                 .filter(attempt -> attempt.open() && attempt.startedAt() != null && !ledger.has(job, attempt.number()))
-                .map(attempt -> price(job, running.until(job, attempt, clock.instant()), null)
+                .map(attempt -> price(job, used(job, attempt, clock.instant()), null)
                         .charge()
                         .total())
                 .orElse(BigDecimal.ZERO);
+    }
+
+    /** The gateway's count of tokens stands, as a tenant's own worker could leave them out of its heartbeats. */
+    private Usage used(Job job, Attempt attempt, Instant end) {
+        return journal.counted(job, running.until(job, attempt, end));
     }
 
     private static Job withCosts(Job job, Map<Integer, BigDecimal> costs) {
