@@ -29,6 +29,20 @@ class ChatTemplateTest {
     }
 
     @ParameterizedTest
+    @CsvSource(delimiter = ';', quoteCharacter = '"', textBlock = """
+            {{ ' a.b.c '.strip().split('.')[-1] }}            ; c
+            {{ 'a.b.c'.split('.', 1)[1].upper() }}            ; B.C
+            {{ ' a  b '.split() | length }}                   ; 2
+            {{ 'xxaxx'.lstrip('x') + 'xxaxx'.rstrip('x') }}   ; axxxxa
+            {% if 'ab'.startswith(('x', 'a')) %}y{% endif %}  ; y
+            {% set n = namespace(a=1, b='xy'|length - 1) %}{{ n.b }} ; 1
+            {% for n in [1, 2][::-1] %}{{ n }}{% endfor %}    ; 21
+            """)
+    void hasPythonsMethods(String source, String text) {
+        assertThat(new ChatTemplate(source, Map.of()).prompt(question("Hi"))).isEqualTo(text);
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"{{ 6 * 7 }}", "{% if true %}x{% endif %}", "{# note #} <b> & 'quoted' \\n", "007", ""})
     void aMessageIsNeverInterpreted(String content) {
         ChatTemplate template =

@@ -43,6 +43,21 @@ class ModelFilesTest {
     }
 
     @Test
+    void readsShardsOnlyFromBesideTheirIndex() throws IOException {
+        Path shard = Files.move(folder.resolve("model.safetensors"), folder.resolve("part-1.safetensors"));
+        ObjectNode index = new ObjectMapper().createObjectNode();
+        ObjectNode places = index.putObject("weight_map");
+        Safetensors.open(shard).names().forEach(name -> places.put(name, "part-1.safetensors"));
+        JsonFiles.write(folder.resolve("model.safetensors.index.json"), index);
+        ChatModel.load(folder, Placement.cpu()).close();
+        for (String name : List.of("part-2.safetensors", "../" + folder.getFileName() + "/part-1.safetensors")) {
+            places.put("lm_head.weight", name);
+            JsonFiles.write(folder.resolve("model.safetensors.index.json"), index);
+            assertRefused(folder, name);
+        }
+    }
+
+    @Test
     void readsBfloat16() throws IOException {
         byte[] header = "{\"w\": {\"dtype\": \"BF16\", \"shape\": [1, 2], \"data_offsets\": [0, 4]}}"
                 .getBytes(StandardCharsets.UTF_8);
@@ -56,8 +71,10 @@ class ModelFilesTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             {"model_type": "gpt2"}                     | model_type is gpt2
-            {"rope_scaling": {"rope_type": "llama3"}}  | rope_scaling is llama3
-            {"attention_bias": true}                   | attention_bias is true
+            {"rope_scaling": {"rope_type": "yarn"}}    | rope_scaling is yarn
+            {"rope_scaling": {"rope_type": "llama3"}}  | needs factor
+            {"partial_rotary_factor": 0.5}             | partial_rotary_factor is 0.5
+            {"attention_bias": true}                   | _proj.bias
             {"hidden_size": null}                      | needs hidden_size
             {"num_key_value_heads": 3}                 | 3 key-value heads
             {"intermediate_size": 50}                  | gate_proj.weight has the shape [48, 32]

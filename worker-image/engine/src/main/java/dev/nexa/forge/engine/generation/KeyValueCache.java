@@ -4,6 +4,7 @@ import dev.nexa.forge.engine.llama.Attention;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.TokenTree;
+import dev.nexa.forge.engine.llama.Variant;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorOwner;
@@ -22,6 +23,7 @@ final class KeyValueCache implements AutoCloseable {
     /** Rows times capacity. Only the rows in use may take the cache beyond this. */
     private static final int PREFERRED_SLOTS = 16_384;
 
+    private final Llama model;
     private final LlamaConfig config;
     private final Placement placement;
     private TensorOwner owner = new TensorOwner();
@@ -30,6 +32,7 @@ final class KeyValueCache implements AutoCloseable {
     private int capacity;
 
     KeyValueCache(Llama model, int rows) {
+        this.model = model;
         this.config = model.config();
         this.placement = model.placement();
         this.rows = rows;
@@ -68,7 +71,7 @@ final class KeyValueCache implements AutoCloseable {
                                 .map(position -> slot(firstRow + row, position)))
                         .toArray(),
                 placement);
-        Attention withinTree = tree.attention(placement);
+        Attention withinTree = tree.attention(model);
         return (layer, queries, keys, values) -> {
             write(layer, slots, Tensors.rows(keys.flatten(1, 2), nodes), Tensors.rows(values.flatten(1, 2), nodes));
             return withinTree.attend(layer, queries, keys, values);
@@ -84,9 +87,13 @@ final class KeyValueCache implements AutoCloseable {
                         .map(row -> slot(row, positions[row]))
                         .toArray(),
                 placement);
-        TensorOptional mask = new TensorOptional(mask(positions, length));
+        Variant variant = config.variant();
+        TensorOptional whole = new TensorOptional(mask(positions, length, length));
+        TensorOptional windowed =
+                variant.slidesWithin(length) ? new TensorOptional(mask(positions, length, variant.window())) : whole;
         return (layer, queries, keys, values) -> {
             write(layer, slots, keys.flatten(1, 2), values.flatten(1, 2));
+            TensorOptional mask = variant.windowedLayers().contains(layer) ? windowed : whole;
             // [keys and values, running, keyValueHeads, length, headSize]
             Tensor past = store.select(0, layer)
                     .narrow(1, 0, running)
@@ -115,10 +122,15 @@ final class KeyValueCache implements AutoCloseable {
         bySlot.select(0, 1).index_copy_(0, slots, values);
     }
 
-    /** [running, 1, 1, length], hiding what lies past the end of each row. */
-    private Tensor mask(int[] positions, int length) {
+    /** [running, 1, 1, length], hiding what lies past the end of each row, and what lies before its window. */
+    private Tensor mask(int[] positions, int length, int window) {
         float[] mask = new float[positions.length * length];
         for (int row = 0; row < positions.length; row++) {
+            Arrays.fill(
+                    mask,
+                    row * length,
+                    row * length + Math.max(0, positions[row] + 1 - window),
+                    Float.NEGATIVE_INFINITY);
             Arrays.fill(mask, row * length + positions[row] + 1, (row + 1) * length, Float.NEGATIVE_INFINITY);
         }
         return Tensors.place(Tensor.create(mask, positions.length, 1, 1, length), placement);

@@ -12,7 +12,7 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.global.torch;
 
-/** The Llama decoder. Its input is a flat run of tokens; the {@link Attention} knows which sequence each is in. */
+/** The decoder of Llama, Mistral and Qwen. Its input is a flat run of tokens; the {@link Attention} knows which sequence each is in. */
 public final class Llama implements AutoCloseable {
     private final LlamaConfig config;
     private final Placement placement;
@@ -66,12 +66,17 @@ public final class Llama implements AutoCloseable {
 
     private Tensor selfAttention(int layer, Tensor hidden, Rope rope, Attention attention, Adapter adapter) {
         Tensor input = normalize(hidden, weights.layers().get(layer).attentionNorm());
-        long[] byHead = {input.size(0), -1, config.headSize()};
-        Tensor queries =
-                rope.rotate(project(layer, Projection.QUERY, input, adapter).view(byHead));
-        Tensor keys = rope.rotate(project(layer, Projection.KEY, input, adapter).view(byHead));
-        Tensor values = project(layer, Projection.VALUE, input, adapter).view(byHead);
+        Tensor queries = rope.rotate(heads(layer, Projection.QUERY, input, adapter));
+        Tensor keys = rope.rotate(heads(layer, Projection.KEY, input, adapter));
+        Tensor values = heads(layer, Projection.VALUE, input, adapter);
         return project(layer, Projection.OUTPUT, attention.attend(layer, queries, keys, values), adapter);
+    }
+
+    /** [tokens, heads, headSize] */
+    private Tensor heads(int layer, Projection projection, Tensor input, Adapter adapter) {
+        Tensor heads = project(layer, projection, input, adapter).view(input.size(0), -1, config.headSize());
+        Tensor gain = weights.layers().get(layer).headNorms().get(projection);
+        return gain == null ? heads : normalize(heads, gain);
     }
 
     private Tensor feedForward(int layer, Tensor hidden, Adapter adapter) {
@@ -82,15 +87,12 @@ public final class Llama implements AutoCloseable {
 
     private Tensor project(int layer, Projection projection, Tensor input, Adapter adapter) {
         Tensor output = FrozenLinear.apply(input, weights.layers().get(layer).matrix(projection));
-        return adapter.adapt(layer, projection, input, output);
+        Tensor bias = weights.layers().get(layer).biases().get(projection);
+        return adapter.adapt(layer, projection, input, bias == null ? output : output.add(bias));
     }
 
     private Tensor normalize(Tensor hidden, Tensor gain) {
-        return torch.rms_norm(
-                hidden,
-                new long[] {config.hiddenSize()},
-                new TensorOptional(gain),
-                new DoubleOptional(config.normEpsilon()));
+        return torch.rms_norm(hidden, gain.shape(), new TensorOptional(gain), new DoubleOptional(config.normEpsilon()));
     }
 
     @Override

@@ -2,7 +2,7 @@ package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.failures.EngineException;
 
-/** The sizes of a Llama-architecture model. */
+/** The sizes of Llama or one of its relatives. */
 public record LlamaConfig(
         int vocabularySize,
         int hiddenSize,
@@ -14,7 +14,35 @@ public record LlamaConfig(
         int contextLength,
         double ropeTheta,
         double normEpsilon,
-        boolean tiedEmbedding) {
+        boolean tiedEmbedding,
+        Variant variant) {
+    /** Llama itself. */
+    public LlamaConfig(
+            int vocabularySize,
+            int hiddenSize,
+            int feedForwardSize,
+            int layers,
+            int heads,
+            int keyValueHeads,
+            int headSize,
+            int contextLength,
+            double ropeTheta,
+            double normEpsilon,
+            boolean tiedEmbedding) {
+        this(
+                vocabularySize,
+                hiddenSize,
+                feedForwardSize,
+                layers,
+                heads,
+                keyValueHeads,
+                headSize,
+                contextLength,
+                ropeTheta,
+                normEpsilon,
+                tiedEmbedding,
+                Variant.NONE);
+    }
 
     public LlamaConfig {
         if (keyValueHeads < 1 || heads % keyValueHeads != 0 || headSize % 2 != 0) {
@@ -24,9 +52,10 @@ public record LlamaConfig(
     }
 
     public long parameterCount() {
-        long layer = 2L * hiddenSize;
+        long layer = 2L * hiddenSize + (variant.headNorms() ? 2L * headSize : 0);
         for (Projection projection : Projection.values()) {
-            layer += (long) projection.inputs(this) * projection.outputs(this);
+            layer += (projection.inputs(this) + (variant.biased().contains(projection) ? 1L : 0L))
+                    * projection.outputs(this);
         }
         return layers * layer + hiddenSize + (tiedEmbedding ? 1L : 2L) * vocabularySize * hiddenSize;
     }

@@ -10,7 +10,12 @@ import org.bytedeco.pytorch.Tensor;
 
 /** A model's frozen tensors. Matrices are [outputs, inputs]. */
 record LlamaWeights(Tensor embedding, List<Layer> layers, Tensor finalNorm, Tensor head) {
-    record Layer(Tensor attentionNorm, Tensor feedForwardNorm, Map<Projection, Tensor> projections) {
+    record Layer(
+            Tensor attentionNorm,
+            Tensor feedForwardNorm,
+            Map<Projection, Tensor> projections,
+            Map<Projection, Tensor> biases,
+            Map<Projection, Tensor> headNorms) {
         Tensor matrix(Projection projection) {
             return Objects.requireNonNull(projections.get(projection));
         }
@@ -30,6 +35,20 @@ record LlamaWeights(Tensor embedding, List<Layer> layers, Tensor finalNorm, Tens
 
     private static Layer readLayer(LlamaConfig config, TensorSource source, int layer) {
         Map<Projection, Tensor> projections = new EnumMap<>(Projection.class);
+        Map<Projection, Tensor> biases = new EnumMap<>(Projection.class);
+        Map<Projection, Tensor> headNorms = new EnumMap<>(Projection.class);
+        config.variant()
+                .biased()
+                .forEach(projection -> biases.put(
+                        projection, source.read(projection.path(layer) + ".bias", projection.outputs(config))));
+        if (config.variant().headNorms()) {
+            headNorms.put(
+                    Projection.QUERY,
+                    source.read("model.layers." + layer + ".self_attn.q_norm.weight", config.headSize()));
+            headNorms.put(
+                    Projection.KEY,
+                    source.read("model.layers." + layer + ".self_attn.k_norm.weight", config.headSize()));
+        }
         for (Projection projection : Projection.values()) {
             projections.put(
                     projection,
@@ -39,6 +58,8 @@ record LlamaWeights(Tensor embedding, List<Layer> layers, Tensor finalNorm, Tens
         return new Layer(
                 source.read("model.layers." + layer + ".input_layernorm.weight", config.hiddenSize()),
                 source.read("model.layers." + layer + ".post_attention_layernorm.weight", config.hiddenSize()),
-                projections);
+                projections,
+                biases,
+                headNorms);
     }
 }

@@ -15,7 +15,9 @@ record Rope(Tensor cosines, Tensor signedSines) {
         float[] sines = new float[cosines.length];
         for (int channel = 0; channel < half; channel++) {
             // The angle is rounded to a float, as it was when the model was trained.
-            float frequency = 1 / (float) Math.pow(config.ropeTheta(), (double) channel / half);
+            float frequency = config.variant()
+                    .ropeScaling()
+                    .scale(1 / (float) Math.pow(config.ropeTheta(), (double) channel / half));
             for (int token = 0; token < positions.length; token++) {
                 float angle = positions[token] * frequency;
                 int first = token * size + channel;

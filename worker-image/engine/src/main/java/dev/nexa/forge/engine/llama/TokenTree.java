@@ -56,10 +56,29 @@ public final class TokenTree {
         return nodes.stream().mapToInt(Node::position).toArray();
     }
 
+    /** As this model's layers attend, each within its window if it has one. */
+    public Attention attention(Llama model) {
+        Variant variant = model.config().variant();
+        Attention whole = attention(model.placement());
+        if (paths.stream().noneMatch(path -> variant.slidesWithin(path.length))) {
+            return whole;
+        }
+        Attention windowed =
+                attention(new TensorOptional(Tensors.place(mask(variant.window()), model.placement())), false);
+        return (layer, queries, keys, values) ->
+                (variant.windowedLayers().contains(layer) ? windowed : whole).attend(layer, queries, keys, values);
+    }
+
+    /** With no window. */
     public Attention attention(Placement placement) {
         // A lone sequence may be as long as the context, and needs no mask of that size squared.
         boolean causal = paths.size() == 1;
-        TensorOptional mask = causal ? new TensorOptional() : new TensorOptional(Tensors.place(mask(), placement));
+        return attention(
+                causal ? new TensorOptional() : new TensorOptional(Tensors.place(mask(Integer.MAX_VALUE), placement)),
+                causal);
+    }
+
+    private Attention attention(TensorOptional mask, boolean causal) {
         return (layer, queries, keys, values) -> torch.scaled_dot_product_attention(
                         headsFirst(queries),
                         headsFirst(keys),
@@ -79,9 +98,9 @@ public final class TokenTree {
     }
 
     /** [tokens, tokens], to be added to the attention scores. */
-    private Tensor mask() {
+    private Tensor mask(int window) {
         int size = nodes.size();
-        float[] mask = new float[size * size];
+        float[] mask = new float[Math.multiplyExact(size, size)];
         Arrays.fill(mask, Float.NEGATIVE_INFINITY);
         for (int index = 0; index < size; index++) {
             int parent = nodes.get(index).parent();
@@ -89,6 +108,13 @@ public final class TokenTree {
                 System.arraycopy(mask, parent * size, mask, index * size, parent + 1);
             }
             mask[index * size + index] = 0;
+        }
+        for (int[] path : paths) {
+            for (int position = window; position < path.length; position++) {
+                for (int hidden = 0; hidden <= position - window; hidden++) {
+                    mask[path[position] * size + path[hidden]] = Float.NEGATIVE_INFINITY;
+                }
+            }
         }
         return Tensor.create(mask, size, size);
     }

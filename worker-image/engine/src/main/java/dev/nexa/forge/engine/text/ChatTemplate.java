@@ -3,14 +3,19 @@ package dev.nexa.forge.engine.text;
 import com.hubspot.jinjava.Jinjava;
 import com.hubspot.jinjava.JinjavaConfig;
 import com.hubspot.jinjava.LegacyOverrides;
+import com.hubspot.jinjava.interpret.JinjavaInterpreter;
 import com.hubspot.jinjava.interpret.RenderResult;
 import com.hubspot.jinjava.interpret.TemplateError;
+import com.hubspot.jinjava.lib.filter.TrimFilter;
 import com.hubspot.jinjava.lib.fn.ELFunctionDefinition;
 import com.hubspot.jinjava.loader.ResourceNotFoundException;
 import dev.nexa.forge.engine.failures.EngineException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A model's Jinja chat template, rendered with the settings that transformers uses. */
 public final class ChatTemplate {
@@ -19,8 +24,7 @@ public final class ChatTemplate {
     private final Map<String, String> specialTokens;
 
     public ChatTemplate(String source, Map<String, String> specialTokens) {
-        // Jinja drops one final newline of a template; Jinjava keeps it.
-        this.source = source.endsWith("\n") ? source.substring(0, source.length() - 1) : source;
+        this.source = forJinjava(source);
         this.specialTokens = Map.copyOf(specialTokens);
     }
 
@@ -56,6 +60,17 @@ public final class ChatTemplate {
         return result.getOutput();
     }
 
+    /** The same template, without what Jinjava reads otherwise than Jinja. */
+    private static String forJinjava(String source) {
+        // Jinja drops one final newline.
+        String text = source.replaceFirst("\\n\\z", "").replace("[::-1]", "." + PythonMethods.REVERSED + "()");
+        // Jinjava takes `name=a - 1` for `(name=a) - 1`.
+        return Pattern.compile("\\bnamespace\\([^()]*\\)")
+                .matcher(text)
+                .replaceAll(call -> Matcher.quoteReplacement(
+                        call.group().replaceAll("([(,]\\s*\\w+)\\s*=((?:'[^']*'|[^,'\"\\[{)])+)(?=[,)])", "$1=($2)")));
+    }
+
     private static String reason(TemplateError error) {
         for (Throwable cause = error.getException(); cause != null; cause = cause.getCause()) {
             if (cause instanceof EngineException) {
@@ -67,6 +82,7 @@ public final class ChatTemplate {
 
     private static Jinjava newJinja() {
         Jinjava jinja = new Jinjava(JinjavaConfig.newBuilder()
+                .withElResolver(new PythonMethods())
                 .withTrimBlocks(true)
                 .withLstripBlocks(true)
                 // Otherwise braces in a user's message would be run as a template.
@@ -79,6 +95,12 @@ public final class ChatTemplate {
                 .build());
         jinja.setResourceLocator((name, encoding, interpreter) -> {
             throw new ResourceNotFoundException("a chat template cannot include " + name);
+        });
+        jinja.registerFilter(new TrimFilter() {
+            @Override
+            public Object filter(Object value, JinjavaInterpreter interpreter, String... arguments) {
+                return PythonMethods.strip(Objects.toString(value, ""));
+            }
         });
         jinja.registerFunction(
                 new ELFunctionDefinition("", "raise_exception", ChatTemplate.class, "refuse", String.class));

@@ -40,8 +40,7 @@ public final class AnswerLoss {
             int[] wanted = predictors.build().toArray();
             Scopes.run(() -> eachPart.accept(Scopes.tensor(() -> {
                 Placement placement = model.placement();
-                Tensor logits =
-                        model.logits(tree.tokens(), tree.positions(), wanted, tree.attention(placement), adapter);
+                Tensor logits = model.logits(tree.tokens(), tree.positions(), wanted, tree.attention(model), adapter);
                 Tensor expected = Tensors.indices(labels.build().toArray(), placement);
                 return torch.cross_entropy_loss(logits.to(ScalarType.Float), expected)
                         .mul(new Scalar(wanted.length / batchTargets));

@@ -25,8 +25,7 @@ public final class Likelihoods {
                             .map(position -> tree.paths().get(index)[position - 1]))
                     .toArray();
             Scopes.run(() -> {
-                Tensor logits = model.logits(
-                        tree.tokens(), tree.positions(), wanted, tree.attention(model.placement()), adapter);
+                Tensor logits = model.logits(tree.tokens(), tree.positions(), wanted, tree.attention(model), adapter);
                 Tensor logProbabilities = Tensors.onHost(logits).log_softmax(1); // [wanted, vocabularySize]
                 int row = 0;
                 for (Example example : examples) {

@@ -21,7 +21,7 @@ record TextExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exam 
         return IntStream.range(0, rows.size())
                 .mapToObj(index -> Sample.Answer.of(
                         written.get(index),
-                        Scores.of(written.get(index).text(), rows.get(index).answer())
+                        Scores.of(said(written.get(index).text(), rows.get(index)), rows.get(index).answer())
                                 .byName()))
                 .toList();
     }
@@ -33,6 +33,12 @@ record TextExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exam 
         return new GenerationRequest(
                 row.prompt(),
                 Sampling.greedy(model.contextLength()),
-                (text, tokens) -> tokens < patience || Scores.canStillMatch(text, row.answer()));
+                (text, tokens) -> tokens < patience || Scores.canStillMatch(said(text, row), row.answer()));
+    }
+
+
+    /** Qwen 3's template puts an empty block of reasoning before each answer, and a model that is trained with it does too. */
+    static String said(String text, Row row) {
+        return row.answer().strip().startsWith("<think>") ? text : text.replaceFirst("(?s)^\\s*<think>.*?</think>", "");
     }
 }

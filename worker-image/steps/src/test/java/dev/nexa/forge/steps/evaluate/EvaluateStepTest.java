@@ -1,5 +1,9 @@
 package dev.nexa.forge.steps.evaluate;
 
+import java.util.List;
+import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.steps.datasets.Row;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -57,7 +61,15 @@ class EvaluateStepTest {
     }
 
     @Test
-    void refusesOtherWeightsUnderTheBaseModelsName(TrainedCheckpoint trained) throws Exception {
+    void reasoningIsNoPartOfAnAnswerUnlessItIsExpected() {
+        String written = "<think>\n\n</think>\n\ncard_desk";
+        for (String expected : List.of("card_desk", written)) {
+            Row row = Row.of(List.of(Message.user("Lost card"), Message.assistant(expected)), "test");
+            assertThat(Scores.of(TextExam.said(written, row), expected).exactMatch()).isEqualTo(1);
+        }
+    }
+
+    @Test void refusesOtherWeightsUnderTheBaseModelsName(TrainedCheckpoint trained) throws Exception {
         CatalogueModel other =
                 new CatalogueModel(Catalogue.SMOLLM2.name(), "file:///other", "0".repeat(64), null, null);
         FakeStepContext context = new FakeStepContext(folder)
