@@ -1,7 +1,5 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.protocol.TeacherProtocol;
-
 import static dev.nexa.forge.api.Account.dollars;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -11,6 +9,7 @@ import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.protocol.TeacherProtocol;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.Job;
@@ -316,13 +315,18 @@ class BillingTest {
     void aCancelledJobPaysForItsJournalWhateverItsHeartbeatsSaid() {
         String id = user.submit("generate", "{'size': 5, 'teacher': 'MODEL'}");
         Rest agent = user.claim(id);
-        assertThat(agent.post("/api/agent" + TeacherProtocol.JOURNAL, "{'answers': {'q': {'text': 'a', 'prompt_tokens': 9, 'completion_tokens': 1000000}}}").status()).isEqualTo(204);
+        assertThat(agent.post(
+                                "/api/agent" + TeacherProtocol.JOURNAL,
+                                "{'answers': {'q': {'text': 'a', 'prompt_tokens': 9, 'completion_tokens': 1000000}}}")
+                        .status())
+                .isEqualTo(204);
         user.post("/api/jobs/" + id + "/cancel", "");
         user.ended(id);
         assertThat(user.bills(id)).containsExactly("0.3");
     }
 
-    @Test void aRunsBudgetStopsItsStepsAndNoOthers() {
+    @Test
+    void aRunsBudgetStopsItsStepsAndNoOthers() {
         String steps =
                 "[{'id': 'audit', 'uses': 'audit', 'in': {'dataset': 'DATASET'}}, {'id': 'train', 'uses': 'train', 'in': {'dataset': 'DATASET'}, 'params': {'model': 'MODEL'}, 'resources': {'gpu': 1}}]";
         String run = user.post("/api/runs", "{'name': 'p', 'budget_usd': 2, 'spec': {'steps': " + steps + "}}")

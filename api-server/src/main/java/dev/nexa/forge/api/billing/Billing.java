@@ -1,7 +1,6 @@
 package dev.nexa.forge.api.billing;
 
 import dev.nexa.forge.api.teachers.Journal;
-
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Dollars;
@@ -40,7 +39,7 @@ public final class Billing {
     private final TenantPrices prices;
     private final RunningUsage running;
     private final Journal journal;
-private final Resources resources;
+    private final Resources resources;
     private final Database database;
     private final Clock clock;
     private volatile Instant since = Instant.MAX;
@@ -48,13 +47,15 @@ private final Resources resources;
     Billing(
             Ledger ledger,
             TenantPrices prices,
-            RunningUsage running, Journal journal, Resources resources,
+            RunningUsage running,
+            Journal journal,
+            Resources resources,
             Database database,
             Clock clock) {
         this.ledger = ledger;
         this.prices = prices;
         this.running = running;
-this.journal = journal;
+        this.journal = journal;
         this.resources = resources;
         this.database = database;
         this.clock = clock;

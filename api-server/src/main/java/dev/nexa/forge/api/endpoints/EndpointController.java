@@ -102,6 +102,13 @@ final class EndpointController {
         return gateway.forward(own(caller, tenant, name), name, "chat/completions", Bodies.bytes(body));
     }
 
+    @Post(value = "/endpoints/{tenant}/{name}/v1/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
+    @Describe("Carries a text on, as OpenAI's API does")
+    HttpResponse<InputStream> text(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
+            throws IOException, InterruptedException {
+        return gateway.forward(own(caller, tenant, name), name, "completions", Bodies.bytes(body));
+    }
+
     private static String own(Caller caller, String tenant, String name) {
         if (!caller.tenant().equals(tenant)) {
             throw Problem.notFound("endpoint", name);

@@ -5,6 +5,7 @@ import dev.nexa.forge.engine.formats.TokenizerFiles;
 import dev.nexa.forge.engine.generation.BatchDecoder;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
@@ -41,6 +42,7 @@ public final class ChatModel implements AutoCloseable {
     private final ChatFormat format;
     private final TokenizerDefinition tokenizer;
     private @Nullable LoraAdapter adapter;
+    private @Nullable LiveDecoder decoder;
     private boolean closed;
 
     private ChatModel(Llama model, ChatFormat format, TokenizerDefinition tokenizer) {
@@ -103,6 +105,15 @@ public final class ChatModel implements AutoCloseable {
         return BatchDecoder.generate(model, activeAdapter(), format, requests, progress);
     }
 
+    /** Answers requests as they come, until the model is closed. Its adapter cannot change any more. */
+    public synchronized LiveDecoder serve() {
+        requireOpen();
+        if (decoder == null) {
+            decoder = LiveDecoder.start(model, activeAdapter(), format);
+        }
+        return decoder;
+    }
+
     public synchronized Example example(List<Message> chat) {
         requireOpen();
         return Example.of(chat, format);
@@ -163,6 +174,10 @@ public final class ChatModel implements AutoCloseable {
     @Override
     public synchronized void close() {
         closed = true;
+        if (decoder != null) {
+            decoder.close();
+            decoder = null;
+        }
         use(null);
         model.close();
         format.close();
@@ -173,6 +188,9 @@ public final class ChatModel implements AutoCloseable {
     }
 
     private void use(@Nullable LoraAdapter replacement) {
+        if (decoder != null) {
+            throw new IllegalStateException("The model is being served.");
+        }
         if (adapter != null) {
             adapter.close();
         }

@@ -21,7 +21,7 @@ import org.bytedeco.pytorch.global.torch;
 final class KeyValueCache implements AutoCloseable {
     private static final int SPARE_TOKENS = 32;
     /** Rows times capacity. Only the rows in use may take the cache beyond this. */
-    private static final int PREFERRED_SLOTS = 16_384;
+    static final int PREFERRED_SLOTS = 16_384;
 
     private final Llama model;
     private final LlamaConfig config;
@@ -43,20 +43,23 @@ final class KeyValueCache implements AutoCloseable {
         return rows;
     }
 
-    /** Makes room for this many tokens in each row. Spare rows may go, so that one long answer cannot fill memory. */
+    /** Makes room for this many rows, of this many tokens. Spare rows may go, so that one long answer cannot fill memory. */
     void reserve(int usedRows, int length) {
-        if (length <= capacity) {
+        if (length <= capacity && usedRows <= rows) {
             return;
         }
-        int longer = Math.min(config.contextLength(), length + Math.max(SPARE_TOKENS, length / 2));
-        int fewer = Math.max(usedRows, Math.min(rows, PREFERRED_SLOTS / longer));
+        int longer = length <= capacity
+                ? capacity
+                : Math.min(config.contextLength(), length + Math.max(SPARE_TOKENS, length / 2));
+        int rowCount = Math.max(usedRows, Math.min(usedRows <= rows ? rows : 2 * rows, PREFERRED_SLOTS / longer));
+        int kept = Math.min(rows, rowCount);
         TensorOwner newOwner = new TensorOwner();
-        Tensor grown = allocate(newOwner, fewer, longer);
-        Scopes.run(() -> grown.narrow(3, 0, capacity).copy_(store.narrow(2, 0, fewer)));
+        Tensor grown = allocate(newOwner, rowCount, longer);
+        Scopes.run(() -> grown.narrow(3, 0, capacity).narrow(2, 0, kept).copy_(store.narrow(2, 0, kept)));
         owner.close();
         owner = newOwner;
         store = grown;
-        rows = fewer;
+        rows = rowCount;
         capacity = longer;
     }
 

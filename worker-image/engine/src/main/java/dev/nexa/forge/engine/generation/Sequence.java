@@ -13,30 +13,55 @@ import org.jspecify.annotations.Nullable;
 final class Sequence {
     private static final char UNFINISHED_CHARACTER = '\uFFFD';
 
-    private final GenerationRequest request;
+    private final Sampling sampling;
+    private final GenerationRequest.Listener listener;
     private final ChatFormat format;
     private final Sampler sampler;
     private final int[] prompt;
-    private final int limit;
+    private int limit;
     private final List<Integer> answer = new ArrayList<>();
     private @Nullable Completion completion;
 
-    Sequence(GenerationRequest request, ChatFormat format, int contextLength) {
-        this.request = request;
-        this.format = format;
-        this.sampler = new Sampler(request.sampling());
-        this.prompt = request.chat().isEmpty() ? new int[0] : format.prompt(request.chat());
+    static Sequence of(GenerationRequest request, ChatFormat format, int contextLength) {
+        int[] prompt = request.chat().isEmpty() ? new int[0] : format.prompt(request.chat());
         if (prompt.length == 0) {
             throw new EngineException("The chat is empty.");
+        }
+        return new Sequence(prompt, request.sampling(), request.listener(), format, contextLength);
+    }
+
+    Sequence(
+            int[] prompt,
+            Sampling sampling,
+            GenerationRequest.Listener listener,
+            ChatFormat format,
+            int contextLength) {
+        this.sampling = sampling;
+        this.listener = listener;
+        this.format = format;
+        this.sampler = new Sampler(sampling);
+        this.prompt = prompt;
+        if (prompt.length == 0) {
+            throw new EngineException("The prompt is empty.");
         }
         if (prompt.length >= contextLength) {
             throw new PromptTooLongException(prompt.length, contextLength);
         }
-        this.limit = Math.min(request.sampling().maxNewTokens(), contextLength - prompt.length);
+        this.limit = Math.min(sampling.maxNewTokens(), contextLength - prompt.length);
     }
 
     int[] prompt() {
         return prompt;
+    }
+
+    /** With its prompt. */
+    int mostTokens() {
+        return prompt.length + limit;
+    }
+
+    /** Makes the next token its last. */
+    void abandon() {
+        limit = answer.size() + 1;
     }
 
     int lastToken() {
@@ -60,13 +85,13 @@ final class Sequence {
         boolean endOfTurn = format.endTokens().contains(token);
         answer.add(token);
         String text = format.tokenizer().decode(endOfTurn ? answer.subList(0, answer.size() - 1) : answer);
-        OptionalInt stop = request.sampling().stop().stream()
+        OptionalInt stop = sampling.stop().stream()
                 .mapToInt(text::indexOf)
                 .filter(index -> index >= 0)
                 .min();
         if (endOfTurn || stop.isPresent()) {
             finish(text.substring(0, stop.orElse(text.length())), FinishReason.STOP);
-        } else if (answer.size() == limit || !request.listener().proceed(settled(text), answer.size())) {
+        } else if (answer.size() == limit || !listener.proceed(settled(text), answer.size())) {
             finish(text, FinishReason.LENGTH);
         }
     }
@@ -82,7 +107,7 @@ final class Sequence {
             whole--;
         }
         int end = whole;
-        for (String stop : request.sampling().stop()) {
+        for (String stop : sampling.stop()) {
             for (int start = Math.max(0, whole - stop.length()); start < end; start++) {
                 if (text.regionMatches(start, stop, 0, whole - start)) {
                     end = start;

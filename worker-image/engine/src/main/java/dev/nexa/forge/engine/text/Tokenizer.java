@@ -33,9 +33,19 @@ public final class Tokenizer implements AutoCloseable {
     }
 
     public int[] encode(String text) {
+        return encode(text, false);
+    }
+
+    /** For a text that no template has written: with the tokens that the model expects around one, such as its first. */
+    public int[] encodeAlone(String text) {
+        return encode(text, true);
+    }
+
+    private int[] encode(String text, boolean withSpecialTokens) {
         // Half of a surrogate pair would make the native side garble every whole one in the text.
         String wellFormed = new String(text.getBytes(StandardCharsets.UTF_8), StandardCharsets.UTF_8);
-        return Arrays.stream(tokenizer.encode(wellFormed).getIds())
+        return Arrays.stream(
+                        tokenizer.encode(wellFormed, withSpecialTokens, false).getIds())
                 .mapToInt(Math::toIntExact)
                 .toArray();
     }

@@ -21,7 +21,9 @@ record TextExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exam 
         return IntStream.range(0, rows.size())
                 .mapToObj(index -> Sample.Answer.of(
                         written.get(index),
-                        Scores.of(said(written.get(index).text(), rows.get(index)), rows.get(index).answer())
+                        Scores.of(
+                                        said(written.get(index).text(), rows.get(index)),
+                                        rows.get(index).answer())
                                 .byName()))
                 .toList();
     }
@@ -35,7 +37,6 @@ record TextExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exam 
                 Sampling.greedy(model.contextLength()),
                 (text, tokens) -> tokens < patience || Scores.canStillMatch(said(text, row), row.answer()));
     }
-
 
     /** Qwen 3's template puts an empty block of reasoning before each answer, and a model that is trained with it does too. */
     static String said(String text, Row row) {

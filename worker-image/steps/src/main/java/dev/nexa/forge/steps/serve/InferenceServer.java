@@ -20,9 +20,11 @@ import java.util.Objects;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
-/** Serves a checkpoint through OpenAI's chat completions API. */
+/** Serves a checkpoint through OpenAI's chat and text completions. */
 public final class InferenceServer implements AutoCloseable {
     private static final int MAXIMUM_BODY_BYTES = 4 << 20;
+
+    private static final int WAITING_CONNECTIONS = 512;
 
     static {
         // Otherwise each small write, such as a streamed token, waits for the client's delayed acknowledgement.
@@ -31,7 +33,7 @@ public final class InferenceServer implements AutoCloseable {
 
     private final HttpServer server;
     private final ExecutorService threads = Executors.newCachedThreadPool();
-    private final ChatCompletions completions;
+    private final Completions completions;
     private final String modelName;
     private final byte[] token;
     private final ModelContext context;
@@ -39,7 +41,7 @@ public final class InferenceServer implements AutoCloseable {
 
     private InferenceServer(HttpServer server, ChatModel model, String modelName, String token, ModelContext context) {
         this.server = server;
-        this.completions = new ChatCompletions(model);
+        this.completions = new Completions(model);
         this.modelName = modelName;
         this.token = token.getBytes(StandardCharsets.UTF_8);
         this.context = context;
@@ -56,7 +58,7 @@ public final class InferenceServer implements AutoCloseable {
         ChatModel model = trained.loadBase(context);
         try {
             trained.applyTo(model);
-            HttpServer server = HttpServer.create(address, 0);
+            HttpServer server = HttpServer.create(address, WAITING_CONNECTIONS);
             InferenceServer inference =
                     new InferenceServer(server, model, trained.base().name(), bearerToken, context);
             server.setExecutor(inference.threads);
@@ -79,6 +81,8 @@ public final class InferenceServer implements AutoCloseable {
             route(exchange, responder);
         } catch (ApiError e) {
             responder.error(e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
         } catch (UncheckedIOException e) {
             context.log("A client left before its answer was finished");
         } catch (RuntimeException e) {
@@ -90,7 +94,7 @@ public final class InferenceServer implements AutoCloseable {
         }
     }
 
-    private void route(HttpExchange exchange, Responder responder) throws IOException {
+    private void route(HttpExchange exchange, Responder responder) throws IOException, InterruptedException {
         String route =
                 exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
         if (route.equals("GET /healthz")) {
@@ -101,7 +105,9 @@ public final class InferenceServer implements AutoCloseable {
         switch (route) {
             case "GET /v1/models" -> responder.json(200, models());
             case "POST /v1/chat/completions" ->
-                completions.answer(ChatRequest.parse(body(exchange), modelName), responder);
+                completions.answer(CompletionRequest.parse(body(exchange), modelName, true), responder);
+            case "POST /v1/completions" ->
+                completions.answer(CompletionRequest.parse(body(exchange), modelName, false), responder);
             default ->
                 throw new ApiError(
                         404,

@@ -1,9 +1,5 @@
 package dev.nexa.forge.steps.evaluate;
 
-import java.util.List;
-import dev.nexa.forge.engine.text.Message;
-import dev.nexa.forge.steps.datasets.Row;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -11,12 +7,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
+import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.train.TrainedCheckpoint;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -65,11 +64,13 @@ class EvaluateStepTest {
         String written = "<think>\n\n</think>\n\ncard_desk";
         for (String expected : List.of("card_desk", written)) {
             Row row = Row.of(List.of(Message.user("Lost card"), Message.assistant(expected)), "test");
-            assertThat(Scores.of(TextExam.said(written, row), expected).exactMatch()).isEqualTo(1);
+            assertThat(Scores.of(TextExam.said(written, row), expected).exactMatch())
+                    .isEqualTo(1);
         }
     }
 
-    @Test void refusesOtherWeightsUnderTheBaseModelsName(TrainedCheckpoint trained) throws Exception {
+    @Test
+    void refusesOtherWeightsUnderTheBaseModelsName(TrainedCheckpoint trained) throws Exception {
         CatalogueModel other =
                 new CatalogueModel(Catalogue.SMOLLM2.name(), "file:///other", "0".repeat(64), null, null);
         FakeStepContext context = new FakeStepContext(folder)

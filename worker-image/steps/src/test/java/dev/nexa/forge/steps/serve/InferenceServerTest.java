@@ -124,6 +124,22 @@ class InferenceServerTest {
     }
 
     @Test
+    void carriesATextOnWithNoTemplate() throws Exception {
+        String body = "{\"prompt\": \"The capital of France is\", \"max_tokens\": 1, \"stream\": %s}";
+        JsonNode reply = Json.parse(
+                send(request("/v1/completions", TOKEN).POST(HttpRequest.BodyPublishers.ofString(body.formatted(false))))
+                        .body());
+        assertThat(reply.path("object").asText()).isEqualTo("text_completion");
+        assertThat(reply.at("/choices/0/text").asText()).isEqualTo(" Paris");
+        assertThat(reply.at("/usage/prompt_tokens").asInt()).isEqualTo(5);
+        assertThat(send(request("/v1/completions", TOKEN)
+                                .POST(HttpRequest.BodyPublishers.ofString(body.formatted(true))))
+                        .body())
+                .contains("\"text\":\" Paris\"")
+                .endsWith("[DONE]\n\n");
+    }
+
+    @Test
     void onlyHealthNeedsNoToken() throws Exception {
         assertThat(send(request("/healthz", "")).statusCode()).isEqualTo(200);
         assertThat(send(request("/v1/models", "")).statusCode()).isEqualTo(401);

@@ -8,30 +8,39 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** The body of {@code POST /v1/chat/completions}. */
-record ChatRequest(String model, List<Message> messages, Sampling sampling, boolean stream, boolean streamUsage) {
-    /** Requests take turns, so one that sets no limit must not be able to ramble for the whole context. */
+/** The body of {@code POST /v1/chat/completions}, or with a {@code prompt} that of {@code POST /v1/completions}. */
+record CompletionRequest(
+        String model,
+        List<Message> messages,
+        @Nullable String prompt,
+        Sampling sampling,
+        boolean stream,
+        boolean streamUsage) {
+    /** Room is kept for all that a request may write, so one that sets no limit must not get the whole context. */
     private static final int DEFAULT_MAX_TOKENS = 1024;
 
+    private static final int DEFAULT_MAX_TOKENS_OF_TEXT = 16;
     private static final int MAXIMUM_STOP_TEXTS = 16;
 
-    static ChatRequest parse(JsonNode body, String defaultModel) {
+    static CompletionRequest parse(JsonNode body, String defaultModel, boolean chat) {
         if (!body.isObject()) {
             throw new ApiError(400, "The body must be a JSON object.", null, null);
         }
         refuseUnsupported(body);
         Sampling sampling = new Sampling(
-                maxTokens(body),
+                maxTokens(body, chat ? DEFAULT_MAX_TOKENS : DEFAULT_MAX_TOKENS_OF_TEXT),
                 // OpenAI's default is 1. Greedy decoding gives the answers that evaluate scored.
                 number(body, "temperature", 2).orElse(0.0),
                 number(body, "top_p", 1).orElse(1.0),
                 wholeNumber(body, "seed")
                         .orElseGet(() -> ThreadLocalRandom.current().nextLong()),
                 stop(body.path("stop")));
-        return new ChatRequest(
+        return new CompletionRequest(
                 body.path("model").asText(defaultModel),
-                ChatMessages.parse(body.path("messages")),
+                chat ? ChatMessages.parse(body.path("messages")) : List.of(),
+                chat ? null : prompt(body.path("prompt")),
                 sampling,
                 flag(body, "stream"),
                 flag(body.path("stream_options"), "include_usage"));
@@ -41,6 +50,11 @@ record ChatRequest(String model, List<Message> messages, Sampling sampling, bool
     private static void refuseUnsupported(JsonNode body) {
         if (wholeNumber(body, "n").orElse(1L) != 1) {
             throw ApiError.invalid("n", "must be 1");
+        }
+        if (wholeNumber(body, "best_of").orElse(1L) != 1
+                || flag(body, "echo")
+                || !body.path("suffix").asText("").isEmpty()) {
+            throw new ApiError(400, "'best_of', 'echo' and 'suffix' are not supported.", null, null);
         }
         if (!body.at("/response_format/type").asText("text").equals("text")) {
             throw ApiError.invalid("response_format", "can only be text");
@@ -55,9 +69,17 @@ record ChatRequest(String model, List<Message> messages, Sampling sampling, bool
         }
     }
 
-    private static int maxTokens(JsonNode body) {
+    private static String prompt(JsonNode given) {
+        JsonNode prompt = given.isArray() && given.size() == 1 ? given.get(0) : given;
+        if (!prompt.isTextual()) {
+            throw ApiError.invalid("prompt", "must be one string");
+        }
+        return prompt.asText();
+    }
+
+    private static int maxTokens(JsonNode body, int usual) {
         String name = body.hasNonNull("max_completion_tokens") ? "max_completion_tokens" : "max_tokens";
-        long limit = wholeNumber(body, name).orElse((long) DEFAULT_MAX_TOKENS);
+        long limit = wholeNumber(body, name).orElse((long) usual);
         if (limit < 1) {
             throw ApiError.invalid(name, "must be at least 1");
         }

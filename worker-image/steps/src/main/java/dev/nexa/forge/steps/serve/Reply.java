@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.serve;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.json.Json;
 import java.time.Instant;
@@ -10,20 +11,23 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** One answer in OpenAI's JSON, whole or as the chunks of a stream. */
-record ChatReply(String id, long created, String model) {
-    static ChatReply to(ChatRequest request) {
-        return new ChatReply(
-                "chatcmpl-" + UUID.randomUUID().toString().replace("-", ""),
+record Reply(String id, long created, String model, boolean chat) {
+    static Reply to(CompletionRequest request) {
+        return new Reply(
+                (request.prompt() == null ? "chatcmpl-" : "cmpl-")
+                        + UUID.randomUUID().toString().replace("-", ""),
                 Instant.now().getEpochSecond(),
-                request.model());
+                request.model(),
+                request.prompt() == null);
     }
 
     JsonNode whole(Completion completion) {
         ObjectNode reply = envelope("chat.completion");
-        choice(reply, finishReason(completion))
-                .putObject("message")
-                .put("role", "assistant")
-                .put("content", completion.text());
+        choice(
+                reply,
+                finishReason(completion),
+                "message",
+                Json.object().put("role", "assistant").put("content", completion.text()));
         return reply.set("usage", usage(completion));
     }
 
@@ -47,24 +51,28 @@ record ChatReply(String id, long created, String model) {
 
     private JsonNode chunk(JsonNode delta, @Nullable String finishReason) {
         ObjectNode chunk = envelope("chat.completion.chunk");
-        choice(chunk, finishReason).set("delta", delta);
+        choice(chunk, finishReason, "delta", delta);
         return chunk;
     }
 
     private ObjectNode envelope(String kind) {
         return Json.object()
                 .put("id", id)
-                .put("object", kind)
+                .put("object", chat ? kind : "text_completion")
                 .put("created", created)
                 .put("model", model);
     }
 
-    private static ObjectNode choice(ObjectNode reply, @Nullable String finishReason) {
-        return reply.putArray("choices")
+    /** A text completion has only the content of what a chat's has. */
+    private void choice(ObjectNode reply, @Nullable String finishReason, String name, JsonNode turn) {
+        reply.putArray("choices")
                 .addObject()
                 .put("index", 0)
                 .putNull("logprobs")
-                .put("finish_reason", finishReason);
+                .put("finish_reason", finishReason)
+                .set(
+                        chat ? name : "text",
+                        chat ? turn : TextNode.valueOf(turn.path("content").asText()));
     }
 
     private static String finishReason(Completion completion) {

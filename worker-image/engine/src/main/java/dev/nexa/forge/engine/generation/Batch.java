@@ -1,0 +1,94 @@
+package dev.nexa.forge.engine.generation;
+
+import dev.nexa.forge.engine.llama.Adapter;
+import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.llama.TokenTree;
+import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.Tensors;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.bytedeco.pytorch.Tensor;
+
+/** The answers that are being written side by side. One may join or leave between any two tokens. */
+final class Batch implements AutoCloseable {
+    private final Llama model;
+    private final Adapter adapter;
+    private final KeyValueCache cache;
+
+    /** A sequence's index is its row in the cache. */
+    private final List<Sequence> running = new ArrayList<>();
+
+    /** Starts with room for so many rows. */
+    Batch(Llama model, Adapter adapter, int rows) {
+        this.model = model;
+        this.adapter = adapter;
+        this.cache = new KeyValueCache(model, rows);
+    }
+
+    int size() {
+        return running.size();
+    }
+
+    /** How many it has memory for now. */
+    int rows() {
+        return cache.rows();
+    }
+
+    /** Reads the prompts, and writes each one's first token. */
+    void start(List<Sequence> sequences) {
+        int firstRow = running.size();
+        running.addAll(sequences);
+        List<int[]> prompts = sequences.stream().map(Sequence::prompt).toList();
+        cache.reserve(
+                running.size(),
+                prompts.stream().mapToInt(prompt -> prompt.length).max().orElseThrow());
+        for (TokenTree tree : TokenTree.pack(prompts)) {
+            int row = firstRow;
+            int[] ends = tree.paths().stream()
+                    .mapToInt(path -> path[path.length - 1])
+                    .toArray();
+            Scopes.run(() -> advance(
+                    row, model.logits(tree.tokens(), tree.positions(), ends, cache.prefill(tree, row), adapter)));
+            firstRow += ends.length;
+        }
+        Scopes.run(this::retireFinished);
+    }
+
+    /** Writes one more token of each. */
+    void step() {
+        int[] tokens = running.stream().mapToInt(Sequence::lastToken).toArray();
+        int[] positions = running.stream().mapToInt(Sequence::lastPosition).toArray();
+        int[] all = IntStream.range(0, tokens.length).toArray();
+        cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1);
+        Scopes.run(() -> advance(0, model.logits(tokens, positions, all, cache.decode(positions), adapter)));
+        Scopes.run(this::retireFinished);
+    }
+
+    @Override
+    public void close() {
+        cache.close();
+    }
+
+    /** The logits are [rows, vocabularySize]. */
+    private void advance(int firstRow, Tensor logits) {
+        Tensor host = Tensors.onHost(logits);
+        for (int row = 0; row < host.size(0); row++) {
+            running.get(firstRow + row).advance(Tensors.toFloats(host.select(0, row)));
+        }
+    }
+
+    /** The last row fills each gap, so that the running rows stay one block. */
+    private void retireFinished() {
+        for (int row = running.size() - 1; row >= 0; row--) {
+            if (running.get(row).finished()) {
+                Sequence last = running.remove(running.size() - 1);
+                if (row < running.size()) {
+                    cache.moveRow(running.size(), row);
+                    running.set(row, last);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+package dev.nexa.forge.engine.generation;
+
+import dev.nexa.forge.engine.llama.Adapter;
+import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.text.ChatFormat;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingDeque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.stream.Stream;
+
+/**
+ * Answers requests as they come, on a thread of its own: each joins the running batch at its next token, in the order of
+ * arrival. Listeners are called on that thread, and must not block. Cancelling an answer frees its row.
+ */
+public final class LiveDecoder implements AutoCloseable {
+    private static final int MOST_ROWS = 32;
+    private static final int MOST_WAITING = 256;
+
+    private final Llama model;
+    private final Adapter adapter;
+    private final ChatFormat format;
+    private final BlockingDeque<Ticket> waiting = new LinkedBlockingDeque<>();
+    private final List<Ticket> running = new ArrayList<>();
+    private final Thread thread = new Thread(this::run, "decoder");
+    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    private volatile boolean closed;
+
+    private record Ticket(Sequence sequence, CompletableFuture<Completion> answer) {}
+
+    private LiveDecoder(Llama model, Adapter adapter, ChatFormat format) {
+        this.model = model;
+        this.adapter = adapter;
+        this.format = format;
+    }
+
+    public static LiveDecoder start(Llama model, Adapter adapter, ChatFormat format) {
+        LiveDecoder decoder = new LiveDecoder(model, adapter, format);
+        decoder.thread.setDaemon(true);
+        decoder.thread.start();
+        return decoder;
+    }
+
+    /**
+     * Answers a chat.
+     *
+     * @throws EngineException for a chat that the model cannot read
+     * @throws RejectedExecutionException if too many are waiting, or it is closed
+     */
+    public synchronized CompletableFuture<Completion> answer(GenerationRequest request) {
+        requireRoom();
+        return enqueue(Sequence.of(request, format, model.config().contextLength()));
+    }
+
+    /** As {@link #answer}, but carries a text on, with no chat template. */
+    public synchronized CompletableFuture<Completion> complete(
+            String text, Sampling sampling, GenerationRequest.Listener listener) {
+        requireRoom();
+        return enqueue(new Sequence(
+                format.tokenizer().encodeAlone(text),
+                sampling,
+                listener,
+                format,
+                model.config().contextLength()));
+    }
+
+    /** Cancels every answer, and returns once the model is no longer in use. */
+    @Override
+    public synchronized void close() {
+        closed = true;
+        thread.interrupt();
+        ended.join();
+        Stream.concat(running.stream(), waiting.stream())
+                .forEach(ticket -> ticket.answer().cancel(false));
+    }
+
+    private void requireRoom() {
+        waiting.removeIf(ticket -> ticket.answer().isDone());
+        if (closed || waiting.size() >= MOST_WAITING) {
+            throw new RejectedExecutionException(
+                    closed ? "The endpoint is stopping." : MOST_WAITING + " requests are waiting already.");
+        }
+    }
+
+    private CompletableFuture<Completion> enqueue(Sequence sequence) {
+        Ticket ticket = new Ticket(sequence, new CompletableFuture<>());
+        waiting.add(ticket);
+        return ticket.answer();
+    }
+
+    private void run() {
+        try {
+            while (!closed) {
+                waiting.addFirst(waiting.take());
+                // The cache goes whenever nothing is running, so that a burst leaves no memory behind.
+                try (Batch batch = new Batch(model, adapter, 0)) {
+                    do {
+                        round(batch);
+                    } while (!running.isEmpty() && !closed);
+                } catch (RuntimeException | Error e) {
+                    running.forEach(ticket -> ticket.answer().completeExceptionally(e));
+                    running.clear();
+                }
+            }
+        } catch (InterruptedException closing) {
+            Thread.currentThread().interrupt();
+        } finally {
+            ended.complete(true);
+        }
+    }
+
+    private void round(Batch batch) {
+        List<Sequence> joining = admit();
+        if (!joining.isEmpty()) {
+            batch.start(joining);
+        }
+        if (batch.size() > 0) {
+            running.stream()
+                    .filter(ticket -> ticket.answer().isDone())
+                    .forEach(ticket -> ticket.sequence().abandon());
+            batch.step();
+        }
+        running.stream()
+                .filter(ticket -> ticket.sequence().finished())
+                .forEach(ticket -> ticket.answer().complete(ticket.sequence().completion()));
+        running.removeIf(ticket -> ticket.sequence().finished());
+    }
+
+    /** Every row is as long as the longest, so as many join as would fit the cache if each wrote all that it may. */
+    private List<Sequence> admit() {
+        List<Sequence> joining = new ArrayList<>();
+        long longest = running.stream()
+                .mapToInt(ticket -> ticket.sequence().mostTokens())
+                .max()
+                .orElse(0);
+        for (Ticket next; running.size() < MOST_ROWS && (next = waiting.poll()) != null; ) {
+            longest = Math.max(longest, next.sequence().mostTokens());
+            if (!running.isEmpty() && (running.size() + 1) * longest > KeyValueCache.PREFERRED_SLOTS) {
+                waiting.addFirst(next);
+                break;
+            }
+            running.add(next);
+            joining.add(next.sequence());
+        }
+        return joining;
+    }
+}

@@ -1,0 +1,110 @@
+package dev.nexa.forge.engine;
+
+import static dev.nexa.forge.engine.TinyModel.question;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.nexa.forge.engine.generation.Completion;
+import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.LiveDecoder;
+import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.engine.tensors.Placement;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ServingTest {
+    private final Semaphore go = new Semaphore(0);
+    private ChatModel model;
+
+    @BeforeEach
+    void load(@TempDir Path folder) throws IOException {
+        model = ChatModel.load(TinyModel.write(folder), Placement.cpu());
+    }
+
+    @AfterEach
+    void close() {
+        go.release(1000);
+        model.close();
+    }
+
+    /** An answer that has its first token, and holds the batch until it is let go on. */
+    private CompletableFuture<Completion> held(AtomicInteger written) {
+        CompletableFuture<Boolean> started = new CompletableFuture<>();
+        CompletableFuture<Completion> answer = model.serve()
+                .answer(new GenerationRequest(question("Hold"), Sampling.greedy(40), (text, tokens) -> {
+                    written.set(tokens);
+                    started.complete(true);
+                    go.acquireUninterruptibly();
+                    return true;
+                }));
+        started.join();
+        return answer;
+    }
+
+    @Test
+    void anAnswerIsTheSameAloneAndInABusyBatch() {
+        Random random = new Random(3);
+        List<GenerationRequest> requests = IntStream.range(0, 80)
+                .mapToObj(index -> new GenerationRequest(
+                        question(("Question " + index).repeat(1 + random.nextInt(12))),
+                        new Sampling(1 + random.nextInt(30), index % 2, 1, index, List.of())))
+                .toList();
+        List<Completion> alone = requests.stream()
+                .map(request -> model.generate(List.of(request), done -> {}).get(0))
+                .toList();
+        held(new AtomicInteger()).cancel(false);
+        List<CompletableFuture<Completion>> busy =
+                requests.stream().map(model.serve()::answer).toList();
+        go.release(1000);
+        assertThat(busy).extracting(CompletableFuture::join).isEqualTo(alone);
+    }
+
+    @Test
+    void aShortAnswerDoesNotWaitForALongOneAndACancelledOneStops() {
+        AtomicInteger written = new AtomicInteger();
+        CompletableFuture<Completion> first = held(written);
+        CompletableFuture<Completion> second =
+                model.serve().answer(new GenerationRequest(question("Quick"), Sampling.greedy(2)));
+        go.release(3);
+        assertThat(second.join().completionTokens()).isEqualTo(2);
+        assertThat(first).isNotDone();
+
+        first.cancel(false);
+        go.release(1000);
+        assertThat(model.serve()
+                        .answer(new GenerationRequest(question("Hold"), Sampling.greedy(40)))
+                        .join()
+                        .completionTokens())
+                .isGreaterThan(10);
+        assertThat(written).hasValueLessThanOrEqualTo(4);
+    }
+
+    @Test
+    void theQueueIsBoundedAndClosingCancelsIt() {
+        held(new AtomicInteger()).cancel(false);
+        GenerationRequest request = new GenerationRequest(question("Wait"), Sampling.greedy(600));
+        LiveDecoder decoder = model.serve();
+        List<CompletableFuture<Completion>> waiting =
+                Stream.generate(() -> decoder.answer(request)).limit(256).toList();
+        assertThatThrownBy(() -> decoder.answer(request)).isInstanceOf(RejectedExecutionException.class);
+        waiting.get(0).cancel(false);
+        CompletableFuture<Completion> last = decoder.answer(request);
+        go.release(1000);
+        model.close();
+        assertThatThrownBy(last::join).isInstanceOf(CancellationException.class);
+        assertThatThrownBy(() -> decoder.answer(request)).hasMessageContaining("stopping");
+    }
+}

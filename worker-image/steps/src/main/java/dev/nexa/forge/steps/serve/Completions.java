@@ -1,0 +1,67 @@
+package dev.nexa.forge.steps.serve;
+
+import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.failures.PromptTooLongException;
+import dev.nexa.forge.engine.generation.Completion;
+import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.LiveDecoder;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.RejectedExecutionException;
+
+/** Answers chat and text requests with one model, side by side. */
+final class Completions implements AutoCloseable {
+    private final ChatModel model;
+    private final LiveDecoder decoder;
+
+    Completions(ChatModel model) {
+        this.model = model;
+        this.decoder = model.serve();
+    }
+
+    void answer(CompletionRequest request, Responder responder) throws InterruptedException {
+        Reply reply = Reply.to(request);
+        ReplyStream stream = new ReplyStream(reply, responder);
+        CompletableFuture<Completion> answer = start(request, request.stream() ? stream : (text, tokens) -> true);
+        try {
+            if (request.stream()) {
+                stream.send(answer, request.streamUsage());
+            } else {
+                responder.json(200, reply.whole(answer.get()));
+            }
+        } catch (CancellationException e) {
+            throw new ApiError(503, "The endpoint is stopping.", null, null);
+        } catch (ExecutionException e) {
+            throw new IllegalStateException(e.getCause());
+        } finally {
+            answer.cancel(false);
+        }
+    }
+
+    /** A prompt that cannot be read is the client's fault; whatever fails later is the server's. */
+    private CompletableFuture<Completion> start(CompletionRequest request, GenerationRequest.Listener listener) {
+        String prompt = request.prompt();
+        String field = prompt == null ? "messages" : "prompt";
+        try {
+            return prompt == null
+                    ? decoder.answer(new GenerationRequest(request.messages(), request.sampling(), listener))
+                    : decoder.complete(prompt, request.sampling(), listener);
+        } catch (EngineException e) {
+            throw new ApiError(
+                    400,
+                    String.valueOf(e.getMessage()),
+                    field,
+                    e instanceof PromptTooLongException ? "context_length_exceeded" : null);
+        } catch (RejectedExecutionException e) {
+            throw new ApiError(503, String.valueOf(e.getMessage()), null, null);
+        }
+    }
+
+    /** An answer in progress ends at its next token. */
+    @Override
+    public void close() {
+        model.close();
+    }
+}
