@@ -37,7 +37,11 @@ MODELS: dict[str, tuple[str, torch.dtype, dict[str, Any]]] = {
     "mistral": ("mistral", torch.bfloat16, {"sliding_window": 20}),
     "mistral-no-window": ("mistral", torch.float32, {"sliding_window": None}),
     "qwen2": ("qwen2", torch.bfloat16, {"tie_word_embeddings": True}),
-    "qwen2-window": ("qwen2", torch.float32, {"use_sliding_window": True, "sliding_window": 20, "max_window_layers": 1}),
+    "qwen2-window": (
+        "qwen2",
+        torch.float32,
+        {"use_sliding_window": True, "sliding_window": 20, "max_window_layers": 1},
+    ),
     "qwen3": ("qwen3", torch.bfloat16, {"head_dim": 32}),
 }
 CHATML = (
@@ -64,12 +68,14 @@ AWKWARD = [
 ]
 
 
-def tokens_of(tokenizer: Any, turns: Chat, *, open_answer: bool) -> list[int]:
+def tokens_of(tokenizer: PreTrainedTokenizerFast, turns: Chat, *, open_answer: bool) -> list[int]:
     encoded = tokenizer.apply_chat_template(turns, add_generation_prompt=open_answer, return_dict=True)
     return list(encoded["input_ids"])
 
 
-def write_model(folder: Path, kind: str, stored_as: torch.dtype, settings: dict[str, Any], tokenizer: Any) -> None:
+def write_model(
+    folder: Path, kind: str, stored_as: torch.dtype, settings: dict[str, Any], tokenizer: PreTrainedTokenizerFast
+) -> None:
     torch.manual_seed(1)
     end = tokenizer.eos_token_id
     config = AutoConfig.for_model(kind, **(SIZES | settings), vocab_size=len(tokenizer), eos_token_id=end)
