@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
@@ -82,10 +83,16 @@ final class Heartbeats {
     private void beat() {
         try {
             long lastSent = System.nanoTime();
+            Usage told = null;
             while (!finishing.await(EVERY.toMillis(), TimeUnit.MILLISECONDS)) {
                 Progress latest = progress.getAndSet(null);
-                if (latest != null || hasLines() || System.nanoTime() - lastSent > AT_LEAST_EVERY.toNanos()) {
+                Usage counted = usage;
+                if (latest != null
+                        || !Objects.equals(counted, told)
+                        || hasLines()
+                        || System.nanoTime() - lastSent > AT_LEAST_EVERY.toNanos()) {
                     send(latest);
+                    told = counted;
                     lastSent = System.nanoTime();
                 }
             }

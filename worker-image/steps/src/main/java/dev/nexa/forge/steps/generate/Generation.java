@@ -46,6 +46,7 @@ final class Generation {
     private final Map<Drop, Long> drops = new EnumMap<>(Drop.class);
     private int rows;
     private long tries;
+    private long firstPrompts;
     private int promptsDroppedInARow;
     private int answersDroppedInARow;
 
@@ -116,6 +117,10 @@ final class Generation {
     private void takePrompt(Requests.Draft draft, Teacher.Reply reply) {
         String prompt = Replies.unwrapped(reply.text());
         promptsDroppedInARow++;
+        // An outside teacher writes thousands of prompts before its first answer.
+        if (rows == 0 && teacher.outside()) {
+            teachers.progress(Progress.of("writing prompts", ++firstPrompts, 0, "prompts"));
+        }
         if (!reply.sound() || !requests.acceptsPrompt(prompt)) {
             drop(fault(reply));
         } else if (!isNew(prompt)) {
