@@ -10,6 +10,7 @@ import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
+import dev.nexa.forge.steps.datasets.ParallelRows;
 import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.RowFile;
@@ -76,12 +77,15 @@ public final class AuditStep implements Step<AuditParams> {
 
     private static ReadSummary read(AuditParams params, StepContext context, RowFile rows, Comparison comparison)
             throws IOException, InterruptedException {
-        try (Inspection inspection = new Inspection(params, context)) {
+        try (Inspection inspection = new Inspection(params, context);
+                ParallelRows<Comparison.Entry> inspected =
+                        new ParallelRows<>(row -> Comparison.Entry.of(row.withFlags(inspection.flags(row))), entry -> {
+                            comparison.add(entry);
+                            context.progress(Progress.of("reading", rows.size(), 0, "rows"));
+                        })) {
             ReadSummary read = DatasetReader.of(context.input("dataset").folder(), params.columns())
-                    .forEach(row -> {
-                        comparison.add(row.withFlags(inspection.flags(row)));
-                        context.progress(Progress.of("reading", rows.size(), 0, "rows"));
-                    });
+                    .forEach(inspected);
+            inspected.finish();
             read.notes().forEach(context::log);
             if (read.rows() == 0) {
                 throw new StepFailure(FailureReason.INVALID_DATA, "the dataset has no rows");

@@ -11,6 +11,7 @@ import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.RowDigest;
 import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.screening.MinHash;
 import dev.nexa.forge.steps.screening.NearDuplicates;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -41,10 +42,20 @@ final class Comparison {
         signatures = new NearDuplicates(similarity);
     }
 
+    /** A row with what it is compared by, which any thread can work out. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    record Entry(Row row, RowDigest digest, byte[] signature) {
+        static Entry of(Row row) {
+            RowDigest digest = RowDigest.of(row);
+            return new Entry(row, digest, MinHash.of(digest.text()));
+        }
+    }
+
     /** Adds the row to the file. */
-    void add(Row row) {
+    void add(Entry entry) {
+        Row row = entry.row();
+        RowDigest digest = entry.digest();
         int index = rows.add(row);
-        RowDigest digest = RowDigest.of(row);
         prompts.add(digest.prompt());
         questions.add(digest.question());
         answers.add(digest.answer());
@@ -52,7 +63,7 @@ final class Comparison {
             return;
         }
         if (firstWithChat.putIfAbsent(digest.chat(), index)) {
-            signatures.add(index, digest.text());
+            signatures.add(index, entry.signature());
         } else {
             originals.put(index, firstWithChat.get(digest.chat()));
         }

@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the faults that show in a row by itself. */
+/** Finds the faults that show in a row by itself. Several threads may use it at once. */
 final class Inspection implements AutoCloseable {
     private final @Nullable TokenLimit limit;
 

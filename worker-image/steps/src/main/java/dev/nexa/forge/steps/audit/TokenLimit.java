@@ -44,7 +44,7 @@ final class TokenLimit implements AutoCloseable {
     }
 
     /** Says by how much a well-formed row is too long, if it is. */
-    Optional<String> excess(Row row) {
+    synchronized Optional<String> excess(Row row) {
         // A token is at least one byte, so most rows need no counting.
         long bound = opening
                 + row.messages().stream()

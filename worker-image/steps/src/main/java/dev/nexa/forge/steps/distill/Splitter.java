@@ -7,6 +7,7 @@ import dev.nexa.forge.steps.datasets.RowDigest;
 import dev.nexa.forge.steps.datasets.RowFile;
 import dev.nexa.forge.steps.datasets.Shuffle;
 import dev.nexa.forge.steps.datasets.Split;
+import dev.nexa.forge.steps.screening.MinHash;
 import dev.nexa.forge.steps.screening.NearDuplicates;
 import java.util.BitSet;
 import java.util.Random;
@@ -93,9 +94,9 @@ final class Splitter implements NearDuplicates.Pairs {
             Row row = file.get(indexes[position]);
             given.set(position, row.split() == Split.VALIDATION);
             RowDigest digest = RowDigest.of(row);
-            chats.add(position, digest.text());
+            chats.add(position, MinHash.of(digest.text()));
             if (firstWithQuestion.putIfAbsent(digest.question(), position)) {
-                prompts.add(position, digest.questionText());
+                prompts.add(position, MinHash.of(digest.questionText()));
             } else {
                 add(firstWithQuestion.get(digest.question()), position, 1);
             }

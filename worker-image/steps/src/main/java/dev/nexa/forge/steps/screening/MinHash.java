@@ -9,7 +9,7 @@ import java.util.Arrays;
  * <p>This is the fast similarity sketch of Dahlgaard, Knudsen and Thorup. In each round every run competes for one
  * component, until all are taken. That hashes a run two or three times, where plain MinHash does so for each component.
  */
-final class MinHash {
+public final class MinHash {
     static final int COMPONENTS = 128;
 
     private static final int SHINGLE = 5;
@@ -18,8 +18,8 @@ final class MinHash {
 
     private MinHash() {}
 
-    /** One byte for each component. */
-    static byte[] of(String text) {
+    /** Takes a {@link dev.nexa.forge.steps.datasets.PlainText}, and gives one byte for each component. */
+    public static byte[] of(String text) {
         long[] shingles = shingles(text);
         long[] least = new long[COMPONENTS];
         Arrays.fill(least, Long.MAX_VALUE);

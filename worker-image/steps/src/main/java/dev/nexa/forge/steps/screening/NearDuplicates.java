@@ -38,10 +38,8 @@ public final class NearDuplicates {
         this.threshold = threshold;
     }
 
-    /** Takes a {@link dev.nexa.forge.steps.datasets.PlainText}. */
-    public void add(int id, String text) {
-
-        byte[] signature = MinHash.of(text);
+    /** Takes what {@link MinHash#of} gave. */
+    public void add(int id, byte[] signature) {
         if (ids.size() % TEXTS_A_PAGE == 0) {
             pages.add(new long[TEXTS_A_PAGE * BANDS]);
         }
