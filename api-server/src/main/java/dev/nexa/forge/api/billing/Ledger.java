@@ -2,6 +2,7 @@ package dev.nexa.forge.api.billing;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.teachers.Journal;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
@@ -83,7 +84,7 @@ public final class Ledger {
         }
         return database.query(
                         """
-                        with same as (select * from ledger where tenant = ? and cache_key = ? and confirmed)
+                        with same as (select * from ledger where tenant = ? and cache_key = ? and confirmed and created_at > ?)
                         select coalesce(sum((metrics ->> 'tokens_generated')::bigint), 0), coalesce(sum((metrics ->> 'tokens_used')::bigint), 0)
                         from same where created_at > all (select created_at from same where completed)
                         """,
@@ -92,7 +93,8 @@ public final class Ledger {
                                 .tokensUsed(Math.max(0, usage.tokensUsed() - row.getLong(2)))
                                 .build(),
                         job.tenant(),
-                        journalKey(job))
+                        journalKey(job),
+                        job.createdAt().minus(Journal.KEPT))
                 .get(0);
     }
 

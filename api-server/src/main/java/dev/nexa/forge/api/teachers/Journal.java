@@ -23,7 +23,7 @@ import java.util.stream.Collectors;
  */
 @Singleton
 public final class Journal {
-    private static final Duration KEPT = Duration.ofDays(14);
+    public static final Duration KEPT = Duration.ofDays(14);
     private static final String ANSWER = "text, cut_off, prompt_tokens, completion_tokens";
 
     private final Database database;
