@@ -12,6 +12,11 @@
   <artifactId>forge-cli</artifactId>
   <description>The forge command and local mode.</description>
 
+  <properties>
+    <!-- e2e/long runs the others. -->
+    <forge.tags>!long</forge.tags>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
@@ -149,6 +154,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <groups>${forge.tags}</groups>
         </configuration>
         <executions>
           <execution>

@@ -22,6 +22,7 @@ import java.util.stream.Stream;
 import org.assertj.core.data.Offset;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -54,6 +55,7 @@ class DataPipelinesIT {
     }
 
     @Test
+    @Tag("long")
     void aFaultyTeacherAndAKilledAttemptStillGiveEveryRowBilledOnce() throws Exception {
         Random faults = new Random(1);
         Map<JsonNode, AtomicInteger> answered = new ConcurrentHashMap<>();
@@ -131,6 +133,7 @@ class DataPipelinesIT {
     }
 
     @Test
+    @Tag("long")
     void distillAsksTheTenantsOwnEndpointThenTrainsAStudentAndBillsItsHours() throws Exception {
         teacher.rule = request ->
                 "Bearer sk-mine".equals(request.authorization()) ? LoopbackTeacher.says("Yes.") : new Sent(401, "");

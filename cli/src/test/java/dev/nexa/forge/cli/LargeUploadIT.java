@@ -9,11 +9,11 @@ import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
-@EnabledIfSystemProperty(named = "forge.largeUpload", matches = "true", disabledReason = "e2e/large-upload runs it")
+@Tag("long")
 class LargeUploadIT {
     private static final long BYTES = 5_000_000_000L;
 

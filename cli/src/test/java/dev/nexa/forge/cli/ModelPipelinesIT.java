@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -71,6 +72,7 @@ class ModelPipelinesIT {
     }
 
     @Test
+    @Tag("long")
     void allSixStagesRunWithTheModelAsTeacherAndSurviveAKillInTraining(@TempDir Path folder) throws Exception {
         try (User user = new User(folder)) {
             String[] command = {"run", shipped("synthetic.yaml"), "-p", "size=12", "--json"};

@@ -9,10 +9,12 @@ import dev.nexa.forge.resources.Phase;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The six stages over REST on the real model, each call fed by the last one's result. */
+@Tag("long")
 class RestChainIT {
     private static final String MODEL = "smollm2-135m-instruct";
     private Rest api;

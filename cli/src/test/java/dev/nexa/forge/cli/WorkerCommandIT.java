@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -77,6 +78,7 @@ class WorkerCommandIT {
     }
 
     @Test
+    @Tag("long")
     void aWorkerRetriesLocallyAndWhatItMadeCanBeRegisteredTracedAndVerified() throws Exception {
         User.Running worker = worker("flaky", "a,b", "--once");
         JsonNode run = run(
@@ -112,6 +114,7 @@ class WorkerCommandIT {
     }
 
     @Test
+    @Tag("long")
     void aJobOutlivesAKilledWorkerAndOneThatHandsItBackAndADrainingOneFinishesIt() throws Exception {
         User.Running killed = worker("killed", "slow");
         User.Running run = run("slow", "touch HERE/on-$WORKER_ID; until [ -e HERE/go ]; do sleep 0.1; done", "");
