@@ -44,16 +44,10 @@ final class PipelineCommand {
     }
 
     @Command(name = "list", description = "Lists the stored pipelines.")
-    void list(
-            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only names that start so.") @Nullable
-                    String prefix,
-            @Mixin Paging paging,
-            @Mixin Output output)
-            throws IOException, InterruptedException {
+    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
-                    new PipelinesClient(connection.client())
-                            .list(paging.listing().where("prefix", prefix)),
+                    new PipelinesClient(connection.client()).list(paging.listing()),
                     "pipelines",
                     new Table<PipelineViews.Stored>()
                             .column("PIPELINE", PipelineViews.Stored::name)

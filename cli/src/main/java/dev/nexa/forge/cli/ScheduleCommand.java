@@ -28,19 +28,9 @@ final class ScheduleCommand {
             .column("STATUS", PipelineViews.Scheduled::lastRunStatus);
 
     @Command(name = "list", description = "Lists the schedules.")
-    void list(
-            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only pipelines whose names start so.")
-                    @Nullable
-                    String prefix,
-            @Mixin Paging paging,
-            @Mixin Output output)
-            throws IOException, InterruptedException {
+    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            output.list(
-                    new PipelinesClient(connection.client())
-                            .schedules(paging.listing().where("prefix", prefix)),
-                    "schedules",
-                    TABLE);
+            output.list(new PipelinesClient(connection.client()).schedules(paging.listing()), "schedules", TABLE);
         }
     }
 

@@ -13,7 +13,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "secret", description = "Keeps environment variables for steps. They cannot be read back.")
@@ -56,18 +55,9 @@ final class SecretCommand {
     }
 
     @Command(name = "list", description = "Lists the secrets and the names of their variables.")
-    void list(
-            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only names that start so.") @Nullable
-                    String prefix,
-            @Mixin Paging paging,
-            @Mixin Output output)
-            throws IOException, InterruptedException {
+    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            output.list(
-                    new AccountsClient(connection.client())
-                            .secrets(paging.listing().where("prefix", prefix)),
-                    "secrets",
-                    TABLE);
+            output.list(new AccountsClient(connection.client()).secrets(paging.listing()), "secrets", TABLE);
         }
     }
 

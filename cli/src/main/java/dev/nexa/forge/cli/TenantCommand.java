@@ -38,18 +38,9 @@ final class TenantCommand {
     }
 
     @Command(name = "list", description = "Lists the tenants.")
-    void list(
-            @Option(names = "--prefix", paramLabel = "TEXT", description = "Only names that start so.") @Nullable
-                    String prefix,
-            @Mixin Paging paging,
-            @Mixin Output output)
-            throws IOException, InterruptedException {
+    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            output.list(
-                    new AccountsClient(connection.client())
-                            .tenants(paging.listing().where("prefix", prefix)),
-                    "tenants",
-                    TABLE);
+            output.list(new AccountsClient(connection.client()).tenants(paging.listing()), "tenants", TABLE);
         }
     }
 
