@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.billing;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nexa.forge.api.accounts.Tenant;
 import dev.nexa.forge.api.accounts.TenantHomes;
 import dev.nexa.forge.api.accounts.Tenants;
@@ -60,59 +62,73 @@ public final class Budgets {
 
     /** Fails the job's open attempt if there is no money left for it, and then says why. */
     public Optional<String> stopIfSpent(Job job) {
-        return stop(job, ofMonth(job.tenant()).or(() -> runOf(job).flatMap(this::ofRun)));
-    }
-
-    public void enforce() {
-        List<PipelineRun> budgeted = history.unfinishedWithBudget().stream()
-                .filter(run -> homes.serves(run.tenant()))
-                .toList();
-        for (PipelineRun run : budgeted) {
-            ofRun(run).ifPresent(cause -> jobsOf(run).forEach(job -> stop(job, Optional.of(cause))));
-        }
-        for (Tenant tenant : tenants.listOrderByName()) {
-            List<Job> jobs = tenant.monthlyBudgetUsd() == null || !homes.serves(tenant.name())
-                    ? List.of()
-                    : history.unfinishedJobs(tenant.name());
-            Optional<String> cause = jobs.isEmpty() ? Optional.empty() : ofMonth(tenant.name());
-            jobs.forEach(job -> stop(job, cause));
-        }
-    }
-
-    private Optional<String> stop(Job job, Optional<String> cause) {
-        boolean free = Stages.find(job.getSpec().uses())
-                .filter(Stages::changesRegistry)
-                .isPresent();
-        if (cause.isEmpty()
-                || free
-                || job.status().latestAttempt().filter(Attempt::open).isEmpty()) {
+        if (!stoppable(job)) {
             return Optional.empty();
         }
-        Stops.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause.get(), clock.instant());
+        Optional<String> cause = ofMonth(job.tenant())
+                .or(() -> runOf(job)
+                        .filter(run -> run.getSpec().pipeline().budgetUsd() != null)
+                        .flatMap(run -> ofRun(run, jobsOf(run))));
+        cause.ifPresent(found -> stop(List.of(job), found));
         return cause;
     }
 
-    private Optional<String> ofMonth(String tenant) {
-        return tenants.findById(tenant).map(Tenant::monthlyBudgetUsd).flatMap(budget -> {
-            YearMonth month = YearMonth.from(clock.instant().atOffset(ZoneOffset.UTC));
-            BigDecimal spent = running(history.unfinishedJobs(tenant)).add(statements.total(tenant, month));
-            return spent.compareTo(budget) < 0
-                    ? Optional.empty()
-                    : Optional.of("%s has cost $%s, and the month's budget is $%s; the administrator can raise it"
-                            .formatted(month, Dollars.text(spent), Dollars.text(budget)));
-        });
+    public void enforce() {
+        for (PipelineRun run : history.unfinishedWithBudget()) {
+            if (homes.serves(run.tenant())) {
+                List<Job> jobs = jobsOf(run);
+                ofRun(run, jobs).ifPresent(cause -> stop(jobs, cause));
+            }
+        }
+        for (Tenant tenant : tenants.listOrderByName()) {
+            BigDecimal budget = tenant.monthlyBudgetUsd();
+            if (budget != null && homes.serves(tenant.name())) {
+                List<Job> jobs = history.unfinishedJobs(tenant.name());
+                if (!jobs.isEmpty()) {
+                    ofMonth(tenant.name(), budget, jobs).ifPresent(cause -> stop(jobs, cause));
+                }
+            }
+        }
     }
 
-    private Optional<String> ofRun(PipelineRun run) {
-        return Optional.ofNullable(run.getSpec().pipeline().budgetUsd())
-                .map(BigDecimal::valueOf)
-                .flatMap(budget -> {
-                    BigDecimal spent = running(jobsOf(run)).add(statements.total(run));
-                    return spent.compareTo(budget) < 0
-                            ? Optional.empty()
-                            : Optional.of("the run has cost $%s, and its budget is $%s"
-                                    .formatted(Dollars.text(spent), Dollars.text(budget)));
-                });
+    private void stop(List<Job> jobs, String cause) {
+        jobs.stream()
+                .filter(Budgets::stoppable)
+                .forEach(job -> Stops.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause, clock.instant()));
+    }
+
+    /** The registry's steps are free, and go on. */
+    private static boolean stoppable(Job job) {
+        return job.status().latestAttempt().filter(Attempt::open).isPresent()
+                && Stages.find(job.getSpec().uses())
+                        .filter(Stages::changesRegistry)
+                        .isEmpty();
+    }
+
+    private Optional<String> ofMonth(String tenant) {
+        return tenants.findById(tenant)
+                .map(Tenant::monthlyBudgetUsd)
+                .flatMap(budget -> ofMonth(tenant, budget, history.unfinishedJobs(tenant)));
+    }
+
+    private Optional<String> ofMonth(String tenant, BigDecimal budget, List<Job> unfinished) {
+        YearMonth month = YearMonth.from(clock.instant().atOffset(ZoneOffset.UTC));
+        BigDecimal spent = running(unfinished).add(statements.total(tenant, month));
+        return spent.compareTo(budget) < 0
+                ? Optional.empty()
+                : Optional.of("%s has cost $%s, and the month's budget is $%s; the administrator can raise it"
+                        .formatted(month, Dollars.text(spent), Dollars.text(budget)));
+    }
+
+    /** Takes a run that has a budget. */
+    private Optional<String> ofRun(PipelineRun run, List<Job> unfinished) {
+        BigDecimal budget =
+                BigDecimal.valueOf(requireNonNull(run.getSpec().pipeline().budgetUsd()));
+        BigDecimal spent = running(unfinished).add(statements.total(run));
+        return spent.compareTo(budget) < 0
+                ? Optional.empty()
+                : Optional.of("the run has cost $%s, and its budget is $%s"
+                        .formatted(Dollars.text(spent), Dollars.text(budget)));
     }
 
     private BigDecimal running(List<Job> jobs) {
