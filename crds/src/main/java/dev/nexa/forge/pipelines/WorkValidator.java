@@ -11,6 +11,7 @@ import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.stages.ModelName;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
@@ -67,7 +68,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .forEach(field -> modelProblem(field, params.get(field.name()).asText())
                         .ifPresent(problem -> faults.add(new Fault(pointer + "/params/" + field.name(), problem))));
         work.secrets().stream()
-                .filter(name -> name != null && !name.matches("[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?"))
+                .filter(name -> name != null && !name.matches(Secrets.NAME))
                 .forEach(name ->
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
         boolean tagged =

@@ -46,6 +46,9 @@ public record TrainParams(
 
         @JsonPropertyDescription("Rows of more tokens are dropped and counted. By default 2048.") @Min(2) @Nullable
         Integer maxLength) {
+    /** Where neither the step nor the catalogue says. */
+    public static final int USUAL_EPOCHS = 3;
+
     /** Refuses settings for training a model that are kept elsewhere than in a train step, at {@code pointer}. */
     public static void requireSettings(JsonNode settings, String model, String pointer) {
         List<Fault> faults = new ArrayList<>();

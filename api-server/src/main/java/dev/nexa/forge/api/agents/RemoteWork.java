@@ -27,6 +27,7 @@ import dev.nexa.forge.resources.ReportedOutput;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TrainParams;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -42,8 +43,6 @@ import org.jspecify.annotations.Nullable;
 /** An attempt on a remote worker, from its claim to its result, in the terms of the agents' protocol. */
 @Singleton
 public final class RemoteWork {
-    private static final int USUAL_EPOCHS = 3;
-
     private final Resources resources;
     private final AssignedJobs assigned;
     private final WarmWork agents;
@@ -159,7 +158,7 @@ public final class RemoteWork {
     private JsonNode payload(Job job) {
         ObjectNode payload = ((ObjectNode) attempts.params(job)).removeNulls();
         if (Stages.get(job.getSpec().uses()).equals(Stages.TRAIN) && !payload.has("epochs")) {
-            payload.put("epochs", USUAL_EPOCHS);
+            payload.put("epochs", TrainParams.USUAL_EPOCHS);
         }
         job.status().inputs().forEach((port, name) -> {
             Optional<ArtifactSpec> artifact =

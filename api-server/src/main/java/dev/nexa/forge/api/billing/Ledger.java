@@ -11,10 +11,10 @@ import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TeacherChoice;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -124,8 +124,7 @@ public final class Ledger {
     }
 
     private static @Nullable String journalKey(Job job) {
-        return List.of(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL)
-                        .contains(Stages.get(job.getSpec().uses()))
+        return TeacherChoice.possibleIn(Stages.get(job.getSpec().uses()))
                 ? job.status().cacheKey()
                 : null;
     }

@@ -5,6 +5,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TrainParams;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,8 +19,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Forecast(
         @Nullable Usage usage, String basis, @Nullable Size output) {
-    private static final int USUAL_EPOCHS = 3;
-
     /** A job that completed, and so shows what a row takes. */
     record Precedent(String id, JsonNode params, JsonNode result, Usage usage) {}
 
@@ -119,7 +118,7 @@ record Forecast(
     private static double work(Stage<?> stage, JsonNode params, double rows) {
         return rows
                 * (stage.equals(Stages.TRAIN)
-                        ? params.path("epochs").asInt(USUAL_EPOCHS)
+                        ? params.path("epochs").asInt(TrainParams.USUAL_EPOCHS)
                         : params.path("best_of").asInt(1));
     }
 

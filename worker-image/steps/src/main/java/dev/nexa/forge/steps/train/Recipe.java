@@ -10,7 +10,7 @@ record Recipe(int epochs, int batchSize, double learningRate, int loraRank, int 
     static Recipe of(TrainParams params) {
         int rank = requireNonNullElse(params.loraRank(), 16);
         return new Recipe(
-                requireNonNullElse(params.epochs(), 3),
+                requireNonNullElse(params.epochs(), TrainParams.USUAL_EPOCHS),
                 requireNonNullElse(params.batchSize(), 8),
                 requireNonNullElse(params.learningRate(), 2e-4),
                 rank,
