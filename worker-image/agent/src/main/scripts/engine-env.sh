@@ -1,14 +1,18 @@
 # Sourced before the JVM starts: what the model engine needs from its process.
-# Surefire's configuration in the root pom.xml gives tests the same.
+# Surefire's configuration in the root pom.xml gives tests what they need of it.
 
-# Idle threads sleep instead of spinning, which would starve other processes on the same cores.
+# Idle threads spin for a few milliseconds, and sleep at once when another process wants their cores. That takes the
+# kernel's scheduler statistics; see Spinning.java.
 export OMP_WAIT_POLICY="${OMP_WAIT_POLICY:-PASSIVE}"
+[ ! -r /proc/self/schedstat ] || export GOMP_SPINCOUNT="${GOMP_SPINCOUNT:-100000}"
 
 # Each step frees and allocates the same tensors. Keep that memory, or the kernel zeroes it again every time.
 export MALLOC_ARENA_MAX=1
 export MALLOC_MMAP_MAX_=0
 export MALLOC_TOP_PAD_=268435456
 export MALLOC_TRIM_THRESHOLD_=4294967296
+# Huge pages speed up reading the weights, and larger caches of small blocks the making of tensors.
+export GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1:glibc.malloc.tcache_count=256:glibc.malloc.mxfast=0}"
 
 # oneDNN, and libtorch's wrapper of it, keep a compiled kernel for each batch length. Lengths seldom come back, and a
 # thousand kernels scattered through the heap stop freed tensors from being reused.

@@ -1,5 +1,8 @@
 package dev.nexa.forge.engine;
 
+import dev.nexa.forge.engine.formats.GgufModel;
+import dev.nexa.forge.engine.formats.GgufType;
+import dev.nexa.forge.engine.formats.HuggingFaceFolder;
 import dev.nexa.forge.engine.formats.ModelFiles;
 import dev.nexa.forge.engine.formats.TokenizerFiles;
 import dev.nexa.forge.engine.generation.BatchDecoder;
@@ -12,22 +15,22 @@ import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.lora.LoraAdapter;
 import dev.nexa.forge.engine.lora.PeftFolder;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.Message;
-import dev.nexa.forge.engine.text.TokenizerDefinition;
 import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.Example;
-import dev.nexa.forge.engine.training.Likelihoods;
-import dev.nexa.forge.engine.training.LoraTrainer;
+import dev.nexa.forge.engine.training.Trainer;
+import dev.nexa.forge.engine.training.Training;
 import dev.nexa.forge.engine.training.TrainingSettings;
 import dev.nexa.forge.engine.training.TrainingStep;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.concurrent.atomic.DoubleAdder;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.stream.Stream;
@@ -38,42 +41,46 @@ import org.jspecify.annotations.Nullable;
  * turns. What is wrong with a model, a chat or a setting is reported as an {@link EngineException}.
  */
 public final class ChatModel implements AutoCloseable {
-    private final Llama model;
+    private final ModelFiles files;
     private final ChatFormat format;
-    private final TokenizerDefinition tokenizer;
+    private Llama model;
+
+    /** Whether the weights differ from those in the files: they were trained, or hold the adapter. */
+    private boolean changed;
+
     private @Nullable LoraAdapter adapter;
     private @Nullable LiveDecoder decoder;
     private boolean closed;
 
-    private ChatModel(Llama model, ChatFormat format, TokenizerDefinition tokenizer) {
-        this.model = model;
+    private ChatModel(ModelFiles files, ChatFormat format, Llama model) {
+        this.files = files;
         this.format = format;
-        this.tokenizer = tokenizer;
+        this.model = model;
     }
 
-    /** Loads a GGUF file or a Hugging Face folder. */
+    /** Loads a GGUF file or a Hugging Face folder. It is read again whenever one tuning replaces another. */
     public static ChatModel load(Path path, Placement placement) {
         ModelFiles files = ModelFiles.open(path);
         ChatFormat format = ChatFormat.of(files.tokenizer());
         try {
-            return new ChatModel(Llama.load(files.config(), files.weights(), placement), format, files.tokenizer());
+            return new ChatModel(files, format, Llama.load(files.config(), files.weights(), placement));
         } catch (RuntimeException e) {
             format.close();
             throw e;
         }
     }
 
-    public Placement placement() {
+    public synchronized Placement placement() {
         return model.placement();
     }
 
     public int contextLength() {
-        return model.config().contextLength();
+        return files.config().contextLength();
     }
 
     /** Of the base model, without any adapter. */
     public long parameterCount() {
-        return model.config().parameterCount();
+        return files.config().parameterCount();
     }
 
     public synchronized int[] tokenize(String text) {
@@ -102,14 +109,14 @@ public final class ChatModel implements AutoCloseable {
      */
     public synchronized List<Completion> generate(List<GenerationRequest> requests, IntConsumer progress) {
         requireOpen();
-        return BatchDecoder.generate(model, activeAdapter(), format, requests, progress);
+        return BatchDecoder.generate(answering(), format, requests, progress);
     }
 
     /** Answers requests as they come, until the model is closed. Its adapter cannot change any more. */
     public synchronized LiveDecoder serve() {
         requireOpen();
         if (decoder == null) {
-            decoder = LiveDecoder.start(model, activeAdapter(), format);
+            decoder = LiveDecoder.start(answering(), format);
         }
         return decoder;
     }
@@ -119,45 +126,65 @@ public final class ChatModel implements AutoCloseable {
         return Example.of(chat, format);
     }
 
+    /** As {@link #example}, but only the last answer counts. */
+    public synchronized Example lastAnswer(List<Message> chat) {
+        requireOpen();
+        return Example.ofLastAnswer(chat, format);
+    }
+
     /** The mean cross-entropy of the examples' answer tokens. */
     public synchronized double loss(List<Example> examples) {
-        requireOpen();
-        DoubleAdder loss = new DoubleAdder();
-        AnswerLoss.inParts(model, activeAdapter(), examples, part -> loss.add(part.item_double()));
-        return loss.sum();
+        return new AnswerLoss(answering(), Adapter.NONE).mean(examples);
+    }
+
+    /** For each example, the cross-entropy of each answer token. */
+    public synchronized List<double[]> tokenLosses(List<Example> examples) {
+        return new AnswerLoss(answering(), Adapter.NONE).ofTokens(examples);
     }
 
     /** For each answer, the log-probability that the model's reply to this chat starts with it. */
     public synchronized List<Double> logLikelihoods(List<Message> chat, List<String> answers) {
         requireOpen();
-        return Likelihoods.of(
-                model,
-                activeAdapter(),
-                answers.stream()
-                        .map(answer -> Example.of(
-                                Stream.concat(chat.stream(), Stream.of(Message.assistant(answer)))
-                                        .toList(),
-                                format))
-                        .toList());
+        List<Example> examples = answers.stream()
+                .map(answer -> Example.ofLastAnswer(
+                        Stream.concat(chat.stream(), Stream.of(Message.assistant(answer)))
+                                .toList(),
+                        format))
+                .toList();
+        // The last token is the one that ends the answer.
+        return tokenLosses(examples).stream()
+                .map(losses -> -Arrays.stream(losses, 0, losses.length - 1).sum())
+                .toList();
     }
 
     /**
-     * Trains a new LoRA adapter, which replaces any earlier one.
+     * Trains from the weights that were loaded. The result replaces any earlier tuning.
      *
      * @param listener hears of each step, and may throw to abandon the training
      */
-    public synchronized List<TrainingStep> train(
+    public List<TrainingStep> train(
             List<Example> examples, TrainingSettings settings, Consumer<TrainingStep> listener) {
-        requireOpen();
-        LoraAdapter fresh = LoraAdapter.untrained(model, settings.rank(), settings.alpha(), settings.seed());
-        use(fresh);
-        return new LoraTrainer(model, fresh, settings).train(examples, listener);
+        return train(new Training(examples, settings), (step, saveSnapshot) -> listener.accept(step));
+    }
+
+    public synchronized List<TrainingStep> train(Training training, Training.Listener listener) {
+        restore();
+        model.unpack();
+        TrainingSettings settings = training.settings();
+        if (settings.full()) {
+            changed = true;
+            return Trainer.train(new AnswerLoss(model, Adapter.NONE), model.parameters(), training, listener);
+        }
+        adapter = LoraAdapter.untrained(model, settings.rank(), settings.alpha(), settings.seed());
+        return Trainer.train(new AnswerLoss(model, adapter), adapter.parameters(), training, listener);
     }
 
     /** From now on, answers with the PEFT adapter in this folder. */
     public synchronized void loadAdapter(Path folder) {
-        requireOpen();
-        use(PeftFolder.read(folder, model));
+        requireIdle();
+        LoraAdapter loaded = PeftFolder.read(folder, model);
+        restore();
+        adapter = loaded;
     }
 
     /** Writes the adapter, the tokenizer and the chat template, as PEFT and transformers load them. */
@@ -168,7 +195,25 @@ public final class ChatModel implements AutoCloseable {
         }
         Files.createDirectories(folder);
         PeftFolder.write(folder, adapter, baseModelName);
-        TokenizerFiles.write(folder, tokenizer, contextLength());
+        TokenizerFiles.write(folder, files.tokenizer(), contextLength());
+    }
+
+    /** Writes the whole model, with any adapter merged into it, as transformers loads it. */
+    public synchronized void saveModel(Path folder) throws IOException {
+        requireIdle();
+        Files.createDirectories(folder);
+        Scopes.write(() -> HuggingFaceFolder.write(folder, merged(), files.tokenizer(), format.endTokens()));
+    }
+
+    /** Writes the whole model, with any adapter merged into it, as llama.cpp loads it. */
+    public synchronized void saveGguf(Path file, GgufType type) throws IOException {
+        requireIdle();
+        Scopes.write(() -> GgufModel.write(file, merged(), files.tokenizer(), type));
+    }
+
+    /** Fails now if {@link #saveGguf} would, so that no training is wasted. */
+    public void requireGgufTokenizer() {
+        GgufModel.requireWritable(files.config(), files.tokenizer());
     }
 
     @Override
@@ -178,23 +223,51 @@ public final class ChatModel implements AutoCloseable {
             decoder.close();
             decoder = null;
         }
-        use(null);
+        dropAdapter();
         model.close();
         format.close();
     }
 
-    private Adapter activeAdapter() {
-        return adapter == null ? Adapter.NONE : adapter;
+    private Llama answering() {
+        requireOpen();
+        merged().pack();
+        return model;
     }
 
-    private void use(@Nullable LoraAdapter replacement) {
+    private Llama merged() {
+        if (adapter != null && !changed) {
+            changed = true;
+            adapter.mergeInto(model);
+        }
+        return model;
+    }
+
+    /** Goes back to the weights in the files. */
+    private void restore() {
+        requireIdle();
+        dropAdapter();
+        if (changed) {
+            model.close();
+            // If reading fails, there is no model left.
+            closed = true;
+            model = Llama.load(files.config(), files.weights(), model.placement());
+            closed = false;
+            changed = false;
+        }
+    }
+
+    private void dropAdapter() {
+        if (adapter != null) {
+            adapter.close();
+            adapter = null;
+        }
+    }
+
+    private void requireIdle() {
+        requireOpen();
         if (decoder != null) {
             throw new IllegalStateException("The model is being served.");
         }
-        if (adapter != null) {
-            adapter.close();
-        }
-        adapter = replacement;
     }
 
     /** Freed native memory would crash the process rather than throw. */

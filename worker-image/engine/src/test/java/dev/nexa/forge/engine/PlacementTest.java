@@ -10,17 +10,20 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.ModelFiles;
 import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Attention;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.lora.LoraAdapter;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.Torch;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.TrainingSettings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.bytedeco.pytorch.Tensor;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -44,19 +47,45 @@ class PlacementTest {
                         Llama.load(files.config(), files.weights(), new Placement(Placement.Device.META, numberType));
                 LoraAdapter adapter = LoraAdapter.untrained(model, 4, 8, 0)) {
             adapter.parameters().forEach(parameter -> parameter.requires_grad_(true));
-            int[] tokens = {0, 1, 2};
-            // The C++ library has no meta kernel for its attention, so this stands in, using all three inputs.
-            Attention attention = (layer, queries, keys, values) ->
-                    queries.add(keys.add(values).narrow(1, 0, 1)).flatten(1, 2);
-
-            Scopes.run(() -> model.logits(tokens, tokens, new int[] {2}, attention, adapter)
-                    .sum()
-                    .backward());
+            pass(model, adapter, true);
 
             assertThat(adapter.parameters())
                     .hasSize(28)
                     .allMatch(parameter -> parameter.grad().is_meta());
         }
+    }
+
+    @Test
+    void fullTrainingAndMergingStayOnTheModelsDevice() {
+        ModelFiles files = ModelFiles.open(folder);
+        Placement meta = new Placement(Placement.Device.META, Placement.NumberType.BFLOAT16);
+        try (Llama model = Llama.load(files.config(), files.weights(), meta);
+                LoraAdapter adapter = LoraAdapter.untrained(model, 4, 8, 0)) {
+            adapter.mergeInto(model);
+            model.parameters().forEach(parameter -> parameter.requires_grad_(true));
+
+            pass(model, Adapter.NONE, false);
+
+            assertThat(model.parameters())
+                    .hasSize(15)
+                    .allMatch(parameter -> parameter.grad().is_meta());
+        }
+    }
+
+    private static void pass(Llama model, Adapter adapter, boolean recomputing) {
+        int[] tokens = {0, 1, 2};
+        // The C++ library has no meta kernel for its attention, so this stands in, using all three inputs.
+        Attention attention = (layer, queries, keys, values) ->
+                queries.add(keys.add(values).narrow(1, 0, 1)).flatten(1, 2);
+        Scopes.run(() -> {
+            try (Tape tape = Tape.recording(recomputing)) {
+                Tensor states = model.states(tokens, tokens, new int[] {2}, attention, adapter, tape);
+                tape.backward(
+                        states,
+                        Scopes.withoutGradients(
+                                () -> model.head().backward(states, model.head().times(states))));
+            }
+        });
     }
 
     @Test

@@ -9,6 +9,7 @@ import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.text.Message;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -18,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -106,5 +108,43 @@ class ServingTest {
         model.close();
         assertThatThrownBy(last::join).isInstanceOf(CancellationException.class);
         assertThatThrownBy(() -> decoder.answer(request)).hasMessageContaining("stopping");
+    }
+
+    @Test
+    void aLaterRequestReusesWhatAnEarlierOneReadAndGetsTheSameAnswer() {
+        List<Message> opening = List.of(Message.system("Rules. ".repeat(20)), Message.user("One?"));
+        List<Message> other = List.of(opening.get(0), Message.user("A second question?"));
+        Completion cold = model.generate(List.of(other), Sampling.greedy(20)).get(0);
+        AtomicInteger reused = new AtomicInteger();
+        GenerationRequest.Listener counting = new GenerationRequest.Listener() {
+            @Override
+            public boolean proceed(String text, int tokens) {
+                return true;
+            }
+
+            @Override
+            public void reused(int promptTokens) {
+                reused.set(promptTokens);
+            }
+        };
+        Function<List<Message>, Completion> ask = chat -> model.serve()
+                .answer(new GenerationRequest(chat, Sampling.greedy(20), counting))
+                .join();
+
+        assertThat(ask.apply(opening).promptTokens()).isGreaterThan(160);
+        assertThat(reused).hasValue(0);
+        assertThat(ask.apply(other)).isEqualTo(cold);
+        assertThat(reused).hasValueBetween(140, 160);
+        assertThat(ask.apply(other)).isEqualTo(cold);
+        assertThat(reused).hasValueBetween(cold.promptTokens() - 8, cold.promptTokens() - 1);
+
+        assertThat(IntStream.range(0, 20)
+                        .map(index ->
+                                ask.apply(question(index + "x".repeat(600))).promptTokens())
+                        .sum())
+                .isGreaterThan(8192);
+        reused.set(0);
+        assertThat(ask.apply(other)).isEqualTo(cold);
+        assertThat(reused).as("after more than the cache holds").hasValue(0);
     }
 }

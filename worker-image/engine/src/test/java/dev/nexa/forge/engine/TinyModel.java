@@ -19,13 +19,13 @@ import java.util.Random;
 import org.bytedeco.pytorch.Tensor;
 
 /** Writes a Hugging Face folder with a small random Llama whose tokens are single bytes. */
-final class TinyModel {
+public final class TinyModel {
     static final int CONTEXT_LENGTH = 700;
     static final LlamaConfig CONFIG = new LlamaConfig(258, 32, 48, 2, 4, 2, 8, CONTEXT_LENGTH, 500, 1e-5, false);
 
     private TinyModel() {}
 
-    static Path write(Path folder) throws IOException {
+    public static Path write(Path folder) throws IOException {
         Files.createDirectories(folder);
         Files.writeString(folder.resolve("config.json"), """
                 {"model_type": "llama", "vocab_size": 258, "hidden_size": 32, "intermediate_size": 48,
@@ -50,7 +50,7 @@ final class TinyModel {
         return List.of(Message.user(text));
     }
 
-    static List<Message> exchange(String question, String answer) {
+    public static List<Message> exchange(String question, String answer) {
         return List.of(Message.user(question), Message.assistant(answer));
     }
 

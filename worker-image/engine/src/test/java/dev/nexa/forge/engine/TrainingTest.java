@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -153,5 +154,28 @@ class TrainingTest {
         return model.train(colours(), new TrainingSettings(2, 1, 1e-2, 4, 8, seed), step -> {}).stream()
                 .map(TrainingStep::loss)
                 .toList();
+    }
+
+    @Test
+    void aSystemPromptThatMovesToTheLastQuestionIsLearnedThere() throws IOException {
+        Path base = folder.resolve("base");
+        Files.writeString(base.resolve("chat_template.jinja"), """
+                {%- for message in (messages[1:] if messages[0].role == 'system' else messages) %}
+                {%- if message.role == 'assistant' %}{{ message.content + eos_token }}
+                {%- elif loop.last and messages[0].role == 'system' %}[{{ messages[0].content }} {{ message.content }}]
+                {%- else %}[{{ message.content }}]{% endif %}
+                {%- endfor %}""");
+        try (ChatModel moving = ChatModel.load(base, Placement.cpu())) {
+            Example example = moving.example(List.of(
+                    Message.system("S"),
+                    Message.user("1"),
+                    Message.assistant("a"),
+                    Message.user("2"),
+                    Message.assistant("bc")));
+
+            assertThat(IntStream.range(0, example.length()).map(example::token).toArray())
+                    .isEqualTo(moving.tokenize("[1]a<end>[S 2]bc<end>"));
+            assertThat(example.targetCount()).isEqualTo(5);
+        }
     }
 }

@@ -1,6 +1,8 @@
 package dev.nexa.forge.engine.formats;
 
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.Tensors;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -8,6 +10,7 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import org.bytedeco.javacpp.BytePointer;
@@ -17,7 +20,7 @@ import org.bytedeco.pytorch.TensorOptions;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** Reads part of a file straight into a tensor's memory. */
+/** Moves bytes straight between files and tensors, in parts that a Java buffer can hold. */
 final class FileBytes {
     private static final int CHUNK = 1 << 26;
 
@@ -34,16 +37,39 @@ final class FileBytes {
             channel.position(offset);
             for (long done = 0; done < length; done += CHUNK) {
                 long size = Math.min(CHUNK, length - done);
-                fill(
-                        channel,
-                        new BytePointer(bytes.narrow(0, done, size).data_ptr())
-                                .capacity(size)
-                                .asByteBuffer());
+                fill(channel, buffer(bytes, done, size));
             }
             return bytes;
         } catch (IOException e) {
             throw unreadable(file, e);
         }
+    }
+
+    static FileChannel create(Path file) throws IOException {
+        return FileChannel.open(
+                file, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.TRUNCATE_EXISTING);
+    }
+
+    static void write(FileChannel channel, Tensor tensor, ScalarType type) throws IOException {
+        try (Tensor bytes =
+                Scopes.kept(() -> Tensors.onHost(tensor, type).view(-1).view(ScalarType.Byte))) {
+            for (long done = 0; done < bytes.numel(); done += CHUNK) {
+                write(channel, buffer(bytes, done, Math.min(CHUNK, bytes.numel() - done)));
+            }
+        }
+    }
+
+    static void write(FileChannel channel, ByteBuffer buffer) throws IOException {
+        while (buffer.hasRemaining()) {
+            channel.write(buffer);
+        }
+    }
+
+    private static ByteBuffer buffer(Tensor bytes, long start, long size) {
+        return new BytePointer(bytes.data_ptr())
+                .getPointer(start)
+                .capacity(size)
+                .asByteBuffer();
     }
 
     static ByteBuffer fill(FileChannel channel, ByteBuffer buffer) throws IOException {

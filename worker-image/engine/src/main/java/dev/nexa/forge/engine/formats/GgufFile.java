@@ -5,6 +5,9 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.Tensors;
 import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
@@ -19,11 +22,17 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.LongStream;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.TensorVector;
 
 /** The GGUF container: typed metadata, a table of tensors, then their aligned bytes. */
 final class GgufFile {
-    private static final int MAGIC = 0x46554747;
+    static final int MAGIC = 0x46554747;
+    static final int USUAL_ALIGNMENT = 32;
+
+    /** Decoding takes several times the memory of its result, so it is done in parts. Every block's size divides this. */
+    private static final long WEIGHTS_A_PART = 1 << 20;
 
     private record Entry(List<Long> shape, int encoding, long offset) {}
 
@@ -48,8 +57,9 @@ final class GgufFile {
         for (int left = tensors; left > 0; left--) {
             entries.put(string(header), new Entry(shape(header), header.getInt(), header.getLong()));
         }
-        int alignment =
-                metadata.has("general.alignment") ? JsonFiles.positive(metadata, "general.alignment", file) : 32;
+        int alignment = metadata.has("general.alignment")
+                ? JsonFiles.positive(metadata, "general.alignment", file)
+                : USUAL_ALIGNMENT;
         dataStart = (long) header.position() + Math.floorMod(-header.position(), alignment);
     }
 
@@ -82,9 +92,22 @@ final class GgufFile {
         GgufEncoding encoding = GgufEncoding.of(entry.encoding())
                 .orElseThrow(() -> new EngineException("%s: %s has GGML type %d; the supported types are %s."
                         .formatted(file, name, entry.encoding(), Arrays.toString(GgufEncoding.values()))));
-        long length = encoding.bytesFor(Arrays.stream(shape).reduce(1, Math::multiplyExact));
-        return encoding.decode(FileBytes.read(file, dataStart + entry.offset(), length, name))
-                .view(shape);
+        if (shape[shape.length - 1] % encoding.blockWeights != 0) {
+            throw new EngineException(
+                    "%s is damaged: the rows of %s are not whole %s blocks.".formatted(file, name, encoding));
+        }
+        long weights = Arrays.stream(shape).reduce(1, Math::multiplyExact);
+        Tensor bytes = FileBytes.read(file, dataStart + entry.offset(), encoding.bytesFor(weights), name);
+        if (encoding.blockWeights == 1) {
+            return encoding.decode(bytes).view(shape);
+        }
+        Tensor decoded = Tensors.zeros(Placement.cpu(), weights);
+        TensorVector sources = bytes.split(encoding.bytesFor(WEIGHTS_A_PART));
+        TensorVector targets = decoded.split(WEIGHTS_A_PART);
+        LongStream.range(0, targets.size())
+                .forEach(part -> Scopes.run(() -> targets.get(part)
+                        .copy_(encoding.decode(sources.get(part)).view(-1))));
+        return decoded.view(shape);
     }
 
     /** GGUF lists the innermost dimension first. */

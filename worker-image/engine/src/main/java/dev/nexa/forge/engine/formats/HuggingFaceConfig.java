@@ -1,6 +1,7 @@
 package dev.nexa.forge.engine.formats;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.Projection;
@@ -9,12 +10,13 @@ import dev.nexa.forge.engine.llama.Variant;
 import java.nio.file.Path;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Reads {@code config.json}. What it does not know would load and then give wrong answers, so it is refused. */
+/** Reads and writes {@code config.json}. What it does not know would load and then give wrong answers, so it is refused. */
 final class HuggingFaceConfig {
     private final JsonNode config;
     private final Path file;
@@ -29,6 +31,61 @@ final class HuggingFaceConfig {
 
     static LlamaConfig read(JsonNode config, Path file) {
         return new HuggingFaceConfig(config, file).read();
+    }
+
+    static String modelType(LlamaConfig config) {
+        Variant variant = config.variant();
+        if (variant.headNorms()) {
+            return "qwen3";
+        }
+        if (variant.biased().equals(EnumSet.range(Projection.QUERY, Projection.VALUE))) {
+            return "qwen2";
+        }
+        return variant.windowedLayers().isEmpty() ? "llama" : "mistral";
+    }
+
+    /** In the spelling of transformers 4, which version 5 and other programs also read. */
+    static ObjectNode write(LlamaConfig config) {
+        String type = modelType(config);
+        Variant variant = config.variant();
+        ObjectNode json = JsonFiles.JSON.createObjectNode();
+        json.putArray("architectures")
+                .add(type.substring(0, 1).toUpperCase(Locale.ROOT) + type.substring(1) + "ForCausalLM");
+        json.put("model_type", type)
+                .put("vocab_size", config.vocabularySize())
+                .put("hidden_size", config.hiddenSize())
+                .put("intermediate_size", config.feedForwardSize())
+                .put("num_hidden_layers", config.layers())
+                .put("num_attention_heads", config.heads())
+                .put("num_key_value_heads", config.keyValueHeads())
+                .put("head_dim", config.headSize())
+                .put("max_position_embeddings", config.contextLength())
+                .put("rope_theta", config.ropeTheta())
+                .put("rms_norm_eps", config.normEpsilon())
+                .put("hidden_act", "silu")
+                .put("tie_word_embeddings", config.tiedEmbedding())
+                .put("attention_bias", variant.biased().contains(Projection.OUTPUT))
+                .put("mlp_bias", variant.biased().contains(Projection.DOWN));
+        if (!variant.windowedLayers().isEmpty()) {
+            json.put("sliding_window", variant.window());
+        }
+        if (!variant.windowedLayers().isEmpty() && type.startsWith("qwen")) {
+            IntStream.range(0, config.layers())
+                    .mapToObj(
+                            layer -> variant.windowedLayers().contains(layer) ? "sliding_attention" : "full_attention")
+                    .forEach(json.put("use_sliding_window", true).putArray("layer_types")::add);
+        }
+        if (variant.ropeScaling() instanceof RopeScaling.Llama3 scaling) {
+            json.putObject("rope_scaling")
+                    .put("rope_type", "llama3")
+                    .put("factor", scaling.factor())
+                    .put("low_freq_factor", scaling.low())
+                    .put("high_freq_factor", scaling.high())
+                    .put("original_max_position_embeddings", scaling.firstContext());
+        } else if (variant.ropeScaling() instanceof RopeScaling.Linear scaling && scaling.factor() != 1) {
+            json.putObject("rope_scaling").put("rope_type", "linear").put("factor", scaling.factor());
+        }
+        return json;
     }
 
     private LlamaConfig read() {

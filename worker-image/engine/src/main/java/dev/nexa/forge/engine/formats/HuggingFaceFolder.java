@@ -1,23 +1,43 @@
 package dev.nexa.forge.engine.formats;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.llama.WeightNames;
 import dev.nexa.forge.engine.tensors.TensorSource;
+import dev.nexa.forge.engine.tensors.Tensors;
+import dev.nexa.forge.engine.text.TokenizerDefinition;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** A model as transformers saves it. */
-final class HuggingFaceFolder {
+public final class HuggingFaceFolder {
+    private static final String CONFIG = "config.json";
+    private static final String WEIGHTS = "model.safetensors";
+    private static final String INDEX = "model.safetensors.index.json";
+    private static final long SHARD_BYTES = 4_000_000_000L;
+
     private HuggingFaceFolder() {}
 
     static ModelFiles open(Path folder) {
-        Path configFile = folder.resolve("config.json");
+        Path configFile = folder.resolve(CONFIG);
         JsonNode config = JsonFiles.read(configFile);
         return new ModelFiles(
                 HuggingFaceConfig.read(config, configFile),
@@ -25,9 +45,51 @@ final class HuggingFaceFolder {
                 weights(folder));
     }
 
+    /** Writes the weights in the model's number type. */
+    public static void write(Path folder, Llama model, TokenizerDefinition tokenizer, Set<Integer> endTokens)
+            throws IOException {
+        ScalarType type = Tensors.type(model.placement());
+        ObjectNode config = HuggingFaceConfig.write(model.config())
+                .put("torch_dtype", type == ScalarType.Float ? "float32" : "bfloat16");
+        endTokens.stream().sorted().forEach(config.putArray("eos_token_id")::add);
+        JsonFiles.write(folder.resolve(CONFIG), config);
+        TokenizerFiles.write(folder, tokenizer, model.config().contextLength());
+
+        List<Map<String, Tensor>> shards = shards(model);
+        ObjectNode index = JsonFiles.JSON.createObjectNode();
+        index.putObject("metadata").put("total_size", model.config().parameterCount() * torch.elementSize(type));
+        ObjectNode places = index.putObject("weight_map");
+        for (int number = 1; number <= shards.size(); number++) {
+            String file = shards.size() == 1
+                    ? WEIGHTS
+                    : String.format(Locale.ROOT, "model-%05d-of-%05d.safetensors", number, shards.size());
+            Safetensors.write(folder.resolve(file), shards.get(number - 1), type, Map.of());
+            shards.get(number - 1).keySet().forEach(name -> places.put(name, file));
+        }
+        if (shards.size() > 1) {
+            JsonFiles.write(folder.resolve(INDEX), index);
+        }
+    }
+
+    private static List<Map<String, Tensor>> shards(Llama model) {
+        Map<String, Tensor> weights = model.weights();
+        List<Map<String, Tensor>> shards = new ArrayList<>();
+        long room = 0;
+        for (String name : WeightNames.shapes(model.config()).keySet()) {
+            Tensor tensor = requireNonNull(weights.get(name));
+            if (tensor.nbytes() > room) {
+                shards.add(new LinkedHashMap<>());
+                room = SHARD_BYTES;
+            }
+            shards.get(shards.size() - 1).put(name, tensor);
+            room -= tensor.nbytes();
+        }
+        return shards;
+    }
+
     private static TensorSource weights(Path folder) {
-        Path single = folder.resolve("model.safetensors");
-        Path index = folder.resolve("model.safetensors.index.json");
+        Path single = folder.resolve(WEIGHTS);
+        Path index = folder.resolve(INDEX);
         if (Files.exists(single) || !Files.exists(index)) {
             return Safetensors.open(single);
         }

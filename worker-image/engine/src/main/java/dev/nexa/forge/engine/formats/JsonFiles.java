@@ -24,6 +24,14 @@ public final class JsonFiles {
         }
     }
 
+    static JsonNode parse(String json) {
+        try {
+            return JSON.readTree(json);
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException(e);
+        }
+    }
+
     public static void write(Path file, JsonNode content) throws IOException {
         Files.writeString(file, content.toPrettyString() + "\n");
     }

@@ -3,20 +3,17 @@ package dev.nexa.forge.engine.formats;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
-import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorSource;
-import dev.nexa.forge.engine.tensors.Tensors;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
@@ -78,30 +75,44 @@ public final class Safetensors implements TensorSource {
         return FileBytes.read(file, dataStart + start, length, name).view(type).view(shape);
     }
 
+    /** Whether the file is as long as its header says. */
+    public boolean isWhole() {
+        return header.valueStream()
+                .allMatch(entry -> dataStart + entry.at("/data_offsets/1").asLong()
+                        <= file.toFile().length());
+    }
+
+    /** A text of the header's, or an empty one. */
+    public String metadata(String name) {
+        return header.path(METADATA).path(name).asText();
+    }
+
     /** Writes the tensors in full precision, in the map's order. */
     public static void write(Path file, Map<String, Tensor> tensors) throws IOException {
-        try (OutputStream out = Files.newOutputStream(file)) {
-            out.write(header(tensors));
+        write(file, tensors, ScalarType.Float, Map.of());
+    }
+
+    /** The type is {@code Float} or {@code BFloat16}. Only one tensor at a time is copied from its device. */
+    public static void write(Path file, Map<String, Tensor> tensors, ScalarType type, Map<String, String> metadata)
+            throws IOException {
+        try (FileChannel out = FileBytes.create(file)) {
+            FileBytes.write(out, ByteBuffer.wrap(header(tensors, type, metadata)));
             for (Tensor tensor : tensors.values()) {
-                float[] values = Scopes.call(() -> Tensors.toFloats(tensor));
-                byte[] bytes = new byte[values.length * Float.BYTES];
-                ByteBuffer.wrap(bytes)
-                        .order(ByteOrder.LITTLE_ENDIAN)
-                        .asFloatBuffer()
-                        .put(values);
-                out.write(bytes);
+                FileBytes.write(out, tensor, type);
             }
         }
     }
 
-    private static byte[] header(Map<String, Tensor> tensors) throws IOException {
+    private static byte[] header(Map<String, Tensor> tensors, ScalarType type, Map<String, String> metadata)
+            throws IOException {
         ObjectNode header = JsonFiles.JSON.createObjectNode();
-        header.putObject(METADATA).put("format", "pt");
+        new TreeMap<>(metadata).forEach(header.putObject(METADATA).put("format", "pt")::put);
         long offset = 0;
         for (Map.Entry<String, Tensor> tensor : tensors.entrySet()) {
-            ObjectNode entry = header.putObject(tensor.getKey()).put("dtype", "F32");
+            ObjectNode entry =
+                    header.putObject(tensor.getKey()).put("dtype", type == ScalarType.Float ? "F32" : "BF16");
             Arrays.stream(tensor.getValue().shape()).forEach(entry.putArray("shape")::add);
-            long end = offset + tensor.getValue().numel() * Float.BYTES;
+            long end = offset + tensor.getValue().numel() * torch.elementSize(type);
             entry.putArray("data_offsets").add(offset).add(end);
             offset = end;
         }

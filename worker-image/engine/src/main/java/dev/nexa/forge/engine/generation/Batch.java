@@ -7,23 +7,25 @@ import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bytedeco.pytorch.Tensor;
 
 /** The answers that are being written side by side. One may join or leave between any two tokens. */
 final class Batch implements AutoCloseable {
     private final Llama model;
-    private final Adapter adapter;
+    private final PrefixCache prefixes;
     private final KeyValueCache cache;
 
     /** A sequence's index is its row in the cache. */
     private final List<Sequence> running = new ArrayList<>();
 
     /** Starts with room for so many rows. */
-    Batch(Llama model, Adapter adapter, int rows) {
+    Batch(Llama model, PrefixCache prefixes, int rows) {
         this.model = model;
-        this.adapter = adapter;
+        this.prefixes = prefixes;
         this.cache = new KeyValueCache(model, rows);
     }
 
@@ -38,22 +40,39 @@ final class Batch implements AutoCloseable {
 
     /** Reads the prompts, and writes each one's first token. */
     void start(List<Sequence> sequences) {
+        cache.reserve(
+                running.size() + sequences.size(),
+                sequences.stream()
+                        .mapToInt(sequence -> sequence.prompt().length)
+                        .max()
+                        .orElseThrow());
+        sequences.stream()
+                .collect(Collectors.groupingBy(
+                        sequence -> prefixes.knownStart(sequence.prompt()), LinkedHashMap::new, Collectors.toList()))
+                .forEach((known, alike) -> start(alike, known.size()));
+        Scopes.infer(this::retireFinished);
+    }
+
+    private void start(List<Sequence> sequences, int known) {
         int firstRow = running.size();
         running.addAll(sequences);
         List<int[]> prompts = sequences.stream().map(Sequence::prompt).toList();
-        cache.reserve(
-                running.size(),
-                prompts.stream().mapToInt(prompt -> prompt.length).max().orElseThrow());
-        for (TokenTree tree : TokenTree.pack(prompts)) {
+        if (known > 0) {
+            Scopes.infer(() -> cache.begin(
+                    running.size() - sequences.size(), sequences.size(), prefixes.past(prompts.get(0), known)));
+            sequences.forEach(sequence -> sequence.reused(known));
+        }
+        for (TokenTree tree : TokenTree.pack(prompts, known, model.placement())) {
             int row = firstRow;
             int[] ends = tree.paths().stream()
                     .mapToInt(path -> path[path.length - 1])
                     .toArray();
-            Scopes.run(() -> advance(
-                    row, model.logits(tree.tokens(), tree.positions(), ends, cache.prefill(tree, row), adapter)));
+            Scopes.infer(() -> advance(
+                    row,
+                    model.logits(
+                            tree.tokens(), tree.positions(), ends, cache.prefill(tree, row, known), Adapter.NONE)));
             firstRow += ends.length;
         }
-        Scopes.run(this::retireFinished);
     }
 
     /** Writes one more token of each. */
@@ -62,8 +81,8 @@ final class Batch implements AutoCloseable {
         int[] positions = running.stream().mapToInt(Sequence::lastPosition).toArray();
         int[] all = IntStream.range(0, tokens.length).toArray();
         cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1);
-        Scopes.run(() -> advance(0, model.logits(tokens, positions, all, cache.decode(positions), adapter)));
-        Scopes.run(this::retireFinished);
+        Scopes.infer(() -> advance(0, model.logits(tokens, positions, all, cache.decode(positions), Adapter.NONE)));
+        Scopes.infer(this::retireFinished);
     }
 
     @Override
@@ -83,6 +102,7 @@ final class Batch implements AutoCloseable {
     private void retireFinished() {
         for (int row = running.size() - 1; row >= 0; row--) {
             if (running.get(row).finished()) {
+                prefixes.remember(running.get(row).read(), cache.row(row));
                 Sequence last = running.remove(running.size() - 1);
                 if (row < running.size()) {
                     cache.moveRow(running.size(), row);

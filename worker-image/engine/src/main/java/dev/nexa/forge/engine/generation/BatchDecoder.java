@@ -1,8 +1,9 @@
 package dev.nexa.forge.engine.generation;
 
-import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.text.ChatFormat;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntConsumer;
 
@@ -17,7 +18,7 @@ public final class BatchDecoder {
 
     /** Answers in the order asked, and tells {@code progress} how many are finished after every round. */
     public static List<Completion> generate(
-            Llama model, Adapter adapter, ChatFormat format, List<GenerationRequest> requests, IntConsumer progress) {
+            Llama model, ChatFormat format, List<GenerationRequest> requests, IntConsumer progress) {
         List<Sequence> sequences = requests.stream()
                 .map(request -> Sequence.of(request, format, model.config().contextLength()))
                 .toList();
@@ -27,13 +28,18 @@ public final class BatchDecoder {
                 .orElse(1);
         int rows =
                 Math.min(sequences.size(), Math.max(1, Math.min(MAXIMUM_ROWS, MAXIMUM_PROMPT_TOKENS / longestPrompt)));
-        try (Batch batch = new Batch(model, adapter, rows)) {
+        // Prompts that start alike then start together, and share the work for that start.
+        List<Sequence> queue = sequences.stream()
+                .sorted(Comparator.comparing(Sequence::prompt, Arrays::compare))
+                .toList();
+        try (PrefixCache prefixes = new PrefixCache();
+                Batch batch = new Batch(model, prefixes, rows)) {
             int started = 0;
             while (started < sequences.size() || batch.size() > 0) {
                 int admissible = Math.min(batch.rows() - batch.size(), sequences.size() - started);
                 // Prompts start in groups, because each pass reads all the weights however few tokens it has.
                 if (admissible > 0 && batch.size() <= batch.rows() * 3 / 4) {
-                    batch.start(sequences.subList(started, started + admissible));
+                    batch.start(queue.subList(started, started + admissible));
                     started += admissible;
                 } else {
                     batch.step();

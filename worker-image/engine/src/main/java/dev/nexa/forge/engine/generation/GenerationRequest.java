@@ -15,6 +15,9 @@ public record GenerationRequest(List<Message> chat, Sampling sampling, Listener 
          * @return false to cut the answer off here
          */
         boolean proceed(String text, int tokens);
+
+        /** Called first, if the start of the prompt was known from an earlier request. */
+        default void reused(int promptTokens) {}
     }
 
     public GenerationRequest(List<Message> chat, Sampling sampling) {

@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 import org.bytedeco.pytorch.DoubleOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 
 /** The keys and values of the tokens so far, one row for each running sequence. It grows as the answers do. */
@@ -26,6 +27,7 @@ final class KeyValueCache implements AutoCloseable {
     private final Llama model;
     private final LlamaConfig config;
     private final Placement placement;
+
     private TensorOwner owner = new TensorOwner();
     private Tensor store; // [layers, keys and values, rows, capacity, keyValueHeads, headSize]
     private int rows;
@@ -34,7 +36,8 @@ final class KeyValueCache implements AutoCloseable {
     KeyValueCache(Llama model, int rows) {
         this.model = model;
         this.config = model.config();
-        this.placement = model.placement();
+        this.placement = model.placement().forAttention();
+
         this.rows = rows;
         this.store = allocate(owner, rows, 0);
     }
@@ -63,21 +66,38 @@ final class KeyValueCache implements AutoCloseable {
         capacity = longer;
     }
 
-    /** Attends within the tree, and records its sequences in the rows from {@code firstRow} on. */
-    Attention prefill(TokenTree tree, int firstRow) {
+    /** [layers, keys and values, capacity, keyValueHeads, headSize] */
+    Tensor row(int row) {
+        return store.select(2, row);
+    }
+
+    /** Starts some rows with the keys and values of a past, which is shaped as a {@link #row}. */
+    void begin(int firstRow, int rowCount, Tensor past) {
+        store.narrow(2, firstRow, rowCount).narrow(3, 0, past.size(2)).copy_(past.unsqueeze(2));
+    }
+
+    /** Attends within the tree and to the tokens that its rows {@link #begin} with, and records it in those rows. */
+    Attention prefill(TokenTree tree, int firstRow, int known) {
         List<int[]> paths = tree.paths();
         Tensor nodes =
                 Tensors.indices(paths.stream().flatMapToInt(Arrays::stream).toArray(), placement);
         Tensor slots = Tensors.indices(
                 IntStream.range(0, paths.size())
                         .flatMap(row -> IntStream.range(0, paths.get(row).length)
-                                .map(position -> slot(firstRow + row, position)))
+                                .map(step -> slot(firstRow + row, known + step)))
                         .toArray(),
                 placement);
+        Tensor past = row(firstRow).narrow(2, 0, known);
+        Writer writer = writer(slots);
         Attention withinTree = tree.attention(model);
         return (layer, queries, keys, values) -> {
-            write(layer, slots, Tensors.rows(keys.flatten(1, 2), nodes), Tensors.rows(values.flatten(1, 2), nodes));
-            return withinTree.attend(layer, queries, keys, values);
+            writer.write(layer, keys.index_select(0, nodes), values.index_select(0, nodes));
+            Tensor before = past.select(0, layer);
+            return withinTree.attend(
+                    layer,
+                    queries,
+                    torch.cat(new TensorVector(before.select(0, 0), keys), 0),
+                    torch.cat(new TensorVector(before.select(0, 1), values), 0));
         };
     }
 
@@ -94,35 +114,50 @@ final class KeyValueCache implements AutoCloseable {
         TensorOptional whole = new TensorOptional(mask(positions, length, length));
         TensorOptional windowed =
                 variant.slidesWithin(length) ? new TensorOptional(mask(positions, length, variant.window())) : whole;
+        Writer writer = writer(slots);
+        // For each layer its keys and then its values, as [running, keyValueHeads, length, headSize].
+        TensorVector past = store.flatten(0, 1)
+                .narrow(1, 0, running)
+                .narrow(2, 0, length)
+                .transpose(2, 3)
+                .unbind(0);
         return (layer, queries, keys, values) -> {
-            write(layer, slots, keys.flatten(1, 2), values.flatten(1, 2));
+            writer.write(layer, keys, values);
             TensorOptional mask = variant.windowedLayers().contains(layer) ? windowed : whole;
-            // [keys and values, running, keyValueHeads, length, headSize]
-            Tensor past = store.select(0, layer)
-                    .narrow(1, 0, running)
-                    .narrow(2, 0, length)
-                    .transpose(2, 3);
             // Heads that share keys stand in for a sequence of queries, so the keys are read once and never copied.
             Tensor grouped = queries.view(running, config.keyValueHeads(), -1, config.headSize());
             return torch.scaled_dot_product_attention(
-                            grouped, past.select(0, 0), past.select(0, 1), mask, 0, false, new DoubleOptional(), false)
+                            grouped,
+                            past.get(2L * layer),
+                            past.get(2L * layer + 1),
+                            mask,
+                            0,
+                            false,
+                            new DoubleOptional(),
+                            false)
                     .reshape(running, -1);
         };
     }
 
     void moveRow(int from, int to) {
-        store.select(2, to).copy_(store.select(2, from));
+        row(to).copy_(row(from));
     }
 
     private int slot(int row, int position) {
         return row * capacity + position;
     }
 
-    /** Keys and values are [slots, keyValueHeads * headSize]. */
-    private void write(int layer, Tensor slots, Tensor keys, Tensor values) {
-        Tensor bySlot = store.select(0, layer).view(2, -1, keys.size(1));
-        bySlot.select(0, 0).index_copy_(0, slots, keys);
-        bySlot.select(0, 1).index_copy_(0, slots, values);
+    /** Puts a layer's keys and values, each [slots, keyValueHeads, headSize], into these slots. */
+    private Writer writer(Tensor slots) {
+        TensorVector bySlot = store.flatten(2, 3).flatten(0, 1).unbind(0);
+        return (layer, keys, values) -> {
+            bySlot.get(2L * layer).index_copy_(0, slots, keys);
+            bySlot.get(2L * layer + 1).index_copy_(0, slots, values);
+        };
+    }
+
+    private interface Writer {
+        void write(int layer, Tensor keys, Tensor values);
     }
 
     /** [running, 1, 1, length], hiding what lies past the end of each row, and what lies before its window. */

@@ -1,6 +1,5 @@
 package dev.nexa.forge.engine.generation;
 
-import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.ArrayList;
@@ -20,7 +19,7 @@ public final class LiveDecoder implements AutoCloseable {
     private static final int MOST_WAITING = 256;
 
     private final Llama model;
-    private final Adapter adapter;
+
     private final ChatFormat format;
     private final BlockingDeque<Ticket> waiting = new LinkedBlockingDeque<>();
     private final List<Ticket> running = new ArrayList<>();
@@ -30,14 +29,14 @@ public final class LiveDecoder implements AutoCloseable {
 
     private record Ticket(Sequence sequence, CompletableFuture<Completion> answer) {}
 
-    private LiveDecoder(Llama model, Adapter adapter, ChatFormat format) {
+    private LiveDecoder(Llama model, ChatFormat format) {
         this.model = model;
-        this.adapter = adapter;
+
         this.format = format;
     }
 
-    public static LiveDecoder start(Llama model, Adapter adapter, ChatFormat format) {
-        LiveDecoder decoder = new LiveDecoder(model, adapter, format);
+    public static LiveDecoder start(Llama model, ChatFormat format) {
+        LiveDecoder decoder = new LiveDecoder(model, format);
         decoder.thread.setDaemon(true);
         decoder.thread.start();
         return decoder;
@@ -91,11 +90,11 @@ public final class LiveDecoder implements AutoCloseable {
     }
 
     private void run() {
-        try {
+        try (PrefixCache prefixes = new PrefixCache()) {
             while (!closed) {
                 waiting.addFirst(waiting.take());
                 // The cache goes whenever nothing is running, so that a burst leaves no memory behind.
-                try (Batch batch = new Batch(model, adapter, 0)) {
+                try (Batch batch = new Batch(model, prefixes, 0)) {
                     do {
                         round(batch);
                     } while (!running.isEmpty() && !closed);
@@ -136,6 +135,9 @@ public final class LiveDecoder implements AutoCloseable {
                 .max()
                 .orElse(0);
         for (Ticket next; running.size() < MOST_ROWS && (next = waiting.poll()) != null; ) {
+            if (next.answer().isDone()) {
+                continue;
+            }
             longest = Math.max(longest, next.sequence().mostTokens());
             if (!running.isEmpty() && (running.size() + 1) * longest > KeyValueCache.PREFERRED_SLOTS) {
                 waiting.addFirst(next);

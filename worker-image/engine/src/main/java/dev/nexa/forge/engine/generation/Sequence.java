@@ -4,9 +4,11 @@ import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.PromptTooLongException;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One answer in progress. */
@@ -52,6 +54,18 @@ final class Sequence {
 
     int[] prompt() {
         return prompt;
+    }
+
+    /** The tokens that have gone through the model: all but the last. */
+    int[] read() {
+        return IntStream.concat(Arrays.stream(prompt), answer.stream().mapToInt(Integer::intValue))
+                .limit(lastPosition())
+                .toArray();
+    }
+
+    /** Notes that so many tokens of the prompt did not have to be read. */
+    void reused(int tokens) {
+        listener.reused(tokens);
     }
 
     /** With its prompt. */

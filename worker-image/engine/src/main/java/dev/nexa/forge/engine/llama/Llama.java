@@ -1,15 +1,18 @@
 package dev.nexa.forge.engine.llama;
 
-import dev.nexa.forge.engine.tensors.FrozenLinear;
+import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
-import dev.nexa.forge.engine.tensors.TensorOwner;
+import dev.nexa.forge.engine.tensors.Spinning;
+import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
 import dev.nexa.forge.engine.tensors.Torch;
-import org.bytedeco.pytorch.DoubleOptional;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
 import org.bytedeco.pytorch.Tensor;
-import org.bytedeco.pytorch.TensorOptional;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 
 /** The decoder of Llama, Mistral and Qwen. Its input is a flat run of tokens; the {@link Attention} knows which sequence each is in. */
@@ -17,21 +20,16 @@ public final class Llama implements AutoCloseable {
     private final LlamaConfig config;
     private final Placement placement;
     private final LlamaWeights weights;
-    private final TensorOwner owner;
 
-    private Llama(LlamaConfig config, Placement placement, LlamaWeights weights, TensorOwner owner) {
+    private Llama(LlamaConfig config, Placement placement, LlamaWeights weights) {
         this.config = config;
         this.placement = placement;
         this.weights = weights;
-        this.owner = owner;
     }
 
     public static Llama load(LlamaConfig config, TensorSource source, Placement placement) {
         Torch.prepare(placement);
-        return TensorOwner.build(owner -> {
-            TensorSource placed = (name, shape) -> owner.keep(() -> Tensors.place(source.read(name, shape), placement));
-            return new Llama(config, placement, LlamaWeights.read(config, placed), owner);
-        });
+        return new Llama(config, placement, LlamaWeights.read(config, source, placement));
     }
 
     public LlamaConfig config() {
@@ -49,54 +47,125 @@ public final class Llama implements AutoCloseable {
      * @return [wanted, vocabularySize]
      */
     public Tensor logits(int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter) {
-        Rope rope = Rope.at(positions, config, placement);
-        Tensor hidden = Tensors.rows(weights.embedding(), Tensors.indices(tokens, placement)); // [tokens, hiddenSize]
+        return head().times(states(tokens, positions, wanted, attention, adapter, Tape.OFF));
+    }
+
+    /** What the {@link #head} turns into logits: [wanted, hiddenSize]. */
+    public Tensor states(int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, Tape tape) {
+        Rope rope = Rope.at(positions, config, placement.forAttention());
+        Tensor chosen = Tensors.indices(wanted, placement);
+        Tensor hidden = Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement));
         for (int index = 0; index < config.layers(); index++) {
-            int layer = index;
-            Tensor input = hidden;
-            hidden = Scopes.tensor(() -> {
-                Tensor attended = input.add(selfAttention(layer, input, rope, attention, adapter));
-                return attended.add(feedForward(layer, attended, adapter));
-            });
+            Spinning.adjust();
+            int number = index;
+            // After the last attention, nothing depends on the other tokens.
+            UnaryOperator<Tensor> needed =
+                    number == config.layers() - 1 ? all -> Tensors.rows(all, chosen) : UnaryOperator.identity();
+            Tensor input = hidden; // [tokens, hiddenSize]
+            hidden = Scopes.tensor(() -> tape.section(
+                    input, (same, inner) -> new Layer(number, adapter, inner).apply(same, rope, attention, needed)));
             input.close();
         }
-        Tensor chosen = Tensors.rows(hidden, Tensors.indices(wanted, placement));
-        return FrozenLinear.apply(normalize(chosen, weights.finalNorm()), weights.head());
+        return norm(WeightNames.FINAL_NORM).apply(hidden, tape);
     }
 
-    private Tensor selfAttention(int layer, Tensor hidden, Rope rope, Attention attention, Adapter adapter) {
-        Tensor input = normalize(hidden, weights.layers().get(layer).attentionNorm());
-        Tensor queries = rope.rotate(heads(layer, Projection.QUERY, input, adapter));
-        Tensor keys = rope.rotate(heads(layer, Projection.KEY, input, adapter));
-        Tensor values = heads(layer, Projection.VALUE, input, adapter);
-        return project(layer, Projection.OUTPUT, attention.attend(layer, queries, keys, values), adapter);
+    public Matrix head() {
+        return weights.head();
     }
 
-    /** [tokens, heads, headSize] */
-    private Tensor heads(int layer, Projection projection, Tensor input, Adapter adapter) {
-        Tensor heads = project(layer, projection, input, adapter).view(input.size(0), -1, config.headSize());
-        Tensor gain = weights.layers().get(layer).headNorms().get(projection);
-        return gain == null ? heads : normalize(heads, gain);
+    /** Lays the weights out for answering. Whatever needs them otherwise unpacks them again. */
+    public void pack() {
+        weights.matrices().forEach(Matrix::pack);
     }
 
-    private Tensor feedForward(int layer, Tensor hidden, Adapter adapter) {
-        Tensor input = normalize(hidden, weights.layers().get(layer).feedForwardNorm());
-        Tensor gate = torch.silu(project(layer, Projection.GATE, input, adapter)); // [tokens, feedForwardSize]
-        return project(layer, Projection.DOWN, gate.mul(project(layer, Projection.UP, input, adapter)), adapter);
+    public void unpack() {
+        weights.matrices().forEach(Matrix::unpack);
     }
 
-    private Tensor project(int layer, Projection projection, Tensor input, Adapter adapter) {
-        Tensor output = FrozenLinear.apply(input, weights.layers().get(layer).matrix(projection));
-        Tensor bias = weights.layers().get(layer).biases().get(projection);
-        return adapter.adapt(layer, projection, input, bias == null ? output : output.add(bias));
+    /** Every tensor, for an optimiser. */
+    public List<Tensor> parameters() {
+        unpack();
+        return weights.parameters();
     }
 
-    private Tensor normalize(Tensor hidden, Tensor gain) {
-        return torch.rms_norm(hidden, gain.shape(), new TensorOptional(gain), new DoubleOptional(config.normEpsilon()));
+    /** Views of the weights under Hugging Face's names, which last as long as the enclosing scope. */
+    public Map<String, Tensor> weights() {
+        unpack();
+        return weights.byName();
     }
 
     @Override
     public void close() {
-        owner.close();
+        weights.close();
+    }
+
+    private RmsNorm norm(String gainName) {
+        return new RmsNorm(weights.get(gainName), config.normEpsilon());
+    }
+
+    /** One layer, in one pass. */
+    private final class Layer {
+        private final int number;
+        private final Adapter adapter;
+        private final Tape tape;
+
+        Layer(int number, Adapter adapter, Tape tape) {
+            this.number = number;
+            this.adapter = adapter;
+            this.tape = tape;
+        }
+
+        Tensor apply(Tensor hidden, Rope rope, Attention attention, UnaryOperator<Tensor> needed) {
+            Tensor mixed = selfAttention(norm(WeightNames.attentionNorm(number)).apply(hidden, tape), rope, attention);
+            Tensor attended =
+                    tape.cut(needed.apply(hidden).add(project(ProjectionGroup.ATTENTION_OUTPUT, needed.apply(mixed))));
+            return attended.add(
+                    feedForward(norm(WeightNames.feedForwardNorm(number)).apply(attended, tape)));
+        }
+
+        private Tensor selfAttention(Tensor input, Rope rope, Attention attention) {
+            long[] queriesAndKeys = {config.heads(), config.keyValueHeads()};
+            TensorVector heads = project(ProjectionGroup.ATTENTION_INPUT, input)
+                    .to(Tensors.type(placement.forAttention()))
+                    .view(input.size(0), -1, config.headSize()) // [tokens, heads + 2 keyValueHeads, headSize]
+                    .split_with_sizes(new long[] {config.heads() + config.keyValueHeads(), config.keyValueHeads()}, 1);
+            Tensor turning = heads.get(0);
+            if (config.variant().headNorms()) {
+                // Left to autograd, as a cut here would part the queries and keys from the values.
+                TensorVector raw = turning.split_with_sizes(queriesAndKeys, 1);
+                turning = torch.cat(
+                        new TensorVector(
+                                headNorm(WeightNames.queryNorm(number)).apply(raw.get(0), Tape.OFF),
+                                headNorm(WeightNames.keyNorm(number)).apply(raw.get(1), Tape.OFF)),
+                        1);
+            }
+            TensorVector turned = rope.rotate(turning).split_with_sizes(queriesAndKeys, 1);
+            return attention
+                    .attend(number, turned.get(0), turned.get(1), heads.get(1))
+                    .to(Tensors.type(placement));
+        }
+
+        private RmsNorm headNorm(String gainName) {
+            return new RmsNorm(Tensors.place(weights.get(gainName), placement.forAttention()), config.normEpsilon());
+        }
+
+        private Tensor feedForward(Tensor input) {
+            TensorVector gateAndUp =
+                    project(ProjectionGroup.FEED_FORWARD_INPUT, input).chunk(2, 1); // [tokens, feedForwardSize] each
+            return project(
+                    ProjectionGroup.FEED_FORWARD_OUTPUT,
+                    torch.silu(gateAndUp.get(0)).mul(gateAndUp.get(1)));
+        }
+
+        private Tensor project(ProjectionGroup group, Tensor input) {
+            Matrix matrix = weights.matrix(number, group);
+            Tensor projected = tape.record(
+                    input,
+                    same -> adapter.adapt(number, group, same, matrix.times(same)),
+                    (same, gradient) ->
+                            adapter.backward(number, group, same, gradient, matrix.backward(same, gradient)));
+            Tensor bias = weights.bias(number, group);
+            return bias == null ? projected : projected.add(bias);
+        }
     }
 }

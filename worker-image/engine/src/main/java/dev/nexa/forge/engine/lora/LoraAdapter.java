@@ -1,10 +1,16 @@
 package dev.nexa.forge.engine.lora;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.Projection;
+import dev.nexa.forge.engine.llama.ProjectionGroup;
+import dev.nexa.forge.engine.llama.WeightNames;
+import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorOwner;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.Arrays;
@@ -16,6 +22,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bytedeco.pytorch.Scalar;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
@@ -56,14 +63,59 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
     }
 
     @Override
-    public Tensor adapt(int layer, Projection projection, Tensor input, Tensor output) {
-        Factors update = factors.get(new Target(layer, projection));
-        if (update == null) {
-            return output;
+    public Tensor adapt(int layer, ProjectionGroup group, Tensor input, Tensor output) {
+        Factors stacked = stack(layer, group, input.scalar_type());
+        return Matrix.addProduct(output, Matrix.product(input, stacked.a()), stacked.b());
+    }
+
+    @Override
+    public Tensor backward(
+            int layer, ProjectionGroup group, Tensor input, Tensor outputGradient, Tensor inputGradient) {
+        Factors stacked = stack(layer, group, input.scalar_type());
+        Tensor reduced = Matrix.product(input, stacked.a()); // [tokens, members * rank]
+        Tensor reducedGradient = Matrix.product(outputGradient, stacked.b().t());
+        Tensor ofA = Matrix.product(reducedGradient.t(), input.t());
+        Tensor ofB = Matrix.product(reduced.t(), outputGradient.t()).t();
+        long row = 0;
+        long column = 0;
+        for (Factors member : members(layer, group)) {
+            long outputs = member.b().size(0);
+            Tensors.gradient(member.a()).add_(ofA.narrow(0, column, rank));
+            Tensors.gradient(member.b()).add_(ofB.narrow(0, row, outputs).narrow(1, column, rank), scale());
+            row += outputs;
+            column += rank;
         }
-        ScalarType type = input.scalar_type();
-        Tensor reduced = torch.linear(input, update.a().to(type)); // [tokens, rank]
-        return output.addmm_(reduced, update.b().to(type).t(), new Scalar(1), new Scalar(alpha / rank));
+        return Matrix.addProduct(inputGradient, reducedGradient, stacked.a().t());
+    }
+
+    /** A group's updates as one: its As above each other, and its Bs, scaled, along a diagonal. */
+    private Factors stack(int layer, ProjectionGroup group, ScalarType type) {
+        List<Factors> members = members(layer, group);
+        TensorVector as = new TensorVector(members.stream().map(Factors::a).toArray(Tensor[]::new));
+        TensorVector bs = new TensorVector(members.stream().map(Factors::b).toArray(Tensor[]::new));
+        return new Factors(
+                torch.cat(as, 0).to(type), torch.block_diag(bs).mul_(scale()).to(type));
+    }
+
+    /** An adapter that leaves some maps out can only be merged. */
+    private List<Factors> members(int layer, ProjectionGroup group) {
+        return group.members().stream()
+                .map(member -> requireNonNull(factors.get(new Target(layer, member))))
+                .toList();
+    }
+
+    /** Adds the updates to the model's weights, after which the model needs no adapter and runs at its own speed. */
+    public void mergeInto(Llama model) {
+        Scopes.run(() -> {
+            Map<String, Tensor> weights = model.weights();
+            factors.forEach((target, update) -> Scopes.run(
+                    () -> requireNonNull(weights.get(WeightNames.matrix(target.layer(), target.projection())))
+                            .add_(Matrix.product(update.b(), update.a().t()), scale())));
+        });
+    }
+
+    private Scalar scale() {
+        return new Scalar(alpha / rank);
     }
 
     public List<Tensor> parameters() {

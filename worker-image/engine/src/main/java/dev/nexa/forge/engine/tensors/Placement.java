@@ -19,7 +19,13 @@ public record Placement(Device device, NumberType numberType) {
         return new Placement(Device.CPU, NumberType.FLOAT32);
     }
 
+    /** In bfloat16, unless the GPU is older than Ampere and lacks it. */
     public static Placement cuda() {
-        return new Placement(Device.CUDA, NumberType.BFLOAT16);
+        return new Placement(Device.CUDA, Torch.gpuLacksBfloat16() ? NumberType.FLOAT32 : NumberType.BFLOAT16);
+    }
+
+    /** This build of libtorch has no fast bfloat16 attention for a processor. */
+    public Placement forAttention() {
+        return device == Device.CPU ? cpu() : this;
     }
 }

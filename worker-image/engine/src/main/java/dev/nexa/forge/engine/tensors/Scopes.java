@@ -1,8 +1,11 @@
 package dev.nexa.forge.engine.tensors;
 
+import java.io.IOException;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.bytedeco.javacpp.PointerScope;
+import org.bytedeco.pytorch.GradMode;
+import org.bytedeco.pytorch.InferenceMode;
 import org.bytedeco.pytorch.Tensor;
 
 /** Frees native objects as soon as a block ends. The garbage collector cannot see their size, and would be too late. */
@@ -14,6 +17,20 @@ public final class Scopes {
             block.run();
             return true;
         });
+    }
+
+    /** A block that writes files. */
+    public interface Writing {
+        void run() throws IOException;
+    }
+
+    public static void write(Writing block) throws IOException {
+        PointerScope scope = new PointerScope();
+        try {
+            block.run();
+        } finally {
+            scope.close();
+        }
     }
 
     /** The result must not refer to a native object made in the block, unless a {@link TensorOwner} keeps it. */
@@ -34,5 +51,41 @@ public final class Scopes {
             enclosing.attach(result);
             return result;
         });
+    }
+
+    /** Frees everything but the result, which lives until it is closed. */
+    public static Tensor kept(Supplier<Tensor> block) {
+        return call(() -> block.get().retainReference());
+    }
+
+    /** As {@link #run}, and faster by autograd's bookkeeping. What the block makes can be changed only in another such. */
+    public static void infer(Runnable block) {
+        // The scope frees the guard last.
+        run(() -> {
+            InferenceMode unused = new InferenceMode();
+            block.run();
+        });
+    }
+
+    /** Autograd does not follow what the block does. */
+    public static <T> T withoutGradients(Supplier<T> block) {
+        return inGradientMode(false, block);
+    }
+
+    static void withGradients(Runnable block) {
+        inGradientMode(true, () -> {
+            block.run();
+            return true;
+        });
+    }
+
+    private static <T> T inGradientMode(boolean enabled, Supplier<T> block) {
+        boolean before = GradMode.is_enabled();
+        GradMode.set_enabled(enabled);
+        try {
+            return block.get();
+        } finally {
+            GradMode.set_enabled(before);
+        }
     }
 }

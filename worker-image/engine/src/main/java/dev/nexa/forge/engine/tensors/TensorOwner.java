@@ -22,12 +22,9 @@ public final class TensorOwner implements AutoCloseable {
     }
 
     public Tensor keep(Supplier<Tensor> maker) {
-        return Scopes.call(() -> {
-            Tensor tensor = maker.get();
-            tensor.retainReference();
-            tensors.add(tensor);
-            return tensor;
-        });
+        Tensor tensor = Scopes.kept(maker);
+        tensors.add(tensor);
+        return tensor;
     }
 
     @Override

@@ -1,9 +1,11 @@
 package dev.nexa.forge.engine.tensors;
 
 import java.util.Locale;
+import org.bytedeco.pytorch.BoolOptional;
 import org.bytedeco.pytorch.Device;
 import org.bytedeco.pytorch.ScalarTypeOptional;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.TensorArrayRefOptional;
 import org.bytedeco.pytorch.TensorOptions;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
@@ -25,7 +27,11 @@ public final class Tensors {
     }
 
     public static Tensor onHost(Tensor tensor) {
-        return tensor.detach().to(new Device("cpu"), ScalarType.Float).contiguous();
+        return onHost(tensor, ScalarType.Float);
+    }
+
+    public static Tensor onHost(Tensor tensor, ScalarType type) {
+        return tensor.detach().to(new Device("cpu"), type).contiguous();
     }
 
     public static float[] toFloats(Tensor tensor) {
@@ -40,11 +46,21 @@ public final class Tensors {
         return matrix.gather(0, indices.unsqueeze(1).expand(-1, matrix.size(1)));
     }
 
+    /** Where a parameter's gradient adds up. It starts at zero. */
+    public static Tensor gradient(Tensor parameter) {
+        Tensor gradient = parameter.mutable_grad();
+        return gradient.defined() ? gradient : gradient.put(torch.zeros_like(parameter));
+    }
+
+    static void backward(Tensor output, Tensor gradient) {
+        output.backward(gradient, new BoolOptional(), false, new TensorArrayRefOptional());
+    }
+
     private static Device device(Placement placement) {
         return new Device(placement.device().name().toLowerCase(Locale.ROOT));
     }
 
-    private static ScalarType type(Placement placement) {
+    public static ScalarType type(Placement placement) {
         return switch (placement.numberType()) {
             case FLOAT32 -> ScalarType.Float;
             case BFLOAT16 -> ScalarType.BFloat16;

@@ -13,6 +13,11 @@ public final class Torch {
         return torch.cuda_is_available();
     }
 
+    static boolean gpuLacksBfloat16() {
+        // Of libtorch's questions about a GPU's generation, only this one has a binding.
+        return hasGpu() && !torch.getCUDAHooks().supportsBFloat16ConvolutionWithCuDNNv8();
+    }
+
     public static void prepare(Placement placement) {
         start();
         if (placement.device() == Placement.Device.CUDA && !hasGpu()) {
@@ -27,7 +32,7 @@ public final class Torch {
             torch.set_num_threads(
                     Math.min(torch.get_num_threads(), Runtime.getRuntime().availableProcessors()));
             if (torch.hasMKLDNN()) {
-                // OpenBLAS is left with small products, some inside libtorch's own threads. See FrozenLinear.
+                // OpenBLAS is left with small products, some inside libtorch's own threads. See OneDnn.
                 openblas_nolapack.blas_set_num_threads(1);
             }
         } catch (LinkageError e) {

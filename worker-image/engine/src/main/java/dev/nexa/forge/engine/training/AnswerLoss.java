@@ -3,48 +3,117 @@ package dev.nexa.forge.engine.training;
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.TokenTree;
-import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.Tensors;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
-import java.util.function.Consumer;
-import java.util.stream.IntStream;
+import java.util.PrimitiveIterator;
+import java.util.concurrent.atomic.DoubleAdder;
+import java.util.function.BiConsumer;
+import java.util.stream.DoubleStream;
+import java.util.stream.LongStream;
 import org.bytedeco.pytorch.Scalar;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** The mean cross-entropy over a batch's answer tokens. */
-public final class AnswerLoss {
-    private AnswerLoss() {}
+/** The cross-entropy of answer tokens. Rows go through the model a tree at a time, which bounds the memory. */
+public record AnswerLoss(Llama model, Adapter adapter) {
+    /** So many logits are held at once: 64 MB of them. */
+    private static final int LOGITS = 1 << 24;
 
-    /**
-     * Computes the loss in parts that add up to it, so that only one part's activations are held at a time.
-     *
-     * @param eachPart gets a scalar tensor, which is freed when it returns
-     */
-    public static void inParts(Llama model, Adapter adapter, List<Example> batch, Consumer<Tensor> eachPart) {
-        double batchTargets = batch.stream().mapToInt(Example::targetCount).sum();
+    /** The mean over all of the examples' answer tokens. */
+    public double mean(List<Example> examples) {
+        return ofTokens(examples).stream().flatMapToDouble(Arrays::stream).sum() / Example.targetCount(examples);
+    }
+
+    /** For each example, the loss of each answer token. */
+    public List<double[]> ofTokens(List<Example> examples) {
+        DoubleStream.Builder all = DoubleStream.builder();
+        forEachTree(examples, (tree, targets) -> {
+            Tensor states = states(tree, targets, Tape.OFF);
+            forEachChunk(states, targets, (chunk, labels) -> {
+                for (float logProbability :
+                        Tensors.toFloats(logProbabilities(chunk).gather(1, labels))) {
+                    all.add(-logProbability);
+                }
+            });
+        });
+        PrimitiveIterator.OfDouble losses = all.build().iterator();
+        return examples.stream()
+                .map(example -> DoubleStream.generate(losses::nextDouble)
+                        .limit(example.targetCount())
+                        .toArray())
+                .toList();
+    }
+
+    /** Adds the gradient of the summed loss times {@code weight} to whatever is being trained, and returns that loss. */
+    double backward(List<Example> examples, double weight, boolean recomputing) {
+        DoubleAdder loss = new DoubleAdder();
+        forEachTree(examples, (tree, targets) -> {
+            try (Tape tape = Tape.recording(recomputing)) {
+                Tensor states = states(tree, targets, tape);
+                TensorVector gradients = new TensorVector();
+                Scopes.withoutGradients(() -> {
+                    forEachChunk(states, targets, (chunk, labels) -> {
+                        Tensor scores = logProbabilities(chunk); // [chunk, vocabularySize]
+                        Tensor expected = scores.gather(1, labels);
+                        loss.add(-weight * expected.sum().item_double());
+                        // The gradient of the logits is their probabilities, less 1 at the label.
+                        scores.exp_().scatter_(1, labels, expected.expm1()).mul_(new Scalar(weight));
+                        gradients.push_back(model.head().backward(chunk, scores.to(chunk.scalar_type())));
+                    });
+                    return gradients;
+                });
+                tape.backward(states, torch.cat(gradients, 0));
+            }
+        });
+        return loss.sum();
+    }
+
+    /** {@code predictors} are the places in a tree from which the {@code labels} are predicted. */
+    private record Targets(List<Integer> predictors, List<Integer> labels) {}
+
+    private void forEachTree(List<Example> batch, BiConsumer<TokenTree, Targets> action) {
         Iterator<Example> examples = batch.iterator();
-        for (TokenTree tree : TokenTree.pack(batch.stream().map(Example::inputs).toList())) {
-            IntStream.Builder predictors = IntStream.builder();
-            IntStream.Builder labels = IntStream.builder();
+        for (TokenTree tree : TokenTree.pack(batch.stream().map(Example::inputs).toList(), 0, model.placement())) {
+            Targets targets = new Targets(new ArrayList<>(), new ArrayList<>());
             for (int[] path : tree.paths()) {
                 Example example = examples.next();
                 example.targetPositions().forEach(position -> {
-                    predictors.add(path[position - 1]);
-                    labels.add(example.token(position));
+                    targets.predictors().add(path[position - 1]);
+                    targets.labels().add(example.token(position));
                 });
             }
-            int[] wanted = predictors.build().toArray();
-            Scopes.run(() -> eachPart.accept(Scopes.tensor(() -> {
-                Placement placement = model.placement();
-                Tensor logits = model.logits(tree.tokens(), tree.positions(), wanted, tree.attention(model), adapter);
-                Tensor expected = Tensors.indices(labels.build().toArray(), placement);
-                return torch.cross_entropy_loss(logits.to(ScalarType.Float), expected)
-                        .mul(new Scalar(wanted.length / batchTargets));
-            })));
+            Scopes.run(() -> action.accept(tree, targets));
         }
+    }
+
+    private Tensor states(TokenTree tree, Targets targets, Tape tape) {
+        return model.states(
+                tree.tokens(), tree.positions(), integers(targets.predictors()), tree.attention(model), adapter, tape);
+    }
+
+    /** Gives the states as [chunk, hiddenSize], and their labels as [chunk, 1]. */
+    private void forEachChunk(Tensor states, Targets targets, BiConsumer<Tensor, Tensor> action) {
+        long chunks = 1 + states.size(0) * model.config().vocabularySize() / LOGITS;
+        TensorVector parts = states.chunk(chunks, 0);
+        TensorVector labels = Tensors.indices(integers(targets.labels()), model.placement())
+                .unsqueeze(1)
+                .chunk(chunks, 0);
+        LongStream.range(0, parts.size())
+                .forEach(index -> Scopes.run(() -> action.accept(parts.get(index), labels.get(index))));
+    }
+
+    private Tensor logProbabilities(Tensor states) {
+        return model.head().times(states).to(ScalarType.Float).log_softmax(1);
+    }
+
+    private static int[] integers(List<Integer> values) {
+        return values.stream().mapToInt(Integer::intValue).toArray();
     }
 }

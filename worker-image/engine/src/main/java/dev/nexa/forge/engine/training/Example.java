@@ -2,6 +2,7 @@ package dev.nexa.forge.engine.training;
 
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.text.ChatFormat;
+import dev.nexa.forge.engine.text.ChatTemplate;
 import dev.nexa.forge.engine.text.Message;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -19,12 +20,21 @@ public final class Example {
     }
 
     public static Example of(List<Message> chat, ChatFormat format) {
-        String transcript = format.template().transcript(chat);
+        return of(chat, 1, format);
+    }
+
+    /** Earlier answers, such as those of worked examples, are only read. */
+    public static Example ofLastAnswer(List<Message> chat, ChatFormat format) {
+        return of(chat, Math.max(1, chat.size() - 1), format);
+    }
+
+    private static Example of(List<Message> chat, int firstTurn, ChatFormat format) {
+        String transcript = transcript(chat, format.template());
         int[] tokens = format.tokenizer().encode(transcript);
         BitSet targets = new BitSet();
-        for (int turn = 1; turn < chat.size(); turn++) {
+        for (int turn = firstTurn; turn < chat.size(); turn++) {
             if (chat.get(turn).fromAssistant()) {
-                String prompt = format.template().prompt(chat.subList(0, turn));
+                String prompt = promptWithin(transcript, chat.subList(0, turn), format.template());
                 int start = Arrays.mismatch(format.tokenizer().encode(prompt), tokens);
                 if (!transcript.startsWith(prompt) || start < 1) {
                     throw new EngineException("The model's chat template does not write an answer straight after its"
@@ -48,6 +58,19 @@ public final class Example {
         return targets.cardinality();
     }
 
+    static long targetCount(List<Example> examples) {
+        return examples.stream().mapToLong(Example::targetCount).sum();
+    }
+
+    /** Tells one list of examples from another. */
+    static long digest(List<Example> examples) {
+        long digest = examples.size();
+        for (Example example : examples) {
+            digest = 1_000_003 * (1_000_003 * digest + Arrays.hashCode(example.tokens)) + example.targets.hashCode();
+        }
+        return digest;
+    }
+
     /** Nothing is predicted from the last target or from what follows it. */
     int[] inputs() {
         return Arrays.copyOf(tokens, targets.length() - 1);
@@ -57,8 +80,43 @@ public final class Example {
         return targets.stream();
     }
 
-    int token(int position) {
+    public int token(int position) {
         return tokens[position];
+    }
+
+    public boolean isTarget(int position) {
+        return targets.get(position);
+    }
+
+    /**
+     * Mistral's template puts the system prompt before the last question, and leaves it out once that has its answer.
+     * The model must learn the answer after the prompt that it will be given, so the two are joined where they agree.
+     */
+    private static String transcript(List<Message> chat, ChatTemplate template) {
+        String transcript = template.transcript(chat);
+        if (chat.size() < 3
+                || !isSystem(chat.get(0))
+                || !chat.get(chat.size() - 1).fromAssistant()) {
+            return transcript;
+        }
+        String prompt = template.prompt(chat.subList(0, chat.size() - 1));
+        if (transcript.startsWith(prompt)) {
+            return transcript;
+        }
+        String bare = template.prompt(chat.subList(1, chat.size() - 1));
+        return transcript.startsWith(bare) ? prompt + transcript.substring(bare.length()) : transcript;
+    }
+
+    /** With such a template, earlier answers follow no system prompt. */
+    private static String promptWithin(String transcript, List<Message> turns, ChatTemplate template) {
+        String prompt = template.prompt(turns);
+        return transcript.startsWith(prompt) || turns.size() < 2 || !isSystem(turns.get(0))
+                ? prompt
+                : template.prompt(turns.subList(1, turns.size()));
+    }
+
+    private static boolean isSystem(Message turn) {
+        return turn.role().equals("system");
     }
 
     private static int endOfTurn(int[] tokens, int start, ChatFormat format) {

@@ -1,5 +1,8 @@
 package dev.nexa.forge.engine.training;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import org.jspecify.annotations.Nullable;
+
 /**
  * One finished update.
  *
@@ -7,8 +10,21 @@ package dev.nexa.forge.engine.training;
  * @param tokens the rendered tokens of all batches so far, prompts included
  * @param seconds the time in the training loop so far
  */
+@JsonInclude(JsonInclude.Include.NON_NULL)
 public record TrainingStep(
-        int step, int totalSteps, int epoch, double loss, double learningRate, long tokens, double seconds) {
+        int step,
+        int totalSteps,
+        int epoch,
+        double loss,
+        double learningRate,
+        long tokens,
+        double seconds,
+        @Nullable Double validationLoss) {
+    public TrainingStep(
+            int step, int totalSteps, int epoch, double loss, double learningRate, long tokens, double seconds) {
+        this(step, totalSteps, epoch, loss, learningRate, tokens, seconds, null);
+    }
+
     public double tokensPerSecond() {
         return tokens / seconds;
     }

@@ -1,0 +1,86 @@
+package dev.nexa.forge.engine.generation;
+
+import dev.nexa.forge.engine.tensors.Scopes;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.bytedeco.pytorch.Tensor;
+
+/** The keys and values of recent requests, so that one that starts as an earlier one did need not read that start again. */
+final class PrefixCache implements AutoCloseable {
+    static final int MOST_TOKENS = 8192;
+
+    /** Prompts that agree with the past for about as long then agree exactly, and are read in one pass. */
+    private static final int GRAIN = 8;
+
+    /** Reading after a past takes a mask of this many numbers at most. Without a past it takes none. */
+    private static final long LARGEST_MASK = 1 << 24;
+
+    /** {@code past} is [layers, keys and values, tokens, keyValueHeads, headSize]. */
+    @SuppressWarnings("ArrayRecordComponent") // Entries are told apart by identity.
+    private record Entry(int[] tokens, Tensor past) {}
+
+    /** The least recently used comes first. */
+    private final List<Entry> entries = new ArrayList<>();
+
+    /** The longest start of a prompt that is known. The last token is always read, as it gives the first of the answer. */
+    List<Integer> knownStart(int[] prompt) {
+        int known = entries.stream()
+                .mapToInt(entry -> Math.min(prompt.length - 1, shared(entry.tokens(), prompt)) / GRAIN * GRAIN)
+                .max()
+                .orElse(0);
+        boolean worthwhile = (long) (prompt.length - known) * prompt.length <= LARGEST_MASK;
+        return Arrays.stream(prompt).limit(worthwhile ? known : 0).boxed().toList();
+    }
+
+    /** The keys and values of the first tokens of a prompt, which must be a {@link #knownStart}. */
+    Tensor past(int[] prompt, int length) {
+        Entry found = entries.stream()
+                .filter(entry -> shared(entry.tokens(), prompt) >= length)
+                .reduce((older, newer) -> newer)
+                .orElseThrow();
+        touch(found);
+        return found.past().narrow(2, 0, length);
+    }
+
+    /** Copies {@code past}, which has the keys and values of these tokens. */
+    void remember(int[] tokens, Tensor past) {
+        int length = Math.min(tokens.length, MOST_TOKENS) / GRAIN * GRAIN;
+        if (length == 0 || entries.stream().anyMatch(entry -> shared(entry.tokens(), tokens) >= length)) {
+            return;
+        }
+        List.copyOf(entries).stream()
+                .filter(entry -> shared(entry.tokens(), tokens) == entry.tokens().length)
+                .forEach(this::forget);
+        while (length
+                        + entries.stream()
+                                .mapToInt(entry -> entry.tokens().length)
+                                .sum()
+                > MOST_TOKENS) {
+            forget(entries.get(0));
+        }
+        entries.add(new Entry(
+                Arrays.copyOf(tokens, length),
+                Scopes.kept(() -> past.narrow(2, 0, length).clone())));
+    }
+
+    @Override
+    public void close() {
+        List.copyOf(entries).forEach(this::forget);
+    }
+
+    private void touch(Entry entry) {
+        entries.remove(entry);
+        entries.add(entry);
+    }
+
+    private void forget(Entry entry) {
+        entries.remove(entry);
+        entry.past().close();
+    }
+
+    private static int shared(int[] one, int[] other) {
+        int mismatch = Arrays.mismatch(one, other);
+        return mismatch < 0 ? one.length : mismatch;
+    }
+}

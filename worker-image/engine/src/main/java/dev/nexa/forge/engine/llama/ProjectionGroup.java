@@ -1,0 +1,35 @@
+package dev.nexa.forge.engine.llama;
+
+import java.util.EnumSet;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import org.bytedeco.pytorch.Tensor;
+
+/** Projections that read the same input. Their matrices are stacked, as one large product beats several small ones. */
+public enum ProjectionGroup {
+    ATTENTION_INPUT(Projection.QUERY, Projection.VALUE),
+    ATTENTION_OUTPUT(Projection.OUTPUT, Projection.OUTPUT),
+    FEED_FORWARD_INPUT(Projection.GATE, Projection.UP),
+    FEED_FORWARD_OUTPUT(Projection.DOWN, Projection.DOWN);
+
+    private final Projection first;
+    private final Projection last;
+
+    ProjectionGroup(Projection first, Projection last) {
+        this.first = first;
+        this.last = last;
+    }
+
+    public Set<Projection> members() {
+        return EnumSet.range(first, last);
+    }
+
+    /** Gives each member its part of a tensor whose {@code dimension} runs over the group's outputs. */
+    void split(Tensor stacked, int dimension, LlamaConfig config, BiConsumer<Projection, Tensor> eachPart) {
+        long start = 0;
+        for (Projection member : members()) {
+            eachPart.accept(member, stacked.narrow(dimension, start, member.outputs(config)));
+            start += member.outputs(config);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+package dev.nexa.forge.engine.tensors;
+
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch;
+import org.jspecify.annotations.Nullable;
+
+/** Weights of [outputs, inputs], and the products with them, where nearly all of a model's time goes. */
+public final class Matrix implements AutoCloseable {
+    private final boolean shared;
+    private @Nullable Tensor plain;
+    private @Nullable Tensor packed;
+
+    /** Weights that are {@code shared} with an embedding stay in their plain order too. */
+    public Matrix(Tensor weights, boolean shared) {
+        this.shared = shared;
+        this.plain = Scopes.kept(() -> new Tensor(weights));
+    }
+
+    /** From [rows, inner] and [columns, inner] to [rows, columns]. */
+    public static Tensor product(Tensor left, Tensor right) {
+        return OneDnn.serves(left) ? OneDnn.linear(left, right) : torch.linear(left, right);
+    }
+
+    /** As {@link #product}, added to {@code base}. */
+    public static Tensor addProduct(Tensor base, Tensor left, Tensor right) {
+        return OneDnn.serves(left) ? OneDnn.addLinear(base, left, right) : torch.addmm(base, left, right.t());
+    }
+
+    /** From [tokens, inputs] to [tokens, outputs]. Autograd cannot follow it: see {@link Tape}. */
+    public Tensor times(Tensor input) {
+        return product(input, packed != null ? packed : weights());
+    }
+
+    /** Returns the input's gradient, and adds to that of the weights if they are being trained. */
+    public Tensor backward(Tensor input, Tensor outputGradient) {
+        if (weights().requires_grad()) {
+            Tensors.gradient(weights()).add_(product(outputGradient.t(), input.t()));
+        }
+        return product(outputGradient, weights().t());
+    }
+
+    public Tensor weights() {
+        return Objects.requireNonNull(plain, "the matrix is packed");
+    }
+
+    /** Makes {@link #times} up to three times as fast for a few tokens. Nothing else works until it is unpacked. */
+    public void pack() {
+        if (packed == null && OneDnn.serves(weights())) {
+            packed = Scopes.kept(() -> OneDnn.pack(weights()));
+            if (!shared) {
+                weights().close();
+                plain = null;
+            }
+        }
+    }
+
+    public void unpack() {
+        Tensor old = packed;
+        if (old != null) {
+            if (plain == null) {
+                plain = Scopes.kept(old::to_dense);
+            }
+            old.close();
+            packed = null;
+        }
+    }
+
+    @Override
+    public void close() {
+        Stream.of(plain, packed).filter(Objects::nonNull).forEach(Tensor::close);
+        plain = null;
+        packed = null;
+    }
+}

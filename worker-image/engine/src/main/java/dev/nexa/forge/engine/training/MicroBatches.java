@@ -1,0 +1,49 @@
+package dev.nexa.forge.engine.training;
+
+import dev.nexa.forge.engine.failures.OutOfMemoryException;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** Takes a batch's gradient in parts, and in smaller ones from the moment that memory runs out. */
+final class MicroBatches {
+    /** What the parts are for. */
+    interface Learner {
+        /** Adds the gradient of the rows' summed loss times {@code weight}, and returns that loss. */
+        double learn(List<Example> rows, double weight, boolean recomputing);
+
+        void discardGradients();
+    }
+
+    private final Learner learner;
+    private final Consumer<String> notes;
+    private Footprint footprint;
+
+    MicroBatches(Learner learner, Footprint footprint, Consumer<String> notes) {
+        this.learner = learner;
+        this.footprint = footprint;
+        this.notes = notes;
+    }
+
+    /** Returns the mean loss over the whole batch's answer tokens, so that it does not matter how the rows are parted. */
+    double learn(List<Example> batch) {
+        double weight = 1.0 / Example.targetCount(batch);
+        while (true) {
+            try {
+                double loss = 0;
+                for (int first = 0; first < batch.size(); first += footprint.rows()) {
+                    List<Example> rows = batch.subList(first, Math.min(batch.size(), first + footprint.rows()));
+                    loss += learner.learn(rows, weight, footprint.recomputing());
+                }
+                return loss;
+            } catch (RuntimeException e) {
+                if (!OutOfMemoryException.isCauseOf(e)) {
+                    throw e;
+                }
+                learner.discardGradients();
+                String tried = footprint.describe();
+                footprint = footprint.smaller().orElseThrow(() -> new OutOfMemoryException("even with " + tried, e));
+                notes.accept("Out of memory; going on with " + footprint.describe());
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package dev.nexa.forge.engine.training;
+
+import dev.nexa.forge.engine.failures.EngineException;
+
+/**
+ * How gradients become updates.
+ *
+ * @param warmUpShare the share of the steps over which the rate rises to its peak
+ * @param mostGradientNorm larger gradients are scaled down to this; zero leaves them alone
+ */
+public record Updates(Decay decay, double warmUpShare, double weightDecay, double mostGradientNorm) {
+    public static final Updates USUAL = new Updates(Decay.LINEAR, 0.05, 0, 1);
+
+    /** What the rate does after its peak. */
+    public enum Decay {
+        LINEAR,
+        COSINE,
+        CONSTANT
+    }
+
+    public Updates {
+        if (!(warmUpShare >= 0 && warmUpShare <= 1 && weightDecay >= 0 && mostGradientNorm >= 0)) {
+            throw new EngineException(
+                    "The warm-up must be a share from 0 to 1, and neither the weight decay nor the clipping negative.");
+        }
+    }
+
+    /** The share of the peak rate for a step, counted from 1. No step is wasted on a rate of zero. */
+    double rateShare(int step, int totalSteps) {
+        double peak = Math.max(1, Math.ceil(warmUpShare * totalSteps));
+        if (step <= peak) {
+            return step / peak;
+        }
+        double left = (totalSteps - step + 1) / (totalSteps - peak + 1);
+        return switch (decay) {
+            case LINEAR -> left;
+            case COSINE -> (1 - Math.cos(Math.PI * left)) / 2;
+            case CONSTANT -> 1;
+        };
+    }
+
+    /** What gradients of this norm are multiplied by. */
+    double clipping(double norm) {
+        return mostGradientNorm == 0 ? 1 : Math.min(1, mostGradientNorm / (norm + 1e-6));
+    }
+}

@@ -1,0 +1,40 @@
+package dev.nexa.forge.engine.training;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Rows that are scored during training, and never learned.
+ *
+ * @param everySteps zero means at the end of each epoch; the last step is always scored
+ * @param patience training stops after so many scores in a row that are no better, and keeps the best weights; zero
+ *     never stops
+ */
+public record Validation(List<Example> examples, int everySteps, int patience) {
+    public static final Validation NONE = new Validation(List.of(), 0, 0);
+
+    boolean isDue(int step, int stepsAnEpoch, int totalSteps) {
+        return !examples.isEmpty() && (step == totalSteps || step % (everySteps > 0 ? everySteps : stepsAnEpoch) == 0);
+    }
+
+    /** The earliest step with the lowest validation loss. */
+    public static Optional<TrainingStep> best(List<TrainingStep> steps) {
+        return scored(steps).min(Comparator.comparing(step -> requireNonNull(step.validationLoss())));
+    }
+
+    boolean hasLostPatience(List<TrainingStep> steps) {
+        return patience > 0
+                && best(steps)
+                        .filter(best ->
+                                scored(steps.subList(best.step(), steps.size())).count() >= patience)
+                        .isPresent();
+    }
+
+    private static Stream<TrainingStep> scored(List<TrainingStep> steps) {
+        return steps.stream().filter(step -> step.validationLoss() != null);
+    }
+}
