@@ -31,6 +31,12 @@
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.google.cloud.tools</groupId>
+      <artifactId>jib-core</artifactId>
+      <version>0.28.1</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

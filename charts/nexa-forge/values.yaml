@@ -35,6 +35,7 @@ crds:
 models: []
 teachers: []
 defaultTeacher: smollm2-135m-instruct
+benchmarks: {}
 prices: {}
 priceBooks: {}
 priceBook: standard
@@ -54,6 +55,8 @@ stageDefaults:
 
 # A Secret whose FORGE_TEACHER_* entries hold the keys of `teachers`. Only the API server gets it.
 teacherKeysSecret: ""
+# A Secret whose HF_TOKEN may read the private or gated hf:// weights of `models`. Only the API server gets it.
+hubTokenSecret: ""
 
 # The Pods that the operator makes for steps, warm workers and endpoints.
 pods:
@@ -75,6 +78,9 @@ pods:
   kueueQueue: ""
   # A claim of yours in each tenant's namespace, mounted read-only at /models for `file:///models/...` weights.
   modelsClaim: ""
+  # For steps with `backend: vllm` and `backend: axolotl`.
+  vllmImage: vllm/vllm-openai:v0.35.0
+  axolotlImage: axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1
   # What an endpoint's autoscaler aims at.
   targetCpuPercent: 70
   scheduleTimeoutSeconds: 900

@@ -45,6 +45,10 @@ spec:
         properties:
           spec:
             properties:
+              backend:
+                description: "`vllm` serves with that project's image. `hf_runtime`, the default, is Forge's engine."
+                pattern: ^(hf|hf_runtime|vllm)$
+                type: string
               checkpoint:
                 description: "The Artifact to serve, or a registered model as `name`, `name@version` or `name@tag`."
                 type: string
@@ -61,6 +65,12 @@ spec:
                 description: The fewest replicas. Local mode runs one.
                 minimum: 1.0
                 type: integer
+              precision:
+                description: "The number type of the model. By default bf16 on a GPU that has it, and otherwise fp32."
+                enum:
+                - bf16
+                - fp32
+                type: string
               region:
                 description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."
                 pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
@@ -160,6 +170,10 @@ spec:
               served:
                 description: "The last spec that came up, to which a failed deploy step goes back."
                 properties:
+                  backend:
+                    description: "`vllm` serves with that project's image. `hf_runtime`, the default, is Forge's engine."
+                    pattern: ^(hf|hf_runtime|vllm)$
+                    type: string
                   checkpoint:
                     description: "The Artifact to serve, or a registered model as `name`, `name@version` or `name@tag`."
                     type: string
@@ -176,6 +190,12 @@ spec:
                     description: The fewest replicas. Local mode runs one.
                     minimum: 1.0
                     type: integer
+                  precision:
+                    description: "The number type of the model. By default bf16 on a GPU that has it, and otherwise fp32."
+                    enum:
+                    - bf16
+                    - fp32
+                    type: string
                   region:
                     description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."
                     pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"

@@ -119,8 +119,8 @@ spec:
                         type: string
                       type: array
                     backend:
-                      description: "The implementation: `hf` or `hf_runtime`, which both name Forge's engine."
-                      pattern: ^(hf|hf_runtime)$
+                      description: "What trains or serves: `hf` or `hf_runtime`, which both name Forge's engine, or on a cluster `axolotl` or `vllm`."
+                      pattern: ^(hf|hf_runtime|axolotl|vllm)$
                       type: string
                     cache:
                       description: Whether an earlier identical step's result may be reused. The default is true.

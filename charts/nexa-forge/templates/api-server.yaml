@@ -46,6 +46,9 @@ spec:
           env:
             {{- include "forge.sharedEnvironment" . | nindent 12 }}
             - {name: FORGE_FIRST_KEYS, value: /etc/forge/keys}
+            {{- with .Values.hubTokenSecret }}
+            - {name: HF_TOKEN, valueFrom: {secretKeyRef: {name: {{ . | quote }}, key: HF_TOKEN}}}
+            {{- end }}
             {{- if .Values.apiTenants.enabled }}
             - {name: FORGE_TENANT_OBJECTS, value: /etc/forge/config/tenant.yaml}
             {{- end }}

@@ -43,6 +43,8 @@ public final class ApiServerMain {
     private ApiServerMain() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
+        // For the gateway. The HTTP client reads it once, when it is first used.
+        System.setProperty("jdk.httpclient.allowRestrictedHeaders", "connection");
         try {
             serve(System.getenv());
         } catch (StartFailure | InvalidFileException | IllegalArgumentException | KubernetesClientException e) {

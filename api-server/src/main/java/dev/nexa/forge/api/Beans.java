@@ -10,6 +10,7 @@ import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Buckets;
+import dev.nexa.forge.storage.Snapshots;
 import io.micronaut.context.annotation.Factory;
 import io.micronaut.context.annotation.Replaces;
 import io.micronaut.context.annotation.Secondary;
@@ -35,6 +36,11 @@ final class Beans {
     @Singleton
     ArtifactStore store() {
         return new ArtifactStore(parts.blobs(), parts.clock());
+    }
+
+    @Singleton
+    Snapshots snapshots() {
+        return new Snapshots(parts.blobs(), parts.clock());
     }
 
     @Singleton

@@ -1,15 +1,19 @@
 package dev.nexa.forge.catalogue;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.stages.TrainParams;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A model that steps can name. */
@@ -19,13 +23,13 @@ public record CatalogueModel(
         String name,
 
         @JsonPropertyDescription(
-                "Where the weights are: `file:///path` or `s3://bucket/key` of a GGUF file or a Hugging Face folder, or `pypi://package/version/path-in-the-wheel`.")
+                "Where the weights are: `file:///path` or `s3://bucket/key` of a GGUF file or a Hugging Face folder, `hf://OWNER/NAME@COMMIT[/PATH]`, or `pypi://package/version/path-in-the-wheel`.")
         @Required
-        @Pattern("^(file|s3|pypi)://.+")
+        @Pattern("^(file|s3|hf|pypi)://.+")
         String weights,
 
-        @JsonPropertyDescription("The SHA-256 of the file, or the content hash of the folder.")
-        @Required
+        @JsonPropertyDescription(
+                "The SHA-256 of the file, or the content hash of the folder. Only with `hf://` may it be left out, as the commit pins the files.")
         @Pattern("^[0-9a-f]{64}$")
         String sha256,
 
@@ -37,12 +41,35 @@ public record CatalogueModel(
     static final String GATEWAY = "gateway:";
 
     public CatalogueModel {
+        if (weights.startsWith(HubModel.SCHEME)) {
+            HubModel unused = HubModel.parse(weights);
+            sha256 = requireNonNullElse(sha256, Sha256.of(weights));
+        } else if (sha256 == null) {
+            throw new IllegalArgumentException("'sha256' is required");
+        }
         if (weights.startsWith(S3Location.SCHEME)) {
             S3Location unused = S3Location.parse(weights);
         }
         if (!Json.isAbsent(trainDefaults)) {
             TrainParams.requireSettings(requireNonNull(trainDefaults), name, "/trainDefaults");
         }
+    }
+
+    /** Whether {@code sha256} stands for a commit on the Hub, rather than for the bytes. */
+    public boolean pinnedByCommit() {
+        return sha256.equals(Sha256.of(weights));
+    }
+
+    /** A step's training parameters over this model's defaults. What suits an adapter does not suit every weight, nor the reverse. */
+    public ObjectNode withTrainDefaults(JsonNode given) {
+        ObjectNode merged = Json.object();
+        Json.orEmpty(trainDefaults).forEachEntry(merged::set);
+        String method = merged.path("method").asText("lora");
+        if (!given.path("method").asText(method).equals(method)) {
+            merged.remove(List.of("learning_rate", "lora_rank", "lora_alpha"));
+        }
+        given.forEachEntry(merged::set);
+        return merged;
     }
 
     /** Whether it is an {@link OutsideTeacher}, which has no weights and can only be asked. */

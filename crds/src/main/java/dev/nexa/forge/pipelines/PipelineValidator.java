@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.Schedule;
@@ -16,6 +17,7 @@ import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.stages.Port;
+import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -166,7 +168,13 @@ public final class PipelineValidator {
     }
 
     private void checkWork(StepSpec step, String pointer, JsonNode scope, List<Fault> faults) {
-        if (!step.uses().equals(REPORTED)) {
+        Stage<?> served = "vllm".equals(step.backend()) ? Stages.DEPLOY : Stages.TRAIN;
+        if (Backend.foreign(step.backend()).isPresent()
+                && Stages.find(step.uses())
+                        .filter(stage -> !stage.equals(served))
+                        .isPresent()) {
+            faults.add(new Fault(pointer + "/backend", step.backend() + " is a backend of " + served.name() + " only"));
+        } else if (!step.uses().equals(REPORTED)) {
             work.check(
                     StepJobs.of(step, reference -> reference.valueIn(scope)),
                     pointer,

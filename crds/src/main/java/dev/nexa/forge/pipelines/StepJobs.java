@@ -1,8 +1,10 @@
 package dev.nexa.forge.pipelines;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.StepSpec;
 import java.util.LinkedHashMap;
@@ -21,6 +23,10 @@ public final class StepJobs {
                 .forEach((name, input) -> inputs.put(
                         name, Reference.replace(TextNode.valueOf(input), values).asText()));
         JsonNode params = Reference.replace(Json.orEmpty(step.params()), values);
+        if (params instanceof ObjectNode given
+                && Backend.foreign(step.backend()).isPresent()) {
+            params = given.deepCopy().put(Backend.PARAMETER, step.backend());
+        }
         return new JobSpec(
                 step.uses(),
                 inputs,

@@ -73,7 +73,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
         boolean tagged =
                 work.resources() != null && !work.resources().wantedTags().isEmpty();
-        if (tagged && (work.image() != null || !work.secrets().isEmpty() || Stages.changesRegistry(stage))) {
+        if (tagged && (Stages.inOtherImage(work) || !work.secrets().isEmpty() || Stages.changesRegistry(stage))) {
             faults.add(
                     new Fault(
                             pointer + "/resources/tags",
@@ -128,10 +128,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
         }
         ObjectNode merged = given.deepCopy();
         if (stage.equals(Stages.TRAIN)) {
-            modelsOf(stage, given)
-                    .forEach(model -> Json.orEmpty(model.trainDefaults())
-                            .properties()
-                            .forEach(entry -> merged.putIfAbsent(entry.getKey(), entry.getValue())));
+            modelsOf(stage, given).forEach(model -> merged.setAll(model.withTrainDefaults(given)));
         }
         if (stage.equals(Stages.GENERATE)
                 && !given.hasNonNull(TeacherChoice.TEACHER)

@@ -9,9 +9,11 @@ import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.secrets.Redaction;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -34,6 +36,11 @@ public final class AgentProtocol {
 
     public static final String ROOT = "/api/agent";
 
+    public static final String SNAPSHOT = "/snapshot";
+
+    /** How long an endpoint that is told to stop may take to finish its answers. */
+    public static final Duration DRAIN = Duration.ofMinutes(5);
+
     /** Results live in resources, which must stay small. */
     public static final int MOST_RESULT_BYTES = 64 * 1024;
 
@@ -49,6 +56,7 @@ public final class AgentProtocol {
      * @param params with every default filled in
      * @param outputs the stage's fixed outputs; a command has none
      * @param secrets the values of the job's secrets, by variable
+     * @param timesOutOfMemory how many of the job's earlier attempts were killed for their memory
      */
     public record Assignment(
             String jobId,
@@ -60,7 +68,23 @@ public final class AgentProtocol {
             Map<String, StoredFiles> inputs,
             Map<String, OutputSlot> outputs,
             List<CatalogueModel> models,
-            Map<String, String> secrets) {
+            Map<String, String> secrets,
+            int timesOutOfMemory) {
+
+        public Assignment(
+                String jobId,
+                int attempt,
+                double elapsedSec,
+                String uses,
+                JsonNode params,
+                ResourceRequest resources,
+                Map<String, StoredFiles> inputs,
+                Map<String, OutputSlot> outputs,
+                List<CatalogueModel> models,
+                Map<String, String> secrets) {
+            this(jobId, attempt, elapsedSec, uses, params, resources, inputs, outputs, models, secrets, 0);
+        }
+
         public Assignment {
             secrets = requireNonNullElse(secrets, Map.of());
         }
@@ -116,8 +140,19 @@ public final class AgentProtocol {
     /** The parts of a file that have been sent, by the ETag that each was answered with. */
     public record SentParts(String path, String uploadId, List<String> etags) {}
 
-    /** A catalogue model in S3: one object, or the objects under a prefix. {@code sizes} is by path. */
-    public record Weights(boolean singleFile, Map<String, Long> sizes) {}
+    /** A catalogue model's one file, or its folder's. {@code hashes} has the SHA-256 of those for which one is known. */
+    public record Weights(boolean singleFile, Map<String, Long> sizes, Map<String, String> hashes) {
+        public Weights {
+            hashes = requireNonNullElse(hashes, Map.of());
+        }
+
+        public Weights(boolean singleFile, Map<String, Long> sizes) {
+            this(singleFile, sizes, Map.of());
+        }
+    }
+
+    /** The size of the snapshot from which a training can resume, if there is one. */
+    public record StoredSnapshot(@Nullable Long bytes) {}
 
     /** An uploaded output, with the fields that its type adds to the manifest. */
     public record OutputReport(boolean singleFile, List<FileEntry> files, JsonNode manifest) {}
@@ -154,7 +189,15 @@ public final class AgentProtocol {
             String name, String url, Phase phase, @Nullable String message) {}
 
     /** What an endpoint's agent serves. */
-    public record Serving(StoredFiles checkpoint, ResourceRequest resources, List<CatalogueModel> models) {}
+    public record Serving(
+            StoredFiles checkpoint,
+            ResourceRequest resources,
+            List<CatalogueModel> models,
+            @Nullable Precision precision) {
+        public Serving(StoredFiles checkpoint, ResourceRequest resources, List<CatalogueModel> models) {
+            this(checkpoint, resources, models, null);
+        }
+    }
 
     /** The token of a warm worker's next attempt, or none if it should ask again. */
     public record NextAttempt(@Nullable String token) {}

@@ -36,7 +36,26 @@ public record ModelEndpointSpec(
                 "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`.")
         @Pattern(Names.REGION)
         @Nullable
-        String region) {
+        String region,
+
+        @JsonPropertyDescription(Precision.MEANING) @Nullable
+        Precision precision,
+
+        @JsonPropertyDescription(
+                "`vllm` serves with that project's image. `hf_runtime`, the default, is Forge's engine.")
+        @Pattern("^(hf|hf_runtime|vllm)$")
+        @Nullable
+        String backend) {
+
+    public ModelEndpointSpec(
+            String checkpoint,
+            @Nullable String deployment,
+            int minReplicas,
+            int maxReplicas,
+            @Nullable ResourceRequest resources,
+            @Nullable String region) {
+        this(checkpoint, deployment, minReplicas, maxReplicas, resources, region, null, null);
+    }
 
     public ModelEndpointSpec(
             String checkpoint,

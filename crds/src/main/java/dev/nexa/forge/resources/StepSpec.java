@@ -58,8 +58,9 @@ public record StepSpec(
         @JsonPropertyDescription("Any text. Changing it makes the step run again.") @Nullable
         String cacheHint,
 
-        @JsonPropertyDescription("The implementation: `hf` or `hf_runtime`, which both name Forge's engine.")
-        @Pattern("^(hf|hf_runtime)$")
+        @JsonPropertyDescription(
+                "What trains or serves: `hf` or `hf_runtime`, which both name Forge's engine, or on a cluster `axolotl` or `vllm`.")
+        @Pattern("^(hf|hf_runtime|axolotl|vllm)$")
         @Nullable
         String backend,
 

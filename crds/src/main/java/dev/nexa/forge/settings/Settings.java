@@ -12,6 +12,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sources.Sources;
+import dev.nexa.forge.stages.Benchmark;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.yaml.YamlFile;
@@ -61,9 +62,39 @@ public record Settings(
 
         @JsonPropertyDescription("The teacher of a `generate` step that names none.")
         @Default(Catalogue.BUILT_IN_TEACHER)
-        String defaultTeacher) {
+        String defaultTeacher,
+
+        @JsonPropertyDescription(
+                "Where the test rows of `gsm8k` and `mmlu` are, if not on the Hub: a `file:///` path, or any URI that an input takes.")
+        @Default("{}")
+        Map<String, String> benchmarks) {
 
     private static final String STANDARD = "standard";
+
+    public Settings(
+            List<CatalogueModel> models,
+            PriceBook prices,
+            Map<String, ResourceRequest> stageDefaults,
+            Sources sources,
+            int workerTimeoutSeconds,
+            Map<String, PriceBook> priceBooks,
+            String priceBook,
+            Limits limits,
+            List<OutsideTeacher> teachers,
+            String defaultTeacher) {
+        this(
+                models,
+                prices,
+                stageDefaults,
+                sources,
+                workerTimeoutSeconds,
+                priceBooks,
+                priceBook,
+                limits,
+                teachers,
+                defaultTeacher,
+                Map.of());
+    }
 
     /** With the defaults of the other settings. */
     public Settings(
@@ -90,6 +121,7 @@ public record Settings(
             throw new IllegalArgumentException(
                     "priceBook: " + NearMatch.unknown("price book", priceBook, List.copyOf(books.keySet())));
         }
+        benchmarks.forEach(Benchmark::requirePlace);
         Catalogue unused = Catalogue.with(models).withTeachers(teachers, defaultTeacher);
         for (String stage : stageDefaults.keySet()) {
             if (!Stages.names().contains(stage)) {

@@ -1,7 +1,9 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Precision;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
@@ -35,7 +37,25 @@ public record DeployParams(
                 "Runs it on nodes whose `topology.kubernetes.io/region` is this, where nodes have that label. It is recorded either way.")
         @Pattern(Names.REGION)
         @Nullable
-        String region) {
+        String region,
+
+        @JsonPropertyDescription(Precision.MEANING) @Nullable
+        Precision precision,
+
+        @JsonPropertyDescription(
+                "`vllm` serves with that project's image, on a cluster. `hf_runtime`, the default, is Forge's engine.")
+        @Nullable
+        Backend backend) {
+
+    public DeployParams(
+            @Nullable String name,
+            @Nullable String samplePrompt,
+            int minReplicas,
+            @Nullable Integer maxReplicas,
+            boolean dryRun,
+            @Nullable String region) {
+        this(name, samplePrompt, minReplicas, maxReplicas, dryRun, region, null, null);
+    }
 
     public DeployParams(
             @Nullable String name,
@@ -47,6 +67,9 @@ public record DeployParams(
     }
 
     public DeployParams {
+        if (backend == Backend.AXOLOTL) {
+            throw new IllegalArgumentException("the backend axolotl only trains; deploy takes hf_runtime or vllm");
+        }
         if (maxReplicas != null && maxReplicas < minReplicas) {
             throw new IllegalArgumentException(
                     "max_replicas is " + maxReplicas + ", below min_replicas " + minReplicas);

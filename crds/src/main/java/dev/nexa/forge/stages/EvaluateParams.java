@@ -1,7 +1,15 @@
 package dev.nexa.forge.stages;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.Precision;
+import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Scores a checkpoint beside its base model. */
@@ -10,26 +18,83 @@ public record EvaluateParams(
         Columns columns,
 
         @JsonPropertyDescription(
-                "Where an answer that can no longer match is cut off. By default twice the expected answer's tokens, and at least 24; in `gsm8k` 400.")
+                "Where an answer that can no longer match is cut off. By default twice the expected answer's tokens, and at least 24; for a number or a judge, at least 400.")
         @Min(1)
         @Nullable
         Integer maxNewTokens,
 
         @JsonPropertyDescription(
-                "Scores by this benchmark's rules, on its test rows unless the step has a `dataset` in their layout.")
+                "Scores by this benchmark's rules, on the catalogue's rows for it unless the step has a `dataset` in their layout.")
         @Nullable
         Benchmark benchmark,
 
         @JsonPropertyDescription("Scores only so many rows, spread evenly over them all.") @Min(1) @Nullable
-        Integer maxSamples) {
+        Integer maxSamples,
+
+        @JsonPropertyDescription(
+                "Any of `exact_match`, `token_f1`, `numeric_match` and `perplexity`. By default the first two, and with a benchmark none.")
+        @Nullable
+        List<Metric> metrics,
+
+        @JsonPropertyDescription("How many worked examples come before each question.") @Default("0") @Min(0) @Max(64)
+        int fewShot,
+
+        @JsonPropertyDescription(
+                "The model that scores each answer's helpfulness, correctness and style, and gives an overall score.")
+        @TeacherName
+        @Nullable
+        String judge,
+
+        @JsonPropertyDescription("Where `judge` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint judgeEndpoint,
+
+        @JsonPropertyDescription(Precision.MEANING) @Nullable
+        Precision precision,
+
+        @JsonPropertyDescription("Fixes the worked examples.") @Default("0")
+        long seed) {
+
+    /** A score that needs no judge. */
+    public enum Metric {
+        @JsonProperty("exact_match")
+        EXACT_MATCH,
+        @JsonProperty("token_f1")
+        TOKEN_F1,
+        @JsonProperty("numeric_match")
+        NUMERIC_MATCH,
+        @JsonProperty("perplexity")
+        PERPLEXITY;
+
+        public String label() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
     public EvaluateParams {
+        TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
         if (benchmark == Benchmark.MMLU && (columns != null || maxNewTokens != null)) {
             throw new IllegalArgumentException(
                     "mmlu has fixed columns and writes no answers, so it takes neither 'columns' nor 'max_new_tokens'");
         }
+        if (metrics != null && metrics.isEmpty() && benchmark == null && judge == null) {
+            throw new IllegalArgumentException("'metrics' is empty, and there is no benchmark or judge to score by");
+        }
+    }
+
+    public EvaluateParams(
+            @Nullable Columns columns,
+            @Nullable Integer maxNewTokens,
+            @Nullable Benchmark benchmark,
+            @Nullable Integer maxSamples) {
+        this(columns, maxNewTokens, benchmark, maxSamples, null, 0, null, null, null, 0);
     }
 
     public EvaluateParams(@Nullable Columns columns, @Nullable Integer maxNewTokens) {
         this(columns, maxNewTokens, null, null);
+    }
+
+    public List<Metric> wantedMetrics() {
+        return requireNonNullElse(
+                metrics, benchmark == null ? List.of(Metric.EXACT_MATCH, Metric.TOKEN_F1) : List.of());
     }
 }

@@ -7,6 +7,7 @@ import static dev.nexa.forge.resources.ArtifactType.EVAL;
 
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,7 +35,7 @@ public final class Stages {
     public static final Stage<EvaluateParams> EVALUATE = new Stage<>(
             "evaluate",
             EvaluateParams.class,
-            List.of(A_CHECKPOINT, Port.optional("dataset", DATASET)),
+            List.of(A_CHECKPOINT, Port.optional("dataset", DATASET), Port.optional("examples", DATASET)),
             List.of(Port.of("report", EVAL)));
     public static final Stage<DeployParams> DEPLOY = new Stage<>(
             "deploy", DeployParams.class, List.of(A_CHECKPOINT), List.of(Port.of("deployment", DEPLOYMENT)));
@@ -85,14 +86,39 @@ public final class Stages {
         return stage.equals(REGISTER) || stage.equals(PROMOTE);
     }
 
+    /** Whether its work is done in an image other than Forge's: the user's own, or Axolotl's. */
+    public static boolean inOtherImage(JobSpec job) {
+        return job.image() != null || Backend.foreignIn(job.params()).equals(Optional.of(Backend.AXOLOTL));
+    }
+
+    /** Whether Forge's engine trains a model in it. */
+    public static boolean trains(JobSpec job) {
+        Stage<?> stage = find(job.uses()).orElse(COMMAND);
+        return stage.equals(TRAIN)
+                ? !inOtherImage(job)
+                : stage.equals(DISTILL) && Json.orEmpty(job.params()).hasNonNull("student_model");
+    }
+
+    /** The backend that keeps a job from running in local mode. */
+    public static Optional<Backend> needsCluster(JobSpec job) {
+        return Backend.foreignIn(job.params())
+                .filter(backend -> !Json.orEmpty(job.params()).path("dry_run").asBoolean());
+    }
+
     /** A job's inputs, with those that its parameters stand for. */
     public static Map<String, String> inputsOf(JobSpec job) {
+        return inputsOf(job, Map.of());
+    }
+
+    /** {@code benchmarks} says where the catalogue has the rows of those that it moves from their usual place. */
+    public static Map<String, String> inputsOf(JobSpec job, Map<String, String> benchmarks) {
         Map<String, String> inputs = new LinkedHashMap<>(job.in());
         if (find(job.uses()).filter(REGISTER::equals).isPresent()) {
             RegisterParams.inputs(Json.orEmpty(job.params())).forEach(inputs::putIfAbsent);
         }
         if (find(job.uses()).filter(EVALUATE::equals).isPresent()) {
-            Benchmark.rowsFor(Json.orEmpty(job.params())).ifPresent(uri -> inputs.putIfAbsent("dataset", uri));
+            Benchmark.rowsFor(Json.orEmpty(job.params()), benchmarks)
+                    .ifPresent(uri -> inputs.putIfAbsent("dataset", uri));
         }
         return inputs;
     }

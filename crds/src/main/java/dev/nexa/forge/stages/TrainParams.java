@@ -1,9 +1,12 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Schema;
 import io.fabric8.generator.annotation.Max;
@@ -28,12 +31,13 @@ public record TrainParams(
         @JsonPropertyDescription("Fixes the initial adapter and the order of the rows. By default 0.") @Nullable
         Long seed,
 
-        @JsonPropertyDescription("The peak learning rate. By default the model's own, else 0.0002.")
+        @JsonPropertyDescription(
+                "The peak learning rate. By default the model's own, else 0.0002; for `full`, 0.00002.")
         @Min(1e-9)
         @Nullable
         Double learningRate,
 
-        @JsonPropertyDescription("Rows for each update. By default 8.") @Min(1) @Nullable
+        @JsonPropertyDescription("Rows for each micro-batch. By default 8.") @Min(1) @Nullable
         Integer batchSize,
 
         @JsonPropertyDescription("The rank of the LoRA adapter. By default 16.") @Min(1) @Max(1024) @Nullable
@@ -45,9 +49,170 @@ public record TrainParams(
         Integer loraAlpha,
 
         @JsonPropertyDescription("Rows of more tokens are dropped and counted. By default 2048.") @Min(2) @Nullable
-        Integer maxLength) {
+        Integer maxLength,
+
+        @JsonPropertyDescription("Whether to train an adapter, which is the default, or every weight.") @Nullable
+        Method method,
+
+        @JsonPropertyDescription("Micro-batches for each update. By default 1.") @Min(1) @Nullable
+        Integer gradientAccumulationSteps,
+
+        @JsonPropertyDescription("What the rate does after its warm-up. By default `linear`, which falls towards zero.")
+        @Nullable
+        Decay lrSchedule,
+
+        @JsonPropertyDescription("The share of the steps over which the rate rises. By default 0.05.")
+        @Min(0)
+        @Max(1)
+        @Nullable
+        Double warmupRatio,
+
+        @JsonPropertyDescription("AdamW's weight decay, which spares gains and biases. By default 0.") @Min(0) @Nullable
+        Double weightDecay,
+
+        @JsonPropertyDescription("Larger gradients are scaled down to this norm. By default 1; 0 turns it off.")
+        @Min(0)
+        @Nullable
+        Double maxGradNorm,
+
+        @JsonPropertyDescription(Precision.MEANING) @Nullable
+        Precision precision,
+
+        @JsonPropertyDescription(
+                "Computes each layer twice rather than keep its activations. By default only after running out of memory.")
+        @Nullable
+        Boolean activationCheckpointing,
+
+        @JsonPropertyDescription(
+                "The share of rows to hold back, where the dataset has no validation split. By default none.")
+        @Min(0)
+        @Max(0.9)
+        @Nullable
+        Double validationFraction,
+
+        @JsonPropertyDescription("Steps between two measures of the validation loss. By default an epoch's.")
+        @Min(1)
+        @Nullable
+        Integer evalSteps,
+
+        @JsonPropertyDescription(
+                "Stops after so many validation losses in a row that are no better, and keeps the best weights.")
+        @Min(1)
+        @Nullable
+        Integer earlyStoppingPatience,
+
+        @JsonPropertyDescription(
+                "Steps between two snapshots to resume from. By default one is saved every five minutes.")
+        @Min(1)
+        @Nullable
+        Integer saveSteps,
+
+        @JsonPropertyDescription("More forms of the result: `merged`, a whole Hugging Face model, and `gguf`.")
+        @Nullable
+        List<Export> export,
+
+        @JsonPropertyDescription("The number type of the GGUF file's matrices. By default `q8_0`.") @Nullable
+        GgufType ggufType,
+
+        @JsonPropertyDescription(
+                "`axolotl` trains with that project's image, on a cluster. `hf`, the default, is Forge's engine.")
+        @Nullable
+        Backend backend) {
+
     /** Where neither the step nor the catalogue says. */
     public static final int USUAL_EPOCHS = 3;
+
+    /** What is trained. */
+    public enum Method {
+        @JsonProperty("lora")
+        LORA,
+        @JsonProperty("full")
+        FULL
+    }
+
+    /** The course of the learning rate. */
+    public enum Decay {
+        @JsonProperty("linear")
+        LINEAR,
+        @JsonProperty("cosine")
+        COSINE,
+        @JsonProperty("constant")
+        CONSTANT
+    }
+
+    /** A form of the whole tuned model. */
+    public enum Export {
+        @JsonProperty("merged")
+        MERGED,
+        @JsonProperty("gguf")
+        GGUF
+    }
+
+    /** What a GGUF file can be written in. */
+    public enum GgufType {
+        @JsonProperty("q8_0")
+        Q8_0,
+        @JsonProperty("f16")
+        F16,
+        @JsonProperty("bf16")
+        BF16,
+        @JsonProperty("f32")
+        F32
+    }
+
+    public TrainParams {
+        if (backend == Backend.VLLM) {
+            throw new IllegalArgumentException("the backend vllm only serves; train takes hf or axolotl");
+        }
+        if (method == Method.FULL && (loraRank != null || loraAlpha != null)) {
+            throw new IllegalArgumentException(
+                    "'method: full' trains no adapter, so it takes no 'lora_rank' or 'lora_alpha'");
+        }
+        if (ggufType != null && (export == null || !export.contains(Export.GGUF))) {
+            throw new IllegalArgumentException("'gguf_type' needs 'export: [gguf]'");
+        }
+        if (backend == Backend.AXOLOTL && saveSteps != null) {
+            throw new IllegalArgumentException("the backend axolotl does not resume, so it takes no 'save_steps'");
+        }
+    }
+
+    /** LoRA, with the defaults of the other settings. */
+    public TrainParams(
+            String model,
+            @Nullable Integer epochs,
+            @Nullable Columns columns,
+            @Nullable Long seed,
+            @Nullable Double learningRate,
+            @Nullable Integer batchSize,
+            @Nullable Integer loraRank,
+            @Nullable Integer loraAlpha,
+            @Nullable Integer maxLength) {
+        this(
+                model,
+                epochs,
+                columns,
+                seed,
+                learningRate,
+                batchSize,
+                loraRank,
+                loraAlpha,
+                maxLength,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null);
+    }
 
     /** Refuses settings for training a model that are kept elsewhere than in a train step, at {@code pointer}. */
     public static void requireSettings(JsonNode settings, String model, String pointer) {
@@ -55,6 +220,9 @@ public record TrainParams(
         JsonNode params =
                 settings instanceof ObjectNode given ? given.deepCopy().put("model", model) : settings;
         Schema.SNAKE.conform(params, TrainParams.class, pointer, value -> false, faults);
+        if (Backend.foreignIn(settings).isPresent()) {
+            faults.add(new Fault(pointer + "/backend", "only a train step can choose another backend"));
+        }
         if (!faults.isEmpty()) {
             throw new IllegalArgumentException(Fault.summary(faults));
         }

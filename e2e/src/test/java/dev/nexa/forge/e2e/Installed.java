@@ -28,7 +28,10 @@ final class Installed implements BeforeAllCallback {
     /** A user's own image: a shell, and no Java. */
     static final String BUSYBOX = variable("CLUSTER_REGISTRY") + "/busybox";
 
-    /** Each installation has its own folder, so that no earlier cache answers. */
+    /** Scripts in place of the programs of other backends. */
+static final String STAND_INS = variable("CLUSTER_REGISTRY") + "/stand-ins:" + UUID.randomUUID();
+
+/** Each installation has its own folder, so that no earlier cache answers. */
     private static final String STORE = "s3://forge-e2e/" + UUID.randomUUID();
 
     private static boolean done;
@@ -96,7 +99,7 @@ final class Installed implements BeforeAllCallback {
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
                 models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/model.gguf", sha256: %7$s}]
-                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15}
+                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%8$s", axolotlImage: "%8$s"}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),
                         TEAM.name(),
@@ -104,7 +107,7 @@ final class Installed implements BeforeAllCallback {
                         STORE,
                         variable("CLUSTER_S3_URL"),
                         Catalogue.SMOLLM2.name(),
-                        Catalogue.SMOLLM2.sha256());
+                        Catalogue.SMOLLM2.sha256(), STAND_INS);
     }
 
     private static final class Quiet implements ModelContext {

@@ -38,7 +38,8 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Remo
         PipelineValidator validator = new PipelineValidator(installation.validator());
         RemoteWorkers remote = new RemoteWorkers(resources, clock);
         ModelIndex models = new ModelIndex(blobs);
-        Inputs inputs = new Inputs(resources, store, models, waiters, clock);
+        Inputs inputs = new Inputs(
+                resources, store, models, waiters, installation.settings().benchmarks(), clock);
         JobCache cache = new JobCache(resources, store, new StepCache(blobs), installation);
         return new Controllers(
                 List.of(
@@ -46,7 +47,12 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Remo
                         new RunController(resources, validator, clock),
                         new JobController(resources, launcher, remote, inputs, cache, installation, clock),
                         new ArtifactController(
-                                resources, blobs, installation.settings().sources(), wakeups, clock),
+                                resources,
+                                blobs,
+                                installation.settings().sources(),
+                                installation.settings().benchmarks().values(),
+                                wakeups,
+                                clock),
                         new EndpointController(resources, launcher, models, installation, clock)),
                 waiters,
                 remote,

@@ -150,7 +150,8 @@ final class AgentController {
                         .find(grant.tenant(), Names.toId(endpoint.checkpoint()))
                         .files(),
                 settings.resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()),
-                settings.catalogue().models());
+                settings.catalogue().models(),
+                endpoint.getSpec().precision());
     }
 
     private ModelEndpoint endpoint(Grant grant) {

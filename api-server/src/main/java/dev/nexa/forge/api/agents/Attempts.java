@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.agents;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.artifacts.Artifacts;
 import dev.nexa.forge.api.billing.Budgets;
@@ -30,6 +32,7 @@ import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.storage.ArtifactRef;
 import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.storage.Snapshots;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -70,6 +73,15 @@ final class Attempts {
         /** A remote machine may not reach the bucket, so its bytes pass through this server. */
         boolean remote() {
             return attempt.remote() != null;
+        }
+
+        /** Under which its snapshots are kept, if it trains. */
+        Optional<Snapshots.Work> training() {
+            String shared = Boolean.FALSE.equals(job.getSpec().cache())
+                    ? null
+                    : job.status().cacheKey();
+            return Optional.of(new Snapshots.Work(job.tenant(), requireNonNullElse(shared, job.uid())))
+                    .filter(work -> Stages.trains(job.getSpec()));
         }
 
         Held requireOpen() {
@@ -153,7 +165,10 @@ final class Attempts {
                 inputs,
                 outputs,
                 catalogue.models(),
-                secretsOf(held));
+                secretsOf(held),
+                (int) job.status().attempts().stream()
+                        .filter(attempt -> attempt.reason() == FailureReason.OUT_OF_MEMORY)
+                        .count());
     }
 
     /** The job with its latest attempt claimed. */

@@ -7,6 +7,7 @@ import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Metadata;
@@ -50,7 +51,9 @@ final class Deployments {
                 params.minReplicas(),
                 params.replicaLimit(),
                 job.getSpec().resources(),
-                params.region());
+                params.region(),
+                params.precision(),
+                params.backend() == Backend.VLLM ? Backend.VLLM.label() : null);
         return state(ConflictException.retrying(() -> resources
                 .get(ModelEndpoint.class, job.tenant(), name)
                 .map(old ->

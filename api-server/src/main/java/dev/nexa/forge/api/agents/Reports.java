@@ -26,6 +26,7 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.Snapshots;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
@@ -48,6 +49,7 @@ final class Reports {
     private final Manifests manifests;
     private final Activity activity;
     private final Billing billing;
+    private final Snapshots snapshots;
     private final Clock clock;
 
     /** Turns what a successful report names into artifacts. */
@@ -65,7 +67,9 @@ final class Reports {
             Manifests manifests,
             Activity activity,
             Billing billing,
+            Snapshots snapshots,
             Clock clock) {
+        this.snapshots = snapshots;
         this.attempts = attempts;
         this.artifacts = artifacts;
         this.resources = resources;
@@ -134,6 +138,9 @@ final class Reports {
         ledger.confirm(saved);
         feed.forgetProgress(saved);
         activity.handled(saved, held.attempt());
+        if (completed && held.training().isPresent()) {
+            snapshots.forget(held.training().get());
+        }
     }
 
     /** Returns the report to keep, which is a failure if the outputs cannot be stored. */

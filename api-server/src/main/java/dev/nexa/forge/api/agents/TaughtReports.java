@@ -2,9 +2,11 @@ package dev.nexa.forge.api.agents;
 
 import dev.nexa.forge.api.teachers.Journal;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TeacherChoice;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -28,7 +30,14 @@ final class TaughtReports {
             reports.accept(grant, report);
             return;
         }
-        Usage usage = journal.counted(held.job(), report.usage());
+        Usage counted = journal.counted(held.job(), report.usage());
+        // The journal has a judge's tokens, but not those of the models that are scored.
+        Usage usage = held.stage().equals(Stages.EVALUATE)
+                ? UsageBuilder.builder(counted)
+                        .tokensUsed(
+                                Math.max(counted.tokensUsed(), report.usage().tokensUsed()))
+                        .build()
+                : counted;
         reports.accept(
                 grant,
                 new Report(

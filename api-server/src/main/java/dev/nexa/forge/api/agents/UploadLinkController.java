@@ -27,7 +27,7 @@ final class UploadLinkController {
     private final Attempts attempts;
     private final ArtifactStore store;
 
-    private interface StoreCall<T> {
+    interface StoreCall<T> {
         T run() throws IOException;
     }
 
@@ -39,13 +39,11 @@ final class UploadLinkController {
     @Post("/plan")
     @Describe("Says where to send a file of an output")
     UploadPlan plan(Grant grant, String name, @Body OutputFile file) throws IOException {
-        if (file.bytes() < 0) {
-            throw Problem.badRequest("a file cannot have " + file.bytes() + " bytes");
-        }
+        long bytes = bytesOf(file);
         Attempts.Held held = attempts.open(grant);
         return held.remote()
                 ? UploadPlan.STREAM
-                : explained(() -> store.planUpload(held.output(name), file.path(), file.bytes()));
+                : explained(() -> store.planUpload(held.output(name), file.path(), bytes));
     }
 
     @Post("/join")
@@ -67,8 +65,15 @@ final class UploadLinkController {
         });
     }
 
+    static long bytesOf(OutputFile file) {
+        if (file.bytes() < 0) {
+            throw Problem.badRequest("a file cannot have " + file.bytes() + " bytes");
+        }
+        return file.bytes();
+    }
+
     /** Any other failure is a 500, after which the agent tries again. */
-    private static <T> T explained(StoreCall<T> call) throws IOException {
+    static <T> T explained(StoreCall<T> call) throws IOException {
         try {
             return call.run();
         } catch (IllegalArgumentException e) {

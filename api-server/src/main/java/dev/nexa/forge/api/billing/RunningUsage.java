@@ -10,6 +10,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.stages.Stages;
 import jakarta.inject.Singleton;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,7 +50,7 @@ public final class RunningUsage {
         Heard heard = last(job, attempt);
         RemoteAttempt remote = attempt.remote();
         // Nothing of Forge's runs beside a user's own container, or on a worker of a tenant's own making.
-        boolean sendsHeartbeats = job.getSpec().image() == null && (remote == null || remote.agent());
+        boolean sendsHeartbeats = !Stages.inOtherImage(job.getSpec()) && (remote == null || remote.agent());
         Instant alive =
                 sendsHeartbeats ? Collections.min(List.of(end, heard.at().plus(SILENCE))) : end;
         Duration time = Duration.between(start, alive);

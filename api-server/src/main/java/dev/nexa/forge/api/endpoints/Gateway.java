@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
@@ -17,6 +18,7 @@ import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
@@ -28,7 +30,17 @@ import org.jspecify.annotations.Nullable;
 /** Passes requests on to endpoints, which answer only to their own token. */
 @Singleton
 public final class Gateway {
-    private static final Duration STARTUP_PATIENCE = Duration.ofSeconds(60);
+    private static final Duration STARTUP_PATIENCE = Duration.ofMinutes(5);
+    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(1);
+
+    /** For a connection that is refused, as those to a replica that has just left are. */
+    private static final int MOST_TRIES = 10;
+
+    /** For one that is closed before any answer. That too may be a replica leaving, or else this request's doing. */
+    private static final int MOST_BROKEN = 2;
+
+    private static final boolean CAN_ASK_TO_CLOSE =
+            System.getProperty("jdk.httpclient.allowRestrictedHeaders", "").contains("connection");
 
     private final Resources resources;
     private final Tokens tokens;
@@ -46,34 +58,52 @@ public final class Gateway {
     /** Holds the request while the model is loading, as it is after a restart. A null body makes it a GET. */
     public HttpResponse<InputStream> forward(String tenant, String name, String path, byte @Nullable [] body)
             throws InterruptedException {
-        Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
-        ModelEndpoint endpoint = await(
-                tenant,
-                name,
-                STARTUP_PATIENCE,
-                seen -> seen.status().address() != null || seen.status().phase() == Phase.FAILED);
+        int broken = 0;
+        for (int tries = 1; ; tries++) {
+            ModelEndpoint endpoint = awaitUp(tenant, name);
+            try {
+                return send(endpoint, path, body);
+            } catch (IOException e) {
+                if (tries == MOST_TRIES || (!(e instanceof ConnectException) && ++broken == MOST_BROKEN)) {
+                    throw e instanceof ConnectException
+                            ? new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the endpoint is restarting; try again")
+                            : new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
+                }
+                // A completion changes nothing, so it is safe to ask for again.
+                await(tenant, name, BETWEEN_TRIES, seen -> !seen.status().equals(endpoint.status()));
+            }
+        }
+    }
+
+    private ModelEndpoint awaitUp(String tenant, String name) throws InterruptedException {
+        Predicate<ModelEndpoint> settled =
+                seen -> seen.status().address() != null || seen.status().phase() == Phase.FAILED;
+        ModelEndpoint found = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
+        ModelEndpoint endpoint = settled.test(found) ? found : await(tenant, name, STARTUP_PATIENCE, settled);
         if (endpoint.status().address() == null) {
             throw new Problem(
                     HttpStatus.SERVICE_UNAVAILABLE,
                     "the endpoint is not up: "
                             + requireNonNullElse(endpoint.status().message(), "it has not been started"));
         }
-        var request = java.net.http.HttpRequest.newBuilder(
-                        URI.create(endpoint.status().address() + "/v1/" + path))
+        return endpoint;
+    }
+
+    private HttpResponse<InputStream> send(ModelEndpoint endpoint, String path, byte @Nullable [] body)
+            throws IOException, InterruptedException {
+        var request = HttpRequest.newBuilder(URI.create(endpoint.status().address() + "/v1/" + path))
                 .header("Authorization", "Bearer " + tokens.sign(Grant.of(endpoint)))
                 .header("Content-Type", MediaType.APPLICATION_JSON);
-        try {
-            var response = client.send(
-                    (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(body))).build(),
-                    BodyHandlers.ofInputStream());
-            return HttpResponse.status(HttpStatus.valueOf(response.statusCode()))
-                    .contentType(response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON))
-                    .body(response.body());
-        } catch (ConnectException e) {
-            throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the endpoint is restarting; try again");
-        } catch (IOException e) {
-            throw new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
+        if (Backend.foreign(endpoint.getSpec().backend()).isPresent() && CAN_ASK_TO_CLOSE) {
+            // A kept connection would still lead to a replica that is leaving, and vLLM does not close it.
+            request.header("Connection", "close");
         }
+        var response = client.send(
+                (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(body))).build(),
+                BodyHandlers.ofInputStream());
+        return HttpResponse.status(HttpStatus.valueOf(response.statusCode()))
+                .contentType(response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON))
+                .body(response.body());
     }
 
     /** The endpoint once it meets the condition, or as it is when the time is up. */

@@ -128,7 +128,7 @@ public final class JobFeed {
         List<String> lines = new ArrayList<>();
         for (Attempt attempt : job.status().attempts()) {
             int number = attempt.number();
-            if (job.getSpec().image() != null
+            if (Stages.inOtherImage(job.getSpec())
                     && !cursor.containersRead.contains(number)
                     && lines.addAll(commandLogs.lines(job.tenant(), job.uid(), number))) {
                 cursor.containersRead.add(number);

@@ -13,10 +13,12 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineSpec;
@@ -70,6 +72,7 @@ public final class Admission {
         requireWithin(body, LARGEST_JOB, "a job");
         JobSpec spec =
                 JobBody.read(stage, body, input -> ownArtifact(caller, input).orElse(input), validator(caller, true));
+        requireRunnable(spec, "");
         for (String name : spec.secrets()) {
             if (secrets.read(caller.tenant(), name).isEmpty()) {
                 throw new InvalidInputException(
@@ -82,7 +85,20 @@ public final class Admission {
     /** As {@link PipelineValidator#check}, and the artifacts that it names must be the caller's. */
     public PipelineSpec pipeline(Caller caller, JsonNode spec, @Nullable JsonNode params, @Nullable String from) {
         requireWithin(Json.array().add(spec).add(params), LARGEST_PIPELINE, "a pipeline with its parameters");
-        return new PipelineValidator(validator(caller, false)).check(spec, params, from);
+        PipelineSpec checked = new PipelineValidator(validator(caller, false)).check(spec, params, from);
+        for (int index = 0; index < checked.steps().size(); index++) {
+            requireRunnable(
+                    StepJobs.of(checked.steps().get(index), reference -> Optional.empty()), "/spec/steps/" + index);
+        }
+        return checked;
+    }
+
+    /** Now, rather than after the hours that the steps before it may take. */
+    private void requireRunnable(JobSpec job, String pointer) {
+        Optional<Backend> backend = Stages.needsCluster(job);
+        if (backend.isPresent() && administrator.aloneRunsCode()) {
+            throw new InvalidInputException(pointer + "/backend", backend.get().whyNotLocal());
+        }
     }
 
     /** The run that a request asks for, checked. */

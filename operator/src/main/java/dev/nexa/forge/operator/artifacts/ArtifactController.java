@@ -19,6 +19,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
@@ -27,9 +28,18 @@ public final class ArtifactController implements Controller<Artifact> {
     private final Resources resources;
     private final ArtifactStore store;
     private final Copies copies;
+    private final Collection<String> catalogued;
     private final Clock clock;
 
-    public ArtifactController(Resources resources, Blobs blobs, Sources sources, Wakeups wakeups, Clock clock) {
+    /** The {@code catalogued} URIs are the administrator's, and the only ones that may name a file on this machine. */
+    public ArtifactController(
+            Resources resources,
+            Blobs blobs,
+            Sources sources,
+            Collection<String> catalogued,
+            Wakeups wakeups,
+            Clock clock) {
+        this.catalogued = catalogued;
         this.resources = resources;
         this.store = new ArtifactStore(blobs, clock);
         this.copies = new Copies(new Copier(resources, store, blobs, sources, clock), wakeups, clock);
@@ -58,7 +68,7 @@ public final class ArtifactController implements Controller<Artifact> {
         if (uri.equals(store.uri(ArtifactRef.of(artifact)))) {
             return save(artifact, ArtifactPlanner.failed(artifact, uri + " is not in the artifact store", now));
         }
-        Optional<String> problem = OutsideUris.problem(uri);
+        Optional<String> problem = catalogued.contains(uri) ? Optional.empty() : OutsideUris.problem(uri);
         if (problem.isPresent()) {
             return save(artifact, ArtifactPlanner.failed(artifact, problem.get(), now));
         }

@@ -56,6 +56,9 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
     }
 
     private Source source(String uri, String tenant) {
+        if (uri.startsWith(FileSource.SCHEME)) {
+            return new FileSource(uri);
+        }
         if (uri.startsWith(S3Location.SCHEME)) {
             return new S3Source(uri, tenant, blobs, sources);
         }

@@ -10,11 +10,13 @@ import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.registry.ModelPointers;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatus;
 import dev.nexa.forge.resources.ModelEndpointStatusBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.stages.Stages;
@@ -29,6 +31,9 @@ import java.util.Optional;
 public final class EndpointController implements Controller<ModelEndpoint> {
     /** The registry is no resource, so no change to it wakes an endpoint that waits for a model. */
     private static final Duration MODEL_RECHECK = Duration.ofSeconds(15);
+
+    /** The installation's defaults are for Forge's engine, which needs no GPU. */
+    private static final ResourceRequest FOR_VLLM = new ResourceRequest(1, null, 24.0, null);
 
     private final Resources resources;
     private final ModelIndex models;
@@ -64,13 +69,11 @@ public final class EndpointController implements Controller<ModelEndpoint> {
                             given.status().address(),
                             clock.instant().plus(MODEL_RECHECK)));
         }
-        return report(
-                endpoint,
-                launcher.serve(
-                        endpoint,
-                        installation
-                                .settings()
-                                .resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources())));
+        ResourceRequest asked = requireNonNullElse(endpoint.getSpec().resources(), ResourceRequest.ANY);
+        if (Backend.foreign(endpoint.getSpec().backend()).isPresent()) {
+            asked = asked.over(FOR_VLLM);
+        }
+        return report(endpoint, launcher.serve(endpoint, installation.settings().resourcesFor(Stages.DEPLOY, asked)));
     }
 
     /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */

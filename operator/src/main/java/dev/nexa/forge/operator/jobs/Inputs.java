@@ -43,6 +43,7 @@ public final class Inputs {
     private final ArtifactStore store;
     private final ModelIndex models;
     private final ArtifactWaiters waiters;
+    private final Map<String, String> benchmarks;
     private final Clock clock;
 
     sealed interface Resolution {}
@@ -55,7 +56,14 @@ public final class Inputs {
 
     record Unusable(String message) implements Resolution {}
 
-    public Inputs(Resources resources, ArtifactStore store, ModelIndex models, ArtifactWaiters waiters, Clock clock) {
+    public Inputs(
+            Resources resources,
+            ArtifactStore store,
+            ModelIndex models,
+            ArtifactWaiters waiters,
+            Map<String, String> benchmarks,
+            Clock clock) {
+        this.benchmarks = benchmarks;
         this.resources = resources;
         this.store = store;
         this.models = models;
@@ -67,7 +75,8 @@ public final class Inputs {
         Stage<?> stage = Stages.get(job.getSpec().uses());
         Found found = new Found(new TreeMap<>(), new TreeMap<>(), new ArrayList<>());
         Resolution outcome = found;
-        for (Map.Entry<String, String> input : Stages.inputsOf(job.getSpec()).entrySet()) {
+        for (Map.Entry<String, String> input :
+                Stages.inputsOf(job.getSpec(), benchmarks).entrySet()) {
             Port port = stage.input(input.getKey()).orElseThrow();
             Key artifact;
             try {

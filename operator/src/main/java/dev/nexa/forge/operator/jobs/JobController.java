@@ -95,7 +95,7 @@ public final class JobController implements Controller<Job> {
                 ? RemotePlanner.onlyRemote(status).orElseGet(() -> launcher.start(job, attempt))
                 : launcher.observe(job, attempt);
         if (!unplaced(attempt) || !RemotePlanner.stalled(seen)) {
-            apply(job, JobPlanner.follow(status, seen, now));
+            apply(job, JobPlanner.withLessMemory(job.getSpec(), JobPlanner.follow(status, seen, now), now));
             return Optional.ofNullable(seen.recheckAt());
         }
         RemoteWorkers.Offer offer = remote.offer(job, attempt.resources(), now);

@@ -4,9 +4,11 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
+import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.storage.StepCache;
 import java.time.Instant;
 import java.util.Optional;
@@ -71,6 +73,19 @@ public final class JobPlanner {
         return attempt.number() < MOST_ATTEMPTS
                 ? open(status, attempt.resources(), null, now)
                 : fail(status, reason, attempt.message() + "; gave up after " + MOST_ATTEMPTS + " attempts", now);
+    }
+
+    /**
+     * Tries a training again that has just failed by being killed for its memory, as its next attempt takes less. One
+     * that reports the lack itself has already tried the least that it can do with.
+     */
+    public static JobStatus withLessMemory(JobSpec spec, JobStatus decided, Instant now) {
+        return decided.latestAttempt()
+                .filter(attempt -> Stages.trains(spec) && decided.reason() == FailureReason.OUT_OF_MEMORY)
+                .filter(attempt -> attempt.usage() == null && attempt.number() < MOST_ATTEMPTS)
+                .map(attempt ->
+                        open(decided.change().reason(null).completedAt(null).build(), attempt.resources(), null, now))
+                .orElse(decided);
     }
 
     /** Work that was already done and reported stays done. */

@@ -8,6 +8,7 @@ import dev.nexa.forge.operator.pods.PodNames;
 import dev.nexa.forge.operator.pods.PodReader;
 import dev.nexa.forge.operator.pods.StandingPods;
 import dev.nexa.forge.operator.pods.Trouble;
+import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -156,7 +157,11 @@ final class PodLauncher implements Launcher {
         } catch (KubernetesClientException e) {
             return new Serving(Phase.FAILED, refusal(e), null, Instant.now().plusSeconds(30));
         }
-        Rollouts.State state = rollouts.ensure(standingPods.deployment(endpoint, resources));
+        // A new replica may need the very GPU that an old one holds.
+        boolean makingRoom = resources.gpus() > 0
+                && children.pods.list(endpoint.tenant(), Map.of(PodNames.ENDPOINT, endpoint.name())).stream()
+                        .anyMatch(reader::awaitsRoom);
+        Rollouts.State state = rollouts.ensure(standingPods.deployment(endpoint, resources, makingRoom));
         return new Serving(
                 state.phase(),
                 state.message(),

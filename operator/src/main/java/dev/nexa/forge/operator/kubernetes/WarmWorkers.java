@@ -9,6 +9,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
+import dev.nexa.forge.stages.Stages;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -30,7 +31,7 @@ final class WarmWorkers {
 
     /** A job that needs its own image or Secrets needs its own Pod. */
     Optional<String> reserve(Job job, ResourceRequest needs) {
-        if (job.getSpec().image() != null || !job.getSpec().secrets().isEmpty()) {
+        if (Stages.inOtherImage(job.getSpec()) || !job.getSpec().secrets().isEmpty()) {
             return Optional.empty();
         }
         List<Worker> suitable = resources.list(Worker.class, job.tenant(), Map.of()).stream()

@@ -76,6 +76,11 @@ public final class ChildProcess {
         }
     }
 
+    /** Sends SIGTERM. Unlike {@link Process#destroy}, this leaves its input open, so that the guard does not kill it. */
+    void askToStop() {
+        process.toHandle().destroy();
+    }
+
     public void awaitEnd() {
         exit.copy().completeOnTimeout(-1, 10, TimeUnit.SECONDS).join();
     }

@@ -5,6 +5,7 @@ import dev.nexa.forge.operator.Wakeups;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
@@ -32,6 +33,9 @@ final class LocalEndpoints {
     private final Map<Key, Server> current = new HashMap<>();
     private final Map<Key, ChildProcess> outgoing = new HashMap<>();
 
+    /** Those that have been replaced, and are finishing their answers. */
+    private final Map<ChildProcess, Key> draining = new HashMap<>();
+
     private static final class Server {
         final String spec;
         ChildProcess process;
@@ -56,12 +60,14 @@ final class LocalEndpoints {
 
     synchronized Launcher.Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
         Key key = Key.of(endpoint);
-        Optional<Observation.Ended> refusal = machine.refusal(resources);
+        Optional<String> refusal = Backend.foreign(endpoint.getSpec().backend())
+                .map(Backend::whyNotLocal)
+                .or(() -> machine.refusal(resources).map(Observation.Ended::message));
         if (refusal.isPresent()) {
             String earlier = Optional.ofNullable(current.get(key))
                     .flatMap(server -> server.process.address())
                     .orElse(null);
-            return new Launcher.Serving(Phase.FAILED, refusal.get().message(), earlier, null);
+            return new Launcher.Serving(Phase.FAILED, refusal.get(), earlier, null);
         }
         Server server = serverFor(endpoint);
         Optional<String> address = server.process.address();
@@ -69,7 +75,7 @@ final class LocalEndpoints {
             server.answered = true;
             // The old process goes only once the gateway has been told of the new one.
             if (address.get().equals(endpoint.status().address())) {
-                stopOutgoing(key);
+                drainOutgoing(key);
             }
             return new Launcher.Serving(Phase.RUNNING, null, address.get(), null);
         }
@@ -102,11 +108,20 @@ final class LocalEndpoints {
 
     synchronized void stop(Key endpoint) {
         Optional.ofNullable(current.remove(endpoint)).ifPresent(server -> server.process.stop());
-        stopOutgoing(endpoint);
+        drainOutgoing(endpoint);
+        draining.forEach((process, key) -> {
+            if (key.equals(endpoint)) {
+                process.stop();
+            }
+        });
     }
 
     synchronized List<ChildProcess> processes() {
-        return Stream.concat(current.values().stream().map(server -> server.process), outgoing.values().stream())
+        return Stream.of(
+                        current.values().stream().map(server -> server.process),
+                        outgoing.values().stream(),
+                        draining.keySet().stream())
+                .flatMap(processes -> processes)
                 .toList();
     }
 
@@ -118,7 +133,7 @@ final class LocalEndpoints {
             return server;
         }
         if (server != null && server.process.address().isPresent()) {
-            stopOutgoing(key);
+            drainOutgoing(key);
             outgoing.put(key, server.process);
         } else if (server != null) {
             server.process.stop();
@@ -128,8 +143,13 @@ final class LocalEndpoints {
         return started;
     }
 
-    private void stopOutgoing(Key endpoint) {
-        Optional.ofNullable(outgoing.remove(endpoint)).ifPresent(ChildProcess::stop);
+    private void drainOutgoing(Key endpoint) {
+        draining.keySet().removeIf(ChildProcess::ended);
+        ChildProcess process = outgoing.remove(endpoint);
+        if (process != null) {
+            process.askToStop();
+            draining.put(process, endpoint);
+        }
     }
 
     private ChildProcess start(ModelEndpoint endpoint) {

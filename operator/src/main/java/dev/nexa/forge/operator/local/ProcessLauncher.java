@@ -5,8 +5,10 @@ import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.Wakeups;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
+import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ResourceRequest;
@@ -46,6 +48,11 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         Observation seen = observe(job, attempt);
         if (!(seen instanceof Observation.Absent)) {
             return seen;
+        }
+        Optional<Backend> backend = Stages.needsCluster(job.getSpec());
+        if (backend.isPresent()) {
+            return new Observation.Ended(
+                    FailureReason.INVALID_SPEC, backend.get().whyNotLocal());
         }
         // A deploy step's resources are its endpoint's.
         boolean deploys = Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY);

@@ -16,6 +16,11 @@ public record ClusterSettings(
         @Required String apiUrl,
         @Required String workerImage,
         @Required String gpuWorkerImage,
+        @Default("vllm/vllm-openai:v0.35.0") String vllmImage,
+
+        @Default("axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1")
+        String axolotlImage,
+
         @Default("IfNotPresent") String imagePullPolicy,
         @Default("[]") List<String> imagePullSecrets,
         @Default("") String runtimeClassName,

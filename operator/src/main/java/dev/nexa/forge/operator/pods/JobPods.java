@@ -54,16 +54,25 @@ public final class JobPods {
         ResourceRequest resources =
                 Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY) ? courier(attempt) : attempt.resources();
         PodSpecBuilder pod = pods.pod(resources).withRestartPolicy("Never");
-        if (job.getSpec().image() == null) {
+        if (!Stages.inOtherImage(job.getSpec())) {
             pod.withContainers(agent("agent", "attempt", grant, resources)
                     .withEnvFrom(secrets(job))
                     .build());
         } else {
+            boolean axolotl = job.getSpec().image() == null;
+            // Around Axolotl the agents convert the model, for which they need its memory but no GPU.
+            ResourceRequest helper =
+                    axolotl ? new ResourceRequest(0, null, resources.memoryGb(), resources.cpu()) : courier(attempt);
+            Container work = axolotl
+                    ? new BackendContainers(pods)
+                            .axolotl(resources)
+                            .withEnvFrom(secrets(job))
+                            .withTerminationMessagePolicy(messagePolicy(job))
+                            .build()
+                    : command(job, resources);
             // Init containers run in order and stop at a failure, so outputs are collected only after a success.
-            pod.withInitContainers(
-                            agent("fetch", "fetch", grant, courier(attempt)).build(), command(job, resources))
-                    .withContainers(
-                            agent("collect", "collect", grant, courier(attempt)).build());
+            pod.withInitContainers(agent("fetch", "fetch", grant, helper).build(), work)
+                    .withContainers(agent("collect", "collect", grant, helper).build());
             metadata.setAnnotations(Map.of("kubectl.kubernetes.io/default-container", PodNames.COMMAND));
         }
         return new PodBuilder().withMetadata(metadata).withSpec(pod.build()).build();
@@ -96,9 +105,13 @@ public final class JobPods {
                         .map(entry -> AgentPods.variable(entry.getKey(), entry.getValue()))
                         .toList())
                 .withEnvFrom(secrets(job))
-                // The end of its output would reach the Job's status, perhaps from the middle of a secret.
-                .withTerminationMessagePolicy(job.getSpec().secrets().isEmpty() ? "FallbackToLogsOnError" : "File")
+                .withTerminationMessagePolicy(messagePolicy(job))
                 .build();
+    }
+
+    /** The end of its output would reach the Job's status, perhaps from the middle of a secret. */
+    private static String messagePolicy(Job job) {
+        return job.getSpec().secrets().isEmpty() ? "FallbackToLogsOnError" : "File";
     }
 
     private static ResourceRequest courier(Attempt attempt) {

@@ -58,6 +58,13 @@ public record PodReader(ClusterSettings cluster) {
                 : trouble;
     }
 
+    /** Whether some node could take it, if only others left. */
+    public boolean awaitsRoom(Pod pod) {
+        return condition(pod, "PodScheduled", "False")
+                .filter(condition -> unscheduled(condition).patience() == null)
+                .isPresent();
+    }
+
     /** Why a Pod went, from its last state. */
     public Trouble gone(Pod pod) {
         return disruption(pod).orElseGet(() -> Trouble.fatal(FailureReason.POD_DELETED, "the Pod was deleted"));

@@ -5,12 +5,14 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.IntOrString;
 import io.fabric8.kubernetes.api.model.NodeSelectorRequirement;
 import io.fabric8.kubernetes.api.model.NodeSelectorTerm;
@@ -38,40 +40,62 @@ public final class StandingPods {
         this.pods = new AgentPods(cluster, tokens);
     }
 
-    /** It names no number of replicas, which is the autoscaler's to set. */
-    public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources) {
-        Container server = pods.agent("server", "serve", Grant.of(endpoint), resources)
-                .addToEnv(AgentPods.variable(AgentProtocol.PORT_VARIABLE, String.valueOf(PORT)))
-                .addNewPort()
+    /**
+     * It names no number of replicas, which is the autoscaler's to set.
+     *
+     * @param makingRoom whether an old replica may go before a new one is up
+     */
+    public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources, boolean makingRoom) {
+        ModelEndpointSpec spec = endpoint.getSpec();
+        return deployment(
+                        metadata(endpoint),
+                        replica(endpoint, resources),
+                        spec.checkpoint() + " " + spec.deployment()
+                                + (spec.precision() == null ? "" : spec.precision()))
+                .editSpec()
+                .withNewStrategy()
+                .withType("RollingUpdate")
+                .withNewRollingUpdate()
+                .withMaxSurge(new IntOrString(1))
+                .withMaxUnavailable(new IntOrString(makingRoom ? 1 : 0))
+                .endRollingUpdate()
+                .endStrategy()
+                .endSpec()
+                .build();
+    }
+
+    private PodSpec replica(ModelEndpoint endpoint, ResourceRequest resources) {
+        Grant grant = Grant.of(endpoint);
+        long drainSeconds = AgentProtocol.DRAIN.toSeconds();
+        PodSpecBuilder pod = inRegion(pods.pod(resources), endpoint.getSpec().region())
+                .withTerminationGracePeriodSeconds(drainSeconds + BackendContainers.ROUTES_SECONDS);
+        if (Backend.foreign(endpoint.getSpec().backend()).isEmpty()) {
+            ContainerBuilder server = pods.agent("server", "serve", grant, resources)
+                    .addToEnv(AgentPods.variable(AgentProtocol.PORT_VARIABLE, String.valueOf(PORT)));
+            return pod.withContainers(listening(server, "/healthz")).build();
+        }
+        ResourceRequest converting = new ResourceRequest(0, null, resources.memoryGb(), resources.cpu());
+        ContainerBuilder server = new BackendContainers(pods)
+                .vllm(endpoint, resources, pods.tokens().sign(grant), PORT, drainSeconds);
+        return pod.withInitContainers(
+                        pods.agent("export", "export", grant, converting).build())
+                .withContainers(listening(server, "/health"))
+                .build();
+    }
+
+    private static Container listening(ContainerBuilder server, String healthPath) {
+        return server.addNewPort()
                 .withName("http")
                 .withContainerPort(PORT)
                 .endPort()
                 .withNewReadinessProbe()
                 .withNewHttpGet()
-                .withPath("/healthz")
+                .withPath(healthPath)
                 .withPort(new IntOrString(PORT))
                 .endHttpGet()
                 .withPeriodSeconds(2)
                 .withTimeoutSeconds(10)
                 .endReadinessProbe()
-                .build();
-        ModelEndpointSpec spec = endpoint.getSpec();
-        return deployment(
-                        metadata(endpoint),
-                        inRegion(pods.pod(resources), spec.region())
-                                .withContainers(server)
-                                .build(),
-                        spec.checkpoint() + " " + spec.deployment())
-                .editSpec()
-                .withNewStrategy()
-                .withType("RollingUpdate")
-                // A new replica may need the very GPU that an old one holds.
-                .withNewRollingUpdate()
-                .withMaxSurge(new IntOrString(1))
-                .withMaxUnavailable(new IntOrString(resources.gpus() > 0 ? 1 : 0))
-                .endRollingUpdate()
-                .endStrategy()
-                .endSpec()
                 .build();
     }
 

@@ -29,7 +29,7 @@ public final class Fit {
     /** An image needs a Pod, and secrets stay within the installation. Forge's agent fetches its inputs from Forge. */
     private static boolean takes(RemoteMachine machine, Job job) {
         return machine.stages().contains(Stages.get(job.getSpec().uses()).name())
-                && job.getSpec().image() == null
+                && !Stages.inOtherImage(job.getSpec())
                 && job.getSpec().secrets().isEmpty()
                 && (job.status().unreadableInput() == null || !machine.agent());
     }

@@ -49,6 +49,7 @@ final class Copying extends Clock implements Resources {
                 this,
                 blobs,
                 Schema.CAMEL.read(Json.parse(sources), Sources.class),
+                List.of(),
                 (kind, key) -> wakeups.release(),
                 this);
     }

@@ -4,15 +4,20 @@ import static dev.nexa.forge.operator.Fixtures.NOW;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.Fixtures;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
+import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class JobPlannerTest {
     private final JobStatus opened =
@@ -66,5 +71,21 @@ class JobPlannerTest {
         assertThat(JobPlanner.cancel(changed(opened, attempt -> attempt.outcome(Phase.COMPLETED)), NOW)
                         .phase())
                 .isEqualTo(Phase.COMPLETED);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
+            {'uses': 'train'}                                   | 2
+            {'uses': 'train', 'params': {'backend': 'axolotl'}} | 1
+            {'uses': 'evaluate'}                                | 1
+            """)
+    void onlyTheEnginesTrainingIsTriedAgainAfterAKillForMemory(String spec, int attempts) {
+        JobStatus killed = JobPlanner.follow(opened, new Observation.Ended(FailureReason.OUT_OF_MEMORY, "killed"), NOW);
+
+        JobStatus next = JobPlanner.withLessMemory(Fixtures.read(spec, JobSpec.class), killed, NOW);
+
+        assertThat(next.attempts()).hasSize(attempts);
+        assertThat(List.of(next.phase().ended(), next.reason() != null, next.completedAt() != null))
+                .containsOnly(attempts == 1);
     }
 }

@@ -34,11 +34,12 @@ public final class Agent {
                 }
                 case "collect" -> new AttemptRunner(server, workspace, agentId).collect();
                 case "warm" -> WarmWorker.run(server, workspace);
+                case "export" -> new EndpointRunner(server, workspace).export();
                 case "serve" -> {
-                    EndpointRunner.start(server, workspace, token, listenAddress());
+                    new EndpointRunner(server, workspace).start(token, listenAddress());
                     return;
                 }
-                default -> exit("usage: forge-agent attempt | fetch | collect | warm | serve");
+                default -> exit("usage: forge-agent attempt | fetch | collect | warm | export | serve");
             }
             // A step may leave threads behind.
             System.exit(0);

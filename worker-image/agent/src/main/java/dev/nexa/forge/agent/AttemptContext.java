@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
+import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.nio.file.Path;
@@ -16,6 +17,7 @@ final class AttemptContext extends AgentModels implements StepContext {
     private final Assignment assignment;
     private final Workspace workspace;
     private final TeacherGateway gateway;
+    private final SnapshotStore snapshots;
     private final Heartbeats heartbeats;
     private @Nullable Meter meter;
 
@@ -27,6 +29,7 @@ final class AttemptContext extends AgentModels implements StepContext {
         this.workspace = workspace;
         this.heartbeats = heartbeats;
         this.gateway = new ServerGateway(server);
+        this.snapshots = new ServerSnapshots(server);
     }
 
     @Override
@@ -54,6 +57,16 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Optional<TeacherGateway> gateway() {
         return Optional.of(gateway);
+    }
+
+    @Override
+    public Optional<SnapshotStore> snapshots() {
+        return Optional.of(snapshots);
+    }
+
+    @Override
+    public int timesOutOfMemory() {
+        return assignment.timesOutOfMemory();
     }
 
     @Override

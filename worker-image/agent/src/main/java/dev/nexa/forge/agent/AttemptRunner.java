@@ -3,6 +3,7 @@ package dev.nexa.forge.agent;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.engine.failures.OutOfMemoryException;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
@@ -21,6 +22,7 @@ import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.Steps;
+import dev.nexa.forge.steps.train.AxolotlTraining;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -70,19 +72,29 @@ final class AttemptRunner {
         }));
     }
 
-    /** The part before a user's own container. Returns whether that may start. */
+    /** The part before a user's own container, or Axolotl's. Returns whether that may start. */
     boolean fetch() throws InterruptedException {
         Optional<Report> failure = guarded(() -> {
             fetchInputs();
+            if (!isCommand) {
+                axolotl().prepare(context.gpus());
+            }
             return Optional.empty();
         });
         finish(failure);
         return failure.isEmpty();
     }
 
-    /** The part after a user's own container has succeeded. */
+    /** The part after that container has succeeded. */
     void collect() throws InterruptedException {
-        finish(guarded(() -> Optional.of(succeeded(new CommandStep(workspace, assignment.secrets()).collect()))));
+        finish(guarded(() -> Optional.of(succeeded(
+                isCommand
+                        ? new CommandStep(workspace, assignment.secrets()).collect()
+                        : axolotl().collect(context.gpus())))));
+    }
+
+    private AxolotlTraining axolotl() {
+        return new AxolotlTraining(Stages.TRAIN.read(assignment.params()), context, workspace.root());
     }
 
     private interface Part {
@@ -120,6 +132,11 @@ final class AttemptRunner {
         } catch (OutOfMemoryError e) {
             return failure(FailureReason.OUT_OF_MEMORY, "the step ran out of memory: " + e.getMessage());
         } catch (IOException | RuntimeException | LinkageError | StackOverflowError e) {
+            if (e instanceof RuntimeException failure && OutOfMemoryException.isCauseOf(failure)) {
+                return failure(
+                        FailureReason.OUT_OF_MEMORY,
+                        String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+            }
             StringWriter trace = new StringWriter();
             e.printStackTrace(new PrintWriter(trace));
             heartbeats.log(trace.toString().strip());

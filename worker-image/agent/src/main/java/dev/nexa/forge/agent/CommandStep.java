@@ -102,7 +102,7 @@ final class CommandStep implements Step<CommandParams> {
                 .redirectErrorStream(true);
         Map<String, String> environment = builder.environment();
         // The agent's token, and the allocator settings that are meant for the model engine.
-        environment.keySet().removeIf(name -> name.startsWith("FORGE_AGENT_") || name.startsWith("MALLOC_"));
+        environment.keySet().removeIf(name -> name.matches("FORGE_AGENT_.*|MALLOC_.*|GLIBC_TUNABLES|GOMP_SPINCOUNT"));
         // A Secret that was made with kubectl may hold what no variable can.
         secrets.forEach((name, value) -> {
             if (value.indexOf('\0') < 0) {

@@ -9,7 +9,10 @@ import java.net.HttpURLConnection;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.security.DigestInputStream;
 import java.security.MessageDigest;
+import java.util.Map;
 import java.util.function.LongConsumer;
 
 /** Fetches one file from the API server, or from the presigned URL that it redirects to. */
@@ -28,23 +31,52 @@ record Download(Server server, String route, Path target, LongConsumer progress)
 
     /** Returns the hash of what arrived. */
     String run(long bytes) throws IOException, InterruptedException {
-        String hash = fetch();
+        Files.deleteIfExists(target);
+        return complete(bytes, false);
+    }
+
+    /** For a file that never changes: goes on from what an earlier download left, also where this one is cut off. */
+    String resume(long bytes) throws IOException, InterruptedException {
+        if (Files.exists(target) && Files.size(target) == bytes) {
+            return Sha256.of(target);
+        }
+        if (present() > bytes) {
+            Files.delete(target);
+        }
+        return complete(bytes, true);
+    }
+
+    private String complete(long bytes, boolean resuming) throws IOException, InterruptedException {
+        String hash = fetch(resuming);
         for (int tries = 1; tries < MOST_SHORT_BODIES && Files.size(target) < bytes; tries++) {
-            hash = fetch();
+            hash = fetch(resuming);
         }
         return hash;
     }
 
-    private String fetch() throws S3Link.Refused, InterruptedException {
+    private long present() throws IOException {
+        return Files.exists(target) ? Files.size(target) : 0;
+    }
+
+    private Map<String, String> range(boolean resuming) throws IOException {
+        return resuming && present() > 0 ? Map.of("Range", "bytes=" + present() + "-") : Map.of();
+    }
+
+    private String fetch(boolean resuming) throws S3Link.Refused, InterruptedException {
         S3Patience patience = new S3Patience();
         while (true) {
             // Each try asks anew, as a link is good only for a while.
-            Answer answer = server.call("GET", route, this::receive);
+            Answer answer = server.call("GET", route, connection -> {
+                range(resuming).forEach(connection::setRequestProperty);
+                return receive(connection);
+            });
             if (answer instanceof Saved saved) {
                 return saved.sha256();
             }
             try {
-                return ((Redirect) answer).link().get(connection -> save(connection, connection.getInputStream()));
+                return ((Redirect) answer)
+                        .link()
+                        .get(range(resuming), connection -> save(connection, connection.getInputStream()));
             } catch (IOException e) {
                 patience.pauseAfter(e);
             }
@@ -61,15 +93,26 @@ record Download(Server server, String route, Path target, LongConsumer progress)
 
     private String save(HttpURLConnection connection, InputStream body) throws IOException {
         MessageDigest digest = Sha256.digest();
+        // A source that knows no ranges sends the whole file again.
+        boolean rest = connection.getResponseCode() == HttpURLConnection.HTTP_PARTIAL;
+        long before = rest ? present() : 0;
+        if (rest) {
+            try (InputStream earlier = new DigestInputStream(Files.newInputStream(target), digest)) {
+                earlier.transferTo(OutputStream.nullOutputStream());
+            }
+        }
         long received = 0;
         try (body;
-                OutputStream out = Files.newOutputStream(target)) {
+                OutputStream out = Files.newOutputStream(
+                        target,
+                        StandardOpenOption.CREATE,
+                        rest ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING)) {
             byte[] buffer = new byte[BUFFER];
             for (int count = body.read(buffer); count >= 0; count = body.read(buffer)) {
                 digest.update(buffer, 0, count);
                 write(out, buffer, count);
                 received += count;
-                progress.accept(received);
+                progress.accept(before + received);
             }
         } catch (FileSystemException e) {
             throw new UncheckedIOException(e);

@@ -2,26 +2,51 @@ package dev.nexa.forge.agent;
 
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
+import dev.nexa.forge.protocol.BackendFiles;
 import dev.nexa.forge.steps.ModelContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.serve.InferenceServer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 
-/** Fetches an endpoint's checkpoint and serves it. */
-final class EndpointRunner {
-    private EndpointRunner() {}
-
-    /** Returns once it answers. The server's threads keep the process alive. */
-    static void start(Server server, Workspace workspace, String token, InetSocketAddress address)
-            throws IOException, InterruptedException {
+/** Fetches an endpoint's checkpoint, and serves it or lays it out for vLLM. */
+record EndpointRunner(Server server, Workspace workspace) {
+    /** Returns once it answers. The server's threads keep the process alive, and SIGTERM lets answers finish. */
+    void start(String token, InetSocketAddress address) throws IOException, InterruptedException {
         Serving serving = server.get("/serving", Serving.class);
+        Path checkpoint = fetch(serving);
+        // A thread that has used libtorch keeps idle helpers for as long as it lives, which would slow the decoder's.
+        FutureTask<InferenceServer> starting = new FutureTask<>(
+                () -> InferenceServer.start(checkpoint, serving.precision(), context(serving), address, token));
+        new Thread(starting, "loader").start();
+        try {
+            InferenceServer inference = starting.get();
+            Runtime.getRuntime().addShutdownHook(new Thread(() -> inference.drain(AgentProtocol.DRAIN)));
+            System.out.println(AgentProtocol.LISTENING + "http://"
+                    + address.getAddress().getHostAddress() + ":" + inference.port());
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof StepFailure failure ? failure : new IllegalStateException(e.getCause());
+        }
+    }
+
+    /** vLLM gets one whole model, and so needs to know of neither adapters nor GGUF. */
+    void export() throws IOException, InterruptedException {
+        Serving serving = server.get("/serving", Serving.class);
+        Checkpoint.open(fetch(serving))
+                .exportTo(workspace.root().resolve(BackendFiles.MODEL), serving.precision(), context(serving));
+    }
+
+    private Path fetch(Serving serving) throws IOException, InterruptedException {
         Path checkpoint = workspace.inputs().resolve("checkpoint");
         new Transfers(server, progress -> {}).download(serving.checkpoint(), checkpoint, false);
-        ModelContext context =
-                new AgentModels(serving.models(), serving.resources(), server, progress -> {}, System.err::println);
-        InferenceServer inference = InferenceServer.start(checkpoint, context, address, token);
-        System.out.println(
-                AgentProtocol.LISTENING + "http://" + address.getAddress().getHostAddress() + ":" + inference.port());
+        return checkpoint;
+    }
+
+    private ModelContext context(Serving serving) {
+        return new AgentModels(serving.models(), serving.resources(), server, progress -> {}, System.err::println);
     }
 }

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.net.HttpURLConnection;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -43,8 +44,9 @@ final class S3Link {
         this.url = URI.create(url);
     }
 
-    <T> T get(Server.Exchange<T> reader) throws IOException {
+    <T> T get(Map<String, String> headers, Server.Exchange<T> reader) throws IOException {
         HttpURLConnection connection = open("GET");
+        headers.forEach(connection::setRequestProperty);
         try {
             requireSuccess(connection);
             return reader.over(connection);

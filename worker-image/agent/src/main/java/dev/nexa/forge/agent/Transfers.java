@@ -63,7 +63,7 @@ final class Transfers {
         }
     }
 
-    /** Writes a catalogue model that is in S3 as the file or the folder {@code target}. */
+    /** Writes a catalogue model that is in S3 or on the Hub as the file or the folder {@code target}, going on from what is there. */
     void downloadWeights(String model, Path target) throws IOException, InterruptedException {
         String query = "?model=" + encode(model);
         try {
@@ -75,7 +75,14 @@ final class Transfers {
                 Path path = weights.singleFile() ? target : target.resolve(FileEntry.requireSafe(file.getKey()));
                 Files.createDirectories(requireNonNull(path.getParent()));
                 String route = "/weights/file" + query + "&path=" + encode(file.getKey());
-                new Download(server, route, path, counting("fetching " + model, done, total)).run(file.getValue());
+                String hash = new Download(server, route, path, counting("fetching " + model, done, total))
+                        .resume(file.getValue());
+                if (Files.size(path) != file.getValue()
+                        || !hash.equals(weights.hashes().getOrDefault(file.getKey(), hash))) {
+                    Files.delete(path);
+                    throw new IOException(
+                            file.getKey() + " did not arrive with the size and SHA-256 that its source lists");
+                }
                 done += file.getValue();
             }
         } catch (Server.Refusal e) {
@@ -91,7 +98,7 @@ final class Transfers {
         progress.accept(Progress.of("storing " + output));
         List<FileEntry> files = FileEntry.scan(source);
         files.forEach(file -> ArtifactFiles.requireContent(file.path()));
-        Upload upload = new Upload(server, output);
+        Upload upload = new Upload(server, "/outputs/" + output);
         long total = files.stream().mapToLong(FileEntry::bytes).sum();
         long done = 0;
         for (FileEntry file : files) {

@@ -11,15 +11,15 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;
 
-/** Sends the files of one output, to the API server or to the presigned URLs that it gives. */
+/** Sends the files of one output, or a snapshot, to the API server or to the presigned URLs that it gives. */
 final class Upload {
     private final Server server;
     private final String route;
     private boolean streams;
 
-    Upload(Server server, String output) {
+    Upload(Server server, String route) {
         this.server = server;
-        this.route = "/outputs/" + output;
+        this.route = route;
     }
 
     void send(LocalFile file, LongConsumer progress) throws InterruptedException {

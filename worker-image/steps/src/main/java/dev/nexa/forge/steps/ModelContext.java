@@ -10,7 +10,7 @@ public interface ModelContext {
     /** The catalogue entry, or a {@link StepFailure} if there is none. */
     CatalogueModel model(String name);
 
-    /** Writes weights that are in S3 as the file or the folder {@code target}. The caller checks their hash. */
+    /** Writes weights that are in S3 or on the Hub as the file or the folder {@code target}, going on from what is there. The caller checks their hash. */
     void fetchWeights(CatalogueModel model, Path target) throws IOException, InterruptedException;
 
     Accelerator accelerator();

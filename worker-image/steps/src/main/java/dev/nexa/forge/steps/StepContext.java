@@ -29,6 +29,16 @@ public interface StepContext extends ModelContext {
         return Optional.empty();
     }
 
+    /** Without one, a training that is interrupted starts again from its first step. */
+    default Optional<SnapshotStore> snapshots() {
+        return Optional.empty();
+    }
+
+    /** How many of the job's earlier attempts were killed for their memory. */
+    default int timesOutOfMemory() {
+        return 0;
+    }
+
     /** Says what has been used so far, which budgets go by. Only the latest is sent. */
     default void consumed(Usage soFar) {}
 

@@ -34,6 +34,8 @@ public final class FakeStepContext implements StepContext {
 
     public volatile Usage consumed = Usage.NONE;
 
+    public SnapshotStore snapshots;
+    public int timesOutOfMemory;
     private final Path root;
     private final Map<String, Input> inputs = new HashMap<>();
     private Catalogue catalogue = Catalogue.BUILT_IN;
@@ -112,6 +114,16 @@ public final class FakeStepContext implements StepContext {
     @Override
     public Optional<TeacherGateway> gateway() {
         return Optional.of(gateway);
+    }
+
+    @Override
+    public Optional<SnapshotStore> snapshots() {
+        return Optional.ofNullable(snapshots);
+    }
+
+    @Override
+    public int timesOutOfMemory() {
+        return timesOutOfMemory;
     }
 
     @Override

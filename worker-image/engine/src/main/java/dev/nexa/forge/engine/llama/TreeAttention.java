@@ -22,6 +22,8 @@ final class TreeAttention implements Attention {
     /** A shorter stretch would cost more in calls than it saves in work. */
     private static final int LEAST_STRETCH = 64;
 
+    private static final int LONGEST_WINDOWED = 1024;
+
     /** With no mask, it is a lone sequence, which may be as long as the context. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Stretch(int queries, int[] keys, Optional<Tensor> mask) {}
@@ -41,7 +43,12 @@ final class TreeAttention implements Attention {
             together.add(path);
             end = Math.max(end, path[path.length - 1] + 1);
             if (end - start >= LEAST_STRETCH || (end > start && index == paths.size() - 1)) {
-                stretches.add(stretch(together, start, end, past, window));
+                // Within a window, a long sequence in one stretch would take a mask of its length squared.
+                int most =
+                        window == Integer.MAX_VALUE ? end : Math.min(LONGEST_WINDOWED, Math.max(LEAST_STRETCH, window));
+                for (int from = start; from < end; from += most) {
+                    stretches.add(stretch(together, from, Math.min(end, from + most), past, window));
+                }
                 together.clear();
                 start = end;
             }
@@ -81,27 +88,37 @@ final class TreeAttention implements Attention {
                 .split_with_sizes(stretches.stream().mapToLong(size).toArray(), 1);
     }
 
-    /** The tokens from {@code start} to {@code end} are those that these paths added to the tree. */
+    /** The tokens from {@code start} to {@code end} are among those that these paths added to the tree. */
     private Stretch stretch(List<int[]> paths, int start, int end, int past, int window) {
-        int[] keys = IntStream.concat(
-                        IntStream.range(0, past),
-                        paths.stream().flatMapToInt(Arrays::stream).map(node -> past + node))
+        List<Sight> sights = new ArrayList<>();
+        for (int[] path : paths) {
+            int[] own = IntStream.range(0, path.length)
+                    .filter(step -> path[step] >= start && path[step] < end)
+                    .toArray();
+            if (own.length > 0) {
+                int[] keys = IntStream.rangeClosed(Math.max(0, past + own[0] - window + 1), past + own[own.length - 1])
+                        .map(position -> position < past ? position : past + path[position - past])
+                        .toArray();
+                sights.add(new Sight(keys, own.length));
+            }
+        }
+        int[] keys = sights.stream()
+                .flatMapToInt(sight -> Arrays.stream(sight.keys()))
                 .distinct()
                 .sorted()
                 .toArray();
-        if (paths.size() == 1 && keys.length == end - start && keys.length <= window) {
+        if (sights.size() == 1 && keys.length == end - start && keys.length <= window) {
             return new Stretch(end - start, keys, Optional.empty());
         }
         float[] mask = new float[Math.multiplyExact(end - start, keys.length)];
         Arrays.fill(mask, Float.NEGATIVE_INFINITY);
-        for (int[] path : paths) {
-            int[] columns = IntStream.concat(
-                            IntStream.range(0, past),
-                            Arrays.stream(path).map(node -> Arrays.binarySearch(keys, past + node)))
+        for (Sight sight : sights) {
+            int[] columns = Arrays.stream(sight.keys())
+                    .map(key -> Arrays.binarySearch(keys, key))
                     .toArray();
-            for (int position = past; position < columns.length; position++) {
-                int row = path[position - past] - start;
-                for (int seen = Math.max(0, position - window + 1); row >= 0 && seen <= position; seen++) {
+            for (int query = columns.length - sight.queries(); query < columns.length; query++) {
+                int row = sight.keys()[query] - past - start;
+                for (int seen = Math.max(0, query - window + 1); seen <= query; seen++) {
                     mask[row * keys.length + columns[seen]] = 0;
                 }
             }
@@ -111,4 +128,8 @@ final class TreeAttention implements Attention {
                 keys,
                 Optional.of(Tensors.place(Tensor.create(mask, end - start, keys.length), placement)));
     }
+
+    /** The keys along one path that a stretch may see. The last of them are its own {@code queries} on that path. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Sight(int[] keys, int queries) {}
 }

@@ -9,7 +9,6 @@ import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.train.TrainStep;
 import java.io.IOException;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Trains the student on what was distilled, as a train step would. */
 final class Student {
@@ -21,10 +20,7 @@ final class Student {
         if (model == null) {
             return Optional.empty();
         }
-        ObjectNode settings = Json.object();
-        Stream.of(context.model(model).trainDefaults(), params.studentParams())
-                .flatMap(given -> Json.orEmpty(given).propertyStream())
-                .forEach(setting -> settings.set(setting.getKey(), setting.getValue()));
+        ObjectNode settings = context.model(model).withTrainDefaults(Json.orEmpty(params.studentParams()));
         context.billTime(true);
         return Optional.of(TrainStep.train(
                 Stages.TRAIN.read(settings.put("model", model)),

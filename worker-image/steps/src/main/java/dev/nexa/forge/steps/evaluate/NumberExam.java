@@ -1,14 +1,8 @@
 package dev.nexa.forge.steps.evaluate;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.nexa.forge.engine.ChatModel;
-import dev.nexa.forge.engine.generation.Completion;
-import dev.nexa.forge.engine.generation.GenerationRequest;
-import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.StepFailure;
-import dev.nexa.forge.steps.datasets.Row;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Optional;
@@ -16,23 +10,19 @@ import java.util.function.IntConsumer;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** GSM8K's rule: an answer is right if the number that it ends on is. */
-record NumberExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exam {
-    private static final int USUAL_TOKENS = 400;
+record NumberExam(TextExam writing) implements Exam {
     private static final String FINAL_MARK = "####";
 
     /** A minus sign that follows a digit or a bracket subtracts. */
     private static final Pattern NUMBER = Pattern.compile(
             "(?:(?<![\\w)])-\\$?)?(?:(?:\\d{1,3}(?:,\\d{3})+(?!\\d)|\\d+)(?:\\.\\d+)?|(?<![\\w.])\\.\\d+)");
 
-    NumberExam {
-        for (Row row : rows) {
-            if (finalNumber(row.answer()).isEmpty()) {
-                throw new StepFailure(
-                        FailureReason.INVALID_DATA, row.source() + ": the expected answer has no number in it");
-            }
+    static void requireNumber(Question question) {
+        if (finalNumber(question.expected()).isEmpty()) {
+            throw new StepFailure(
+                    FailureReason.INVALID_DATA, question.row().source() + ": the expected answer has no number in it");
         }
     }
 
@@ -46,19 +36,16 @@ record NumberExam(List<Row> rows, @Nullable Integer maxNewTokens) implements Exa
                 .map(found -> new BigDecimal(found.group().replaceAll("[,$]", "")).stripTrailingZeros());
     }
 
+    static boolean matches(Sample.Answer answer, Question question) {
+        return finalNumber(answer.output()).equals(finalNumber(question.expected()));
+    }
+
     @Override
-    public List<Sample.Answer> sit(ChatModel model, IntConsumer progress) {
-        Sampling sampling = Sampling.greedy(requireNonNullElse(maxNewTokens, USUAL_TOKENS));
-        List<Completion> written = model.generate(
-                rows.stream()
-                        .map(row -> new GenerationRequest(row.prompt(), sampling))
-                        .toList(),
-                progress);
-        return IntStream.range(0, rows.size())
-                .mapToObj(index -> Sample.Answer.of(
-                        written.get(index),
-                        Sample.accuracy(finalNumber(written.get(index).text())
-                                .equals(finalNumber(rows.get(index).answer())))))
+    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
+        List<Sample.Answer> written = writing.sit(questions, model, progress);
+        return IntStream.range(0, questions.size())
+                .mapToObj(index ->
+                        written.get(index).with(Sample.ACCURACY, matches(written.get(index), questions.get(index))))
                 .toList();
     }
 }

@@ -1,34 +1,61 @@
 package dev.nexa.forge.steps.evaluate;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.FinishReason;
 import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.stages.EvaluateParams;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** One line of a report's {@code samples.jsonl}: a question, and what each model made of it. */
 record Sample(String source, List<Message> messages, String expected, Answer tuned, Answer base) {
-    /** {@code tokens} counts the prompt's too. */
-    record Answer(String output, boolean cutOff, Map<String, Double> scores, int tokens) {
-        static Answer of(Completion completion, Map<String, Double> scores) {
+    static final String ACCURACY = "accuracy";
+    static final String PERPLEXITY = EvaluateParams.Metric.PERPLEXITY.label();
+
+    /** {@code tokens} counts the prompt's too. {@code expectedTokens} is how many the perplexity is of. */
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record Answer(
+            String output,
+            boolean cutOff,
+            Map<String, Double> scores,
+            int tokens,
+            @Nullable Integer expectedTokens) {
+        static final Answer UNWRITTEN = new Answer("", false, Map.of(), 0);
+
+        Answer(String output, boolean cutOff, Map<String, Double> scores, int tokens) {
+            this(output, cutOff, scores, tokens, null);
+        }
+
+        static Answer of(Completion completion) {
             return new Answer(
                     completion.text(),
                     completion.finishReason() == FinishReason.LENGTH,
-                    scores,
+                    Map.of(),
                     completion.promptTokens() + completion.completionTokens());
+        }
+
+        Answer with(String name, boolean right) {
+            return with(name, right ? 1 : 0);
+        }
+
+        Answer with(String name, double score) {
+            Map<String, Double> more = new TreeMap<>(scores);
+            more.put(name, score);
+            return new Answer(output, cutOff, more, tokens, expectedTokens);
+        }
+
+        /** Takes the loss of each token of the expected answer, and how many tokens were read for them. */
+        Answer withLosses(double[] losses, int tokensRead) {
+            return new Answer(output, cutOff, scores, tokens + tokensRead, losses.length)
+                    .with(PERPLEXITY, Math.exp(Arrays.stream(losses).average().orElseThrow()));
         }
     }
 
-    static Map<String, Double> accuracy(boolean right) {
-        return Map.of("accuracy", right ? 1.0 : 0.0);
-    }
-
-    static Map<String, Double> means(List<Answer> answers) {
-        return answers.stream()
-                .flatMap(answer -> answer.scores().entrySet().stream())
-                .collect(Collectors.groupingBy(
-                        Map.Entry::getKey, TreeMap::new, Collectors.averagingDouble(Map.Entry::getValue)));
+    Sample with(Answer newTuned, Answer newBase) {
+        return new Sample(source, messages, expected, newTuned, newBase);
     }
 }

@@ -3,8 +3,6 @@ package dev.nexa.forge.steps.evaluate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
@@ -20,10 +18,6 @@ public record Scores(double exactMatch, double tokenF1) {
     /** Whether some continuation of this beginning would be an exact match. */
     public static boolean canStillMatch(String beginning, String expected) {
         return expected.strip().startsWith(beginning.strip());
-    }
-
-    Map<String, Double> byName() {
-        return new TreeMap<>(Map.of("exact_match", exactMatch, "token_f1", tokenF1));
     }
 
     private static double wordF1(List<String> answer, List<String> expected) {

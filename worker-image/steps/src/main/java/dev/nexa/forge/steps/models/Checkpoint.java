@@ -1,26 +1,38 @@
 package dev.nexa.forge.steps.models;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
+import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
-/** A trained adapter's folder: what Hugging Face expects, and beside it the record of the weights that it fits. */
+/** The folder of an adapter or of a fully tuned model: what Hugging Face expects, and the record of its base. */
 public record Checkpoint(Path folder, BaseModel base) {
     private static final String BASE_MODEL = "base_model.json";
 
     public record BaseModel(String name, String sha256) {}
 
-    public static Checkpoint write(Path folder, ChatModel trained, CatalogueModel base) throws IOException {
+    public static Checkpoint write(Path folder, ChatModel trained, CatalogueModel base, boolean full)
+            throws IOException {
         Checkpoint checkpoint = new Checkpoint(folder, new BaseModel(base.name(), base.sha256()));
-        trained.saveAdapter(folder, base.name());
+        if (full) {
+            trained.saveModel(folder);
+        } else {
+            trained.saveAdapter(folder, base.name());
+        }
         JsonFiles.write(folder.resolve(BASE_MODEL), Json.SNAKE.valueToTree(checkpoint.base()));
         return checkpoint;
     }
@@ -46,8 +58,17 @@ public record Checkpoint(Path folder, BaseModel base) {
         return folder.resolve("validation.parquet");
     }
 
+    /** The adapter and its base as one Hugging Face model, if that was asked for. */
+    public Path merged() {
+        return folder.resolve("merged");
+    }
+
+    public Path gguf() {
+        return folder.resolve("model.gguf");
+    }
+
     /** On other weights an adapter would load, and give nonsense. */
-    public ChatModel loadBase(ModelContext context) throws InterruptedException {
+    public ChatModel loadBase(Placement placement, ModelContext context) throws InterruptedException {
         String offered = context.model(base.name()).sha256();
         if (!offered.equals(base.sha256())) {
             throw new StepFailure(
@@ -55,15 +76,48 @@ public record Checkpoint(Path folder, BaseModel base) {
                     "the checkpoint was trained on %s with the SHA-256 %s, but the catalogue's model of that name has %s"
                             .formatted(base.name(), base.sha256(), offered));
         }
-        return Models.load(base.name(), context);
+        return Models.load(base.name(), placement, context);
     }
 
-    public void applyTo(ChatModel baseModel) {
+    /** Gives the tuned model, for which the base is changed or closed. */
+    public ChatModel tune(ChatModel baseModel, ModelContext context) {
+        if (isWhole()) {
+            baseModel.close();
+            return loadWhole(baseModel.placement(), context);
+        }
         try {
             baseModel.loadAdapter(folder);
+            return baseModel;
         } catch (EngineException e) {
+            baseModel.close();
             throw unusable(e);
         }
+    }
+
+    public ChatModel loadTuned(Placement placement, ModelContext context) throws InterruptedException {
+        return isWhole() ? loadWhole(placement, context) : tune(loadBase(placement, context), context);
+    }
+
+    /** Makes {@code target} the tuned model as one Hugging Face folder. It may move this one's files there. */
+    public void exportTo(Path target, @Nullable Precision precision, ModelContext context)
+            throws IOException, InterruptedException {
+        Folders.delete(target);
+        if (isWhole() || Files.exists(merged())) {
+            Files.createDirectories(requireNonNull(target.getParent()));
+            Files.move(isWhole() ? folder : merged(), target);
+            return;
+        }
+        try (ChatModel model = loadTuned(Models.forBackend(precision), context)) {
+            model.saveModel(target);
+        }
+    }
+
+    private boolean isWhole() {
+        return Files.exists(folder.resolve("config.json")) && !Files.exists(folder.resolve("adapter_config.json"));
+    }
+
+    private ChatModel loadWhole(Placement placement, ModelContext context) {
+        return Models.load("the tuned " + base.name(), folder, placement, context);
     }
 
     private static StepFailure unusable(EngineException cause) {

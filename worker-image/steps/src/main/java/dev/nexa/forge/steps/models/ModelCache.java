@@ -1,6 +1,7 @@
 package dev.nexa.forge.steps.models;
 
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.HubModel;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.hashes.FileEntry;
@@ -31,8 +32,11 @@ public final class ModelCache {
     /** A file lock keeps other processes out, but not other threads. */
     private static final Object FETCHING = new Object();
 
-    /** One name for a file and for a folder: only S3 knows which it is, and a cached model must not need S3. */
-    private static final String S3_NAME = "weights";
+    /** One name for a file and for a folder: only the source knows which it is, and a cached model must not need that. */
+    private static final String SERVED_NAME = "weights";
+
+    /** Beside weights that a commit pins, the hash that they arrived with. */
+    private static final String HASH_NAME = "sha256";
 
     private final Map<String, String> environment;
 
@@ -69,8 +73,8 @@ public final class ModelCache {
     }
 
     private Path cached(CatalogueModel model, ModelContext context) throws IOException, InterruptedException {
-        if (model.weights().startsWith(S3Location.SCHEME)) {
-            return cached(model, S3_NAME, context, target -> fetchFromS3(model, target, context));
+        if (model.weights().startsWith(S3Location.SCHEME) || model.weights().startsWith(HubModel.SCHEME)) {
+            return cached(model, SERVED_NAME, context, target -> fetchThroughServer(model, target, context));
         }
         Matcher source = IN_WHEEL.matcher(model.weights());
         if (!source.matches()) {
@@ -123,13 +127,18 @@ public final class ModelCache {
         }
     }
 
-    private static void fetchFromS3(CatalogueModel model, Path target, ModelContext context)
+    /** What an interrupted download leaves is kept for the next to go on from. What turns out wrong is not. */
+    private static void fetchThroughServer(CatalogueModel model, Path target, ModelContext context)
             throws IOException, InterruptedException {
         Path partial = target.resolveSibling(".weights.part");
-        Folders.delete(partial);
+        context.fetchWeights(model, partial);
         try {
-            context.fetchWeights(model, partial);
-            requireHash(model.weights(), hash(partial), model.sha256());
+            String hash = hash(partial);
+            if (model.pinnedByCommit()) {
+                Files.writeString(target.resolveSibling(HASH_NAME), hash);
+            } else {
+                requireHash(model.weights(), hash, model.sha256());
+            }
             Folders.delete(target);
             Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
         } finally {
@@ -163,7 +172,9 @@ public final class ModelCache {
     }
 
     private static boolean isIntact(Path file, CatalogueModel model) throws IOException {
-        return Files.exists(file) && hash(file).equals(model.sha256());
+        Path noted = file.resolveSibling(HASH_NAME);
+        String expected = model.pinnedByCommit() && Files.exists(noted) ? Files.readString(noted) : model.sha256();
+        return Files.exists(file) && hash(file).equals(expected);
     }
 
     private static String hash(Path fileOrFolder) throws IOException {

@@ -1,27 +1,35 @@
 package dev.nexa.forge.steps.models;
 
-import dev.nexa.forge.catalogue.CatalogueModel;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Torch;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.steps.Accelerator;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
-/** Loads catalogue models for steps and endpoints. */
+/** Loads models for steps and endpoints. The caller closes them. */
 public final class Models {
     private Models() {}
 
-    /** Fetches the model if need be, and puts it where the context's accelerator says. The caller closes it. */
+    /** Fetches a catalogue model if need be, and puts it where the context's accelerator says. */
     public static ChatModel load(String name, ModelContext context) throws InterruptedException {
-        CatalogueModel entry = context.model(name);
+        return load(name, placement(null, context), context);
+    }
+
+    public static ChatModel load(String name, Placement placement, ModelContext context) throws InterruptedException {
+        return load(name, new ModelCache(System.getenv()).locate(context.model(name), context), placement, context);
+    }
+
+    public static ChatModel load(String name, Path weights, Placement placement, ModelContext context) {
         try {
-            Placement placement = placement(context);
-            Path weights = new ModelCache(System.getenv()).locate(entry, context);
             context.progress(Progress.of("loading " + name));
             ChatModel model = ChatModel.load(weights, placement);
             if (placement.device() == Placement.Device.CUDA) {
@@ -30,20 +38,37 @@ public final class Models {
             context.log("Loaded %s on %s in %s".formatted(name, placement.device(), placement.numberType()));
             return model;
         } catch (EngineException e) {
-            throw new StepFailure(
-                    FailureReason.MODEL_UNAVAILABLE, "cannot load the model " + name + ": " + e.getMessage(), e);
+            throw unavailable(name, e);
         }
     }
 
-    private static Placement placement(ModelContext context) {
-        if (context.accelerator() != Accelerator.NONE && Torch.hasGpu()) {
-            return Placement.cuda();
+    public static Placement placement(@Nullable Precision precision, ModelContext context) {
+        boolean onGpu;
+        try {
+            onGpu = context.accelerator() != Accelerator.NONE && Torch.hasGpu();
+        } catch (EngineException e) {
+            throw unavailable("engine", e);
         }
-        if (context.accelerator() == Accelerator.REQUIRED) {
+        if (!onGpu && context.accelerator() == Accelerator.REQUIRED) {
             throw new StepFailure(
                     FailureReason.GPU_UNAVAILABLE,
                     "the step asks for a GPU, but this worker has none, or was built without CUDA");
         }
-        return Placement.cpu();
+        Placement usual = onGpu ? Placement.cuda() : Placement.cpu();
+        return precision == null ? usual : new Placement(usual.device(), numberType(precision));
+    }
+
+    /** For a model that is only rewritten, for a backend that computes with it on a GPU. */
+    public static Placement forBackend(@Nullable Precision precision) {
+        return new Placement(Placement.Device.CPU, numberType(requireNonNullElse(precision, Precision.BF16)));
+    }
+
+    private static Placement.NumberType numberType(Precision precision) {
+        return precision == Precision.BF16 ? Placement.NumberType.BFLOAT16 : Placement.NumberType.FLOAT32;
+    }
+
+    private static StepFailure unavailable(String name, EngineException cause) {
+        return new StepFailure(
+                FailureReason.MODEL_UNAVAILABLE, "cannot load the model " + name + ": " + cause.getMessage(), cause);
     }
 }

@@ -10,9 +10,12 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 
 /** Answers chat and text requests with one model, side by side. */
 final class Completions implements AutoCloseable {
+
     private final ChatModel model;
     private final LiveDecoder decoder;
 
@@ -24,12 +27,12 @@ final class Completions implements AutoCloseable {
     void answer(CompletionRequest request, Responder responder) throws InterruptedException {
         Reply reply = Reply.to(request);
         ReplyStream stream = new ReplyStream(reply, responder);
-        CompletableFuture<Completion> answer = start(request, request.stream() ? stream : (text, tokens) -> true);
+        CompletableFuture<Completion> answer = start(request, request.stream() ? stream : reply);
         try {
             if (request.stream()) {
                 stream.send(answer, request.streamUsage());
             } else {
-                responder.json(200, reply.whole(answer.get()));
+                responder.json(200, reply.whole(await(answer, responder)));
             }
         } catch (CancellationException e) {
             throw new ApiError(503, "The endpoint is stopping.", null, null);
@@ -37,6 +40,17 @@ final class Completions implements AutoCloseable {
             throw new IllegalStateException(e.getCause());
         } finally {
             answer.cancel(false);
+        }
+    }
+
+    private static Completion await(CompletableFuture<Completion> answer, Responder responder)
+            throws InterruptedException, ExecutionException {
+        while (true) {
+            try {
+                return answer.get(Responder.LOOK_EVERY.toMillis(), TimeUnit.MILLISECONDS);
+            } catch (TimeoutException notYet) {
+                responder.keepWaiting();
+            }
         }
     }
 

@@ -7,18 +7,22 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.steps.models.Models;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.security.MessageDigest;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import org.jspecify.annotations.Nullable;
 
 /** Serves a checkpoint through OpenAI's chat and text completions. */
 public final class InferenceServer implements AutoCloseable {
@@ -37,6 +41,7 @@ public final class InferenceServer implements AutoCloseable {
     private final String modelName;
     private final byte[] token;
     private final ModelContext context;
+    private final Traffic traffic = new Traffic();
     private final long started = Instant.now().getEpochSecond();
 
     private InferenceServer(HttpServer server, ChatModel model, String modelName, String token, ModelContext context) {
@@ -51,13 +56,22 @@ public final class InferenceServer implements AutoCloseable {
     public static InferenceServer start(
             Path checkpoint, ModelContext context, InetSocketAddress address, String bearerToken)
             throws IOException, InterruptedException {
+        return start(checkpoint, null, context, address, bearerToken);
+    }
+
+    public static InferenceServer start(
+            Path checkpoint,
+            @Nullable Precision precision,
+            ModelContext context,
+            InetSocketAddress address,
+            String bearerToken)
+            throws IOException, InterruptedException {
         if (bearerToken.isBlank()) {
             throw new IllegalArgumentException("an endpoint needs a bearer token");
         }
         Checkpoint trained = Checkpoint.open(checkpoint);
-        ChatModel model = trained.loadBase(context);
+        ChatModel model = trained.loadTuned(Models.placement(precision, context), context);
         try {
-            trained.applyTo(model);
             HttpServer server = HttpServer.create(address, WAITING_CONNECTIONS);
             InferenceServer inference =
                     new InferenceServer(server, model, trained.base().name(), bearerToken, context);
@@ -75,7 +89,29 @@ public final class InferenceServer implements AutoCloseable {
         return server.getAddress().getPort();
     }
 
+    /** Goes on answering until requests have stopped coming and the last has its answer, or the patience is used up. */
+    public void drain(Duration patience) {
+        try {
+            traffic.drain(patience);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
     private void handle(HttpExchange exchange) throws IOException {
+        // Probes go on until the process has ended.
+        if (exchange.getRequestMethod().equals("GET")
+                && exchange.getRequestURI().getPath().equals("/healthz")) {
+            try (exchange) {
+                new Responder(exchange).json(200, Json.object().put("status", "ok"));
+            }
+            return;
+        }
+        traffic.enter();
+        if (traffic.draining()) {
+            // The gateway's next connection then goes to a replica that stays.
+            exchange.getResponseHeaders().set("Connection", "close");
+        }
         Responder responder = new Responder(exchange);
         try {
             route(exchange, responder);
@@ -90,17 +126,14 @@ public final class InferenceServer implements AutoCloseable {
             responder.error(
                     new ApiError(500, "The model could not answer; the endpoint's log has the cause.", null, null));
         } finally {
-            exchange.close();
+            traffic.leave();
         }
+        responder.close();
     }
 
     private void route(HttpExchange exchange, Responder responder) throws IOException, InterruptedException {
         String route =
                 exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
-        if (route.equals("GET /healthz")) {
-            responder.json(200, Json.object().put("status", "ok"));
-            return;
-        }
         authenticate(exchange);
         switch (route) {
             case "GET /v1/models" -> responder.json(200, models());

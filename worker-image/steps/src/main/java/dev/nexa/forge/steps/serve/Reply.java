@@ -4,21 +4,35 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.engine.generation.Completion;
+import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.json.Json;
 import java.time.Instant;
 import java.util.Locale;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One answer in OpenAI's JSON, whole or as the chunks of a stream. */
-record Reply(String id, long created, String model, boolean chat) {
+record Reply(String id, long created, String model, boolean chat, AtomicInteger reusedTokens)
+        implements GenerationRequest.Listener {
     static Reply to(CompletionRequest request) {
         return new Reply(
                 (request.prompt() == null ? "chatcmpl-" : "cmpl-")
                         + UUID.randomUUID().toString().replace("-", ""),
                 Instant.now().getEpochSecond(),
                 request.model(),
-                request.prompt() == null);
+                request.prompt() == null,
+                new AtomicInteger());
+    }
+
+    @Override
+    public boolean proceed(String text, int tokens) {
+        return true;
+    }
+
+    @Override
+    public void reused(int promptTokens) {
+        reusedTokens.set(promptTokens);
     }
 
     JsonNode whole(Completion completion) {
@@ -79,10 +93,11 @@ record Reply(String id, long created, String model, boolean chat) {
         return completion.finishReason().name().toLowerCase(Locale.ROOT);
     }
 
-    private static JsonNode usage(Completion completion) {
+    private JsonNode usage(Completion completion) {
         return Json.object()
                 .put("prompt_tokens", completion.promptTokens())
                 .put("completion_tokens", completion.completionTokens())
-                .put("total_tokens", completion.promptTokens() + completion.completionTokens());
+                .put("total_tokens", completion.promptTokens() + completion.completionTokens())
+                .set("prompt_tokens_details", Json.object().put("cached_tokens", reusedTokens.get()));
     }
 }

@@ -7,6 +7,7 @@ import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.TimeUnit;
 
 /** Sends an answer piece by piece. The request's own thread does the writing, so that a slow client holds up no other. */
 final class ReplyStream implements GenerationRequest.Listener {
@@ -29,9 +30,14 @@ final class ReplyStream implements GenerationRequest.Listener {
         return true;
     }
 
+    @Override
+    public void reused(int promptTokens) {
+        reply.reused(promptTokens);
+    }
+
     void send(CompletableFuture<Completion> answer, boolean withUsage) throws InterruptedException, ExecutionException {
         var unused = answer.whenComplete((completion, failure) -> pieces.add(Optional.empty()));
-        for (Optional<String> piece = pieces.take(); piece.isPresent(); piece = pieces.take()) {
+        for (Optional<String> piece = next(); piece.isPresent(); piece = next()) {
             send(piece.get());
         }
         Completion completion = answer.get();
@@ -41,6 +47,16 @@ final class ReplyStream implements GenerationRequest.Listener {
             responder.event(reply.usageChunk(completion));
         }
         responder.event("[DONE]");
+    }
+
+    @SuppressWarnings("NullOptional") // A queue gives null when the time is up.
+    private Optional<String> next() throws InterruptedException {
+        Optional<String> piece;
+        while ((piece = pieces.poll(Responder.LOOK_EVERY.toMillis(), TimeUnit.MILLISECONDS)) == null) {
+            send("");
+            responder.comment();
+        }
+        return piece;
     }
 
     private void send(String piece) {

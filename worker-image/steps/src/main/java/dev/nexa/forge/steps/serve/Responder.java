@@ -5,11 +5,17 @@ import com.sun.net.httpserver.HttpExchange;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 
 /** Writes one response: a JSON body, or server-sent events. A client that has gone is an {@link UncheckedIOException}. */
 final class Responder {
+    /** How often a response that has nothing to say looks whether its client is still there. */
+    static final Duration LOOK_EVERY = Duration.ofSeconds(1);
+
     private final HttpExchange exchange;
     private boolean streaming;
+    private boolean begun;
+    private boolean broken;
 
     Responder(HttpExchange exchange) {
         this.exchange = exchange;
@@ -21,17 +27,44 @@ final class Responder {
 
     void json(int status, JsonNode body) {
         byte[] bytes = body.toString().getBytes(StandardCharsets.UTF_8);
-        exchange.getResponseHeaders().set("Content-Type", "application/json");
         try {
-            exchange.sendResponseHeaders(status, bytes.length);
+            beginJson(status, bytes.length);
             exchange.getResponseBody().write(bytes);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
+    /** Sends white space, which may come before JSON. Only writing shows whether the client is still there. */
+    void keepWaiting() {
+        try {
+            beginJson(200, 0);
+            exchange.getResponseBody().write(' ');
+            exchange.getResponseBody().flush();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private void beginJson(int status, long length) throws IOException {
+        if (!begun) {
+            begun = true;
+            exchange.getResponseHeaders().set("Content-Type", "application/json");
+            exchange.sendResponseHeaders(status, length);
+        }
+    }
+
     /** The headers wait for the first event, so that a fault found before it still gets its own status. */
     void event(Object data) {
+        stream("data: " + data + "\n\n");
+    }
+
+    /** A line that clients skip. */
+    void comment() {
+        stream(":\n\n");
+    }
+
+    private void stream(String text) {
         try {
             if (!streaming) {
                 streaming = true;
@@ -39,16 +72,27 @@ final class Responder {
                 exchange.getResponseHeaders().set("Cache-Control", "no-cache");
                 exchange.sendResponseHeaders(200, 0);
             }
-            exchange.getResponseBody().write(("data: " + data + "\n\n").getBytes(StandardCharsets.UTF_8));
+            exchange.getResponseBody().write(text.getBytes(StandardCharsets.UTF_8));
             exchange.getResponseBody().flush();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
+    /** Ends the response, unless it is to be broken off. */
+    void close() throws IOException {
+        if (broken) {
+            throw new IOException("the server closes the connection of a handler that throws");
+        }
+        exchange.close();
+    }
+
+    /** After {@link #keepWaiting} the status has gone out as 200, and only a broken response makes a client raise an error. */
     void error(ApiError error) {
         if (streaming) {
             event(error.body());
+        } else if (begun) {
+            broken = true;
         } else {
             json(error.status(), error.body());
         }

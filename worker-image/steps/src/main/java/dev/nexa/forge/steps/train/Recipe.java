@@ -2,24 +2,78 @@ package dev.nexa.forge.steps.train;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.TrainingSettings;
+import dev.nexa.forge.engine.training.Updates;
+import dev.nexa.forge.engine.training.Validation;
 import dev.nexa.forge.stages.TrainParams;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Every training setting. The parameters arrive with their model's defaults; the general ones fill the rest. */
-record Recipe(int epochs, int batchSize, double learningRate, int loraRank, int loraAlpha, int maxLength, long seed) {
+@JsonInclude(JsonInclude.Include.NON_NULL)
+record Recipe(
+        TrainParams.Method method,
+        int epochs,
+        int batchSize,
+        int gradientAccumulationSteps,
+        double learningRate,
+        TrainParams.Decay lrSchedule,
+        double warmupRatio,
+        double weightDecay,
+        double maxGradNorm,
+        @Nullable Integer loraRank,
+        @Nullable Integer loraAlpha,
+        int maxLength,
+        boolean activationCheckpointing,
+        double validationFraction,
+        @Nullable Integer evalSteps,
+        @Nullable Integer earlyStoppingPatience,
+        long seed) {
+
     static Recipe of(TrainParams params) {
+        boolean full = params.method() == TrainParams.Method.FULL;
         int rank = requireNonNullElse(params.loraRank(), 16);
+        Updates usual = Updates.USUAL;
         return new Recipe(
+                requireNonNullElse(params.method(), TrainParams.Method.LORA),
                 requireNonNullElse(params.epochs(), TrainParams.USUAL_EPOCHS),
                 requireNonNullElse(params.batchSize(), 8),
-                requireNonNullElse(params.learningRate(), 2e-4),
-                rank,
-                requireNonNullElse(params.loraAlpha(), 2 * rank),
+                requireNonNullElse(params.gradientAccumulationSteps(), 1),
+                requireNonNullElse(params.learningRate(), full ? 2e-5 : 2e-4),
+                requireNonNullElse(params.lrSchedule(), TrainParams.Decay.LINEAR),
+                requireNonNullElse(params.warmupRatio(), usual.warmUpShare()),
+                requireNonNullElse(params.weightDecay(), usual.weightDecay()),
+                requireNonNullElse(params.maxGradNorm(), usual.mostGradientNorm()),
+                full ? null : rank,
+                full ? null : requireNonNullElse(params.loraAlpha(), 2 * rank),
                 requireNonNullElse(params.maxLength(), 2048),
+                requireNonNullElse(params.activationCheckpointing(), false),
+                requireNonNullElse(params.validationFraction(), 0.0),
+                params.evalSteps(),
+                params.earlyStoppingPatience(),
                 requireNonNullElse(params.seed(), 0L));
     }
 
+    boolean full() {
+        return method == TrainParams.Method.FULL;
+    }
+
     TrainingSettings settings() {
-        return new TrainingSettings(epochs, batchSize, learningRate, loraRank, loraAlpha, seed);
+        return new TrainingSettings(
+                epochs,
+                batchSize,
+                learningRate,
+                requireNonNullElse(loraRank, 1),
+                requireNonNullElse(loraAlpha, 1),
+                seed,
+                full(),
+                gradientAccumulationSteps,
+                new Updates(Updates.Decay.valueOf(lrSchedule.name()), warmupRatio, weightDecay, maxGradNorm));
+    }
+
+    Validation validation(List<Example> examples) {
+        return new Validation(examples, requireNonNullElse(evalSteps, 0), requireNonNullElse(earlyStoppingPatience, 0));
     }
 }

@@ -9,6 +9,7 @@ import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.steps.FakeGateway;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.Row;
@@ -94,5 +95,51 @@ class EvaluateStepTest {
         assertThatThrownBy(() -> context.run("evaluate", "{}"))
                 .isInstanceOf(StepFailure.class)
                 .hasMessageContaining("no validation split");
+    }
+
+    @Test
+    void workedExamplesNeverHoldTheQuestionAndAJudgeScoresBothAnswers(TrainedCheckpoint trained) throws Exception {
+        Path rows = Files.writeString(folder.resolve("rows.csv"), """
+                prompt,response
+                What is <b>1000</b> + 29?,"$1,029.00"
+                what is <b>1000</b> + 29 ?,1029
+                What is 2 + 2?,4
+                """);
+        FakeStepContext context = new FakeStepContext(folder)
+                .withInput("checkpoint", trained.folder())
+                .withInput("dataset", rows);
+        context.gateway.rules.put(
+                "judge",
+                question -> FakeGateway.says(
+                        FakeGateway.lastTurn(question).startsWith("[reference answer]\n4\n")
+                                ? "No idea."
+                                : "{\"helpfulness\": 2, \"correctness\": 3, \"style\": 4, \"overall\": 5}"));
+        String params = "{\"few_shot\": %d, \"max_new_tokens\": 12, \"metrics\": [\"numeric_match\"], "
+                + FakeGateway.JUDGE + "}";
+
+        JsonNode result = context.run("evaluate", String.format(params, 1));
+
+        Path report = context.output("report").folder();
+        assertThat(Files.readAllLines(report.resolve("samples.jsonl")).stream()
+                        .map(line -> Json.parse(line).at("/messages/1/content").asText()))
+                .as("the worked example's answer")
+                .satisfiesExactly(
+                        first -> assertThat(first).isEqualTo("4"),
+                        second -> assertThat(second).isEqualTo("4"),
+                        third -> assertThat(third).contains("029"));
+        assertThat(result.path("base_scores").fieldNames())
+                .toIterable()
+                .containsExactly("correctness", "helpfulness", "numeric_match", "overall", "style");
+        assertThat(List.of(
+                        result.at("/scores/style").asInt(),
+                        result.at("/differences/style/samples").asInt(),
+                        result.at("/differences/numeric_match/samples").asInt()))
+                .containsExactly(4, 2, 3);
+        assertThat(report.resolve("report.html"))
+                .content()
+                .contains("95% interval", "&lt;b&gt;1000")
+                .doesNotContain("<b>");
+        assertThatThrownBy(() -> context.run("evaluate", String.format(params, 2)))
+                .hasMessageContaining("only 1 rows ask something other");
     }
 }

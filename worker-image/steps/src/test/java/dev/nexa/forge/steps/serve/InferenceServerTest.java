@@ -85,8 +85,12 @@ class InferenceServerTest {
         assertThat(reply.at("/choices/0/message"))
                 .isEqualTo(Json.parse("{\"role\": \"assistant\", \"content\": \"card_desk\"}"));
         assertThat(reply.at("/choices/0/finish_reason").asText()).isEqualTo("stop");
-        assertThat(reply.path("usage"))
+        assertThat(reply.withObject("/usage").<JsonNode>without("prompt_tokens_details"))
                 .isEqualTo(Json.parse("{\"prompt_tokens\": 35, \"completion_tokens\": 5, \"total_tokens\": 40}"));
+        assertThat(Json.parse(post(lostCard()).body())
+                        .at("/usage/prompt_tokens_details/cached_tokens")
+                        .asInt())
+                .isEqualTo(32);
     }
 
     @Test

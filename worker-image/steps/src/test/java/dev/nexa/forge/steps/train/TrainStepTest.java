@@ -50,6 +50,7 @@ class TrainStepTest {
         assertThat(FileEntry.scan(trained.folder()))
                 .extracting(FileEntry::path)
                 .containsExactly(
+                        "README.md",
                         "adapter_config.json",
                         "adapter_model.safetensors",
                         "base_model.json",

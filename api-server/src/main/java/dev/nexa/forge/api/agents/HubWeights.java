@@ -1,0 +1,153 @@
+package dev.nexa.forge.api.agents;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.catalogue.HubModel;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.AgentProtocol.Weights;
+import dev.nexa.forge.settings.Settings;
+import io.micronaut.http.HttpStatus;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpConnectTimeoutException;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Catalogue models on the Hugging Face Hub. The token is sent only to the Hub, which sends whoever asks for
+ * a large file on to a signed address elsewhere.
+ */
+@Singleton
+final class HubWeights {
+    private static final String TOKEN_VARIABLE = "HF_TOKEN";
+    private static final int MOST_REDIRECTS = 5;
+    private static final int MOST_LISTING_BYTES = 8 << 20;
+
+    private final URI hub;
+    private final String token =
+            requireNonNullElse(System.getenv(TOKEN_VARIABLE), "").strip();
+    private final HttpClient client = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(Duration.ofSeconds(10))
+            .build();
+
+    HubWeights(Settings settings) {
+        this.hub = URI.create(settings.sources().hubUrl().replaceFirst("/*$", "/"));
+    }
+
+    Weights list(HubModel model) throws InterruptedException {
+        HttpResponse<InputStream> response = get(model, url("api/models/", model, "tree", model.folder()), null);
+        JsonNode entries;
+        try (InputStream body = response.body()) {
+            entries = Json.SNAKE.readTree(body.readNBytes(MOST_LISTING_BYTES));
+        } catch (IOException e) {
+            throw failed("its list of files cannot be read: " + e.getMessage());
+        }
+        Map<String, Long> sizes = new TreeMap<>();
+        Map<String, String> hashes = new TreeMap<>();
+        for (JsonNode entry : entries) {
+            String name = entry.path("path").asText().replaceFirst(".*/", "");
+            if (entry.path("type").asText().equals("file") && model.needs(name)) {
+                sizes.put(name, entry.path("size").asLong());
+                if (entry.hasNonNull("lfs")) {
+                    hashes.put(name, entry.at("/lfs/oid").asText());
+                }
+            }
+        }
+        if (sizes.keySet().stream().noneMatch(name -> name.endsWith(".gguf") || name.endsWith(".safetensors"))) {
+            throw failed(model.repository() + " has no "
+                    + (model.singleFile() ? model.path() : model.folder() + "model*.safetensors") + " at that commit");
+        }
+        return new Weights(model.singleFile(), sizes, hashes);
+    }
+
+    /** The Hub's answer: the bytes, all or those of the {@code range}, or else a redirect to another host. */
+    HttpResponse<InputStream> file(HubModel model, String name, @Nullable String range) throws InterruptedException {
+        return get(model, url("", model, "resolve", model.folder() + name), range);
+    }
+
+    static Optional<URI> redirect(HttpResponse<?> response) {
+        return response.headers()
+                .firstValue("Location")
+                .filter(location -> response.statusCode() / 100 == 3)
+                // Resolving also normalises, which would break a signature.
+                .map(URI::create)
+                .map(location ->
+                        location.isAbsolute() ? location : response.uri().resolve(location));
+    }
+
+    private HttpResponse<InputStream> get(HubModel model, URI url, @Nullable String range) throws InterruptedException {
+        URI next = url;
+        try {
+            for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+                HttpResponse<InputStream> response = client.send(request(next, range), BodyHandlers.ofInputStream());
+                if (response.statusCode() / 100 == 2) {
+                    return response;
+                }
+                response.body().close();
+                next = redirect(response).orElseThrow(() -> refusal(model, response.statusCode()));
+                if (!hub.getScheme().equals(next.getScheme())
+                        || !hub.getAuthority().equals(next.getAuthority())) {
+                    return response;
+                }
+            }
+        } catch (ConnectException | HttpConnectTimeoutException | SSLHandshakeException e) {
+            throw failed("it cannot be reached: " + e);
+        } catch (IOException e) {
+            throw passing("it stopped answering: " + e);
+        }
+        throw failed("it redirects more than " + MOST_REDIRECTS + " times");
+    }
+
+    private HttpRequest request(URI url, @Nullable String range) {
+        HttpRequest.Builder request = HttpRequest.newBuilder(url).timeout(Duration.ofMinutes(1));
+        if (!token.isEmpty()) {
+            request.header("Authorization", "Bearer " + token);
+        }
+        return (range == null ? request : request.header("Range", range)).build();
+    }
+
+    private Problem refusal(HubModel model, int status) {
+        // The Hub also answers 401 for a model that does not exist, so as not to give private ones away.
+        String advice = status == 401 || status == 403
+                ? "; if " + model.repository() + " is private or gated, the server's " + TOKEN_VARIABLE
+                        + (token.isEmpty() ? " must be set" : " must be one that may read it")
+                : status == 404 ? "; there is no such model, commit or folder" : "";
+        String cause = "it answered " + status + advice;
+        return status == 429 || status >= 500 ? passing(cause) : failed(cause);
+    }
+
+    /** An agent tries again after a server's error. */
+    private Problem passing(String cause) {
+        return new Problem(HttpStatus.BAD_GATEWAY, "the Hub at " + hub.getHost() + ": " + cause);
+    }
+
+    private Problem failed(String cause) {
+        return new Problem(HttpStatus.FAILED_DEPENDENCY, "the Hub at " + hub.getHost() + ": " + cause);
+    }
+
+    private URI url(String root, HubModel model, String action, String path) {
+        String encoded = Stream.of(path.split("/", -1))
+                .filter(segment -> !segment.isEmpty())
+                .map(segment -> "/" + URLEncoder.encode(segment, UTF_8).replace("+", "%20"))
+                .collect(Collectors.joining());
+        return URI.create(hub + root + model.repository() + "/" + action + "/" + model.commit() + encoded);
+    }
+}

@@ -1,0 +1,109 @@
+package dev.nexa.forge.api.agents;
+
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
+import dev.nexa.forge.protocol.AgentProtocol.SentParts;
+import dev.nexa.forge.protocol.AgentProtocol.StoredSnapshot;
+import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
+import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.storage.Snapshots;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.Put;
+import io.micronaut.http.server.types.files.StreamedFile;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.nio.file.NoSuchFileException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the state from which a later attempt resumes a training. Bytes move as those of outputs and inputs do. */
+@Controller(AgentProtocol.ROOT + AgentProtocol.SNAPSHOT)
+@Secured(Roles.AGENT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class SnapshotController {
+    private final Attempts attempts;
+    private final Snapshots snapshots;
+
+    SnapshotController(Attempts attempts, Snapshots snapshots) {
+        this.attempts = attempts;
+        this.snapshots = snapshots;
+    }
+
+    @Get
+    @Describe("Says whether there is a snapshot to resume from")
+    StoredSnapshot find(Grant grant) throws IOException {
+        return new StoredSnapshot(snapshots.size(work(attempts.open(grant))).orElse(null));
+    }
+
+    @Get(value = "/file", produces = MediaType.ALL)
+    @Describe("Fetches the snapshot")
+    HttpResponse<?> fetch(Grant grant) throws IOException {
+        Attempts.Held held = attempts.open(grant);
+        Optional<URI> link = held.remote() ? Optional.empty() : snapshots.link(work(held));
+        try {
+            return link.isPresent()
+                    ? HttpResponse.temporaryRedirect(link.get())
+                    : HttpResponse.ok(
+                            new StreamedFile(snapshots.open(work(held)), MediaType.APPLICATION_OCTET_STREAM_TYPE));
+        } catch (NoSuchFileException e) {
+            throw Problem.notFound("snapshot of", held.job().id());
+        }
+    }
+
+    @Put(value = "/file", consumes = MediaType.ALL)
+    @Describe(value = "Replaces the snapshot", body = byte[].class)
+    HttpStatus save(Grant grant, HttpRequest<?> request, @Body @Nullable InputStream content) throws IOException {
+        Snapshots.Work work = work(attempts.open(grant));
+        if (content == null || request.getContentLength() < 0) {
+            throw new Problem(HttpStatus.LENGTH_REQUIRED, "a snapshot needs a Content-Length");
+        }
+        snapshots.put(work, content, request.getContentLength());
+        return HttpStatus.NO_CONTENT;
+    }
+
+    @Post("/plan")
+    @Describe("Says where to send a snapshot")
+    UploadPlan plan(Grant grant, @Body OutputFile file) throws IOException {
+        Attempts.Held held = attempts.open(grant);
+        Snapshots.Work work = work(held);
+        return held.remote()
+                ? UploadPlan.STREAM
+                : UploadLinkController.explained(() -> snapshots.plan(work, UploadLinkController.bytesOf(file)));
+    }
+
+    @Post("/join")
+    @Describe("Joins the parts of a snapshot")
+    HttpStatus join(Grant grant, @Body SentParts parts) throws IOException {
+        return UploadLinkController.explained(() -> {
+            snapshots.join(work(attempts.open(grant)), parts);
+            return HttpStatus.NO_CONTENT;
+        });
+    }
+
+    @Post("/abandon")
+    @Describe("Drops the parts of a snapshot")
+    HttpStatus abandon(Grant grant, @Body SentParts parts) throws IOException {
+        return UploadLinkController.explained(() -> {
+            snapshots.abandon(work(attempts.find(grant)), parts);
+            return HttpStatus.NO_CONTENT;
+        });
+    }
+
+    private static Snapshots.Work work(Attempts.Held held) {
+        return held.training().orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "only training has snapshots"));
+    }
+}

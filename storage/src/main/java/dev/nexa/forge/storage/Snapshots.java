@@ -1,0 +1,89 @@
+package dev.nexa.forge.storage;
+
+import dev.nexa.forge.protocol.AgentProtocol.SentParts;
+import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The latest state of each unfinished training. It is kept under the work's cache key, so that a later attempt finds
+ * it, and so does a new job with the same definition and inputs.
+ */
+public record Snapshots(Blobs blobs, Clock clock) {
+    public static final Duration KEPT = Duration.ofDays(14);
+
+    private static final String STATE = "state";
+    private static final String SAVED_AT = "saved-at.json";
+
+    /** Which training. */
+    public record Work(String tenant, String key) {
+        private String path(String file) {
+            return folder(tenant) + "/" + key + "/" + file;
+        }
+    }
+
+    public Optional<Long> size(Work work) throws IOException {
+        return Optional.ofNullable(
+                blobs.list(folder(work.tenant()) + "/" + work.key()).get(STATE));
+    }
+
+    public InputStream open(Work work) throws IOException {
+        return blobs.open(work.path(STATE));
+    }
+
+    public Optional<URI> link(Work work) throws IOException {
+        return blobs.links().isEmpty() ? Optional.empty() : Optional.of(links().download(work.path(STATE)));
+    }
+
+    /** Replaces the state wholly or not at all, as do the parts of a {@link #plan}. */
+    public void put(Work work, InputStream content, long bytes) throws IOException {
+        blobs.putJson(work.path(SAVED_AT), clock.instant());
+        blobs.put(work.path(STATE), content, bytes);
+    }
+
+    public UploadPlan plan(Work work, long bytes) throws IOException {
+        blobs.putJson(work.path(SAVED_AT), clock.instant());
+        return blobs.links().isEmpty() ? UploadPlan.STREAM : links().upload(work.path(STATE), bytes);
+    }
+
+    public void join(Work work, SentParts parts) throws IOException {
+        links().join(work.path(STATE), parts.uploadId(), parts.etags());
+    }
+
+    public void abandon(Work work, SentParts parts) throws IOException {
+        links().abandon(work.path(STATE), parts.uploadId());
+    }
+
+    /** For work that has completed. The tenant's other snapshots go with it if they are older than {@link #KEPT}. */
+    public void forget(Work done) throws IOException {
+        Set<String> paths = blobs.list(folder(done.tenant())).keySet();
+        for (String key :
+                paths.stream().map(path -> path.split("/", 2)[0]).distinct().toList()) {
+            Work work = new Work(done.tenant(), key);
+            if (work.equals(done) || isOld(work)) {
+                blobs.delete(work.path(STATE));
+                blobs.delete(work.path(SAVED_AT));
+            }
+        }
+    }
+
+    private boolean isOld(Work work) throws IOException {
+        return blobs.findJson(work.path(SAVED_AT), Instant.class)
+                .filter(saved -> saved.plus(KEPT).isBefore(clock.instant()))
+                .isPresent();
+    }
+
+    private Links links() {
+        return blobs.links().orElseThrow(() -> new IllegalArgumentException("this store takes no uploads in parts"));
+    }
+
+    private static String folder(String tenant) {
+        return tenant + "/snapshots";
+    }
+}

@@ -1,0 +1,102 @@
+package dev.nexa.forge.steps.evaluate;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nexa.forge.engine.formats.JsonFiles;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.Benchmark;
+import dev.nexa.forge.steps.reports.HtmlReport;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Both {@code report.json} and the report's fields in its manifest. */
+record Report(
+        String evalId,
+        String checkpointId,
+        String baseModel,
+        List<String> datasets,
+        @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Benchmark benchmark,
+        int fewShot,
+        Map<String, Double> scores,
+        Map<String, Double> baseScores,
+        Map<String, Comparison.Difference> differences,
+        int samplesEvaluated,
+        int samplesSkipped) {
+
+    private static final int SAMPLES_SHOWN = 500;
+    private static final int CHARACTERS_SHOWN = 2000;
+
+    void write(Path folder, List<Sample> samples) throws IOException {
+        JsonFiles.write(folder.resolve("report.json"), Json.SNAKE.valueToTree(this));
+        try (OutputStream lines = new BufferedOutputStream(Files.newOutputStream(folder.resolve("samples.jsonl")))) {
+            for (Sample sample : samples) {
+                lines.write((Json.SNAKE.writeValueAsString(sample) + "\n").getBytes(UTF_8));
+            }
+        }
+        page(samples).write(folder.resolve("report.html"));
+    }
+
+    private HtmlReport page(List<Sample> samples) {
+        HtmlReport page = new HtmlReport("Evaluation of " + checkpointId);
+        page.paragraph("Beside its base, %s, on %d rows of %s, with %d skipped and %d worked examples before each."
+                .formatted(baseModel, samplesEvaluated, String.join(", ", datasets), samplesSkipped, fewShot));
+        page.table(
+                "Scores",
+                List.of("Score", "Base", "Tuned", "Difference", "95% interval", "Rows"),
+                differences.keySet().stream().map(this::row).toList());
+        page.paragraph("Where an interval includes zero, these rows do not show that the models differ."
+                + (scores.containsKey(Sample.PERPLEXITY) ? " A lower perplexity is better." : ""));
+        page.table(
+                samples.size() > SAMPLES_SHOWN ? "The first " + SAMPLES_SHOWN + " rows; samples.jsonl has all" : "Rows",
+                List.of("Row", "Question", "Expected", "Base", "Tuned"),
+                samples.stream()
+                        .limit(SAMPLES_SHOWN)
+                        .map(sample -> List.of(
+                                sample.source(),
+                                shortened(sample.messages()
+                                        .get(sample.messages().size() - 1)
+                                        .content()),
+                                shortened(sample.expected()),
+                                cell(sample.base()),
+                                cell(sample.tuned())))
+                        .toList());
+        return page;
+    }
+
+    private List<String> row(String name) {
+        Comparison.Difference difference = requireNonNull(differences.get(name));
+        return List.of(
+                name,
+                number(baseScores.get(name)),
+                number(scores.get(name)),
+                number(difference.difference()),
+                difference.low() == null ? "none" : number(difference.low()) + " to " + number(difference.high()),
+                String.valueOf(difference.samples()));
+    }
+
+    private static String cell(Sample.Answer answer) {
+        return shortened(answer.output())
+                + (answer.cutOff() ? " [cut off]" : "")
+                + answer.scores().entrySet().stream()
+                        .map(score -> score.getKey() + " " + number(score.getValue()))
+                        .collect(Collectors.joining(", ", "\n\n(", ")"));
+    }
+
+    private static String shortened(String text) {
+        return text.length() > CHARACTERS_SHOWN ? text.substring(0, CHARACTERS_SHOWN) + "…" : text;
+    }
+
+    private static String number(@Nullable Double value) {
+        return String.format(Locale.ROOT, "%.3f", value);
+    }
+}

@@ -1,0 +1,81 @@
+package dev.nexa.forge.steps.train;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.Precision;
+import dev.nexa.forge.stages.TrainParams;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** A recipe in Axolotl's words, as of its version 0.19. */
+record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
+    /** Each of the {@code gpus} takes a batch of its own. */
+    ObjectNode render(Recipe recipe, @Nullable Precision precision, TrainingData data, int gpus) {
+        long rowsAStep = (long) recipe.batchSize() * recipe.gradientAccumulationSteps() * Math.max(1, gpus);
+        int stepsAnEpoch = (int) ((data.examples().size() + rowsAStep - 1) / rowsAStep);
+        ObjectNode config = Json.object()
+                .put("base_model", model.toString())
+                .put("output_dir", output.toString())
+                .put("dataset_prepared_path", output.resolveSibling("prepared").toString())
+                // It starts a process for each of the node's cores otherwise, and the rows are tokens already.
+                .put("dataset_num_proc", 1)
+                .put("sequence_len", recipe.maxLength())
+                .put("num_epochs", recipe.epochs())
+                // Its own count leaves out the short batch at the end of each epoch.
+                .put("max_steps", recipe.epochs() * stepsAnEpoch)
+                .put("micro_batch_size", recipe.batchSize())
+                .put("gradient_accumulation_steps", recipe.gradientAccumulationSteps())
+                .put("optimizer", "adamw_torch")
+                .put("learning_rate", recipe.learningRate())
+                .put("lr_scheduler", schedule(recipe.lrSchedule()))
+                .put("warmup_ratio", recipe.warmupRatio())
+                .put("weight_decay", recipe.weightDecay())
+                .put("max_grad_norm", recipe.maxGradNorm())
+                .put("gradient_checkpointing", recipe.activationCheckpointing())
+                .put("seed", Math.floorMod(recipe.seed(), Integer.MAX_VALUE))
+                .put("logging_steps", 1)
+                // The losses are read from the last checkpoint, which must outlast the best.
+                .put("save_total_limit", 2)
+                .put("save_only_model", true);
+        if (precision != null) {
+            config.put("bf16", precision == Precision.BF16).put("fp16", false);
+        }
+        if (!recipe.full()) {
+            config.put("adapter", "lora")
+                    .put("lora_r", recipe.loraRank())
+                    .put("lora_alpha", recipe.loraAlpha())
+                    .put("lora_target_linear", true);
+        }
+        dataset(config, "datasets", rows);
+        if (data.validationExamples().isEmpty()) {
+            return config.put("save_strategy", "epoch");
+        }
+        dataset(config, "test_datasets", validationRows);
+        int every = requireNonNullElse(recipe.evalSteps(), stepsAnEpoch);
+        config.put("eval_steps", every).put("save_steps", every);
+        if (recipe.earlyStoppingPatience() != null) {
+            config.put("early_stopping_patience", recipe.earlyStoppingPatience())
+                    .put("load_best_model_at_end", true);
+        }
+        return config;
+    }
+
+    /** With no {@code type}, rows are taken to be tokens and labels. */
+    private static void dataset(ObjectNode config, String name, Path file) {
+        config.putArray(name)
+                .addObject()
+                .put("path", file.toString())
+                .put("ds_type", "json")
+                .put("split", "train");
+    }
+
+    private static String schedule(TrainParams.Decay decay) {
+        return switch (decay) {
+            case LINEAR -> "linear";
+            case COSINE -> "cosine";
+            case CONSTANT -> "constant_with_warmup";
+        };
+    }
+}

@@ -1,0 +1,73 @@
+package dev.nexa.forge.steps.train;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.HubModel;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.Scalars;
+import dev.nexa.forge.steps.models.Checkpoint;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** A checkpoint's {@code README.md}, with the front matter that the Hugging Face Hub reads. */
+record ModelCard(
+        Checkpoint checkpoint, CatalogueModel base, String datasetId, TrainingData data, TrainMetrics metrics) {
+    void write() throws IOException {
+        boolean full = metrics.settings().full();
+        List<String> lines = new ArrayList<>(List.of("---", "pipeline_tag: text-generation"));
+        lines.add("library_name: " + (full ? "transformers" : "peft"));
+        if (base.weights().startsWith(HubModel.SCHEME)) {
+            lines.add("base_model: " + HubModel.parse(base.weights()).repository());
+        }
+        lines.addAll(List.of("---", "", "# " + base.name() + ", fine-tuned", ""));
+        lines.add("%s of `%s` (SHA-256 `%s`), made by Nexa Forge from %d rows of `%s`."
+                .formatted(
+                        full ? "A full fine-tuning" : "A LoRA adapter",
+                        base.name(),
+                        base.sha256(),
+                        data.examples().size(),
+                        datasetId));
+        lines.add("The base model's licence and the data's still apply. These losses say how well it fits that data;");
+        lines.add("it has not been tested for anything else.");
+
+        table("Results", results(), lines);
+        table("Settings", Json.SNAKE.valueToTree(metrics.settings()), lines);
+        lines.addAll(List.of("", "## Use", "", "With transformers, in this folder:", "", "```python"));
+        lines.add("tokenizer = AutoTokenizer.from_pretrained(\".\")");
+        lines.add(
+                full
+                        ? "model = AutoModelForCausalLM.from_pretrained(\".\")"
+                        : "model = PeftModel.from_pretrained(base_model, \".\")");
+        lines.addAll(List.of("```", "", "Put questions through the chat template, as they were in training."));
+        if (Files.exists(checkpoint.merged())) {
+            lines.add("`merged/` is the whole model, and needs neither the base nor PEFT.");
+        }
+        if (Files.exists(checkpoint.gguf())) {
+            lines.add("`model.gguf` is the whole model for llama.cpp.");
+        }
+        Files.write(checkpoint.folder().resolve("README.md"), lines);
+    }
+
+    private JsonNode results() {
+        ObjectNode results = Json.object()
+                .put("steps", metrics.steps().size())
+                .put("kept_step", metrics.keptStep())
+                .put("final_loss", String.format(Locale.ROOT, "%.4f", metrics.finalLoss()));
+        if (metrics.validationLoss() != null) {
+            results.put("validation_loss", String.format(Locale.ROOT, "%.4f", metrics.validationLoss()));
+        }
+        results.put("rows_held_back", data.validation().size());
+        data.dropped().forEach((reason, count) -> results.put("rows_dropped." + reason, count));
+        return results;
+    }
+
+    private static void table(String title, JsonNode fields, List<String> lines) {
+        lines.addAll(List.of("", "## " + title, "", "| Name | Value |", "|---|---|"));
+        fields.forEachEntry((name, value) -> lines.add(
+                "| `" + name + "` | " + (value.isDouble() ? Scalars.plain(value.asDouble()) : value.asText()) + " |"));
+    }
+}

@@ -1,0 +1,134 @@
+package dev.nexa.forge.steps.train;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.formats.GgufType;
+import dev.nexa.forge.engine.formats.JsonFiles;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.TrainParams;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.datasets.DatasetWriter;
+import dev.nexa.forge.steps.models.Checkpoint;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a trained model into the step's checkpoint and result, whichever backend trained it. */
+record TrainOutput(TrainParams params, StepContext.Input dataset, StepContext context) {
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record Result(
+            String checkpointId,
+            String checkpointUri,
+            String trainMetricsUri,
+            double finalLoss,
+            @Nullable Double validationLoss,
+            double tokensPerSecond,
+            double gpuHours,
+            int steps,
+            boolean stoppedEarly,
+            int rowsTrained,
+            int rowsHeldBack,
+            Map<String, Integer> rowsDropped) {}
+
+    record Manifest(
+            long parameterCount,
+            String architecture,
+            String baseModel,
+            String baseModelSha256,
+            String datasetUsed,
+            List<String> trainingData,
+            int trainingSteps,
+            int trainingEpochs,
+            String optimizer,
+            double lr,
+            Map<String, Double> metrics) {}
+
+    /** Fails before the training for what would fail after it. */
+    void requireWritable(ChatModel model) {
+        try {
+            if (exports(TrainParams.Export.GGUF)) {
+                model.requireGgufTokenizer();
+            }
+        } catch (EngineException e) {
+            throw new StepFailure(FailureReason.INVALID_SPEC, "export: " + e.getMessage(), e);
+        }
+    }
+
+    StepResult write(ChatModel model, TrainingData data, TrainMetrics metrics, double gpuHours) throws IOException {
+        context.progress(Progress.of("writing the checkpoint"));
+        CatalogueModel base = context.model(params.model());
+        StepContext.Output output = context.output("checkpoint");
+        boolean full = metrics.settings().full();
+        Checkpoint checkpoint = Checkpoint.write(output.folder(), model, base, full);
+        if (exports(TrainParams.Export.MERGED) && !full) {
+            model.saveModel(checkpoint.merged());
+        }
+        if (exports(TrainParams.Export.GGUF)) {
+            model.saveGguf(
+                    checkpoint.gguf(),
+                    GgufType.valueOf(requireNonNullElse(params.ggufType(), TrainParams.GgufType.Q8_0)
+                            .name()));
+        }
+        if (!data.validation().isEmpty()) {
+            DatasetWriter.write(checkpoint.validationRows(), data.validation());
+        }
+        JsonFiles.write(output.folder().resolve(TrainMetrics.FILE), Json.SNAKE.valueToTree(metrics));
+        new ModelCard(checkpoint, base, dataset.id(), data, metrics).write();
+        return new StepResult(
+                result(output, data, metrics, gpuHours),
+                UsageBuilder.builder()
+                        .tokensUsed(metrics.tokens())
+                        .rowsProcessed(data.rowsRead())
+                        .build(),
+                Map.of("checkpoint", manifest(model, base, metrics)));
+    }
+
+    private boolean exports(TrainParams.Export form) {
+        return params.export() != null && params.export().contains(form);
+    }
+
+    private static Result result(StepContext.Output output, TrainingData data, TrainMetrics metrics, double gpuHours) {
+        return new Result(
+                output.id(),
+                output.uri(),
+                output.uriOf(TrainMetrics.FILE),
+                metrics.finalLoss(),
+                metrics.validationLoss(),
+                metrics.tokensPerSecond(),
+                gpuHours,
+                metrics.steps().size(),
+                metrics.stoppedEarly(),
+                data.examples().size(),
+                data.validation().size(),
+                data.dropped());
+    }
+
+    private Manifest manifest(ChatModel model, CatalogueModel base, TrainMetrics metrics) {
+        Map<String, Double> losses = new TreeMap<>(Map.of("final_loss", metrics.finalLoss()));
+        Optional.ofNullable(metrics.validationLoss()).ifPresent(loss -> losses.put("validation_loss", loss));
+        return new Manifest(
+                model.parameterCount(),
+                "decoder_only_transformer",
+                base.name(),
+                base.sha256(),
+                dataset.id(),
+                List.of(dataset.id()),
+                metrics.steps().size(),
+                metrics.settings().epochs(),
+                "adamw",
+                metrics.settings().learningRate(),
+                losses);
+    }
+}

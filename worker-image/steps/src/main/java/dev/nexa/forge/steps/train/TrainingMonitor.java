@@ -1,0 +1,120 @@
+package dev.nexa.forge.steps.train;
+
+import dev.nexa.forge.engine.training.Training;
+import dev.nexa.forge.engine.training.TrainingStep;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.steps.SnapshotStore;
+import dev.nexa.forge.steps.StepContext;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Reports each step, and has snapshots saved and fetched. Trouble with a snapshot never ends a training. */
+final class TrainingMonitor implements Training.Listener, AutoCloseable {
+    private static final int LOG_LINES = 10;
+    private static final Duration SAVE_EVERY = Duration.ofMinutes(5);
+
+    private final StepContext context;
+    private final @Nullable Integer saveSteps;
+    private final Path file;
+    private CompletableFuture<Boolean> sending = CompletableFuture.completedFuture(true);
+    private long savedAt = System.nanoTime();
+
+    TrainingMonitor(StepContext context, @Nullable Integer saveSteps) {
+        this.context = context;
+        this.saveSteps = saveSteps;
+        this.file = context.scratch().resolve("snapshot.safetensors");
+    }
+
+    Optional<Path> earlierSnapshot() throws InterruptedException {
+        try {
+            Optional<SnapshotStore> store = context.snapshots();
+            return store.isPresent() && store.get().fetch(file) ? Optional.of(file) : Optional.empty();
+        } catch (IOException e) {
+            note("Starting from the first step, as the snapshot cannot be fetched: " + e.getMessage());
+            return Optional.empty();
+        }
+    }
+
+    @Override
+    public void stepped(TrainingStep step, Consumer<Path> saveSnapshot) {
+        report(step);
+        boolean due =
+                saveSteps == null ? System.nanoTime() - savedAt > SAVE_EVERY.toNanos() : step.step() % saveSteps == 0;
+        if (due && step.step() < step.totalSteps() && sending.isDone()) {
+            context.snapshots().ifPresent(store -> save(store, step, saveSnapshot));
+            savedAt = System.nanoTime();
+        }
+    }
+
+    @Override
+    public void note(String news) {
+        context.log(news);
+    }
+
+    /** A snapshot that is still on its way is of no use now, and is given a moment only so that it ends tidily. */
+    @Override
+    public void close() {
+        sending.completeOnTimeout(false, 5, TimeUnit.SECONDS).join();
+    }
+
+    /** It is sent from another thread, so that training goes on while the API server is down. */
+    private void save(SnapshotStore store, TrainingStep step, Consumer<Path> saveSnapshot) {
+        try {
+            saveSnapshot.accept(file);
+            sending = CompletableFuture.supplyAsync(() -> send(store, step), task -> {
+                Thread sender = new Thread(task, "snapshot");
+                sender.setDaemon(true);
+                sender.start();
+            });
+        } catch (UncheckedIOException e) {
+            noteLost(step, e);
+        }
+    }
+
+    private boolean send(SnapshotStore store, TrainingStep step) {
+        try {
+            store.save(file);
+            Files.delete(file);
+            note("Saved a snapshot after step " + step.step());
+            return true;
+        } catch (IOException | InterruptedException | RuntimeException e) {
+            noteLost(step, e);
+            return false;
+        }
+    }
+
+    private void noteLost(TrainingStep step, Exception cause) {
+        note("Going on without a snapshot of step " + step.step() + ": " + cause.getMessage());
+    }
+
+    private void report(TrainingStep step) {
+        context.progress(new Progress(
+                "training",
+                step.step(),
+                step.totalSteps(),
+                "steps",
+                step.loss(),
+                step.tokensPerSecond(),
+                Math.round(step.secondsLeft())));
+        Double validationLoss = step.validationLoss();
+        if (validationLoss != null || step.step() % Math.max(1, step.totalSteps() / LOG_LINES) == 0) {
+            note(String.format(
+                    Locale.ROOT,
+                    "Step %d of %d: loss %.4f, %s%.0f tokens/s",
+                    step.step(),
+                    step.totalSteps(),
+                    step.loss(),
+                    validationLoss == null ? "" : String.format(Locale.ROOT, "validation loss %.4f, ", validationLoss),
+                    step.tokensPerSecond()));
+        }
+    }
+}
