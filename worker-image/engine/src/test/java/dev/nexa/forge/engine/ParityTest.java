@@ -11,6 +11,8 @@ import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.TokenTree;
+import dev.nexa.forge.engine.lora.LoraAdapter;
+import dev.nexa.forge.engine.lora.PeftFolder;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
@@ -30,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Holds the engine against what transformers has just computed. */
-@EnabledIfSystemProperty(named = "forge.parity", matches = ".+", disabledReason = "e2e/parity/run runs it")
+@EnabledIfSystemProperty(named = "forge.parity", matches = ".+", disabledReason = "e2e/models/run runs it")
 class ParityTest {
     private static List<Path> folders(String kind) throws IOException {
         try (Stream<Path> folders = Files.list(Path.of(System.getProperty("forge.parity"), kind))) {
@@ -46,7 +48,12 @@ class ParityTest {
         return folders("templates");
     }
 
-    private static List<Message> chat(JsonNode turns) {
+    /** A folder is the model, unless it names another. */
+    static Path weights(Path folder, JsonNode expected) {
+        return folder.resolve(expected.path("model").asText(""));
+    }
+
+    static List<Message> chat(JsonNode turns) {
         return turns.valueStream()
                 .map(turn -> new Message(
                         turn.path("role").asText(), turn.path("content").asText()))
@@ -60,11 +67,17 @@ class ParityTest {
     @ParameterizedTest
     @MethodSource("models")
     void logitsAloneAndPacked(Path folder) {
-        JsonNode cases = JsonFiles.read(folder.resolve("expected.json")).path("cases");
+        JsonNode expected = JsonFiles.read(folder.resolve("expected.json"));
+        JsonNode cases = expected.path("cases");
         List<int[]> prompts =
                 cases.valueStream().map(each -> integers(each.path("tokens"))).toList();
-        ModelFiles files = ModelFiles.open(folder);
+        ModelFiles files = ModelFiles.open(weights(folder, expected));
         try (Llama model = Llama.load(files.config(), files.weights(), Placement.cpu())) {
+            if (expected.has("adapter")) {
+                try (LoraAdapter adapter = PeftFolder.read(folder, model)) {
+                    adapter.mergeInto(model);
+                }
+            }
             List<TokenTree> trees = new ArrayList<>(TokenTree.pack(prompts));
             prompts.forEach(prompt -> trees.addAll(TokenTree.pack(List.of(prompt))));
             int index = 0;
@@ -97,7 +110,18 @@ class ParityTest {
         JsonNode cases = expected.path("cases");
         List<List<Message>> chats =
                 cases.valueStream().map(each -> chat(each.path("chat"))).toList();
-        try (ChatModel model = ChatModel.load(folder, Placement.cpu())) {
+        try (ChatModel model = ChatModel.load(weights(folder, expected), Placement.cpu())) {
+            if (expected.has("adapter")) {
+                model.loadAdapter(folder);
+            }
+            expected.path("texts")
+                    .forEachEntry((text, tokens) ->
+                            assertThat(model.tokenize(text)).as(text).isEqualTo(integers(tokens)));
+            assertThat(chats)
+                    .map(model::promptLength)
+                    .isEqualTo(cases.findValues("tokens").stream()
+                            .map(JsonNode::size)
+                            .toList());
             assertThat(model.parameterCount())
                     .isEqualTo(expected.path("parameters").asLong());
             assertThat(model.generate(

@@ -1,0 +1,47 @@
+"""The built-in model for transformers, and real rows as chats."""
+
+import csv
+import json
+import os
+from pathlib import Path
+
+import torch
+from transformers import AutoConfig, AutoModelForCausalLM, AutoTokenizer
+
+Chat = list[dict[str, str]]
+
+NAME = "smollm2-135m-instruct"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
+GGUF = (
+    Path(os.environ.get("FORGE_MODEL_CACHE", CACHE / "nexa-forge" / "models"))
+    / "b179c9523d0e6a0f98a330c7562b682750a6f8c8c15e5bc70ea373728110db53"
+    / "SmolLM2-135M-Instruct.Q4_1.gguf"
+)
+# Where the processor has no bfloat16 instructions, that type is many times slower, for Forge and its peers alike.
+HAS_BF16 = any(flag in Path("/proc/cpuinfo").read_text() for flag in ("avx512_bf16", "amx_bf16"))
+
+
+def write_folder(folder: Path) -> None:
+    """Saves the GGUF file as transformers reads it."""
+    if not GGUF.exists():
+        raise SystemExit(f"There is no {GGUF}. Run the quickstart once, which downloads it.")
+    read = AutoModelForCausalLM.from_pretrained(GGUF.parent, gguf_file=GGUF.name, dtype=torch.float32)
+    # A model that came from GGUF refuses to be saved.
+    settings = {name: value for name, value in read.config.to_dict().items() if name != "quantization_config"}
+    fresh = AutoModelForCausalLM.from_config(AutoConfig.for_model(**settings))
+    fresh.load_state_dict(read.state_dict())
+    fresh.save_pretrained(folder)
+    AutoTokenizer.from_pretrained(GGUF.parent, gguf_file=GGUF.name).save_pretrained(folder)
+
+
+def exchange(question: str, answer: str) -> Chat:
+    return [{"role": "user", "content": question}, {"role": "assistant", "content": answer}]
+
+
+def intents(file: Path) -> list[Chat]:
+    with file.open(newline="") as rows:
+        return [exchange(row["text"], row["category"]) for row in csv.DictReader(rows)]
+
+
+def word_problems(file: Path) -> list[Chat]:
+    return [exchange(row["question"], row["answer"]) for row in map(json.loads, file.read_text().splitlines())]
