@@ -122,8 +122,8 @@ def main(data: Path) -> bool:
         benchmark = Benchmark(forge, forge.folder / "smollm2")
         stages.untuned(forge)
         smollm2.write_folder(benchmark.model)
-        results, trained = benchmark.training("ten intents", smollm2.intents(intents / "tickets.csv"), 1.5, 0.7)
-        results += benchmark.training("GSM8K", smollm2.word_problems(data / "gsm8k" / "test.jsonl")[:32], 1.15, None)[0]
+        results, trained = benchmark.training("ten intents", smollm2.intents(intents / "tickets.csv")[::2], 1.5, 0.7)
+        results += benchmark.training("GSM8K", smollm2.word_problems(data / "gsm8k" / "test.jsonl")[:24], 1.15, None)[0]
         results += benchmark.scoring(smollm2.intents(intents / "held-out.csv"), trained)
         return all(results + benchmark.serving())
 

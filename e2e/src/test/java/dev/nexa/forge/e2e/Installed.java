@@ -29,9 +29,9 @@ final class Installed implements BeforeAllCallback {
     static final String BUSYBOX = variable("CLUSTER_REGISTRY") + "/busybox";
 
     /** Scripts in place of the programs of other backends. */
-static final String STAND_INS = variable("CLUSTER_REGISTRY") + "/stand-ins:" + UUID.randomUUID();
+    static final String STAND_INS = variable("CLUSTER_REGISTRY") + "/stand-ins:" + UUID.randomUUID();
 
-/** Each installation has its own folder, so that no earlier cache answers. */
+    /** Each installation has its own folder, so that no earlier cache answers. */
     private static final String STORE = "s3://forge-e2e/" + UUID.randomUUID();
 
     private static boolean done;
@@ -107,7 +107,8 @@ static final String STAND_INS = variable("CLUSTER_REGISTRY") + "/stand-ins:" + U
                         STORE,
                         variable("CLUSTER_S3_URL"),
                         Catalogue.SMOLLM2.name(),
-                        Catalogue.SMOLLM2.sha256(), STAND_INS);
+                        Catalogue.SMOLLM2.sha256(),
+                        STAND_INS);
     }
 
     private static final class Quiet implements ModelContext {

@@ -1,33 +1,35 @@
 package dev.nexa.forge.e2e;
 
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.extension.ExtendWith;
-import java.nio.file.Files;
-import java.io.InputStream;
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import dev.nexa.forge.resources.Names;
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.net.URI;
+import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import static dev.nexa.forge.e2e.Installed.TEAM;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.google.cloud.tools.jib.api.Containerizer;
 import com.google.cloud.tools.jib.api.Jib;
 import com.google.cloud.tools.jib.api.RegistryImage;
 import com.google.cloud.tools.jib.api.buildplan.AbsoluteUnixPath;
 import com.google.cloud.tools.jib.api.buildplan.FileEntriesLayer;
 import com.google.cloud.tools.jib.api.buildplan.FilePermissions;
+import dev.nexa.forge.resources.Names;
+import java.io.InputStream;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+
 /** Training and serving in Pods that are replaced, and in those of other backends, for whose programs scripts stand in. */
 @ExtendWith(Installed.class)
 class ModelPodsIT {
     private static final String ASK = "{'messages': [{'role': 'user', 'content': 'Hello'}], 'max_tokens': 8}";
 
     private static String rows(Path folder) throws Exception {
-        Path file = Files.writeString(folder.resolve("rows.csv"), "prompt,response\nLost card,card_desk\nLate parcel,parcel_desk\n");
+        Path file = Files.writeString(
+                folder.resolve("rows.csv"), "prompt,response\nLost card,card_desk\nLate parcel,parcel_desk\n");
         try (InputStream content = Files.newInputStream(file)) {
             Installed.s3("s3://forge-e2e-data/models").put("rows.csv", content, Files.size(file));
         }
@@ -41,27 +43,43 @@ class ModelPodsIT {
     }
 
     private static String log(Api api, String job) throws Exception {
-        return api.send(Api.key("api-key-" + TEAM.name()), "GET", "/api/jobs/" + Names.toId(job) + "/logs", "").body();
+        return api.send(Api.key("api-key-" + TEAM.name()), "GET", "/api/jobs/" + Names.toId(job) + "/logs", "")
+                .body();
     }
 
     @Test
     void aTrainingOutlivesItsPodAndARedeploymentDropsNoRequest(@TempDir Path folder) throws Exception {
         try (Api api = new Api()) {
-            TEAM.apply("Job", "resumed", "{uses: train, in: {dataset: '" + rows(folder) + "'}, params: {model: smollm2-135m-instruct, epochs: 24, save_steps: 4}}");
+            TEAM.apply(
+                    "Job",
+                    "resumed",
+                    "{uses: train, in: {dataset: '" + rows(folder)
+                            + "'}, params: {model: smollm2-135m-instruct, epochs: 24, save_steps: 4}}");
             await().atMost(Shell.PATIENCE).until(() -> log(api, "resumed").contains("Saved a snapshot"));
             TEAM.kubectl("delete pod --selector forge.nexa.dev/job=resumed --now --wait=false");
             JsonNode trained = completed("resumed");
             assertThat(trained.path("attempts")).hasSize(2);
             assertThat(log(api, "resumed")).contains("Resuming after step");
 
-            String deploy = "{uses: deploy, cache: false, in: {checkpoint: " + trained.at("/outputs/checkpoint").asText() + "}, params: {name: rolled}}";
+            String deploy = "{uses: deploy, cache: false, in: {checkpoint: "
+                    + trained.at("/outputs/checkpoint").asText() + "}, params: {name: rolled}}";
             TEAM.apply("Job", "first-deploy", deploy);
-            String route = URI.create(completed("first-deploy").at("/result/inference_url").asText()).getPath() + "/chat/completions";
-            String old = TEAM.list("pods --selector forge.nexa.dev/endpoint=rolled").get(0).at("/metadata/name").asText();
+            String route = URI.create(completed("first-deploy")
+                                    .at("/result/inference_url")
+                                    .asText())
+                            .getPath() + "/chat/completions";
+            String old = TEAM.list("pods --selector forge.nexa.dev/endpoint=rolled")
+                    .get(0)
+                    .at("/metadata/name")
+                    .asText();
             TEAM.apply("Job", "second-deploy", deploy);
-            CompletableFuture<String> gone = CompletableFuture.supplyAsync(() -> TEAM.kubectl("wait --for delete --timeout 6m pod/" + old));
+            CompletableFuture<String> gone =
+                    CompletableFuture.supplyAsync(() -> TEAM.kubectl("wait --for delete --timeout 6m pod/" + old));
             do {
-                assertThat(api.call(route, Api.json(ASK)).at("/usage/completion_tokens").asInt()).isPositive();
+                assertThat(api.call(route, Api.json(ASK))
+                                .at("/usage/completion_tokens")
+                                .asInt())
+                        .isPositive();
             } while (!gone.isDone());
             gone.join();
             completed("second-deploy");
@@ -74,14 +92,22 @@ class ModelPodsIT {
     void otherBackendsGetTheirFilesAndTheirResultsComeBack(@TempDir Path folder) throws Exception {
         FileEntriesLayer.Builder programs = FileEntriesLayer.builder();
         for (String name : List.of("axolotl", "vllm")) {
-            programs.addEntry(Path.of("stand-ins", name + ".py"), AbsoluteUnixPath.get("/usr/local/bin/" + name), FilePermissions.fromOctalString("755"));
+            programs.addEntry(
+                    Path.of("stand-ins", name + ".py"),
+                    AbsoluteUnixPath.get("/usr/local/bin/" + name),
+                    FilePermissions.fromOctalString("755"));
         }
         Jib.from(Installed.variable("CLUSTER_REGISTRY") + "/java")
                 .addFileEntriesLayer(programs.build())
-                .containerize(Containerizer.to(RegistryImage.named(Installed.STAND_INS)).setAllowInsecureRegistries(true));
+                .containerize(Containerizer.to(RegistryImage.named(Installed.STAND_INS))
+                        .setAllowInsecureRegistries(true));
 
         try (Api api = new Api()) {
-            TEAM.apply("Job", "by-axolotl", "{uses: train, in: {dataset: '" + rows(folder) + "'}, resources: {gpu: 1}, params: {model: smollm2-135m-instruct, backend: axolotl}}");
+            TEAM.apply(
+                    "Job",
+                    "by-axolotl",
+                    "{uses: train, in: {dataset: '" + rows(folder)
+                            + "'}, resources: {gpu: 1}, params: {model: smollm2-135m-instruct, backend: axolotl}}");
             JsonNode trained = completed("by-axolotl");
             assertThat(trained.at("/result/final_loss").asDouble()).isEqualTo(0.25);
             assertThat(trained.at("/attempts/0/usage/gpuHours").asDouble()).isPositive();
@@ -89,8 +115,12 @@ class ModelPodsIT {
 
             // Each replica takes both of the node's GPUs, so the second has to wait for the first to go.
             for (String job : List.of("by-vllm", "by-vllm-again")) {
-                TEAM.apply("Job", job, "{uses: deploy, cache: false, in: {checkpoint: " + trained.at("/outputs/checkpoint").asText()
-                        + "}, resources: {gpu: 2, memoryGb: 2}, params: {name: foreign, backend: vllm, sample_prompt: Hi}}");
+                TEAM.apply(
+                        "Job",
+                        job,
+                        "{uses: deploy, cache: false, in: {checkpoint: "
+                                + trained.at("/outputs/checkpoint").asText()
+                                + "}, resources: {gpu: 2, memoryGb: 2}, params: {name: foreign, backend: vllm, sample_prompt: Hi}}");
                 assertThat(completed(job).at("/result/sample_answer").asText()).isEqualTo("LlamaForCausalLM on 2 GPUs");
             }
         } finally {

@@ -6,6 +6,11 @@ import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.bytedeco.pytorch.global.torch;
@@ -25,11 +30,24 @@ public final class Spinning {
     private static final long LOOK_EVERY = Duration.ofMillis(200).toNanos();
     private static final long PAUSE = Duration.ofSeconds(1).toNanos();
 
-    /** Cores are contended if threads wait for one for this share of the time. */
-    private static final double WAITING_SHARE = 0.4;
+    /**
+     * Cores are contended if our threads wait for one for this share of the time, and other threads run for as long.
+     * Waiting alone also comes of a hypervisor that is slow to wake a core, which is when spinning helps most.
+     */
+    private static final double SHARE = 0.4;
+
+    private static final long NANOSECONDS_A_TICK = 10_000_000;
+
+    /** In nanoseconds. */
+    private record Times(long running, long waiting) {
+        Times since(Times earlier) {
+            return new Times(running - earlier.running, waiting - earlier.waiting);
+        }
+    }
 
     private static long lookedAt = System.nanoTime();
-    private static long waited;
+    private static Map<Path, Times> threads = Map.of();
+    private static long machineBusy;
     private static long contendedAt;
     private static @Nullable CountDownLatch pause;
 
@@ -41,8 +59,7 @@ public final class Spinning {
         if (!ENABLED || now - lookedAt < LOOK_EVERY) {
             return;
         }
-        long total = nanosecondsWaited();
-        if (total - waited > WAITING_SHARE * (now - lookedAt)) {
+        if (contention() > SHARE * (now - lookedAt)) {
             contendedAt = now;
             if (pause == null) {
                 pause = crowd();
@@ -51,7 +68,7 @@ public final class Spinning {
             pause.countDown();
             pause = null;
         }
-        waited = total;
+
         lookedAt = now;
     }
 
@@ -59,7 +76,7 @@ public final class Spinning {
     private static CountDownLatch crowd() {
         CountDownLatch end = new CountDownLatch(1);
         int helpers = torch.get_num_threads() - 1;
-        for (int threads = 1 + helpers, cores = cores(); helpers > 0 && threads <= cores; threads += helpers) {
+        for (int count = 1 + helpers, cores = cores(); helpers > 0 && count <= cores; count += helpers) {
             Thread idler = new Thread(() -> idle(end), "idler");
             idler.setDaemon(true);
             idler.start();
@@ -85,16 +102,47 @@ public final class Spinning {
                 .sum();
     }
 
-    /** How long this process's threads have been ready to run without a core. */
-    private static long nanosecondsWaited() {
-        try (Stream<Path> threads = Files.list(Path.of("/proc/self/task"))) {
-            return threads.map(thread -> read(thread.resolve("schedstat")).split(" "))
-                    .filter(fields -> fields.length > 1)
-                    .mapToLong(fields -> Long.parseLong(fields[1]))
-                    .sum();
+    /** Since the last look, the lesser of the time that our busiest threads waited and the time that all others ran. */
+    private static long contention() {
+        Map<Path, Times> before = threads;
+        long busyBefore = machineBusy;
+        threads = threadTimes();
+        machineBusy = machineBusy();
+        List<Times> workers = threads.entrySet().stream()
+                .map(thread -> thread.getValue().since(before.getOrDefault(thread.getKey(), thread.getValue())))
+                .sorted(Comparator.comparingLong(times -> -times.running()))
+                .limit(torch.get_num_threads())
+                .toList();
+        return Math.min(
+                workers.stream().mapToLong(Times::waiting).sum(),
+                machineBusy
+                        - busyBefore
+                        - workers.stream().mapToLong(Times::running).sum());
+    }
+
+    private static Map<Path, Times> threadTimes() {
+        Map<Path, Times> all = new HashMap<>();
+        try (Stream<Path> folders = Files.list(Path.of("/proc/self/task"))) {
+            folders.forEach(thread -> {
+                String[] fields = read(thread.resolve("schedstat")).split(" ", -1);
+                if (fields.length > 1) {
+                    all.put(thread, new Times(Long.parseLong(fields[0]), Long.parseLong(fields[1])));
+                }
+            });
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+        return all;
+    }
+
+    /** The user, nice and system time of all cores. */
+    private static long machineBusy() {
+        return NANOSECONDS_A_TICK
+                * Arrays.stream(read(Path.of("/proc/stat")).split(" +", 5))
+                        .skip(1)
+                        .limit(3)
+                        .mapToLong(Long::parseLong)
+                        .sum();
     }
 
     /** Nothing for a thread that has just ended. */
