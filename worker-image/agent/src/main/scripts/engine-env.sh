@@ -8,9 +8,10 @@ export OMP_WAIT_POLICY="${OMP_WAIT_POLICY:-PASSIVE}"
 
 # Each step frees and allocates the same tensors. Keep that memory, or the kernel zeroes it again every time.
 export MALLOC_ARENA_MAX=1
-export MALLOC_MMAP_MAX_=0
 export MALLOC_TOP_PAD_=268435456
 export MALLOC_TRIM_THRESHOLD_=4294967296
+# Larger blocks go back to the kernel. A model's matrices would otherwise leave holes when they are packed.
+export MALLOC_MMAP_THRESHOLD_=33554432
 # Huge pages speed up reading the weights, and larger caches of small blocks the making of tensors.
 export GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1:glibc.malloc.tcache_count=256:glibc.malloc.mxfast=0}"
 

@@ -102,9 +102,24 @@ public final class HuggingFaceFolder {
             }
             byTensor.put(entry.getKey(), shards.computeIfAbsent(shard, name -> Safetensors.open(folder.resolve(name))));
         });
-        return (name, shape) -> Optional.ofNullable(byTensor.get(name))
-                .orElseThrow(() -> new EngineException("%s has no tensor %s.".formatted(index, name)))
-                .read(name, shape);
+        return new Shards(index, byTensor);
+    }
+
+    private record Shards(Path index, Map<String, Safetensors> byTensor) implements TensorSource {
+        @Override
+        public Tensor read(String name, long... shape) {
+            return holding(name).read(name, shape);
+        }
+
+        @Override
+        public void readInto(String name, Tensor target) {
+            holding(name).readInto(name, target);
+        }
+
+        private Safetensors holding(String name) {
+            return Optional.ofNullable(byTensor.get(name))
+                    .orElseThrow(() -> new EngineException("%s has no tensor %s.".formatted(index, name)));
+        }
     }
 
     private static Set<Integer> endTokens(Path folder, JsonNode config) {

@@ -3,6 +3,7 @@ package dev.nexa.forge.engine.formats;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -21,6 +22,7 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 /** A safetensors file: the length of a JSON header, the header, then each tensor's bytes. */
 public final class Safetensors implements TensorSource {
     private static final long MAXIMUM_HEADER_BYTES = 100_000_000;
+    private static final long NUMBERS_A_PART = 1 << 18;
     private static final String METADATA = "__metadata__";
 
     private final Path file;
@@ -57,6 +59,30 @@ public final class Safetensors implements TensorSource {
 
     @Override
     public Tensor read(String name, long... shape) {
+        Stored stored = find(name, shape);
+        return FileBytes.read(file, stored.offset(), stored.bytes(), name)
+                .view(stored.type())
+                .view(shape);
+    }
+
+    /** In small parts. Large blocks that come and go would leave holes in the heap, which the process keeps. */
+    @Override
+    public void readInto(String name, Tensor target) {
+        Stored stored = find(name, target.shape());
+        long numberBytes = torch.elementSize(stored.type());
+        for (long done = 0; done < target.numel(); done += NUMBERS_A_PART) {
+            long first = done;
+            long count = Math.min(NUMBERS_A_PART, target.numel() - first);
+            Scopes.run(() -> target.view(-1)
+                    .narrow(0, first, count)
+                    .copy_(FileBytes.read(file, stored.offset() + first * numberBytes, count * numberBytes, name)
+                            .view(stored.type())));
+        }
+    }
+
+    private record Stored(ScalarType type, long offset, long bytes) {}
+
+    private Stored find(String name, long[] shape) {
         JsonNode entry = header.get(name);
         if (entry == null) {
             throw new EngineException("%s has no tensor %s.".formatted(file, name));
@@ -72,7 +98,7 @@ public final class Safetensors implements TensorSource {
         if (start < 0 || length != Arrays.stream(shape).reduce(torch.elementSize(type), Math::multiplyExact)) {
             throw new EngineException("%s: the offsets of %s do not fit its shape.".formatted(file, name));
         }
-        return FileBytes.read(file, dataStart + start, length, name).view(type).view(shape);
+        return new Stored(type, dataStart + start, length);
     }
 
     /** Whether the file is as long as its header says. */

@@ -3,7 +3,6 @@ package dev.nexa.forge.engine.llama;
 import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
-import dev.nexa.forge.engine.tensors.Spinning;
 import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
@@ -56,7 +55,7 @@ public final class Llama implements AutoCloseable {
         Tensor chosen = Tensors.indices(wanted, placement);
         Tensor hidden = Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement));
         for (int index = 0; index < config.layers(); index++) {
-            Spinning.adjust();
+
             int number = index;
             // After the last attention, nothing depends on the other tokens.
             UnaryOperator<Tensor> needed =

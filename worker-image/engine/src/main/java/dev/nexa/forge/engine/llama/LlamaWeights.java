@@ -2,6 +2,7 @@ package dev.nexa.forge.engine.llama;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
@@ -12,13 +13,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.Consumer;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.bytedeco.pytorch.Tensor;
-import org.bytedeco.pytorch.TensorVector;
-import org.bytedeco.pytorch.global.torch;
 import org.jspecify.annotations.Nullable;
 
 /** A model's tensors on their device. */
@@ -39,14 +37,15 @@ final class LlamaWeights implements AutoCloseable {
         this.config = config;
     }
 
-    /** Reads one tensor at a time, so that there is never a second copy of the model. */
+    /** Reads each tensor into its final place, so that there is never a second copy of the model. */
     static LlamaWeights read(LlamaConfig config, TensorSource source, Placement placement) {
-        Map<String, long[]> unread = WeightNames.shapes(config);
-        Function<String, Tensor> placed =
-                name -> Tensors.place(source.read(name, requireNonNull(unread.remove(name))), placement);
         LlamaWeights weights = new LlamaWeights(config);
         try {
-            weights.readAll(placed, unread.keySet());
+            Scopes.run(() -> {
+                weights.allocate(placement);
+                Map<String, Tensor> places = weights.byName();
+                WeightNames.shapes(config).keySet().forEach(name -> source.readInto(name, place(places, name)));
+            });
             return weights;
         } catch (RuntimeException e) {
             weights.close();
@@ -54,32 +53,34 @@ final class LlamaWeights implements AutoCloseable {
         }
     }
 
-    private void readAll(Function<String, Tensor> placed, Set<String> unread) {
-        Consumer<String> readOther = name -> others.put(name, owner.keep(() -> placed.apply(name)));
-        readOther.accept(WeightNames.EMBEDDING);
-        Scopes.run(() -> head = config.tiedEmbedding()
+    private static Tensor place(Map<String, Tensor> places, String name) {
+        return Optional.ofNullable(places.get(name))
+                .orElseThrow(() -> new EngineException(
+                        "The model has %s, but no bias for the other maps of its input.".formatted(name)));
+    }
+
+    private void allocate(Placement placement) {
+        WeightNames.shapes(config).forEach((name, shape) -> {
+            if (name.equals(WeightNames.EMBEDDING) || name.endsWith("norm.weight")) {
+                others.put(name, owner.keep(() -> Tensors.empty(placement, shape)));
+            }
+        });
+        head = config.tiedEmbedding()
                 ? new Matrix(get(WeightNames.EMBEDDING), true)
-                : new Matrix(placed.apply(WeightNames.HEAD), false));
-        for (int index = 0; index < config.layers(); index++) {
-            int layer = index;
+                : new Matrix(Tensors.empty(placement, config.vocabularySize(), config.hiddenSize()), false);
+        for (int layer = 0; layer < config.layers(); layer++) {
             for (ProjectionGroup group : ProjectionGroup.values()) {
                 Place place = new Place(layer, group);
-                Scopes.run(() -> matrices.put(
-                        place,
-                        new Matrix(stack(group, member -> placed.apply(WeightNames.matrix(layer, member))), false)));
+                int inputs = group.members().iterator().next().inputs(config);
+                long outputs = group.members().stream()
+                        .mapToLong(member -> member.outputs(config))
+                        .sum();
+                matrices.put(place, new Matrix(Tensors.empty(placement, outputs, inputs), false));
                 if (config.variant().biased().containsAll(group.members())) {
-                    biases.put(
-                            place,
-                            owner.keep(() -> stack(group, member -> placed.apply(WeightNames.bias(layer, member)))));
+                    biases.put(place, owner.keep(() -> Tensors.empty(placement, outputs)));
                 }
             }
         }
-        List.copyOf(unread).forEach(readOther);
-    }
-
-    private static Tensor stack(ProjectionGroup group, Function<Projection, Tensor> part) {
-        Tensor[] parts = group.members().stream().map(part).toArray(Tensor[]::new);
-        return parts.length == 1 ? parts[0] : torch.cat(new TensorVector(parts), 0);
     }
 
     /** The embedding, or a norm's gain. */

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * process has cores, so idle threads that have used it switch spinning off for as long as they live. The number of
  * working threads never changes, and so neither does any result.
  */
-public final class Spinning {
+final class Spinning {
     private static final boolean ENABLED =
             System.getenv("GOMP_SPINCOUNT") != null && Files.isReadable(Path.of("/proc/self/schedstat"));
     private static final long LOOK_EVERY = Duration.ofMillis(200).toNanos();
@@ -53,8 +53,8 @@ public final class Spinning {
 
     private Spinning() {}
 
-    /** Cheap enough to call for every layer. */
-    public static synchronized void adjust() {
+    /** Mostly it only reads the clock. */
+    static synchronized void adjust() {
         long now = System.nanoTime();
         if (!ENABLED || now - lookedAt < LOOK_EVERY) {
             return;

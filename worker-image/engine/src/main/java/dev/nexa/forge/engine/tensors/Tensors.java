@@ -3,6 +3,7 @@ package dev.nexa.forge.engine.tensors;
 import java.util.Locale;
 import org.bytedeco.pytorch.BoolOptional;
 import org.bytedeco.pytorch.Device;
+import org.bytedeco.pytorch.MemoryFormatOptional;
 import org.bytedeco.pytorch.ScalarTypeOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorArrayRefOptional;
@@ -23,7 +24,11 @@ public final class Tensors {
     }
 
     public static Tensor zeros(Placement placement, long... shape) {
-        return torch.zeros(shape, new TensorOptions(device(placement)).dtype(new ScalarTypeOptional(type(placement))));
+        return torch.zeros(shape, options(placement));
+    }
+
+    public static Tensor empty(Placement placement, long... shape) {
+        return torch.empty(shape, options(placement), new MemoryFormatOptional());
     }
 
     public static Tensor onHost(Tensor tensor) {
@@ -54,6 +59,10 @@ public final class Tensors {
 
     static void backward(Tensor output, Tensor gradient) {
         output.backward(gradient, new BoolOptional(), false, new TensorArrayRefOptional());
+    }
+
+    private static TensorOptions options(Placement placement) {
+        return new TensorOptions(device(placement)).dtype(new ScalarTypeOptional(type(placement)));
     }
 
     private static Device device(Placement placement) {

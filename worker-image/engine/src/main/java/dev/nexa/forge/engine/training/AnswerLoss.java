@@ -23,8 +23,8 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** The cross-entropy of answer tokens. Rows go through the model a tree at a time, which bounds the memory. */
 public record AnswerLoss(Llama model, Adapter adapter) {
-    /** So many logits are held at once: 64 MB of them. */
-    private static final int LOGITS = 1 << 24;
+    /** So many logits are held at once. Their 28 MB are less than what the allocator maps afresh each time. */
+    private static final int LOGITS = 7_000_000;
 
     /** The mean over all of the examples' answer tokens. */
     public double mean(List<Example> examples) {

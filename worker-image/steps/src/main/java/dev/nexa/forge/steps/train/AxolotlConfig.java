@@ -48,6 +48,10 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                     .put("lora_alpha", recipe.loraAlpha())
                     .put("lora_target_linear", true);
         }
+        if (gpus == 0) {
+            // They are on by default, and are CUDA's.
+            config.put("lora_mlp_kernel", false).put("lora_qkv_kernel", false).put("lora_o_kernel", false);
+        }
         dataset(config, "datasets", rows);
         if (data.validationExamples().isEmpty()) {
             return config.put("save_strategy", "epoch");
