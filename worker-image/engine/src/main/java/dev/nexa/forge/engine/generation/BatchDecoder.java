@@ -28,11 +28,12 @@ public final class BatchDecoder {
                 .orElse(1);
         int rows =
                 Math.min(sequences.size(), Math.max(1, Math.min(MAXIMUM_ROWS, MAXIMUM_PROMPT_TOKENS / longestPrompt)));
-        // Prompts that start alike then start together, and share the work for that start.
+        // Prompts that start alike then start together, and share the work for that start. Only the latest
+        // of them is worth keeping.
         List<Sequence> queue = sequences.stream()
                 .sorted(Comparator.comparing(Sequence::prompt, Arrays::compare))
                 .toList();
-        try (PrefixCache prefixes = new PrefixCache();
+        try (PrefixCache prefixes = new PrefixCache(longestPrompt);
                 Batch batch = new Batch(model, prefixes, rows)) {
             int started = 0;
             while (started < sequences.size() || batch.size() > 0) {

@@ -17,6 +17,7 @@ import java.util.stream.Stream;
 public final class LiveDecoder implements AutoCloseable {
     private static final int MOST_ROWS = 32;
     private static final int MOST_WAITING = 256;
+    private static final int TOKENS_KEPT = 8192;
 
     private final Llama model;
 
@@ -90,7 +91,7 @@ public final class LiveDecoder implements AutoCloseable {
     }
 
     private void run() {
-        try (PrefixCache prefixes = new PrefixCache()) {
+        try (PrefixCache prefixes = new PrefixCache(TOKENS_KEPT)) {
             while (!closed) {
                 waiting.addFirst(waiting.take());
                 // The cache goes whenever nothing is running, so that a burst leaves no memory behind.

@@ -8,7 +8,6 @@ import org.bytedeco.pytorch.Tensor;
 
 /** The keys and values of recent requests, so that one that starts as an earlier one did need not read that start again. */
 final class PrefixCache implements AutoCloseable {
-    static final int MOST_TOKENS = 8192;
 
     /** Prompts that agree with the past for about as long then agree exactly, and are read in one pass. */
     private static final int GRAIN = 8;
@@ -22,6 +21,12 @@ final class PrefixCache implements AutoCloseable {
 
     /** The least recently used comes first. */
     private final List<Entry> entries = new ArrayList<>();
+
+    private final int mostTokens;
+
+    PrefixCache(int mostTokens) {
+        this.mostTokens = mostTokens;
+    }
 
     /** The longest start of a prompt that is known. The last token is always read, as it gives the first of the answer. */
     List<Integer> knownStart(int[] prompt) {
@@ -45,7 +50,7 @@ final class PrefixCache implements AutoCloseable {
 
     /** Copies {@code past}, which has the keys and values of these tokens. */
     void remember(int[] tokens, Tensor past) {
-        int length = Math.min(tokens.length, MOST_TOKENS) / GRAIN * GRAIN;
+        int length = Math.min(tokens.length, mostTokens) / GRAIN * GRAIN;
         if (length == 0 || entries.stream().anyMatch(entry -> shared(entry.tokens(), tokens) >= length)) {
             return;
         }
@@ -56,7 +61,7 @@ final class PrefixCache implements AutoCloseable {
                         + entries.stream()
                                 .mapToInt(entry -> entry.tokens().length)
                                 .sum()
-                > MOST_TOKENS) {
+                > mostTokens) {
             forget(entries.get(0));
         }
         entries.add(new Entry(
