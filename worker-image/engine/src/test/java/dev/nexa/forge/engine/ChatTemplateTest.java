@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.text.ChatTemplate;
+import dev.nexa.forge.engine.text.Message;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,5 +64,15 @@ class ChatTemplateTest {
         assertThatThrownBy(() -> new ChatTemplate(source, Map.of()).prompt(question("Hi")))
                 .isInstanceOf(EngineException.class)
                 .hasMessageContaining(message);
+    }
+
+    @Test
+    void aLoopLeavesOutWhatItsFilterRefuses() {
+        String source =
+                "< {%- for turn in messages if turn.role != 'system' -%} {{ loop.index }}{{ turn.content }}{% endfor %}>";
+
+        assertThat(new ChatTemplate(source, Map.of())
+                        .prompt(List.of(Message.system("S"), Message.user("a"), Message.user("b"))))
+                .isEqualTo("<1a2b>");
     }
 }

@@ -19,6 +19,9 @@ import java.util.regex.Pattern;
 
 /** A model's Jinja chat template, rendered with the settings that transformers uses. */
 public final class ChatTemplate {
+    private static final Pattern FILTERED_LOOP = Pattern.compile(
+            "\\{%(-?)\\s*for\\s+(\\w+)\\s+in\\s+([^%]+?)\\s+if\\s+((?:(?!\\belse\\b)[^%])+?)\\s*(-?)%}");
+
     private final Jinjava jinja = newJinja();
     private final String source;
     private final Map<String, String> specialTokens;
@@ -64,6 +67,11 @@ public final class ChatTemplate {
     private static String forJinjava(String source) {
         // Jinja drops one final newline.
         String text = source.replaceFirst("\\n\\z", "").replace("[::-1]", "." + PythonMethods.REVERSED + "()");
+        // Jinjava ignores a loop's filter, so the items that pass it are gathered first.
+        text = FILTERED_LOOP
+                .matcher(text)
+                .replaceAll("{%$1 set kept_$2 = [] %}{% for $2 in $3 %}{% if $4 %}{% do kept_$2.append($2) %}"
+                        + "{% endif %}{% endfor %}{% for $2 in kept_$2 $5%}");
         // Jinjava takes `name=a - 1` for `(name=a) - 1`.
         return Pattern.compile("\\bnamespace\\([^()]*\\)")
                 .matcher(text)
