@@ -108,7 +108,6 @@ public final class ChatModel implements AutoCloseable {
      * @param progress is told again and again how many are finished, and may throw to abandon the rest
      */
     public synchronized List<Completion> generate(List<GenerationRequest> requests, IntConsumer progress) {
-        requireOpen();
         return BatchDecoder.generate(answering(), format, requests, progress);
     }
 
@@ -146,10 +145,8 @@ public final class ChatModel implements AutoCloseable {
     public synchronized List<Double> logLikelihoods(List<Message> chat, List<String> answers) {
         requireOpen();
         List<Example> examples = answers.stream()
-                .map(answer -> Example.ofLastAnswer(
-                        Stream.concat(chat.stream(), Stream.of(Message.assistant(answer)))
-                                .toList(),
-                        format))
+                .map(answer -> lastAnswer(Stream.concat(chat.stream(), Stream.of(Message.assistant(answer)))
+                        .toList()))
                 .toList();
         // The last token is the one that ends the answer.
         return tokenLosses(examples).stream()

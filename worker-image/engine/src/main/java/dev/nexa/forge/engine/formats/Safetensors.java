@@ -103,9 +103,9 @@ public final class Safetensors implements TensorSource {
 
     /** Whether the file is as long as its header says. */
     public boolean isWhole() {
+        long length = file.toFile().length();
         return header.valueStream()
-                .allMatch(entry -> dataStart + entry.at("/data_offsets/1").asLong()
-                        <= file.toFile().length());
+                .allMatch(entry -> dataStart + entry.at("/data_offsets/1").asLong() <= length);
     }
 
     /** A text of the header's, or an empty one. */

@@ -120,11 +120,10 @@ final class LlamaWeights implements AutoCloseable {
         matrices.forEach((place, matrix) -> place.group()
                 .split(
                         matrix.weights(),
-                        0,
                         config,
                         (member, part) -> named.put(WeightNames.matrix(place.layer(), member), part)));
         biases.forEach((place, bias) -> place.group()
-                .split(bias, 0, config, (member, part) -> named.put(WeightNames.bias(place.layer(), member), part)));
+                .split(bias, config, (member, part) -> named.put(WeightNames.bias(place.layer(), member), part)));
         return named;
     }
 

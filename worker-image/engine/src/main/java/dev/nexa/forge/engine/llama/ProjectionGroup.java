@@ -24,11 +24,11 @@ public enum ProjectionGroup {
         return EnumSet.range(first, last);
     }
 
-    /** Gives each member its part of a tensor whose {@code dimension} runs over the group's outputs. */
-    void split(Tensor stacked, int dimension, LlamaConfig config, BiConsumer<Projection, Tensor> eachPart) {
+    /** Gives each member its part of a tensor whose first dimension runs over the group's outputs. */
+    void split(Tensor stacked, LlamaConfig config, BiConsumer<Projection, Tensor> eachPart) {
         long start = 0;
         for (Projection member : members()) {
-            eachPart.accept(member, stacked.narrow(dimension, start, member.outputs(config)));
+            eachPart.accept(member, stacked.narrow(0, start, member.outputs(config)));
             start += member.outputs(config);
         }
     }
