@@ -54,6 +54,48 @@ spec:
               cancel:
                 description: Set to true to stop the job.
                 type: boolean
+              concurrency:
+                description: "Limits on how many of the tenant's jobs run at once, each shared by all that name it."
+                items:
+                  properties:
+                    limit:
+                      description: "By default 1, which makes it a mutex."
+                      minimum: 1.0
+                      type: integer
+                    name:
+                      description: Any text.
+                      type: string
+                  required:
+                  - name
+                  type: object
+                type: array
+              delay:
+                description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
+                type: string
+              expireAfter:
+                description: How long after its end the resource is deleted. Its history stays.
+                type: string
+              forEach:
+                description: "Does the work once for each item of a list, which it sees as `$(item)`."
+                properties:
+                  items:
+                    description: "A list, a reference to one, or the id of an artifact that is a JSON list or JSON Lines."
+                    x-kubernetes-preserve-unknown-fields: true
+                  parallelism:
+                    description: How many items may be under way at once. By default 100.
+                    maximum: 10000.0
+                    minimum: 1.0
+                    type: integer
+                  tolerate:
+                    description: "How many items may fail, each with null for a result. By default none."
+                    minimum: 0.0
+                    type: integer
+                required:
+                - items
+                type: object
+              gracePeriod:
+                description: The time between that signal and the kill. By default 30s.
+                type: string
               image:
                 description: The container image of a command on a cluster.
                 type: string
@@ -62,10 +104,272 @@ spec:
                   type: string
                 description: "Inputs by name: an artifact id or a URI."
                 type: object
+              maxAge:
+                description: How long after its creation an attempt may still begin. Work that waits longer fails as Expired.
+                type: string
+              metadata:
+                additionalProperties:
+                  type: string
+                description: "Your own notes, which its log records and webhooks carry."
+                type: object
+              onFailure:
+                description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                properties:
+                  cache:
+                    description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                    type: boolean
+                  image:
+                    description: The container image of a command on a cluster.
+                    type: string
+                  in:
+                    additionalProperties:
+                      type: string
+                    description: Inputs by name.
+                    type: object
+                  params:
+                    description: "The stage's parameters, in snake_case."
+                    x-kubernetes-preserve-unknown-fields: true
+                  pipeline:
+                    description: "What `uses: pipeline` runs."
+                    properties:
+                      file:
+                        description: "With the CLI only: a pipeline file, relative to this one."
+                        type: string
+                      name:
+                        description: A stored pipeline.
+                        pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                        type: string
+                      spec:
+                        description: "A pipeline's whole spec, instead of a stored one."
+                        x-kubernetes-preserve-unknown-fields: true
+                      version:
+                        description: A version of it. By default it is taken as it is when the step starts.
+                        type: string
+                    type: object
+                  queue:
+                    description: The queue that it waits in. By default `default`.
+                    type: string
+                  resources:
+                    description: What it needs from its machine.
+                    properties:
+                      cpu:
+                        description: Processor cores.
+                        minimum: 0.001
+                        type: number
+                      gpu:
+                        description: The number of GPUs.
+                        minimum: 0.0
+                        type: integer
+                      gpuType:
+                        description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                        type: string
+                      memoryGb:
+                        description: "Memory, in GiB."
+                        minimum: 0.01
+                        type: number
+                      tags:
+                        description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                        items:
+                          type: string
+                        type: array
+                    type: object
+                  retry:
+                    description: When and how often a failure is tried again. By default only lost attempts are.
+                    properties:
+                      backoff:
+                        description: The wait before the first retry. By default 10s.
+                        type: string
+                      factor:
+                        description: What each wait is multiplied by to give the next. By default 2.
+                        maximum: 1000.0
+                        minimum: 1.0
+                        type: number
+                      fatalExitCodes:
+                        description: Exit codes that are never retried.
+                        items:
+                          type: integer
+                        type: array
+                      jitter:
+                        description: Whether up to half of each wait is left out at random. The default is true.
+                        type: boolean
+                      limit:
+                        description: How many times a failure is tried again. By default 3.
+                        maximum: 50.0
+                        minimum: 0.0
+                        type: integer
+                      maxBackoff:
+                        description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                        type: string
+                      retryWhen:
+                        description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                        type: string
+                    type: object
+                  secrets:
+                    description: "The tenant's secrets, whose variables it gets."
+                    items:
+                      type: string
+                    type: array
+                  timeout:
+                    description: How long an attempt may run before it is sent SIGTERM.
+                    type: string
+                  uses:
+                    description: The stage. A variant may leave it out.
+                    type: string
+                type: object
+              onSuccess:
+                description: "Work that follows if it completes, and sees the outcome as `$(item)`."
+                properties:
+                  cache:
+                    description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                    type: boolean
+                  image:
+                    description: The container image of a command on a cluster.
+                    type: string
+                  in:
+                    additionalProperties:
+                      type: string
+                    description: Inputs by name.
+                    type: object
+                  params:
+                    description: "The stage's parameters, in snake_case."
+                    x-kubernetes-preserve-unknown-fields: true
+                  pipeline:
+                    description: "What `uses: pipeline` runs."
+                    properties:
+                      file:
+                        description: "With the CLI only: a pipeline file, relative to this one."
+                        type: string
+                      name:
+                        description: A stored pipeline.
+                        pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                        type: string
+                      spec:
+                        description: "A pipeline's whole spec, instead of a stored one."
+                        x-kubernetes-preserve-unknown-fields: true
+                      version:
+                        description: A version of it. By default it is taken as it is when the step starts.
+                        type: string
+                    type: object
+                  queue:
+                    description: The queue that it waits in. By default `default`.
+                    type: string
+                  resources:
+                    description: What it needs from its machine.
+                    properties:
+                      cpu:
+                        description: Processor cores.
+                        minimum: 0.001
+                        type: number
+                      gpu:
+                        description: The number of GPUs.
+                        minimum: 0.0
+                        type: integer
+                      gpuType:
+                        description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                        type: string
+                      memoryGb:
+                        description: "Memory, in GiB."
+                        minimum: 0.01
+                        type: number
+                      tags:
+                        description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                        items:
+                          type: string
+                        type: array
+                    type: object
+                  retry:
+                    description: When and how often a failure is tried again. By default only lost attempts are.
+                    properties:
+                      backoff:
+                        description: The wait before the first retry. By default 10s.
+                        type: string
+                      factor:
+                        description: What each wait is multiplied by to give the next. By default 2.
+                        maximum: 1000.0
+                        minimum: 1.0
+                        type: number
+                      fatalExitCodes:
+                        description: Exit codes that are never retried.
+                        items:
+                          type: integer
+                        type: array
+                      jitter:
+                        description: Whether up to half of each wait is left out at random. The default is true.
+                        type: boolean
+                      limit:
+                        description: How many times a failure is tried again. By default 3.
+                        maximum: 50.0
+                        minimum: 0.0
+                        type: integer
+                      maxBackoff:
+                        description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                        type: string
+                      retryWhen:
+                        description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                        type: string
+                    type: object
+                  secrets:
+                    description: "The tenant's secrets, whose variables it gets."
+                    items:
+                      type: string
+                    type: array
+                  timeout:
+                    description: How long an attempt may run before it is sent SIGTERM.
+                    type: string
+                  uses:
+                    description: The stage. A variant may leave it out.
+                    type: string
+                type: object
               params:
                 description: "The stage's parameters, in snake_case."
                 x-kubernetes-preserve-unknown-fields: true
                 type: object
+              paused:
+                description: "While true, no attempt begins."
+                type: boolean
+              pipeline:
+                description: "What `uses: pipeline` runs."
+                properties:
+                  file:
+                    description: "With the CLI only: a pipeline file, relative to this one."
+                    type: string
+                  name:
+                    description: A stored pipeline.
+                    pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                    type: string
+                  spec:
+                    description: "A pipeline's whole spec, instead of a stored one."
+                    x-kubernetes-preserve-unknown-fields: true
+                  version:
+                    description: A version of it. By default it is taken as it is when the step starts.
+                    type: string
+                type: object
+              priority:
+                description: "Among its tenant's waiting jobs, the lowest number goes first. By default 0."
+                type: integer
+              queue:
+                description: The queue that it waits in. By default `default`.
+                type: string
+              rateLimits:
+                description: "Limits on how often the tenant's attempts start, each shared by all that name it."
+                items:
+                  properties:
+                    limit:
+                      description: The most starts within any stretch of time that is `per` long.
+                      minimum: 1.0
+                      type: integer
+                    name:
+                      description: Any text.
+                      type: string
+                    per:
+                      description: "A duration, as in `1s` or `1m`."
+                      type: string
+                  required:
+                  - limit
+                  - name
+                  - per
+                  type: object
+                type: array
               resources:
                 description: What the job needs from its machine.
                 properties:
@@ -90,13 +394,52 @@ spec:
                       type: string
                     type: array
                 type: object
+              retry:
+                description: When and how often a failure is tried again. By default only lost attempts are.
+                properties:
+                  backoff:
+                    description: The wait before the first retry. By default 10s.
+                    type: string
+                  factor:
+                    description: What each wait is multiplied by to give the next. By default 2.
+                    maximum: 1000.0
+                    minimum: 1.0
+                    type: number
+                  fatalExitCodes:
+                    description: Exit codes that are never retried.
+                    items:
+                      type: integer
+                    type: array
+                  jitter:
+                    description: Whether up to half of each wait is left out at random. The default is true.
+                    type: boolean
+                  limit:
+                    description: How many times a failure is tried again. By default 3.
+                    maximum: 50.0
+                    minimum: 0.0
+                    type: integer
+                  maxBackoff:
+                    description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                    type: string
+                  retryWhen:
+                    description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                    type: string
+                type: object
               secrets:
                 description: "The tenant's secrets, whose variables the step gets."
                 items:
                   type: string
                 type: array
+              shards:
+                description: "Spreads a generate or a distill over this many jobs, and merges their rows."
+                maximum: 256.0
+                minimum: 1.0
+                type: integer
+              timeout:
+                description: How long an attempt may run before it is sent SIGTERM.
+                type: string
               uses:
-                description: "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote."
+                description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
                 type: string
                 enum:
                 - generate
@@ -108,32 +451,110 @@ spec:
                 - command
                 - register
                 - promote
+                - python
+                - pipeline
                 - core.registry.promote
                 - core.registry.register
                 - runners.eval
                 - runners.serve
                 - runners.train
+              values:
+                description: "Set by Forge in a fan-out: what its references to the run's parameters and steps stand for."
+                x-kubernetes-preserve-unknown-fields: true
+              webhooks:
+                description: URLs that are told when it ends.
+                items:
+                  properties:
+                    events:
+                      description: "The endings to tell of: completed, failed or cancelled. By default all."
+                      items:
+                        type: string
+                      type: array
+                    secret:
+                      description: The tenant's secret that holds the signing key.
+                      type: string
+                    url:
+                      description: Where the event is posted.
+                      type: string
+                  required:
+                  - secret
+                  - url
+                  type: object
+                type: array
+              within:
+                description: "Set by Forge: the `parallelism` of the runs that it is a part of."
+                items:
+                  properties:
+                    limit:
+                      description: "By default 1, which makes it a mutex."
+                      minimum: 1.0
+                      type: integer
+                    name:
+                      description: Any text.
+                      type: string
+                  required:
+                  - name
+                  type: object
+                type: array
             required:
             - uses
             type: object
             description: What is asked for.
             x-kubernetes-validations:
             - rule: has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache)
-              message: cache cannot change; only cancel can
+              message: cache cannot change; only cancel and paused can
             - rule: has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint)
-              message: cacheHint cannot change; only cancel can
+              message: cacheHint cannot change; only cancel and paused can
+            - rule: has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency)
+              message: concurrency cannot change; only cancel and paused can
+            - rule: has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay)
+              message: delay cannot change; only cancel and paused can
+            - rule: has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter)
+              message: expireAfter cannot change; only cancel and paused can
+            - rule: has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach)
+              message: forEach cannot change; only cancel and paused can
+            - rule: has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod)
+              message: gracePeriod cannot change; only cancel and paused can
             - rule: has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image)
-              message: image cannot change; only cancel can
+              message: image cannot change; only cancel and paused can
             - rule: has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__)
-              message: in cannot change; only cancel can
+              message: in cannot change; only cancel and paused can
+            - rule: has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge)
+              message: maxAge cannot change; only cancel and paused can
+            - rule: has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata)
+              message: metadata cannot change; only cancel and paused can
+            - rule: has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure)
+              message: onFailure cannot change; only cancel and paused can
+            - rule: has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess)
+              message: onSuccess cannot change; only cancel and paused can
             - rule: has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params)
-              message: params cannot change; only cancel can
+              message: params cannot change; only cancel and paused can
+            - rule: has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline)
+              message: pipeline cannot change; only cancel and paused can
+            - rule: has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority)
+              message: priority cannot change; only cancel and paused can
+            - rule: has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue)
+              message: queue cannot change; only cancel and paused can
+            - rule: has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits)
+              message: rateLimits cannot change; only cancel and paused can
             - rule: has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources)
-              message: resources cannot change; only cancel can
+              message: resources cannot change; only cancel and paused can
+            - rule: has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry)
+              message: retry cannot change; only cancel and paused can
             - rule: has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets)
-              message: secrets cannot change; only cancel can
+              message: secrets cannot change; only cancel and paused can
+            - rule: has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards)
+              message: shards cannot change; only cancel and paused can
+            - rule: has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout)
+              message: timeout cannot change; only cancel and paused can
             - rule: has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses)
-              message: uses cannot change; only cancel can
+              message: uses cannot change; only cancel and paused can
+            - rule: has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values)
+              message: values cannot change; only cancel and paused can
+            - rule: has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks)
+              message: webhooks cannot change; only cancel and paused can
+            - rule: has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within)
+              message: within cannot change; only cancel and paused can
             - rule: '!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)'
               message: cancelling cannot be undone
           status:
@@ -183,8 +604,10 @@ spec:
                       - Cancelled
                       - CommandFailed
                       - ConditionError
+                      - DeadlineExceeded
                       - EndpointFailed
                       - Evicted
+                      - Expired
                       - GpuUnavailable
                       - ImagePullFailed
                       - InputMissing
@@ -203,6 +626,7 @@ spec:
                       - StepFailed
                       - StuckTerminating
                       - TeacherFailed
+                      - Timeout
                       - TrainingDiverged
                       - Unschedulable
                       - WorkerFailed
@@ -330,6 +754,9 @@ spec:
               costUsd:
                 description: "The sum of its attempts' costs, in US dollars."
                 type: string
+              exhausted:
+                description: Whether it failed because it had no retries left.
+                type: boolean
               inputs:
                 additionalProperties:
                   type: string
@@ -384,6 +811,9 @@ spec:
                     description: What is counted.
                     type: string
                 type: object
+              readyAt:
+                description: "While it waits for a delay, a backoff or its turn: the time from which it may start."
+                type: string
               reason:
                 description: Why it failed.
                 enum:
@@ -391,8 +821,10 @@ spec:
                 - Cancelled
                 - CommandFailed
                 - ConditionError
+                - DeadlineExceeded
                 - EndpointFailed
                 - Evicted
+                - Expired
                 - GpuUnavailable
                 - ImagePullFailed
                 - InputMissing
@@ -411,6 +843,7 @@ spec:
                 - StepFailed
                 - StuckTerminating
                 - TeacherFailed
+                - Timeout
                 - TrainingDiverged
                 - Unschedulable
                 - WorkerFailed
@@ -420,6 +853,12 @@ spec:
               result:
                 description: What the stage reported.
                 x-kubernetes-preserve-unknown-fields: true
+              resultInFile:
+                description: "Set where the result is too large to be here, and is the output `result` instead."
+                type: boolean
+              retries:
+                description: How many of its failed attempts Forge has chosen to follow with another.
+                type: integer
               unreadableInput:
                 description: "Why Forge cannot read an input, which leaves the job to a remote worker that can."
                 type: string

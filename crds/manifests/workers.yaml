@@ -37,6 +37,11 @@ spec:
         properties:
           spec:
             properties:
+              queues:
+                description: The queues that it takes jobs from. By default only `default`.
+                items:
+                  type: string
+                type: array
               remote:
                 description: Set by the API server for a machine that registered itself. Such a Worker has no Pod.
                 properties:

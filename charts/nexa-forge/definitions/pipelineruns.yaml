@@ -58,6 +58,9 @@ spec:
                 description: Values for the pipeline's parameters.
                 x-kubernetes-preserve-unknown-fields: true
                 type: object
+              paused:
+                description: "While true, nothing new starts. What is running goes on."
+                type: boolean
               pipeline:
                 description: "The steps and parameter definitions, as they were when the run was made."
                 properties:
@@ -66,9 +69,880 @@ spec:
                     maximum: 1.0E12
                     minimum: 0.0
                     type: number
+                  deadline:
+                    description: "How long a run may take, after which its steps are cancelled and it fails."
+                    type: string
                   description:
                     description: What the pipeline is for.
                     type: string
+                  expireAfter:
+                    description: How long after its end the resource is deleted. Its history stays.
+                    type: string
+                  finally:
+                    description: "Steps that run after all the others, however those ended."
+                    items:
+                      properties:
+                        after:
+                          description: "Steps to wait for, besides those referred to. The default is the step above."
+                          items:
+                            type: string
+                          type: array
+                        backend:
+                          description: "What trains or serves: `hf` or `hf_runtime`, which both name Forge's engine, or on a cluster `axolotl` or `vllm`."
+                          pattern: ^(hf|hf_runtime|axolotl|vllm)$
+                          type: string
+                        cache:
+                          description: Whether an earlier identical step's result may be reused. The default is true.
+                          type: boolean
+                        cacheHint:
+                          description: Any text. Changing it makes the step run again.
+                          type: string
+                        concurrency:
+                          description: "Limits on how many of the tenant's jobs run at once, each shared by all that name it."
+                          items:
+                            properties:
+                              limit:
+                                description: "By default 1, which makes it a mutex."
+                                minimum: 1.0
+                                type: integer
+                              name:
+                                description: Any text.
+                                type: string
+                            required:
+                            - name
+                            type: object
+                          type: array
+                        delay:
+                          description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
+                          type: string
+                        fallback:
+                          description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
+                        forEach:
+                          description: "Does the work once for each item of a list, which it sees as `$(item)`."
+                          properties:
+                            items:
+                              description: "A list, a reference to one, or the id of an artifact that is a JSON list or JSON Lines."
+                              x-kubernetes-preserve-unknown-fields: true
+                            parallelism:
+                              description: How many items may be under way at once. By default 100.
+                              maximum: 10000.0
+                              minimum: 1.0
+                              type: integer
+                            tolerate:
+                              description: "How many items may fail, each with null for a result. By default none."
+                              minimum: 0.0
+                              type: integer
+                          required:
+                          - items
+                          type: object
+                        gracePeriod:
+                          description: The time between that signal and the kill. By default 30s.
+                          type: string
+                        id:
+                          description: The step's name within the pipeline.
+                          pattern: "^[A-Za-z]([-_A-Za-z0-9]{0,61}[A-Za-z0-9])?$"
+                          type: string
+                        image:
+                          description: The container image of a command step on a cluster.
+                          type: string
+                        in:
+                          additionalProperties:
+                            type: string
+                          description: "Inputs by name: a reference, an artifact id or a URI; with the CLI also a path."
+                          type: object
+                        maxAge:
+                          description: How long after its creation an attempt may still begin. Work that waits longer fails as Expired.
+                          type: string
+                        metadata:
+                          additionalProperties:
+                            type: string
+                          description: "Your own notes, which its log records and webhooks carry."
+                          type: object
+                        onFailure:
+                          description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
+                        onSuccess:
+                          description: "Work that follows if it completes, and sees the outcome as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
+                        params:
+                          description: "The stage's parameters, in snake_case."
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        pipeline:
+                          description: "What `uses: pipeline` runs."
+                          properties:
+                            file:
+                              description: "With the CLI only: a pipeline file, relative to this one."
+                              type: string
+                            name:
+                              description: A stored pipeline.
+                              pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                              type: string
+                            spec:
+                              description: "A pipeline's whole spec, instead of a stored one."
+                              x-kubernetes-preserve-unknown-fields: true
+                            version:
+                              description: A version of it. By default it is taken as it is when the step starts.
+                              type: string
+                          type: object
+                        priority:
+                          description: "Among its tenant's waiting jobs, the lowest number goes first. By default 0."
+                          type: integer
+                        queue:
+                          description: The queue that it waits in. By default `default`.
+                          type: string
+                        rateLimits:
+                          description: "Limits on how often the tenant's attempts start, each shared by all that name it."
+                          items:
+                            properties:
+                              limit:
+                                description: The most starts within any stretch of time that is `per` long.
+                                minimum: 1.0
+                                type: integer
+                              name:
+                                description: Any text.
+                                type: string
+                              per:
+                                description: "A duration, as in `1s` or `1m`."
+                                type: string
+                            required:
+                            - limit
+                            - name
+                            - per
+                            type: object
+                          type: array
+                        resources:
+                          description: What the step needs from its machine.
+                          properties:
+                            cpu:
+                              description: Processor cores.
+                              minimum: 0.001
+                              type: number
+                            gpu:
+                              description: The number of GPUs.
+                              minimum: 0.0
+                              type: integer
+                            gpuType:
+                              description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                              type: string
+                            memoryGb:
+                              description: "Memory, in GiB."
+                              minimum: 0.01
+                              type: number
+                            tags:
+                              description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                              items:
+                                type: string
+                              type: array
+                          type: object
+                        retry:
+                          description: When and how often a failure is tried again. By default only lost attempts are.
+                          properties:
+                            backoff:
+                              description: The wait before the first retry. By default 10s.
+                              type: string
+                            factor:
+                              description: What each wait is multiplied by to give the next. By default 2.
+                              maximum: 1000.0
+                              minimum: 1.0
+                              type: number
+                            fatalExitCodes:
+                              description: Exit codes that are never retried.
+                              items:
+                                type: integer
+                              type: array
+                            jitter:
+                              description: Whether up to half of each wait is left out at random. The default is true.
+                              type: boolean
+                            limit:
+                              description: How many times a failure is tried again. By default 3.
+                              maximum: 50.0
+                              minimum: 0.0
+                              type: integer
+                            maxBackoff:
+                              description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                              type: string
+                            retryWhen:
+                              description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                              type: string
+                          type: object
+                        scheduler:
+                          description: "`local` or `k8s`, which both mean wherever Forge itself runs."
+                          pattern: ^(local|k8s)$
+                          type: string
+                        secrets:
+                          description: "The tenant's secrets, whose variables the step gets."
+                          items:
+                            type: string
+                          type: array
+                        shards:
+                          description: "Spreads a generate or a distill over this many jobs, and merges their rows."
+                          maximum: 256.0
+                          minimum: 1.0
+                          type: integer
+                        timeout:
+                          description: How long an attempt may run before it is sent SIGTERM.
+                          type: string
+                        uses:
+                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
+                          type: string
+                          enum:
+                          - generate
+                          - audit
+                          - distill
+                          - train
+                          - evaluate
+                          - deploy
+                          - command
+                          - register
+                          - promote
+                          - python
+                          - pipeline
+                          - core.registry.promote
+                          - core.registry.register
+                          - runners.eval
+                          - runners.serve
+                          - runners.train
+                        variants:
+                          additionalProperties:
+                            properties:
+                              cache:
+                                description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                                type: boolean
+                              image:
+                                description: The container image of a command on a cluster.
+                                type: string
+                              in:
+                                additionalProperties:
+                                  type: string
+                                description: Inputs by name.
+                                type: object
+                              params:
+                                description: "The stage's parameters, in snake_case."
+                                x-kubernetes-preserve-unknown-fields: true
+                              pipeline:
+                                description: "What `uses: pipeline` runs."
+                                properties:
+                                  file:
+                                    description: "With the CLI only: a pipeline file, relative to this one."
+                                    type: string
+                                  name:
+                                    description: A stored pipeline.
+                                    pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                    type: string
+                                  spec:
+                                    description: "A pipeline's whole spec, instead of a stored one."
+                                    x-kubernetes-preserve-unknown-fields: true
+                                  version:
+                                    description: A version of it. By default it is taken as it is when the step starts.
+                                    type: string
+                                type: object
+                              queue:
+                                description: The queue that it waits in. By default `default`.
+                                type: string
+                              resources:
+                                description: What it needs from its machine.
+                                properties:
+                                  cpu:
+                                    description: Processor cores.
+                                    minimum: 0.001
+                                    type: number
+                                  gpu:
+                                    description: The number of GPUs.
+                                    minimum: 0.0
+                                    type: integer
+                                  gpuType:
+                                    description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                    type: string
+                                  memoryGb:
+                                    description: "Memory, in GiB."
+                                    minimum: 0.01
+                                    type: number
+                                  tags:
+                                    description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                    items:
+                                      type: string
+                                    type: array
+                                type: object
+                              retry:
+                                description: When and how often a failure is tried again. By default only lost attempts are.
+                                properties:
+                                  backoff:
+                                    description: The wait before the first retry. By default 10s.
+                                    type: string
+                                  factor:
+                                    description: What each wait is multiplied by to give the next. By default 2.
+                                    maximum: 1000.0
+                                    minimum: 1.0
+                                    type: number
+                                  fatalExitCodes:
+                                    description: Exit codes that are never retried.
+                                    items:
+                                      type: integer
+                                    type: array
+                                  jitter:
+                                    description: Whether up to half of each wait is left out at random. The default is true.
+                                    type: boolean
+                                  limit:
+                                    description: How many times a failure is tried again. By default 3.
+                                    maximum: 50.0
+                                    minimum: 0.0
+                                    type: integer
+                                  maxBackoff:
+                                    description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                    type: string
+                                  retryWhen:
+                                    description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                    type: string
+                                type: object
+                              secrets:
+                                description: "The tenant's secrets, whose variables it gets."
+                                items:
+                                  type: string
+                                type: array
+                              timeout:
+                                description: How long an attempt may run before it is sent SIGTERM.
+                                type: string
+                              uses:
+                                description: The stage. A variant may leave it out.
+                                type: string
+                            type: object
+                          description: "Other ways to do it, by name, of which a run may choose one."
+                          type: object
+                        when:
+                          description: A CEL expression over `params` and `steps`. The step is skipped if it is false.
+                          type: string
+                      required:
+                      - id
+                      - uses
+                      type: object
+                    type: array
+                  metadata:
+                    additionalProperties:
+                      type: string
+                    description: "Your own notes, which its log records and webhooks carry."
+                    type: object
+                  onFailure:
+                    description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                    properties:
+                      cache:
+                        description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                        type: boolean
+                      image:
+                        description: The container image of a command on a cluster.
+                        type: string
+                      in:
+                        additionalProperties:
+                          type: string
+                        description: Inputs by name.
+                        type: object
+                      params:
+                        description: "The stage's parameters, in snake_case."
+                        x-kubernetes-preserve-unknown-fields: true
+                      pipeline:
+                        description: "What `uses: pipeline` runs."
+                        properties:
+                          file:
+                            description: "With the CLI only: a pipeline file, relative to this one."
+                            type: string
+                          name:
+                            description: A stored pipeline.
+                            pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                            type: string
+                          spec:
+                            description: "A pipeline's whole spec, instead of a stored one."
+                            x-kubernetes-preserve-unknown-fields: true
+                          version:
+                            description: A version of it. By default it is taken as it is when the step starts.
+                            type: string
+                        type: object
+                      queue:
+                        description: The queue that it waits in. By default `default`.
+                        type: string
+                      resources:
+                        description: What it needs from its machine.
+                        properties:
+                          cpu:
+                            description: Processor cores.
+                            minimum: 0.001
+                            type: number
+                          gpu:
+                            description: The number of GPUs.
+                            minimum: 0.0
+                            type: integer
+                          gpuType:
+                            description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                            type: string
+                          memoryGb:
+                            description: "Memory, in GiB."
+                            minimum: 0.01
+                            type: number
+                          tags:
+                            description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                            items:
+                              type: string
+                            type: array
+                        type: object
+                      retry:
+                        description: When and how often a failure is tried again. By default only lost attempts are.
+                        properties:
+                          backoff:
+                            description: The wait before the first retry. By default 10s.
+                            type: string
+                          factor:
+                            description: What each wait is multiplied by to give the next. By default 2.
+                            maximum: 1000.0
+                            minimum: 1.0
+                            type: number
+                          fatalExitCodes:
+                            description: Exit codes that are never retried.
+                            items:
+                              type: integer
+                            type: array
+                          jitter:
+                            description: Whether up to half of each wait is left out at random. The default is true.
+                            type: boolean
+                          limit:
+                            description: How many times a failure is tried again. By default 3.
+                            maximum: 50.0
+                            minimum: 0.0
+                            type: integer
+                          maxBackoff:
+                            description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                            type: string
+                          retryWhen:
+                            description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                            type: string
+                        type: object
+                      secrets:
+                        description: "The tenant's secrets, whose variables it gets."
+                        items:
+                          type: string
+                        type: array
+                      timeout:
+                        description: How long an attempt may run before it is sent SIGTERM.
+                        type: string
+                      uses:
+                        description: The stage. A variant may leave it out.
+                        type: string
+                    type: object
+                  onSuccess:
+                    description: "Work that follows if it completes, and sees the outcome as `$(item)`."
+                    properties:
+                      cache:
+                        description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                        type: boolean
+                      image:
+                        description: The container image of a command on a cluster.
+                        type: string
+                      in:
+                        additionalProperties:
+                          type: string
+                        description: Inputs by name.
+                        type: object
+                      params:
+                        description: "The stage's parameters, in snake_case."
+                        x-kubernetes-preserve-unknown-fields: true
+                      pipeline:
+                        description: "What `uses: pipeline` runs."
+                        properties:
+                          file:
+                            description: "With the CLI only: a pipeline file, relative to this one."
+                            type: string
+                          name:
+                            description: A stored pipeline.
+                            pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                            type: string
+                          spec:
+                            description: "A pipeline's whole spec, instead of a stored one."
+                            x-kubernetes-preserve-unknown-fields: true
+                          version:
+                            description: A version of it. By default it is taken as it is when the step starts.
+                            type: string
+                        type: object
+                      queue:
+                        description: The queue that it waits in. By default `default`.
+                        type: string
+                      resources:
+                        description: What it needs from its machine.
+                        properties:
+                          cpu:
+                            description: Processor cores.
+                            minimum: 0.001
+                            type: number
+                          gpu:
+                            description: The number of GPUs.
+                            minimum: 0.0
+                            type: integer
+                          gpuType:
+                            description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                            type: string
+                          memoryGb:
+                            description: "Memory, in GiB."
+                            minimum: 0.01
+                            type: number
+                          tags:
+                            description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                            items:
+                              type: string
+                            type: array
+                        type: object
+                      retry:
+                        description: When and how often a failure is tried again. By default only lost attempts are.
+                        properties:
+                          backoff:
+                            description: The wait before the first retry. By default 10s.
+                            type: string
+                          factor:
+                            description: What each wait is multiplied by to give the next. By default 2.
+                            maximum: 1000.0
+                            minimum: 1.0
+                            type: number
+                          fatalExitCodes:
+                            description: Exit codes that are never retried.
+                            items:
+                              type: integer
+                            type: array
+                          jitter:
+                            description: Whether up to half of each wait is left out at random. The default is true.
+                            type: boolean
+                          limit:
+                            description: How many times a failure is tried again. By default 3.
+                            maximum: 50.0
+                            minimum: 0.0
+                            type: integer
+                          maxBackoff:
+                            description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                            type: string
+                          retryWhen:
+                            description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                            type: string
+                        type: object
+                      secrets:
+                        description: "The tenant's secrets, whose variables it gets."
+                        items:
+                          type: string
+                        type: array
+                      timeout:
+                        description: How long an attempt may run before it is sent SIGTERM.
+                        type: string
+                      uses:
+                        description: The stage. A variant may leave it out.
+                        type: string
+                    type: object
+                  outputs:
+                    additionalProperties:
+                      type: string
+                    description: "The run's outputs, each a reference to a step's. The default is as for `result`."
+                    type: object
+                  parallelism:
+                    description: "How many of a run's jobs may run at once, those of its fan-outs and pipeline steps included."
+                    minimum: 1.0
+                    type: integer
                   params:
                     additionalProperties:
                       properties:
@@ -81,12 +955,26 @@ spec:
                         enum:
                           description: "The only values allowed, as a list."
                           x-kubernetes-preserve-unknown-fields: true
+                        maxLength:
+                          description: The most characters or items.
+                          minimum: 0.0
+                          type: integer
                         maximum:
                           description: The greatest number allowed.
                           type: number
+                        minLength:
+                          description: "The fewest characters of a text, or items of a list."
+                          minimum: 0.0
+                          type: integer
                         minimum:
                           description: The least number allowed.
                           type: number
+                        pattern:
+                          description: "A regular expression, in RE2 syntax, that a whole text must match."
+                          type: string
+                        required:
+                          description: "False lets a run leave out one that has no default, which is then null."
+                          type: boolean
                         type:
                           description: The type of its values.
                           enum:
@@ -102,6 +990,13 @@ spec:
                       type: object
                     description: Parameters by name.
                     type: object
+                  project:
+                    description: Groups its runs with others.
+                    pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                    type: string
+                  result:
+                    description: "The run's result, which may hold references. As a step of another, a pipeline has its last step's by default."
+                    x-kubernetes-preserve-unknown-fields: true
                   schedule:
                     description: "Starts runs at set times, and then none when it is applied."
                     properties:
@@ -152,6 +1047,149 @@ spec:
                         cacheHint:
                           description: Any text. Changing it makes the step run again.
                           type: string
+                        concurrency:
+                          description: "Limits on how many of the tenant's jobs run at once, each shared by all that name it."
+                          items:
+                            properties:
+                              limit:
+                                description: "By default 1, which makes it a mutex."
+                                minimum: 1.0
+                                type: integer
+                              name:
+                                description: Any text.
+                                type: string
+                            required:
+                            - name
+                            type: object
+                          type: array
+                        delay:
+                          description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
+                          type: string
+                        fallback:
+                          description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
+                        forEach:
+                          description: "Does the work once for each item of a list, which it sees as `$(item)`."
+                          properties:
+                            items:
+                              description: "A list, a reference to one, or the id of an artifact that is a JSON list or JSON Lines."
+                              x-kubernetes-preserve-unknown-fields: true
+                            parallelism:
+                              description: How many items may be under way at once. By default 100.
+                              maximum: 10000.0
+                              minimum: 1.0
+                              type: integer
+                            tolerate:
+                              description: "How many items may fail, each with null for a result. By default none."
+                              minimum: 0.0
+                              type: integer
+                          required:
+                          - items
+                          type: object
+                        gracePeriod:
+                          description: The time between that signal and the kill. By default 30s.
+                          type: string
                         id:
                           description: The step's name within the pipeline.
                           pattern: "^[A-Za-z]([-_A-Za-z0-9]{0,61}[A-Za-z0-9])?$"
@@ -164,10 +1202,269 @@ spec:
                             type: string
                           description: "Inputs by name: a reference, an artifact id or a URI; with the CLI also a path."
                           type: object
+                        maxAge:
+                          description: How long after its creation an attempt may still begin. Work that waits longer fails as Expired.
+                          type: string
+                        metadata:
+                          additionalProperties:
+                            type: string
+                          description: "Your own notes, which its log records and webhooks carry."
+                          type: object
+                        onFailure:
+                          description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
+                        onSuccess:
+                          description: "Work that follows if it completes, and sees the outcome as `$(item)`."
+                          properties:
+                            cache:
+                              description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                              type: boolean
+                            image:
+                              description: The container image of a command on a cluster.
+                              type: string
+                            in:
+                              additionalProperties:
+                                type: string
+                              description: Inputs by name.
+                              type: object
+                            params:
+                              description: "The stage's parameters, in snake_case."
+                              x-kubernetes-preserve-unknown-fields: true
+                            pipeline:
+                              description: "What `uses: pipeline` runs."
+                              properties:
+                                file:
+                                  description: "With the CLI only: a pipeline file, relative to this one."
+                                  type: string
+                                name:
+                                  description: A stored pipeline.
+                                  pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                  type: string
+                                spec:
+                                  description: "A pipeline's whole spec, instead of a stored one."
+                                  x-kubernetes-preserve-unknown-fields: true
+                                version:
+                                  description: A version of it. By default it is taken as it is when the step starts.
+                                  type: string
+                              type: object
+                            queue:
+                              description: The queue that it waits in. By default `default`.
+                              type: string
+                            resources:
+                              description: What it needs from its machine.
+                              properties:
+                                cpu:
+                                  description: Processor cores.
+                                  minimum: 0.001
+                                  type: number
+                                gpu:
+                                  description: The number of GPUs.
+                                  minimum: 0.0
+                                  type: integer
+                                gpuType:
+                                  description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                  type: string
+                                memoryGb:
+                                  description: "Memory, in GiB."
+                                  minimum: 0.01
+                                  type: number
+                                tags:
+                                  description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                  items:
+                                    type: string
+                                  type: array
+                              type: object
+                            retry:
+                              description: When and how often a failure is tried again. By default only lost attempts are.
+                              properties:
+                                backoff:
+                                  description: The wait before the first retry. By default 10s.
+                                  type: string
+                                factor:
+                                  description: What each wait is multiplied by to give the next. By default 2.
+                                  maximum: 1000.0
+                                  minimum: 1.0
+                                  type: number
+                                fatalExitCodes:
+                                  description: Exit codes that are never retried.
+                                  items:
+                                    type: integer
+                                  type: array
+                                jitter:
+                                  description: Whether up to half of each wait is left out at random. The default is true.
+                                  type: boolean
+                                limit:
+                                  description: How many times a failure is tried again. By default 3.
+                                  maximum: 50.0
+                                  minimum: 0.0
+                                  type: integer
+                                maxBackoff:
+                                  description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                  type: string
+                                retryWhen:
+                                  description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                  type: string
+                              type: object
+                            secrets:
+                              description: "The tenant's secrets, whose variables it gets."
+                              items:
+                                type: string
+                              type: array
+                            timeout:
+                              description: How long an attempt may run before it is sent SIGTERM.
+                              type: string
+                            uses:
+                              description: The stage. A variant may leave it out.
+                              type: string
+                          type: object
                         params:
                           description: "The stage's parameters, in snake_case."
                           x-kubernetes-preserve-unknown-fields: true
                           type: object
+                        pipeline:
+                          description: "What `uses: pipeline` runs."
+                          properties:
+                            file:
+                              description: "With the CLI only: a pipeline file, relative to this one."
+                              type: string
+                            name:
+                              description: A stored pipeline.
+                              pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                              type: string
+                            spec:
+                              description: "A pipeline's whole spec, instead of a stored one."
+                              x-kubernetes-preserve-unknown-fields: true
+                            version:
+                              description: A version of it. By default it is taken as it is when the step starts.
+                              type: string
+                          type: object
+                        priority:
+                          description: "Among its tenant's waiting jobs, the lowest number goes first. By default 0."
+                          type: integer
+                        queue:
+                          description: The queue that it waits in. By default `default`.
+                          type: string
+                        rateLimits:
+                          description: "Limits on how often the tenant's attempts start, each shared by all that name it."
+                          items:
+                            properties:
+                              limit:
+                                description: The most starts within any stretch of time that is `per` long.
+                                minimum: 1.0
+                                type: integer
+                              name:
+                                description: Any text.
+                                type: string
+                              per:
+                                description: "A duration, as in `1s` or `1m`."
+                                type: string
+                            required:
+                            - limit
+                            - name
+                            - per
+                            type: object
+                          type: array
                         resources:
                           description: What the step needs from its machine.
                           properties:
@@ -192,6 +1489,37 @@ spec:
                                 type: string
                               type: array
                           type: object
+                        retry:
+                          description: When and how often a failure is tried again. By default only lost attempts are.
+                          properties:
+                            backoff:
+                              description: The wait before the first retry. By default 10s.
+                              type: string
+                            factor:
+                              description: What each wait is multiplied by to give the next. By default 2.
+                              maximum: 1000.0
+                              minimum: 1.0
+                              type: number
+                            fatalExitCodes:
+                              description: Exit codes that are never retried.
+                              items:
+                                type: integer
+                              type: array
+                            jitter:
+                              description: Whether up to half of each wait is left out at random. The default is true.
+                              type: boolean
+                            limit:
+                              description: How many times a failure is tried again. By default 3.
+                              maximum: 50.0
+                              minimum: 0.0
+                              type: integer
+                            maxBackoff:
+                              description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                              type: string
+                            retryWhen:
+                              description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                              type: string
+                          type: object
                         scheduler:
                           description: "`local` or `k8s`, which both mean wherever Forge itself runs."
                           pattern: ^(local|k8s)$
@@ -201,8 +1529,16 @@ spec:
                           items:
                             type: string
                           type: array
+                        shards:
+                          description: "Spreads a generate or a distill over this many jobs, and merges their rows."
+                          maximum: 256.0
+                          minimum: 1.0
+                          type: integer
+                        timeout:
+                          description: How long an attempt may run before it is sent SIGTERM.
+                          type: string
                         uses:
-                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote."
+                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
                           type: string
                           enum:
                           - generate
@@ -214,11 +1550,119 @@ spec:
                           - command
                           - register
                           - promote
+                          - python
+                          - pipeline
                           - core.registry.promote
                           - core.registry.register
                           - runners.eval
                           - runners.serve
                           - runners.train
+                        variants:
+                          additionalProperties:
+                            properties:
+                              cache:
+                                description: Whether an earlier identical job's result may be reused. For a handler the default is false.
+                                type: boolean
+                              image:
+                                description: The container image of a command on a cluster.
+                                type: string
+                              in:
+                                additionalProperties:
+                                  type: string
+                                description: Inputs by name.
+                                type: object
+                              params:
+                                description: "The stage's parameters, in snake_case."
+                                x-kubernetes-preserve-unknown-fields: true
+                              pipeline:
+                                description: "What `uses: pipeline` runs."
+                                properties:
+                                  file:
+                                    description: "With the CLI only: a pipeline file, relative to this one."
+                                    type: string
+                                  name:
+                                    description: A stored pipeline.
+                                    pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
+                                    type: string
+                                  spec:
+                                    description: "A pipeline's whole spec, instead of a stored one."
+                                    x-kubernetes-preserve-unknown-fields: true
+                                  version:
+                                    description: A version of it. By default it is taken as it is when the step starts.
+                                    type: string
+                                type: object
+                              queue:
+                                description: The queue that it waits in. By default `default`.
+                                type: string
+                              resources:
+                                description: What it needs from its machine.
+                                properties:
+                                  cpu:
+                                    description: Processor cores.
+                                    minimum: 0.001
+                                    type: number
+                                  gpu:
+                                    description: The number of GPUs.
+                                    minimum: 0.0
+                                    type: integer
+                                  gpuType:
+                                    description: "The kind of GPU, such as A100. Without `gpu` it asks for one."
+                                    type: string
+                                  memoryGb:
+                                    description: "Memory, in GiB."
+                                    minimum: 0.01
+                                    type: number
+                                  tags:
+                                    description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
+                                    items:
+                                      type: string
+                                    type: array
+                                type: object
+                              retry:
+                                description: When and how often a failure is tried again. By default only lost attempts are.
+                                properties:
+                                  backoff:
+                                    description: The wait before the first retry. By default 10s.
+                                    type: string
+                                  factor:
+                                    description: What each wait is multiplied by to give the next. By default 2.
+                                    maximum: 1000.0
+                                    minimum: 1.0
+                                    type: number
+                                  fatalExitCodes:
+                                    description: Exit codes that are never retried.
+                                    items:
+                                      type: integer
+                                    type: array
+                                  jitter:
+                                    description: Whether up to half of each wait is left out at random. The default is true.
+                                    type: boolean
+                                  limit:
+                                    description: How many times a failure is tried again. By default 3.
+                                    maximum: 50.0
+                                    minimum: 0.0
+                                    type: integer
+                                  maxBackoff:
+                                    description: "The longest wait. By default 1h, or `backoff` if that is longer."
+                                    type: string
+                                  retryWhen:
+                                    description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
+                                    type: string
+                                type: object
+                              secrets:
+                                description: "The tenant's secrets, whose variables it gets."
+                                items:
+                                  type: string
+                                type: array
+                              timeout:
+                                description: How long an attempt may run before it is sent SIGTERM.
+                                type: string
+                              uses:
+                                description: The stage. A variant may leave it out.
+                                type: string
+                            type: object
+                          description: "Other ways to do it, by name, of which a run may choose one."
+                          type: object
                         when:
                           description: A CEL expression over `params` and `steps`. The step is skipped if it is false.
                           type: string
@@ -237,6 +1681,30 @@ spec:
                     - Manual
                     - OnApply
                     type: string
+                  version:
+                    description: "Your name for this version of the pipeline, such as `v1.2.0`."
+                    pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
+                    type: string
+                  webhooks:
+                    description: URLs that are told when it ends.
+                    items:
+                      properties:
+                        events:
+                          description: "The endings to tell of: completed, failed or cancelled. By default all."
+                          items:
+                            type: string
+                          type: array
+                        secret:
+                          description: The tenant's secret that holds the signing key.
+                          type: string
+                        url:
+                          description: Where the event is posted.
+                          type: string
+                      required:
+                      - secret
+                      - url
+                      type: object
+                    type: array
                 required:
                 - steps
                 type: object
@@ -244,6 +1712,29 @@ spec:
                 description: "The name of the pipeline, which need not exist as a resource."
                 pattern: "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$"
                 type: string
+              pipelineVersion:
+                description: The version of the stored pipeline that it is a run of.
+                type: string
+              variants:
+                additionalProperties:
+                  type: string
+                description: "The variant to use, for each step that should not run as it is written."
+                type: object
+              within:
+                description: "Set by Forge: the `parallelism` of the runs that it is a part of."
+                items:
+                  properties:
+                    limit:
+                      description: "By default 1, which makes it a mutex."
+                      minimum: 1.0
+                      type: integer
+                    name:
+                      description: Any text.
+                      type: string
+                  required:
+                  - name
+                  type: object
+                type: array
             required:
             - pipeline
             - pipelineName
@@ -251,15 +1742,21 @@ spec:
             description: What is asked for.
             x-kubernetes-validations:
             - rule: has(self.from) == has(oldSelf.from) && (!has(self.from) || self.from == oldSelf.from)
-              message: from cannot change; only cancel can
+              message: from cannot change; only cancel and paused can
             - rule: has(self.noCache) == has(oldSelf.noCache) && (!has(self.noCache) || self.noCache == oldSelf.noCache)
-              message: noCache cannot change; only cancel can
+              message: noCache cannot change; only cancel and paused can
             - rule: has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params)
-              message: params cannot change; only cancel can
+              message: params cannot change; only cancel and paused can
             - rule: has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline)
-              message: pipeline cannot change; only cancel can
+              message: pipeline cannot change; only cancel and paused can
             - rule: has(self.pipelineName) == has(oldSelf.pipelineName) && (!has(self.pipelineName) || self.pipelineName == oldSelf.pipelineName)
-              message: pipelineName cannot change; only cancel can
+              message: pipelineName cannot change; only cancel and paused can
+            - rule: has(self.pipelineVersion) == has(oldSelf.pipelineVersion) && (!has(self.pipelineVersion) || self.pipelineVersion == oldSelf.pipelineVersion)
+              message: pipelineVersion cannot change; only cancel and paused can
+            - rule: has(self.variants) == has(oldSelf.variants) && (!has(self.variants) || self.variants == oldSelf.variants)
+              message: variants cannot change; only cancel and paused can
+            - rule: has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within)
+              message: within cannot change; only cancel and paused can
             - rule: '!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)'
               message: cancelling cannot be undone
           status:
@@ -303,6 +1800,11 @@ spec:
               observedGeneration:
                 description: The generation of the spec that this status is about.
                 type: integer
+              outputs:
+                additionalProperties:
+                  type: string
+                description: The Artifact of each of the pipeline's `outputs`.
+                type: object
               phase:
                 description: Where the run stands.
                 enum:
@@ -323,8 +1825,10 @@ spec:
                 - Cancelled
                 - CommandFailed
                 - ConditionError
+                - DeadlineExceeded
                 - EndpointFailed
                 - Evicted
+                - Expired
                 - GpuUnavailable
                 - ImagePullFailed
                 - InputMissing
@@ -343,12 +1847,19 @@ spec:
                 - StepFailed
                 - StuckTerminating
                 - TeacherFailed
+                - Timeout
                 - TrainingDiverged
                 - Unschedulable
                 - WorkerFailed
                 - WorkerLost
                 - fault
                 type: string
+              result:
+                description: "The pipeline's `result`, once it has completed."
+                x-kubernetes-preserve-unknown-fields: true
+              resultInFile:
+                description: "Set where the result is too large to be here, and is the output `result` instead."
+                type: boolean
               steps:
                 description: "Steps that have ended, of all steps."
                 type: string
@@ -379,8 +1890,10 @@ spec:
                       - Cancelled
                       - CommandFailed
                       - ConditionError
+                      - DeadlineExceeded
                       - EndpointFailed
                       - Evicted
+                      - Expired
                       - GpuUnavailable
                       - ImagePullFailed
                       - InputMissing
@@ -399,6 +1912,7 @@ spec:
                       - StepFailed
                       - StuckTerminating
                       - TeacherFailed
+                      - Timeout
                       - TrainingDiverged
                       - Unschedulable
                       - WorkerFailed

@@ -48,7 +48,7 @@ class ChartFilesTest {
     void theValuesSchemaTakesEverySetting() throws IOException {
         JsonNode schema = Json.parse(Files.readString(CHART.resolve("values.schema.json")));
         assertThat(names(schema)).containsAll(names(Settings.class));
-        assertThat(names(schema.at("/properties/stageDefaults"))).hasSameElementsAs(Stages.names());
+        assertThat(names(schema.at("/properties/stageDefaults"))).hasSameElementsAs(Stages.onMachines());
         Map.of(
                         "/properties/models/items",
                         CatalogueModel.class,

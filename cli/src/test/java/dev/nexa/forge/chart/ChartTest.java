@@ -68,7 +68,7 @@ class ChartTest {
     @Test
     void forgeReadsTheConfigThatItRenders() throws IOException {
         Settings defaults = config(plain, "settings.yaml", Settings.class);
-        assertThat(defaults.stageDefaults()).containsOnlyKeys(Stages.names());
+        assertThat(defaults.stageDefaults()).containsOnlyKeys(Stages.onMachines());
         defaults.stageDefaults()
                 .forEach((stage, request) -> assertThat(request.gpus()).isEqualTo(stage.equals("train") ? 1 : 0));
         assertThat(config(plain, "cluster.yaml", ClusterSettings.class).modelCacheClaim())

@@ -44,7 +44,7 @@ public enum FailureReason {
     @JsonProperty("WorkerFailed")
     WORKER_FAILED(Fault.USER, "A remote worker reported that the job failed"),
     @JsonProperty("StepFailed")
-    STEP_FAILED(Fault.USER, "A step of the run failed"),
+    STEP_FAILED(Fault.USER, "A step of the run, or a part of the job, failed"),
     @JsonProperty("Cancelled")
     CANCELLED(Fault.USER, "Someone cancelled the work"),
     @JsonProperty("WorkerLost")
@@ -60,7 +60,13 @@ public enum FailureReason {
     @JsonProperty("StartTimeout")
     START_TIMEOUT(Fault.PLATFORM, "The Pod got a node, but its containers did not start in time"),
     @JsonProperty("InternalError")
-    INTERNAL_ERROR(Fault.PLATFORM, "Forge itself failed; the job's log has the details");
+    INTERNAL_ERROR(Fault.PLATFORM, "Forge itself failed; the job's log has the details"),
+    @JsonProperty("Timeout")
+    TIMEOUT(Fault.USER, "The attempt ran for longer than its `timeout`"),
+    @JsonProperty("Expired")
+    EXPIRED(Fault.USER, "The job was still waiting at its `maxAge`"),
+    @JsonProperty("DeadlineExceeded")
+    DEADLINE_EXCEEDED(Fault.USER, "The run took longer than its `deadline`");
 
     private enum Fault {
         USER,
@@ -84,6 +90,23 @@ public enum FailureReason {
     /** Whether the same attempt may well succeed next time, so that Forge tries again by itself. */
     public boolean retried() {
         return fault == Fault.PASSING;
+    }
+
+    /** Whether another attempt would end the same way, so that no retry policy gives it one. */
+    public boolean fatal() {
+        return switch (this) {
+            case INVALID_SPEC,
+                    INVALID_DATA,
+                    INPUT_MISSING,
+                    CONDITION_ERROR,
+                    SECRET_MISSING,
+                    BUDGET_EXCEEDED,
+                    STEP_FAILED,
+                    CANCELLED,
+                    EXPIRED,
+                    DEADLINE_EXCEEDED -> true;
+            default -> false;
+        };
     }
 
     public String meaning() {

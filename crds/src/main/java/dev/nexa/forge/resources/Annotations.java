@@ -8,5 +8,8 @@ public final class Annotations {
     /** On what was submitted with an {@code Idempotency-Key}: a hash of the request. */
     public static final String REQUEST_HASH = ForgeResource.GROUP + "/request-hash";
 
+    /** On a Job or a run that was made over REST, so that nothing would make it again once it has expired. */
+    public static final String SUBMITTED = ForgeResource.GROUP + "/submitted";
+
     private Annotations() {}
 }

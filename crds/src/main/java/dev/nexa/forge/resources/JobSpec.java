@@ -6,20 +6,25 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.schedules.Durations;
+import dev.nexa.forge.settings.Queues;
 import io.fabric8.crd.generator.annotation.PrinterColumn;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One piece of work, with every reference resolved. Only {@code cancel} may change. */
+/** One piece of work, with every reference resolved. Only {@code cancel} and {@code paused} may change. */
 @RecordBuilder
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record JobSpec(
         @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote.")
+                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote.")
         @Required
         @PrinterColumn(name = "Uses")
         String uses,
@@ -47,9 +52,95 @@ public record JobSpec(
         String cacheHint,
 
         @JsonPropertyDescription("Set to true to stop the job.")
-        boolean cancel) {
+        boolean cancel,
+
+        @JsonPropertyDescription(Meanings.RETRY) @Nullable RetryPolicy retry,
+
+        @JsonPropertyDescription(Meanings.DELAY) @Nullable String delay,
+
+        @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable String timeout,
+
+        @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+        String gracePeriod,
+
+        @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable String maxAge,
+
+        @JsonPropertyDescription(Meanings.QUEUE) @Nullable String queue,
+
+        @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+        Integer priority,
+
+        @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+        List<ConcurrencyLimit> concurrency,
+
+        @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+        List<RateLimit> rateLimits,
+
+        @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+        ForEach forEach,
+
+        @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+        Integer shards,
+
+        @JsonPropertyDescription(Meanings.PIPELINE) @Nullable
+        PipelineRef pipeline,
+
+        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        StepWork onSuccess,
+
+        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        StepWork onFailure,
+
+        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        Map<String, String> metadata,
+
+        @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+        List<Webhook> webhooks,
+
+        @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+        String expireAfter,
+
+        @JsonPropertyDescription(Meanings.WITHIN) @Nullable List<ConcurrencyLimit> within,
+
+        @JsonPropertyDescription(
+                "Set by Forge in a fan-out: what its references to the run's parameters and steps stand for.")
+        @Nullable
+        JsonNode values,
+
+        @JsonPropertyDescription("While true, no attempt begins.") @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+        boolean paused) {
+
+    public JobSpec(
+            String uses,
+            Map<String, String> in,
+            @Nullable JsonNode params,
+            @Nullable ResourceRequest resources,
+            @Nullable String image,
+            List<String> secrets,
+            @Nullable Boolean cache,
+            @Nullable String cacheHint,
+            boolean cancel) {
+        this(
+                uses, in, params, resources, image, secrets, cache, cacheHint, cancel, null, null, null, null, null,
+                null, null, null, null, null, null, null, null, null, null, null, null, null, null, false);
+    }
+
     public JobSpec {
         in = requireNonNullElse(in, Map.of());
         secrets = requireNonNullElse(secrets, List.of());
+    }
+
+    /** Whether other Jobs or a run do its work, so that it has no attempts. */
+    public boolean composite() {
+        return forEach != null || pipeline != null || requireNonNullElse(shards, 1) > 1;
+    }
+
+    public String queueName() {
+        return requireNonNullElse(queue, Queues.DEFAULT);
+    }
+
+    /** The time between the signal at its timeout and the kill. */
+    public Duration grace() {
+        return Durations.parse(requireNonNullElse(gracePeriod, "30s"));
     }
 }

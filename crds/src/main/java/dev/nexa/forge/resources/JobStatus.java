@@ -69,7 +69,59 @@ public record JobStatus(
 
         @JsonPropertyDescription("Why Forge cannot read an input, which leaves the job to a remote worker that can.")
         @Nullable
-        String unreadableInput) {
+        String unreadableInput,
+
+        @JsonPropertyDescription("How many of its failed attempts Forge has chosen to follow with another.")
+        int retries,
+
+        @JsonPropertyDescription("While it waits for a delay, a backoff or its turn: the time from which it may start.")
+        @SchemaFrom(type = String.class)
+        @Nullable
+        Instant readyAt,
+
+        @JsonPropertyDescription("Whether it failed because it had no retries left.")
+        boolean exhausted,
+
+        @JsonPropertyDescription("Set where the result is too large to be here, and is the output `result` instead.")
+        boolean resultInFile) {
+
+    public JobStatus(
+            Phase phase,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            Map<String, String> inputs,
+            @Nullable String cacheKey,
+            @Nullable String cachedFrom,
+            List<Attempt> attempts,
+            @Nullable Progress progress,
+            @Nullable JsonNode result,
+            Map<String, String> outputs,
+            @Nullable String costUsd,
+            @Nullable Instant completedAt,
+            long observedGeneration,
+            List<StatusCondition> conditions,
+            @Nullable String unreadableInput) {
+        this(
+                phase,
+                reason,
+                message,
+                inputs,
+                cacheKey,
+                cachedFrom,
+                attempts,
+                progress,
+                result,
+                outputs,
+                costUsd,
+                completedAt,
+                observedGeneration,
+                conditions,
+                unreadableInput,
+                0,
+                null,
+                false,
+                false);
+    }
 
     /** The status of a job whose inputs Forge can read. */
     public JobStatus(

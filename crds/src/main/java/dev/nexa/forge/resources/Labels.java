@@ -6,6 +6,10 @@ public final class Labels {
     public static final String RUN = ForgeResource.GROUP + "/run";
     public static final String STEP = ForgeResource.GROUP + "/step";
 
+    /** On a Job that is not a whole step: an item's index, {@code merge}, {@code fallback} or a handler's field. */
+    public static final String PART = ForgeResource.GROUP + "/part";
+    /** On a Job or a run that a Job made: that Job's name. */
+    public static final String PARENT = ForgeResource.GROUP + "/parent";
     /** On a run or a job that ends with the command that hosts it. */
     public static final String HOSTED = ForgeResource.GROUP + "/hosted";
 

@@ -6,6 +6,8 @@ import io.fabric8.kubernetes.api.model.OwnerReference;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
@@ -24,6 +26,12 @@ public final class Names {
 
     public static String toId(String name) {
         return name.replace('-', '_');
+    }
+
+    public static Map<String, String> toIds(Map<String, String> artifacts) {
+        Map<String, String> ids = new TreeMap<>();
+        artifacts.forEach((port, name) -> ids.put(port, toId(name)));
+        return ids;
     }
 
     public static String fromId(String id) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +31,29 @@ public record Parameter(
         Double maximum,
 
         @JsonPropertyDescription("The only values allowed, as a list.") @JsonProperty("enum") @Nullable
-        JsonNode choices) {
+        JsonNode choices,
+
+        @JsonPropertyDescription("False lets a run leave out one that has no default, which is then null.") @Nullable
+        Boolean required,
+
+        @JsonPropertyDescription("The fewest characters of a text, or items of a list.") @Min(0) @Nullable
+        Integer minLength,
+
+        @JsonPropertyDescription("The most characters or items.") @Min(0) @Nullable
+        Integer maxLength,
+
+        @JsonPropertyDescription("A regular expression, in RE2 syntax, that a whole text must match.") @Nullable
+        String pattern) {
+
+    public Parameter(
+            Type type,
+            @Nullable JsonNode defaultValue,
+            @Nullable String description,
+            @Nullable Double minimum,
+            @Nullable Double maximum,
+            @Nullable JsonNode choices) {
+        this(type, defaultValue, description, minimum, maximum, choices, null, null, null, null);
+    }
 
     public enum Type {
         @JsonProperty("string")

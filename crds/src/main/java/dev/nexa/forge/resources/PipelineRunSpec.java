@@ -8,9 +8,11 @@ import io.fabric8.crd.generator.annotation.PrinterColumn;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What to run. Only {@code cancel} may change. */
+/** What to run. Only {@code cancel} and {@code paused} may change. */
 @RecordBuilder
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
@@ -34,4 +36,27 @@ public record PipelineRunSpec(
         boolean noCache,
 
         @JsonPropertyDescription("Set to true to stop the run.")
-        boolean cancel) {}
+        boolean cancel,
+
+        @JsonPropertyDescription("The variant to use, for each step that should not run as it is written.") @Nullable
+        Map<String, String> variants,
+
+        @JsonPropertyDescription("The version of the stored pipeline that it is a run of.") @Nullable
+        String pipelineVersion,
+
+        @JsonPropertyDescription(Meanings.WITHIN) @Nullable List<ConcurrencyLimit> within,
+
+        @JsonPropertyDescription("While true, nothing new starts. What is running goes on.")
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+        boolean paused) {
+
+    public PipelineRunSpec(
+            String pipelineName,
+            PipelineSpec pipeline,
+            @Nullable JsonNode params,
+            @Nullable String from,
+            boolean noCache,
+            boolean cancel) {
+        this(pipelineName, pipeline, params, from, noCache, cancel, null, null, null, false);
+    }
+}

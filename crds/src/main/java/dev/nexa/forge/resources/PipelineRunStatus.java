@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import io.fabric8.crd.generator.annotation.PrinterColumn;
 import io.fabric8.crd.generator.annotation.SchemaFrom;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Counts and references. Each step's own state is in its Job. */
@@ -41,7 +43,42 @@ public record PipelineRunStatus(
         @JsonPropertyDescription("The generation of the spec that this status is about.")
         long observedGeneration,
 
-        @JsonPropertyDescription("Succeeded and Finished.") List<StatusCondition> conditions) {
+        @JsonPropertyDescription("Succeeded and Finished.") List<StatusCondition> conditions,
+
+        @JsonPropertyDescription("The pipeline's `result`, once it has completed.") @Nullable
+        JsonNode result,
+
+        @JsonPropertyDescription("The Artifact of each of the pipeline's `outputs`.") @Nullable
+        Map<String, String> outputs,
+
+        @JsonPropertyDescription("Set where the result is too large to be here, and is the output `result` instead.")
+        boolean resultInFile) {
+
+    public PipelineRunStatus(
+            Phase phase,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable String steps,
+            List<Unstarted> unstarted,
+            @Nullable String costUsd,
+            @Nullable Instant completedAt,
+            long observedGeneration,
+            List<StatusCondition> conditions) {
+        this(
+                phase,
+                reason,
+                message,
+                steps,
+                unstarted,
+                costUsd,
+                completedAt,
+                observedGeneration,
+                conditions,
+                null,
+                null,
+                false);
+    }
+
     public PipelineRunStatus {
         phase = requireNonNullElse(phase, Phase.PENDING);
         unstarted = requireNonNullElse(unstarted, List.of());

@@ -6,12 +6,15 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a pipeline does. */
@@ -36,7 +39,81 @@ public record PipelineSpec(
         @Min(0)
         @Max(1e12)
         @Nullable
-        Double budgetUsd) {
+        Double budgetUsd,
+
+        @JsonPropertyDescription("Steps that run after all the others, however those ended.")
+        @JsonProperty("finally")
+        @Nullable
+        List<StepSpec> finalSteps,
+
+        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        StepWork onSuccess,
+
+        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        StepWork onFailure,
+
+        @JsonPropertyDescription("How long a run may take, after which its steps are cancelled and it fails.") @Nullable
+        String deadline,
+
+        @JsonPropertyDescription(
+                "How many of a run's jobs may run at once, those of its fan-outs and pipeline steps included.")
+        @Min(1)
+        @Nullable
+        Integer parallelism,
+
+        @JsonPropertyDescription(
+                "The run's result, which may hold references. As a step of another, a pipeline has its last step's by default.")
+        @Nullable
+        JsonNode result,
+
+        @JsonPropertyDescription("The run's outputs, each a reference to a step's. The default is as for `result`.")
+        @Nullable
+        Map<String, String> outputs,
+
+        @JsonPropertyDescription("Groups its runs with others.") @Pattern(Names.LABEL_VALUE) @Nullable
+        String project,
+
+        @JsonPropertyDescription("Your name for this version of the pipeline, such as `v1.2.0`.")
+        @Pattern(Names.REGION)
+        @Nullable
+        String version,
+
+        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        Map<String, String> metadata,
+
+        @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+        List<Webhook> webhooks,
+
+        @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+        String expireAfter) {
+
+    public PipelineSpec(
+            @Nullable String description,
+            Map<String, Parameter> params,
+            List<StepSpec> steps,
+            @Nullable Trigger trigger,
+            @Nullable Schedule schedule,
+            @Nullable Double budgetUsd) {
+        this(
+                description,
+                params,
+                steps,
+                trigger,
+                schedule,
+                budgetUsd,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null);
+    }
 
     public PipelineSpec(
             @Nullable String description,
@@ -71,5 +148,11 @@ public record PipelineSpec(
         ON_APPLY,
         @JsonProperty("Manual")
         MANUAL
+    }
+
+    /** Its steps, and then its {@code finally} steps. */
+    public List<StepSpec> allSteps() {
+        return Stream.concat(steps.stream(), requireNonNullElse(finalSteps, List.<StepSpec>of()).stream())
+                .toList();
     }
 }

@@ -38,7 +38,21 @@ public record PipelineStatus(
         List<StatusCondition> conditions,
 
         @JsonPropertyDescription("How far its schedule has come.") @Nullable
-        ScheduleStatus schedule) {
+        ScheduleStatus schedule,
+
+        @JsonPropertyDescription("The version under which the spec is kept.") @Nullable
+        String version) {
+
+    public PipelineStatus(
+            @Nullable String lastRun,
+            @Nullable Phase lastRunPhase,
+            @Nullable String specHash,
+            @Nullable String message,
+            long observedGeneration,
+            List<StatusCondition> conditions,
+            @Nullable ScheduleStatus schedule) {
+        this(lastRun, lastRunPhase, specHash, message, observedGeneration, conditions, schedule, null);
+    }
 
     public PipelineStatus(
             @Nullable String lastRun,

@@ -6,6 +6,8 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
@@ -24,7 +26,7 @@ public record StepSpec(
         String id,
 
         @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, register or promote.")
+                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote.")
         @Required
         String uses,
 
@@ -67,7 +69,74 @@ public record StepSpec(
         @JsonPropertyDescription("`local` or `k8s`, which both mean wherever Forge itself runs.")
         @Pattern("^(local|k8s)$")
         @Nullable
-        String scheduler) {
+        String scheduler,
+
+        @JsonPropertyDescription(Meanings.RETRY) @Nullable RetryPolicy retry,
+
+        @JsonPropertyDescription(Meanings.DELAY) @Nullable String delay,
+
+        @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable String timeout,
+
+        @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+        String gracePeriod,
+
+        @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable String maxAge,
+
+        @JsonPropertyDescription(Meanings.QUEUE) @Nullable String queue,
+
+        @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+        Integer priority,
+
+        @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+        List<ConcurrencyLimit> concurrency,
+
+        @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+        List<RateLimit> rateLimits,
+
+        @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+        ForEach forEach,
+
+        @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+        Integer shards,
+
+        @JsonPropertyDescription(Meanings.PIPELINE) @Nullable
+        PipelineRef pipeline,
+
+        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        StepWork onSuccess,
+
+        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        StepWork onFailure,
+
+        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        Map<String, String> metadata,
+
+        @JsonPropertyDescription("Work that takes its place if it fails for good, and sees the failure as `$(item)`.")
+        @Nullable
+        StepWork fallback,
+
+        @JsonPropertyDescription("Other ways to do it, by name, of which a run may choose one.") @Nullable
+        Map<String, StepWork> variants) {
+
+    public StepSpec(
+            String id,
+            String uses,
+            Map<String, String> in,
+            @Nullable JsonNode params,
+            @Nullable List<String> after,
+            @Nullable String when,
+            @Nullable ResourceRequest resources,
+            @Nullable String image,
+            List<String> secrets,
+            @Nullable Boolean cache,
+            @Nullable String cacheHint,
+            @Nullable String backend,
+            @Nullable String scheduler) {
+        this(
+                id, uses, in, params, after, when, resources, image, secrets, cache, cacheHint, backend, scheduler,
+                null, null, null, null, null, null, null, null, null, null, null, null, null, null, null, null, null);
+    }
+
     public StepSpec {
         in = requireNonNullElse(in, Map.of());
         secrets = requireNonNullElse(secrets, List.of());

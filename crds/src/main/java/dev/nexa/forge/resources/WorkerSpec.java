@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.settings.Queues;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The machine that a worker offers. */
@@ -18,7 +20,14 @@ public record WorkerSpec(
         @JsonPropertyDescription(
                 "Set by the API server for a machine that registered itself. Such a Worker has no Pod.")
         @Nullable
-        RemoteMachine remote) {
+        RemoteMachine remote,
+
+        @JsonPropertyDescription("The queues that it takes jobs from. By default only `default`.") @Nullable
+        List<String> queues) {
+
+    public WorkerSpec(@Nullable ResourceRequest resources, @Nullable RemoteMachine remote) {
+        this(resources, remote, null);
+    }
 
     /** A warm Pod. */
     public WorkerSpec(@Nullable ResourceRequest resources) {
@@ -27,5 +36,9 @@ public record WorkerSpec(
 
     public ResourceRequest offered() {
         return requireNonNullElse(resources, ResourceRequest.ANY);
+    }
+
+    public List<String> subscriptions() {
+        return queues == null || queues.isEmpty() ? List.of(Queues.DEFAULT) : queues;
     }
 }

@@ -9,6 +9,7 @@ import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.schedules.Durations;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sources.Sources;
@@ -67,9 +68,46 @@ public record Settings(
         @JsonPropertyDescription(
                 "Where the test rows of `gsm8k` and `mmlu` are, if not on the Hub: a `file:///` path, or any URI that an input takes.")
         @Default("{}")
-        Map<String, String> benchmarks) {
+        Map<String, String> benchmarks,
+
+        @JsonPropertyDescription("How much work the installation starts at once, and from which queues.") @Default("{}")
+        Queues queues,
+
+        @JsonPropertyDescription(
+                "How long after their end the Jobs and runs that Forge made are deleted, unless they say otherwise. Their history stays.")
+        @Default(EXPIRE_AFTER)
+        String expireAfter) {
+
+    public Settings(
+            List<CatalogueModel> models,
+            PriceBook prices,
+            Map<String, ResourceRequest> stageDefaults,
+            Sources sources,
+            int workerTimeoutSeconds,
+            Map<String, PriceBook> priceBooks,
+            String priceBook,
+            Limits limits,
+            List<OutsideTeacher> teachers,
+            String defaultTeacher,
+            Map<String, String> benchmarks) {
+        this(
+                models,
+                prices,
+                stageDefaults,
+                sources,
+                workerTimeoutSeconds,
+                priceBooks,
+                priceBook,
+                limits,
+                teachers,
+                defaultTeacher,
+                benchmarks,
+                Queues.STANDARD,
+                EXPIRE_AFTER);
+    }
 
     private static final String STANDARD = "standard";
+    private static final String EXPIRE_AFTER = "7d";
 
     public Settings(
             List<CatalogueModel> models,
@@ -121,12 +159,15 @@ public record Settings(
             throw new IllegalArgumentException(
                     "priceBook: " + NearMatch.unknown("price book", priceBook, List.copyOf(books.keySet())));
         }
+        Durations.problem(expireAfter).ifPresent(problem -> {
+            throw new IllegalArgumentException("expireAfter: " + problem);
+        });
         benchmarks.forEach(Benchmark::requirePlace);
         Catalogue unused = Catalogue.with(models).withTeachers(teachers, defaultTeacher);
         for (String stage : stageDefaults.keySet()) {
-            if (!Stages.names().contains(stage)) {
+            if (!Stages.onMachines().contains(stage)) {
                 throw new IllegalArgumentException(
-                        "stageDefaults: " + NearMatch.unknown("stage", stage, Stages.names()));
+                        "stageDefaults: " + NearMatch.unknown("stage", stage, Stages.onMachines()));
             }
         }
     }

@@ -50,8 +50,12 @@ public final class Stages {
     public static final Stage<PromoteParams> PROMOTE =
             new Stage<>("promote", PromoteParams.class, List.of(), List.of());
 
+    public static final Stage<PythonParams> PYTHON = new Stage<>("python", PythonParams.class, List.of(), List.of());
+    public static final Stage<PipelineParams> PIPELINE =
+            new Stage<>("pipeline", PipelineParams.class, List.of(), List.of());
+
     public static final List<Stage<?>> ALL =
-            List.of(GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE);
+            List.of(GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE, PYTHON, PIPELINE);
 
     private static final Map<String, String> ALIASES = Map.of(
             "runners.train",
@@ -79,6 +83,11 @@ public final class Stages {
 
     public static List<String> names() {
         return ALL.stream().map(Stage::name).toList();
+    }
+
+    /** The names of those that need a machine of their own, as a pipeline step does not. */
+    public static List<String> onMachines() {
+        return names().stream().filter(name -> !name.equals(PIPELINE.name())).toList();
     }
 
     /** Whether the stage changes the model registry, which makes it free and keeps it out of the cache. */

@@ -1,5 +1,7 @@
 package dev.nexa.forge.views;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
@@ -22,7 +24,6 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,11 @@ import org.jspecify.annotations.Nullable;
  * @param error the cause, if it failed
  * @param message what it waits for, or why it did not run
  * @param outputs artifact ids by name
+ * @param readyAt while it waits for a delay, a backoff or its turn: the time from which it may start
+ * @param exhausted whether it failed because it had no retries left
+ * @param resultInFile whether the result is too large to be here, and is the output {@code result}
+ * @param parentId the fan-out, sharded job or job with handlers that made it
+ * @param part an item's index, {@code merge}, {@code fallback}, {@code onSuccess} or {@code onFailure}
  * @param jobId absent for a step of a run that has no job
  */
 @RecordBuilder
@@ -57,7 +63,82 @@ public record JobView(
         @Nullable Map<String, String> inputs,
         @Nullable String workerId,
         @Nullable String artifactsUri,
-        @Nullable String logsUri) {
+        @Nullable String logsUri,
+
+        @Nullable String queue,
+
+        @Nullable Integer priority,
+
+        @Nullable Instant readyAt,
+
+        boolean exhausted,
+
+        boolean paused,
+
+        boolean resultInFile,
+
+        @Nullable String parentId,
+
+        @Nullable String part,
+
+        @Nullable Map<String, String> metadata) {
+
+    public JobView(
+            @Nullable String jobId,
+            String jobType,
+            String userId,
+            String status,
+            boolean cached,
+            int attempts,
+            JsonNode payload,
+            @Nullable JsonNode result,
+            Map<String, String> outputs,
+            @Nullable String error,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable Progress progress,
+            BigDecimal costUsd,
+            @Nullable Instant createdAt,
+            @Nullable Instant startedAt,
+            @Nullable Instant completedAt,
+            @Nullable String runId,
+            @Nullable Map<String, String> inputs,
+            @Nullable String workerId,
+            @Nullable String artifactsUri,
+            @Nullable String logsUri) {
+        this(
+                jobId,
+                jobType,
+                userId,
+                status,
+                cached,
+                attempts,
+                payload,
+                result,
+                outputs,
+                error,
+                reason,
+                message,
+                progress,
+                costUsd,
+                createdAt,
+                startedAt,
+                completedAt,
+                runId,
+                inputs,
+                workerId,
+                artifactsUri,
+                logsUri,
+                null,
+                null,
+                null,
+                false,
+                false,
+                false,
+                null,
+                null,
+                null);
+    }
 
     public JobView(
             @Nullable String jobId,
@@ -111,15 +192,24 @@ public record JobView(
                 .attempts(status.attempts().size())
                 .payload(payload(job))
                 .result(status.result())
-                .inputs(ids(status.inputs()))
-                .outputs(ids(status.outputs()))
+                .inputs(Names.toIds(status.inputs()))
+                .outputs(Names.toIds(status.outputs()))
                 .runId(job.label(Labels.RUN).map(Names::toId).orElse(null))
                 .workerId(remote.map(RemoteAttempt::workerId)
                         .or(() -> status.latestAttempt().map(Attempt::worker).map(Names::toId))
                         .orElse(null))
                 .artifactsUri(remote.map(RemoteAttempt::artifactsUri).orElse(null))
                 .logsUri(remote.map(RemoteAttempt::logsUri).orElse(null))
-                .progress(progress)
+                .progress(progress != null || !job.getSpec().composite() ? progress : status.progress())
+                .queue(job.getSpec().queueName())
+                .priority(requireNonNullElse(job.getSpec().priority(), 0))
+                .readyAt(status.readyAt())
+                .exhausted(status.exhausted())
+                .paused(job.getSpec().paused() && !status.phase().ended())
+                .resultInFile(status.resultInFile())
+                .parentId(job.label(Labels.PARENT).map(Names::toId).orElse(null))
+                .part(job.label(Labels.PART).orElse(null))
+                .metadata(job.getSpec().metadata())
                 .costUsd(Dollars.parse(status.costUsd()))
                 .createdAt(job.createdAt())
                 .startedAt(status.attempts().stream()
@@ -157,12 +247,6 @@ public record JobView(
         } catch (IllegalArgumentException notJson) {
             return params;
         }
-    }
-
-    private static Map<String, String> ids(Map<String, String> artifacts) {
-        Map<String, String> ids = new TreeMap<>();
-        artifacts.forEach((name, artifact) -> ids.put(name, Names.toId(artifact)));
-        return ids;
     }
 
     private static JobViewBuilder start(

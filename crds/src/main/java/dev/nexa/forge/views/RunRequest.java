@@ -30,7 +30,30 @@ public record RunRequest(
         @Min(0)
         @Max(1e12)
         @Nullable
-        Double budgetUsd) {
+        Double budgetUsd,
+
+        @JsonPropertyDescription("The variant to use, by step.") @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+        Map<String, String> variants,
+
+        @JsonPropertyDescription("In place of the spec's `project`.")
+        @JsonInclude(JsonInclude.Include.NON_NULL)
+        @Pattern(Names.LABEL_VALUE)
+        @Nullable
+        String project,
+
+        @JsonPropertyDescription("Added to the spec's `metadata`.") @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
+        Map<String, String> metadata) {
+
+    public RunRequest(
+            String name,
+            JsonNode spec,
+            Map<String, JsonNode> params,
+            @Nullable String from,
+            boolean noCache,
+            @Nullable Double budgetUsd) {
+        this(name, spec, params, from, noCache, budgetUsd, null, null, null);
+    }
+
     public RunRequest(
             String name, JsonNode spec, Map<String, JsonNode> params, @Nullable String from, boolean noCache) {
         this(name, spec, params, from, noCache, null);

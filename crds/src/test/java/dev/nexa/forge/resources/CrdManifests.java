@@ -105,6 +105,7 @@ final class CrdManifests {
         ObjectNode steps = field(spec, "steps").put("minItems", 1).put("x-kubernetes-list-type", "map");
         steps.putArray("x-kubernetes-list-map-keys").add("id");
         work(at(steps, "/items"));
+        work(at(field(spec, "finally"), "/items"));
     }
 
     private static void work(ObjectNode work) {
@@ -114,16 +115,16 @@ final class CrdManifests {
         field(work, "params").put("type", "object");
     }
 
-    /** Every field but {@code cancel}, which can only be turned on. */
+    /** Every field but {@code paused} and {@code cancel}, which can only be turned on. */
     private static void frozen(ObjectNode spec) {
         for (Map.Entry<String, JsonNode> field : spec.path("properties").properties()) {
-            if (!field.getKey().equals("cancel")) {
+            if (!List.of("cancel", "paused").contains(field.getKey())) {
                 String name = field.getKey().equals("in") ? "__in__" : field.getKey();
                 rule(
                         spec,
                         "has(self.%1$s) == has(oldSelf.%1$s) && (!has(self.%1$s) || self.%1$s == oldSelf.%1$s)"
                                 .formatted(name),
-                        field.getKey() + " cannot change; only cancel can");
+                        field.getKey() + " cannot change; only cancel and paused can");
             }
         }
         rule(

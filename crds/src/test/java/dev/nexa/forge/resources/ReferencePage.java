@@ -8,6 +8,7 @@ import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.settings.Limits;
+import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.Port;
@@ -36,6 +37,13 @@ final class ReferencePage {
         table("### A parameter", Schema.CAMEL, Parameter.class);
         table("### A step", Schema.CAMEL, StepSpec.class);
         table("### A step's `resources`", Schema.CAMEL, ResourceRequest.class);
+        table("### `retry`", Schema.CAMEL, RetryPolicy.class);
+        table("### An entry of `concurrency`", Schema.CAMEL, ConcurrencyLimit.class);
+        table("### An entry of `rateLimits`", Schema.CAMEL, RateLimit.class);
+        table("### `forEach`", Schema.CAMEL, ForEach.class);
+        table("### A step's `pipeline`", Schema.CAMEL, PipelineRef.class);
+        table("### A handler, a fallback or a variant", Schema.CAMEL, StepWork.class);
+        table("### A webhook", Schema.CAMEL, Webhook.class);
         page.append("\n## Stages\n");
         for (Stage<?> stage : Stages.ALL) {
             String ports = stage.hasOpenPorts()
@@ -51,6 +59,7 @@ final class ReferencePage {
                 Settings.class);
         table("### A model", Schema.CAMEL, CatalogueModel.class);
         table("### A teacher", Schema.CAMEL, OutsideTeacher.class);
+        table("### Queues", Schema.CAMEL, Queues.class);
         table("### Limits", Schema.CAMEL, Limits.class);
         table("### Prices, in US dollars", Schema.CAMEL, PriceBook.class);
         page.append("\n## Failure reasons\n\n| Reason | Means | Fault | Tried again |\n|---|---|---|---|\n");
@@ -59,13 +68,17 @@ final class ReferencePage {
                     "`" + reason.label() + "`",
                     reason.meaning(),
                     reason.platformFault() ? "The platform's" : "The user's",
-                    reason.retried() ? "Yes" : "No");
+                    reason.retried() ? "Yes" : reason.fatal() ? "Never" : "With `retry`");
         }
         return page.toString();
     }
 
     private void table(String heading, Schema schema, Class<?> record) {
-        page.append('\n').append(heading).append("\n\n| Field | Type | Default | Meaning |\n|---|---|---|---|\n");
+        page.append('\n').append(heading).append('\n');
+        if (schema.fields(record).isEmpty()) {
+            return;
+        }
+        page.append("\n| Field | Type | Default | Meaning |\n|---|---|---|---|\n");
         for (Field field : schema.fields(record)) {
             String fallback = field.required()
                     ? "required"

@@ -33,6 +33,7 @@ public final class Billing {
             FailureReason.CANCELLED,
             FailureReason.BUDGET_EXCEEDED,
             FailureReason.OUT_OF_MEMORY,
+            FailureReason.TIMEOUT,
             FailureReason.COMMAND_FAILED);
 
     private final Ledger ledger;

@@ -34,7 +34,15 @@ public final class History {
             List<Phase> phases,
             @Nullable String jobType,
             @Nullable String pipeline,
-            @Nullable String run) {}
+            @Nullable String run,
+            @Nullable String project,
+            @Nullable String parent,
+            boolean onlyExhausted) {
+
+        public Filter(List<Phase> phases, @Nullable String jobType, @Nullable String pipeline, @Nullable String run) {
+            this(phases, jobType, pipeline, run, null, null, false);
+        }
+    }
 
     History(Database database, Resources resources) {
         this.database = database;
@@ -79,6 +87,8 @@ public final class History {
                 """
                 tenant = ? and (? or status = any (?)) and job_type is not distinct from coalesce(?, job_type)
                   and pipeline is not distinct from coalesce(?, pipeline) and run is not distinct from coalesce(?, run)
+                and project is not distinct from coalesce(?, project) and parent is not distinct from coalesce(?, parent)
+                and exhausted >= ?
                 """ + NEWEST_FIRST + " limit ? offset ?",
                 tenant,
                 filter.phases().isEmpty(),
@@ -86,6 +96,9 @@ public final class History {
                 filter.jobType(),
                 filter.pipeline(),
                 filter.run(),
+                filter.project(),
+                filter.parent(),
+                filter.onlyExhausted(),
                 page.limit(),
                 page.skip());
     }
@@ -134,10 +147,12 @@ public final class History {
         body.withObjectProperty("metadata").remove("managedFields");
         database.run(
                 """
-                insert into history (uid, kind, tenant, name, version, status, ended, job_type, pipeline, run, owner, created_at, body)
-                values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                insert into history (uid, kind, tenant, name, version, status, ended, job_type, pipeline, run, owner, created_at, body,
+                                     project, parent, exhausted)
+                values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
                 on conflict (uid) do update
-                  set version = excluded.version, status = excluded.status, ended = excluded.ended, body = excluded.body
+                  set version = excluded.version, status = excluded.status, ended = excluded.ended, body = excluded.body,
+                    exhausted = excluded.exhausted
                   where (excluded.ended, excluded.version) > (history.ended, history.version)
                 """,
                 resource.uid(),
@@ -152,7 +167,10 @@ public final class History {
                 resource.label(Labels.RUN).orElse(null),
                 body.at("/metadata/ownerReferences/0/uid").textValue(),
                 resource.createdAt(),
-                body.toString());
+                body.toString(),
+                body.at("/spec/pipeline/project").textValue(),
+                resource.label(Labels.PARENT).orElse(null),
+                body.at("/status/exhausted").asBoolean());
     }
 
     private <T extends ForgeResource> List<T> select(Class<T> kind, String condition, @Nullable Object... arguments) {

@@ -2,14 +2,18 @@ package dev.nexa.forge.api.runs;
 
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.jobs.JobFeed;
+import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunStatus;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.views.JobView;
 import dev.nexa.forge.views.RunView;
+import dev.nexa.forge.views.RunViewBuilder;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.util.LinkedHashMap;
@@ -43,15 +47,26 @@ public final class RunViews {
 
     private static RunView view(PipelineRun run, BigDecimal cost, Map<String, JobView> steps) {
         PipelineRunStatus status = run.status();
-        return new RunView(
-                run.id(),
-                run.getSpec().pipelineName(),
-                status.phase().label(),
-                status.phase() == Phase.FAILED ? status.message() : null,
-                cost,
-                run.createdAt(),
-                status.completedAt(),
-                steps);
+        PipelineRunSpec spec = run.getSpec();
+        return RunViewBuilder.builder()
+                .runId(run.id())
+                .pipeline(spec.pipelineName())
+                .status(status.phase().label())
+                .error(status.phase() == Phase.FAILED ? status.message() : null)
+                .reason(status.reason())
+                .totalCostUsd(cost)
+                .createdAt(run.createdAt())
+                .completedAt(status.completedAt())
+                .steps(steps)
+                .params(ParameterValues.of(spec))
+                .variants(spec.variants())
+                .project(spec.pipeline().project())
+                .pipelineVersion(spec.pipelineVersion())
+                .metadata(spec.pipeline().metadata())
+                .result(status.result())
+                .outputs(status.outputs() == null ? null : Names.toIds(status.outputs()))
+                .paused(spec.paused() && !status.phase().ended())
+                .build();
     }
 
     private static JobView withoutJob(PipelineRun run, StepSpec step) {

@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.submissions;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -21,6 +22,7 @@ import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineSpecBuilder;
 import dev.nexa.forge.resources.Resources;
@@ -33,7 +35,9 @@ import dev.nexa.forge.views.RunRequest;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -107,7 +111,20 @@ public final class Admission {
         PipelineSpecBuilder pipeline =
                 PipelineSpecBuilder.builder(pipeline(caller, request.spec(), params, request.from()));
         Optional.ofNullable(request.budgetUsd()).ifPresent(pipeline::budgetUsd);
-        return new PipelineRunSpec(request.name(), pipeline.build(), params, request.from(), request.noCache(), false);
+        Optional.ofNullable(request.project()).ifPresent(pipeline::project);
+        if (request.metadata() != null) {
+            Map<String, String> metadata = new TreeMap<>(requireNonNullElse(pipeline.metadata(), Map.of()));
+            metadata.putAll(request.metadata());
+            pipeline.metadata(metadata);
+        }
+        return PipelineRunSpecBuilder.builder()
+                .pipelineName(request.name())
+                .pipeline(pipeline.build())
+                .params(params)
+                .from(request.from())
+                .noCache(request.noCache())
+                .variants(request.variants())
+                .build();
     }
 
     /** Refuses to start these stages for one who may not run them, or who has no budget left. */

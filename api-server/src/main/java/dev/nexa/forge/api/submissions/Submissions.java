@@ -142,7 +142,7 @@ public final class Submissions {
                 tenant,
                 requireNonNullElse(request.key(), UUID.randomUUID().toString()));
         ObjectMeta metadata = Metadata.of(tenant, name, labels);
-        metadata.setAnnotations(new TreeMap<>());
+        metadata.setAnnotations(new TreeMap<>(Map.of(Annotations.SUBMITTED, "true")));
         if (request.key() == null) {
             return resources.create(make.apply(metadata));
         }

@@ -165,6 +165,11 @@ final class AttemptRunner {
             return new CommandStep(workspace, assignment.secrets())
                     .run(Stages.COMMAND.read(assignment.params()), context);
         }
+        if (assignment.uses().equals(Stages.PYTHON.name())) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    "this release of Forge cannot run python steps; call the function from a command step");
+        }
         if (changesRegistry) {
             return RegistryStep.run(server);
         }

@@ -1,0 +1,24 @@
+package dev.nexa.forge.resources;
+
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
+import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
+import io.fabric8.generator.annotation.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The pipeline that a step runs. */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+@JsonIgnoreProperties(ignoreUnknown = true)
+public record PipelineRef(
+        @JsonPropertyDescription("A stored pipeline.") @Pattern(Names.LABEL_VALUE) @Nullable
+        String name,
+
+        @JsonPropertyDescription("A version of it. By default it is taken as it is when the step starts.") @Nullable
+        String version,
+
+        @JsonPropertyDescription("A pipeline's whole spec, instead of a stored one.") @Nullable
+        JsonNode spec,
+
+        @JsonPropertyDescription("With the CLI only: a pipeline file, relative to this one.") @Nullable
+        String file) {}
