@@ -81,7 +81,9 @@ public record DistillParams(
         String studentModel,
 
         @JsonPropertyDescription("Parameters of `train` for the student.") @Nullable
-        JsonNode studentParams) {
+        JsonNode studentParams,
+
+        @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard) {
     public static final List<String> INPUTS = List.of("dataset", "dataset_2", "dataset_3", "dataset_4");
 
     /** The flags that a row can be trained on in spite of. */
@@ -155,6 +157,45 @@ public record DistillParams(
                 null,
                 0.8,
                 null,
+                null);
+    }
+
+    public DistillParams(
+            @Nullable String teacher,
+            @Nullable Columns columns,
+            double validationFraction,
+            int maxAnswerTokens,
+            long seed,
+            @Nullable TeacherEndpoint teacherEndpoint,
+            boolean rewrite,
+            int bestOf,
+            @Nullable String judge,
+            @Nullable TeacherEndpoint judgeEndpoint,
+            @Nullable List<Finding> drop,
+            @Nullable MinScores minScores,
+            boolean redact,
+            @Nullable Map<String, Double> mix,
+            double similarity,
+            @Nullable String studentModel,
+            @Nullable JsonNode studentParams) {
+        this(
+                teacher,
+                columns,
+                validationFraction,
+                maxAnswerTokens,
+                seed,
+                teacherEndpoint,
+                rewrite,
+                bestOf,
+                judge,
+                judgeEndpoint,
+                drop,
+                minScores,
+                redact,
+                mix,
+                similarity,
+                studentModel,
+                studentParams,
                 null);
     }
 

@@ -47,7 +47,9 @@ public record GenerateParams(
         String promptTemplate,
 
         @JsonPropertyDescription("Where `teacher` is, if it is not in the catalogue.") @Nullable
-        TeacherEndpoint teacherEndpoint) {
+        TeacherEndpoint teacherEndpoint,
+
+        @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard) {
     public static final Pattern PLACEHOLDER = Pattern.compile("\\{(\\w+)}");
     private static final List<String> PLACEHOLDERS = List.of("topic", "domain", "task", "style", "examples");
 
@@ -68,6 +70,20 @@ public record GenerateParams(
             int maxAnswerTokens,
             long seed) {
         this(teacher, size, task, domain, style, columns, maxAnswerTokens, seed, null, null);
+    }
+
+    public GenerateParams(
+            @Nullable String teacher,
+            int size,
+            String task,
+            @Nullable String domain,
+            @Nullable String style,
+            @Nullable Columns columns,
+            int maxAnswerTokens,
+            long seed,
+            @Nullable String promptTemplate,
+            @Nullable TeacherEndpoint teacherEndpoint) {
+        this(teacher, size, task, domain, style, columns, maxAnswerTokens, seed, promptTemplate, teacherEndpoint, null);
     }
 
     private static void requireTemplate(String template) {

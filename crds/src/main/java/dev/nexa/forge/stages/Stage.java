@@ -16,7 +16,7 @@ public record Stage<P extends Record>(String name, Class<P> params, List<Port> i
     }
 
     public Optional<Port> input(String port) {
-        return find(inputs, port);
+        return Shards.isInput(this, port) ? Optional.of(Port.optional(port, ArtifactType.DATASET)) : find(inputs, port);
     }
 
     public Optional<Port> output(String port) {

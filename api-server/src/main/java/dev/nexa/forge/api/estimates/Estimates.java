@@ -25,6 +25,7 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.BillingViews;
@@ -106,6 +107,8 @@ final class Estimates {
     private Optional<Forecast.Precedent> precedent(String tenant, Stage<?> stage, JsonNode params) {
         History.Filter completed = new History.Filter(List.of(Phase.COMPLETED), stage.name(), null, null);
         return history.list(Job.class, tenant, completed, new Page(Page.USUAL, 0, true)).stream()
+                // A share has only some of the rows, and a merge only some of the tokens.
+                .filter(job -> !Shards.isPart(job.getSpec()))
                 .flatMap(job -> job
                         .status()
                         .latestAttempt()

@@ -7,6 +7,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.RemoteMachine;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
+import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stages;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,7 @@ public final class Fit {
         return machine.stages().contains(Stages.get(job.getSpec().uses()).name())
                 && !Stages.inOtherImage(job.getSpec())
                 && job.getSpec().secrets().isEmpty()
+                && (machine.agent() || !Shards.isPart(job.getSpec()))
                 && (job.status().unreadableInput() == null || !machine.agent());
     }
 

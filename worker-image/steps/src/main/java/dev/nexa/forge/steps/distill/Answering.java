@@ -2,10 +2,10 @@ package dev.nexa.forge.steps.distill;
 
 import static java.util.Objects.requireNonNull;
 
-import com.carrotsearch.hppc.IntArrayList;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
+import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.datasets.PlainText;
 import dev.nexa.forge.steps.datasets.Row;
@@ -22,17 +22,18 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives each row its final text: redacted, answered by the teacher where that is due, and passed by the judge. */
 final class Answering {
     private static final double CANDIDATE_TEMPERATURE = 0.8;
+    private static final int DROPPED = -1;
 
     private final DistillParams params;
     private final RowFile output;
@@ -40,6 +41,7 @@ final class Answering {
     private final BitSet filled = new BitSet();
     private final BitSet rewritten = new BitSet();
     private final BitSet redacted = new BitSet();
+    private int[] places = {};
     private @Nullable TeacherLine teacher;
     private Judge.@Nullable RowJudge judge;
 
@@ -49,40 +51,70 @@ final class Answering {
         this.drops = drops;
     }
 
-    /** Takes each input's indexes in {@code rows}, and gives those in the output. */
+    /** Takes each input's indexes in {@code rows}, and gives those that are kept. */
     Map<String, int[]> all(RowFile rows, Map<String, int[]> chosen, Teachers teachers)
             throws IOException, InterruptedException {
-        long total =
-                chosen.values().stream().mapToLong(indexes -> indexes.length).sum();
+        places = new int[rows.size()];
         AtomicLong done = new AtomicLong();
+        long total = indexes(chosen).length;
         teachers.progress(Progress.of("distilling", 0, total, "rows"));
-        Map<String, IntArrayList> kept = new LinkedHashMap<>();
-        for (Map.Entry<String, int[]> input : chosen.entrySet()) {
-            IntArrayList indexes = new IntArrayList();
-            kept.put(input.getKey(), indexes);
-            for (int index : input.getValue()) {
-                Row original = rows.get(index);
-                // Before any model sees it.
-                Row masked = redacted(original);
-                CompletableFuture<Optional<Row>> result =
-                        finished(masked, new SplittableRandom(params.seed() + index), teachers);
-                Consumer<Optional<Row>> handler = row -> {
-                    keep(original, masked, row).ifPresent(indexes::add);
-                    teachers.progress(Progress.of("distilling", done.incrementAndGet(), total, "rows"));
-                };
-                // A row that needs no model takes no room in the window, which would leave the teacher idle.
-                if (asks(masked)) {
-                    teachers.expect(result, handler);
-                    teachers.makeRoom();
-                } else {
-                    handler.accept(result.join());
-                }
+        for (int index : indexes(chosen)) {
+            Row original = rows.get(index);
+            // Before any model sees it.
+            Row masked = redacted(original);
+            Consumer<Outcome> handler = outcome -> {
+                places[index] = keep(original, masked, outcome);
+                teachers.progress(Progress.of("distilling", done.incrementAndGet(), total, "rows"));
+            };
+            // A row that needs no model takes no room in the window, which would leave the teacher idle.
+            if (asks(masked)) {
+                ask(masked, index, teachers, handler);
+            } else {
+                handler.accept(outcome(masked, Optional.of(masked)));
             }
         }
         teachers.handleAll();
-        Map<String, int[]> all = new LinkedHashMap<>();
-        kept.forEach((input, indexes) -> all.put(input, indexes.toArray()));
-        return all;
+        return kept(chosen);
+    }
+
+    /** Deals the rows that need a model out in turn, and asks about those of this shard. */
+    void share(RowFile rows, Map<String, int[]> chosen, Shard shard, Teachers teachers, Consumer<Outcome> handler)
+            throws IOException, InterruptedException {
+        int[] asked = Arrays.stream(indexes(chosen))
+                .filter(index -> asks(rows.get(index)))
+                .toArray();
+        int[] own = IntStream.iterate(
+                        requireNonNull(shard.index()), turn -> turn < asked.length, turn -> turn + shard.count())
+                .map(turn -> asked[turn])
+                .toArray();
+        AtomicLong done = new AtomicLong();
+        teachers.progress(Progress.of("distilling", 0, own.length, "rows"));
+        for (int index : own) {
+            ask(
+                    redacted(rows.get(index)),
+                    index,
+                    teachers,
+                    handler.andThen(outcome ->
+                            teachers.progress(Progress.of("distilling", done.incrementAndGet(), own.length, "rows"))));
+        }
+        teachers.handleAll();
+    }
+
+    /** As {@link #all}, with the shards' answers in place of a model's. */
+    Map<String, int[]> merge(RowFile rows, Map<String, int[]> chosen, SharedOutcomes shared) {
+        places = new int[rows.size()];
+        for (int index : indexes(chosen)) {
+            Row original = rows.get(index);
+            Row masked = redacted(original);
+            places[index] = keep(original, masked, asks(masked) ? shared.next() : outcome(masked, Optional.of(masked)));
+        }
+        shared.requireAllTaken();
+        return kept(chosen);
+    }
+
+    /** Where these rows are in the output. They stay in the inputs' order, whichever had to wait for a model. */
+    int[] placesOf(Map<String, int[]> kept) {
+        return Arrays.stream(indexes(kept)).map(index -> places[index]).toArray();
     }
 
     long filled(int[] rows) {
@@ -95,6 +127,26 @@ final class Answering {
 
     long redacted(int[] rows) {
         return Arrays.stream(rows).filter(redacted::get).count();
+    }
+
+    private static int[] indexes(Map<String, int[]> chosen) {
+        return chosen.values().stream().flatMapToInt(Arrays::stream).toArray();
+    }
+
+    private Map<String, int[]> kept(Map<String, int[]> chosen) {
+        Map<String, int[]> kept = new LinkedHashMap<>();
+        chosen.forEach((input, indexes) -> kept.put(
+                input,
+                Arrays.stream(indexes).filter(index -> places[index] != DROPPED).toArray()));
+        return kept;
+    }
+
+    private void ask(Row masked, int index, Teachers teachers, Consumer<Outcome> handler)
+            throws IOException, InterruptedException {
+        teachers.expect(
+                finished(masked, new SplittableRandom(params.seed() + index), teachers),
+                result -> handler.accept(outcome(masked, result)));
+        teachers.makeRoom();
     }
 
     private boolean needsAnswer(Row row) {
@@ -117,9 +169,7 @@ final class Answering {
                     new TeacherChoice(TeacherChoice.JUDGE, requireNonNull(params.judge()), params.judgeEndpoint())));
         }
         if (!needsAnswer(row)) {
-            return needsScores(row)
-                    ? scored(row, seeds.nextLong())
-                    : CompletableFuture.completedFuture(Optional.of(row));
+            return scored(row, seeds.nextLong());
         }
         if (teacher == null) {
             teacher = teachers.open(new TeacherChoice(
@@ -171,20 +221,28 @@ final class Answering {
                 .orElse(-1.0);
     }
 
-    private OptionalInt keep(Row original, Row masked, Optional<Row> result) {
+    private Outcome outcome(Row masked, Optional<Row> result) {
         Optional<String> fault =
                 result.isEmpty() ? Optional.of(Drops.TEACHER_FAILED) : judgesFault(masked, result.get());
         if (fault.isPresent()) {
-            drops.add(fault.get(), 1);
-            return OptionalInt.empty();
+            return Outcome.dropped(fault.get());
         }
         Row row = needsAnswer(masked) ? redacted(result.orElseThrow()) : result.orElseThrow();
         // Without flags, or train would drop what `drop` has let through.
-        int index = output.add(row.withFlags(List.of()));
+        return Outcome.kept(row.withFlags(List.of()), !row.equals(result.orElseThrow()));
+    }
+
+    /** Returns the row's place in the output. */
+    private int keep(Row original, Row masked, Outcome outcome) {
+        if (outcome.row() == null) {
+            drops.add(outcome.note(), 1);
+            return DROPPED;
+        }
+        int index = output.add(outcome.row());
         filled.set(index, !original.usable());
         rewritten.set(index, original.usable() && params.rewrite());
-        redacted.set(index, !original.equals(masked) || !row.equals(result.orElseThrow()));
-        return OptionalInt.of(index);
+        redacted.set(index, !original.equals(masked) || outcome.answerRedacted());
+        return index;
     }
 
     /** Without a judge, the audit's scores were applied when the row was read. */

@@ -5,25 +5,32 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
+import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetManifest;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.shards.Share;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Makes training rows: filters and mixes datasets, has a teacher answer, shuffles and splits. Rows wait on disk. */
 public final class DistillStep implements Step<DistillParams> {
+    static final String FILE = "sft.parquet";
+
     private final Teacher.Source source;
+
+    private record ShareResult(String distilledDatasetId, long rowsAsked, long rowsKept, long tokensGenerated) {}
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
     private record Result(
@@ -51,19 +58,27 @@ public final class DistillStep implements Step<DistillParams> {
         if (params.studentModel() != null) {
             context.billTime(false);
         }
+        Shard shard = params.shard();
+        List<Share> shares = Share.allIn(context, shard);
         Drops drops = new Drops();
         Mix mix = new Mix(params, context, drops);
         try (RowFile read = new RowFile(context.scratch());
-                RowFile answered = new RowFile(context.scratch())) {
+                RowFile answered = new RowFile(context.scratch());
+                RowFile shared = new RowFile(context.scratch())) {
             Selection selection = new Selection(params, context, read, drops);
             // Mixed first, so that the teacher is not paid for rows that are left out, and again for those that it
             // loses.
             Map<String, int[]> chosen = mix.of(selection.read(mix.inputs()));
             Answering answering = new Answering(params, answered, drops);
+            if (shard != null && !shard.merges()) {
+                return share(shard, answering, read, chosen, context);
+            }
             Map<String, int[]> kept;
             Usage tokens;
             try (Teachers teachers = new Teachers(source, context)) {
-                kept = answering.all(read, chosen, teachers);
+                kept = shard == null
+                        ? answering.all(read, chosen, teachers)
+                        : answering.merge(read, chosen, new SharedOutcomes(shares, context, shared));
                 tokens = teachers.usage();
                 if (answered.size() == 0 || mix.lacksAnInput(kept)) {
                     teachers.discardAnswers();
@@ -75,7 +90,7 @@ public final class DistillStep implements Step<DistillParams> {
                             .sum()) {
                 kept = mix.of(kept);
             }
-            int[] rows = kept.values().stream().flatMapToInt(Arrays::stream).toArray();
+            int[] rows = answering.placesOf(kept);
             if (rows.length == 0) {
                 throw drops.nothingLeft("the " + selection.rowsRead() + " rows");
             }
@@ -105,7 +120,7 @@ public final class DistillStep implements Step<DistillParams> {
                     answering.filled(rows),
                     answering.rewritten(rows),
                     answering.redacted(rows),
-                    tokens.tokensGenerated(),
+                    tokens.tokensGenerated() + Share.tokens(shares),
                     student.isEmpty() ? null : context.output("checkpoint").id(),
                     student.map(StepResult::result).orElse(null));
             return new StepResult(
@@ -117,10 +132,32 @@ public final class DistillStep implements Step<DistillParams> {
         }
     }
 
+    /** Counting the rows that were read is left to the merge. */
+    private StepResult share(
+            Shard shard, Answering answering, RowFile read, Map<String, int[]> chosen, StepContext context)
+            throws IOException, InterruptedException {
+        StepContext.Output output = context.output("dataset");
+        List<String> notes = new ArrayList<>();
+        try (Teachers teachers = new Teachers(source, context);
+                DatasetWriter writer = new DatasetWriter(output.folder().resolve(FILE))) {
+            answering.share(read, chosen, shard, teachers, outcome -> {
+                notes.add(outcome.note());
+                Optional.ofNullable(outcome.row()).ifPresent(writer::add);
+            });
+            DatasetManifest manifest = writer.finish();
+            Usage usage = teachers.usage();
+            new Share(shard, manifest.numRows(), usage.tokensGenerated(), Map.of(), notes).write(output);
+            return new StepResult(
+                    new ShareResult(output.id(), notes.size(), manifest.numRows(), usage.tokensGenerated()),
+                    usage,
+                    Map.of("dataset", manifest));
+        }
+    }
+
     private static DatasetManifest write(Splitter splitter, StepContext.Output output, StepContext context)
             throws IOException {
         context.progress(Progress.of("writing"));
-        try (DatasetWriter writer = new DatasetWriter(output.folder().resolve("sft.parquet"))) {
+        try (DatasetWriter writer = new DatasetWriter(output.folder().resolve(FILE))) {
             splitter.forEach(writer::add);
             return writer.finish();
         }

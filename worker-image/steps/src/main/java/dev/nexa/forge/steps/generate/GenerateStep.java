@@ -7,6 +7,7 @@ import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.stages.GenerateParams;
+import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
@@ -16,9 +17,11 @@ import dev.nexa.forge.steps.datasets.DatasetManifest;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.shards.Share;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +30,8 @@ import java.util.Optional;
 public final class GenerateStep implements Step<GenerateParams> {
     /** Several examples go into every request, and must leave the teacher room to write. */
     private static final int LONGEST_EXAMPLE = 2000;
+
+    private static final String FILE = "raw.parquet";
 
     private final Teacher.Source source;
 
@@ -45,22 +50,38 @@ public final class GenerateStep implements Step<GenerateParams> {
     @Override
     public StepResult run(GenerateParams params, StepContext context) throws IOException, InterruptedException {
         List<Row> examples = examples(params, context);
+        Shard shard = params.shard();
+        List<Share> shares = Share.allIn(context, shard);
         TeacherChoice choice = new TeacherChoice(
                 TeacherChoice.TEACHER,
                 requireNonNullElse(params.teacher(), Catalogue.BUILT_IN_TEACHER),
                 params.teacherEndpoint());
         StepContext.Output output = context.output("dataset");
         try (Teachers teachers = new Teachers(source, context);
-                DatasetWriter writer = new DatasetWriter(output.folder().resolve("raw.parquet"))) {
+                DatasetWriter writer = new DatasetWriter(output.folder().resolve(FILE))) {
             Generation generation = new Generation(params, choice, examples, teachers, writer::add);
+            for (Share share : shares) {
+                Iterator<String> topics = share.notes().iterator();
+                share.forEachRow(context, FILE, row -> generation.adopt(row, topics.next()));
+                generation.addDropped(share.dropped());
+            }
             generation.write();
             DatasetManifest manifest = writer.finish();
             Usage usage = teachers.usage();
+            if (shard != null && !shard.merges()) {
+                new Share(
+                                shard,
+                                manifest.numRows(),
+                                usage.tokensGenerated(),
+                                generation.dropped(),
+                                generation.topicsOfRows())
+                        .write(output);
+            }
             Result result = new Result(
                     output.id(),
                     output.uri(),
                     manifest.numRows(),
-                    usage.tokensGenerated(),
+                    usage.tokensGenerated() + Share.tokens(shares),
                     generation.topicsUsed(),
                     generation.dropped());
             return new StepResult(result, usage, Map.of("dataset", manifest));

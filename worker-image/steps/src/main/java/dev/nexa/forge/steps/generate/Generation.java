@@ -5,6 +5,7 @@ import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.GenerateParams;
+import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.PlainText;
@@ -14,14 +15,13 @@ import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.TeacherLine;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 
 /** One job's writing: a prompt on each topic in turn, and an answer to each prompt that is new. */
@@ -35,16 +35,21 @@ final class Generation {
     private static final int MOST_TRIES_FOR_A_ROW = 10;
 
     private final int size;
+    private final GenerateParams params;
+    private final TeacherChoice choice;
+    private final List<Row> examples;
+    private final boolean isShare;
     private final String model;
     private final Teachers teachers;
-    private final TeacherLine teacher;
-    private final Requests requests;
-    private final Topics topics = new Topics();
+    private final Topics topics;
     private final Consumer<Row> output;
     private final LongHashSet seen = new LongHashSet();
-    private final Set<String> topicsUsed = new HashSet<>();
+    /** Empty text stands for no topic. */
+    private final List<String> topicsOfRows = new ArrayList<>();
+
     private final Map<Drop, Long> drops = new EnumMap<>(Drop.class);
     private int rows;
+    private int adopted;
     private long tries;
     private long firstPrompts;
     private int promptsDroppedInARow;
@@ -58,36 +63,78 @@ final class Generation {
         NO_REPLY
     }
 
-    Generation(GenerateParams params, TeacherChoice choice, List<Row> examples, Teachers teachers, Consumer<Row> output)
-            throws IOException, InterruptedException {
+    Generation(
+            GenerateParams params, TeacherChoice choice, List<Row> examples, Teachers teachers, Consumer<Row> output) {
         this.teachers = teachers;
         this.output = output;
-        size = params.size();
+        this.params = params;
+        this.choice = choice;
+        this.examples = examples;
+        Shard shard = params.shard();
+        Integer index = shard == null ? null : shard.index();
+        isShare = index != null;
+        size = shard == null || index == null
+                ? params.size()
+                : params.size() / shard.count() + (index < params.size() % shard.count() ? 1 : 0);
+        topics = new Topics(
+                topic -> shard == null || index == null || Math.floorMod(topic.low(), shard.count()) == index);
         model = choice.model();
-        teacher = teachers.open(choice);
-        requests = new Requests(params, examples, teacher);
+
         examples.forEach(example -> seen.add(RowDigest.of(example).question()));
         Demonstration.PROMPTS.forEach(this::isNew);
     }
 
-    void write() throws InterruptedException {
+    /** Takes a row that a shard wrote, unless another shard wrote its prompt too. */
+    void adopt(Row row, String topic) {
+        if (!seen.add(RowDigest.of(row).question())) {
+            drop(Drop.DUPLICATE);
+        } else if (rows == size) {
+            drop(Drop.SURPLUS);
+        } else {
+            adopted++;
+            add(row.messages(), topic);
+        }
+    }
+
+    void addDropped(Map<String, Long> counts) {
+        counts.forEach((reason, count) -> drops.merge(Drop.valueOf(reason.toUpperCase(Locale.ROOT)), count, Long::sum));
+    }
+
+    /** Writes the rows that are missing. The teacher is opened only if some are. */
+    void write() throws IOException, InterruptedException {
+        if (rows == size) {
+            return;
+        }
+        TeacherLine teacher = teachers.open(choice);
+        Requests requests = new Requests(params, examples, teacher);
         if (requests.wantsTopics()) {
-            topics.gather(size, requests, teacher, teachers);
+            topics.gather(size - rows, requests, teacher, teachers);
         }
         report();
         while (rows < size) {
-            draft();
-            if (teachers.expected() == 0) {
+            draft(teacher, requests);
+            if (teachers.expected() > 0) {
+                teachers.handleNext();
+            } else if (isShare && rows > 0) {
+                // Its topics are only some of the domain's. The merge has them all, and makes up the rest.
+                return;
+            } else {
                 teachers.discardAnswers();
                 throw shortfall();
             }
-            teachers.handleNext();
         }
         teachers.handleAll();
     }
 
     int topicsUsed() {
-        return topicsUsed.size();
+        return (int) topicsOfRows.stream()
+                .filter(topic -> !topic.isEmpty())
+                .distinct()
+                .count();
+    }
+
+    List<String> topicsOfRows() {
+        return topicsOfRows;
     }
 
     Map<String, Long> dropped() {
@@ -99,7 +146,7 @@ final class Generation {
     }
 
     /** Asks for prompts until those under way would be enough. Nothing that was paid for is abandoned on giving up. */
-    private void draft() {
+    private void draft(TeacherLine teacher, Requests requests) {
         long missing = (long) size - rows;
         if (teachers.expected() >= missing || Math.max(promptsDroppedInARow, answersDroppedInARow) >= PATIENCE) {
             return;
@@ -107,14 +154,14 @@ final class Generation {
         // The engine's batch takes much the same time for a few more rows, and another batch takes far more.
         long wanted = teacher.outside() ? missing : Math.max(SMALLEST_BATCH, missing * 4 / 3);
         while (teachers.expected() < Math.min(wanted, teachers.window())
-                && tries < (long) MOST_TRIES_FOR_A_ROW * size + PATIENCE) {
+                && tries < (long) MOST_TRIES_FOR_A_ROW * (size - adopted) + PATIENCE) {
             tries++;
             Requests.Draft draft = requests.draft(topics.next());
-            teachers.expect(teacher.ask(draft.request()), reply -> takePrompt(draft, reply));
+            teachers.expect(teacher.ask(draft.request()), reply -> takePrompt(teacher, requests, draft, reply));
         }
     }
 
-    private void takePrompt(Requests.Draft draft, Teacher.Reply reply) {
+    private void takePrompt(TeacherLine teacher, Requests requests, Requests.Draft draft, Teacher.Reply reply) {
         String prompt = Replies.unwrapped(reply.text());
         promptsDroppedInARow++;
         // An outside teacher writes thousands of prompts before its first answer.
@@ -143,12 +190,15 @@ final class Generation {
             drop(Drop.SURPLUS);
         } else {
             answersDroppedInARow = 0;
-            rows++;
-            output.accept(Row.of(
-                    List.of(Message.user(prompt), Message.assistant(reply.text().strip())), model + " row " + rows));
-            topic.ifPresent(topicsUsed::add);
-            report();
+            add(List.of(Message.user(prompt), Message.assistant(reply.text().strip())), topic.orElse(""));
         }
+    }
+
+    private void add(List<Message> chat, String topic) {
+        rows++;
+        output.accept(Row.of(chat, model + " row " + rows));
+        topicsOfRows.add(topic);
+        report();
     }
 
     private static boolean answers(String prompt, Teacher.Reply reply) {

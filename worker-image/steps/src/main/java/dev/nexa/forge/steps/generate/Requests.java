@@ -1,7 +1,10 @@
 package dev.nexa.forge.steps.generate;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.stages.GenerateParams;
+import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.TeacherLine;
@@ -9,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.SplittableRandom;
 import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +42,7 @@ final class Requests {
         this.teacher = teacher;
         this.params = params;
         this.examples = examples;
-        random = new Random(params.seed());
+        random = new Random(seed(params));
         domain = words(params.domain()).orElse("general knowledge");
     }
 
@@ -187,5 +191,17 @@ final class Requests {
         return Optional.ofNullable(parameter)
                 .map(text -> text.replace('_', ' ').strip())
                 .filter(text -> !text.isEmpty());
+    }
+
+    /** Each shard, and the merge after them, asks in its own way. */
+    private static long seed(GenerateParams params) {
+        Shard shard = params.shard();
+        return shard == null
+                ? params.seed()
+                : new SplittableRandom(params.seed())
+                        .longs()
+                        .skip(requireNonNullElse(shard.index(), shard.count()))
+                        .findFirst()
+                        .orElseThrow();
     }
 }

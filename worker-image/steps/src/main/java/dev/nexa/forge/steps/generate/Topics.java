@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** The distinct topics that a teacher has named, handed out by turns so that rows spread over them. */
 final class Topics {
@@ -25,7 +26,13 @@ final class Topics {
 
     private final Set<Fingerprint> seen = new HashSet<>();
     private final List<String> all = new ArrayList<>();
+    private final Predicate<Fingerprint> own;
     private int turn;
+
+    /** {@code own} says which of the domain's topics are this job's. It also gets the topics within those. */
+    Topics(Predicate<Fingerprint> own) {
+        this.own = own;
+    }
 
     /**
      * Asks for the domain's topics, then for topics within those, and so on down, as asking for the domain's again
@@ -54,6 +61,9 @@ final class Topics {
                         });
             }
             teachers.handleAll();
+            if (before == 0 && all.stream().map(Fingerprint::of).anyMatch(own)) {
+                all.removeIf(topic -> !own.test(Fingerprint.of(topic)));
+            }
             // Only the domain's own lists are expected to repeat each other.
             if (all.size() - before < (before == 0 ? 1 : lists)) {
                 return;

@@ -1,0 +1,93 @@
+package dev.nexa.forge.stages;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobSpecBuilder;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/** The jobs of a sharded step: those that each do a share of the teacher's work, and the one that merges the shares. */
+public final class Shards {
+    private static final String PARAMETER = "shard";
+    private static final String INPUT = "shard_";
+
+    private Shards() {}
+
+    /** Why the work cannot be sharded. Its parameters may still hold references. */
+    public static Optional<String> problem(JobSpec whole, int count) {
+        Stage<?> stage = Stages.get(whole.uses());
+        JsonNode params = Json.orEmpty(whole.params());
+        if (!possibleIn(stage)) {
+            return Optional.of("only generate and distill can be sharded; `forEach` spreads other work");
+        }
+        if (count < 1 || count > Shard.MOST) {
+            return Optional.of("there can be 1 to " + Shard.MOST + " shards");
+        }
+        if (isPart(whole) || whole.in().keySet().stream().anyMatch(name -> isInput(stage, name))) {
+            return Optional.of("`shards` sets the parameter 'shard' and the inputs 'shard_N' itself; leave them out");
+        }
+        if (params.path("size").isIntegralNumber() && params.get("size").asLong() < count) {
+            return Optional.of(count + " shards are more than the " + params.get("size") + " rows of 'size'");
+        }
+        boolean asksNobody = stage.equals(Stages.DISTILL)
+                && params.isObject()
+                && !params.hasNonNull(TeacherChoice.TEACHER)
+                && !params.hasNonNull(TeacherChoice.JUDGE);
+        return asksNobody
+                ? Optional.of("shards share the work of a 'teacher' or a 'judge', and this step has neither")
+                : Optional.empty();
+    }
+
+    /** A student is left to the merge, so that it is trained once and on every row. */
+    public static JobSpec part(JobSpec whole, int index, int count) {
+        ObjectNode params = params(whole);
+        params.remove(List.of("student_model", "student_params"));
+        params.putObject(PARAMETER).put("index", index).put("count", count);
+        return JobSpecBuilder.builder(whole).params(params).build();
+    }
+
+    /** Takes the {@code dataset} of each part, in their order. */
+    public static JobSpec merge(JobSpec whole, List<String> datasetIds) {
+        ObjectNode params = params(whole);
+        params.putObject(PARAMETER).put("count", datasetIds.size());
+        Map<String, String> inputs = new TreeMap<>(whole.in());
+        for (int index = 0; index < datasetIds.size(); index++) {
+            inputs.put(input(index), datasetIds.get(index));
+        }
+        return JobSpecBuilder.builder(whole).in(inputs).params(params).build();
+    }
+
+    /** Whether it is a share or a merge, which only Forge's agent can do. */
+    public static boolean isPart(JobSpec job) {
+        return Json.orEmpty(job.params()).hasNonNull(PARAMETER);
+    }
+
+    /** The input under which a merge gets a share. */
+    public static String input(int index) {
+        return INPUT + index;
+    }
+
+    /** Every input that a merge can have for a share. */
+    public static List<String> inputs() {
+        return IntStream.range(0, Shard.MOST).mapToObj(Shards::input).toList();
+    }
+
+    static boolean isInput(Stage<?> stage, String name) {
+        return possibleIn(stage) && name.startsWith(INPUT) && inputs().contains(name);
+    }
+
+    private static boolean possibleIn(Stage<?> stage) {
+        return stage.equals(Stages.GENERATE) || stage.equals(Stages.DISTILL);
+    }
+
+    private static ObjectNode params(JobSpec whole) {
+        ObjectNode params = Json.object();
+        Json.orEmpty(whole.params()).forEachEntry(params::set);
+        return params;
+    }
+}
