@@ -71,13 +71,17 @@ class IsolationTest {
         bodyOfAudit = "{'dataset_id': 'DATASET'}";
         owner.complete(
                 owner.submit("audit", bodyOfAudit), Duration.ZERO, "{'rows_processed': 9}", "{'note': '" + MARK + "'}");
-        String spec = "{'description': '" + MARK
+        String spec = "{'version': 'mine', 'project': 'mine', 'description': '" + MARK
                 + "', 'schedule': {'every': '9d'}, 'steps': [{'id': 'a', 'uses': 'audit', 'in': {'dataset': '" + dataset
                 + "'}, 'cacheHint': '" + MARK + "'}]}";
         owner.rest.call("PUT", "/api/pipelines/mine", "{'spec': " + spec + "}").json();
         String run =
                 owner.post("/api/pipelines/mine/runs", "").json().path("run_id").asText();
         running = owner.step(run, "a");
+        String ended =
+                owner.post("/api/pipelines/mine/runs", "").json().path("run_id").asText();
+        owner.post("/api/runs/" + ended + "/cancel", "").json();
+        await().until(() -> owner.rest.get("/api/v1/pipelines/results/" + ended).status() == 200);
         owner.claim(running).post("/api/agent/heartbeat", "{'first_line': 0, 'lines': ['" + MARK + "']}");
         owner.rest
                 .call("PUT", "/api/secrets/mine", "{'values': {'" + MARK + "': '" + MARK + "'}}")
@@ -97,7 +101,7 @@ class IsolationTest {
                 .json()
                 .path("key_id")
                 .asText();
-        for (String id : List.of(dataset, checkpoint, run, running, key)) {
+        for (String id : List.of(dataset, checkpoint, run, running, key, ended)) {
             IDS.put(id, id.substring(0, id.length() - 8) + "00000000");
         }
         IDS.putAll(Map.of("mine", "none", "owner", "nobody"));
@@ -163,6 +167,8 @@ class IsolationTest {
                         "{'examples_id': '%1$s', 'size': 1, 'teacher': 'MODEL'}",
                         "{'name': 'p', 'spec': {'steps': [{'id': 'a', 'uses': 'audit', 'in': {'dataset': '%1$s'}}]}}",
                         "{'worker_id': 'mine'}",
+                        "{'pipeline_id': 'mine'}",
+                        "{'schedule_id': 'mine', 'enabled': false}",
                         "{'worker_id': 'mine', 'job_id': '%4$s', 'status': 'completed'}");
         return bodies.map(body ->
                         other.filled(body).formatted(ids.toArray()).replace("mine@", spelling.apply("mine") + "@"))

@@ -18,6 +18,7 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.storage.ModelIndex;
+import dev.nexa.forge.storage.PipelineVersions;
 import dev.nexa.forge.storage.StepCache;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.OwnerReference;
@@ -43,7 +44,7 @@ public record Controllers(List<Controller<?>> all, ArtifactWaiters waiters, Remo
         JobCache cache = new JobCache(resources, store, new StepCache(blobs), installation);
         return new Controllers(
                 List.of(
-                        new PipelineController(resources, validator, clock),
+                        new PipelineController(resources, validator, new PipelineVersions(blobs), clock),
                         new RunController(resources, validator, clock),
                         new JobController(resources, launcher, remote, inputs, cache, installation, clock),
                         new ArtifactController(

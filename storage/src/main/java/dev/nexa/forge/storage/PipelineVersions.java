@@ -60,8 +60,7 @@ public record PipelineVersions(Blobs blobs) {
      * @throws InvalidInputException if its label names other content
      */
     public String keep(String tenant, String name, PipelineSpec spec, Instant now) throws IOException {
-        ObjectNode content = content(spec);
-        Version version = new Version(hashOf(spec), content.path("version").textValue(), now, content);
+        Version version = new Version(hashOf(spec), spec.version(), now, content(spec));
         String key = folder(tenant, name) + "/" + version.hash()
                 + (version.label() == null ? "" : "@" + version.label()) + ".json";
         if (blobs.findJson(key, Version.class).isEmpty()) {

@@ -7,7 +7,6 @@ import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.runs.RunViews;
-import dev.nexa.forge.api.submissions.Admission;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Names;
@@ -15,8 +14,8 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineStatus;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.storage.PipelineVersions;
 import dev.nexa.forge.views.PipelineViews;
-import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -44,19 +43,12 @@ import org.jspecify.annotations.Nullable;
 final class PipelineController {
     private final Resources resources;
     private final StoredPipelines pipelines;
-    private final Admission admission;
     private final Submissions submissions;
     private final RunViews runs;
 
-    PipelineController(
-            Resources resources,
-            StoredPipelines pipelines,
-            Admission admission,
-            Submissions submissions,
-            RunViews runs) {
+    PipelineController(Resources resources, StoredPipelines pipelines, Submissions submissions, RunViews runs) {
         this.resources = resources;
         this.pipelines = pipelines;
-        this.admission = admission;
         this.submissions = submissions;
         this.runs = runs;
     }
@@ -84,7 +76,7 @@ final class PipelineController {
     }
 
     @Delete("/{name}")
-    @Describe("Deletes a pipeline, and stops the runs that it started by itself. Their history stays")
+    @Describe("Deletes a pipeline, and stops the runs that it started by itself. Their history and its versions stay")
     HttpStatus delete(Caller caller, String name) {
         resources.delete(
                 Pipeline.class, caller.tenant(), pipelines.find(caller, name).name());
@@ -99,21 +91,25 @@ final class PipelineController {
             @Header(Submissions.KEY_HEADER) @Nullable String key,
             @Body @Nullable InputStream body)
             throws IOException {
-        Pipeline pipeline = pipelines.find(caller, name);
         PipelineViews.Start start = Bodies.read(body, PipelineViews.Start.class);
-        RunRequest request = new RunRequest(
-                pipeline.name(),
-                Json.CAMEL.valueToTree(pipeline.getSpec()),
-                start.params(),
-                start.from(),
-                start.noCache(),
-                start.budgetUsd());
-        JsonNode identity = Json.array().add(pipeline.name()).add(Json.SNAKE.<JsonNode>valueToTree(start));
-        return runs.of(
-                submissions.run(new Submissions.Request(caller, key, identity), () -> admission.run(caller, request)));
+        JsonNode identity = Json.array().add(Names.fromId(name)).add(Json.SNAKE.<JsonNode>valueToTree(start));
+        return runs.of(submissions.run(
+                new Submissions.Request(caller, key, identity), () -> pipelines.run(caller, name, start)));
     }
 
-    private static PipelineViews.Stored view(Pipeline pipeline) {
+    @Get("/{name}/versions")
+    @Describe("Lists the specs that a pipeline has had, newest first, also after it was deleted")
+    List<PipelineViews.Version> versions(Caller caller, String name, Page page) throws IOException {
+        return page.of(pipelines.versions(caller, name));
+    }
+
+    @Get("/{name}/versions/{version}")
+    @Describe("Gives one version, by its hash or its label")
+    PipelineViews.Version version(Caller caller, String name, String version) throws IOException {
+        return pipelines.version(caller, name, version);
+    }
+
+    static PipelineViews.Stored view(Pipeline pipeline) {
         PipelineStatus status = pipeline.status();
         return new PipelineViews.Stored(
                 pipeline.name(),
@@ -121,6 +117,7 @@ final class PipelineController {
                 status.message(),
                 Optional.ofNullable(status.lastRun()).map(Names::toId).orElse(null),
                 Optional.ofNullable(status.lastRunPhase()).map(Phase::label).orElse(null),
-                pipeline.createdAt());
+                pipeline.createdAt(),
+                PipelineVersions.hashOf(pipeline.getSpec()));
     }
 }

@@ -1,6 +1,9 @@
 package dev.nexa.forge.api.pipelines;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.submissions.Admission;
@@ -9,22 +12,39 @@ import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Pipeline;
+import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StepSpec;
+import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.storage.PipelineVersions;
+import dev.nexa.forge.views.PipelineViews;
+import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** Reads and writes Pipelines for their tenant. */
+/** Reads, writes and starts Pipelines for their tenant. */
 @Singleton
 final class StoredPipelines {
     private final Resources resources;
     private final Admission admission;
+    private final PipelineVersions versions;
+    private final Clock clock;
 
-    StoredPipelines(Resources resources, Admission admission) {
+    StoredPipelines(Resources resources, Admission admission, ApiServer.Parts parts) {
+        this.versions = new PipelineVersions(parts.blobs());
+        this.clock = parts.clock();
         this.resources = resources;
         this.admission = admission;
     }
@@ -40,11 +60,12 @@ final class StoredPipelines {
                 .sorted(Comparator.comparing(Pipeline::name));
     }
 
-    Pipeline put(Caller caller, String name, JsonNode given) {
+    Pipeline put(Caller caller, String name, JsonNode given) throws IOException {
         if (!name.matches(Names.LABEL_VALUE)) {
             throw Problem.badRequest("a pipeline's name has up to 63 small letters, digits, and inner '-' and '.'");
         }
         PipelineSpec spec = checked(caller, given);
+        versions.keep(caller.tenant(), name, spec, clock.instant());
         return ConflictException.retrying(() -> resources
                 .get(Pipeline.class, caller.tenant(), name)
                 .map(old -> resources.update(Pipeline.of(old.getMetadata(), spec)))
@@ -60,6 +81,63 @@ final class StoredPipelines {
             return resources.update(
                     Pipeline.of(old.getMetadata(), stops ? spec : checked(caller, Json.CAMEL.valueToTree(spec))));
         });
+    }
+
+    /** Newest first. They outlive their pipeline. */
+    List<PipelineViews.Version> versions(Caller caller, String name) throws IOException {
+        List<PipelineVersions.Version> kept = new ArrayList<>(versions.list(caller.tenant(), Names.fromId(name)));
+        if (kept.isEmpty() && currentHash(caller, name).isEmpty()) {
+            throw Problem.notFound("pipeline", name);
+        }
+        Collections.reverse(kept);
+        Optional<String> current = currentHash(caller, name);
+        return kept.stream().map(version -> view(version, current)).toList();
+    }
+
+    PipelineViews.Version version(Caller caller, String name, String version) throws IOException {
+        return view(kept(caller, name, version), currentHash(caller, name));
+    }
+
+    /** The run that a start asks for, checked. */
+    PipelineRunSpec run(Caller caller, String name, PipelineViews.Start start) {
+        try {
+            PipelineSpec spec = start.version() == null
+                    ? find(caller, name).getSpec()
+                    : kept(caller, name, start.version()).spec();
+            PipelineRunSpec run = admission.run(caller, start.of(Names.fromId(name), spec));
+            // What kubectl has only just applied, the operator may not have kept yet.
+            return PipelineRunSpecBuilder.builder(run)
+                    .pipelineVersion(versions.keep(caller.tenant(), run.pipelineName(), spec, clock.instant()))
+                    .build();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private PipelineVersions.Version kept(Caller caller, String name, String version) throws IOException {
+        Optional<PipelineVersions.Version> found = versions.version(caller.tenant(), Names.fromId(name), version);
+        if (found.isPresent()) {
+            return found.get();
+        }
+        List<String> known = versions(caller, name).stream()
+                .map(each -> requireNonNullElse(each.label(), each.version()))
+                .toList();
+        throw new Problem(HttpStatus.NOT_FOUND, name + ": " + NearMatch.unknown("version", version, known));
+    }
+
+    private Optional<String> currentHash(Caller caller, String name) {
+        return Problem.name(name)
+                .flatMap(found -> resources.get(Pipeline.class, caller.tenant(), found))
+                .map(pipeline -> PipelineVersions.hashOf(pipeline.getSpec()));
+    }
+
+    private static PipelineViews.Version view(PipelineVersions.Version version, Optional<String> current) {
+        return new PipelineViews.Version(
+                version.hash(),
+                version.label(),
+                current.equals(Optional.of(version.hash())),
+                version.createdAt(),
+                version.content());
     }
 
     /** One that starts by itself must do with its parameters' defaults. */

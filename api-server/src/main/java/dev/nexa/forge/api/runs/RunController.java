@@ -72,9 +72,19 @@ final class RunController {
     @Get
     @Describe("Lists runs, newest first and without their steps")
     List<RunView> list(
-            Caller caller, Page page, @QueryValue @Nullable String status, @QueryValue @Nullable String pipeline) {
+            Caller caller,
+            Page page,
+            @QueryValue @Nullable String status,
+            @QueryValue @Nullable String pipeline,
+            @QueryValue @Nullable String project) {
         History.Filter filter = new History.Filter(
-                Filters.phases(status), null, Filters.given(pipeline).orElse(null), null);
+                Filters.phases(status),
+                null,
+                Filters.given(pipeline).orElse(null),
+                null,
+                Filters.given(project).orElse(null),
+                null,
+                false);
         recorder.flush();
         return history.list(PipelineRun.class, caller.tenant(), filter, page).stream()
                 .map(RunViews::brief)

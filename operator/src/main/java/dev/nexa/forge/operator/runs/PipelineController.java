@@ -23,20 +23,28 @@ import dev.nexa.forge.resources.Schedule;
 import dev.nexa.forge.resources.ScheduleStatus;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.schema.Fault;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.storage.PipelineVersions;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** Checks a Pipeline, and starts its runs: one for each new spec, or those of its schedule. */
+/** Checks a Pipeline, keeps its versions, and starts its runs: one for each new spec, or those of its schedule. */
 public final class PipelineController implements Controller<Pipeline> {
     private final Resources resources;
     private final PipelineValidator validator;
+    private final PipelineVersions versions;
     private final Clock clock;
 
-    public PipelineController(Resources resources, PipelineValidator validator, Clock clock) {
+    public PipelineController(
+            Resources resources, PipelineValidator validator, PipelineVersions versions, Clock clock) {
+        this.versions = versions;
         this.resources = resources;
         this.validator = validator;
         this.clock = clock;
@@ -51,11 +59,13 @@ public final class PipelineController implements Controller<Pipeline> {
     public Optional<Instant> reconcile(Pipeline pipeline) {
         PipelineSpec spec = pipeline.getSpec();
         Schedule schedule = spec.schedule();
-        List<Fault> faults = validator.faults(spec, spec.startsByItself() ? Json.object() : null, null);
+        List<Fault> faults =
+                new ArrayList<>(validator.faults(spec, spec.startsByItself() ? Json.object() : null, null));
         PipelineStatus before = pipeline.status();
         PipelineStatusBuilder status = PipelineStatusBuilder.builder(before).observedGeneration(pipeline.generation());
         long generation = pipeline.generation();
         Instant now = clock.instant();
+        status.version(faults.isEmpty() ? keepVersion(pipeline, faults, now) : null);
         List<StatusCondition> conditions = new ArrayList<>(StatusCondition.ofReadiness(
                 faults.isEmpty(),
                 faults.isEmpty() ? "Valid" : FailureReason.INVALID_SPEC.label(),
@@ -83,6 +93,20 @@ public final class PipelineController implements Controller<Pipeline> {
             resources.updateStatus(pipeline.withStatus(next));
         }
         return Optional.ofNullable(next.schedule()).map(ScheduleStatus::next).filter(now::isBefore);
+    }
+
+    private @Nullable String keepVersion(Pipeline pipeline, List<Fault> faults, Instant now) {
+        String hash = PipelineVersions.hashOf(pipeline.getSpec());
+        try {
+            return hash.equals(pipeline.status().version())
+                    ? hash
+                    : versions.keep(pipeline.tenant(), pipeline.name(), pipeline.getSpec(), now);
+        } catch (InvalidInputException e) {
+            faults.addAll(e.faults());
+            return null;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /** Starts a run if the spec is new. One that was deleted stays deleted. */
@@ -136,6 +160,7 @@ public final class PipelineController implements Controller<Pipeline> {
                 PipelineRunSpecBuilder.builder()
                         .pipelineName(pipeline.name())
                         .pipeline(pipeline.getSpec())
+                        .pipelineVersion(status.version())
                         .build()));
         status.lastRun(name).lastRunPhase(Phase.PENDING).message(null);
     }

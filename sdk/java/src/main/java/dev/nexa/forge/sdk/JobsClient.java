@@ -45,7 +45,7 @@ public final class JobsClient {
                 + Listing.FIRST.where("tail", tail).where("follow", follow).query());
     }
 
-    /** Runs without their steps. The filters are {@code status} and {@code pipeline}. */
+    /** Runs without their steps. The filters are {@code status}, {@code pipeline} and {@code project}. */
     public List<RunView> runs(Listing listing) throws IOException, InterruptedException {
         return http.list("/api/runs", listing, RunView.class);
     }
