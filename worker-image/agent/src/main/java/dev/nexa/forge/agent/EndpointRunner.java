@@ -4,7 +4,6 @@ import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.BackendFiles;
 import dev.nexa.forge.steps.ModelContext;
-import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.serve.InferenceServer;
 import java.io.IOException;
@@ -29,7 +28,10 @@ record EndpointRunner(Server server, Workspace workspace) {
             System.out.println(AgentProtocol.LISTENING + "http://"
                     + address.getAddress().getHostAddress() + ":" + inference.port());
         } catch (ExecutionException e) {
-            throw e.getCause() instanceof StepFailure failure ? failure : new IllegalStateException(e.getCause());
+            if (e.getCause() instanceof IOException failure) {
+                throw failure;
+            }
+            throw e.getCause() instanceof RuntimeException failure ? failure : new IllegalStateException(e.getCause());
         }
     }
 
