@@ -2,6 +2,7 @@ images:
   # What `images/build` was given as --registry and --tag. The tag defaults to the chart's appVersion.
   registry: ""
   tag: ""
+  # Each may end in @sha256:DIGEST, and then gets no tag.
   operator: nexa-forge/operator
   apiServer: nexa-forge/api-server
   worker: nexa-forge/worker
@@ -82,6 +83,8 @@ pods:
   # For steps with `backend: vllm` and `backend: axolotl`.
   vllmImage: vllm/vllm-openai:v0.35.0
   axolotlImage: axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1
+  # Where the operator asks a registry for a tag's digest, if not at https://ITS-NAME: {"registry.test:5000": "http://registry.test:5000"}.
+  registryUrls: {}
   # What an endpoint's autoscaler aims at.
   targetCpuPercent: 70
   scheduleTimeoutSeconds: 900

@@ -55,6 +55,9 @@ spec:
               deployment:
                 description: The deployment record that asked for it.
                 type: string
+              image:
+                description: "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used."
+                type: string
               maxReplicas:
                 default: 1
                 description: The most replicas.
@@ -179,6 +182,9 @@ spec:
                     type: string
                   deployment:
                     description: The deployment record that asked for it.
+                    type: string
+                  image:
+                    description: "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used."
                     type: string
                   maxReplicas:
                     default: 1

@@ -757,6 +757,11 @@ spec:
               exhausted:
                 description: Whether it failed because it had no retries left.
                 type: boolean
+              images:
+                additionalProperties:
+                  type: string
+                description: "On a cluster: the images that decide its result, each with its digest if that is known."
+                type: object
               inputs:
                 additionalProperties:
                   type: string

@@ -10,7 +10,7 @@
 {{/* Takes (list $ repository). */}}
 {{- define "forge.image" -}}
 {{- $root := first . -}}
-{{ with $root.Values.images.registry }}{{ trimSuffix "/" . }}/{{ end }}{{ last . }}:{{ $root.Values.images.tag | default $root.Chart.AppVersion }}
+{{ with $root.Values.images.registry }}{{ trimSuffix "/" . }}/{{ end }}{{ last . }}{{ if not (contains "@" (last .)) }}:{{ $root.Values.images.tag | default $root.Chart.AppVersion }}{{ end }}
 {{- end }}
 
 {{- define "forge.apiUrl" -}}

@@ -17,7 +17,9 @@ pipelines, pipelineruns, jobs, workers, artifacts, modelendpoints
 - {apiGroups: [forge.nexa.dev], resources: [{{ include "forge.kinds" . | replace "," "/status," }}/status], verbs: [update, patch]}
 - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete]}
 - {apiGroups: [""], resources: [pods/log], verbs: [get]}
-# To hide their values in the logs of users' own images.
+# For the pull secrets that a Pod gets where the chart names none.
+- {apiGroups: [""], resources: [serviceaccounts], resourceNames: [default], verbs: [get]}
+# To hide their values in the logs of users' own images, and to ask registries for digests.
 - {apiGroups: [""], resources: [secrets], verbs: [get]}
 - {apiGroups: [""], resources: [events], verbs: [create]}
 - {apiGroups: [""], resources: [services], verbs: {{ include "forge.allVerbs" . }}}

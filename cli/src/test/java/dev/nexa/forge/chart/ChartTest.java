@@ -1,5 +1,7 @@
 package dev.nexa.forge.chart;
 
+import java.util.Map;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -88,7 +90,15 @@ class ChartTest {
     }
 
     @Test
-    void onlyTheApiServerGetsTheTeachersKeys() {
+void anImageWithADigestGetsNoTag() {
+Helm chart = Helm.render("{images: {worker: 'worker@sha256:1'}, pods: {registryUrls: {'registry.test': 'http://mirror.test'}}}");
+
+assertThat(config(chart, "cluster.yaml", ClusterSettings.class))
+.returns("worker@sha256:1", ClusterSettings::workerImage)
+.returns(Map.of("registry.test", "http://mirror.test"), ClusterSettings::registryUrls);
+}
+
+@Test void onlyTheApiServerGetsTheTeachersKeys() {
         Helm chart = Helm.render("""
         teacherKeysSecret: teacher-keys
         teachers: [{name: big, url: "https://models.test/v1", keyVariable: FORGE_TEACHER_BIG, concurrency: 32}]

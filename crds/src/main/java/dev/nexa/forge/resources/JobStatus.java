@@ -83,7 +83,12 @@ public record JobStatus(
         boolean exhausted,
 
         @JsonPropertyDescription("Set where the result is too large to be here, and is the output `result` instead.")
-        boolean resultInFile) {
+        boolean resultInFile,
+
+        @JsonPropertyDescription(
+                "On a cluster: the images that decide its result, each with its digest if that is known.")
+        @Nullable
+        Map<String, String> images) {
 
     public JobStatus(
             Phase phase,
@@ -120,7 +125,8 @@ public record JobStatus(
                 0,
                 null,
                 false,
-                false);
+                false,
+                null);
     }
 
     /** The status of a job whose inputs Forge can read. */

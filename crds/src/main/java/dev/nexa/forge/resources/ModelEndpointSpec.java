@@ -45,7 +45,24 @@ public record ModelEndpointSpec(
                 "`vllm` serves with that project's image. `hf_runtime`, the default, is Forge's engine.")
         @Pattern("^(hf|hf_runtime|vllm)$")
         @Nullable
-        String backend) {
+        String backend,
+
+        @JsonPropertyDescription(
+                "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used.")
+        @Nullable
+        String image) {
+
+    public ModelEndpointSpec(
+            String checkpoint,
+            @Nullable String deployment,
+            int minReplicas,
+            int maxReplicas,
+            @Nullable ResourceRequest resources,
+            @Nullable String region,
+            @Nullable Precision precision,
+            @Nullable String backend) {
+        this(checkpoint, deployment, minReplicas, maxReplicas, resources, region, precision, backend, null);
+    }
 
     public ModelEndpointSpec(
             String checkpoint,

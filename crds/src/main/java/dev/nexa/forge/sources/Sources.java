@@ -7,6 +7,7 @@ import io.fabric8.generator.annotation.Required;
 import java.net.URI;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What the administrator lets tenants read, besides public {@code https://} addresses and their own artifacts. */
 public record Sources(
@@ -62,10 +63,9 @@ public record Sources(
     }
 
     public boolean allowsInternal(URI url) {
-        int port = url.getPort() >= 0 ? url.getPort() : url.getScheme().equals("https") ? 443 : 80;
+
         return internalHosts.stream()
-                .anyMatch(host ->
-                        host.equalsIgnoreCase(url.getHost()) || host.equalsIgnoreCase(url.getHost() + ":" + port));
+                .anyMatch(host -> host.equalsIgnoreCase(url.getHost()) || host.equalsIgnoreCase(hostAndPort(url)));
     }
 
     /** Why a tenant may not use the URL whatever its addresses are. */
@@ -78,5 +78,20 @@ public record Sources(
 
     public long mostBytes() {
         return Math.round(maxGb * 1e9);
+    }
+
+    /** With one more internal host, for an address that the administrator gave elsewhere. */
+    public Sources allowing(URI url) {
+        return new Sources(
+                buckets,
+                Stream.concat(internalHosts.stream(), Stream.of(hostAndPort(url)))
+                        .toList(),
+                maxGb,
+                hubUrl);
+    }
+
+    private static String hostAndPort(URI url) {
+        return url.getHost() + ":"
+                + (url.getPort() >= 0 ? url.getPort() : url.getScheme().equals("https") ? 443 : 80);
     }
 }

@@ -35,6 +35,7 @@ final class Installed implements BeforeAllCallback {
     private static final String STORE = "s3://forge-e2e/" + UUID.randomUUID();
 
     private static boolean done;
+private static String registryUrl;
 
     @Override
     public void beforeAll(ExtensionContext context) throws Exception {
@@ -87,7 +88,8 @@ final class Installed implements BeforeAllCallback {
         SYSTEM.kubectl("label namespace " + SYSTEM.name() + " pod-security.kubernetes.io/enforce=restricted");
         SYSTEM.kubectl("create secret generic s3 --from-literal AWS_ACCESS_KEY_ID=" + variable("CLUSTER_S3_ACCESS_KEY")
                 + " --from-literal AWS_SECRET_ACCESS_KEY=" + variable("CLUSTER_S3_SECRET_KEY"));
-        helm("install", "--take-ownership --force-conflicts");
+        registryUrl = RegistryRelay.start(variable("CLUSTER_REGISTRY"));
+helm("install", "--take-ownership --force-conflicts");
     }
 
     private static String values() {
@@ -99,7 +101,7 @@ final class Installed implements BeforeAllCallback {
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
                 models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/model.gguf", sha256: %7$s}]
-                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%8$s", axolotlImage: "%8$s"}
+                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%8$s", axolotlImage: "%8$s", registryUrls: {"%9$s": "%10$s"}}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),
                         TEAM.name(),
@@ -107,8 +109,7 @@ final class Installed implements BeforeAllCallback {
                         STORE,
                         variable("CLUSTER_S3_URL"),
                         Catalogue.SMOLLM2.name(),
-                        Catalogue.SMOLLM2.sha256(),
-                        STAND_INS);
+                        Catalogue.SMOLLM2.sha256(), STAND_INS, RegistryRelay.host(variable("CLUSTER_REGISTRY")), registryUrl);
     }
 
     private static final class Quiet implements ModelContext {

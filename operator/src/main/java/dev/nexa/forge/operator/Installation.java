@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator;
 
+import dev.nexa.forge.operator.jobs.Images;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.settings.Settings;
@@ -10,7 +11,15 @@ import dev.nexa.forge.settings.Settings;
  * @param codeVersion changes whenever the built-in stages' code does
  * @param publicUrl where clients reach the API server
  */
-public record Installation(Settings settings, String codeVersion, String publicUrl) {
+public record Installation(Settings settings, String codeVersion, String publicUrl, Images images) {
+    public Installation(Settings settings, String codeVersion, String publicUrl) {
+        this(settings, codeVersion, publicUrl, Images.NONE);
+    }
+
+    public Installation with(Images others) {
+        return new Installation(settings, codeVersion, publicUrl, others);
+    }
+
     public WorkValidator validator() {
         return new WorkValidator(settings.catalogue(), InputCheck.FORM);
     }

@@ -28,11 +28,14 @@ public final class Fixtures {
         return metadata;
     }
 
+    /** Docker Hub is at the port of no server, unless a test has a registry of its own. */
     public static ClusterSettings cluster(String more) {
+        String registries =
+                more.contains("registryUrls") ? "" : ", 'registryUrls': {'docker.io': 'http://127.0.0.1:0'}";
         return Schema.CAMEL.read(
                 read(
-                        "{'apiUrl': 'http://api', 'workerImage': 'worker', 'gpuWorkerImage': 'worker-cuda'" + more
-                                + "}",
+                        "{'apiUrl': 'http://api', 'workerImage': 'worker', 'gpuWorkerImage': 'worker-cuda'" + registries
+                                + more + "}",
                         JsonNode.class),
                 ClusterSettings.class);
     }

@@ -10,6 +10,7 @@ import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
@@ -53,7 +54,8 @@ final class Deployments {
                 job.getSpec().resources(),
                 params.region(),
                 params.precision(),
-                params.backend() == Backend.VLLM ? Backend.VLLM.label() : null);
+                params.backend() == Backend.VLLM ? Backend.VLLM.label() : null,
+                JobImages.of(job).get(JobImages.VLLM));
         return state(ConflictException.retrying(() -> resources
                 .get(ModelEndpoint.class, job.tenant(), name)
                 .map(old ->

@@ -1,6 +1,5 @@
 package dev.nexa.forge.api.agents;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -9,13 +8,14 @@ import dev.nexa.forge.catalogue.HubModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol.Weights;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.Hub;
+import dev.nexa.forge.sources.Sources;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.URI;
-import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
@@ -25,8 +25,6 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 
@@ -38,8 +36,8 @@ import org.jspecify.annotations.Nullable;
 final class HubWeights {
     private static final String TOKEN_VARIABLE = "HF_TOKEN";
     private static final int MOST_REDIRECTS = 5;
-    private static final int MOST_LISTING_BYTES = 8 << 20;
 
+    private final Sources sources;
     private final URI hub;
     private final String token =
             requireNonNullElse(System.getenv(TOKEN_VARIABLE), "").strip();
@@ -49,25 +47,26 @@ final class HubWeights {
             .build();
 
     HubWeights(Settings settings) {
-        this.hub = URI.create(settings.sources().hubUrl().replaceFirst("/*$", "/"));
+        this.sources = settings.sources();
+        this.hub = URI.create(sources.hubUrl());
     }
 
     Weights list(HubModel model) throws InterruptedException {
-        HttpResponse<InputStream> response = get(model, url("api/models/", model, "tree", model.folder()), null);
+        HttpResponse<InputStream> response = get(model, repository(model).listing(model.folder()), null);
         JsonNode entries;
         try (InputStream body = response.body()) {
-            entries = Json.SNAKE.readTree(body.readNBytes(MOST_LISTING_BYTES));
+            entries = Json.SNAKE.readTree(body.readNBytes(Hub.MOST_LISTING_BYTES));
         } catch (IOException e) {
             throw failed("its list of files cannot be read: " + e.getMessage());
         }
         Map<String, Long> sizes = new TreeMap<>();
         Map<String, String> hashes = new TreeMap<>();
-        for (JsonNode entry : entries) {
-            String name = entry.path("path").asText().replaceFirst(".*/", "");
-            if (entry.path("type").asText().equals("file") && model.needs(name)) {
-                sizes.put(name, entry.path("size").asLong());
-                if (entry.hasNonNull("lfs")) {
-                    hashes.put(name, entry.at("/lfs/oid").asText());
+        for (Hub.File file : Hub.filesIn(entries)) {
+            String name = file.path().replaceFirst(".*/", "");
+            if (model.needs(name)) {
+                sizes.put(name, file.size());
+                if (file.sha256() != null) {
+                    hashes.put(name, file.sha256());
                 }
             }
         }
@@ -80,7 +79,7 @@ final class HubWeights {
 
     /** The Hub's answer: the bytes, all or those of the {@code range}, or else a redirect to another host. */
     HttpResponse<InputStream> file(HubModel model, String name, @Nullable String range) throws InterruptedException {
-        return get(model, url("", model, "resolve", model.folder() + name), range);
+        return get(model, repository(model).file(model.folder() + name), range);
     }
 
     static Optional<URI> redirect(HttpResponse<?> response) {
@@ -143,11 +142,7 @@ final class HubWeights {
         return new Problem(HttpStatus.FAILED_DEPENDENCY, "the Hub at " + hub.getHost() + ": " + cause);
     }
 
-    private URI url(String root, HubModel model, String action, String path) {
-        String encoded = Stream.of(path.split("/", -1))
-                .filter(segment -> !segment.isEmpty())
-                .map(segment -> "/" + URLEncoder.encode(segment, UTF_8).replace("+", "%20"))
-                .collect(Collectors.joining());
-        return URI.create(hub + root + model.repository() + "/" + action + "/" + model.commit() + encoded);
+    private Hub repository(HubModel model) {
+        return Hub.ofModel(sources, model.repository(), model.commit());
     }
 }

@@ -6,29 +6,28 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.sources.Hub;
 import dev.nexa.forge.sources.HubLocation;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.storage.RefusedException;
 import java.io.IOException;
 import java.net.URI;
-import java.net.URLEncoder;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.jspecify.annotations.Nullable;
 
 /** Files of a public dataset on the Hugging Face Hub. */
 record HubSource(HubLocation location, Sources sources) implements Source {
+    private static final String COMMIT = "[0-9a-f]{40}";
     private static final int MOST_FILES = 10_000;
     private static final int MOST_PAGES = 200;
-    private static final int MOST_PAGE_BYTES = 8 << 20;
+
     private static final Pattern NEXT_PAGE = Pattern.compile("<([^>]+)>\\s*;\\s*rel=\"?next\\b");
 
     private record Page(JsonNode entries, @Nullable URI next) {}
@@ -36,7 +35,8 @@ record HubSource(HubLocation location, Sources sources) implements Source {
     @Override
     public boolean read(Receiver receiver) throws IOException {
         WebClient web = new WebClient(sources);
-        Map<String, Long> sizes = list(web);
+        Hub hub = Hub.ofDataset(sources, location.repository(), commit(web));
+        Map<String, Long> sizes = list(web, hub);
         if (sizes.isEmpty()) {
             throw new RefusedException("no file of the dataset matches");
         }
@@ -49,25 +49,42 @@ record HubSource(HubLocation location, Sources sources) implements Source {
                         : location.path() + "/";
         for (String path : sizes.keySet()) {
             String name = ArtifactFiles.requireContent(path.substring(folder.length()));
-            web.copy(url("/datasets/", "resolve", path, ""), name, receiver);
+            web.copy(hub.file(path), name, receiver);
         }
         return singleFile;
     }
 
+    /** So that a push during the copy cannot mix two commits. A mirror that does not say is read by the revision's name. */
+    private String commit(WebClient web) throws IOException {
+        if (location.revision().matches(COMMIT)) {
+            return location.revision();
+        }
+        try {
+            String commit = web.get(
+                            Hub.ofDataset(sources, location.repository(), location.revision())
+                                    .summary(),
+                            HubSource::json)
+                    .path("sha")
+                    .asText();
+            return commit.matches(COMMIT) ? commit : location.revision();
+        } catch (RefusedException | IllegalArgumentException unknown) {
+            return location.revision();
+        }
+    }
+
     /** The size of each file that is wanted. Git's own files are not. */
-    private Map<String, Long> list(WebClient web) throws IOException {
+    private Map<String, Long> list(WebClient web, Hub hub) throws IOException {
         Predicate<String> wanted = location.files().and(path -> !path.startsWith(".git"));
         Map<String, Long> sizes = new TreeMap<>();
-        URI next = url("/api/datasets/", "tree", location.folder(), "?recursive=true");
+        URI next = URI.create(hub.listing(location.folder()) + "?recursive=true");
         for (int pages = 0; next != null; pages++) {
             if (pages == MOST_PAGES || sizes.size() > MOST_FILES) {
                 throw new RefusedException("it has too many files; name a folder in it");
             }
             Page page = page(web, next);
-            for (JsonNode entry : page.entries()) {
-                String path = entry.path("path").asText();
-                if (entry.path("type").asText().equals("file") && wanted.test(FileEntry.requireSafe(path))) {
-                    sizes.put(path, entry.path("size").asLong());
+            for (Hub.File file : Hub.filesIn(page.entries())) {
+                if (wanted.test(FileEntry.requireSafe(file.path()))) {
+                    sizes.put(file.path(), file.size());
                 }
             }
             next = page.next();
@@ -88,11 +105,15 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         }
     }
 
-    private static JsonNode entries(ClassicHttpResponse response) throws IOException {
+    private static JsonNode json(ClassicHttpResponse response) throws IOException {
         byte[] body = response.getEntity() == null
                 ? new byte[0]
-                : response.getEntity().getContent().readNBytes(MOST_PAGE_BYTES);
-        JsonNode entries = Json.parse(new String(body, UTF_8));
+                : response.getEntity().getContent().readNBytes(Hub.MOST_LISTING_BYTES);
+        return Json.parse(new String(body, UTF_8));
+    }
+
+    private static JsonNode entries(ClassicHttpResponse response) throws IOException {
+        JsonNode entries = json(response);
         if (!entries.isArray()) {
             throw new RefusedException("the Hub's answer is not a list of files");
         }
@@ -107,14 +128,5 @@ record HubSource(HubLocation location, Sources sources) implements Source {
             }
         }
         return null;
-    }
-
-    private URI url(String root, String action, String path, String query) {
-        String segments = Stream.concat(Stream.of(action, location.revision()), Stream.of(path.split("/", -1)))
-                .filter(segment -> !segment.isEmpty())
-                .map(segment -> URLEncoder.encode(segment, UTF_8).replace("+", "%20"))
-                .collect(Collectors.joining("/"));
-        return URI.create(
-                sources.hubUrl().replaceFirst("/+$", "") + root + location.repository() + "/" + segments + query);
     }
 }

@@ -11,12 +11,17 @@ import java.net.InetAddress;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLHandshakeException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.apache.hc.client5.http.SystemDefaultDnsResolver;
-import org.apache.hc.client5.http.classic.methods.HttpGet;
+import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
@@ -28,13 +33,15 @@ import org.apache.hc.client5.http.utils.URIUtils;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpEntity;
+import org.apache.hc.core5.http.HttpHeaders;
 import org.apache.hc.core5.http.HttpStatus;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.Timeout;
+import org.jspecify.annotations.Nullable;
 
-/** Gets URLs for a tenant. Redirects are followed here, so that each of them meets the same guards as the first. */
-record WebClient(Sources sources) {
+/** Gets URLs for a tenant. Redirects are followed here, so that each of them meets the same guards as the first. It gives up at the {@code deadline}, if there is one. */
+public record WebClient(Sources sources, @Nullable Instant deadline) {
     private static final int MOST_REDIRECTS = 5;
     private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
     private static final Set<Integer> PASSING = Set.of(408, 429, 500, 502, 503, 504);
@@ -47,12 +54,24 @@ record WebClient(Sources sources) {
             .setMaxLineLength(32 * 1024)
             .build();
 
-    interface Reader<T> {
+    public interface Reader<T> {
         T read(ClassicHttpResponse response) throws IOException;
+    }
+
+    WebClient(Sources sources) {
+        this(sources, null);
     }
 
     /** Hands a good answer to the reader. Throws {@link RefusedException} where another try cannot help. */
     <T> T get(URI url, Reader<T> reader) throws IOException {
+        return send("GET", url, Map.of(), response -> {
+            requireSuccess(response.getCode());
+            return reader.read(response);
+        });
+    }
+
+    /** Hands any answer but a redirect to the reader. Credentials do not follow a redirect to another server. */
+    public <T> T send(String method, URI url, Map<String, String> headers, Reader<T> reader) throws IOException {
         URI next = url;
         for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
             Optional<String> refusal = sources.refusal(next);
@@ -60,16 +79,30 @@ record WebClient(Sources sources) {
                 throw new RefusedException(refusal.get());
             }
             CloseableHttpClient client = client(sources.allowsInternal(next));
-            HttpGet request = new HttpGet(next);
+            HttpUriRequestBase request = new HttpUriRequestBase(method, next);
+            headers.forEach(request::setHeader);
+            if (!next.getScheme().equals(url.getScheme())
+                    || !next.getAuthority().equals(url.getAuthority())) {
+                request.removeHeaders(HttpHeaders.AUTHORIZATION);
+            }
+            if (deadline != null) {
+                CompletableFuture.delayedExecutor(
+                                Duration.between(Instant.now(), deadline).toMillis(), TimeUnit.MILLISECONDS)
+                        .execute(request::cancel);
+            }
             try {
                 ClassicHttpResponse response = client.executeOpen(null, request, null);
                 if (!REDIRECTS.contains(response.getCode())) {
-                    requireSuccess(response.getCode());
                     return reader.read(response);
                 }
                 next = redirect(next, response);
             } catch (Addresses.Internal e) {
                 throw new RefusedException(String.valueOf(e.getMessage()), e);
+            } catch (IllegalStateException e) {
+                if (request.isCancelled()) {
+                    throw new IOException("it timed out", e);
+                }
+                throw e;
             } catch (SSLHandshakeException | SSLPeerUnverifiedException e) {
                 if (e instanceof SSLPeerUnverifiedException || e.getCause() instanceof CertificateException) {
                     throw new RefusedException(

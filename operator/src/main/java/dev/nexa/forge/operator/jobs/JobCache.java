@@ -12,6 +12,7 @@ import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -28,6 +29,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Reuses the result of an identical earlier job, as long as what it made is still there. */
 public final class JobCache {
@@ -61,13 +63,24 @@ public final class JobCache {
         return Sha256.of(Json.canonical(facts));
     }
 
+    /** For the Job's status, where they are resolved once: its Pods run them, and its entry is filed under them. */
+    @Nullable
+    Map<String, String> images(Job job) {
+        if (job.status().images() != null
+                || Stages.changesRegistry(Stages.get(job.getSpec().uses()))) {
+            return job.status().images();
+        }
+        Map<String, String> images = installation.images().resolve(job);
+        return images.isEmpty() ? null : images;
+    }
+
     Optional<StepCache.Entry> find(Job job) throws IOException {
         if (Boolean.FALSE.equals(job.getSpec().cache())
+                || !pinned(job)
                 || Stages.changesRegistry(Stages.get(job.getSpec().uses()))) {
             return Optional.empty();
         }
-        Optional<StepCache.Entry> entry =
-                entries.find(job.tenant(), requireNonNull(job.status().cacheKey()));
+        Optional<StepCache.Entry> entry = entries.find(job.tenant(), entryKey(job));
         return entry.isPresent() && outputsExist(job, entry.get()) && stillServed(job, entry.get())
                 ? entry
                 : Optional.empty();
@@ -82,10 +95,23 @@ public final class JobCache {
                 .isPresent()) {
             return;
         }
+        if (!pinned(job) || !installation.images().ranAsResolved(job)) {
+            return;
+        }
         entries.put(
                 job.tenant(),
-                requireNonNull(status.cacheKey()),
+                entryKey(job),
                 new StepCache.Entry(job.name(), Json.orEmpty(status.result()), status.outputs()));
+    }
+
+    private static boolean pinned(Job job) {
+        return JobImages.of(job).values().stream().allMatch(JobImages::isPinned);
+    }
+
+    private static String entryKey(Job job) {
+        String key = requireNonNull(job.status().cacheKey());
+        Map<String, String> images = JobImages.of(job);
+        return images.isEmpty() ? key : Sha256.of(key + Json.canonical(Json.CAMEL.valueToTree(images)));
     }
 
     private boolean outputsExist(Job job, StepCache.Entry entry) throws IOException {

@@ -130,6 +130,7 @@ public final class JobController implements Controller<Job> {
         JobStatus status = job.status()
                 .change()
                 .inputs(found.names())
+                .images(cache.images(job))
                 .unreadableInput(found.unreadable().stream().findFirst().orElse(null))
                 .cacheKey(found.unreadable().isEmpty() ? cache.key(job.getSpec(), found.contents()) : null)
                 .build();

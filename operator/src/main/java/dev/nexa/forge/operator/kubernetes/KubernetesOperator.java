@@ -5,6 +5,8 @@ import dev.nexa.forge.operator.Controllers;
 import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.Wakeups;
+import dev.nexa.forge.operator.images.Digests;
+import dev.nexa.forge.operator.jobs.Images;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodReader;
@@ -15,6 +17,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
+import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.Operator;
@@ -70,7 +73,14 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         WarmWorkers workers = new WarmWorkers(resources, parts.cluster(), clock);
         Rollouts rollouts = new Rollouts(children, new PodReader(parts.cluster()), clock);
         Launcher launcher = new PodLauncher(client, children, workers, rollouts, parts);
-        Controllers controllers = Controllers.of(resources, launcher, parts.blobs(), parts.installation(), this, clock);
+        Settings configured = parts.installation().settings();
+        Images images = new ClusterImages(
+                new Digests(client, parts.cluster(), configured.sources(), clock),
+                parts.cluster(),
+                configured,
+                children.pods);
+        Controllers controllers = Controllers.of(
+                resources, launcher, parts.blobs(), parts.installation().with(images), this, clock);
 
         framework = new Operator(settings -> settings.withKubernetesClient(client)
                 .withCloseClientOnStop(false)

@@ -3,6 +3,7 @@ package dev.nexa.forge.operator.pods;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.ResourceRequest;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
@@ -22,16 +23,28 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What every Pod of ours has in common: the agent's container, volumes, placement and the restricted security level. */
-record AgentPods(ClusterSettings cluster, Tokens tokens) {
+record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> images) {
     static final String WORK = "/forge";
 
     private static final String GPU = "nvidia.com/gpu";
     private static final String MODEL_CACHE = "/model-cache";
     private static final long TERMINATION_GRACE_SECONDS = 30;
 
+    AgentPods(ClusterSettings cluster, Tokens tokens) {
+        this(cluster, tokens, Map.of());
+    }
+
+    /** With the images that were resolved for a job, by role, in place of their tags. */
+    AgentPods with(Map<String, String> resolved) {
+        return new AgentPods(cluster, tokens, resolved);
+    }
+
     ContainerBuilder agent(String name, String mode, Grant grant, ResourceRequest resources) {
         ContainerBuilder container = sized(name, resources)
-                .withImage(resources.gpus() > 0 ? cluster.gpuWorkerImage() : cluster.workerImage())
+                .withImage(
+                        resources.gpus() > 0
+                                ? images.getOrDefault(JobImages.GPU_WORKER, cluster.gpuWorkerImage())
+                                : images.getOrDefault(JobImages.WORKER, cluster.workerImage()))
                 .withImagePullPolicy(cluster.imagePullPolicy())
                 .withArgs(mode)
                 .withSecurityContext(restricted(true))

@@ -1,10 +1,12 @@
 package dev.nexa.forge.operator.pods;
 
 import dev.nexa.forge.protocol.BackendFiles;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.ResourceRequest;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
+import java.util.Optional;
 
 /** The containers of other projects' images. An agent before each has written its model and configuration. */
 record BackendContainers(AgentPods pods) {
@@ -13,7 +15,12 @@ record BackendContainers(AgentPods pods) {
     /** {@code key} is what the gateway presents. */
     ContainerBuilder vllm(ModelEndpoint endpoint, ResourceRequest resources, String key, int port, long drainSeconds) {
         Precision precision = endpoint.getSpec().precision();
-        return foreign("server", pods.cluster().vllmImage(), resources)
+        // A tenant can write the spec, so it chooses only among the digests of the administrator's image.
+        String configured = pods.cluster().vllmImage();
+        String image = Optional.ofNullable(endpoint.getSpec().image())
+                .filter(pinned -> pinned.startsWith(configured + "@"))
+                .orElse(configured);
+        return foreign("server", image, resources)
                 .withCommand("vllm", "serve", AgentPods.WORK + "/" + BackendFiles.MODEL)
                 .withArgs(
                         "--port=" + port,
@@ -40,7 +47,11 @@ record BackendContainers(AgentPods pods) {
 
     /** It has the name of a command's container, so that its log and its failures are reported as a command's are. */
     ContainerBuilder axolotl(ResourceRequest resources) {
-        return foreign(PodNames.COMMAND, pods.cluster().axolotlImage(), resources)
+        return foreign(
+                        PodNames.COMMAND,
+                        pods.images()
+                                .getOrDefault(JobImages.AXOLOTL, pods.cluster().axolotlImage()),
+                        resources)
                 .withCommand("axolotl", "train", AgentPods.WORK + "/" + BackendFiles.AXOLOTL_CONFIG)
                 .withWorkingDir(AgentPods.WORK);
     }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.pods;
 
+import dev.nexa.forge.sources.OutsideUris;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
@@ -35,4 +36,9 @@ public record ClusterSettings(
         @Default("80") @Min(1) int targetCpuPercent,
         @Default("900") @Min(0) int scheduleTimeoutSeconds,
         @Default("300") @Min(0) int startTimeoutSeconds,
-        @Default("120") @Min(0) int terminateTimeoutSeconds) {}
+        @Default("120") @Min(0) int terminateTimeoutSeconds,
+        @Default("{}") Map<String, String> registryUrls) {
+    public ClusterSettings {
+        registryUrls.values().forEach(OutsideUris::requireHttp);
+    }
+}

@@ -7,6 +7,7 @@ import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ResourceRequest;
@@ -55,7 +56,7 @@ public final class JobPods {
                 Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY) ? courier(attempt) : attempt.resources();
         PodSpecBuilder pod = pods.pod(resources).withRestartPolicy("Never");
         if (!Stages.inOtherImage(job.getSpec())) {
-            pod.withContainers(agent("agent", "attempt", grant, resources)
+            pod.withContainers(agent(job, "agent", "attempt", grant, resources)
                     .withEnvFrom(secrets(job))
                     .build());
         } else {
@@ -64,23 +65,25 @@ public final class JobPods {
             ResourceRequest helper =
                     axolotl ? new ResourceRequest(0, null, resources.memoryGb(), resources.cpu()) : courier(attempt);
             Container work = axolotl
-                    ? new BackendContainers(pods)
+                    ? new BackendContainers(pods.with(JobImages.of(job)))
                             .axolotl(resources)
                             .withEnvFrom(secrets(job))
                             .withTerminationMessagePolicy(messagePolicy(job))
                             .build()
                     : command(job, resources);
             // Init containers run in order and stop at a failure, so outputs are collected only after a success.
-            pod.withInitContainers(agent("fetch", "fetch", grant, helper).build(), work)
-                    .withContainers(agent("collect", "collect", grant, helper).build());
+            pod.withInitContainers(agent(job, "fetch", "fetch", grant, helper).build(), work)
+                    .withContainers(
+                            agent(job, "collect", "collect", grant, helper).build());
             metadata.setAnnotations(Map.of("kubectl.kubernetes.io/default-container", PodNames.COMMAND));
         }
         return new PodBuilder().withMetadata(metadata).withSpec(pod.build()).build();
     }
 
     /** The agents of one Pod share a claim, under the Pod's uid. */
-    private ContainerBuilder agent(String name, String mode, Grant grant, ResourceRequest resources) {
-        return pods.agent(name, mode, grant, resources)
+    private ContainerBuilder agent(Job job, String name, String mode, Grant grant, ResourceRequest resources) {
+        return pods.with(JobImages.of(job))
+                .agent(name, mode, grant, resources)
                 .addNewEnv()
                 .withName(AgentProtocol.ID_VARIABLE)
                 .withNewValueFrom()
@@ -99,7 +102,8 @@ public final class JobPods {
             variables.keySet().removeAll(Set.of("NVIDIA_VISIBLE_DEVICES", "CUDA_VISIBLE_DEVICES"));
         }
         return pods.sized(PodNames.COMMAND, resources)
-                .withImage(job.getSpec().image())
+                .withImage(JobImages.of(job)
+                        .getOrDefault(JobImages.OWN, job.getSpec().image()))
                 .withCommand(params.command().stream().map(AgentPods::literal).toList())
                 .addAllToEnv(variables.entrySet().stream()
                         .map(entry -> AgentPods.variable(entry.getKey(), entry.getValue()))

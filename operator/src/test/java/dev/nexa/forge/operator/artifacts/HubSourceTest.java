@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The Hub here is a server that the test starts on loopback. */
 class HubSourceTest {
     private static final String DATASET = "hf://datasets/acme/tickets";
+    private static final String COMMIT = "c0".repeat(20);
     private static final List<String> FILES = List.of(
             ".gitattributes",
             "README.md",
@@ -84,6 +85,16 @@ class HubSourceTest {
     }
 
     @Test
+    void readsEveryFileAtTheCommitThatABranchHasNow() throws Exception {
+        copying.copied(DATASET + "@moving/data", null);
+
+        assertThat(requests)
+                .filteredOn(path -> path.matches(".*/(tree|resolve)/.*"))
+                .hasSize(5)
+                .allMatch(path -> path.contains(COMMIT));
+    }
+
+    @Test
     void saysWhatIsMissingOrMisspelt() throws Exception {
         assertThat(copying.refused("hf://datasets/acme/absent", null)).contains("no such dataset");
         assertThat(copying.refused(DATASET + "/*.parquet", null)).contains("no file of the dataset matches");
@@ -123,6 +134,8 @@ class HubSourceTest {
                                 .put("path", file)
                                 .put("size", 9));
                 send(exchange, page.toString());
+            } else if (path.equals("/api/datasets/acme/tickets/revision/moving")) {
+                send(exchange, "{\"sha\": \"" + COMMIT + "\"}");
             } else if (path.contains("/resolve/")) {
                 exchange.getResponseHeaders()
                         .set("Location", path.contains("/redirects/") ? inside : "/stored/" + path.split("/", 7)[6]);

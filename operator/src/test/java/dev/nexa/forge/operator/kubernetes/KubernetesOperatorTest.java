@@ -50,6 +50,7 @@ import org.junit.jupiter.api.io.TempDir;
 class KubernetesOperatorTest {
     private static final String STEP = "'uses': 'command', 'params': {'command': ['true']}";
 
+    private LoopbackRegistry registry;
     private MockCluster cluster;
     private Resources resources;
     private KubernetesOperator.Parts parts;
@@ -58,12 +59,15 @@ class KubernetesOperatorTest {
     @BeforeEach
     void start(@TempDir Path store) throws IOException {
         Awaitility.setDefaultTimeout(Duration.ofSeconds(60));
+        registry = new LoopbackRegistry();
+        registry.push("library/worker", "latest");
         cluster = new MockCluster();
         resources = cluster.resources;
         parts = new KubernetesOperator.Parts(
                 List.of("team"),
                 new Installation(Settings.defaults(), "1", "http://forge"),
-                Fixtures.cluster(", 'startTimeoutSeconds': 0"),
+                Fixtures.cluster(
+                        ", 'startTimeoutSeconds': 0, 'registryUrls': {'docker.io': 'http://" + registry.host() + "'}"),
                 new DirectoryBlobs(store),
                 Fixtures.TOKENS,
                 Clock.systemUTC());
@@ -74,6 +78,7 @@ class KubernetesOperatorTest {
     void stop() {
         operator.close();
         cluster.close();
+        registry.close();
     }
 
     private Pipeline apply(String steps) {

@@ -9,6 +9,8 @@ import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ResourceRequest;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.EnvVar;
@@ -57,6 +59,41 @@ class JobPodsTest {
         assertThat(Json.CAMEL.valueToTree(spec.getVolumes()).toString())
                 .contains("\"sizeLimit\":\"2048Mi\"", "\"claimName\":\"cache\"");
         assertThat(pod.getMetadata().getLabels()).containsEntry("kueue.x-k8s.io/queue-name", "ml");
+    }
+
+    @Test
+    void axolotlAndVllmRunAtTheirResolvedDigests() {
+        ClusterSettings cluster = Fixtures.cluster(", 'vllmImage': 'vllm:1'");
+        Job job = Job.of(
+                Fixtures.stored("job"),
+                Fixtures.read("{'uses': 'train', 'params': {'backend': 'axolotl'}}", JobSpec.class));
+        Pod pod = new JobPods(cluster, Fixtures.TOKENS)
+                .of(
+                        job.withStatus(job.status()
+                                .change()
+                                .images(Map.of("worker", "worker@sha256:1", "axolotl", "axolotl@sha256:2"))
+                                .build()),
+                        AttemptBuilder.builder()
+                                .number(1)
+                                .resources(ResourceRequest.ANY)
+                                .build());
+        assertThat(pod.getSpec().getInitContainers())
+                .extracting(Container::getImage)
+                .containsExactly("worker@sha256:1", "axolotl@sha256:2");
+
+        assertThat(List.of("vllm:1@sha256:3", "other@sha256:3"))
+                .map(image -> ModelEndpoint.of(
+                        Fixtures.stored("chat"),
+                        new ModelEndpointSpec("ckpt", null, 1, 1, null, null, null, "vllm", image)))
+                .map(endpoint -> new StandingPods(cluster, Fixtures.TOKENS)
+                        .deployment(endpoint, ResourceRequest.ANY, false)
+                        .getSpec()
+                        .getTemplate()
+                        .getSpec()
+                        .getContainers()
+                        .get(0)
+                        .getImage())
+                .containsExactly("vllm:1@sha256:3", "vllm:1");
     }
 
     @Test
