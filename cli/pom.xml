@@ -131,6 +131,24 @@
         <artifactId>maven-resources-plugin</artifactId>
         <executions>
           <execution>
+            <id>templates</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/dist/pipelines</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>../pipelines</directory>
+                  <includes>
+                    <include>*.yaml</include>
+                  </includes>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+          <execution>
             <id>scripts</id>
             <phase>package</phase>
             <goals>

@@ -7,6 +7,7 @@ kind: Pipeline
 metadata:
   name: quickstart
 spec:
+  description: Sorts support messages into categories, and serves the model
   params:
     data: {type: string, default: "sample://support/train.csv"}
     held_out: {type: string, default: "sample://support/held-out.csv"}

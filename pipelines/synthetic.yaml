@@ -5,6 +5,7 @@ kind: Pipeline
 metadata:
   name: synthetic
 spec:
+  description: Has a teacher write the data, and takes it through all six stages
   params:
     domain: {type: string, default: astronomy}
     size: {type: integer, default: 48, minimum: 2}

@@ -24,7 +24,7 @@ final class EstimateCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         PipelineFile file = pipeline.load((String) null);
         try (Connection connection = Connection.forShortWork()) {
-            RunRequest request = pipeline.request(file, connection.client(), null, false, null);
+            RunRequest request = pipeline.request(file, connection.client(), new RunOptions());
             BillingViews.RunEstimate estimate =
                     PipelineArguments.located(file, () -> new BillingClient(connection.client()).estimate(request));
             List<String> lines = new ArrayList<>(lines(estimate.steps()));

@@ -24,6 +24,9 @@ import picocli.CommandLine.UnmatchedArgumentException;
         versionProvider = Forge.Version.class,
         subcommands = {
             RunCommand.class,
+            RerunCommand.class,
+            InitCommand.class,
+            ImportCommand.class,
             UpCommand.class,
             ValidateCommand.class,
             VizCommand.class,
@@ -34,6 +37,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
             StatusCommand.class,
             JobsCommand.class,
             RunsCommand.class,
+            ProjectsCommand.class,
+            CompareCommand.class,
             CancelCommand.class,
             RetryCommand.class,
             LogsCommand.class,
@@ -80,7 +85,7 @@ public final class Forge {
         return wrongInput ? WRONG_INPUT : FAILED;
     }
 
-    private static String describe(Throwable exception) {
+    static String describe(Throwable exception) {
         if (exception instanceof UncheckedIOException unchecked) {
             return describe(requireNonNull(unchecked.getCause()));
         }

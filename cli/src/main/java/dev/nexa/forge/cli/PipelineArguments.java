@@ -3,26 +3,25 @@ package dev.nexa.forge.cli;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.cli.formats.Conversion;
+import dev.nexa.forge.cli.formats.Formats;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.pipelines.WorkValidator;
-import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.views.RunRequest;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.List;
 import java.util.Optional;
-import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** A pipeline file and values for its parameters, as every command that reads one takes them. */
@@ -30,35 +29,45 @@ final class PipelineArguments {
     @Parameters(paramLabel = "FILE", description = "The pipeline file.")
     Path file = Path.of("");
 
-    @Option(
-            names = {"-p", "--param"},
-            paramLabel = "NAME=VALUE",
-            description = "Sets one of the pipeline's parameters.")
-    Map<String, String> params = new LinkedHashMap<>();
+    @Mixin
+    Choices choices = new Choices();
+
+    private @Nullable Conversion conversion;
 
     JsonNode given() {
-        return Json.SNAKE.valueToTree(params);
+        return Json.SNAKE.valueToTree(choices.values());
     }
 
     InputPaths paths() {
         return new InputPaths(
                 requireNonNull(file.toAbsolutePath().getParent()),
-                Set.copyOf(params.values()),
+                choices.values().values().stream()
+                        .filter(JsonNode::isTextual)
+                        .map(JsonNode::asText)
+                        .collect(Collectors.toSet()),
                 Connection.configured().isPresent());
     }
 
     /** Uploads the inputs that are paths, and gives the request for a run. */
-    RunRequest request(
-            PipelineFile loaded, ForgeClient client, @Nullable String from, boolean noCache, @Nullable Double budget)
+    RunRequest request(PipelineFile loaded, ForgeClient client, RunOptions options)
             throws IOException, InterruptedException {
-        PipelineSpec spec = paths().upload(loaded.spec(), given(), client);
-        return new RunRequest(loaded.name(), Json.CAMEL.valueToTree(spec), values(params), from, noCache, budget);
+        return options.start(choices, null).of(loaded.name(), paths().upload(loaded.spec(), given(), client));
     }
 
-    static Map<String, JsonNode> values(Map<String, String> typed) {
-        Map<String, JsonNode> values = new LinkedHashMap<>();
-        typed.forEach((name, value) -> values.put(name, TextNode.valueOf(value)));
-        return values;
+    /** What the file that was loaded had besides its pipeline. */
+    Conversion conversion() {
+        return requireNonNull(conversion);
+    }
+
+    static void tell(List<String> notes) {
+        notes.forEach(note -> System.err.println("note: " + note));
+    }
+
+    static Catalogue catalogue() throws IOException, InterruptedException {
+        Optional<ForgeClient> server = Connection.configured();
+        return server.isPresent()
+                ? new Catalogue(server.get().models())
+                : Home.fromEnvironment().settings().catalogue();
     }
 
     interface Call<T> {
@@ -84,15 +93,16 @@ final class PipelineArguments {
 
     /** Checks it apart from any run, unless values were given. */
     PipelineFile load(InputCheck inputs) throws IOException, InterruptedException {
-        return load(inputs, params.isEmpty() ? null : given(), null);
+        return load(inputs, choices.values().isEmpty() ? null : given(), null);
     }
 
     private PipelineFile load(InputCheck inputs, @Nullable JsonNode given, @Nullable String from)
             throws IOException, InterruptedException {
-        Optional<ForgeClient> server = Connection.configured();
-        Catalogue catalogue = server.isPresent()
-                ? new Catalogue(server.get().models())
-                : Home.fromEnvironment().settings().catalogue();
-        return PipelineFile.load(file, new PipelineValidator(new WorkValidator(catalogue, inputs)), given, from);
+        Catalogue catalogue = catalogue();
+        conversion = Formats.runnable(file, catalogue);
+        PipelineFile loaded = PipelineFile.of(
+                conversion.document(), new PipelineValidator(new WorkValidator(catalogue, inputs)), given, from);
+        tell(conversion.notes());
+        return loaded;
     }
 }

@@ -1,7 +1,5 @@
 package dev.nexa.forge.cli;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineFile;
@@ -12,15 +10,33 @@ import dev.nexa.forge.views.PipelineViews;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "pipeline", description = "Keeps pipelines on the server, as kubectl does on a cluster.")
+@Command(
+        name = "pipeline",
+        description = "Keeps pipelines on the server, as kubectl does on a cluster.",
+        subcommands = {PipelineCommand.Run.class, VizCommand.class})
 final class PipelineCommand {
+    @Command(name = "run", aliases = "resume", description = "Runs or resumes a pipeline file, as `forge run` does.")
+    static final class Run extends RunCommand {}
+
+    /** {@code NAME} or {@code NAME@VERSION}. */
+    private record Pinned(String name, @Nullable String version) {
+        static final String MEANING = "The pipeline's name, or NAME@VERSION with a version's hash or label.";
+
+        static Pinned of(String text) {
+            String[] parts = text.split("@", 2);
+            if (parts[0].isEmpty() || text.endsWith("@")) {
+                throw new WrongInput("'" + text + "' is neither NAME nor NAME@VERSION");
+            }
+            return new Pinned(parts[0], parts.length == 1 ? null : parts[1]);
+        }
+    }
+
     @Command(
             name = "apply",
             description =
@@ -30,16 +46,16 @@ final class PipelineCommand {
         PipelineArguments arguments = new PipelineArguments();
         arguments.file = path;
         PipelineFile file = arguments.load(arguments.paths());
+        PipelineArguments.tell(arguments.conversion().unwritten());
         try (Connection connection = Connection.forLongWork()) {
             if (file.spec().startsByItself()) {
                 connection.requireLasting("this pipeline's runs cannot go on");
             }
             PipelineSpec spec = withParameters(
                     file.spec(), arguments.paths().upload(file.spec(), Json.object(), connection.client()));
-            output.show(
-                    PipelineArguments.located(
-                            file, () -> new PipelinesClient(connection.client()).apply(file.name(), spec)),
-                    "Applied " + file.name());
+            PipelineViews.Stored stored = PipelineArguments.located(
+                    file, () -> new PipelinesClient(connection.client()).apply(file.name(), spec));
+            output.show(stored, "Applied " + file.name() + "@" + stored.version());
         }
     }
 
@@ -54,6 +70,7 @@ final class PipelineCommand {
                             .column(
                                     "STEPS",
                                     pipeline -> pipeline.spec().path("steps").size())
+                            .column("VERSION", PipelineViews.Stored::version)
                             .column("LAST RUN", PipelineViews.Stored::lastRunId)
                             .column("STATUS", PipelineViews.Stored::lastRunStatus)
                             .column("MESSAGE", PipelineViews.Stored::message));
@@ -61,30 +78,44 @@ final class PipelineCommand {
     }
 
     @Command(name = "show", description = "Prints a stored pipeline's spec.")
-    void show(@Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name, @Mixin Output output)
+    void show(@Parameters(paramLabel = "NAME", description = Pinned.MEANING) String name, @Mixin Output output)
+            throws IOException, InterruptedException {
+        Pinned pinned = Pinned.of(name);
+        try (Connection connection = Connection.forShortWork()) {
+            PipelinesClient client = new PipelinesClient(connection.client());
+            if (pinned.version() == null) {
+                PipelineViews.Stored pipeline = client.get(name);
+                output.show(pipeline, pipeline.spec().toPrettyString());
+            } else {
+                PipelineViews.Version version = client.version(pinned.name(), pinned.version());
+                output.show(version, version.spec().toPrettyString());
+            }
+        }
+    }
+
+    @Command(name = "versions", description = "Lists the specs that a pipeline has had, newest first.")
+    void versions(
+            @Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name,
+            @Mixin Paging paging,
+            @Mixin Output output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            PipelineViews.Stored pipeline = new PipelinesClient(connection.client()).get(name);
-            output.show(pipeline, pipeline.spec().toPrettyString());
+            output.list(
+                    new PipelinesClient(connection.client()).versions(name, paging.listing()),
+                    "versions",
+                    new Table<PipelineViews.Version>()
+                            .column("VERSION", PipelineViews.Version::version)
+                            .column("LABEL", PipelineViews.Version::label)
+                            .column("CREATED", PipelineViews.Version::createdAt)
+                            .column("CURRENT", version -> version.current() ? "yes" : ""));
         }
     }
 
     @Command(name = "start", description = "Starts a run of a stored pipeline.")
     int start(
-            @Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name,
-            @Option(
-                            names = {"-p", "--param"},
-                            paramLabel = "NAME=VALUE",
-                            description = "Sets one of its parameters.")
-                    @Nullable
-                    Map<String, String> params,
-            @Option(names = "--from", paramLabel = "STEP", description = "Runs this step and all after it again.")
-                    @Nullable
-                    String from,
-            @Option(names = "--no-cache", description = "Runs every step again.") boolean noCache,
-            @Option(names = "--budget", paramLabel = "USD", description = "Stops the run once it has cost this much.")
-                    @Nullable
-                    Double budget,
+            @Parameters(paramLabel = "NAME", description = Pinned.MEANING) String name,
+            @Mixin Choices choices,
+            @Mixin RunOptions options,
             @Option(
                             names = "--idempotency-key",
                             paramLabel = "TEXT",
@@ -93,11 +124,11 @@ final class PipelineCommand {
                     String key,
             @Mixin Work work)
             throws IOException, InterruptedException {
-        PipelineViews.Start start = new PipelineViews.Start(
-                PipelineArguments.values(requireNonNullElse(params, Map.of())), from, noCache, budget);
+        Pinned pinned = Pinned.of(name);
+        PipelineViews.Start start = options.start(choices, pinned.version());
         try (Connection connection = Connection.forLongWork()) {
             return work.startedOn(connection)
-                    .show(connection, new PipelinesClient(connection.client()).start(name, start, key));
+                    .show(connection, new PipelinesClient(connection.client()).start(pinned.name(), start, key));
         }
     }
 

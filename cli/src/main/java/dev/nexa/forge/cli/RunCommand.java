@@ -1,15 +1,20 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.cli.formats.Conversion;
+import dev.nexa.forge.cli.formats.OutFolder;
+import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.sdk.ForgeClient;
+import dev.nexa.forge.views.JobView;
 import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -18,33 +23,29 @@ import picocli.CommandLine.Option;
         name = "run",
         aliases = "resume",
         description = "Runs a pipeline. Steps that are in the cache are not run again.")
-final class RunCommand implements Callable<Integer> {
+class RunCommand implements Callable<Integer> {
 
     @Mixin
     PipelineArguments pipeline = new PipelineArguments();
 
-    @Option(names = "--from", paramLabel = "STEP", description = "Runs this step and all after it again.")
-    @Nullable
-    String from;
-
-    @Option(names = "--no-cache", description = "Runs every step again.")
-    boolean noCache;
-
-    @Option(names = "--budget", paramLabel = "USD", description = "Stops the run once it has cost this much.")
-    @Nullable
-    Double budget;
+    @Mixin
+    RunOptions options = new RunOptions();
 
     @Option(names = "--json", description = "Prints the outcome as one JSON object.")
     boolean json;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        PipelineFile file = pipeline.load(from);
+        PipelineFile file = pipeline.load(options.from);
+        for (Conversion.Out out : pipeline.conversion().outs()) {
+            new OutFolder(out.folder()).requireReplaceable();
+        }
         try (Connection connection = Connection.forLongWork()) {
-            RunRequest request = pipeline.request(file, connection.client(), from, noCache, budget);
+            RunRequest request = pipeline.request(file, connection.client(), options);
             RunView run =
                     PipelineArguments.located(file, () -> connection.client().startRun(request));
             System.err.println("Running " + run.pipeline() + " as " + run.runId());
+            Home.fromEnvironment().rememberRun(arguments());
             Thread goodbye = new Thread(() -> interrupted(connection, run));
             Runtime.getRuntime().addShutdownHook(goodbye);
             RunView ended;
@@ -53,13 +54,14 @@ final class RunCommand implements Callable<Integer> {
             } finally {
                 Runtime.getRuntime().removeShutdownHook(goodbye);
             }
+            boolean written = writeOuts(connection.client(), ended);
             if (json) {
                 System.out.println(Json.SNAKE.writerWithDefaultPrettyPrinter().writeValueAsString(ended));
             } else {
                 RunSummary.lines(ended, connection.own() != null).forEach(System.out::println);
             }
-            RunSummary.advice(ended, commandLine()).forEach(System.err::println);
-            return ended.phase() == Phase.COMPLETED ? Forge.DONE : Forge.FAILED;
+            advise(ended);
+            return ended.phase() == Phase.COMPLETED && written ? Forge.DONE : Forge.FAILED;
         }
     }
 
@@ -76,9 +78,42 @@ final class RunCommand implements Callable<Integer> {
         System.err.println("\nStopped. The same command carries on from the unfinished step.");
     }
 
-    private List<String> commandLine() {
-        List<String> words = new ArrayList<>(List.of("run", pipeline.file.toString()));
-        pipeline.params.forEach((name, value) -> words.addAll(List.of("-p", name + "=" + value)));
-        return words;
+    /** Also after a failure, for the steps that completed. Returns whether all of those could be written. */
+    private boolean writeOuts(ForgeClient client, RunView run) throws InterruptedException {
+        boolean written = true;
+        for (Conversion.Out out : pipeline.conversion().outs()) {
+            JobView step = run.steps().get(out.step());
+            if (step == null || step.phase() != Phase.COMPLETED) {
+                continue;
+            }
+            try {
+                String artifact = Optional.ofNullable(step.outputs().get(out.output()))
+                        .orElseThrow(() -> new WrongInput("the step made no output '" + out.output() + "'"));
+                new OutFolder(out.folder()).write(client, artifact);
+                System.err.println(out.step() + ": its " + out.output() + " is in " + out.folder());
+            } catch (IOException | WrongInput e) {
+                System.err.println("forge: the 'out' of step '" + out.step() + "': " + Forge.describe(e));
+                written = false;
+            }
+        }
+        return written;
+    }
+
+    private void advise(RunView run) {
+        RunSummary.advice(
+                        run,
+                        Stream.concat(Stream.of("run"), arguments().stream()).toList())
+                .forEach(System.err::println);
+        run.steps().entrySet().stream()
+                .filter(step -> step.getValue().phase() == Phase.FAILED)
+                .findFirst()
+                .ifPresent(step -> System.err.println(
+                        "For short, in this folder: " + RunSummary.command(List.of("rerun", "--from", step.getKey()))));
+    }
+
+    private List<String> arguments() {
+        return Stream.of(List.of(pipeline.file.toString()), pipeline.choices.words(), options.words())
+                .flatMap(List::stream)
+                .toList();
     }
 }

@@ -21,6 +21,10 @@ final class RunsCommand implements Callable<Integer> {
     @Nullable
     String pipeline;
 
+    @Option(names = "--project", paramLabel = "NAME", description = "Only those of this project.")
+    @Nullable
+    String project;
+
     @Mixin
     Paging paging = new Paging();
 
@@ -32,14 +36,18 @@ final class RunsCommand implements Callable<Integer> {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
                     new JobsClient(connection.client())
-                            .runs(paging.listing().where("status", status).where("pipeline", pipeline)),
+                            .runs(paging.listing()
+                                    .where("status", status)
+                                    .where("pipeline", pipeline)
+                                    .where("project", project)),
                     "runs",
                     new Table<RunView>()
                             .column("RUN", RunView::runId)
                             .column("PIPELINE", RunView::pipeline)
                             .column("STATUS", RunView::status)
                             .column("CREATED", RunView::createdAt)
-                            .column("COST", RunView::totalCostUsd));
+                            .column("COST", RunView::totalCostUsd)
+                            .column("PROJECT", RunView::project));
             return Forge.DONE;
         }
     }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.EndpointView;
 import java.io.IOException;
@@ -64,11 +65,30 @@ final class ServeCommand {
     }
 
     @Command(name = "stop", description = "Removes an endpoint. Its checkpoint stays.")
-    void stop(@Parameters(paramLabel = "NAME", description = "The endpoint's name.") String name)
+    void stop(
+            @Parameters(
+                            paramLabel = "NAME",
+                            description = "The endpoint's name, or the port that its NexaCompute step named.")
+                    String name)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            connection.client().stopEndpoint(name);
-            System.out.println("Stopped " + name);
+            String endpoint = name.matches("\\d+") ? ofPort(connection.client(), name) : name;
+            connection.client().stopEndpoint(endpoint);
+            System.out.println("Stopped " + endpoint);
         }
+    }
+
+    private static String ofPort(ForgeClient client, String port) throws IOException, InterruptedException {
+        List<String> names = client.endpoints().stream()
+                .map(EndpointView::name)
+                .filter(name -> name.endsWith("-" + port))
+                .toList();
+        if (names.size() != 1) {
+            throw new WrongInput(
+                    names.isEmpty()
+                            ? "no endpoint is named after the port " + port
+                            : "name one of " + String.join(", ", names));
+        }
+        return names.get(0);
     }
 }

@@ -23,7 +23,12 @@ public record PipelineFile(YamlFile yaml, String name, PipelineSpec spec) {
      */
     public static PipelineFile load(
             Path path, PipelineValidator validator, @Nullable JsonNode given, @Nullable String from) {
-        YamlFile yaml = YamlFile.read(path);
+        return of(YamlFile.read(path), validator, given, from);
+    }
+
+    /** The same, for a file that has been read. */
+    public static PipelineFile of(
+            YamlFile yaml, PipelineValidator validator, @Nullable JsonNode given, @Nullable String from) {
         if (Json.isAbsent(yaml.root())) {
             throw yaml.locate(
                     List.of(new Fault("", "the file is empty; a pipeline needs apiVersion, kind, metadata and spec")));

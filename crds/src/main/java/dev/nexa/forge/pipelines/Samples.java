@@ -13,7 +13,14 @@ import java.util.List;
 public final class Samples {
     public static final String SCHEME = "sample://";
 
-    private static final List<String> FILES = List.of("support/train.csv", "support/held-out.csv");
+    private static final List<String> FILES = List.of(
+            "support/train.csv",
+            "support/held-out.csv",
+            "support/chats.csv",
+            "science/train.csv",
+            "science/held-out.csv",
+            "molecules/train.csv",
+            "molecules/held-out.csv");
 
     private Samples() {}
 

@@ -22,6 +22,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -39,17 +42,34 @@ import org.yaml.snakeyaml.reader.ReaderException;
  *
  * @param lines the line of each JSON pointer
  * @param faults what was wrong without keeping the rest from being read, such as a repeated key
+ * @param anchors the pointers of the values that have an anchor
+ * @param origins where the document was rewritten from another format: for its pointers, those in the file
  */
-public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, List<Fault> faults) {
+public record YamlFile(
+        Path path,
+        JsonNode root,
+        Map<String, Integer> lines,
+        List<Fault> faults,
+        Set<String> anchors,
+        Map<String, String> origins) {
     private static final long MOST_BYTES = 3 << 20;
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
     /** Western text has accents among plain letters; a long run of them is another script. */
     private static final Pattern NOT_WESTERN = Pattern.compile("\\uFFFD|[^\\x00-\\x7F]{4}");
 
+    public YamlFile(Path path, JsonNode root, Map<String, Integer> lines, List<Fault> faults) {
+        this(path, root, lines, faults, Set.of(), Map.of());
+    }
+
     /** Reads the file, or throws {@link InvalidFileException}. */
     public static YamlFile read(Path path) {
-        String text = text(path);
+        return read(path, UnaryOperator.identity());
+    }
+
+    /** The same, after a repair of the text that keeps its lines. */
+    public static YamlFile read(Path path, UnaryOperator<String> repair) {
+        String text = repair.apply(text(path));
         List<Node> documents = new ArrayList<>();
         try {
             for (Node document : new Yaml(new LoaderOptions()).composeAll(new StringReader(text))) {
@@ -93,11 +113,31 @@ public record YamlFile(Path path, JsonNode root, Map<String, Integer> lines, Lis
 
     /** The faults, and the file's own, in the order of their lines. */
     public InvalidFileException locate(List<Fault> found) {
-        return new InvalidFileException(Stream.concat(faults.stream(), found.stream())
+        return new InvalidFileException(withLines(Stream.concat(
+                        faults.stream(), found.stream().flatMap(fault -> inFile(fault).stream()))
+                .toList()));
+    }
+
+    /** Each as {@code file:line: field: message}, in the order of the lines. */
+    public List<String> withLines(List<Fault> remarks) {
+        return remarks.stream()
                 .distinct()
                 .sorted(Comparator.comparingInt(fault -> line(fault.pointer())))
                 .map(fault -> path + ":" + line(fault.pointer()) + ": " + fault)
-                .toList());
+                .toList();
+    }
+
+    /** What the rewriting has refused needs no second complaint. */
+    private Optional<Fault> inFile(Fault fault) {
+        for (String start = fault.pointer(); !start.isEmpty(); start = start.substring(0, start.lastIndexOf('/'))) {
+            if (origins.containsKey(start)) {
+                return Optional.of(new Fault(
+                                origins.get(start) + fault.pointer().substring(start.length()), fault.message()))
+                        .filter(moved ->
+                                faults.stream().noneMatch(own -> own.pointer().equals(moved.pointer())));
+            }
+        }
+        return Optional.of(fault);
     }
 
     private int line(String pointer) {

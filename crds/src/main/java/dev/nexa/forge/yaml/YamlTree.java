@@ -13,8 +13,10 @@ import dev.nexa.forge.schema.Scalars;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
@@ -33,6 +35,8 @@ final class YamlTree {
     private final Path path;
     private final Map<String, Integer> lines = new HashMap<>();
     private final List<Fault> faults = new ArrayList<>();
+    private final Set<String> anchors = new HashSet<>();
+    private final Set<Node> defined = new HashSet<>();
     private int nodes;
 
     YamlTree(Path path) {
@@ -40,7 +44,13 @@ final class YamlTree {
     }
 
     YamlFile convert(@Nullable Node document) {
-        return new YamlFile(path, document == null ? NullNode.instance : convert(document, "", 0), lines, faults);
+        return new YamlFile(
+                path,
+                document == null ? NullNode.instance : convert(document, "", 0),
+                lines,
+                faults,
+                anchors,
+                Map.of());
     }
 
     private JsonNode convert(Node node, String pointer, int depth) {
@@ -49,6 +59,9 @@ final class YamlTree {
                     path + ":" + line(node) + ": the anchors expand to too much, or to themselves");
         }
         lines.putIfAbsent(pointer, line(node));
+        if (node.getAnchor() != null && defined.add(node)) {
+            anchors.add(pointer);
+        }
         if (node instanceof MappingNode mapping) {
             return mapping(mapping, pointer, depth);
         }

@@ -12,6 +12,7 @@ import dev.nexa.forge.api.registry.Registry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.stages.PromoteParams;
@@ -72,6 +73,11 @@ final class RegistryStepController {
 
     private ObjectNode metaFile(String tenant, String id) throws IOException {
         Artifacts.Stored artifact = artifacts.find(tenant, id);
+        if (artifact.ref().type() != ArtifactType.FILES
+                && artifact.meta().files().size() > 1) {
+            // A stage's output stands for its meta.json, whose list of files may be too long to keep.
+            return Json.SNAKE.<ObjectNode>valueToTree(artifact.meta()).without("files");
+        }
         if (artifact.meta().files().size() != 1 || artifact.meta().bytes() > Registry.MOST_META_BYTES) {
             throw Problem.badRequest("meta must be one JSON file of at most " + Registry.MOST_META_BYTES + " bytes");
         }

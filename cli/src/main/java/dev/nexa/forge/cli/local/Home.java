@@ -1,8 +1,11 @@
 package dev.nexa.forge.cli.local;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.accounts.ApiKeys;
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -10,6 +13,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.Optional;
 
 /** {@code FORGE_HOME}: everything that local mode keeps. Only its owner can enter it. */
@@ -62,6 +66,28 @@ public record Home(Path root) {
 
     void rememberPort(int port) throws IOException {
         write(root.resolve("port"), port + "\n");
+    }
+
+    /** Keeps the arguments of the working folder's last {@code forge run}. A home that cannot take them stops no run. */
+    public void rememberRun(List<String> arguments) {
+        try {
+            create();
+            Files.createDirectories(requireNonNull(lastRunFile().getParent()));
+            write(lastRunFile(), Json.SNAKE.writeValueAsString(arguments));
+        } catch (IOException e) {
+            System.err.println("note: `forge rerun` will need the file's name, as " + root + " cannot be written");
+        }
+    }
+
+    public Optional<List<String>> lastRun() throws IOException {
+        return Files.exists(lastRunFile())
+                ? Optional.of(List.of(Json.SNAKE.readValue(lastRunFile().toFile(), String[].class)))
+                : Optional.empty();
+    }
+
+    private Path lastRunFile() {
+        return root.resolve("last-runs")
+                .resolve(Sha256.of(Path.of("").toAbsolutePath().toString()) + ".json");
     }
 
     void create() throws IOException {

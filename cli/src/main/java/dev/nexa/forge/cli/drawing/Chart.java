@@ -1,0 +1,100 @@
+package dev.nexa.forge.cli.drawing;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** A pipeline as boxes and arrows, in a {@link Notation}. A box's key is made up, as a step's id may be a keyword. */
+public final class Chart {
+    private final Notation notation;
+    private final List<String> lines = new ArrayList<>();
+    private int boxes;
+
+    private Chart(Notation notation) {
+        this.notation = notation;
+    }
+
+    public static List<String> of(Sketch sketch, Notation notation) {
+        Chart chart = new Chart(notation);
+        chart.draw(sketch, "  ");
+        return notation.whole(sketch.name(), chart.lines);
+    }
+
+    /** Returns the keys of the steps that wait for nothing. */
+    private List<String> draw(Sketch sketch, String indent) {
+        Map<String, String> keys = draw(sketch.steps(), indent);
+        List<String> ends = last(sketch.steps(), keys);
+        if (!sketch.finalSteps().isEmpty()) {
+            lines.add(indent + notation.openGroup(newKey(), "finally"));
+            Map<String, String> finalKeys = draw(sketch.finalSteps(), indent + "  ");
+            lines.add(indent + notation.closeGroup());
+            for (String start : first(sketch.finalSteps(), finalKeys)) {
+                ends.forEach(end -> lines.add(indent + notation.arrow(end, start, "always", false)));
+            }
+            ends = last(sketch.finalSteps(), finalKeys);
+        }
+        for (Sketch.Part handler : sketch.handlers()) {
+            attach(ends, handler, "run " + handler.occasion().replace("on ", ""), indent);
+        }
+        return first(sketch.steps(), keys);
+    }
+
+    private Map<String, String> draw(List<Sketch.Node> steps, String indent) {
+        Map<String, String> keys = new HashMap<>();
+        for (Sketch.Node step : steps) {
+            String key = newKey();
+            keys.put(step.id(), key);
+            List<String> label = Stream.of(
+                            Stream.of(step.id() + ": " + step.work()),
+                            step.traits().stream(),
+                            Stream.ofNullable(step.when())
+                                    .map(when -> "when " + when.strip().replaceAll("\\s+", " ")))
+                    .flatMap(texts -> texts)
+                    .toList();
+            lines.add(indent + notation.box(key, label, false));
+            step.after()
+                    .forEach(other -> lines.add(
+                            indent + notation.arrow(requireNonNull(keys.get(other)), key, "", step.when() != null)));
+            step.parts().forEach(part -> attach(List.of(key), part, part.occasion(), indent));
+            if (step.inner() != null) {
+                lines.add(indent + notation.openGroup(newKey(), step.id()));
+                List<String> starts = draw(step.inner(), indent + "  ");
+                lines.add(indent + notation.closeGroup());
+                starts.forEach(start -> lines.add(indent + notation.arrow(key, start, "runs", true)));
+            }
+        }
+        return keys;
+    }
+
+    private void attach(List<String> owners, Sketch.Part part, String occasion, String indent) {
+        String key = newKey();
+        lines.add(indent + notation.box(key, List.of(part.work()), true));
+        owners.forEach(owner -> lines.add(indent + notation.arrow(owner, key, occasion, true)));
+    }
+
+    private static List<String> first(List<Sketch.Node> steps, Map<String, String> keys) {
+        return steps.stream()
+                .filter(step -> step.after().isEmpty())
+                .map(step -> requireNonNull(keys.get(step.id())))
+                .toList();
+    }
+
+    private static List<String> last(List<Sketch.Node> steps, Map<String, String> keys) {
+        Set<String> awaited =
+                steps.stream().flatMap(step -> step.after().stream()).collect(Collectors.toSet());
+        return steps.stream()
+                .filter(step -> !awaited.contains(step.id()))
+                .map(step -> requireNonNull(keys.get(step.id())))
+                .toList();
+    }
+
+    private String newKey() {
+        return "s" + boxes++;
+    }
+}
