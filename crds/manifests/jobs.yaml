@@ -858,12 +858,12 @@ spec:
               result:
                 description: What the stage reported.
                 x-kubernetes-preserve-unknown-fields: true
-              resultInFile:
-                description: "Set where the result is too large to be here, and is the output `result` instead."
-                type: boolean
               retries:
                 description: How many of its failed attempts Forge has chosen to follow with another.
                 type: integer
+              startedAt:
+                description: When a job that has parts instead of attempts began to make them.
+                type: string
               unreadableInput:
                 description: "Why Forge cannot read an input, which leaves the job to a remote worker that can."
                 type: string

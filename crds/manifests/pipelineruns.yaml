@@ -1857,9 +1857,6 @@ spec:
               result:
                 description: "The pipeline's `result`, once it has completed."
                 x-kubernetes-preserve-unknown-fields: true
-              resultInFile:
-                description: "Set where the result is too large to be here, and is the output `result` instead."
-                type: boolean
               steps:
                 description: "Steps that have ended, of all steps."
                 type: string

@@ -1,6 +1,12 @@
 # Sourced before the JVM starts: what the model engine needs from its process.
 # Surefire's configuration in the root pom.xml gives tests what they need of it.
 
+# A command step does not get these, unless they are the user's own.
+FORGE_AGENT_ENGINE_DEFAULTS=
+[ -n "${GOMP_SPINCOUNT:-}" ] || FORGE_AGENT_ENGINE_DEFAULTS=GOMP_SPINCOUNT
+[ -n "${GLIBC_TUNABLES:-}" ] || FORGE_AGENT_ENGINE_DEFAULTS="$FORGE_AGENT_ENGINE_DEFAULTS GLIBC_TUNABLES"
+export FORGE_AGENT_ENGINE_DEFAULTS
+
 # Idle threads spin for a few milliseconds, and sleep at once when another process wants their cores. That takes the
 # kernel's scheduler statistics; see Spinning.java.
 export OMP_WAIT_POLICY="${OMP_WAIT_POLICY:-PASSIVE}"

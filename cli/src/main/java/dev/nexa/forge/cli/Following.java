@@ -1,12 +1,14 @@
 package dev.nexa.forge.cli;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.views.JobView;
 import dev.nexa.forge.views.RunView;
 import java.io.IOException;
+import java.net.HttpURLConnection;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -29,7 +31,21 @@ final class Following {
     }
 
     static JobView job(ForgeClient client, String id) throws IOException, InterruptedException {
-        return untilEnded(() -> client.job(id), Following::asRun);
+        JobView job = untilEnded(() -> client.job(id), Following::asRun);
+        String handler = job.handlerId();
+        if (handler != null) {
+            // A server that lasts for this command must not stop before the handler has run.
+            JobView unused = untilEnded(() -> appeared(client, handler), Following::asRun);
+        }
+        return job;
+    }
+
+    private static JobView appeared(ForgeClient client, String id) throws IOException, InterruptedException {
+        try {
+            return client.job(id);
+        } catch (ForgeApiException e) {
+            throw e.status() == HttpURLConnection.HTTP_NOT_FOUND ? new IOException(id + " has not been created", e) : e;
+        }
     }
 
     /** A job on its own is shown as a run of one step. */
@@ -42,7 +58,7 @@ final class Following {
                 job.costUsd(),
                 requireNonNull(job.createdAt()),
                 job.completedAt(),
-                Map.of(job.jobType(), job));
+                Map.of(requireNonNullElse(job.part(), job.jobType()), job));
     }
 
     private static <T> T untilEnded(Look<T> look, Function<T, RunView> shown) throws IOException, InterruptedException {

@@ -40,6 +40,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
             ProjectsCommand.class,
             CompareCommand.class,
             CancelCommand.class,
+            PauseCommand.class,
+            PauseCommand.Resume.class,
             RetryCommand.class,
             LogsCommand.class,
             PipelineCommand.class,

@@ -1,33 +1,40 @@
 package dev.nexa.forge.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.ParameterValues;
+import dev.nexa.forge.pipelines.PipelineFile;
+import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.StepJobs;
+import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
-import dev.nexa.forge.resources.PipelineSpecBuilder;
-import dev.nexa.forge.resources.StepSpec;
-import dev.nexa.forge.resources.StepSpecBuilder;
+import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.yaml.InvalidFileException;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,8 +46,42 @@ import java.util.Set;
  * @param folder the pipeline file's, which its paths are relative to
  * @param typed values from the command line, which are looked for in the working folder first
  * @param namedArtifacts whether a bare word may be the name of an Artifact on a cluster
+ * @param depth how many pipeline files lead to this one
  */
-record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implements InputCheck {
+record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts, int depth) implements InputCheck {
+    InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) {
+        this(folder, typed, namedArtifacts, 0);
+    }
+
+    @Override
+    public Optional<PipelineSpec> pipeline(PipelineRef inner, Catalogue catalogue) {
+        return Optional.ofNullable(inner.file()).map(file -> load(file, catalogue));
+    }
+
+    private PipelineSpec load(String file, Catalogue catalogue) {
+        if (depth + 1 >= PipelineRef.DEEPEST) {
+            throw new InvalidInputException(
+                    "",
+                    "pipelines may be " + PipelineRef.DEEPEST + " deep within each other; does " + file
+                            + " run itself?");
+        }
+        try {
+            return PipelineFile.load(
+                            folder.resolve(file),
+                            new PipelineValidator(new WorkValidator(catalogue, within(file))),
+                            null,
+                            null)
+                    .spec();
+        } catch (InvalidFileException | InvalidPathException e) {
+            throw new InvalidInputException("", String.valueOf(e.getMessage()));
+        }
+    }
+
+    private InputPaths within(String file) {
+        return new InputPaths(
+                requireNonNull(folder.resolve(file).toAbsolutePath().getParent()), Set.of(), namedArtifacts, depth + 1);
+    }
+
     @Override
     public Optional<String> problem(String input, ArtifactType type) {
         if (input.isBlank()) {
@@ -63,26 +104,28 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implem
                         .orElse("not a path"));
     }
 
-    /** The pipeline with an artifact id in place of each path. */
+    /** The pipeline with an artifact id in place of each path, and the spec of each pipeline file that it names. */
     PipelineSpec upload(PipelineSpec pipeline, JsonNode given, ForgeClient client)
             throws IOException, InterruptedException {
-        ObjectNode scope = Json.object()
-                .set(
-                        "params",
-                        ParameterValues.of(PipelineRunSpecBuilder.builder()
-                                .pipeline(pipeline)
-                                .params(given)
-                                .build()));
-        Map<List<Object>, String> uploaded = new HashMap<>();
-        List<StepSpec> steps = new ArrayList<>();
-        boolean registers = pipeline.steps().stream().anyMatch(step -> Stages.changesRegistry(Stages.get(step.uses())));
-        for (StepSpec step : pipeline.steps()) {
-            Map<String, String> inputs = new LinkedHashMap<>(step.in());
-            for (Map.Entry<String, String> input : StepJobs.of(step, reference -> reference.valueIn(scope))
-                    .in()
-                    .entrySet()) {
+        return upload(pipeline, values(pipeline, given), client, new HashMap<>());
+    }
+
+    private PipelineSpec upload(
+            PipelineSpec pipeline, JsonNode values, ForgeClient client, Map<List<Object>, String> uploaded)
+            throws IOException, InterruptedException {
+        JsonNode scope = Json.object().set("params", values);
+        JsonNode tree = Json.CAMEL.valueToTree(pipeline);
+        List<PipelineWork> all = PipelineWork.all(pipeline);
+        boolean registers = depth > 0
+                || all.stream()
+                        .anyMatch(work -> work.step().pipeline() != null
+                                || Stages.changesRegistry(Stages.get(work.step().uses())));
+        for (PipelineWork work : all) {
+            ObjectNode written = (ObjectNode) tree.at(work.pointer());
+            JobSpec job = StepJobs.of(work.step(), reference -> reference.valueIn(scope));
+            for (Map.Entry<String, String> input : job.in().entrySet()) {
                 Optional<Path> path = find(input.getValue());
-                ArtifactType type = Stages.get(step.uses())
+                ArtifactType type = Stages.get(job.uses())
                         .input(input.getKey())
                         .orElseThrow()
                         .type();
@@ -93,12 +136,34 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts) implem
                     if (!uploaded.containsKey(key)) {
                         uploaded.put(key, client.upload(path.get(), type));
                     }
-                    inputs.put(input.getKey(), uploaded.get(key));
+                    written.withObjectProperty("in").put(input.getKey(), uploaded.get(key));
                 }
             }
-            steps.add(StepSpecBuilder.builder(step).in(inputs).build());
+            PipelineRef inner = job.pipeline();
+            if (inner != null && inner.name() == null) {
+                PipelineSpec spec = inner.file() == null
+                        ? Schema.CAMEL.read(Json.orEmpty(inner.spec()), PipelineSpec.class)
+                        : load(inner.file(), new Catalogue(client.models()));
+                // What the step gives is its own to upload, and known only when it starts.
+                JsonNode defaults = values(spec, Json.object())
+                        .without(PipelineRef.arguments(job).properties().stream()
+                                .map(Map.Entry::getKey)
+                                .toList());
+                written.putObject("pipeline")
+                        .set(
+                                "spec",
+                                Json.CAMEL.valueToTree((inner.file() == null ? this : within(inner.file()))
+                                        .upload(spec, defaults, client, uploaded)));
+            }
         }
-        return PipelineSpecBuilder.builder(pipeline).steps(steps).build();
+        return Json.CAMEL.convertValue(tree, PipelineSpec.class);
+    }
+
+    private static ObjectNode values(PipelineSpec pipeline, JsonNode given) {
+        return ParameterValues.of(PipelineRunSpecBuilder.builder()
+                .pipeline(pipeline)
+                .params(given)
+                .build());
     }
 
     /** A misspelt folder has the form of a model's name, and should stop the run before it starts. */

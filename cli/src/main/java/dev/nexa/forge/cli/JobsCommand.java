@@ -30,6 +30,13 @@ final class JobsCommand implements Callable<Integer> {
     @Nullable
     String run;
 
+    @Option(names = "--parent", paramLabel = "ID", description = "Only the items, shards or handler of this job.")
+    @Nullable
+    String parent;
+
+    @Option(names = "--exhausted", description = "Only those that failed with no retries left.")
+    boolean exhausted;
+
     @Mixin
     Paging paging = new Paging();
 
@@ -43,7 +50,9 @@ final class JobsCommand implements Callable<Integer> {
                     .where("status", status)
                     .where("job_type", type)
                     .where("pipeline", pipeline)
-                    .where("run_id", run);
+                    .where("run_id", run)
+                    .where("parent_id", parent)
+                    .where("exhausted", exhausted ? true : null);
             output.list(
                     new JobsClient(connection.client()).list(listing),
                     "jobs",
@@ -53,7 +62,12 @@ final class JobsCommand implements Callable<Integer> {
                             .column("CREATED", JobView::createdAt)
                             .column("ATTEMPTS", JobView::attempts)
                             .column("COST", JobView::costUsd)
-                            .column("RUN", JobView::runId));
+                            .column("RUN", JobView::runId)
+                            .column(
+                                    "WAITING",
+                                    job -> job.phase().ended() || job.message() == null
+                                            ? null
+                                            : job.message().lines().findFirst().orElse(null)));
             return Forge.DONE;
         }
     }

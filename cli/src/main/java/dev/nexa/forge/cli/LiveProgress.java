@@ -55,10 +55,14 @@ final class LiveProgress {
                 return;
             }
             Progress progress = step.progress();
-            String activity = progress != null
+            String activity = progress != null && step.message() == null
                     ? progress.activity()
                     : requireNonNullElse(step.message(), step.phase() == Phase.RUNNING ? "running" : "starting");
-            String line = format.formatted(id, progress == null ? activity : describe(progress));
+            String line = format.formatted(
+                    id,
+                    progress == null || step.message() != null
+                            ? activity.lines().findFirst().orElse("")
+                            : describe(progress));
             if (terminal && liveLines < MOST_LIVE_LINES) {
                 liveLines++;
                 // Wrapping is off meanwhile, or a long line could not be erased.

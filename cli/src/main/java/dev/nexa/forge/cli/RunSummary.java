@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.pipelines.Part;
+import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.views.JobView;
 import dev.nexa.forge.views.RunView;
@@ -53,7 +55,7 @@ final class RunSummary {
     static List<String> advice(RunView run, List<String> commandLine) {
         List<String> lines = new ArrayList<>();
         run.steps().forEach((id, step) -> {
-            if (step.phase() != Phase.FAILED) {
+            if (step.phase() != Phase.FAILED || run.steps().containsKey(Part.key(id, Part.FALLBACK))) {
                 return;
             }
             lines.add("");
@@ -61,12 +63,20 @@ final class RunSummary {
                     + Optional.ofNullable(step.reason())
                             .map(FailureReason::label)
                             .orElse("unknown") + "): " + step.error());
-            if (step.startedAt() != null) {
+            if (step.startedAt() != null && step.attempts() == 0) {
+                lines.add("Its parts: "
+                        + command(
+                                step.innerRunId() == null
+                                        ? List.of("jobs", "--parent", String.valueOf(step.jobId()))
+                                        : List.of("status", step.innerRunId())));
+            } else if (step.startedAt() != null) {
                 lines.add("Its log: " + command(List.of("logs", String.valueOf(step.jobId()))));
             }
+            // A fallback or a handler runs again with its step.
+            List<String> from =
+                    id.startsWith(Part.OF_RUN) ? List.of() : List.of("--from", id.replaceFirst("\\..*", ""));
             lines.add("Once that is fixed, rerun with: "
-                    + command(Stream.concat(commandLine.stream(), Stream.of("--from", id))
-                            .toList()));
+                    + command(Stream.concat(commandLine.stream(), from.stream()).toList()));
         });
         if (lines.isEmpty() && run.error() != null) {
             lines.add("The run failed: " + run.error());
@@ -83,7 +93,11 @@ final class RunSummary {
 
     private static List<String> facts(JobView step, boolean asleep) {
         JsonNode result = Json.orEmpty(step.result());
-        return switch (step.jobType()) {
+        if (step.outputs().containsKey(LargeResults.OUTPUT) && result.equals(LargeResults.marker())) {
+            return List.of();
+        }
+        // A fan-out has a list of results, whatever its stage.
+        return switch (result.isArray() ? "" : step.jobType()) {
             case "generate" ->
                 List.of(result.path("num_rows") + " rows, " + result.path("tokens_generated") + " tokens");
             case "audit" -> List.of(result.path("num_rows") + " rows; " + findings(result.path("findings")));

@@ -63,6 +63,9 @@ final class WorkersCommand implements Callable<Integer> {
                                             : Math.round(worker.gpuUtil()) + "% " + sparkline(worker.samples()))
                             .column("GPU MEMORY", WorkersCommand::memory)
                             .column("TAGS", worker -> worker.tags().isEmpty() ? null : String.join(",", worker.tags()))
+                            .column(
+                                    "QUEUES",
+                                    worker -> worker.queues() == null ? null : String.join(",", worker.queues()))
                             .column("LAST HEARTBEAT", WorkerView::lastHeartbeat)
                             .column("JOBS", WorkerView::jobsHandled)
                             .column("JOB", WorkerView::jobId));

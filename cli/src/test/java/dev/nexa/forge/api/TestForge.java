@@ -11,6 +11,7 @@ import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.local.ControlLoop;
 import dev.nexa.forge.operator.local.LocalDatabase;
 import dev.nexa.forge.operator.local.TableResources;
+import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Attempt;
@@ -45,7 +46,10 @@ public final class TestForge implements AutoCloseable {
     public final LocalDatabase database;
     public final Resources resources;
     public final Blobs blobs;
-    public final ControlLoop loop;
+    public volatile ControlLoop loop;
+
+    private final Launcher launcher;
+    private final Installation installation;
     private ApiServer server;
 
     /** Takes the settings as the text of a config.yaml. */
@@ -60,13 +64,21 @@ public final class TestForge implements AutoCloseable {
         blobs = new DirectoryBlobs(folder.resolve("store"));
         loop = new ControlLoop(resources, clock);
         start(config);
-        loop.start(Controllers.of(
-                resources,
-                launcher.apply(this),
-                blobs,
-                new Installation(settings(config), "test", "http://forge"),
-                loop,
-                clock));
+        this.launcher = launcher.apply(this);
+        installation = new Installation(settings(config), "test", "http://forge");
+        startOperator();
+    }
+
+    private void startOperator() {
+        loop.start(Controllers.of(resources, launcher, blobs, installation, loop, clock));
+    }
+
+    /** Puts a new operator in place of the old one, with nothing of what that had in memory. */
+    public void restartOperator() {
+        loop.close();
+        loop = new ControlLoop(resources, clock);
+        startOperator();
+        loop.resume();
     }
 
     /** Starts the API server again after {@link #stop}, perhaps with other settings. */

@@ -1,7 +1,5 @@
 package dev.nexa.forge.chart;
 
-import java.util.Map;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -15,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
@@ -90,15 +89,17 @@ class ChartTest {
     }
 
     @Test
-void anImageWithADigestGetsNoTag() {
-Helm chart = Helm.render("{images: {worker: 'worker@sha256:1'}, pods: {registryUrls: {'registry.test': 'http://mirror.test'}}}");
+    void anImageWithADigestGetsNoTag() {
+        Helm chart = Helm.render(
+                "{images: {worker: 'worker@sha256:1'}, pods: {registryUrls: {'registry.test': 'http://mirror.test'}}}");
 
-assertThat(config(chart, "cluster.yaml", ClusterSettings.class))
-.returns("worker@sha256:1", ClusterSettings::workerImage)
-.returns(Map.of("registry.test", "http://mirror.test"), ClusterSettings::registryUrls);
-}
+        assertThat(config(chart, "cluster.yaml", ClusterSettings.class))
+                .returns("worker@sha256:1", ClusterSettings::workerImage)
+                .returns(Map.of("registry.test", "http://mirror.test"), ClusterSettings::registryUrls);
+    }
 
-@Test void onlyTheApiServerGetsTheTeachersKeys() {
+    @Test
+    void onlyTheApiServerGetsTheTeachersKeys() {
         Helm chart = Helm.render("""
         teacherKeysSecret: teacher-keys
         teachers: [{name: big, url: "https://models.test/v1", keyVariable: FORGE_TEACHER_BIG, concurrency: 32}]

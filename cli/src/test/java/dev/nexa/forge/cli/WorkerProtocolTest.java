@@ -7,16 +7,16 @@ import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.api.accounts.ApiKeys;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.operator.jobs.JobPlanner;
-import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.local.LocalDatabase;
 import dev.nexa.forge.operator.local.TableResources;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
@@ -89,12 +89,22 @@ class WorkerProtocolTest {
         token = TOKENS.sign(Grant.of(job, 1));
     }
 
+    /** With another attempt, as the operator would open it. */
+    private static JobStatus opened(JobStatus status) {
+        return status.with(AttemptBuilder.builder()
+                        .number(status.attempts().size() + 1)
+                        .resources(ResourceRequest.ANY)
+                        .createdAt(Instant.now())
+                        .build())
+                .phase(Phase.PROVISIONING_WORKER)
+                .build();
+    }
+
     private static Job open(String tenant) {
         Job created = resources.create(Job.of(
                 Metadata.of(tenant, "job-" + UUID.randomUUID()),
                 JobSpecBuilder.builder().uses("audit").build()));
-        return resources.updateStatus(
-                created.withStatus(JobPlanner.open(created.status(), ResourceRequest.ANY, null, Instant.now())));
+        return resources.updateStatus(created.withStatus(opened(created.status())));
     }
 
     private static HttpResponse<String> call(String method, String route, String secret, String body) throws Exception {
@@ -147,8 +157,16 @@ class WorkerProtocolTest {
     @Test
     void aSupersededAttemptIsRefusedAndCostsNothing() throws Exception {
         claim("a");
-        resources.updateStatus(
-                current().withStatus(JobPlanner.follow(current().status(), new Observation.Absent(), Instant.now())));
+        resources.updateStatus(current()
+                .withStatus(opened(current()
+                        .status()
+                        .with(AttemptBuilder.builder(
+                                        current().status().latestAttempt().orElseThrow())
+                                .outcome(Phase.FAILED)
+                                .reason(FailureReason.WORKER_LOST)
+                                .finishedAt(Instant.now())
+                                .build())
+                        .build())));
         assertThat(List.of(agent("/heartbeat", "{\"lines\": []}"), agent("/result", AUDITED)))
                 .containsOnly(410);
         assertThat(bills()).containsExactly("0");

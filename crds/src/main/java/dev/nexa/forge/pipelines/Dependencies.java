@@ -2,7 +2,6 @@ package dev.nexa.forge.pipelines;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.StepSpec;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,37 +14,39 @@ import java.util.Set;
 public final class Dependencies {
     private Dependencies() {}
 
-    /** A step waits for those that it refers to, and for its {@code after} list, by default the step above. */
+    /** A step waits for those that it or its fallback refers to, and for its {@code after} list, by default the step above. */
     public static Dag of(List<StepSpec> steps) {
         Map<String, Set<String>> waitsFor = new LinkedHashMap<>();
         List<String> above = List.of();
         for (StepSpec step : steps) {
             Set<String> others = new LinkedHashSet<>(requireNonNullElse(step.after(), above));
-            references(step).forEach(reference -> reference.step().ifPresent(others::add));
-            if (step.when() != null) {
-                When.compile(step.when())
-                        .references()
-                        .forEach(reference -> reference.step().ifPresent(others::add));
-            }
+            others.addAll(named(step));
+            Part.fallbackOf(step).ifPresent(fallback -> others.addAll(named(fallback.asStep(step.id()))));
             waitsFor.putIfAbsent(step.id(), others);
             above = List.of(step.id());
         }
         return new Dag(waitsFor);
     }
 
-    /** The steps whose outputs or results a step takes. */
-    public static List<String> suppliers(StepSpec step) {
-        return references(step).stream()
-                .filter(reference ->
-                        reference.path().size() > 2 && !reference.path().get(2).equals("status"))
+    /** The steps that its references and its condition name. */
+    public static List<String> named(StepSpec step) {
+        List<Reference> references = new ArrayList<>(StepJobs.references(StepJobs.template(step)));
+        if (step.when() != null) {
+            references.addAll(When.compile(step.when()).references());
+        }
+        return references.stream()
                 .flatMap(reference -> reference.step().stream())
+                .distinct()
                 .toList();
     }
 
-    private static List<Reference> references(StepSpec step) {
-        List<Reference> found = new ArrayList<>();
-        Reference.visit(Json.CAMEL.valueToTree(step.in()), "", (pointer, reference) -> found.add(reference));
-        Reference.visit(Json.orEmpty(step.params()), "", (pointer, reference) -> found.add(reference));
-        return found;
+    /** The steps whose outputs or results a step takes. */
+    public static List<String> suppliers(StepSpec step) {
+        return StepJobs.references(StepJobs.template(step)).stream()
+                .filter(reference -> reference.path().size() > 2
+                        && List.of("outputs", "result")
+                                .contains(reference.path().get(2)))
+                .flatMap(reference -> reference.step().stream())
+                .toList();
     }
 }

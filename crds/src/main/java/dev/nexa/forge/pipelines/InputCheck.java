@@ -1,8 +1,12 @@
 package dev.nexa.forge.pipelines;
 
+import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.PipelineRef;
+import dev.nexa.forge.resources.PipelineSpec;
+import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.sources.OutsideUris;
 import java.util.Optional;
@@ -27,6 +31,14 @@ public interface InputCheck {
     };
 
     Optional<String> problem(String input, ArtifactType type);
+
+    /** The stored pipeline or the file that a step names, if it can be had here. Throws {@link InvalidInputException} for one that is wrong. */
+    default Optional<PipelineSpec> pipeline(PipelineRef inner, Catalogue catalogue) {
+        if (inner.file() != null) {
+            throw new InvalidInputException("", "`file` works only with the CLI, which sends that file along");
+        }
+        return Optional.empty();
+    }
 
     static boolean isUri(String input) {
         return input.matches("(?s)[A-Za-z][A-Za-z0-9+.-]*://.*");

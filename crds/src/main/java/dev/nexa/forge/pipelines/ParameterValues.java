@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.re2j.Pattern;
+import com.google.re2j.PatternSyntaxException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.resources.PipelineRunSpec;
@@ -39,6 +41,11 @@ public final class ParameterValues {
         declared.forEach((name, parameter) -> {
             String place = Fault.child(pointer + "/params", name);
             JsonNode fallback = parameter.defaultValue();
+            Optional<String> wrong = problemOf(parameter);
+            if (wrong.isPresent()) {
+                faults.add(new Fault(place, wrong.get()));
+                return;
+            }
             if (!Json.isAbsent(fallback)) {
                 typed(parameter, requireNonNull(fallback), cause -> faults.add(new Fault(place + "/default", cause)))
                         .ifPresent(value -> values.set(name, value));
@@ -47,11 +54,50 @@ public final class ParameterValues {
                 values.remove(name);
                 typed(parameter, given.get(name), cause -> faults.add(new Fault(place, "the value given: " + cause)))
                         .ifPresent(value -> values.set(name, value));
+            } else if (given != null && Json.isAbsent(fallback) && Boolean.FALSE.equals(parameter.required())) {
+                values.putNull(name);
             } else if (given != null && Json.isAbsent(fallback)) {
                 faults.add(new Fault(place, "has no default, so the run must give it a value"));
             }
         });
         return values;
+    }
+
+    /** What is wrong with the definition itself. */
+    private static Optional<String> problemOf(Parameter parameter) {
+        if (Boolean.TRUE.equals(parameter.required()) && !Json.isAbsent(parameter.defaultValue())) {
+            return Optional.of("is required, so it cannot have a default");
+        }
+        boolean text = parameter.type() == Parameter.Type.STRING;
+        if ((parameter.minLength() != null || parameter.maxLength() != null)
+                && !text
+                && parameter.type() != Parameter.Type.ARRAY) {
+            return Optional.of("only a string or an array has a length");
+        }
+        if (parameter.pattern() != null && !text) {
+            return Optional.of("only a string has a pattern");
+        }
+        try {
+            Optional.ofNullable(parameter.pattern()).ifPresent(Pattern::compile);
+            return Optional.empty();
+        } catch (PatternSyntaxException e) {
+            return Optional.of("its pattern is wrong: " + e.getDescription());
+        }
+    }
+
+    /** RE2 takes linear time, so no tenant's pattern can stall the operator. */
+    private static void requireForm(Parameter parameter, JsonNode value) {
+        long length = value.isTextual() ? value.asText().codePoints().count() : value.size();
+        String has = "has " + length + (value.isTextual() ? " characters" : " items");
+        if (parameter.minLength() != null && length < parameter.minLength()) {
+            throw new IllegalArgumentException(has + ", and needs at least " + parameter.minLength());
+        }
+        if (parameter.maxLength() != null && length > parameter.maxLength()) {
+            throw new IllegalArgumentException(has + ", and may have at most " + parameter.maxLength());
+        }
+        if (parameter.pattern() != null && !Pattern.matches(parameter.pattern(), value.asText())) {
+            throw new IllegalArgumentException("'" + value.asText() + "' does not match " + parameter.pattern());
+        }
     }
 
     private static Optional<JsonNode> typed(Parameter parameter, JsonNode raw, Consumer<String> complain) {
@@ -60,6 +106,7 @@ public final class ParameterValues {
             if (value.isNumber()) {
                 Scalars.requireWithin(value, parameter.minimum(), parameter.maximum());
             }
+            requireForm(parameter, value);
             List<JsonNode> choices = Json.orEmpty(parameter.choices())
                     .valueStream()
                     .map(choice -> typed(parameter.type(), choice))

@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
  */
 public record Reference(List<String> path) {
     private static final Pattern FORM =
-            Pattern.compile("\\$\\(\\s*((?:params|steps)\\.[^()\\s]*|item(?:\\.[^()\\s]*)?)\\s*\\)");
+            Pattern.compile("\\$\\(\\s*((?:params|steps)\\.[^()\\s]*|item(?:_index|[.\\[][^()\\s]*)?)\\s*\\)");
 
     public static List<Reference> in(String text) {
         return FORM.matcher(text).results().map(match -> parse(match.group(1))).toList();
@@ -70,6 +70,22 @@ public record Reference(List<String> path) {
     /** The step that it refers to, if it refers to one. */
     public Optional<String> step() {
         return path.get(0).equals("steps") && path.size() > 1 ? Optional.of(path.get(1)) : Optional.empty();
+    }
+
+    /** Whether it is to a fan-out's item, or to the outcome that a handler is given. */
+    public boolean toItem() {
+        return path.get(0).startsWith("item");
+    }
+
+    /** The reference that the text is, with nothing around it. */
+    public static Optional<Reference> whole(String text) {
+        Matcher matcher = FORM.matcher(text);
+        return matcher.matches() ? Optional.of(parse(matcher.group(1))) : Optional.empty();
+    }
+
+    /** Whether the value is a text that still holds one. */
+    public static boolean isIn(JsonNode value) {
+        return value.isTextual() && FORM.matcher(value.asText()).find();
     }
 
     /** Its value in a tree with the fields {@code params} and {@code steps}. */

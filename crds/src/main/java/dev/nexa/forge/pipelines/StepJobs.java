@@ -7,35 +7,105 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.StepSpec;
-import java.util.LinkedHashMap;
-import java.util.Map;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** Turns a step into the spec of its Job. */
+/** Turns a step into the spec of its Job, and fills in the references in such a spec. */
 public final class StepJobs {
+    /** Besides its inputs, parameters and items, these fields take references, as text. */
+    private static final List<String> TEXTS = List.of(
+            "image",
+            "delay",
+            "timeout",
+            "gracePeriod",
+            "maxAge",
+            "queue",
+            "concurrency",
+            "rateLimits",
+            "retry",
+            "metadata");
+
     private StepJobs() {}
 
-    /** References that have no value stay as they are. */
+    /** References that have no value stay as they are, and so does an input that would become a file. */
     public static JobSpec of(StepSpec step, Function<Reference, Optional<JsonNode>> values) {
-        Map<String, String> inputs = new LinkedHashMap<>();
-        step.in()
-                .forEach((name, input) -> inputs.put(
-                        name, Reference.replace(TextNode.valueOf(input), values).asText()));
-        JsonNode params = Reference.replace(Json.orEmpty(step.params()), values);
-        if (params instanceof ObjectNode given
-                && Backend.foreign(step.backend()).isPresent()) {
-            params = given.deepCopy().put(Backend.PARAMETER, step.backend());
+        return fill(template(step), values, data -> Optional.empty());
+    }
+
+    /** With every reference still in it. A step's handlers are its run's to start, so they are left out. */
+    public static JobSpec template(StepSpec step) {
+        ObjectNode spec = Json.CAMEL.valueToTree(step);
+        spec.remove(List.of(Part.ON_SUCCESS, Part.ON_FAILURE));
+        if (Json.isAbsent(step.params())) {
+            spec.putObject("params");
         }
-        return new JobSpec(
-                step.uses(),
-                inputs,
-                params,
-                step.resources(),
-                step.image(),
-                step.secrets(),
-                step.cache(),
-                step.cacheHint(),
-                false);
+        if (spec.get("params") instanceof ObjectNode params
+                && Backend.foreign(step.backend()).isPresent()) {
+            params.put(Backend.PARAMETER, step.backend());
+        }
+        return Json.CAMEL.convertValue(spec, JobSpec.class);
+    }
+
+    /** {@code files} gives the id of an artifact that holds a value, for an input that is data rather than an id or a URI. */
+    public static JobSpec fill(
+            JobSpec template,
+            Function<Reference, Optional<JsonNode>> values,
+            Function<JsonNode, Optional<String>> files) {
+        ObjectNode spec = Json.CAMEL.valueToTree(template);
+        Function<Reference, Optional<JsonNode>> texts = reference -> values.apply(reference)
+                .map(value -> TextNode.valueOf(value.isValueNode() ? value.asText() : value.toString()));
+        TEXTS.forEach(field -> fill(spec, field, texts));
+        fill(spec.path("pipeline"), "version", texts);
+        fill(spec.path("forEach"), "items", values);
+        fill(spec, "params", values);
+        ObjectNode inputs = spec.putObject("in");
+        template.in().forEach((name, input) -> {
+            Optional<Reference> whole = Reference.whole(input);
+            JsonNode value = Reference.replace(TextNode.valueOf(input), values);
+            if (value.isTextual()) {
+                inputs.set(name, value);
+            } else if (value.isArray() && whole.filter(StepJobs::isToOutput).isPresent()) {
+                IntStream.range(0, value.size())
+                        .filter(index -> value.hasNonNull(index))
+                        .forEach(index -> inputs.set(name + "." + index, value.get(index)));
+            } else if (!value.isNull()
+                    || whole.filter(reference -> reference.path().get(0).equals("params"))
+                            .isEmpty()) {
+                // An optional parameter with no value leaves its input out.
+                inputs.put(name, files.apply(value).orElse(input));
+            }
+        });
+        return Json.CAMEL.convertValue(spec, JobSpec.class);
+    }
+
+    /** Visits every reference, with its pointer from the spec. */
+    public static void visit(JobSpec template, BiConsumer<String, Reference> visitor) {
+        JsonNode spec = Json.CAMEL.valueToTree(template);
+        Stream.concat(Stream.of("in", "params", "forEach/items", "pipeline/version"), TEXTS.stream())
+                .forEach(field -> Reference.visit(spec.at("/" + field), "/" + field, visitor));
+    }
+
+    public static List<Reference> references(JobSpec template) {
+        List<Reference> found = new ArrayList<>();
+        visit(template, (pointer, reference) -> found.add(reference));
+        return found;
+    }
+
+    private static boolean isToOutput(Reference reference) {
+        List<String> path = reference.path();
+        return path.size() == (reference.toItem() ? 3 : 4)
+                && !path.get(0).equals("params")
+                && path.get(path.size() - 2).equals("outputs");
+    }
+
+    private static void fill(JsonNode parent, String field, Function<Reference, Optional<JsonNode>> values) {
+        if (parent instanceof ObjectNode fields && fields.has(field)) {
+            fields.set(field, Reference.replace(fields.get(field), values));
+        }
     }
 }

@@ -7,6 +7,7 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.NearMatch;
@@ -29,10 +30,21 @@ import java.util.stream.Stream;
 
 /** Checks what a step and a Job have in common: the stage, its inputs and its parameters. */
 public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
-    /** The faults of a Job, in which nothing is a reference. */
+    /** The faults of a Job, in which nothing is a reference, unless it fans out or is in a handler. */
     public List<Fault> check(JobSpec job) {
         List<Fault> faults = new ArrayList<>();
-        check(job, "/spec", value -> false, faults);
+        check(job, "/spec", value -> job.forEach() != null && Reference.isIn(value), faults);
+        for (Part handler : Part.handlers(job.onSuccess(), job.onFailure())) {
+            String pointer = "/spec/" + handler.field();
+            JobSpec work = StepJobs.template(handler.asStep(""));
+            ReferenceValidator references = ReferenceValidator.ofItem(ReferenceValidator.Item.OUTCOME);
+            StepJobs.visit(
+                    work,
+                    (place, reference) -> references
+                            .problem(reference)
+                            .ifPresent(problem -> faults.add(new Fault(pointer + place, problem))));
+            check(work, pointer, Reference::isIn, faults);
+        }
         return faults;
     }
 
@@ -46,19 +58,27 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
     /** A valid Job's parameters with every default filled in: the model's own first, then the stage's. */
     public JsonNode effectiveParams(JobSpec job) {
         Stage<?> stage = Stages.get(job.uses());
-        return Json.SNAKE.valueToTree(stage.read(withModelDefaults(stage, Json.orEmpty(job.params()))));
+        return stage.equals(Stages.PIPELINE)
+                ? PipelineRef.arguments(job)
+                : Json.SNAKE.valueToTree(stage.read(withModelDefaults(stage, Json.orEmpty(job.params()))));
     }
 
     void check(JobSpec work, String pointer, Predicate<JsonNode> unknown, List<Fault> faults) {
+        if (work.uses() == null) {
+            faults.add(new Fault(pointer, "'uses' is required"));
+            return;
+        }
+        new PolicyValidator(pointer, unknown, faults).check(work);
         Optional<Stage<?>> found = Stages.find(work.uses());
         if (found.isEmpty()) {
             faults.add(new Fault(pointer + "/uses", NearMatch.unknown("step type", work.uses(), Stages.names())));
             return;
         }
         Stage<?> stage = found.get();
+        new CompositeValidator(this, pointer, unknown, faults).check(work, stage);
         checkInputs(stage, Stages.inputsOf(work), pointer + "/in", unknown, faults);
         JsonNode params = Schema.SNAKE.conform(
-                withModelDefaults(stage, Json.orEmpty(work.params())),
+                stage.equals(Stages.PIPELINE) ? Json.object() : withModelDefaults(stage, Json.orEmpty(work.params())),
                 stage.params(),
                 pointer + "/params",
                 unknown,

@@ -57,6 +57,8 @@ public final class AgentProtocol {
      * @param outputs the stage's fixed outputs; a command has none
      * @param secrets the values of the job's secrets, by variable
      * @param timesOutOfMemory how many of the job's earlier attempts were killed for their memory
+     * @param timeoutSec how long after its claim the attempt is told to stop
+     * @param graceSec how long it then has until it is killed
      */
     public record Assignment(
             String jobId,
@@ -69,7 +71,39 @@ public final class AgentProtocol {
             Map<String, OutputSlot> outputs,
             List<CatalogueModel> models,
             Map<String, String> secrets,
-            int timesOutOfMemory) {
+            int timesOutOfMemory,
+
+            @Nullable Double timeoutSec,
+
+            double graceSec) {
+
+        public Assignment(
+                String jobId,
+                int attempt,
+                double elapsedSec,
+                String uses,
+                JsonNode params,
+                ResourceRequest resources,
+                Map<String, StoredFiles> inputs,
+                Map<String, OutputSlot> outputs,
+                List<CatalogueModel> models,
+                Map<String, String> secrets,
+                int timesOutOfMemory) {
+            this(
+                    jobId,
+                    attempt,
+                    elapsedSec,
+                    uses,
+                    params,
+                    resources,
+                    inputs,
+                    outputs,
+                    models,
+                    secrets,
+                    timesOutOfMemory,
+                    null,
+                    0);
+        }
 
         public Assignment(
                 String jobId,

@@ -3,6 +3,7 @@ package dev.nexa.forge.protocol;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.settings.Queues;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -70,9 +71,31 @@ public final class WorkerProtocol {
 
             @JsonPropertyDescription("Whether it runs Forge's agent, and so wants a token for each job.")
             @Default("false")
-            boolean agent) {
+            boolean agent,
+
+            @JsonPropertyDescription("The queues that it takes jobs from. By default only `default`.")
+            @JsonInclude(JsonInclude.Include.NON_NULL)
+            @Nullable
+            List<String> queues) {
+
+        public Registration(
+                @Nullable String workerId,
+                @Nullable Gpu gpu,
+                List<String> tags,
+                @Nullable String version,
+                @Nullable Double memoryGb,
+                @Nullable Double cpu,
+                @Nullable List<String> jobTypes,
+                boolean agent) {
+            this(workerId, gpu, tags, version, memoryGb, cpu, jobTypes, agent, null);
+        }
 
         public Registration {
+            if (queues != null
+                    && (queues.size() > MOST_TAGS || !queues.stream().allMatch(queue -> queue.matches(Queues.NAME)))) {
+                throw new IllegalArgumentException("there may be " + MOST_TAGS
+                        + " queues, each named by up to 63 letters, digits, '_', '-' and '.'");
+            }
             if (tags.size() > MOST_TAGS || !tags.stream().allMatch(tag -> tag.matches(WORD))) {
                 throw new IllegalArgumentException("there may be " + MOST_TAGS + " tags, each of 1 to 100 characters");
             }

@@ -11,5 +11,8 @@ public final class Annotations {
     /** On a Job or a run that was made over REST, so that nothing would make it again once it has expired. */
     public static final String SUBMITTED = ForgeResource.GROUP + "/submitted";
 
+    /** On a handler's Job whose references could not be filled in: why. It fails with that. */
+    public static final String REFUSED = ForgeResource.GROUP + "/refused";
+
     private Annotations() {}
 }

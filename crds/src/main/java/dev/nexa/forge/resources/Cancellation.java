@@ -33,13 +33,13 @@ public final class Cancellation {
                         JobSpecBuilder.builder(current.getSpec()).cancel(true).build()));
     }
 
-    private static <T extends ForgeResource> void request(
-            Resources resources, Class<T> kind, T resource, Predicate<T> needless, UnaryOperator<T> cancelled) {
+    static <T extends ForgeResource> void request(
+            Resources resources, Class<T> kind, T resource, Predicate<T> needless, UnaryOperator<T> changed) {
         if (!needless.test(resource)) {
             ConflictException.retrying(() -> resources
                     .get(kind, resource.tenant(), resource.name())
                     .filter(needless.negate())
-                    .map(cancelled)
+                    .map(changed)
                     .map(resources::update));
         }
     }

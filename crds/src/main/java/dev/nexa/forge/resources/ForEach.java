@@ -29,6 +29,8 @@ public record ForEach(
         @Nullable
         Integer tolerate) {
 
+    public static final int MOST_ITEMS = 10_000;
+
     public ForEach over(JsonNode list) {
         return new ForEach(list, parallelism, tolerate);
     }

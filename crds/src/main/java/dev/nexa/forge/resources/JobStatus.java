@@ -82,13 +82,15 @@ public record JobStatus(
         @JsonPropertyDescription("Whether it failed because it had no retries left.")
         boolean exhausted,
 
-        @JsonPropertyDescription("Set where the result is too large to be here, and is the output `result` instead.")
-        boolean resultInFile,
-
         @JsonPropertyDescription(
                 "On a cluster: the images that decide its result, each with its digest if that is known.")
         @Nullable
-        Map<String, String> images) {
+        Map<String, String> images,
+
+        @JsonPropertyDescription("When a job that has parts instead of attempts began to make them.")
+        @SchemaFrom(type = String.class)
+        @Nullable
+        Instant startedAt) {
 
     public JobStatus(
             Phase phase,
@@ -125,7 +127,7 @@ public record JobStatus(
                 0,
                 null,
                 false,
-                false,
+                null,
                 null);
     }
 

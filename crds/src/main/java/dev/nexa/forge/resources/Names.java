@@ -69,6 +69,24 @@ public final class Names {
         return "job-" + Stages.get(step.uses()).name() + "-" + hash(run.uid(), step.id());
     }
 
+    /** A Job that another Job makes. */
+    public static String partOf(Job whole, String uses, String part) {
+        return "job-" + Stages.find(uses).orElse(Stages.COMMAND).name() + "-" + hash(whole.uid(), part);
+    }
+
+    /** The run of a pipeline step. */
+    public static String runOf(Job job) {
+        return "run-" + hash(job.uid());
+    }
+
+    /** The name that a pipeline written within a step goes by. */
+    public static String innerPipeline(String outer, String step) {
+        return shorten((outer + "-" + step)
+                .toLowerCase(Locale.ROOT)
+                .replaceAll("[^a-z0-9]+", "-")
+                .replaceAll("-$", ""));
+    }
+
     public static String outputOf(Job job, int attempt, String output, ArtifactType type) {
         return type.prefix() + "-" + hash(job.uid(), attempt, output);
     }

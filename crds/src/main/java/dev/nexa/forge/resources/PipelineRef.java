@@ -4,6 +4,8 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.json.Json;
 import io.fabric8.generator.annotation.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -21,4 +23,15 @@ public record PipelineRef(
         JsonNode spec,
 
         @JsonPropertyDescription("With the CLI only: a pipeline file, relative to this one.") @Nullable
-        String file) {}
+        String file) {
+
+    /** How many runs may be within each other. */
+    public static final int DEEPEST = 8;
+
+    /** The values that a pipeline step gives to its pipeline's parameters. */
+    public static ObjectNode arguments(JobSpec step) {
+        ObjectNode given = Json.orEmpty(step.params()).deepCopy();
+        step.in().forEach(given::put);
+        return given;
+    }
+}

@@ -49,10 +49,7 @@ public record PipelineRunStatus(
         JsonNode result,
 
         @JsonPropertyDescription("The Artifact of each of the pipeline's `outputs`.") @Nullable
-        Map<String, String> outputs,
-
-        @JsonPropertyDescription("Set where the result is too large to be here, and is the output `result` instead.")
-        boolean resultInFile) {
+        Map<String, String> outputs) {
 
     public PipelineRunStatus(
             Phase phase,
@@ -75,8 +72,7 @@ public record PipelineRunStatus(
                 observedGeneration,
                 conditions,
                 null,
-                null,
-                false);
+                null);
     }
 
     public PipelineRunStatus {

@@ -141,4 +141,8 @@ public record StepSpec(
         in = requireNonNullElse(in, Map.of());
         secrets = requireNonNullElse(secrets, List.of());
     }
+
+    public StepSpec uncachedByDefault() {
+        return cache == null ? StepSpecBuilder.builder(this).cache(false).build() : this;
+    }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Attempt;
@@ -35,7 +36,8 @@ import org.jspecify.annotations.Nullable;
  * @param outputs artifact ids by name
  * @param readyAt while it waits for a delay, a backoff or its turn: the time from which it may start
  * @param exhausted whether it failed because it had no retries left
- * @param resultInFile whether the result is too large to be here, and is the output {@code result}
+ * @param handlerId the job that its ending sets off, which may take a moment to appear
+ * @param innerRunId the run of a pipeline step that has begun
  * @param parentId the fan-out, sharded job or job with handlers that made it
  * @param part an item's index, {@code merge}, {@code fallback}, {@code onSuccess} or {@code onFailure}
  * @param jobId absent for a step of a run that has no job
@@ -75,7 +77,8 @@ public record JobView(
 
         boolean paused,
 
-        boolean resultInFile,
+        @Nullable String handlerId,
+        @Nullable String innerRunId,
 
         @Nullable String parentId,
 
@@ -134,7 +137,8 @@ public record JobView(
                 null,
                 false,
                 false,
-                false,
+                null,
+                null,
                 null,
                 null,
                 null);
@@ -206,7 +210,15 @@ public record JobView(
                 .readyAt(status.readyAt())
                 .exhausted(status.exhausted())
                 .paused(job.getSpec().paused() && !status.phase().ended())
-                .resultInFile(status.resultInFile())
+                .handlerId(Part.handlerOf(job)
+                        .map(part -> Names.toId(part.jobName(job)))
+                        .orElse(null))
+                .innerRunId(
+                        job.getSpec().pipeline() == null
+                                        || job.getSpec().forEach() != null
+                                        || status.startedAt() == null
+                                ? null
+                                : Names.toId(Names.runOf(job)))
                 .parentId(job.label(Labels.PARENT).map(Names::toId).orElse(null))
                 .part(job.label(Labels.PART).orElse(null))
                 .metadata(job.getSpec().metadata())
@@ -216,7 +228,7 @@ public record JobView(
                         .map(Attempt::startedAt)
                         .filter(Objects::nonNull)
                         .findFirst()
-                        .orElse(null))
+                        .orElse(status.startedAt()))
                 .completedAt(status.completedAt())
                 .build();
     }

@@ -36,7 +36,52 @@ public record WorkerView(
         Instant registeredAt,
         @Nullable Instant lastHeartbeat,
         long jobsHandled,
-        List<Sample> samples) {
+        List<Sample> samples,
+
+        @Nullable List<String> queues) {
+
+    public WorkerView(
+            String workerId,
+            String kind,
+            String status,
+            @Nullable String message,
+            @Nullable String jobId,
+            int gpus,
+            @Nullable String gpuType,
+            @Nullable String gpuName,
+            @Nullable Double gpuMemoryGb,
+            @Nullable Double gpuUtil,
+            @Nullable Double gpuMemUsed,
+            @Nullable Double gpuMemTotal,
+            @Nullable Double memoryGb,
+            List<String> tags,
+            @Nullable String version,
+            Instant registeredAt,
+            @Nullable Instant lastHeartbeat,
+            long jobsHandled,
+            List<Sample> samples) {
+        this(
+                workerId,
+                kind,
+                status,
+                message,
+                jobId,
+                gpus,
+                gpuType,
+                gpuName,
+                gpuMemoryGb,
+                gpuUtil,
+                gpuMemUsed,
+                gpuMemTotal,
+                memoryGb,
+                tags,
+                version,
+                registeredAt,
+                lastHeartbeat,
+                jobsHandled,
+                samples,
+                null);
+    }
 
     /** One heartbeat's figure. */
     public record Sample(Instant at, double util) {}

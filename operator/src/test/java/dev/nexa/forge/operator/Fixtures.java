@@ -25,6 +25,7 @@ public final class Fixtures {
         ObjectMeta metadata = Metadata.of("team", name);
         metadata.setUid("uid-" + name);
         metadata.setGeneration(1L);
+        metadata.setCreationTimestamp(NOW.toString());
         return metadata;
     }
 

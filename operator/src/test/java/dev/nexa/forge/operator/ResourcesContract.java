@@ -4,11 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.nexa.forge.operator.jobs.JobPlanner;
+import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
@@ -36,7 +37,14 @@ public abstract class ResourcesContract {
     }
 
     private static Job running(Job job) {
-        return job.withStatus(JobPlanner.open(job.status(), ResourceRequest.ANY, null, Fixtures.NOW));
+        return job.withStatus(JobStatusBuilder.builder()
+                .phase(Phase.PROVISIONING_WORKER)
+                .attempts(List.of(AttemptBuilder.builder()
+                        .number(1)
+                        .resources(ResourceRequest.ANY)
+                        .createdAt(Fixtures.NOW)
+                        .build()))
+                .build());
     }
 
     @Test

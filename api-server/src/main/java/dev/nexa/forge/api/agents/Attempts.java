@@ -25,6 +25,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schedules.Durations;
 import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Port;
@@ -168,7 +169,12 @@ final class Attempts {
                 secretsOf(held),
                 (int) job.status().attempts().stream()
                         .filter(attempt -> attempt.reason() == FailureReason.OUT_OF_MEMORY)
-                        .count());
+                        .count(),
+                Optional.ofNullable(job.getSpec().timeout())
+                        .map(Durations::parse)
+                        .map(Attempts::seconds)
+                        .orElse(null),
+                seconds(job.getSpec().grace()));
     }
 
     /** The job with its latest attempt claimed. */
@@ -204,9 +210,11 @@ final class Attempts {
     }
 
     private double elapsed(Attempt attempt) {
-        return attempt.startedAt() == null
-                ? 0
-                : Duration.between(attempt.startedAt(), clock.instant()).toMillis() / 1000.0;
+        return attempt.startedAt() == null ? 0 : seconds(Duration.between(attempt.startedAt(), clock.instant()));
+    }
+
+    private static double seconds(Duration time) {
+        return time.toMillis() / 1000.0;
     }
 
     /** As in a Pod, a later secret's variable replaces an earlier one's. */

@@ -9,12 +9,16 @@ import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
@@ -23,7 +27,11 @@ import java.time.Clock;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Stops jobs once their tenant's month, or their run, has cost its budget. What running attempts have used counts. */
 @Singleton
@@ -66,9 +74,10 @@ public final class Budgets {
             return Optional.empty();
         }
         Optional<String> cause = ofMonth(job.tenant())
-                .or(() -> runOf(job)
+                .or(() -> RunJobs.around(resources, job).stream()
                         .filter(run -> run.getSpec().pipeline().budgetUsd() != null)
-                        .flatMap(run -> ofRun(run, jobsOf(run))));
+                        .flatMap(run -> ofRun(run, jobsOf(run)).stream())
+                        .findFirst());
         cause.ifPresent(found -> stop(List.of(job), found));
         return cause;
     }
@@ -124,7 +133,7 @@ public final class Budgets {
     private Optional<String> ofRun(PipelineRun run, List<Job> unfinished) {
         BigDecimal budget =
                 BigDecimal.valueOf(requireNonNull(run.getSpec().pipeline().budgetUsd()));
-        BigDecimal spent = running(unfinished).add(statements.total(run));
+        BigDecimal spent = running(unfinished).add(Dollars.sum(withInner(run, 0).map(statements::total)));
         return spent.compareTo(budget) < 0
                 ? Optional.empty()
                 : Optional.of("the run has cost $%s, and its budget is $%s"
@@ -136,14 +145,24 @@ public final class Budgets {
     }
 
     private List<Job> jobsOf(PipelineRun run) {
+        Set<String> names = withInner(run, 0).map(PipelineRun::name).collect(Collectors.toSet());
         return history.unfinishedJobs(run.tenant()).stream()
-                .filter(job -> job.hasOwnerReferenceFor(run.uid()))
+                .filter(job -> job.label(Labels.RUN).filter(names::contains).isPresent()
+                        && !job.createdAt().isBefore(run.createdAt()))
                 .toList();
     }
 
-    private Optional<PipelineRun> runOf(Job job) {
-        return job.label(Labels.RUN)
-                .flatMap(name -> resources.get(PipelineRun.class, job.tenant(), name))
-                .filter(run -> job.hasOwnerReferenceFor(run.uid()));
+    /** The run, and those of its pipeline steps. */
+    private Stream<PipelineRun> withInner(PipelineRun run, int depth) {
+        boolean hasInner = depth < PipelineRef.DEEPEST
+                && PipelineWork.all(run.getSpec().pipeline()).stream()
+                        .anyMatch(work -> work.step().pipeline() != null);
+        List<Job> jobs = hasInner ? resources.list(Job.class, run.tenant(), Map.of(Labels.RUN, run.name())) : List.of();
+        return Stream.concat(
+                Stream.of(run),
+                jobs.stream()
+                        .filter(job -> job.getSpec().pipeline() != null)
+                        .flatMap(job -> resources.get(PipelineRun.class, job.tenant(), Names.runOf(job)).stream())
+                        .flatMap(inner -> withInner(inner, depth + 1)));
     }
 }

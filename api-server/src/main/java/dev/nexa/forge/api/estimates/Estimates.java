@@ -11,6 +11,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.ParameterValues;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
@@ -40,7 +41,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
-/** Prices work before it is submitted. It takes every step to run: neither the cache nor a {@code when} is asked. */
+/** Prices work before it is submitted. It takes every step to run: neither the cache nor a {@code when} is asked. Retries, fallbacks and handlers are left out. */
 @Singleton
 final class Estimates {
     /** What makes one job's rows as costly as another's. */
@@ -59,17 +60,23 @@ final class Estimates {
     }
 
     BillingViews.Estimate of(String tenant, JobSpec job) throws IOException {
-        return priced(tenant, job, forecast(tenant, job, Map.of()));
+        return job.forEach() == null
+                ? priced(tenant, job, forecast(tenant, job, Map.of()))
+                : ofFanOut(tenant, job, Map.of());
     }
 
     BillingViews.RunEstimate of(String tenant, PipelineRunSpec run) throws IOException {
         ObjectNode scope = Json.object().set("params", ParameterValues.of(run));
-        Map<String, StepSpec> byId =
-                run.pipeline().steps().stream().collect(Collectors.toMap(StepSpec::id, step -> step));
+        List<StepSpec> all = PipelineWork.chosen(run).allSteps();
+        Map<String, StepSpec> byId = all.stream().collect(Collectors.toMap(StepSpec::id, step -> step));
         Map<String, Size> outputs = new HashMap<>();
         Map<String, BillingViews.Estimate> steps = new LinkedHashMap<>();
-        for (String id : Dependencies.of(run.pipeline().steps()).order()) {
+        for (String id : Dependencies.of(all).order()) {
             JobSpec job = StepJobs.of(requireNonNull(byId.get(id)), reference -> reference.valueIn(scope));
+            if (job.forEach() != null) {
+                steps.put(id, ofFanOut(tenant, job, outputs));
+                continue;
+            }
             Forecast forecast = forecast(tenant, job, outputs);
             Optional.ofNullable(forecast.output()).ifPresent(size -> outputs.put(id, size));
             steps.put(id, priced(tenant, job, forecast));
@@ -80,6 +87,33 @@ final class Estimates {
                 .toList();
         return new BillingViews.RunEstimate(
                 Dollars.sum(known.stream()).stripTrailingZeros(), known.size() == steps.size(), steps);
+    }
+
+    private BillingViews.Estimate ofFanOut(String tenant, JobSpec job, Map<String, Size> earlierSteps)
+            throws IOException {
+        JsonNode items = requireNonNull(job.forEach()).items();
+        if (!items.isArray()) {
+            return priced(tenant, job, new Forecast(null, "its items are not known before it starts", null));
+        }
+        BigDecimal sum = BigDecimal.ZERO;
+        Map<JobSpec, BillingViews.Estimate> alike = new HashMap<>();
+        for (int index = 0; index < items.size(); index++) {
+            JsonNode scope = Json.object().put("item_index", index).set("item", items.get(index));
+            JobSpec item = StepJobs.fill(job, reference -> reference.valueIn(scope), value -> Optional.empty());
+            if (!alike.containsKey(item)) {
+                alike.put(item, priced(tenant, item, forecast(tenant, item, earlierSteps)));
+            }
+            BillingViews.Estimate one = requireNonNull(alike.get(item));
+            if (one.costUsd() == null) {
+                return one;
+            }
+            sum = sum.add(one.costUsd());
+        }
+        return new BillingViews.Estimate(
+                Stages.get(job.uses()).name(),
+                sum.stripTrailingZeros(),
+                null,
+                "the sum over " + items.size() + " items");
     }
 
     private Forecast forecast(String tenant, JobSpec job, Map<String, Size> earlierSteps) throws IOException {

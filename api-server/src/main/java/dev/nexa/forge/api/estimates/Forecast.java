@@ -28,6 +28,9 @@ record Forecast(
      */
     static Forecast of(
             Stage<?> stage, JsonNode params, Map<String, Optional<Size>> inputs, @Nullable Precedent precedent) {
+        if (stage.equals(Stages.PIPELINE)) {
+            return new Forecast(null, "estimate its pipeline on its own", null);
+        }
         if (stage.hasOpenPorts()) {
             return new Forecast(null, "a command is billed by its time, which is not known beforehand", null);
         }

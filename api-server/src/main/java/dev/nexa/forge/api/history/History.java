@@ -71,11 +71,9 @@ public final class History {
     /** A run's jobs by step, also those that were deleted. */
     public Map<String, Job> jobsOf(PipelineRun run) {
         Map<String, Job> jobs = RunJobs.byStep(resources, run);
-        int expected = run.getSpec().pipeline().steps().size()
-                - run.status().unstarted().size();
-        if (run.status().phase().ended() && jobs.size() < expected) {
+        if (run.status().phase().ended()) {
             select(Job.class, "tenant = ? and owner = ?" + NEWEST_FIRST, run.tenant(), run.uid())
-                    .forEach(job -> job.label(Labels.STEP).ifPresent(step -> jobs.putIfAbsent(step, job)));
+                    .forEach(job -> jobs.putIfAbsent(RunJobs.keyOf(job), job));
         }
         return jobs;
     }

@@ -7,12 +7,17 @@ import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.JobView;
+import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
@@ -25,7 +30,7 @@ import io.micronaut.security.annotation.Secured;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lists, reads, cancels and retries jobs. */
+/** Lists, reads, cancels, pauses and retries jobs. */
 @Controller
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -52,12 +57,17 @@ final class JobController {
             @QueryValue @Nullable String status,
             @QueryValue("job_type") @Nullable String jobType,
             @QueryValue @Nullable String pipeline,
-            @QueryValue("run_id") @Nullable String runId) {
+            @QueryValue("run_id") @Nullable String runId,
+            @QueryValue("parent_id") @Nullable String parentId,
+            @QueryValue(defaultValue = "false") boolean exhausted) {
         History.Filter filter = new History.Filter(
                 Filters.phases(status),
                 Filters.oneOf("job_type", jobType, Stages.names()),
                 Filters.given(pipeline).orElse(null),
-                Filters.name(runId));
+                Filters.name(runId),
+                null,
+                Filters.name(parentId),
+                exhausted);
         recorder.flush();
         return history.list(Job.class, caller.tenant(), filter, page).stream()
                 .map(feed::view)
@@ -77,9 +87,32 @@ final class JobController {
         return get(caller, id);
     }
 
+    @Post(value = "/api/jobs/{id}/pause", consumes = MediaType.ALL)
+    @Describe("Keeps a job from beginning another attempt or item")
+    JobView pause(Caller caller, String id) {
+        return paused(caller, id, true);
+    }
+
+    @Post(value = "/api/jobs/{id}/resume", consumes = MediaType.ALL)
+    @Describe("Lets a paused job go on")
+    JobView resume(Caller caller, String id) {
+        return paused(caller, id, false);
+    }
+
     @Post(value = "/api/jobs/{id}/retry", consumes = MediaType.ALL)
     @Describe("Starts a new job like one that failed or was cancelled")
     JobView retry(Caller caller, String id, @Header(Submissions.KEY_HEADER) @Nullable String key) {
         return feed.view(submissions.retry(caller, key, history.job(caller.tenant(), id)));
+    }
+
+    private JobView paused(Caller caller, String id, boolean paused) {
+        Job job = history.job(caller.tenant(), id);
+        job.label(Labels.RUN).or(() -> job.label(Labels.PARENT)).ifPresent(whole -> {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    job.id() + " is a part of " + Names.toId(whole) + ", and is paused and resumed with it");
+        });
+        Pause.set(resources, job, paused);
+        return get(caller, id);
     }
 }

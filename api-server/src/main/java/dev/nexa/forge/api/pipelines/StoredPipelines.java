@@ -16,7 +16,6 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.storage.PipelineVersions;
 import dev.nexa.forge.views.PipelineViews;
@@ -143,8 +142,7 @@ final class StoredPipelines {
     /** One that starts by itself must do with its parameters' defaults. */
     private PipelineSpec checked(Caller caller, JsonNode given) {
         PipelineSpec spec = admission.pipeline(caller, given, null, null);
-        admission.requireMayRun(
-                caller, spec.steps().stream().map(StepSpec::uses).toList());
+        admission.requireMayRun(caller, admission.stagesOf(caller, spec));
         return spec.startsByItself() ? admission.pipeline(caller, given, Json.object(), null) : spec;
     }
 }

@@ -8,15 +8,20 @@ import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.submissions.Admission;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Cancellation;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.PipelineViews;
 import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
+import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
@@ -32,7 +37,7 @@ import java.io.InputStream;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Starts, lists, reads, cancels and retries runs. */
+/** Starts, lists, reads, cancels, pauses and retries runs. */
 @Controller("/api/runs")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -104,6 +109,18 @@ final class RunController {
         return get(caller, id);
     }
 
+    @Post(value = "/{id}/pause", consumes = MediaType.ALL)
+    @Describe("Lets a run finish what is running, and start nothing more")
+    RunView pause(Caller caller, String id) {
+        return paused(caller, id, true);
+    }
+
+    @Post(value = "/{id}/resume", consumes = MediaType.ALL)
+    @Describe("Lets a paused run go on")
+    RunView resume(Caller caller, String id) {
+        return paused(caller, id, false);
+    }
+
     @Post(value = "/{id}/retry", consumes = MediaType.ALL)
     @Describe(
             value = "Starts a new run of the same steps, in which the cache answers for those that completed",
@@ -117,5 +134,16 @@ final class RunController {
         PipelineRun old = history.run(caller.tenant(), id);
         return views.of(submissions.retry(
                 caller, key, old, Bodies.read(body, PipelineViews.Retry.class).from()));
+    }
+
+    private RunView paused(Caller caller, String id, boolean paused) {
+        PipelineRun run = history.run(caller.tenant(), id);
+        run.label(Labels.PARENT).ifPresent(step -> {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    run.id() + " is the run of the step " + Names.toId(step) + ", and is paused and resumed with it");
+        });
+        Pause.set(resources, run, paused);
+        return get(caller, id);
     }
 }

@@ -3,6 +3,7 @@ package dev.nexa.forge.api.runs;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.jobs.JobFeed;
 import dev.nexa.forge.pipelines.ParameterValues;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
@@ -33,9 +34,16 @@ public final class RunViews {
     public RunView of(PipelineRun run) {
         Map<String, Job> jobs = history.jobsOf(run);
         Map<String, JobView> steps = new LinkedHashMap<>();
-        for (StepSpec step : run.getSpec().pipeline().steps()) {
+        for (PipelineWork work : PipelineWork.all(PipelineWork.chosen(run.getSpec()))) {
+            StepSpec step = work.step();
             Job job = jobs.get(step.id());
-            steps.put(step.id(), job == null ? withoutJob(run, step) : feed.view(job));
+            // A fallback or a handler shows once it has been called on.
+            boolean decided = job != null
+                    || run.status().unstarted().stream()
+                            .anyMatch(ended -> ended.step().equals(step.id()));
+            if (work.role() == PipelineWork.Role.STEP || (work.role() == PipelineWork.Role.PART && decided)) {
+                steps.put(step.id(), job == null ? withoutJob(run, step) : feed.view(job));
+            }
         }
         return view(run, Dollars.sum(steps.values().stream().map(JobView::costUsd)), steps);
     }

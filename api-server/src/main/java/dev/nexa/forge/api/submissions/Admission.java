@@ -13,7 +13,9 @@ import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
+import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.registry.ModelReference;
@@ -21,12 +23,14 @@ import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineSpecBuilder;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stage;
@@ -34,6 +38,7 @@ import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.RunRequest;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -77,6 +82,7 @@ public final class Admission {
         JobSpec spec =
                 JobBody.read(stage, body, input -> ownArtifact(caller, input).orElse(input), validator(caller, true));
         requireRunnable(spec, "");
+
         for (String name : spec.secrets()) {
             if (secrets.read(caller.tenant(), name).isEmpty()) {
                 throw new InvalidInputException(
@@ -88,11 +94,23 @@ public final class Admission {
 
     /** As {@link PipelineValidator#check}, and the artifacts that it names must be the caller's. */
     public PipelineSpec pipeline(Caller caller, JsonNode spec, @Nullable JsonNode params, @Nullable String from) {
+        return pipeline(caller, spec, params, from, null);
+    }
+
+    PipelineSpec pipeline(
+            Caller caller,
+            JsonNode spec,
+            @Nullable JsonNode params,
+            @Nullable String from,
+            @Nullable Map<String, String> variants) {
         requireWithin(Json.array().add(spec).add(params), LARGEST_PIPELINE, "a pipeline with its parameters");
-        PipelineSpec checked = new PipelineValidator(validator(caller, false)).check(spec, params, from);
-        for (int index = 0; index < checked.steps().size(); index++) {
-            requireRunnable(
-                    StepJobs.of(checked.steps().get(index), reference -> Optional.empty()), "/spec/steps/" + index);
+        PipelineSpec checked = new PipelineValidator(validator(caller, false))
+                .check(spec, params, from, requireNonNullElse(variants, Map.of()));
+        for (PipelineWork work :
+                PipelineWork.all(PipelineWork.chosen(checked, requireNonNullElse(variants, Map.of())))) {
+            if (work.role() != PipelineWork.Role.VARIANT) {
+                requireRunnable(StepJobs.template(work.step()), "/spec" + work.pointer());
+            }
         }
         return checked;
     }
@@ -108,8 +126,8 @@ public final class Admission {
     /** The run that a request asks for, checked. */
     public PipelineRunSpec run(Caller caller, RunRequest request) {
         JsonNode params = Json.SNAKE.valueToTree(request.params());
-        PipelineSpecBuilder pipeline =
-                PipelineSpecBuilder.builder(pipeline(caller, request.spec(), params, request.from()));
+        PipelineSpecBuilder pipeline = PipelineSpecBuilder.builder(
+                pipeline(caller, request.spec(), params, request.from(), request.variants()));
         Optional.ofNullable(request.budgetUsd()).ifPresent(pipeline::budgetUsd);
         Optional.ofNullable(request.project()).ifPresent(pipeline::project);
         if (request.metadata() != null) {
@@ -125,6 +143,29 @@ public final class Admission {
                 .noCache(request.noCache())
                 .variants(request.variants())
                 .build();
+    }
+
+    /** Every stage that a run of the pipeline may come to. */
+    public List<String> stagesOf(Caller caller, PipelineSpec spec) {
+        return PipelineWork.all(spec).stream()
+                .flatMap(work -> stagesOf(caller, StepJobs.template(work.step())).stream())
+                .toList();
+    }
+
+    /** A stored pipeline can change before its step starts, so it counts as a command wherever the administrator can store one. */
+    List<String> stagesOf(Caller caller, JobSpec job) {
+        List<String> stages = new ArrayList<>();
+        PipelineRef inner = job.pipeline();
+        if (inner == null) {
+            stages.add(job.uses());
+        } else if (inner.spec() != null) {
+            stages.addAll(stagesOf(caller, Schema.CAMEL.read(inner.spec(), PipelineSpec.class)));
+        } else if (caller.tenant().equals(administrator.account())) {
+            stages.add(Stages.COMMAND.name());
+        }
+        Part.handlers(job.onSuccess(), job.onFailure())
+                .forEach(handler -> stages.addAll(stagesOf(caller, StepJobs.template(handler.asStep("")))));
+        return stages;
     }
 
     /** Refuses to start these stages for one who may not run them, or who has no budget left. */

@@ -8,8 +8,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.resources.ConcurrencyLimit;
+import dev.nexa.forge.resources.ForEach;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.Meanings;
+import dev.nexa.forge.resources.RateLimit;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.resources.RetryPolicy;
+import dev.nexa.forge.resources.StepWork;
+import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -17,11 +25,15 @@ import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
+import io.fabric8.generator.annotation.Min;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -62,7 +74,55 @@ public final class JobBody {
             Boolean cache,
 
             @JsonPropertyDescription("Any text. Changing it keeps the job from matching earlier ones.") @Nullable
-            String cacheHint) {}
+            String cacheHint,
+
+            @JsonPropertyDescription(Meanings.RETRY) @Nullable
+            RetryPolicy retry,
+
+            @JsonPropertyDescription(Meanings.DELAY) @Nullable
+            String delay,
+
+            @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable
+            String timeout,
+
+            @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+            String gracePeriod,
+
+            @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable
+            String maxAge,
+
+            @JsonPropertyDescription(Meanings.QUEUE) @Nullable
+            String queue,
+
+            @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+            Integer priority,
+
+            @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+            List<ConcurrencyLimit> concurrency,
+
+            @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+            List<RateLimit> rateLimits,
+
+            @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+            ForEach forEach,
+
+            @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+            Integer shards,
+
+            @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+            StepWork onSuccess,
+
+            @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+            StepWork onFailure,
+
+            @JsonPropertyDescription(Meanings.METADATA) @Nullable
+            Map<String, String> metadata,
+
+            @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+            List<Webhook> webhooks,
+
+            @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+            String expireAfter) {}
 
     private final Stage<?> stage;
     private final UnaryOperator<String> canonical;
@@ -99,6 +159,10 @@ public final class JobBody {
     }
 
     private JobSpec read(ObjectNode body, WorkValidator validator) {
+        if (stage.equals(Stages.PIPELINE)) {
+            throw new InvalidInputException(
+                    "", "a pipeline on its own is a run: start it at /api/runs or /api/pipelines/NAME/runs");
+        }
         body.properties().stream()
                 .filter(field -> !field.getValue().isNull())
                 .forEach(field -> take(field.getKey(), field.getValue()));
@@ -111,16 +175,11 @@ public final class JobBody {
                         put(inputs, "/spec/in/", name, "inputs/" + name, TextNode.valueOf(canonical.apply(input))));
         inputs.properties()
                 .forEach(input -> in.put(input.getKey(), input.getValue().asText()));
-        JobSpec spec = new JobSpec(
-                stage.name(),
-                in,
-                params,
-                how.resources(),
-                how.image(),
-                how.secrets(),
-                how.cache(),
-                how.cacheHint(),
-                false);
+        JobSpec spec = JobSpecBuilder.builder(Json.CAMEL.convertValue(how, JobSpec.class))
+                .uses(stage.name())
+                .in(in)
+                .params(params)
+                .build();
         validator.check(spec).stream().map(this::asGiven).forEach(faults::add);
         InvalidInputException.throwIfAny(faults);
         return spec;
@@ -159,7 +218,7 @@ public final class JobBody {
                 .findFirst()
                 .map(place -> "/" + place.getValue()
                         + fault.pointer().substring(place.getKey().length()))
-                .orElseGet(() -> fault.pointer().replaceFirst("^/spec(/params|/in(?=/|$))?", ""));
+                .orElseGet(() -> snakeCase(fault.pointer().replaceFirst("^/spec(/params|/in(?=/|$))?", "")));
         Matcher missing = Pattern.compile("'(\\w+)' is required|.* needs the input '(\\w+)'")
                 .matcher(fault.message());
         if (!pointer.isEmpty() || !missing.matches()) {
@@ -168,6 +227,14 @@ public final class JobBody {
         return missing.group(1) != null
                 ? new Fault("/" + missing.group(1), "is required")
                 : new Fault("/" + missing.group(2) + "_id", "is required, or " + missing.group(2) + "_uri");
+    }
+
+    /** The fields of a resource, which are the start of a pointer that is not to a parameter or an input. */
+    private static String snakeCase(String pointer) {
+        return Pattern.compile("/(params|in)/.*|[A-Z]")
+                .matcher(pointer)
+                .replaceAll(match -> Matcher.quoteReplacement(
+                        match.group(1) == null ? "_" + match.group().toLowerCase(Locale.ROOT) : match.group()));
     }
 
     private static List<String> parameters(Stage<?> stage) {

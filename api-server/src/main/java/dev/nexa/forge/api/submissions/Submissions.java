@@ -23,8 +23,8 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -73,7 +73,7 @@ public final class Submissions {
         return job(new Request(caller, key, body), stage, body.toString(), () -> admission.job(caller, stage, body));
     }
 
-    /** A new job with the spec of one that failed or was cancelled. */
+    /** A new job with the spec of one that failed or was cancelled, and with no delay. */
     public Job retry(Caller caller, @Nullable String key, Job old) {
         old.label(Labels.RUN).ifPresent(run -> {
             throw new Problem(HttpStatus.CONFLICT, old.id() + " is a step of " + Names.toId(run) + "; retry that run");
@@ -85,7 +85,11 @@ public final class Submissions {
                 new Request(caller, key, TextNode.valueOf(old.uid())),
                 stage,
                 old.annotation(Annotations.PAYLOAD).orElse(null),
-                () -> JobSpecBuilder.builder(old.getSpec()).cancel(false).build());
+                () -> JobSpecBuilder.builder(old.getSpec())
+                        .cancel(false)
+                        .paused(false)
+                        .delay(null)
+                        .build());
     }
 
     /** A new run of the same steps. The cache answers for those that completed. */
@@ -96,22 +100,25 @@ public final class Submissions {
         PipelineRunSpec spec = old.getSpec();
         return run(
                 new Request(caller, key, Json.array().add(old.uid()).add(from)),
-                () -> new PipelineRunSpec(
-                        spec.pipelineName(),
-                        admission.pipeline(
-                                caller, Json.CAMEL.valueToTree(spec.pipeline()), Json.orEmpty(spec.params()), from),
-                        spec.params(),
-                        from,
-                        false,
-                        false));
+                () -> PipelineRunSpecBuilder.builder(spec)
+                        .pipeline(admission.pipeline(
+                                caller,
+                                Json.CAMEL.valueToTree(spec.pipeline()),
+                                Json.orEmpty(spec.params()),
+                                from,
+                                spec.variants()))
+                        .from(from)
+                        .noCache(false)
+                        .cancel(false)
+                        .paused(false)
+                        .within(null)
+                        .build());
     }
 
     public PipelineRun run(Request request, Supplier<PipelineRunSpec> wanted) {
         PipelineRun run = once(PipelineRun.class, request, "run", metadata -> {
             PipelineRunSpec spec = wanted.get();
-            admission.requireMayStart(
-                    request.caller(),
-                    spec.pipeline().steps().stream().map(StepSpec::uses).toList());
+            admission.requireMayStart(request.caller(), admission.stagesOf(request.caller(), spec.pipeline()));
             metadata.getLabels().put(Labels.PIPELINE, spec.pipelineName());
             return PipelineRun.of(metadata, spec);
         });
@@ -121,11 +128,13 @@ public final class Submissions {
 
     private Job job(Request request, Stage<?> stage, @Nullable String payload, Supplier<JobSpec> wanted) {
         Job job = once(Job.class, request, "job-" + stage.name(), metadata -> {
-            admission.requireMayStart(request.caller(), List.of(stage.name()));
+            admission.requireMayRun(request.caller(), List.of(stage.name()));
+            JobSpec spec = wanted.get();
+            admission.requireMayStart(request.caller(), admission.stagesOf(request.caller(), spec));
             if (payload != null) {
                 metadata.getAnnotations().put(Annotations.PAYLOAD, payload);
             }
-            return Job.of(metadata, wanted.get());
+            return Job.of(metadata, spec);
         });
         if (!job.status().phase().ended()) {
             // An ending is the recorder's to save, once it is billed.

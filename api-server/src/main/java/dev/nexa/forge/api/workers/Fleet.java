@@ -141,7 +141,8 @@ final class Fleet {
                         offer.tags(),
                         stages,
                         offer.agent(),
-                        offer.version()));
+                        offer.version()),
+                offer.queues());
     }
 
     private static List<String> names(Stage<?>... stages) {

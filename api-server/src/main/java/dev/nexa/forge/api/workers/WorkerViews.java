@@ -81,6 +81,7 @@ final class WorkerViews {
                 .gpuMemTotal(gpu.memTotal())
                 .memoryGb(offered.memoryGb())
                 .tags(tags(worker))
+                .queues(worker.getSpec().subscriptions())
                 .version(machine.map(RemoteMachine::version).orElse(null))
                 .registeredAt(worker.createdAt())
                 .lastHeartbeat(latest.map(Activity.Latest::heardAt).orElse(null))

@@ -105,7 +105,7 @@ public final class LocalMode implements AutoCloseable {
             Installation installation = new Installation(settings, distribution.codeVersion(), publicUrl);
             Controllers controllers = Controllers.of(resources, launcher, blobs, installation, loop, clock);
             if (!lasting) {
-                controllers.remote().outOfReach();
+                controllers.dispatcher().alone();
             }
             keep(loop).start(controllers);
             cancelAbandoned(resources);

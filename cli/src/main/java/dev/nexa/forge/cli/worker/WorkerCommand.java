@@ -45,6 +45,14 @@ public final class WorkerCommand implements Callable<Integer> {
     @Nullable
     String tags;
 
+    @Option(
+            names = {"--queues", "--queue"},
+            paramLabel = "A,B",
+            defaultValue = "${env:WORKER_QUEUES}",
+            description = "The queues that it takes jobs from, or WORKER_QUEUES. By default only `default`.")
+    @Nullable
+    String queues;
+
     @Option(names = "--job-types", paramLabel = "A,B", description = "The only kinds of job that it takes.")
     @Nullable
     String jobTypes;
@@ -131,7 +139,8 @@ public final class WorkerCommand implements Callable<Integer> {
                     machine.memoryGb(),
                     (double) machine.cores(),
                     jobTypes == null ? null : words(jobTypes),
-                    true);
+                    true,
+                    queues == null ? null : words(queues));
         } catch (IllegalArgumentException e) {
             throw new WrongInput(String.valueOf(e.getMessage()));
         }

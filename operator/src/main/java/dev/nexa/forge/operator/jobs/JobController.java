@@ -1,53 +1,55 @@
 package dev.nexa.forge.operator.jobs;
 
-import dev.nexa.forge.failures.FailureReason;
+import static java.util.Objects.requireNonNull;
+
 import dev.nexa.forge.operator.Controller;
-import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
-import dev.nexa.forge.operator.workers.RemoteWorkers;
+import dev.nexa.forge.operator.parts.Family;
+import dev.nexa.forge.operator.queues.Dispatcher;
+import dev.nexa.forge.operator.queues.Turn;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.schema.Fault;
-import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.resources.Worker;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
-import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Takes a Job from its inputs to a cache hit or through its attempts. */
+/** Takes a Job from its admission through the queue and its attempts, or through its parts. */
 public final class JobController implements Controller<Job> {
     private final Resources resources;
     private final Launcher launcher;
-    private final RemoteWorkers remote;
-    private final Inputs inputs;
+    private final Dispatcher dispatcher;
+    private final JobAdmission admission;
     private final JobCache cache;
-    private final Installation installation;
+    private final Family family;
     private final Clock clock;
+
+    /** A job as it has been saved, and when something other than its own durations wants another look at it. */
+    private record Saved(Job job, @Nullable Instant recheckAt) {}
 
     public JobController(
             Resources resources,
             Launcher launcher,
-            RemoteWorkers remote,
-            Inputs inputs,
+            Dispatcher dispatcher,
+            JobAdmission admission,
             JobCache cache,
-            Installation installation,
+            Family family,
             Clock clock) {
         this.resources = resources;
         this.launcher = launcher;
-        this.remote = remote;
-        this.inputs = inputs;
+        this.dispatcher = dispatcher;
+        this.admission = admission;
         this.cache = cache;
-        this.installation = installation;
+        this.family = family;
         this.clock = clock;
     }
 
@@ -58,143 +60,117 @@ public final class JobController implements Controller<Job> {
 
     @Override
     public Optional<Instant> reconcile(Job job) throws IOException {
-        JobStatus status = job.status();
         Instant now = clock.instant();
-        Optional<Attempt> latest = status.latestAttempt();
-        if (status.phase().ended()) {
-            apply(job, status);
-            return Optional.empty();
-        }
-        if (latest.filter(attempt -> attempt.outcome() == Phase.COMPLETED).isPresent()) {
-            cache.remember(job);
-        }
-        if (job.getSpec().cancel()) {
-            apply(job, JobPlanner.cancel(status, now));
-            return Optional.empty();
-        }
-        if (latest.isEmpty()) {
-            return admit(job, now);
-        }
-        Attempt attempt = latest.get();
-        if (!attempt.open()) {
-
-            apply(job, JobPlanner.settle(status, now));
-            return Optional.empty();
-        }
-        return follow(job, attempt, now);
-    }
-
-    private Optional<Instant> follow(Job job, Attempt attempt, Instant now) {
-        JobStatus status = job.status();
-        if (attempt.remote() != null) {
-            apply(job, RemotePlanner.follow(status, remote.holderOf(job, attempt), now));
-            return Optional.empty();
-        }
-        // Starting an unclaimed attempt again is safe: only one agent can ever claim it.
-        Observation seen = attempt.claimedBy() == null
-                ? RemotePlanner.onlyRemote(status).orElseGet(() -> launcher.start(job, attempt))
-                : launcher.observe(job, attempt);
-        if (!unplaced(attempt) || !RemotePlanner.stalled(seen)) {
-            apply(job, JobPlanner.withLessMemory(job.getSpec(), JobPlanner.follow(status, seen, now), now));
-            return Optional.ofNullable(seen.recheckAt());
-        }
-        RemoteWorkers.Offer offer = remote.offer(job, attempt.resources(), now);
-        apply(job, RemotePlanner.await(status, seen, offer, now));
-        return Stream.of(seen.recheckAt(), offer.recheckAt())
-                .filter(Objects::nonNull)
+        Saved saved = decide(job, now);
+        act(job.status(), saved.job());
+        return Stream.concat(Stream.ofNullable(saved.recheckAt()), JobTimes.next(saved.job(), now).stream())
                 .min(Comparator.naturalOrder());
     }
 
     @Override
     public void deleted(Key key) {
-        remote.forget(key);
         launcher.stop(key);
     }
 
-    private Optional<Instant> admit(Job job, Instant now) throws IOException {
-        List<Fault> faults = installation.validator().check(job.getSpec());
-        if (!faults.isEmpty()) {
-            apply(job, JobPlanner.fail(job.status(), FailureReason.INVALID_SPEC, Fault.summary(faults), now));
-            return Optional.empty();
+    private Saved decide(Job job, Instant now) throws IOException {
+        JobStatus status = job.status();
+        Optional<Attempt> latest = status.latestAttempt();
+        if (status.phase().ended()) {
+            return save(job, family.afterEnd(job), null);
         }
-        Inputs.Resolution resolution = inputs.resolve(job);
-        if (resolution instanceof Inputs.Unusable unusable) {
-            apply(job, JobPlanner.fail(job.status(), FailureReason.INPUT_MISSING, unusable.message(), now));
-            return Optional.empty();
+        if (status.startedAt() != null) {
+            return save(job, family.follow(job), null);
         }
-        if (resolution instanceof Inputs.Awaited awaited) {
-            apply(job, job.status().change().message(awaited.message()).build());
-            return Optional.ofNullable(awaited.until());
+        if (latest.filter(attempt -> attempt.outcome() == Phase.COMPLETED).isPresent()) {
+            cache.remember(job);
         }
-        Inputs.Found found = (Inputs.Found) resolution;
-        JobStatus status = job.status()
-                .change()
-                .inputs(found.names())
-                .images(cache.images(job))
-                .unreadableInput(found.unreadable().stream().findFirst().orElse(null))
-                .cacheKey(found.unreadable().isEmpty() ? cache.key(job.getSpec(), found.contents()) : null)
-                .build();
-        ResourceRequest needs = installation
-                .settings()
-                .resourcesFor(Stages.get(job.getSpec().uses()), job.getSpec().resources());
-        if (status.unreadableInput() != null) {
-            apply(
+        if (job.getSpec().cancel()) {
+            return save(job, JobPlanner.cancel(status, now), null);
+        }
+        if (latest.isEmpty() && !JobAdmission.admitted(status)) {
+            JobAdmission.Outcome outcome = admission.admit(job, now);
+            return outcome.until() == null
+                    ? queue(job, outcome.status(), now)
+                    : save(job, outcome.status(), outcome.until());
+        }
+        if (latest.filter(Attempt::open).isPresent()) {
+            return follow(job, latest.get(), now);
+        }
+        return queue(job, status.retries() < status.attempts().size() ? JobPlanner.settle(job, now) : status, now);
+    }
+
+    private Saved follow(Job job, Attempt attempt, Instant now) {
+        Optional<JobStatus> overdue = JobPlanner.overdue(job, now);
+        if (overdue.isPresent()) {
+            return queue(job, overdue.get(), now);
+        }
+        if (attempt.remote() != null) {
+            return queue(
                     job,
-                    remote.fitting(job.withStatus(status), needs).isEmpty()
-                            ? JobPlanner.fail(job.status(), FailureReason.INPUT_MISSING, status.unreadableInput(), now)
-                            : JobPlanner.open(status, needs, null, now));
-            return Optional.empty();
+                    RemotePlanner.follow(
+                            job, resources.get(Worker.class, job.tenant(), requireNonNull(attempt.worker())), now),
+                    now);
         }
-        apply(
-                job,
-                cache.find(job.withStatus(status))
-                        .map(entry -> JobPlanner.reuse(status, entry, now))
-                        .orElseGet(() -> JobPlanner.open(
-                                status,
-                                needs,
-                                launcher.reserveWorker(job, needs).orElse(null),
-                                now)));
-        return Optional.empty();
+        if (JobTimes.passed(JobTimes.timeout(job.getSpec(), attempt), now)) {
+            launcher.interrupt(job);
+        }
+        // Starting an unclaimed attempt again is safe: only one agent can ever claim it.
+        Observation seen = attempt.claimedBy() == null
+                ? RemotePlanner.onlyRemote(job.status()).orElseGet(() -> launcher.start(job, attempt))
+                : launcher.observe(job, attempt);
+        if (RemotePlanner.stalled(attempt, seen) && dispatcher.hasRemoteWorkerFor(job)) {
+            Job waiting =
+                    job.withStatus(job.status().change().phase(Phase.PENDING).build());
+            return dispatcher.turn(
+                    waiting, turn -> save(job, RemotePlanner.await(waiting, seen, turn), seen.recheckAt()));
+        }
+        JobStatus next = JobPlanner.follow(job, seen, now);
+        return next.readyAt() == null ? save(job, next, seen.recheckAt()) : queue(job, next, now);
     }
 
-    /** Saves the decision, and only then acts on it. */
-    private void apply(Job job, JobStatus decided) {
-        Instant now = clock.instant();
-        Key key = Key.of(job);
-        Optional<Attempt> before = job.status().latestAttempt();
-        boolean opened = decided.attempts().size() > job.status().attempts().size();
-        // A free remote worker has the first claim on an attempt that is new, or was taken back from another.
-        boolean toPlace = decided.latestAttempt()
-                        .filter(JobController::unplaced)
-                        .isPresent()
-                && (opened || before.filter(attempt -> attempt.remote() != null).isPresent());
-        JobStatus placed = toPlace
-                ? RemotePlanner.place(
-                        decided,
-                        remote.offer(
-                                job.withStatus(decided),
-                                decided.latestAttempt().orElseThrow().resources(),
-                                now))
-                : decided;
-        JobStatus next = placed.observed(job.generation(), now);
-        Job saved = next.equals(job.status()) ? job : resources.updateStatus(job.withStatus(next));
-        remote.release(key);
-        if (next.phase().ended()) {
-            remote.forget(key);
-            launcher.stop(key);
-            return;
+    /** Saves the decision. If it leaves the job waiting, the same write starts the job where its turn has come. */
+    private Saved queue(Job job, JobStatus decided, Instant now) {
+        if (decided.readyAt() == null) {
+            return save(job, decided, null);
         }
-        boolean isRemote = next.latestAttempt().map(Attempt::remote).isPresent();
-        if (before.isPresent() && (opened || (isRemote && before.get().remote() == null))) {
-            launcher.stop(key);
-        }
-        if (opened && !isRemote && RemotePlanner.onlyRemote(next).isEmpty()) {
-            // What it observes is for the next reconcile, which the write above sets off.
-            launcher.start(saved, next.latestAttempt().orElseThrow());
-        }
+        Job waiting = job.withStatus(decided);
+        return JobPlanner.held(waiting, now)
+                .map(held -> save(job, held, null))
+                .orElseGet(() -> dispatcher.turn(
+                        waiting,
+                        turn -> turn instanceof Turn.Wait wait
+                                ? save(
+                                        job,
+                                        decided.change().message(wait.message()).build(),
+                                        wait.recheckAt())
+                                : save(
+                                        job,
+                                        JobPlanner.start(
+                                                waiting,
+                                                dispatcher.needs(waiting),
+                                                ((Turn.Go) turn).worker(),
+                                                clock.instant()),
+                                        null)));
     }
 
-    private static boolean unplaced(Attempt attempt) {
-        return attempt.open() && attempt.claimedBy() == null && attempt.worker() == null;
+    private Saved save(Job job, JobStatus decided, @Nullable Instant recheckAt) {
+        JobStatus next = decided.observed(job.generation(), clock.instant());
+        return new Saved(next.equals(job.status()) ? job : resources.updateStatus(job.withStatus(next)), recheckAt);
+    }
+
+    /** Only once the decision is saved. */
+    private void act(JobStatus before, Job saved) {
+        JobStatus next = saved.status();
+        Optional<Attempt> open = next.latestAttempt().filter(Attempt::open);
+        boolean opened = next.attempts().size() > before.attempts().size();
+        boolean remote = open.map(Attempt::remote).isPresent();
+        boolean moved = remote && before.latestAttempt().map(Attempt::remote).isEmpty();
+        if (!before.attempts().isEmpty() && (open.isEmpty() || opened || moved)) {
+            launcher.stop(Key.of(saved));
+        }
+        if (opened && !remote && RemotePlanner.onlyRemote(next).isEmpty()) {
+            // What it observes is for the next reconcile, which the write sets off.
+            launcher.start(saved, open.orElseThrow());
+        }
     }
 }

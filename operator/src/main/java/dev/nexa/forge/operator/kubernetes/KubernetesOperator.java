@@ -13,9 +13,7 @@ import dev.nexa.forge.operator.pods.PodReader;
 import dev.nexa.forge.operator.pods.StandingPods;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.ForgeResource;
-import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
@@ -70,7 +68,7 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         live = new KubernetesResources(client, parts.tenants());
         children = new Children(client, parts.tenants());
         Resources resources = new CachedResources(live, events);
-        WarmWorkers workers = new WarmWorkers(resources, parts.cluster(), clock);
+        WarmWorkers workers = new WarmWorkers(resources, parts.cluster());
         Rollouts rollouts = new Rollouts(children, new PodReader(parts.cluster()), clock);
         Launcher launcher = new PodLauncher(client, children, workers, rollouts, parts);
         Settings configured = parts.installation().settings();
@@ -93,12 +91,6 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
             live.watch(controller.kind(), controllers::changed);
         }
         children.wakeOwners(this);
-        live.watch(Worker.class, worker -> workers.jobsOf(Key.of(worker)).forEach(job -> wake(Job.class, Key.of(job))));
-        live.mirror(Job.class).listen((job, deleted) -> {
-            if (deleted) {
-                workers.release(Key.of(job));
-            }
-        });
         framework.start();
     }
 

@@ -17,6 +17,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.secrets.Secrets;
+import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.storage.CommandLogs;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -87,8 +88,10 @@ final class PodLauncher implements Launcher {
     }
 
     @Override
-    public Optional<String> reserveWorker(Job job, ResourceRequest resources) {
-        return workers.reserve(job, resources);
+    public void interrupt(Job job) {
+        if (Stages.inOtherImage(job.getSpec())) {
+            deletePods(Key.of(job));
+        }
     }
 
     @Override
@@ -138,7 +141,11 @@ final class PodLauncher implements Launcher {
     @Override
     public void stop(Key job) {
         patience.forget(job);
-        workers.release(job);
+        deletePods(job);
+    }
+
+    /** The kubelet sends SIGTERM, and SIGKILL after the grace period. */
+    private void deletePods(Key job) {
         for (Pod pod : children.pods.list(job.tenant(), Map.of(PodNames.JOB, job.name()))) {
             Key key = new Key(job.tenant(), pod.getMetadata().getName());
             if (pod.getMetadata().getDeletionTimestamp() == null && !deletions.containsKey(key)) {

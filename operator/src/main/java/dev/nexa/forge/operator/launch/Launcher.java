@@ -12,10 +12,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts, observes and stops the processes of attempts and endpoints. It wakes their resources when they change. */
 public interface Launcher {
-    /** The name of a free warm worker that can take the job, which is then held for it. */
-    default Optional<String> reserveWorker(Job job, ResourceRequest resources) {
+    /** How many attempts it should have at once, unless the settings say. */
+    default int slots() {
+        return 1000;
+    }
+
+    /** What its machines lack for such an attempt, where it knows without trying. */
+    default Optional<String> lacking(ResourceRequest resources) {
         return Optional.empty();
     }
+
+    /** Signals an attempt that is past its timeout, where no agent is there to do so. */
+    default void interrupt(Job job) {}
 
     /** Starts the attempt's agent unless it is there already. */
     Observation start(Job job, Attempt attempt);

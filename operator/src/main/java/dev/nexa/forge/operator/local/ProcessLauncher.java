@@ -16,11 +16,9 @@ import dev.nexa.forge.stages.Stages;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /** Runs attempts and endpoints as child processes. */
@@ -32,7 +30,6 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     private final Wakeups wakeups;
     private final LocalEndpoints endpoints;
     private final Map<Key, Started> attempts = new HashMap<>();
-    private final Set<Key> waiting = new LinkedHashSet<>();
 
     private record Started(Grant grant, ChildProcess process) {}
 
@@ -41,6 +38,17 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         this.machine = machine;
         this.wakeups = wakeups;
         this.endpoints = new LocalEndpoints(agent, machine, wakeups, clock);
+    }
+
+    /** Each attempt is a JVM, so a wide pipeline must not start them all at once. */
+    @Override
+    public int slots() {
+        return Math.max(8, machine.cores());
+    }
+
+    @Override
+    public Optional<String> lacking(ResourceRequest resources) {
+        return machine.refusal(resources).map(Observation.Ended::message);
     }
 
     @Override
@@ -61,12 +69,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
             return refusal.get();
         }
         Key key = Key.of(job);
-        // Each attempt is a JVM, so a wide pipeline must not start them all at once.
-        int slots = Math.max(8, machine.cores());
-        if (attempts.size() >= slots) {
-            waiting.add(key);
-            return new Observation.Waiting("waiting for one of this machine's " + slots + " slots");
-        }
+
         try {
             Grant grant = Grant.of(job, attempt.number());
             stop(key);
@@ -98,11 +101,10 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
 
     @Override
     public synchronized void stop(Key job) {
-        waiting.remove(job);
+
         Started started = attempts.remove(job);
         if (started != null) {
             started.process().stop();
-            waiting.forEach(next -> wakeups.wake(Job.class, next));
         }
     }
 

@@ -3,6 +3,7 @@ package dev.nexa.forge.operator.local;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
@@ -16,13 +17,20 @@ import dev.nexa.forge.sql.Database;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BiConsumer;
+import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import javax.sql.DataSource;
 
 /** Resources as rows in PostgreSQL. One process owns the table, so watching needs no help from the database. */
@@ -48,10 +56,17 @@ public final class TableResources implements Resources {
     private final Clock clock;
     private final List<Consumer<ForgeResource>> listeners = new CopyOnWriteArrayList<>();
 
+    /** Every start of a job looks at all the others, so these are listed from memory. */
+    private final Map<Class<?>, NavigableMap<String, ForgeResource>> listed =
+            Map.of(Job.class, new ConcurrentSkipListMap<>(), Worker.class, new ConcurrentSkipListMap<>());
+    /** Writes share it and a deletion has it alone, so that a late note of a write cannot bring back what was deleted. */
+    private final ReadWriteLock deleting = new ReentrantReadWriteLock();
+
     public TableResources(DataSource source, Clock clock) {
         this.database = new Database(source);
         this.clock = clock;
         database.run(TABLE);
+        KINDS.stream().filter(listed::containsKey).forEach(kind -> stored(kind).forEach(this::note));
     }
 
     @Override
@@ -69,6 +84,14 @@ public final class TableResources implements Resources {
 
     @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Map<String, String> labels) {
+        NavigableMap<String, ForgeResource> known = listed.get(kind);
+        if (known != null) {
+            return known.subMap(tenant + "/", tenant + "/~").values().stream()
+                    .filter(resource ->
+                            resource.getMetadata().getLabels().entrySet().containsAll(labels.entrySet()))
+                    .map(kind::cast)
+                    .toList();
+        }
         return read(
                 kind,
                 database.run(
@@ -80,6 +103,13 @@ public final class TableResources implements Resources {
 
     @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind) {
+        NavigableMap<String, ForgeResource> known = listed.get(kind);
+        return known == null
+                ? stored(kind)
+                : known.values().stream().map(kind::cast).toList();
+    }
+
+    private <T extends ForgeResource> List<T> stored(Class<T> kind) {
         return read(
                 kind,
                 database.run("select body from resources where kind = ? order by tenant, name", kind.getSimpleName()));
@@ -114,7 +144,7 @@ public final class TableResources implements Resources {
                 .orElse(null);
         return written(
                 resource,
-                database.run(
+                () -> database.run(
                         "insert into resources values (?, ?, ?, ?, 1, ?, ?::jsonb, ?) on conflict do nothing returning body",
                         resource.getKind(),
                         resource.tenant(),
@@ -144,20 +174,33 @@ public final class TableResources implements Resources {
 
     @Override
     public void delete(Class<? extends ForgeResource> kind, String tenant, String name) {
-        List<String> gone = database.run("""
+        List<ForgeResource> gone;
+        deleting.writeLock().lock();
+        try {
+            gone = deleted(kind, tenant, name);
+            gone.forEach(resource -> Optional.ofNullable(listed.get(resource.getClass()))
+                    .ifPresent(known -> known.remove(Key.of(resource).toString())));
+        } finally {
+            deleting.writeLock().unlock();
+        }
+        gone.forEach(this::tell);
+    }
+
+    private List<ForgeResource> deleted(Class<? extends ForgeResource> kind, String tenant, String name) {
+        List<String> bodies = database.run("""
                 with recursive doomed as (
                   select uid from resources where kind = ? and tenant = ? and name = ?
                   union
                   select child.uid from resources child join doomed on child.owner = doomed.uid)
                 delete from resources where uid in (select uid from doomed) returning body
                 """, kind.getSimpleName(), tenant, name);
-        for (String body : gone) {
-            JsonNode tree = Json.parse(body);
-            KINDS.stream()
-                    .filter(each ->
-                            each.getSimpleName().equals(tree.path("kind").asText()))
-                    .forEach(each -> tell(Json.CAMEL.convertValue(tree, each)));
-        }
+        return bodies.stream()
+                .map(Json::parse)
+                .flatMap(tree -> KINDS.stream()
+                        .filter(each ->
+                                each.getSimpleName().equals(tree.path("kind").asText()))
+                        .<ForgeResource>map(each -> Json.CAMEL.convertValue(tree, each)))
+                .toList();
     }
 
     private <T extends ForgeResource> T change(T resource, BiConsumer<ObjectNode, JsonNode> edit) {
@@ -173,7 +216,7 @@ public final class TableResources implements Resources {
         stored.withObjectProperty("metadata").put("resourceVersion", String.valueOf(version + 1));
         return written(
                 resource,
-                database.run(
+                () -> database.run(
                         "update resources set version = version + 1, labels = ?::jsonb, body = ? where uid = ? and version = ? returning body",
                         labels(stored),
                         stored.toString(),
@@ -182,12 +225,30 @@ public final class TableResources implements Resources {
     }
 
     @SuppressWarnings("unchecked")
-    private <T extends ForgeResource> T written(T resource, List<String> rows) {
-        T saved = read((Class<T>) resource.getClass(), rows).stream()
-                .findFirst()
-                .orElseThrow(() -> new ConflictException(resource));
+    private <T extends ForgeResource> T written(T resource, Supplier<List<String>> write) {
+        T saved;
+        deleting.readLock().lock();
+        try {
+            saved = read((Class<T>) resource.getClass(), write.get()).stream()
+                    .findFirst()
+                    .orElseThrow(() -> new ConflictException(resource));
+            note(saved);
+        } finally {
+            deleting.readLock().unlock();
+        }
         tell(saved);
         return saved;
+    }
+
+    private void note(ForgeResource resource) {
+        NavigableMap<String, ForgeResource> known = listed.get(resource.getClass());
+        if (known != null) {
+            known.merge(
+                    Key.of(resource).toString(),
+                    resource,
+                    BinaryOperator.maxBy(Comparator.comparingLong(
+                            each -> Long.parseLong(each.getMetadata().getResourceVersion()))));
+        }
     }
 
     private void tell(ForgeResource resource) {

@@ -54,7 +54,10 @@ public final class JobPods {
         // A deploy step's resources are its endpoint's.
         ResourceRequest resources =
                 Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY) ? courier(attempt) : attempt.resources();
-        PodSpecBuilder pod = pods.pod(resources).withRestartPolicy("Never");
+        PodSpecBuilder pod = pods.pod(resources)
+                .withRestartPolicy("Never")
+                .withTerminationGracePeriodSeconds(
+                        job.getSpec().grace().plusMillis(999).toSeconds());
         if (!Stages.inOtherImage(job.getSpec())) {
             pod.withContainers(agent(job, "agent", "attempt", grant, resources)
                     .withEnvFrom(secrets(job))

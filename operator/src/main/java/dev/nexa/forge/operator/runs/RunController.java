@@ -1,21 +1,22 @@
 package dev.nexa.forge.operator.runs;
 
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Controller;
+import dev.nexa.forge.operator.results.Results;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Cancellation;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunStatus;
 import dev.nexa.forge.resources.PipelineRunStatusBuilder;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.schema.Fault;
+import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Clock;
 import java.time.Instant;
@@ -27,11 +28,13 @@ import java.util.Optional;
 public final class RunController implements Controller<PipelineRun> {
     private final Resources resources;
     private final PipelineValidator validator;
+    private final Results results;
     private final Clock clock;
 
-    public RunController(Resources resources, PipelineValidator validator, Clock clock) {
+    public RunController(Resources resources, PipelineValidator validator, Results results, Clock clock) {
         this.resources = resources;
         this.validator = validator;
+        this.results = results;
         this.clock = clock;
     }
 
@@ -41,18 +44,15 @@ public final class RunController implements Controller<PipelineRun> {
     }
 
     @Override
-    public Optional<Instant> reconcile(PipelineRun run) {
-        PipelineRunSpec spec = run.getSpec();
+    public Optional<Instant> reconcile(PipelineRun run) throws IOException {
         if (run.status().phase().ended()) {
-            // A Job that was being created as the run was cancelled shows up only now.
-            if (spec.cancel()) {
-                jobsOf(run).values().forEach(this::cancel);
-            }
+            // A Job that was being created as the run was stopped shows up only now.
+            jobsOf(run).values().forEach(this::cancel);
             report(run, run.status().phase() == Phase.COMPLETED ? run.status() : withLateCosts(run));
             return Optional.empty();
         }
         if (run.status().phase() == Phase.PENDING) {
-            List<Fault> faults = validator.faults(spec.pipeline(), Json.orEmpty(spec.params()), spec.from());
+            List<Fault> faults = validator.faults(run.getSpec());
             if (!faults.isEmpty()) {
                 report(
                         run,
@@ -65,11 +65,16 @@ public final class RunController implements Controller<PipelineRun> {
                 return Optional.empty();
             }
         }
-        RunPlanner.Plan plan = RunPlanner.plan(run, jobsOf(run), clock.instant());
+        Map<String, Job> jobs = jobsOf(run);
+        RunPlanner.Plan plan = RunPlanner.plan(run, jobs, results, clock.instant());
+        results.store(run, plan.files());
         plan.start().forEach(resources::ensure);
         plan.cancel().forEach(this::cancel);
+        jobs.values().stream()
+                .filter(job -> !plan.cancel().contains(job))
+                .forEach(job -> Pause.set(resources, job, plan.paused()));
         report(run, plan.status());
-        return Optional.empty();
+        return plan.recheckAt();
     }
 
     /** An attempt that was stopped is priced after its job has ended. */

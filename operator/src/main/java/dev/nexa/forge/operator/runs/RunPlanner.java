@@ -1,21 +1,21 @@
 package dev.nexa.forge.operator.runs;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.results.JsonFile;
+import dev.nexa.forge.operator.results.Kept;
+import dev.nexa.forge.operator.results.Outcomes;
 import dev.nexa.forge.pipelines.Dag;
 import dev.nexa.forge.pipelines.Dependencies;
-import dev.nexa.forge.pipelines.ParameterValues;
-import dev.nexa.forge.pipelines.StepJobs;
-import dev.nexa.forge.pipelines.When;
+import dev.nexa.forge.pipelines.Part;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.JobSpec;
-import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Labels;
-import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
@@ -23,210 +23,295 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunStatus;
 import dev.nexa.forge.resources.PipelineRunStatus.Unstarted;
 import dev.nexa.forge.resources.PipelineRunStatusBuilder;
+import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.StepSpec;
-import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.schedules.Durations;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Decides, from a run and its Jobs, which steps start and how the run stands. */
+/**
+ * Decides, from a run and its Jobs, what starts and how the run stands. First come the steps, each with its fallback and
+ * its handler; then the {@code finally} steps; then the run's own handler. Only the first are cancelled with the run.
+ */
 public final class RunPlanner {
     private final PipelineRun run;
+    private final PipelineSpec pipeline;
     private final Map<String, Job> jobs;
-    private final Dag dag;
+    private final Outcomes outcomes;
     private final Set<String> uncached;
-    private final Map<String, Phase> phases = new HashMap<>();
+    private final StepStarter starter;
+    /** Why the steps are being stopped, if they are. */
+    private final @Nullable String stop;
+
+    private final boolean paused;
+
+    /** Where a fallback has stood in for a step, that is how the step stands. */
+    private final Map<String, Standing> steps = new LinkedHashMap<>();
+
+    private final Map<String, Standing> handlers = new LinkedHashMap<>();
     private final Map<String, Unstarted> unstarted = new LinkedHashMap<>();
-    private final List<Job> start = new ArrayList<>();
+    private final List<Job> cancel = new ArrayList<>();
 
-    /** What references and conditions can see: the parameters, and the steps that have ended. */
-    private final ObjectNode scope = Json.object();
+    /**
+     * What to do.
+     *
+     * @param files to store before the Jobs that are handed them
+     * @param paused whether the run's Jobs are to be paused
+     */
+    public record Plan(
+            List<JsonFile> files,
+            List<Job> start,
+            List<Job> cancel,
+            boolean paused,
+            PipelineRunStatus status,
+            Optional<Instant> recheckAt) {}
 
-    public record Plan(List<Job> start, List<Job> cancel, PipelineRunStatus status) {}
-
-    private RunPlanner(PipelineRun run, Map<String, Job> jobs) {
+    private RunPlanner(PipelineRun run, Map<String, Job> jobs, Outcomes outcomes) {
         PipelineRunSpec spec = run.getSpec();
         this.run = run;
+        this.pipeline = PipelineWork.chosen(spec);
         this.jobs = jobs;
-        this.dag = Dependencies.of(spec.pipeline().steps());
-        this.uncached = spec.from() == null ? Set.of() : dag.from(spec.from());
-        scope.set("params", ParameterValues.of(spec));
-        scope.putObject("steps");
+        this.outcomes = outcomes;
+        this.uncached = spec.from() == null
+                ? Set.of()
+                : Dependencies.of(pipeline.allSteps()).from(spec.from());
+        this.starter = new StepStarter(run, steps, outcomes);
+        this.stop = late() ? run.status().message() : spec.cancel() ? "the run was cancelled" : null;
+        this.paused = spec.paused() && stop == null;
         run.status().unstarted().forEach(step -> unstarted.put(step.step(), step));
     }
 
-    /** Takes a valid run, and its Jobs by step id. */
-    public static Plan plan(PipelineRun run, Map<String, Job> jobs, Instant now) {
-        return new RunPlanner(run, jobs).plan(now);
+    /** Takes a valid run, and its Jobs as {@link RunJobs#byStep} gives them. */
+    public static Plan plan(PipelineRun run, Map<String, Job> jobs, Outcomes outcomes, Instant now) {
+        return new RunPlanner(run, jobs, outcomes).plan(now);
     }
 
     private Plan plan(Instant now) {
-        Map<String, StepSpec> steps =
-                run.getSpec().pipeline().steps().stream().collect(Collectors.toMap(StepSpec::id, step -> step));
-        for (String id : dag.order()) {
-            Job job = jobs.get(id);
-            if (job == null && !unstarted.containsKey(id)) {
-                decide(requireNonNull(steps.get(id)));
-            }
-            record(id, job);
+        if (!follow(pipeline.steps(), false)) {
+            Optional<Instant> deadline =
+                    Durations.after(run.createdAt(), pipeline.deadline()).filter(time -> stop == null);
+            return deadline.filter(time -> !now.isBefore(time)).isPresent()
+                    ? overrun()
+                    : planned(running().build(), List.of(), deadline);
         }
-        List<Job> cancel = jobs.values().stream()
-                .filter(job -> run.getSpec().cancel()
-                        && !job.getSpec().cancel()
-                        && !job.status().phase().ended())
-                .toList();
-        return new Plan(start, cancel, status(now));
+        List<StepSpec> last = requireNonNullElse(pipeline.finalSteps(), List.of());
+        return follow(last.stream().map(StepSpec::uncachedByDefault).toList(), true)
+                ? conclude(now)
+                : planned(running().build(), List.of(), Optional.empty());
     }
 
-    private void decide(StepSpec step) {
-        Set<String> upstream = dag.upstreamOf(step.id());
-        Optional<String> broken = first(upstream, Phase.FAILED, Phase.BLOCKED, Phase.CANCELLED);
-        if (run.getSpec().cancel()) {
-            end(step, Phase.CANCELLED, null, "the run was cancelled");
-        } else if (broken.isPresent()) {
-            end(step, Phase.BLOCKED, null, "step '" + broken.get() + "' did not complete");
-        } else if (upstream.stream().allMatch(other -> phase(other).ended())) {
-            Optional<String> skippedSupplier = first(Dependencies.suppliers(step), Phase.SKIPPED);
-            if (skippedSupplier.isPresent()) {
-                end(step, Phase.SKIPPED, null, "it needs step '" + skippedSupplier.get() + "', which was skipped");
-            } else if (conditionHolds(step)) {
-                launch(step);
-            }
-        }
-    }
-
-    private boolean conditionHolds(StepSpec step) {
-        if (step.when() == null) {
-            return true;
-        }
-        When when = When.compile(step.when());
-        try {
-            if (when.holds(scope)) {
-                return true;
-            }
-            end(step, Phase.SKIPPED, null, "its condition is false: " + step.when() + valuesOf(when));
-        } catch (IllegalArgumentException e) {
-            Optional<String> skipped = first(
-                    when.references().stream()
-                            .flatMap(reference -> reference.step().stream())
-                            .toList(),
-                    Phase.SKIPPED);
-            if (skipped.isPresent()) {
-                end(step, Phase.SKIPPED, null, "its condition needs step '" + skipped.get() + "', which was skipped");
-            } else {
-                end(
-                        step,
-                        Phase.FAILED,
-                        FailureReason.CONDITION_ERROR,
-                        "cannot evaluate '" + step.when() + "': " + e.getMessage());
-            }
-        }
-        return false;
-    }
-
-    private String valuesOf(When when) {
-        String values = when.references().stream()
-                .distinct()
-                .flatMap(reference -> reference
-                        .valueIn(scope)
-                        .filter(value -> value.isNumber() || value.isBoolean())
-                        .map(value -> reference.path().get(reference.path().size() - 1) + " is " + value)
-                        .stream())
-                .collect(Collectors.joining(", "));
-        return values.isEmpty() ? "" : " (" + values + ")";
-    }
-
-    private void launch(StepSpec step) {
-        List<String> missing = new ArrayList<>();
-        JobSpec spec = StepJobs.of(step, reference -> {
-            reference.missingIn(scope).ifPresent(cause -> missing.add(reference + " has no value: " + cause));
-            return reference.valueIn(scope);
-        });
-        if (!missing.isEmpty()) {
-            end(step, Phase.FAILED, FailureReason.INPUT_MISSING, String.join("; ", missing));
-            return;
-        }
-        String pipeline = run.getSpec().pipelineName();
-        if (Stages.get(step.uses()).equals(Stages.DEPLOY)
-                && spec.params() instanceof ObjectNode params
-                && !params.hasNonNull("name")) {
-            params.put("name", Names.endpointOf(pipeline, step.id()));
-        }
-        if (run.getSpec().noCache() || uncached.contains(step.id())) {
-            spec = JobSpecBuilder.builder(spec).cache(false).build();
-        }
-        Map<String, String> labels = Map.of(Labels.PIPELINE, pipeline, Labels.RUN, run.name(), Labels.STEP, step.id());
-        start.add(Job.of(Metadata.ownedBy(run, Names.jobOf(run, step), labels), spec));
-    }
-
-    private void end(StepSpec step, Phase phase, @Nullable FailureReason reason, String message) {
-        unstarted.put(step.id(), new Unstarted(step.id(), phase, reason, message));
-    }
-
-    private void record(String id, @Nullable Job job) {
-        Unstarted ending = unstarted.get(id);
-        Phase phase = job != null ? job.status().phase() : ending != null ? ending.phase() : Phase.PENDING;
-        phases.put(id, phase);
-        if (!phase.ended()) {
-            return;
-        }
-        ObjectNode facts = scope.withObjectProperty("steps").putObject(id).put("status", phase.label());
-        if (job != null) {
-            facts.set("result", Json.orEmpty(job.status().result()));
-            ObjectNode outputs = facts.putObject("outputs");
-            job.status().outputs().forEach((name, artifact) -> outputs.put(name, Names.toId(artifact)));
-        }
-    }
-
-    private PipelineRunStatus status(Instant now) {
-        long ended = phases.values().stream().filter(Phase::ended).count();
-        PipelineRunStatusBuilder status = PipelineRunStatusBuilder.builder(run.status())
+    /** This is saved first, so that the cancellations which follow it are never taken for a user's. */
+    private Plan overrun() {
+        PipelineRunStatus status = PipelineRunStatusBuilder.builder(run.status())
                 .phase(Phase.RUNNING)
-                .steps(ended + "/" + phases.size())
+                .reason(FailureReason.DEADLINE_EXCEEDED)
+                .message("the run passed its deadline of " + pipeline.deadline())
+                .build();
+        return new Plan(List.of(), List.of(), List.of(), paused, status, Optional.empty());
+    }
+
+    private boolean late() {
+        return run.status().reason() == FailureReason.DEADLINE_EXCEEDED;
+    }
+
+    /** Says whether these steps and their handlers have all ended. {@code last} ones run whatever has happened. */
+    private boolean follow(List<StepSpec> list, boolean last) {
+        Map<String, StepSpec> byId = list.stream().collect(Collectors.toMap(StepSpec::id, step -> step));
+        Dag dag = Dependencies.of(list);
+        for (String id : dag.order()) {
+            StepSpec step = requireNonNull(byId.get(id));
+            Standing own = standing(id, last, () -> decide(step, dag.upstreamOf(id), last));
+            steps.put(
+                    id,
+                    Part.fallbackOf(step)
+                            .filter(fallback -> own.phase() == Phase.FAILED)
+                            .flatMap(fallback -> follow(id, fallback, own, last))
+                            .filter(fallback -> fallback.phase() != Phase.SKIPPED)
+                            .orElse(own));
+        }
+        for (StepSpec step : list) {
+            Standing ending = requireNonNull(steps.get(step.id()));
+            Part.handler(ending.phase(), step.onSuccess(), step.onFailure())
+                    .ifPresent(handler -> follow(step.id(), handler, ending, last)
+                            .ifPresent(found -> handlers.put(Part.key(step.id(), handler.field()), found)));
+        }
+        return everything().allMatch(entry -> entry.getValue().phase().ended());
+    }
+
+    private Optional<Unstarted> decide(StepSpec step, Set<String> upstream, boolean last) {
+        if (stop != null && !last) {
+            return Optional.of(new Unstarted(step.id(), Phase.CANCELLED, null, stop));
+        }
+        Optional<String> broken = upstream.stream()
+                .filter(other -> !last
+                        && List.of(Phase.FAILED, Phase.BLOCKED, Phase.CANCELLED).contains(phase(other)))
+                .findFirst();
+        if (broken.isPresent()) {
+            return Optional.of(
+                    new Unstarted(step.id(), Phase.BLOCKED, null, "step '" + broken.get() + "' did not complete"));
+        }
+        return mayStart(upstream)
+                ? starter.start(step, new StepStarter.Place(step.id(), null, uncached.contains(step.id()), null))
+                : Optional.empty();
+    }
+
+    /** How a step's fallback or handler stands. It is absent if the run was stopped before it could start. */
+    private Optional<Standing> follow(String id, Part part, Standing ending, boolean last) {
+        StepSpec work = part.asStep(id);
+        if (stop != null && !last && !jobs.containsKey(work.id()) && !unstarted.containsKey(work.id())) {
+            return Optional.empty();
+        }
+        StepStarter.Place place = new StepStarter.Place(
+                id,
+                part.field(),
+                uncached.contains(id),
+                () -> ending.outcome(outcomes).put("step", id).put("run_id", run.id()));
+        return Optional.of(standing(
+                work.id(),
+                last,
+                () -> mayStart(Dependencies.named(work)) ? starter.start(work, place) : Optional.empty()));
+    }
+
+    private Standing standing(String key, boolean last, Supplier<Optional<Unstarted>> decision) {
+        Job job = jobs.get(key);
+        if (job != null) {
+            if (stop != null
+                    && !last
+                    && !job.getSpec().cancel()
+                    && !job.status().phase().ended()) {
+                cancel.add(job);
+            }
+            return Standing.of(job);
+        }
+        if (!unstarted.containsKey(key)) {
+            decision.get().ifPresent(ending -> unstarted.put(key, ending));
+        }
+        return Optional.ofNullable(unstarted.get(key)).map(Standing::of).orElse(Standing.WAITING);
+    }
+
+    private boolean mayStart(Collection<String> awaited) {
+        return !paused && awaited.stream().allMatch(other -> phase(other).ended());
+    }
+
+    private Plan conclude(Instant now) {
+        Standing ending = ending();
+        ObjectNode gives = Json.object();
+        List<JsonFile> files = List.of();
+        boolean wanted = !Json.isAbsent(pipeline.result())
+                || pipeline.outputs() != null
+                || run.label(Labels.PARENT).isPresent();
+        Kept kept = null;
+        if (ending.phase() == Phase.COMPLETED && (wanted || pipeline.onSuccess() != null)) {
+            try {
+                RunResult result = RunResult.of(pipeline, steps, starter);
+                gives.set("result", result.result());
+                gives.set("outputs", Json.CAMEL.valueToTree(Names.toIds(result.outputs())));
+                kept = wanted ? Kept.of(run, result.result(), result.outputs()) : null;
+            } catch (IllegalArgumentException e) {
+                ending = new Standing(
+                        Phase.FAILED, FailureReason.INVALID_OUTPUT, "the pipeline's result: " + e.getMessage(), null);
+            }
+        }
+        Optional<Standing> handler = handle(ending, gives);
+        PipelineRunStatusBuilder status = running();
+        if (handler.filter(found -> !found.phase().ended()).isPresent()) {
+            return planned(status.build(), files, Optional.empty());
+        }
+        if (ending.phase() == Phase.COMPLETED && ending().phase() == Phase.FAILED) {
+            ending = ending();
+        } else if (kept != null) {
+            status.result(kept.result()).outputs(kept.outputs());
+            files = kept.files();
+        }
+        return planned(
+                status.phase(ending.phase())
+                        .reason(ending.reason())
+                        .message(ending.message())
+                        .completedAt(now)
+                        .build(),
+                files,
+                Optional.empty());
+    }
+
+    /** The run's own handler, if its ending sets one off. */
+    private Optional<Standing> handle(Standing ending, ObjectNode gives) {
+        return Part.handler(ending.phase(), pipeline.onSuccess(), pipeline.onFailure())
+                .map(part -> {
+                    StepSpec work = part.asStep(Part.OF_RUN);
+                    String culprit = first(Phase.FAILED).map(Map.Entry::getKey).orElse("");
+                    StepStarter.Place place = new StepStarter.Place(
+                            null,
+                            part.field(),
+                            false,
+                            () -> ending.outcome(outcomes)
+                                    .put("step", culprit)
+                                    .put("run_id", run.id())
+                                    .setAll(gives));
+                    Standing standing =
+                            standing(work.id(), true, () -> paused ? Optional.empty() : starter.start(work, place));
+                    handlers.put(work.id(), standing);
+                    return standing;
+                });
+    }
+
+    private Standing ending() {
+        if (late()) {
+            return new Standing(Phase.FAILED, FailureReason.DEADLINE_EXCEEDED, stop, null);
+        }
+        return first(Phase.FAILED)
+                .map(failed -> new Standing(
+                        Phase.FAILED,
+                        FailureReason.STEP_FAILED,
+                        "step '" + failed.getKey() + "' failed: "
+                                + failed.getValue().message(),
+                        null))
+                .or(() -> first(Phase.CANCELLED)
+                        .map(cancelled ->
+                                new Standing(Phase.CANCELLED, FailureReason.CANCELLED, "the run was cancelled", null)))
+                .orElse(new Standing(Phase.COMPLETED, null, null, null));
+    }
+
+    private PipelineRunStatusBuilder running() {
+        long ended =
+                steps.values().stream().filter(step -> step.phase().ended()).count();
+        return PipelineRunStatusBuilder.builder(run.status())
+                .phase(Phase.RUNNING)
+                .message(late() ? stop : paused ? "paused" : null)
+                .steps(ended + "/" + pipeline.allSteps().size())
                 .unstarted(List.copyOf(unstarted.values()))
                 .costUsd(Dollars.text(Dollars.sum(jobs.values().stream()
                         .map(job -> Dollars.parse(job.status().costUsd())))));
-        if (ended < phases.size()) {
-            return status.build();
-        }
-        status.completedAt(now);
-        Optional<String> failed = first(dag.order(), Phase.FAILED);
-        if (failed.isPresent()) {
-            return status.phase(Phase.FAILED)
-                    .reason(FailureReason.STEP_FAILED)
-                    .message("step '" + failed.get() + "' failed: " + causeOf(failed.get()))
-                    .build();
-        }
-        return first(dag.order(), Phase.CANCELLED).isPresent()
-                ? status.phase(Phase.CANCELLED)
-                        .reason(FailureReason.CANCELLED)
-                        .message("the run was cancelled")
-                        .build()
-                : status.phase(Phase.COMPLETED).build();
     }
 
-    private @Nullable String causeOf(String step) {
-        Job job = jobs.get(step);
-        return job != null
-                ? job.status().message()
-                : requireNonNull(unstarted.get(step)).message();
+    private Plan planned(PipelineRunStatus status, List<JsonFile> files, Optional<Instant> recheckAt) {
+        return new Plan(
+                Stream.concat(starter.files().stream(), files.stream()).toList(),
+                starter.jobs(),
+                cancel,
+                paused,
+                status,
+                recheckAt);
     }
 
-    private Optional<String> first(Collection<String> steps, Phase... wanted) {
-        return steps.stream()
-                .filter(step -> List.of(wanted).contains(phase(step)))
-                .findFirst();
+    private Optional<Map.Entry<String, Standing>> first(Phase wanted) {
+        return everything().filter(entry -> entry.getValue().phase() == wanted).findFirst();
+    }
+
+    private Stream<Map.Entry<String, Standing>> everything() {
+        return Stream.concat(steps.entrySet().stream(), handlers.entrySet().stream());
     }
 
     private Phase phase(String step) {
-        return phases.getOrDefault(step, Phase.PENDING);
+        return steps.getOrDefault(step, Standing.WAITING).phase();
     }
 }

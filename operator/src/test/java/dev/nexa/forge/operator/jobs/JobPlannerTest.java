@@ -8,6 +8,7 @@ import dev.nexa.forge.operator.Fixtures;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.JobStatusBuilder;
@@ -20,8 +21,26 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class JobPlannerTest {
-    private final JobStatus opened =
-            JobPlanner.open(JobStatusBuilder.builder().build(), ResourceRequest.ANY, null, NOW);
+    private final JobStatus opened = open(JobStatusBuilder.builder().build());
+
+    private static Job job(String spec, JobStatus status) {
+        return Job.of(Fixtures.stored("job"), Fixtures.read(spec, JobSpec.class))
+                .withStatus(status);
+    }
+
+    private static JobStatus open(JobStatus status) {
+        return JobPlanner.start(job("{'uses': 'command'}", status), ResourceRequest.ANY, null, NOW);
+    }
+
+    private static JobStatus follow(JobStatus status, Observation seen) {
+        return follow("{'uses': 'command'}", status, seen);
+    }
+
+    /** A job that may be tried again at once gets its turn. */
+    private static JobStatus follow(String spec, JobStatus status, Observation seen) {
+        JobStatus next = JobPlanner.follow(job(spec, status), seen, NOW);
+        return NOW.equals(next.readyAt()) ? open(next) : next;
+    }
 
     private static JobStatus changed(JobStatus status, UnaryOperator<AttemptBuilder> change) {
         return status.with(change.apply(
@@ -33,34 +52,33 @@ class JobPlannerTest {
     @Test
     void lostAttemptsAreTriedAgainWithinABound() {
         JobStatus status = opened;
-        for (int attempt = 1; attempt <= JobPlanner.MOST_ATTEMPTS; attempt++) {
+        for (int attempt = 1; attempt <= Retries.MOST_LOSSES; attempt++) {
             assertThat(status.phase()).isEqualTo(Phase.PROVISIONING_WORKER);
-            status = JobPlanner.follow(status, new Observation.Ended(FailureReason.EVICTED, "evicted"), NOW);
+            status = follow(status, new Observation.Ended(FailureReason.EVICTED, "evicted"));
         }
         assertThat(status).returns(Phase.FAILED, JobStatus::phase).returns(FailureReason.EVICTED, JobStatus::reason);
-        assertThat(status.attempts()).hasSize(JobPlanner.MOST_ATTEMPTS);
+        assertThat(status.attempts()).hasSize(Retries.MOST_LOSSES);
     }
 
     @Test
     void theUsersOwnFailureIsFinal() {
-        JobStatus status = JobPlanner.follow(opened, new Observation.Ended(FailureReason.COMMAND_FAILED, "no", 3), NOW);
+        JobStatus status = follow(opened, new Observation.Ended(FailureReason.COMMAND_FAILED, "no", 3));
         assertThat(status.phase()).isEqualTo(Phase.FAILED);
         assertThat(status.attempts()).extracting(Attempt::exitCode).containsExactly(3);
     }
 
     @Test
     void absenceIsALossOnlyAfterAClaim() {
-        assertThat(JobPlanner.follow(opened, new Observation.Absent(), NOW)).isEqualTo(opened);
-        JobStatus lost = JobPlanner.follow(
-                changed(opened, attempt -> attempt.claimedBy("agent")), new Observation.Absent(), NOW);
+        assertThat(follow(opened, new Observation.Absent())).isEqualTo(opened);
+        JobStatus lost = follow(changed(opened, attempt -> attempt.claimedBy("agent")), new Observation.Absent());
         assertThat(lost.attempts()).extracting(Attempt::reason).containsExactly(FailureReason.WORKER_LOST, null);
     }
 
     @Test
     void waitingShowsItsCauseWhileItLasts() {
-        JobStatus waiting = JobPlanner.follow(opened, new Observation.Waiting("no GPU is free"), NOW);
+        JobStatus waiting = follow(opened, new Observation.Waiting("no GPU is free"));
         assertThat(waiting.message()).isEqualTo("no GPU is free");
-        assertThat(JobPlanner.follow(waiting, new Observation.Running(), NOW)).isEqualTo(opened);
+        assertThat(follow(waiting, new Observation.Running())).isEqualTo(opened);
     }
 
     @Test
@@ -80,9 +98,7 @@ class JobPlannerTest {
             {'uses': 'evaluate'}                                | 1
             """)
     void onlyTheEnginesTrainingIsTriedAgainAfterAKillForMemory(String spec, int attempts) {
-        JobStatus killed = JobPlanner.follow(opened, new Observation.Ended(FailureReason.OUT_OF_MEMORY, "killed"), NOW);
-
-        JobStatus next = JobPlanner.withLessMemory(Fixtures.read(spec, JobSpec.class), killed, NOW);
+        JobStatus next = follow(spec, opened, new Observation.Ended(FailureReason.OUT_OF_MEMORY, "killed"));
 
         assertThat(next.attempts()).hasSize(attempts);
         assertThat(List.of(next.phase().ended(), next.reason() != null, next.completedAt() != null))

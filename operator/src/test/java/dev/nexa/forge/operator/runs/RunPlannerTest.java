@@ -2,12 +2,15 @@ package dev.nexa.forge.operator.runs;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Fixtures;
+import dev.nexa.forge.operator.results.Outcomes;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpec;
@@ -21,6 +24,18 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class RunPlannerTest {
+    private static final Outcomes OUTCOMES = new Outcomes() {
+        @Override
+        public JsonNode result(Job job) {
+            return Json.orEmpty(job.status().result());
+        }
+
+        @Override
+        public JsonNode outputs(Job job) {
+            return Json.CAMEL.valueToTree(Names.toIds(job.status().outputs()));
+        }
+    };
+
     private final Map<String, Job> jobs = new HashMap<>();
     private PipelineRun run;
 
@@ -37,7 +52,7 @@ class RunPlannerTest {
 
     /** Applies one plan, and returns the steps that it started. */
     private List<String> plan() {
-        RunPlanner.Plan plan = RunPlanner.plan(run, jobs, Fixtures.NOW);
+        RunPlanner.Plan plan = RunPlanner.plan(run, jobs, OUTCOMES, Fixtures.NOW);
         run = run.withStatus(plan.status());
         plan.start().forEach(job -> jobs.put(job.label(Labels.STEP).orElseThrow(), job));
         return plan.start().stream()
@@ -144,7 +159,7 @@ class RunPlannerTest {
         given("", "'id': 'a'", "'id': 'b'");
         plan();
         run.setSpec(PipelineRunSpecBuilder.builder(run.getSpec()).cancel(true).build());
-        assertThat(RunPlanner.plan(run, jobs, Fixtures.NOW).cancel()).containsExactly(jobs.get("a"));
+        assertThat(RunPlanner.plan(run, jobs, OUTCOMES, Fixtures.NOW).cancel()).containsExactly(jobs.get("a"));
         plan();
         assertThat(run.status().phase()).isEqualTo(Phase.RUNNING);
         end("a", "{'phase': 'Cancelled'}");

@@ -24,13 +24,22 @@ public final class JobsClient {
         return http.submit("/api/jobs/" + Http.encode(jobType), fields, idempotencyKey, JobView.class);
     }
 
-    /** The filters are {@code status}, {@code job_type}, {@code pipeline} and {@code run_id}. */
+    /** The filters are {@code status}, {@code job_type}, {@code pipeline}, {@code run_id}, {@code parent_id} and {@code exhausted}. */
     public List<JobView> list(Listing listing) throws IOException, InterruptedException {
         return http.list("/api/jobs", listing, JobView.class);
     }
 
     public JobView cancel(String jobId) throws IOException, InterruptedException {
         return http.post("/api/jobs/" + Http.encode(jobId) + "/cancel", Map.of(), JobView.class);
+    }
+
+    /** Keeps it from beginning another attempt or item, or lets it go on. */
+    public JobView setPaused(String jobId, boolean paused) throws IOException, InterruptedException {
+        return http.post("/api/jobs/" + Http.encode(jobId) + (paused ? "/pause" : "/resume"), Map.of(), JobView.class);
+    }
+
+    public RunView setRunPaused(String runId, boolean paused) throws IOException, InterruptedException {
+        return http.post("/api/runs/" + Http.encode(runId) + (paused ? "/pause" : "/resume"), Map.of(), RunView.class);
     }
 
     /** Returns the new job. */

@@ -16,6 +16,7 @@ import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.schema.Scalars;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stages;
@@ -31,6 +32,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
 import java.util.stream.Stream;
 
 /** Claims an attempt, fetches its inputs, does its work, stores its outputs, and reports on every path. */
@@ -44,6 +46,7 @@ final class AttemptRunner {
     private final Heartbeats heartbeats;
     private final Transfers transfers;
     private final AttemptContext context;
+    private final TimeLimit limit;
     private final boolean isCommand;
     private final boolean changesRegistry;
     private final LocalTry localTry = LocalTry.fromEnvironment();
@@ -53,6 +56,7 @@ final class AttemptRunner {
         this.server = server;
         this.workspace = workspace;
         assignment = server.post("/claim", new Claim(agentId), Assignment.class);
+        limit = new TimeLimit(assignment);
         redaction = new Redaction(assignment.secrets().values());
         heartbeats = new Heartbeats(server, redaction, localTry.firstLine());
         transfers = new Transfers(server, heartbeats::progress);
@@ -64,12 +68,17 @@ final class AttemptRunner {
 
     /** The whole attempt. */
     void run() throws InterruptedException {
-        finish(guarded(() -> {
+        finish(inTime(() -> {
             if (!changesRegistry) {
                 fetchInputs();
             }
-            return Optional.of(succeeded(work()));
+            StepResult result = work();
+            // A program that leaves in good order at the signal has still not done its work.
+            return limit.passed() ? Optional.empty() : Optional.of(succeeded(result));
         }));
+        if (limit.stuck()) {
+            Agent.exit("The step did not stop at its timeout", WorkerProtocol.ATTEMPT_OVER);
+        }
     }
 
     /** The part before a user's own container, or Axolotl's. Returns whether that may start. */
@@ -121,6 +130,22 @@ final class AttemptRunner {
                 null, null, isCommand ? 0 : null, Json.SNAKE.valueToTree(result.result()), usage, storeOutputs(result));
     }
 
+    private Optional<Report> inTime(Part part) throws InterruptedException {
+        Double seconds = assignment.timeoutSec();
+        if (seconds == null) {
+            return guarded(part);
+        }
+        try {
+            return limit.run(() -> guarded(part), seconds).orElseGet(() -> {
+                String message = "the attempt was still running at its timeout of " + Scalars.plain(seconds) + "s";
+                heartbeats.log(FailureReason.TIMEOUT.label() + ": " + message);
+                return Optional.of(Report.failure(FailureReason.TIMEOUT, message, null, timed(heartbeats.counted())));
+            });
+        } catch (ExecutionException e) {
+            throw new IllegalStateException(e.getCause());
+        }
+    }
+
     private Optional<Report> guarded(Part part) throws InterruptedException {
         try {
             return unlessPassing(part);
@@ -144,11 +169,14 @@ final class AttemptRunner {
         }
     }
 
-    /** Leaves trouble that may pass to another try, where there will be one. */
+    /** Leaves trouble that may pass to another try, where there will be one. What follows from the timeout is no trouble. */
     private Optional<Report> unlessPassing(Part part) throws IOException, InterruptedException {
         try {
             return part.run();
         } catch (IOException | RuntimeException | OutOfMemoryError e) {
+            if (limit.passed()) {
+                return Optional.empty();
+            }
             if (localTry.worthAnother(e)) {
                 String cause = requireNonNullElse(e.getMessage(), e.toString());
                 heartbeats.log(
@@ -163,7 +191,7 @@ final class AttemptRunner {
     private StepResult work() throws IOException, InterruptedException {
         if (isCommand) {
             return new CommandStep(workspace, assignment.secrets())
-                    .run(Stages.COMMAND.read(assignment.params()), context);
+                    .run(Stages.COMMAND.read(assignment.params()), context, limit);
         }
         if (assignment.uses().equals(Stages.PYTHON.name())) {
             throw new StepFailure(

@@ -1,6 +1,7 @@
 package dev.nexa.forge.agent;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
@@ -8,24 +9,30 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.processes.Guard;
 import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.Gpus;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.CommandParams;
 import dev.nexa.forge.steps.Accelerator;
-import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import java.io.IOException;
 import java.io.Reader;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 
 /** Runs the user's program. */
-final class CommandStep implements Step<CommandParams> {
+final class CommandStep {
+    /** Names the variables that engine-env.sh set only because the user had not. */
+    private static final String ENGINE_DEFAULTS = "FORGE_AGENT_ENGINE_DEFAULTS";
+
     private static final int LINES_IN_A_FAILURE = 10;
     private static final int LONGEST_LINE = 8_000;
 
@@ -55,12 +62,13 @@ final class CommandStep implements Step<CommandParams> {
         this.workspace = workspace;
     }
 
-    @Override
-    public StepResult run(CommandParams params, StepContext context) throws IOException, InterruptedException {
+    StepResult run(CommandParams params, StepContext context, TimeLimit limit)
+            throws IOException, InterruptedException {
         if (context.accelerator() == Accelerator.REQUIRED && Gpus.names().isEmpty()) {
             throw new StepFailure(FailureReason.GPU_UNAVAILABLE, "the step asks for a GPU, but this worker has none");
         }
         Process process = start(params);
+        limit.watch(process);
         Thread reader = new Thread(() -> follow(process, context), "command-output");
         reader.setDaemon(true);
         reader.start();
@@ -83,16 +91,31 @@ final class CommandStep implements Step<CommandParams> {
             JsonNode result = Json.object();
             if (Files.exists(file)) {
                 workspace.requireOwn(file);
-                if (Files.size(file) > AgentProtocol.MOST_RESULT_BYTES) {
+                if (Files.size(file) > LargeResults.MOST_BYTES) {
                     throw new IllegalArgumentException(
-                            "larger than " + AgentProtocol.MOST_RESULT_BYTES + " bytes; write large data as an output");
+                            "larger than " + (LargeResults.MOST_BYTES >> 20) + " MiB; write large data as an output");
                 }
-                result = Json.orEmpty(Json.parse(new String(Files.readAllBytes(file), UTF_8)));
+                result = kept(redaction.apply(Json.orEmpty(Json.parse(new String(Files.readAllBytes(file), UTF_8)))));
             }
             return new StepResult(result, Usage.NONE, Map.of());
         } catch (IllegalArgumentException e) {
             throw new StepFailure(FailureReason.INVALID_OUTPUT, "$FORGE_RESULT: " + e.getMessage(), e);
         }
+    }
+
+    /** One that is too large for a resource becomes an output. */
+    private JsonNode kept(JsonNode result) throws IOException {
+        byte[] bytes = result.toString().getBytes(UTF_8);
+        if (bytes.length <= AgentProtocol.MOST_RESULT_BYTES) {
+            return result;
+        }
+        Path output = workspace.outputs().resolve(LargeResults.OUTPUT);
+        if (Files.exists(output, LinkOption.NOFOLLOW_LINKS)) {
+            throw new IllegalArgumentException("is large enough to become the output '" + LargeResults.OUTPUT
+                    + "', and the program wrote one of that name");
+        }
+        Files.write(output, bytes, StandardOpenOption.CREATE_NEW);
+        return LargeResults.marker();
     }
 
     /** Apart from the agent, so that a script which signals its own group does not end the attempt. */
@@ -101,8 +124,10 @@ final class CommandStep implements Step<CommandParams> {
                 .directory(workspace.scratch().toFile())
                 .redirectErrorStream(true);
         Map<String, String> environment = builder.environment();
-        // The agent's token, and the allocator settings that are meant for the model engine.
-        environment.keySet().removeIf(name -> name.matches("FORGE_AGENT_.*|MALLOC_.*|GLIBC_TUNABLES|GOMP_SPINCOUNT"));
+        // The agent's token, and the settings that are meant for the model engine.
+        List.of(requireNonNullElse(environment.get(ENGINE_DEFAULTS), "").split(" ", -1))
+                .forEach(environment::remove);
+        environment.keySet().removeIf(name -> name.matches("FORGE_AGENT_.*|MALLOC_.*"));
         // A Secret that was made with kubectl may hold what no variable can.
         secrets.forEach((name, value) -> {
             if (value.indexOf('\0') < 0) {

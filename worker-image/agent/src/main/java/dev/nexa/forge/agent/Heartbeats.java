@@ -1,5 +1,7 @@
 package dev.nexa.forge.agent;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -54,6 +56,10 @@ final class Heartbeats {
         usage = UsageBuilder.builder(soFar)
                 .rowsProcessed(Math.max(rows, soFar.rowsProcessed()))
                 .build();
+    }
+
+    Usage counted() {
+        return requireNonNullElse(usage, Usage.NONE);
     }
 
     /** A log that grows past the limit keeps its start and its end. */

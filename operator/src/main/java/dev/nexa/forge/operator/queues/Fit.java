@@ -1,9 +1,10 @@
-package dev.nexa.forge.operator.workers;
+package dev.nexa.forge.operator.queues;
 
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.resources.GpuNames;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.RemoteMachine;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
@@ -11,27 +12,36 @@ import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stages;
 import org.jspecify.annotations.Nullable;
 
-/** Whether a remote machine can do a job. */
-public final class Fit {
+/** Whether a worker can do a job. */
+final class Fit {
     /** A GPU or a machine reports some 6% less memory than it is sold with. */
     private static final double REPORTED_SHARE = 0.93;
 
     private Fit() {}
 
-    public static boolean of(Worker worker, Job job, ResourceRequest needs) {
+    static boolean of(Worker worker, Job job, ResourceRequest needs) {
+        // An image needs a Pod, and secrets go only into the job's own Pod or process.
+        if (!worker.getSpec().subscriptions().contains(job.getSpec().queueName()) || needsOwnPod(job.getSpec())) {
+            return false;
+        }
         RemoteMachine machine = worker.getSpec().remote();
-        return machine != null
-                && takes(machine, job)
+        if (machine == null) {
+            return job.status().unreadableInput() == null
+                    && worker.getSpec().offered().covers(needs);
+        }
+        return takes(machine, job)
                 && has(machine, worker.getSpec().offered(), needs)
                 && needs.wantedTags().stream()
                         .allMatch(tag -> machine.tags().stream().anyMatch(tag::equalsIgnoreCase));
     }
 
-    /** An image needs a Pod, and secrets stay within the installation. Forge's agent fetches its inputs from Forge. */
+    static boolean needsOwnPod(JobSpec job) {
+        return Stages.inOtherImage(job) || !job.secrets().isEmpty();
+    }
+
+    /** Forge's agent fetches its inputs from Forge. */
     private static boolean takes(RemoteMachine machine, Job job) {
         return machine.stages().contains(Stages.get(job.getSpec().uses()).name())
-                && !Stages.inOtherImage(job.getSpec())
-                && job.getSpec().secrets().isEmpty()
                 && (machine.agent() || !Shards.isPart(job.getSpec()))
                 && (job.status().unreadableInput() == null || !machine.agent());
     }

@@ -1,0 +1,51 @@
+package dev.nexa.forge.cli;
+
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.sdk.JobsClient;
+import dev.nexa.forge.views.JobView;
+import dev.nexa.forge.views.RunView;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "pause", description = "Lets a run or a job finish what is running, and start nothing more.")
+class PauseCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "ID", description = "The job's or the run's id.")
+    String id = "";
+
+    @Mixin
+    Output output = new Output();
+
+    @Command(name = "resume", description = "Lets a paused run or job go on.")
+    static final class Resume extends PauseCommand {
+        @Override
+        boolean paused() {
+            return false;
+        }
+    }
+
+    boolean paused() {
+        return true;
+    }
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            JobsClient jobs = new JobsClient(connection.client());
+            if (Work.job(connection.client(), id).isPresent()) {
+                JobView job = jobs.setPaused(id, paused());
+                output.show(job, line(job.phase()));
+            } else {
+                RunView run = jobs.setRunPaused(id, paused());
+                output.show(run, line(run.phase()));
+            }
+            return Forge.DONE;
+        }
+    }
+
+    private String line(Phase phase) {
+        return id + " is " + (phase.ended() ? phase.label() : paused() ? "paused" : "going on");
+    }
+}

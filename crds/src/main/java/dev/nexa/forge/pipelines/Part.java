@@ -1,0 +1,77 @@
+package dev.nexa.forge.pipelines;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.StepSpec;
+import dev.nexa.forge.resources.StepWork;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Work that a step, a Job or a run has beside its own.
+ *
+ * @param field where it is written, which is also its Job's label {@link Labels#PART}
+ */
+public record Part(String field, StepWork work) {
+    public static final String FALLBACK = "fallback";
+    public static final String ON_SUCCESS = "onSuccess";
+    public static final String ON_FAILURE = "onFailure";
+
+    /** Stands where a step's id would, for the handlers of the run as a whole. */
+    public static final String OF_RUN = "(run)";
+
+    public static List<Part> of(StepSpec step) {
+        return Stream.concat(fallbackOf(step).stream(), handlers(step.onSuccess(), step.onFailure()).stream())
+                .toList();
+    }
+
+    public static Optional<Part> fallbackOf(StepSpec step) {
+        return find(FALLBACK, step.fallback());
+    }
+
+    public static List<Part> handlers(@Nullable StepWork onSuccess, @Nullable StepWork onFailure) {
+        return Stream.concat(find(ON_SUCCESS, onSuccess).stream(), find(ON_FAILURE, onFailure).stream())
+                .toList();
+    }
+
+    /** The handler that this ending sets off. */
+    public static Optional<Part> handler(Phase ending, @Nullable StepWork onSuccess, @Nullable StepWork onFailure) {
+        return switch (ending) {
+            case COMPLETED -> find(ON_SUCCESS, onSuccess);
+            case FAILED -> find(ON_FAILURE, onFailure);
+            default -> Optional.empty();
+        };
+    }
+
+    /** For a Job on its own. One that never got past its checks sets nothing off, as its handlers may be what is wrong. */
+    public static Optional<Part> handlerOf(Job job) {
+        return handler(
+                        job.status().phase(),
+                        job.getSpec().onSuccess(),
+                        job.getSpec().onFailure())
+                .filter(part -> job.status().reason() != FailureReason.INVALID_SPEC);
+    }
+
+    /** Its name among the steps of a run: {@code train.onFailure}. */
+    public static String key(String step, String field) {
+        return step + "." + field;
+    }
+
+    public String jobName(Job owner) {
+        return Names.partOf(owner, String.valueOf(work.uses()), field);
+    }
+
+    /** As a step. A handler is there for its side effects, so it is not cached unless it says so. */
+    public StepSpec asStep(String owner) {
+        StepSpec step = work.asStep(key(owner, field));
+        return field.equals(FALLBACK) ? step : step.uncachedByDefault();
+    }
+
+    private static Optional<Part> find(String field, @Nullable StepWork work) {
+        return Optional.ofNullable(work).map(given -> new Part(field, given));
+    }
+}

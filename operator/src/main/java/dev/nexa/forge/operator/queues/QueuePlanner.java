@@ -1,0 +1,216 @@
+package dev.nexa.forge.operator.queues;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.Key;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobStatus;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.resources.Worker;
+import dev.nexa.forge.stages.Stages;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/**
+ * Decides which waiting jobs start, and where. Within a tenant the lowest priority number goes first, and then the
+ * oldest. The next place goes to the tenant that has the fewest, and among those to the one served longest ago.
+ */
+final class QueuePlanner {
+    /** Kubernetes dates a resource to the second, so a fan-out's items also go by their numbers. */
+    private static final Comparator<Job> ORDER = Comparator.<Job>comparingInt(
+                    job -> requireNonNullElse(job.getSpec().priority(), 0))
+            .thenComparing(Job::createdAt)
+            .thenComparing(
+                    job -> job.label(Labels.PART).orElse(""),
+                    Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder()))
+            .thenComparing(Job::name);
+
+    private final Room room;
+    private final Instant now;
+    private final Limits limits;
+    private final Map<String, List<Worker>> workers;
+    private final Set<Key> busy = new HashSet<>();
+    private final Map<String, Line> lines = new TreeMap<>();
+    private int running;
+    private long gpus;
+    /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out for ever. */
+    private boolean gpusAwaited;
+
+    /** One tenant's waiting jobs, and its share of the installation. */
+    private static final class Line {
+        private final Queue<Job> waiting = new PriorityQueue<>(ORDER);
+        private int running;
+        private Instant lastServed = Instant.MIN;
+    }
+
+    private QueuePlanner(List<Job> jobs, List<Worker> workers, Room room, Instant now) {
+        this.room = room;
+        this.now = now;
+        this.limits = new Limits(jobs);
+        // Remote ones come first, and those with the fewest GPUs, which keeps the large ones free.
+        this.workers = workers.stream()
+                .sorted(Comparator.<Worker, Boolean>comparing(
+                                worker -> worker.getSpec().remote() == null)
+                        .thenComparingInt(worker -> worker.getSpec().offered().gpus()))
+                .collect(Collectors.groupingBy(Worker::tenant));
+        jobs.forEach(this::note);
+    }
+
+    /** Takes every job, the ended ones included, and gives the turns of those that wait for one. */
+    static Map<Key, Turn> plan(List<Job> jobs, List<Worker> workers, Room room, Instant now) {
+        return new QueuePlanner(jobs, workers, room, now).plan();
+    }
+
+    private void note(Job job) {
+        Line line = lines.computeIfAbsent(job.tenant(), tenant -> new Line());
+        job.status().latestAttempt().ifPresent(attempt -> {
+            if (attempt.worker() == null) {
+                line.lastServed = Collections.max(List.of(line.lastServed, attempt.createdAt()));
+            }
+            if (attempt.open() && attempt.worker() != null) {
+                busy.add(new Key(job.tenant(), attempt.worker()));
+            } else if (attempt.open()) {
+                occupy(line, job, attempt.resources());
+            }
+        });
+        if (waits(job)) {
+            line.waiting.add(job);
+        }
+    }
+
+    /** One that the operator has not looked at yet keeps its place, so that the order does not depend on who is seen first. */
+    private boolean waits(Job job) {
+        JobStatus status = job.status();
+        if (status.phase() != Phase.PENDING || job.getSpec().cancel()) {
+            return false;
+        }
+        return stalled(job)
+                || (!job.getSpec().paused()
+                        && (job.getStatus() == null
+                                ? job.getSpec().delay() == null
+                                : status.readyAt() != null && !status.readyAt().isAfter(now)));
+    }
+
+    /** Its attempt has a Pod that is getting nowhere, and would move to a remote worker. */
+    static boolean stalled(Job job) {
+        return job.status().latestAttempt().filter(Attempt::open).isPresent();
+    }
+
+    private Map<Key, Turn> plan() {
+        Map<Key, Turn> turns = new LinkedHashMap<>();
+        Queue<Line> next = new PriorityQueue<>(Comparator.<Line>comparingInt(line -> line.running)
+                .thenComparing(line -> line.lastServed)
+                .thenComparing(line -> line.waiting.element().tenant()));
+        lines.values().stream().filter(line -> !line.waiting.isEmpty()).forEach(next::add);
+        while (!next.isEmpty()) {
+            Line line = next.remove();
+            Job job = line.waiting.remove();
+            Turn turn = stalled(job)
+                    ? move(job)
+                    : limits.holdUp(job, now).map(Turn.class::cast).orElseGet(() -> place(line, job));
+            if (turn instanceof Turn.Go && !stalled(job)) {
+                limits.start(job, now);
+            }
+            turns.put(Key.of(job), turn);
+            if (!line.waiting.isEmpty()) {
+                next.add(line);
+            }
+        }
+        return turns;
+    }
+
+    private Turn move(Job job) {
+        List<Worker> remote = fitting(job, room.needs(job), false);
+        return take(remote).orElseGet(() -> new Turn.Wait(WorkerWaits.forRemote(remote)));
+    }
+
+    private Turn place(Line line, Job job) {
+        if (job.getSpec().composite()) {
+            return new Turn.Go(null);
+        }
+        ResourceRequest needs = room.needs(job);
+        boolean served = room.queues().serves(job.getSpec().queueName());
+        // What a worker has lost, or had too little memory for, gets a fresh Pod where it can.
+        boolean afresh = served
+                && job.status()
+                        .latestAttempt()
+                        .map(Attempt::reason)
+                        .filter(reason -> reason.retried() || reason == FailureReason.OUT_OF_MEMORY)
+                        .isPresent();
+        List<Worker> fitting = fitting(job, needs, !afresh);
+        Optional<Turn> onWorker = take(fitting);
+        if (onWorker.isPresent()) {
+            return onWorker.get();
+        }
+        if (!served) {
+            return new Turn.Wait(WorkerWaits.inQueue(job.getSpec(), fitting));
+        }
+        if (!needs.wantedTags().isEmpty() && job.status().unreadableInput() == null) {
+            return new Turn.Wait(WorkerWaits.forRemote(fitting) + ": " + WorkerWaits.tagged(needs));
+        }
+        Optional<String> lack = Optional.ofNullable(job.status().unreadableInput())
+                .or(() -> room.lacking().apply(Room.taken(job, needs)));
+        if (lack.isPresent()) {
+            // With no worker to hope for, the attempt starts, and fails for that lack.
+            return fitting.isEmpty()
+                    ? new Turn.Go(null)
+                    : new Turn.Wait(WorkerWaits.forRemote(fitting) + ": " + lack.get());
+        }
+        return inInstallation(line, job, needs);
+    }
+
+    private Turn inInstallation(Line line, Job job, ResourceRequest needs) {
+        int wanted = Room.taken(job, needs).gpus();
+        if (wanted > room.mostGpus()) {
+            return new Turn.Wait("waiting for a worker: it asks for " + wanted
+                    + " GPUs, and the setting queues.maxGpus is " + room.mostGpus());
+        }
+        if (running >= room.mostJobs()) {
+            return new Turn.Wait("waiting for one of the installation's " + room.mostJobs() + " slots");
+        }
+        if (wanted > 0 && (gpusAwaited || gpus + wanted > room.mostGpus())) {
+            gpusAwaited = true;
+            return new Turn.Wait("waiting for " + wanted + " of the installation's " + room.mostGpus() + " GPUs");
+        }
+        occupy(line, job, needs);
+        line.lastServed = now;
+        return new Turn.Go(null);
+    }
+
+    private void occupy(Line line, Job job, ResourceRequest needs) {
+        line.running++;
+        running++;
+        gpus += Room.taken(job, needs).gpus();
+    }
+
+    private List<Worker> fitting(Job job, ResourceRequest needs, boolean warmToo) {
+        return Stages.find(job.getSpec().uses()).isEmpty()
+                ? List.of()
+                : workers.getOrDefault(job.tenant(), List.of()).stream()
+                        .filter(worker -> (warmToo || worker.getSpec().remote() != null) && Fit.of(worker, job, needs))
+                        .toList();
+    }
+
+    private Optional<Turn> take(List<Worker> fitting) {
+        Optional<Worker> free = fitting.stream()
+                .filter(worker -> WorkerWaits.up(worker) && !busy.contains(Key.of(worker)))
+                .findFirst();
+        free.ifPresent(worker -> busy.add(Key.of(worker)));
+        return free.map(Turn.Go::new);
+    }
+}

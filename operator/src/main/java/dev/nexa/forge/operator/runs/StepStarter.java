@@ -1,0 +1,191 @@
+package dev.nexa.forge.operator.runs;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.results.Filling;
+import dev.nexa.forge.operator.results.JsonFile;
+import dev.nexa.forge.operator.results.Outcomes;
+import dev.nexa.forge.pipelines.Dependencies;
+import dev.nexa.forge.pipelines.ParameterValues;
+import dev.nexa.forge.pipelines.StepJobs;
+import dev.nexa.forge.pipelines.When;
+import dev.nexa.forge.resources.ConcurrencyLimit;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.PipelineRunStatus.Unstarted;
+import dev.nexa.forge.resources.StepSpec;
+import dev.nexa.forge.stages.Stages;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Decides what becomes of a run's work when its turn has come: it gets a Job, or ends without one. */
+final class StepStarter {
+    private final PipelineRun run;
+    private final JsonNode params;
+    private final Map<String, Standing> steps;
+    private final Outcomes outcomes;
+    private final Filling filling;
+    private final List<Job> jobs = new ArrayList<>();
+
+    /**
+     * Whose work it is.
+     *
+     * @param step absent for a handler of the run
+     * @param part absent for the step itself
+     * @param item gives the outcome that a fallback or a handler sees
+     */
+    record Place(
+            @Nullable String step,
+            @Nullable String part,
+            boolean uncached,
+            @Nullable Supplier<JsonNode> item) {}
+
+    /** {@code steps} is kept up to date by the caller. */
+    StepStarter(PipelineRun run, Map<String, Standing> steps, Outcomes outcomes) {
+        this.run = run;
+        this.params = ParameterValues.of(run.getSpec());
+        this.steps = steps;
+        this.outcomes = outcomes;
+        this.filling = new Filling(run);
+    }
+
+    /** The most urgent first, as a free place goes to what is there. */
+    List<Job> jobs() {
+        return jobs.stream()
+                .sorted(Comparator.comparingInt(
+                        job -> requireNonNullElse(job.getSpec().priority(), 0)))
+                .toList();
+    }
+
+    List<JsonFile> files() {
+        return filling.files();
+    }
+
+    /** Says how it ended, if it gets no Job. */
+    Optional<Unstarted> start(StepSpec step, Place place) {
+        Optional<String> lacking = incomplete(Dependencies.suppliers(step));
+        if (lacking.isPresent()) {
+            return end(step, Phase.SKIPPED, null, "it needs " + lacking.get());
+        }
+        try {
+            ObjectNode scope = scope(Dependencies.named(step));
+            if (place.item() != null) {
+                scope.set("item", place.item().get());
+            }
+            Optional<Unstarted> unwanted =
+                    step.when() == null ? Optional.empty() : unlessWanted(step, When.compile(step.when()), scope);
+            if (unwanted.isEmpty()) {
+                jobs.add(job(step, place, filling.fill(StepJobs.template(step), scope)));
+            }
+            return unwanted;
+        } catch (IllegalArgumentException e) {
+            return end(step, Phase.FAILED, FailureReason.INPUT_MISSING, String.valueOf(e.getMessage()));
+        }
+    }
+
+    /** What references and conditions can see: the parameters, and these steps. */
+    ObjectNode scope(Collection<String> named) {
+        ObjectNode scope = Json.object().set("params", params);
+        ObjectNode facts = scope.putObject("steps");
+        named.forEach(id -> facts.set(id, requireNonNull(steps.get(id)).outcome(outcomes)));
+        return scope;
+    }
+
+    private Optional<Unstarted> unlessWanted(StepSpec step, When when, JsonNode scope) {
+        try {
+            return when.holds(scope)
+                    ? Optional.empty()
+                    : end(step, Phase.SKIPPED, null, "its condition is false: " + step.when() + valuesOf(when, scope));
+        } catch (IllegalArgumentException e) {
+            Optional<String> lacking = incomplete(when.references().stream()
+                    .flatMap(reference -> reference.step().stream())
+                    .toList());
+            return lacking.isPresent()
+                    ? end(step, Phase.SKIPPED, null, "its condition needs " + lacking.get())
+                    : end(
+                            step,
+                            Phase.FAILED,
+                            FailureReason.CONDITION_ERROR,
+                            "cannot evaluate '" + step.when() + "': " + e.getMessage());
+        }
+    }
+
+    private Optional<String> incomplete(List<String> ids) {
+        return ids.stream()
+                .flatMap(id -> {
+                    Phase phase = requireNonNull(steps.get(id)).phase();
+                    return phase == Phase.COMPLETED
+                            ? Stream.empty()
+                            : Stream.of("step '" + id + "', which "
+                                    + (phase == Phase.FAILED ? "failed" : "was " + phase.label()));
+                })
+                .findFirst();
+    }
+
+    private static String valuesOf(When when, JsonNode scope) {
+        String values = when.references().stream()
+                .distinct()
+                .flatMap(reference -> reference
+                        .valueIn(scope)
+                        .filter(value -> value.isNumber() || value.isBoolean())
+                        .map(value -> reference.path().get(reference.path().size() - 1) + " is " + value)
+                        .stream())
+                .collect(Collectors.joining(", "));
+        return values.isEmpty() ? "" : " (" + values + ")";
+    }
+
+    private Job job(StepSpec step, Place place, JobSpec filled) {
+        PipelineRunSpec spec = run.getSpec();
+        JobSpecBuilder job = JobSpecBuilder.builder(filled);
+        if (Stages.get(step.uses()).equals(Stages.DEPLOY)
+                && filled.params() instanceof ObjectNode given
+                && !given.hasNonNull("name")) {
+            job.params(given.deepCopy()
+                    .put("name", Names.endpointOf(spec.pipelineName(), requireNonNullElse(place.step(), "deploy"))));
+        }
+        if (spec.noCache() || place.uncached()) {
+            job.cache(false);
+        }
+        Map<String, String> metadata =
+                new TreeMap<>(requireNonNullElse(spec.pipeline().metadata(), Map.of()));
+        metadata.putAll(requireNonNullElse(filled.metadata(), Map.of()));
+        List<ConcurrencyLimit> within = new ArrayList<>(requireNonNullElse(spec.within(), List.of()));
+        Optional.ofNullable(spec.pipeline().parallelism())
+                .ifPresent(most -> within.add(new ConcurrencyLimit(run.name(), most)));
+        Map<String, String> labels =
+                new HashMap<>(Map.of(Labels.PIPELINE, spec.pipelineName(), Labels.RUN, run.name()));
+        Optional.ofNullable(place.step()).ifPresent(id -> labels.put(Labels.STEP, id));
+        Optional.ofNullable(place.part()).ifPresent(part -> labels.put(Labels.PART, part));
+        return Job.of(
+                Metadata.ownedBy(run, Names.jobOf(run, step), labels),
+                job.metadata(metadata.isEmpty() ? null : metadata)
+                        .within(within.isEmpty() ? null : within)
+                        .build());
+    }
+
+    private static Optional<Unstarted> end(StepSpec step, Phase phase, @Nullable FailureReason reason, String message) {
+        return Optional.of(new Unstarted(step.id(), phase, reason, message));
+    }
+}
