@@ -41,7 +41,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             CompareCommand.class,
             CancelCommand.class,
             PauseCommand.class,
-            PauseCommand.Resume.class,
+            ResumeCommand.class,
             RetryCommand.class,
             LogsCommand.class,
             PipelineCommand.class,

@@ -11,41 +11,33 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "pause", description = "Lets a run or a job finish what is running, and start nothing more.")
-class PauseCommand implements Callable<Integer> {
+final class PauseCommand implements Callable<Integer> {
     @Parameters(paramLabel = "ID", description = "The job's or the run's id.")
     String id = "";
 
     @Mixin
     Output output = new Output();
 
-    @Command(name = "resume", description = "Lets a paused run or job go on.")
-    static final class Resume extends PauseCommand {
-        @Override
-        boolean paused() {
-            return false;
-        }
-    }
-
-    boolean paused() {
-        return true;
-    }
-
     @Override
     public Integer call() throws IOException, InterruptedException {
+        return set(id, true, output);
+    }
+
+    static int set(String id, boolean paused, Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             JobsClient jobs = new JobsClient(connection.client());
             if (Work.job(connection.client(), id).isPresent()) {
-                JobView job = jobs.setPaused(id, paused());
-                output.show(job, line(job.phase()));
+                JobView job = jobs.setPaused(id, paused);
+                output.show(job, line(id, job.phase(), paused));
             } else {
-                RunView run = jobs.setRunPaused(id, paused());
-                output.show(run, line(run.phase()));
+                RunView run = jobs.setRunPaused(id, paused);
+                output.show(run, line(id, run.phase(), paused));
             }
             return Forge.DONE;
         }
     }
 
-    private String line(Phase phase) {
-        return id + " is " + (phase.ended() ? phase.label() : paused() ? "paused" : "going on");
+    private static String line(String id, Phase phase, boolean paused) {
+        return id + " is " + (phase.ended() ? phase.label() : paused ? "paused" : "going on");
     }
 }

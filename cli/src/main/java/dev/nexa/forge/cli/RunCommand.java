@@ -19,10 +19,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(
-        name = "run",
-        aliases = "resume",
-        description = "Runs a pipeline. Steps that are in the cache are not run again.")
+@Command(name = "run", description = "Runs a pipeline. Steps that are in the cache are not run again.")
 class RunCommand implements Callable<Integer> {
 
     @Mixin
