@@ -2,8 +2,11 @@ package dev.nexa.forge.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.json.Json;
@@ -12,6 +15,7 @@ import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.pipelines.PipelineWork;
+import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.protocol.ArtifactFiles;
@@ -22,6 +26,7 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
+import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
@@ -124,19 +129,21 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts, int de
             ObjectNode written = (ObjectNode) tree.at(work.pointer());
             JobSpec job = StepJobs.of(work.step(), reference -> reference.valueIn(scope));
             for (Map.Entry<String, String> input : job.in().entrySet()) {
-                Optional<Path> path = find(input.getValue());
                 ArtifactType type = Stages.get(job.uses())
                         .input(input.getKey())
                         .orElseThrow()
                         .type();
-                if (path.isEmpty() && !registers) {
+                Optional<String> id = upload(input.getValue(), type, client, uploaded);
+                if (id.isPresent()) {
+                    written.withObjectProperty("in").put(input.getKey(), id.get());
+                } else if (!registers) {
                     requireModel(input.getValue(), type, client);
-                } else if (path.isPresent()) {
-                    List<Object> key = List.of(path.get(), type);
-                    if (!uploaded.containsKey(key)) {
-                        uploaded.put(key, client.upload(path.get(), type));
-                    }
-                    written.withObjectProperty("in").put(input.getKey(), uploaded.get(key));
+                }
+            }
+            if (job.forEach() != null && work.role() == PipelineWork.Role.STEP) {
+                JsonNode items = uploadItems(job, client, uploaded);
+                if (!items.equals(job.forEach().items())) {
+                    written.withObjectProperty("forEach").set("items", items);
                 }
             }
             PipelineRef inner = job.pipeline();
@@ -157,6 +164,50 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts, int de
             }
         }
         return Json.CAMEL.convertValue(tree, PipelineSpec.class);
+    }
+
+    /** The items may be a file, and an item, or a part of one, may be a path that the step takes as an input. */
+    private JsonNode uploadItems(JobSpec job, ForgeClient client, Map<List<Object>, String> uploaded)
+            throws IOException, InterruptedException {
+        JsonNode items = requireNonNull(job.forEach()).items().deepCopy();
+        if (items.isTextual()) {
+            return upload(items.asText(), ArtifactType.FILES, client, uploaded)
+                    .<JsonNode>map(TextNode::valueOf)
+                    .orElse(items);
+        }
+        for (Map.Entry<String, String> input : job.in().entrySet()) {
+            List<String> path =
+                    Reference.whole(input.getValue()).map(Reference::path).orElse(List.of(""));
+            ArtifactType type =
+                    Stages.get(job.uses()).input(input.getKey()).orElseThrow().type();
+            for (int index = 0; path.get(0).equals("item") && index < items.size(); index++) {
+                JsonPointer place = JsonPointer.compile(path.stream().skip(1).reduce("/" + index, Fault::child));
+                Optional<String> id = items.at(place).isTextual()
+                        ? upload(items.at(place).asText(), type, client, uploaded)
+                        : Optional.empty();
+                if (id.isPresent() && items.at(place.head()) instanceof ArrayNode list) {
+                    list.set(place.last().getMatchingIndex(), id.get());
+                } else if (id.isPresent()) {
+                    ((ObjectNode) items.at(place.head())).put(place.last().getMatchingProperty(), id.get());
+                }
+            }
+        }
+        return items;
+    }
+
+    /** The artifact's id, if the input is a path. */
+    private Optional<String> upload(
+            String input, ArtifactType type, ForgeClient client, Map<List<Object>, String> uploaded)
+            throws IOException, InterruptedException {
+        Optional<Path> path = input.isBlank() ? Optional.empty() : find(input);
+        if (path.isEmpty()) {
+            return Optional.empty();
+        }
+        List<Object> key = List.of(path.get(), type);
+        if (!uploaded.containsKey(key)) {
+            uploaded.put(key, client.upload(path.get(), type));
+        }
+        return Optional.ofNullable(uploaded.get(key));
     }
 
     private static ObjectNode values(PipelineSpec pipeline, JsonNode given) {

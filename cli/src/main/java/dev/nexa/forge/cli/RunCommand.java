@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import dev.nexa.forge.cli.formats.Conversion;
 import dev.nexa.forge.cli.formats.OutFolder;
 import dev.nexa.forge.cli.local.Home;
+import dev.nexa.forge.cli.worker.Signals;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.resources.Phase;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,6 +45,9 @@ class RunCommand implements Callable<Integer> {
                     PipelineArguments.located(file, () -> connection.client().startRun(request));
             System.err.println("Running " + run.pipeline() + " as " + run.runId());
             Home.fromEnvironment().rememberRun(arguments());
+            if (connection.own() != null && request.spec().findValue("finally") != null) {
+                cancelAtFirstSignal(connection.client(), run);
+            }
             Thread goodbye = new Thread(() -> interrupted(connection, run));
             Runtime.getRuntime().addShutdownHook(goodbye);
             RunView ended;
@@ -60,6 +65,22 @@ class RunCommand implements Callable<Integer> {
             advise(ended);
             return ended.phase() == Phase.COMPLETED && written ? Forge.DONE : Forge.FAILED;
         }
+    }
+
+    /** The server stops with this command, which therefore has to stay for the run's {@code finally} steps. */
+    private static void cancelAtFirstSignal(ForgeClient client, RunView run) {
+        AtomicBoolean signalled = new AtomicBoolean();
+        Signals.onStop(() -> {
+            if (signalled.getAndSet(true)) {
+                System.exit(Forge.FAILED);
+            }
+            System.err.println("\nCancelling. The finally steps still run; Ctrl-C again stops them too.");
+            try {
+                client.cancelRun(run.runId());
+            } catch (IOException | InterruptedException e) {
+                System.exit(Forge.FAILED);
+            }
+        });
     }
 
     private static void interrupted(Connection connection, RunView run) {

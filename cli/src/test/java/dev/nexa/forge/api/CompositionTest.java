@@ -79,6 +79,12 @@ class CompositionTest {
                         .get("/api/artifacts/" + crew.spec(sum).in().get("all") + "/file?path=result")
                         .text())
                 .isEqualTo("[10,null,30]");
+        assertThat(crew.rest
+                        .get("/api/artifacts/" + crew.spec(sum).in().get("all"))
+                        .json()
+                        .at("/manifest/source_jobs/0")
+                        .asText())
+                .isEqualTo(each);
         crew.complete(sum, "{}");
         assertThat(Crew.steps(crew.ended(run))).isEqualTo("list=completed each=completed sum=completed");
     }

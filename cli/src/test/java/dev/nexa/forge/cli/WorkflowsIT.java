@@ -88,6 +88,7 @@ class WorkflowsIT {
          uses: command
          params: {command: [sh, -c, 'printf ''{"names": ["ada", "bo"], "bulk": "%0100000d"}'' 0 > $FORGE_RESULT']}
        - {id: each, uses: pipeline, pipeline: {file: inner/greet.yaml}, forEach: {items: $(steps.list.result.names)}, params: {who: $(item)}}
+       - {id: paths, uses: command, forEach: {items: [{f: inner/word.txt}]}, in: {f: $(item.f)}, params: {command: [grep, hello, ../inputs/f]}}
        - id: join
          uses: command
          in: {line: $(steps.each.outputs.line), all: $(steps.list.result)}
@@ -99,9 +100,24 @@ class WorkflowsIT {
 
         assertThat(first.at("/steps/join/result").asText()).isEqualTo("hello ada hello bo 100032");
         assertThat(first.at("/steps/list/result")).isEqualTo(LargeResults.marker());
-        assertThat(User.steps(second)).isEqualTo("list=cached each=cached join=cached");
+        assertThat(User.steps(second)).isEqualTo("list=cached each=cached paths=cached join=cached");
         write("inner/greet.yaml", "steps: [{id: again, uses: pipeline, pipeline: {file: greet.yaml}}]");
         assertThat(user.forge("validate", "p.yaml").exited(2).err()).contains("does greet.yaml run itself?");
+    }
+
+    @Test
+    void stoppingTheCommandStillClearsUp() throws Exception {
+        write("p.yaml", """
+     steps: [{id: slow, uses: command, params: {command: [sh, -c, 'touch HERE/started; sleep 600']}}]
+     finally: [{id: tidy, uses: command, params: {command: [sh, -c, 'echo $(steps.slow.status) > HERE/tidied']}}]
+     """);
+        User.Running run = user.forge("run", "p.yaml");
+        await().atMost(User.PATIENCE).until(() -> Files.exists(user.folder.resolve("started")));
+
+        run.process().toHandle().destroy();
+
+        run.exited(1);
+        assertThat(user.folder.resolve("tidied")).hasContent("cancelled");
     }
 
     @Test

@@ -3,9 +3,9 @@ package dev.nexa.forge.pipelines;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.ForEach;
 import dev.nexa.forge.resources.JobSpec;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineSpec;
@@ -49,16 +49,17 @@ record CompositeValidator(WorkValidator validator, String pointer, Predicate<Jso
         if (items == null || unknown.test(items)) {
             return;
         }
-        if (items.isArray()
-                ? items.size() > ForEach.MOST_ITEMS
-                : !items.isTextual() || !Names.isName(Names.fromId(items.asText()))) {
-            fault(
-                    "/forEach/items",
-                    items.isArray()
-                            ? "has " + items.size() + " items, and the limit is " + ForEach.MOST_ITEMS
-                            : String.valueOf(Scalars.expected("a list or an artifact's id", items)
-                                    .getMessage()));
+        Optional<String> problem;
+        if (items.isArray()) {
+            problem = Optional.of("has " + items.size() + " items, and the limit is " + ForEach.MOST_ITEMS)
+                    .filter(many -> items.size() > ForEach.MOST_ITEMS);
+        } else if (items.isTextual() && !InputCheck.isUri(items.asText())) {
+            problem = validator.inputCheck().problem(items.asText(), ArtifactType.FILES);
+        } else {
+            problem = Optional.ofNullable(
+                    Scalars.expected("a list or an artifact's id", items).getMessage());
         }
+        problem.ifPresent(cause -> fault("/forEach/items", cause));
     }
 
     private void pipeline(JobSpec work) {

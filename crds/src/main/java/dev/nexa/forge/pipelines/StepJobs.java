@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -34,7 +35,7 @@ public final class StepJobs {
 
     /** References that have no value stay as they are, and so does an input that would become a file. */
     public static JobSpec of(StepSpec step, Function<Reference, Optional<JsonNode>> values) {
-        return fill(template(step), values, data -> Optional.empty());
+        return fill(template(step), values, (reference, data) -> Optional.empty());
     }
 
     /** With every reference still in it. A step's handlers are its run's to start, so they are left out. */
@@ -55,7 +56,7 @@ public final class StepJobs {
     public static JobSpec fill(
             JobSpec template,
             Function<Reference, Optional<JsonNode>> values,
-            Function<JsonNode, Optional<String>> files) {
+            BiFunction<Reference, JsonNode, Optional<String>> files) {
         ObjectNode spec = Json.CAMEL.valueToTree(template);
         Function<Reference, Optional<JsonNode>> texts = reference -> values.apply(reference)
                 .map(value -> TextNode.valueOf(value.isValueNode() ? value.asText() : value.toString()));
@@ -65,19 +66,19 @@ public final class StepJobs {
         fill(spec, "params", values);
         ObjectNode inputs = spec.putObject("in");
         template.in().forEach((name, input) -> {
-            Optional<Reference> whole = Reference.whole(input);
             JsonNode value = Reference.replace(TextNode.valueOf(input), values);
             if (value.isTextual()) {
                 inputs.set(name, value);
-            } else if (value.isArray() && whole.filter(StepJobs::isToOutput).isPresent()) {
+                return;
+            }
+            Reference whole = Reference.whole(input).orElseThrow();
+            if (value.isArray() && isToOutput(whole)) {
                 IntStream.range(0, value.size())
-                        .filter(index -> value.hasNonNull(index))
+                        .filter(value::hasNonNull)
                         .forEach(index -> inputs.set(name + "." + index, value.get(index)));
-            } else if (!value.isNull()
-                    || whole.filter(reference -> reference.path().get(0).equals("params"))
-                            .isEmpty()) {
+            } else if (!value.isNull() || !whole.path().get(0).equals("params")) {
                 // An optional parameter with no value leaves its input out.
-                inputs.put(name, files.apply(value).orElse(input));
+                inputs.put(name, files.apply(whole, value).orElse(input));
             }
         });
         return Json.CAMEL.convertValue(spec, JobSpec.class);

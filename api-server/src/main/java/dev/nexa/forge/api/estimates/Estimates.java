@@ -99,7 +99,8 @@ final class Estimates {
         Map<JobSpec, BillingViews.Estimate> alike = new HashMap<>();
         for (int index = 0; index < items.size(); index++) {
             JsonNode scope = Json.object().put("item_index", index).set("item", items.get(index));
-            JobSpec item = StepJobs.fill(job, reference -> reference.valueIn(scope), value -> Optional.empty());
+            JobSpec item =
+                    StepJobs.fill(job, reference -> reference.valueIn(scope), (reference, data) -> Optional.empty());
             if (!alike.containsKey(item)) {
                 alike.put(item, priced(tenant, item, forecast(tenant, item, earlierSteps)));
             }

@@ -7,11 +7,11 @@ import java.lang.invoke.MethodType;
 import java.util.List;
 
 /** Takes over SIGTERM and SIGINT. A shutdown hook would not do: it hears only the first signal. */
-final class Signals {
+public final class Signals {
     private Signals() {}
 
     /** By reflection, as the compiler warns of any mention of the JDK's one API for this, and warnings are errors here. */
-    static void onStop(Runnable handler) {
+    public static void onStop(Runnable handler) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> listener = Class.forName("sun.misc.SignalHandler");

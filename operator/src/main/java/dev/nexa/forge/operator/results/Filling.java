@@ -48,7 +48,7 @@ public final class Filling {
         JobSpec filled = StepJobs.fill(
                 template,
                 reference -> due.test(reference) ? value(reference, scope, template.values()) : Optional.empty(),
-                value -> Optional.of(file(value)));
+                (reference, value) -> Optional.of(file(value, jobBehind(reference, scope))));
         JobSpecBuilder spec = JobSpecBuilder.builder(filled).values(null);
         if (fanOut != null) {
             JsonNode items = requireNonNull(filled.forEach()).items();
@@ -62,7 +62,7 @@ public final class Filling {
                     .values(values.isEmpty() ? null : values)
                     .forEach(fanOut.over(
                             items.isArray() && JsonFile.size(items) > MOST_ITEM_BYTES
-                                    ? TextNode.valueOf(file(items))
+                                    ? TextNode.valueOf(file(items, null))
                                     : items));
         }
         int bytes = JsonFile.size(Json.CAMEL.valueToTree(spec.build()));
@@ -92,8 +92,16 @@ public final class Filling {
                 .or(() -> Optional.ofNullable(Json.orEmpty(known).get(reference.toString())));
     }
 
-    private String file(JsonNode value) {
-        JsonFile file = JsonFile.of(maker, value);
+    private static @Nullable String jobBehind(Reference reference, JsonNode scope) {
+        return reference
+                .step()
+                .map(step -> scope.path("steps").path(step).path("job_id").asText())
+                .filter(id -> !id.isEmpty())
+                .orElse(null);
+    }
+
+    private String file(JsonNode value, @Nullable String fromJob) {
+        JsonFile file = JsonFile.of(maker, value, fromJob);
         files.add(file);
         return file.id();
     }

@@ -7,16 +7,22 @@ import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
+import org.jspecify.annotations.Nullable;
 
-/** A value on its way to becoming an artifact of one file, so that a step can be handed it. */
-public record JsonFile(String name, String text) {
-    /** Its name follows from its content and its maker, so that storing it twice is harmless. */
-    public static JsonFile of(ForgeResource maker, JsonNode value) {
+/**
+ * A value on its way to becoming an artifact of one file, so that a step can be handed it.
+ *
+ * @param fromJob the id of the job whose result it is, or is a part of
+ */
+public record JsonFile(String name, String text, @Nullable String fromJob) {
+    /** Its name follows from its content and its origin, so that storing it twice is harmless. */
+    static JsonFile of(ForgeResource maker, JsonNode value, @Nullable String fromJob) {
         String text = value.toString();
-        return new JsonFile(Names.content(ArtifactType.FILES, maker.uid() + Sha256.of(text), true), text);
+        return new JsonFile(
+                Names.content(ArtifactType.FILES, maker.uid() + fromJob + Sha256.of(text), true), text, fromJob);
     }
 
-    public String id() {
+    String id() {
         return Names.toId(name);
     }
 

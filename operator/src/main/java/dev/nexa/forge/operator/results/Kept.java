@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -20,7 +21,7 @@ public record Kept(JsonNode result, Map<String, String> outputs, List<JsonFile> 
             throw new IllegalArgumentException("the result has " + bytes + " bytes, and the limit is "
                     + LargeResults.MOST_BYTES + "; write large data as outputs");
         }
-        JsonFile file = JsonFile.of(maker, result);
+        JsonFile file = JsonFile.of(maker, result, maker instanceof Job ? maker.id() : null);
         Map<String, String> withFile = new TreeMap<>(outputs);
         withFile.put(LargeResults.OUTPUT, file.name());
         return new Kept(LargeResults.marker(), withFile, List.of(file));

@@ -35,14 +35,17 @@ import java.io.CharConversionException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
 import java.nio.file.NoSuchFileException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Reads and writes the results and lists that are files in the artifact store. */
 public final class Results implements Outcomes {
+    private static final int MOST_SOURCES = 1000;
     private static final long REMEMBERED_BYTES = LargeResults.MOST_BYTES;
 
     private final Resources resources;
@@ -99,18 +102,44 @@ public final class Results implements Outcomes {
     public void store(ForgeResource maker, List<JsonFile> files) throws IOException {
         for (JsonFile file : files) {
             ArtifactRef artifact = new ArtifactRef(maker.tenant(), ArtifactType.FILES, file.name());
+            Optional<Job> source = Optional.ofNullable(file.fromJob())
+                    .flatMap(id -> resources.get(Job.class, maker.tenant(), Names.fromId(id)));
+            List<String> inputs = source.map(this::inputsOf).orElse(List.of());
+            Provenance provenance = source.map(job -> new Provenance(
+                            List.of(job.id()),
+                            inputs.stream().map(Names::toId).toList(),
+                            Json.orEmpty(job.getSpec().params()),
+                            BigDecimal.ZERO,
+                            Map.of(),
+                            Json.object()))
+                    .orElseGet(() -> Provenance.outside(maker.id()));
             byte[] bytes = file.text().getBytes(UTF_8);
             store.stage(artifact, LargeResults.OUTPUT, new ByteArrayInputStream(bytes), bytes.length);
             ArtifactMeta meta = store.commit(
                     artifact,
                     List.of(new FileEntry(LargeResults.OUTPUT, bytes.length, Sha256.of(file.text()))),
                     true,
-                    Provenance.outside(maker.id()),
+                    provenance,
                     ArtifactStore.Check.SIZES);
             resources.ensure(Artifact.of(
                     Metadata.of(maker.tenant(), file.name()),
-                    new ArtifactSpec(ArtifactType.FILES, meta.uri(), meta.hash(), null, List.of())));
+                    new ArtifactSpec(
+                            ArtifactType.FILES,
+                            meta.uri(),
+                            meta.hash(),
+                            source.map(Job::name).orElse(null),
+                            inputs)));
         }
+    }
+
+    /** Those of its parts too, as far as a resource has room for them. */
+    private List<String> inputsOf(Job job) {
+        return Stream.concat(Stream.of(job), RunJobs.partsOf(resources, job).values().stream())
+                .flatMap(each -> each.status().inputs().values().stream())
+                .distinct()
+                .sorted()
+                .limit(MOST_SOURCES)
+                .toList();
     }
 
     private JsonNode read(String tenant, String name) {
