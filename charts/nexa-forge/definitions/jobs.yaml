@@ -461,6 +461,7 @@ spec:
               values:
                 description: "Set by Forge in a fan-out: what its references to the run's parameters and steps stand for."
                 x-kubernetes-preserve-unknown-fields: true
+                type: object
               webhooks:
                 description: URLs that are told when it ends.
                 items:

@@ -79,6 +79,7 @@ final class CrdManifests {
             }
             case "jobs" -> {
                 work(spec);
+                field(spec, "values").put("type", "object");
                 frozen(spec);
             }
             case "artifacts" -> rule(spec, "self == oldSelf", "an artifact never changes; apply one with a new name");
