@@ -57,7 +57,7 @@ final class ImportCommand implements Callable<Integer> {
         Map<String, String> texts = new LinkedHashMap<>();
         for (YamlFile document : convert(Formats.read(file), catalogue, notes)) {
             try {
-                PipelineFile pipeline = PipelineFile.of(document, validator, null, null);
+                PipelineFile pipeline = PipelineFile.of(document, validator, null, null, Map.of());
                 texts.put(pipeline.name(), PipelineYaml.of(pipeline.name(), pipeline.spec()));
             } catch (InvalidFileException e) {
                 faults.add(String.valueOf(e.getMessage()));

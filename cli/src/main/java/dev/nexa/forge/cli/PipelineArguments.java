@@ -101,7 +101,11 @@ final class PipelineArguments {
         Catalogue catalogue = catalogue();
         conversion = Formats.runnable(file, catalogue);
         PipelineFile loaded = PipelineFile.of(
-                conversion.document(), new PipelineValidator(new WorkValidator(catalogue, inputs)), given, from);
+                conversion.document(),
+                new PipelineValidator(new WorkValidator(catalogue, inputs)),
+                given,
+                from,
+                choices.variants);
         tell(conversion.notes());
         return loaded;
     }

@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineFile;
+import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.sdk.PipelinesClient;
@@ -144,11 +145,15 @@ final class PipelineCommand {
     /** An uploaded path that came from a parameter's default becomes that default, so that a run can still give another. */
     private static PipelineSpec withParameters(PipelineSpec written, PipelineSpec uploaded) {
         ObjectNode spec = Json.CAMEL.valueToTree(uploaded);
-        for (int index = 0; index < written.steps().size(); index++) {
-            ObjectNode inputs = spec.withObject("/steps/" + index + "/in");
-            written.steps().get(index).in().forEach((port, input) -> {
+        for (PipelineWork work : PipelineWork.all(written)) {
+            if (!(spec.at(work.pointer() + "/in") instanceof ObjectNode inputs)) {
+                continue;
+            }
+            work.step().in().forEach((port, input) -> {
                 List<Reference> references = Reference.in(input);
-                if (references.isEmpty() || inputs.path(port).asText().equals(input)) {
+                if (references.isEmpty()
+                        || !inputs.has(port)
+                        || inputs.path(port).asText().equals(input)) {
                     return;
                 }
                 if (!references.get(0).toString().equals(input)) {

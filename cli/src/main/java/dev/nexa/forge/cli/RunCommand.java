@@ -5,6 +5,7 @@ import dev.nexa.forge.cli.formats.OutFolder;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.cli.worker.Signals;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.sdk.ForgeClient;
@@ -13,6 +14,7 @@ import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -100,7 +102,9 @@ class RunCommand implements Callable<Integer> {
     private boolean writeOuts(ForgeClient client, RunView run) throws InterruptedException {
         boolean written = true;
         for (Conversion.Out out : pipeline.conversion().outs()) {
-            JobView step = run.steps().get(out.step());
+            JobView step = run.steps()
+                    .getOrDefault(
+                            Part.key(out.step(), Part.FALLBACK), run.steps().get(out.step()));
             if (step == null || step.phase() != Phase.COMPLETED) {
                 continue;
             }
@@ -123,10 +127,13 @@ class RunCommand implements Callable<Integer> {
                         Stream.concat(Stream.of("run"), arguments().stream()).toList())
                 .forEach(System.err::println);
         run.steps().entrySet().stream()
-                .filter(step -> step.getValue().phase() == Phase.FAILED)
+                .filter(step -> step.getValue().phase() == Phase.FAILED
+                        && !step.getKey().startsWith(Part.OF_RUN))
+                .map(Map.Entry::getKey)
+                .filter(id -> !run.steps().containsKey(Part.key(id, Part.FALLBACK)))
                 .findFirst()
-                .ifPresent(step -> System.err.println(
-                        "For short, in this folder: " + RunSummary.command(List.of("rerun", "--from", step.getKey()))));
+                .ifPresent(id -> System.err.println("For short, in this folder: "
+                        + RunSummary.command(List.of("rerun", "--from", id.replaceFirst("\\..*", "")))));
     }
 
     private List<String> arguments() {

@@ -23,12 +23,16 @@ public record PipelineFile(YamlFile yaml, String name, PipelineSpec spec) {
      */
     public static PipelineFile load(
             Path path, PipelineValidator validator, @Nullable JsonNode given, @Nullable String from) {
-        return of(YamlFile.read(path), validator, given, from);
+        return of(YamlFile.read(path), validator, given, from, Map.of());
     }
 
-    /** The same, for a file that has been read. */
+    /** The same, for a file that has been read and a run that chooses these variants. */
     public static PipelineFile of(
-            YamlFile yaml, PipelineValidator validator, @Nullable JsonNode given, @Nullable String from) {
+            YamlFile yaml,
+            PipelineValidator validator,
+            @Nullable JsonNode given,
+            @Nullable String from,
+            Map<String, String> variants) {
         if (Json.isAbsent(yaml.root())) {
             throw yaml.locate(
                     List.of(new Fault("", "the file is empty; a pipeline needs apiVersion, kind, metadata and spec")));
@@ -45,7 +49,7 @@ public record PipelineFile(YamlFile yaml, String name, PipelineSpec spec) {
         });
         try {
             if (document.has("spec")) {
-                PipelineSpec spec = validator.check(document.get("spec"), given, from);
+                PipelineSpec spec = validator.check(document.get("spec"), given, from, variants);
                 if (faults.isEmpty()) {
                     return new PipelineFile(yaml, document.at("/metadata/name").asText(), spec);
                 }

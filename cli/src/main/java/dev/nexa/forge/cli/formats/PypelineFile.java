@@ -26,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -83,6 +84,16 @@ public final class PypelineFile {
             remarks.note(
                     "/serviceConfig",
                     "nothing here calls these, so they are in no pipeline: " + String.join(", ", idle));
+        }
+        String queues = drafts.values().stream()
+                .flatMap(draft -> draft.spec().path("steps").valueStream())
+                .map(step -> step.path("queue").asText("default"))
+                .filter(queue -> !queue.equals("default"))
+                .distinct()
+                .collect(Collectors.joining(", "));
+        if (!queues.isEmpty()) {
+            remarks.note(
+                    "", "jobs wait until a worker takes their queue, or the setting queues.served names it: " + queues);
         }
         return new Converted(
                 drafts.entrySet().stream()

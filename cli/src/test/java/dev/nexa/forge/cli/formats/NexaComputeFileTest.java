@@ -49,7 +49,8 @@ class NexaComputeFileTest {
                 conversion.document(),
                 new PipelineValidator(new WorkValidator(Catalogue.BUILT_IN, (input, type) -> Optional.empty())),
                 null,
-                null);
+                null,
+                Map.of());
     }
 
     private List<StepSpec> steps(String steps) throws IOException {
