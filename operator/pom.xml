@@ -59,6 +59,14 @@
       <artifactId>kubernetes-server-mock</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+    </dependency>
     <!-- For outside URIs: unlike the JDK's client, it lets us check the very addresses that it connects to. -->
     <dependency>
       <groupId>org.apache.httpcomponents.client5</groupId>

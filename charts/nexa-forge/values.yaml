@@ -43,6 +43,8 @@ priceBook: standard
 limits: {}
 sources: {}
 workerTimeoutSeconds: 60
+queues: {}
+expireAfter: 7d
 stageDefaults:
   generate: {gpu: 0, cpu: 2, memoryGb: 4}
   audit: {gpu: 0, cpu: 1, memoryGb: 2}
@@ -163,3 +165,10 @@ serviceMonitor:
   # Needs the Prometheus Operator's CRDs.
   enabled: false
   labels: {}
+
+grafanaDashboard:
+  # A ConfigMap with dashboards/nexa-forge.json, for Grafana's sidecar to find by these labels.
+  enabled: false
+  labels: {grafana_dashboard: "1"}
+  # By default the release's.
+  namespace: ""

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.yaml.YamlFile;
@@ -86,6 +87,21 @@ class ChartTest {
                         .stageDefaults()
                         .values())
                 .allMatch(request -> request.gpus() == 0);
+    }
+
+    @Test
+    void queuesExpiryAndTheDashboardComeThrough() throws IOException {
+        Helm chart = Helm.render(
+                "{queues: {served: [default, bulk], maxGpus: 2}, expireAfter: 1h30m, grafanaDashboard: {enabled: true}}");
+        JsonNode dashboard = chart.one("ConfigMap", "forge-dashboard");
+
+        assertThat(config(chart, "settings.yaml", Settings.class))
+                .returns(new Queues(List.of("default", "bulk"), null, 2), Settings::queues)
+                .returns("1h30m", Settings::expireAfter);
+        assertThat(dashboard.at("/metadata/labels/grafana_dashboard").asText()).isEqualTo("1");
+        assertThat(Path.of("../charts/nexa-forge/dashboards/nexa-forge.json"))
+                .hasContent(dashboard.at("/data/nexa-forge.json").asText());
+        assertThat(Helm.render("expireAfter: soon").output()).contains("expireAfter");
     }
 
     @Test

@@ -9,8 +9,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Resources as the controllers see them: read from memory, and written with an Event where people would want one. */
-record CachedResources(KubernetesResources live, Events events) implements Resources {
+/** Resources as the controllers see them: read from memory. */
+record CachedResources(KubernetesResources live) implements Resources {
     /** What memory lacks is asked for, as it may have been made a moment ago. */
     @Override
     public <T extends ForgeResource> Optional<T> get(Class<T> kind, String tenant, String name) {
@@ -51,10 +51,7 @@ record CachedResources(KubernetesResources live, Events events) implements Resou
 
     @Override
     public <T extends ForgeResource> T updateStatus(T resource) {
-        Optional<T> before = mirrorOf(resource).get(resource.tenant(), resource.name());
-        T saved = mirrorOf(resource).note(live.updateStatus(resource));
-        before.ifPresent(old -> events.changed(old, saved));
-        return saved;
+        return mirrorOf(resource).note(live.updateStatus(resource));
     }
 
     @Override

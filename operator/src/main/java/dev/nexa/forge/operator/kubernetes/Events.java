@@ -4,10 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.operator.telemetry.Transition;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Phase;
 import io.fabric8.kubernetes.api.model.EventBuilder;
 import io.fabric8.kubernetes.client.CustomResource;
@@ -28,9 +27,11 @@ record Events(KubernetesClient client, Clock clock) {
             Set.of("Running", "Completed", "Valid", "Stored", "Serving", "Starting", "Copying", "Warm", "Cancelled");
     private static final int LONGEST_MESSAGE = 1000;
 
-    void changed(ForgeResource before, ForgeResource after) {
-        if (before instanceof Job old && after instanceof Job job) {
-            changed(old.status(), job);
+    void changed(Transition change) {
+        ForgeResource before = change.before();
+        ForgeResource after = change.after();
+        if (after instanceof Job job) {
+            changed(change, job);
             return;
         }
         JsonNode now = firstCondition(after);
@@ -75,18 +76,21 @@ record Events(KubernetesClient client, Clock clock) {
         }
     }
 
-    private void changed(JobStatus before, Job job) {
-        JobStatus after = job.status();
-        if (after.phase() == Phase.FAILED && before.phase() != Phase.FAILED) {
-            emit(job, true, requireNonNull(after.reason()).label(), String.valueOf(after.message()));
-        } else if (after.attempts().size() > Math.max(1, before.attempts().size())) {
-            Attempt lost = after.attempts().get(after.attempts().size() - 2);
-            emit(
-                    job,
-                    true,
-                    requireNonNull(lost.reason()).label(),
-                    "attempt " + lost.number() + " was lost and is tried again: " + lost.message());
-        }
+    /** Alerts go by Warning, the gravest type that there is, so only the last failure has it. */
+    private void changed(Transition change, Job job) {
+        change.retried()
+                .ifPresent(failed -> emit(
+                        job,
+                        false,
+                        requireNonNull(failed.reason()).label(),
+                        "attempt " + failed.number() + " failed, and is tried again: " + failed.message()));
+        change.ending()
+                .filter(Phase.FAILED::equals)
+                .ifPresent(failed -> emit(
+                        job,
+                        true,
+                        requireNonNull(job.status().reason()).label(),
+                        String.valueOf(job.status().message())));
     }
 
     private static JsonNode firstCondition(ForgeResource resource) {

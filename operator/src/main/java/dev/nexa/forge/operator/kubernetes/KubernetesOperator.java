@@ -11,6 +11,7 @@ import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodReader;
 import dev.nexa.forge.operator.pods.StandingPods;
+import dev.nexa.forge.operator.telemetry.ObservedResources;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Resources;
@@ -67,7 +68,8 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         Events events = new Events(client, clock);
         live = new KubernetesResources(client, parts.tenants());
         children = new Children(client, parts.tenants());
-        Resources resources = new CachedResources(live, events);
+        Resources resources = ObservedResources.of(new CachedResources(live), metrics.registry, clock)
+                .and(events::changed);
         WarmWorkers workers = new WarmWorkers(resources, parts.cluster());
         Rollouts rollouts = new Rollouts(children, new PodReader(parts.cluster()), clock);
         Launcher launcher = new PodLauncher(client, children, workers, rollouts, parts);

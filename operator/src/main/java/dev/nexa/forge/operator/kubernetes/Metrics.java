@@ -1,29 +1,25 @@
 package dev.nexa.forge.operator.kubernetes;
 
-import java.util.Map;
-import java.util.concurrent.atomic.LongAdder;
+import io.prometheus.metrics.core.metrics.Summary;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import io.prometheus.metrics.model.snapshots.Unit;
 
-/** How much reconciling there is, in Prometheus' text format. */
+/** The operator's metrics, with how much reconciling there is. */
 final class Metrics {
-    private final Map<String, Tally> byLabels = new java.util.concurrent.ConcurrentSkipListMap<>();
+    final PrometheusRegistry registry = new PrometheusRegistry();
 
-    private record Tally(LongAdder count, LongAdder nanos) {}
+    private final Summary reconciles = Summary.builder()
+            .name("forge_reconcile_seconds")
+            .help("Time spent reconciling.")
+            .labelNames("kind", "outcome")
+            .register(registry);
 
     void reconciled(String kind, String outcome, long nanos) {
-        Tally tally = byLabels.computeIfAbsent(
-                "{kind=\"" + kind + "\",outcome=\"" + outcome + "\"}",
-                labels -> new Tally(new LongAdder(), new LongAdder()));
-        tally.count().increment();
-        tally.nanos().add(nanos);
+        reconciles.labelValues(kind, outcome).observe(Unit.nanosToSeconds(nanos));
     }
 
     String text() {
-        StringBuilder text = new StringBuilder(
-                "# HELP forge_reconcile_seconds Time spent reconciling.\n# TYPE forge_reconcile_seconds summary\n");
-        byLabels.forEach((labels, tally) -> text.append("forge_reconcile_seconds_count" + labels + " "
-                        + tally.count().sum() + "\n")
-                .append("forge_reconcile_seconds_sum" + labels + " "
-                        + ((double) tally.nanos().sum() / 1e9) + "\n"));
-        return text.toString();
+        return PrometheusTextFormatWriter.create().toDebugString(registry.scrape());
     }
 }

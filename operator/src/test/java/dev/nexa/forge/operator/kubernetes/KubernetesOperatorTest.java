@@ -208,8 +208,8 @@ class KubernetesOperatorTest {
                 .containsExactly(FailureReason.POD_DELETED, FailureReason.IMAGE_PULL_FAILED);
         await().untilAsserted(() -> assertThat(
                         cluster.client.v1().events().inNamespace("team").list().getItems())
-                .extracting(event -> event.getReason())
-                .containsExactlyInAnyOrder("PodDeleted", "ImagePullFailed"));
+                .extracting(event -> event.getType() + " " + event.getReason())
+                .containsExactlyInAnyOrder("Normal PodDeleted", "Warning ImagePullFailed"));
     }
 
     @Test
