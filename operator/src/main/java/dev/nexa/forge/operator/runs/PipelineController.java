@@ -22,14 +22,18 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Schedule;
 import dev.nexa.forge.resources.ScheduleStatus;
 import dev.nexa.forge.resources.StatusCondition;
+import dev.nexa.forge.schedules.ScheduledRuns;
+import dev.nexa.forge.schedules.Timetable;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.storage.PipelineVersions;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -120,11 +124,14 @@ public final class PipelineController implements Controller<Pipeline> {
         }
         // Left running, the older spec could finish last and deploy over the newer one.
         last.ifPresent(older -> Cancellation.of(resources, older));
-        start(pipeline, Names.runOf(pipeline), status.specHash(specHash));
+        start(pipeline, Names.runOf(pipeline), Map.of(), status.specHash(specHash));
     }
 
     /** A run's name follows from its time, so that a restart between its creation and the status starts no second one. */
     private void followSchedule(Pipeline pipeline, Schedule schedule, PipelineStatusBuilder status, Instant now) {
+        if (adopt(pipeline, schedule, status, now)) {
+            return;
+        }
         Optional<PipelineRun> last = lastRun(pipeline);
         Instant busyUntil = last.map(run -> requireNonNullElse(run.status().completedAt(), Instant.MAX))
                 .orElse(Instant.MIN);
@@ -135,8 +142,26 @@ public final class PipelineController implements Controller<Pipeline> {
             last.ifPresent(older -> Cancellation.of(resources, older));
         }
         if (plan.start() != null) {
-            start(pipeline, Names.runOf(pipeline, plan.start()), status);
+            start(pipeline, Names.runOf(pipeline, plan.start()), ScheduledRuns.annotations(plan.start()), status);
         }
+    }
+
+    /** Takes up a run whose start was never saved. A later time would otherwise start beside it, whatever `overlap` says. */
+    private boolean adopt(Pipeline pipeline, Schedule schedule, PipelineStatusBuilder status, Instant now) {
+        ScheduleStatus saved = pipeline.status().schedule();
+        if (saved == null || saved.next().isAfter(now)) {
+            return false;
+        }
+        Optional<Instant> started =
+                resources.list(PipelineRun.class, pipeline.tenant(), Map.of(Labels.PIPELINE, pipeline.name())).stream()
+                        .flatMap(run -> ScheduledRuns.unsaved(pipeline, run).stream())
+                        .max(Comparator.naturalOrder());
+        started.ifPresent(time -> status.schedule(
+                        new ScheduleStatus(saved.times(), Timetable.of(schedule).after(time), time))
+                .lastRun(Names.runOf(pipeline, time))
+                .lastRunPhase(Phase.PENDING)
+                .message(null));
+        return started.isPresent();
     }
 
     private Optional<PipelineRun> lastRun(Pipeline pipeline) {
@@ -154,9 +179,11 @@ public final class PipelineController implements Controller<Pipeline> {
         }
     }
 
-    private void start(Pipeline pipeline, String name, PipelineStatusBuilder status) {
+    private void start(Pipeline pipeline, String name, Map<String, String> annotations, PipelineStatusBuilder status) {
+        ObjectMeta metadata = Metadata.ownedBy(pipeline, name, Map.of(Labels.PIPELINE, pipeline.name()));
+        metadata.setAnnotations(annotations);
         resources.ensure(PipelineRun.of(
-                Metadata.ownedBy(pipeline, name, Map.of(Labels.PIPELINE, pipeline.name())),
+                metadata,
                 PipelineRunSpecBuilder.builder()
                         .pipelineName(pipeline.name())
                         .pipeline(pipeline.getSpec())
