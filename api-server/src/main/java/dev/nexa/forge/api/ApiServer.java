@@ -5,17 +5,21 @@ import dev.nexa.forge.api.accounts.ApiKeys;
 import dev.nexa.forge.api.accounts.Tenants;
 import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.webhooks.Courier;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
+import dev.nexa.forge.views.DeliveryView;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.runtime.graceful.GracefulShutdownManager;
 import io.micronaut.runtime.server.EmbeddedServer;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
@@ -55,6 +59,12 @@ public final class ApiServer implements AutoCloseable {
         return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
     }
 
+    /** The same, serving this registry's metrics and adding its own to them. */
+    public static ApiServer start(
+            Parts parts, String host, int port, String firstTenant, String firstKey, PrometheusRegistry metrics) {
+        return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant), metrics);
+    }
+
     /** The same with a first key for each tenant, and with beans that only one home has. */
     static ApiServer start(Parts parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
         // Local mode's table of resources may be there first.
@@ -80,6 +90,7 @@ public final class ApiServer implements AutoCloseable {
                             .add(tenant, parts.clock().instant()));
             firstKeys.forEach(context.getBean(ApiKeys.class)::adopt);
             context.getBean(Recorder.class).start();
+            context.getBean(Courier.class).start();
             return new ApiServer(context.getBean(EmbeddedServer.class).start());
         } catch (RuntimeException e) {
             context.close();
@@ -89,6 +100,12 @@ public final class ApiServer implements AutoCloseable {
 
     public int port() {
         return server.getPort();
+    }
+
+    /** Waits a while for the webhooks of what has ended, and gives those of this server's time that are still pending. */
+    public List<DeliveryView> finishWebhooks() throws InterruptedException {
+        server.getApplicationContext().getBean(Recorder.class).flush();
+        return server.getApplicationContext().getBean(Courier.class).finish();
     }
 
     /** Takes no more requests, and waits for those in flight until the patience runs out. */
@@ -106,6 +123,7 @@ public final class ApiServer implements AutoCloseable {
         try (ApplicationContext context = server.getApplicationContext()) {
             if (context.isRunning()) {
                 context.getBean(Recorder.class).stop();
+                context.getBean(Courier.class).stop();
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

@@ -56,6 +56,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             WorkersCommand.class,
             BillingCommand.class,
             SecretCommand.class,
+            WebhooksCommand.class,
             KeyCommand.class,
             TenantCommand.class
         })

@@ -11,6 +11,7 @@ import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.local.ControlLoop;
 import dev.nexa.forge.operator.local.LocalDatabase;
 import dev.nexa.forge.operator.local.TableResources;
+import dev.nexa.forge.operator.telemetry.ObservedResources;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.Tokens;
@@ -25,6 +26,7 @@ import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.storage.DirectoryBlobs;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -33,6 +35,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /**
  * Local mode in this process, on a real database, with a clock that the test moves and no child processes: an attempt
@@ -48,6 +51,8 @@ public final class TestForge implements AutoCloseable {
     public final Blobs blobs;
     public volatile ControlLoop loop;
 
+    private final PrometheusRegistry metrics = new PrometheusRegistry();
+    private final Resources observed;
     private final Launcher launcher;
     private final Installation installation;
     private ApiServer server;
@@ -61,42 +66,48 @@ public final class TestForge implements AutoCloseable {
         database = LocalDatabase.start(
                 folder.resolve("database"), Path.of("target/postgres").toAbsolutePath(), "secret");
         resources = new TableResources(database.dataSource(), clock);
+        observed = ObservedResources.of(resources, metrics, clock);
         blobs = new DirectoryBlobs(folder.resolve("store"));
         loop = new ControlLoop(resources, clock);
         start(config);
         this.launcher = launcher.apply(this);
         installation = new Installation(settings(config), "test", "http://forge");
-        startOperator();
+        startOperator(observed);
     }
 
-    private void startOperator() {
-        loop.start(Controllers.of(resources, launcher, blobs, installation, loop, clock));
+    private void startOperator(Resources seen) {
+        loop.start(Controllers.of(seen, launcher, blobs, installation, loop, clock));
     }
 
     /** Puts a new operator in place of the old one, with nothing of what that had in memory. */
     public void restartOperator() {
+        restartOperator(UnaryOperator.identity());
+    }
+
+    /** The same, with something between the controllers and the resources. */
+    public void restartOperator(UnaryOperator<Resources> wrapper) {
         loop.close();
         loop = new ControlLoop(resources, clock);
-        startOperator();
+        startOperator(wrapper.apply(observed));
         loop.resume();
     }
 
     /** Starts the API server again after {@link #stop}, perhaps with other settings. */
     public void start(String config) throws IOException {
-        server = ApiServer.start(
-                new ApiServer.Parts(
-                        resources,
-                        blobs,
-                        database.dataSource(),
-                        settings(config),
-                        TOKENS,
-                        clock,
-                        "http://forge",
-                        Map.of()),
-                "127.0.0.1",
-                0,
-                "default",
-                admin.secret());
+        // A registry takes each metric once, so only the first server has it.
+        server = server == null
+                ? ApiServer.start(parts(config), "127.0.0.1", 0, "default", admin.secret(), metrics)
+                : secondServer(config);
+    }
+
+    /** Another replica, which the test closes. */
+    public ApiServer secondServer(String config) throws IOException {
+        return ApiServer.start(parts(config), "127.0.0.1", 0, "default", admin.secret());
+    }
+
+    private ApiServer.Parts parts(String config) throws IOException {
+        return new ApiServer.Parts(
+                resources, blobs, database.dataSource(), settings(config), TOKENS, clock, "http://forge", Map.of());
     }
 
     /** Stops only the API server. */

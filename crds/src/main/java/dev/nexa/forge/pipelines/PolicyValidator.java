@@ -41,12 +41,14 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
         each("concurrency", work.concurrency(), ConcurrencyLimit::name, (place, limit) -> {});
         each("rateLimits", work.rateLimits(), RateLimit::name, (place, limit) -> positive(place + "/per", limit.per()));
         metadata(work.metadata());
+        faults.addAll(WebhookValidator.faults(work.webhooks(), pointer));
     }
 
     void check(PipelineSpec pipeline) {
         positive("deadline", pipeline.deadline());
         duration("expireAfter", pipeline.expireAfter());
         metadata(pipeline.metadata());
+        faults.addAll(WebhookValidator.faults(pipeline.webhooks(), pointer));
     }
 
     private void retry(RetryPolicy retry) {

@@ -1,14 +1,13 @@
 package dev.nexa.forge.api.artifacts;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
-import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.storage.ArtifactMeta;
 import dev.nexa.forge.storage.ArtifactRef;
@@ -28,11 +27,11 @@ import java.util.stream.Stream;
 public final class ArtifactViews {
     static final List<String> STATUSES = List.of("stored", "copying", "failed", "outside");
 
-    private final Resources resources;
+    private final History history;
     private final ArtifactStore store;
 
-    ArtifactViews(Resources resources, ArtifactStore store) {
-        this.resources = resources;
+    ArtifactViews(History history, ArtifactStore store) {
+        this.history = history;
         this.store = store;
     }
 
@@ -47,10 +46,9 @@ public final class ArtifactViews {
         };
     }
 
-    /** What a job made or took from the cache. Its artifacts still name a job whose resource has gone. */
+    /** What a job made or took from the cache. */
     public Predicate<Artifact> outputOf(String tenant, String jobId) {
-        Collection<String> outputs = Problem.name(jobId)
-                .flatMap(name -> resources.get(Job.class, tenant, name))
+        Collection<String> outputs = history.find(Job.class, tenant, jobId)
                 .map(job -> job.status().outputs().values())
                 .orElse(List.of());
         return artifact -> outputs.contains(artifact.name())

@@ -131,6 +131,12 @@ public final class History {
         save(run, run.status().phase(), null, run.getSpec().pipelineName());
     }
 
+    /** Where it has, work that seems deleted before its end has expired, and the server that sees it so is behind. */
+    boolean hasEndOf(ForgeResource work) {
+        return !database.run("select uid from history where uid = ? and ended", work.uid())
+                .isEmpty();
+    }
+
     /** The version that is kept of each, by uid. */
     Map<String, String> versions() {
         return database

@@ -4,11 +4,14 @@ import dev.nexa.forge.api.accounts.TenantHomes;
 import dev.nexa.forge.api.billing.Billing;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.Meters;
+import dev.nexa.forge.api.webhooks.Endings;
+import dev.nexa.forge.logs.LogFields;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.settings.Settings;
 import jakarta.inject.Singleton;
 import java.time.Clock;
 import java.time.Duration;
@@ -28,13 +31,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries changes to resources into the history and the ledger, whoever made them. Every server has one, and what two
+ * Carries changes to resources into the history, the ledger and the webhooks' outbox, whoever made them. Every server has one, and what two
  * of them both record counts once.
  */
 @Singleton
 public final class Recorder {
     private static final Logger LOG = LoggerFactory.getLogger(Recorder.class);
     private static final Duration BUDGETS_EVERY = Duration.ofSeconds(2);
+    private static final Duration EXPIRY_EVERY = Duration.ofSeconds(1);
     private static final Duration METERS_EVERY = Duration.ofMinutes(1);
 
     private final Resources resources;
@@ -43,6 +47,8 @@ public final class Recorder {
     private final Billing billing;
     private final Meters meters;
     private final Budgets budgets;
+    private final Endings endings;
+    private final Expiry expiry;
     private final Clock clock;
     private final List<Resources.Watch> watches = new ArrayList<>();
     private final ScheduledExecutorService thread =
@@ -70,6 +76,8 @@ public final class Recorder {
             Billing billing,
             Meters meters,
             Budgets budgets,
+            Endings endings,
+            Settings settings,
             Clock clock) {
         this.resources = resources;
         this.homes = homes;
@@ -77,6 +85,8 @@ public final class Recorder {
         this.billing = billing;
         this.meters = meters;
         this.budgets = budgets;
+        this.endings = endings;
+        this.expiry = new Expiry(resources, settings, this::recordAlone, clock);
         this.clock = clock;
     }
 
@@ -90,6 +100,7 @@ public final class Recorder {
             flush();
             budgets.enforce();
         });
+        repeat(EXPIRY_EVERY, expiry::sweep);
         repeat(METERS_EVERY, meters::readAll);
     }
 
@@ -105,9 +116,11 @@ public final class Recorder {
         for (Change change : due) {
             try {
                 record(change.resource(), change.at());
+                expiry.note(change.resource());
                 changes.remove(change.resource().uid(), change);
             } catch (RuntimeException e) {
-                LOG.warn("{} is not recorded yet: {}", change.resource().name(), e.toString());
+                LogFields.about(change.resource(), LOG.atWarn())
+                        .log("{} is not recorded yet: {}", change.resource().name(), e.toString());
             }
         }
     }
@@ -142,7 +155,10 @@ public final class Recorder {
             Set<String> live = new HashSet<>();
             for (ForgeResource resource : resources.list(kind)) {
                 live.add(resource.uid());
-                if (!resource.getMetadata().getResourceVersion().equals(kept.get(resource.uid()))) {
+                expiry.note(resource);
+                // The history can have an ending that the outbox has not: a repeated submission saves it too.
+                if (Endings.hasWebhooks(resource)
+                        || !resource.getMetadata().getResourceVersion().equals(kept.get(resource.uid()))) {
                     note(resource);
                 }
             }
@@ -159,12 +175,26 @@ public final class Recorder {
         return resource instanceof Job job ? billing.lastHeard(job) : resource.createdAt();
     }
 
+    private synchronized void recordAlone(ForgeResource resource) {
+        record(resource, clock.instant());
+    }
+
+    /** The history comes last: a version that it has needs no more billing or telling. */
     private void record(ForgeResource resource, Instant at) {
         if (resource instanceof Job job) {
-            // The history comes last: a version that it has needs no more billing.
-            history.save(billing.settle(job.status().phase().ended() || exists(job) ? job : Deletions.of(job, at)));
+            boolean deleted = !job.status().phase().ended() && !exists(job);
+            if (!deleted || !history.hasEndOf(job)) {
+                Job settled = billing.settle(deleted ? Deletions.of(job, at) : job);
+                endings.tell(settled);
+                history.save(settled);
+            }
         } else if (resource instanceof PipelineRun run) {
-            history.save(run.status().phase().ended() || exists(run) ? run : Deletions.of(run, at));
+            boolean deleted = !run.status().phase().ended() && !exists(run);
+            if (!deleted || !history.hasEndOf(run)) {
+                PipelineRun last = deleted ? Deletions.of(run, at) : run;
+                endings.tell(last);
+                history.save(last);
+            }
         } else {
             meters.readEndpoints(resource.tenant(), at);
         }

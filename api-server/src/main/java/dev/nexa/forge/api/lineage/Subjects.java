@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.lineage;
 
 import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.resources.Artifact;
@@ -18,6 +19,7 @@ import java.util.stream.Stream;
 @Singleton
 final class Subjects {
     private final Resources resources;
+    private final History history;
     private final ArtifactViews views;
     private final Checkpoints checkpoints;
 
@@ -29,8 +31,9 @@ final class Subjects {
         }
     }
 
-    Subjects(Resources resources, ArtifactViews views, Checkpoints checkpoints) {
+    Subjects(Resources resources, History history, ArtifactViews views, Checkpoints checkpoints) {
         this.resources = resources;
+        this.history = history;
         this.views = views;
         this.checkpoints = checkpoints;
     }
@@ -41,7 +44,7 @@ final class Subjects {
         if (name.flatMap(graph::find).isPresent()) {
             return new Found(List.of(name.get()), List.of());
         }
-        Optional<Job> job = name.flatMap(valid -> resources.get(Job.class, tenant, valid));
+        Optional<Job> job = history.find(Job.class, tenant, id);
         List<String> outputs = graph.all()
                 .filter(views.outputOf(tenant, id))
                 .map(Artifact::name)

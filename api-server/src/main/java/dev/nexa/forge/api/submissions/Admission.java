@@ -10,6 +10,7 @@ import dev.nexa.forge.api.accounts.Caller;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.api.webhooks.WebhookCheck;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
@@ -57,6 +58,7 @@ public final class Admission {
     private final Resources resources;
     private final Checkpoints checkpoints;
     private final Secrets secrets;
+    private final WebhookCheck webhooks;
     private final Budgets budgets;
     private final Catalogue catalogue;
     private final Administrator administrator;
@@ -65,12 +67,14 @@ public final class Admission {
             Resources resources,
             Checkpoints checkpoints,
             Secrets secrets,
+            WebhookCheck webhooks,
             Budgets budgets,
             Settings settings,
             Administrator administrator) {
         this.resources = resources;
         this.checkpoints = checkpoints;
         this.secrets = secrets;
+        this.webhooks = webhooks;
         this.budgets = budgets;
         this.catalogue = settings.catalogue();
         this.administrator = administrator;
@@ -82,6 +86,7 @@ public final class Admission {
         JobSpec spec =
                 JobBody.read(stage, body, input -> ownArtifact(caller, input).orElse(input), validator(caller, true));
         requireRunnable(spec, "");
+        webhooks.require(caller.tenant(), spec.webhooks(), "");
 
         for (String name : spec.secrets()) {
             if (secrets.read(caller.tenant(), name).isEmpty()) {
@@ -112,6 +117,7 @@ public final class Admission {
                 requireRunnable(StepJobs.template(work.step()), "/spec" + work.pointer());
             }
         }
+        webhooks.require(caller.tenant(), checked.webhooks(), "/spec");
         return checked;
     }
 

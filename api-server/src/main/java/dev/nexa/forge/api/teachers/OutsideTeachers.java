@@ -2,6 +2,7 @@ package dev.nexa.forge.api.teachers;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.nexa.forge.api.outbound.Connections;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.protocol.TeacherProtocol;

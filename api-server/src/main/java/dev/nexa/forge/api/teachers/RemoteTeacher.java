@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.teachers;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.outbound.Connections;
 import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.protocol.TeacherProtocol.Question;
 import dev.nexa.forge.protocol.TeacherProtocol.Status;
@@ -9,15 +10,12 @@ import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.sources.Addresses;
 import dev.nexa.forge.stages.TeacherEndpoint;
 import java.io.IOException;
-import java.net.ConnectException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
-import java.net.UnknownHostException;
-import java.security.cert.CertificateException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.stream.Stream;
-import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
 /** One model at one OpenAI-compatible endpoint, for all the jobs that ask it. */
@@ -63,8 +61,12 @@ final class RemoteTeacher {
         try {
             while (true) {
                 ObjectNode request = dialect.request(question);
-                Reply reply = connections.post(
-                        url, key, request, Duration.ofMillis(Math.round(endpoint.timeoutSec() * 1000)));
+                Connections.Answer answer = connections.post(
+                        url,
+                        key == null ? Map.of() : Map.of("Authorization", "Bearer " + key),
+                        request.toString(),
+                        Duration.ofMillis(Math.round(endpoint.timeoutSec() * 1000)));
+                Reply reply = new Reply(answer.status(), answer.retryAfter(), answer.body());
                 Outcome outcome = reply.outcome(question, redaction, clock.instant());
                 if (outcome.status() != Status.REJECTED || !dialect.learn(request, reply.body())) {
                     return outcome;
@@ -75,22 +77,14 @@ final class RemoteTeacher {
         }
     }
 
-    /** In our own words, as an exception's would show tenants the address of the administrator's teacher. */
     private Outcome failure(IOException cause) {
         if (cause instanceof Addresses.Internal) {
             return Outcome.of(Status.UNUSABLE, String.valueOf(cause.getMessage()));
         }
-        if (cause instanceof SSLPeerUnverifiedException || cause.getCause() instanceof CertificateException) {
-            return Outcome.of(Status.UNUSABLE, "its certificate is not trusted");
-        }
-        if (cause instanceof SocketTimeoutException) {
-            return Outcome.of(Status.FAILED, "it timed out; `timeout_sec` is " + Scalars.plain(endpoint.timeoutSec()));
-        }
-        if (cause instanceof UnknownHostException) {
-            return Outcome.of(Status.FAILED, "its host's name is not known");
-        }
+        String limit = cause instanceof SocketTimeoutException
+                ? "; `timeout_sec` is " + Scalars.plain(endpoint.timeoutSec())
+                : "";
         return Outcome.of(
-                Status.FAILED,
-                cause instanceof ConnectException ? "it takes no connection" : "its reply broke off, or is too large");
+                Connections.untrusted(cause) ? Status.UNUSABLE : Status.FAILED, Connections.causeOf(cause) + limit);
     }
 }

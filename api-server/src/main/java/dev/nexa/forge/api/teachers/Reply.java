@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.knuddels.jtokkit.Encodings;
 import com.knuddels.jtokkit.api.EncodingRegistry;
 import com.knuddels.jtokkit.api.EncodingType;
+import dev.nexa.forge.api.outbound.Connections;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.TeacherProtocol;
 import dev.nexa.forge.protocol.TeacherProtocol.Answer;
@@ -12,11 +13,7 @@ import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.protocol.TeacherProtocol.Question;
 import dev.nexa.forge.protocol.TeacherProtocol.Status;
 import dev.nexa.forge.secrets.Redaction;
-import java.time.Duration;
 import java.time.Instant;
-import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeParseException;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -106,20 +103,9 @@ record Reply(int status, @Nullable String retryAfter, String body) {
         }
     }
 
-    /** The header holds seconds or a date. */
     private double pauseSec(Instant now) {
-        if (retryAfter == null) {
-            return 0;
-        }
-        try {
-            double seconds = retryAfter.matches("\\d+(\\.\\d+)?")
-                    ? Double.parseDouble(retryAfter)
-                    : Duration.between(now, ZonedDateTime.parse(retryAfter, DateTimeFormatter.RFC_1123_DATE_TIME))
-                                    .toMillis()
-                            / 1000.0;
-            return Math.max(0, Math.min(seconds, LONGEST_PAUSE_SEC));
-        } catch (DateTimeParseException neither) {
-            return 0;
-        }
+        double seconds =
+                new Connections.Answer(status, retryAfter, body).pause(now).toMillis() / 1000.0;
+        return Math.max(0, Math.min(seconds, LONGEST_PAUSE_SEC));
     }
 }

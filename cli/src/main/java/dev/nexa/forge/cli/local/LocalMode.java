@@ -1,5 +1,7 @@
 package dev.nexa.forge.cli.local;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.cli.WrongInput;
 import dev.nexa.forge.files.Folders;
@@ -12,6 +14,7 @@ import dev.nexa.forge.operator.local.LocalDatabase;
 import dev.nexa.forge.operator.local.Machine;
 import dev.nexa.forge.operator.local.ProcessLauncher;
 import dev.nexa.forge.operator.local.TableResources;
+import dev.nexa.forge.operator.telemetry.ObservedResources;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Cancellation;
@@ -25,6 +28,8 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
+import dev.nexa.forge.views.DeliveryView;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
@@ -78,9 +83,7 @@ public final class LocalMode implements AutoCloseable {
                 home.rememberPort(port);
             }
             String publicUrl = origin + home.publicPort();
-            System.setProperty(
-                    "org.slf4j.simpleLogger.logFile",
-                    home.root().resolve("forge.log").toString());
+            LocalLog.open(home.root().resolve("forge.log"));
 
             Blobs blobs = LocalStorage.open(home, System.getenv());
             DataSource database = keep(LocalDatabase.start(
@@ -95,15 +98,21 @@ public final class LocalMode implements AutoCloseable {
             Map<String, String> runLabels = lasting ? Map.of() : Map.of(Labels.HOSTED, "true");
             ApiServer.Parts parts =
                     new ApiServer.Parts(resources, blobs, database, settings, tokens, clock, publicUrl, runLabels);
-            ApiServer api = keep(ApiServer.start(parts, address.getHostString(), port, TENANT, home.adminKey()));
+            PrometheusRegistry metrics = new PrometheusRegistry();
+            ApiServer api =
+                    keep(ApiServer.start(parts, address.getHostString(), port, TENANT, home.adminKey(), metrics));
             url = origin + api.port();
+            if (!lasting) {
+                started.push(() -> finishWebhooks(api));
+            }
 
             Distribution distribution = Distribution.current();
             ControlLoop loop = new ControlLoop(resources, clock);
             ProcessLauncher launcher = keep(new ProcessLauncher(
                     new AgentCommand(distribution.agent(), url(), tokens, work), Machine.detect(), loop, clock));
             Installation installation = new Installation(settings, distribution.codeVersion(), publicUrl);
-            Controllers controllers = Controllers.of(resources, launcher, blobs, installation, loop, clock);
+            Controllers controllers = Controllers.of(
+                    ObservedResources.of(resources, metrics, clock), launcher, blobs, installation, loop, clock);
             if (!lasting) {
                 controllers.dispatcher().alone();
             }
@@ -135,6 +144,13 @@ public final class LocalMode implements AutoCloseable {
             } catch (Exception e) {
                 System.err.println("forge: while stopping: " + e.getMessage());
             }
+        }
+    }
+
+    private static void finishWebhooks(ApiServer api) throws InterruptedException {
+        for (DeliveryView left : api.finishWebhooks()) {
+            System.err.println("forge: " + left.url() + " has not been told of " + left.event() + " ("
+                    + requireNonNullElse(left.error(), "no answer yet") + "); Forge tries again when it next runs");
         }
     }
 

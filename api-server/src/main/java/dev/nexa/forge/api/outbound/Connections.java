@@ -1,19 +1,26 @@
-package dev.nexa.forge.api.teachers;
+package dev.nexa.forge.api.outbound;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.sources.Addresses;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLPeerUnverifiedException;
 import org.apache.hc.client5.http.DnsResolver;
 import org.apache.hc.client5.http.SystemDefaultDnsResolver;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
@@ -34,11 +41,27 @@ import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
-/** Pooled connections to teachers, with no proxy and no redirects, either of which could take a key elsewhere. */
-final class Connections implements AutoCloseable {
+/** Pooled connections to teachers and webhooks, with no proxy and no redirects, either of which could take a key elsewhere. */
+public final class Connections implements AutoCloseable {
     private static final int LARGEST_REPLY = 2 << 20;
 
     private final CloseableHttpClient client;
+
+    public record Answer(int status, @Nullable String retryAfter, String body) {
+        /** What {@code Retry-After} asks for, in seconds or as a date. */
+        public Duration pause(Instant now) {
+            if (retryAfter == null) {
+                return Duration.ZERO;
+            }
+            try {
+                return retryAfter.matches("\\d+(\\.\\d+)?")
+                        ? Duration.ofMillis(Math.round(Double.parseDouble(retryAfter) * 1000))
+                        : Duration.between(now, ZonedDateTime.parse(retryAfter, DateTimeFormatter.RFC_1123_DATE_TIME));
+            } catch (DateTimeParseException neither) {
+                return Duration.ZERO;
+            }
+        }
+    }
 
     private Connections(DnsResolver resolver) {
         client = HttpClients.custom()
@@ -55,7 +78,7 @@ final class Connections implements AutoCloseable {
                                 .setConnectTimeout(10, TimeUnit.SECONDS)
                                 .setSocketTimeout(15, TimeUnit.MINUTES)
                                 .build())
-                        // Each teacher's throttle is the limit.
+                        // Each caller has a limit of its own.
                         .setMaxConnTotal(Integer.MAX_VALUE)
                         .setMaxConnPerRoute(Integer.MAX_VALUE)
                         .build())
@@ -69,11 +92,11 @@ final class Connections implements AutoCloseable {
                 .build();
     }
 
-    static Connections toAnyAddress() {
+    public static Connections toAnyAddress() {
         return new Connections(SystemDefaultDnsResolver.INSTANCE);
     }
 
-    static Connections toPublicAddresses() {
+    public static Connections toPublicAddresses() {
         return new Connections(new SystemDefaultDnsResolver() {
             @Override
             public InetAddress[] resolve(String host) throws UnknownHostException {
@@ -83,12 +106,10 @@ final class Connections implements AutoCloseable {
     }
 
     /** The timeout is for the whole exchange, as a server that sends a byte now and then never trips a socket's. */
-    Reply post(URI url, @Nullable String key, JsonNode body, Duration timeout) throws IOException {
+    public Answer post(URI url, Map<String, String> headers, String json, Duration timeout) throws IOException {
         HttpPost request = new HttpPost(url);
-        request.setEntity(new StringEntity(body.toString(), ContentType.APPLICATION_JSON));
-        if (key != null) {
-            request.setHeader(HttpHeaders.AUTHORIZATION, "Bearer " + key);
-        }
+        request.setEntity(new StringEntity(json, ContentType.APPLICATION_JSON));
+        headers.forEach(request::setHeader);
         CompletableFuture<Boolean> late =
                 new CompletableFuture<Boolean>().completeOnTimeout(true, timeout.toMillis(), TimeUnit.MILLISECONDS);
         Future<?> unused = late.thenRun(request::cancel);
@@ -104,12 +125,30 @@ final class Connections implements AutoCloseable {
         }
     }
 
+    /** In our own words, as an exception's could show a tenant an address of the administrator's. */
+    public static String causeOf(IOException failure) {
+        if (untrusted(failure)) {
+            return "its certificate is not trusted";
+        }
+        if (failure instanceof SocketTimeoutException) {
+            return "it timed out";
+        }
+        if (failure instanceof UnknownHostException) {
+            return "its host's name is not known";
+        }
+        return failure instanceof ConnectException ? "it takes no connection" : "its reply broke off, or is too large";
+    }
+
+    public static boolean untrusted(IOException failure) {
+        return failure instanceof SSLPeerUnverifiedException || failure.getCause() instanceof CertificateException;
+    }
+
     @Override
     public void close() {
         client.close(CloseMode.IMMEDIATE);
     }
 
-    private static Reply read(HttpPost request, ClassicHttpResponse response) throws IOException {
+    private static Answer read(HttpPost request, ClassicHttpResponse response) throws IOException {
         InputStream content = response.getEntity() == null
                 ? InputStream.nullInputStream()
                 : response.getEntity().getContent();
@@ -119,7 +158,7 @@ final class Connections implements AutoCloseable {
             throw new IOException("the reply is too large");
         }
         Header retryAfter = response.getFirstHeader(HttpHeaders.RETRY_AFTER);
-        return new Reply(
+        return new Answer(
                 response.getCode(), retryAfter == null ? null : retryAfter.getValue(), new String(bytes, UTF_8));
     }
 }

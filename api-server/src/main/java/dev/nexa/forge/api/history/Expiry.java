@@ -1,0 +1,193 @@
+package dev.nexa.forge.api.history;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.logs.LogFields;
+import dev.nexa.forge.pipelines.Part;
+import dev.nexa.forge.resources.Annotations;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Pipeline;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.schedules.Durations;
+import dev.nexa.forge.schedules.ScheduledRuns;
+import dev.nexa.forge.settings.Settings;
+import io.fabric8.kubernetes.api.model.OwnerReference;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Deletes finished Jobs and runs, with all that they own, once nothing needs their resources. It is the recorder's. */
+final class Expiry {
+    private static final Logger LOG = LoggerFactory.getLogger(Expiry.class);
+
+    /** For one that is due but still needed. */
+    private static final Duration LOOK_AGAIN = Duration.ofSeconds(30);
+
+    /** Keeps a backlog from holding up the recorder's other work. */
+    private static final int MOST_AT_ONCE = 100;
+
+    private final Resources resources;
+    private final String usual;
+    private final Consumer<ForgeResource> recorder;
+    private final Clock clock;
+    private final Map<String, Due> waiting = new ConcurrentHashMap<>();
+
+    private record Due(Class<? extends ForgeResource> kind, String tenant, String name, String uid, Instant at) {}
+
+    /** {@code recorder} returns once the history, the ledger and the outbox have what it is given. */
+    Expiry(Resources resources, Settings settings, Consumer<ForgeResource> recorder, Clock clock) {
+        this.resources = resources;
+        this.usual = settings.expireAfter();
+        this.recorder = recorder;
+        this.clock = clock;
+    }
+
+    void note(ForgeResource work) {
+        dueAt(work).ifPresent(at -> await(work, at));
+    }
+
+    void sweep() {
+        Map<String, Map<String, List<ForgeResource>>> byTenant = new HashMap<>();
+        List<Due> due = waiting.values().stream()
+                .filter(next -> !next.at().isAfter(clock.instant()))
+                .sorted(Comparator.comparing(Due::at))
+                .limit(MOST_AT_ONCE)
+                .toList();
+        for (Due next : due) {
+            // Put off first, so that one which fails does not stay ahead of the others.
+            waiting.put(
+                    next.uid(),
+                    new Due(
+                            next.kind(),
+                            next.tenant(),
+                            next.name(),
+                            next.uid(),
+                            clock.instant().plus(LOOK_AGAIN)));
+            Optional<? extends ForgeResource> work = resources
+                    .get(next.kind(), next.tenant(), next.name())
+                    .filter(found -> found.uid().equals(next.uid()));
+            if (work.isEmpty() || expire(work.get(), byTenant.computeIfAbsent(next.tenant(), this::byOwner))) {
+                waiting.remove(next.uid());
+            }
+        }
+    }
+
+    /** Returns whether it is gone. */
+    private boolean expire(ForgeResource work, Map<String, List<ForgeResource>> owned) {
+        List<ForgeResource> family = new ArrayList<>(List.of(work));
+        for (int index = 0; index < family.size(); index++) {
+            family.addAll(requireNonNullElse(owned.remove(family.get(index).uid()), List.of()));
+        }
+        if (!family.stream().allMatch(member -> endOf(member).isPresent())
+                || awaitsHandler(work, family)
+                || neededByPipeline(work)) {
+            return false;
+        }
+        Optional<Instant> counted = family.stream()
+                .flatMap(Expiry::countedUntil)
+                .max(Comparator.naturalOrder())
+                .filter(clock.instant()::isBefore);
+        if (counted.isPresent()) {
+            await(work, counted.get());
+            return false;
+        }
+        family.forEach(recorder);
+        resources.delete(work.getClass(), work.tenant(), work.name());
+        LogFields.about(work, LOG.atInfo())
+                .addKeyValue("event", work instanceof Job ? "job.expired" : "run.expired")
+                .log("Its resource has expired; its history stays");
+        return true;
+    }
+
+    private void await(ForgeResource work, Instant at) {
+        waiting.put(work.uid(), new Due(work.getClass(), work.tenant(), work.name(), work.uid(), at));
+    }
+
+    private Map<String, List<ForgeResource>> byOwner(String tenant) {
+        List<ForgeResource> all = new ArrayList<>(resources.list(Job.class, tenant, Map.of()));
+        all.addAll(resources.list(PipelineRun.class, tenant, Map.of()));
+        return all.stream()
+                .filter(work -> !work.getMetadata().getOwnerReferences().isEmpty())
+                .collect(Collectors.groupingBy(
+                        work -> work.getMetadata().getOwnerReferences().get(0).getUid()));
+    }
+
+    /** What someone else applied gets no default: Argo CD would make it again, and so run it again. */
+    private Optional<Instant> dueAt(ForgeResource work) {
+        if (owner(work, Job.class).isPresent() || owner(work, PipelineRun.class).isPresent()) {
+            return Optional.empty();
+        }
+        String own = work instanceof Job job
+                ? job.getSpec().expireAfter()
+                : work instanceof PipelineRun run ? run.getSpec().pipeline().expireAfter() : null;
+        boolean ours = work.annotation(Annotations.SUBMITTED).isPresent()
+                || owner(work, Pipeline.class).isPresent();
+        return Optional.ofNullable(own)
+                .or(() -> Optional.of(usual).filter(unused -> ours))
+                .flatMap(Durations::find)
+                .flatMap(length -> endOf(work).map(end -> end.plus(length)));
+    }
+
+    private static Optional<Instant> endOf(ForgeResource work) {
+        return Optional.ofNullable(
+                work instanceof Job job
+                        ? job.status().completedAt()
+                        : work instanceof PipelineRun run ? run.status().completedAt() : null);
+    }
+
+    /** A Job's handler is made after its end. A run ends after its own. */
+    private static boolean awaitsHandler(ForgeResource work, List<ForgeResource> family) {
+        return work instanceof Job job
+                && Part.handlerOf(job)
+                        .map(handler -> handler.jobName(job))
+                        .filter(name -> family.stream().map(ForgeResource::name).noneMatch(name::equals))
+                        .isPresent();
+    }
+
+    /** Until its Pipeline has saved that it started it, it would start it again; and it has yet to show how it ended. */
+    private boolean neededByPipeline(ForgeResource work) {
+        return owner(work, Pipeline.class)
+                .flatMap(owner -> resources
+                        .get(Pipeline.class, work.tenant(), owner.getName())
+                        .filter(found -> found.uid().equals(owner.getUid())))
+                .filter(pipeline -> work.name().equals(pipeline.status().lastRun())
+                        ? !requireNonNullElse(pipeline.status().lastRunPhase(), Phase.PENDING)
+                                .ended()
+                        : work.name().equals(Names.runOf(pipeline))
+                                || ScheduledRuns.unsaved(pipeline, work).isPresent())
+                .isPresent();
+    }
+
+    /** A rate limit counts the attempts of the Jobs that are there. */
+    private static Stream<Instant> countedUntil(ForgeResource work) {
+        if (!(work instanceof Job job) || job.getSpec().rateLimits() == null) {
+            return Stream.empty();
+        }
+        return job.getSpec().rateLimits().stream()
+                .flatMap(limit -> Durations.find(limit.per()).stream())
+                .flatMap(window -> endOf(job).map(end -> end.plus(window)).stream());
+    }
+
+    private static Optional<OwnerReference> owner(ForgeResource work, Class<? extends ForgeResource> kind) {
+        return work.getMetadata().getOwnerReferences().stream()
+                .filter(owner -> owner.getKind().equals(kind.getSimpleName())
+                        && owner.getApiVersion().startsWith(ForgeResource.GROUP))
+                .findFirst();
+    }
+}

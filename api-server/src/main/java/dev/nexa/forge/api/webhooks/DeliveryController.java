@@ -1,0 +1,52 @@
+package dev.nexa.forge.api.webhooks;
+
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.views.DeliveryView;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a tenant's webhooks were told, and what they are yet to be. */
+@Controller("/api/webhooks/deliveries")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class DeliveryController {
+    private final Outbox outbox;
+    private final Recorder recorder;
+
+    DeliveryController(Outbox outbox, Recorder recorder) {
+        this.outbox = outbox;
+        this.recorder = recorder;
+    }
+
+    @Get
+    @Describe("Lists webhook deliveries, newest first")
+    List<DeliveryView> list(
+            Caller caller,
+            Page page,
+            @QueryValue("subject_id") @Nullable String subjectId,
+            @QueryValue @Nullable String status) {
+        recorder.flush();
+        return outbox.list(
+                caller.tenant(), Filters.name(subjectId), Filters.oneOf("status", status, Outbox.STATUSES), page);
+    }
+
+    @Post(value = "/{id}/retry", consumes = MediaType.ALL)
+    @Describe("Sends a delivery again now, under the same id")
+    DeliveryView retry(Caller caller, String id) {
+        return outbox.retry(caller.tenant(), id).orElseThrow(() -> Problem.notFound("delivery", id));
+    }
+}
