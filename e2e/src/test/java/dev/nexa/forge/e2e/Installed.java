@@ -35,7 +35,7 @@ final class Installed implements BeforeAllCallback {
     private static final String STORE = "s3://forge-e2e/" + UUID.randomUUID();
 
     private static boolean done;
-private static String registryUrl;
+    private static String registryUrl;
 
     @Override
     public void beforeAll(ExtensionContext context) throws Exception {
@@ -89,7 +89,7 @@ private static String registryUrl;
         SYSTEM.kubectl("create secret generic s3 --from-literal AWS_ACCESS_KEY_ID=" + variable("CLUSTER_S3_ACCESS_KEY")
                 + " --from-literal AWS_SECRET_ACCESS_KEY=" + variable("CLUSTER_S3_SECRET_KEY"));
         registryUrl = RegistryRelay.start(variable("CLUSTER_REGISTRY"));
-helm("install", "--take-ownership --force-conflicts");
+        helm("install", "--take-ownership --force-conflicts");
     }
 
     private static String values() {
@@ -109,7 +109,10 @@ helm("install", "--take-ownership --force-conflicts");
                         STORE,
                         variable("CLUSTER_S3_URL"),
                         Catalogue.SMOLLM2.name(),
-                        Catalogue.SMOLLM2.sha256(), STAND_INS, RegistryRelay.host(variable("CLUSTER_REGISTRY")), registryUrl);
+                        Catalogue.SMOLLM2.sha256(),
+                        STAND_INS,
+                        RegistryRelay.host(variable("CLUSTER_REGISTRY")),
+                        registryUrl);
     }
 
     private static final class Quiet implements ModelContext {

@@ -37,7 +37,11 @@ class MovedTagIT {
     }
 
     private static JsonNode run(String job) {
-        TEAM.apply("Job", job, "{uses: command, image: '%s', params: {command: [sh, -c, 'echo $RESULT > $FORGE_RESULT']}}".formatted(IMAGE));
+        TEAM.apply(
+                "Job",
+                job,
+                "{uses: command, image: '%s', params: {command: [sh, -c, 'echo $RESULT > $FORGE_RESULT']}}"
+                        .formatted(IMAGE));
         JsonNode status = TEAM.awaitEnd("fgjob/" + job);
         assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
         return status;
