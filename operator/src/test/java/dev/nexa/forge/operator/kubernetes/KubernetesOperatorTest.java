@@ -210,6 +210,11 @@ class KubernetesOperatorTest {
                         cluster.client.v1().events().inNamespace("team").list().getItems())
                 .extracting(event -> event.getType() + " " + event.getReason())
                 .containsExactlyInAnyOrder("Normal PodDeleted", "Warning ImagePullFailed"));
+        assertThat(operator.metrics())
+                .contains(
+                        "forge_jobs_retries_total{job_type=\"command\",queue=\"default\"} 1.0",
+                        "forge_jobs_errors_total{job_type=\"command\",queue=\"default\"} 1.0",
+                        "forge_reconcile_seconds_count{kind=\"Job\",outcome=\"done\"}");
     }
 
     @Test

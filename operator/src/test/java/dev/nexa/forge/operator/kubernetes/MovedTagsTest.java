@@ -6,15 +6,20 @@ import static org.awaitility.Awaitility.await;
 
 import dev.nexa.forge.operator.Fixtures;
 import dev.nexa.forge.operator.Installation;
+import dev.nexa.forge.operator.images.Digests;
+import dev.nexa.forge.operator.jobs.Images;
+import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodNames;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.kubernetes.Mirror;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.DirectoryBlobs;
 import io.fabric8.kubernetes.api.model.Container;
@@ -27,6 +32,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -131,6 +137,36 @@ class MovedTagsTest {
             assertThat(inside.requests).isEmpty();
         } finally {
             registry.realm = realm;
+        }
+    }
+
+    @Test
+    void aWarmWorkerCountsOnlyWhileItRunsTheJobsDigest() {
+        String digest = "sha256:" + "1".repeat(64);
+        Pod pod = Fixtures.read(
+                "{'status': {'containerStatuses': [{'imageID': 'docker.io/library/worker@" + digest + "'}]}}",
+                Pod.class);
+        pod.setMetadata(Metadata.of("team", "warm-pod", Map.of(PodNames.WORKER, "warm")));
+        Job job = Job.of(
+                Fixtures.stored("job"), JobSpecBuilder.builder().uses("audit").build());
+        Attempt attempt = AttemptBuilder.builder().number(1).worker("warm").build();
+        try (Mirror<Pod> pods =
+                new Mirror<>(cluster.client, Pod.class, List.of("team"), Map.of(PodNames.WORKER, "warm"))) {
+            pods.note(cluster.client.resource(pod).create());
+            ClusterSettings settings = Fixtures.cluster("");
+            Images images = new ClusterImages(
+                    new Digests(cluster.client, settings, Settings.defaults().sources(), Clock.systemUTC()),
+                    settings,
+                    Settings.defaults(),
+                    pods);
+
+            assertThat(List.of(digest, digest.replace('1', '2')))
+                    .map(resolved -> job.withStatus(job.status()
+                            .with(attempt)
+                            .images(Map.of(JobImages.WORKER, "worker@" + resolved))
+                            .build()))
+                    .map(images::ranAsResolved)
+                    .containsExactly(true, false);
         }
     }
 

@@ -7,14 +7,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
 import dev.nexa.forge.protocol.AgentProtocol.Weights;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -177,6 +180,24 @@ class TransfersTest {
 
         assertThat(FileEntry.scan(file)).extracting(FileEntry::path).containsExactly("config.json", "more/weights");
         assertThat(progress).last().isEqualTo(Progress.of("fetching tiny", 20, 20, "bytes"));
+    }
+
+    @Test
+    void anEndpointWhoseModelIsRefusedEndsWithThatRefusal() {
+        CatalogueModel model = new CatalogueModel("tiny", "s3://models/tiny", Sha256.of("tiny"), null, null);
+        String record = "{\"name\": \"tiny\", \"sha256\": \"" + model.sha256() + "\"}";
+        StoredFiles checkpoint = new StoredFiles(
+                "ds_1", false, List.of(new FileEntry("base_model.json", record.length(), Sha256.of(record))));
+        on(
+                "/api/agent/serving",
+                json(new AgentProtocol.Serving(checkpoint, new ResourceRequest(0, null, null, null), List.of(model))));
+        on(INPUT, ok(record));
+        on("/api/agent/weights", exchange -> send(exchange, 410, 0, "{\"detail\": \"the endpoint was deleted\"}"));
+
+        assertThatThrownBy(() -> new EndpointRunner(new Server(URI.create(base), "token"), new Workspace(folder))
+                        .start("token", new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)))
+                .isInstanceOf(Server.Refusal.class)
+                .hasMessageContaining("the endpoint was deleted");
     }
 
     private void planTwoParts() {
