@@ -26,7 +26,7 @@ class UpgradeTest {
     void keysBillsAndJobsOpenAndNothingIsBilledAfterTheFact(@TempDir Path folder) throws Exception {
         try (LocalDatabase postgres = LocalDatabase.start(
                 folder.resolve("database"), Path.of("target/postgres").toAbsolutePath(), "secret")) {
-            Resources resources = new TableResources(postgres.dataSource(), Clock.systemUTC());
+            Resources unused = new TableResources(postgres.dataSource(), Clock.systemUTC());
             Flyway.configure()
                     .dataSource(postgres.dataSource())
                     .locations("classpath:db/forge")
@@ -51,7 +51,7 @@ class UpgradeTest {
                         "finishedAt": "2026-01-02T05:00:00Z", "outcome": "Cancelled", "reason": "Cancelled"}]}}
                     """);
             ApiServer.Parts parts = new ApiServer.Parts(
-                    resources,
+                    new TableResources(postgres.dataSource(), Clock.systemUTC()),
                     new DirectoryBlobs(folder.resolve("store")),
                     postgres.dataSource(),
                     Settings.defaults(),
