@@ -1,10 +1,15 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.drawing.Chart;
 import dev.nexa.forge.cli.drawing.Notation;
 import dev.nexa.forge.cli.drawing.Outline;
 import dev.nexa.forge.cli.drawing.Sketch;
+import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.PipelineRef;
+import dev.nexa.forge.resources.PipelineSpec;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -42,11 +47,23 @@ final class VizCommand implements Callable<Integer> {
         if (asMermaid && asDot) {
             throw new WrongInput("choose either Mermaid or DOT");
         }
-        // The shape does not depend on the data being there.
-        PipelineFile file = pipeline.load((input, type) -> Optional.empty());
+        PipelineFile file = pipeline.load(new ShapeOnly());
         Sketch sketch = Sketch.of(file.name(), file.spec());
         (asMermaid || asDot ? Chart.of(sketch, asDot ? Notation.DOT : Notation.MERMAID) : Outline.of(sketch))
                 .forEach(System.out::println);
         return Forge.DONE;
+    }
+
+    /** The shape depends neither on the data nor on other pipelines being there. */
+    private static final class ShapeOnly implements InputCheck {
+        @Override
+        public Optional<String> problem(String input, ArtifactType type) {
+            return Optional.empty();
+        }
+
+        @Override
+        public Optional<PipelineSpec> pipeline(PipelineRef inner, Catalogue catalogue) {
+            return Optional.empty();
+        }
     }
 }

@@ -188,6 +188,8 @@ class ExistingFilesIT {
         user.forge("init", "support-bot", "new").exited(0);
         assertThat(user.folder.resolve("new/support-bot.yaml"))
                 .hasSameTextualContentAs(Path.of("../pipelines/support-bot.yaml"));
+        write("outer.yaml", "pipeline: {steps: [{id: a, uses: pipeline, pipeline: {file: new/support-bot.yaml}}]}");
+        assertThat(user.forge("viz", "outer.yaml").exited(0).out()).isEqualTo("a [pipeline new/support-bot.yaml]\n");
         user.forge("init", "synthetic", "new/report.yaml").exited(2);
         assertThat(read("new/report.yaml")).contains("urgent");
     }
