@@ -86,7 +86,7 @@ public final class History {
                 tenant = ? and (? or status = any (?)) and job_type is not distinct from coalesce(?, job_type)
                   and pipeline is not distinct from coalesce(?, pipeline) and run is not distinct from coalesce(?, run)
                 and project is not distinct from coalesce(?, project) and parent is not distinct from coalesce(?, parent)
-                and exhausted >= ?
+                and exhausted >= ? and (? or parent is null)
                 """ + NEWEST_FIRST + " limit ? offset ?",
                 tenant,
                 filter.phases().isEmpty(),
@@ -97,6 +97,8 @@ public final class History {
                 filter.project(),
                 filter.parent(),
                 filter.onlyExhausted(),
+// An inner run is a step of the project's run, and its cost is in that one's.
+filter.project() == null,
                 page.limit(),
                 page.skip());
     }
