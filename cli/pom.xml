@@ -164,6 +164,24 @@
             </configuration>
           </execution>
           <execution>
+            <id>python</id>
+            <phase>package</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/dist/python</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>../sdk/python/src</directory>
+                  <includes>
+                    <include>**/*.py</include>
+                  </includes>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+          <execution>
             <id>scripts</id>
             <phase>package</phase>
             <goals>

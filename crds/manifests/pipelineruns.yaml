@@ -1823,6 +1823,7 @@ spec:
                 enum:
                 - BudgetExceeded
                 - Cancelled
+                - CodeFailed
                 - CommandFailed
                 - ConditionError
                 - DeadlineExceeded
@@ -1885,6 +1886,7 @@ spec:
                       enum:
                       - BudgetExceeded
                       - Cancelled
+                      - CodeFailed
                       - CommandFailed
                       - ConditionError
                       - DeadlineExceeded

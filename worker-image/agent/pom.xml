@@ -36,5 +36,14 @@
         </configuration>
       </plugin>
     </plugins>
+    <resources>
+      <resource>
+        <directory>../../sdk/python/src/nexa_forge</directory>
+        <targetPath>dev/nexa/forge/agent</targetPath>
+        <includes>
+          <include>runtime.py</include>
+        </includes>
+      </resource>
+    </resources>
   </build>
 </project>

@@ -603,6 +603,7 @@ spec:
                       enum:
                       - BudgetExceeded
                       - Cancelled
+                      - CodeFailed
                       - CommandFailed
                       - ConditionError
                       - DeadlineExceeded
@@ -825,6 +826,7 @@ spec:
                 enum:
                 - BudgetExceeded
                 - Cancelled
+                - CodeFailed
                 - CommandFailed
                 - ConditionError
                 - DeadlineExceeded

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The server that a command talks to: the one that is set, else a running {@code forge up}, else one of its own. */
 record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCloseable {
-    private static final String URL_VARIABLE = "NEXA_FORGE_BASE_URL";
-    private static final String KEY_VARIABLE = "NEXA_FORGE_API_KEY";
+    static final String URL_VARIABLE = "NEXA_FORGE_BASE_URL";
+    static final String KEY_VARIABLE = "NEXA_FORGE_API_KEY";
 
     /** For work that must not be cut off when another command's server stops. */
     static Connection forLongWork() throws IOException, InterruptedException {

@@ -29,6 +29,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             ImportCommand.class,
             UpCommand.class,
             ValidateCommand.class,
+            CompileCommand.class,
             VizCommand.class,
             DownloadCommand.class,
             ExportCommand.class,

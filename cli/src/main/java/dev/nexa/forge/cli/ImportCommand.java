@@ -1,16 +1,19 @@
 package dev.nexa.forge.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.formats.Conversion;
 import dev.nexa.forge.cli.formats.Formats;
+import dev.nexa.forge.cli.formats.HandlerCode;
 import dev.nexa.forge.cli.formats.NexaComputeFile;
 import dev.nexa.forge.cli.formats.PipelineYaml;
 import dev.nexa.forge.cli.formats.PypelineFile;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.yaml.InvalidFileException;
 import dev.nexa.forge.yaml.YamlFile;
@@ -55,10 +58,14 @@ final class ImportCommand implements Callable<Integer> {
         List<String> notes = new ArrayList<>();
         List<String> faults = new ArrayList<>();
         Map<String, String> texts = new LinkedHashMap<>();
-        for (YamlFile document : convert(Formats.read(file), catalogue, notes)) {
+        YamlFile source = Formats.read(file);
+        for (YamlFile document : convert(source, catalogue, notes)) {
             try {
                 PipelineFile pipeline = PipelineFile.of(document, validator, null, null, Map.of());
-                texts.put(pipeline.name(), PipelineYaml.of(pipeline.name(), pipeline.spec()));
+                PipelineSpec spec = Formats.isPypeline(source)
+                        ? HandlerCode.attach(pipeline.spec(), file, requireNonNullElse(folder, Path.of("")), notes)
+                        : pipeline.spec();
+                texts.put(pipeline.name(), PipelineYaml.of(pipeline.name(), spec));
             } catch (InvalidFileException e) {
                 faults.add(String.valueOf(e.getMessage()));
             }
@@ -67,7 +74,7 @@ final class ImportCommand implements Callable<Integer> {
             faults.forEach(System.err::println);
             return Forge.WRONG_INPUT;
         }
-        PipelineArguments.tell(notes);
+        PipelineArguments.tell(notes.stream().distinct().toList());
         if (folder == null) {
             System.out.writeBytes(String.join("---\n", texts.values()).getBytes(UTF_8));
             System.out.flush();

@@ -15,10 +15,13 @@ import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.views.RunRequest;
+import dev.nexa.forge.yaml.InvalidFileException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -26,21 +29,30 @@ import picocli.CommandLine.Parameters;
 
 /** A pipeline file and values for its parameters, as every command that reads one takes them. */
 final class PipelineArguments {
-    @Parameters(paramLabel = "FILE", description = "The pipeline file.")
+    @Parameters(paramLabel = "FILE", description = "The pipeline file, in YAML or Python.")
     Path file = Path.of("");
 
     @Mixin
     Choices choices = new Choices();
 
     private @Nullable Conversion conversion;
+    private @Nullable Path yaml;
+
+    /** The file itself, or what it compiles to. */
+    Path yaml() throws IOException, InterruptedException {
+        if (yaml == null) {
+            yaml = PythonPipeline.is(file) ? PythonPipeline.compile(file) : file;
+        }
+        return yaml;
+    }
 
     JsonNode given() {
         return Json.SNAKE.valueToTree(choices.values());
     }
 
-    InputPaths paths() {
+    InputPaths paths() throws IOException, InterruptedException {
         return new InputPaths(
-                requireNonNull(file.toAbsolutePath().getParent()),
+                requireNonNull(yaml().toAbsolutePath().getParent()),
                 choices.values().values().stream()
                         .filter(JsonNode::isTextual)
                         .map(JsonNode::asText)
@@ -99,14 +111,24 @@ final class PipelineArguments {
     private PipelineFile load(InputCheck inputs, @Nullable JsonNode given, @Nullable String from)
             throws IOException, InterruptedException {
         Catalogue catalogue = catalogue();
-        conversion = Formats.runnable(file, catalogue);
-        PipelineFile loaded = PipelineFile.of(
-                conversion.document(),
-                new PipelineValidator(new WorkValidator(catalogue, inputs)),
-                given,
-                from,
-                choices.variants);
-        tell(conversion.notes());
-        return loaded;
+        conversion = Formats.runnable(yaml(), catalogue);
+        try {
+            PipelineFile loaded = PipelineFile.of(
+                    conversion.document(),
+                    new PipelineValidator(new WorkValidator(catalogue, inputs)),
+                    given,
+                    from,
+                    choices.variants);
+            tell(conversion.notes());
+            return loaded;
+        } catch (InvalidFileException e) {
+            // The lines of a file that is about to be deleted would help nobody.
+            throw PythonPipeline.is(file)
+                    ? new WrongInput(String.valueOf(e.getMessage())
+                            .replaceAll(
+                                    Pattern.quote(yaml().toString()) + ":\\d+",
+                                    Matcher.quoteReplacement(file.toString())))
+                    : e;
+        }
     }
 }

@@ -46,6 +46,11 @@ final class PipelineCommand {
             throws IOException, InterruptedException {
         PipelineArguments arguments = new PipelineArguments();
         arguments.file = path;
+        PipelineViews.Stored stored = store(arguments);
+        output.show(stored, "Applied " + stored.name() + "@" + stored.version());
+    }
+
+    static PipelineViews.Stored store(PipelineArguments arguments) throws IOException, InterruptedException {
         PipelineFile file = arguments.load(arguments.paths());
         PipelineArguments.tell(arguments.conversion().unwritten());
         try (Connection connection = Connection.forLongWork()) {
@@ -54,9 +59,8 @@ final class PipelineCommand {
             }
             PipelineSpec spec = withParameters(
                     file.spec(), arguments.paths().upload(file.spec(), Json.object(), connection.client()));
-            PipelineViews.Stored stored = PipelineArguments.located(
+            return PipelineArguments.located(
                     file, () -> new PipelinesClient(connection.client()).apply(file.name(), spec));
-            output.show(stored, "Applied " + file.name() + "@" + stored.version());
         }
     }
 

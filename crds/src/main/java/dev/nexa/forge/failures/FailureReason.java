@@ -66,7 +66,9 @@ public enum FailureReason {
     @JsonProperty("Expired")
     EXPIRED(Fault.USER, "The job was still waiting at its `maxAge`"),
     @JsonProperty("DeadlineExceeded")
-    DEADLINE_EXCEEDED(Fault.USER, "The run took longer than its `deadline`");
+    DEADLINE_EXCEEDED(Fault.USER, "The run took longer than its `deadline`"),
+    @JsonProperty("CodeFailed")
+    CODE_FAILED(Fault.USER, "A step in Python or Java raised an exception, or could not be set up");
 
     private enum Fault {
         USER,

@@ -99,8 +99,8 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                             pointer + "/resources/tags",
                             "tags choose a remote worker, and those take no step with an image or secrets, nor the registry's steps"));
         }
-        if (work.image() != null && !stage.equals(Stages.COMMAND)) {
-            faults.add(new Fault(pointer + "/image", "only a command step takes an image"));
+        if (work.image() != null && !Stages.runsProgram(stage)) {
+            faults.add(new Fault(pointer + "/image", "only a command or a python step takes an image"));
         }
     }
 

@@ -90,6 +90,16 @@ public final class Stages {
         return names().stream().filter(name -> !name.equals(PIPELINE.name())).toList();
     }
 
+    /** Whether the stage runs a program of the user's, which may have an image of its own. */
+    public static boolean runsProgram(Stage<?> stage) {
+        return stage.equals(COMMAND) || stage.equals(PYTHON);
+    }
+
+    /** Whether its code is told of a cancellation, and has the job's grace period to clean up. */
+    public static boolean cleansUp(JobSpec job) {
+        return find(job.uses()).filter(PYTHON::equals).isPresent();
+    }
+
     /** Whether the stage changes the model registry, which makes it free and keeps it out of the cache. */
     public static boolean changesRegistry(Stage<?> stage) {
         return stage.equals(REGISTER) || stage.equals(PROMOTE);

@@ -40,8 +40,14 @@ final class Fleet {
             names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.DEPLOY);
 
     /** An endpoint that Forge serves runs within the installation, so its agent has no part in deploying. */
-    private static final List<String> AGENTS_DO =
-            names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.COMMAND);
+    private static final List<String> AGENTS_DO = names(
+            Stages.GENERATE,
+            Stages.AUDIT,
+            Stages.DISTILL,
+            Stages.TRAIN,
+            Stages.EVALUATE,
+            Stages.COMMAND,
+            Stages.PYTHON);
 
     private final Resources resources;
     private final Activity activity;

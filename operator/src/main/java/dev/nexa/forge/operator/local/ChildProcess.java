@@ -11,6 +11,7 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -76,13 +77,30 @@ public final class ChildProcess {
         }
     }
 
+    /** Asks first, unless the grace is zero. It does not wait. */
+    void stopWithin(Duration grace) {
+        if (grace.isZero()) {
+            stop();
+            return;
+        }
+        askToStop();
+        CompletableFuture.delayedExecutor(grace.toMillis(), TimeUnit.MILLISECONDS)
+                .execute(this::stop);
+    }
+
     /** Sends SIGTERM. Unlike {@link Process#destroy}, this leaves its input open, so that the guard does not kill it. */
     void askToStop() {
         process.toHandle().destroy();
     }
 
     public void awaitEnd() {
-        exit.copy().completeOnTimeout(-1, 10, TimeUnit.SECONDS).join();
+        awaitEnd(Duration.ZERO);
+    }
+
+    void awaitEnd(Duration grace) {
+        exit.copy()
+                .completeOnTimeout(-1, grace.toSeconds() + 10, TimeUnit.SECONDS)
+                .join();
     }
 
     private void follow(Path work, Runnable changed) {

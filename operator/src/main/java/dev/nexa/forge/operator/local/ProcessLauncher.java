@@ -15,11 +15,12 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stages;
 import java.io.IOException;
 import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Runs attempts and endpoints as child processes. */
 public final class ProcessLauncher implements Launcher, AutoCloseable {
@@ -31,7 +32,10 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     private final LocalEndpoints endpoints;
     private final Map<Key, Started> attempts = new HashMap<>();
 
-    private record Started(Grant grant, ChildProcess process) {}
+    private final List<Started> leaving = new ArrayList<>();
+
+    /** {@code grace} is zero for work that has no cleaning up to do. */
+    private record Started(Grant grant, ChildProcess process, Duration grace) {}
 
     public ProcessLauncher(AgentCommand agent, Machine machine, Wakeups wakeups, Clock clock) {
         this.agent = agent;
@@ -73,7 +77,12 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         try {
             Grant grant = Grant.of(job, attempt.number());
             stop(key);
-            attempts.put(key, new Started(grant, agent.start("attempt", grant, () -> wakeups.wake(Job.class, key))));
+            attempts.put(
+                    key,
+                    new Started(
+                            grant,
+                            agent.start("attempt", grant, () -> wakeups.wake(Job.class, key)),
+                            Stages.cleansUp(job.getSpec()) ? job.getSpec().grace() : Duration.ZERO));
             return new Observation.Running();
         } catch (IOException e) {
             return new Observation.Ended(FailureReason.INTERNAL_ERROR, "cannot start the agent: " + e.getMessage());
@@ -104,7 +113,9 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
 
         Started started = attempts.remove(job);
         if (started != null) {
-            started.process().stop();
+            started.process().stopWithin(started.grace());
+            leaving.removeIf(earlier -> earlier.process().ended());
+            leaving.add(started);
         }
     }
 
@@ -121,10 +132,10 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     /** Returns once every child has gone. */
     @Override
     public synchronized void close() {
-        List<ChildProcess> all = Stream.concat(
-                        attempts.values().stream().map(Started::process), endpoints.processes().stream())
-                .toList();
-        all.forEach(ChildProcess::stop);
-        all.forEach(ChildProcess::awaitEnd);
+        List.copyOf(attempts.keySet()).forEach(this::stop);
+        List<ChildProcess> serving = List.copyOf(endpoints.processes());
+        serving.forEach(ChildProcess::stop);
+        leaving.forEach(started -> started.process().awaitEnd(started.grace()));
+        serving.forEach(ChildProcess::awaitEnd);
     }
 }

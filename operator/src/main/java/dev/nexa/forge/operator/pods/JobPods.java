@@ -12,6 +12,7 @@ import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.CommandParams;
+import dev.nexa.forge.stages.PythonParams;
 import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
@@ -98,7 +99,9 @@ public final class JobPods {
     }
 
     private Container command(Job job, ResourceRequest resources) {
-        CommandParams params = Stages.COMMAND.read(job.getSpec().params());
+        CommandParams params = Stages.get(job.getSpec().uses()).equals(Stages.PYTHON)
+                ? PythonParams.command("python3", AgentPods.WORK)
+                : Stages.COMMAND.read(job.getSpec().params());
         Map<String, String> variables = new TreeMap<>(params.env());
         variables.putAll(CommandParams.variables(AgentPods.WORK));
         if (resources.gpus() == 0) {

@@ -31,10 +31,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Forge's REST API. A refusal is a {@link ForgeApiException}; any other {@link IOException} is the network's or the disk's. */
 public final class ForgeClient {
+    private final URI baseUrl;
     private final Http http;
 
     public ForgeClient(URI baseUrl, String apiKey) {
+        this.baseUrl = baseUrl;
         this.http = new Http(baseUrl, apiKey);
+    }
+
+    public URI baseUrl() {
+        return baseUrl;
     }
 
     Http http() {

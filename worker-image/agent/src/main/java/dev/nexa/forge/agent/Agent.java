@@ -19,6 +19,7 @@ public final class Agent {
     private Agent() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
+        Runtime.getRuntime().addShutdownHook(new Thread(Farewell::give, "farewell"));
         String token = variable(AgentProtocol.TOKEN_VARIABLE);
         Server server = new Server(URI.create(variable(AgentProtocol.SERVER_VARIABLE)), token);
         Workspace workspace = new Workspace(Path.of(variable(AgentProtocol.WORK_VARIABLE)));
@@ -58,9 +59,10 @@ public final class Agent {
         exit(cause, 1);
     }
 
-    /** Ends the process at once, even in the middle of native code. The launcher shows the cause. */
+    /** Ends the process without waiting for its threads, even in the middle of native code. The launcher shows the cause. */
     static void exit(@Nullable String cause, int code) {
         System.err.println(cause);
+        Farewell.give();
         Runtime.getRuntime().halt(code);
     }
 

@@ -48,6 +48,7 @@ final class AttemptRunner {
     private final AttemptContext context;
     private final TimeLimit limit;
     private final boolean isCommand;
+    private final boolean isPython;
     private final boolean changesRegistry;
     private final LocalTry localTry = LocalTry.fromEnvironment();
     private final long started = System.nanoTime();
@@ -61,7 +62,8 @@ final class AttemptRunner {
         heartbeats = new Heartbeats(server, redaction, localTry.firstLine());
         transfers = new Transfers(server, heartbeats::progress);
         context = new AttemptContext(assignment, workspace, server, heartbeats);
-        isCommand = assignment.uses().equals(Stages.COMMAND.name());
+        isCommand = Stages.find(assignment.uses()).filter(Stages::runsProgram).isPresent();
+        isPython = assignment.uses().equals(Stages.PYTHON.name());
         changesRegistry =
                 Stages.find(assignment.uses()).filter(Stages::changesRegistry).isPresent();
     }
@@ -85,7 +87,9 @@ final class AttemptRunner {
     boolean fetch() throws InterruptedException {
         Optional<Report> failure = guarded(() -> {
             fetchInputs();
-            if (!isCommand) {
+            if (isPython) {
+                new PythonStep(workspace, assignment).prepare();
+            } else if (!isCommand) {
                 axolotl().prepare(context.gpus());
             }
             return Optional.empty();
@@ -112,7 +116,7 @@ final class AttemptRunner {
 
     private void finish(Optional<Report> report) throws InterruptedException {
         heartbeats.finish();
-        if (report.isPresent()) {
+        if (report.isPresent() && !Farewell.begun()) {
             server.post("/result", report.get().redacted(redaction));
         }
     }
@@ -150,8 +154,8 @@ final class AttemptRunner {
         try {
             return unlessPassing(part);
         } catch (CommandStep.Failed e) {
-            return Optional.of(Report.failure(
-                    FailureReason.COMMAND_FAILED, String.valueOf(e.getMessage()), e.exitCode(), timed(Usage.NONE)));
+            return Optional.of(
+                    Report.failure(e.reason(), String.valueOf(e.getMessage()), e.exitCode(), timed(Usage.NONE)));
         } catch (StepFailure e) {
             return failure(e.reason(), String.valueOf(e.getMessage()));
         } catch (OutOfMemoryError e) {
@@ -189,14 +193,12 @@ final class AttemptRunner {
     }
 
     private StepResult work() throws IOException, InterruptedException {
+        if (isPython) {
+            return new PythonStep(workspace, assignment).run(context, limit);
+        }
         if (isCommand) {
             return new CommandStep(workspace, assignment.secrets())
-                    .run(Stages.COMMAND.read(assignment.params()), context, limit);
-        }
-        if (assignment.uses().equals(Stages.PYTHON.name())) {
-            throw new StepFailure(
-                    FailureReason.INVALID_SPEC,
-                    "this release of Forge cannot run python steps; call the function from a command step");
+                    .run(Stages.COMMAND.read(assignment.params()), context, limit::watch);
         }
         if (changesRegistry) {
             return RegistryStep.run(server);

@@ -27,6 +27,9 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** Runs the user's program. */
 final class CommandStep {
@@ -39,16 +42,35 @@ final class CommandStep {
     private final Workspace workspace;
     private final Map<String, String> secrets;
     private final Redaction redaction;
+    private final Function<String, Optional<String>> forLog;
     private final Deque<String> lastLines = new ArrayDeque<>();
 
     /** The program ran and exited with a code other than 0. */
     static final class Failed extends RuntimeException {
+        private final FailureReason reason;
         private final int exitCode;
 
         Failed(int exitCode, String output) {
-            super("the command exited with code " + exitCode
-                    + (output.isBlank() ? "" : "; its last output:\n" + output));
+            this(
+                    FailureReason.COMMAND_FAILED,
+                    exitCode,
+                    "the command exited with code " + exitCode
+                            + (output.isBlank() ? "" : "; its last output:\n" + output));
+        }
+
+        private Failed(FailureReason reason, int exitCode, String message) {
+            super(message);
+            this.reason = reason;
             this.exitCode = exitCode;
+        }
+
+        /** With a cause that says more. */
+        Failed as(FailureReason better, String message) {
+            return new Failed(better, exitCode, message);
+        }
+
+        FailureReason reason() {
+            return reason;
         }
 
         int exitCode() {
@@ -57,18 +79,24 @@ final class CommandStep {
     }
 
     CommandStep(Workspace workspace, Map<String, String> secrets) {
+        this(workspace, secrets, Optional::of);
+    }
+
+    /** {@code forLog} sees each line of output, and gives what the log is to have of it. */
+    CommandStep(Workspace workspace, Map<String, String> secrets, Function<String, Optional<String>> forLog) {
+        this.forLog = forLog;
         this.secrets = secrets;
         this.redaction = new Redaction(secrets.values());
         this.workspace = workspace;
     }
 
-    StepResult run(CommandParams params, StepContext context, TimeLimit limit)
+    StepResult run(CommandParams params, StepContext context, Consumer<Process> started)
             throws IOException, InterruptedException {
         if (context.accelerator() == Accelerator.REQUIRED && Gpus.names().isEmpty()) {
             throw new StepFailure(FailureReason.GPU_UNAVAILABLE, "the step asks for a GPU, but this worker has none");
         }
         Process process = start(params);
-        limit.watch(process);
+        started.accept(process);
         Thread reader = new Thread(() -> follow(process, context), "command-output");
         reader.setDaemon(true);
         reader.start();
@@ -170,7 +198,11 @@ final class CommandStep {
     }
 
     private void emit(StringBuilder line, StepContext context) {
-        String hidden = redaction.apply(line.toString());
+        String hidden = forLog.apply(redaction.apply(line.toString())).orElse(null);
+        line.setLength(0);
+        if (hidden == null) {
+            return;
+        }
         context.log(hidden);
         synchronized (lastLines) {
             if (lastLines.size() == LINES_IN_A_FAILURE) {
@@ -178,6 +210,5 @@ final class CommandStep {
             }
             lastLines.add(hidden.substring(0, Math.min(hidden.length(), 300)));
         }
-        line.setLength(0);
     }
 }

@@ -1,0 +1,40 @@
+"""For the `forge` command: compile-pipeline.py FILE FOLDER. It uses the SDK that came with that command."""
+
+import importlib.util
+import os
+import runpy
+import sys
+import traceback
+from pathlib import Path
+
+WRONG_INPUT = 2
+NEEDS_SERVER = 3
+
+
+def main(file: str, folder: str) -> int:
+    sdk = Path(__file__).resolve().parent.parent / "python"
+    sys.dont_write_bytecode = True
+    if any(importlib.util.find_spec(name) is None for name in ("httpx", "pydantic", "yaml")):
+        needs = ["httpx>=0.27,<1", "pydantic>=2.5,<3", "pyyaml>=6,<7"]
+        runpy.run_path(str(sdk / "nexa_forge/runtime.py"))["use_requirements"](needs, sdk)
+    sys.path.insert(0, str(sdk))
+    from nexa_forge import ForgeError, load_pipeline_from_file
+
+    try:
+        pipeline = load_pipeline_from_file(file)
+        if pipeline.needs_server() and not os.getenv("NEXA_FORGE_BASE_URL"):
+            return NEEDS_SERVER
+        pipeline.generate(folder)
+    except Exception as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == os.path.realpath(file)]
+        line = error.lineno if isinstance(error, SyntaxError) else frames[-1].lineno if frames else None
+        plain = isinstance(error, ValueError | TypeError | OSError | ForgeError)
+        print(f"{file}{f':{line}' if line else ''}: {'' if plain else type(error).__name__ + ': '}{error}", file=sys.stderr)
+        return WRONG_INPUT
+    return 0
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 10):  # noqa: UP036
+        sys.exit("a pipeline in Python needs Python 3.10 or later; FORGE_PYTHON can name one")
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,175 @@
+"""The client, with typed answers."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from nexa_forge import transfers, waiting
+from nexa_forge.models import Artifact, Job, Run
+from nexa_forge.transport import Transport, route
+
+Fields = dict[str, Any]
+
+
+class ForgeClient:
+    """
+    Each stage's method also takes that stage's other parameters by name, those of any job, such as `retry` or
+    `resources`, and `idempotency_key`. It returns at once, with the new job.
+    """
+
+    def __init__(
+        self, api_key: str | None = None, base_url: str | None = None, *, timeout: float = 60, retries: int = 6
+    ) -> None:
+        """Without arguments it goes by NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then by `forge up`'s home."""
+        self._http = Transport(api_key, base_url, timeout, retries)
+
+    def __enter__(self) -> "ForgeClient":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    @property
+    def base_url(self) -> str:
+        return self._http.base_url
+
+    def generate(
+        self,
+        task: str | None = None,
+        size: int | None = None,
+        teacher: str | None = None,
+        domain: str | None = None,
+        style: str | None = None,
+        **fields: Any,
+    ) -> Job:
+        return self.submit("generate", task=task, size=size, teacher=teacher, domain=domain, style=style, **fields)
+
+    def audit(self, dataset_uri: str | None = None, **fields: Any) -> Job:
+        return self.submit("audit", dataset_uri=dataset_uri, **fields)
+
+    def distill(self, dataset_id: str | None = None, teacher: str | None = None, **fields: Any) -> Job:
+        return self.submit("distill", dataset_id=dataset_id, teacher=teacher, **fields)
+
+    def train(self, dataset_id: str | None = None, model: str | None = None, epochs: int = 3, **fields: Any) -> Job:
+        return self.submit("train", dataset_id=dataset_id, model=model, epochs=epochs, **fields)
+
+    def evaluate(self, checkpoint_id: str | None = None, **fields: Any) -> Job:
+        return self.submit("evaluate", checkpoint_id=checkpoint_id, **fields)
+
+    def deploy(self, checkpoint_id: str | None = None, **fields: Any) -> Job:
+        return self.submit("deploy", checkpoint_id=checkpoint_id, **fields)
+
+    def submit(self, job_type: str, /, *, idempotency_key: str | None = None, **fields: Any) -> Job:
+        """Starts a job of any stage. With the same key it gives the first job again, also from another process."""
+        return Job.model_validate(self._http.submit(route("/api/jobs/{}", job_type), _given(fields), idempotency_key))
+
+    def status(self, job_id: str) -> Job:
+        return Job.model_validate(self._http.get(route("/api/jobs/{}", job_id)))
+
+    def wait(
+        self,
+        job_id: str,
+        poll_interval: float = 5.0,
+        *,
+        timeout: float | None = None,
+        progress: bool | None = None,
+        raise_on_failure: bool = True,
+    ) -> Job:
+        """
+        Returns the job once it has ended, or raises `WorkFailedError` if it failed. A cancelled one is returned.
+        The progress bar shows by default on a terminal and in a notebook.
+        """
+        return waiting.wait(lambda: self.status(job_id), poll_interval, timeout, progress, raise_on_failure)
+
+    def jobs(self, **filters: Any) -> list[Job]:
+        """Newest first. The filters are those of `GET /api/jobs`, such as `status`, `job_type`, `limit` and `skip`."""
+        return [Job.model_validate(job) for job in self._http.get("/api/jobs", **filters)]
+
+    def cancel(self, job_id: str) -> Job:
+        return Job.model_validate(self._http.call("POST", route("/api/jobs/{}/cancel", job_id)))
+
+    def retry(self, job_id: str) -> Job:
+        """Starts a new job like one that failed or was cancelled."""
+        return Job.model_validate(self._http.submit(route("/api/jobs/{}/retry", job_id), {}, None))
+
+    def logs(self, job_id: str, *, follow: bool = False, tail: int | None = None) -> Iterator[str]:
+        """The log's lines. If it is followed, they go on until the job ends."""
+        query = {"follow": follow, "tail": tail}
+        with self._http.open("GET", route("/api/jobs/{}/logs", job_id), query=query, patient=follow) as response:
+            yield from response.iter_lines()
+
+    def get_artifacts(self, job_id: str) -> list[Artifact]:
+        """The job's outputs, in the order of their names."""
+        return [self.artifact(artifact_id) for _, artifact_id in sorted(self.status(job_id).outputs.items())]
+
+    def artifact(self, artifact_id: str) -> Artifact:
+        return Artifact.model_validate(self._http.get(route("/api/artifacts/{}", artifact_id)))
+
+    def upload(self, source: Any, artifact_type: str = "dataset") -> str:
+        """Stores a file, a folder or a DataFrame, unless the server has the same already, and gives its id."""
+        return transfers.upload(self._http, source, artifact_type)
+
+    def download(self, artifact_id: str, folder: str | os.PathLike[str]) -> Path:
+        """Writes the artifact's files there, checking their hashes. It replaces no file with a different one."""
+        transfers.download(self._http, self.artifact(artifact_id), Path(folder).expanduser())
+        return Path(folder).expanduser()
+
+    def read(self, artifact_id: str, path: str) -> bytes:
+        """One file of an artifact."""
+        file = route("/api/artifacts/{}/file", artifact_id)
+        with self._http.open("GET", file, query={"path": path}, whole=True) as response:
+            return response.content
+
+    def lineage(self, subject: str) -> Fields:
+        """What an artifact, a job or an endpoint was made from, and what was made from it."""
+        return dict(self._http.get(route("/api/lineage/{}", subject)))
+
+    def estimate(self, job_type: str, /, **fields: Any) -> Fields:
+        """What `submit` with the same arguments would cost. `cost_usd` is None where there is nothing to go by."""
+        return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=_given(fields)))
+
+    def billing(self, period: str | None = None) -> Fields:
+        """The summary of a month, given as 2026-03, and by default this one."""
+        return dict(self._http.get("/api/billing/summary", period=period))
+
+    def billing_records(self, **filters: Any) -> list[Fields]:
+        return list(self._http.get("/api/billing/records", **filters))
+
+    def store_pipeline(self, name: str, spec: Mapping[str, Any]) -> Fields:
+        """As `kubectl apply` would. `spec` is spelt as in a pipeline file."""
+        return dict(self._http.call("PUT", route("/api/pipelines/{}", name), body={"spec": spec}))
+
+    def start_run(
+        self, name: str, spec: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None, **options: Any
+    ) -> Run:
+        """Runs this spec, or else the stored pipeline. The options are the body's, such as `params` and `no_cache`."""
+        path, body = ("/api/runs", {"name": name, "spec": spec}) if spec else (route("/api/pipelines/{}/runs", name), {})
+        return Run.model_validate(self._http.submit(path, body | _given(options), idempotency_key))
+
+    def estimate_run(self, name: str, spec: Mapping[str, Any], **options: Any) -> Fields:
+        return dict(self._http.call("POST", "/api/estimates/runs", body={"name": name, "spec": spec} | _given(options)))
+
+    def run(self, run_id: str) -> Run:
+        return Run.model_validate(self._http.get(route("/api/runs/{}", run_id)))
+
+    def wait_run(
+        self,
+        run_id: str,
+        poll_interval: float = 5.0,
+        *,
+        timeout: float | None = None,
+        progress: bool | None = None,
+        raise_on_failure: bool = True,
+    ) -> Run:
+        return waiting.wait(lambda: self.run(run_id), poll_interval, timeout, progress, raise_on_failure)
+
+    def cancel_run(self, run_id: str) -> Run:
+        return Run.model_validate(self._http.call("POST", route("/api/runs/{}/cancel", run_id)))
+
+
+def _given(fields: Mapping[str, Any]) -> Fields:
+    return {name: value for name, value in fields.items() if value is not None}

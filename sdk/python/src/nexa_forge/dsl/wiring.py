@@ -1,0 +1,59 @@
+"""Gives the steps that `add_step` added their arguments, by names."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from nexa_forge.dsl.nodes import Node
+from nexa_forge.dsl.references import Ref
+from nexa_forge.dsl.steps import Step
+
+if TYPE_CHECKING:
+    from nexa_forge.dsl.pipeline import Pipeline
+
+
+def wire(pipeline: "Pipeline", added: Sequence[Node]) -> None:
+    for node in added:
+        assert isinstance(node.callee, Step)
+        node.arguments = _arguments(pipeline, node, node.callee)
+
+
+def _arguments(pipeline: "Pipeline", node: Node, step: Step[..., Any]) -> dict[str, Any]:
+    """A declared input goes to the parameter of its name, or else to the first that is left."""
+    parameters = [name for name in step.definition.parameters if name != "**"]
+    left = [name for name in parameters if name not in step.inputs]
+    arguments = {}
+    for name in step.inputs:
+        if name not in parameters and not left:
+            raise ValueError(f"{node.id} has the input {name!r}, but no parameter for it")
+        value = _output(pipeline, node, name)
+        value = _from_context(pipeline, name) if value is None else value
+        if value is None:
+            raise ValueError(f"{node.id} needs {name!r}, which is no step's output and is not in the context")
+        arguments[name if name in parameters else left.pop(0)] = value
+    for name in left:
+        value = _from_context(pipeline, name)
+        if value is None and name in step.definition.required:
+            value = _output(pipeline, node, name)
+            if value is None:
+                raise ValueError(f"{node.id} needs {name!r}, which is no step's output and is not in the context")
+        if value is not None:
+            arguments[name] = value
+    return arguments
+
+
+def _output(pipeline: "Pipeline", node: Node, name: str) -> Ref | None:
+    """Where several steps give it, as when one refines another's data, the last one before this counts."""
+    makers = [other for other in pipeline.nodes if other is not node and name in (other.callee.outputs or ())]
+    earlier = [other for other in makers if pipeline.nodes.index(other) < pipeline.nodes.index(node)]
+    if not earlier and len(makers) > 1:
+        raise ValueError(f"{node.id} needs {name!r}, which both {makers[0].id} and {makers[1].id} give")
+    return (earlier or makers)[-1].output(name) if makers else None
+
+
+def _from_context(pipeline: "Pipeline", name: str) -> Ref | None:
+    if name in pipeline.params:
+        return Ref(("params", name))
+    if name not in pipeline.context:
+        return None
+    value = pipeline.context[name]
+    return pipeline.input(name, required=False) if value is None else pipeline.input(name, value)

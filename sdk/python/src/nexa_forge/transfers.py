@@ -1,0 +1,93 @@
+"""Files to and from the artifact store."""
+
+import hashlib
+import os
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any
+
+from nexa_forge.errors import ForgeAPIError
+from nexa_forge.models import Artifact
+from nexa_forge.transport import Transport, route
+
+# In the order in which they are written: without the last, an artifact does not exist.
+_OWN_FILES = ("meta.json", "manifest.json", "COMPLETE")
+
+
+def sha256(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def upload(http: Transport, source: Any, artifact_type: str) -> str:
+    if isinstance(source, str | os.PathLike):
+        return _upload_path(http, Path(source).expanduser(), artifact_type)
+    with tempfile.TemporaryDirectory() as folder:
+        rows = Path(folder, "rows.jsonl")
+        if hasattr(source, "write_ndjson"):
+            source.write_ndjson(rows)
+        elif hasattr(source, "to_json") and hasattr(source, "columns"):
+            source.to_json(rows, orient="records", lines=True, date_format="iso", force_ascii=False, double_precision=15)
+        else:
+            raise TypeError(f"can upload a path, or a pandas or Polars DataFrame, but not a {type(source).__name__}")
+        return _upload_path(http, rows, artifact_type)
+
+
+def _upload_path(http: Transport, path: Path, artifact_type: str) -> str:
+    files = {path.name: path}
+    if path.is_dir():
+        found = (Path(folder, name) for folder, _, names in os.walk(path, followlinks=True) for name in names)
+        # A downloaded artifact can go back as it is: the server writes its own records.
+        skipped = _OWN_FILES if (path / "COMPLETE").exists() else ()
+        files = {name: file for file in sorted(found) if (name := file.relative_to(path).as_posix()) not in skipped}
+    announcement = {
+        "type": artifact_type,
+        "single_file": not path.is_dir(),
+        "files": [{"path": name, "bytes": file.stat().st_size, "sha256": sha256(file)} for name, file in files.items()],
+    }
+    answer = http.call("POST", "/api/uploads", body=announcement)
+    artifact_id: str = answer["artifact_id"]
+    if not answer["complete"]:
+        for name, file in files.items():
+            http.call("PUT", route("/api/uploads/{}/file", artifact_id), query={"path": name}, file=file, patient=True)
+        http.call("POST", route("/api/uploads/{}/complete", artifact_id), body=announcement, patient=True)
+    return artifact_id
+
+
+def download(http: Transport, artifact: Artifact, folder: Path) -> None:
+    if artifact.status != "stored":
+        raise ForgeAPIError(f"{artifact.artifact_id} is {artifact.status}: {artifact.message}")
+    for file in artifact.files:
+        target = folder / file.path
+        if not Path(os.path.abspath(target)).is_relative_to(os.path.abspath(folder)):
+            raise ForgeAPIError(f"{artifact.artifact_id} names a file outside its folder: {file.path}")
+        if target.exists() and not (target.is_file() and sha256(target) == file.sha256):
+            raise FileExistsError(f"{target} exists with other content; choose another folder")
+    if not (folder / "COMPLETE").exists() and (own := [name for name in _OWN_FILES if (folder / name).exists()]):
+        raise FileExistsError(f"{folder / own[0]} exists; choose another folder")
+    for file in artifact.files:
+        if not (folder / file.path).exists():
+            _fetch(http, artifact.artifact_id, file.path, folder, file.sha256)
+    for name in _OWN_FILES:
+        _fetch(http, artifact.artifact_id, name, folder, None)
+
+
+def _fetch(http: Transport, artifact_id: str, name: str, folder: Path, expected: str | None) -> None:
+    target = folder / name
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f".{uuid.uuid4()}.part")
+    try:
+        with (
+            http.open("GET", route("/api/artifacts/{}/file", artifact_id), query={"path": name}) as response,
+            partial.open("wb") as file,
+        ):
+            file.writelines(response.iter_bytes())
+        if expected is not None and sha256(partial) != expected:
+            raise ForgeAPIError(f"{name} of {artifact_id} does not have the SHA-256 that it was stored with")
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

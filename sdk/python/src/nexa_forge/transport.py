@@ -1,0 +1,134 @@
+"""HTTP with a key, and tries again where that is safe."""
+
+import os
+import random
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import httpx
+
+from nexa_forge.errors import ForgeError, ForgeHTTPError, ForgeRefusedError
+
+_FIRST_PAUSE = 0.25
+_LONGEST_PAUSE = 60.0
+
+
+def route(template: str, *parts: str) -> str:
+    return template.format(*(quote(part, safe="") for part in parts))
+
+
+def _setting(given: str | None, *variables: str) -> str | None:
+    return next((value.strip() for value in (given, *map(os.getenv, variables)) if value and value.strip()), None)
+
+
+def _local_server() -> tuple[str, str | None]:
+    home = Path(os.getenv("FORGE_HOME") or "~/.nexa-forge").expanduser()
+    port, key = (path.read_text().strip() if path.is_file() else None for path in (home / "port", home / "admin.key"))
+    return f"http://127.0.0.1:{port or 8000}", key
+
+
+class Transport:
+    """Every call may be made twice: Forge's routes are idempotent, or are given a key that makes them so."""
+
+    def __init__(self, api_key: str | None, base_url: str | None, timeout: float, retries: int) -> None:
+        url = _setting(base_url, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL")
+        key = _setting(api_key, "NEXA_FORGE_API_KEY", "NEXA_API_KEY")
+        if url is None:
+            # This machine's key never goes to another server.
+            url, own_key = _local_server()
+            key = key or own_key
+        if not url.startswith(("http://", "https://")):
+            raise ForgeError(f"the server's address must start with http:// or https://, but is {url!r}")
+        if key is None:
+            raise ForgeError("there is no API key: give api_key, set NEXA_FORGE_API_KEY, or start `forge up`")
+        if not (key.isascii() and key.isprintable()):
+            raise ForgeError("the API key holds characters that no key has")
+        self.base_url = url.rstrip("/").removesuffix("/api")
+        self._retries = retries
+        self._http = httpx.Client(
+            base_url=self.base_url,
+            headers={"Authorization": f"Bearer {key}"},
+            timeout=timeout,
+            trust_env=httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1"),
+        )
+
+    def get(self, path: str, **query: Any) -> Any:
+        return self.call("GET", path, query=query)
+
+    def submit(self, path: str, body: Mapping[str, Any], key: str | None) -> Any:
+        return self.call("POST", path, body=body, headers={"Idempotency-Key": key or str(uuid.uuid4())})
+
+    def call(self, method: str, path: str, **request: Any) -> Any:
+        with self.open(method, path, whole=True, **request) as response:
+            try:
+                return response.json() if response.content else None
+            except ValueError:
+                raise ForgeHTTPError(f"{response.url} did not answer as Forge does", response.status_code) from None
+
+    @contextmanager
+    def open(self, method: str, path: str, **request: Any) -> Iterator[httpx.Response]:
+        """A successful answer, whose body may still be on its way."""
+        response = self._send(method, path, **request)
+        try:
+            yield response
+        except httpx.HTTPError as cause:
+            raise ForgeHTTPError(f"the answer from {self.base_url} broke off: {cause}") from cause
+        finally:
+            response.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def _send(self, method: str, path: str, **request: Any) -> httpx.Response:
+        tries = 0
+        while True:
+            pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 2**tries) * random.uniform(0.5, 1)
+            try:
+                response = self._once(method, path, **request)
+            except httpx.TransportError as cause:
+                if tries == self._retries:
+                    raise ForgeHTTPError(f"no answer from {self.base_url}: {cause or type(cause).__name__}") from cause
+            else:
+                if response.is_success:
+                    return response
+                if tries == self._retries or not (response.status_code == 429 or response.is_server_error):
+                    raise _error(response)
+                asked = response.headers.get("Retry-After", "")
+                pause = min(_LONGEST_PAUSE, int(asked)) if asked.isdigit() else pause
+            time.sleep(pause)
+            tries += 1
+
+    def _once(
+        self,
+        method: str,
+        path: str,
+        *,
+        query: Mapping[str, Any] | None = None,
+        body: Any = None,
+        file: Path | None = None,
+        headers: Mapping[str, str] | None = None,
+        whole: bool = False,
+        patient: bool = False,
+    ) -> httpx.Response:
+        params = {name: value for name, value in (query or {}).items() if value is not None}
+        timeout = httpx.Timeout(self._http.timeout.connect, read=None) if patient else self._http.timeout
+        if file is not None:
+            with file.open("rb") as content:
+                return self._http.request(method, path, params=params, content=content, timeout=timeout)
+        request = self._http.build_request(method, path, params=params, json=body, headers=headers, timeout=timeout)
+        response = self._http.send(request, stream=not whole)
+        if not response.is_success:
+            response.read()
+        return response
+
+
+def _error(response: httpx.Response) -> ForgeHTTPError:
+    if response.headers.get("Content-Type", "").startswith("application/problem+json"):
+        problem = response.json()
+        return ForgeRefusedError(str(problem.get("detail")), response.status_code, problem.get("errors") or ())
+    return ForgeHTTPError(f"{response.url} answered {response.status_code}: {response.text[:300]}", response.status_code)
