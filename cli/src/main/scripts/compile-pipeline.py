@@ -26,10 +26,15 @@ def main(file: str, folder: str) -> int:
             return NEEDS_SERVER
         pipeline.generate(folder)
     except Exception as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == os.path.realpath(file)]
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == os.path.realpath(file)
+        ]
         line = error.lineno if isinstance(error, SyntaxError) else frames[-1].lineno if frames else None
         plain = isinstance(error, ValueError | TypeError | OSError | ForgeError)
-        print(f"{file}{f':{line}' if line else ''}: {'' if plain else type(error).__name__ + ': '}{error}", file=sys.stderr)
+        print(
+            f"{file}{f':{line}' if line else ''}: {'' if plain else type(error).__name__ + ': '}{error}",
+            file=sys.stderr,
+        )
         return WRONG_INPUT
     return 0
 

@@ -147,7 +147,9 @@ class ForgeClient:
         self, name: str, spec: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None, **options: Any
     ) -> Run:
         """Runs this spec, or else the stored pipeline. The options are the body's, such as `params` and `no_cache`."""
-        path, body = ("/api/runs", {"name": name, "spec": spec}) if spec else (route("/api/pipelines/{}/runs", name), {})
+        path, body = (
+            ("/api/runs", {"name": name, "spec": spec}) if spec else (route("/api/pipelines/{}/runs", name), {})
+        )
         return Run.model_validate(self._http.submit(path, body | _given(options), idempotency_key))
 
     def estimate_run(self, name: str, spec: Mapping[str, Any], **options: Any) -> Fields:

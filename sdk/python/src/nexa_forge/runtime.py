@@ -173,7 +173,9 @@ def _choose_python(wanted: str | None) -> None:
         return
     other = shutil.which(f"python{wanted}")
     if other is None or os.getenv("FORGE_PYTHON_CHOSEN"):
-        raise _Refusal(f"the step asks for Python {wanted}, and this worker has {own} and no python{wanted} on its PATH")
+        raise _Refusal(
+            f"the step asks for Python {wanted}, and this worker has {own} and no python{wanted} on its PATH"
+        )
     os.execve(other, [other, *sys.argv], {**os.environ, "FORGE_PYTHON_CHOSEN": "1"})
 
 

@@ -31,7 +31,9 @@ def upload(http: Transport, source: Any, artifact_type: str) -> str:
         if hasattr(source, "write_ndjson"):
             source.write_ndjson(rows)
         elif hasattr(source, "to_json") and hasattr(source, "columns"):
-            source.to_json(rows, orient="records", lines=True, date_format="iso", force_ascii=False, double_precision=15)
+            source.to_json(
+                rows, orient="records", lines=True, date_format="iso", force_ascii=False, double_precision=15
+            )
         else:
             raise TypeError(f"can upload a path, or a pandas or Polars DataFrame, but not a {type(source).__name__}")
         return _upload_path(http, rows, artifact_type)

@@ -131,4 +131,6 @@ def _error(response: httpx.Response) -> ForgeHTTPError:
     if response.headers.get("Content-Type", "").startswith("application/problem+json"):
         problem = response.json()
         return ForgeRefusedError(str(problem.get("detail")), response.status_code, problem.get("errors") or ())
-    return ForgeHTTPError(f"{response.url} answered {response.status_code}: {response.text[:300]}", response.status_code)
+    return ForgeHTTPError(
+        f"{response.url} answered {response.status_code}: {response.text[:300]}", response.status_code
+    )

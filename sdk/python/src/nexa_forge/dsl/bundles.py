@@ -135,7 +135,9 @@ class _Cutter:
         origin, own_name = getattr(value, "__module__", None), getattr(value, "__name__", None)
         if isinstance(value, ModuleType):
             self._import_module(name, value)
-        elif origin == self._function.__module__ and (inspect.isclass(value) or inspect.isfunction(inspect.unwrap(value))):
+        elif origin == self._function.__module__ and (
+            inspect.isclass(value) or inspect.isfunction(inspect.unwrap(value))
+        ):
             self._include_own(name, inspect.unwrap(value), is_step)
         elif origin and own_name and getattr(sys.modules.get(origin), own_name, None) is value:
             self._imports.add(f"from {origin} import {own_name}" + ("" if own_name == name else f" as {name}"))
@@ -172,7 +174,9 @@ class _Cutter:
             statement
             for statement in self._statements
             if isinstance(statement, ast.Assign | ast.AnnAssign)
-            and any(isinstance(n, ast.Name) and n.id == name and isinstance(n.ctx, ast.Store) for n in ast.walk(statement))
+            and any(
+                isinstance(n, ast.Name) and n.id == name and isinstance(n.ctx, ast.Store) for n in ast.walk(statement)
+            )
         ]
         if literal is not None:
             self._definitions.append(f"{name} = {literal}")

@@ -99,7 +99,9 @@ class Compiler:
         work = self._work(node)
         extra = sorted(set(work) - _OF_A_PART) + ["when"] * (node.condition is not None) + list(node.parts)
         if extra or node.each or node.after:
-            raise ValueError(f"{node.id} is a handler or a fallback, which cannot have {(extra or ['each() or >>'])[0]}")
+            raise ValueError(
+                f"{node.id} is a handler or a fallback, which cannot have {(extra or ['each() or >>'])[0]}"
+            )
         return work
 
     def _work(self, node: Node) -> Fields:

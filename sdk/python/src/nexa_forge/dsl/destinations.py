@@ -63,7 +63,12 @@ class Folder:
         for path in sorted(wanted - set(old)) + ([] if ours else [file]):
             if path.exists():
                 raise FileExistsError(f"{path} exists and was not generated; choose another folder")
-        document = {"apiVersion": "forge.nexa.dev/v1alpha1", "kind": "Pipeline", "metadata": {"name": name}, "spec": spec}
+        document = {
+            "apiVersion": "forge.nexa.dev/v1alpha1",
+            "kind": "Pipeline",
+            "metadata": {"name": name},
+            "spec": spec,
+        }
         text = _HEADER + yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=120)
         for folder in old:
             shutil.rmtree(folder)

@@ -8,7 +8,17 @@ from typing import Any
 
 Duration = str | float | timedelta
 
-_DURATIONS = {"delay", "timeout", "grace_period", "max_age", "backoff", "max_backoff", "per", "deadline", "expire_after"}
+_DURATIONS = {
+    "delay",
+    "timeout",
+    "grace_period",
+    "max_age",
+    "backoff",
+    "max_backoff",
+    "per",
+    "deadline",
+    "expire_after",
+}
 # Their keys are the user's own.
 _FREE = {"metadata"}
 _BYTES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12, "Ki": 2**10, "Mi": 2**20, "Gi": 2**30, "Ti": 2**40}

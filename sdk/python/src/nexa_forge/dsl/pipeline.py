@@ -120,7 +120,9 @@ class Pipeline:
     def adopt(self, node: Node) -> str:
         """For `Node`. It gives the node's id, which for a step's second use is numbered."""
         first = node.callee.id
-        free = next(name for n in range(1, len(self._ids) + 2) if (name := f"{first}-{n}" if n > 1 else first) not in self._ids)
+        free = next(
+            name for n in range(1, len(self._ids) + 2) if (name := f"{first}-{n}" if n > 1 else first) not in self._ids
+        )
         self._ids.add(free)
         self.nodes.append(node)
         for name, value in node.arguments.items():

@@ -101,7 +101,7 @@ class Each:
     items: Any
     parallelism: int | None
     tolerate: int | None
-    item: Ref = Ref(("item",))
+    item: Ref = field(default_factory=lambda: Ref(("item",)))
 
     def __getitem__(self, key: str | int) -> "Each":
         return Each(self.items, self.parallelism, self.tolerate, self.item[key])

@@ -21,8 +21,8 @@ _PAGE = 1000
 
 class Outputs(Mapping[str, Any]):
     """
-    By `STEP.OUTPUT`, by a step's id for its first output, and by an output's name where one step has it. A Python step's
-    value is fetched when it is first asked for. A stage's output is its artifact's id.
+    By `STEP.OUTPUT`, by a step's id for its first output, and by an output's name where one step has it. A Python
+    step's value is fetched when it is first asked for. A stage's output is its artifact's id.
     """
 
     def __init__(self, client: ForgeClient, run: Run, nodes: Sequence[Node]) -> None:
@@ -119,7 +119,9 @@ class PipelineResult:
     def summary(self) -> str:
         lines = [f"{self.run_id} {self.status} in {self.duration_seconds:.0f} s, for ${self.run.total_cost_usd:.4f}"]
         for name, step in self.step_results.items():
-            lines.append(f"  {name}: {'cached' if step.cached else step.status}" + (f": {step.error}" if step.error else ""))
+            lines.append(
+                f"  {name}: {'cached' if step.cached else step.status}" + (f": {step.error}" if step.error else "")
+            )
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:

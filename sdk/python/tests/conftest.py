@@ -1,0 +1,79 @@
+import json
+import os
+import re
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from nexa_forge import ForgeClient
+
+ROOT = Path(__file__).resolve().parents[3]
+FORGE = ["sh", str(ROOT / "cli/target/dist/bin/forge")]
+PATIENCE = 600
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came to hold"
+        time.sleep(0.05)
+    return found
+
+
+@dataclass
+class Server:
+    url: str
+    key: str
+    home: Path
+
+    def environment(self):
+        """A user's, whose Python has not got the SDK."""
+        kept = {name: value for name, value in os.environ.items() if not re.match("NEXA_|PYTHONPATH|FORGE_", name)}
+        return kept | {"FORGE_HOME": str(self.home)}
+
+    def forge(self, *arguments, code=0, cwd=None):
+        command = [*FORGE, *map(str, arguments)]
+        done = subprocess.run(
+            command, env=self.environment(), cwd=cwd, capture_output=True, text=True, timeout=PATIENCE
+        )
+        assert done.returncode == code, done.stderr
+        return json.loads(done.stdout) if "--json" in arguments and done.stdout else done.stdout + done.stderr
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A real `forge up`."""
+    folder = tmp_path_factory.mktemp("server")
+    server = Server("", "", folder / "home")
+    log = folder / "log"
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*FORGE, "up", "--port", "0"], env=server.environment(), stdout=output, stderr=output
+        )
+    try:
+        until(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None)
+        assert process.poll() is None, log.read_text()
+        server.url = re.search(r"http://127\.0\.0\.1:\d+", log.read_text())[0]
+        server.key = (server.home / "admin.key").read_text().strip()
+        yield server
+    finally:
+        process.terminate()
+        process.wait(PATIENCE)
+
+
+@pytest.fixture(autouse=True)
+def no_other_server(monkeypatch, tmp_path):
+    for name in [name for name in os.environ if name.startswith("NEXA_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("FORGE_HOME", str(tmp_path / "no-home"))
+
+
+@pytest.fixture
+def client(server, monkeypatch):
+    monkeypatch.setenv("NEXA_FORGE_BASE_URL", server.url)
+    monkeypatch.setenv("NEXA_FORGE_API_KEY", server.key)
+    with ForgeClient() as client:
+        yield client
