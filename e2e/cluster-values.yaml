@@ -14,6 +14,7 @@ stageDefaults:
   evaluate: {cpu: 0.1, memoryGb: 3}
   deploy: {cpu: 0.1, memoryGb: 2}
   command: {cpu: 0.01, memoryGb: 0.25}
+  python: {cpu: 0.01, memoryGb: 0.5}
 
 pods:
   shmSizeGb: 0.25

@@ -77,3 +77,7 @@ def client(server, monkeypatch):
     monkeypatch.setenv("NEXA_FORGE_API_KEY", server.key)
     with ForgeClient() as client:
         yield client
+
+
+# What examples/python/diamond gives, wherever it runs.
+DIAMOND = {"words": 4, "loud": "FORGE MAKES MODELS QUICKLY!", "signature": "354a6c10998b"}

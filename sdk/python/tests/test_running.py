@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from conftest import ROOT, until
+from conftest import DIAMOND, ROOT, until
 from nexa_forge import Cancelled, Pipeline, Retry, context, current_step, each, outcome, stages, step, step_ref
 
 
@@ -126,9 +126,7 @@ def test_the_diamond_runs_from_the_command_line_and_an_edit_reruns_only_what_fol
     second = server.forge("run", file, "--json")["steps"]
     third = server.forge("run", file, "-p", "text=Another", "--json")["steps"]
 
-    assert first["report"]["result"] == {
-        "result": {"words": 4, "loud": "FORGE MAKES MODELS QUICKLY!", "signature": "354a6c10998b"}
-    }
+    assert first["report"]["result"] == {"result": DIAMOND}
     assert [name for name, each in second.items() if not each["cached"]] == ["count", "report"]
     logs = ["".join(client.logs(steps["emphasise"]["job_id"])) for steps in (first, third)]
     assert ["Installing" in log for log in logs] == [True, False]

@@ -51,6 +51,7 @@ class StepResult(_Model):
     message: str | None = None
     outputs: dict[str, str] = {}
     part: str | None = None
+    worker_id: str | None = None
     cached: bool = False
     attempts: int = 0
     cost_usd: float = 0

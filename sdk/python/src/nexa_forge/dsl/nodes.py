@@ -103,7 +103,7 @@ class Node:
     def needs(self) -> list["Node"]:
         """The nodes whose values it takes."""
         named = [reference.node for reference in self.references() if reference.node is not None]
-        return named + list(self.condition.nodes if self.condition else ())
+        return named + list(() if self.condition is None else self.condition.nodes)
 
 
 class Nodes(list[Node]):
