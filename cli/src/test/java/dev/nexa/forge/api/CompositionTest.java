@@ -197,7 +197,8 @@ class CompositionTest {
 
         assertThat(command(crew.step(run, "next"))).isEqualTo("0.5");
         assertThat(crew.ended(inner).path("project").asText()).isEqualTo("sweeps");
-assertThat(crew.rest.get("/api/runs?project=sweeps").json().findValuesAsText("run_id")).containsExactly(run);
+        assertThat(crew.rest.get("/api/runs?project=sweeps").json().findValuesAsText("run_id"))
+                .containsExactly(run);
     }
 
     @Test

@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
-import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -183,9 +182,10 @@ class CommandPipelinesIT {
 
     @Test
     void aShippedPipelineIsValidAndCanBeDrawn() throws Exception {
-String pipeline = Path.of("../pipelines/quickstart.yaml").toAbsolutePath().toString();
+        String pipeline =
+                Path.of("../pipelines/quickstart.yaml").toAbsolutePath().toString();
 
-user.forge("validate", pipeline).exited(0);
-assertThat(user.forge("viz", pipeline).exited(0).out()).contains("-> deploy [deploy] after");
-}
+        user.forge("validate", pipeline).exited(0);
+        assertThat(user.forge("viz", pipeline).exited(0).out()).contains("-> deploy [deploy] after");
+    }
 }

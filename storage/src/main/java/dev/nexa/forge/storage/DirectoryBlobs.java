@@ -1,7 +1,5 @@
 package dev.nexa.forge.storage;
 
-import java.nio.file.NoSuchFileException;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.files.Folders;
@@ -11,13 +9,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.nio.file.FileVisitResult;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -71,18 +70,22 @@ public final class DirectoryBlobs implements Blobs {
         Map<String, Long> sizes = new TreeMap<>();
         if (Files.isDirectory(start)) {
             Files.walkFileTree(start, new SimpleFileVisitor<>() {
-@Override
-public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
- if (attributes.isRegularFile()) { sizes.put(start.relativize(file).toString(), attributes.size()); }
- return FileVisitResult.CONTINUE;
-}
+                @Override
+                public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
+                    if (attributes.isRegularFile()) {
+                        sizes.put(start.relativize(file).toString(), attributes.size());
+                    }
+                    return FileVisitResult.CONTINUE;
+                }
 
-/** A file that is being written has a temporary name, which may go at any moment. */
-@Override
-public FileVisitResult visitFileFailed(Path file, IOException failure) throws IOException {
- return failure instanceof NoSuchFileException ? FileVisitResult.CONTINUE : super.visitFileFailed(file, failure);
-}
-});
+                /** A file that is being written has a temporary name, which may go at any moment. */
+                @Override
+                public FileVisitResult visitFileFailed(Path file, IOException failure) throws IOException {
+                    return failure instanceof NoSuchFileException
+                            ? FileVisitResult.CONTINUE
+                            : super.visitFileFailed(file, failure);
+                }
+            });
         }
         return sizes;
     }

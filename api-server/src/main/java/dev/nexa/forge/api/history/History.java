@@ -97,8 +97,8 @@ public final class History {
                 filter.project(),
                 filter.parent(),
                 filter.onlyExhausted(),
-// An inner run is a step of the project's run, and its cost is in that one's.
-filter.project() == null,
+                // An inner run is a step of the project's run, and its cost is in that one's.
+                filter.project() == null,
                 page.limit(),
                 page.skip());
     }
