@@ -54,6 +54,7 @@ stageDefaults:
   deploy: {gpu: 0, cpu: 1, memoryGb: 3}
   command: {gpu: 0, cpu: 1, memoryGb: 1}
   python: {gpu: 0, cpu: 1, memoryGb: 1}
+  java: {gpu: 0, cpu: 1, memoryGb: 1}
   register: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
   promote: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
 

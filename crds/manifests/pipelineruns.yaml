@@ -588,7 +588,7 @@ spec:
                           description: How long an attempt may run before it is sent SIGTERM.
                           type: string
                         uses:
-                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
+                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
                           type: string
                           enum:
                           - generate
@@ -601,6 +601,7 @@ spec:
                           - register
                           - promote
                           - python
+                          - java
                           - pipeline
                           - core.registry.promote
                           - core.registry.register
@@ -1538,7 +1539,7 @@ spec:
                           description: How long an attempt may run before it is sent SIGTERM.
                           type: string
                         uses:
-                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
+                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
                           type: string
                           enum:
                           - generate
@@ -1551,6 +1552,7 @@ spec:
                           - register
                           - promote
                           - python
+                          - java
                           - pipeline
                           - core.registry.promote
                           - core.registry.register

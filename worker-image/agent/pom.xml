@@ -23,6 +23,11 @@
       <artifactId>forge-steps</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-sdk</artifactId>
+      <version>${project.version}</version>
+    </dependency>
   </dependencies>
 
   <build>

@@ -561,7 +561,7 @@ spec:
                       description: How long an attempt may run before it is sent SIGTERM.
                       type: string
                     uses:
-                      description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
+                      description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
                       type: string
                       enum:
                       - generate
@@ -574,6 +574,7 @@ spec:
                       - register
                       - promote
                       - python
+                      - java
                       - pipeline
                       - core.registry.promote
                       - core.registry.register
@@ -1511,7 +1512,7 @@ spec:
                       description: How long an attempt may run before it is sent SIGTERM.
                       type: string
                     uses:
-                      description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote."
+                      description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
                       type: string
                       enum:
                       - generate
@@ -1524,6 +1525,7 @@ spec:
                       - register
                       - promote
                       - python
+                      - java
                       - pipeline
                       - core.registry.promote
                       - core.registry.register

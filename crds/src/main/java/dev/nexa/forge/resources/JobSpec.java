@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record JobSpec(
         @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote.")
+                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote.")
         @Required
         @PrinterColumn(name = "Uses")
         String uses,

@@ -26,7 +26,7 @@ public record StepSpec(
         String id,
 
         @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, pipeline, register or promote.")
+                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote.")
         @Required
         String uses,
 

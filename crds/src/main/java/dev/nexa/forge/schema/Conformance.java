@@ -58,6 +58,9 @@ final class Conformance {
     private JsonNode typed(JsonNode node, Type type, String pointer) {
         if (type instanceof ParameterizedType generic) {
             Type[] arguments = generic.getActualTypeArguments();
+            if (generic.getRawType() != List.class && generic.getRawType() != Map.class) {
+                throw new IllegalStateException("no schema for " + type);
+            }
             return generic.getRawType() == List.class
                     ? list(node, arguments[0], pointer)
                     : map(node, arguments[1], pointer);

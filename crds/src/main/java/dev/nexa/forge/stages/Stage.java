@@ -12,7 +12,10 @@ import org.jspecify.annotations.Nullable;
 public record Stage<P extends Record>(String name, Class<P> params, List<Port> inputs, List<Port> outputs) {
     /** Whether the user names the inputs and outputs, as for a command. */
     public boolean hasOpenPorts() {
-        return params == CommandParams.class || params == PythonParams.class || params == PipelineParams.class;
+        return params == CommandParams.class
+                || params == PythonParams.class
+                || params == JavaParams.class
+                || params == PipelineParams.class;
     }
 
     public Optional<Port> input(String port) {

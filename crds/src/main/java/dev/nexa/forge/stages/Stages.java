@@ -51,11 +51,12 @@ public final class Stages {
             new Stage<>("promote", PromoteParams.class, List.of(), List.of());
 
     public static final Stage<PythonParams> PYTHON = new Stage<>("python", PythonParams.class, List.of(), List.of());
+    public static final Stage<JavaParams> JAVA = new Stage<>("java", JavaParams.class, List.of(), List.of());
     public static final Stage<PipelineParams> PIPELINE =
             new Stage<>("pipeline", PipelineParams.class, List.of(), List.of());
 
-    public static final List<Stage<?>> ALL =
-            List.of(GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE, PYTHON, PIPELINE);
+    public static final List<Stage<?>> ALL = List.of(
+            GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE, PYTHON, JAVA, PIPELINE);
 
     private static final Map<String, String> ALIASES = Map.of(
             "runners.train",
@@ -97,7 +98,12 @@ public final class Stages {
 
     /** Whether its code is told of a cancellation, and has the job's grace period to clean up. */
     public static boolean cleansUp(JobSpec job) {
-        return find(job.uses()).filter(PYTHON::equals).isPresent();
+        return find(job.uses()).filter(List.of(PYTHON, JAVA)::contains).isPresent();
+    }
+
+    /** Whether its code is whatever its worker has been given, of which a cache key can know nothing. */
+    public static boolean runsWorkersOwnCode(JobSpec job) {
+        return find(job.uses()).filter(JAVA::equals).isPresent() && !job.in().containsKey(JavaParams.CODE);
     }
 
     /** Whether the stage changes the model registry, which makes it free and keeps it out of the cache. */

@@ -47,7 +47,8 @@ final class Fleet {
             Stages.TRAIN,
             Stages.EVALUATE,
             Stages.COMMAND,
-            Stages.PYTHON);
+            Stages.PYTHON,
+            Stages.JAVA);
 
     private final Resources resources;
     private final Activity activity;

@@ -104,8 +104,10 @@ public final class JobCache {
                 new StepCache.Entry(job.name(), Json.orEmpty(status.result()), status.outputs()));
     }
 
+    /** Whether the key covers all the code that it runs. */
     private static boolean pinned(Job job) {
-        return JobImages.of(job).values().stream().allMatch(JobImages::isPinned);
+        return !Stages.runsWorkersOwnCode(job.getSpec())
+                && JobImages.of(job).values().stream().allMatch(JobImages::isPinned);
     }
 
     private static String entryKey(Job job) {

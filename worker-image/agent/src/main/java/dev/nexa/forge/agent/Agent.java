@@ -7,6 +7,7 @@ import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -16,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The process that does an attempt's work, or serves an endpoint. It holds one token and nothing else. */
 public final class Agent {
+    /** The real one, also while a custom step's output goes to its log. */
+    private static final PrintStream ERRORS = System.err;
+
     private Agent() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
@@ -61,7 +65,7 @@ public final class Agent {
 
     /** Ends the process without waiting for its threads, even in the middle of native code. The launcher shows the cause. */
     static void exit(@Nullable String cause, int code) {
-        System.err.println(cause);
+        ERRORS.println(cause);
         Farewell.give();
         Runtime.getRuntime().halt(code);
     }

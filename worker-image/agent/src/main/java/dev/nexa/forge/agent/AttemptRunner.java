@@ -49,6 +49,7 @@ final class AttemptRunner {
     private final TimeLimit limit;
     private final boolean isCommand;
     private final boolean isPython;
+    private final boolean isJava;
     private final boolean changesRegistry;
     private final LocalTry localTry = LocalTry.fromEnvironment();
     private final long started = System.nanoTime();
@@ -64,6 +65,7 @@ final class AttemptRunner {
         context = new AttemptContext(assignment, workspace, server, heartbeats);
         isCommand = Stages.find(assignment.uses()).filter(Stages::runsProgram).isPresent();
         isPython = assignment.uses().equals(Stages.PYTHON.name());
+        isJava = assignment.uses().equals(Stages.JAVA.name());
         changesRegistry =
                 Stages.find(assignment.uses()).filter(Stages::changesRegistry).isPresent();
     }
@@ -123,7 +125,7 @@ final class AttemptRunner {
 
     private void fetchInputs() throws IOException, InterruptedException {
         for (Map.Entry<String, StoredFiles> input : assignment.inputs().entrySet()) {
-            transfers.download(input.getValue(), workspace.inputs().resolve(input.getKey()), isCommand);
+            transfers.download(input.getValue(), workspace.inputs().resolve(input.getKey()), isCommand || isJava);
         }
         heartbeats.progress(Progress.of("running"));
     }
@@ -196,6 +198,9 @@ final class AttemptRunner {
         if (isPython) {
             return new PythonStep(workspace, assignment).run(context, limit);
         }
+        if (isJava) {
+            return new JavaStep(workspace, assignment, context, limit).run();
+        }
         if (isCommand) {
             return new CommandStep(workspace, assignment.secrets())
                     .run(Stages.COMMAND.read(assignment.params()), context, limit::watch);
@@ -238,7 +243,7 @@ final class AttemptRunner {
         return Optional.of(Report.failure(reason, message, null, timed(Usage.NONE)));
     }
 
-    /** Built-in stages use every core that they see. A command counts as one unless it asks for more. */
+    /** Built-in stages use every core that they see. A user's code counts as one unless it asks for more. */
     private Usage timed(Usage counted) {
         if (changesRegistry) {
             return Usage.NONE;
@@ -249,7 +254,7 @@ final class AttemptRunner {
         int gpus = context.gpus();
         double cores = resources.cpu() != null
                 ? resources.cpu()
-                : isCommand ? 1 : Runtime.getRuntime().availableProcessors();
+                : isCommand || isJava ? 1 : Runtime.getRuntime().availableProcessors();
         return UsageBuilder.builder(counted)
                 .durationSec(seconds)
                 .gpuHours(gpus * hours)

@@ -92,9 +92,7 @@ final class CommandStep {
 
     StepResult run(CommandParams params, StepContext context, Consumer<Process> started)
             throws IOException, InterruptedException {
-        if (context.accelerator() == Accelerator.REQUIRED && Gpus.names().isEmpty()) {
-            throw new StepFailure(FailureReason.GPU_UNAVAILABLE, "the step asks for a GPU, but this worker has none");
-        }
+        requireGpuIfAsked(context);
         Process process = start(params);
         started.accept(process);
         Thread reader = new Thread(() -> follow(process, context), "command-output");
@@ -112,8 +110,19 @@ final class CommandStep {
         return collect();
     }
 
+    static void requireGpuIfAsked(StepContext context) {
+        if (context.accelerator() == Accelerator.REQUIRED && Gpus.names().isEmpty()) {
+            throw new StepFailure(FailureReason.GPU_UNAVAILABLE, "the step asks for a GPU, but this worker has none");
+        }
+    }
+
     /** What the program left for its result. */
     StepResult collect() throws IOException {
+        return collect("$FORGE_RESULT");
+    }
+
+    /** {@code called} is how the user knows the result. */
+    StepResult collect(String called) throws IOException {
         Path file = workspace.result();
         try {
             JsonNode result = Json.object();
@@ -127,7 +136,7 @@ final class CommandStep {
             }
             return new StepResult(result, Usage.NONE, Map.of());
         } catch (IllegalArgumentException e) {
-            throw new StepFailure(FailureReason.INVALID_OUTPUT, "$FORGE_RESULT: " + e.getMessage(), e);
+            throw new StepFailure(FailureReason.INVALID_OUTPUT, called + ": " + e.getMessage(), e);
         }
     }
 

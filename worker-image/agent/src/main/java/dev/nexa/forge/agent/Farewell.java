@@ -1,6 +1,8 @@
 package dev.nexa.forge.agent;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a user's code its grace period when this process has to go, as it does when the job is cancelled. */
@@ -8,31 +10,36 @@ final class Farewell {
     private static volatile @Nullable Owed owed;
     private static volatile boolean begun;
 
-    private record Owed(Process program, double graceSec) {}
+    private record Owed(Runnable askToStop, BooleanSupplier running, CompletableFuture<?> ended, double graceSec) {}
 
     private Farewell() {}
 
     static void owe(Process program, double graceSec) {
-        owed = new Owed(program, graceSec);
+        // Not Process.destroy, which closes the program's input, at which its guard kills it.
+        owed = new Owed(program.toHandle()::destroy, program::isAlive, program.onExit(), graceSec);
     }
 
-    /** Whether the program was stopped from outside, so that how it ended says nothing of the step. */
+    /** For code that runs in this process. */
+    static void owe(Runnable askToStop, CompletableFuture<?> ended, double graceSec) {
+        owed = new Owed(askToStop, () -> !ended.isDone(), ended, graceSec);
+    }
+
+    /** Whether the code was stopped from outside, so that how it ended says nothing of the step. */
     static boolean begun() {
         return begun;
     }
 
-    /** Returns once the program has gone, or its time is up. */
+    /** Returns once the code has ended, or its time is up. */
     static synchronized void give() {
         Owed last = owed;
-        if (last == null || begun || !last.program().isAlive()) {
+        if (last == null || begun || !last.running().getAsBoolean()) {
             return;
         }
         begun = true;
-        // Not Process.destroy, which closes the program's input, at which its guard kills it.
-        last.program().toHandle().destroy();
-        last.program()
-                .onExit()
-                .completeOnTimeout(last.program(), Math.round(last.graceSec() * 1000), TimeUnit.MILLISECONDS)
+        last.askToStop().run();
+        last.ended()
+                .thenApply(any -> true)
+                .completeOnTimeout(false, Math.round(last.graceSec() * 1000), TimeUnit.MILLISECONDS)
                 .join();
     }
 }
