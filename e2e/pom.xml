@@ -15,6 +15,12 @@
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-crds</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-sdk</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>

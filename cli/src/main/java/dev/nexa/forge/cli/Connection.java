@@ -37,8 +37,13 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
             if (!key.matches("\\p{Graph}+")) {
                 throw new WrongInput(KEY_VARIABLE + " holds characters that no key has");
             }
-            return new ForgeClient(URI.create(url), key);
+            return clientOf(url, key);
         });
+    }
+
+    /** Whoever typed the command is told at once that the server is away. */
+    private static ForgeClient clientOf(String url, String key) {
+        return new ForgeClient(URI.create(url), key).withRetries(0);
     }
 
     private static Connection open(boolean runsSteps) throws IOException, InterruptedException {
@@ -53,10 +58,10 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
                 throw new WrongInput("`forge up` (process " + outcome.holder().pid()
                         + ") was started from another build of Forge; restart it");
             }
-            return new Connection(new ForgeClient(URI.create(outcome.holder().url()), home.adminKey()), null);
+            return new Connection(clientOf(outcome.holder().url(), home.adminKey()), null);
         }
         LocalMode own = LocalMode.forOneCommand(home, requireNonNull(outcome.lock()));
-        return new Connection(new ForgeClient(URI.create(own.url()), home.adminKey()), own);
+        return new Connection(clientOf(own.url(), home.adminKey()), own);
     }
 
     /** Refuses where the server stops with this command. */

@@ -4,9 +4,11 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** Flags bad rows and drops none. */
+@RecordBuilder
 public record AuditParams(
         @JsonPropertyDescription("Which columns hold what.") @Nullable
         Columns columns,

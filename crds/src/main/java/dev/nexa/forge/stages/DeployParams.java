@@ -7,9 +7,11 @@ import dev.nexa.forge.resources.Precision;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a checkpoint. */
+@RecordBuilder
 public record DeployParams(
         @JsonPropertyDescription(
                 "The endpoint's name, which fixes its URL. In a pipeline it defaults to the pipeline's name, followed by the step's id unless that is `deploy`.")

@@ -10,11 +10,13 @@ import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Turns datasets into chat-format training rows, and can train a student on them. */
+@RecordBuilder
 public record DistillParams(
         @JsonPropertyDescription("The model that writes answers.") @TeacherName @Nullable
         String teacher,

@@ -8,11 +8,13 @@ import dev.nexa.forge.resources.Precision;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Scores a checkpoint beside its base model. */
+@RecordBuilder
 public record EvaluateParams(
         @JsonPropertyDescription("Which columns hold what.") @Nullable
         Columns columns,

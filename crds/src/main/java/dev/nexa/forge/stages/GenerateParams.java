@@ -5,12 +5,14 @@ import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A teacher writes new rows. */
+@RecordBuilder
 public record GenerateParams(
         @JsonPropertyDescription("The model that writes the rows. By default the setting `defaultTeacher`.")
         @TeacherName

@@ -12,12 +12,14 @@ import dev.nexa.forge.schema.Schema;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Fine-tunes a model. A setting that is left out comes from the model's catalogue entry, else the general default. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
+@RecordBuilder
 public record TrainParams(
         @JsonPropertyDescription("The catalogue model to start from.") @Required @ModelName
         String model,

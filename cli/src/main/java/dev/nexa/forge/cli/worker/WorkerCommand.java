@@ -110,8 +110,8 @@ public final class WorkerCommand implements Callable<Integer> {
                 .map(Integer::valueOf)
                 .orElse(2);
 
-        Membership membership =
-                new Membership(new WorkersClient(new ForgeClient(URI.create(url), key)), registration(), heartbeat);
+        Membership membership = new Membership(
+                new WorkersClient(new ForgeClient(URI.create(url), key).withRetries(0)), registration(), heartbeat);
         AgentTries tries = new AgentTries(
                 Distribution.current().agent(),
                 url,

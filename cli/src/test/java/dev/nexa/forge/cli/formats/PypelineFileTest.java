@@ -8,6 +8,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.pipelines.PipelineYaml;
 import dev.nexa.forge.pipelines.Pypeline;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.resources.PipelineSpec;

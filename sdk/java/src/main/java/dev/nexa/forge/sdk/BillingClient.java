@@ -45,11 +45,16 @@ public final class BillingClient {
     }
 
     public BillingViews.Estimate estimate(String jobType, JsonNode fields) throws IOException, InterruptedException {
-        return http.post("/api/estimates/jobs/" + Http.encode(jobType), fields, BillingViews.Estimate.class);
+        return http.postIdempotent("/api/estimates/jobs/" + Http.encode(jobType), fields, BillingViews.Estimate.class);
+    }
+
+    /** What submitting it would cost. */
+    public BillingViews.Estimate estimate(Work<?> work) throws IOException, InterruptedException {
+        return estimate(work.stage(), work.asJob());
     }
 
     public BillingViews.RunEstimate estimate(RunRequest run) throws IOException, InterruptedException {
-        return http.post("/api/estimates/runs", run, BillingViews.RunEstimate.class);
+        return http.postIdempotent("/api/estimates/runs", run, BillingViews.RunEstimate.class);
     }
 
     private static Listing of(@Nullable YearMonth month) {

@@ -7,8 +7,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.views.ArtifactView;
 import dev.nexa.forge.views.EndpointView;
 import dev.nexa.forge.views.JobView;
@@ -16,27 +19,58 @@ import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
 import dev.nexa.forge.views.UploadRequest;
 import dev.nexa.forge.views.UploadView;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.security.DigestInputStream;
 import java.security.MessageDigest;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Forge's REST API. A refusal is a {@link ForgeApiException}; any other {@link IOException} is the network's or the disk's. */
 public final class ForgeClient {
+    private static final int USUAL_RETRIES = 6;
+
     private final URI baseUrl;
     private final Http http;
 
     public ForgeClient(URI baseUrl, String apiKey) {
+        this(baseUrl, new Http(baseUrl, apiKey, USUAL_RETRIES));
+    }
+
+    private ForgeClient(URI baseUrl, Http http) {
         this.baseUrl = baseUrl;
-        this.http = new Http(baseUrl, apiKey);
+        this.http = http;
+    }
+
+    /** Goes by NEXA_FORGE_BASE_URL and NEXA_FORGE_API_KEY, and else by the home of {@code forge up}. */
+    public static ForgeClient fromEnvironment() throws IOException {
+        return fromEnvironment(System.getenv());
+    }
+
+    public static ForgeClient fromEnvironment(Map<String, String> variables) throws IOException {
+        ServerSettings settings = new ServerSettings(variables);
+        return new ForgeClient(settings.url(), settings.key());
+    }
+
+    /** A client that makes a call again up to this many times after a 429, a 5xx or a lost connection. The default is 6. */
+    public ForgeClient withRetries(int retries) {
+        if (retries < 0) {
+            throw new IllegalArgumentException("retries is " + retries + ", and cannot be negative");
+        }
+        return new ForgeClient(baseUrl, http.withRetries(retries));
     }
 
     public URI baseUrl() {
@@ -47,8 +81,76 @@ public final class ForgeClient {
         return http;
     }
 
+    public JobsClient jobs() {
+        return new JobsClient(this);
+    }
+
+    public PipelinesClient pipelines() {
+        return new PipelinesClient(this);
+    }
+
+    public ProvenanceClient provenance() {
+        return new ProvenanceClient(this);
+    }
+
+    public BillingClient billing() {
+        return new BillingClient(this);
+    }
+
+    /** Returns at once, with the new job. */
+    public <R> ForgeJob<R> submit(Work<R> work) throws IOException, InterruptedException {
+        return submit(work, null);
+    }
+
+    /** With the same key it gives the first job again, also from another process. */
+    public <R> ForgeJob<R> submit(Work<R> work, @Nullable String idempotencyKey)
+            throws IOException, InterruptedException {
+        return typed(jobs().submit(work.stage(), work.asJob(), idempotencyKey), work.resultType());
+    }
+
+    /** The job as it is now. */
+    public <R> ForgeJob<R> status(ForgeJob<R> job) throws IOException, InterruptedException {
+        return status(job.id(), job.resultType());
+    }
+
+    /** For a job of which only the id is at hand. */
+    public <R> ForgeJob<R> status(String jobId, Class<R> resultType) throws IOException, InterruptedException {
+        return typed(job(jobId), resultType);
+    }
+
+    /**
+     * Returns the job once it has ended, also if it was cancelled.
+     *
+     * @throws WorkFailedException if it failed
+     */
+    public <R> ForgeJob<R> waitFor(ForgeJob<R> job) throws IOException, InterruptedException {
+        return typed(unlessFailed(polling(job).untilEnded()), job.resultType());
+    }
+
+    /** The same, telling the listener of each change. At the timeout the job goes on. */
+    public <R> ForgeJob<R> waitFor(ForgeJob<R> job, Duration timeout, Consumer<JobView> listener)
+            throws IOException, InterruptedException, TimeoutException {
+        return typed(unlessFailed(polling(job).untilEnded(timeout, listener)), job.resultType());
+    }
+
+    /** As for a job. */
+    public RunView waitFor(RunView run) throws IOException, InterruptedException {
+        return unlessFailed(polling(run).untilEnded());
+    }
+
+    public RunView waitFor(RunView run, Duration timeout, Consumer<RunView> listener)
+            throws IOException, InterruptedException, TimeoutException {
+        return unlessFailed(polling(run).untilEnded(timeout, listener));
+    }
+
     public RunView startRun(RunRequest request) throws IOException, InterruptedException {
-        return http.post("/api/runs", request, RunView.class);
+        return startRun(request, null);
+    }
+
+    /** With the same key it gives the first run again. */
+    public RunView startRun(RunRequest request, @Nullable String idempotencyKey)
+            throws IOException, InterruptedException {
+        return http.submit("/api/runs", request, idempotencyKey, RunView.class);
     }
 
     public RunView run(String runId) throws IOException, InterruptedException {
@@ -56,7 +158,7 @@ public final class ForgeClient {
     }
 
     public RunView cancelRun(String runId) throws IOException, InterruptedException {
-        return http.post("/api/runs/" + Http.encode(runId) + "/cancel", Map.of(), RunView.class);
+        return http.postIdempotent("/api/runs/" + Http.encode(runId) + "/cancel", Map.of(), RunView.class);
     }
 
     public JobView job(String jobId) throws IOException, InterruptedException {
@@ -64,9 +166,23 @@ public final class ForgeClient {
     }
 
     public String logs(String jobId) throws IOException, InterruptedException {
-        try (InputStream in = http.open("/api/jobs/" + Http.encode(jobId) + "/logs")) {
-            return new String(in.readAllBytes(), UTF_8);
-        }
+        return new String(http.read("/api/jobs/" + Http.encode(jobId) + "/logs", InputStream::readAllBytes), UTF_8);
+    }
+
+    /** Gives each line of the log once, from its start until the job ends, also across a lost connection. */
+    public void followLogs(String jobId, Consumer<String> listener) throws IOException, InterruptedException {
+        AtomicLong given = new AtomicLong();
+        http.read("/api/jobs/" + Http.encode(jobId) + "/logs?follow=true&tail=" + Integer.MAX_VALUE, body -> {
+            BufferedReader lines = new BufferedReader(new InputStreamReader(body, UTF_8));
+            long seen = 0;
+            for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+                if (++seen > given.get()) {
+                    given.set(seen);
+                    listener.accept(line);
+                }
+            }
+            return seen;
+        });
     }
 
     /** The catalogue's models. {@code weights} is empty: only the administrator knows where they are. */
@@ -108,7 +224,7 @@ public final class ForgeClient {
                 .filter(file -> !downloaded || !ArtifactFiles.OWN.contains(file.path()))
                 .toList();
         UploadRequest request = UploadRequest.of(type, singleFile, files);
-        UploadView upload = http.post("/api/uploads", request, UploadView.class);
+        UploadView upload = http.postIdempotent("/api/uploads", request, UploadView.class);
         if (upload.complete()) {
             return upload.artifactId();
         }
@@ -118,7 +234,8 @@ public final class ForgeClient {
                     route + "/file?path=" + Http.encode(file.path()),
                     singleFile ? fileOrFolder : fileOrFolder.resolve(file.path()));
         }
-        return http.post(route + "/complete", request, UploadView.class).artifactId();
+        return http.postIdempotent(route + "/complete", request, UploadView.class)
+                .artifactId();
     }
 
     /** Writes the artifact's files into a folder, each checked against its hash, and {@code COMPLETE} last. */
@@ -133,16 +250,60 @@ public final class ForgeClient {
         return artifact;
     }
 
+    /** One file of an artifact. */
+    public byte[] read(String artifactId, String path) throws IOException, InterruptedException {
+        return http.read(fileRoute(artifactId, path), InputStream::readAllBytes);
+    }
+
+    private static String fileRoute(String artifactId, String path) {
+        return "/api/artifacts/" + Http.encode(artifactId) + "/file?path=" + Http.encode(path);
+    }
+
+    /** A result that was too large for the job is fetched from its file. */
+    private <R> ForgeJob<R> typed(JobView job, Class<R> resultType) throws IOException, InterruptedException {
+        Optional<String> file = LargeResults.fileOf(job.result(), job.outputs());
+        return new ForgeJob<>(
+                job,
+                file.isPresent()
+                        ? Json.SNAKE.readTree(read(file.get(), LargeResults.OUTPUT))
+                        : Json.orEmpty(job.result()),
+                resultType);
+    }
+
+    private Polling<JobView> polling(ForgeJob<?> job) {
+        return new Polling<>(job.id(), () -> job(job.id()), JobView::phase);
+    }
+
+    private Polling<RunView> polling(RunView run) {
+        return new Polling<>(run.runId(), () -> run(run.runId()), RunView::phase);
+    }
+
+    private static JobView unlessFailed(JobView job) {
+        if (job.phase() == Phase.FAILED) {
+            throw new WorkFailedException(requireNonNull(job.jobId()), job.reason(), job.error());
+        }
+        return job;
+    }
+
+    private static RunView unlessFailed(RunView run) {
+        if (run.phase() == Phase.FAILED) {
+            throw new WorkFailedException(run.runId(), run.reason(), run.error());
+        }
+        return run;
+    }
+
     private void fetch(ArtifactView artifact, String path, Path folder, @Nullable String sha256)
             throws IOException, InterruptedException {
         Path target = folder.toAbsolutePath().resolve(path);
         Path partial =
                 Files.createDirectories(requireNonNull(target.getParent())).resolve("." + UUID.randomUUID() + ".part");
-        MessageDigest digest = Sha256.digest();
-        try (InputStream in = new DigestInputStream(
-                http.open("/api/artifacts/" + artifact.artifactId() + "/file?path=" + Http.encode(path)), digest)) {
-            Files.copy(in, partial);
-            if (sha256 != null && !Sha256.hex(digest).equals(sha256)) {
+        try {
+            String hash = http.read(fileRoute(artifact.artifactId(), path), body -> {
+                MessageDigest digest = Sha256.digest();
+                Files.copy(new DigestInputStream(body, digest), partial, StandardCopyOption.REPLACE_EXISTING);
+                return Sha256.hex(digest);
+            });
+            if (sha256 != null && !hash.equals(sha256)) {
                 throw new IOException(
                         path + " of " + artifact.artifactId() + " does not have the SHA-256 that it was stored with");
             }

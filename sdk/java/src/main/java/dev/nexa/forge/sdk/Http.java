@@ -8,74 +8,118 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Fault;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.ConnectException;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpClient;
+import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublisher;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Requests with the API key, and errors as exceptions. */
+/** Requests with the API key, made again where that is safe, and errors as exceptions. */
 final class Http {
     private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(60);
     private static final String JSON = "application/json";
     private static final int TOO_MANY_REQUESTS = 429;
-    private static final int MOST_TRIES = 4;
+    private static final int SERVER_ERROR = 500;
+    /** The rate limit says when to come back, so it is waited out even where nothing else is tried again. */
+    private static final int RETRIES_WHEN_TOLD = 3;
+
+    private static final long FIRST_PAUSE_MILLIS = 250;
+    private static final int MOST_DOUBLINGS = 8;
     private static final int MOST_ERROR_BYTES = 1 << 20;
 
     private final String base;
     private final String key;
+    private final int retries;
     private final HttpClient client = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
             .connectTimeout(Duration.ofSeconds(15))
             .build();
 
-    Http(URI base, String key) {
-        this.base = base.toString().replaceAll("/+$", "");
+    /** Takes a successful answer's body. It is called anew, with the whole body, if that breaks off. */
+    interface Receiver<T> {
+        T receive(InputStream body) throws IOException;
+    }
+
+    Http(URI base, String key, int retries) {
+        if (!base.toString().matches("(?i)https?://[^/].*")) {
+            throw new IllegalArgumentException(
+                    "the server's address must start with http:// or https://, but is '" + base + "'");
+        }
+        this.base = base.toString().replaceAll("(/api)?/*$", "");
         this.key = key;
+        this.retries = retries;
+    }
+
+    Http withRetries(int most) {
+        return new Http(URI.create(base), key, most);
     }
 
     <T> T get(String route, Class<T> type) throws IOException, InterruptedException {
-        return Json.SNAKE.readValue(open(route), type);
+        return Json.SNAKE.readValue(read(route, InputStream::readAllBytes), type);
     }
 
+    /** For what must not be done twice, so it is sent again only if it was turned away or never arrived. */
     <T> T post(String route, Object body, Class<T> type) throws IOException, InterruptedException {
+        return call(request("POST", route, json(body), JSON), false, type);
+    }
+
+    /** For what comes to the same however often it is done. */
+    <T> T postIdempotent(String route, Object body, Class<T> type) throws IOException, InterruptedException {
         return send("POST", route, body, type);
     }
 
+    /** Starts work, with a key under which the server starts it once. */
     <T> T submit(String route, Object body, @Nullable String idempotencyKey, Class<T> type)
             throws IOException, InterruptedException {
         HttpRequest.Builder request = request("POST", route, json(body), JSON);
-        return Json.SNAKE.readValue(
-                send(idempotencyKey == null ? request : request.header("Idempotency-Key", idempotencyKey)), type);
+        if (idempotencyKey != null || retries > 0) {
+            request.header(
+                    "Idempotency-Key",
+                    requireNonNullElse(idempotencyKey, UUID.randomUUID().toString()));
+        }
+        return call(request, true, type);
     }
 
+    /** The request must be idempotent. */
     <T> T send(String method, String route, Object body, Class<T> type) throws IOException, InterruptedException {
-        return Json.SNAKE.readValue(send(request(method, route, json(body), JSON)), type);
+        return call(request(method, route, json(body), JSON), true, type);
     }
 
     <T> List<T> list(String route, Listing listing, Class<T> type) throws IOException, InterruptedException {
-        return Json.SNAKE.readerForListOf(type).readValue(open(route + listing.query()));
+        return Json.SNAKE.readerForListOf(type).readValue(read(route + listing.query(), InputStream::readAllBytes));
     }
 
     void put(String route, Path file) throws IOException, InterruptedException {
-        send(request("PUT", route, BodyPublishers.ofFile(file), "application/octet-stream"))
-                .close();
+        send(
+                request("PUT", route, BodyPublishers.ofFile(file), "application/octet-stream"),
+                true,
+                closing(InputStream::readAllBytes));
     }
 
+    /** Not idempotent to its caller, as a second one finds nothing. */
     void delete(String route) throws IOException, InterruptedException {
-        send(request("DELETE", route, BodyPublishers.noBody(), JSON)).close();
+        send(request("DELETE", route, BodyPublishers.noBody(), JSON), false, closing(InputStream::readAllBytes));
     }
 
     InputStream open(String route) throws IOException, InterruptedException {
-        return send(request("GET", route, BodyPublishers.noBody(), JSON));
+        return send(request("GET", route, BodyPublishers.noBody(), JSON), true, body -> body);
+    }
+
+    <T> T read(String route, Receiver<T> receiver) throws IOException, InterruptedException {
+        return send(request("GET", route, BodyPublishers.noBody(), JSON), true, closing(receiver));
     }
 
     static String encode(String text) {
@@ -98,21 +142,58 @@ final class Http {
         return request;
     }
 
-    /** A request that the rate limit turned away did nothing, so it is sent again when the server says. */
-    private InputStream send(HttpRequest.Builder request) throws IOException, InterruptedException {
-        for (int tries = 1; ; tries++) {
-            HttpResponse<InputStream> response = exchange(request.build());
-            if (response.statusCode() < 300) {
-                return response.body();
+    private <T> T call(HttpRequest.Builder request, boolean idempotent, Class<T> type)
+            throws IOException, InterruptedException {
+        return Json.SNAKE.readValue(send(request, idempotent, closing(InputStream::readAllBytes)), type);
+    }
+
+    private static <T> Receiver<T> closing(Receiver<T> receiver) {
+        return body -> {
+            try (body) {
+                return receiver.receive(body);
             }
-            String after = response.headers().firstValue("Retry-After").orElse("");
-            try (InputStream in = response.body()) {
-                if (response.statusCode() != TOO_MANY_REQUESTS || !after.matches("\\d{1,2}") || tries == MOST_TRIES) {
+        };
+    }
+
+    private <T> T send(HttpRequest.Builder request, boolean idempotent, Receiver<T> receiver)
+            throws IOException, InterruptedException {
+        for (int tried = 0; ; tried++) {
+            String after = "";
+            try {
+                HttpResponse<InputStream> response = exchange(request.build());
+                if (response.statusCode() < 300) {
+                    return receiver.receive(response.body());
+                }
+                after = response.headers().firstValue("Retry-After").orElse("");
+                try (InputStream in = response.body()) {
                     throw failure(response.statusCode(), in.readNBytes(MOST_ERROR_BYTES));
                 }
+            } catch (IOException e) {
+                boolean told = after.matches("\\d{1,2}");
+                int most = told && isRateLimit(e) ? Math.max(retries, RETRIES_WHEN_TOLD) : retries;
+                if (tried >= most || !worthAnother(e, idempotent)) {
+                    throw e;
+                }
+                long longest = FIRST_PAUSE_MILLIS << Math.min(tried, MOST_DOUBLINGS);
+                Thread.sleep(
+                        told
+                                ? TimeUnit.SECONDS.toMillis(Long.parseLong(after))
+                                : ThreadLocalRandom.current().nextLong(longest / 2, longest));
             }
-            TimeUnit.SECONDS.sleep(Long.parseLong(after));
         }
+    }
+
+    private static boolean worthAnother(IOException failure, boolean idempotent) {
+        if (failure instanceof ForgeApiException refusal) {
+            return isRateLimit(refusal) || (idempotent && refusal.status() >= SERVER_ERROR);
+        }
+        boolean neverArrived = failure.getCause() instanceof ConnectException
+                || failure.getCause() instanceof HttpConnectTimeoutException;
+        return neverArrived || (idempotent && !(failure instanceof FileSystemException));
+    }
+
+    private static boolean isRateLimit(IOException failure) {
+        return failure instanceof ForgeApiException refusal && refusal.status() == TOO_MANY_REQUESTS;
     }
 
     private HttpResponse<InputStream> exchange(HttpRequest request) throws IOException, InterruptedException {

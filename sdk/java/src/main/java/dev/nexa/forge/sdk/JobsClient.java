@@ -30,21 +30,23 @@ public final class JobsClient {
     }
 
     public JobView cancel(String jobId) throws IOException, InterruptedException {
-        return http.post("/api/jobs/" + Http.encode(jobId) + "/cancel", Map.of(), JobView.class);
+        return http.postIdempotent("/api/jobs/" + Http.encode(jobId) + "/cancel", Map.of(), JobView.class);
     }
 
     /** Keeps it from beginning another attempt or item, or lets it go on. */
     public JobView setPaused(String jobId, boolean paused) throws IOException, InterruptedException {
-        return http.post("/api/jobs/" + Http.encode(jobId) + (paused ? "/pause" : "/resume"), Map.of(), JobView.class);
+        return http.postIdempotent(
+                "/api/jobs/" + Http.encode(jobId) + (paused ? "/pause" : "/resume"), Map.of(), JobView.class);
     }
 
     public RunView setRunPaused(String runId, boolean paused) throws IOException, InterruptedException {
-        return http.post("/api/runs/" + Http.encode(runId) + (paused ? "/pause" : "/resume"), Map.of(), RunView.class);
+        return http.postIdempotent(
+                "/api/runs/" + Http.encode(runId) + (paused ? "/pause" : "/resume"), Map.of(), RunView.class);
     }
 
     /** Returns the new job. */
     public JobView retry(String jobId) throws IOException, InterruptedException {
-        return http.post("/api/jobs/" + Http.encode(jobId) + "/retry", Map.of(), JobView.class);
+        return http.submit("/api/jobs/" + Http.encode(jobId) + "/retry", Map.of(), null, JobView.class);
     }
 
     /** The log's last lines in UTF-8. If it is followed, the stream goes on until the job ends. */
@@ -61,7 +63,7 @@ public final class JobsClient {
 
     /** Returns the new run. */
     public RunView retryRun(String runId, @Nullable String fromStep) throws IOException, InterruptedException {
-        return http.post(
-                "/api/runs/" + Http.encode(runId) + "/retry", new PipelineViews.Retry(fromStep), RunView.class);
+        return http.submit(
+                "/api/runs/" + Http.encode(runId) + "/retry", new PipelineViews.Retry(fromStep), null, RunView.class);
     }
 }

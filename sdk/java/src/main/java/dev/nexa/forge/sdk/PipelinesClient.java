@@ -65,11 +65,11 @@ public final class PipelinesClient {
     }
 
     public PipelineViews.Scheduled suspend(String name) throws IOException, InterruptedException {
-        return http.post(schedule(name) + "/suspend", Map.of(), PipelineViews.Scheduled.class);
+        return http.postIdempotent(schedule(name) + "/suspend", Map.of(), PipelineViews.Scheduled.class);
     }
 
     public PipelineViews.Scheduled resume(String name) throws IOException, InterruptedException {
-        return http.post(schedule(name) + "/resume", Map.of(), PipelineViews.Scheduled.class);
+        return http.postIdempotent(schedule(name) + "/resume", Map.of(), PipelineViews.Scheduled.class);
     }
 
     public void removeSchedule(String name) throws IOException, InterruptedException {

@@ -1,9 +1,10 @@
-package dev.nexa.forge.cli.formats;
+package dev.nexa.forge.pipelines;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.PipelineSpec;
+import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.yaml.snakeyaml.DumperOptions;
@@ -21,8 +22,12 @@ public final class PipelineYaml {
     public static String of(String name, PipelineSpec spec) {
         ObjectNode fields = Json.CAMEL.valueToTree(spec);
         removeEmpty(fields, "params");
-        fields.path("steps").forEach(step -> removeEmpty((ObjectNode) step, "in", "secrets"));
-        fields.set("steps", fields.remove("steps"));
+        for (String list : List.of("steps", "finally")) {
+            if (fields.has(list)) {
+                fields.get(list).forEach(step -> removeEmpty((ObjectNode) step, "in", "secrets"));
+                fields.set(list, fields.remove(list));
+            }
+        }
         ObjectNode document =
                 Json.object().put("apiVersion", ForgeResource.API_VERSION).put("kind", "Pipeline");
         document.putObject("metadata").put("name", name);

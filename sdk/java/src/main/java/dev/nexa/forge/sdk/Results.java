@@ -1,0 +1,85 @@
+package dev.nexa.forge.sdk;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What the six stages report. */
+public final class Results {
+    private Results() {}
+
+    public record Generated(
+            String datasetId,
+            String datasetUri,
+            long numRows,
+            long tokensGenerated,
+            int topics,
+            Map<String, Long> dropped) {}
+
+    public record Audited(
+            String datasetId,
+            String datasetUri,
+            String reportUri,
+            long numRows,
+            long blankRows,
+            Map<String, Long> findings,
+            JsonNode quality) {}
+
+    /** {@code checkpointId} and {@code student} are those of a student that it trained. */
+    public record Distilled(
+            String distilledDatasetId,
+            String datasetUri,
+            long numPairs,
+            long trainRows,
+            long validationRows,
+            long rowsRead,
+            Map<String, Long> dropped,
+            Map<String, Integer> rowsByInput,
+            long answersFilled,
+            long answersRewritten,
+            long rowsRedacted,
+            long tokensGenerated,
+            @Nullable String checkpointId,
+            @Nullable Trained student) {}
+
+    public record Trained(
+            String checkpointId,
+            String checkpointUri,
+            String trainMetricsUri,
+            double finalLoss,
+            @Nullable Double validationLoss,
+            double tokensPerSecond,
+            double gpuHours,
+            int steps,
+            boolean stoppedEarly,
+            int rowsTrained,
+            int rowsHeldBack,
+            Map<String, Integer> rowsDropped) {}
+
+    public record Evaluated(
+            String evalId,
+            Map<String, Double> scores,
+            Map<String, Double> baseScores,
+            Map<String, Difference> differences,
+            int samplesEvaluated,
+            int samplesSkipped,
+            double scoringSeconds,
+            String reportUri) {}
+
+    /** A tuned model's score less its base's, with the 95% confidence interval. */
+    public record Difference(
+            double difference,
+            @Nullable Double low,
+            @Nullable Double high,
+            int samples) {}
+
+    /** A dry run has no endpoint. */
+    public record Deployed(
+            String deploymentId,
+            String checkpointId,
+            @Nullable String endpoint,
+            @Nullable String inferenceUrl,
+            @Nullable String samplePrompt,
+            @Nullable String sampleAnswer,
+            @Nullable String region) {}
+}
