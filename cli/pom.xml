@@ -215,6 +215,9 @@
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <groups>${forge.tags}</groups>
           <systemPropertyVariables>
+            <forge.version>${project.version}</forge.version>
+            <forge.maven>${maven.home}</forge.maven>
+            <forge.repository>${settings.localRepository}</forge.repository>
             <slf4j.provider>ch.qos.logback.classic.spi.LogbackServiceProvider</slf4j.provider>
           </systemPropertyVariables>
         </configuration>
