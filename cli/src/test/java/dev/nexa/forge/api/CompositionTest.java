@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.ConflictException;
@@ -98,6 +99,23 @@ class CompositionTest {
      """);
 
         assertThat(crew.ended(run).path("result")).isEqualTo(json("{'all': []}"));
+    }
+
+    @Test
+    void theOutputsOfAnInnerPipelinesLastFanOutStayAList() throws Exception {
+        String run = crew.run("""
+     steps:
+       - {id: sub, uses: pipeline, pipeline: {spec: {steps: [{id: each, CMD, forEach: {items: [1]}}]}}}
+       - {id: next, CMD, in: {x: $(steps.sub.outputs.o)}}
+     """);
+        Rest agent = crew.claim(crew.part(crew.step(inner(crew.step(run, "sub")), "each"), "0"));
+        agent.call("PUT", "/api/agent/outputs/o/file?path=o", "text");
+        agent.post(
+                "/api/agent/result",
+                "{'result': {}, 'usage': {}, 'outputs': {'o': {'single_file': true, 'manifest': {}, 'files': [{'path': 'o', 'bytes': 4, 'sha256': '"
+                        + Sha256.of("text") + "'}]}}}");
+
+        assertThat(crew.spec(crew.step(run, "next")).in()).containsOnlyKeys("x.0");
     }
 
     @Test

@@ -30,6 +30,7 @@ import dev.nexa.forge.storage.ArtifactMeta;
 import dev.nexa.forge.storage.ArtifactRef;
 import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.storage.Provenance;
+import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.CharConversionException;
 import java.io.IOException;
@@ -41,10 +42,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Reads and writes the results and lists that are files in the artifact store. */
 public final class Results implements Outcomes {
+    private static final Pattern NUMBERED = Pattern.compile("(.+)\\.(\\d{1,4})");
+    private static final int PICKLE_START = 0x80;
     private static final int MOST_SOURCES = 1000;
     private static final long REMEMBERED_BYTES = LargeResults.MOST_BYTES;
 
@@ -83,8 +88,27 @@ public final class Results implements Outcomes {
                 outputs.properties().forEach(list -> ((ArrayNode) list.getValue()).add(ids.get(list.getKey())));
             }
         }
-        Names.toIds(job.status().outputs()).forEach(outputs::put);
+        // An item's output may be called what the file of large results is.
+        Names.toIds(job.status().outputs()).forEach((name, id) -> outputs.putIfAbsent(name, outputs.textNode(id)));
+        if (job.getSpec().pipeline() != null) {
+            regroup(outputs);
+        }
         return outputs;
+    }
+
+    /** A run holds the list of a fan-out's outputs as {@code x.0}, {@code x.1} and so on. */
+    private static void regroup(ObjectNode outputs) {
+        for (Map.Entry<String, JsonNode> output : List.copyOf(outputs.properties())) {
+            Matcher item = NUMBERED.matcher(output.getKey());
+            if (item.matches() && !outputs.path(item.group(1)).isTextual()) {
+                ArrayNode list = outputs.withArrayProperty(item.group(1));
+                int index = Integer.parseInt(item.group(2));
+                while (list.size() <= index) {
+                    list.addNull();
+                }
+                list.set(index, output.getValue());
+            }
+        }
     }
 
     /** A fan-out's items. Throws {@link IllegalArgumentException} for an artifact that holds no list. */
@@ -160,7 +184,15 @@ public final class Results implements Outcomes {
                 throw new IllegalArgumentException(
                         id + " must be one JSON file of at most " + (LargeResults.MOST_BYTES >> 20) + " MiB");
             }
-            try (InputStream in = store.open(ref, meta.files().get(0).path())) {
+            try (InputStream in =
+                    new BufferedInputStream(store.open(ref, meta.files().get(0).path()))) {
+                in.mark(1);
+                if (in.read() == PICKLE_START) {
+                    throw new IllegalArgumentException(
+                            id
+                                    + " is a pickled Python value; to be fanned out over, a step must return a list of plain JSON values, with no tuples");
+                }
+                in.reset();
                 return remembered(artifact.uid(), parse(in), meta.bytes());
             }
         } catch (NoSuchFileException e) {

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /** What a run that has completed gives: what its pipeline declares, or else what its last completed step gave. */
 record RunResult(JsonNode result, Map<String, String> outputs) {
@@ -50,10 +51,15 @@ record RunResult(JsonNode result, Map<String, String> outputs) {
                 declared, reference -> reference.valueIn(scope).or(() -> Optional.of(NullNode.getInstance())));
 
         Map<String, String> outputs = new TreeMap<>();
-        filled.path("outputs").properties().stream()
-                .filter(output -> output.getValue().isTextual())
-                .forEach(output -> outputs.put(
-                        output.getKey(), Names.fromId(output.getValue().asText())));
+        filled.path("outputs").forEachEntry((name, output) -> {
+            if (output.isTextual()) {
+                outputs.put(name, Names.fromId(output.asText()));
+            }
+            IntStream.range(0, output.size())
+                    .filter(index -> output.path(index).isTextual())
+                    .forEach(index -> outputs.put(
+                            name + "." + index, Names.fromId(output.get(index).asText())));
+        });
         return new RunResult(Json.orEmpty(filled.get("result")), outputs);
     }
 

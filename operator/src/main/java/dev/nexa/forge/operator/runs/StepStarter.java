@@ -12,6 +12,7 @@ import dev.nexa.forge.operator.results.JsonFile;
 import dev.nexa.forge.operator.results.Outcomes;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.ParameterValues;
+import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.When;
 import dev.nexa.forge.resources.ConcurrencyLimit;
@@ -91,6 +92,7 @@ final class StepStarter {
         }
         try {
             ObjectNode scope = scope(Dependencies.named(step));
+            StepJobs.references(StepJobs.template(step)).forEach(reference -> emptyIfNoItemGave(reference, scope));
             if (place.item() != null) {
                 scope.set("item", place.item().get());
             }
@@ -111,6 +113,24 @@ final class StepStarter {
         ObjectNode facts = scope.putObject("steps");
         named.forEach(id -> facts.set(id, requireNonNull(steps.get(id)).outcome(outcomes)));
         return scope;
+    }
+
+    /** Only its items can say which outputs a program has, so where none completed, any is an empty list. */
+    private void emptyIfNoItemGave(Reference reference, ObjectNode scope) {
+        List<String> path = reference.path();
+        reference
+                .step()
+                .filter(id -> path.size() == 4 && path.get(2).equals("outputs"))
+                .ifPresent(id -> {
+                    Job job = requireNonNull(steps.get(id)).job();
+                    JsonNode outcome = scope.path("steps").path(id);
+                    if (job != null
+                            && job.getSpec().forEach() != null
+                            && outcome.path("result").valueStream().allMatch(JsonNode::isNull)
+                            && outcome.get("outputs") instanceof ObjectNode outputs) {
+                        outputs.putIfAbsent(path.get(3), Json.array());
+                    }
+                });
     }
 
     private Optional<Unstarted> unlessWanted(StepSpec step, When when, JsonNode scope) {
