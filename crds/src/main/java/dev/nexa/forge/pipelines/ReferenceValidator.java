@@ -105,7 +105,7 @@ record ReferenceValidator(Set<String> params, Map<String, StepSpec> steps, Set<S
     }
 
     /** Says so if the reference is to a fan-out's output, where one artifact is wanted. */
-    Optional<String> gathered(Reference reference) {
+    private Optional<String> gathered(Reference reference) {
         return reference
                 .step()
                 .map(steps::get)

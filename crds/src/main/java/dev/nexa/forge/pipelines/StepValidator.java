@@ -104,7 +104,7 @@ record StepValidator(WorkValidator work, JsonNode scope, List<Fault> faults) {
                             && reference.path().size() > 3
                             && reference.path().get(2).equals("outputs"));
             Optional<String> problem = output.isPresent() && Port.isName(name)
-                    ? references.problem(output.get()).or(() -> references.gathered(output.get()))
+                    ? references.problem(output.get())
                     : Optional.of(
                             "an output needs a name that a file could have, and a value like $(steps.ID.outputs.NAME)");
             problem.ifPresent(cause ->

@@ -103,7 +103,7 @@ final class YamlTree {
         return fields;
     }
 
-    /** A scalar stays text unless its typed form prints the same, so that {@code 007} and {@code 1.10} survive. */
+    /** A scalar stays text unless its typed form prints the same, so that {@code 007} and {@code 1.10} survive. The form {@code 2.0E-5} is how the SDKs write a small or a large number. */
     private static JsonNode scalar(ScalarNode scalar) {
         String text = scalar.getValue();
         Tag tag = scalar.getTag();
@@ -113,12 +113,14 @@ final class YamlTree {
         if (tag.equals(Tag.BOOL) && (text.equals("true") || text.equals("false"))) {
             return BooleanNode.valueOf(text.equals("true"));
         }
-        if (tag.equals(Tag.INT) && text.matches("0|-?[1-9]\\d{0,14}")) {
+        if (tag.equals(Tag.INT) && text.matches("0|-?[1-9]\\d{0,17}")) {
             return Scalars.integer(TextNode.valueOf(text));
         }
         if (tag.equals(Tag.FLOAT)
-                && text.matches("-?\\d+\\.\\d+")
-                && Double.valueOf(text).toString().equals(text)) {
+                && (text.matches("-?[1-9]\\.(0|\\d*[1-9])E[-+]?\\d{1,3}")
+                        ? Double.isFinite(Double.parseDouble(text))
+                        : text.matches("-?\\d+\\.\\d+")
+                                && Double.valueOf(text).toString().equals(text))) {
             return DoubleNode.valueOf(Double.parseDouble(text));
         }
         return TextNode.valueOf(text);
