@@ -76,7 +76,7 @@ def test_leaving_the_block_finds_cycles_and_strangers():
         (lambda: list(say().output()), "each"),
         (lambda: say(text=each([1]), times=each([2])), "one list only"),
         (lambda: say(text=say()), "pass say.output"),
-        (lambda: say(text={1, 2}), "not JSON"),
+        (lambda: say(text={1, 2}), "cannot hold"),
         (lambda: say().on_failure(say().when("true")), "cannot have when"),
         (lambda: step(python_version=3.12)(say.step_function), "python_version must be text"),
         (lambda: step(compute=ComputeInfo(cpu_memory="2 GB"))(say.step_function), "cpu_memory is '2 GB'"),
@@ -216,6 +216,59 @@ def test_a_bundle_has_what_its_step_uses_and_nothing_else(tmp_path):
     assert called.decode().strip() == '[4, "abc", "a-b", 3, "deep", "/", "asset", "two", 1]'
     assert "# Comments stay." in before["steps/one/step.py"]
     assert [name for name, text in tree(out).items() if before.get(name) != text] == ["steps/three/step.py"]
+
+
+TWICE = "def twice(inner):\n    WRAPS\n    def outer(): return 2 * inner()\n    return outer\n"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import random\nrng = random.Random()\nrng.seed(1)\n@step\ndef f(): return rng.random()",
+        "k = 9\ndef make(k): return lambda: k\na, b = make(2), make(3)\n@step\ndef f(): return [a(), b(), k]",
+        "N = 1\n@step\ndef f(x=N): return [x, N]\nN = 2",
+        "def make(n):\n    @step\n    def f(x=n): return x + n\n    return f\nf = make(3)",
+        "import functools\n"
+        + TWICE.replace("WRAPS", "@functools.wraps(inner)")
+        + "def one(): return 1\nf = step(twice(one))",
+        TWICE.replace("WRAPS", "") + "@step\n@twice\ndef f(): return 1",
+        "ALL = {}\ndef listed(g): ALL[g.__name__] = g\n@listed\ndef a(): ...\n@step\ndef f(): return list(ALL)",
+        "from functools import singledispatch\n@singledispatch\ndef s(x): return 1\n"
+        "@s.register\ndef _(x: int): return 2\n@step\ndef f(): return s(0)",
+        "from math import pi\npi = 3\n@step\ndef f(): return pi",
+        "from collections import namedtuple\nP = namedtuple('P', 'x')\n@step\ndef f(): return P(1).x",
+        "class A:\n    def child(self): return B()\nclass B(A): n = 1\n@step\ndef f(): return A().child().n",
+        "try:\n    import xml.dom.minidom\nexcept ImportError:\n    pass\n"
+        "@step\ndef f(): return xml.dom.minidom.__name__",
+        "n = 0\n@step\ndef f():\n    global n\n    n += 1\n    return n",
+    ],
+)
+def test_a_bundle_computes_what_its_function_does(source, tmp_path):
+    file = write(tmp_path, f"from nexa_forge import *\n{source}\nwith Pipeline('p') as p:\n    f()")
+    callee = load_pipeline_from_file(file).nodes[0].callee
+
+    definition, files = callee.bundle()
+
+    scope = {}
+    exec(files["step.py"], scope)
+    assert scope[definition.handler.removeprefix("step.")]() == callee.test()
+
+
+def test_a_check_comes_before_what_is_made_of_its_input(tmp_path):
+    @step(outputs=["data"])
+    def load(): ...
+
+    @step(inputs=["data"])
+    def check(data): ...
+
+    @step(inputs=["data"], outputs=["model"])
+    def fit(data): ...
+
+    pipeline = Pipeline("p", enable_checkpointing=True).add_step(load).add_step(check).add_step(fit)
+
+    assert spec(pipeline, tmp_path)["steps"][2]["after"] == ["check"]
+    with pytest.raises(ValueError, match="Forge has no compute_cluster_id"):
+        pipeline.run(compute_cluster_id="other")
 
 
 def test_a_notebooks_steps_are_cut_from_its_cells(tmp_path):

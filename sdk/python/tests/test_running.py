@@ -183,3 +183,77 @@ pipelines:
     run = server.forge("run", tmp_path / "out/hello.yaml", "-p", 'event={"name": "Ada"}', "--json")
 
     assert run["steps"]["greet"]["result"] == {"result": "Ada!"}
+
+
+EDGES = """
+import subprocess
+from dataclasses import dataclass
+from multiprocessing import Pool
+from pathlib import Path
+from typing import Optional
+from nexa_forge import Pipeline, each, step
+
+@dataclass
+class Box:
+    size: int
+
+@step(outputs=["none", "box", "file", "facts"])
+def make():
+    Path("meta.json").write_text("mine")
+    return [], Box(7), Path("meta.json"), {"score": 0.9, "labels": ("a", "b")}
+
+@step
+def repeat(n):
+    return str(8 // n) * 40_000
+
+@step
+def spare():
+    return ["spare"]
+
+def heavy(n):
+    return sum(range(n))
+
+@step(assets=["run.sh"])
+def look(large, empty, rescued, box, file, table: Path, numbers, count: Optional[int]):
+    with Pool(2) as pool:
+        first = next(pool.imap_unordered(heavy, [10**12, 4]))
+    ran = subprocess.check_output("./run.sh", text=True)
+    starts = [text[0] for text in large]
+    return [starts, empty, rescued, box.size, file.read_text(), table.name, numbers, count, first, ran]
+
+with Pipeline("edges") as pipeline:
+    made = make()
+    look(
+        repeat(each([1, 2])).output(),
+        repeat(each(made.output("none"))).output(),
+        repeat(each([0])).fallback(spare()).output(),
+        made.output("box"),
+        made.output("file"),
+        Path("table.csv"),
+        {"rates": [2e-5, 0.0001, 1e20, 0.1 + 0.2, -0.5], "seed": 12345678901234567},
+        pipeline.input("count"),
+    ).when(made.output("facts")["score"] > 0.5)
+"""
+
+
+def test_a_step_gets_what_a_direct_call_would(server, tmp_path):
+    (tmp_path / "edges.py").write_text(EDGES)
+    (tmp_path / "table.csv").write_text("a\n")
+    (tmp_path / "run.sh").write_text("#!/bin/sh\nprintf ran\n")
+    (tmp_path / "run.sh").chmod(0o755)
+
+    run = server.forge("run", tmp_path / "edges.py", "-p", "count=3", "--json")
+
+    numbers = {"rates": [2e-5, 0.0001, 1e20, 0.1 + 0.2, -0.5], "seed": 12345678901234567}
+    assert run["steps"]["look"]["result"]["result"] == [
+        ["8", "4"],
+        [],
+        ["spare"],
+        7,
+        "mine",
+        "table.csv",
+        numbers,
+        3,
+        6,
+        "ran",
+    ]

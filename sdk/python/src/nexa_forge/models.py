@@ -61,6 +61,10 @@ class StepResult(_Model):
     completed_at: datetime | None = None
 
     @property
+    def artifact_uri(self) -> str | None:
+        return self.artifacts_uri
+
+    @property
     def duration_seconds(self) -> float:
         return (self.completed_at - self.started_at).total_seconds() if self.started_at and self.completed_at else 0
 

@@ -6,6 +6,7 @@ The agent carries this file and runs it with whatever Python it finds, so it imp
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import importlib
 import importlib.util
@@ -29,6 +30,9 @@ from typing import Any
 
 PROGRESS = "::forge-progress "
 FOLDER_MARK = ".folder"
+# Holds what has a name that the artifact store keeps for itself.
+_NEST = ".value"
+_STORES_OWN = {"meta.json", "manifest.json", "COMPLETE"}
 # Under the 64 KiB at which a result would become a file. Each value is in an output as well.
 _MOST_RESULT_BYTES = 48 << 10
 _PICKLE_START = b"\x80"
@@ -86,9 +90,21 @@ def is_json(value: Any) -> bool:
     return value is None or kind in (bool, int, str) or (kind is float and math.isfinite(value))
 
 
+def _projection(value: Any) -> Any:
+    """As near to JSON as it comes, for conditions and people: a tuple is a list, and NumPy's number Python's."""
+    if isinstance(value, dict):
+        return {key: _projection(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_projection(item) for item in value]
+    return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
+
+
 def save(value: Any, target: Path) -> None:
     if not isinstance(value, Path):
         target.write_bytes(json.dumps(value).encode() if is_json(value) else pickle.dumps(value, protocol=4))
+    elif target.name != _NEST and _STORES_OWN & set(os.listdir(value) if value.is_dir() else [value.name]):
+        target.mkdir()
+        save(value, target / _NEST)
     elif value.is_dir():
         shutil.copytree(value, target)
         if len(os.listdir(target)) <= 1:
@@ -101,6 +117,8 @@ def save(value: Any, target: Path) -> None:
 def load(source: Path) -> Any:
     if source.is_dir():
         entries = list(source.iterdir())
+        if entries == [source / _NEST]:
+            return load(entries[0])
         return entries[0] if len(entries) == 1 and entries[0].name != FOLDER_MARK else source
     return decode(source.read_bytes())
 
@@ -188,13 +206,23 @@ def _stand_in_for_the_sdk() -> None:
         sys.modules["nexa_forge"] = package
 
 
-def _arguments(params: Mapping[str, Any], inputs: Path) -> dict[str, Any]:
+def _under_own_name(path: Path, file_names: Mapping[str, str]) -> Path:
+    """Libraries go by a file's suffix."""
+    if path.name not in file_names:
+        return path
+    named = Path(tempfile.mkdtemp(dir=path.parent.parent), file_names[path.name])
+    named.symlink_to(path)
+    return named
+
+
+def _arguments(params: Mapping[str, Any], inputs: Path, file_names: Mapping[str, str]) -> dict[str, Any]:
     """An input `x` is the argument `x`. A fan-out's come as `x.0`, `x.1` and so on, beside its results in `x.all`."""
     arguments = dict(params.get("arguments") or {})
     for path in sorted(inputs.iterdir()):
         name, _, rest = path.name.partition(".")
-        read = load if name in params["load"] else Path
-        if rest == "all":
+        read = load if name in params["load"] else lambda file: _under_own_name(file, file_names)
+        # A fallback gives one value in place of the fan-out's.
+        if rest == "all" and not (inputs / name).exists():
             items = [inputs / f"{name}.{index}" for index in range(len(json.loads(path.read_bytes())))]
             arguments[name] = [read(item) if item.exists() else None for item in items]
         elif not rest and name != "code":
@@ -227,8 +255,10 @@ def _keep(values: Mapping[str, Any]) -> None:
             save(value, Path(os.environ["FORGE_OUTPUTS"], name))
         except (pickle.PicklingError, TypeError, AttributeError, OSError) as cause:
             raise _Refusal(f"the output '{name}' cannot be stored: {cause}") from cause
-        if is_json(value) and len(json.dumps({**result, name: value})) <= _MOST_RESULT_BYTES:
-            result[name] = value
+        with contextlib.suppress(RecursionError):
+            shown = _projection(value)
+            if is_json(shown) and len(json.dumps({**result, name: shown})) <= _MOST_RESULT_BYTES:
+                result[name] = shown
     Path(os.environ["FORGE_RESULT"]).write_text(json.dumps(result))
 
 
@@ -238,9 +268,11 @@ def _cancel(number: int, frame: object) -> None:
     raise Cancelled
 
 
-def _call(params: Mapping[str, Any]) -> None:
+def _call(params: Mapping[str, Any], file_names: Mapping[str, str]) -> None:
     _choose_python(params.get("python_version"))
     signal.signal(signal.SIGTERM, _cancel)
+    # A pool stops its processes with the same signal.
+    os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     for variable, key in params["variables"].items():
         if key not in os.environ:
             raise _Refusal(f"the step's secrets have no variable {key}; name the one that is meant as SECRET/VARIABLE")
@@ -249,6 +281,9 @@ def _call(params: Mapping[str, Any]) -> None:
     code = inputs / "code"
     if code.is_dir():
         os.chdir(code)
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            for name in json.loads(Path("step.json").read_bytes())["executables"]:
+                Path(name).chmod(0o755)
     if params["requirements"]:
         use_requirements(params["requirements"], Path.cwd())
     if params.get("package") and code.exists():
@@ -260,7 +295,7 @@ def _call(params: Mapping[str, Any]) -> None:
     sys.path.insert(0, str(code))
     _stand_in_for_the_sdk()
     event = [] if params.get("event") is None else [params["event"]]
-    returned = _function(params["handler"])(*event, **_arguments(params, inputs))
+    returned = _function(params["handler"])(*event, **_arguments(params, inputs, file_names))
     if inspect.iscoroutine(returned):
         returned = importlib.import_module("asyncio").run(returned)
     _keep(_named(returned, params["returns"]))
@@ -284,7 +319,7 @@ def main(call_file: Path) -> int:
     sys.dont_write_bytecode = True
     del sys.path[0]
     try:
-        _call(call["params"])
+        _call(call["params"], call["file_names"])
     except Cancelled:
         return 128 + signal.SIGTERM
     except (Exception, SystemExit) as error:

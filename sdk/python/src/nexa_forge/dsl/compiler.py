@@ -170,11 +170,22 @@ class Compiler:
             return callee.fetch(self._destination.client()), callee.version_id
         assert isinstance(callee, Step)
         if callee not in self._code:
-            definition, files = callee.bundle()
+            definition, files = callee.bundle(self._classes_for(callee))
             if definition.id in self.published():
                 raise ValueError(f"two steps have the id {definition.id!r}; give one another with @step(id=...)")
             self._code[callee] = definition, self._destination.code(definition.id, files)
         return self._code[callee]
+
+    def _classes_for(self, step: Step[..., Any]) -> set[str]:
+        """A value that it is handed may be of a class that only an earlier step of its file names."""
+        nodes = [node for node in self._pipeline.nodes + self._pipeline.last if node.callee is step]
+        earlier: list[Node] = []
+        for node in nodes:
+            given = [each.node for each in node.references() if each.saved and each.node is not None]
+            earlier += [other for other in given if other not in earlier]
+            nodes += [other for other in given if other not in nodes]
+        steps = {node.callee for node in earlier if isinstance(node.callee, Step) and node.callee.scope is step.scope}
+        return {name for other in steps for name in other.classes()}
 
     def _plain(self, node: Node, name: str, value: Any) -> Any:
         """As JSON, with references as their text."""
@@ -186,8 +197,10 @@ class Compiler:
             return [self._plain(node, name, item) for item in value]
         if isinstance(value, Node):
             raise ValueError(f"{node.id}: {name} is the step {value.id} itself; pass {value.id}.output()")
-        if not is_json(value):
-            raise ValueError(f"{node.id}: {name} is a {type(value).__name__}, which is not JSON; return it from a step")
+        if not is_json(value) or (type(value) is int and abs(value) >= 10**18):
+            raise ValueError(
+                f"{node.id}: {name} is a {type(value).__name__}, which a file cannot hold; return it from a step"
+            )
         return value
 
 

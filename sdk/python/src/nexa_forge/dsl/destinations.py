@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,18 @@ _Dumper.add_representer(
         "tag:yaml.org,2002:seq", items, flow_style=not any(isinstance(item, dict | list) for item in items)
     ),
 )
+
+
+def _number(dumper: _Dumper, value: float) -> yaml.Node:
+    """Forge takes a fraction for a number where it would print it the same way, and otherwise for text."""
+    sign, digits, _ = Decimal(repr(value)).normalize().as_tuple()
+    plain = value == 0 or (1e-3 <= abs(value) < 1e7 and len(digits) <= 15)
+    mantissa = f"{'-' * sign}{digits[0]}.{''.join(map(str, digits[1:])) or 0}"
+    text = repr(value) if plain else f"{mantissa}E{Decimal(repr(value)).adjusted():+}"
+    return dumper.represent_scalar("tag:yaml.org,2002:float", text)
+
+
+_Dumper.add_representer(float, _number)
 
 
 class Folder:

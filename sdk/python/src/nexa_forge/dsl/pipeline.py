@@ -4,10 +4,11 @@ import graphlib
 import inspect
 import os
 import re
+import sys
 from collections.abc import Mapping
 from contextvars import Token
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl import destinations, wiring
@@ -19,6 +20,26 @@ from nexa_forge.dsl.results import PipelineResult
 from nexa_forge.dsl.steps import Step, require_tenant, step_ref
 
 _TYPES = {"bool": "boolean", "int": "integer", "float": "number", "list": "array", "tuple": "array", "dict": "object"}
+_TYPES |= {"sequence": "array", "mapping": "object"}
+
+
+_WRAPPERS = {"Optional", "Union", "Annotated", "Literal", "None", "Any"}
+_OTHERWISE = {
+    "cache_dir": "the cache is in the server's artifact store",
+    "stack": "the server that the client points at decides where it runs",
+    "executor": "the server that the client points at decides where it runs",
+    "compute_cluster_id": "give the Pipeline a client of that cluster's server",
+    "enable_checkpointing": "running again always resumes, unless enable_cache is False",
+    "enable_experiment_tracking": "every run is kept in the history",
+}
+
+
+def _known(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Other tools' options pass where they ask for what Forge does anyway."""
+    for name, instead in _OTHERWISE.items():
+        if options.get(name) not in (None, name.startswith("enable_") or None):
+            raise ValueError(f"Forge has no {name}: {instead}")
+    return {name: value for name, value in options.items() if name not in _OTHERWISE}
 
 
 def context(**values: Any) -> dict[str, Any]:
@@ -53,7 +74,7 @@ class Pipeline:
         self.version = version
         self.context = dict(context or {})
         self.enable_cache = enable_cache
-        self.settings = checked(options, PIPELINE_OPTIONS)
+        self.settings = checked(_known(options), PIPELINE_OPTIONS)
         caller = inspect.currentframe()
         file = caller.f_back.f_globals.get("__file__") if caller and caller.f_back else None
         self.home = Path(file).resolve().parent if file else Path.cwd()
@@ -94,7 +115,12 @@ class Pipeline:
         return Ref(("params", name))
 
     def _type(self, name: str, annotation: Any) -> None:
-        word = re.sub(r"^(\w+\.)*|\W.*", "", getattr(annotation, "__name__", str(annotation)))
+        text = annotation.__name__ if inspect.isclass(annotation) and not get_args(annotation) else str(annotation)
+        words = [word for word in re.findall(r"(\w+)(?![\w.])", text) if word not in _WRAPPERS]
+        if annotation is inspect.Parameter.empty or not words:
+            return
+        # A Literal's first word is its first value.
+        word = "int" if words[0].isdigit() else words[0]
         self.params[name]["type"] = _TYPES.get(word.lower(), "string")
         self._untyped.discard(name)
         if word.endswith("Path"):
@@ -193,16 +219,21 @@ class Pipeline:
         context: Mapping[str, Any] | None = None,
         nodepool_id: str | None = None,
         progress: bool | None = None,
+        debug: bool = False,
         **options: Any,
     ) -> PipelineResult:
         """
         Uploads its code, runs it and waits. A run that fails is returned too. `nodepool_id` is the queue of the steps
-        that name none, and the options are those of `ForgeClient.start_run`.
+        that name none, `debug` prints the steps' logs at the end, and the options are those of
+        `ForgeClient.start_run`.
         """
+        options = _known(options)
+        params = {**(context or {}), **(inputs or {})}
+        for name in self._untyped & params.keys():
+            self.params[name]["type"] = _TYPES.get(type(params[name]).__name__, "string")
         spec, compiler = self._send()
         for step in [*spec["steps"], *spec.get("finally", [])] if nodepool_id else []:
             step.setdefault("queue", nodepool_id)
-        params = {**(context or {}), **(inputs or {})}
         for name in params.keys() & compiler.data_params.keys():
             params[name] = compiler.located(params[name], compiler.data_params[name], Path.cwd())
         run = self.client.start_run(self.id, spec, params=params, **options)
@@ -213,6 +244,9 @@ class Pipeline:
         except KeyboardInterrupt:
             self.client.cancel_run(run.run_id)
             raise
+        for name, step in run.steps.items() if debug else ():
+            for line in self.client.logs(step.job_id) if step.job_id else ():
+                print(f"{name}: {line}", file=sys.stderr)
         return PipelineResult(self.client, run, self.nodes + self.last)
 
     def _send(self) -> tuple[dict[str, Any], Compiler]:

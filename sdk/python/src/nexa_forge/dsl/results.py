@@ -87,7 +87,7 @@ def _loaded(path: Path, node: Node) -> Any:
     before = sys.modules.get(bundles.MODULE)
     stand_in = sys.modules[bundles.MODULE] = types.ModuleType(bundles.MODULE)
     if isinstance(node.callee, Step):
-        vars(stand_in).update(getattr(node.callee.step_function, "__globals__", {}))
+        vars(stand_in).update(node.callee.scope)
     try:
         return runtime.load(path)
     finally:

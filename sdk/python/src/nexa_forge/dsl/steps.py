@@ -4,13 +4,15 @@ import functools
 import inspect
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+import stat
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, Protocol, TypeVar, overload
 
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl import bundles
+from nexa_forge.dsl.cutting import Cut
 from nexa_forge.dsl.nodes import Node, building
 from nexa_forge.dsl.options import STEP_OPTIONS, ComputeInfo, checked
 
@@ -50,6 +52,8 @@ class Definition:
     image: str | None
     resources: dict[str, Any]
     secrets: dict[str, str] = field(default_factory=dict)
+    # The store keeps no file modes.
+    executables: list[str] = field(default_factory=list)
 
     def require_fit(self, arguments: Mapping[str, Any]) -> None:
         """`**` among the parameters stands for any name."""
@@ -77,17 +81,19 @@ class Step(Generic[Arguments, Returned]):
         platform: str | None = None,
         secrets: Mapping[str, str] | None = None,
         inputs: Sequence[str] = (),
-        outputs: Sequence[str] = ("result",),
+        outputs: Sequence[str] | None = None,
         **options: Any,
     ) -> None:
         functools.update_wrapper(self, function, updated=())
         self.step_function = function
         self.id = id or function.__name__.strip("_").replace("_", "-")
         self.inputs = [inputs] if isinstance(inputs, str) else list(inputs)
-        self.outputs = [outputs] if isinstance(outputs, str) else list(outputs)
+        self.names_outputs = outputs is not None
+        self.outputs = ["result"] if outputs is None else [outputs] if isinstance(outputs, str) else list(outputs)
         self.settings = checked(options, STEP_OPTIONS - {"image", "secrets", "shards", "backend"})
         self.signature = inspect.signature(function)
-        self.home = bundles.home_of(function)
+        self.scope = bundles.scope_of(function)
+        self.home = bundles.home_of(self.scope)
         self._assets = [self.home / asset for asset in ([assets] if isinstance(assets, str | Path) else assets)]
         self._requirements = [requirements] if isinstance(requirements, str) else list(requirements)
         self._check(platform, python_version)
@@ -134,14 +140,26 @@ class Step(Generic[Arguments, Returned]):
         finally:
             building.reset(token)
 
-    def bundle(self) -> tuple[Definition, dict[str, bytes]]:
-        """Read afresh each time, as its helpers may be defined after it."""
-        lines, files = self._read_requirements()
-        definition = replace(self.definition, requirements=lines)
-        content = bundles.bundle(self.step_function, self._assets + files, self.home)
-        if DEFINITION in content:
+    def classes(self) -> set[str]:
+        """Those of its own file that it uses, and so may return."""
+        return Cut(self.step_function, self.scope).classes
+
+    def bundle(self, classes: Iterable[str] = ()) -> tuple[Definition, dict[str, bytes]]:
+        """Read afresh each time, as its helpers may be defined after it. `classes` are those of values that it gets."""
+        lines, named = self._read_requirements()
+        cut = Cut(self.step_function, self.scope, classes)
+        files = bundles.gather(cut.source, self._assets + named, self.home)
+        if DEFINITION in files:
             raise ValueError(f"{self.id}: no asset may be called {DEFINITION}")
-        return definition, content | {DEFINITION: (json.dumps(asdict(definition), indent=2) + "\n").encode()}
+        definition = replace(
+            self.definition,
+            handler=f"{bundles.MODULE}.{cut.handler}",
+            requirements=lines,
+            executables=[name for name, file in files.items() if file.stat().st_mode & stat.S_IXUSR],
+        )
+        own = {f"{bundles.MODULE}.py": cut.source, DEFINITION: json.dumps(asdict(definition), indent=2) + "\n"}
+        content = {name: file.read_bytes() for name, file in files.items()}
+        return definition, content | {name: text.encode() for name, text in own.items()}
 
     def _read_requirements(self) -> tuple[list[str], list[Path]]:
         """A wheel or a project that is named by its path goes along in the bundle."""

@@ -1,5 +1,7 @@
 """Gives the steps that `add_step` added their arguments, by names."""
 
+import os
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,16 @@ def wire(pipeline: "Pipeline", added: Sequence[Node]) -> None:
     for node in added:
         assert isinstance(node.callee, Step)
         node.arguments = _arguments(pipeline, node, node.callee)
+        node.after += [
+            check for check in added[: added.index(node)] if _guards(check, node) and check not in node.after
+        ]
+
+
+def _guards(check: Node, node: Node) -> bool:
+    """A step that takes an input and names no outputs is a check, which others that take it wait for."""
+    first, second = check.callee, node.callee
+    assert isinstance(first, Step) and isinstance(second, Step)
+    return not first.names_outputs and second.names_outputs and bool(set(first.inputs) & set(second.inputs))
 
 
 def _arguments(pipeline: "Pipeline", node: Node, step: Step[..., Any]) -> dict[str, Any]:
@@ -56,4 +68,8 @@ def _from_context(pipeline: "Pipeline", name: str) -> Ref | None:
     if name not in pipeline.context:
         return None
     value = pipeline.context[name]
+    if isinstance(value, str) and os.path.isfile(pipeline.home / value):
+        warnings.warn(
+            f"{name} is passed as text, so the file {value} stays here; give a Path to upload it", stacklevel=1
+        )
     return pipeline.input(name, required=False) if value is None else pipeline.input(name, value)

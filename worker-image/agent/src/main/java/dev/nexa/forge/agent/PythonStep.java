@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
@@ -32,10 +33,16 @@ record PythonStep(Workspace workspace, Assignment assignment) {
         try (InputStream runner = requireNonNull(PythonStep.class.getResourceAsStream(PythonParams.RUNNER))) {
             Files.write(folder.resolve(PythonParams.RUNNER), runner.readAllBytes());
         }
+        ObjectNode call = Json.object();
+        ObjectNode fileNames = call.putObject("file_names");
+        assignment.inputs().forEach((name, input) -> {
+            if (input.singleFile()) {
+                fileNames.put(name, input.files().get(0).path().replaceFirst(".*/", ""));
+            }
+        });
         Files.writeString(
                 folder.resolve(PythonParams.CALL),
-                Json.object()
-                        .put("job_id", assignment.jobId())
+                call.put("job_id", assignment.jobId())
                         .put("attempt", assignment.attempt())
                         .set("params", assignment.params())
                         .toString());
