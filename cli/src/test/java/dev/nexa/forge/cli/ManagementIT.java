@@ -17,10 +17,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The built command, on tenants, secrets, jobs, stored pipelines and bills. */
+@Tag("long")
 class ManagementIT {
     private static final String SECRET = "hunter2-hunter2";
 

@@ -12,9 +12,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("long")
 class OperationsIT {
     @Test
     void aShardedRunGivesOneDatasetIsBilledOnceAndTellsItsWebhookBeforeItExits(@TempDir Path folder) throws Exception {
