@@ -13,10 +13,12 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The built command and real processes, on retries, timeouts, fan-outs, pipelines within pipelines and queues. */
+@Tag("long")
 class WorkflowsIT {
     private User user;
 
