@@ -67,18 +67,21 @@ public final class Dag {
         Set<String> stuck = new LinkedHashSet<>(upstream.keySet());
         order().forEach(stuck::remove);
         List<List<String>> cycles = new ArrayList<>();
+        List<String> walk = new ArrayList<>();
+        Map<String, Integer> places = new HashMap<>();
         while (!stuck.isEmpty()) {
-            List<String> walk = new ArrayList<>();
-            Optional<String> next = stuck.stream().findFirst();
-            while (next.isPresent() && !walk.contains(next.get())) {
+            Set<String> choices = walk.isEmpty() ? stuck : upstreamOf(walk.get(walk.size() - 1));
+            Optional<String> next = choices.stream().filter(stuck::contains).findFirst();
+            if (next.isPresent() && places.putIfAbsent(next.get(), walk.size()) == null) {
                 walk.add(next.get());
-                next = upstreamOf(next.get()).stream().filter(stuck::contains).findFirst();
+                continue;
             }
-            List<String> settled = walk.subList(next.map(walk::indexOf).orElse(walk.size() - 1), walk.size());
+            List<String> settled = walk.subList(next.map(places::get).orElse(walk.size() - 1), walk.size());
             if (next.isPresent()) {
                 cycles.add(List.copyOf(settled));
             }
             settled.forEach(stuck::remove);
+            settled.clear();
         }
         return cycles;
     }

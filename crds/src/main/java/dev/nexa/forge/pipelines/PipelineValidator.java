@@ -21,8 +21,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,8 @@ public final class PipelineValidator {
 
     /** Stands in for an id or a stage that has already been reported as missing or wrong. */
     static final String REPORTED = "\0";
+
+    private static final long MOST_REFERRED_CHARACTERS = 32_000_000;
 
     private final WorkValidator work;
 
@@ -58,6 +62,7 @@ public final class PipelineValidator {
         spec.path("params").fieldNames().forEachRemaining(paramNames::add);
         ObjectNode scope = Json.object().set("params", checkParams(typed, paramNames, given, faults));
 
+        requireModestExpansion(spec, scope, faults);
         PipelineSpec readable = readable(spec, typed, faults);
         Map<String, StepSpec> byId = checkIds(readable, faults);
         new StepValidator(work, scope, faults).check(readable, paramNames, byId);
@@ -113,6 +118,26 @@ public final class PipelineValidator {
             }
         });
         return ParameterValues.of(declared, given, SPEC, faults);
+    }
+
+    /** References multiply a parameter as aliases do an anchor. The checks that fill them in must not start then. */
+    private static void requireModestExpansion(JsonNode spec, JsonNode scope, List<Fault> faults) {
+        AtomicLong characters = new AtomicLong();
+        Reference.visit(spec, SPEC, (place, reference) -> {
+            int length = reference
+                    .valueIn(scope)
+                    .map(value -> value.toString().length())
+                    .orElse(0);
+            if (characters.addAndGet(length) > MOST_REFERRED_CHARACTERS) {
+                faults.add(new Fault(
+                        place,
+                        String.format(
+                                Locale.ROOT,
+                                "the references to parameters expand to more than %,d characters; pass so much as an input",
+                                MOST_REFERRED_CHARACTERS)));
+                InvalidInputException.throwIfAny(faults);
+            }
+        });
     }
 
     /** The pipeline as far as it can be read, so that one fault does not hide the next. */

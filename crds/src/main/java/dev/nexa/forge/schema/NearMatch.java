@@ -16,11 +16,19 @@ import java.util.stream.Stream;
 public final class NearMatch {
     private static final int MOST_LISTED = 12;
 
+    /** The search takes the product of the lengths for each choice, and a file may ask for it on every line. */
+    private static final int MOST_SEARCHED = 500;
+
+    private static final int LONGEST_NAME = 128;
+
     private NearMatch() {}
 
     /** "unknown field 'x'", with the near match or else the choices. */
     public static String unknown(String what, String name, Collection<String> known) {
         String start = "unknown " + what + " '" + name + "'";
+        if (known.size() > MOST_SEARCHED) {
+            return start;
+        }
         return find(name, known)
                 .map(match -> start + "; did you mean '" + match + "'?")
                 .orElseGet(() -> {
@@ -52,6 +60,9 @@ public final class NearMatch {
     }
 
     public static Optional<String> find(String name, Collection<String> known) {
+        if (name.length() > LONGEST_NAME) {
+            return Optional.empty();
+        }
         String plain = plain(name);
         int allowed = Math.max(1, plain.length() / 3);
         return known.stream()

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
  * schema decides. Every method throws {@link IllegalArgumentException} with a message for the user.
  */
 public final class Scalars {
+    /** Parsing takes the square of the length. Any double fits, written out in full. */
+    private static final int LONGEST_NUMBER = 1_100;
+
     private Scalars() {}
 
     public static JsonNode text(JsonNode value) {
@@ -26,7 +29,7 @@ public final class Scalars {
 
     public static JsonNode integer(JsonNode value) {
         try {
-            long whole = new BigDecimal(value.asText().strip()).longValueExact();
+            long whole = decimal(value).longValueExact();
             return whole == (int) whole ? IntNode.valueOf((int) whole) : LongNode.valueOf(whole);
         } catch (ArithmeticException | NumberFormatException e) {
             throw expected("a whole number", value);
@@ -35,7 +38,7 @@ public final class Scalars {
 
     public static JsonNode number(JsonNode value) {
         try {
-            double number = new BigDecimal(value.asText().strip()).doubleValue();
+            double number = decimal(value).doubleValue();
             if (Double.isFinite(number)) {
                 return DoubleNode.valueOf(number);
             }
@@ -73,5 +76,13 @@ public final class Scalars {
 
     public static String plain(double number) {
         return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+    }
+
+    private static BigDecimal decimal(JsonNode value) {
+        String text = value.asText().strip();
+        if (text.length() > LONGEST_NUMBER) {
+            throw new NumberFormatException();
+        }
+        return new BigDecimal(text);
     }
 }

@@ -9,6 +9,7 @@ import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -52,7 +53,7 @@ public record YamlFile(
         List<Fault> faults,
         Set<String> anchors,
         Map<String, String> origins) {
-    private static final long MOST_BYTES = 3 << 20;
+    private static final int MOST_BYTES = 3 << 20;
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
     /** Western text has accents among plain letters; a long run of them is another script. */
@@ -72,7 +73,7 @@ public record YamlFile(
         String text = repair.apply(text(path));
         List<Node> documents = new ArrayList<>();
         try {
-            for (Node document : new Yaml(new LoaderOptions()).composeAll(new StringReader(text))) {
+            for (Node document : parser().composeAll(new StringReader(text))) {
                 if (!document.getTag().equals(Tag.NULL)) {
                     documents.add(document);
                 }
@@ -91,6 +92,8 @@ public record YamlFile(
                     "%s:%d: not valid YAML: it holds the control character U+%04X", path, line, e.getCodePoint()));
         } catch (YAMLException e) {
             throw new InvalidFileException(path + ": not valid YAML: " + e.getMessage());
+        } catch (NumberFormatException e) {
+            throw new InvalidFileException(path + ": not valid YAML: an escape in double quotes names no character");
         }
         if (documents.size() > 1) {
             throw new InvalidFileException(
@@ -148,6 +151,13 @@ public record YamlFile(
         return pointer.isEmpty() ? 1 : line(pointer.substring(0, pointer.lastIndexOf('/')));
     }
 
+    /** {@link YamlTree} limits what aliases expand to, so their number needs no limit. */
+    private static Yaml parser() {
+        LoaderOptions options = new LoaderOptions();
+        options.setMaxAliasesForCollections(Integer.MAX_VALUE);
+        return new Yaml(options);
+    }
+
     private static String context(MarkedYAMLException e) {
         Mark mark = e.getContextMark();
         return mark == null || e.getContext() == null
@@ -167,11 +177,13 @@ public record YamlFile(
     }
 
     private static String text(Path path) {
-        try {
-            if (Files.size(path) > MOST_BYTES) {
+        // A pipe or a device has no size to ask for.
+        try (InputStream in = Files.newInputStream(path)) {
+            byte[] bytes = in.readNBytes(MOST_BYTES + 1);
+            if (bytes.length > MOST_BYTES) {
                 throw new InvalidFileException(path + ": larger than 3 MiB, the limit for a YAML file");
             }
-            return decode(path, Files.readAllBytes(path));
+            return decode(path, bytes);
         } catch (NoSuchFileException e) {
             throw new InvalidFileException(path + ": " + NearMatch.missingFile(path));
         } catch (AccessDeniedException e) {

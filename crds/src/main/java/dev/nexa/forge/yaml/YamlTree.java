@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -32,12 +33,16 @@ final class YamlTree {
 
     private static final int MOST_DEPTH = 60;
 
+    /** Each value counts with its pointer, which is kept for its line. */
+    private static final long MOST_CHARACTERS = 32_000_000;
+
     private final Path path;
     private final Map<String, Integer> lines = new HashMap<>();
     private final List<Fault> faults = new ArrayList<>();
     private final Set<String> anchors = new HashSet<>();
     private final Set<Node> defined = new HashSet<>();
     private int nodes;
+    private long characters;
 
     YamlTree(Path path) {
         this.path = path;
@@ -54,10 +59,7 @@ final class YamlTree {
     }
 
     private JsonNode convert(Node node, String pointer, int depth) {
-        if (++nodes > MOST_NODES || depth > MOST_DEPTH) {
-            throw new InvalidFileException(
-                    path + ":" + line(node) + ": the anchors expand to too much, or to themselves");
-        }
+        count(node, pointer, depth);
         lines.putIfAbsent(pointer, line(node));
         if (node.getAnchor() != null && defined.add(node)) {
             anchors.add(pointer);
@@ -74,6 +76,21 @@ final class YamlTree {
         return scalar((ScalarNode) node);
     }
 
+    private void count(Node node, String pointer, int depth) {
+        characters += pointer.length()
+                + (node instanceof ScalarNode scalar ? scalar.getValue().length() : 0);
+        if (++nodes > MOST_NODES || depth > MOST_DEPTH || characters > MOST_CHARACTERS) {
+            throw new InvalidFileException(String.format(
+                    Locale.ROOT,
+                    "%s:%d: the anchors expand to too much, or to themselves; the limits are %,d values, %,d characters and %d levels",
+                    path,
+                    line(node),
+                    MOST_NODES,
+                    MOST_CHARACTERS,
+                    MOST_DEPTH));
+        }
+    }
+
     private JsonNode mapping(MappingNode mapping, String pointer, int depth) {
         ObjectNode fields = Json.object();
         List<Node> merged = new ArrayList<>();
@@ -84,11 +101,13 @@ final class YamlTree {
                         + ": a key must be text; quote a value that starts with '{{'");
             }
             if (key.getTag().equals(Tag.MERGE)) {
+                count(key, pointer, depth);
                 merged.addAll(value instanceof SequenceNode several ? several.getValue() : List.of(value));
                 continue;
             }
             String child = Fault.child(pointer, key.getValue());
             if (fields.has(key.getValue())) {
+                count(key, child, depth);
                 faults.add(new Fault(child, "set again on line " + line(key)));
                 continue;
             }
