@@ -23,6 +23,7 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 /** Moves bytes straight between files and tensors, in parts that a Java buffer can hold. */
 final class FileBytes {
     private static final int CHUNK = 1 << 26;
+    private static final double MOST_NUMBERS = 1e15;
 
     private FileBytes() {}
 
@@ -30,7 +31,7 @@ final class FileBytes {
     static Tensor read(Path file, long offset, long length, String tensorName) {
         try (FileChannel channel = FileChannel.open(file)) {
             if (offset < 0 || length > channel.size() - offset) {
-                throw new EngineException("%s is cut short: it ends before %s does.".formatted(file, tensorName));
+                throw cutShort(file, tensorName);
             }
             Tensor bytes =
                     torch.empty(new long[] {length}, new TensorOptions(ScalarType.Byte), new MemoryFormatOptional());
@@ -86,6 +87,26 @@ final class FileBytes {
             throw new EngineException("%s: %s has the shape %s, but the model needs %s."
                     .formatted(file, tensorName, actual, Arrays.toString(expected)));
         }
+    }
+
+    /** How many numbers a tensor has. So few that their bytes can be counted, or else it is not in any file. */
+    static long numbers(Path file, String tensorName, long[] shape) {
+        if (Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b) > MOST_NUMBERS) {
+            throw cutShort(file, tensorName);
+        }
+        return Arrays.stream(shape).reduce(1, Math::multiplyExact);
+    }
+
+    /** Gives the tensor's place in the file. */
+    static long requireWithin(Path file, String tensorName, long dataStart, long offset, long bytes) {
+        if (offset < 0 || offset > file.toFile().length() - dataStart - bytes) {
+            throw cutShort(file, tensorName);
+        }
+        return dataStart + offset;
+    }
+
+    private static EngineException cutShort(Path file, String tensorName) {
+        return new EngineException("%s is cut short: it ends before %s does.".formatted(file, tensorName));
     }
 
     static EngineException unreadable(Path file, IOException cause) {

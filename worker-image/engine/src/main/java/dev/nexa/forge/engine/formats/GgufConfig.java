@@ -41,6 +41,9 @@ final class GgufConfig {
         if (metadata.path(prefix + "rope.dimension_count").asInt(headSize) != headSize) {
             throw new EngineException(file + " turns only a part of each head, which is not supported.");
         }
+        if (headSize < 2) {
+            throw new EngineException("%s is damaged: its heads have the size %d.".formatted(file, headSize));
+        }
         double theta = metadata.path(prefix + "rope.freq_base").asDouble(10_000);
         Set<Projection> biased = Arrays.stream(Projection.values())
                 .filter(projection -> gguf.tensorNames().contains(GgufNames.of(0, projection) + ".bias"))
@@ -50,7 +53,7 @@ final class GgufConfig {
                         .asInt(metadata.path("tokenizer.ggml.tokens").size()),
                 hiddenSize,
                 JsonFiles.positive(metadata, prefix + "feed_forward_length", file),
-                JsonFiles.positive(metadata, prefix + "block_count", file),
+                JsonFiles.layers(metadata, prefix + "block_count", file),
                 heads,
                 metadata.path(prefix + "attention.head_count_kv").asInt(heads),
                 headSize,

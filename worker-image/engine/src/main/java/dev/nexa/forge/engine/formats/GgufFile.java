@@ -34,12 +34,20 @@ final class GgufFile {
     /** Decoding takes several times the memory of its result, so it is done in parts. Every block's size divides this. */
     private static final long WEIGHTS_A_PART = 1 << 20;
 
+    /** A value takes many times its bytes once it is read, so both are limited. */
+    private static final int MOST_HEADER_BYTES = 100_000_000;
+
+    private static final int MOST_VALUES = 5_000_000;
+    private static final int MOST_NESTING = 8;
+    private static final int MOST_DIMENSIONS = 4;
+
     private record Entry(List<Long> shape, int encoding, long offset) {}
 
     private final Path file;
     private final ObjectNode metadata = JsonNodeFactory.instance.objectNode();
     private final Map<String, Entry> entries = new LinkedHashMap<>();
     private final long dataStart;
+    private long values;
 
     private GgufFile(Path file, ByteBuffer header) {
         this.file = file;
@@ -50,9 +58,9 @@ final class GgufFile {
         if (version != 2 && version != 3) {
             throw new EngineException("%s has GGUF version %d; 2 and 3 are supported.".formatted(file, version));
         }
-        int tensors = count(header);
-        for (int left = count(header); left > 0; left--) {
-            metadata.set(string(header), value(header, header.getInt()));
+        int tensors = valueCount(header);
+        for (int left = valueCount(header); left > 0; left--) {
+            metadata.set(string(header), value(header, header.getInt(), 0));
         }
         for (int left = tensors; left > 0; left--) {
             entries.put(string(header), new Entry(shape(header), header.getInt(), header.getLong()));
@@ -66,10 +74,11 @@ final class GgufFile {
     static GgufFile open(Path file) {
         try (FileChannel channel = FileChannel.open(file)) {
             ByteBuffer start =
-                    channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), Integer.MAX_VALUE));
+                    channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), MOST_HEADER_BYTES));
             return new GgufFile(file, start.order(ByteOrder.LITTLE_ENDIAN));
         } catch (BufferUnderflowException e) {
-            throw new EngineException(file + " is cut short or damaged: its GGUF header does not end.", e);
+            throw new EngineException(
+                    file + " is cut short or damaged: its GGUF header does not end, or not within 100 MB.", e);
         } catch (IOException e) {
             throw FileBytes.unreadable(file, e);
         }
@@ -83,7 +92,14 @@ final class GgufFile {
         return entries.keySet();
     }
 
-    Tensor read(String name, long[] shape) {
+    /** Fails unless the file holds all of this tensor, and gives the bytes that it takes there. */
+    long require(String name, long[] shape) {
+        return find(name, shape).bytes();
+    }
+
+    private record Stored(GgufEncoding encoding, long offset, long bytes) {}
+
+    private Stored find(String name, long[] shape) {
         Entry entry = entries.get(name);
         if (entry == null) {
             throw new EngineException("%s has no tensor %s.".formatted(file, name));
@@ -96,12 +112,18 @@ final class GgufFile {
             throw new EngineException(
                     "%s is damaged: the rows of %s are not whole %s blocks.".formatted(file, name, encoding));
         }
-        long weights = Arrays.stream(shape).reduce(1, Math::multiplyExact);
-        Tensor bytes = FileBytes.read(file, dataStart + entry.offset(), encoding.bytesFor(weights), name);
+        long bytes = encoding.bytesFor(FileBytes.numbers(file, name, shape));
+        return new Stored(encoding, FileBytes.requireWithin(file, name, dataStart, entry.offset(), bytes), bytes);
+    }
+
+    Tensor read(String name, long[] shape) {
+        Stored stored = find(name, shape);
+        GgufEncoding encoding = stored.encoding();
+        Tensor bytes = FileBytes.read(file, stored.offset(), stored.bytes(), name);
         if (encoding.blockWeights == 1) {
             return encoding.decode(bytes).view(shape);
         }
-        Tensor decoded = Tensors.zeros(Placement.cpu(), weights);
+        Tensor decoded = Tensors.zeros(Placement.cpu(), FileBytes.numbers(file, name, shape));
         TensorVector sources = bytes.split(encoding.bytesFor(WEIGHTS_A_PART));
         TensorVector targets = decoded.split(WEIGHTS_A_PART);
         LongStream.range(0, targets.size())
@@ -111,16 +133,20 @@ final class GgufFile {
     }
 
     /** GGUF lists the innermost dimension first. */
-    private static List<Long> shape(ByteBuffer header) {
+    private List<Long> shape(ByteBuffer header) {
+        int dimensions = header.getInt();
+        if (dimensions < 0 || dimensions > MOST_DIMENSIONS) {
+            throw new EngineException("%s is damaged: a tensor has %d dimensions.".formatted(file, dimensions));
+        }
         List<Long> shape = new ArrayList<>();
-        for (int left = header.getInt(); left > 0; left--) {
+        for (int left = dimensions; left > 0; left--) {
             shape.add(header.getLong());
         }
         Collections.reverse(shape);
         return shape;
     }
 
-    private JsonNode value(ByteBuffer header, int type) {
+    private JsonNode value(ByteBuffer header, int type, int depth) {
         JsonNodeFactory nodes = JsonNodeFactory.instance;
         return switch (type) {
             case 0 -> nodes.numberNode(Byte.toUnsignedInt(header.get()));
@@ -132,7 +158,7 @@ final class GgufFile {
             case 6 -> nodes.numberNode(header.getFloat());
             case 7 -> nodes.booleanNode(header.get() != 0);
             case 8 -> nodes.textNode(string(header));
-            case 9 -> array(header);
+            case 9 -> array(header, depth + 1);
             case 10, 11 -> nodes.numberNode(header.getLong());
             case 12 -> nodes.numberNode(header.getDouble());
             default ->
@@ -140,13 +166,26 @@ final class GgufFile {
         };
     }
 
-    private ArrayNode array(ByteBuffer header) {
+    private ArrayNode array(ByteBuffer header, int depth) {
+        if (depth > MOST_NESTING) {
+            throw new EngineException(
+                    "%s is damaged: its metadata nests more than %d lists.".formatted(file, MOST_NESTING));
+        }
         int type = header.getInt();
         ArrayNode array = JsonNodeFactory.instance.arrayNode();
-        for (int left = count(header); left > 0; left--) {
-            array.add(value(header, type));
+        for (int left = valueCount(header); left > 0; left--) {
+            array.add(value(header, type, depth));
         }
         return array;
+    }
+
+    private int valueCount(ByteBuffer header) {
+        int count = count(header);
+        values += count;
+        if (values > MOST_VALUES) {
+            throw new EngineException(file + " is damaged: its header announces more than 5 million values.");
+        }
+        return count;
     }
 
     private static String string(ByteBuffer header) {

@@ -12,6 +12,7 @@ import dev.nexa.forge.engine.text.TokenizerDefinition;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.bytedeco.pytorch.Tensor;
 
@@ -23,9 +24,7 @@ public final class GgufModel {
         GgufFile gguf = GgufFile.open(file);
         LlamaConfig config = GgufConfig.read(gguf, file);
         String architecture = GgufConfig.architecture(gguf, file);
-        if (config.layers() > gguf.tensorNames().size()) {
-            throw new EngineException("%s has too few tensors for its %d layers.".formatted(file, config.layers()));
-        }
+
         Map<String, String> names = GgufNames.of(config);
         // Experts and the like would otherwise be ignored, and the answers be wrong.
         for (String name : gguf.tensorNames()) {
@@ -33,6 +32,8 @@ public final class GgufModel {
                 throw new EngineException("%s has the tensor %s, which is not supported.".formatted(file, name));
             }
         }
+        ModelFiles.requireWeights(
+                config, (name, shape) -> gguf.require(names.getOrDefault(name, name), shape), file, List.of(file));
         return new ModelFiles(config, GgufTokenizer.read(gguf.metadata(), file), (name, shape) -> {
             String stored = names.getOrDefault(name, name);
             Tensor tensor = gguf.read(stored, shape);

@@ -20,6 +20,9 @@ import java.util.stream.Stream;
 final class GgufTokenizer {
     private static final String SPACE = "\u2581";
 
+    /** Finding a token's merges takes the square of its length. */
+    private static final int LONGEST_TOKEN = 4096;
+
     private final JsonNode metadata;
     private final JsonNode tokens;
     private final ObjectNode tokenizer = JsonFiles.JSON.createObjectNode().put("version", "1.0");
@@ -47,6 +50,10 @@ final class GgufTokenizer {
         }
         if (!metadata.has("tokenizer.chat_template")) {
             throw new EngineException(file + " has no chat template.");
+        }
+        if (tokens.valueStream().anyMatch(token -> token.asText().length() > LONGEST_TOKEN)) {
+            throw new EngineException(
+                    "%s is damaged: a token has more than %d characters.".formatted(file, LONGEST_TOKEN));
         }
         readTokens();
         splitter.ifPresentOrElse(this::byteLevel, this::sentencePiece);

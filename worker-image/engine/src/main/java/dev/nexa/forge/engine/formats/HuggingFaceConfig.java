@@ -104,7 +104,7 @@ final class HuggingFaceConfig {
                 "1.0");
         int hiddenSize = JsonFiles.positive(config, "hidden_size", file);
         int heads = JsonFiles.positive(config, "num_attention_heads", file);
-        int layers = JsonFiles.positive(config, "num_hidden_layers", file);
+        int layers = JsonFiles.layers(config, "num_hidden_layers", file);
         Set<Integer> windowed = windowedLayers(layers);
         return new LlamaConfig(
                 JsonFiles.positive(config, "vocab_size", file),

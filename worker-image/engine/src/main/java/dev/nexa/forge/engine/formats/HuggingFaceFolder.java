@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.WeightNames;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
@@ -39,10 +40,12 @@ public final class HuggingFaceFolder {
     static ModelFiles open(Path folder) {
         Path configFile = folder.resolve(CONFIG);
         JsonNode config = JsonFiles.read(configFile);
-        return new ModelFiles(
-                HuggingFaceConfig.read(config, configFile),
-                TokenizerFiles.read(folder, endTokens(folder, config)),
-                weights(folder));
+        LlamaConfig sizes = HuggingFaceConfig.read(config, configFile);
+        TokenizerDefinition tokenizer = TokenizerFiles.read(folder, endTokens(folder, config));
+        Shards weights = weights(folder);
+        ModelFiles.requireWeights(
+                sizes, (name, shape) -> weights.holding(name).require(name, shape), folder, weights.files());
+        return new ModelFiles(sizes, tokenizer, weights);
     }
 
     /** Writes the weights in the model's number type. */
@@ -87,11 +90,15 @@ public final class HuggingFaceFolder {
         return shards;
     }
 
-    private static TensorSource weights(Path folder) {
+    private static Shards weights(Path folder) {
         Path single = folder.resolve(WEIGHTS);
         Path index = folder.resolve(INDEX);
         if (Files.exists(single) || !Files.exists(index)) {
-            return Safetensors.open(single);
+            Safetensors whole = Safetensors.open(single);
+            return new Shards(
+                    single,
+                    whole.names().stream().collect(Collectors.toMap(name -> name, name -> whole)),
+                    List.of(single));
         }
         Map<String, Safetensors> shards = new HashMap<>();
         Map<String, Safetensors> byTensor = new HashMap<>();
@@ -102,10 +109,11 @@ public final class HuggingFaceFolder {
             }
             byTensor.put(entry.getKey(), shards.computeIfAbsent(shard, name -> Safetensors.open(folder.resolve(name))));
         });
-        return new Shards(index, byTensor);
+        return new Shards(
+                index, byTensor, shards.keySet().stream().map(folder::resolve).toList());
     }
 
-    private record Shards(Path index, Map<String, Safetensors> byTensor) implements TensorSource {
+    private record Shards(Path index, Map<String, Safetensors> byTensor, List<Path> files) implements TensorSource {
         @Override
         public Tensor read(String name, long... shape) {
             return holding(name).read(name, shape);

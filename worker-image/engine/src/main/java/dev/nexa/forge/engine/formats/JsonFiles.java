@@ -12,6 +12,8 @@ import java.nio.file.Path;
 public final class JsonFiles {
     static final ObjectMapper JSON = new ObjectMapper();
 
+    private static final int MOST_LAYERS = 1024;
+
     private JsonFiles() {}
 
     public static JsonNode read(Path file) {
@@ -34,6 +36,15 @@ public final class JsonFiles {
 
     public static void write(Path file, JsonNode content) throws IOException {
         Files.writeString(file, content.toPrettyString() + "\n");
+    }
+
+    /** Much is made for each layer before any weights are seen. */
+    static int layers(JsonNode settings, String name, Path file) {
+        int layers = positive(settings, name, file);
+        if (layers > MOST_LAYERS) {
+            throw new EngineException("%s: %s is %d, and the limit is %d.".formatted(file, name, layers, MOST_LAYERS));
+        }
+        return layers;
     }
 
     public static int positive(JsonNode settings, String name, Path file) {

@@ -1,6 +1,10 @@
 package dev.nexa.forge.engine.formats;
 
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Scopes;
@@ -25,6 +29,12 @@ public final class Safetensors implements TensorSource {
     private static final long NUMBERS_A_PART = 1 << 18;
     private static final String METADATA = "__metadata__";
 
+    /** A tensor takes 15 tokens or so. Each takes many times its bytes once it is read. */
+    private static final ObjectMapper HEADERS = new ObjectMapper(JsonFactory.builder()
+            .streamReadConstraints(
+                    StreamReadConstraints.builder().maxTokenCount(2_000_000).build())
+            .build());
+
     private final Path file;
     private final JsonNode header;
     private final long dataStart;
@@ -42,9 +52,19 @@ public final class Safetensors implements TensorSource {
             if (length < 2 || length > MAXIMUM_HEADER_BYTES) {
                 throw new EngineException(file + " is not a safetensors file.");
             }
+            if (length > channel.size() - Long.BYTES) {
+                throw new EngineException(file + " is cut short, or not a safetensors file: its header does not end.");
+            }
             byte[] header = new byte[(int) length];
             FileBytes.fill(channel, ByteBuffer.wrap(header));
-            return new Safetensors(file, JsonFiles.JSON.readTree(header), Long.BYTES + length);
+            JsonNode tensors = HEADERS.readTree(header);
+            if (!tensors.isObject()) {
+                throw new EngineException(file + " is not a safetensors file.");
+            }
+            return new Safetensors(file, tensors, Long.BYTES + length);
+        } catch (JsonProcessingException e) {
+            throw new EngineException(
+                    "%s is damaged: its header cannot be read: %s".formatted(file, e.getOriginalMessage()), e);
         } catch (IOException e) {
             throw FileBytes.unreadable(file, e);
         }
@@ -80,6 +100,11 @@ public final class Safetensors implements TensorSource {
         }
     }
 
+    /** Fails unless the file holds all of this tensor, and gives the bytes that it takes there. */
+    long require(String name, long[] shape) {
+        return find(name, shape).bytes();
+    }
+
     private record Stored(ScalarType type, long offset, long bytes) {}
 
     private Stored find(String name, long[] shape) {
@@ -95,10 +120,10 @@ public final class Safetensors implements TensorSource {
         ScalarType type = type(name, entry.path("dtype").asText());
         long start = entry.path("data_offsets").path(0).asLong();
         long length = entry.path("data_offsets").path(1).asLong() - start;
-        if (start < 0 || length != Arrays.stream(shape).reduce(torch.elementSize(type), Math::multiplyExact)) {
+        if (start < 0 || length != FileBytes.numbers(file, name, shape) * torch.elementSize(type)) {
             throw new EngineException("%s: the offsets of %s do not fit its shape.".formatted(file, name));
         }
-        return new Stored(type, dataStart + start, length);
+        return new Stored(type, FileBytes.requireWithin(file, name, dataStart, start, length), length);
     }
 
     /** Whether the file is as long as its header says. */

@@ -45,9 +45,16 @@ public record LlamaConfig(
     }
 
     public LlamaConfig {
-        if (keyValueHeads < 1 || heads % keyValueHeads != 0 || headSize % 2 != 0) {
+        if (keyValueHeads < 1
+                || heads % keyValueHeads != 0
+                || headSize < 2
+                || headSize % 2 != 0
+                || (long) heads * headSize > Integer.MAX_VALUE) {
             throw new EngineException("A model cannot have %d heads of size %d over %d key-value heads."
                     .formatted(heads, headSize, keyValueHeads));
+        }
+        if (vocabularySize < 1) {
+            throw new EngineException("A model cannot have a vocabulary of %d tokens.".formatted(vocabularySize));
         }
     }
 
