@@ -16,7 +16,6 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import java.util.zip.GZIPInputStream;
 
 /**
  * One file of a dataset, gzipped or not.
@@ -91,7 +90,7 @@ record DataFile(Path path, String name) {
         boolean gzipped = gzipped();
         InputStream bytes = Files.newInputStream(path);
         try {
-            return gzipped ? new GZIPInputStream(bytes, 1 << 16) : bytes;
+            return gzipped ? new LimitedGzip(bytes, this) : bytes;
         } catch (IOException e) {
             bytes.close();
             throw e;

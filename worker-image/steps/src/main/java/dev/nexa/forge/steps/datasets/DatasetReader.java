@@ -102,6 +102,7 @@ public final class DatasetReader {
         if (json) {
             return Optional.of(new JsonTable(text));
         }
+        text.requireShortLines();
         return Optional.of(file.plainText() ? textTable(text, tally) : CsvTable.of(text, this::understands, tally));
     }
 

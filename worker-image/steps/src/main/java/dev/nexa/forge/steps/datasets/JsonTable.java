@@ -71,6 +71,8 @@ record JsonTable(TextFile text) implements Table {
     /** Without the parser's advice to programmers. */
     private static String cause(JsonProcessingException e) {
         return "not valid JSON: "
-                + e.getOriginalMessage().replaceFirst("(?s)( \\(start marker| \\(for \\w+ starting|: enable `).*", "");
+                + e.getOriginalMessage()
+                        .replaceFirst(
+                                "(?s)( \\(start marker| \\(for \\w+ starting|: enable `| \\(not recognized as).*", "");
     }
 }

@@ -13,35 +13,49 @@ import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CodingErrorAction;
 import java.util.Optional;
 
-/** A data file whose encoding is known, and in which every byte decodes. */
-record TextFile(DataFile file, Charset charset) {
+/**
+ * A data file whose encoding is known, and in which every byte decodes.
+ *
+ * @param firstLongLine the first that is too long to be held in memory as a row, or 0
+ */
+record TextFile(DataFile file, Charset charset, long firstLongLine) {
+
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
     private static final int BYTE_ORDER_MARK = 0xFEFF;
 
     /** Western text has accents among plain letters; a run this long means another script or a binary file. */
     private static final int FOREIGN_RUN = 4;
 
+    /** As much as a text in JSON may have. */
+    private static final int LONGEST_LINE = 20_000_000;
+
     static TextFile of(DataFile file, Tally tally) throws IOException {
         Optional<Charset> marked = marked(file.start());
-        TextFile text = new TextFile(file, marked.orElse(UTF_8));
-        Scan scan = text.scan();
+        Charset charset = marked.orElse(UTF_8);
+        Scan scan = scan(file, charset);
         if (scan.firstBadLine() == 0) {
-            return text;
+            return new TextFile(file, charset, scan.firstLongLine());
         }
         // Real UTF-8 beside the bad bytes means a damaged or mixed file, which no one code page reads correctly.
         if (marked.isEmpty() && scan.longestRun() == 0) {
-            TextFile western = new TextFile(file, WINDOWS_1252);
-            Scan second = western.scan();
+            Scan second = scan(file, WINDOWS_1252);
             if (second.firstBadLine() == 0 && second.longestRun() < FOREIGN_RUN) {
                 tally.note(file.line(scan.firstBadLine())
                         + ": not UTF-8, so the file was read as Windows-1252; if it is not that, save it as UTF-8");
-                return western;
+                return new TextFile(file, WINDOWS_1252, second.firstLongLine());
             }
         }
         throw DataFile.invalid(
                 file.line(scan.firstBadLine()),
-                "not valid " + text.charset()
-                        + " text (another encoding, a stray byte or a NUL); save the file as UTF-8");
+                "not valid " + charset + " text (another encoding, a stray byte or a NUL); save the file as UTF-8");
+    }
+
+    /** For formats that are read a line at a time. JSON may have all its rows on one. */
+    void requireShortLines() {
+        if (firstLongLine > 0) {
+            throw DataFile.invalid(
+                    file.line(firstLongLine), "the line has more than 20 million characters, the limit for a row");
+        }
     }
 
     /** The text, without a byte-order mark. */
@@ -85,13 +99,15 @@ record TextFile(DataFile file, Charset charset) {
     }
 
     /** Decodes the whole file with NUL in place of what does not decode, as text never holds one. */
-    private Scan scan() throws IOException {
+    private static Scan scan(DataFile file, Charset charset) throws IOException {
         CharsetDecoder decoder = charset.newDecoder()
                 .onMalformedInput(CodingErrorAction.REPLACE)
                 .onUnmappableCharacter(CodingErrorAction.REPLACE)
                 .replaceWith("\0");
         long line = 1;
         long firstBadLine = 0;
+        long firstLongLine = 0;
+        long lineLength = 0;
         int run = 0;
         int longestRun = 0;
         char[] buffer = new char[1 << 16];
@@ -104,12 +120,16 @@ record TextFile(DataFile file, Charset charset) {
                     } else if (character == 0 && firstBadLine == 0) {
                         firstBadLine = line;
                     }
+                    lineLength = character == '\n' || character == '\r' ? 0 : lineLength + 1;
+                    if (lineLength > LONGEST_LINE && firstLongLine == 0) {
+                        firstLongLine = line;
+                    }
                     run = character > 127 ? run + 1 : 0;
                     longestRun = Math.max(longestRun, run);
                 }
             }
         }
-        return new Scan(firstBadLine, longestRun);
+        return new Scan(firstBadLine, longestRun, firstLongLine);
     }
 
     /**
@@ -118,5 +138,5 @@ record TextFile(DataFile file, Charset charset) {
      * @param firstBadLine 0 where all of it decodes
      * @param longestRun of characters beyond ASCII
      */
-    private record Scan(long firstBadLine, int longestRun) {}
+    private record Scan(long firstBadLine, int longestRun, long firstLongLine) {}
 }

@@ -219,6 +219,31 @@ class DatasetReaderTest {
                         failure -> assertThat(failure.reason()).isEqualTo(FailureReason.INVALID_DATA));
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        prompt       | 100 | unpacks to more than 64 MiB and 200 times its size
+        PAR1         | 100 | unpacks to more than 64 MiB and 200 times its size
+        prompt       | 30  | line 1: the line has more than 20 million characters
+        {"prompt": " | 30  | exceeds the maximum allowed (20000000
+        """)
+    void stopsAtAGzipBomb(String start, int megabytes, String message) throws IOException {
+        // One gzip file may be many, end to end.
+        byte[] megabyte = gzip("a".repeat(1_000_000).getBytes(UTF_8));
+        try (OutputStream file = Files.newOutputStream(folder.resolve("data"))) {
+            file.write(gzip(start.getBytes(UTF_8)));
+            for (int member = 0; member < megabytes; member++) {
+                file.write(megabyte);
+            }
+            file.write(gzip("\"}".getBytes(UTF_8)));
+        }
+
+        assertThatThrownBy(() -> chats(null))
+                .hasMessageContaining(message)
+                .isInstanceOfSatisfying(
+                        StepFailure.class,
+                        failure -> assertThat(failure.reason()).isEqualTo(FailureReason.INVALID_DATA));
+    }
+
     @Test
     void suggestsTheColumnThatWasMeant() throws IOException {
         write("data.csv", "text;category\na, b;c\n");
