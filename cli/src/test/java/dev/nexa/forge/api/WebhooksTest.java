@@ -137,6 +137,30 @@ class WebhooksTest {
     }
 
     @Test
+    void anOldDeliveryGoesOnceItsWorkHasAndAnAbandonedUploadWithIt() throws Exception {
+        String expired = cancelled(hook("hook"));
+        String staying = cancelled(hook("hook") + ", 'expire_after': '365d'");
+        delivery(expired, "delivered", 1);
+        delivery(staying, "delivered", 1);
+        owner.rest.call("PUT", "/api/uploads/ds_0123456789ab/file?path=half.csv", "a,b");
+        String staged = "default/datasets/ds_0123456789ab.tmp";
+        assertThat(forge.blobs.list(staged)).containsOnlyKeys("half.csv");
+
+        forge.advance(Duration.ofDays(31));
+        await().atMost(Duration.ofMinutes(1))
+                .until(() -> forge.resources
+                        .get(Job.class, owner.name, Names.fromId(expired))
+                        .isEmpty());
+        forge.stop();
+        forge.start(config);
+
+        await().atMost(Duration.ofMinutes(1)).until(() -> deliveries(expired).isEmpty());
+        delivery(staying, "delivered", 1);
+        assertThat(receiver.posts).hasSize(2);
+        assertThat(forge.blobs.list(staged)).isEmpty();
+    }
+
+    @Test
     void itBacksOffGivesUpFollowsNoRedirectAndCanBeSentAgainByHand() {
         receiver.statuses.addAll(Collections.nCopies(10, 307));
         String job = cancelled(hook("hook"));

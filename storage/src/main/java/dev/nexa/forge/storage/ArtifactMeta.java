@@ -1,11 +1,20 @@
 package dev.nexa.forge.storage;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.resources.ArtifactType;
+import java.io.CharConversionException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.NoSuchFileException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +42,19 @@ public record ArtifactMeta(
 
     /** The label with the outside URI that an artifact was copied from. */
     public static final String SOURCE = "source";
+
+    /** Nothing where the file is missing or is no {@code meta.json} any more. */
+    static Optional<ArtifactMeta> read(Blobs blobs, ArtifactRef artifact) throws IOException {
+        try (InputStream in = blobs.open(artifact.folder() + "/" + ArtifactFiles.META)) {
+            JsonNode stored = Json.SNAKE.readTree(in);
+            boolean whole = Stream.of("kind", "uri", "hash", "created_at", "inputs", "labels", "files")
+                            .allMatch(stored::hasNonNull)
+                    && stored.get("files").valueStream().allMatch(JsonNode::isObject);
+            return whole ? Optional.of(Json.SNAKE.treeToValue(stored, ArtifactMeta.class)) : Optional.empty();
+        } catch (NoSuchFileException | JsonProcessingException | CharConversionException damaged) {
+            return Optional.empty();
+        }
+    }
 
     public Optional<FileEntry> file(String path) {
         return files.stream().filter(file -> file.path().equals(path)).findFirst();

@@ -33,6 +33,7 @@ public final class ArtifactStore {
 
     private final Blobs blobs;
     private final Clock clock;
+    private final Leftovers leftovers;
     private final List<Object> locks = Stream.generate(Object::new).limit(LOCKS).toList();
 
     /** How far a commit checks what was staged. */
@@ -46,19 +47,21 @@ public final class ArtifactStore {
     public ArtifactStore(Blobs blobs, Clock clock) {
         this.blobs = blobs;
         this.clock = clock;
+        this.leftovers = new Leftovers(blobs, clock);
     }
 
     public String uri(ArtifactRef artifact) {
         return blobs.uri(artifact.folder());
     }
 
+    /** Nothing for one that has lost its marker or its {@code meta.json}, so that it is made again. */
     public Optional<ArtifactMeta> find(ArtifactRef artifact) throws IOException {
         try {
             blobs.open(artifact.folder() + "/" + ArtifactFiles.COMPLETE).close();
         } catch (NoSuchFileException e) {
             return Optional.empty();
         }
-        return blobs.findJson(artifact.folder() + "/" + ArtifactFiles.META, ArtifactMeta.class);
+        return ArtifactMeta.read(blobs, artifact);
     }
 
     public JsonNode manifest(ArtifactRef artifact) throws IOException {
@@ -81,6 +84,7 @@ public final class ArtifactStore {
         if (find(artifact).isPresent()) {
             content.transferTo(OutputStream.nullOutputStream());
         } else {
+            leftovers.writing(artifact);
             blobs.put(key, content, bytes);
         }
     }
@@ -100,7 +104,11 @@ public final class ArtifactStore {
     /** Where to send a file, in place of {@link #stage}. There is never a link into an artifact that exists. */
     public UploadPlan planUpload(ArtifactRef artifact, String path, long bytes) throws IOException {
         String key = staged(artifact, ArtifactFiles.requireContent(path));
-        return hasLinks() && find(artifact).isEmpty() ? links().upload(key, bytes) : UploadPlan.STREAM;
+        if (!hasLinks() || find(artifact).isPresent()) {
+            return UploadPlan.STREAM;
+        }
+        leftovers.writing(artifact);
+        return links().upload(key, bytes);
     }
 
     public void joinParts(ArtifactRef artifact, SentParts parts) throws IOException {
@@ -122,6 +130,19 @@ public final class ArtifactStore {
                 for (String path : blobs.list(blobs.staging(artifact.folder())).keySet()) {
                     blobs.delete(staged(artifact, path));
                 }
+                leftovers.settled(artifact);
+            }
+        }
+    }
+
+    /** For a caller that is about to give the same content again: takes the marker from an artifact whose files are damaged. */
+    public void reopenIfDamaged(ArtifactRef artifact) throws IOException {
+        synchronized (lock(artifact)) {
+            Optional<ArtifactMeta> meta = find(artifact);
+            if (meta.isPresent()
+                    && inspect(artifact).damage().stream()
+                            .anyMatch(damage -> meta.get().file(damage.path()).isPresent())) {
+                blobs.delete(artifact.folder() + "/" + ArtifactFiles.COMPLETE);
             }
         }
     }
@@ -174,6 +195,7 @@ public final class ArtifactStore {
                     manifestBytes.length);
             blobs.put(staged(artifact, ArtifactFiles.COMPLETE), InputStream.nullInputStream(), 0);
             blobs.publish(artifact.folder());
+            leftovers.settled(artifact);
             return meta;
         }
     }

@@ -6,6 +6,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.NoSuchFileException;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 
@@ -30,6 +31,9 @@ public interface Blobs {
 
     /** Makes a folder of what was written in its staging place. */
     void publish(String folder) throws IOException;
+
+    /** Removes the temporary files, staging places and parts that nothing has written to since then, and counts them. */
+    int dropUnfinished(Instant since) throws IOException;
 
     String uri(String key);
 

@@ -2,13 +2,18 @@ package dev.nexa.forge.storage;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.files.DiskFullException;
 import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.sources.S3Location;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -17,15 +22,25 @@ import java.nio.file.SimpleFileVisitor;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Blobs as files. A folder is written under {@code <name>.tmp} and then renamed. */
 public final class DirectoryBlobs implements Blobs {
     private static final String STAGING = ".tmp";
+
+    /** Left free, as local mode's database is on the same disk and must still be able to record the failure. */
+    private static final long RESERVE = 32_000_000;
+
+    private static final int DEEPEST_LEFTOVER = 4;
+    private static final Pattern PARTIAL = Pattern.compile("(.*/)?\\.[0-9a-f-]{36}\\.tmp");
+    private static final Pattern STAGED = Pattern.compile(ArtifactRef.FOLDERS + "\\.tmp");
+    private static final Pattern ARTIFACT = Pattern.compile(ArtifactRef.FOLDERS);
 
     private final Path root;
     private final Buckets buckets;
@@ -44,6 +59,10 @@ public final class DirectoryBlobs implements Blobs {
         Path target = path(key);
         Path partial =
                 Files.createDirectories(requireNonNull(target.getParent())).resolve("." + UUID.randomUUID() + STAGING);
+        // Small records may use the reserve.
+        if (bytes > RESERVE / 1000) {
+            DiskFullException.requireRoom(root, bytes + RESERVE);
+        }
         try {
             try (FileChannel file =
                     FileChannel.open(partial, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
@@ -126,15 +145,52 @@ public final class DirectoryBlobs implements Blobs {
         return buckets;
     }
 
-    /** Removes artifacts that a killed process left half written. Nothing else may be writing. */
+    /** Removes what a killed process left half written. Nothing else may be writing. */
     public void sweep() throws IOException {
-        if (Files.isDirectory(root)) {
-            try (Stream<Path> left = Files.find(
-                    root, 3, (path, attributes) -> path.toString().endsWith(STAGING) && !path.equals(root))) {
-                for (Path path : left.toList()) {
-                    Folders.delete(path);
+        dropUnfinished(Instant.MAX);
+    }
+
+    /** The directory may hold more than the store, so only the names that Forge gives are touched. */
+    @Override
+    public int dropUnfinished(Instant since) throws IOException {
+        return dropUnfinished(root, 0, since);
+    }
+
+    private int dropUnfinished(Path path, int depth, Instant since) throws IOException {
+        String key = root.relativize(path).toString();
+        try {
+            // An artifact may itself have a name that ends like a staging place's.
+            if (PARTIAL.matcher(key).matches()
+                    || (STAGED.matcher(key).matches() && !Files.exists(path.resolve(ArtifactFiles.COMPLETE)))) {
+                if (writtenSince(path, since)) {
+                    return 0;
+                }
+                Folders.delete(path);
+                return 1;
+            }
+            if (depth == DEEPEST_LEFTOVER || ARTIFACT.matcher(key).matches() || !Files.isDirectory(path)) {
+                return 0;
+            }
+            int dropped = 0;
+            try (DirectoryStream<Path> children = Files.newDirectoryStream(path)) {
+                for (Path child : children) {
+                    dropped += dropUnfinished(child, depth + 1, since);
                 }
             }
+            return dropped;
+        } catch (NoSuchFileException | AccessDeniedException finishedMeanwhileOrNotOurs) {
+            return 0;
+        }
+    }
+
+    private static boolean writtenSince(Path start, Instant since) throws IOException {
+        try (Stream<Path> newer = Files.find(
+                start,
+                Integer.MAX_VALUE,
+                (path, attributes) -> attributes.lastModifiedTime().toInstant().isAfter(since))) {
+            return newer.findAny().isPresent();
+        } catch (UncheckedIOException renamedMeanwhile) {
+            return true;
         }
     }
 

@@ -1,9 +1,7 @@
 package dev.nexa.forge.storage;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,7 +9,6 @@ import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +28,7 @@ public record Inspection(@Nullable ArtifactMeta meta, List<Damage> damage) {
         if (!present.containsKey(ArtifactFiles.META)) {
             return new Inspection(null, damage);
         }
-        Optional<ArtifactMeta> readable = meta(blobs, artifact);
+        Optional<ArtifactMeta> readable = ArtifactMeta.read(blobs, artifact);
         if (readable.filter(meta -> FileEntry.contentHash(meta.files()).equals(meta.hash()))
                 .isEmpty()) {
             damage.add(new Damage(ArtifactFiles.META, Damage.Kind.CHANGED));
@@ -58,16 +55,5 @@ public record Inspection(@Nullable ArtifactMeta meta, List<Damage> damage) {
                 .filter(path -> !expected.containsKey(path) && !ArtifactFiles.OWN.contains(path))
                 .forEach(path -> damage.add(new Damage(path, Damage.Kind.ADDED)));
         return new Inspection(meta, damage);
-    }
-
-    @SuppressWarnings("ConstantValue") // A file that was tampered with can lack any field.
-    private static Optional<ArtifactMeta> meta(Blobs blobs, ArtifactRef artifact) throws IOException {
-        try (InputStream in = blobs.open(artifact.folder() + "/" + ArtifactFiles.META)) {
-            return Optional.ofNullable(Json.SNAKE.readValue(in, ArtifactMeta.class))
-                    .filter(meta ->
-                            meta.files() != null && meta.files().stream().allMatch(Objects::nonNull));
-        } catch (JsonProcessingException e) {
-            return Optional.empty();
-        }
     }
 }

@@ -8,15 +8,20 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
 import java.nio.file.NoSuchFileException;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import software.amazon.awssdk.services.s3.model.BucketAlreadyOwnedByYouException;
+import software.amazon.awssdk.services.s3.model.MultipartUpload;
 import software.amazon.awssdk.services.s3.model.NoSuchBucketException;
 
 /** Blobs as objects under a prefix. S3 has no rename, so a folder is staged where it will stay. */
 final class S3Blobs implements Blobs, Links {
     private static final int MOST_KEY_BYTES = 1024;
+
+    private static final Pattern IN_PARTS = Pattern.compile("(" + ArtifactRef.FOLDERS + "|[^/]+/snapshots)/.+");
 
     private final Buckets buckets;
     private final S3Location root;
@@ -59,6 +64,29 @@ final class S3Blobs implements Blobs, Links {
 
     @Override
     public void publish(String folder) {}
+
+    /** The bucket may hold more than the store, so only parts for the keys of artifacts and snapshots are dropped. */
+    @Override
+    public int dropUnfinished(Instant since) throws IOException {
+        List<MultipartUpload> uploads = connection()
+                .call(
+                        root,
+                        s3 -> s3
+                                .listMultipartUploadsPaginator(
+                                        list -> list.bucket(root.bucket()).prefix(root.prefix()))
+                                .uploads()
+                                .stream()
+                                .toList());
+        int dropped = 0;
+        for (MultipartUpload upload : uploads) {
+            String key = upload.key().substring(root.prefix().length());
+            if (upload.initiated().isBefore(since) && IN_PARTS.matcher(key).matches()) {
+                abandon(key, upload.uploadId());
+                dropped++;
+            }
+        }
+        return dropped;
+    }
 
     @Override
     public String uri(String key) {

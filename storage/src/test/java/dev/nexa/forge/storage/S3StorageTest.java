@@ -15,11 +15,14 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -88,6 +91,19 @@ class S3StorageTest extends StorageContract {
                 .withMessage("unplugged");
 
         assertThat(s3.filesOf(bucket)).isEmptyDirectory();
+    }
+
+    @Test
+    void collectsThePartsThatAKilledAgentLeft() throws Exception {
+        UploadPlan plan = store.planUpload(ARTIFACT, "model", PART + 5);
+        send(plan.urls().get(1), random(5), 0, 5);
+        assertThat(collectAfter(Duration.ofDays(1))).isZero();
+
+        assertThat(collectAfter(Duration.ofDays(3))).isPositive();
+
+        try (Stream<Path> left = Files.walk(s3.filesOf(bucket))) {
+            assertThat(left.filter(Files::isRegularFile)).isEmpty();
+        }
     }
 
     @Test

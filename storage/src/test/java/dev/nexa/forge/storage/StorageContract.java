@@ -17,6 +17,7 @@ import java.io.InputStream;
 import java.io.SequenceInputStream;
 import java.nio.file.NoSuchFileException;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -171,6 +172,56 @@ abstract class StorageContract {
 
         store.discard(ARTIFACT);
         assertThat(blobs.list("acme")).isEmpty();
+    }
+
+    @Test
+    void collectsWhatWasAbandonedAndNothingElse() throws IOException {
+        ArtifactRef whole = new ArtifactRef("acme", ArtifactType.DATASET, "whole.tmp");
+        store.stage(whole, "file", new ByteArrayInputStream(new byte[1]), 1);
+        store.commit(whole, List.of(new FileEntry("file", 1, hash(new byte[1]))), true, UPLOAD);
+        put("team/datasets/raw/rows.csv", "not Forge's, though it is laid out the same");
+        put("team/draft.tmp", "nor is this");
+        stage("rows/half.csv", "a,b");
+
+        assertThat(collectAfter(Leftovers.KEPT.minusHours(1))).isZero();
+        assertThat(blobs.list(blobs.staging(ARTIFACT.folder()))).containsOnlyKeys("rows/half.csv");
+
+        assertThat(collectAfter(Leftovers.KEPT.plusHours(1))).isOne();
+        assertThat(blobs.list("acme").keySet()).allMatch(key -> key.startsWith("datasets/whole.tmp/"));
+        assertThat(store.inspect(whole).damage()).isEmpty();
+        assertThat(blobs.list("team")).containsOnlyKeys("datasets/raw/rows.csv", "draft.tmp");
+        assertThat(blobs.list(".unfinished")).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "{", "{}", "null", "[1]", "\0\0\0\0\0\0\0\0"})
+    void anArtifactWhoseRecordIsDamagedCanBeMadeAgain(String damaged) throws IOException {
+        store.commit(ARTIFACT, List.of(stage("file", "rows")), true, UPLOAD);
+        put(ARTIFACT.folder() + "/" + ArtifactFiles.META, damaged);
+
+        assertThat(store.find(ARTIFACT)).isEmpty();
+        assertThat(store.inspect(ARTIFACT).damage())
+                .containsExactly(new Damage(ArtifactFiles.META, Damage.Kind.CHANGED));
+
+        store.commit(ARTIFACT, List.of(stage("file", "rows")), true, UPLOAD);
+        assertThat(store.inspect(ARTIFACT).damage()).isEmpty();
+    }
+
+    @Test
+    void onlyAnArtifactWhoseFilesAreDamagedIsReopened() throws IOException {
+        store.commit(ARTIFACT, List.of(stage("file", "rows")), true, UPLOAD);
+        store.reopenIfDamaged(ARTIFACT);
+        assertThat(store.find(ARTIFACT)).isPresent();
+
+        put(ARTIFACT.folder() + "/file", "rots");
+        store.reopenIfDamaged(ARTIFACT);
+        store.commit(ARTIFACT, List.of(stage("file", "rows")), true, UPLOAD);
+
+        assertThat(store.inspect(ARTIFACT).damage()).isEmpty();
+    }
+
+    int collectAfter(Duration time) throws IOException {
+        return new Leftovers(blobs, Clock.offset(Clock.systemUTC(), time)).collect();
     }
 
     @Test

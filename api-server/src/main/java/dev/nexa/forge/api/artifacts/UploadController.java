@@ -36,6 +36,9 @@ import org.jspecify.annotations.Nullable;
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadController {
+    /** Every run announces its files again, and would wait for the stored copy of a larger one to be hashed. */
+    private static final long MOST_RECHECKED_BYTES = 100_000_000;
+
     private final Artifacts artifacts;
     private final ArtifactStore store;
     private final Limits limits;
@@ -52,6 +55,9 @@ final class UploadController {
         UploadRequest request = Bodies.read(body, UploadRequest.class);
         request.files().forEach(file -> requireWithinLimit(file.path(), file.bytes()));
         ArtifactRef artifact = artifactFor(caller, request);
+        if (request.entries().stream().mapToLong(FileEntry::bytes).sum() <= MOST_RECHECKED_BYTES) {
+            store.reopenIfDamaged(artifact);
+        }
         return store.find(artifact).isPresent() ? commit(artifact, request) : new UploadView(artifact.id(), false);
     }
 

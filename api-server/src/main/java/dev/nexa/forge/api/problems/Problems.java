@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.problems;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.files.DiskFullException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -22,12 +23,12 @@ import org.slf4j.LoggerFactory;
 
 /** Writes every error, ours and the framework's, as problem+json. */
 @Singleton
-final class Problems implements ExceptionHandler<RuntimeException, HttpResponse<?>>, ErrorResponseProcessor<JsonNode> {
+final class Problems implements ExceptionHandler<Exception, HttpResponse<?>>, ErrorResponseProcessor<JsonNode> {
     private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
 
     @Override
     @SuppressWarnings("rawtypes")
-    public HttpResponse<?> handle(HttpRequest request, RuntimeException exception) {
+    public HttpResponse<?> handle(HttpRequest request, Exception exception) {
         if (exception instanceof Problem problem) {
             return problem.response();
         }
@@ -35,6 +36,12 @@ final class Problems implements ExceptionHandler<RuntimeException, HttpResponse<
             return problem(HttpResponse.badRequest(), invalid.getMessage(), invalid.faults());
         }
         LOG.error("{} {} failed", request.getMethod(), request.getPath(), exception);
+        if (DiskFullException.isCauseOf(exception)) {
+            return problem(
+                    HttpResponse.status(HttpStatus.INSUFFICIENT_STORAGE),
+                    "the server's disk is full, so it stored nothing of this; free some space there",
+                    List.of());
+        }
         return problem(HttpResponse.serverError(), "the server failed; its log has the details", List.of());
     }
 

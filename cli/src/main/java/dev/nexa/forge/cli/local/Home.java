@@ -4,20 +4,31 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.accounts.ApiKeys;
+import dev.nexa.forge.files.DiskFullException;
+import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.storage.DirectoryBlobs;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
 /** {@code FORGE_HOME}: everything that local mode keeps. Only its owner can enter it. */
 public record Home(Path root) {
+    /** A segment of PostgreSQL's log has 16 MiB, and an empty database about 50. */
+    private static final long ROOM_TO_RUN = 20_000_000;
+
+    private static final long ROOM_TO_BEGIN = 80_000_000;
+
     public static Home fromEnvironment() {
         return new Home(variable("FORGE_HOME")
                 .map(Path::of)
@@ -101,8 +112,29 @@ public record Home(Path root) {
     /** Whole or not at all, and with mode 0600. */
     void write(Path file, String text) throws IOException {
         Path partial = Files.createTempFile(root, ".", ".tmp");
-        Files.writeString(partial, text, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-        Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+        try {
+            Files.writeString(partial, text, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+            Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+            Files.deleteIfExists(partial);
+        }
+    }
+
+    /** For the holder of its lock: removes what a killed Forge left, and then needs room for the database to work in. */
+    void tidy() throws IOException {
+        Folders.delete(root.resolve("work"));
+        new DirectoryBlobs(root.resolve("artifacts")).sweep();
+        try (DirectoryStream<Path> partials = Files.newDirectoryStream(root, ".*.tmp")) {
+            for (Path partial : partials) {
+                // A command that needs no lock may be writing one.
+                if (partial.toFile().lastModified()
+                        < Instant.now().minus(Duration.ofHours(1)).toEpochMilli()) {
+                    Files.deleteIfExists(partial);
+                }
+            }
+        }
+        DiskFullException.requireRoom(
+                root, Files.exists(root.resolve("database/initialised")) ? ROOM_TO_RUN : ROOM_TO_BEGIN);
     }
 
     private String secret(Path file) throws IOException {

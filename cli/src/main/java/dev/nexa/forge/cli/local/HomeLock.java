@@ -60,7 +60,13 @@ public final class HomeLock implements AutoCloseable {
             }
             Thread.sleep(LOOK_EVERY.toMillis());
         }
-        Files.deleteIfExists(noticeFile(home));
+        try {
+            Files.deleteIfExists(noticeFile(home));
+            home.tidy();
+        } catch (IOException | RuntimeException e) {
+            channel.close();
+            throw e;
+        }
         return new Outcome(new HomeLock(home, channel), null);
     }
 

@@ -2,10 +2,8 @@ package dev.nexa.forge.cli.local;
 
 import dev.nexa.forge.cli.WrongInput;
 import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.DirectoryBlobs;
 import dev.nexa.forge.storage.Storage;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -16,10 +14,8 @@ final class LocalStorage {
     static Blobs open(Home home, Map<String, String> environment) throws IOException {
         Map<String, String> variables = new HashMap<>(environment);
         if (variables.getOrDefault(Storage.VARIABLE, "").isBlank()) {
-            Path directory = home.root().resolve("artifacts");
-            // Only the home's own is swept: others may be writing to a store that is named.
-            new DirectoryBlobs(directory).sweep();
-            variables.put(Storage.VARIABLE, directory.toUri().toString());
+            variables.put(
+                    Storage.VARIABLE, home.root().resolve("artifacts").toUri().toString());
         }
         try {
             Blobs blobs = Storage.fromEnvironment(variables);

@@ -79,6 +79,9 @@ final class AgentTries {
         CompletableFuture.anyOf(ended, abandoned).join();
         process.stop();
         process.awaitEnd();
+        if (!abandoned.isDone() && process.exitCode() == WorkerProtocol.ATTEMPT_OVER) {
+            System.err.println("Stopped, and nothing more of it counts: " + process.lastOutput());
+        }
         if (abandoned.isDone() || process.exitCode() == 0 || process.exitCode() == WorkerProtocol.ATTEMPT_OVER) {
             return Optional.empty();
         }

@@ -112,14 +112,12 @@ public final class WorkerCommand implements Callable<Integer> {
 
         Membership membership = new Membership(
                 new WorkersClient(new ForgeClient(URI.create(url), key).withRetries(0)), registration(), heartbeat);
-        AgentTries tries = new AgentTries(
-                Distribution.current().agent(),
-                url,
-                Home.fromEnvironment().root().resolve("worker"),
-                localRetries);
-        RemoteWorker worker = new RemoteWorker(membership, tries, pace);
-        Signals.onStop(worker::signalled);
-        return worker.run();
+        try (WorkFolder work = WorkFolder.in(Home.fromEnvironment().root().resolve("worker"))) {
+            AgentTries tries = new AgentTries(Distribution.current().agent(), url, work.path(), localRetries);
+            RemoteWorker worker = new RemoteWorker(membership, tries, pace);
+            Signals.onStop(worker::signalled);
+            return worker.run();
+        }
     }
 
     private WorkerProtocol.Registration registration() {
