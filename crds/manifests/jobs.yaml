@@ -608,6 +608,7 @@ spec:
                       - CommandFailed
                       - ConditionError
                       - DeadlineExceeded
+                      - DiskFull
                       - EndpointFailed
                       - Evicted
                       - Expired
@@ -831,6 +832,7 @@ spec:
                 - CommandFailed
                 - ConditionError
                 - DeadlineExceeded
+                - DiskFull
                 - EndpointFailed
                 - Evicted
                 - Expired

@@ -1829,6 +1829,7 @@ spec:
                 - CommandFailed
                 - ConditionError
                 - DeadlineExceeded
+                - DiskFull
                 - EndpointFailed
                 - Evicted
                 - Expired
@@ -1892,6 +1893,7 @@ spec:
                       - CommandFailed
                       - ConditionError
                       - DeadlineExceeded
+                      - DiskFull
                       - EndpointFailed
                       - Evicted
                       - Expired

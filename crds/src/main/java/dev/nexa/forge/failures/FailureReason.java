@@ -68,7 +68,9 @@ public enum FailureReason {
     @JsonProperty("DeadlineExceeded")
     DEADLINE_EXCEEDED(Fault.USER, "The run took longer than its `deadline`"),
     @JsonProperty("CodeFailed")
-    CODE_FAILED(Fault.USER, "A step in Python or Java raised an exception, or could not be set up");
+    CODE_FAILED(Fault.USER, "A step in Python or Java raised an exception, or could not be set up"),
+    @JsonProperty("DiskFull")
+    DISK_FULL(Fault.USER, "The disk on which the step worked had no space left");
 
     private enum Fault {
         USER,

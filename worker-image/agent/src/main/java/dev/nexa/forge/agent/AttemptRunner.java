@@ -183,6 +183,7 @@ final class AttemptRunner {
             if (limit.passed()) {
                 return Optional.empty();
             }
+            FullDisk.explain(e, workspace);
             if (localTry.worthAnother(e)) {
                 String cause = requireNonNullElse(e.getMessage(), e.toString());
                 heartbeats.log(

@@ -32,6 +32,8 @@ final class Server {
     /** A server that is up but fails on this very call will not do better for ever. */
     private static final int MOST_SERVER_ERRORS = 120;
 
+    private static final int INSUFFICIENT_STORAGE = 507;
+
     private final URI base;
     private final String token;
 
@@ -46,6 +48,10 @@ final class Server {
 
         boolean blamesRequest() {
             return status < HttpURLConnection.HTTP_INTERNAL_ERROR;
+        }
+
+        boolean isDiskFull() {
+            return status == INSUFFICIENT_STORAGE;
         }
 
         /** Whether the attempt is over, so that nothing more will be accepted. */
@@ -94,7 +100,10 @@ final class Server {
                 connection.setRequestProperty("Accept", "*/*");
                 return exchange.over(connection);
             } catch (Refusal e) {
-                if (e.status < HttpURLConnection.HTTP_INTERNAL_ERROR || ++serverErrors == MOST_SERVER_ERRORS) {
+                // The report of that must wait for room, but a file need not be sent again and again.
+                if (e.status < HttpURLConnection.HTTP_INTERNAL_ERROR
+                        || (e.isDiskFull() && method.equals("PUT"))
+                        || ++serverErrors == MOST_SERVER_ERRORS) {
                     throw e;
                 }
             } catch (JsonProcessingException e) {

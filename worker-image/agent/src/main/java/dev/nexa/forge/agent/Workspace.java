@@ -3,6 +3,7 @@ package dev.nexa.forge.agent;
 import dev.nexa.forge.stages.CommandParams;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -10,6 +11,8 @@ import java.util.stream.Stream;
 
 /** Where an attempt's files go. */
 record Workspace(Path root) {
+    static final String SCRATCH = "scratch";
+
     /** Makes the folders that a command may take for granted. */
     Workspace {
         for (String name : List.of(CommandParams.INPUTS, CommandParams.OUTPUTS)) {
@@ -26,7 +29,7 @@ record Workspace(Path root) {
     }
 
     Path scratch() {
-        return folder("scratch");
+        return folder(SCRATCH);
     }
 
     Path result() {
@@ -48,7 +51,7 @@ record Workspace(Path root) {
     /** Refuses anything in a step's output but plain files and folders of this workspace, such as a link to the agent's token. */
     void requireOwn(Path output) throws IOException {
         Path home = root.toRealPath();
-        try (Stream<Path> paths = Files.walk(output, java.nio.file.FileVisitOption.FOLLOW_LINKS)) {
+        try (Stream<Path> paths = Files.walk(output, FileVisitOption.FOLLOW_LINKS)) {
             for (Path path : paths.toList()) {
                 if (!(Files.isRegularFile(path) || Files.isDirectory(path))
                         || !path.toRealPath().startsWith(home)) {
