@@ -23,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
-import org.flywaydb.core.Flyway;
 
 /** The API server, on the parts that its home gives it. */
 public final class ApiServer implements AutoCloseable {
@@ -67,14 +66,7 @@ public final class ApiServer implements AutoCloseable {
 
     /** The same with a first key for each tenant, and with beans that only one home has. */
     static ApiServer start(Parts parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
-        // Local mode's table of resources may be there first.
-        Flyway.configure()
-                .dataSource(parts.database())
-                .locations("classpath:db/forge")
-                .baselineOnMigrate(true)
-                .baselineVersion("0")
-                .load()
-                .migrate();
+        Migrations.apply(parts.database());
         ApplicationContext context = ApplicationContext.builder()
                 .banner(false)
                 .deduceEnvironment(false)

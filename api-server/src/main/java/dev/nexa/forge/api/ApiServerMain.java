@@ -8,6 +8,7 @@ import dev.nexa.forge.api.cluster.FirstKeys;
 import dev.nexa.forge.api.cluster.NamespaceHomes;
 import dev.nexa.forge.api.cluster.StartFailure;
 import dev.nexa.forge.api.cluster.Variables;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.kubernetes.Clients;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
@@ -47,7 +48,11 @@ public final class ApiServerMain {
         System.setProperty("jdk.httpclient.allowRestrictedHeaders", "connection");
         try {
             serve(System.getenv());
-        } catch (StartFailure | InvalidFileException | IllegalArgumentException | KubernetesClientException e) {
+        } catch (StartFailure
+                | NewerFormatException
+                | InvalidFileException
+                | IllegalArgumentException
+                | KubernetesClientException e) {
             System.err.println("The API server cannot start: " + e.getMessage());
             System.exit(1);
         }

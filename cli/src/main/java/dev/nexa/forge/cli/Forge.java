@@ -58,6 +58,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
             BillingCommand.class,
             SecretCommand.class,
             WebhooksCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
             KeyCommand.class,
             TenantCommand.class
         })

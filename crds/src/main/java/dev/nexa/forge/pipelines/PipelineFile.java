@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A pipeline file that has passed validation. */
@@ -36,6 +37,15 @@ public record PipelineFile(YamlFile yaml, String name, PipelineSpec spec) {
         if (Json.isAbsent(yaml.root())) {
             throw yaml.locate(
                     List.of(new Fault("", "the file is empty; a pipeline needs apiVersion, kind, metadata and spec")));
+        }
+        String version = yaml.root().path("apiVersion").asText();
+        if (version.matches(Pattern.quote(ForgeResource.GROUP) + "/v\\d+((alpha|beta)\\d+)?")
+                && !version.equals(ForgeResource.API_VERSION)) {
+            // Its other fields may be right for that version.
+            throw yaml.locate(List.of(new Fault(
+                    "/apiVersion",
+                    "must be '" + ForgeResource.API_VERSION + "', but is '" + version
+                            + "', which needs a newer Forge")));
         }
         List<Fault> faults = new ArrayList<>(yaml.faults());
         JsonNode document = Schema.CAMEL.conform(yaml.root(), PipelineDocument.class, "", value -> false, faults);

@@ -80,6 +80,13 @@ class PipelineFileTest {
     }
 
     @Test
+    void aFileForANewerForgeIsRefusedForThatAlone() {
+        assertThatThrownBy(() -> load((HEAD.replace("v1alpha1", "v1") + "  stages: []").getBytes(UTF_8), "{}"))
+                .hasMessageEndingWith(
+                        ":1: apiVersion: must be 'forge.nexa.dev/v1alpha1', but is 'forge.nexa.dev/v1', which needs a newer Forge");
+    }
+
+    @Test
     void reportsEveryFaultTogetherInTheOrderOfTheFile() {
         assertThatThrownBy(() -> load("""
                           params:

@@ -2,6 +2,7 @@ package dev.nexa.forge.storage;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * An artifact's {@code meta.json}.
  *
- * @param format the version of this layout
+ * @param format the version of this layout and of the manifest's
  * @param hash the content hash of {@code files}
  * @param inputs the ids of the artifacts that it was made from
  * @param singleFile whether it was a file rather than a folder
@@ -47,6 +48,8 @@ public record ArtifactMeta(
     static Optional<ArtifactMeta> read(Blobs blobs, ArtifactRef artifact) throws IOException {
         try (InputStream in = blobs.open(artifact.folder() + "/" + ArtifactFiles.META)) {
             JsonNode stored = Json.SNAKE.readTree(in);
+            NewerFormatException.requireKnown(
+                    "the artifact " + artifact.id(), stored.path("format").asLong(), FORMAT);
             boolean whole = Stream.of("kind", "uri", "hash", "created_at", "inputs", "labels", "files")
                             .allMatch(stored::hasNonNull)
                     && stored.get("files").valueStream().allMatch(JsonNode::isObject);

@@ -59,6 +59,7 @@ public record Provenance(
     /** The manifest. It has no hash where Forge could not read the files. */
     public ObjectNode manifest(ArtifactRef artifact, @Nullable String hash, Instant createdAt) {
         ObjectNode manifest = Json.object()
+                .put("manifest_version", ArtifactMeta.FORMAT)
                 .put("artifact_type", artifact.type().label())
                 .put("artifact_id", artifact.id())
                 .put("created_at", createdAt.toString())

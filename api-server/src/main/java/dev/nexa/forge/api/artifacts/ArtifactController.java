@@ -80,6 +80,8 @@ final class ArtifactController {
         ArtifactView view = views.of(artifact);
         // What a worker kept to itself has a manifest though it has no files.
         if (!view.status().equals("stored") && artifact.getSpec().reported() == null) {
+            // This refuses one of a newer format in its own words.
+            artifacts.find(caller.tenant(), artifact.id());
             throw Artifacts.notStored(id);
         }
         return view;

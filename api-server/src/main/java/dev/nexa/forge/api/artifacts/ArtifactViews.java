@@ -2,6 +2,7 @@ package dev.nexa.forge.api.artifacts;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.nexa.forge.api.history.History;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
@@ -60,13 +61,15 @@ public final class ArtifactViews {
         ArtifactSpec spec = artifact.getSpec();
         List<String> jobs = Stream.ofNullable(spec.sourceJob()).map(Names::toId).toList();
         boolean failed = artifact.status().phase() == Phase.FAILED;
+        String whyLost = "it is no longer whole in the artifact store";
         try {
             ArtifactMeta meta = failed ? null : store.find(ref).orElse(null);
             if (meta != null) {
                 return new ArtifactView(
                         ref.id(),
                         meta.kind(),
-                        meta.uri(),
+                        // A store may have been restored to another place.
+                        store.uri(ref),
                         meta.hash(),
                         meta.bytes(),
                         meta.files(),
@@ -78,6 +81,8 @@ public final class ArtifactViews {
             }
         } catch (NoSuchFileException | JsonProcessingException damaged) {
             // One damaged artifact must not hide a whole list.
+        } catch (NewerFormatException newer) {
+            whyLost = String.valueOf(newer.getMessage());
         }
         boolean lost = status(artifact).equals("stored");
         return new ArtifactView(
@@ -92,7 +97,7 @@ public final class ArtifactViews {
                         : Provenance.of(artifact).manifest(ref, null, artifact.createdAt()),
                 lost ? "missing" : status(artifact),
                 lost
-                        ? "it is no longer whole in the artifact store"
+                        ? whyLost
                         : failed ? artifact.whyUnreadable() : artifact.status().message(),
                 artifact.createdAt(),
                 jobs);

@@ -2,6 +2,7 @@ package dev.nexa.forge.api.problems;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.files.DiskFullException;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -31,6 +32,9 @@ final class Problems implements ExceptionHandler<Exception, HttpResponse<?>>, Er
     public HttpResponse<?> handle(HttpRequest request, Exception exception) {
         if (exception instanceof Problem problem) {
             return problem.response();
+        }
+        if (exception instanceof NewerFormatException newer) {
+            return problem(HttpResponse.status(HttpStatus.CONFLICT), newer.getMessage(), List.of());
         }
         if (exception instanceof InvalidInputException invalid) {
             return problem(HttpResponse.badRequest(), invalid.getMessage(), invalid.faults());

@@ -1,11 +1,13 @@
 package dev.nexa.forge.cli.local;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.accounts.ApiKeys;
 import dev.nexa.forge.files.DiskFullException;
 import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.settings.Settings;
@@ -24,6 +26,11 @@ import java.util.Optional;
 
 /** {@code FORGE_HOME}: everything that local mode keeps. Only its owner can enter it. */
 public record Home(Path root) {
+    /** The version of the home's layout, of its PostgreSQL's files and of the table of resources. */
+    private static final int FORMAT = 1;
+
+    static final String FORMAT_FILE = "format";
+
     /** A segment of PostgreSQL's log has 16 MiB, and an empty database about 50. */
     private static final long ROOM_TO_RUN = 20_000_000;
 
@@ -117,6 +124,25 @@ public record Home(Path root) {
             Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
         } finally {
             Files.deleteIfExists(partial);
+        }
+    }
+
+    /** A home without the file is new, or from before there was one. */
+    void requireKnownFormat(String called) throws IOException {
+        Path file = root.resolve(FORMAT_FILE);
+        if (Files.exists(file)) {
+            String text = new String(Files.readAllBytes(file), UTF_8).strip();
+            if (!text.matches("\\d{1,9}")) {
+                throw new IOException(
+                        called + " is damaged: its file '" + FORMAT_FILE + "' must hold a number, such as " + FORMAT);
+            }
+            NewerFormatException.requireKnown(called, Integer.parseInt(text), FORMAT);
+        }
+    }
+
+    void markFormat() throws IOException {
+        if (!Files.exists(root.resolve(FORMAT_FILE))) {
+            write(root.resolve(FORMAT_FILE), FORMAT + "\n");
         }
     }
 

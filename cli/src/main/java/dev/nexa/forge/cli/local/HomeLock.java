@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Lets one process at a time run local mode in a home, and tells the others where it listens. */
 public final class HomeLock implements AutoCloseable {
+    static final String FILE = "lock";
+
     private static final Duration LOOK_EVERY = Duration.ofMillis(200);
 
     private final FileChannel channel;
@@ -43,9 +45,26 @@ public final class HomeLock implements AutoCloseable {
 
     /** Waits until the home is free, or is held by a server that suits the caller. The system frees a dead holder's lock. */
     public static Outcome acquire(Home home, Predicate<Notice> suits) throws IOException, InterruptedException {
+        Outcome outcome = acquireAsItIs(home, suits);
+        HomeLock lock = outcome.lock();
+        if (lock != null) {
+            try {
+                home.tidy();
+                home.markFormat();
+            } catch (IOException | RuntimeException e) {
+                lock.close();
+                throw e;
+            }
+        }
+        return outcome;
+    }
+
+    /** The same, for a caller that starts nothing in the home, and so needs no room there. */
+    static Outcome acquireAsItIs(Home home, Predicate<Notice> suits) throws IOException, InterruptedException {
+        home.requireKnownFormat(home.root().toString());
         home.create();
         FileChannel channel =
-                FileChannel.open(home.root().resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+                FileChannel.open(home.root().resolve(FILE), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         boolean told = false;
         while (channel.tryLock() == null) {
             Optional<Notice> notice = read(home);
@@ -60,13 +79,7 @@ public final class HomeLock implements AutoCloseable {
             }
             Thread.sleep(LOOK_EVERY.toMillis());
         }
-        try {
-            Files.deleteIfExists(noticeFile(home));
-            home.tidy();
-        } catch (IOException | RuntimeException e) {
-            channel.close();
-            throw e;
-        }
+        Files.deleteIfExists(noticeFile(home));
         return new Outcome(new HomeLock(home, channel), null);
     }
 

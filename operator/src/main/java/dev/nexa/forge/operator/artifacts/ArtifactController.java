@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.artifacts;
 
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.operator.Controller;
 import dev.nexa.forge.operator.Key;
@@ -58,7 +59,12 @@ public final class ArtifactController implements Controller<Artifact> {
         }
         Instant now = clock.instant();
         String uri = artifact.getSpec().uri();
-        Optional<ArtifactMeta> stored = store.find(ArtifactRef.of(artifact));
+        Optional<ArtifactMeta> stored;
+        try {
+            stored = store.find(ArtifactRef.of(artifact));
+        } catch (NewerFormatException e) {
+            return save(artifact, ArtifactPlanner.failed(artifact, String.valueOf(e.getMessage()), now));
+        }
         if (stored.isPresent()) {
             return save(artifact, ArtifactPlanner.status(artifact, stored.get(), now));
         }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.jobs;
 
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.Samples;
@@ -120,7 +121,12 @@ public final class Inputs {
         }
         // What Forge itself stored needs no word from the artifact controller, which saves a step's wait.
         boolean trusted = phase == Phase.COMPLETED || artifact.getSpec().sourceJob() != null;
-        Optional<ArtifactMeta> meta = trusted ? store.find(ArtifactRef.of(artifact)) : Optional.empty();
+        Optional<ArtifactMeta> meta;
+        try {
+            meta = trusted ? store.find(ArtifactRef.of(artifact)) : Optional.empty();
+        } catch (NewerFormatException e) {
+            return new Unusable(String.valueOf(e.getMessage()));
+        }
         if (meta.isPresent()) {
             found.names().put(port.name(), artifact.name());
             found.contents().put(port.name(), meta.get());

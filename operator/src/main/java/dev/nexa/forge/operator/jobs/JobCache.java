@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.files.NewerFormatException;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Installation;
@@ -119,7 +120,12 @@ public final class JobCache {
     private boolean outputsExist(Job job, StepCache.Entry entry) throws IOException {
         for (String name : entry.outputs().values()) {
             Optional<Artifact> artifact = resources.get(Artifact.class, job.tenant(), name);
-            if (artifact.isEmpty() || store.find(ArtifactRef.of(artifact.get())).isEmpty()) {
+            try {
+                if (artifact.isEmpty()
+                        || store.find(ArtifactRef.of(artifact.get())).isEmpty()) {
+                    return false;
+                }
+            } catch (NewerFormatException e) {
                 return false;
             }
         }

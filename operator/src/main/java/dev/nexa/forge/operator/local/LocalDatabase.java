@@ -10,6 +10,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -113,7 +114,7 @@ public final class LocalDatabase implements AutoCloseable {
     /** A new database trusts anyone on the machine. */
     private static void requirePassword(DataSource pool, Path data, String password) throws SQLException, IOException {
         try (Connection connection = pool.getConnection();
-                java.sql.Statement statement = connection.createStatement()) {
+                Statement statement = connection.createStatement()) {
             statement.execute("alter role " + USER + " password " + statement.enquoteLiteral(password));
             Files.writeString(data.resolve("pg_hba.conf"), "host all all 127.0.0.1/32 scram-sha-256\n");
             statement.execute("select pg_reload_conf()");
@@ -121,7 +122,7 @@ public final class LocalDatabase implements AutoCloseable {
     }
 
     /** A killed predecessor's server may still be on its way down, or have been missed by its guard. */
-    private static void stopLeftover(Path data) throws IOException {
+    public static void stopLeftover(Path data) throws IOException {
         Optional<ProcessHandle> server;
         try {
             server = Files.readAllLines(data.resolve("postmaster.pid")).stream()
