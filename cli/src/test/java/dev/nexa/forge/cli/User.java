@@ -90,6 +90,12 @@ final class User implements AutoCloseable {
         return new Rest(() -> url, Files.readString(home.resolve("admin.key")).strip());
     }
 
+    /** Stops whatever is running, as Ctrl-C would. */
+    void down() {
+        started.forEach(Process::destroy);
+        started.forEach(process -> process.onExit().join());
+    }
+
     /** Each step of a run's JSON with its status, or "cached". */
     static String steps(JsonNode run) {
         return run.path("steps").properties().stream()
