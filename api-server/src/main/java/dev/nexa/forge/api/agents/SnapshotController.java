@@ -3,6 +3,7 @@ package dev.nexa.forge.api.agents;
 import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.Uploads;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.SentParts;
@@ -71,7 +72,7 @@ final class SnapshotController {
         if (content == null || request.getContentLength() < 0) {
             throw new Problem(HttpStatus.LENGTH_REQUIRED, "a snapshot needs a Content-Length");
         }
-        snapshots.put(work, content, request.getContentLength());
+        Uploads.receive(content, in -> snapshots.put(work, in, request.getContentLength()));
         return HttpStatus.NO_CONTENT;
     }
 

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.artifacts;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.problems.Problem;
-import dev.nexa.forge.files.DiskFullException;
+import dev.nexa.forge.api.problems.Uploads;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.ArtifactFiles;
@@ -26,7 +26,6 @@ import io.micronaut.http.server.types.files.StreamedFile;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
@@ -89,15 +88,11 @@ public final class Artifacts {
             throw new Problem(HttpStatus.LENGTH_REQUIRED, "a file needs a Content-Length");
         }
         try {
-            store.stage(artifact, path, requireNonNullElse(content, InputStream.nullInputStream()), bytes);
+            Uploads.receive(
+                    requireNonNullElse(content, InputStream.nullInputStream()),
+                    in -> store.stage(artifact, path, in, bytes));
         } catch (IllegalArgumentException e) {
             throw Problem.badRequest(e.getMessage());
-        } catch (IOException e) {
-            // A client reads no answer until it has sent all.
-            if (content != null && DiskFullException.isCauseOf(e)) {
-                content.transferTo(OutputStream.nullOutputStream());
-            }
-            throw e;
         }
     }
 

@@ -1,0 +1,27 @@
+package dev.nexa.forge.api.problems;
+
+import dev.nexa.forge.files.DiskFullException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+
+/** Stores request bodies that may be too large for the disk. */
+public final class Uploads {
+    public interface Writer {
+        void write(InputStream content) throws IOException;
+    }
+
+    private Uploads() {}
+
+    /** Reads on to the end where the disk is full, as a client hears no answer until it has sent all. */
+    public static void receive(InputStream content, Writer writer) throws IOException {
+        try {
+            writer.write(content);
+        } catch (IOException e) {
+            if (DiskFullException.isCauseOf(e)) {
+                content.transferTo(OutputStream.nullOutputStream());
+            }
+            throw e;
+        }
+    }
+}
