@@ -133,6 +133,9 @@ public final class ApiServer implements AutoCloseable {
         values.put("micronaut.server.idle-timeout", "30m");
         values.put("micronaut.server.read-idle-timeout", "30m");
         values.put("micronaut.server.write-idle-timeout", "30m");
+        // Otherwise a browser behind a proxy that rewrites Host to the loopback could change nothing. Sessions have
+        // their own checks.
+        values.put("micronaut.server.cors.localhost-pass-through", true);
         values.put("netty.default.shutdown-quiet-period", "0s");
         values.put("micronaut.netty.event-loops.default.shutdown-quiet-period", "0s");
         values.put("datasources.default.dialect", "POSTGRES");

@@ -70,6 +70,14 @@ final class KeyCommand {
         }
     }
 
+    @Command(name = "link", description = "Prints a link that signs a browser in to the dashboard with your key, once.")
+    void link() throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            connection.requireLasting("there is no dashboard to sign in to");
+            System.out.println(new AccountsClient(connection.client()).signInLink());
+        }
+    }
+
     @Command(name = "whoami", description = "Says whose key you are using.")
     void whoami(@Mixin Output output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {

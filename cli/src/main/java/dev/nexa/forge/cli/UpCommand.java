@@ -5,9 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.cli.local.HomeLock;
 import dev.nexa.forge.cli.local.LocalMode;
+import dev.nexa.forge.sdk.AccountsClient;
+import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.views.EndpointView;
 import java.io.IOException;
+import java.net.HttpURLConnection;
 import java.net.URI;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -17,7 +20,8 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "up",
-        description = "Runs the API server, the operator and your endpoints on this machine until stopped.")
+        description =
+                "Runs the API server, the dashboard, the operator and your endpoints on this machine until stopped.")
 final class UpCommand implements Callable<Integer> {
     @Option(names = "--port", description = "The port to listen on (default: ${DEFAULT-VALUE}). 0 takes any free one.")
     int port = LocalMode.DEFAULT_PORT;
@@ -40,14 +44,29 @@ final class UpCommand implements Callable<Integer> {
                     + outcome.holder().url() + " (process " + outcome.holder().pid() + ")");
         }
         try (LocalMode forge = LocalMode.lasting(home, requireNonNull(outcome.lock()), host, port)) {
-            List<EndpointView> endpoints = new ForgeClient(URI.create(forge.url()), home.adminKey()).endpoints();
+            ForgeClient client = new ForgeClient(URI.create(forge.url()), home.adminKey());
+            URI link = signInLink(client, home);
+            List<EndpointView> endpoints = client.endpoints();
             System.out.println("Forge is ready at " + forge.url());
+            System.out.println("Dashboard: " + link + " (signs you in, once)");
             System.out.println("API key: in " + home.adminKeyFile());
             endpoints.forEach(
                     endpoint -> System.out.println("Endpoint " + endpoint.name() + ": " + endpoint.inferenceUrl()));
             System.out.println("Press Ctrl-C to stop.");
             new CountDownLatch(1).await();
             return Forge.DONE;
+        }
+    }
+
+    private static URI signInLink(ForgeClient client, Home home) throws IOException, InterruptedException {
+        try {
+            return new AccountsClient(client).signInLink();
+        } catch (ForgeApiException e) {
+            if (e.status() != HttpURLConnection.HTTP_FORBIDDEN) {
+                throw e;
+            }
+            throw new WrongInput(
+                    "the key in " + home.adminKeyFile() + " was revoked; delete that file, and Forge makes a new one");
         }
     }
 }

@@ -195,7 +195,8 @@ class IsolationTest {
                         "/api/registry/models/{reference}"))
                 .allMatch(path -> view.get(path).contains(MARK));
         assertThat(routes.stream().filter(route -> route.roles().isEmpty()).map(Route::path))
-                .allMatch(path -> path.matches("/health|/api/openapi.json|/api/docs(/.*)?"));
+                .allMatch(path -> path.matches("/health|/api/openapi.json|/api/docs(/.*)?|/api/auth/links/redeem"
+                        + "|/|/signin|/(dashboard|docs|settings|static|_next)(/\\{(page|file)})?"));
     }
 
     @Test

@@ -34,6 +34,9 @@ public final class AccountViews {
 
     public record Token(String accessToken, String tokenType, int expiresIn) {}
 
+    /** A one-time sign-in link. {@code path} goes after the server's address. */
+    public record Link(String path, long expiresIn) {}
+
     public record NewTenant(
             @JsonPropertyDescription("Its `user_id`, and its namespace on a cluster.") @Required
             String name,

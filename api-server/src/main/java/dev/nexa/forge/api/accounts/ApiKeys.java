@@ -27,9 +27,13 @@ public final class ApiKeys {
 
     /** A new key, which nothing knows yet. */
     public static String generate() {
+        return "nexa_" + random();
+    }
+
+    static String random() {
         byte[] bytes = new byte[32];
         RANDOM.nextBytes(bytes);
-        return "nexa_" + Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
+        return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
     }
 
     /** Stores a key that was made elsewhere. One that was revoked stays revoked. */

@@ -24,7 +24,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
-/** Turns a request's API key, key token or agent token into {@link Roles}. */
+/** Turns a request's API key, key token, session or agent token into {@link Roles}. */
 @Singleton
 final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     static final String HOLDER = "forge.holder";
@@ -32,6 +32,8 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
 
     private final ApiKeys keys;
     private final KeyTokens keyTokens;
+    private final Sessions sessions;
+    private final SessionCookie cookie;
     private final Tokens agentTokens;
     private final RateLimits limits;
     private final TenantHomes homes;
@@ -41,6 +43,8 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     Credentials(
             ApiKeys keys,
             KeyTokens keyTokens,
+            Sessions sessions,
+            SessionCookie cookie,
             Tokens agentTokens,
             RateLimits limits,
             TenantHomes homes,
@@ -48,6 +52,8 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
             @Named(TaskExecutors.BLOCKING) ExecutorService executor) {
         this.keys = keys;
         this.keyTokens = keyTokens;
+        this.sessions = sessions;
+        this.cookie = cookie;
         this.agentTokens = agentTokens;
         this.limits = limits;
         this.homes = homes;
@@ -61,10 +67,22 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
                 .filter(route -> List.of(route.getAnnotationMetadata().stringValues(Secured.class))
                         .contains(SecurityRule.IS_ANONYMOUS))
                 .isPresent();
-        Optional<String> secret = open ? Optional.empty() : secret(request);
-        return secret.isEmpty()
-                ? Mono.empty()
-                : Mono.fromCallable(() -> check(secret.get(), request)).subscribeOn(blocking);
+        if (open) {
+            return Mono.empty();
+        }
+        return Mono.fromCallable(() -> secret(request)
+                        .map(secret -> check(secret, request))
+                        .or(() -> cookie.read(request).map(this::ofSession))
+                        .orElse(null))
+                .subscribeOn(blocking);
+    }
+
+    private Authentication ofSession(String secret) {
+        return holderOf(
+                sessions.keyOf(secret)
+                        .flatMap(keys::liveById)
+                        .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the session has ended; sign in again")),
+                false);
     }
 
     private Authentication check(String secret, HttpRequest<?> request) {
@@ -78,6 +96,10 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
                 .map(keys::liveById)
                 .orElseGet(() -> keys.live(secret))
                 .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the API key is unknown or revoked"));
+        return holderOf(key, tokensKey.isPresent());
+    }
+
+    private Authentication holderOf(ApiKey key, boolean byToken) {
         limits.count(key.id());
         boolean admin = key.tenant().equals(administrator.account());
         List<String> roles = new ArrayList<>(admin ? List.of(Roles.ADMIN) : List.of());
@@ -87,7 +109,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
             throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");
         }
         return Authentication.build(
-                key.tenant(), roles, Map.of(HOLDER, new Caller(key.tenant(), key.id(), admin, tokensKey.isPresent())));
+                key.tenant(), roles, Map.of(HOLDER, new Caller(key.tenant(), key.id(), admin, byToken)));
     }
 
     private static Optional<String> secret(HttpRequest<?> request) {

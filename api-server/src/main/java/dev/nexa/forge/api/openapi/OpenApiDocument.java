@@ -176,7 +176,7 @@ final class OpenApiDocument {
     }
 
     private void responses(ObjectNode responses, UriRouteInfo<?, ?> route, Type returned) {
-        if (returned == HttpStatus.class) {
+        if (returned == HttpStatus.class || returned.getTypeName().endsWith("<java.lang.Void>")) {
             responses.putObject("204").put("description", "Done");
         } else {
             MediaType media = route.getProduces().stream().findFirst().orElse(MediaType.APPLICATION_JSON_TYPE);

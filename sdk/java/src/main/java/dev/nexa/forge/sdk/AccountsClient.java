@@ -5,6 +5,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.views.AccountViews;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,12 @@ public final class AccountsClient {
     /** A token that stands for this client's key until it expires or the key is revoked. */
     public AccountViews.Token token(int seconds) throws IOException, InterruptedException {
         return http.post("/api/auth/token", new AccountViews.NewToken(seconds), AccountViews.Token.class);
+    }
+
+    /** A link that signs a browser in to the dashboard with this client's key, once. */
+    public URI signInLink() throws IOException, InterruptedException {
+        return http.address(
+                http.post("/api/auth/links", Map.of(), AccountViews.Link.class).path());
     }
 
     /** Sets these variables of a secret, and keeps its others. */

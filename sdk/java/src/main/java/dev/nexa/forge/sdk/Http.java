@@ -67,6 +67,10 @@ final class Http {
         return new Http(URI.create(base), key, most);
     }
 
+    URI address(String route) {
+        return URI.create(base + route);
+    }
+
     <T> T get(String route, Class<T> type) throws IOException, InterruptedException {
         return Json.SNAKE.readValue(read(route, InputStream::readAllBytes), type);
     }
@@ -131,7 +135,7 @@ final class Http {
     }
 
     private HttpRequest.Builder request(String method, String route, BodyPublisher body, String type) {
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(base + route))
+        HttpRequest.Builder request = HttpRequest.newBuilder(address(route))
                 .method(method, body)
                 .header("Authorization", "Bearer " + key)
                 .header("Content-Type", type);

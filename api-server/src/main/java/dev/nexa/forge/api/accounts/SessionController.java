@@ -1,0 +1,90 @@
+package dev.nexa.forge.api.accounts;
+
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.views.AccountViews;
+import io.fabric8.generator.annotation.Required;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.rules.SecurityRule;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** Signs browsers in and out. */
+@Controller("/api/auth")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class SessionController {
+    private final Sessions sessions;
+    private final SessionCookie cookie;
+    private final ApiKeys keys;
+    private final Clock clock;
+
+    record LinkCode(@Required String code) {}
+
+    /** {@code csrfToken} goes with each request that changes something. */
+    record Session(String userId, String keyId, String csrfToken, Instant expiresAt) {}
+
+    SessionController(Sessions sessions, SessionCookie cookie, ApiKeys keys, Clock clock) {
+        this.sessions = sessions;
+        this.cookie = cookie;
+        this.keys = keys;
+        this.clock = clock;
+    }
+
+    @Post(value = "/session", consumes = MediaType.ALL)
+    @Describe("Exchanges the key for a browser's session, in an HttpOnly cookie")
+    HttpResponse<Session> start(Caller caller, HttpRequest<?> request) {
+        ApiKeyController.requireKey(caller);
+        return signedIn(caller.tenant(), caller.keyId(), request);
+    }
+
+    @Delete("/session")
+    @Describe("Ends the session of the request's cookie")
+    HttpResponse<Void> end(HttpRequest<?> request) {
+        cookie.read(request).ifPresent(sessions::end);
+        return HttpResponse.<Void>noContent().cookie(SessionCookie.of(request, "", Duration.ZERO));
+    }
+
+    @Post(value = "/links", consumes = MediaType.ALL)
+    @Describe("Makes a link that signs a browser in with this key, once")
+    AccountViews.Link link(Caller caller) {
+        ApiKeyController.requireKey(caller);
+        // In the fragment, which reaches no log of a server or a proxy.
+        return new AccountViews.Link("/signin#" + sessions.link(caller.keyId()), Sessions.LIFE_OF_LINK.toSeconds());
+    }
+
+    @Post(value = "/links/redeem", consumes = MediaType.ALL)
+    @Secured(SecurityRule.IS_ANONYMOUS)
+    @Describe(value = "Exchanges the code at a link's end for a session", body = LinkCode.class)
+    HttpResponse<Session> redeem(HttpRequest<?> request, @Body @Nullable InputStream body) throws IOException {
+        SessionCookie.requireOwnSite(request);
+        ApiKey key = sessions.redeem(Bodies.read(body, LinkCode.class).code())
+                .flatMap(keys::liveById)
+                .orElseThrow(() -> new Problem(
+                        HttpStatus.FORBIDDEN,
+                        "this link has been used or has expired; `forge key link` makes another"));
+        return signedIn(key.tenant(), key.id(), request);
+    }
+
+    private HttpResponse<Session> signedIn(String tenant, String keyId, HttpRequest<?> request) {
+        String secret = sessions.start(keyId);
+        return HttpResponse.ok(new Session(
+                        tenant, keyId, cookie.tokenOf(secret), clock.instant().plus(Sessions.LIFE)))
+                .cookie(SessionCookie.of(request, secret, Sessions.LIFE));
+    }
+}
