@@ -8,6 +8,7 @@ import dev.nexa.forge.prices.Usage;
 import io.fabric8.crd.generator.annotation.SchemaFrom;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One try at a job. The operator opens it; the worker's report or the operator closes it, whichever comes first. */
@@ -89,5 +90,12 @@ public record Attempt(
 
     public boolean open() {
         return outcome == null;
+    }
+
+    /** Its warm or remote worker, by its name over REST. */
+    public Optional<String> workerId() {
+        return Optional.ofNullable(remote)
+                .map(RemoteAttempt::workerId)
+                .or(() -> Optional.ofNullable(worker).map(Names::toId));
     }
 }

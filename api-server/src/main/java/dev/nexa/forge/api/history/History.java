@@ -15,8 +15,10 @@ import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import jakarta.inject.Singleton;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -80,27 +82,38 @@ public final class History {
 
     /** Newest first. */
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Filter filter, Page page) {
+        // Only the conditions that apply, so that PostgreSQL can pick the index for them.
+        Map<String, @Nullable Object> wanted = new LinkedHashMap<>();
+        wanted.put("tenant = ?", tenant);
+        List<String> statuses = filter.phases().stream().map(Phase::label).toList();
+        if (statuses.size() == 1) {
+            wanted.put("status = ?", statuses.get(0));
+        } else if (!statuses.isEmpty()) {
+            wanted.put("status = any (?)", statuses.toArray(String[]::new));
+        }
+        wanted.put("job_type = ?", filter.jobType());
+        wanted.put("pipeline = ?", filter.pipeline());
+        wanted.put("run = ?", filter.run());
+        // An inner run is a step of the project's run, and its cost is in that one's.
+        wanted.put("project = ? and parent is null", filter.project());
+        wanted.put("parent = ?", filter.parent());
+        wanted.values().removeIf(Objects::isNull);
         return select(
                 kind,
-                """
-                tenant = ? and (? or status = any (?)) and job_type is not distinct from coalesce(?, job_type)
-                  and pipeline is not distinct from coalesce(?, pipeline) and run is not distinct from coalesce(?, run)
-                and project is not distinct from coalesce(?, project) and parent is not distinct from coalesce(?, parent)
-                and exhausted >= ? and (? or parent is null)
-                """ + NEWEST_FIRST + " limit ? offset ?",
-                tenant,
-                filter.phases().isEmpty(),
-                filter.phases().stream().map(Phase::label).toArray(String[]::new),
-                filter.jobType(),
-                filter.pipeline(),
-                filter.run(),
-                filter.project(),
-                filter.parent(),
-                filter.onlyExhausted(),
-                // An inner run is a step of the project's run, and its cost is in that one's.
-                filter.project() == null,
-                page.limit(),
-                page.skip());
+                String.join(" and ", wanted.keySet()) + (filter.onlyExhausted() ? " and exhausted" : "") + NEWEST_FIRST
+                        + " limit " + page.limit() + " offset " + page.skip(),
+                wanted.values().toArray());
+    }
+
+    /** By status, leaving out those that no job has. */
+    public Map<String, Long> countJobs(String tenant) {
+        return database
+                .query(
+                        "select status, count(*) from history where tenant = ? and kind = 'Job' group by status",
+                        row -> Map.entry(row.getString(1), row.getLong(2)),
+                        tenant)
+                .stream()
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
     /** Those of every tenant that have not ended. */

@@ -28,6 +28,7 @@ import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Lists, reads, cancels, pauses and retries jobs. */
@@ -72,6 +73,13 @@ final class JobController {
         return history.list(Job.class, caller.tenant(), filter, page).stream()
                 .map(feed::view)
                 .toList();
+    }
+
+    @Get("/api/job-counts")
+    @Describe("Counts all jobs by status")
+    Map<String, Long> counts(Caller caller) {
+        recorder.flush();
+        return history.countJobs(caller.tenant());
     }
 
     @Get(uris = {"/api/jobs/{id}", "/status/{id}", "/api/status/{id}"})

@@ -33,12 +33,14 @@ public final class JobFeed {
     private static final Duration PUBLISH_EVERY = Duration.ofSeconds(30);
 
     private final Database database;
+    private final LossCurves losses;
     private final CommandLogs commandLogs;
     private final ArtifactStore store;
     private final String publicUrl;
     private final Clock clock;
 
-    JobFeed(Database database, ArtifactStore store, ApiServer.Parts parts, Clock clock) {
+    JobFeed(Database database, LossCurves losses, ArtifactStore store, ApiServer.Parts parts, Clock clock) {
+        this.losses = losses;
         this.store = store;
         this.publicUrl = parts.publicUrl();
         this.commandLogs = new CommandLogs(parts.blobs());
@@ -62,6 +64,7 @@ public final class JobFeed {
     /** Stores it, and says whether it is time for it to reach the Job's status too. */
     public boolean report(Job job, int attempt, Progress progress) {
         Instant now = clock.instant();
+        losses.add(job, progress);
         database.run(
                 "insert into live_progress values (?, ?, ?::jsonb, ?) on conflict (job_uid) do update set attempt = excluded.attempt, progress = excluded.progress",
                 job.uid(),

@@ -35,6 +35,7 @@ import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, lists, reads, cancels, pauses and retries runs. */
@@ -100,6 +101,12 @@ final class RunController {
     @Describe("Gives a run")
     RunView get(Caller caller, String id) {
         return views.of(history.run(caller.tenant(), id));
+    }
+
+    @Get("/{id}/graph")
+    @Describe("Gives the steps that each step of a run waits for")
+    Map<String, List<String>> graph(Caller caller, String id) {
+        return RunGraph.of(history.run(caller.tenant(), id).getSpec());
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)

@@ -1,0 +1,36 @@
+package dev.nexa.forge.api.artifacts;
+
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.storage.ArtifactStore;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.server.types.files.StreamedFile;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+
+/** A whole artifact in one download, for browsers. */
+@Controller
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class ArchiveController {
+    private final Artifacts artifacts;
+    private final ArtifactStore store;
+
+    ArchiveController(Artifacts artifacts, ArtifactStore store) {
+        this.artifacts = artifacts;
+        this.store = store;
+    }
+
+    @Get(value = "/api/artifacts/{id}/archive", produces = MediaType.APPLICATION_ZIP)
+    @Describe("Downloads all files of an artifact as a ZIP archive")
+    StreamedFile archive(Caller caller, String id) throws IOException {
+        Artifacts.Stored stored = artifacts.find(caller.tenant(), id);
+        return new StreamedFile(new ZippedArtifact(store, stored), MediaType.of(MediaType.APPLICATION_ZIP))
+                .attach(stored.ref().id() + ".zip");
+    }
+}

@@ -1,0 +1,78 @@
+package dev.nexa.forge.api.artifacts;
+
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.storage.ArtifactRef;
+import dev.nexa.forge.storage.ArtifactStore;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Instant;
+import java.util.Iterator;
+import java.util.zip.Deflater;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
+
+/** An artifact's files as a ZIP archive, made piece by piece as it is read. */
+final class ZippedArtifact extends InputStream {
+    private static final int PIECE = 256 << 10;
+    private final ArtifactStore store;
+    private final ArtifactRef artifact;
+    private final Instant createdAt;
+    private final Iterator<FileEntry> files;
+    private final ByteArrayOutputStream made = new ByteArrayOutputStream();
+    private final ZipOutputStream zip = new ZipOutputStream(made);
+    private InputStream unread = nullInputStream();
+    private InputStream file = nullInputStream();
+    private boolean finished;
+
+    ZippedArtifact(ArtifactStore store, Artifacts.Stored stored) {
+        this.store = store;
+        this.artifact = stored.ref();
+        this.createdAt = stored.meta().createdAt();
+        this.files = stored.meta().files().iterator();
+        // Weights and Parquet hardly shrink.
+        zip.setLevel(Deflater.NO_COMPRESSION);
+    }
+
+    @Override
+    public int read() throws IOException {
+        return ready().read();
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) throws IOException {
+        return ready().read(into, offset, length);
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+
+    private InputStream ready() throws IOException {
+        while (unread.available() == 0 && !finished) {
+            makeMore();
+            unread = new ByteArrayInputStream(made.toByteArray());
+            made.reset();
+        }
+        return unread;
+    }
+
+    private void makeMore() throws IOException {
+        byte[] piece = file.readNBytes(PIECE);
+        if (piece.length > 0) {
+            zip.write(piece);
+        } else if (files.hasNext()) {
+            String path = files.next().path();
+            file.close();
+            file = store.open(artifact, path);
+            ZipEntry entry = new ZipEntry(artifact.id() + "/" + path);
+            entry.setTime(createdAt.toEpochMilli());
+            zip.putNextEntry(entry);
+        } else {
+            zip.close();
+            finished = true;
+        }
+    }
+}

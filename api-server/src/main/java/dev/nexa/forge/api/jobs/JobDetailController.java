@@ -1,0 +1,81 @@
+package dev.nexa.forge.api.jobs;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.history.History;
+import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.prices.Dollars;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ResourceRequest;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a job's own view leaves out. */
+@Controller("/api/jobs/{id}")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class JobDetailController {
+    private final History history;
+    private final LossCurves losses;
+
+    /** {@code status} is how it ended, and until then its job's. */
+    record AttemptView(
+            int number,
+            String status,
+            @Nullable String workerId,
+            ResourceRequest resources,
+            @Nullable Instant startedAt,
+            @Nullable Instant finishedAt,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable Integer exitCode,
+            @Nullable Usage usage,
+            BigDecimal costUsd) {}
+
+    JobDetailController(History history, LossCurves losses) {
+        this.history = history;
+        this.losses = losses;
+    }
+
+    @Get("/attempts")
+    @Describe("Lists a job's attempts, oldest first")
+    List<AttemptView> attempts(Caller caller, String id) {
+        Job job = history.job(caller.tenant(), id);
+        return job.status().attempts().stream()
+                .map(attempt -> view(job, attempt))
+                .toList();
+    }
+
+    @Get("/losses")
+    @Describe("Gives the losses that a training has reported so far")
+    List<LossCurves.LossPoint> losses(Caller caller, String id) {
+        return losses.of(history.job(caller.tenant(), id));
+    }
+
+    private static AttemptView view(Job job, Attempt attempt) {
+        return new AttemptView(
+                attempt.number(),
+                requireNonNullElse(attempt.outcome(), job.status().phase()).label(),
+                attempt.workerId().orElse(null),
+                attempt.resources(),
+                attempt.startedAt(),
+                attempt.finishedAt(),
+                attempt.reason(),
+                attempt.message(),
+                attempt.exitCode(),
+                attempt.usage(),
+                Dollars.parse(attempt.costUsd()));
+    }
+}
