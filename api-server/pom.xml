@@ -12,9 +12,6 @@
   <artifactId>forge-api-server</artifactId>
   <description>REST, accounts, the ledger, the worker protocol and the inference gateway.</description>
 
-  <properties>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
@@ -138,6 +135,27 @@
             </path>
           </annotationProcessorPaths>
         </configuration>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.6.4</version>
+        <executions>
+          <execution>
+            <id>dashboard</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>sh</executable>
+              <arguments>
+                <argument>dashboard/build</argument>
+                <argument>${project.build.outputDirectory}/dashboard</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

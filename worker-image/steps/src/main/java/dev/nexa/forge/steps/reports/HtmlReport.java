@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** One page with no script and nothing to fetch. Every text that it is given is escaped. */
+/** One page with no script and nothing to fetch. Every text that it is given is escaped. The dashboard reads an audit's figures and tables back from this markup. */
 public final class HtmlReport {
     private static final String HEAD = """
             <!DOCTYPE html>

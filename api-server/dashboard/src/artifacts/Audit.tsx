@@ -1,0 +1,56 @@
+import type { ReactElement } from "react";
+import { Bars } from "@/charts/Bars";
+import { Card } from "@/components/Card";
+import { Facts } from "@/components/Facts";
+import { Loaded } from "@/components/Loaded";
+import { Table } from "@/components/Table";
+import { fileUrl } from "@/lib/api";
+import { useLoad } from "@/lib/load";
+import { getAuditReport } from "./auditReport";
+
+export function Audit({ id }: { id: string }): ReactElement {
+  return (
+    <Loaded from={useLoad(getAuditReport, [id])}>
+      {(report) => (
+        <>
+          <Card
+            title="Summary"
+            actions={
+              <a className="link" href={fileUrl(id, "scored.parquet")} download="scored.parquet">
+                Every row with its flags
+              </a>
+            }
+          >
+            <Facts>{report.figures}</Facts>
+            {report.notes.map((note) => (
+              <p key={note} className="text-muted text-sm">
+                {note}
+              </p>
+            ))}
+          </Card>
+          <div className="grid gap-6 lg:grid-cols-2 xl:grid-cols-3">
+            {report.histograms.map(({ title, bars }) => (
+              <Card key={title} title={title}>
+                <Bars label={title} bars={bars} />
+              </Card>
+            ))}
+          </div>
+          {report.tables.map(({ title, columns, rows }) => (
+            <Card key={title} title={title}>
+              <Table
+                label={title}
+                rows={rows}
+                columns={columns.map((column, place) => ({
+                  title: column,
+                  kind: "prose",
+                  cell: (row: string[]) => row[place],
+                }))}
+                empty="None."
+              />
+            </Card>
+          ))}
+        </>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,55 @@
+import { type ReactElement, useRef, useState } from "react";
+import { Alert } from "@/components/Alert";
+import { useAction } from "@/lib/load";
+import { uploadDataset } from "@/lib/upload";
+
+export function UploadButton({
+  onUploaded,
+  children,
+}: {
+  onUploaded: (id: string) => unknown;
+  children: string;
+}): ReactElement {
+  const picker = useRef<HTMLInputElement>(null);
+  const action = useAction();
+  const [news, setNews] = useState("");
+  function upload(file: File): void {
+    action.run(async () => {
+      await onUploaded(await uploadDataset(file, setNews));
+      setNews(`Uploaded ${file.name}`);
+    });
+  }
+  return (
+    <>
+      <button
+        type="button"
+        className="button"
+        aria-disabled={action.busy}
+        onClick={() => action.busy || picker.current?.click()}
+      >
+        {children}
+      </button>
+      <input
+        ref={picker}
+        type="file"
+        hidden
+        onChange={({ target }) => {
+          if (target.files?.[0]) upload(target.files[0]);
+          // So that choosing the same file again is a change.
+          target.value = "";
+        }}
+      />
+      {action.error ? (
+        <div className="basis-full">
+          <Alert error={action.error} />
+        </div>
+      ) : (
+        news && (
+          <p role="status" className="basis-full text-xs wrap-anywhere text-slate-300">
+            {news}
+          </p>
+        )
+      )}
+    </>
+  );
+}

@@ -1,0 +1,39 @@
+import type { ReactElement } from "react";
+import { Card } from "@/components/Card";
+import { Table } from "@/components/Table";
+import type { BillingSummary } from "@/lib/api";
+import { dollars } from "@/lib/formatters";
+import { daysGone, daysIn } from "./months";
+
+export function Invoice({ bill }: { bill: BillingSummary }): ReactElement {
+  const [gone, days] = [daysGone(bill.period), daysIn(bill.period)];
+  const items = Object.entries(bill.by_job_type)
+    .filter(([, amount]) => amount > 0)
+    .sort(([, one], [, other]) => other - one);
+  return (
+    <Card title="Estimated invoice">
+      <Table
+        label="Invoice"
+        rows={items}
+        empty="Nothing has been billed in this month."
+        columns={[
+          { title: "Item", cell: ([type]) => type },
+          { title: "Amount", kind: "number", cell: ([, amount]) => dollars(amount) },
+        ]}
+      />
+      <dl className="border-line space-y-2 border-t px-1 pt-3 text-sm tabular-nums *:flex *:justify-between *:gap-4">
+        <div className="font-semibold">
+          <dt>{gone < days ? "Total so far" : "Total"}</dt>
+          <dd>{dollars(bill.total_cost_usd)}</dd>
+        </div>
+        {items.length > 0 && gone >= 1 && gone < days && (
+          <div className="text-slate-300">
+            <dt>The whole month, at this pace</dt>
+            <dd>{dollars((bill.total_cost_usd * days) / gone)}</dd>
+          </div>
+        )}
+      </dl>
+      <p className="text-muted text-xs">Forge meters and records; it charges no card. Days are UTC’s.</p>
+    </Card>
+  );
+}

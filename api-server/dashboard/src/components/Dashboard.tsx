@@ -1,0 +1,49 @@
+import { useRouter } from "next/router";
+import type { ReactElement, ReactNode } from "react";
+import { SWRConfig } from "swr";
+import { LOADING } from "@/lib/load";
+import { useSession } from "@/lib/session";
+import { Layout } from "./Layout";
+import { Loading } from "./Loaded";
+import { Sidebar } from "./Sidebar";
+import { SignIn } from "./SignIn";
+
+const PLACES = [
+  { title: "Overview", href: "/dashboard", pages: /^\/dashboard$/ },
+  { title: "Start work", href: "/dashboard/start", pages: /start/ },
+  { title: "Runs", href: "/dashboard/runs", pages: /run|compare/ },
+  { title: "Jobs", href: "/dashboard/jobs", pages: /job/ },
+  { title: "Schedules", href: "/dashboard/schedules", pages: /schedules/ },
+  { title: "Artifacts", href: "/dashboard/artifacts", pages: /artifact|lineage/ },
+  { title: "Endpoints", href: "/dashboard/endpoints", pages: /endpoint/ },
+  { title: "Workers", href: "/dashboard/workers", pages: /workers/ },
+  { title: "Billing", href: "/dashboard/billing", pages: /billing/ },
+  { title: "API keys", href: "/settings/api_key", pages: /api_key/ },
+];
+
+const CONFIG = { ...LOADING, provider: () => new Map() };
+
+/** The frame of every page that needs a session. It asks for one in place, so that a deep link holds. */
+export function Dashboard({ children }: { children: ReactNode }): ReactElement {
+  const session = useSession();
+  const router = useRouter();
+  if (session === null)
+    return (
+      <Layout>
+        <SignIn />
+      </Layout>
+    );
+  const current = PLACES.find((place) => place.pages.test(router.pathname))?.href;
+  return (
+    <Layout sidebar={<Sidebar label="Dashboard" places={PLACES} current={current} />}>
+      {session && router.isReady ? (
+        // With its own cache, a session never shows what the last one loaded.
+        <SWRConfig key={session.csrf_token} value={CONFIG}>
+          {children}
+        </SWRConfig>
+      ) : (
+        <Loading />
+      )}
+    </Layout>
+  );
+}

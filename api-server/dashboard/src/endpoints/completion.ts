@@ -1,0 +1,39 @@
+import { lines, send } from "@/lib/http";
+
+export interface Message {
+  role: "user" | "assistant";
+  content: string;
+}
+
+interface Chunk {
+  choices?: { delta?: { content?: string | null } }[];
+  error?: { message: string };
+}
+
+/** The pieces of an endpoint's answer, as it writes them. */
+export async function* complete(
+  tenant: string,
+  endpoint: string,
+  messages: Message[],
+  signal: AbortSignal,
+): AsyncGenerator<string> {
+  // Not the endpoint's public URL: the session is only good at the address that the page came from.
+  const request = new Request(`/endpoints/${tenant}/${encodeURIComponent(endpoint)}/v1/chat/completions`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ model: endpoint, messages, stream: true }),
+    signal,
+  });
+  let whole = false;
+  for await (const batch of lines(await send(request))) {
+    for (const event of batch
+      .filter((line) => line.startsWith("data:"))
+      .map((line) => line.slice("data:".length).trim())) {
+      whole = event === "[DONE]";
+      const chunk = whole ? {} : (JSON.parse(event) as Chunk);
+      if (chunk.error) throw new Error(chunk.error.message);
+      yield chunk.choices?.[0]?.delta?.content ?? "";
+    }
+  }
+  if (!whole) throw new Error("the answer broke off");
+}

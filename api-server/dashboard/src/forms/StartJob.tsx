@@ -1,0 +1,43 @@
+import type { ComponentProps, ReactElement } from "react";
+import { Card } from "@/components/Card";
+import { Filter } from "@/components/Filter";
+import { Loaded } from "@/components/Loaded";
+import { pageOf, useAddress } from "@/lib/address";
+import { estimateJob, getStages, startJob } from "@/lib/api";
+import { useLoad } from "@/lib/load";
+import { fieldsOfStage } from "./fields";
+import { StartForm } from "./StartForm";
+
+const USUAL = "audit";
+
+export function StartJob({ input }: Pick<ComponentProps<typeof StartForm>, "input">): ReactElement {
+  const name = useAddress().get("stage") || USUAL;
+  const stages = useLoad(getStages, []);
+  const others = stages.data?.map((stage) => stage.name).filter((other) => other !== USUAL) ?? [];
+  return (
+    <Card title="One job" actions={<Filter label="Stage" name="stage" choices={others} all={USUAL} />}>
+      <Loaded from={stages}>
+        {(all) => {
+          const stage = all.find((each) => each.name === name);
+          if (!stage) return <p role="alert">There is no stage {name}.</p>;
+          return (
+            <StartForm
+              key={name}
+              fields={fieldsOfStage(stage)}
+              input={input}
+              estimate={async (body) => {
+                const figure = await estimateJob(name, body);
+                return {
+                  total_cost_usd: figure.cost_usd ?? 0,
+                  complete: figure.cost_usd !== null,
+                  steps: { [name]: figure },
+                };
+              }}
+              start={async (body, key) => pageOf("job", (await startJob(name, body, key)).job_id ?? "")}
+            />
+          );
+        }}
+      </Loaded>
+    </Card>
+  );
+}

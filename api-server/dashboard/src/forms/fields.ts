@@ -1,0 +1,141 @@
+import type { Body, Parameter, Stage } from "@/lib/api";
+import { ApiError } from "@/lib/http";
+
+export interface Field extends Partial<Parameter> {
+  /** Where its value goes in the request's body. */
+  path: string[];
+  label: string;
+  /** The type of artifact that it names, if it names one. */
+  artifact?: string;
+  /** Folded away until it is asked for. */
+  rare?: boolean;
+}
+
+export type Texts = Record<string, string>;
+
+/** As much of a pipeline's spec as a form needs. */
+export interface PipelineSpec {
+  description?: string;
+  params?: Record<string, Partial<Parameter>>;
+  steps?: { id: string; in?: Record<string, unknown>; variants?: Record<string, unknown> }[];
+}
+
+export const pointerOf = (field: Field): string => `/${field.path.join("/")}`;
+
+const USUAL = /^(dataset|domain|teacher|epochs|name|columns\.(prompt|response))$/;
+
+export function fieldsOfStage(stage: Stage): Field[] {
+  const inputs = stage.inputs.map(({ name, type, required }): Field => ({
+    path: [name],
+    label: name,
+    artifact: type,
+    required,
+  }));
+  const params = Object.entries(stage.params).map(([name, parameter]): Field => ({
+    ...parameter,
+    path: name.split("."),
+    label: name,
+  }));
+  const common: Field[] = [
+    {
+      path: ["resources", "gpu"],
+      label: "resources.gpu",
+      type: "integer",
+      minimum: 0,
+      description: "How many GPUs. By default the installation decides.",
+    },
+    { path: ["resources", "gpu_type"], label: "resources.gpu_type", description: "Their kind, such as A100." },
+    {
+      path: ["resources", "memory_gb"],
+      label: "resources.memory_gb",
+      type: "number",
+      minimum: 0,
+      description: "The least memory.",
+    },
+    { path: ["secrets"], label: "secrets", type: "array", description: "The secrets whose variables the job gets." },
+    { path: ["timeout"], label: "timeout", description: "The longest that an attempt may take, as in 1h30m." },
+    {
+      path: ["cache"],
+      label: "cache",
+      type: "boolean",
+      default: true,
+      description: "Whether an earlier identical job’s result may be reused.",
+    },
+  ];
+  const open: Field[] = stage.open_ports
+    ? [
+        { path: ["inputs"], label: "inputs", type: "object", description: "Artifact ids or URIs by name." },
+        { path: ["image"], label: "image", description: "The container image, on a cluster." },
+      ]
+    : [];
+  // A parameter with an input's name stands for that input.
+  const all = [...inputs.filter((input) => !(input.label in stage.params)), ...params, ...open, ...common];
+  return all.map((field) => ({ ...field, rare: !field.required && !USUAL.test(field.label) }));
+}
+
+export function fieldsOfPipeline(spec: PipelineSpec): Field[] {
+  const steps = spec.steps ?? [];
+  const ports = new Map(steps.flatMap((step) => Object.entries(step.in ?? {}).map(([port, input]) => [input, port])));
+  const params = Object.entries(spec.params ?? {}).map(([name, parameter]): Field => {
+    const port = ports.get(`$(params.${name})`);
+    return {
+      ...parameter,
+      path: ["params", name],
+      label: name,
+      required: parameter.default == null && parameter.required !== false,
+      artifact: port && (port === "checkpoint" ? port : "dataset"),
+    };
+  });
+  const variants = steps
+    .filter((step) => step.variants)
+    .map((step): Field => ({
+      path: ["variants", step.id],
+      label: `variant of ${step.id}`,
+      enum: Object.keys(step.variants ?? {}),
+    }));
+  return [
+    ...params,
+    ...variants,
+    {
+      path: ["budget_usd"],
+      label: "budget_usd",
+      rare: true,
+      type: "number",
+      minimum: 0,
+      description: "The run stops once it has cost this much.",
+    },
+    { path: ["project"], label: "project", rare: true, description: "Groups the run with others." },
+    {
+      path: ["no_cache"],
+      label: "no_cache",
+      rare: true,
+      type: "boolean",
+      default: false,
+      description: "Runs every step, whatever the cache has.",
+    },
+  ];
+}
+
+function valueOf(field: Field, text: string): unknown {
+  if (!field.type || field.type === "string") return text;
+  if (field.type === "array" && !text.trim().startsWith("[")) return text.split(",").map((item) => item.trim());
+  if (field.type === "integer" || field.type === "number") return Number(text);
+  try {
+    return JSON.parse(text);
+  } catch {
+    const message = "is not valid JSON";
+    throw new ApiError(`${field.label} ${message}`, 400, [{ pointer: pointerOf(field), field: field.label, message }]);
+  }
+}
+
+/** A field that is left blank is left out, so that its default holds. The server checks the rest. */
+export function bodyOf(fields: Field[], texts: Texts): Body {
+  const body: Body = {};
+  for (const field of fields) {
+    const text = texts[pointerOf(field)];
+    if (!text?.trim()) continue;
+    const parent = field.path.slice(0, -1).reduce((outer, name) => (outer[name] ??= {}) as Body, body);
+    parent[field.path.at(-1) ?? ""] = valueOf(field, field.artifact ? text.trim() : text);
+  }
+  return body;
+}

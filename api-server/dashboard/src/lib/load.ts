@@ -1,0 +1,66 @@
+import { useCallback, useRef, useState } from "react";
+import useSWR, { type SWRConfiguration, useSWRConfig } from "swr";
+import { ApiError } from "./http";
+
+export const LOADING: SWRConfiguration = {
+  dedupingInterval: 300,
+  // Asking again does not mend a refusal, but a server that is away comes back.
+  shouldRetryOnError: (error) => !(error instanceof ApiError) || error.status < 400 || error.status >= 429,
+  onErrorRetry: (_error, _key, _config, again) => void setTimeout(() => void again(), 3000),
+};
+
+export interface Load<T> {
+  data: T | undefined;
+  error: Error | undefined;
+  reload: () => void;
+}
+
+interface Options<T> {
+  /** Milliseconds between looks, 0 for none. A function must be the same one at each render. */
+  every?: number | ((latest: T | undefined) => number);
+  /** When this changes it loads again, and shows the old data meanwhile. */
+  version?: string;
+}
+
+export function useLoad<Arguments extends unknown[], T>(
+  load: (...given: Arguments) => Promise<T>,
+  given: NoInfer<Arguments>,
+  { every = 0, version }: Options<NoInfer<T>> = {},
+): Load<T> {
+  const { data, error, mutate } = useSWR<T, Error>([load, given, version], () => load(...given), {
+    refreshInterval: every,
+    revalidateOnFocus: every !== 0,
+    keepPreviousData: version !== undefined,
+  });
+  return { data, error, reload: () => void mutate() };
+}
+
+export interface Action {
+  busy: boolean;
+  error: Error | undefined;
+  /** Does one thing at a time. */
+  run: (work: () => Promise<unknown>) => void;
+}
+
+export function useAction(): Action {
+  const [state, setState] = useState<{ busy: boolean; error?: Error }>({ busy: false });
+  const running = useRef(false);
+  const run = useCallback((work: () => Promise<unknown>) => {
+    if (running.current) return;
+    running.current = true;
+    setState({ busy: true });
+    void work()
+      .then(
+        () => setState({ busy: false }),
+        (error: Error) => setState({ busy: false, error }),
+      )
+      .finally(() => (running.current = false));
+  }, []);
+  return { busy: state.busy, error: state.error, run };
+}
+
+/** Loads again all that the page shows. */
+export function useRefresh(): () => Promise<unknown> {
+  const { mutate } = useSWRConfig();
+  return () => mutate(() => true);
+}

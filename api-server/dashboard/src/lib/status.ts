@@ -1,0 +1,25 @@
+export const LIVE = ["pending", "provisioning_worker", "assigned", "running"];
+export const STATUSES = [...LIVE, "completed", "failed", "cancelled", "skipped", "blocked"];
+
+export function isLive(status: string): boolean {
+  return LIVE.includes(status);
+}
+
+/** How often to look at a job or a run. An ending is final. */
+export function whileLive(work: { status: string } | undefined): number {
+  return work && !isLive(work.status) ? 0 : 1000;
+}
+
+/** The text colour for the status of a job, a run, a worker, an artifact, a schedule or a key. */
+export function colourOf(status: string): string {
+  if (["completed", "stored", "idle", "active"].includes(status)) return "text-emerald-300";
+  if (["running", "busy", "copying"].includes(status)) return "text-accent";
+  if (["failed", "dead", "missing"].includes(status)) return "text-red-300";
+  if (["provisioning_worker", "assigned", "starting", "paused", "draining", "blocked", "suspended"].includes(status))
+    return "text-amber-300";
+  return "text-slate-300";
+}
+
+export function shownStatus(work: { status: string; paused: boolean }): string {
+  return work.paused ? "paused" : work.status;
+}

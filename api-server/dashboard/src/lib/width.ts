@@ -1,0 +1,13 @@
+import { type RefCallback, useCallback, useState } from "react";
+
+/** An element's width in pixels, which is 0 until it is known, and the ref to give that element. */
+export function useWidth(): [number, RefCallback<HTMLElement>] {
+  const [width, setWidth] = useState(0);
+  const ref = useCallback((element: HTMLElement | null) => {
+    if (!element) return;
+    const observer = new ResizeObserver(() => setWidth(element.clientWidth));
+    observer.observe(element);
+    return () => observer.disconnect();
+  }, []);
+  return [width, ref];
+}

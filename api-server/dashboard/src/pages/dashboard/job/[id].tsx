@@ -1,0 +1,80 @@
+import type { ReactElement } from "react";
+import { Card } from "@/components/Card";
+import { JsonBlock } from "@/components/CodeBlock";
+import { Duration } from "@/components/Duration";
+import { Facts } from "@/components/Facts";
+import { IdLink } from "@/components/IdLink";
+import { Loaded } from "@/components/Loaded";
+import { Page } from "@/components/Page";
+import { StatusBadge } from "@/components/StatusBadge";
+import { Attempts } from "@/jobs/Attempts";
+import { JobActions } from "@/jobs/JobActions";
+import { JobArtifacts } from "@/jobs/JobArtifacts";
+import { JobState } from "@/jobs/JobState";
+import { LogViewer } from "@/jobs/LogViewer";
+import { LossCurve, trains } from "@/jobs/LossCurve";
+import { Outcome } from "@/jobs/Outcome";
+import { Parts } from "@/jobs/Parts";
+import { useAddress } from "@/lib/address";
+import { getJob } from "@/lib/api";
+import { time } from "@/lib/formatters";
+import { useLoad } from "@/lib/load";
+import { isLive, shownStatus, whileLive } from "@/lib/status";
+
+export default function JobPage(): ReactElement {
+  const id = useAddress().get("id");
+  const load = useLoad(getJob, [id], { every: whileLive });
+  return (
+    <Page title="Job" id={id} actions={load.data && <JobActions id={id} job={load.data} />}>
+      <Loaded from={load}>
+        {(job) => (
+          <>
+            <Card title="Metadata">
+              <JobState job={job} />
+              <Facts>
+                {{
+                  Status: <StatusBadge status={shownStatus(job)} cached={job.cached} />,
+                  Type: job.job_type,
+                  Run: job.run_id && <IdLink kind="run" id={job.run_id} />,
+                  "Part of": job.parent_id && <IdLink kind="job" id={job.parent_id} />,
+                  "Its own run": job.inner_run_id && <IdLink kind="run" id={job.inner_run_id} />,
+                  Handler: job.handler_id && <IdLink kind="job" id={job.handler_id} />,
+                  Created: time(job.created_at),
+                  Started: time(job.started_at),
+                  Ended: time(job.completed_at),
+                  Duration: <Duration from={job.started_at} to={job.completed_at} />,
+                  Worker: job.worker_id ?? (job.attempts > 0 && "its own Pod or process"),
+                  Attempts: job.attempts,
+                  Queue: job.queue,
+                  ...Object.fromEntries(
+                    Object.entries(job.metadata ?? {}).map(([name, note]) => [`Note: ${name}`, note]),
+                  ),
+                }}
+              </Facts>
+              <Outcome job={job} />
+              {job.attempts === 0 && <Parts id={id} job={job} />}
+            </Card>
+            {trains(job) && (
+              <Card title="Loss">
+                <LossCurve job={job} />
+              </Card>
+            )}
+            <LogViewer job={id} live={isLive(job.status)} />
+            <Attempts id={id} job={job} />
+            <JobArtifacts id={id} job={job} />
+            <div className="grid gap-6 lg:grid-cols-2">
+              <Card title="Parameters">
+                <JsonBlock label="payload" value={job.payload} />
+              </Card>
+              {job.result != null && (
+                <Card title="Result">
+                  <JsonBlock label="result" value={job.result} />
+                </Card>
+              )}
+            </div>
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,66 @@
+import Link from "next/link";
+import type { ReactElement } from "react";
+import { Card } from "@/components/Card";
+import { Filter } from "@/components/Filter";
+import { IdLink } from "@/components/IdLink";
+import { Page } from "@/components/Page";
+import { PagedTable } from "@/components/PagedTable";
+import { JOB_COLUMNS, jobKey } from "@/jobs/columns";
+import { useAddress, usePage } from "@/lib/address";
+import { getJobs, getStages } from "@/lib/api";
+import { useLoad } from "@/lib/load";
+import { STATUSES } from "@/lib/status";
+
+export default function Jobs(): ReactElement {
+  const address = useAddress();
+  const filter = { status: address.get("status"), job_type: address.get("type"), parent_id: address.get("parent") };
+  const jobs = useLoad(getJobs, [{ ...filter, ...usePage() }], { every: 3000 });
+  const stages = useLoad(getStages, []).data?.map((stage) => stage.name) ?? [];
+  const start = "/dashboard/start?tab=job";
+  return (
+    <Page
+      title="Jobs"
+      actions={
+        <Link className="primary" href={start}>
+          Start a job
+        </Link>
+      }
+    >
+      <Card>
+        <div className="flex flex-wrap items-center gap-x-6 gap-y-3">
+          <Filter label="Status" name="status" choices={STATUSES} />
+          <Filter label="Type" name="type" choices={[...stages, "pipeline"]} />
+          {filter.parent_id && (
+            <p className="text-sm">
+              Parts of <IdLink kind="job" id={filter.parent_id} />
+            </p>
+          )}
+        </div>
+        <PagedTable
+          label="Jobs"
+          from={jobs}
+          rowKey={jobKey}
+          columns={JOB_COLUMNS}
+          empty={
+            Object.values(filter).some(Boolean) ? (
+              <>
+                No job matches.{" "}
+                <Link className="link" href="/dashboard/jobs">
+                  Show all
+                </Link>
+              </>
+            ) : (
+              <>
+                There are no jobs yet.{" "}
+                <Link className="link" href={start}>
+                  Start one
+                </Link>
+                ; each step of a pipeline shows here too.
+              </>
+            )
+          }
+        />
+      </Card>
+    </Page>
+  );
+}
