@@ -1,3 +1,4 @@
+import re
 import runpy
 import subprocess
 
@@ -22,6 +23,18 @@ def test_the_chain_in_python_and_with_curl(client, capsys):
 
     assert f"Inference URL: {client.base_url}/endpoints/default/" in capsys.readouterr().out
     assert f"Inference URL: {client.base_url}/endpoints/default/" in with_curl
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("page", "printed"), [("index", "ckpt_"), ("onboarding", "job_audit_"), ("sdk", "InvalidData")]
+)
+def test_the_code_of_the_manuals_tour(client, capsys, page, printed):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)
+
+    exec("\n".join(blocks), {})
+
+    assert printed in capsys.readouterr().out
 
 
 @pytest.mark.long
