@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -88,6 +89,25 @@ class CompositionTest {
                 .isEqualTo(each);
         crew.complete(sum, "{}");
         assertThat(Crew.steps(crew.ended(run))).isEqualTo("list=completed each=completed sum=completed");
+    }
+
+    @Test
+    void aWideFanOutSavesItsProgressByThePercentButAFailureAtOnce() {
+        String each = crew.submit(
+                "forEach: {items: " + IntStream.range(0, 300).boxed().toList() + ", parallelism: 2, tolerate: 1}");
+        for (int item = 0; item < 2; item++) {
+            crew.complete(crew.part(each, String.valueOf(item)), "{}");
+        }
+        crew.part(each, "3");
+        assertThat(crew.job(each, job -> true).at("/progress/done").asInt(-1)).isZero();
+
+        crew.complete(crew.part(each, "2"), "{}");
+        crew.job(each, job -> job.at("/progress/done").asInt() == 3);
+        crew.fail(crew.part(each, "3"), 1);
+        crew.job(each, job -> job.at("/progress/activity").asText().equals("running, 1 failed"));
+
+        crew.rest.post("/api/jobs/" + each + "/cancel", "{}").json();
+        assertThat(crew.ended(each).path("status").asText()).isEqualTo("cancelled");
     }
 
     @Test

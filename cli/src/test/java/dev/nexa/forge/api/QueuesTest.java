@@ -79,6 +79,18 @@ class QueuesTest {
     }
 
     @Test
+    void aJobThatIsTriedAgainAtOnceHandsItsPlaceToOneAheadOfIt() {
+        String holder = running(crew, "concurrency: [{name: db}], priority: 5, retry: {backoff: 0s}");
+        String ahead = waiting(crew, "concurrency: [{name: db}]", "mutex");
+        running(crew, "concurrency: [{name: other}]");
+
+        crew.fail(holder, 1);
+
+        crew.claim(ahead);
+        crew.waits(holder, "mutex");
+    }
+
+    @Test
     void aJobThatBacksOffGivesUpItsPlaceMeanwhile() {
         String flaky = running(crew, "concurrency: [{name: api, limit: 2}], retry: {backoff: 1h}");
         running(crew, "concurrency: [{name: api, limit: 2}]");

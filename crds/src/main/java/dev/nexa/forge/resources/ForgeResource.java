@@ -35,6 +35,11 @@ public interface ForgeResource extends HasMetadata {
         return requireNonNullElse(getMetadata().getGeneration(), 0L);
     }
 
+    /** Grows with each write. */
+    default long version() {
+        return Long.parseLong(getMetadata().getResourceVersion());
+    }
+
     default Instant createdAt() {
         return Instant.parse(getMetadata().getCreationTimestamp());
     }

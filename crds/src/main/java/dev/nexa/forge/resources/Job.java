@@ -30,4 +30,12 @@ public final class Job extends CustomResource<JobSpec, JobStatus> implements For
         copy.setStatus(next);
         return copy;
     }
+
+    /** Whether it can bear on another job's turn: it has not ended, or a rate limit counts its attempts. */
+    public boolean active() {
+        JobStatus status = status();
+        return !status.phase().ended()
+                || getSpec().rateLimits() != null
+                || status.latestAttempt().filter(Attempt::open).isPresent();
+    }
 }

@@ -15,6 +15,16 @@ public interface Resources {
     /** Every tenant's resources. */
     <T extends ForgeResource> List<T> list(Class<T> kind);
 
+    /** Every tenant's {@link Job#active} jobs, from memory. They may be as far behind as a watch is. */
+    default List<Job> activeJobs() {
+        return list(Job.class).stream().filter(Job::active).toList();
+    }
+
+    /** Like {@link #get}, but it may be as far behind as a watch is, and then costs no request. */
+    default <T extends ForgeResource> Optional<T> lastSeen(Class<T> kind, String tenant, String name) {
+        return get(kind, tenant, name);
+    }
+
     /** Calls the listener after each later change, deletion included. The listener must not block. */
     <T extends ForgeResource> Watch watch(Class<T> kind, Consumer<T> listener);
 

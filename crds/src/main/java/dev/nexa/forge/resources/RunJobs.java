@@ -57,7 +57,7 @@ public final class RunJobs {
 
     private static Optional<PipelineRun> runOf(Resources resources, Job job) {
         return job.label(Labels.RUN)
-                .flatMap(name -> resources.get(PipelineRun.class, job.tenant(), name))
+                .flatMap(name -> resources.lastSeen(PipelineRun.class, job.tenant(), name))
                 .filter(run -> job.hasOwnerReferenceFor(run.uid())
                         || job.label(Labels.PARENT).isPresent());
     }

@@ -106,4 +106,30 @@ public abstract class ResourcesContract {
                     .containsExactly(Phase.PENDING, Phase.PROVISIONING_WORKER, Phase.PROVISIONING_WORKER));
         }
     }
+
+    @Test
+    void aJobIsListedUnderItsLatestLabelsAndIsActiveUntilItEnds() {
+        Job created = resources().create(job(Metadata.of(TENANT, name, Map.of(Labels.RUN, name, Labels.STEP, "a"))));
+        await().untilAsserted(() ->
+                assertThat(resources().activeJobs()).extracting(Job::name).contains(name));
+
+        Job moved = resources()
+                .update(Job.of(
+                        created.getMetadata()
+                                .edit()
+                                .addToLabels(Labels.STEP, "b")
+                                .build(),
+                        created.getSpec()));
+        resources()
+                .updateStatus(moved.withStatus(
+                        JobStatusBuilder.builder().phase(Phase.COMPLETED).build()));
+
+        assertThat(resources().list(Job.class, TENANT, Map.of(Labels.RUN, name, Labels.STEP, "a")))
+                .isEmpty();
+        assertThat(resources().list(Job.class, TENANT, Map.of(Labels.RUN, name, Labels.STEP, "b")))
+                .extracting(job -> job.status().phase())
+                .containsExactly(Phase.COMPLETED);
+        await().untilAsserted(() ->
+                assertThat(resources().activeJobs()).extracting(Job::name).doesNotContain(name));
+    }
 }

@@ -20,10 +20,21 @@ final class AssignedJobs {
         this.resources = resources;
     }
 
-    Optional<Job> of(Worker worker) {
-        return resources.list(Job.class, worker.tenant(), Map.of()).stream()
+    /** The one that the watch has shown, if it is still the worker's. It is read afresh, as this decides an attempt's fate. */
+    Optional<Job> seen(Worker worker) {
+        return resources.activeJobs().stream()
+                .filter(job -> belongs(job, worker))
+                .flatMap(job -> resources.get(Job.class, job.tenant(), job.name()).stream())
                 .filter(job -> belongs(job, worker))
                 .findFirst();
+    }
+
+    /** Certain also of there being none, at the price of reading all the tenant's jobs. */
+    Optional<Job> of(Worker worker) {
+        return seen(worker)
+                .or(() -> resources.list(Job.class, worker.tenant(), Map.of()).stream()
+                        .filter(job -> belongs(job, worker))
+                        .findFirst());
     }
 
     /** Waits a while for one, but not for a remote worker that has meanwhile begun to leave. */
@@ -36,8 +47,7 @@ final class AssignedJobs {
         try (jobs;
                 workers) {
             while (true) {
-                // Read afresh: a watch can be behind, and this decides an attempt's fate.
-                Optional<Job> job = of(worker);
+                Optional<Job> job = seen(worker);
                 if (job.isPresent()
                         || leaving(worker)
                         || !changes.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {

@@ -88,8 +88,9 @@ public final class RemoteWork {
         this.clock = clock;
     }
 
-    public Optional<Job> jobOf(Worker worker) {
-        return assigned.of(worker);
+    /** One that is {@code idle} has nothing to stop, so it may be told of a job a moment late. */
+    public Optional<Job> jobOf(Worker worker, boolean idle) {
+        return idle ? assigned.seen(worker) : assigned.of(worker);
     }
 
     /** A worker of the tenant's own making that asks again gets the same job, as it may have missed the answer. */
@@ -138,7 +139,11 @@ public final class RemoteWork {
                         requireNonNullElse(outcome.error(), "the worker gave no cause"),
                         null,
                         usage);
-        reports.accept(grant, report, outputs, remote -> remote.withUris(outcome.artifactsUri(), outcome.logsUri()));
+        reports.accept(
+                new Attempts.Held(job, attempt),
+                report,
+                outputs,
+                remote -> remote.withUris(outcome.artifactsUri(), outcome.logsUri()));
         Attempts.Held held = attempts.find(grant);
         Attempt ended = held.attempt();
         Map<String, String> ids = new TreeMap<>();

@@ -34,6 +34,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 
 /** Accepts the report that ends an attempt: its outputs become artifacts, and its usage is priced. */
@@ -82,13 +83,14 @@ final class Reports {
     }
 
     /** For an agent, which has sent its outputs' files. */
-    void accept(Grant grant, Report given) throws IOException {
-        accept(grant, given, this::commit, UnaryOperator.identity());
+    void accept(Attempts.Held held, Report given) throws IOException {
+        accept(held, given, this::commit, UnaryOperator.identity());
     }
 
     /** {@code remoteSide} adds what a remote worker says beyond the report. */
-    void accept(Grant grant, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide) throws IOException {
-        Attempts.Held held = attempts.find(grant);
+    void accept(Attempts.Held held, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide)
+            throws IOException {
+        Grant grant = Grant.of(held.job(), held.attempt().number());
         if (held.attempt().usage() != null) {
             // The agent did not hear the answer to its first delivery.
             ledger.confirm(held.job());
@@ -110,8 +112,9 @@ final class Reports {
         String message = report.message();
 
         ledger.propose(held.job(), grant.attempt(), bill, completed ? report.result() : null, now);
+        AtomicBoolean firstTry = new AtomicBoolean(true);
         Job saved = ConflictException.retrying(() -> {
-            Attempts.Held current = attempts.find(grant);
+            Attempts.Held current = firstTry.getAndSet(false) ? held : attempts.find(grant);
             if (current.attempt().usage() != null) {
                 // The same report came twice at once.
                 return current.job();

@@ -27,7 +27,7 @@ final class TaughtReports {
     void accept(Grant grant, Report report) throws IOException {
         Attempts.Held held = attempts.find(grant);
         if (!held.attempt().open() || !TeacherChoice.possibleIn(held.stage())) {
-            reports.accept(grant, report);
+            reports.accept(held, report);
             return;
         }
         Usage counted = journal.counted(held.job(), report.usage());
@@ -39,7 +39,7 @@ final class TaughtReports {
                         .build()
                 : counted;
         reports.accept(
-                grant,
+                held,
                 new Report(
                         report.reason(),
                         report.message(),

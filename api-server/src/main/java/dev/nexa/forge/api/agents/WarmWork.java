@@ -48,7 +48,7 @@ final class WarmWork {
         String name =
                 attempt.remote() == null ? worker.name() : attempt.remote().workerId();
         reports.accept(
-                Grant.of(job.orElseThrow(), attempt.number()),
+                new Attempts.Held(job.orElseThrow(), attempt),
                 AgentProtocol.Report.failure(
                         FailureReason.WORKER_LOST, "the worker " + name + " restarted", null, Usage.NONE));
         return Optional.empty();
@@ -59,7 +59,7 @@ final class WarmWork {
             throw new Problem(HttpStatus.FORBIDDEN, "this token is not for a worker");
         }
         return resources
-                .get(Worker.class, grant.tenant(), grant.name())
+                .lastSeen(Worker.class, grant.tenant(), grant.name())
                 .filter(found -> found.uid().equals(grant.uid()))
                 .orElseThrow(() -> new Problem(HttpStatus.GONE, "the worker was deleted"));
     }

@@ -152,10 +152,14 @@ public final class History {
                 .isEmpty();
     }
 
-    /** The version that is kept of each, by uid. */
-    Map<String, String> versions() {
+    /** The version that is kept of each of these, by uid. */
+    Map<String, Long> versions(List<? extends ForgeResource> wanted) {
+        String[] uids = wanted.stream().map(ForgeResource::uid).toArray(String[]::new);
         return database
-                .query("select uid, version from history", row -> Map.entry(row.getString(1), row.getString(2)))
+                .query(
+                        "select uid, version from history where uid = any (?)",
+                        row -> Map.entry(row.getString(1), row.getLong(2)),
+                        (Object) uids)
                 .stream()
                 .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
@@ -178,7 +182,7 @@ public final class History {
                 resource.getKind(),
                 resource.tenant(),
                 resource.name(),
-                Long.parseLong(resource.getMetadata().getResourceVersion()),
+                resource.version(),
                 phase.label(),
                 phase.ended(),
                 jobType,

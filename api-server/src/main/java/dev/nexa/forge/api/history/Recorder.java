@@ -27,6 +27,8 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,6 +39,9 @@ import org.slf4j.LoggerFactory;
 @Singleton
 public final class Recorder {
     private static final Logger LOG = LoggerFactory.getLogger(Recorder.class);
+    /** A short job changes five times in this time, and is then recorded once. Readers do not wait for it: they flush. */
+    private static final Duration GATHERING = Duration.ofMillis(100);
+
     private static final Duration BUDGETS_EVERY = Duration.ofSeconds(2);
     private static final Duration EXPIRY_EVERY = Duration.ofSeconds(1);
     private static final Duration METERS_EVERY = Duration.ofMinutes(1);
@@ -57,15 +62,12 @@ public final class Recorder {
     /** The latest change to each resource, by uid. */
     private final Map<String, Change> changes = new ConcurrentHashMap<>();
 
+    private final AtomicBoolean flushDue = new AtomicBoolean();
     private boolean caughtUp;
 
     private record Change(ForgeResource resource, Instant at) {
         Change orLater(Change other) {
-            return other.version() >= version() ? other : this;
-        }
-
-        private long version() {
-            return Long.parseLong(resource.getMetadata().getResourceVersion());
+            return other.resource().version() >= resource.version() ? other : this;
         }
     }
 
@@ -138,7 +140,15 @@ public final class Recorder {
     private void changed(ForgeResource resource) {
         note(resource);
         try {
-            thread.execute(logged(this::flush));
+            if (!flushDue.getAndSet(true)) {
+                var unused = thread.schedule(
+                        logged(() -> {
+                            flushDue.set(false);
+                            flush();
+                        }),
+                        GATHERING.toMillis(),
+                        TimeUnit.MILLISECONDS);
+            }
         } catch (RejectedExecutionException stopping) {
             // The next start catches up.
         }
@@ -150,15 +160,16 @@ public final class Recorder {
 
     /** Finds what changed while no server was watching. */
     private void catchUp() {
-        Map<String, String> kept = history.versions();
+
         for (Class<? extends ForgeResource> kind : List.of(Job.class, PipelineRun.class)) {
             Set<String> live = new HashSet<>();
-            for (ForgeResource resource : resources.list(kind)) {
+            List<? extends ForgeResource> present = resources.list(kind);
+            Map<String, Long> kept = history.versions(present);
+            for (ForgeResource resource : present) {
                 live.add(resource.uid());
                 expiry.note(resource);
                 // The history can have an ending that the outbox has not: a repeated submission saves it too.
-                if (Endings.hasWebhooks(resource)
-                        || !resource.getMetadata().getResourceVersion().equals(kept.get(resource.uid()))) {
+                if (Endings.hasWebhooks(resource) || resource.version() != kept.getOrDefault(resource.uid(), -1L)) {
                     note(resource);
                 }
             }
@@ -202,10 +213,16 @@ public final class Recorder {
 
     /** What is in a namespace that is no longer served cannot be seen, and is left as it was. */
     private boolean exists(ForgeResource resource) {
+        Predicate<ForgeResource> same = found -> found.uid().equals(resource.uid());
+        // A deletion that the watch has yet to show is recorded when it does.
         return !homes.serves(resource.tenant())
                 || resources
+                        .lastSeen(resource.getClass(), resource.tenant(), resource.name())
+                        .filter(same)
+                        .isPresent()
+                || resources
                         .get(resource.getClass(), resource.tenant(), resource.name())
-                        .filter(found -> found.uid().equals(resource.uid()))
+                        .filter(same)
                         .isPresent();
     }
 

@@ -53,7 +53,7 @@ final class RemoteWorkerController {
             consumes = MediaType.ALL)
     @Describe(value = "Registers a remote worker, or changes what it offers", body = WorkerProtocol.Registration.class)
     WorkerProtocol.Standing register(Caller caller, @Body @Nullable InputStream body) throws IOException {
-        return standing(fleet.register(caller.tenant(), read(body, WorkerProtocol.Registration.class)));
+        return standing(fleet.register(caller.tenant(), read(body, WorkerProtocol.Registration.class)), false);
     }
 
     @Post(
@@ -68,7 +68,7 @@ final class RemoteWorkerController {
                 .filter(leaving -> leaving.label().equals(pulse.status()))
                 .findFirst()
                 .orElse(Presence.ONLINE);
-        return standing(fleet.mark(worker, presence, null));
+        return standing(fleet.mark(worker, presence, null), "idle".equals(pulse.status()));
     }
 
     @Post(
@@ -95,8 +95,8 @@ final class RemoteWorkerController {
         return work.finish(fleet.calling(caller.tenant(), outcome.workerId()), outcome);
     }
 
-    private WorkerProtocol.Standing standing(Worker worker) {
-        String job = work.jobOf(worker).map(Job::id).orElse(null);
+    private WorkerProtocol.Standing standing(Worker worker, boolean idle) {
+        String job = work.jobOf(worker, idle).map(Job::id).orElse(null);
         return new WorkerProtocol.Standing(
                 requireNonNull(worker.getSpec().remote()).id(),
                 WorkerViews.status(worker, job != null),

@@ -76,6 +76,8 @@ public final class Clients {
         @Override
         public Object deserialize(JsonParser parser, DeserializationContext context) throws IOException {
             ObjectNode tree = (ObjectNode) context.readTree(parser);
+            // Larger than the rest of a Job, and of no use here. Kubernetes keeps them through a write that has none.
+            tree.withObjectProperty("metadata").remove("managedFields");
             try {
                 return strictly(tree, parser, context);
             } catch (JsonProcessingException e) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -12,6 +13,7 @@ import io.fabric8.kubernetes.client.dsl.Resource;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import java.net.HttpURLConnection;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -49,6 +51,19 @@ public final class KubernetesResources implements Resources, AutoCloseable {
         return tenants.stream()
                 .flatMap(tenant -> list(kind, tenant, Map.of()).stream())
                 .toList();
+    }
+
+    @Override
+    public List<Job> activeJobs() {
+        List<Job> jobs = new ArrayList<>();
+        tenants.forEach(tenant -> jobs.addAll(mirror(Job.class).active(tenant)));
+        return jobs;
+    }
+
+    /** What memory lacks is asked for, as it may have been made a moment ago. */
+    @Override
+    public <T extends ForgeResource> Optional<T> lastSeen(Class<T> kind, String tenant, String name) {
+        return mirror(kind).get(tenant, name).or(() -> get(kind, tenant, name)).filter(KubernetesResources::readable);
     }
 
     @Override

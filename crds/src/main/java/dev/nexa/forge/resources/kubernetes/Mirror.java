@@ -1,5 +1,6 @@
 package dev.nexa.forge.resources.kubernetes;
 
+import dev.nexa.forge.resources.ResourceIndex;
 import dev.nexa.forge.resources.Resources;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -7,22 +8,25 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.informers.ResourceEventHandler;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** One kind of object in the tenants' namespaces, kept in memory by watches, that also shows our own latest writes. */
 public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     /** A write is dropped when its event arrives, or after this long if the object was deleted before we noted it. */
     private static final Duration WRITES_KEPT = Duration.ofSeconds(30);
 
-    private final Map<String, SharedIndexInformer<T>> informers = new ConcurrentHashMap<>();
+    private final Map<String, Watched<T>> informers = new ConcurrentHashMap<>();
     private final Function<String, SharedIndexInformer<T>> newInformer;
     private final Map<String, Noted<T>> noted = new ConcurrentHashMap<>();
     private final List<Listener<T>> listeners = new CopyOnWriteArrayList<>();
@@ -30,6 +34,8 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     public interface Listener<T> {
         void changed(T object, boolean deleted);
     }
+
+    private record Watched<T extends HasMetadata>(SharedIndexInformer<T> informer, ResourceIndex<T> index) {}
 
     private record Noted<T>(T object, long atNanos) {
         boolean expired() {
@@ -48,7 +54,7 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     public synchronized void cover(List<String> namespaces) {
         for (String namespace : List.copyOf(informers.keySet())) {
             if (!namespaces.contains(namespace)) {
-                informers.remove(namespace).close();
+                informers.remove(namespace).informer().close();
             }
         }
         for (String namespace : namespaces) {
@@ -59,10 +65,11 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     }
 
     private void start(String namespace) {
-        SharedIndexInformer<T> informer = newInformer.apply(namespace);
+        ResourceIndex<T> index = new ResourceIndex<>();
+        SharedIndexInformer<T> informer = newInformer.apply(namespace).itemStore(new IndexedStore<>(index));
         informer.exceptionHandler((started, failure) -> started);
         // Before it runs, as a listener may read what it is told of.
-        informers.put(namespace, informer.addEventHandler(new Events()));
+        informers.put(namespace, new Watched<>(informer.addEventHandler(new Events()), index));
         try {
             informer.run();
         } catch (RuntimeException e) {
@@ -73,11 +80,11 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     }
 
     public Optional<T> get(String namespace, String name) {
-        String key = namespace + "/" + name;
+        String key = ResourceIndex.key(namespace, name);
         // In this order, because an event updates the store before it drops the note.
         Noted<T> ours = noted.get(key);
         T watched = Optional.ofNullable(informers.get(namespace))
-                .map(informer -> informer.getStore().getByKey(key))
+                .map(found -> found.index().get(key))
                 .orElse(null);
         if (ours == null || ours.expired()) {
             return Optional.ofNullable(watched);
@@ -86,19 +93,34 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
     }
 
     public List<T> list(String namespace, Map<String, String> labels) {
-        noted.values().removeIf(Noted::expired);
-        List<T> ours = noted.values().stream()
-                .map(Noted::object)
-                .filter(object -> object.getMetadata().getNamespace().equals(namespace))
+        return select(namespace, index -> index.list(namespace, labels), object -> ResourceIndex.has(object, labels))
+                .stream()
+                .sorted(Comparator.comparing(object -> object.getMetadata().getName()))
                 .toList();
-        List<T> watched = Optional.ofNullable(informers.get(namespace))
-                .map(informer -> informer.getStore().list())
-                .orElse(List.of());
-        Map<String, T> byName = new TreeMap<>();
-        Stream.concat(ours.stream(), watched.stream())
-                .filter(object -> object.getMetadata().getLabels().entrySet().containsAll(labels.entrySet()))
-                .forEach(object -> byName.merge(object.getMetadata().getName(), object, Mirror::newer));
-        return List.copyOf(byName.values());
+    }
+
+    /** The Jobs that are active, in no order. */
+    public List<T> active(String namespace) {
+        return select(namespace, ResourceIndex::active, ResourceIndex::isActive);
+    }
+
+    /** What the index gives, with the latest version of each object that we have written, if that is still wanted. */
+    private List<T> select(String namespace, Function<ResourceIndex<T>, List<T>> lookup, Predicate<T> wanted) {
+        noted.values().removeIf(Noted::expired);
+        Set<String> ours = noted.values().stream()
+                .map(note -> note.object().getMetadata())
+                .filter(metadata -> metadata.getNamespace().equals(namespace))
+                .map(ObjectMeta::getName)
+                .collect(Collectors.toSet());
+        List<T> found = new ArrayList<>(Optional.ofNullable(informers.get(namespace))
+                .map(Watched::index)
+                .map(lookup)
+                .orElse(List.of()));
+        if (!ours.isEmpty()) {
+            found.removeIf(object -> ours.contains(object.getMetadata().getName()));
+            ours.forEach(name -> get(namespace, name).filter(wanted).ifPresent(found::add));
+        }
+        return found;
     }
 
     /** Takes a version that was written or read elsewhere, and that the watch may not have delivered yet. */
@@ -107,7 +129,7 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
         if (get(metadata.getNamespace(), metadata.getName())
                 .filter(known -> version(known) >= version(object))
                 .isEmpty()) {
-            noted.put(key(object), new Noted<>(object, System.nanoTime()));
+            noted.put(ResourceIndex.key(object), new Noted<>(object, System.nanoTime()));
         }
         return object;
     }
@@ -119,7 +141,7 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
 
     @Override
     public void close() {
-        informers.values().forEach(SharedIndexInformer::close);
+        informers.values().forEach(watched -> watched.informer().close());
     }
 
     private static <T extends HasMetadata> T newer(T one, T other) {
@@ -128,10 +150,6 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
 
     private static long version(HasMetadata object) {
         return Long.parseLong(object.getMetadata().getResourceVersion());
-    }
-
-    private static String key(HasMetadata object) {
-        return object.getMetadata().getNamespace() + "/" + object.getMetadata().getName();
     }
 
     private final class Events implements ResourceEventHandler<T> {
@@ -151,7 +169,7 @@ public final class Mirror<T extends HasMetadata> implements AutoCloseable {
         }
 
         private void tell(T object, boolean deleted) {
-            noted.computeIfPresent(key(object), (key, ours) -> {
+            noted.computeIfPresent(ResourceIndex.key(object), (key, ours) -> {
                 boolean gone = deleted
                         && Objects.equals(
                                 ours.object().getMetadata().getUid(),

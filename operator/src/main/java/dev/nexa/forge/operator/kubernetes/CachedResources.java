@@ -1,6 +1,7 @@
 package dev.nexa.forge.operator.kubernetes;
 
 import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
 import dev.nexa.forge.resources.kubernetes.Mirror;
@@ -11,13 +12,14 @@ import java.util.function.Consumer;
 
 /** Resources as the controllers see them: read from memory. */
 record CachedResources(KubernetesResources live) implements Resources {
-    /** What memory lacks is asked for, as it may have been made a moment ago. */
     @Override
     public <T extends ForgeResource> Optional<T> get(Class<T> kind, String tenant, String name) {
-        return live.mirror(kind)
-                .get(tenant, name)
-                .or(() -> live.get(kind, tenant, name))
-                .filter(KubernetesResources::readable);
+        return live.lastSeen(kind, tenant, name);
+    }
+
+    @Override
+    public List<Job> activeJobs() {
+        return live.activeJobs();
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.kubernetes;
 
 import io.prometheus.metrics.core.metrics.Summary;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.instrumentation.jvm.JvmMetrics;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.Unit;
 
@@ -14,6 +15,10 @@ final class Metrics {
             .help("Time spent reconciling.")
             .labelNames("kind", "outcome")
             .register(registry);
+
+    Metrics() {
+        JvmMetrics.builder().register(registry);
+    }
 
     void reconciled(String kind, String outcome, long nanos) {
         reconciles.labelValues(kind, outcome).observe(Unit.nanosToSeconds(nanos));

@@ -1,9 +1,11 @@
 package dev.nexa.forge.operator.local;
 
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
@@ -11,26 +13,29 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.ResourceIndex;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.sql.Database;
 import io.fabric8.kubernetes.api.model.OwnerReference;
+import io.fabric8.kubernetes.client.CustomResource;
+import java.io.UncheckedIOException;
 import java.time.Clock;
 import java.time.temporal.ChronoUnit;
-import java.util.Comparator;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import java.util.function.BiConsumer;
-import java.util.function.BinaryOperator;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 
 /** Resources as rows in PostgreSQL. One process owns the table, so watching needs no help from the database. */
@@ -52,25 +57,40 @@ public final class TableResources implements Resources {
     private static final List<Class<? extends ForgeResource>> KINDS =
             List.of(Pipeline.class, PipelineRun.class, Job.class, Worker.class, Artifact.class, ModelEndpoint.class);
 
+    private static final int WRITE_LOCKS = 64;
+
     private final Database database;
     private final Clock clock;
     private final List<Consumer<ForgeResource>> listeners = new CopyOnWriteArrayList<>();
 
-    /** Every start of a job looks at all the others, so these are listed from memory. */
-    private final Map<Class<?>, NavigableMap<String, ForgeResource>> listed =
-            Map.of(Job.class, new ConcurrentSkipListMap<>(), Worker.class, new ConcurrentSkipListMap<>());
+    /** The kinds that are read at every turn of every job, and therefore from memory. */
+    private final Map<Class<?>, ResourceIndex<ForgeResource>> indexes = Map.of(
+            Job.class,
+            new ResourceIndex<>(),
+            PipelineRun.class,
+            new ResourceIndex<>(),
+            Worker.class,
+            new ResourceIndex<>());
     /** Writes share it and a deletion has it alone, so that a late note of a write cannot bring back what was deleted. */
     private final ReadWriteLock deleting = new ReentrantReadWriteLock();
+    /** A write and its note are one step, so whoever loses to it then reads what it wrote. */
+    private final List<Object> writing =
+            Stream.generate(Object::new).limit(WRITE_LOCKS).toList();
+    /** Set by a write that the database never answered, and may have kept. */
+    private volatile boolean inDoubt;
 
     public TableResources(DataSource source, Clock clock) {
         this.database = new Database(source);
         this.clock = clock;
         database.run(TABLE);
-        KINDS.stream().filter(listed::containsKey).forEach(kind -> stored(kind).forEach(this::note));
+        reload();
     }
 
     @Override
     public <T extends ForgeResource> Optional<T> get(Class<T> kind, String tenant, String name) {
+        if (indexes.containsKey(kind)) {
+            return Optional.ofNullable(kind.cast(index(kind).get(ResourceIndex.key(tenant, name))));
+        }
         return read(
                         kind,
                         database.run(
@@ -83,14 +103,14 @@ public final class TableResources implements Resources {
     }
 
     @Override
+    public List<Job> activeJobs() {
+        return cast(Job.class, index(Job.class).active());
+    }
+
+    @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Map<String, String> labels) {
-        NavigableMap<String, ForgeResource> known = listed.get(kind);
-        if (known != null) {
-            return known.subMap(tenant + "/", tenant + "/~").values().stream()
-                    .filter(resource ->
-                            resource.getMetadata().getLabels().entrySet().containsAll(labels.entrySet()))
-                    .map(kind::cast)
-                    .toList();
+        if (indexes.containsKey(kind)) {
+            return cast(kind, index(kind).list(tenant, labels));
         }
         return read(
                 kind,
@@ -103,10 +123,7 @@ public final class TableResources implements Resources {
 
     @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind) {
-        NavigableMap<String, ForgeResource> known = listed.get(kind);
-        return known == null
-                ? stored(kind)
-                : known.values().stream().map(kind::cast).toList();
+        return indexes.containsKey(kind) ? cast(kind, index(kind).all()) : stored(kind);
     }
 
     private <T extends ForgeResource> List<T> stored(Class<T> kind) {
@@ -144,22 +161,24 @@ public final class TableResources implements Resources {
                 .orElse(null);
         return written(
                 resource,
-                () -> database.run(
-                        "insert into resources values (?, ?, ?, ?, 1, ?, ?::jsonb, ?) on conflict do nothing returning body",
+                body,
+                text -> database.run(
+                        "insert into resources values (?, ?, ?, ?, 1, ?, ?::jsonb, ?) on conflict do nothing returning uid",
                         resource.getKind(),
                         resource.tenant(),
                         resource.name(),
                         uid,
                         owner,
                         labels(body),
-                        body.toString()));
+                        text));
     }
 
     @Override
     public <T extends ForgeResource> T update(T resource) {
-        return change(resource, (stored, given) -> {
+        JsonNode given = Json.parse(Json.CAMEL.valueToTree(resource).toString());
+        return change(resource, stored -> {
             ObjectNode metadata = stored.withObjectProperty("metadata");
-            if (!stored.path("spec").equals(given.path("spec"))) {
+            if (!Json.parse(stored.path("spec").toString()).equals(given.path("spec"))) {
                 metadata.put("generation", metadata.path("generation").asLong() + 1);
             }
             metadata.set("labels", Json.orEmpty(given.at("/metadata/labels")));
@@ -169,7 +188,7 @@ public final class TableResources implements Resources {
 
     @Override
     public <T extends ForgeResource> T updateStatus(T resource) {
-        return change(resource, (stored, given) -> stored.set("status", given.get("status")));
+        return change(resource, stored -> stored.putPOJO("status", ((CustomResource<?, ?>) resource).getStatus()));
     }
 
     @Override
@@ -177,9 +196,9 @@ public final class TableResources implements Resources {
         List<ForgeResource> gone;
         deleting.writeLock().lock();
         try {
-            gone = deleted(kind, tenant, name);
-            gone.forEach(resource -> Optional.ofNullable(listed.get(resource.getClass()))
-                    .ifPresent(known -> known.remove(Key.of(resource).toString())));
+            gone = doubting(() -> deleted(kind, tenant, name));
+            gone.forEach(resource -> Optional.ofNullable(indexes.get(resource.getClass()))
+                    .ifPresent(index -> index.remove(ResourceIndex.key(resource))));
         } finally {
             deleting.writeLock().unlock();
         }
@@ -203,36 +222,37 @@ public final class TableResources implements Resources {
                 .toList();
     }
 
-    private <T extends ForgeResource> T change(T resource, BiConsumer<ObjectNode, JsonNode> edit) {
-        long version = Long.parseLong(resource.getMetadata().getResourceVersion());
-        ObjectNode stored =
-                database
-                        .run("select body from resources where uid = ? and version = ?", resource.uid(), version)
-                        .stream()
-                        .map(body -> (ObjectNode) Json.parse(body))
-                        .findFirst()
-                        .orElseThrow(() -> new ConflictException(resource));
-        edit.accept(stored, Json.parse(Json.CAMEL.valueToTree(resource).toString()));
-        stored.withObjectProperty("metadata").put("resourceVersion", String.valueOf(version + 1));
+    private <T extends ForgeResource> T change(T resource, Consumer<ObjectNode> edit) {
+        long version = resource.version();
+        ObjectNode body = Json.CAMEL.valueToTree(get(resource.getClass(), resource.tenant(), resource.name())
+                .filter(current -> current.uid().equals(resource.uid()) && current.version() == version)
+                .orElseThrow(() -> new ConflictException(resource)));
+        edit.accept(body);
+        body.withObjectProperty("metadata").put("resourceVersion", String.valueOf(version + 1));
         return written(
                 resource,
-                () -> database.run(
-                        "update resources set version = version + 1, labels = ?::jsonb, body = ? where uid = ? and version = ? returning body",
-                        labels(stored),
-                        stored.toString(),
+                body,
+                text -> database.run(
+                        "update resources set version = version + 1, labels = ?::jsonb, body = ? where uid = ? and version = ? returning uid",
+                        labels(body),
+                        text,
                         resource.uid(),
                         version));
     }
 
+    /** {@code write} takes the body's text, and gives no row if someone else wrote first. */
     @SuppressWarnings("unchecked")
-    private <T extends ForgeResource> T written(T resource, Supplier<List<String>> write) {
-        T saved;
+    private <T extends ForgeResource> T written(T resource, ObjectNode body, Function<String, List<String>> write) {
+        String text = text(body);
+        T saved = read((Class<T>) resource.getClass(), text);
         deleting.readLock().lock();
         try {
-            saved = read((Class<T>) resource.getClass(), write.get()).stream()
-                    .findFirst()
-                    .orElseThrow(() -> new ConflictException(resource));
-            note(saved);
+            synchronized (writing.get(Math.floorMod(resource.name().hashCode(), WRITE_LOCKS))) {
+                if (doubting(() -> write.apply(text)).isEmpty()) {
+                    throw new ConflictException(resource);
+                }
+                Optional.ofNullable(indexes.get(saved.getClass())).ifPresent(index -> index.put(saved));
+            }
         } finally {
             deleting.readLock().unlock();
         }
@@ -240,14 +260,52 @@ public final class TableResources implements Resources {
         return saved;
     }
 
-    private void note(ForgeResource resource) {
-        NavigableMap<String, ForgeResource> known = listed.get(resource.getClass());
-        if (known != null) {
-            known.merge(
-                    Key.of(resource).toString(),
-                    resource,
-                    BinaryOperator.maxBy(Comparator.comparingLong(
-                            each -> Long.parseLong(each.getMetadata().getResourceVersion()))));
+    private <T> T doubting(Supplier<T> write) {
+        try {
+            return write.get();
+        } catch (RuntimeException e) {
+            inDoubt = true;
+            throw e;
+        }
+    }
+
+    private ResourceIndex<ForgeResource> index(Class<?> kind) {
+        if (inDoubt) {
+            reload();
+        }
+        return requireNonNull(indexes.get(kind));
+    }
+
+    /** Makes memory agree with the table, and tells of each difference. */
+    private void reload() {
+        List<ForgeResource> changed = new ArrayList<>();
+        deleting.writeLock().lock();
+        try {
+            KINDS.stream()
+                    .filter(indexes::containsKey)
+                    .forEach(kind -> reload(kind, requireNonNull(indexes.get(kind)), changed));
+            inDoubt = false;
+        } finally {
+            deleting.writeLock().unlock();
+            changed.forEach(this::tell);
+        }
+    }
+
+    private void reload(
+            Class<? extends ForgeResource> kind, ResourceIndex<ForgeResource> index, List<ForgeResource> changed) {
+        List<? extends ForgeResource> rows = stored(kind);
+        Set<String> uids = rows.stream().map(ForgeResource::uid).collect(Collectors.toSet());
+        for (ForgeResource known : index.all()) {
+            if (!uids.contains(known.uid())) {
+                index.remove(ResourceIndex.key(known));
+                changed.add(known);
+            }
+        }
+        for (ForgeResource row : rows) {
+            ForgeResource known = index.put(row);
+            if (known == null || known.version() != row.version()) {
+                changed.add(row);
+            }
         }
     }
 
@@ -260,8 +318,27 @@ public final class TableResources implements Resources {
     }
 
     private static <T> List<T> read(Class<T> kind, List<String> bodies) {
-        return bodies.stream()
-                .map(body -> Json.CAMEL.convertValue(Json.parse(body), kind))
-                .toList();
+        return bodies.stream().map(body -> read(kind, body)).toList();
+    }
+
+    private static <T> T read(Class<T> kind, String body) {
+        try {
+            return Json.CAMEL.readValue(body, kind);
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException(
+                    "cannot read a " + kind.getSimpleName() + ": " + e.getOriginalMessage(), e);
+        }
+    }
+
+    private static String text(JsonNode body) {
+        try {
+            return Json.CAMEL.writeValueAsString(body);
+        } catch (JsonProcessingException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static <T> List<T> cast(Class<T> kind, List<ForgeResource> resources) {
+        return resources.stream().map(kind::cast).toList();
     }
 }

@@ -131,16 +131,13 @@ public final class Family {
 
     /** What the parts wait for, if all that have not ended are waiting. */
     static @Nullable String awaited(Collection<Job> parts) {
-        List<JobStatus> unfinished = parts.stream()
-                .sorted(Comparator.comparing(Job::name))
-                .map(Job::status)
-                .filter(status -> !status.phase().ended())
-                .toList();
-        return unfinished.stream().allMatch(status -> status.phase() == Phase.PENDING)
+        List<Job> unfinished =
+                parts.stream().filter(part -> !part.status().phase().ended()).toList();
+        return unfinished.stream().allMatch(part -> part.status().phase() == Phase.PENDING)
                 ? unfinished.stream()
-                        .map(JobStatus::message)
-                        .filter(Objects::nonNull)
-                        .findFirst()
+                        .filter(part -> part.status().message() != null)
+                        .min(Comparator.comparing(Job::name))
+                        .map(part -> part.status().message())
                         .orElse(null)
                 : null;
     }

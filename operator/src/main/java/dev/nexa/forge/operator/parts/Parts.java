@@ -33,12 +33,16 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Runs a fan-out's items, or a sharded job's shards and then their merging, as Jobs of their own. */
 record Parts(Resources resources, Results results) {
     private static final String MERGE = "merge";
     private static final int USUAL_WINDOW = 100;
+    /** A wide fan-out saves its progress this many times, and not for each item. */
+    private static final int STEPS_OF_PROGRESS = 100;
 
     /** Throws {@link IllegalArgumentException} where the items cannot be had, or one lacks what the step refers to. */
     JobStatus fanOut(Job job, Instant now) throws IOException {
@@ -118,17 +122,27 @@ record Parts(Resources resources, Results results) {
                 Pause.set(resources, part, job.getSpec().paused());
             }
         }
+        Progress progress = Progress.of(
+                plan.failed().isEmpty()
+                        ? "running"
+                        : "running, " + plan.failed().size() + " failed",
+                plan.done(),
+                count,
+                noun + "s");
+        String message = job.getSpec().paused() ? "paused" : Family.awaited(parts.values());
+        if (count > STEPS_OF_PROGRESS
+                && plan.ending() == null
+                && plan.done() < parts.size()
+                && !job.getSpec().paused()
+                && !plan.stop()
+                && tellsEnough(job.status(), progress, message)) {
+            return job.status();
+        }
         JobStatus status = job.status()
                 .change()
                 .costUsd(Family.cost(parts.values()))
-                .progress(Progress.of(
-                        plan.failed().isEmpty()
-                                ? "running"
-                                : "running, " + plan.failed().size() + " failed",
-                        plan.done(),
-                        count,
-                        noun + "s"))
-                .message(job.getSpec().paused() ? "paused" : Family.awaited(parts.values()))
+                .progress(progress)
+                .message(message)
                 .build();
         if (plan.ending() == Phase.CANCELLED) {
             return JobPlanner.cancel(status, now);
@@ -159,7 +173,8 @@ record Parts(Resources resources, Results results) {
             failures += completed ? 0 : 1;
             bytes += JsonFile.size(all.get(index));
         }
-        if (JsonFile.size(all) > LargeResults.MOST_BYTES) {
+        // With the brackets and the commas.
+        if (bytes + count + 1 > LargeResults.MOST_BYTES) {
             return JobPlanner.fail(
                     status,
                     FailureReason.INVALID_OUTPUT,
@@ -210,5 +225,13 @@ record Parts(Resources resources, Results results) {
 
     private void start(Job whole, String part, JobSpec spec) {
         resources.ensure(Job.of(Family.metadata(whole, Names.partOf(whole, spec.uses(), part), part), spec));
+    }
+
+    private static boolean tellsEnough(JobStatus saved, Progress progress, @Nullable String message) {
+        Progress told = saved.progress();
+        return told != null
+                && told.activity().equals(progress.activity())
+                && Objects.equals(saved.message(), message)
+                && (progress.done() - told.done()) * STEPS_OF_PROGRESS < progress.total();
     }
 }

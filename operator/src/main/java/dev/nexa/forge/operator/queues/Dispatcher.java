@@ -1,12 +1,16 @@
 package dev.nexa.forge.operator.queues;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.Wakeups;
+import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobStatus;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
@@ -14,15 +18,21 @@ import java.time.Clock;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BinaryOperator;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,11 +51,17 @@ public final class Dispatcher {
     private final Executor background;
     private final Clock clock;
     private final AtomicBoolean changed = new AtomicBoolean();
+    private final Queue<Job> changedJobs = new ConcurrentLinkedQueue<>();
+    private final AtomicBoolean planOwed = new AtomicBoolean();
     private final Set<String> changedFleets = ConcurrentHashMap.newKeySet();
 
     private volatile Room room;
     private volatile @Nullable Instant aloneSince;
-    private Map<Key, Turn> turns = new HashMap<>();
+    private Plan plan = new Plan(0);
+    /** Those of the last plan, each under the very object that it was made from. */
+    private IdentityHashMap<Job, Waiter> waiters = new IdentityHashMap<>();
+
+    private @Nullable Map<String, Instant> served;
 
     public Dispatcher(Resources resources, Room room, Wakeups wakeups, Executor background, Clock clock) {
         this.resources = resources;
@@ -77,40 +93,99 @@ public final class Dispatcher {
     }
 
     /** Takes a job as it is about to be saved. {@code save} must store what becomes of the turn before it returns. */
-    public synchronized <T> T turn(Job job, Function<Turn, T> save) {
-        Key key = Key.of(job);
-        Instant now = clock.instant();
-        // Every change brings a new plan, so a wait stands until its time.
-        if (turns.get(key) instanceof Turn.Wait wait
-                && wait.message().equals(job.status().message())
-                && (wait.recheckAt() == null || wait.recheckAt().isAfter(now))) {
-            return save.apply(wait);
-        }
-        List<Job> jobs = new ArrayList<>(jobs());
-        if (jobs.stream().anyMatch(other -> other.uid().equals(job.uid()) && version(other) > version(job))) {
-            throw new ConflictException(job);
-        }
-        jobs.removeIf(other -> other.uid().equals(job.uid()));
-        jobs.add(job);
-        turns = QueuePlanner.plan(jobs, workers(), room, now);
-        Turn turn = requireNonNull(turns.get(key));
+    public <T> T turn(Job job, Function<Turn, T> save) {
         try {
-            T saved = save.apply(turn);
-            if (turn instanceof Turn.Go) {
-                turns.remove(key);
+            Turn turn;
+            synchronized (this) {
+                turn = turnOf(job);
+                if (turn instanceof Turn.Go go) {
+                    plan.remove(Key.of(job));
+                    T saved = save.apply(go);
+                    if (go.worker() == null && !job.getSpec().composite()) {
+                        served().put(job.tenant(), clock.instant());
+                    }
+                    return saved;
+                }
             }
-            return saved;
+            // A wait takes nothing from the others, so they need not wait for its write.
+            return save.apply(turn);
         } catch (RuntimeException e) {
             // The plan counted on that write.
+            planOwed.set(true);
             planSoon();
             throw e;
         }
+    }
+
+    private Turn turnOf(Job job) {
+        // Every change that makes room brings a new plan, so a wait stands until its time.
+        Optional<Turn> settled = holdsRoom(job) ? Optional.empty() : plan.settle(Waiter.of(job, room), clock.instant());
+        if (settled.isPresent()) {
+            return settled.get();
+        }
+        List<Job> jobs = new ArrayList<>();
+        for (Job other : jobs()) {
+            if (!other.name().equals(job.name()) || !other.tenant().equals(job.tenant())) {
+                jobs.add(other);
+            } else if (other.uid().equals(job.uid()) && other.version() > job.version()) {
+                throw new ConflictException(job);
+            }
+        }
+        jobs.add(job);
+        plan(jobs);
+        plan.withNews().stream().filter(key -> !key.equals(Key.of(job))).forEach(this::wake);
+        return requireNonNull(plan.turnOf(Key.of(job)));
+    }
+
+    /** As it is stored. The write that is about to be made would give that room up, which the plan does not know. */
+    private boolean holdsRoom(Job job) {
+        return resources
+                .lastSeen(Job.class, job.tenant(), job.name())
+                .flatMap(stored -> stored.status().latestAttempt())
+                .filter(Attempt::open)
+                .isPresent();
+    }
+
+    private void plan(List<Job> jobs) {
+        IdentityHashMap<Job, Waiter> known = waiters;
+        IdentityHashMap<Job, Waiter> next = new IdentityHashMap<>(known.size());
+        plan = QueuePlanner.plan(
+                jobs,
+                job -> {
+                    Waiter waiter = requireNonNullElseGet(known.get(job), () -> Waiter.of(job, room));
+                    next.put(job, waiter);
+                    return waiter;
+                },
+                served(),
+                workers(),
+                room,
+                clock.instant());
+        waiters = next;
+    }
+
+    /** When each tenant last got a place in the installation. Only the leader asks, and from then on it gives them all. */
+    private Map<String, Instant> served() {
+        if (served == null) {
+            Map<String, Instant> found = new HashMap<>();
+            for (Job job : resources.list(Job.class)) {
+                job.status()
+                        .latestAttempt()
+                        .filter(attempt -> attempt.worker() == null)
+                        .ifPresent(attempt -> found.merge(
+                                job.tenant(), attempt.createdAt(), BinaryOperator.maxBy(Comparator.naturalOrder())));
+            }
+            served = found;
+        }
+        return served;
     }
 
     /** Takes every change to a resource. It does not block. */
     public void changed(ForgeResource resource) {
         if (resource instanceof Worker) {
             changedFleets.add(resource.tenant());
+        }
+        if (resource instanceof Job job) {
+            changedJobs.add(job);
         }
         if (resource instanceof Worker || resource instanceof Job) {
             planSoon();
@@ -126,30 +201,47 @@ public final class Dispatcher {
     private synchronized void planAgain() {
         changed.set(false);
         try {
-            for (String tenant : List.copyOf(changedFleets)) {
-                changedFleets.remove(tenant);
+            Set<String> fleets = Set.copyOf(changedFleets);
+            changedFleets.removeAll(fleets);
+            boolean due = planOwed.getAndSet(false) || !fleets.isEmpty();
+            for (Job job = changedJobs.poll(); job != null; job = changedJobs.poll()) {
+                due = due || (!plan.isEmpty() && !foreseen(job));
+            }
+            if (!fleets.isEmpty()) {
                 jobs().stream()
-                        .filter(job -> job.tenant().equals(tenant) && dependsOnWorkers(job))
+                        .filter(job -> fleets.contains(job.tenant()) && dependsOnWorkers(job))
+                        .map(Key::of)
                         .forEach(this::wake);
             }
-            if (!turns.isEmpty()) {
-                List<Job> jobs = jobs();
-                turns = QueuePlanner.plan(jobs, workers(), room, clock.instant());
-                jobs.stream().filter(this::hasNews).forEach(this::wake);
+            if (due && !plan.isEmpty()) {
+                plan(jobs());
+                plan.withNews().forEach(this::wake);
             }
         } catch (RuntimeException e) {
             LOG.warn("Could not look at the queues; trying again", e);
+            planOwed.set(true);
             CompletableFuture.delayedExecutor(AFTER_ERROR_SECONDS, TimeUnit.SECONDS)
                     .execute(this::planSoon);
         }
     }
 
-    private boolean hasNews(Job job) {
-        Turn turn = turns.get(Key.of(job));
-        return turn instanceof Turn.Go
-                || (turn instanceof Turn.Wait wait
-                        && !QueuePlanner.stalled(job)
-                        && !wait.message().equals(job.status().message()));
+    /** Whether the plan holds after this change: the job is new and will ask for its turn, has started, or says what it was told. */
+    private boolean foreseen(Job job) {
+        JobStatus status = job.status();
+        Turn turn = plan.turnOf(Key.of(job));
+        boolean arrived = job.getStatus() == null && job.generation() <= 1;
+        boolean started = turn == null
+                && status.phase() != Phase.PENDING
+                && status.latestAttempt().filter(Attempt::open).isPresent();
+        boolean told = turn instanceof Turn.Wait wait
+                && wait.message().equals(status.message())
+                && status.observedGeneration() == job.generation();
+        // A deletion is told of with the job as it last was.
+        return (arrived || started || told)
+                && resources
+                        .lastSeen(Job.class, job.tenant(), job.name())
+                        .filter(now -> now.uid().equals(job.uid()))
+                        .isPresent();
     }
 
     private static boolean dependsOnWorkers(Job job) {
@@ -159,17 +251,13 @@ public final class Dispatcher {
                 .isPresent();
     }
 
-    private static long version(Job job) {
-        return Long.parseLong(job.getMetadata().getResourceVersion());
-    }
-
-    private void wake(Job job) {
-        wakeups.wake(Job.class, Key.of(job));
+    private void wake(Key job) {
+        wakeups.wake(Job.class, job);
     }
 
     private List<Job> jobs() {
         Instant since = aloneSince;
-        List<Job> all = resources.list(Job.class);
+        List<Job> all = resources.activeJobs();
         return since == null
                 ? all
                 : all.stream()

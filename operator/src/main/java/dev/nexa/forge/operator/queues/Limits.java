@@ -73,6 +73,11 @@ final class Limits {
         return Optional.empty();
     }
 
+    /** Equal for jobs that the same limits hold up. */
+    static List<Object> askedBy(Job job) {
+        return List.of(concurrency(job), rates(job));
+    }
+
     void start(Job job, Instant now) {
         hold(job);
         count(job, now);

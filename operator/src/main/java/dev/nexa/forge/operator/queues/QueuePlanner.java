@@ -1,22 +1,17 @@
 package dev.nexa.forge.operator.queues;
 
-import static java.util.Objects.requireNonNullElse;
-
-import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
-import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.stages.Stages;
 import java.time.Instant;
-import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,6 +19,7 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 
 /**
@@ -31,14 +27,6 @@ import java.util.stream.Collectors;
  * oldest. The next place goes to the tenant that has the fewest, and among those to the one served longest ago.
  */
 final class QueuePlanner {
-    /** Kubernetes dates a resource to the second, so a fan-out's items also go by their numbers. */
-    private static final Comparator<Job> ORDER = Comparator.<Job>comparingInt(
-                    job -> requireNonNullElse(job.getSpec().priority(), 0))
-            .thenComparing(Job::createdAt)
-            .thenComparing(
-                    job -> job.label(Labels.PART).orElse(""),
-                    Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder()))
-            .thenComparing(Job::name);
 
     private final Room room;
     private final Instant now;
@@ -46,6 +34,7 @@ final class QueuePlanner {
     private final Map<String, List<Worker>> workers;
     private final Set<Key> busy = new HashSet<>();
     private final Map<String, Line> lines = new TreeMap<>();
+    private final Plan turns;
     private int running;
     private long gpus;
     /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out for ever. */
@@ -53,14 +42,30 @@ final class QueuePlanner {
 
     /** One tenant's waiting jobs, and its share of the installation. */
     private static final class Line {
-        private final Queue<Job> waiting = new PriorityQueue<>(ORDER);
+        private final Map<String, Queue<Waiter>> byDemand = new HashMap<>();
+        private final Queue<Queue<Waiter>> waiting =
+                new PriorityQueue<>(Comparator.comparing(Queue::element, Waiter.ORDER));
+
         private int running;
-        private Instant lastServed = Instant.MIN;
+        private final String tenant;
+        private Instant lastServed;
+
+        Line(String tenant, Instant lastServed) {
+            this.tenant = tenant;
+            this.lastServed = lastServed;
+        }
     }
 
-    private QueuePlanner(List<Job> jobs, List<Worker> workers, Room room, Instant now) {
+    private QueuePlanner(
+            List<Job> jobs,
+            Function<Job, Waiter> waiters,
+            Map<String, Instant> served,
+            List<Worker> workers,
+            Room room,
+            Instant now) {
         this.room = room;
         this.now = now;
+        this.turns = new Plan(jobs.size());
         this.limits = new Limits(jobs);
         // Remote ones come first, and those with the fewest GPUs, which keeps the large ones free.
         this.workers = workers.stream()
@@ -68,29 +73,43 @@ final class QueuePlanner {
                                 worker -> worker.getSpec().remote() == null)
                         .thenComparingInt(worker -> worker.getSpec().offered().gpus()))
                 .collect(Collectors.groupingBy(Worker::tenant));
-        jobs.forEach(this::note);
-    }
-
-    /** Takes every job, the ended ones included, and gives the turns of those that wait for one. */
-    static Map<Key, Turn> plan(List<Job> jobs, List<Worker> workers, Room room, Instant now) {
-        return new QueuePlanner(jobs, workers, room, now).plan();
-    }
-
-    private void note(Job job) {
-        Line line = lines.computeIfAbsent(job.tenant(), tenant -> new Line());
-        job.status().latestAttempt().ifPresent(attempt -> {
-            if (attempt.worker() == null) {
-                line.lastServed = Collections.max(List.of(line.lastServed, attempt.createdAt()));
+        for (Job job : jobs) {
+            Line line = lines.computeIfAbsent(
+                    job.tenant(), tenant -> new Line(tenant, served.getOrDefault(tenant, Instant.MIN)));
+            note(line, job);
+            if (waits(job)) {
+                Waiter waiter = waiters.apply(job);
+                line.byDemand
+                        .computeIfAbsent(waiter.demand(), demand -> new PriorityQueue<>(Waiter.ORDER))
+                        .add(waiter);
             }
-            if (attempt.open() && attempt.worker() != null) {
+        }
+        lines.values().forEach(line -> line.waiting.addAll(line.byDemand.values()));
+    }
+
+    /**
+     * Takes the active jobs, and gives the turns of those that wait for one.
+     *
+     * @param served when each tenant last got a place in the installation
+     */
+    static Plan plan(
+            List<Job> jobs,
+            Function<Job, Waiter> waiters,
+            Map<String, Instant> served,
+            List<Worker> workers,
+            Room room,
+            Instant now) {
+        return new QueuePlanner(jobs, waiters, served, workers, room, now).plan();
+    }
+
+    private void note(Line line, Job job) {
+        job.status().latestAttempt().filter(Attempt::open).ifPresent(attempt -> {
+            if (attempt.worker() != null) {
                 busy.add(new Key(job.tenant(), attempt.worker()));
-            } else if (attempt.open()) {
+            } else {
                 occupy(line, job, attempt.resources());
             }
         });
-        if (waits(job)) {
-            line.waiting.add(job);
-        }
     }
 
     /** One that the operator has not looked at yet keeps its place, so that the order does not depend on who is seen first. */
@@ -111,22 +130,30 @@ final class QueuePlanner {
         return job.status().latestAttempt().filter(Attempt::open).isPresent();
     }
 
-    private Map<Key, Turn> plan() {
-        Map<Key, Turn> turns = new LinkedHashMap<>();
+    private Plan plan() {
+
         Queue<Line> next = new PriorityQueue<>(Comparator.<Line>comparingInt(line -> line.running)
                 .thenComparing(line -> line.lastServed)
-                .thenComparing(line -> line.waiting.element().tenant()));
+                .thenComparing(line -> line.tenant));
         lines.values().stream().filter(line -> !line.waiting.isEmpty()).forEach(next::add);
         while (!next.isEmpty()) {
             Line line = next.remove();
-            Job job = line.waiting.remove();
+            Queue<Waiter> alike = line.waiting.remove();
+            Waiter first = alike.remove();
+            Job job = first.job();
             Turn turn = stalled(job)
                     ? move(job)
                     : limits.holdUp(job, now).map(Turn.class::cast).orElseGet(() -> place(line, job));
             if (turn instanceof Turn.Go && !stalled(job)) {
                 limits.start(job, now);
             }
-            turns.put(Key.of(job), turn);
+            turns.add(first, turn);
+            // Within a plan room only shrinks, so one refusal answers for all that ask for the same.
+            if (turn instanceof Turn.Wait) {
+                alike.forEach(other -> turns.add(other, turn));
+            } else if (!alike.isEmpty()) {
+                line.waiting.add(alike);
+            }
             if (!line.waiting.isEmpty()) {
                 next.add(line);
             }
@@ -146,12 +173,7 @@ final class QueuePlanner {
         ResourceRequest needs = room.needs(job);
         boolean served = room.queues().serves(job.getSpec().queueName());
         // What a worker has lost, or had too little memory for, gets a fresh Pod where it can.
-        boolean afresh = served
-                && job.status()
-                        .latestAttempt()
-                        .map(Attempt::reason)
-                        .filter(reason -> reason.retried() || reason == FailureReason.OUT_OF_MEMORY)
-                        .isPresent();
+        boolean afresh = served && Waiter.letDown(job);
         List<Worker> fitting = fitting(job, needs, !afresh);
         Optional<Turn> onWorker = take(fitting);
         if (onWorker.isPresent()) {

@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -73,8 +74,25 @@ public final class RunController implements Controller<PipelineRun> {
         jobs.values().stream()
                 .filter(job -> !plan.cancel().contains(job))
                 .forEach(job -> Pause.set(resources, job, plan.paused()));
-        report(run, plan.status());
+        if (!onlyCostOfAnEnding(run, plan.status(), jobs.values())) {
+            report(run, plan.status());
+        }
         return plan.recheckAt();
+    }
+
+    /** A report adds its cost a moment before its job ends, and one write then does for both. */
+    private static boolean onlyCostOfAnEnding(PipelineRun run, PipelineRunStatus next, Collection<Job> jobs) {
+        return run.status().observedGeneration() == run.generation()
+                && PipelineRunStatusBuilder.builder(next)
+                        .costUsd(run.status().costUsd())
+                        .build()
+                        .equals(run.status())
+                && jobs.stream()
+                        .map(Job::status)
+                        .anyMatch(status -> !status.phase().ended()
+                                && status.latestAttempt()
+                                        .filter(attempt -> attempt.outcome() == Phase.COMPLETED)
+                                        .isPresent());
     }
 
     /** An attempt that was stopped is priced after its job has ended. */

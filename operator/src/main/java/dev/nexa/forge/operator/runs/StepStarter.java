@@ -92,14 +92,15 @@ final class StepStarter {
         }
         try {
             ObjectNode scope = scope(Dependencies.named(step));
-            StepJobs.references(StepJobs.template(step)).forEach(reference -> emptyIfNoItemGave(reference, scope));
+            JobSpec template = StepJobs.template(step);
+            StepJobs.references(template).forEach(reference -> emptyIfNoItemGave(reference, scope));
             if (place.item() != null) {
                 scope.set("item", place.item().get());
             }
             Optional<Unstarted> unwanted =
                     step.when() == null ? Optional.empty() : unlessWanted(step, When.compile(step.when()), scope);
             if (unwanted.isEmpty()) {
-                jobs.add(job(step, place, filling.fill(StepJobs.template(step), scope)));
+                jobs.add(job(step, place, filling.fill(template, scope)));
             }
             return unwanted;
         } catch (IllegalArgumentException e) {

@@ -145,7 +145,7 @@ final class JobMetrics {
                 .help(help)
                 .labelNames(QUEUE, TYPE)
                 .callback(values -> {
-                    Map<Series, Long> found = resources.list(Job.class).stream()
+                    Map<Series, Long> found = resources.activeJobs().stream()
                             .filter(job -> !job.status().phase().ended()
                                     && !job.getSpec().composite()
                                     && counts.test(job.status()))

@@ -1,6 +1,7 @@
 package dev.nexa.forge.operator.telemetry;
 
 import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.time.Clock;
@@ -43,6 +44,11 @@ public record ObservedResources(Resources inner, Consumer<Transition> observer) 
     @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind) {
         return inner.list(kind);
+    }
+
+    @Override
+    public List<Job> activeJobs() {
+        return inner.activeJobs();
     }
 
     @Override

@@ -6,15 +6,23 @@ import static org.awaitility.Awaitility.await;
 
 import dev.nexa.forge.operator.ResourcesContract;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sql.Database;
 import java.io.IOException;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -56,10 +64,46 @@ class TableResourcesTest extends ResourcesContract {
                 .containsExactly("on", "on");
         try (Connection connection = database.dataSource().getConnection()) {
             String url = connection.getMetaData().getURL();
-            await().untilAsserted(() -> assertThatThrownBy(
-                            () -> java.sql.DriverManager.getConnection(url, "postgres", "wrong")
-                                    .close())
+            await().untilAsserted(() -> assertThatThrownBy(() -> DriverManager.getConnection(url, "postgres", "wrong")
+                            .close())
                     .hasMessageContaining("password"));
         }
+    }
+
+    @Test
+    void aWriteThatWasKeptButNeverAnsweredIsFoundAndToldOf() {
+        AtomicBoolean losing = new AtomicBoolean();
+        Resources table = new TableResources(losingAnswers(losing), Clock.systemUTC());
+        Job created = table.create(job(Metadata.of("doubt", name)));
+        List<Phase> told = new ArrayList<>();
+        Resources.Watch watch =
+                table.watch(Job.class, job -> told.add(job.status().phase()));
+        try (watch) {
+            losing.set(true);
+            assertThatThrownBy(() -> table.updateStatus(created.withStatus(
+                            JobStatusBuilder.builder().phase(Phase.COMPLETED).build())))
+                    .hasMessageContaining("the connection broke");
+
+            assertThat(table.get(Job.class, "doubt", name))
+                    .map(job -> job.status().phase())
+                    .hasValue(Phase.COMPLETED);
+            assertThat(told).containsExactly(Phase.COMPLETED);
+        }
+    }
+
+    /** Once it is told to, its next connection fails after its statement has run. */
+    private static DataSource losingAnswers(AtomicBoolean losing) {
+        ClassLoader loader = DataSource.class.getClassLoader();
+        return (DataSource) Proxy.newProxyInstance(loader, new Class<?>[] {DataSource.class}, (source, asked, none) -> {
+            Connection real = database.dataSource().getConnection();
+            return Proxy.newProxyInstance(
+                    loader, new Class<?>[] {Connection.class}, (connection, method, arguments) -> {
+                        Object answer = method.invoke(real, arguments);
+                        if (method.getName().equals("close") && losing.getAndSet(false)) {
+                            throw new SQLException("the connection broke");
+                        }
+                        return answer;
+                    });
+        });
     }
 }
