@@ -71,13 +71,32 @@ public final class Forge {
     private Forge() {}
 
     public static void main(String[] arguments) {
-        CommandLine commands = new CommandLine(new Forge())
+        CommandLine commands = commandsFor(arguments)
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((exception, given) -> misused(exception))
                 .setExecutionExceptionHandler((exception, command, parsed) -> report(exception));
         System.exit(commands.execute(arguments));
     }
+
+    /** Reading every command's options takes longer than most commands do, so the one that is named is read alone. */
+    private static CommandLine commandsFor(String[] arguments) {
+        for (Class<?> command : Forge.class.getAnnotation(Command.class).subcommands()) {
+            if (arguments.length > 0
+                    && command.getAnnotation(Command.class).name().equals(arguments[0])) {
+                return new CommandLine(new Alone()).addSubcommand(command);
+            }
+        }
+        return new CommandLine(new Forge());
+    }
+
+    /** What a command inherits from {@link Forge}. */
+    @Command(
+            name = "forge",
+            mixinStandardHelpOptions = true,
+            scope = ScopeType.INHERIT,
+            versionProvider = Forge.Version.class)
+    private static final class Alone {}
 
     /** Prints the cause, never a stack trace, and returns the exit code. */
     static int report(Exception exception) {

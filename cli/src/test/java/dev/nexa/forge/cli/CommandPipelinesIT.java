@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -141,6 +142,34 @@ class CommandPipelinesIT {
                         "CommandFailed", "InvalidOutput", "InvalidOutput", "GpuUnavailable", "InvalidData", "");
         assertThat(steps.at("/killed/attempts").asInt()).isEqualTo(2);
         assertThat(steps.at("/data/error").asText()).contains("did you mean 'text'?");
+    }
+
+    @Test
+    void oneAgentRunsCommandAfterCommandAndKeepsNothingOfThem() throws Exception {
+        write("""
+                steps:
+                  - id: first
+                    uses: command
+                    params:
+                      env: {MARK: set}
+                      command: [sh, -c, 'touch left; timeout 600 sleep 600 & echo $PPID >HERE/agents; pwd >HERE/folder']
+                  - id: second
+                    uses: command
+                    params: {command: [sh, -c, 'echo $PPID >>HERE/agents; test -z "$MARK" && test ! -e left']}
+                  - {id: failing, uses: command, params: {command: [sh, -c, 'echo $PPID >>HERE/agents; exit 1']}}
+                finally:
+                  - {id: last, uses: command, params: {command: [sh, -c, 'echo $PPID >>HERE/agents']}}
+                """);
+        user.up(Map.of());
+
+        assertThat(User.steps(run(1))).isEqualTo("first=completed second=completed failing=failed last=completed");
+
+        // On a busy machine a step can be due before the last one's agent is free, which then costs one more.
+        assertThat(Files.readAllLines(user.folder.resolve("agents")).stream().distinct())
+                .hasSizeLessThanOrEqualTo(2);
+        assertThat(Path.of(Files.readString(user.folder.resolve("folder")).strip()))
+                .doesNotExist();
+        await().untilAsserted(() -> assertThat(user.processes()).noneMatch(process -> process.contains("sleep 600")));
     }
 
     @Test

@@ -33,22 +33,25 @@ final class Cel {
     /** Kubernetes stores 1.0 as 1, so a result's number can be of either type and the operators must take both. */
     private static final List<String> MIXED = List.of("_+_", "_-_", "_*_", "_/_");
 
-    private static final CelRuntime RUNTIME = CelRuntimeFactory.legacyCelRuntimeBuilder()
-            .setOptions(OPTIONS)
-            .addFunctionBindings(MIXED.stream()
-                    .flatMap(operator -> Stream.of(
-                            CelFunctionBinding.from(
-                                    "int" + operator + "double",
-                                    Long.class,
-                                    Double.class,
-                                    (a, b) -> apply(operator, a.doubleValue(), b)),
-                            CelFunctionBinding.from(
-                                    "double" + operator + "int",
-                                    Double.class,
-                                    Long.class,
-                                    (a, b) -> apply(operator, a, b.doubleValue()))))
-                    .toList())
-            .build();
+    /** In a class of its own, as checking a pipeline evaluates nothing, and making it takes a while. */
+    private static final class Evaluation {
+        static final CelRuntime RUNTIME = CelRuntimeFactory.legacyCelRuntimeBuilder()
+                .setOptions(OPTIONS)
+                .addFunctionBindings(MIXED.stream()
+                        .flatMap(operator -> Stream.of(
+                                CelFunctionBinding.from(
+                                        "int" + operator + "double",
+                                        Long.class,
+                                        Double.class,
+                                        (a, b) -> apply(operator, a.doubleValue(), b)),
+                                CelFunctionBinding.from(
+                                        "double" + operator + "int",
+                                        Double.class,
+                                        Long.class,
+                                        (a, b) -> apply(operator, a, b.doubleValue()))))
+                        .toList())
+                .build();
+    }
 
     private final CelCompiler compiler;
 
@@ -72,7 +75,7 @@ final class Cel {
 
     /** Takes the variables as the fields of a tree. */
     static boolean holds(CelAbstractSyntaxTree condition, JsonNode variables) throws CelEvaluationException {
-        Object value = RUNTIME.createProgram(condition).eval(fields(variables));
+        Object value = Evaluation.RUNTIME.createProgram(condition).eval(fields(variables));
         if (value instanceof Boolean answer) {
             return answer;
         }

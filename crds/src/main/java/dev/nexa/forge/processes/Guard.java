@@ -1,5 +1,7 @@
 package dev.nexa.forge.processes;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -9,14 +11,21 @@ import java.util.stream.Stream;
  * killed, so nothing is left behind. The program itself reads an empty input.
  */
 public final class Guard {
-    /** A child such as {@code timeout} makes its own process group, which is found through its session. */
+    /**
+     * A child such as {@code timeout} makes its own process group, which is found through its session. A shell takes longer to
+     * read every process than a short program runs, so where ids have had no time to wrap, older processes are passed over.
+     */
     private static final String GUARDED = """
             exec 3<&0 </dev/null
             (
               trap '' HUP INT TERM
+              read -r born _ </proc/uptime
               read -r _ <&3
-              for file in /proc/[0-9]*/stat; do
-                read -r status <"$file" || continue
+              first=0
+              read -r now _ </proc/uptime && read -r _ _ _ _ last </proc/loadavg &&
+                [ "$last" -ge $$ ] && [ $((${now%.*} - ${born%.*})) -le 1 ] && first=$$
+              for folder in /proc/[0-9]*; do
+                [ "${folder#/proc/}" -gt $first ] && read -r status <"$folder/stat" || continue
                 set -- ${status##*) }
                 [ "$4" = $$ ] && [ "$3" != $$ ] && kill -KILL "-$3"
               done
@@ -31,13 +40,20 @@ public final class Guard {
             exec "$(command -pv perl)" -e 'setpgrp; exec @ARGV' "$@"
             """;
 
+    private static final List<String> NEW_SESSION = Files.isExecutable(Path.of("/usr/bin/setsid"))
+            ? List.of("/usr/bin/setsid")
+            : List.of("/bin/sh", "-c", IN_NEW_SESSION, "forge");
+
     private Guard() {}
 
     /** The command line that runs the program under a guard. Its standard input must be left as a pipe. */
     public static List<String> around(List<String> program) {
-        return Stream.concat(
-                        Stream.of("/bin/sh", "-c", IN_NEW_SESSION, "forge", "/bin/sh", "-c", GUARDED, "forge"),
-                        program.stream())
-                .toList();
+        return apart(Stream.concat(Stream.of("/bin/sh", "-c", GUARDED, "forge"), program.stream())
+                .toList());
+    }
+
+    /** The command line that only gives the program a session of its own, for one that watches its input itself. */
+    public static List<String> apart(List<String> program) {
+        return Stream.concat(NEW_SESSION.stream(), program.stream()).toList();
     }
 }

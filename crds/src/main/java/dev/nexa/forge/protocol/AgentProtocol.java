@@ -34,6 +34,12 @@ public final class AgentProtocol {
     /** Starts the line on which an endpoint's agent prints its address, once it answers. */
     public static final String LISTENING = "Listening on ";
 
+    /** An agent on standby prints this when an attempt's work is over and only its report is left. */
+    public static final String REPORTING = "forge-agent is reporting";
+
+    /** And this when it can take the next token. */
+    public static final String STANDING_BY = "forge-agent is standing by";
+
     public static final String ROOT = "/api/agent";
 
     public static final String SNAPSHOT = "/snapshot";

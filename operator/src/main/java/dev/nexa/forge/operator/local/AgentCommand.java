@@ -9,11 +9,13 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * How local mode starts an agent.
  *
- * @param program takes "attempt" or "serve" as its argument
+ * @param program takes "attempt", "standby" or "serve" as its argument
  * @param server the API server's address
  * @param work the folder in which each agent gets one of its own
  */
@@ -28,5 +30,16 @@ public record AgentCommand(List<String> program, String server, Tokens tokens, P
                 variables,
                 Files.createTempDirectory(Files.createDirectories(work), grant.name() + "-"),
                 changed);
+    }
+
+    /** One that takes its tokens from its input. */
+    ChildProcess standBy(Predicate<String> listener, Runnable ended) throws IOException {
+        return new ChildProcess(
+                Stream.concat(program.stream(), Stream.of("standby")).toList(),
+                false,
+                Map.of(AgentProtocol.SERVER_VARIABLE, server),
+                Files.createTempDirectory(Files.createDirectories(work), "standby-"),
+                listener,
+                ended);
     }
 }

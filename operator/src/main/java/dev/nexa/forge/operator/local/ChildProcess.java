@@ -20,16 +20,19 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An agent under a {@link Guard}, so that it dies with us. */
+/** An agent that dies with us: it is under a {@link Guard}, or watches its input itself. */
 public final class ChildProcess {
     private static final int KEPT_LINES = 12;
     private static final Logger LOG = LoggerFactory.getLogger(ChildProcess.class);
 
     private final Process process;
+    private final boolean guarded;
+    private final Predicate<String> listener;
     private final Deque<String> lastLines = new ArrayDeque<>();
     private final CompletableFuture<Integer> exit = new CompletableFuture<>();
     private volatile @Nullable String address;
@@ -37,8 +40,22 @@ public final class ChildProcess {
     /** Calls {@code changed} when it starts to listen and when it has ended. */
     public ChildProcess(List<String> command, Map<String, String> variables, Path work, Runnable changed)
             throws IOException {
+        this(command, true, variables, work, line -> false, changed);
+    }
+
+    /** {@code listener} sees each line of output, and says whether it has taken it. */
+    ChildProcess(
+            List<String> command,
+            boolean guarded,
+            Map<String, String> variables,
+            Path work,
+            Predicate<String> listener,
+            Runnable changed)
+            throws IOException {
+        this.guarded = guarded;
+        this.listener = listener;
         Files.createDirectories(work);
-        ProcessBuilder builder = new ProcessBuilder(Guard.around(command))
+        ProcessBuilder builder = new ProcessBuilder(guarded ? Guard.around(command) : Guard.apart(command))
                 .directory(work.toFile())
                 .redirectErrorStream(true);
         builder.environment().remove("NEXA_FORGE_API_KEY");
@@ -69,7 +86,23 @@ public final class ChildProcess {
         return String.join("\n", lastLines);
     }
 
+    /** Sends a line to one that watches its input, and forgets its earlier output. If it has died, its end tells of that. */
+    void tell(String line) {
+        synchronized (this) {
+            lastLines.clear();
+        }
+        try {
+            process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+            process.getOutputStream().flush();
+        } catch (IOException e) {
+            stop();
+        }
+    }
+
     public void stop() {
+        if (!guarded) {
+            process.toHandle().destroyForcibly();
+        }
         try {
             process.getOutputStream().close();
         } catch (IOException e) {
@@ -109,7 +142,7 @@ public final class ChildProcess {
                 if (line.startsWith(AgentProtocol.LISTENING)) {
                     address = line.substring(AgentProtocol.LISTENING.length());
                     changed.run();
-                } else {
+                } else if (!listener.test(line)) {
                     keep(line);
                 }
             }

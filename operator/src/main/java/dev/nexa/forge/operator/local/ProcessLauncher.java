@@ -30,6 +30,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     private final Machine machine;
     private final Wakeups wakeups;
     private final LocalEndpoints endpoints;
+    private final WarmAgents warm;
     private final Map<Key, Started> attempts = new HashMap<>();
 
     private final List<Started> leaving = new ArrayList<>();
@@ -40,6 +41,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     public ProcessLauncher(AgentCommand agent, Machine machine, Wakeups wakeups, Clock clock) {
         this.agent = agent;
         this.machine = machine;
+        this.warm = new WarmAgents(agent);
         this.wakeups = wakeups;
         this.endpoints = new LocalEndpoints(agent, machine, wakeups, clock);
     }
@@ -77,11 +79,14 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         try {
             Grant grant = Grant.of(job, attempt.number());
             stop(key);
+            Runnable changed = () -> wakeups.wake(Job.class, key);
             attempts.put(
                     key,
                     new Started(
                             grant,
-                            agent.start("attempt", grant, () -> wakeups.wake(Job.class, key)),
+                            Stages.runsProgram(Stages.get(job.getSpec().uses()))
+                                    ? warm.start(grant, changed)
+                                    : agent.start("attempt", grant, changed),
                             Stages.cleansUp(job.getSpec()) ? job.getSpec().grace() : Duration.ZERO));
             return new Observation.Running();
         } catch (IOException e) {
@@ -112,7 +117,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     public synchronized void stop(Key job) {
 
         Started started = attempts.remove(job);
-        if (started != null) {
+        if (started != null && !warm.release(started.process(), started.grant())) {
             started.process().stopWithin(started.grace());
             leaving.removeIf(earlier -> earlier.process().ended());
             leaving.add(started);
@@ -133,7 +138,8 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     @Override
     public synchronized void close() {
         List.copyOf(attempts.keySet()).forEach(this::stop);
-        List<ChildProcess> serving = List.copyOf(endpoints.processes());
+        List<ChildProcess> serving = new ArrayList<>(endpoints.processes());
+        serving.addAll(warm.processes());
         serving.forEach(ChildProcess::stop);
         leaving.forEach(started -> started.process().awaitEnd(started.grace()));
         serving.forEach(ChildProcess::awaitEnd);

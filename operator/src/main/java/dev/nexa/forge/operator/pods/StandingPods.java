@@ -143,8 +143,6 @@ public final class StandingPods {
         ObjectMeta metadata = Metadata.ownedBy(
                 worker, PodNames.ofWorker(worker.name()), PodNames.labels("worker", PodNames.WORKER, worker));
         PodSpec pod = pods.pod(resources)
-                // Gives the first process's place to the sandbox, which reaps what commands leave behind.
-                .withShareProcessNamespace(true)
                 .withContainers(
                         pods.agent("agent", "warm", Grant.of(worker), resources).build())
                 .build();

@@ -24,13 +24,19 @@ public final class Agent {
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
         Runtime.getRuntime().addShutdownHook(new Thread(Farewell::give, "farewell"));
-        String token = variable(AgentProtocol.TOKEN_VARIABLE);
-        Server server = new Server(URI.create(variable(AgentProtocol.SERVER_VARIABLE)), token);
-        Workspace workspace = new Workspace(Path.of(variable(AgentProtocol.WORK_VARIABLE)));
+        URI address = URI.create(variable(AgentProtocol.SERVER_VARIABLE));
+        Path work = Path.of(variable(AgentProtocol.WORK_VARIABLE));
+        String mode = arguments.length == 0 ? "" : arguments[0];
         try {
+            if (mode.equals("standby")) {
+                Standby.run(address, work);
+            }
+            String token = variable(AgentProtocol.TOKEN_VARIABLE);
+            Server server = new Server(address, token);
+            Workspace workspace = new Workspace(work);
             String agentId = requireNonNullElse(
                     System.getenv(AgentProtocol.ID_VARIABLE), UUID.randomUUID().toString());
-            switch (arguments.length == 0 ? "" : arguments[0]) {
+            switch (mode) {
                 case "attempt" -> new AttemptRunner(server, workspace, agentId).run();
                 case "fetch" -> {
                     if (!new AttemptRunner(server, workspace, agentId).fetch()) {
@@ -44,7 +50,7 @@ public final class Agent {
                     new EndpointRunner(server, workspace).start(token, listenAddress());
                     return;
                 }
-                default -> exit("usage: forge-agent attempt | fetch | collect | warm | export | serve");
+                default -> exit("usage: forge-agent attempt | fetch | collect | warm | standby | export | serve");
             }
             // A step may leave threads behind.
             System.exit(0);

@@ -72,14 +72,21 @@ final class AttemptRunner {
 
     /** The whole attempt. */
     void run() throws InterruptedException {
-        finish(inTime(() -> {
+        run(() -> {});
+    }
+
+    /** Calls {@code worked} when only the report is left. */
+    void run(Runnable worked) throws InterruptedException {
+        Optional<Report> report = inTime(() -> {
             if (!changesRegistry) {
                 fetchInputs();
             }
             StepResult result = work();
             // A program that leaves in good order at the signal has still not done its work.
             return limit.passed() ? Optional.empty() : Optional.of(succeeded(result));
-        }));
+        });
+        worked.run();
+        finish(report);
         if (limit.stuck()) {
             Agent.exit("The step did not stop at its timeout", WorkerProtocol.ATTEMPT_OVER);
         }
@@ -217,7 +224,7 @@ final class AttemptRunner {
 
     private Map<String, OutputReport> storeOutputs(StepResult result) throws IOException, InterruptedException {
         Map<String, OutputReport> outputs = new TreeMap<>();
-        ObjectNode code = Json.SNAKE.valueToTree(CodeVersion.current());
+
         try (Stream<Path> written = Files.list(workspace.outputs())) {
             for (Path path : written.sorted().toList()) {
                 String name = String.valueOf(path.getFileName());
@@ -228,7 +235,7 @@ final class AttemptRunner {
                     workspace.requireOwn(path);
                     ObjectNode manifest =
                             Json.SNAKE.valueToTree(result.manifests().getOrDefault(name, Map.of()));
-                    manifest.setAll(code);
+                    manifest.setAll(Json.SNAKE.<ObjectNode>valueToTree(CodeVersion.current()));
                     outputs.put(
                             name, new OutputReport(!Files.isDirectory(path), transfers.upload(name, path), manifest));
                 } catch (IllegalArgumentException e) {

@@ -3,6 +3,7 @@ package dev.nexa.forge.agent;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.hashes.FileEntry;
 import java.io.IOException;
+import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -18,7 +19,16 @@ import org.jspecify.annotations.Nullable;
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record CodeVersion(@Nullable String codeVersion, @Nullable String gitCommit) {
-    static CodeVersion current() throws IOException {
+    private static @Nullable CodeVersion known;
+
+    static synchronized CodeVersion current() throws IOException {
+        if (known == null) {
+            known = read();
+        }
+        return known;
+    }
+
+    private static CodeVersion read() throws IOException {
         Path libraries;
         try {
             libraries = Path.of(Agent.class
@@ -27,7 +37,7 @@ record CodeVersion(@Nullable String codeVersion, @Nullable String gitCommit) {
                             .getLocation()
                             .toURI())
                     .resolveSibling("");
-        } catch (java.net.URISyntaxException e) {
+        } catch (URISyntaxException e) {
             throw new IOException("cannot tell where the agent's code is", e);
         }
         List<FileEntry> jars = new ArrayList<>();

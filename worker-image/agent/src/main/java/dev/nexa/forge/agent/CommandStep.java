@@ -164,7 +164,7 @@ final class CommandStep {
         // The agent's token, and the settings that are meant for the model engine.
         List.of(requireNonNullElse(environment.get(ENGINE_DEFAULTS), "").split(" ", -1))
                 .forEach(environment::remove);
-        environment.keySet().removeIf(name -> name.matches("FORGE_AGENT_.*|MALLOC_.*"));
+        environment.keySet().removeIf(name -> name.startsWith("FORGE_AGENT_") || name.startsWith("MALLOC_"));
         // A Secret that was made with kubectl may hold what no variable can.
         secrets.forEach((name, value) -> {
             if (value.indexOf('\0') < 0) {

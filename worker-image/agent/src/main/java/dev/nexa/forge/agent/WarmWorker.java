@@ -13,6 +13,9 @@ import java.util.UUID;
 final class WarmWorker {
     private static final Duration PULSE_EVERY = Duration.ofSeconds(10);
 
+    /** Set by forge-agent where it stays, as the first process of a container. */
+    private static final String INIT_VARIABLE = "FORGE_AGENT_HAS_INIT";
+
     private WarmWorker() {}
 
     static void run(Server server, Workspace workspace) throws IOException, InterruptedException {
@@ -36,8 +39,16 @@ final class WarmWorker {
             } catch (Server.Refusal e) {
                 System.err.println("The attempt was given up: " + e.getMessage());
             }
-            ProcessHandle.current().descendants().forEach(ProcessHandle::destroyForcibly);
+            killStrays();
         }
+    }
+
+    /** In a container, what a step leaves running passes to the script that started us. */
+    private static void killStrays() {
+        ProcessHandle self = ProcessHandle.current();
+        ProcessHandle keeper =
+                System.getenv(INIT_VARIABLE) == null ? self : self.parent().orElse(self);
+        keeper.descendants().filter(process -> !process.equals(self)).forEach(ProcessHandle::destroyForcibly);
     }
 
     /** Only for the list of workers: Kubernetes tells the operator whether this Pod is alive. */
