@@ -46,8 +46,13 @@ class Cluster:
         until(lambda: len(self.kubernetes.get(PODS)["items"]) == count)
 
     def clear(self) -> None:
-        for kind in ("jobs", "pipelineruns"):
-            kubectl(f"delete --raw {OURS}/{kind}?timeout=10m")
+        """Kubernetes gives one request a minute, in which it may not get through a wide fan-out."""
+
+        def deleted() -> bool:
+            commands = (["kubectl", "delete", "--raw", f"{OURS}/{kind}"] for kind in ("jobs", "pipelineruns"))
+            return all(subprocess.run(command, stdout=subprocess.DEVNULL).returncode == 0 for command in commands)
+
+        until(deleted, every=5)
 
     def writes(self, schema: str = "writes") -> int:
         """So far, under one of the schemas in writes.yaml."""
