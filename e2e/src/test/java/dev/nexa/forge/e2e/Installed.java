@@ -3,11 +3,7 @@ package dev.nexa.forge.e2e;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.catalogue.Catalogue;
-import dev.nexa.forge.catalogue.CatalogueModel;
-import dev.nexa.forge.resources.Progress;
-import dev.nexa.forge.steps.Accelerator;
-import dev.nexa.forge.steps.ModelContext;
-import dev.nexa.forge.steps.models.ModelCache;
+import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.storage.Storage;
 import java.io.IOException;
@@ -80,7 +76,7 @@ final class Installed implements BeforeAllCallback {
     }
 
     private static void install() throws IOException, InterruptedException {
-        Path weights = new ModelCache(System.getenv()).locate(Catalogue.SMOLLM2, new Quiet());
+        Path weights = BuiltInModel.locate();
         try (InputStream in = Files.newInputStream(weights)) {
             s3("s3://forge-e2e-models/weights").put("model.gguf", in, Files.size(weights));
         }
@@ -113,31 +109,5 @@ final class Installed implements BeforeAllCallback {
                         STAND_INS,
                         RegistryRelay.host(variable("CLUSTER_REGISTRY")),
                         registryUrl);
-    }
-
-    private static final class Quiet implements ModelContext {
-        @Override
-        public CatalogueModel model(String name) {
-            return Catalogue.BUILT_IN.find(name).orElseThrow();
-        }
-
-        @Override
-        public Accelerator accelerator() {
-            return Accelerator.NONE;
-        }
-
-        @Override
-        public void usesGpu() {}
-
-        @Override
-        public void fetchWeights(CatalogueModel model, Path folder) {
-            throw new AssertionError("the built-in model is not in S3");
-        }
-
-        @Override
-        public void progress(Progress progress) {}
-
-        @Override
-        public void log(String line) {}
     }
 }

@@ -38,6 +38,9 @@ public final class ModelCache {
     /** Beside weights that a commit pins, the hash that they arrived with. */
     private static final String HASH_NAME = "sha256";
 
+    /** A folder that is laid out like the cache and never written to. A release archive has the built-in model there. */
+    private static final String SHIPPED_VARIABLE = "FORGE_SHIPPED_MODELS";
+
     private final Map<String, String> environment;
 
     private interface Fetch {
@@ -79,6 +82,11 @@ public final class ModelCache {
         Matcher source = IN_WHEEL.matcher(model.weights());
         if (!source.matches()) {
             throw new IOException(model.weights() + " is not of the form pypi://package/version/path-in-the-wheel");
+        }
+        Optional<Path> shipped = variable(SHIPPED_VARIABLE)
+                .map(folder -> folder.resolve(model.sha256()).resolve(source.group("file")));
+        if (shipped.isPresent() && isIntact(shipped.get(), model)) {
+            return shipped.get();
         }
         return cached(model, source.group("file"), context, target -> fetch(model, source, target, context));
     }

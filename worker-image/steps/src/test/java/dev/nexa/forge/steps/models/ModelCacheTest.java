@@ -62,6 +62,20 @@ class ModelCacheTest {
     }
 
     @Test
+    void takesAShippedModelWithoutFetchingUnlessItIsDamaged() throws Exception {
+        Path cached = locate(index.model());
+        Path models = Files.move(folder.resolve("cache/nexa-forge/models"), folder.resolve("shipped"));
+        environment.put("FORGE_SHIPPED_MODELS", models.toString());
+
+        Path shipped = locate(index.model());
+        assertThat(shipped).startsWith(models).hasContent(FakePackageIndex.WEIGHTS);
+        assertThat(index.downloads).hasSize(1);
+
+        Files.writeString(shipped, "damaged");
+        assertThat(locate(index.model())).isEqualTo(cached).hasContent(FakePackageIndex.WEIGHTS);
+    }
+
+    @Test
     void keepsAFolderFromS3AndFetchesItAgainOnlyIfItIsDamaged() throws Exception {
         Path source = Files.createDirectory(folder.resolve("bucket"));
         Files.writeString(source.resolve("config.json"), "{}");
