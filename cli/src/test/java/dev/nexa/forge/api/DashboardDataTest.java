@@ -117,7 +117,7 @@ class DashboardDataTest {
                 .path("run_id")
                 .asText();
         assertThat(account.rest.get("/api/runs/" + run + "/graph").text().replace("\"", ""))
-                .isEqualTo("{a:[],a.fallback:[a],b:[a],c:[a],tidy:[b,c],tell:[tidy],(run).onFailure:[b,c]}");
+                .isEqualTo("{a:[],a.fallback:[a],b:[a],c:[a],tidy:[b,c],tell:[tidy],(run).onFailure:[tell]}");
     }
 
     @Test

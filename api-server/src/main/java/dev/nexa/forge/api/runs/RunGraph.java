@@ -23,13 +23,13 @@ final class RunGraph {
         PipelineSpec spec = PipelineWork.chosen(run);
         Map<String, List<String>> after = new LinkedHashMap<>();
         List<String> last = add(after, spec.steps(), List.of());
-        add(after, requireNonNullElse(spec.finalSteps(), List.of()), last);
+        List<String> lastOfAll = add(after, requireNonNullElse(spec.finalSteps(), List.of()), last);
         Part.handlers(spec.onSuccess(), spec.onFailure())
-                .forEach(handler -> after.put(Part.key(Part.OF_RUN, handler.field()), last));
+                .forEach(handler -> after.put(Part.key(Part.OF_RUN, handler.field()), lastOfAll));
         return after;
     }
 
-    /** Adds steps that as a whole come after others, and gives those of them that nothing waits for. */
+    /** Adds steps that as a whole come after others, and gives those that nothing waits for now. */
     private static List<String> add(Map<String, List<String>> after, List<StepSpec> steps, List<String> others) {
         Dag dag = Dependencies.of(steps);
         Set<String> last = new LinkedHashSet<>(dag.order());
@@ -39,6 +39,6 @@ final class RunGraph {
             after.put(step.id(), upstream.isEmpty() ? others : List.copyOf(upstream));
             Part.of(step).forEach(part -> after.put(Part.key(step.id(), part.field()), List.of(step.id())));
         }
-        return List.copyOf(last);
+        return steps.isEmpty() ? others : List.copyOf(last);
     }
 }
