@@ -91,7 +91,7 @@ final class AgentController {
     HttpResponse<?> input(Grant grant, String id, @QueryValue String path) throws IOException {
         Attempts.Held held = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
         Collection<String> readable = held == null
-                ? List.of(endpoint(grant).checkpoint())
+                ? List.of(Grants.endpoint(resources, grant).checkpoint())
                 : held.job().status().inputs().values();
         if (!readable.contains(Names.fromId(id))) {
             throw new Problem(HttpStatus.FORBIDDEN, id + " is not an input of this work");
@@ -144,7 +144,7 @@ final class AgentController {
     @Get("/serving")
     @Describe("Says what an endpoint serves")
     Serving serving(Grant grant) throws IOException {
-        ModelEndpoint endpoint = endpoint(grant);
+        ModelEndpoint endpoint = Grants.endpoint(resources, grant);
         return new Serving(
                 artifacts
                         .find(grant.tenant(), Names.toId(endpoint.checkpoint()))
@@ -152,15 +152,5 @@ final class AgentController {
                 settings.resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()),
                 settings.catalogue().models(),
                 endpoint.getSpec().precision());
-    }
-
-    private ModelEndpoint endpoint(Grant grant) {
-        if (grant.kind() != Grant.Kind.ENDPOINT) {
-            throw new Problem(HttpStatus.FORBIDDEN, "this token is not for an endpoint");
-        }
-        return resources
-                .get(ModelEndpoint.class, grant.tenant(), grant.name())
-                .filter(found -> found.uid().equals(grant.uid()))
-                .orElseThrow(() -> new Problem(HttpStatus.GONE, "the endpoint was deleted"));
     }
 }

@@ -115,15 +115,8 @@ final class Attempts {
     }
 
     Held find(Grant grant) {
-        if (grant.kind() != Grant.Kind.ATTEMPT) {
-            throw new Problem(HttpStatus.FORBIDDEN, "this token is not for an attempt");
-        }
-        return resources
-                .get(Job.class, grant.tenant(), grant.name())
-                .filter(job ->
-                        job.uid().equals(grant.uid()) && job.status().attempts().size() >= grant.attempt())
-                .map(job -> new Held(job, job.status().attempts().get(grant.attempt() - 1)))
-                .orElseThrow(() -> new Problem(HttpStatus.GONE, "the job was deleted"));
+        Job job = Grants.job(resources, grant);
+        return new Held(job, job.status().attempts().get(grant.attempt() - 1));
     }
 
     Held open(Grant grant) {

@@ -7,6 +7,7 @@ import dev.nexa.forge.api.workers.Activity;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.WorkerProtocol;
+import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -25,18 +26,18 @@ import org.jspecify.annotations.Nullable;
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class PulseController {
-    private final WarmWork work;
+    private final Resources resources;
     private final Activity activity;
 
-    PulseController(WarmWork work, Activity activity) {
-        this.work = work;
+    PulseController(Resources resources, Activity activity) {
+        this.resources = resources;
         this.activity = activity;
     }
 
     @Post(consumes = MediaType.ALL)
     @Describe(value = "Gives a warm worker's GPU figures", body = WorkerProtocol.GpuFigures.class)
     HttpStatus pulse(Grant grant, @Body @Nullable InputStream body) throws IOException {
-        Worker worker = work.worker(grant);
+        Worker worker = Grants.worker(resources, grant);
         activity.beat(worker.tenant(), worker.name(), Bodies.read(body, WorkerProtocol.GpuFigures.class));
         return HttpStatus.NO_CONTENT;
     }

@@ -1,6 +1,5 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -11,7 +10,6 @@ import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
-import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Duration;
@@ -34,7 +32,7 @@ final class WarmWork {
 
     /** Waits a while for one, and returns its token. */
     Optional<String> next(Grant worker) throws IOException, InterruptedException {
-        return unclaimed(worker(worker), Duration.ofSeconds(WorkerProtocol.LONGEST_WAIT_SECONDS))
+        return unclaimed(Grants.worker(resources, worker), Duration.ofSeconds(WorkerProtocol.LONGEST_WAIT_SECONDS))
                 .map(job -> tokens.sign(Grant.of(job, job.status().attempts().size())));
     }
 
@@ -52,15 +50,5 @@ final class WarmWork {
                 AgentProtocol.Report.failure(
                         FailureReason.WORKER_LOST, "the worker " + name + " restarted", null, Usage.NONE));
         return Optional.empty();
-    }
-
-    Worker worker(Grant grant) {
-        if (grant.kind() != Grant.Kind.WORKER) {
-            throw new Problem(HttpStatus.FORBIDDEN, "this token is not for a worker");
-        }
-        return resources
-                .lastSeen(Worker.class, grant.tenant(), grant.name())
-                .filter(found -> found.uid().equals(grant.uid()))
-                .orElseThrow(() -> new Problem(HttpStatus.GONE, "the worker was deleted"));
     }
 }

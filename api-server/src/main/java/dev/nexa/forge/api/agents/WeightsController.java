@@ -117,11 +117,8 @@ final class WeightsController {
     private void requireLive(Grant grant) {
         if (grant.kind() != Grant.Kind.ENDPOINT) {
             attempts.open(grant);
-        } else if (resources
-                .get(ModelEndpoint.class, grant.tenant(), grant.name())
-                .filter(endpoint -> endpoint.uid().equals(grant.uid()))
-                .isEmpty()) {
-            throw new Problem(HttpStatus.GONE, "the endpoint was deleted");
+        } else {
+            ModelEndpoint unused = Grants.endpoint(resources, grant);
         }
     }
 }
