@@ -1,11 +1,14 @@
 package dev.nexa.forge.resources;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Builds the metadata of new resources. */
 public final class Metadata {
@@ -34,5 +37,13 @@ public final class Metadata {
         ObjectMeta metadata = of(owner.tenant(), name, labels);
         metadata.setOwnerReferences(new ArrayList<>(List.of(reference)));
         return metadata;
+    }
+
+    /** Users' own notes, where those of the part win over the whole's. Absent where neither has any. */
+    public static @Nullable Map<String, String> notes(
+            @Nullable Map<String, String> ofWhole, @Nullable Map<String, String> ofPart) {
+        Map<String, String> notes = new TreeMap<>(requireNonNullElse(ofWhole, Map.of()));
+        notes.putAll(requireNonNullElse(ofPart, Map.of()));
+        return notes.isEmpty() ? null : notes;
     }
 }

@@ -24,6 +24,7 @@ import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
@@ -43,7 +44,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -136,11 +136,7 @@ public final class Admission {
                 pipeline(caller, request.spec(), params, request.from(), request.variants()));
         Optional.ofNullable(request.budgetUsd()).ifPresent(pipeline::budgetUsd);
         Optional.ofNullable(request.project()).ifPresent(pipeline::project);
-        if (request.metadata() != null) {
-            Map<String, String> metadata = new TreeMap<>(requireNonNullElse(pipeline.metadata(), Map.of()));
-            metadata.putAll(request.metadata());
-            pipeline.metadata(metadata);
-        }
+        pipeline.metadata(Metadata.notes(pipeline.metadata(), request.metadata()));
         return PipelineRunSpecBuilder.builder()
                 .pipelineName(request.name())
                 .pipeline(pipeline.build())

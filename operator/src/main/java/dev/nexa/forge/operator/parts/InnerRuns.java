@@ -1,7 +1,6 @@
 package dev.nexa.forge.operator.parts;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.jobs.JobPlanner;
@@ -29,7 +28,6 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a pipeline step as a run of its own. */
@@ -93,10 +91,9 @@ record InnerRuns(Resources resources, PipelineVersions versions) {
                 : Names.innerPipeline(
                         job.label(Labels.PIPELINE).orElse(job.name()),
                         job.label(Labels.STEP).orElse("pipeline"));
-        Map<String, String> metadata = new TreeMap<>(requireNonNullElse(spec.metadata(), Map.of()));
-        metadata.putAll(requireNonNullElse(step.metadata(), Map.of()));
+
         PipelineSpecBuilder inner = PipelineSpecBuilder.builder(spec)
-                .metadata(metadata.isEmpty() ? null : metadata)
+                .metadata(Metadata.notes(spec.metadata(), step.metadata()))
                 .expireAfter(null);
         Optional.ofNullable(step.timeout()).ifPresent(inner::deadline);
         outer.stream()

@@ -35,7 +35,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -189,9 +188,7 @@ final class StepStarter {
         if (spec.noCache() || place.uncached()) {
             job.cache(false);
         }
-        Map<String, String> metadata =
-                new TreeMap<>(requireNonNullElse(spec.pipeline().metadata(), Map.of()));
-        metadata.putAll(requireNonNullElse(filled.metadata(), Map.of()));
+
         List<ConcurrencyLimit> within = new ArrayList<>(requireNonNullElse(spec.within(), List.of()));
         Optional.ofNullable(spec.pipeline().parallelism())
                 .ifPresent(most -> within.add(new ConcurrencyLimit(run.name(), most)));
@@ -201,7 +198,7 @@ final class StepStarter {
         Optional.ofNullable(place.part()).ifPresent(part -> labels.put(Labels.PART, part));
         return Job.of(
                 Metadata.ownedBy(run, Names.jobOf(run, step), labels),
-                job.metadata(metadata.isEmpty() ? null : metadata)
+                job.metadata(Metadata.notes(spec.pipeline().metadata(), filled.metadata()))
                         .within(within.isEmpty() ? null : within)
                         .build());
     }
