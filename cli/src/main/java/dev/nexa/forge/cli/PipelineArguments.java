@@ -63,7 +63,7 @@ final class PipelineArguments {
     /** Uploads the inputs that are paths, and gives the request for a run. */
     RunRequest request(PipelineFile loaded, ForgeClient client, RunOptions options)
             throws IOException, InterruptedException {
-        return options.start(choices, null).of(loaded.name(), paths().upload(loaded.spec(), given(), client));
+        return options.start(choices, null).of(loaded.name(), InputUploads.of(loaded.spec(), given(), paths(), client));
     }
 
     /** What the file that was loaded had besides its pipeline. */

@@ -58,7 +58,7 @@ final class PipelineCommand {
                 connection.requireLasting("this pipeline's runs cannot go on");
             }
             PipelineSpec spec = withParameters(
-                    file.spec(), arguments.paths().upload(file.spec(), Json.object(), connection.client()));
+                    file.spec(), InputUploads.of(file.spec(), Json.object(), arguments.paths(), connection.client()));
             return PipelineArguments.located(
                     file, () -> new PipelinesClient(connection.client()).apply(file.name(), spec));
         }

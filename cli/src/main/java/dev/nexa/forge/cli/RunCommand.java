@@ -14,7 +14,6 @@ import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
 import java.io.IOException;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -126,14 +125,11 @@ class RunCommand implements Callable<Integer> {
                         run,
                         Stream.concat(Stream.of("run"), arguments().stream()).toList())
                 .forEach(System.err::println);
-        run.steps().entrySet().stream()
-                .filter(step -> step.getValue().phase() == Phase.FAILED
-                        && !step.getKey().startsWith(Part.OF_RUN))
-                .map(Map.Entry::getKey)
-                .filter(id -> !run.steps().containsKey(Part.key(id, Part.FALLBACK)))
+        RunSummary.failed(run)
+                .flatMap(key -> RunSummary.stepToRerun(key).stream())
                 .findFirst()
-                .ifPresent(id -> System.err.println("For short, in this folder: "
-                        + RunSummary.command(List.of("rerun", "--from", id.replaceFirst("\\..*", "")))));
+                .ifPresent(step -> System.err.println(
+                        "For short, in this folder: " + RunSummary.command(List.of("rerun", "--from", step))));
     }
 
     private List<String> arguments() {

@@ -1,5 +1,7 @@
 package dev.nexa.forge.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.failures.FailureReason;
@@ -14,6 +16,7 @@ import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -54,10 +57,8 @@ final class RunSummary {
     /** For each failed step, the cause and what to do next. */
     static List<String> advice(RunView run, List<String> commandLine) {
         List<String> lines = new ArrayList<>();
-        run.steps().forEach((id, step) -> {
-            if (step.phase() != Phase.FAILED || run.steps().containsKey(Part.key(id, Part.FALLBACK))) {
-                return;
-            }
+        failed(run).forEach(id -> {
+            JobView step = requireNonNull(run.steps().get(id));
             lines.add("");
             lines.add("Step '" + id + "' failed ("
                     + Optional.ofNullable(step.reason())
@@ -72,9 +73,8 @@ final class RunSummary {
             } else if (step.startedAt() != null) {
                 lines.add("Its log: " + command(List.of("logs", String.valueOf(step.jobId()))));
             }
-            // A fallback or a handler runs again with its step.
             List<String> from =
-                    id.startsWith(Part.OF_RUN) ? List.of() : List.of("--from", id.replaceFirst("\\..*", ""));
+                    stepToRerun(id).map(start -> List.of("--from", start)).orElse(List.of());
             lines.add("Once that is fixed, rerun with: "
                     + command(Stream.concat(commandLine.stream(), from.stream()).toList()));
         });
@@ -82,6 +82,19 @@ final class RunSummary {
             lines.add("The run failed: " + run.error());
         }
         return lines;
+    }
+
+    /** The keys of what failed and has no fallback. */
+    static Stream<String> failed(RunView run) {
+        return run.steps().entrySet().stream()
+                .filter(step -> step.getValue().phase() == Phase.FAILED)
+                .map(Map.Entry::getKey)
+                .filter(key -> !run.steps().containsKey(Part.key(key, Part.FALLBACK)));
+    }
+
+    /** A fallback or a handler runs again with its step, and the run's own handlers with any rerun. */
+    static Optional<String> stepToRerun(String key) {
+        return key.startsWith(Part.OF_RUN) ? Optional.empty() : Optional.of(key.replaceFirst("\\..*", ""));
     }
 
     /** A command to paste, under the name by which Forge was started. */

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.ApiServer;
 import dev.nexa.forge.cli.WrongInput;
-import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.operator.Controllers;
 import dev.nexa.forge.operator.Installation;
 import dev.nexa.forge.operator.Key;
@@ -92,7 +91,7 @@ public final class LocalMode implements AutoCloseable {
             Resources resources = new TableResources(database, clock);
             Path work = home.root().resolve("work");
             Tokens tokens = new Tokens(home.signingKey());
-            Folders.delete(work);
+
             forgetAddresses(resources);
 
             Map<String, String> runLabels = lasting ? Map.of() : Map.of(Labels.HOSTED, "true");
