@@ -96,6 +96,8 @@ test("the largest pages", async ({ page }) => {
     `/dashboard/job/${long}`,
     `/dashboard/job/${short}`,
   );
+  await page.goto(`/dashboard/job/${long}`);
+  await expect(page.getByText("100,000 lines")).toBeVisible();
   await measure(
     page,
     "A run of 1,000 steps",

@@ -61,8 +61,8 @@ const COLUMNS: Column<Artifact>[] = [
 export default function Artifacts(): ReactElement {
   const router = useRouter();
   const address = useAddress();
-  const filter = { type: address.get("type") || undefined, job_id: address.get("job") || undefined };
-  const artifacts = useLoad(getArtifacts, [{ ...filter, ...usePage() }], { every: 10_000 });
+  const filter = { type: address.get("type"), job_id: address.get("job") };
+  const artifacts = useLoad(getArtifacts, [{ ...filter, ...usePage() }], { every: 30_000 });
   return (
     <Page
       title="Artifacts"

@@ -24,7 +24,7 @@ function byStatus(workers: Worker[]): string {
 }
 
 export default function Overview(): ReactElement {
-  const figures = useLoad(getFigures, [], { every: 5000 });
+  const figures = useLoad(getFigures, [], { every: 10_000 });
   const recent = useLoad(getJobs, [{ limit: 10 }], { every: 3000 });
   return (
     <div className="space-y-6">

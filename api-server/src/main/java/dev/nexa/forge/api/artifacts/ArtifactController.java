@@ -53,16 +53,18 @@ final class ArtifactController {
             @QueryValue @Nullable String status,
             @QueryValue("job_id") @Nullable String jobId)
             throws IOException {
-        Filters.requireOneOf(
+        String wantedType = Filters.oneOf(
                 "type",
                 type,
                 Stream.of(ArtifactType.values()).map(ArtifactType::label).toList());
-        Filters.requireOneOf("status", status, ArtifactViews.STATUSES);
+        String wantedStatus = Filters.oneOf("status", status, ArtifactViews.STATUSES);
         List<Artifact> wanted = resources.list(Artifact.class, caller.tenant(), Map.of()).stream()
-                .filter(artifact ->
-                        type == null || type.equals(artifact.getSpec().type().label()))
-                .filter(artifact -> status == null || status.equals(ArtifactViews.status(artifact)))
-                .filter(jobId == null ? artifact -> true : views.outputOf(caller.tenant(), jobId))
+                .filter(artifact -> wantedType == null
+                        || wantedType.equals(artifact.getSpec().type().label()))
+                .filter(artifact -> wantedStatus == null || wantedStatus.equals(ArtifactViews.status(artifact)))
+                .filter(Filters.given(jobId)
+                        .map(id -> views.outputOf(caller.tenant(), id))
+                        .orElse(artifact -> true))
                 .sorted(Comparator.comparing(Artifact::createdAt).reversed().thenComparing(Artifact::name))
                 .toList();
         List<ArtifactView> described = new ArrayList<>();
