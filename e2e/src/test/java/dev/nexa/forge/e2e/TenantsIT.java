@@ -33,16 +33,19 @@ class TenantsIT {
     }
 
     @Test
-void theChartsServerHasTheDashboardWhichOnlyATenantsKeyOpens() throws Exception {
-try (Api api = new Api()) {
-assertThat(api.send("", "GET", "/dashboard/job/job_any", "").body()).contains("/_next/static/");
-assertThat(api.send(Api.key("api-key-" + Installed.TEAM.name()), "POST", "/api/auth/session", "").headers().firstValue("Set-Cookie")).isPresent();
-assertThat(api.send(admin, "POST", "/api/auth/session", "").body()).contains("use a tenant's key");
-}
-}
+    void theChartsServerHasTheDashboardWhichOnlyATenantsKeyOpens() throws Exception {
+        try (Api api = new Api()) {
+            assertThat(api.send("", "GET", "/dashboard/job/job_any", "").body()).contains("/_next/static/");
+            assertThat(api.send(Api.key("api-key-" + Installed.TEAM.name()), "POST", "/api/auth/session", "")
+                            .headers()
+                            .firstValue("Set-Cookie"))
+                    .isPresent();
+            assertThat(api.send(admin, "POST", "/api/auth/session", "").body()).contains("use a tenant's key");
+        }
+    }
 
-@Test
-void aTenantMadeOverTheApiRunsStepsWithItsSecretUntilItsNamespaceGoes() throws Exception {
+    @Test
+    void aTenantMadeOverTheApiRunsStepsWithItsSecretUntilItsNamespaceGoes() throws Exception {
         List<String> operators = operators();
         try (Api api = new Api()) {
             HttpResponse<String> created = create(api, MADE.name());

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.cluster;
 
+import dev.nexa.forge.resources.Names;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,7 +47,7 @@ public final class Variables {
                 .distinct()
                 .toList();
         for (String tenant : tenants) {
-            if (!tenant.matches("[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?")) {
+            if (!Names.isName(tenant)) {
                 throw new StartFailure("FORGE_TENANTS: '" + tenant + "' is not the name of a namespace");
             }
         }

@@ -21,13 +21,6 @@ public record Fingerprint(long high, long low) {
                 .collect(Collectors.joining("\n")));
     }
 
-    /** Leaves out the system message: a question is no less known for being asked under another one. */
-    public static Fingerprint ofQuestion(Row row) {
-        return of(row.prompt().stream()
-                .filter(turn -> !turn.role().equals(Turns.SYSTEM))
-                .toList());
-    }
-
     private static Fingerprint digest(String text) {
         try {
             ByteBuffer hash =
