@@ -84,7 +84,7 @@ final class JsonSchemas {
     private String name(Class<?> record) {
         if (!names.containsKey(record)) {
             String name = names.containsValue(record.getSimpleName())
-                    ? record.getName().replaceAll(".*\\.|\\$", "") + names.size()
+                    ? record.getName().replaceAll(".*\\.|\\$", "")
                     : record.getSimpleName();
             names.put(record, name);
             components.set(name, inline(record));
