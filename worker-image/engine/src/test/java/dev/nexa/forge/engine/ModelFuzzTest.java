@@ -173,14 +173,17 @@ class ModelFuzzTest {
 
     @Test
     void ggufListsThatNestOrRunWithoutEndAreRefused() throws IOException {
-        ByteBuffer nested = ggufList();
+        byte[] lists = new byte[6_000_000];
+        ByteBuffer nested = ggufList(lists);
         while (nested.remaining() > 12) {
             nested.putInt(9).putLong(1);
         }
-        Path file = Files.write(folder.resolve("lists.gguf"), nested.array());
+        Path file = Files.write(folder.resolve("lists.gguf"), lists);
         assertThatThrownBy(() -> ModelFiles.open(file)).hasMessageContaining("nests more than 8 lists");
 
-        Files.write(file, ggufList().putInt(0).putLong(5_500_000).array());
+        byte[] endless = new byte[6_000_000];
+        ggufList(endless).putInt(0).putLong(5_500_000);
+        Files.write(file, endless);
         assertThatThrownBy(() -> ModelFiles.open(file)).hasMessageContaining("more than 5 million values");
     }
 
@@ -223,8 +226,8 @@ class ModelFuzzTest {
     }
 
     /** A file of 6 MB, up to where its one setting turns out to be a list. */
-    private static ByteBuffer ggufList() {
-        ByteBuffer bytes = ByteBuffer.allocate(6_000_000).order(ByteOrder.LITTLE_ENDIAN);
+    private static ByteBuffer ggufList(byte[] file) {
+        ByteBuffer bytes = ByteBuffer.wrap(file).order(ByteOrder.LITTLE_ENDIAN);
         return bytes.put("GGUF".getBytes(ISO_8859_1))
                 .putInt(3)
                 .putLong(0)
