@@ -503,60 +503,9 @@ spec:
             type: object
             description: What is asked for.
             x-kubernetes-validations:
-            - rule: has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache)
-              message: cache cannot change; only cancel and paused can
-            - rule: has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint)
-              message: cacheHint cannot change; only cancel and paused can
-            - rule: has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency)
-              message: concurrency cannot change; only cancel and paused can
-            - rule: has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay)
-              message: delay cannot change; only cancel and paused can
-            - rule: has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter)
-              message: expireAfter cannot change; only cancel and paused can
-            - rule: has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach)
-              message: forEach cannot change; only cancel and paused can
-            - rule: has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod)
-              message: gracePeriod cannot change; only cancel and paused can
-            - rule: has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image)
-              message: image cannot change; only cancel and paused can
-            - rule: has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__)
-              message: in cannot change; only cancel and paused can
-            - rule: has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge)
-              message: maxAge cannot change; only cancel and paused can
-            - rule: has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata)
-              message: metadata cannot change; only cancel and paused can
-            - rule: has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure)
-              message: onFailure cannot change; only cancel and paused can
-            - rule: has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess)
-              message: onSuccess cannot change; only cancel and paused can
-            - rule: has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params)
-              message: params cannot change; only cancel and paused can
-            - rule: has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline)
-              message: pipeline cannot change; only cancel and paused can
-            - rule: has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority)
-              message: priority cannot change; only cancel and paused can
-            - rule: has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue)
-              message: queue cannot change; only cancel and paused can
-            - rule: has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits)
-              message: rateLimits cannot change; only cancel and paused can
-            - rule: has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources)
-              message: resources cannot change; only cancel and paused can
-            - rule: has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry)
-              message: retry cannot change; only cancel and paused can
-            - rule: has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets)
-              message: secrets cannot change; only cancel and paused can
-            - rule: has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards)
-              message: shards cannot change; only cancel and paused can
-            - rule: has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout)
-              message: timeout cannot change; only cancel and paused can
-            - rule: has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses)
-              message: uses cannot change; only cancel and paused can
-            - rule: has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values)
-              message: values cannot change; only cancel and paused can
-            - rule: has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks)
-              message: webhooks cannot change; only cancel and paused can
-            - rule: has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within)
-              message: within cannot change; only cancel and paused can
+            - rule: self == oldSelf || (has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) && has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) && has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) && has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) && has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) && has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) && has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) && has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) && has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) && has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) && has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) && has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) && has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) && has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) && has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) && has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) && has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) && has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) && has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) && has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) && has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) && has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) && has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) && has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) && has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) && has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) && has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within))
+              message: only cancel and paused can change
+              messageExpression: "(has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) ? '' : 'cache ') + (has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) ? '' : 'cacheHint ') + (has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) ? '' : 'concurrency ') + (has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) ? '' : 'delay ') + (has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) ? '' : 'expireAfter ') + (has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) ? '' : 'forEach ') + (has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) ? '' : 'gracePeriod ') + (has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) ? '' : 'image ') + (has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) ? '' : 'in ') + (has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) ? '' : 'maxAge ') + (has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) ? '' : 'metadata ') + (has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) ? '' : 'onFailure ') + (has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) ? '' : 'onSuccess ') + (has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) ? '' : 'params ') + (has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) ? '' : 'pipeline ') + (has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) ? '' : 'priority ') + (has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) ? '' : 'queue ') + (has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) ? '' : 'rateLimits ') + (has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) ? '' : 'resources ') + (has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) ? '' : 'retry ') + (has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) ? '' : 'secrets ') + (has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) ? '' : 'shards ') + (has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) ? '' : 'timeout ') + (has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) ? '' : 'uses ') + (has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) ? '' : 'values ') + (has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) ? '' : 'webhooks ') + (has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within) ? '' : 'within ') + 'cannot change; only cancel and paused can'"
             - rule: '!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)'
               message: cancelling cannot be undone
           status:

@@ -1743,22 +1743,9 @@ spec:
             type: object
             description: What is asked for.
             x-kubernetes-validations:
-            - rule: has(self.from) == has(oldSelf.from) && (!has(self.from) || self.from == oldSelf.from)
-              message: from cannot change; only cancel and paused can
-            - rule: has(self.noCache) == has(oldSelf.noCache) && (!has(self.noCache) || self.noCache == oldSelf.noCache)
-              message: noCache cannot change; only cancel and paused can
-            - rule: has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params)
-              message: params cannot change; only cancel and paused can
-            - rule: has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline)
-              message: pipeline cannot change; only cancel and paused can
-            - rule: has(self.pipelineName) == has(oldSelf.pipelineName) && (!has(self.pipelineName) || self.pipelineName == oldSelf.pipelineName)
-              message: pipelineName cannot change; only cancel and paused can
-            - rule: has(self.pipelineVersion) == has(oldSelf.pipelineVersion) && (!has(self.pipelineVersion) || self.pipelineVersion == oldSelf.pipelineVersion)
-              message: pipelineVersion cannot change; only cancel and paused can
-            - rule: has(self.variants) == has(oldSelf.variants) && (!has(self.variants) || self.variants == oldSelf.variants)
-              message: variants cannot change; only cancel and paused can
-            - rule: has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within)
-              message: within cannot change; only cancel and paused can
+            - rule: self == oldSelf || (has(self.from) == has(oldSelf.from) && (!has(self.from) || self.from == oldSelf.from) && has(self.noCache) == has(oldSelf.noCache) && (!has(self.noCache) || self.noCache == oldSelf.noCache) && has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) && has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) && has(self.pipelineName) == has(oldSelf.pipelineName) && (!has(self.pipelineName) || self.pipelineName == oldSelf.pipelineName) && has(self.pipelineVersion) == has(oldSelf.pipelineVersion) && (!has(self.pipelineVersion) || self.pipelineVersion == oldSelf.pipelineVersion) && has(self.variants) == has(oldSelf.variants) && (!has(self.variants) || self.variants == oldSelf.variants) && has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within))
+              message: only cancel and paused can change
+              messageExpression: "(has(self.from) == has(oldSelf.from) && (!has(self.from) || self.from == oldSelf.from) ? '' : 'from ') + (has(self.noCache) == has(oldSelf.noCache) && (!has(self.noCache) || self.noCache == oldSelf.noCache) ? '' : 'noCache ') + (has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) ? '' : 'params ') + (has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) ? '' : 'pipeline ') + (has(self.pipelineName) == has(oldSelf.pipelineName) && (!has(self.pipelineName) || self.pipelineName == oldSelf.pipelineName) ? '' : 'pipelineName ') + (has(self.pipelineVersion) == has(oldSelf.pipelineVersion) && (!has(self.pipelineVersion) || self.pipelineVersion == oldSelf.pipelineVersion) ? '' : 'pipelineVersion ') + (has(self.variants) == has(oldSelf.variants) && (!has(self.variants) || self.variants == oldSelf.variants) ? '' : 'variants ') + (has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within) ? '' : 'within ') + 'cannot change; only cancel and paused can'"
             - rule: '!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)'
               message: cancelling cannot be undone
           status:

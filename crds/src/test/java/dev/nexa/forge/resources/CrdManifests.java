@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** Adds to the generator's CRDs what its annotations cannot say. */
 final class CrdManifests {
@@ -116,26 +117,37 @@ final class CrdManifests {
         field(work, "params").put("type", "object");
     }
 
-    /** Every field but {@code paused} and {@code cancel}, which can only be turned on. */
+    /**
+     * Every field but {@code paused} and {@code cancel}, which can only be turned on. Kubernetes evaluates this for each
+     * write of a status too, so it is one rule, which an unchanged spec passes at once.
+     */
     private static void frozen(ObjectNode spec) {
-        for (Map.Entry<String, JsonNode> field : spec.path("properties").properties()) {
-            if (!List.of("cancel", "paused").contains(field.getKey())) {
-                String name = field.getKey().equals("in") ? "__in__" : field.getKey();
-                rule(
-                        spec,
-                        "has(self.%1$s) == has(oldSelf.%1$s) && (!has(self.%1$s) || self.%1$s == oldSelf.%1$s)"
-                                .formatted(name),
-                        field.getKey() + " cannot change; only cancel and paused can");
-            }
-        }
+        List<String> fields = spec.path("properties")
+                .propertyStream()
+                .map(Map.Entry::getKey)
+                .filter(name -> !List.of("cancel", "paused").contains(name))
+                .toList();
+        String rule = fields.stream()
+                .map(CrdManifests::same)
+                .collect(Collectors.joining(" && ", "self == oldSelf || (", ")"));
+        String culprit = fields.stream()
+                .map(name -> "(%s ? '' : '%s ')".formatted(same(name), name))
+                .collect(Collectors.joining(" + "));
+        rule(spec, rule, "only cancel and paused can change")
+                .put("messageExpression", culprit + " + 'cannot change; only cancel and paused can'");
         rule(
                 spec,
                 "!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)",
                 "cancelling cannot be undone");
     }
 
-    private static void rule(ObjectNode schema, String rule, String message) {
-        schema.withArrayProperty("x-kubernetes-validations")
+    private static String same(String field) {
+        return "has(self.%1$s) == has(oldSelf.%1$s) && (!has(self.%1$s) || self.%1$s == oldSelf.%1$s)"
+                .formatted(field.equals("in") ? "__in__" : field);
+    }
+
+    private static ObjectNode rule(ObjectNode schema, String rule, String message) {
+        return schema.withArrayProperty("x-kubernetes-validations")
                 .addObject()
                 .put("rule", rule)
                 .put("message", message);
