@@ -54,6 +54,16 @@ public final class Json {
         }
     }
 
+    /** A resource from the text that Forge stored it as. */
+    public static <T> T resource(String text, Class<T> kind) {
+        try {
+            return CAMEL.readValue(text, kind);
+        } catch (JsonProcessingException e) {
+            throw new IllegalArgumentException(
+                    "cannot read a " + kind.getSimpleName() + ": " + e.getOriginalMessage(), e);
+        }
+    }
+
     /** Text that is equal for equal trees, whatever the order of their fields. */
     public static String canonical(JsonNode node) {
         return sorted(node).toString();

@@ -28,15 +28,23 @@ public final class Schema {
     private final ObjectMapper mapper;
     private final UnaryOperator<String> spelling;
 
+    /** Kept with each class, so that a custom step's class can still be unloaded. */
+    private final ClassValue<List<Field>> fields = new ClassValue<>() {
+        @Override
+        protected List<Field> computeValue(Class<?> record) {
+            return Arrays.stream(record.getRecordComponents())
+                    .map(component -> new Field(name(component), component))
+                    .toList();
+        }
+    };
+
     private Schema(ObjectMapper mapper, UnaryOperator<String> spelling) {
         this.mapper = mapper;
         this.spelling = spelling;
     }
 
     public List<Field> fields(Class<?> record) {
-        return Arrays.stream(record.getRecordComponents())
-                .map(component -> new Field(name(component), component))
-                .toList();
+        return fields.get(record);
     }
 
     /** Reads the node, or throws {@link InvalidInputException} with every fault in it. */

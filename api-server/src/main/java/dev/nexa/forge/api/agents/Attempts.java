@@ -43,6 +43,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** An attempt from its claim until its report. */
 @Singleton
@@ -59,6 +60,10 @@ final class Attempts {
 
     /** A job with the attempt that a token is for. */
     record Held(Job job, Attempt attempt) {
+        static Held of(Job job, Grant grant) {
+            return new Held(job, job.status().attempts().get(grant.attempt() - 1));
+        }
+
         Stage<?> stage() {
             return Stages.get(job.getSpec().uses());
         }
@@ -115,17 +120,29 @@ final class Attempts {
     }
 
     Held find(Grant grant) {
-        Job job = Grants.job(resources, grant);
-        return new Held(job, job.status().attempts().get(grant.attempt() - 1));
+        return Held.of(Grants.job(resources, grant), grant);
     }
 
     Held open(Grant grant) {
         return find(grant).requireOpen();
     }
 
+    /**
+     * For a caller that is about to write to it, and so learns if it is behind. It comes from memory, which spares a request,
+     * if it is open there and claimed or not as expected.
+     */
+    Held findToChange(Grant grant, boolean claimed) {
+        return Grants.lastSeenJob(resources, grant)
+                .filter(job -> !job.getSpec().cancel())
+                .map(job -> Held.of(job, grant))
+                .filter(held -> held.attempt().open() && (held.attempt().claimedBy() != null) == claimed)
+                .orElseGet(() -> find(grant));
+    }
+
     Assignment claim(Grant grant, String agentId) throws IOException {
+        AtomicBoolean firstTry = new AtomicBoolean(true);
         Held held = ConflictException.retrying(() -> {
-            Held seen = open(grant);
+            Held seen = (firstTry.getAndSet(false) ? findToChange(grant, false) : find(grant)).requireOpen();
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
                 budgets.stopIfSpent(seen.job()).ifPresent(cause -> {

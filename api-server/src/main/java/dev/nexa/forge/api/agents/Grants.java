@@ -16,9 +16,13 @@ final class Grants {
 
     static Job job(Resources resources, Grant grant) {
         require(grant, Grant.Kind.ATTEMPT, "an attempt");
-        return own(resources.get(Job.class, grant.tenant(), grant.name()), grant)
-                .filter(job -> job.status().attempts().size() >= grant.attempt())
+        return withAttempt(resources.get(Job.class, grant.tenant(), grant.name()), grant)
                 .orElseThrow(() -> gone("job"));
+    }
+
+    static Optional<Job> lastSeenJob(Resources resources, Grant grant) {
+        require(grant, Grant.Kind.ATTEMPT, "an attempt");
+        return withAttempt(resources.lastSeen(Job.class, grant.tenant(), grant.name()), grant);
     }
 
     static ModelEndpoint endpoint(Resources resources, Grant grant) {
@@ -31,6 +35,10 @@ final class Grants {
         require(grant, Grant.Kind.WORKER, "a worker");
         return own(resources.lastSeen(Worker.class, grant.tenant(), grant.name()), grant)
                 .orElseThrow(() -> gone("worker"));
+    }
+
+    private static Optional<Job> withAttempt(Optional<Job> named, Grant grant) {
+        return own(named, grant).filter(job -> job.status().attempts().size() >= grant.attempt());
     }
 
     private static void require(Grant grant, Grant.Kind kind, String what) {

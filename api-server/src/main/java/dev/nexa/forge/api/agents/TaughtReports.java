@@ -25,7 +25,7 @@ final class TaughtReports {
     }
 
     void accept(Grant grant, Report report) throws IOException {
-        Attempts.Held held = attempts.find(grant);
+        Attempts.Held held = attempts.findToChange(grant, true);
         if (!held.attempt().open() || !TeacherChoice.possibleIn(held.stage())) {
             reports.accept(held, report);
             return;

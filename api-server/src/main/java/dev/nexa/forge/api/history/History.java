@@ -199,7 +199,7 @@ public final class History {
     private <T extends ForgeResource> List<T> select(Class<T> kind, String condition, @Nullable Object... arguments) {
         return database.query(
                 "select body from history where kind = '" + kind.getSimpleName() + "' and " + condition,
-                row -> Json.CAMEL.convertValue(Json.parse(row.getString(1)), kind),
+                row -> Json.resource(row.getString(1), kind),
                 arguments);
     }
 }

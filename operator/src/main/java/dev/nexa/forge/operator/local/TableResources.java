@@ -244,7 +244,7 @@ public final class TableResources implements Resources {
     @SuppressWarnings("unchecked")
     private <T extends ForgeResource> T written(T resource, ObjectNode body, Function<String, List<String>> write) {
         String text = text(body);
-        T saved = read((Class<T>) resource.getClass(), text);
+        T saved = Json.resource(text, (Class<T>) resource.getClass());
         deleting.readLock().lock();
         try {
             synchronized (writing.get(Math.floorMod(resource.name().hashCode(), WRITE_LOCKS))) {
@@ -318,16 +318,7 @@ public final class TableResources implements Resources {
     }
 
     private static <T> List<T> read(Class<T> kind, List<String> bodies) {
-        return bodies.stream().map(body -> read(kind, body)).toList();
-    }
-
-    private static <T> T read(Class<T> kind, String body) {
-        try {
-            return Json.CAMEL.readValue(body, kind);
-        } catch (JsonProcessingException e) {
-            throw new IllegalArgumentException(
-                    "cannot read a " + kind.getSimpleName() + ": " + e.getOriginalMessage(), e);
-        }
+        return bodies.stream().map(body -> Json.resource(body, kind)).toList();
     }
 
     private static String text(JsonNode body) {

@@ -119,7 +119,8 @@ public final class Dispatcher {
 
     private Turn turnOf(Job job) {
         // Every change that makes room brings a new plan, so a wait stands until its time.
-        Optional<Turn> settled = holdsRoom(job) ? Optional.empty() : plan.settle(Waiter.of(job, room), clock.instant());
+        Waiter waiter = Waiter.of(job, room);
+        Optional<Turn> settled = holdsRoom(job) ? Optional.empty() : plan.settle(waiter, clock.instant());
         if (settled.isPresent()) {
             return settled.get();
         }
@@ -132,6 +133,7 @@ public final class Dispatcher {
             }
         }
         jobs.add(job);
+        waiters.put(job, waiter);
         plan(jobs);
         plan.withNews().stream().filter(key -> !key.equals(Key.of(job))).forEach(this::wake);
         return requireNonNull(plan.turnOf(Key.of(job)));
