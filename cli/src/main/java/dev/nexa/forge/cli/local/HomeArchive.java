@@ -7,7 +7,7 @@ import dev.nexa.forge.cli.WrongInput;
 import dev.nexa.forge.files.DiskFullException;
 import dev.nexa.forge.files.Folders;
 import dev.nexa.forge.hashes.FileEntry;
-import dev.nexa.forge.operator.local.LocalDatabase;
+import dev.nexa.forge.operator.local.Postmaster;
 import dev.nexa.forge.schema.NearMatch;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -37,7 +37,7 @@ public final class HomeArchive {
     private static final String UNPACKING = ".restoring";
     private static final String DATABASE = "database/initialised";
     private static final Pattern LEFT_OUT = Pattern.compile(
-            "(work|worker)(/.*)?|lock|server\\.json|forge\\.log.*|\\.[^/]*\\.tmp|database/data/postmaster\\.pid");
+            "(work|worker)(/.*)?|lock|server\\.json|forge\\.log.*|\\.[^/]*\\.tmp|database/data/postmaster\\.(pid|opts)");
     private static final int BUFFER = 1 << 16;
 
     private HomeArchive() {}
@@ -56,7 +56,7 @@ public final class HomeArchive {
             throw new WrongInput("a backup cannot go into the home that it is of");
         }
         try (HomeLock lock = lock(home)) {
-            LocalDatabase.stopLeftover(home.root().resolve("database/data"));
+            Postmaster.stopLeftover(home.root().resolve("database/data"));
             Path partial = Files.createTempFile(folder, ".forge-backup-", ".tmp");
             // Also at Ctrl-C.
             partial.toFile().deleteOnExit();

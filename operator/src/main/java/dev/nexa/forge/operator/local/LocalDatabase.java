@@ -6,14 +6,11 @@ import dev.nexa.forge.files.Folders;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.Optional;
-import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
 
 /** Local mode's own PostgreSQL, which does not outlive this process however that ends. */
@@ -30,9 +27,11 @@ public final class LocalDatabase implements AutoCloseable {
 
     private final Process guard;
     private final EmbeddedPostgres server;
+    private final Postmaster postmaster;
     private final HikariDataSource pool;
 
-    private LocalDatabase(Process guard, EmbeddedPostgres server, HikariDataSource pool) {
+    private LocalDatabase(Process guard, EmbeddedPostgres server, Postmaster postmaster, HikariDataSource pool) {
+        this.postmaster = postmaster;
         this.guard = guard;
         this.server = server;
         this.pool = pool;
@@ -46,7 +45,7 @@ public final class LocalDatabase implements AutoCloseable {
     public static LocalDatabase start(Path folder, Path binaries, String password) throws IOException {
         Path data = folder.toAbsolutePath().resolve("data");
         Path ready = folder.resolve("initialised");
-        stopLeftover(data);
+        Postmaster.stopLeftover(data);
         if (!Files.exists(ready)) {
             // A first start was killed half way, before anything could be stored.
             Folders.delete(data);
@@ -83,7 +82,7 @@ public final class LocalDatabase implements AutoCloseable {
                 requirePassword(pool, data, password);
                 Files.createFile(ready);
             }
-            return new LocalDatabase(guard, server, pool);
+            return new LocalDatabase(guard, server, new Postmaster(data), pool);
         } catch (IOException | SQLException | RuntimeException e) {
             guard.getOutputStream().close();
             throw new IOException("PostgreSQL did not start in " + data + ": " + e.getMessage(), e);
@@ -96,6 +95,7 @@ public final class LocalDatabase implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        postmaster.close();
         pool.close();
         server.close();
         guard.destroyForcibly();
@@ -118,29 +118,6 @@ public final class LocalDatabase implements AutoCloseable {
             statement.execute("alter role " + USER + " password " + statement.enquoteLiteral(password));
             Files.writeString(data.resolve("pg_hba.conf"), "host all all 127.0.0.1/32 scram-sha-256\n");
             statement.execute("select pg_reload_conf()");
-        }
-    }
-
-    /** A killed predecessor's server may still be on its way down, or have been missed by its guard. */
-    public static void stopLeftover(Path data) throws IOException {
-        Optional<ProcessHandle> server;
-        try {
-            server = Files.readAllLines(data.resolve("postmaster.pid")).stream()
-                    .limit(1)
-                    .filter(pid -> pid.matches("\\d+"))
-                    .flatMap(pid -> ProcessHandle.of(Long.parseLong(pid)).stream())
-                    .filter(process -> process.info().commandLine().orElse("").contains(data.toString()))
-                    .findFirst();
-        } catch (NoSuchFileException e) {
-            return;
-        }
-        server.ifPresent(process -> {
-            process.destroy();
-            process.onExit().completeOnTimeout(process, 30, TimeUnit.SECONDS).join();
-        });
-        // Its process id may since have gone to something else, which PostgreSQL would take for a live server.
-        if (server.filter(process -> process.info().commandLine().isPresent()).isEmpty()) {
-            Files.deleteIfExists(data.resolve("postmaster.pid"));
         }
     }
 }

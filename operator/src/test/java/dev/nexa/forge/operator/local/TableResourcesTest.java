@@ -13,15 +13,18 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sql.Database;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -31,11 +34,13 @@ import org.junit.jupiter.api.io.TempDir;
 class TableResourcesTest extends ResourcesContract {
     private static LocalDatabase database;
     private static Resources resources;
+    private static Path pidFile;
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
         database = LocalDatabase.start(folder.resolve("database"), folder.resolve("binaries"), "secret");
         resources = new TableResources(database.dataSource(), Clock.systemUTC());
+        pidFile = folder.resolve("database/data/postmaster.pid");
     }
 
     @AfterAll
@@ -68,6 +73,20 @@ class TableResourcesTest extends ResourcesContract {
                             .close())
                     .hasMessageContaining("password"));
         }
+    }
+
+    @Test
+    void aDatabaseThatIsKilledComesBackWithWhatItHad() throws IOException {
+        resources.create(job(Metadata.of("killed", name)));
+        String pid = Files.readAllLines(pidFile).get(0);
+        ProcessHandle main = ProcessHandle.of(Long.parseLong(pid)).orElseThrow();
+        Stream.concat(Stream.of(main), main.descendants()).toList().forEach(ProcessHandle::destroyForcibly);
+
+        await().atMost(Duration.ofMinutes(2)).ignoreExceptions().untilAsserted(() -> {
+            assertThat(Files.readAllLines(pidFile).get(0)).isNotEqualTo(pid);
+            assertThat(new Database(database.dataSource()).run("select name from resources where tenant = 'killed'"))
+                    .containsExactly(name);
+        });
     }
 
     @Test
