@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.pipelines.StepJobs;
+import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.ForEach;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.JobSpec;
@@ -25,6 +26,8 @@ public final class Filling {
     private static final int MOST_ITEM_BYTES = 32 << 10;
     /** A resource must fit Kubernetes' 1.5 MB with its status. */
     private static final int LARGEST_SPEC = 768 << 10;
+
+    private static final long MOST_REFERRED_BYTES = 4L * LargeResults.MOST_BYTES;
 
     private final ForgeResource maker;
     private final List<JsonFile> files = new ArrayList<>();
@@ -44,7 +47,10 @@ public final class Filling {
     public JobSpec fill(JobSpec template, JsonNode scope) {
         ForEach fanOut = template.forEach();
         Predicate<Reference> due = reference -> fanOut == null || !reference.toItem();
-        requireValues(StepJobs.references(template).stream().filter(due).toList(), scope, template.values());
+        List<Reference> references =
+                StepJobs.references(template).stream().filter(due).toList();
+        requireValues(references, scope, template.values());
+        requireModestExpansion(references, scope, template.values());
         JobSpec filled = StepJobs.fill(
                 template,
                 reference -> due.test(reference) ? value(reference, scope, template.values()) : Optional.empty(),
@@ -83,6 +89,18 @@ public final class Filling {
                 .collect(Collectors.joining("; "));
         if (!missing.isEmpty()) {
             throw new IllegalArgumentException(missing);
+        }
+    }
+
+    /** Many references to one large result would fill the operator's memory before the spec could be measured. */
+    public static void requireModestExpansion(List<Reference> references, JsonNode scope, @Nullable JsonNode known) {
+        long bytes = 0;
+        for (Reference reference : references) {
+            bytes += value(reference, scope, known).map(JsonFile::size).orElse(0);
+            if (bytes > MOST_REFERRED_BYTES) {
+                throw new IllegalArgumentException("its references come to more than " + (MOST_REFERRED_BYTES >> 20)
+                        + " MiB; write large data as an output");
+            }
         }
     }
 

@@ -47,6 +47,7 @@ record RunResult(JsonNode result, Map<String, String> outputs) {
                 .filter(step -> step.phase() == Phase.SKIPPED)
                 .isPresent());
         Filling.requireValues(references, scope, null);
+        Filling.requireModestExpansion(references, scope, null);
         JsonNode filled = Reference.replace(
                 declared, reference -> reference.valueIn(scope).or(() -> Optional.of(NullNode.getInstance())));
 

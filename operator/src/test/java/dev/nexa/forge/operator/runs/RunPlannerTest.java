@@ -167,4 +167,13 @@ class RunPlannerTest {
         assertThat(run.status().phase()).isEqualTo(Phase.CANCELLED);
         assertThat(unstarted()).isEqualTo(Map.of("b", Phase.CANCELLED));
     }
+
+    @Test
+    void referencesThatWouldMultiplyAResultPastAllMemoryFailTheirStep() {
+        given("", "'id': 'a'", "'id': 'b', 'params': {'text': '" + "$(steps.a.result.text)".repeat(10_000) + "'}");
+        plan();
+        end("a", "{'phase': 'Completed', 'result': {'text': '" + "x".repeat(1 << 20) + "'}}");
+        assertThat(plan()).isEmpty();
+        assertThat(run.status().message()).contains("its references come to more than 64 MiB");
+    }
 }
