@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.hashes.FileEntry;
-import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.protocol.LargeResults;
@@ -24,16 +23,13 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.net.URI;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.security.DigestInputStream;
-import java.security.MessageDigest;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -238,15 +234,14 @@ public final class ForgeClient {
                 .artifactId();
     }
 
-    /** Writes the artifact's files into a folder, each checked against its hash, and {@code COMPLETE} last. */
+    /**
+     * Writes the artifact's files into a folder, each checked against its hash, and {@code COMPLETE} last.
+     *
+     * @throws FileAlreadyExistsException before it writes anything, if a file there would be replaced by a different one
+     */
     public ArtifactView download(String artifactId, Path folder) throws IOException, InterruptedException {
         ArtifactView artifact = artifact(artifactId);
-        for (FileEntry file : artifact.files()) {
-            fetch(artifact, file.path(), folder, file.sha256());
-        }
-        for (String path : ArtifactFiles.OWN) {
-            fetch(artifact, path, folder, null);
-        }
+        new Download(http, artifact, folder).run();
         return artifact;
     }
 
@@ -255,7 +250,7 @@ public final class ForgeClient {
         return http.read(fileRoute(artifactId, path), InputStream::readAllBytes);
     }
 
-    private static String fileRoute(String artifactId, String path) {
+    static String fileRoute(String artifactId, String path) {
         return "/api/artifacts/" + Http.encode(artifactId) + "/file?path=" + Http.encode(path);
     }
 
@@ -290,26 +285,5 @@ public final class ForgeClient {
             throw new WorkFailedException(run.runId(), run.reason(), run.error());
         }
         return run;
-    }
-
-    private void fetch(ArtifactView artifact, String path, Path folder, @Nullable String sha256)
-            throws IOException, InterruptedException {
-        Path target = folder.toAbsolutePath().resolve(path);
-        Path partial =
-                Files.createDirectories(requireNonNull(target.getParent())).resolve("." + UUID.randomUUID() + ".part");
-        try {
-            String hash = http.read(fileRoute(artifact.artifactId(), path), body -> {
-                MessageDigest digest = Sha256.digest();
-                Files.copy(new DigestInputStream(body, digest), partial, StandardCopyOption.REPLACE_EXISTING);
-                return Sha256.hex(digest);
-            });
-            if (sha256 != null && !hash.equals(sha256)) {
-                throw new IOException(
-                        path + " of " + artifact.artifactId() + " does not have the SHA-256 that it was stored with");
-            }
-            Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
-        } finally {
-            Files.deleteIfExists(partial);
-        }
     }
 }
