@@ -14,6 +14,7 @@ public final class Guard {
     /**
      * A child such as {@code timeout} makes its own process group, which is found through its session. A shell takes longer to
      * read every process than a short program runs, so where ids have had no time to wrap, older processes are passed over.
+     * A short line is only the start of a process's name, and must not be taken for its fields.
      */
     private static final String GUARDED = """
             exec 3<&0 </dev/null
@@ -27,7 +28,7 @@ public final class Guard {
               for folder in /proc/[0-9]*; do
                 [ "${folder#/proc/}" -gt $first ] && read -r status <"$folder/stat" || continue
                 set -- ${status##*) }
-                [ "$4" = $$ ] && [ "$3" != $$ ] && kill -KILL "-$3"
+                [ $# -gt 40 ] && [ "$4" = $$ ] && [ "$3" != $$ ] && kill -KILL "-$3"
               done
               kill -KILL 0
             ) >/dev/null 2>&1 &
