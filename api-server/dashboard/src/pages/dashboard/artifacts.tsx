@@ -6,6 +6,7 @@ import { UploadButton } from "@/artifacts/UploadButton";
 import { Card } from "@/components/Card";
 import { Filter } from "@/components/Filter";
 import { IdLink } from "@/components/IdLink";
+import { NoMatch } from "@/components/NoMatch";
 import { Page } from "@/components/Page";
 import { PagedTable } from "@/components/PagedTable";
 import { StatusBadge } from "@/components/StatusBadge";
@@ -84,12 +85,7 @@ export default function Artifacts(): ReactElement {
           columns={COLUMNS}
           empty={
             Object.values(filter).some(Boolean) ? (
-              <>
-                No artifact matches.{" "}
-                <Link className="link" href="/dashboard/artifacts">
-                  Show all
-                </Link>
-              </>
+              <NoMatch noun="artifact" all="/dashboard/artifacts" />
             ) : (
               <>
                 There are no artifacts yet. Upload a dataset in{" "}

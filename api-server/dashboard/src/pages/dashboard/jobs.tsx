@@ -3,6 +3,7 @@ import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { Filter } from "@/components/Filter";
 import { IdLink } from "@/components/IdLink";
+import { NoMatch } from "@/components/NoMatch";
 import { Page } from "@/components/Page";
 import { PagedTable } from "@/components/PagedTable";
 import { JOB_COLUMNS, jobKey } from "@/jobs/columns";
@@ -43,12 +44,7 @@ export default function Jobs(): ReactElement {
           columns={JOB_COLUMNS}
           empty={
             Object.values(filter).some(Boolean) ? (
-              <>
-                No job matches.{" "}
-                <Link className="link" href="/dashboard/jobs">
-                  Show all
-                </Link>
-              </>
+              <NoMatch noun="job" all="/dashboard/jobs" />
             ) : (
               <>
                 There are no jobs yet.{" "}

@@ -5,6 +5,7 @@ import { Card } from "@/components/Card";
 import { Duration } from "@/components/Duration";
 import { Filter } from "@/components/Filter";
 import { IdLink } from "@/components/IdLink";
+import { NoMatch } from "@/components/NoMatch";
 import { Page } from "@/components/Page";
 import { PagedTable } from "@/components/PagedTable";
 import { StatusBadge } from "@/components/StatusBadge";
@@ -75,12 +76,7 @@ export default function Runs(): ReactElement {
           ]}
           empty={
             Object.values(filter).some(Boolean) ? (
-              <>
-                No run matches.{" "}
-                <Link className="link" href="/dashboard/runs">
-                  Show all
-                </Link>
-              </>
+              <NoMatch noun="run" all="/dashboard/runs" />
             ) : (
               <>
                 There are no runs yet.{" "}

@@ -48,10 +48,6 @@ public final class Names {
                 .anyMatch(type -> text.matches(type.prefix() + "[_-][0-9a-f]{" + HASH_LENGTH + "}"));
     }
 
-    public static String newRun() {
-        return "run-" + hash(UUID.randomUUID());
-    }
-
     public static String runOf(Pipeline pipeline) {
         return shorten(pipeline.name()) + "-" + hash(pipeline.uid(), pipeline.generation());
     }

@@ -108,19 +108,23 @@ public final class ArtifactStore {
             return UploadPlan.STREAM;
         }
         leftovers.writing(artifact);
-        return links().upload(key, bytes);
+        return blobs.requireLinks().upload(key, bytes);
     }
 
     public void joinParts(ArtifactRef artifact, SentParts parts) throws IOException {
         if (find(artifact).isPresent()) {
             abandonParts(artifact, parts);
         } else {
-            links().join(staged(artifact, ArtifactFiles.requireContent(parts.path())), parts.uploadId(), parts.etags());
+            blobs.requireLinks()
+                    .join(
+                            staged(artifact, ArtifactFiles.requireContent(parts.path())),
+                            parts.uploadId(),
+                            parts.etags());
         }
     }
 
     public void abandonParts(ArtifactRef artifact, SentParts parts) throws IOException {
-        links().abandon(staged(artifact, ArtifactFiles.requireContent(parts.path())), parts.uploadId());
+        blobs.requireLinks().abandon(staged(artifact, ArtifactFiles.requireContent(parts.path())), parts.uploadId());
     }
 
     /** Removes what was staged. For an artifact that exists, it changes nothing. */
@@ -224,10 +228,6 @@ public final class ArtifactStore {
         try (InputStream in = blobs.open(staged(artifact, file.path()))) {
             return Sha256.of(in);
         }
-    }
-
-    private Links links() {
-        return blobs.links().orElseThrow(() -> new IllegalArgumentException("this store takes no uploads in parts"));
     }
 
     private Object lock(ArtifactRef artifact) {

@@ -43,6 +43,11 @@ public interface Blobs {
     /** Links with which a machine that holds no credentials moves these blobs' bytes, if there are such. */
     Optional<Links> links();
 
+    /** For what only a store with links can have been asked for. */
+    default Links requireLinks() {
+        return links().orElseThrow(() -> new IllegalArgumentException("this store takes no uploads in parts"));
+    }
+
     /** The buckets that the platform's credentials reach. */
     Buckets buckets();
 

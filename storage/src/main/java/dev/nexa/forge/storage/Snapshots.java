@@ -38,7 +38,9 @@ public record Snapshots(Blobs blobs, Clock clock) {
     }
 
     public Optional<URI> link(Work work) throws IOException {
-        return blobs.links().isEmpty() ? Optional.empty() : Optional.of(links().download(work.path(STATE)));
+        return blobs.links().isEmpty()
+                ? Optional.empty()
+                : Optional.of(blobs.requireLinks().download(work.path(STATE)));
     }
 
     /** Replaces the state wholly or not at all, as do the parts of a {@link #plan}. */
@@ -49,15 +51,17 @@ public record Snapshots(Blobs blobs, Clock clock) {
 
     public UploadPlan plan(Work work, long bytes) throws IOException {
         blobs.putJson(work.path(SAVED_AT), clock.instant());
-        return blobs.links().isEmpty() ? UploadPlan.STREAM : links().upload(work.path(STATE), bytes);
+        return blobs.links().isEmpty()
+                ? UploadPlan.STREAM
+                : blobs.requireLinks().upload(work.path(STATE), bytes);
     }
 
     public void join(Work work, SentParts parts) throws IOException {
-        links().join(work.path(STATE), parts.uploadId(), parts.etags());
+        blobs.requireLinks().join(work.path(STATE), parts.uploadId(), parts.etags());
     }
 
     public void abandon(Work work, SentParts parts) throws IOException {
-        links().abandon(work.path(STATE), parts.uploadId());
+        blobs.requireLinks().abandon(work.path(STATE), parts.uploadId());
     }
 
     /** For work that has completed. The tenant's other snapshots go with it if they are older than {@link #KEPT}. */
@@ -77,10 +81,6 @@ public record Snapshots(Blobs blobs, Clock clock) {
         return blobs.findJson(work.path(SAVED_AT), Instant.class)
                 .filter(saved -> saved.plus(KEPT).isBefore(clock.instant()))
                 .isPresent();
-    }
-
-    private Links links() {
-        return blobs.links().orElseThrow(() -> new IllegalArgumentException("this store takes no uploads in parts"));
     }
 
     private static String folder(String tenant) {

@@ -83,13 +83,13 @@ final class SnapshotController {
         Snapshots.Work work = work(held);
         return held.remote()
                 ? UploadPlan.STREAM
-                : UploadLinkController.explained(() -> snapshots.plan(work, UploadLinkController.bytesOf(file)));
+                : StoreCalls.explained(() -> snapshots.plan(work, StoreCalls.bytesOf(file)));
     }
 
     @Post("/join")
     @Describe("Joins the parts of a snapshot")
     HttpStatus join(Grant grant, @Body SentParts parts) throws IOException {
-        return UploadLinkController.explained(() -> {
+        return StoreCalls.explained(() -> {
             snapshots.join(work(attempts.open(grant)), parts);
             return HttpStatus.NO_CONTENT;
         });
@@ -98,7 +98,7 @@ final class SnapshotController {
     @Post("/abandon")
     @Describe("Drops the parts of a snapshot")
     HttpStatus abandon(Grant grant, @Body SentParts parts) throws IOException {
-        return UploadLinkController.explained(() -> {
+        return StoreCalls.explained(() -> {
             snapshots.abandon(work(attempts.find(grant)), parts);
             return HttpStatus.NO_CONTENT;
         });

@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,7 +24,8 @@ import java.util.stream.Stream;
  * @param name what messages call it: its path inside the dataset
  */
 record DataFile(Path path, String name) {
-    private static final Set<String> BOOKKEEPING = Set.of("meta.json", "manifest.json", "COMPLETE", "report.html");
+    private static final Set<String> BOOKKEEPING =
+            Set.of(ArtifactFiles.META, ArtifactFiles.MANIFEST, ArtifactFiles.COMPLETE, "report.html");
     private static final Set<String> EXTENSIONS =
             Set.of("", "csv", "tsv", "tab", "json", "jsonl", "ndjson", "parquet", "pq", "txt");
     private static final Pattern NOT_DATA =

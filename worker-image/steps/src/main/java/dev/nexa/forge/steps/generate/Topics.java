@@ -1,7 +1,6 @@
 package dev.nexa.forge.steps.generate;
 
 import dev.nexa.forge.resources.Progress;
-import dev.nexa.forge.steps.datasets.Fingerprint;
 import dev.nexa.forge.steps.screening.BrokenEncoding;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.TeacherLine;

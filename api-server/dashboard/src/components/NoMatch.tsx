@@ -1,0 +1,14 @@
+import Link from "next/link";
+import type { ReactElement } from "react";
+
+/** For a list that its filters have emptied. */
+export function NoMatch({ noun, all }: { noun: string; all: string }): ReactElement {
+  return (
+    <>
+      No {noun} matches.{" "}
+      <Link className="link" href={all}>
+        Show all
+      </Link>
+    </>
+  );
+}
