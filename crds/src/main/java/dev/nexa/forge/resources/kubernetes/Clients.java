@@ -15,6 +15,7 @@ import com.fasterxml.jackson.databind.deser.std.DelegatingDeserializer;
 import com.fasterxml.jackson.databind.module.SimpleModule;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.resources.ForgeResource;
+import io.fabric8.kubernetes.api.model.Status;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.CustomResource;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -48,10 +49,13 @@ public final class Clients {
                         return ForgeResource.class.isAssignableFrom(bean.getBeanClass()) ? new Lenient(strict) : strict;
                     }
                 });
+        KubernetesSerialization serialization =
+                new KubernetesSerialization(new ObjectMapper().registerModule(lenient), false);
+        // Without it, a watch cannot read that its version has expired, and asks for that version for ever.
+        serialization.registerKubernetesResource(Status.class);
         return new KubernetesClientBuilder()
                 .withConfig(config)
-                .withKubernetesSerialization(
-                        new KubernetesSerialization(new ObjectMapper().registerModule(lenient), false))
+                .withKubernetesSerialization(serialization)
                 .build();
     }
 
