@@ -45,6 +45,8 @@
             <jvmFlags>
               <jvmFlag>-XX:MaxRAMPercentage=50</jvmFlag>
               <jvmFlag>-XX:+ExitOnOutOfMemoryError</jvmFlag>
+              <!-- With two cores or fewer, Java would start a thread for each answer from Kubernetes. -->
+              <jvmFlag>-Djava.util.concurrent.ForkJoinPool.common.parallelism=4</jvmFlag>
             </jvmFlags>
           </container>
         </configuration>

@@ -18,9 +18,11 @@ import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.kubernetes.KubernetesResources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.storage.Blobs;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.Operator;
 import io.javaoperatorsdk.operator.RegisteredController;
+import io.javaoperatorsdk.operator.api.config.Cloner;
 import io.javaoperatorsdk.operator.api.config.ConfigurationService;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfiguration;
 import io.javaoperatorsdk.operator.api.config.ResolvedControllerConfiguration;
@@ -85,6 +87,7 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
         framework = new Operator(settings -> settings.withKubernetesClient(client)
                 .withCloseClientOnStop(false)
                 .withConcurrentReconciliationThreads(THREADS)
+                .withResourceCloner(new Unchanged())
                 .withLeaderElectionConfiguration(election));
         List<Controller<?>> all = new ArrayList<>(controllers.all());
         all.add(new WorkerController(resources, new StandingPods(parts.cluster(), parts.tokens()), rollouts, clock));
@@ -161,5 +164,13 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
                                 .buildForController(),
                         false,
                         null)));
+    }
+
+    /** The framework would copy each resource through JSON for its reconciler. Ours never change what they are given. */
+    private static final class Unchanged implements Cloner {
+        @Override
+        public <R extends HasMetadata> R clone(R resource) {
+            return resource;
+        }
     }
 }
