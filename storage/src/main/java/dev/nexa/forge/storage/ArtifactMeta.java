@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param hash the content hash of {@code files}
  * @param inputs the ids of the artifacts that it was made from
  * @param singleFile whether it was a file rather than a folder
- * @param manifestHash the SHA-256 of {@code manifest.json}; absent in what Forge 0.1 stored
+ * @param manifestHash the SHA-256 of {@code manifest.json}; without one, the manifest is not checked
  */
 public record ArtifactMeta(
         int format,
