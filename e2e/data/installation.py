@@ -1,7 +1,6 @@
 """Local mode in a temporary folder, driven by the forge command."""
 
 import json
-import os
 import subprocess
 import tempfile
 import time
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-FORGE = Path(__file__).resolve().parents[2] / "forge"
+from server import FORGE, Server, environment, new_home
 
 
 @dataclass(frozen=True)
@@ -58,25 +57,8 @@ class Installation:
 
 @contextmanager
 def started(config: dict[str, Any]) -> Iterator[Installation]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        home = folder / "home"
-        home.mkdir()
-        (home / "config.yaml").write_text(json.dumps(config))
-        environment = {key: value for key, value in os.environ.items() if "FORGE_" not in key}
-        environment["FORGE_HOME"] = str(home)
-        log = folder / "up.log"
-        with log.open("w") as output:
-            server = subprocess.Popen([FORGE, "up", "--port", "0"], env=environment, stdout=output, stderr=output)
-        try:
-            while "ready" not in log.read_text():
-                if server.poll() is not None:
-                    raise SystemExit(log.read_text())
-                time.sleep(0.2)
-            yield Installation(folder, environment, server.pid)
-        finally:
-            server.terminate()
-            server.wait()
+    with new_home(config) as home, Server(home) as server:
+        yield Installation(home.parent, environment(home), server.process.pid)
 
 
 def descendants(pid: int) -> list[int]:

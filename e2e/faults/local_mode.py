@@ -12,7 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from installation import FORGE, check, descendants
+from installation import check, descendants
+from server import FORGE
 
 Json: TypeAlias = Any
 

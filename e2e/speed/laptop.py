@@ -1,9 +1,7 @@
 """Local mode, started as a user starts it."""
 
-import json
 import os
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rest import Rest
+from server import Server
 
 ROOT = Path(__file__).resolve().parents[2]
 DISTRIBUTION = ROOT / "cli/target/dist"
@@ -19,7 +18,7 @@ SETTINGS = {"limits": {"requestsPerMinute": 10**9}}
 
 
 @dataclass(frozen=True)
-class Server:
+class Serving:
     api: Rest
     seconds_to_start: float
     pid: int
@@ -35,31 +34,8 @@ def build() -> None:
     subprocess.run(["sh", DISTRIBUTION / "bin/share-classes"], check=True)
 
 
-def environment(home: Path) -> dict[str, str]:
-    return {name: value for name, value in os.environ.items() if "FORGE_" not in name} | {"FORGE_HOME": str(home)}
-
-
 @contextmanager
-def new_home() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path(folder) / "home"
-        home.mkdir()
-        (home / "config.yaml").write_text(json.dumps(SETTINGS))
-        yield home
-
-
-@contextmanager
-def serving(home: Path) -> Iterator[Server]:
+def serving(home: Path) -> Iterator[Serving]:
     started = time.monotonic()
-    command = [*FORGE, "up", "--port", "0"]
-    with subprocess.Popen(command, env=environment(home), stdout=subprocess.PIPE, text=True) as process:
-        try:
-            assert process.stdout
-            line = process.stdout.readline()
-            if "ready" not in line:
-                raise SystemExit(f"forge up did not start: {line}")
-            api = Rest(int(line.rpartition(":")[2]), (home / "admin.key").read_text().strip())
-            yield Server(api, time.monotonic() - started, process.pid)
-        finally:
-            process.terminate()
-            process.wait()
+    with Server(home, FORGE) as server:
+        yield Serving(Rest(server.port, server.key), time.monotonic() - started, server.process.pid)

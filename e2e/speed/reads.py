@@ -15,6 +15,7 @@ import figures
 import laptop
 import work
 from rest import Rest
+from server import new_home
 
 JOBS = 1_000_000
 CLIENTS = 16
@@ -34,7 +35,7 @@ checkpoint;
 def statuses() -> None:
     if not shutil.which("psql"):
         raise SystemExit("reads needs psql, to fill the history")
-    with laptop.new_home() as home:
+    with new_home(laptop.SETTINGS) as home:
         with laptop.serving(home) as server:
             work.jobs(server.api, 1)
             fill(home)
@@ -43,7 +44,7 @@ def statuses() -> None:
             measure(server)
 
 
-def measure(server: laptop.Server) -> None:
+def measure(server: laptop.Serving) -> None:
     api = server.api
     chance = random.Random(1)
 

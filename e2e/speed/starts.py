@@ -9,25 +9,25 @@ from pathlib import Path
 
 import figures
 import laptop
+from server import environment, new_home
 
 REPEATS = 5
 
 
 def validate() -> None:
     file = laptop.DISTRIBUTION / "pipelines/quickstart.yaml"
-    with laptop.new_home() as home:
-        environment = laptop.environment(home)
+    with new_home(laptop.SETTINGS) as home:
         before = processor_seconds()
-        figures.at_most("forge validate", seconds([*laptop.FORGE, "validate", file], environment), 1, "s")
+        figures.at_most("forge validate", seconds([*laptop.FORGE, "validate", file], environment(home)), 1, "s")
         figures.note(f"processor time: {(processor_seconds() - before) / REPEATS:.2f} s")
-        checkout = seconds([laptop.ROOT / "forge", "validate", file], environment)
+        checkout = seconds([laptop.ROOT / "forge", "validate", file], environment(home))
         figures.at_most("the same through ./forge, which looks for changed sources", checkout, 1, "s")
-        figures.note(f"java -version: {seconds(['java', '-version'], environment):.2f} s")
+        figures.note(f"java -version: {seconds(['java', '-version'], environment(home)):.2f} s")
 
 
 def up() -> None:
     times = []
-    with laptop.new_home() as home:
+    with new_home(laptop.SETTINGS) as home:
         for _ in range(4):
             with laptop.serving(home) as server:
                 times.append(server.seconds_to_start)

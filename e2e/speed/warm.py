@@ -11,6 +11,7 @@ import laptop
 import work
 from cluster import QUEUE, Cluster
 from rest import Rest
+from server import new_home
 
 STEPS = 20
 JOBS = 1000
@@ -19,7 +20,7 @@ WORKERS = 4
 
 
 def local_chain() -> None:
-    with laptop.new_home() as home, laptop.serving(home) as server:
+    with new_home(laptop.SETTINGS) as home, laptop.serving(home) as server:
         chain(server.api)
 
 
@@ -35,7 +36,7 @@ def chain(api: Rest, **more: object) -> None:
 
 
 def local_jobs() -> None:
-    with laptop.new_home() as home, laptop.serving(home) as server:
+    with new_home(laptop.SETTINGS) as home, laptop.serving(home) as server:
         flood(lambda: work.jobs(server.api, JOBS), rounds=3, target=100)
 
 
@@ -55,7 +56,7 @@ def flood(seconds: Callable[[], float], rounds: int, target: int) -> None:
 
 
 def local_fan_out() -> None:
-    with laptop.new_home() as home, laptop.serving(home) as server:
+    with new_home(laptop.SETTINGS) as home, laptop.serving(home) as server:
         work.run(server.api, work.fan_out(JOBS))
         compare(*(work.run(server.api, work.fan_out(width)).seconds for width in (NARROW, WIDE)))
 
