@@ -38,11 +38,12 @@ class Api:
     url: str
     key: str
 
-    def text(self, route: str, body: Json = None, **headers: str) -> str:
+    def text(self, route: str, body: Json = None, method: str | None = None, /, **headers: str) -> str:
         request = urllib.request.Request(
             self.url + route,
             None if body is None else json.dumps(body).encode(),
             {"X-Nexa-Api-Key": self.key, "Content-Type": "application/json"} | headers,
+            method=method,
         )
         deadline = time.monotonic() + PATIENCE_SECONDS
         while True:

@@ -117,15 +117,19 @@ def install(registry: str, images: dict[str, str]) -> None:
     }
     kubectl("apply --filename -", WRITES)
     kubectl(f"create namespace {SYSTEM}")
+    add_store_secret()
+    helm = f"helm install forge charts/nexa-forge --namespace {SYSTEM} --values e2e/cluster-values.yaml --values -"
+    options = "--wait --timeout 10m --take-ownership --force-conflicts"
+    text = json.dumps(values).encode()
+    subprocess.run(f"{helm} {options}".split(), input=text, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+
+
+def add_store_secret() -> None:
     kubectl(
         f"--namespace {SYSTEM} create secret generic s3"
         f" --from-literal AWS_ACCESS_KEY_ID={variable('CLUSTER_S3_ACCESS_KEY')}"
         f" --from-literal AWS_SECRET_ACCESS_KEY={variable('CLUSTER_S3_SECRET_KEY')}"
     )
-    helm = f"helm install forge charts/nexa-forge --namespace {SYSTEM} --values e2e/cluster-values.yaml --values -"
-    options = "--wait --timeout 10m --take-ownership --force-conflicts"
-    text = json.dumps(values).encode()
-    subprocess.run(f"{helm} {options}".split(), input=text, cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
 
 
 def remove() -> None:
