@@ -6,6 +6,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.util.List;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +20,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record Hub(String baseUrl, String kind, String repository, String revision) {
     public static final int MOST_LISTING_BYTES = 8 << 20;
+    public static final int MOST_PAGES = 200;
     private static final String MODELS = "models";
+    private static final Pattern NEXT_PAGE = Pattern.compile("<([^>]+)>\\s*;\\s*rel=\"?next\\b");
 
     /** {@code sha256} is known only of a large file. */
     public record File(String path, long size, @Nullable String sha256) {}
@@ -51,6 +56,12 @@ public record Hub(String baseUrl, String kind, String repository, String revisio
                         entry.path("size").asLong(),
                         entry.at("/lfs/oid").textValue()))
                 .toList();
+    }
+
+    /** Where a listing goes on, by the {@code Link} headers of its {@code page}. */
+    public static Optional<URI> pageAfter(URI page, List<String> links) {
+        Matcher next = NEXT_PAGE.matcher(String.join(", ", links));
+        return next.find() ? Optional.of(page.resolve(next.group(1))) : Optional.empty();
     }
 
     private URI url(String root, String action, String path) {

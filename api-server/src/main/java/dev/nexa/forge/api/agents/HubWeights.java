@@ -2,7 +2,6 @@ package dev.nexa.forge.api.agents;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.catalogue.HubModel;
 import dev.nexa.forge.json.Json;
@@ -22,6 +21,8 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -52,16 +53,9 @@ final class HubWeights {
     }
 
     Weights list(HubModel model) throws InterruptedException {
-        HttpResponse<InputStream> response = get(model, repository(model).listing(model.folder()), null);
-        JsonNode entries;
-        try (InputStream body = response.body()) {
-            entries = Json.SNAKE.readTree(body.readNBytes(Hub.MOST_LISTING_BYTES));
-        } catch (IOException e) {
-            throw failed("its list of files cannot be read: " + e.getMessage());
-        }
         Map<String, Long> sizes = new TreeMap<>();
         Map<String, String> hashes = new TreeMap<>();
-        for (Hub.File file : Hub.filesIn(entries)) {
+        for (Hub.File file : filesOf(model)) {
             String name = file.path().replaceFirst(".*/", "");
             if (model.needs(name)) {
                 sizes.put(name, file.size());
@@ -75,6 +69,28 @@ final class HubWeights {
                     + (model.singleFile() ? model.path() : model.folder() + "model*.safetensors") + " at that commit");
         }
         return new Weights(model.singleFile(), sizes, hashes);
+    }
+
+    private List<Hub.File> filesOf(HubModel model) throws InterruptedException {
+        List<Hub.File> files = new ArrayList<>();
+        Optional<URI> page = Optional.of(repository(model).listing(model.folder()));
+        for (int pages = 0; page.isPresent(); pages++) {
+            if (pages == Hub.MOST_PAGES || !isHub(page.get())) {
+                throw failed("its list of files goes on at another host, or for over " + Hub.MOST_PAGES + " pages");
+            }
+            HttpResponse<InputStream> response = get(model, page.get(), null);
+            try (InputStream body = response.body()) {
+                files.addAll(Hub.filesIn(Json.SNAKE.readTree(body.readNBytes(Hub.MOST_LISTING_BYTES))));
+                page = Hub.pageAfter(response.uri(), response.headers().allValues("Link"));
+            } catch (IOException | IllegalArgumentException e) {
+                throw failed("its list of files cannot be read: " + e.getMessage());
+            }
+        }
+        return files;
+    }
+
+    private boolean isHub(URI url) {
+        return hub.getScheme().equals(url.getScheme()) && hub.getAuthority().equals(url.getAuthority());
     }
 
     /** The Hub's answer: the bytes, all or those of the {@code range}, or else a redirect to another host. */
@@ -102,8 +118,7 @@ final class HubWeights {
                 }
                 response.body().close();
                 next = redirect(response).orElseThrow(() -> refusal(model, response.statusCode()));
-                if (!hub.getScheme().equals(next.getScheme())
-                        || !hub.getAuthority().equals(next.getAuthority())) {
+                if (!isHub(next)) {
                     return response;
                 }
             }

@@ -13,11 +13,11 @@ import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.storage.RefusedException;
 import java.io.IOException;
 import java.net.URI;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Predicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.Header;
 import org.jspecify.annotations.Nullable;
@@ -26,9 +26,6 @@ import org.jspecify.annotations.Nullable;
 record HubSource(HubLocation location, Sources sources) implements Source {
     private static final String COMMIT = "[0-9a-f]{40}";
     private static final int MOST_FILES = 10_000;
-    private static final int MOST_PAGES = 200;
-
-    private static final Pattern NEXT_PAGE = Pattern.compile("<([^>]+)>\\s*;\\s*rel=\"?next\\b");
 
     private record Page(JsonNode entries, @Nullable URI next) {}
 
@@ -78,7 +75,7 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         Map<String, Long> sizes = new TreeMap<>();
         URI next = URI.create(hub.listing(location.folder()) + "?recursive=true");
         for (int pages = 0; next != null; pages++) {
-            if (pages == MOST_PAGES || sizes.size() > MOST_FILES) {
+            if (pages == Hub.MOST_PAGES || sizes.size() > MOST_FILES) {
                 throw new RefusedException("it has too many files; name a folder in it");
             }
             Page page = page(web, next);
@@ -121,12 +118,10 @@ record HubSource(HubLocation location, Sources sources) implements Source {
     }
 
     private static @Nullable URI nextPage(URI url, ClassicHttpResponse response) {
-        for (Header link : response.getHeaders("Link")) {
-            Matcher next = NEXT_PAGE.matcher(link.getValue());
-            if (next.find()) {
-                return OutsideUris.web(url.resolve(next.group(1)).toString());
-            }
-        }
-        return null;
+        List<String> links =
+                Stream.of(response.getHeaders("Link")).map(Header::getValue).toList();
+        return Hub.pageAfter(url, links)
+                .map(next -> OutsideUris.web(next.toString()))
+                .orElse(null);
     }
 }
