@@ -110,6 +110,15 @@
       <plugin>
         <groupId>com.google.cloud.tools</groupId>
         <artifactId>jib-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>without-archive-of-classes</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>buildTar</goal>
+            </goals>
+          </execution>
+        </executions>
         <configuration>
           <container>
             <entrypoint>
@@ -145,6 +154,27 @@
             </paths>
           </extraDirectories>
         </configuration>
+      </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>archive-of-classes</id>
+            <phase>post-integration-test</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>sh</executable>
+              <arguments>
+                <argument>archive-classes</argument>
+                <argument>${project.build.directory}/jib-image.tar</argument>
+                <argument>${layers}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -31,7 +31,15 @@ ENGINE_JAVA_OPTS="-Dorg.bytedeco.javacpp.maxPhysicalBytes=0 -Dorg.bytedeco.javac
 
 # The worker image holds the native libraries unpacked, in place of their jars.
 native=$(dirname -- "$0")/../native
+start_jars='' image_classes=''
 if [ -d "$native" ]; then
+  # The jars that every start needs. They lead the class path, and the image's archive of classes is made from them.
+  for jar in "$native"/../lib/forge-*.jar "$native"/../lib/com.fasterxml.jackson.*.jar "$native"/../lib/*generator-annotations*.jar; do
+    start_jars=$start_jars$jar:
+  done
+  # shellcheck disable=SC2034 # For the scripts that source this one.
+  image_classes=$native/../lib/agent.jsa
+
   # The linker finds these only on its path, OpenBLAS under a second name, and Jib puts no links into an image.
   links=${FORGE_AGENT_WORK:-/tmp}/tmp/links
   mkdir -p "$links"

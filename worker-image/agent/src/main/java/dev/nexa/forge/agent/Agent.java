@@ -1,7 +1,7 @@
 package dev.nexa.forge.agent;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.WorkerProtocol;
@@ -34,8 +34,9 @@ public final class Agent {
             String token = variable(AgentProtocol.TOKEN_VARIABLE);
             Server server = new Server(address, token);
             Workspace workspace = new Workspace(work);
-            String agentId = requireNonNullElse(
-                    System.getenv(AgentProtocol.ID_VARIABLE), UUID.randomUUID().toString());
+            String agentId = requireNonNullElseGet(
+                    System.getenv(AgentProtocol.ID_VARIABLE),
+                    () -> UUID.randomUUID().toString());
             switch (mode) {
                 case "attempt" -> new AttemptRunner(server, workspace, agentId).run();
                 case "fetch" -> {
