@@ -17,6 +17,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stages;
 import java.io.IOException;
 import java.net.HttpURLConnection;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.util.List;
@@ -41,7 +42,7 @@ public final class Rehearsal {
     }
 
     private void play(String[] command) throws IOException, InterruptedException {
-        HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext(AgentProtocol.ROOT, this::answer);
         server.start();
         try {
