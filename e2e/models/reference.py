@@ -118,10 +118,10 @@ def main(data: Path, out: Path) -> None:
             out / "models" / name, name, tokenizer_of(VOCABULARIES.get(name, "gpt2"), data / "tokenizers"), rows
         )
     real = out / "models" / "smollm2"
-    smollm2.write_folder(real)
+    smollm2.copy_to(real)
     model = AutoModelForCausalLM.from_pretrained(real, dtype=torch.float32)
     tokenizer = PreTrainedTokenizerFast.from_pretrained(real)
-    expected.write(real, model, tokenizer, model=str(smollm2.GGUF), rows=rows, bf16=smollm2.HAS_BF16)
+    expected.write(real, model, tokenizer, model=str(smollm2.FOLDER), rows=rows, bf16=smollm2.HAS_BF16)
     write_templates(data / "tokenizers", out / "templates")
 
 

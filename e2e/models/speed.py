@@ -118,10 +118,10 @@ def ratios(title: str, rates: dict[str, tuple[float, float]], target: float) -> 
 
 def main(data: Path) -> bool:
     intents = data / "banking77" / "ten-intents"
-    with started({}) as forge:
+    with started({"models": [smollm2.QUANTISED]}) as forge:
         benchmark = Benchmark(forge, forge.folder / "smollm2")
         stages.untuned(forge)
-        smollm2.write_folder(benchmark.model)
+        smollm2.write_quantised(benchmark.model)
         results, trained = benchmark.training("ten intents", smollm2.intents(intents / "tickets.csv")[::2], 1.5, 0.7)
         results += benchmark.training("GSM8K", smollm2.word_problems(data / "gsm8k" / "test.jsonl")[:24], 1.15, None)[0]
         results += benchmark.scoring(smollm2.intents(intents / "held-out.csv"), trained)

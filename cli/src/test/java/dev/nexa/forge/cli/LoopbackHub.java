@@ -2,9 +2,13 @@ package dev.nexa.forge.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.json.Json;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -18,18 +22,20 @@ import java.util.concurrent.CopyOnWriteArrayList;
 final class LoopbackHub implements AutoCloseable {
     static final String TOKEN = "hf_secret";
     static final String COMMIT = "0123456789abcdef0123456789abcdef01234567";
+    private static final String LARGE = "model.safetensors";
+    private static final String FILES = "/team/smol/resolve/" + COMMIT + "/";
 
     /** The Range and the Authorization of each request for the large file. */
     final List<String> downloads = new CopyOnWriteArrayList<>();
 
+    private final Path folder;
     private final Path weights;
-    private final String sha256;
     private final HttpServer hub = serve(this::answer);
     private final HttpServer store = serve(this::send);
 
-    LoopbackHub(Path weights, String sha256) throws IOException {
-        this.weights = weights;
-        this.sha256 = sha256;
+    LoopbackHub(Path folder) throws IOException {
+        this.folder = folder;
+        this.weights = folder.resolve(LARGE);
     }
 
     String url() {
@@ -43,17 +49,32 @@ final class LoopbackHub implements AutoCloseable {
             exchange.sendResponseHeaders(401, -1);
         } else if (path.equals("/api/models/team/smol/tree/" + COMMIT)) {
             exchange.sendResponseHeaders(200, 0);
-            exchange.getResponseBody()
-                    .write("""
-                    [{"type": "file", "path": "other.gguf", "size": 1},
-                     {"type": "file", "path": "smol.gguf", "size": %d, "lfs": {"oid": "%s"}}]""".formatted(Files.size(weights), sha256).getBytes(UTF_8));
-        } else if (path.equals("/team/smol/resolve/" + COMMIT + "/smol.gguf")) {
+            exchange.getResponseBody().write(listing().getBytes(UTF_8));
+        } else if (path.equals(FILES + LARGE)) {
             exchange.getResponseHeaders().set("Location", url(store) + "/signed");
             exchange.sendResponseHeaders(302, -1);
+        } else if (path.startsWith(FILES)) {
+            exchange.sendResponseHeaders(200, 0);
+            Files.copy(folder.resolve(path.substring(FILES.length())), exchange.getResponseBody());
         } else {
             exchange.sendResponseHeaders(404, -1);
         }
         exchange.close();
+    }
+
+    private String listing() throws IOException {
+        ArrayNode files = Json.object().arrayNode();
+        files.addObject().put("type", "file").put("path", "other.gguf").put("size", 1);
+        for (FileEntry file : FileEntry.scan(folder)) {
+            ObjectNode entry = files.addObject()
+                    .put("type", "file")
+                    .put("path", file.path())
+                    .put("size", Files.size(folder.resolve(file.path())));
+            if (file.path().equals(LARGE)) {
+                entry.putObject("lfs").put("oid", file.sha256());
+            }
+        }
+        return files.toString();
     }
 
     /** The first download breaks off after a megabyte. */

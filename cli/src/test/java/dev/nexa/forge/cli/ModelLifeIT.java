@@ -9,7 +9,7 @@ import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.steps.models.ModelCache;
+import dev.nexa.forge.steps.models.BuiltInModel;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
@@ -75,15 +75,14 @@ class ModelLifeIT {
     void aKilledTrainingResumesAndAModelComesFromTheHubAndABenchmarkFromTheCatalogue() throws Exception {
         JsonNode unbroken =
                 run(TRAIN.formatted(Catalogue.BUILT_IN_TEACHER, 0)).exited(0).json();
-        Path weights = new ModelCache(System.getenv()).locate(Catalogue.SMOLLM2, null);
-        try (LoopbackHub hub = new LoopbackHub(weights, Catalogue.SMOLLM2.sha256())) {
+        try (LoopbackHub hub = new LoopbackHub(BuiltInModel.locate())) {
             Path sums = Files.writeString(
                     folder.resolve("sums.jsonl"), "{\"question\": \"What is 2 + 2?\", \"answer\": \"#### 4\"}");
             Files.writeString(user.home.resolve("config.yaml"), """
                     sources: {hubUrl: "%s"}
                     benchmarks: {gsm8k: "file://%s"}
                     models:
-                      - {name: smol, weights: "hf://team/smol@%3$s/smol.gguf", trainDefaults: {learning_rate: 0.001}}
+                      - {name: smol, weights: "hf://team/smol@%3$s", trainDefaults: {learning_rate: 0.001}}
                       - {name: gated, weights: "hf://team/gated@%3$s"}
                     """.formatted(hub.url(), sums, LoopbackHub.COMMIT));
             Rest api = user.up(Map.of(

@@ -3,6 +3,7 @@ package dev.nexa.forge.e2e;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.storage.Storage;
@@ -77,8 +78,12 @@ final class Installed implements BeforeAllCallback {
 
     private static void install() throws IOException, InterruptedException {
         Path weights = BuiltInModel.locate();
-        try (InputStream in = Files.newInputStream(weights)) {
-            s3("s3://forge-e2e-models/weights").put("model.gguf", in, Files.size(weights));
+        Blobs models = s3("s3://forge-e2e-models/weights");
+        for (FileEntry file : FileEntry.scan(weights)) {
+            Path source = weights.resolve(file.path());
+            try (InputStream in = Files.newInputStream(source)) {
+                models.put("smollm2/" + file.path(), in, Files.size(source));
+            }
         }
         SYSTEM.kubectl("create namespace " + SYSTEM.name());
         SYSTEM.kubectl("label namespace " + SYSTEM.name() + " pod-security.kubernetes.io/enforce=restricted");
@@ -96,7 +101,7 @@ final class Installed implements BeforeAllCallback {
                 apiTenants: {enabled: true}
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
-                models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/model.gguf", sha256: %7$s}]
+                models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/smollm2", sha256: %7$s}]
                 pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%8$s", axolotlImage: "%8$s", registryUrls: {"%9$s": "%10$s"}}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),

@@ -11,6 +11,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -79,6 +80,10 @@ public final class FakeStepContext implements StepContext {
 
     @Override
     public void fetchWeights(CatalogueModel model, Path target) throws IOException {
+        if (model.equals(Catalogue.SMOLLM2)) {
+            BuiltInModel.download(target);
+            return;
+        }
         Path source = inS3.get(model.weights());
         if (source == null) {
             throw new IOException("there is no object at or under " + model.weights());

@@ -2,18 +2,30 @@ package dev.nexa.forge.steps.models;
 
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.catalogue.HubModel;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.Hub;
 import dev.nexa.forge.steps.Accelerator;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
+import java.io.InputStream;
+import java.net.URLConnection;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
 
-/** Fetches the built-in model outside any step, as a release and the cluster's tests need it. */
+/** Fetches the built-in model outside any step, and so with no API server, as a release and the tests need it. */
 public final class BuiltInModel implements ModelContext {
+    private static final List<String> FILES = List.of(
+            "config.json", "generation_config.json", "model.safetensors", "tokenizer.json", "tokenizer_config.json");
+    private static final int TIMEOUT_MILLIS = 120_000;
+
     private BuiltInModel() {}
 
-    /** Prints where its file is. */
+    /** Prints where its folder is. */
     public static void main(String[] arguments) throws InterruptedException {
         try {
             System.out.println(locate());
@@ -27,6 +39,23 @@ public final class BuiltInModel implements ModelContext {
         return new ModelCache(System.getenv()).locate(Catalogue.SMOLLM2, new BuiltInModel());
     }
 
+    /** Writes its files from the public Hub into a folder. The caller checks their hash. */
+    public static void download(Path target) throws IOException {
+        HubModel model = HubModel.parse(Catalogue.SMOLLM2.weights());
+        Hub hub = Hub.ofModel(Settings.defaults().sources(), model.repository(), model.commit());
+        Files.createDirectories(target);
+        for (String name : FILES) {
+            URLConnection connection = hub.file(name).toURL().openConnection();
+            connection.setConnectTimeout(TIMEOUT_MILLIS);
+            connection.setReadTimeout(TIMEOUT_MILLIS);
+            try (InputStream content = connection.getInputStream()) {
+                Files.copy(content, target.resolve(name), StandardCopyOption.REPLACE_EXISTING);
+            } catch (IOException e) {
+                throw new IOException("cannot download " + hub.file(name) + ": " + e, e);
+            }
+        }
+    }
+
     @Override
     public CatalogueModel model(String name) {
         return Catalogue.BUILT_IN.find(name).orElseThrow();
@@ -34,7 +63,7 @@ public final class BuiltInModel implements ModelContext {
 
     @Override
     public void fetchWeights(CatalogueModel model, Path target) throws IOException {
-        throw new IOException("only a step can fetch " + model.weights());
+        download(target);
     }
 
     @Override
