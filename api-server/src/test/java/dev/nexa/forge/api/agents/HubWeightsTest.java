@@ -65,7 +65,7 @@ class HubWeightsTest {
 
     @Test
     void doesNotTakeItsTokenToAPageUnderAnotherHostsName() {
-        secondPage = "http://localhost:" + server.getAddress().getPort() + secondPage;
+        secondPage = "http://localhost:" + server.getAddress().getPort() + LISTING + "?cursor=2";
 
         assertThatThrownBy(() -> hub.list(MODEL)).hasMessageContaining("goes on at another host");
     }
