@@ -77,7 +77,8 @@ class ModelLifeIT {
                 run(TRAIN.formatted(Catalogue.BUILT_IN_TEACHER, 0)).exited(0).json();
         try (LoopbackHub hub = new LoopbackHub(BuiltInModel.locate())) {
             Path sums = Files.writeString(
-                    folder.resolve("sums.jsonl"), "{\"question\": \"What is 2 + 2?\", \"answer\": \"#### 4\"}");
+                    folder.resolve("sums.jsonl"),
+                    "{\"question\": \"What is the sum of 2 and 2?\", \"answer\": \"#### 4\"}");
             Files.writeString(user.home.resolve("config.yaml"), """
                     sources: {hubUrl: "%s"}
                     benchmarks: {gsm8k: "file://%s"}
