@@ -55,9 +55,9 @@ class BenchmarkTest {
     @Test
     void gsm8kComparesFinalNumbers(TrainedCheckpoint trained) throws Exception {
         FakeStepContext context = with(trained, """
-                {"question": "What is 2 + 2?", "answer": "Add them. #### 4.0"}
+                {"question": "What is the sum of 2 and 2?", "answer": "Add them. #### 4.0"}
                 {"question": "This one is left out.", "answer": "#### 0"}
-                {"question": "What is 2 + 2?", "answer": "4 is wrong on purpose. #### 5"}
+                {"question": "What is the sum of 2 and 2?", "answer": "4 is wrong on purpose. #### 5"}
                 {"question": "So is this one.", "answer": "#### 0"}
                 """);
         JsonNode result =

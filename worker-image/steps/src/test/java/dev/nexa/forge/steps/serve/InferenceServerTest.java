@@ -122,8 +122,10 @@ class InferenceServerTest {
         assertThat(content(lostCard().put("stop", "_de"))).isEqualTo("card");
         assertThat(post(lostCard().put("max_completion_tokens", 1)).body()).contains("\"finish_reason\":\"length\"");
 
-        ObjectNode sampled =
-                lostCard().put("temperature", 2).put("max_tokens", 6).put("seed", 1);
+        ObjectNode sampled = asking("Write a poem about the sea.")
+                .put("temperature", 2)
+                .put("max_tokens", 6)
+                .put("seed", 1);
         assertThat(content(sampled)).isEqualTo(content(sampled)).isNotEqualTo(content(sampled.put("seed", 2)));
     }
 
