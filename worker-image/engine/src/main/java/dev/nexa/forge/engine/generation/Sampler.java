@@ -33,18 +33,30 @@ final class Sampler {
             weights[token] = Math.exp((logits[token] - logits[best]) / sampling.temperature());
             total += weights[token];
         }
-        double floor = sampling.topP() < 1 ? nucleusFloor(weights, total) : 0;
-        double point = random.nextDouble()
-                * Arrays.stream(weights).filter(weight -> weight >= floor).sum();
+        return race(weights, sampling.topP() < 1 ? nucleusFloor(weights, total) : 0);
+    }
+
+    /**
+     * Each token waits for a random time, exponential at the rate of its weight, and the first wins. Rounding in the
+     * logits then matters only where the first two all but tie. One draw against the running sum of the weights would
+     * move with the rounding of all of them.
+     */
+    private int race(double[] weights, double floor) {
+        int winner = 0;
+        double earliest = Double.POSITIVE_INFINITY;
         for (int token = 0; token < weights.length; token++) {
-            if (weights[token] >= floor) {
-                point -= weights[token];
-                if (point < 0) {
-                    return token;
+            // Also for a token that is cut, so that the others keep their numbers.
+            double uniform = random.nextDouble();
+            // The time is at least uniform / weight, so most tokens lose with no logarithm taken.
+            if (weights[token] >= floor && uniform < earliest * weights[token]) {
+                double time = -Math.log1p(-uniform) / weights[token];
+                if (time < earliest) {
+                    earliest = time;
+                    winner = token;
                 }
             }
         }
-        return best;
+        return winner;
     }
 
     /** The weight of the least likely token that top-p keeps. */
