@@ -12,23 +12,34 @@ import java.util.stream.Stream;
  */
 public final class Guard {
     /**
-     * A child such as {@code timeout} makes its own process group, which is found through its session. A shell takes longer to
-     * read every process than a short program runs, so where ids have had no time to wrap, older processes are passed over.
-     * A short line is only the start of a process's name, and must not be taken for its fields.
+     * A child such as {@code timeout} may leave for its own process group at any moment, so each process is found through its
+     * session and killed by its id. A shell takes longer to read every process than a short program runs, so where ids have
+     * had no time to wrap, older processes are passed over. Those started during a search get a further one, of their ids
+     * alone: guards that all read everything again slow each other to a halt. A short line is only the start of a process's
+     * name, and must not be taken for its fields.
      */
     private static final String GUARDED = """
             exec 3<&0 </dev/null
             (
               trap '' HUP INT TERM
               read -r born _ </proc/uptime
+              read -r self _ </proc/self/stat
               read -r _ <&3
-              first=0
+              first=0 last=0
               read -r now _ </proc/uptime && read -r _ _ _ _ last </proc/loadavg &&
                 [ "$last" -ge $$ ] && [ $((${now%.*} - ${born%.*})) -le 1 ] && first=$$
-              for folder in /proc/[0-9]*; do
-                [ "${folder#/proc/}" -gt $first ] && read -r status <"$folder/stat" || continue
-                set -- ${status##*) }
-                [ $# -gt 40 ] && [ "$4" = $$ ] && [ "$3" != $$ ] && kill -KILL "-$3"
+              for _ in 1 2 3 4; do
+                for folder in /proc/[0-9]*; do
+                  id=${folder#/proc/}
+                  [ "$id" -ge $first ] && [ "$id" != "$self" ] && read -r status <"$folder/stat" || continue
+                  set -- ${status##*) }
+                  [ $# -gt 40 ] && [ "$4" = $$ ] || continue
+                  kill -KILL "$id"
+                  [ "$3" = $$ ] || kill -KILL "-$3"
+                done
+                first=$last
+                read -r _ _ _ _ last </proc/loadavg && [ "$last" != $first ] || break
+                [ "$last" -gt $first ] || first=0
               done
               kill -KILL 0
             ) >/dev/null 2>&1 &
