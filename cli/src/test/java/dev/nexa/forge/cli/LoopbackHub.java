@@ -22,20 +22,19 @@ import java.util.concurrent.CopyOnWriteArrayList;
 final class LoopbackHub implements AutoCloseable {
     static final String TOKEN = "hf_secret";
     static final String COMMIT = "0123456789abcdef0123456789abcdef01234567";
-    private static final String LARGE = "model.safetensors";
     private static final String FILES = "/team/smol/resolve/" + COMMIT + "/";
 
     /** The Range and the Authorization of each request for the large file. */
     final List<String> downloads = new CopyOnWriteArrayList<>();
 
     private final Path folder;
-    private final Path weights;
+    private final String large;
     private final HttpServer hub = serve(this::answer);
     private final HttpServer store = serve(this::send);
 
-    LoopbackHub(Path folder) throws IOException {
+    LoopbackHub(Path folder, String large) throws IOException {
         this.folder = folder;
-        this.weights = folder.resolve(LARGE);
+        this.large = large;
     }
 
     String url() {
@@ -50,7 +49,7 @@ final class LoopbackHub implements AutoCloseable {
         } else if (path.equals("/api/models/team/smol/tree/" + COMMIT)) {
             exchange.sendResponseHeaders(200, 0);
             exchange.getResponseBody().write(listing().getBytes(UTF_8));
-        } else if (path.equals(FILES + LARGE)) {
+        } else if (path.equals(FILES + large)) {
             exchange.getResponseHeaders().set("Location", url(store) + "/signed");
             exchange.sendResponseHeaders(302, -1);
         } else if (path.startsWith(FILES)) {
@@ -69,8 +68,8 @@ final class LoopbackHub implements AutoCloseable {
             ObjectNode entry = files.addObject()
                     .put("type", "file")
                     .put("path", file.path())
-                    .put("size", Files.size(folder.resolve(file.path())));
-            if (file.path().equals(LARGE)) {
+                    .put("size", file.bytes());
+            if (file.path().equals(large)) {
                 entry.putObject("lfs").put("oid", file.sha256());
             }
         }
@@ -81,6 +80,7 @@ final class LoopbackHub implements AutoCloseable {
     private void send(HttpExchange exchange) throws IOException {
         String range = exchange.getRequestHeaders().getFirst("Range");
         downloads.add(range + " " + exchange.getRequestHeaders().getFirst("Authorization"));
+        Path weights = folder.resolve(large);
         long start = range == null ? 0 : Long.parseLong(range.replaceAll("\\D", ""));
         exchange.sendResponseHeaders(range == null ? 200 : 206, Files.size(weights) - start);
         try (InputStream content = Files.newInputStream(weights)) {

@@ -65,17 +65,19 @@ class ModelLifeIT {
         return user.forge("run", "pipeline.yaml", "--json", "--no-cache");
     }
 
-    private String adapterOf(JsonNode run) throws IOException {
-        return Sha256.of(
-                Path.of(URI.create(run.at("/steps/train/result/checkpoint_uri").asText()))
-                        .resolve("adapter_model.safetensors"));
+    private static Path checkpointOf(JsonNode run) {
+        return Path.of(URI.create(run.at("/steps/train/result/checkpoint_uri").asText()));
+    }
+
+    private static String adapterOf(JsonNode run) throws IOException {
+        return Sha256.of(checkpointOf(run).resolve("adapter_model.safetensors"));
     }
 
     @Test
     void aKilledTrainingResumesAndAModelComesFromTheHubAndABenchmarkFromTheCatalogue() throws Exception {
         JsonNode unbroken =
                 run(TRAIN.formatted(Catalogue.BUILT_IN_TEACHER, 0)).exited(0).json();
-        try (LoopbackHub hub = new LoopbackHub(BuiltInModel.locate())) {
+        try (LoopbackHub hub = new LoopbackHub(BuiltInModel.locate(), "model.safetensors")) {
             Path sums = Files.writeString(
                     folder.resolve("sums.jsonl"),
                     "{\"question\": \"What is the sum of 2 and 2?\", \"answer\": \"#### 4\"}");
@@ -123,6 +125,31 @@ class ModelLifeIT {
                     .isEqualTo(1);
             assertThat(run(TRAIN.formatted("gated", 0)).exited(1).err())
                     .contains("ModelUnavailable", "401", "HF_TOKEN");
+        }
+    }
+
+    @Test
+    void anExportedGgufFileComesBackFromTheHubAloneAndIsTrainedFurther() throws Exception {
+        String train = "{id: train, uses: train, in: {dataset: rows.csv}, params: {model: %s, epochs: 1%s}}";
+        JsonNode exported = run(train.formatted(Catalogue.SMOLLM2.name(), ", export: [gguf]"))
+                .exited(0)
+                .json();
+        Path published = checkpointOf(exported);
+        try (LoopbackHub hub = new LoopbackHub(published, "model.gguf")) {
+            Files.writeString(user.home.resolve("config.yaml"), """
+                    sources: {hubUrl: "%s"}
+                    models: [{name: tuned, weights: "hf://team/smol@%s/model.gguf"}]
+                    """.formatted(hub.url(), LoopbackHub.COMMIT));
+            Path cache = folder.resolve("cache");
+            user.up(Map.of("HF_TOKEN", LoopbackHub.TOKEN, "FORGE_MODEL_CACHE", cache.toString()));
+
+            run(train.formatted("tuned", "")).exited(0);
+
+            assertThat(FileEntry.scan(cache))
+                    .filteredOn(file -> file.bytes() > 1024)
+                    .extracting(FileEntry::sha256)
+                    .containsExactly(Sha256.of(published.resolve("model.gguf")));
+            assertThat(hub.downloads).containsExactly("null null", "bytes=1048576- null");
         }
     }
 

@@ -80,9 +80,8 @@ final class Installed implements BeforeAllCallback {
         Path weights = BuiltInModel.locate();
         Blobs models = s3("s3://forge-e2e-models/weights");
         for (FileEntry file : FileEntry.scan(weights)) {
-            Path source = weights.resolve(file.path());
-            try (InputStream in = Files.newInputStream(source)) {
-                models.put("smollm2/" + file.path(), in, Files.size(source));
+            try (InputStream in = Files.newInputStream(weights.resolve(file.path()))) {
+                models.put("smollm2/" + file.path(), in, file.bytes());
             }
         }
         SYSTEM.kubectl("create namespace " + SYSTEM.name());
