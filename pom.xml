@@ -10,13 +10,18 @@
 
   <modules>
     <module>crds</module>
-    <module>storage</module>
+    <module>testkit</module>
+    <module>host</module>
+    <module>sdk/java</module>
+    <module>platform</module>
     <module>operator</module>
+    <module>local/runtime</module>
     <module>api-server</module>
+    <module>local/server</module>
     <module>worker-image/engine</module>
     <module>worker-image/steps</module>
     <module>worker-image/agent</module>
-    <module>sdk/java</module>
+    <module>charts</module>
     <module>cli</module>
   </modules>
 
@@ -25,6 +30,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- Jars must be reproducible: the step cache takes the hash of the worker's jars as their version. -->
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <assertj.version>3.27.7</assertj.version>
+    <awaitility.version>4.3.0</awaitility.version>
     <duckdb.version>1.5.6.0</duckdb.version>
     <fabric8.version>7.6.1</fabric8.version>
     <micronaut.platform.version>4.10.8</micronaut.platform.version>
@@ -97,13 +104,13 @@
     <dependency>
       <groupId>org.assertj</groupId>
       <artifactId>assertj-core</artifactId>
-      <version>3.27.7</version>
+      <version>${assertj.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
-      <version>4.3.0</version>
+      <version>${awaitility.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

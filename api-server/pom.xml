@@ -20,7 +20,7 @@
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
-      <artifactId>forge-storage</artifactId>
+      <artifactId>forge-platform</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -105,13 +105,34 @@
       <artifactId>prometheus-metrics-exporter-httpserver</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.fabric8</groupId>
-      <artifactId>kubernetes-server-mock</artifactId>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-testkit</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <!-- The tests run the server against the real reconcilers, with resources as rows. -->
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-local-runtime</artifactId>
+      <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>io.prometheus</groupId>
-      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-sdk</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+      <!-- The SDK's stripped-down copies would take the place of the server's own. -->
+      <exclusions>
+        <exclusion>
+          <groupId>io.fabric8</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
   </dependencies>
 

@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>forge-cli</artifactId>
-  <description>The forge command and local mode.</description>
+  <description>The forge command and the release archive.</description>
 
   <properties>
     <!-- e2e/long runs the others. -->
@@ -25,17 +25,12 @@
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
-      <artifactId>forge-storage</artifactId>
+      <artifactId>forge-local-server</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
-      <artifactId>forge-operator</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>dev.nexa.forge</groupId>
-      <artifactId>forge-api-server</artifactId>
+      <artifactId>forge-platform</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -79,9 +74,9 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>com.standardwebhooks</groupId>
-      <artifactId>standardwebhooks</artifactId>
-      <version>1.1.1</version>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-testkit</artifactId>
+      <version>${project.version}</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -90,21 +85,6 @@
   <build>
     <finalName>forge-cli</finalName>
     <plugins>
-      <!-- Shares the S3 server of storage's tests. A test jar would break every build that skips tests. -->
-      <plugin>
-        <artifactId>maven-compiler-plugin</artifactId>
-        <executions>
-          <execution>
-            <id>default-testCompile</id>
-            <configuration>
-              <compileSourceRoots>
-                <root>${project.build.testSourceDirectory}</root>
-                <root>${project.basedir}/../storage/src/test/java/dev/nexa/forge/storage/s3proxy</root>
-              </compileSourceRoots>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>

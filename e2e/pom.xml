@@ -27,7 +27,7 @@
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
-      <artifactId>forge-storage</artifactId>
+      <artifactId>forge-platform</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>

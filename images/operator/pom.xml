@@ -21,17 +21,6 @@
       <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-operator</artifactId>
       <version>${project.version}</version>
-      <!-- Only local mode has an embedded database. -->
-      <exclusions>
-        <exclusion>
-          <groupId>io.zonky.test</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>io.zonky.test.postgres</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
     <dependency>
       <groupId>ch.qos.logback</groupId>

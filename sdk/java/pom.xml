@@ -17,14 +17,10 @@
       <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-crds</artifactId>
       <version>${project.version}</version>
-      <!-- A client talks to no Kubernetes and signs no token. A module that does must name forge-crds itself. -->
+      <!-- A client does not talk to Kubernetes. A module that does must name forge-crds itself. -->
       <exclusions>
         <exclusion>
           <groupId>io.fabric8</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>com.nimbusds</groupId>
           <artifactId>*</artifactId>
         </exclusion>
       </exclusions>

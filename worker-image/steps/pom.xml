@@ -20,6 +20,11 @@
     </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-host</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-engine</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -1,48 +1,27 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.api.accounts.Administrator;
-import dev.nexa.forge.api.accounts.ApiKeys;
-import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.problems.Bodies;
-import dev.nexa.forge.api.webhooks.Courier;
-import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.tenants.Administrator;
+import dev.nexa.forge.api.tenants.Tenants;
+import dev.nexa.forge.api.webhooks.WebhookDispatcher;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.Blobs;
 import dev.nexa.forge.views.DeliveryView;
 import io.micronaut.context.ApplicationContext;
 import io.micronaut.runtime.graceful.GracefulShutdownManager;
 import io.micronaut.runtime.server.EmbeddedServer;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
-import java.time.Clock;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import javax.sql.DataSource;
 
 /** The API server, on the parts that its home gives it. */
 public final class ApiServer implements AutoCloseable {
     private final EmbeddedServer server;
-
-    /**
-     * What differs between local mode and a cluster.
-     *
-     * @param publicUrl where clients reach this server
-     * @param runLabels for every run and job that is submitted here
-     */
-    public record Parts(
-            Resources resources,
-            Blobs blobs,
-            DataSource database,
-            Settings settings,
-            Tokens tokens,
-            Clock clock,
-            String publicUrl,
-            Map<String, String> runLabels) {}
 
     private ApiServer(EmbeddedServer server) {
         this.server = server;
@@ -54,18 +33,23 @@ public final class ApiServer implements AutoCloseable {
      * @param port 0 for any free one
      * @param firstKey an API key of {@code firstTenant}, stored unless it is known already
      */
-    public static ApiServer start(Parts parts, String host, int port, String firstTenant, String firstKey) {
+    public static ApiServer start(ServerContext parts, String host, int port, String firstTenant, String firstKey) {
         return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
     }
 
     /** The same, serving this registry's metrics and adding its own to them. */
     public static ApiServer start(
-            Parts parts, String host, int port, String firstTenant, String firstKey, PrometheusRegistry metrics) {
+            ServerContext parts,
+            String host,
+            int port,
+            String firstTenant,
+            String firstKey,
+            PrometheusRegistry metrics) {
         return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant), metrics);
     }
 
     /** The same with a first key for each tenant, and with beans that only one home has. */
-    static ApiServer start(Parts parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
+    static ApiServer start(ServerContext parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
         Migrations.apply(parts.database());
         ApplicationContext context = ApplicationContext.builder()
                 .banner(false)
@@ -82,7 +66,7 @@ public final class ApiServer implements AutoCloseable {
                             .add(tenant, parts.clock().instant()));
             firstKeys.forEach(context.getBean(ApiKeys.class)::adopt);
             context.getBean(Recorder.class).start();
-            context.getBean(Courier.class).start();
+            context.getBean(WebhookDispatcher.class).start();
             return new ApiServer(context.getBean(EmbeddedServer.class).start());
         } catch (RuntimeException e) {
             context.close();
@@ -97,7 +81,7 @@ public final class ApiServer implements AutoCloseable {
     /** Waits a while for the webhooks of what has ended, and gives those of this server's time that are still pending. */
     public List<DeliveryView> finishWebhooks() throws InterruptedException {
         server.getApplicationContext().getBean(Recorder.class).flush();
-        return server.getApplicationContext().getBean(Courier.class).finish();
+        return server.getApplicationContext().getBean(WebhookDispatcher.class).finish();
     }
 
     /** Takes no more requests, and waits for those in flight until the patience runs out. */
@@ -115,20 +99,20 @@ public final class ApiServer implements AutoCloseable {
         try (ApplicationContext context = server.getApplicationContext()) {
             if (context.isRunning()) {
                 context.getBean(Recorder.class).stop();
-                context.getBean(Courier.class).stop();
+                context.getBean(WebhookDispatcher.class).stop();
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
     }
 
-    private static Map<String, Object> configuration(Parts parts, String host, int port) {
+    private static Map<String, Object> configuration(ServerContext parts, String host, int port) {
         Map<String, Object> values = new HashMap<>();
         values.put("micronaut.server.host", host);
         values.put("micronaut.server.port", port == 0 ? -1 : port);
         // Files stream through; only bodies that are held in memory have a limit.
         values.put("micronaut.server.max-request-size", Long.MAX_VALUE / 2);
-        values.put("micronaut.server.max-request-buffer-size", Bodies.MOST_BYTES);
+        values.put("micronaut.server.max-request-buffer-size", RequestBodies.MAX_BYTES);
         values.put("micronaut.server.netty.compression-threshold", -1);
         values.put("micronaut.server.idle-timeout", "30m");
         values.put("micronaut.server.read-idle-timeout", "30m");

@@ -1,22 +1,23 @@
 package dev.nexa.forge.api;
 
 import com.zaxxer.hikari.HikariDataSource;
-import dev.nexa.forge.api.accounts.ServedTenants;
-import dev.nexa.forge.api.accounts.TenantHomes;
+import dev.nexa.forge.api.cluster.BootstrapKeys;
 import dev.nexa.forge.api.cluster.DatabasePool;
-import dev.nexa.forge.api.cluster.FirstKeys;
-import dev.nexa.forge.api.cluster.NamespaceHomes;
-import dev.nexa.forge.api.cluster.StartFailure;
-import dev.nexa.forge.api.cluster.Variables;
-import dev.nexa.forge.files.NewerFormatException;
-import dev.nexa.forge.protocol.Tokens;
-import dev.nexa.forge.resources.kubernetes.Clients;
-import dev.nexa.forge.resources.kubernetes.KubernetesResources;
-import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
-import dev.nexa.forge.secrets.KubernetesSecrets;
+import dev.nexa.forge.api.cluster.EnvironmentVariables;
+import dev.nexa.forge.api.cluster.NamespaceProvisioner;
+import dev.nexa.forge.api.cluster.StartupException;
+import dev.nexa.forge.api.context.ServerContext;
+import dev.nexa.forge.api.tenants.StaticTenants;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.platform.formats.NewerFormatException;
+import dev.nexa.forge.platform.kubernetes.KubernetesClients;
+import dev.nexa.forge.platform.kubernetes.KubernetesResources;
+import dev.nexa.forge.platform.kubernetes.TenantNamespaces;
+import dev.nexa.forge.platform.secrets.KubernetesSecrets;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.Storage;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.Storage;
 import dev.nexa.forge.yaml.InvalidFileException;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -37,9 +38,9 @@ public final class ApiServerMain {
     /** A port of their own, which the Ingress does not lead to. */
     private static final int METRICS_PORT = 8080;
 
-    private static final Duration DATABASE_PATIENCE = Duration.ofMinutes(5);
+    private static final Duration DATABASE_TIMEOUT = Duration.ofMinutes(5);
     /** Within the 30 seconds that the kubelet allows. */
-    private static final Duration DRAIN_PATIENCE = Duration.ofSeconds(20);
+    private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(20);
 
     private ApiServerMain() {}
 
@@ -48,7 +49,7 @@ public final class ApiServerMain {
         System.setProperty("jdk.httpclient.allowRestrictedHeaders", "connection");
         try {
             serve(System.getenv());
-        } catch (StartFailure
+        } catch (StartupException
                 | NewerFormatException
                 | InvalidFileException
                 | IllegalArgumentException
@@ -59,7 +60,7 @@ public final class ApiServerMain {
     }
 
     private static void serve(Map<String, String> environment) throws IOException, InterruptedException {
-        Variables variables = new Variables(environment);
+        EnvironmentVariables variables = new EnvironmentVariables(environment);
         variables.require(
                 "FORGE_DATABASE_URL",
                 "FORGE_DATABASE_USER",
@@ -75,16 +76,16 @@ public final class ApiServerMain {
         Settings settings = Settings.load(variables.existingPath("FORGE_CONFIG"));
         Path keys = variables.existingPath("FORGE_FIRST_KEYS");
         Map<String, String> firstKeys =
-                FirstKeys.withAdministrator(FirstKeys.read(keys, tenants), environment.get("FORGE_ADMIN_KEY"));
+                BootstrapKeys.withAdministrator(BootstrapKeys.read(keys, tenants), environment.get("FORGE_ADMIN_KEY"));
         Blobs blobs = Storage.fromEnvironment(environment);
 
-        HikariDataSource database = DatabasePool.open(variables, DATABASE_PATIENCE);
-        KubernetesClient client = Clients.create();
+        HikariDataSource database = DatabasePool.open(variables, DATABASE_TIMEOUT);
+        KubernetesClient client = KubernetesClients.create();
         KubernetesResources resources = new KubernetesResources(client, tenants);
         String installation = environment.get(TenantNamespaces.VARIABLE);
-        TenantHomes homes = installation == null
-                ? new ServedTenants(Set.copyOf(tenants))
-                : NamespaceHomes.open(
+        TenantProvisioner homes = installation == null
+                ? new StaticTenants(Set.copyOf(tenants))
+                : NamespaceProvisioner.open(
                         client,
                         new TenantNamespaces(client, tenants, installation, resources::serve),
                         variables.existingPath("FORGE_TENANT_OBJECTS"));
@@ -92,8 +93,8 @@ public final class ApiServerMain {
         JvmMetrics.builder().register(registry);
         HTTPServer metrics =
                 HTTPServer.builder().port(METRICS_PORT).registry(registry).buildAndStart();
-        ApiServer.Parts parts = new ApiServer.Parts(
-                resources, blobs, database, settings, tokens, Clock.systemUTC(), publicUrl, Map.of());
+        ServerContext parts =
+                new ServerContext(resources, blobs, database, settings, tokens, Clock.systemUTC(), publicUrl, Map.of());
         ApiServer server;
         try {
             server = ApiServer.start(parts, "0.0.0.0", PORT, firstKeys, registry, homes, new KubernetesSecrets(client));
@@ -109,7 +110,7 @@ public final class ApiServerMain {
                     resources;
                     metrics;
                     server) {
-                server.drain(DRAIN_PATIENCE);
+                server.drain(DRAIN_TIMEOUT);
             }
         }));
     }

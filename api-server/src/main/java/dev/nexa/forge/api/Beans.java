@@ -1,16 +1,17 @@
 package dev.nexa.forge.api;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.nexa.forge.api.accounts.Administrator;
-import dev.nexa.forge.api.accounts.TenantHomes;
+import dev.nexa.forge.api.context.ServerContext;
+import dev.nexa.forge.api.tenants.Administrator;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.protocol.Tokens;
-import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.sql.Database;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Buckets;
+import dev.nexa.forge.platform.storage.Snapshots;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.sql.Database;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Buckets;
-import dev.nexa.forge.storage.Snapshots;
 import io.micronaut.context.annotation.Factory;
 import io.micronaut.context.annotation.Replaces;
 import io.micronaut.context.annotation.Secondary;
@@ -22,9 +23,9 @@ import javax.sql.DataSource;
 /** Makes the home's parts injectable. */
 @Factory
 final class Beans {
-    private final ApiServer.Parts parts;
+    private final ServerContext parts;
 
-    Beans(ApiServer.Parts parts) {
+    Beans(ServerContext parts) {
         this.parts = parts;
     }
 
@@ -62,8 +63,8 @@ final class Beans {
 
     @Singleton
     @Secondary
-    TenantHomes homes() {
-        return TenantHomes.ANYWHERE;
+    TenantProvisioner homes() {
+        return TenantProvisioner.ANYWHERE;
     }
 
     @Singleton

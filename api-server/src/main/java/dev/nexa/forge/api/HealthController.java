@@ -1,6 +1,6 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.routes.Describe;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
 import io.micronaut.security.annotation.Secured;

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.files.NewerFormatException;
+import dev.nexa.forge.platform.formats.NewerFormatException;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import javax.sql.DataSource;

@@ -32,10 +32,10 @@ final class ArtifactsCommand implements Callable<Integer> {
     String job;
 
     @Mixin
-    Paging paging = new Paging();
+    PagingOptions paging = new PagingOptions();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

@@ -1,8 +1,9 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.cli.local.HomeArchive;
-import dev.nexa.forge.storage.Storage;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.local.server.Home;
+import dev.nexa.forge.local.server.HomeArchive;
+import dev.nexa.forge.platform.storage.Storage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,7 +21,7 @@ final class BackupCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (Connection.configured().isPresent()) {
-            throw new WrongInput(
+            throw new UsageException(
                     "this backs up local mode, not the server at " + Connection.URL_VARIABLE + "; unset that to go on");
         }
         Home home = Home.fromEnvironment();

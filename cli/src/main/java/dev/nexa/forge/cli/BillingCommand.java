@@ -29,7 +29,7 @@ final class BillingCommand {
     }
 
     @Command(name = "summary", description = "Sums up a month, by default this one.")
-    void summary(@Mixin Period period, @Mixin Output output) throws IOException, InterruptedException {
+    void summary(@Mixin Period period, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             BillingViews.Summary summary = new BillingClient(connection.client()).summary(period.month);
             BillingViews.Totals usage = summary.usage();
@@ -55,7 +55,7 @@ final class BillingCommand {
     }
 
     @Command(name = "daily", description = "Gives the cost of each day of a month, by default this one.")
-    void daily(@Mixin Period period, @Mixin Output output) throws IOException, InterruptedException {
+    void daily(@Mixin Period period, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
                     new BillingClient(connection.client()).daily(period.month),
@@ -74,8 +74,8 @@ final class BillingCommand {
                     String type,
             @Option(names = "--job", paramLabel = "ID", description = "Only those of this job.") @Nullable String job,
             @Option(names = "--run", paramLabel = "ID", description = "Only those of this run.") @Nullable String run,
-            @Mixin Paging paging,
-            @Mixin Output output)
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         Listing listing = paging.listing()
                 .where("period", period.month)
@@ -105,7 +105,7 @@ final class BillingCommand {
     }
 
     @Command(name = "prices", description = "Shows your price book.")
-    void prices(@Mixin Output output) throws IOException, InterruptedException {
+    void prices(@Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             BillingViews.Prices book = new BillingClient(connection.client()).prices();
             Map<String, BigDecimal> prices = new LinkedHashMap<>();
@@ -119,7 +119,7 @@ final class BillingCommand {
     }
 
     @Command(name = "tenants", description = "For the administrator: each tenant's month, by default this one.")
-    void tenants(@Mixin Period period, @Mixin Paging paging, @Mixin Output output)
+    void tenants(@Mixin Period period, @Mixin PagingOptions paging, @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(

@@ -17,13 +17,13 @@ final class CancelCommand implements Callable<Integer> {
     String id = "";
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             ForgeClient client = connection.client();
-            if (Work.job(client, id).isPresent()) {
+            if (WaitOptions.job(client, id).isPresent()) {
                 JobView job = new JobsClient(client).cancel(id);
                 output.show(job, line(job.phase()));
             } else {

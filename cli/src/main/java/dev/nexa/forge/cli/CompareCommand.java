@@ -1,6 +1,7 @@
 package dev.nexa.forge.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.sdk.JobsClient;
@@ -28,7 +29,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(name = "compare", description = "Sets runs' parameters, variants, metrics and costs side by side.")
 final class CompareCommand implements Callable<Integer> {
-    private static final int LONGEST_CELL = 40;
+    private static final int MAX_CELL_LENGTH = 40;
     private static final MathContext DIGITS = new MathContext(5);
 
     @Parameters(paramLabel = "RUN", description = "The runs' ids.")
@@ -45,14 +46,14 @@ final class CompareCommand implements Callable<Integer> {
     int last = 5;
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     private record Row(String name, List<String> cells) {}
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (ids.isEmpty() && project == null) {
-            throw new WrongInput("name the runs to compare, or a --project");
+            throw new UsageException("name the runs to compare, or a --project");
         }
         try (Connection connection = Connection.forShortWork()) {
             ComparisonView comparison = new ProjectsClient(connection.client())
@@ -73,7 +74,7 @@ final class CompareCommand implements Callable<Integer> {
         List<RunView> runs = new ArrayList<>(
                 new JobsClient(connection.client()).runs(Listing.page(last, 0).where("project", project)));
         if (runs.isEmpty() || project.isBlank()) {
-            throw new WrongInput(NearMatch.unknown(
+            throw new UsageException(NearMatch.unknown(
                     "project",
                     project,
                     new ProjectsClient(connection.client())
@@ -132,8 +133,8 @@ final class CompareCommand implements Callable<Integer> {
             return value.decimalValue().round(DIGITS).stripTrailingZeros().toPlainString();
         }
         String text = value.isValueNode() ? value.asText() : value.toString();
-        return text.length() > LONGEST_CELL
-                ? text.substring(0, LONGEST_CELL / 2) + "..." + text.substring(text.length() - LONGEST_CELL / 2)
+        return text.length() > MAX_CELL_LENGTH
+                ? text.substring(0, MAX_CELL_LENGTH / 2) + "..." + text.substring(text.length() - MAX_CELL_LENGTH / 2)
                 : text;
     }
 }

@@ -2,6 +2,7 @@ package dev.nexa.forge.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.pipelines.PipelineFile;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -28,7 +29,7 @@ final class CompileCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (!PythonPipeline.is(file)) {
-            throw new WrongInput(file + " is not a .py file; `forge import` converts other tools' files");
+            throw new UsageException(file + " is not a .py file; `forge import` converts other tools' files");
         }
         String stem = String.valueOf(file.getFileName()).replaceFirst("\\.py$", "");
         PipelineArguments compiled = new PipelineArguments();

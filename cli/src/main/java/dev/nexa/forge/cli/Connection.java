@@ -2,9 +2,10 @@ package dev.nexa.forge.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.cli.local.HomeLock;
-import dev.nexa.forge.cli.local.LocalMode;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.local.server.Home;
+import dev.nexa.forge.local.server.HomeLock;
+import dev.nexa.forge.local.server.LocalMode;
 import dev.nexa.forge.sdk.ForgeClient;
 import java.io.IOException;
 import java.net.URI;
@@ -30,12 +31,13 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
     static Optional<ForgeClient> configured() {
         return Home.variable(URL_VARIABLE).map(url -> {
             if (!url.matches("https?://[^\\s/]+(/\\S*)?")) {
-                throw new WrongInput(URL_VARIABLE + " must start with http:// or https://, but is '" + url + "'");
+                throw new UsageException(URL_VARIABLE + " must start with http:// or https://, but is '" + url + "'");
             }
             String key = Home.variable(KEY_VARIABLE)
-                    .orElseThrow(() -> new WrongInput(URL_VARIABLE + " is set, so " + KEY_VARIABLE + " must be too"));
+                    .orElseThrow(
+                            () -> new UsageException(URL_VARIABLE + " is set, so " + KEY_VARIABLE + " must be too"));
             if (!key.matches("\\p{Graph}+")) {
-                throw new WrongInput(KEY_VARIABLE + " holds characters that no key has");
+                throw new UsageException(KEY_VARIABLE + " holds characters that no key has");
             }
             return clientOf(url, key);
         });
@@ -55,8 +57,8 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         HomeLock.Outcome outcome = HomeLock.acquire(home, notice -> notice.lasting() || !runsSteps);
         if (outcome.holder() != null) {
             if (runsSteps && !outcome.holder().isCurrent()) {
-                throw new WrongInput("`forge up` (process " + outcome.holder().pid()
-                        + ") was started from another build of Forge; restart it");
+                throw new UsageException("`forge up` (process "
+                        + outcome.holder().pid() + ") was started from another build of Forge; restart it");
             }
             return new Connection(clientOf(outcome.holder().url(), home.adminKey()), null);
         }
@@ -67,7 +69,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
     /** Refuses where the server stops with this command. */
     void requireLasting(String consequence) {
         if (own != null) {
-            throw new WrongInput("no server is running, so " + consequence + "; start `"
+            throw new UsageException("no server is running, so " + consequence + "; start `"
                     + RunSummary.command(List.of("up")) + "` first");
         }
     }

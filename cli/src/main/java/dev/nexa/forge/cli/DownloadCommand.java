@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.views.ArtifactView;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -23,7 +24,7 @@ final class DownloadCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (Files.exists(folder) && !Files.isDirectory(folder)) {
-            throw new WrongInput(folder + " is a file, not a folder");
+            throw new UsageException(folder + " is a file, not a folder");
         }
         try (Connection connection = Connection.forShortWork()) {
             ArtifactView artifact = connection.client().download(id, folder);
@@ -31,7 +32,7 @@ final class DownloadCommand implements Callable<Integer> {
                     + artifact.files().size() + " files, " + artifact.bytes() + " bytes");
             return Forge.DONE;
         } catch (FileAlreadyExistsException e) {
-            throw new WrongInput(String.valueOf(e.getMessage()));
+            throw new UsageException(String.valueOf(e.getMessage()));
         }
     }
 }

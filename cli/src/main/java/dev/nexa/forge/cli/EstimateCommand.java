@@ -18,7 +18,7 @@ final class EstimateCommand implements Callable<Integer> {
     PipelineArguments pipeline = new PipelineArguments();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

@@ -1,6 +1,7 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.host.Folders;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -63,10 +64,10 @@ final class ExportCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         if (split != null
                 && Stream.of(Split.values()).noneMatch(side -> side.label().equals(split))) {
-            throw new WrongInput("--split must be train or validation, but is '" + split + "'");
+            throw new UsageException("--split must be train or validation, but is '" + split + "'");
         }
         if (file != null && Files.exists(file)) {
-            throw new WrongInput(file + " exists already; choose another name");
+            throw new UsageException(file + " exists already; choose another name");
         }
         Columns mapping = mapping();
         if (Files.exists(Path.of(dataset))) {
@@ -74,7 +75,7 @@ final class ExportCommand implements Callable<Integer> {
             return Forge.DONE;
         }
         if (!dataset.matches("[\\w-]+")) {
-            throw new WrongInput("there is no file " + dataset);
+            throw new UsageException("there is no file " + dataset);
         }
         Path folder = Files.createTempDirectory("forge-export");
         try {
@@ -90,7 +91,7 @@ final class ExportCommand implements Callable<Integer> {
         try {
             return Schema.SNAKE.read(Json.SNAKE.valueToTree(columns), Columns.class);
         } catch (InvalidInputException e) {
-            throw new WrongInput("--column: " + e.getMessage());
+            throw new UsageException("--column: " + e.getMessage());
         }
     }
 
@@ -98,7 +99,7 @@ final class ExportCommand implements Callable<Integer> {
         try (Connection connection = Connection.forShortWork()) {
             ArtifactType type = connection.client().artifact(dataset).artifactType();
             if (type != ArtifactType.DATASET && type != ArtifactType.FILES) {
-                throw new WrongInput(dataset + " is not a dataset");
+                throw new UsageException(dataset + " is not a dataset");
             }
             connection.client().download(dataset, folder);
         }
@@ -114,7 +115,7 @@ final class ExportCommand implements Callable<Integer> {
             lines.flush();
             whole = true;
         } catch (StepFailure e) {
-            throw new WrongInput(String.valueOf(e.getMessage()));
+            throw new UsageException(String.valueOf(e.getMessage()));
         } finally {
             if (!whole && file != null) {
                 Files.delete(file);
@@ -136,7 +137,7 @@ final class ExportCommand implements Callable<Integer> {
         });
         read.notes().forEach(System.err::println);
         if (read.rows() == 0) {
-            throw new WrongInput(dataset + " has no rows");
+            throw new UsageException(dataset + " has no rows");
         }
         System.err.println("Wrote " + written + " of " + read.rows() + " rows");
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.cli.worker.WorkerCommand;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.yaml.InvalidFileException;
 import java.io.UncheckedIOException;
@@ -84,7 +85,7 @@ public final class Forge {
         for (Class<?> command : Forge.class.getAnnotation(Command.class).subcommands()) {
             if (arguments.length > 0
                     && command.getAnnotation(Command.class).name().equals(arguments[0])) {
-                return new CommandLine(new Alone()).addSubcommand(command);
+                return new CommandLine(new RootOptions()).addSubcommand(command);
             }
         }
         return new CommandLine(new Forge());
@@ -96,7 +97,7 @@ public final class Forge {
             mixinStandardHelpOptions = true,
             scope = ScopeType.INHERIT,
             versionProvider = Forge.Version.class)
-    private static final class Alone {}
+    private static final class RootOptions {}
 
     /** Prints the cause, never a stack trace, and returns the exit code. */
     static int report(Exception exception) {
@@ -105,7 +106,7 @@ public final class Forge {
             return WRONG_INPUT;
         }
         System.err.println("forge: " + describe(exception));
-        boolean wrongInput = exception instanceof WrongInput
+        boolean wrongInput = exception instanceof UsageException
                 || (exception instanceof ForgeApiException refusal && refusal.status() < 500);
         return wrongInput ? WRONG_INPUT : FAILED;
     }

@@ -9,6 +9,7 @@ import dev.nexa.forge.cli.formats.Formats;
 import dev.nexa.forge.cli.formats.HandlerCode;
 import dev.nexa.forge.cli.formats.NexaComputeFile;
 import dev.nexa.forge.cli.formats.PypelineFile;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.pipelines.PipelineYaml;
@@ -104,7 +105,7 @@ final class ImportCommand implements Callable<Integer> {
                                             : "expected 'pipeline' at the top as in NexaCompute's format, or 'pipelines' or 'scheduledTasks' as in PypeLine's")));
         }
         if (zone != null) {
-            throw new WrongInput("--time-zone is for PypeLine's schedules, and " + file + " has none");
+            throw new UsageException("--time-zone is for PypeLine's schedules, and " + file + " has none");
         }
         Path working = Path.of("").toAbsolutePath();
         Conversion conversion =

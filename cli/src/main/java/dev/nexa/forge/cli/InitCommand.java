@@ -1,6 +1,7 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.cli.local.Distribution;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.local.server.Distribution;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.yaml.YamlFile;
 import java.io.IOException;
@@ -48,7 +49,7 @@ final class InitCommand implements Callable<Integer> {
         }
         Path template = templates.get(name.replaceFirst("\\.yaml$", ""));
         if (template == null) {
-            throw new WrongInput(NearMatch.unknown("template", name, templates.keySet()));
+            throw new UsageException(NearMatch.unknown("template", name, templates.keySet()));
         }
         Path file = target.toString().matches(".*\\.ya?ml")
                 ? target

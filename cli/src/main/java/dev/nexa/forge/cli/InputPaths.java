@@ -3,7 +3,7 @@ package dev.nexa.forge.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.catalogue.Catalogue;
-import dev.nexa.forge.cli.local.Home;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
@@ -43,10 +43,10 @@ record InputPaths(Path folder, Set<String> typed, boolean namedArtifacts, int de
     }
 
     PipelineSpec load(String file, Catalogue catalogue) {
-        if (depth + 1 >= PipelineRef.DEEPEST) {
+        if (depth + 1 >= PipelineRef.MAX_DEPTH) {
             throw new InvalidInputException(
                     "",
-                    "pipelines may be " + PipelineRef.DEEPEST + " deep within each other; does " + file
+                    "pipelines may be " + PipelineRef.MAX_DEPTH + " deep within each other; does " + file
                             + " run itself?");
         }
         try {

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.PipelineWork;
@@ -157,7 +158,7 @@ record InputUploads(InputPaths paths, ForgeClient client, Map<List<Object>, Stri
             if (e.status() != HttpURLConnection.HTTP_NOT_FOUND || input.contains("@")) {
                 throw e;
             }
-            throw new WrongInput(
+            throw new UsageException(
                     input + ": " + NearMatch.missingFile(paths.candidates(input).get(0)) + ", and " + e.getMessage());
         }
     }

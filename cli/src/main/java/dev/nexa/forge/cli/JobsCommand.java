@@ -38,10 +38,10 @@ final class JobsCommand implements Callable<Integer> {
     boolean exhausted;
 
     @Mixin
-    Paging paging = new Paging();
+    PagingOptions paging = new PagingOptions();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

@@ -12,7 +12,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "key", description = "Makes and revokes API keys.")
 final class KeyCommand {
     /** The option with which the administrator acts for a tenant. */
-    static final class Whose {
+    static final class TenantOption {
         @Option(names = "--tenant", paramLabel = "NAME", description = "For the administrator: this tenant's keys.")
         @Nullable
         String tenant;
@@ -21,8 +21,8 @@ final class KeyCommand {
     @Command(name = "create", description = "Makes a key and prints it, which happens only this once.")
     void create(
             @Parameters(paramLabel = "NAME", defaultValue = "key", description = "What the key is for.") String name,
-            @Mixin Whose whose,
-            @Mixin Output output)
+            @Mixin TenantOption whose,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             AccountViews.CreatedKey key = new AccountsClient(connection.client()).createKey(whose.tenant, name);
@@ -32,7 +32,8 @@ final class KeyCommand {
     }
 
     @Command(name = "list", description = "Lists the keys.")
-    void list(@Mixin Whose whose, @Mixin Paging paging, @Mixin Output output) throws IOException, InterruptedException {
+    void list(@Mixin TenantOption whose, @Mixin PagingOptions paging, @Mixin OutputOptions output)
+            throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
                     new AccountsClient(connection.client()).keys(whose.tenant, paging.listing()),
@@ -46,7 +47,7 @@ final class KeyCommand {
     }
 
     @Command(name = "revoke", description = "Ends a key and its tokens at once.")
-    void revoke(@Parameters(paramLabel = "KEY_ID", description = "The key's id.") String id, @Mixin Whose whose)
+    void revoke(@Parameters(paramLabel = "KEY_ID", description = "The key's id.") String id, @Mixin TenantOption whose)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             new AccountsClient(connection.client()).revokeKey(whose.tenant, id);
@@ -62,7 +63,7 @@ final class KeyCommand {
                             defaultValue = "900",
                             description = "How long it lasts (default: 900).")
                     int seconds,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             AccountViews.Token token = new AccountsClient(connection.client()).token(seconds);
@@ -79,7 +80,7 @@ final class KeyCommand {
     }
 
     @Command(name = "whoami", description = "Says whose key you are using.")
-    void whoami(@Mixin Output output) throws IOException, InterruptedException {
+    void whoami(@Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             AccountViews.Identity me = new AccountsClient(connection.client()).identity();
             output.show(me, me.userId() + (me.admin() ? ", the administrator," : "") + " with " + me.keyId());

@@ -20,7 +20,7 @@ final class LineageCommand implements Callable<Integer> {
     String id = "";
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

@@ -21,18 +21,18 @@ import java.util.Set;
 
 /** Shows a run as it goes: lines that redraw on a terminal, and a line now and then elsewhere. */
 final class LiveProgress {
-    private static final Duration LINE_EVERY = Duration.ofSeconds(5);
+    private static final Duration LINE_INTERVAL = Duration.ofSeconds(5);
     private static final int BAR = 16;
-    private static final int MOST_LIVE_LINES = 12;
+    private static final int MAX_LIVE_LINES = 12;
 
     private final PrintStream out;
     private final boolean terminal;
     private final Clock clock;
     private final Set<String> ended = new HashSet<>();
-    private final Map<String, Shown> shown = new HashMap<>();
+    private final Map<String, PrintedLine> shown = new HashMap<>();
     private int liveLines;
 
-    private record Shown(String activity, String line, Instant at) {}
+    private record PrintedLine(String activity, String line, Instant at) {}
 
     LiveProgress(PrintStream out, boolean terminal, Clock clock) {
         this.out = out;
@@ -63,7 +63,7 @@ final class LiveProgress {
                     progress == null || step.message() != null
                             ? activity.lines().findFirst().orElse("")
                             : describe(progress));
-            if (terminal && liveLines < MOST_LIVE_LINES) {
+            if (terminal && liveLines < MAX_LIVE_LINES) {
                 liveLines++;
                 // Wrapping is off meanwhile, or a long line could not be erased.
                 text.append("\033[?7l").append(line).append("\033[?7h\n");
@@ -76,13 +76,13 @@ final class LiveProgress {
     }
 
     private boolean due(String step, String activity, String line) {
-        Shown last = shown.get(step);
+        PrintedLine last = shown.get(step);
         Instant now = clock.instant();
         boolean due = last == null
                 || !last.activity().equals(activity)
-                || (!last.line().equals(line) && !now.isBefore(last.at().plus(LINE_EVERY)));
+                || (!last.line().equals(line) && !now.isBefore(last.at().plus(LINE_INTERVAL)));
         if (due) {
-            shown.put(step, new Shown(activity, line, now));
+            shown.put(step, new PrintedLine(activity, line, now));
         }
         return due;
     }

@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.failures.UsageException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -22,7 +23,7 @@ final class NewFiles {
                     && !(Files.isRegularFile(path)
                             && Arrays.equals(
                                     Files.readAllBytes(path), file.getValue().getBytes(UTF_8)))) {
-                throw new WrongInput(path + " exists already; remove it, or choose another place");
+                throw new UsageException(path + " exists already; remove it, or choose another place");
             }
         }
         for (Map.Entry<Path, String> file : texts.entrySet()) {

@@ -16,17 +16,17 @@ final class PauseCommand implements Callable<Integer> {
     String id = "";
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         return set(id, true, output);
     }
 
-    static int set(String id, boolean paused, Output output) throws IOException, InterruptedException {
+    static int set(String id, boolean paused, OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             JobsClient jobs = new JobsClient(connection.client());
-            if (Work.job(connection.client(), id).isPresent()) {
+            if (WaitOptions.job(connection.client(), id).isPresent()) {
                 JobView job = jobs.setPaused(id, paused);
                 output.show(job, line(id, job.phase(), paused));
             } else {

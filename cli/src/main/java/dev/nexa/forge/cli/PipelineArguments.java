@@ -6,8 +6,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.formats.Conversion;
 import dev.nexa.forge.cli.formats.Formats;
-import dev.nexa.forge.cli.local.Home;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineValidator;
@@ -33,7 +34,7 @@ final class PipelineArguments {
     Path file = Path.of("");
 
     @Mixin
-    Choices choices = new Choices();
+    RunChoices choices = new RunChoices();
 
     private @Nullable Conversion conversion;
     private @Nullable Path yaml;
@@ -124,7 +125,7 @@ final class PipelineArguments {
         } catch (InvalidFileException e) {
             // The lines of a file that is about to be deleted would help nobody.
             throw PythonPipeline.is(file)
-                    ? new WrongInput(String.valueOf(e.getMessage())
+                    ? new UsageException(String.valueOf(e.getMessage())
                             .replaceAll(
                                     Pattern.quote(yaml().toString()) + ":\\d+",
                                     Matcher.quoteReplacement(file.toString())))

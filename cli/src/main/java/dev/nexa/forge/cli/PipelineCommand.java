@@ -1,6 +1,7 @@
 package dev.nexa.forge.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.pipelines.PipelineWork;
@@ -32,7 +33,7 @@ final class PipelineCommand {
         static Pinned of(String text) {
             String[] parts = text.split("@", 2);
             if (parts[0].isEmpty() || text.endsWith("@")) {
-                throw new WrongInput("'" + text + "' is neither NAME nor NAME@VERSION");
+                throw new UsageException("'" + text + "' is neither NAME nor NAME@VERSION");
             }
             return new Pinned(parts[0], parts.length == 1 ? null : parts[1]);
         }
@@ -42,7 +43,8 @@ final class PipelineCommand {
             name = "apply",
             description =
                     "Stores a pipeline. A new spec starts a run, unless its trigger is Manual or it has a schedule.")
-    void apply(@Parameters(paramLabel = "FILE", description = "The pipeline file.") Path path, @Mixin Output output)
+    void apply(
+            @Parameters(paramLabel = "FILE", description = "The pipeline file.") Path path, @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         PipelineArguments arguments = new PipelineArguments();
         arguments.file = path;
@@ -65,7 +67,7 @@ final class PipelineCommand {
     }
 
     @Command(name = "list", description = "Lists the stored pipelines.")
-    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
+    void list(@Mixin NamePagingOptions paging, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
                     new PipelinesClient(connection.client()).list(paging.listing()),
@@ -83,7 +85,7 @@ final class PipelineCommand {
     }
 
     @Command(name = "show", description = "Prints a stored pipeline's spec.")
-    void show(@Parameters(paramLabel = "NAME", description = Pinned.MEANING) String name, @Mixin Output output)
+    void show(@Parameters(paramLabel = "NAME", description = Pinned.MEANING) String name, @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         Pinned pinned = Pinned.of(name);
         try (Connection connection = Connection.forShortWork()) {
@@ -101,8 +103,8 @@ final class PipelineCommand {
     @Command(name = "versions", description = "Lists the specs that a pipeline has had, newest first.")
     void versions(
             @Parameters(paramLabel = "NAME", description = "The pipeline's name.") String name,
-            @Mixin Paging paging,
-            @Mixin Output output)
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
@@ -119,7 +121,7 @@ final class PipelineCommand {
     @Command(name = "start", description = "Starts a run of a stored pipeline.")
     int start(
             @Parameters(paramLabel = "NAME", description = Pinned.MEANING) String name,
-            @Mixin Choices choices,
+            @Mixin RunChoices choices,
             @Mixin RunOptions options,
             @Option(
                             names = "--idempotency-key",
@@ -127,7 +129,7 @@ final class PipelineCommand {
                             description = "Starting again with the same text gives the first run.")
                     @Nullable
                     String key,
-            @Mixin Work work)
+            @Mixin WaitOptions work)
             throws IOException, InterruptedException {
         Pinned pinned = Pinned.of(name);
         PipelineViews.Start start = options.start(choices, pinned.version());
@@ -161,7 +163,7 @@ final class PipelineCommand {
                     return;
                 }
                 if (!references.get(0).toString().equals(input)) {
-                    throw new WrongInput(
+                    throw new UsageException(
                             input
                                     + ": a stored pipeline cannot put a path together from parameters; make the whole path one parameter");
                 }

@@ -10,10 +10,10 @@ import picocli.CommandLine.Mixin;
 @Command(name = "projects", description = "Lists the projects. `forge runs --project` lists one's runs.")
 final class ProjectsCommand implements Callable<Integer> {
     @Mixin
-    PagingByName paging = new PagingByName();
+    NamePagingOptions paging = new NamePagingOptions();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

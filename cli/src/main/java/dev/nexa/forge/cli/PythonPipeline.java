@@ -1,8 +1,9 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.cli.local.Distribution;
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.host.Folders;
+import dev.nexa.forge.local.server.Distribution;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.schema.NearMatch;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -36,7 +37,7 @@ final class PythonPipeline {
     /** Gives the pipeline file that it wrote. */
     static Path compile(Path file, Path folder) throws IOException, InterruptedException {
         if (!Files.isRegularFile(file)) {
-            throw new WrongInput(file + ": " + NearMatch.missingFile(file.toAbsolutePath()));
+            throw new UsageException(file + ": " + NearMatch.missingFile(file.toAbsolutePath()));
         }
         int code = run(file, folder, Map.of());
         if (code == NEEDS_SERVER) {
@@ -53,7 +54,7 @@ final class PythonPipeline {
         }
         Path generated = folder.resolve(GENERATED);
         if (code != 0 || !Files.exists(generated)) {
-            throw new WrongInput(file + " could not be compiled");
+            throw new UsageException(file + " could not be compiled");
         }
         return generated;
     }
@@ -76,7 +77,7 @@ final class PythonPipeline {
         try {
             process = builder.start();
         } catch (IOException e) {
-            throw new WrongInput("a pipeline in Python needs " + python + "; install it, or set FORGE_PYTHON");
+            throw new UsageException("a pipeline in Python needs " + python + "; install it, or set FORGE_PYTHON");
         }
         process.getOutputStream().close();
         process.getInputStream().transferTo(System.err);

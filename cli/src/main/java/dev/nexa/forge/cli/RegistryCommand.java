@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.schema.NearMatch;
@@ -29,8 +30,8 @@ final class RegistryCommand {
     void list(
             @Option(names = "--tag", paramLabel = "TAG", description = "Only those with this tag.") @Nullable
                     String tag,
-            @Mixin Paging paging,
-            @Mixin Output output)
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
@@ -49,8 +50,8 @@ final class RegistryCommand {
     @Command(name = "versions", description = "Lists a model's versions, newest first.")
     void versions(
             @Parameters(paramLabel = "NAME", description = NAME) String name,
-            @Mixin Paging paging,
-            @Mixin Output output)
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(new RegistryClient(connection.client()).versions(name, paging.listing()), "versions", table());
@@ -60,7 +61,7 @@ final class RegistryCommand {
     @Command(name = "show", description = "Shows the version that a reference means.")
     void show(
             @Parameters(paramLabel = "NAME[@TAG|@VERSION]", description = "The reference.") String reference,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             ModelVersionView version = new RegistryClient(connection.client()).resolve(reference);
@@ -79,7 +80,7 @@ final class RegistryCommand {
             @Option(names = "--meta", paramLabel = "FILE", description = "A JSON object to keep with the version.")
                     @Nullable
                     Path meta,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         JsonNode facts = meta == null ? Json.object() : read(meta);
         try (Connection connection = Connection.forShortWork()) {
@@ -100,7 +101,7 @@ final class RegistryCommand {
                             description = "The version; a bare name means the latest.")
                     String reference,
             @Parameters(index = "1", paramLabel = "TAG", description = "The tag, such as production.") String tag,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             RegistryClient registry = new RegistryClient(connection.client());
@@ -137,12 +138,12 @@ final class RegistryCommand {
 
     private static JsonNode read(Path meta) throws IOException {
         if (!Files.isRegularFile(meta)) {
-            throw new WrongInput(meta + ": " + NearMatch.missingFile(meta));
+            throw new UsageException(meta + ": " + NearMatch.missingFile(meta));
         }
         try {
             return Json.parse(new String(Files.readAllBytes(meta), UTF_8));
         } catch (IllegalArgumentException e) {
-            throw new WrongInput(meta + " is " + e.getMessage());
+            throw new UsageException(meta + " is " + e.getMessage());
         }
     }
 }

@@ -1,6 +1,7 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.cli.local.Home;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.local.server.Home;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,8 +36,8 @@ final class RerunCommand implements Callable<Integer> {
             }
             List<String> last = Home.fromEnvironment()
                     .lastRun()
-                    .orElseThrow(
-                            () -> new WrongInput("nothing has been run from this folder; name the pipeline's file"));
+                    .orElseThrow(() ->
+                            new UsageException("nothing has been run from this folder; name the pipeline's file"));
             run = parse(Stream.concat(last.stream(), others.stream()).toList());
         }
         run.options.from = from;

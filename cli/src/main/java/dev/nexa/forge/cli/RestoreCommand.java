@@ -1,7 +1,7 @@
 package dev.nexa.forge.cli;
 
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.cli.local.HomeArchive;
+import dev.nexa.forge.local.server.Home;
+import dev.nexa.forge.local.server.HomeArchive;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;

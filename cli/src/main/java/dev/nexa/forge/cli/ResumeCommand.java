@@ -16,7 +16,7 @@ final class ResumeCommand extends RunCommand {
         if (Files.exists(pipeline.file) || !Names.isName(Names.fromId(word))) {
             return super.call();
         }
-        Output output = new Output();
+        OutputOptions output = new OutputOptions();
         output.json = json;
         return PauseCommand.set(word, false, output);
     }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.sdk.JobsClient;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -22,17 +23,17 @@ final class RetryCommand implements Callable<Integer> {
     String from;
 
     @Mixin
-    Work work = new Work();
+    WaitOptions work = new WaitOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         try (Connection connection = Connection.forLongWork()) {
             JobsClient jobs = new JobsClient(connection.client());
-            if (Work.job(connection.client(), id).isEmpty()) {
+            if (WaitOptions.job(connection.client(), id).isEmpty()) {
                 return work.startedOn(connection).show(connection, jobs.retryRun(id, from));
             }
             if (from != null) {
-                throw new WrongInput("--from is for a run, and " + id + " is a job");
+                throw new UsageException("--from is for a run, and " + id + " is a job");
             }
             return work.startedOn(connection).show(connection, jobs.retry(id));
         }

@@ -2,9 +2,10 @@ package dev.nexa.forge.cli;
 
 import dev.nexa.forge.cli.formats.Conversion;
 import dev.nexa.forge.cli.formats.OutFolder;
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.cli.worker.Signals;
+import dev.nexa.forge.cli.worker.SignalHandler;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.resources.Phase;
@@ -53,7 +54,7 @@ class RunCommand implements Callable<Integer> {
             Runtime.getRuntime().addShutdownHook(goodbye);
             RunView ended;
             try {
-                ended = Following.run(connection.client(), run.runId());
+                ended = ProgressFollower.run(connection.client(), run.runId());
             } finally {
                 Runtime.getRuntime().removeShutdownHook(goodbye);
             }
@@ -71,7 +72,7 @@ class RunCommand implements Callable<Integer> {
     /** The server stops with this command, which therefore has to stay for the run's {@code finally} steps. */
     private static void cancelAtFirstSignal(ForgeClient client, RunView run) {
         AtomicBoolean signalled = new AtomicBoolean();
-        Signals.onStop(() -> {
+        SignalHandler.onStop(() -> {
             if (signalled.getAndSet(true)) {
                 System.exit(Forge.FAILED);
             }
@@ -109,10 +110,10 @@ class RunCommand implements Callable<Integer> {
             }
             try {
                 String artifact = Optional.ofNullable(step.outputs().get(out.output()))
-                        .orElseThrow(() -> new WrongInput("the step made no output '" + out.output() + "'"));
+                        .orElseThrow(() -> new UsageException("the step made no output '" + out.output() + "'"));
                 new OutFolder(out.folder()).write(client, artifact);
                 System.err.println(out.step() + ": its " + out.output() + " is in " + out.folder());
-            } catch (IOException | WrongInput e) {
+            } catch (IOException | UsageException e) {
                 System.err.println("forge: the 'out' of step '" + out.step() + "': " + Forge.describe(e));
                 written = false;
             }

@@ -10,7 +10,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options of a command that starts a run, apart from its {@link Choices}. */
+/** The options of a command that starts a run, apart from its {@link RunChoices}. */
 final class RunOptions {
     @Option(names = "--from", paramLabel = "STEP", description = "Runs this step and all after it again.")
     @Nullable
@@ -36,7 +36,7 @@ final class RunOptions {
             description = "Keeps this with the run, and puts it in its jobs' log records.")
     Map<String, String> metadata = new LinkedHashMap<>();
 
-    PipelineViews.Start start(Choices choices, @Nullable String version) {
+    PipelineViews.Start start(RunChoices choices, @Nullable String version) {
         return new PipelineViews.Start(
                 choices.values(),
                 from,

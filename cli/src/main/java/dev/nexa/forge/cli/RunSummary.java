@@ -3,9 +3,9 @@ package dev.nexa.forge.cli;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.Phase;
@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 
 /** What a person wants to know when a run has ended. */
 final class RunSummary {
-    private static final int LONGEST_RESULT = 300;
+    private static final int MAX_RESULT_LENGTH = 300;
 
     private RunSummary() {}
 
@@ -127,7 +127,10 @@ final class RunSummary {
                 String text = result.toString();
                 yield text.equals("{}")
                         ? List.of()
-                        : List.of(text.length() > LONGEST_RESULT ? text.substring(0, LONGEST_RESULT) + "..." : text);
+                        : List.of(
+                                text.length() > MAX_RESULT_LENGTH
+                                        ? text.substring(0, MAX_RESULT_LENGTH) + "..."
+                                        : text);
             }
         };
     }

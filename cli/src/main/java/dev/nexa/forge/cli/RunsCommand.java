@@ -26,10 +26,10 @@ final class RunsCommand implements Callable<Integer> {
     String project;
 
     @Mixin
-    Paging paging = new Paging();
+    PagingOptions paging = new PagingOptions();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

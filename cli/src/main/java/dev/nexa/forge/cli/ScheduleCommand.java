@@ -28,7 +28,7 @@ final class ScheduleCommand {
             .column("STATUS", PipelineViews.Scheduled::lastRunStatus);
 
     @Command(name = "list", description = "Lists the schedules.")
-    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
+    void list(@Mixin NamePagingOptions paging, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(new PipelinesClient(connection.client()).schedules(paging.listing()), "schedules", TABLE);
         }
@@ -56,7 +56,7 @@ final class ScheduleCommand {
                             paramLabel = "POLICY",
                             description = "Of the times while Forge was down: latest (the default), all or skip.")
                     Schedule.@Nullable Missed missed,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             show(
@@ -72,7 +72,7 @@ final class ScheduleCommand {
     @Command(name = "suspend", description = "Starts no more runs until it is resumed.")
     void suspend(
             @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name.") String name,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             show(new PipelinesClient(connection.client()).suspend(name), output);
@@ -82,7 +82,7 @@ final class ScheduleCommand {
     @Command(name = "resume", description = "Carries on from the next time.")
     void resume(
             @Parameters(paramLabel = "PIPELINE", description = "The pipeline's name.") String name,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             show(new PipelinesClient(connection.client()).resume(name), output);
@@ -98,7 +98,7 @@ final class ScheduleCommand {
         }
     }
 
-    private static void show(PipelineViews.Scheduled schedule, Output output) throws IOException {
+    private static void show(PipelineViews.Scheduled schedule, OutputOptions output) throws IOException {
         output.show(schedule, TABLE.lines(List.of(schedule)));
     }
 }

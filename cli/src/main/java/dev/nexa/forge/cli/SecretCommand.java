@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.sdk.AccountsClient;
 import dev.nexa.forge.views.AccountViews;
 import java.io.Console;
@@ -33,7 +34,7 @@ final class SecretCommand {
                             description =
                                     "Without a value, it is asked for, or read from standard input. That keeps it out of your shell's history.")
                     List<String> variables,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         Console console = System.console();
         if (console == null
@@ -41,7 +42,7 @@ final class SecretCommand {
                                 .filter(variable -> !variable.contains("="))
                                 .count()
                         > 1) {
-            throw new WrongInput("standard input can give the value of only one variable");
+            throw new UsageException("standard input can give the value of only one variable");
         }
         Map<String, String> values = new LinkedHashMap<>();
         for (String variable : variables) {
@@ -55,7 +56,7 @@ final class SecretCommand {
     }
 
     @Command(name = "list", description = "Lists the secrets and the names of their variables.")
-    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
+    void list(@Mixin NamePagingOptions paging, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(new AccountsClient(connection.client()).secrets(paging.listing()), "secrets", TABLE);
         }
@@ -75,7 +76,7 @@ final class SecretCommand {
                 ? new String(System.in.readAllBytes(), UTF_8).replaceFirst("\\r?\\n\\z", "")
                 : new String(requireNonNullElse(console.readPassword("%s: ", variable), new char[0]));
         if (value.isEmpty()) {
-            throw new WrongInput("no value was given for " + variable);
+            throw new UsageException("no value was given for " + variable);
         }
         return value;
     }

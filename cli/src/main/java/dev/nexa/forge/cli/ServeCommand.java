@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.EndpointView;
@@ -32,7 +33,7 @@ final class ServeCommand {
             @Option(names = "--limit", paramLabel = "N", description = "The most to list. By default all.") @Nullable
                     Integer limit,
             @Option(names = "--skip", paramLabel = "N", description = "How many to pass over first.") int skip,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             List<EndpointView> endpoints = connection
@@ -84,7 +85,7 @@ final class ServeCommand {
                 .filter(name -> name.endsWith("-" + port))
                 .toList();
         if (names.size() != 1) {
-            throw new WrongInput(
+            throw new UsageException(
                     names.isEmpty()
                             ? "no endpoint is named after the port " + port
                             : "name one of " + String.join(", ", names));

@@ -15,14 +15,14 @@ final class StatusCommand implements Callable<Integer> {
     String id = "";
 
     @Mixin
-    Work work = new Work();
+    WaitOptions work = new WaitOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            Optional<JobView> job = Work.job(connection.client(), id);
+            Optional<JobView> job = WaitOptions.job(connection.client(), id);
             RunView run = job.isPresent()
-                    ? Following.asRun(job.get())
+                    ? ProgressFollower.asRun(job.get())
                     : connection.client().run(id);
             if (work.wait && !run.phase().ended()) {
                 connection.requireLasting(id + " cannot go on");

@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.schema.NearMatch;
@@ -54,12 +55,12 @@ final class SubmitCommand implements Callable<Integer> {
     String key;
 
     @Mixin
-    Work work = new Work();
+    WaitOptions work = new WaitOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         Stage<?> stage = Stages.find(type)
-                .orElseThrow(() -> new WrongInput(NearMatch.unknown("job type", type, Stages.names())));
+                .orElseThrow(() -> new UsageException(NearMatch.unknown("job type", type, Stages.names())));
         try (Connection connection = estimate ? Connection.forShortWork() : Connection.forLongWork()) {
             JsonNode body = body(stage, connection.client());
             if (!estimate) {
@@ -80,7 +81,7 @@ final class SubmitCommand implements Callable<Integer> {
             ObjectNode parent = body;
             for (String part : path.subList(0, path.size() - 1)) {
                 if (parent.has(part) && !parent.get(part).isObject()) {
-                    throw new WrongInput(name + ": '" + part + "' has a value already");
+                    throw new UsageException(name + ": '" + part + "' has a value already");
                 }
                 parent = parent.withObjectProperty(part);
             }
@@ -104,7 +105,7 @@ final class SubmitCommand implements Callable<Integer> {
             return TextNode.valueOf(client.upload(path, port.type()));
         }
         if (InputCheck.FORM.problem(value, port.type()).isPresent()) {
-            throw new WrongInput(value + ": " + NearMatch.missingFile(path.toAbsolutePath()));
+            throw new UsageException(value + ": " + NearMatch.missingFile(path.toAbsolutePath()));
         }
         return TextNode.valueOf(value);
     }
@@ -113,7 +114,7 @@ final class SubmitCommand implements Callable<Integer> {
         try {
             return text.matches("(?s)\\s*(\\[.*]|\\{\\s*(\".*)?})\\s*") ? Json.parse(text) : TextNode.valueOf(text);
         } catch (IllegalArgumentException e) {
-            throw new WrongInput(name + " is " + e.getMessage());
+            throw new UsageException(name + " is " + e.getMessage());
         }
     }
 }

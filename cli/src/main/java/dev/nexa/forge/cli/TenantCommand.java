@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.sdk.AccountsClient;
 import dev.nexa.forge.views.AccountViews;
 import java.io.IOException;
@@ -27,7 +28,7 @@ final class TenantCommand {
                     String book,
             @Option(names = "--budget", paramLabel = "USD", description = "What a month may cost.") @Nullable
                     BigDecimal budget,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             AccountViews.CreatedTenant tenant = new AccountsClient(connection.client())
@@ -38,7 +39,7 @@ final class TenantCommand {
     }
 
     @Command(name = "list", description = "Lists the tenants.")
-    void list(@Mixin PagingByName paging, @Mixin Output output) throws IOException, InterruptedException {
+    void list(@Mixin NamePagingOptions paging, @Mixin OutputOptions output) throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(new AccountsClient(connection.client()).tenants(paging.listing()), "tenants", TABLE);
         }
@@ -48,10 +49,11 @@ final class TenantCommand {
     void budget(
             @Parameters(index = "0", paramLabel = "NAME", description = "The tenant.") String name,
             @Parameters(index = "1", paramLabel = "USD", description = "An amount, or `none`.") String amount,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         if (!amount.matches("none|\\d+(\\.\\d+)?")) {
-            throw new WrongInput("a budget is an amount such as 250 or 12.50, or `none`, but this is '" + amount + "'");
+            throw new UsageException(
+                    "a budget is an amount such as 250 or 12.50, or `none`, but this is '" + amount + "'");
         }
         try (Connection connection = Connection.forShortWork()) {
             show(
@@ -69,14 +71,14 @@ final class TenantCommand {
                             paramLabel = "BOOK",
                             description = "A book's name, or `none` for the installation's.")
                     String book,
-            @Mixin Output output)
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             show(new AccountsClient(connection.client()).setPriceBook(name, book.equals("none") ? null : book), output);
         }
     }
 
-    private static void show(AccountViews.Tenant tenant, Output output) throws IOException {
+    private static void show(AccountViews.Tenant tenant, OutputOptions output) throws IOException {
         output.show(tenant, TABLE.lines(List.of(tenant)));
     }
 }

@@ -2,9 +2,10 @@ package dev.nexa.forge.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.cli.local.HomeLock;
-import dev.nexa.forge.cli.local.LocalMode;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.local.server.Home;
+import dev.nexa.forge.local.server.HomeLock;
+import dev.nexa.forge.local.server.LocalMode;
 import dev.nexa.forge.sdk.AccountsClient;
 import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
@@ -35,12 +36,12 @@ final class UpCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (port < 0 || port > 65_535) {
-            throw new WrongInput("--port must be from 0 to 65535, but is " + port);
+            throw new UsageException("--port must be from 0 to 65535, but is " + port);
         }
         Home home = Home.fromEnvironment();
-        HomeLock.Outcome outcome = HomeLock.acquire(home, HomeLock.Notice::lasting);
+        HomeLock.Outcome outcome = HomeLock.acquire(home, HomeLock.ServerInfo::lasting);
         if (outcome.holder() != null) {
-            throw new WrongInput("Forge is up already for " + home.root() + ", at "
+            throw new UsageException("Forge is up already for " + home.root() + ", at "
                     + outcome.holder().url() + " (process " + outcome.holder().pid() + ")");
         }
         try (LocalMode forge = LocalMode.lasting(home, requireNonNull(outcome.lock()), host, port)) {
@@ -65,7 +66,7 @@ final class UpCommand implements Callable<Integer> {
             if (e.status() != HttpURLConnection.HTTP_FORBIDDEN) {
                 throw e;
             }
-            throw new WrongInput(
+            throw new UsageException(
                     "the key in " + home.adminKeyFile() + " was revoked; delete that file, and Forge makes a new one");
         }
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.resources.ArtifactType;
@@ -39,12 +40,12 @@ final class UploadCommand implements Callable<Integer> {
     ArtifactType type;
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (!Files.exists(path)) {
-            throw new WrongInput(path + ": " + NearMatch.missingFile(path.toAbsolutePath()));
+            throw new UsageException(path + ": " + NearMatch.missingFile(path.toAbsolutePath()));
         }
         if (type == null
                 && PythonPipeline.is(path)

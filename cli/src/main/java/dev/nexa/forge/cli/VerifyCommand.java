@@ -19,7 +19,7 @@ final class VerifyCommand implements Callable<Integer> {
     String id = "";
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

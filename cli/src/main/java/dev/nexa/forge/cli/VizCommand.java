@@ -4,7 +4,8 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.cli.drawing.Chart;
 import dev.nexa.forge.cli.drawing.Notation;
 import dev.nexa.forge.cli.drawing.Outline;
-import dev.nexa.forge.cli.drawing.Sketch;
+import dev.nexa.forge.cli.drawing.PipelineDiagram;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.PipelineFile;
 import dev.nexa.forge.resources.ArtifactType;
@@ -45,10 +46,10 @@ final class VizCommand implements Callable<Integer> {
         boolean asMermaid = mermaid || format == Format.MERMAID;
         boolean asDot = dot || format == Format.DOT;
         if (asMermaid && asDot) {
-            throw new WrongInput("choose either Mermaid or DOT");
+            throw new UsageException("choose either Mermaid or DOT");
         }
         PipelineFile file = pipeline.load(new ShapeOnly());
-        Sketch sketch = Sketch.of(file.name(), file.spec());
+        PipelineDiagram sketch = PipelineDiagram.of(file.name(), file.spec());
         (asMermaid || asDot ? Chart.of(sketch, asDot ? Notation.DOT : Notation.MERMAID) : Outline.of(sketch))
                 .forEach(System.out::println);
         return Forge.DONE;

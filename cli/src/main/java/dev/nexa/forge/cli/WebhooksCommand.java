@@ -32,8 +32,8 @@ final class WebhooksCommand {
                             description = "Only those that are pending, delivered or failed.")
                     @Nullable
                     String status,
-            @Mixin Paging paging,
-            @Mixin Output output)
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             output.list(
@@ -47,7 +47,9 @@ final class WebhooksCommand {
     }
 
     @Command(name = "retry", description = "Sends a delivery again now.")
-    void retry(@Parameters(paramLabel = "DELIVERY", description = "The delivery's id.") String id, @Mixin Output output)
+    void retry(
+            @Parameters(paramLabel = "DELIVERY", description = "The delivery's id.") String id,
+            @Mixin OutputOptions output)
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             DeliveryView delivery = new WebhooksClient(connection.client()).retry(id);

@@ -32,10 +32,10 @@ final class WorkersCommand implements Callable<Integer> {
     String tag;
 
     @Mixin
-    Paging paging = new Paging();
+    PagingOptions paging = new PagingOptions();
 
     @Mixin
-    Output output = new Output();
+    OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {

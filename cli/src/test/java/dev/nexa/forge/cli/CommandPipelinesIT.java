@@ -182,7 +182,7 @@ class CommandPipelinesIT {
                     params: {command: [sh, -c, 'test -e HERE/started || { (sleep 600 &); timeout 600 sh -c "touch HERE/started; sleep 600"; }']}
                 """);
         User.Running killed = user.forge("run", "p.yaml");
-        await().atMost(User.PATIENCE).until(() -> Files.exists(user.folder.resolve("started")));
+        await().atMost(User.TIMEOUT).until(() -> Files.exists(user.folder.resolve("started")));
         assertThat(user.processes())
                 .anyMatch(process -> process.contains("postgres"))
                 .anyMatch(process -> process.contains("sleep 600"));

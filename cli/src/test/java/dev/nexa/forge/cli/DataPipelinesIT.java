@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.LoopbackTeacher;
-import dev.nexa.forge.api.LoopbackTeacher.Sent;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.LoopbackTeacher;
+import dev.nexa.forge.testkit.LoopbackTeacher.Sent;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,7 +76,7 @@ class DataPipelinesIT {
             };
         };
         User.Running run = run("{id: write, uses: generate, params: {size: 2000, domain: stars}}");
-        await().atMost(User.PATIENCE)
+        await().atMost(User.TIMEOUT)
                 .until(() -> answered.size() > 2500 || !run.process().isAlive());
         List<ProcessHandle> agents = server.process()
                 .descendants()

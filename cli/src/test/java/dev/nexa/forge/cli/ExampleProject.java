@@ -2,7 +2,7 @@ package dev.nexa.forge.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.host.Folders;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -101,7 +101,7 @@ record ExampleProject(Path folder) {
         builder.environment().putAll(variables);
         Process process = builder.start();
         try {
-            assertThat(process.waitFor(User.PATIENCE.toSeconds(), TimeUnit.SECONDS))
+            assertThat(process.waitFor(User.TIMEOUT.toSeconds(), TimeUnit.SECONDS))
                     .isTrue();
             assertThat(process.exitValue())
                     .as(Files.readString(out) + Files.readString(err))

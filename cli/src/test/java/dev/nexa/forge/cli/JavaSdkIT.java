@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
@@ -19,6 +18,7 @@ import dev.nexa.forge.sdk.ForgeJob;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.sdk.Work;
 import dev.nexa.forge.sdk.WorkFailedException;
+import dev.nexa.forge.testkit.Rest;
 import dev.nexa.forge.views.ArtifactView;
 import dev.nexa.forge.views.JobView;
 import java.io.IOException;
@@ -65,7 +65,7 @@ class JavaSdkIT {
     }
 
     private static <R> ForgeJob<R> run(Work<R> work) throws Exception {
-        return client.waitFor(client.submit(work), User.PATIENCE, seen -> {});
+        return client.waitFor(client.submit(work), User.TIMEOUT, seen -> {});
     }
 
     private static String upload(String name, String text) throws Exception {
@@ -78,7 +78,7 @@ class JavaSdkIT {
 
     private static WorkFailedException failure(ForgeJob<?> job) {
         return Assertions.catchThrowableOfType(
-                WorkFailedException.class, () -> client.waitFor(job, User.PATIENCE, seen -> {}));
+                WorkFailedException.class, () -> client.waitFor(job, User.TIMEOUT, seen -> {}));
     }
 
     @Test
@@ -177,7 +177,7 @@ class JavaSdkIT {
     void aStepCleansUpWhenItIsCancelledOrOutOfTime(@TempDir Path folder) throws Exception {
         ForgeJob<?> cancelled = client.submit(hanging(folder.resolve("cancelled")));
         ForgeJob<?> late = client.submit(hanging(folder.resolve("late")).timeout(Duration.ofSeconds(6)));
-        await().atMost(User.PATIENCE)
+        await().atMost(User.TIMEOUT)
                 .until(
                         () -> client.status(cancelled).view().progress(),
                         progress -> progress != null && progress.unit().equals("halves"));
@@ -211,7 +211,7 @@ class JavaSdkIT {
     void aStepOnARemoteWorkerCleansUpToo(@TempDir Path folder) throws Exception {
         User.Running worker = remoteWorker(folder);
         ForgeJob<?> job = client.submit(hanging(folder.resolve("cancelled")).resources(OWN_WORKER));
-        await().atMost(User.PATIENCE).until(() -> client.logs(job.id()).contains("hanging"));
+        await().atMost(User.TIMEOUT).until(() -> client.logs(job.id()).contains("hanging"));
         client.jobs().cancel(job.id());
         awaitCleanedUp(folder.resolve("cancelled"));
         worker.exited(0);

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -103,7 +103,7 @@ class ManagementIT {
                             .at("/spec/params/text/default")
                             .asText())
                     .startsWith("files_");
-            await().atMost(User.PATIENCE)
+            await().atMost(User.TIMEOUT)
                     .until(() -> admin.get("/api/runs?status=completed").json().size() >= 2);
             assertThat(user.forge("schedule", "suspend", "ticking").exited(0).out())
                     .contains("every 1s", "suspended");

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.steps.models.BuiltInModel;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
@@ -97,14 +97,14 @@ class ModelLifeIT {
             User.Running resuming = run(
                     TRAIN.formatted("smol", 0),
                     "{id: score, uses: evaluate, in: {checkpoint: $(steps.train.outputs.checkpoint)}, params: {benchmark: gsm8k, max_new_tokens: 16}}");
-            String job = await().atMost(User.PATIENCE)
+            String job = await().atMost(User.TIMEOUT)
                     .until(
                             () -> api.get("/api/jobs?status=running")
                                     .json()
                                     .at("/0/job_id")
                                     .asText(),
                             id -> !id.isEmpty());
-            await().atMost(User.PATIENCE)
+            await().atMost(User.TIMEOUT)
                     .until(() -> api.get("/api/jobs/" + job + "/logs").text().contains("Saved a snapshot"));
             user.processes().stream()
                     .filter(process -> process.matches("\\d+ \\S*java .*Agent attempt"))
@@ -202,7 +202,7 @@ class ModelLifeIT {
                             .at("/steps/deploy/result/inference_url")
                             .asText())
                     .isEqualTo(url.toString());
-            await().atMost(User.PATIENCE)
+            await().atMost(User.TIMEOUT)
                     .until(() -> user.processes().stream()
                                     .filter(process -> process.matches("\\d+ \\S*java .*Agent serve"))
                                     .count()

@@ -13,15 +13,21 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ModuleBoundariesTest {
-    private static final Map<String, Set<String>> MAY_USE = Map.of(
-            "crds", Set.of(),
-            "storage", Set.of("crds"),
-            "operator", Set.of("crds", "storage"),
-            "api-server", Set.of("crds", "storage"),
-            "worker-image/engine", Set.of(),
-            "worker-image/steps", Set.of("crds", "sdk/java", "worker-image/engine"),
-            "worker-image/agent", Set.of("crds", "sdk/java", "worker-image/engine", "worker-image/steps"),
-            "sdk/java", Set.of("crds"));
+    private static final Map<String, Set<String>> MAY_USE = Map.ofEntries(
+            Map.entry("crds", Set.of()),
+            Map.entry("host", Set.of("crds")),
+            Map.entry("testkit", Set.of("crds")),
+            Map.entry("platform", Set.of("crds", "host")),
+            Map.entry("local/runtime", Set.of("crds", "host", "platform", "operator")),
+            Map.entry("local/server", Set.of("crds", "host", "platform", "operator", "api-server", "local/runtime")),
+            Map.entry("operator", Set.of("crds", "host", "platform")),
+            Map.entry("api-server", Set.of("crds", "host", "platform")),
+            Map.entry("worker-image/engine", Set.of()),
+            Map.entry("worker-image/steps", Set.of("crds", "host", "sdk/java", "worker-image/engine")),
+            Map.entry(
+                    "worker-image/agent",
+                    Set.of("crds", "host", "sdk/java", "worker-image/engine", "worker-image/steps")),
+            Map.entry("sdk/java", Set.of("crds")));
 
     private static final JavaClasses CLASSES = new ClassFileImporter()
             .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)

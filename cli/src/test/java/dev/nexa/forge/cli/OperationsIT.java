@@ -3,11 +3,11 @@ package dev.nexa.forge.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.LoopbackTeacher;
-import dev.nexa.forge.api.Rest;
-import dev.nexa.forge.api.WebhookReceiver;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.LoopbackTeacher;
+import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.testkit.WebhookReceiver;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;

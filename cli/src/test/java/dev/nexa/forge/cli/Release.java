@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.Rest;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

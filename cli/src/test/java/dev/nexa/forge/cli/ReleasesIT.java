@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.sdk.ForgeClient;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -83,7 +83,7 @@ class ReleasesIT {
                     .json()
                     .path("run_id")
                     .asText();
-            await().atMost(User.PATIENCE).until(() -> client.run(id).phase().ended());
+            await().atMost(User.TIMEOUT).until(() -> client.run(id).phase().ended());
             JsonNode run = admin.get("/api/runs/" + id).json();
             assertThat(User.steps(run)).isEqualTo("make=cached read=completed");
             assertThat(run.at("/steps/read/result").asInt())

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.testkit.Rest;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -21,7 +21,7 @@ class RestChainIT {
 
     private JsonNode run(String route, String body) {
         String id = api.post(route, body).json().path("job_id").asText();
-        JsonNode job = await().atMost(User.PATIENCE)
+        JsonNode job = await().atMost(User.TIMEOUT)
                 .until(
                         () -> api.get("/status/" + id).json(),
                         seen -> Phase.ofLabel(seen.path("status").asText()).ended());

@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.storage.s3proxy.S3Proxy;
+import dev.nexa.forge.platform.storage.Storage;
+import dev.nexa.forge.testkit.S3Proxy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -73,7 +74,8 @@ class StorageIT {
             assertThat(steps.at("/train/error").toString())
                     .contains("s3://models/tiny.gguf has the SHA-256 " + Sha256.of("weights"));
             String id = steps.at("/write/outputs/all").asText();
-            assertThat(s3.blobs("s3://forge/store").list("default/files/" + id))
+            assertThat(Storage.fromEnvironment(s3.environment("s3://forge/store"))
+                            .list("default/files/" + id))
                     .containsEntry("large", 20_000_000L)
                     .containsKey("COMPLETE");
             assertThat(folder.resolve("home/artifacts")).doesNotExist();

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 
 /** Someone with a terminal, a working folder and an empty FORGE_HOME. */
 final class User implements AutoCloseable {
-    static final Duration PATIENCE = Duration.ofMinutes(12);
+    static final Duration TIMEOUT = Duration.ofMinutes(12);
 
     private static final Path FORGE = Path.of("target/dist/bin/forge").toAbsolutePath();
 
@@ -39,7 +39,7 @@ final class User implements AutoCloseable {
         }
 
         Running exited(int code) throws IOException, InterruptedException {
-            assertThat(process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS))
+            assertThat(process.waitFor(TIMEOUT.toSeconds(), TimeUnit.SECONDS))
                     .as(err())
                     .isTrue();
             assertThat(process.exitValue()).as(err()).isEqualTo(code);
@@ -51,7 +51,7 @@ final class User implements AutoCloseable {
         }
 
         void awaitOutput(String text) throws IOException {
-            await().atMost(PATIENCE).until(() -> (out() + err()).contains(text) || !process.isAlive());
+            await().atMost(TIMEOUT).until(() -> (out() + err()).contains(text) || !process.isAlive());
             assertThat(out() + err()).contains(text);
         }
     }

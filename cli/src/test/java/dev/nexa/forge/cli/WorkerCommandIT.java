@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.sdk.ProvenanceClient;
 import dev.nexa.forge.sdk.WorkersClient;
+import dev.nexa.forge.testkit.Rest;
 import dev.nexa.forge.views.WorkerView;
 import java.io.IOException;
 import java.net.URI;
@@ -70,7 +70,7 @@ class WorkerCommandIT {
     }
 
     private static void awaitFile(String name) {
-        await().atMost(User.PATIENCE).until(() -> Files.exists(user.folder.resolve(name)));
+        await().atMost(User.TIMEOUT).until(() -> Files.exists(user.folder.resolve(name)));
     }
 
     private static String forge(int code, String... arguments) throws Exception {

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.Rest;
 import dev.nexa.forge.protocol.LargeResults;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -114,7 +114,7 @@ class WorkflowsIT {
      finally: [{id: tidy, uses: command, params: {command: [sh, -c, 'echo $(steps.slow.status) > HERE/tidied']}}]
      """);
         User.Running run = user.forge("run", "p.yaml");
-        await().atMost(User.PATIENCE).until(() -> Files.exists(user.folder.resolve("started")));
+        await().atMost(User.TIMEOUT).until(() -> Files.exists(user.folder.resolve("started")));
 
         run.process().toHandle().destroy();
 
@@ -137,7 +137,7 @@ class WorkflowsIT {
                 .json()
                 .path("job_id")
                 .asText();
-        await().atMost(User.PATIENCE)
+        await().atMost(User.TIMEOUT)
                 .until(() -> api.get("/api/jobs/" + job).text().contains("queue 'night'"));
         assertThat(user.forge("jobs").exited(0).out()).contains("waiting for a worker of the queue 'night'");
         assertThat(user.forge("pause", job).exited(0).out()).contains("is paused");
@@ -149,7 +149,7 @@ class WorkflowsIT {
                 "owl",
                 "--queue",
                 "night");
-        await().atMost(User.PATIENCE).until(() -> api.get("/api/workers").text().contains("owl"));
+        await().atMost(User.TIMEOUT).until(() -> api.get("/api/workers").text().contains("owl"));
         assertThat(api.get("/api/jobs/" + job).json().path("message").asText()).isEqualTo("paused");
         user.forge("resume", job).exited(0);
 

@@ -51,8 +51,8 @@ record CompositeValidator(WorkValidator validator, String pointer, Predicate<Jso
         }
         Optional<String> problem;
         if (items.isArray()) {
-            problem = Optional.of("has " + items.size() + " items, and the limit is " + ForEach.MOST_ITEMS)
-                    .filter(many -> items.size() > ForEach.MOST_ITEMS);
+            problem = Optional.of("has " + items.size() + " items, and the limit is " + ForEach.MAX_ITEMS)
+                    .filter(many -> items.size() > ForEach.MAX_ITEMS);
         } else if (items.isTextual() && !InputCheck.isUri(items.asText())) {
             problem = validator.inputCheck().problem(items.asText(), ArtifactType.FILES);
         } else {

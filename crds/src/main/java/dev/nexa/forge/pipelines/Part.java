@@ -2,10 +2,10 @@ package dev.nexa.forge.pipelines;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.resources.StepWork;
+import dev.nexa.forge.stages.Stages;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -62,7 +62,7 @@ public record Part(String field, StepWork work) {
     }
 
     public String jobName(Job owner) {
-        return Names.partOf(owner, String.valueOf(work.uses()), field);
+        return Stages.childName(owner, String.valueOf(work.uses()), field);
     }
 
     /** As a step. A handler is there for its side effects, so it is not cached unless it says so. */

@@ -35,7 +35,7 @@ public final class PipelineValidator {
     /** Stands in for an id or a stage that has already been reported as missing or wrong. */
     static final String REPORTED = "\0";
 
-    private static final long MOST_REFERRED_CHARACTERS = 32_000_000;
+    private static final long MAX_REFERRED_CHARACTERS = 32_000_000;
 
     private final WorkValidator work;
 
@@ -128,13 +128,13 @@ public final class PipelineValidator {
                     .valueIn(scope)
                     .map(value -> value.toString().length())
                     .orElse(0);
-            if (characters.addAndGet(length) > MOST_REFERRED_CHARACTERS) {
+            if (characters.addAndGet(length) > MAX_REFERRED_CHARACTERS) {
                 faults.add(new Fault(
                         place,
                         String.format(
                                 Locale.ROOT,
                                 "the references to parameters expand to more than %,d characters; pass so much as an input",
-                                MOST_REFERRED_CHARACTERS)));
+                                MAX_REFERRED_CHARACTERS)));
                 InvalidInputException.throwIfAny(faults);
             }
         });

@@ -2,12 +2,12 @@ package dev.nexa.forge.pipelines;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.resources.ConcurrencyLimit;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.RateLimit;
 import dev.nexa.forge.resources.RetryPolicy;
-import dev.nexa.forge.schedules.Durations;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.settings.Queues;
 import java.time.Duration;
@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks the fields that say when and how often work runs. */
 record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> faults) {
-    private static final int MOST_NOTES = 32;
-    private static final int LONGEST_TEXT = 256;
+    private static final int MAX_NOTES = 32;
+    private static final int MAX_TEXT_LENGTH = 256;
 
     void check(JobSpec work) {
         duration("delay", work.delay());
@@ -71,8 +71,8 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
                 text(
                         field + "/" + index + "/name",
                         nameOf.apply(limit),
-                        name -> name.isBlank() || name.length() > LONGEST_TEXT
-                                ? Optional.of("must have 1 to " + LONGEST_TEXT + " characters")
+                        name -> name.isBlank() || name.length() > MAX_TEXT_LENGTH
+                                ? Optional.of("must have 1 to " + MAX_TEXT_LENGTH + " characters")
                                 : Optional.of("'" + name + "' is listed twice").filter(problem -> !names.add(name)));
                 more.accept(field + "/" + index, limit);
             }
@@ -81,13 +81,13 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
 
     private void metadata(@Nullable Map<String, String> notes) {
         if (notes != null
-                && (notes.size() > MOST_NOTES
+                && (notes.size() > MAX_NOTES
                         || notes.entrySet().stream()
-                                .anyMatch(note -> note.getKey().length() > LONGEST_TEXT
-                                        || String.valueOf(note.getValue()).length() > LONGEST_TEXT))) {
+                                .anyMatch(note -> note.getKey().length() > MAX_TEXT_LENGTH
+                                        || String.valueOf(note.getValue()).length() > MAX_TEXT_LENGTH))) {
             faults.add(new Fault(
                     pointer + "/metadata",
-                    "may have " + MOST_NOTES + " entries, with up to " + LONGEST_TEXT
+                    "may have " + MAX_NOTES + " entries, with up to " + MAX_TEXT_LENGTH
                             + " characters in each name and value"));
         }
     }

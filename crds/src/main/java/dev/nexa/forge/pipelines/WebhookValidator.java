@@ -2,11 +2,11 @@ package dev.nexa.forge.pipelines;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.NearMatch;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.sources.OutsideUris;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks the form of webhooks. Whether the tenant has the secret and may reach the address is for the API server to say. */
 final class WebhookValidator {
-    private static final int MOST = 10;
+    private static final int MAX_WEBHOOKS = 10;
     private static final List<String> EVENTS = Stream.of(Phase.COMPLETED, Phase.FAILED, Phase.CANCELLED)
             .map(Phase::label)
             .toList();
@@ -26,8 +26,8 @@ final class WebhookValidator {
     /** {@code pointer} is that of the spec which has them. */
     static List<Fault> faults(@Nullable List<Webhook> webhooks, String pointer) {
         List<Fault> faults = new ArrayList<>();
-        if (webhooks != null && webhooks.size() > MOST) {
-            faults.add(new Fault(pointer + "/webhooks", "there may be at most " + MOST));
+        if (webhooks != null && webhooks.size() > MAX_WEBHOOKS) {
+            faults.add(new Fault(pointer + "/webhooks", "there may be at most " + MAX_WEBHOOKS));
         }
         for (int index = 0; webhooks != null && index < webhooks.size(); index++) {
             // An entry that is at fault has left a gap.
@@ -45,7 +45,7 @@ final class WebhookValidator {
             faults.add(new Fault(place + "/url", String.valueOf(e.getMessage())));
         }
         // Not quoted, as it is likely the key itself.
-        if (webhook.secret() != null && !webhook.secret().matches(Secrets.NAME)) {
+        if (webhook.secret() != null && !webhook.secret().matches(Names.SECRET)) {
             faults.add(new Fault(place + "/secret", "must be the name of a secret, not the key that it holds"));
         }
         List<String> events = requireNonNullElse(webhook.events(), EVENTS);

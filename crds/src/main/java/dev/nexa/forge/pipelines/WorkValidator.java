@@ -7,12 +7,12 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.stages.ModelName;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
@@ -88,7 +88,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .forEach(field -> modelProblem(field, params.get(field.name()).asText())
                         .ifPresent(problem -> faults.add(new Fault(pointer + "/params/" + field.name(), problem))));
         work.secrets().stream()
-                .filter(name -> name != null && !name.matches(Secrets.NAME))
+                .filter(name -> name != null && !name.matches(Names.SECRET))
                 .forEach(name ->
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
         boolean tagged =

@@ -48,7 +48,11 @@ public final class AgentProtocol {
     public static final Duration DRAIN = Duration.ofMinutes(5);
 
     /** Results live in resources, which must stay small. */
-    public static final int MOST_RESULT_BYTES = 64 * 1024;
+    public static final int MAX_RESULT_BYTES = 64 * 1024;
+
+    /** @deprecated Use {@link #MAX_RESULT_BYTES}. */
+    @Deprecated
+    public static final int MOST_RESULT_BYTES = MAX_RESULT_BYTES;
 
     private AgentProtocol() {}
 

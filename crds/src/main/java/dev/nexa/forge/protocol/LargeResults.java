@@ -11,7 +11,7 @@ public final class LargeResults {
     /** The output's name, and that of its one file. */
     public static final String OUTPUT = "result";
     /** The operator reads such a result whole, for the references to it. */
-    public static final int MOST_BYTES = 16 << 20;
+    public static final int MAX_BYTES = 16 << 20;
 
     private LargeResults() {}
 

@@ -27,9 +27,13 @@ public final class WorkerProtocol {
     /** The exit code of an agent that was told that its attempt is over. */
     public static final int ATTEMPT_OVER = 3;
 
-    public static final int LONGEST_WAIT_SECONDS = 25;
+    public static final int MAX_WAIT_SECONDS = 25;
 
-    private static final int MOST_TAGS = 50;
+    /** @deprecated Use {@link #MAX_WAIT_SECONDS}. */
+    @Deprecated
+    public static final int LONGEST_WAIT_SECONDS = MAX_WAIT_SECONDS;
+
+    private static final int MAX_TAGS = 50;
     private static final String WORD = "^\\P{Cntrl}{1,100}$";
     private static final String URI_FORM = "^\\P{Cntrl}{0,2000}$";
 
@@ -92,12 +96,12 @@ public final class WorkerProtocol {
 
         public Registration {
             if (queues != null
-                    && (queues.size() > MOST_TAGS || !queues.stream().allMatch(queue -> queue.matches(Queues.NAME)))) {
-                throw new IllegalArgumentException("there may be " + MOST_TAGS
+                    && (queues.size() > MAX_TAGS || !queues.stream().allMatch(queue -> queue.matches(Queues.NAME)))) {
+                throw new IllegalArgumentException("there may be " + MAX_TAGS
                         + " queues, each named by up to 63 letters, digits, '_', '-' and '.'");
             }
-            if (tags.size() > MOST_TAGS || !tags.stream().allMatch(tag -> tag.matches(WORD))) {
-                throw new IllegalArgumentException("there may be " + MOST_TAGS + " tags, each of 1 to 100 characters");
+            if (tags.size() > MAX_TAGS || !tags.stream().allMatch(tag -> tag.matches(WORD))) {
+                throw new IllegalArgumentException("there may be " + MAX_TAGS + " tags, each of 1 to 100 characters");
             }
         }
     }
@@ -144,7 +148,7 @@ public final class WorkerProtocol {
     public record Poll(
             @Required @Pattern(ID) String workerId,
 
-            @JsonPropertyDescription("How long to wait for one.") @Default("2") @Min(0) @Max(LONGEST_WAIT_SECONDS)
+            @JsonPropertyDescription("How long to wait for one.") @Default("2") @Min(0) @Max(MAX_WAIT_SECONDS)
             double waitSeconds) {}
 
     /** A job, which the worker now holds, or a {@code job_id} of null. */

@@ -29,7 +29,11 @@ public record ForEach(
         @Nullable
         Integer tolerate) {
 
-    public static final int MOST_ITEMS = 10_000;
+    public static final int MAX_ITEMS = 10_000;
+
+    /** @deprecated Use {@link #MAX_ITEMS}. */
+    @Deprecated
+    public static final int MOST_ITEMS = MAX_ITEMS;
 
     public ForEach over(JsonNode list) {
         return new ForEach(list, parallelism, tolerate);

@@ -6,8 +6,7 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.schedules.Durations;
-import dev.nexa.forge.settings.Queues;
+import dev.nexa.forge.durations.Durations;
 import io.fabric8.crd.generator.annotation.PrinterColumn;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -54,53 +53,59 @@ public record JobSpec(
         @JsonPropertyDescription("Set to true to stop the job.")
         boolean cancel,
 
-        @JsonPropertyDescription(Meanings.RETRY) @Nullable RetryPolicy retry,
+        @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
+        RetryPolicy retry,
 
-        @JsonPropertyDescription(Meanings.DELAY) @Nullable String delay,
+        @JsonPropertyDescription(FieldDescriptions.DELAY) @Nullable
+        String delay,
 
-        @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable String timeout,
+        @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
+        String timeout,
 
-        @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD) @Nullable
         String gracePeriod,
 
-        @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable String maxAge,
+        @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @Nullable
+        String maxAge,
 
-        @JsonPropertyDescription(Meanings.QUEUE) @Nullable String queue,
+        @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
+        String queue,
 
-        @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PRIORITY) @Nullable
         Integer priority,
 
-        @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @Nullable
         List<ConcurrencyLimit> concurrency,
 
-        @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @Nullable
         List<RateLimit> rateLimits,
 
-        @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.FOR_EACH) @Nullable
         ForEach forEach,
 
-        @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.SHARDS) @Min(1) @Max(256) @Nullable
         Integer shards,
 
-        @JsonPropertyDescription(Meanings.PIPELINE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
         PipelineRef pipeline,
 
-        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
         StepWork onSuccess,
 
-        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
         StepWork onFailure,
 
-        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
         Map<String, String> metadata,
 
-        @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.WEBHOOKS) @Nullable
         List<Webhook> webhooks,
 
-        @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
         String expireAfter,
 
-        @JsonPropertyDescription(Meanings.WITHIN) @Nullable List<ConcurrencyLimit> within,
+        @JsonPropertyDescription(FieldDescriptions.WITHIN) @Nullable
+        List<ConcurrencyLimit> within,
 
         @JsonPropertyDescription(
                 "Set by Forge in a fan-out: what its references to the run's parameters and steps stand for.")
@@ -136,7 +141,7 @@ public record JobSpec(
     }
 
     public String queueName() {
-        return requireNonNullElse(queue, Queues.DEFAULT);
+        return requireNonNullElse(queue, Names.DEFAULT_QUEUE);
     }
 
     /** The time between the signal at its timeout and the kill. */

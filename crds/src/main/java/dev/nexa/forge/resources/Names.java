@@ -1,7 +1,6 @@
 package dev.nexa.forge.resources;
 
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.api.model.OwnerReference;
 import java.time.Instant;
 import java.util.Arrays;
@@ -19,8 +18,13 @@ public final class Names {
     /** The form of a region, which is that of any label's value. */
     public static final String REGION = "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$";
 
+    /** The form of a secret's name, which is that of a Kubernetes Secret. */
+    public static final String SECRET = "[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?";
+
+    public static final String DEFAULT_QUEUE = "default";
+
     private static final int HASH_LENGTH = 12;
-    private static final int LONGEST = 50;
+    private static final int MAX_LENGTH = 50;
 
     private Names() {}
 
@@ -62,12 +66,12 @@ public final class Names {
     }
 
     public static String jobOf(PipelineRun run, StepSpec step) {
-        return "job-" + Stages.get(step.uses()).name() + "-" + hash(run.uid(), step.id());
+        return "job-" + StageAliases.resolve(step.uses()) + "-" + hash(run.uid(), step.id());
     }
 
-    /** A Job that another Job makes. */
-    public static String partOf(Job whole, String uses, String part) {
-        return "job-" + Stages.find(uses).orElse(Stages.COMMAND).name() + "-" + hash(whole.uid(), part);
+    /** Names a Job that another Job creates. {@code stage} must be the name of a registered stage. */
+    public static String partOf(Job whole, String stage, String part) {
+        return "job-" + stage + "-" + hash(whole.uid(), part);
     }
 
     /** The run of a pipeline step. */
@@ -130,7 +134,7 @@ public final class Names {
 
     /** The name itself, or a start of it with a hash, leaving room for a suffix within Kubernetes' 63 characters. */
     public static String shorten(String name) {
-        return name.length() <= LONGEST ? name : name.substring(0, LONGEST - HASH_LENGTH) + hash(name);
+        return name.length() <= MAX_LENGTH ? name : name.substring(0, MAX_LENGTH - HASH_LENGTH) + hash(name);
     }
 
     private static String hash(Object... parts) {

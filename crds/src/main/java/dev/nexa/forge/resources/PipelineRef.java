@@ -26,7 +26,11 @@ public record PipelineRef(
         String file) {
 
     /** How many runs may be within each other. */
-    public static final int DEEPEST = 8;
+    public static final int MAX_DEPTH = 8;
+
+    /** @deprecated Use {@link #MAX_DEPTH}. */
+    @Deprecated
+    public static final int DEEPEST = MAX_DEPTH;
 
     /** The values that a pipeline step gives to its pipeline's parameters. */
     public static ObjectNode arguments(JobSpec step) {

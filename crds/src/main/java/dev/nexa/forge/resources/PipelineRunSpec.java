@@ -44,7 +44,8 @@ public record PipelineRunSpec(
         @JsonPropertyDescription("The version of the stored pipeline that it is a run of.") @Nullable
         String pipelineVersion,
 
-        @JsonPropertyDescription(Meanings.WITHIN) @Nullable List<ConcurrencyLimit> within,
+        @JsonPropertyDescription(FieldDescriptions.WITHIN) @Nullable
+        List<ConcurrencyLimit> within,
 
         @JsonPropertyDescription("While true, nothing new starts. What is running goes on.")
         @JsonInclude(JsonInclude.Include.NON_DEFAULT)

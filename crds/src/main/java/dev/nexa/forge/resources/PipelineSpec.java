@@ -46,10 +46,10 @@ public record PipelineSpec(
         @Nullable
         List<StepSpec> finalSteps,
 
-        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
         StepWork onSuccess,
 
-        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
         StepWork onFailure,
 
         @JsonPropertyDescription("How long a run may take, after which its steps are cancelled and it fails.") @Nullable
@@ -78,13 +78,13 @@ public record PipelineSpec(
         @Nullable
         String version,
 
-        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
         Map<String, String> metadata,
 
-        @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.WEBHOOKS) @Nullable
         List<Webhook> webhooks,
 
-        @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
         String expireAfter) {
 
     public PipelineSpec(

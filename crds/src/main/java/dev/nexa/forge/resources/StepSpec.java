@@ -71,44 +71,49 @@ public record StepSpec(
         @Nullable
         String scheduler,
 
-        @JsonPropertyDescription(Meanings.RETRY) @Nullable RetryPolicy retry,
+        @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
+        RetryPolicy retry,
 
-        @JsonPropertyDescription(Meanings.DELAY) @Nullable String delay,
+        @JsonPropertyDescription(FieldDescriptions.DELAY) @Nullable
+        String delay,
 
-        @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable String timeout,
+        @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
+        String timeout,
 
-        @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD) @Nullable
         String gracePeriod,
 
-        @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable String maxAge,
+        @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @Nullable
+        String maxAge,
 
-        @JsonPropertyDescription(Meanings.QUEUE) @Nullable String queue,
+        @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
+        String queue,
 
-        @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PRIORITY) @Nullable
         Integer priority,
 
-        @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @Nullable
         List<ConcurrencyLimit> concurrency,
 
-        @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @Nullable
         List<RateLimit> rateLimits,
 
-        @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.FOR_EACH) @Nullable
         ForEach forEach,
 
-        @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.SHARDS) @Min(1) @Max(256) @Nullable
         Integer shards,
 
-        @JsonPropertyDescription(Meanings.PIPELINE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
         PipelineRef pipeline,
 
-        @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
         StepWork onSuccess,
 
-        @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
         StepWork onFailure,
 
-        @JsonPropertyDescription(Meanings.METADATA) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
         Map<String, String> metadata,
 
         @JsonPropertyDescription("Work that takes its place if it fails for good, and sees the failure as `$(item)`.")

@@ -1,12 +1,13 @@
 package dev.nexa.forge.resources;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.stages.Stages;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
@@ -40,13 +41,16 @@ public record StepWork(
         @Nullable
         Boolean cache,
 
-        @JsonPropertyDescription(Meanings.RETRY) @Nullable RetryPolicy retry,
+        @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
+        RetryPolicy retry,
 
-        @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable String timeout,
+        @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
+        String timeout,
 
-        @JsonPropertyDescription(Meanings.QUEUE) @Nullable String queue,
+        @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
+        String queue,
 
-        @JsonPropertyDescription(Meanings.PIPELINE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
         PipelineRef pipeline) {
 
     /** As a step of its own. */
@@ -57,7 +61,8 @@ public record StepWork(
     /** The step with these fields in place of its own. Inputs and parameters are merged by name, unless the stage changes. */
     public StepSpec over(StepSpec step) {
         ObjectNode merged = Json.CAMEL.valueToTree(step);
-        if (uses != null && !Stages.find(uses).equals(Stages.find(step.uses()))) {
+        if (uses != null
+                && !StageAliases.resolve(uses).equals(StageAliases.resolve(requireNonNullElse(step.uses(), "")))) {
             merged.remove(List.of("in", "params", "image", "backend", "shards", "pipeline"));
         }
         for (Map.Entry<String, JsonNode> field :

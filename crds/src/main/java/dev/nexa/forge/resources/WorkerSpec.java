@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
-import dev.nexa.forge.settings.Queues;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +38,6 @@ public record WorkerSpec(
     }
 
     public List<String> subscriptions() {
-        return queues == null || queues.isEmpty() ? List.of(Queues.DEFAULT) : queues;
+        return queues == null || queues.isEmpty() ? List.of(Names.DEFAULT_QUEUE) : queues;
     }
 }

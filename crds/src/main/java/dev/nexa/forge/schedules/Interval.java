@@ -1,5 +1,6 @@
 package dev.nexa.forge.schedules;
 
+import dev.nexa.forge.durations.Durations;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;

@@ -9,7 +9,7 @@ import java.util.stream.Collectors;
  * @param pointer where, as a JSON pointer
  */
 public record Fault(String pointer, String message) {
-    private static final int LONGEST_SUMMARY = 4000;
+    private static final int MAX_SUMMARY_LENGTH = 4000;
 
     public static String child(String pointer, Object field) {
         return pointer + "/" + field.toString().replace("~", "~0").replace("/", "~1");
@@ -18,7 +18,7 @@ public record Fault(String pointer, String message) {
     /** The faults on one line, cut to fit a resource's status. */
     public static String summary(List<Fault> faults) {
         String text = faults.stream().map(Fault::toString).collect(Collectors.joining("; "));
-        return text.length() <= LONGEST_SUMMARY ? text : text.substring(0, LONGEST_SUMMARY) + "...";
+        return text.length() <= MAX_SUMMARY_LENGTH ? text : text.substring(0, MAX_SUMMARY_LENGTH) + "...";
     }
 
     /** The place as people write it: {@code steps[2].params.epochs}. */

@@ -14,19 +14,19 @@ import java.util.stream.Stream;
 
 /** Finds what a misspelt name was meant to be. */
 public final class NearMatch {
-    private static final int MOST_LISTED = 12;
+    private static final int MAX_LISTED = 12;
 
     /** The search takes the product of the lengths for each choice, and a file may ask for it on every line. */
-    private static final int MOST_SEARCHED = 500;
+    private static final int MAX_SEARCHED = 500;
 
-    private static final int LONGEST_NAME = 128;
+    private static final int MAX_NAME_LENGTH = 128;
 
     private NearMatch() {}
 
     /** "unknown field 'x'", with the near match or else the choices. */
     public static String unknown(String what, String name, Collection<String> known) {
         String start = "unknown " + what + " '" + name + "'";
-        if (known.size() > MOST_SEARCHED) {
+        if (known.size() > MAX_SEARCHED) {
             return start;
         }
         return find(name, known)
@@ -35,9 +35,7 @@ public final class NearMatch {
                     if (known.isEmpty()) {
                         return start + "; there are none here";
                     }
-                    return known.size() > MOST_LISTED
-                            ? start
-                            : start + "; expected one of: " + String.join(", ", known);
+                    return known.size() > MAX_LISTED ? start : start + "; expected one of: " + String.join(", ", known);
                 });
     }
 
@@ -60,7 +58,7 @@ public final class NearMatch {
     }
 
     public static Optional<String> find(String name, Collection<String> known) {
-        if (name.length() > LONGEST_NAME) {
+        if (name.length() > MAX_NAME_LENGTH) {
             return Optional.empty();
         }
         String plain = plain(name);

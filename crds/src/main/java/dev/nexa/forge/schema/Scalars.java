@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Scalars {
     /** Parsing takes the square of the length. Any double fits, written out in full. */
-    private static final int LONGEST_NUMBER = 1_100;
+    private static final int MAX_NUMBER_LENGTH = 1_100;
 
     private Scalars() {}
 
@@ -80,7 +80,7 @@ public final class Scalars {
 
     private static BigDecimal decimal(JsonNode value) {
         String text = value.asText().strip();
-        if (text.length() > LONGEST_NUMBER) {
+        if (text.length() > MAX_NUMBER_LENGTH) {
             throw new NumberFormatException();
         }
         return new BigDecimal(text);

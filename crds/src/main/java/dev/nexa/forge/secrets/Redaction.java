@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 /** Hides a step's secrets in what it prints and reports. It cannot see one that the step has transformed. */
 public final class Redaction {
     /** Anything shorter is in too many other words. */
-    private static final int SHORTEST = 4;
+    private static final int MIN_SECRET_LENGTH = 4;
 
     private final List<String> forms;
 
@@ -26,7 +26,7 @@ public final class Redaction {
         forms = values.stream()
                 .flatMap(String::lines)
                 .map(String::strip)
-                .filter(line -> line.length() >= SHORTEST)
+                .filter(line -> line.length() >= MIN_SECRET_LENGTH)
                 .flatMap(line -> Stream.of(line, URLEncoder.encode(line, UTF_8), inJson(line)))
                 .distinct()
                 .sorted(Comparator.comparing(String::length).reversed())

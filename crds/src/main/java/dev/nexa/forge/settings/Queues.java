@@ -1,6 +1,7 @@
 package dev.nexa.forge.settings;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.Names;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import java.util.List;
@@ -23,7 +24,7 @@ public record Queues(
         @Min(0)
         @Nullable
         Integer maxGpus) {
-    public static final String DEFAULT = "default";
+    public static final String DEFAULT = Names.DEFAULT_QUEUE;
     /** The form of a queue's name. */
     public static final String NAME = "[A-Za-z0-9_][-A-Za-z0-9_.]{0,62}";
 

@@ -19,8 +19,18 @@ import org.jspecify.annotations.Nullable;
  * @param kind {@code models} or {@code datasets}
  */
 public record Hub(String baseUrl, String kind, String repository, String revision) {
-    public static final int MOST_LISTING_BYTES = 8 << 20;
-    public static final int MOST_PAGES = 200;
+    public static final int MAX_LISTING_BYTES = 8 << 20;
+
+    /** @deprecated Use {@link #MAX_LISTING_BYTES}. */
+    @Deprecated
+    public static final int MOST_LISTING_BYTES = MAX_LISTING_BYTES;
+
+    public static final int MAX_PAGES = 200;
+
+    /** @deprecated Use {@link #MAX_PAGES}. */
+    @Deprecated
+    public static final int MOST_PAGES = MAX_PAGES;
+
     private static final String MODELS = "models";
     private static final Pattern NEXT_PAGE = Pattern.compile("<([^>]+)>\\s*;\\s*rel=\"?next\\b");
 

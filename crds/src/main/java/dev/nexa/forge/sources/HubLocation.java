@@ -18,7 +18,7 @@ public record HubLocation(String repository, String revision, String path) {
 
     private static final Pattern FORM = Pattern.compile("hf://datasets/(?<repository>\\w[-.\\w]*/\\w[-.\\w]*)"
             + "(?:@(?<revision>refs/(?:convert|pr)/\\w[-.\\w]*|\\w[-.\\w]*))?(?:/(?<path>.*?)/?)?");
-    private static final int MOST_WILDCARDS = 4;
+    private static final int MAX_WILDCARDS = 4;
 
     /** Throws {@link IllegalArgumentException} with the cause. */
     public static HubLocation parse(String uri) {
@@ -28,8 +28,8 @@ public record HubLocation(String repository, String revision, String path) {
         }
         String path = requireNonNullElse(parts.group("path"), "");
         // Each one multiplies the time that matching can take.
-        if (path.split("\\*+", -1).length - 1 > MOST_WILDCARDS) {
-            throw new IllegalArgumentException("a pattern may hold at most " + MOST_WILDCARDS + " wildcards");
+        if (path.split("\\*+", -1).length - 1 > MAX_WILDCARDS) {
+            throw new IllegalArgumentException("a pattern may hold at most " + MAX_WILDCARDS + " wildcards");
         }
         return new HubLocation(
                 parts.group("repository"),

@@ -7,7 +7,7 @@ import java.util.Optional;
 
 /** The forms of the URIs that Forge copies from. Whether a tenant may read one is for {@link Sources} to say. */
 public final class OutsideUris {
-    private static final int MOST_PORT = 65_535;
+    private static final int MAX_PORT = 65_535;
 
     private OutsideUris() {}
 
@@ -37,7 +37,7 @@ public final class OutsideUris {
         } catch (URISyntaxException e) {
             throw new IllegalArgumentException("it is not a URL (" + e.getReason() + ")", e);
         }
-        if (uri.getHost() == null || uri.getPort() > MOST_PORT) {
+        if (uri.getHost() == null || uri.getPort() > MAX_PORT) {
             throw new IllegalArgumentException("it has no valid host and port");
         }
         if (uri.getRawUserInfo() != null) {

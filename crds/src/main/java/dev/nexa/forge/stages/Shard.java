@@ -13,9 +13,9 @@ public record Shard(
         @Nullable
         Integer index,
 
-        @JsonPropertyDescription("How many shares there are.") @Required @Min(1) @Max(MOST)
+        @JsonPropertyDescription("How many shares there are.") @Required @Min(1) @Max(MAX_COUNT)
         int count) {
-    static final int MOST = 256;
+    static final int MAX_COUNT = 256;
     static final String MEANING =
             "Set by `shards` on each of the step's jobs: `index` and `count` for a share, `count` alone for the merge.";
 

@@ -25,8 +25,8 @@ public final class Shards {
         if (!possibleIn(stage)) {
             return Optional.of("only generate and distill can be sharded; `forEach` spreads other work");
         }
-        if (count < 1 || count > Shard.MOST) {
-            return Optional.of("there can be 1 to " + Shard.MOST + " shards");
+        if (count < 1 || count > Shard.MAX_COUNT) {
+            return Optional.of("there can be 1 to " + Shard.MAX_COUNT + " shards");
         }
         if (isPart(whole) || whole.in().keySet().stream().anyMatch(name -> isInput(stage, name))) {
             return Optional.of("`shards` sets the parameter 'shard' and the inputs 'shard_N' itself; leave them out");
@@ -74,7 +74,7 @@ public final class Shards {
 
     /** Every input that a merge can have for a share. */
     public static List<String> inputs() {
-        return IntStream.range(0, Shard.MOST).mapToObj(Shards::input).toList();
+        return IntStream.range(0, Shard.MAX_COUNT).mapToObj(Shards::input).toList();
     }
 
     static boolean isInput(Stage<?> stage, String name) {

@@ -8,7 +8,10 @@ import static dev.nexa.forge.resources.ArtifactType.EVAL;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.StageAliases;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,28 +61,21 @@ public final class Stages {
     public static final List<Stage<?>> ALL = List.of(
             GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE, PYTHON, JAVA, PIPELINE);
 
-    private static final Map<String, String> ALIASES = Map.of(
-            "runners.train",
-            "train",
-            "runners.eval",
-            "evaluate",
-            "runners.serve",
-            "deploy",
-            "core.registry.register",
-            "register",
-            "core.registry.promote",
-            "promote");
-
     private Stages() {}
 
     public static Optional<Stage<?>> find(String uses) {
-        String name = ALIASES.getOrDefault(uses, uses);
+        String name = StageAliases.resolve(uses);
         return ALL.stream().filter(stage -> stage.name().equals(name)).findFirst();
     }
 
     /** The stage of a step that has passed validation. */
     public static Stage<?> get(String uses) {
         return find(uses).orElseThrow(() -> new IllegalArgumentException("unknown step type '" + uses + "'"));
+    }
+
+    /** Names a Job that another Job creates. The stage of an invalid handler may be unknown. */
+    public static String childName(Job owner, String uses, String part) {
+        return Names.partOf(owner, find(uses).orElse(COMMAND).name(), part);
     }
 
     public static List<String> names() {
@@ -150,6 +146,6 @@ public final class Stages {
 
     /** Other names that {@code uses} takes. */
     public static List<String> aliases() {
-        return ALIASES.keySet().stream().sorted().toList();
+        return StageAliases.all();
     }
 }

@@ -122,7 +122,11 @@ public record TrainParams(
         Backend backend) {
 
     /** Where neither the step nor the catalogue says. */
-    public static final int USUAL_EPOCHS = 3;
+    public static final int DEFAULT_EPOCHS = 3;
+
+    /** @deprecated Use {@link #DEFAULT_EPOCHS}. */
+    @Deprecated
+    public static final int USUAL_EPOCHS = DEFAULT_EPOCHS;
 
     /** What is trained. */
     public enum Method {

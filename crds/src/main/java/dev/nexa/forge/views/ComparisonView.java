@@ -20,5 +20,9 @@ public record ComparisonView(
         Map<String, List<JsonNode>> metrics,
         Map<String, List<JsonNode>> costsUsd) {
 
-    public static final int MOST_RUNS = 20;
+    public static final int MAX_RUNS = 20;
+
+    /** @deprecated Use {@link #MAX_RUNS}. */
+    @Deprecated
+    public static final int MOST_RUNS = MAX_RUNS;
 }

@@ -53,7 +53,7 @@ public record YamlFile(
         List<Fault> faults,
         Set<String> anchors,
         Map<String, String> origins) {
-    private static final int MOST_BYTES = 3 << 20;
+    private static final int MAX_BYTES = 3 << 20;
     private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
     /** Western text has accents among plain letters; a long run of them is another script. */
@@ -179,8 +179,8 @@ public record YamlFile(
     private static String text(Path path) {
         // A pipe or a device has no size to ask for.
         try (InputStream in = Files.newInputStream(path)) {
-            byte[] bytes = in.readNBytes(MOST_BYTES + 1);
-            if (bytes.length > MOST_BYTES) {
+            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+            if (bytes.length > MAX_BYTES) {
                 throw new InvalidFileException(path + ": larger than 3 MiB, the limit for a YAML file");
             }
             return decode(path, bytes);

@@ -29,12 +29,12 @@ import org.yaml.snakeyaml.nodes.Tag;
 /** Turns YAML nodes into JSON, following anchors and merge keys. */
 final class YamlTree {
     /** Anchors can name themselves, or multiply a small file into a huge tree. */
-    private static final int MOST_NODES = 500_000;
+    private static final int MAX_NODES = 500_000;
 
-    private static final int MOST_DEPTH = 60;
+    private static final int MAX_DEPTH = 60;
 
     /** Each value counts with its pointer, which is kept for its line. */
-    private static final long MOST_CHARACTERS = 32_000_000;
+    private static final long MAX_CHARACTERS = 32_000_000;
 
     private final Path path;
     private final Map<String, Integer> lines = new HashMap<>();
@@ -79,15 +79,15 @@ final class YamlTree {
     private void count(Node node, String pointer, int depth) {
         characters += pointer.length()
                 + (node instanceof ScalarNode scalar ? scalar.getValue().length() : 0);
-        if (++nodes > MOST_NODES || depth > MOST_DEPTH || characters > MOST_CHARACTERS) {
+        if (++nodes > MAX_NODES || depth > MAX_DEPTH || characters > MAX_CHARACTERS) {
             throw new InvalidFileException(String.format(
                     Locale.ROOT,
                     "%s:%d: the anchors expand to too much, or to themselves; the limits are %,d values, %,d characters and %d levels",
                     path,
                     line(node),
-                    MOST_NODES,
-                    MOST_CHARACTERS,
-                    MOST_DEPTH));
+                    MAX_NODES,
+                    MAX_CHARACTERS,
+                    MAX_DEPTH));
         }
     }
 

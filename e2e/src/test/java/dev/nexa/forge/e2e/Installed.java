@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.Storage;
 import dev.nexa.forge.steps.models.BuiltInModel;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.Storage;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -55,7 +55,7 @@ class ModelPodsIT {
                     "resumed",
                     "{uses: train, in: {dataset: '" + rows(folder)
                             + "'}, params: {model: smollm2-135m-instruct, epochs: 24, save_steps: 4}}");
-            await().atMost(Shell.PATIENCE).until(() -> log(api, "resumed").contains("Saved a snapshot"));
+            await().atMost(Shell.TIMEOUT).until(() -> log(api, "resumed").contains("Saved a snapshot"));
             TEAM.kubectl("delete pod --selector forge.nexa.dev/job=resumed --now --wait=false");
             JsonNode trained = completed("resumed");
             assertThat(trained.path("attempts")).hasSize(2);

@@ -45,7 +45,7 @@ class RestChainIT {
 
     private JsonNode run(String route, String body) throws Exception {
         String id = api.call(route, Api.json(body)).path("job_id").asText();
-        JsonNode job = await().atMost(Shell.PATIENCE)
+        JsonNode job = await().atMost(Shell.TIMEOUT)
                 .pollInterval(Duration.ofSeconds(1))
                 .until(
                         () -> api.call("/status/" + id, null),

@@ -95,7 +95,7 @@ class RunsIT {
             for (int after = 1 + random.nextInt(8); after < 48; after += 6 + random.nextInt(8)) {
                 int steps = after;
                 // The moment within a step is random too: it is wherever the next look falls.
-                await().atMost(Shell.PATIENCE)
+                await().atMost(Shell.TIMEOUT)
                         .pollInterval(Duration.ofMillis(300 + random.nextInt(1500)))
                         .until(() -> TEAM.list("fgjob" + of("fifty")).size() > steps
                                 || TEAM.get("fgrun fifty").path("status").has("completedAt"));

@@ -13,7 +13,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Runs the tools that users run. */
 final class Shell {
-    static final Duration PATIENCE = Duration.ofMinutes(15);
+    static final Duration TIMEOUT = Duration.ofMinutes(15);
 
     record Outcome(int code, String out, String err) {}
 
@@ -31,7 +31,7 @@ final class Shell {
                 try (OutputStream in = process.getOutputStream()) {
                     in.write(input.getBytes(UTF_8));
                 }
-                assertThat(process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS))
+                assertThat(process.waitFor(TIMEOUT.toSeconds(), TimeUnit.SECONDS))
                         .as("%s ends", command)
                         .isTrue();
                 return new Outcome(process.exitValue(), Files.readString(out), Files.readString(err));

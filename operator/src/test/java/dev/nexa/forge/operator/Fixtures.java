@@ -3,7 +3,7 @@ package dev.nexa.forge.operator;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.pods.ClusterSettings;
-import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.schema.Schema;
 import io.fabric8.kubernetes.api.model.ObjectMeta;

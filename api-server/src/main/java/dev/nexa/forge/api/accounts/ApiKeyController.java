@@ -1,9 +1,13 @@
 package dev.nexa.forge.api.accounts;
 
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.KeyTokens;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.views.AccountViews;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -46,7 +50,8 @@ final class ApiKeyController {
     AccountViews.CreatedKey create(Caller caller, @Body @Nullable InputStream body) throws IOException {
         requireKey(caller);
         return keys.create(
-                caller.tenant(), Bodies.read(body, AccountViews.NewKey.class).name());
+                caller.tenant(),
+                RequestBodies.read(body, AccountViews.NewKey.class).name());
     }
 
     @Get("/api-keys")
@@ -66,7 +71,7 @@ final class ApiKeyController {
     @Describe(value = "Exchanges the key for a short-lived JWT", body = AccountViews.NewToken.class)
     AccountViews.Token token(Caller caller, @Body @Nullable InputStream body) throws IOException {
         requireKey(caller);
-        int seconds = Bodies.read(body, AccountViews.NewToken.class).expiresIn();
+        int seconds = RequestBodies.read(body, AccountViews.NewToken.class).expiresIn();
         return new AccountViews.Token(tokens.issue(caller, Duration.ofSeconds(seconds)), "Bearer", seconds);
     }
 

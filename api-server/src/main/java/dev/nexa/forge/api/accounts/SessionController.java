@@ -1,8 +1,14 @@
 package dev.nexa.forge.api.accounts;
 
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.auth.ApiKey;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.SessionCookie;
+import dev.nexa.forge.api.auth.Sessions;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.views.AccountViews;
 import io.fabric8.generator.annotation.Required;
 import io.micronaut.http.HttpRequest;
@@ -65,7 +71,7 @@ final class SessionController {
     AccountViews.Link link(Caller caller) {
         ApiKeyController.requireKey(caller);
         // In the fragment, which reaches no log of a server or a proxy.
-        return new AccountViews.Link("/signin#" + sessions.link(caller.keyId()), Sessions.LIFE_OF_LINK.toSeconds());
+        return new AccountViews.Link("/signin#" + sessions.link(caller.keyId()), Sessions.LINK_TTL.toSeconds());
     }
 
     @Post(value = "/links/redeem", consumes = MediaType.ALL)
@@ -73,7 +79,7 @@ final class SessionController {
     @Describe(value = "Exchanges the code at a link's end for a session", body = LinkCode.class)
     HttpResponse<Session> redeem(HttpRequest<?> request, @Body @Nullable InputStream body) throws IOException {
         SessionCookie.requireOwnSite(request);
-        ApiKey key = sessions.redeem(Bodies.read(body, LinkCode.class).code())
+        ApiKey key = sessions.redeem(RequestBodies.read(body, LinkCode.class).code())
                 .flatMap(keys::liveById)
                 .orElseThrow(() -> new Problem(
                         HttpStatus.FORBIDDEN,
@@ -84,7 +90,7 @@ final class SessionController {
     private HttpResponse<Session> signedIn(String tenant, String keyId, HttpRequest<?> request) {
         String secret = sessions.start(keyId);
         return HttpResponse.ok(new Session(
-                        tenant, keyId, cookie.tokenOf(secret), clock.instant().plus(Sessions.LIFE)))
-                .cookie(SessionCookie.of(request, secret, Sessions.LIFE));
+                        tenant, keyId, cookie.tokenOf(secret), clock.instant().plus(Sessions.LIFETIME)))
+                .cookie(SessionCookie.of(request, secret, Sessions.LIFETIME));
     }
 }

@@ -1,11 +1,17 @@
 package dev.nexa.forge.api.accounts;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.billing.Meters;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.tenants.Tenant;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
@@ -36,13 +42,14 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TenantController {
     private final Tenants tenants;
-    private final TenantHomes homes;
+    private final TenantProvisioner homes;
     private final ApiKeys keys;
     private final Meters meters;
     private final Settings settings;
     private final Clock clock;
 
-    TenantController(Tenants tenants, TenantHomes homes, ApiKeys keys, Meters meters, Settings settings, Clock clock) {
+    TenantController(
+            Tenants tenants, TenantProvisioner homes, ApiKeys keys, Meters meters, Settings settings, Clock clock) {
         this.tenants = tenants;
         this.homes = homes;
         this.keys = keys;
@@ -55,7 +62,7 @@ final class TenantController {
     @Describe(value = "Creates a tenant and its first key", body = AccountViews.NewTenant.class)
     AccountViews.CreatedTenant create(Caller caller, @Body @Nullable InputStream body) throws IOException {
         ApiKeyController.requireKey(caller);
-        AccountViews.NewTenant wanted = Bodies.read(body, AccountViews.NewTenant.class);
+        AccountViews.NewTenant wanted = RequestBodies.read(body, AccountViews.NewTenant.class);
         String name = wanted.name();
         if (!Names.isName(name)) {
             throw new InvalidInputException(
@@ -89,7 +96,7 @@ final class TenantController {
             body = AccountViews.TenantChange.class)
     AccountViews.Tenant change(String name, @Body @Nullable InputStream body) throws IOException {
         Tenant old = find(name);
-        JsonNode given = Bodies.tree(body);
+        JsonNode given = RequestBodies.tree(body);
         AccountViews.TenantChange change = Schema.SNAKE.read(given, AccountViews.TenantChange.class);
         requireKnown(change.priceBook());
         tenants.update(new Tenant(
@@ -107,7 +114,8 @@ final class TenantController {
     AccountViews.CreatedKey createKey(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         ApiKeyController.requireKey(caller);
         return keys.create(
-                find(name).name(), Bodies.read(body, AccountViews.NewKey.class).name());
+                find(name).name(),
+                RequestBodies.read(body, AccountViews.NewKey.class).name());
     }
 
     @Get("/{name}/api-keys")

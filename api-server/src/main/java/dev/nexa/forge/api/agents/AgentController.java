@@ -1,10 +1,11 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.artifacts.Artifacts;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.protocol.AgentProtocol.Claim;
@@ -15,7 +16,6 @@ import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpRequest;
@@ -43,18 +43,18 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class AgentController {
     private final Attempts attempts;
-    private final TaughtReports reports;
+    private final JournaledReports reports;
     private final Deployments deployments;
-    private final WarmWork warmWork;
+    private final WarmAssignments warmWork;
     private final Artifacts artifacts;
     private final Resources resources;
     private final Settings settings;
 
     AgentController(
             Attempts attempts,
-            TaughtReports reports,
+            JournaledReports reports,
             Deployments deployments,
-            WarmWork warmWork,
+            WarmAssignments warmWork,
             Artifacts artifacts,
             Resources resources,
             Settings settings) {
@@ -89,9 +89,9 @@ final class AgentController {
     @Get(value = "/inputs/{id}/file", produces = MediaType.ALL)
     @Describe("Fetches a file of an input")
     HttpResponse<?> input(Grant grant, String id, @QueryValue String path) throws IOException {
-        Attempts.Held held = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
+        Attempts.ActiveAttempt held = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
         Collection<String> readable = held == null
-                ? List.of(Grants.endpoint(resources, grant).checkpoint())
+                ? List.of(GrantResolver.endpoint(resources, grant).checkpoint())
                 : held.job().status().inputs().values();
         if (!readable.contains(Names.fromId(id))) {
             throw new Problem(HttpStatus.FORBIDDEN, id + " is not an input of this work");
@@ -138,13 +138,13 @@ final class AgentController {
     @Describe("Asks that endpoint a question")
     HttpResponse<InputStream> chat(Grant grant, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return deployments.chat(attempts.open(grant), Bodies.bytes(body));
+        return deployments.chat(attempts.open(grant), RequestBodies.bytes(body));
     }
 
     @Get("/serving")
     @Describe("Says what an endpoint serves")
     Serving serving(Grant grant) throws IOException {
-        ModelEndpoint endpoint = Grants.endpoint(resources, grant);
+        ModelEndpoint endpoint = GrantResolver.endpoint(resources, grant);
         return new Serving(
                 artifacts
                         .find(grant.tenant(), Names.toId(endpoint.checkpoint()))

@@ -1,8 +1,8 @@
 package dev.nexa.forge.api.agents;
 
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Presence;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import jakarta.inject.Singleton;
 import java.time.Duration;

@@ -3,16 +3,23 @@ package dev.nexa.forge.api.agents;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.attempts.AttemptTerminator;
+import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.RunningUsage;
-import dev.nexa.forge.api.jobs.JobFeed;
-import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Snapshots;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.protocol.AgentProtocol.Heartbeat;
 import dev.nexa.forge.protocol.AgentProtocol.OutputSlot;
@@ -20,20 +27,13 @@ import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.schedules.Durations;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Snapshots;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -59,9 +59,9 @@ final class Attempts {
     private final Clock clock;
 
     /** A job with the attempt that a token is for. */
-    record Held(Job job, Attempt attempt) {
-        static Held of(Job job, Grant grant) {
-            return new Held(job, job.status().attempts().get(grant.attempt() - 1));
+    record ActiveAttempt(Job job, Attempt attempt) {
+        static ActiveAttempt of(Job job, Grant grant) {
+            return new ActiveAttempt(job, job.status().attempts().get(grant.attempt() - 1));
         }
 
         Stage<?> stage() {
@@ -82,15 +82,15 @@ final class Attempts {
         }
 
         /** Under which its snapshots are kept, if it trains. */
-        Optional<Snapshots.Work> training() {
+        Optional<Snapshots.Key> training() {
             String shared = Boolean.FALSE.equals(job.getSpec().cache())
                     ? null
                     : job.status().cacheKey();
-            return Optional.of(new Snapshots.Work(job.tenant(), requireNonNullElse(shared, job.uid())))
+            return Optional.of(new Snapshots.Key(job.tenant(), requireNonNullElse(shared, job.uid())))
                     .filter(work -> Stages.trains(job.getSpec()));
         }
 
-        Held requireOpen() {
+        ActiveAttempt requireOpen() {
             if (!attempt.open() || job.getSpec().cancel()) {
                 throw new Problem(HttpStatus.GONE, "attempt " + attempt.number() + " of " + job.id() + " is over");
             }
@@ -119,11 +119,11 @@ final class Attempts {
         this.clock = clock;
     }
 
-    Held find(Grant grant) {
-        return Held.of(Grants.job(resources, grant), grant);
+    ActiveAttempt find(Grant grant) {
+        return ActiveAttempt.of(GrantResolver.job(resources, grant), grant);
     }
 
-    Held open(Grant grant) {
+    ActiveAttempt open(Grant grant) {
         return find(grant).requireOpen();
     }
 
@@ -131,18 +131,18 @@ final class Attempts {
      * For a caller that is about to write to it, and so learns if it is behind. It comes from memory, which spares a request,
      * if it is open there and claimed or not as expected.
      */
-    Held findToChange(Grant grant, boolean claimed) {
-        return Grants.lastSeenJob(resources, grant)
+    ActiveAttempt findToChange(Grant grant, boolean claimed) {
+        return GrantResolver.lastSeenJob(resources, grant)
                 .filter(job -> !job.getSpec().cancel())
-                .map(job -> Held.of(job, grant))
+                .map(job -> ActiveAttempt.of(job, grant))
                 .filter(held -> held.attempt().open() && (held.attempt().claimedBy() != null) == claimed)
                 .orElseGet(() -> find(grant));
     }
 
     Assignment claim(Grant grant, String agentId) throws IOException {
         AtomicBoolean firstTry = new AtomicBoolean(true);
-        Held held = ConflictException.retrying(() -> {
-            Held seen = (firstTry.getAndSet(false) ? findToChange(grant, false) : find(grant)).requireOpen();
+        ActiveAttempt held = ConflictException.retrying(() -> {
+            ActiveAttempt seen = (firstTry.getAndSet(false) ? findToChange(grant, false) : find(grant)).requireOpen();
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
                 budgets.stopIfSpent(seen.job()).ifPresent(cause -> {
@@ -228,13 +228,13 @@ final class Attempts {
     }
 
     /** As in a Pod, a later secret's variable replaces an earlier one's. */
-    private Map<String, String> secretsOf(Held held) {
+    private Map<String, String> secretsOf(ActiveAttempt held) {
         Map<String, String> values = new TreeMap<>();
         for (String name : held.job().getSpec().secrets()) {
             Optional<Map<String, String>> secret = secrets.read(held.job().tenant(), name);
             if (secret.isEmpty()) {
                 String cause = "there is no secret '" + name + "'; make it with `forge secret set`";
-                Stops.fail(resources, held.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
+                AttemptTerminator.fail(resources, held.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
                 throw new Problem(HttpStatus.GONE, cause);
             }
             values.putAll(secret.get());

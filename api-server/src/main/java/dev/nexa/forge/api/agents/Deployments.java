@@ -3,12 +3,13 @@ package dev.nexa.forge.api.agents;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.ApiServer;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
 import dev.nexa.forge.resources.Backend;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.Metadata;
@@ -16,7 +17,6 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.stages.DeployParams;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpResponse;
@@ -35,14 +35,14 @@ final class Deployments {
     private final Gateway gateway;
     private final String publicUrl;
 
-    Deployments(Resources resources, Gateway gateway, ApiServer.Parts parts) {
+    Deployments(Resources resources, Gateway gateway, ServerContext parts) {
         this.resources = resources;
         this.gateway = gateway;
         this.publicUrl = parts.publicUrl();
     }
 
     /** Points the endpoint at the job's checkpoint. */
-    EndpointState publish(Attempts.Held held) {
+    EndpointState publish(Attempts.ActiveAttempt held) {
         Job job = held.job();
         String name = endpointName(held);
         DeployParams params = Stages.DEPLOY.read(job.getSpec().params());
@@ -64,7 +64,7 @@ final class Deployments {
     }
 
     /** Waits a while for the endpoint to come up. If it fails, it goes back to what it served before. */
-    EndpointState await(Attempts.Held held) throws InterruptedException {
+    EndpointState await(Attempts.ActiveAttempt held) throws InterruptedException {
         ModelEndpoint endpoint = gateway.await(
                 held.job().tenant(),
                 endpointName(held),
@@ -82,7 +82,7 @@ final class Deployments {
         return state;
     }
 
-    HttpResponse<InputStream> chat(Attempts.Held held, byte[] request) throws InterruptedException {
+    HttpResponse<InputStream> chat(Attempts.ActiveAttempt held, byte[] request) throws InterruptedException {
         return gateway.forward(held.job().tenant(), endpointName(held), "chat/completions", request);
     }
 
@@ -95,7 +95,7 @@ final class Deployments {
                 current ? endpoint.status().message() : null);
     }
 
-    private static String endpointName(Attempts.Held held) {
+    private static String endpointName(Attempts.ActiveAttempt held) {
         if (!held.stage().equals(Stages.DEPLOY)) {
             throw new Problem(HttpStatus.FORBIDDEN, "only a deploy job has an endpoint");
         }

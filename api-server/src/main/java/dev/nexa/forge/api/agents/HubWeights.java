@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 final class HubWeights {
     private static final String TOKEN_VARIABLE = "HF_TOKEN";
-    private static final int MOST_REDIRECTS = 5;
+    private static final int MAX_REDIRECTS = 5;
 
     private final Sources sources;
     private final URI hub;
@@ -75,12 +75,12 @@ final class HubWeights {
         List<Hub.File> files = new ArrayList<>();
         Optional<URI> page = Optional.of(repository(model).listing(model.folder()));
         for (int pages = 0; page.isPresent(); pages++) {
-            if (pages == Hub.MOST_PAGES || !isHub(page.get())) {
-                throw failed("its list of files goes on at another host, or for over " + Hub.MOST_PAGES + " pages");
+            if (pages == Hub.MAX_PAGES || !isHub(page.get())) {
+                throw failed("its list of files goes on at another host, or for over " + Hub.MAX_PAGES + " pages");
             }
             HttpResponse<InputStream> response = get(model, page.get(), null);
             try (InputStream body = response.body()) {
-                files.addAll(Hub.filesIn(Json.SNAKE.readTree(body.readNBytes(Hub.MOST_LISTING_BYTES))));
+                files.addAll(Hub.filesIn(Json.SNAKE.readTree(body.readNBytes(Hub.MAX_LISTING_BYTES))));
                 page = Hub.pageAfter(response.uri(), response.headers().allValues("Link"));
             } catch (IOException | IllegalArgumentException e) {
                 throw failed("its list of files cannot be read: " + e.getMessage());
@@ -111,7 +111,7 @@ final class HubWeights {
     private HttpResponse<InputStream> get(HubModel model, URI url, @Nullable String range) throws InterruptedException {
         URI next = url;
         try {
-            for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+            for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
                 HttpResponse<InputStream> response = client.send(request(next, range), BodyHandlers.ofInputStream());
                 if (response.statusCode() / 100 == 2) {
                     return response;
@@ -127,7 +127,7 @@ final class HubWeights {
         } catch (IOException e) {
             throw passing("it stopped answering: " + e);
         }
-        throw failed("it redirects more than " + MOST_REDIRECTS + " times");
+        throw failed("it redirects more than " + MAX_REDIRECTS + " times");
     }
 
     private HttpRequest request(URI url, @Nullable String range) {

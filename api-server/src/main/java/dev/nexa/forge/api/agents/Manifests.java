@@ -3,16 +3,16 @@ package dev.nexa.forge.api.agents;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Provenance;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.storage.ArtifactMeta;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Provenance;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.util.List;
@@ -34,7 +34,7 @@ final class Manifests {
     }
 
     /** {@code reported} has the worker's fields, which fill in what the platform does not know better. */
-    Provenance of(Attempts.Held held, Charge charge, JsonNode reported) throws IOException {
+    Provenance of(Attempts.ActiveAttempt held, Charge charge, JsonNode reported) throws IOException {
         Job job = held.job();
         JsonNode params = attempts.params(job);
         Map<String, String> inputs = job.status().inputs();

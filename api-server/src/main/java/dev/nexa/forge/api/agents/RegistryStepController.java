@@ -4,12 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.artifacts.Artifacts;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Registry;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ArtifactType;
@@ -18,7 +19,6 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.stages.PromoteParams;
 import dev.nexa.forge.stages.RegisterParams;
 import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.storage.ArtifactStore;
 import dev.nexa.forge.views.ModelVersionView;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -51,7 +51,7 @@ final class RegistryStepController {
     @Post(consumes = MediaType.ALL)
     @Describe("Registers or promotes the model that the attempt's job names")
     ModelVersionView change(Grant grant) throws IOException {
-        Attempts.Held held = attempts.open(grant);
+        Attempts.ActiveAttempt held = attempts.open(grant);
         Job job = held.job();
         if (held.stage().equals(Stages.PROMOTE)) {
             PromoteParams params = Stages.PROMOTE.read(job.getSpec().params());
@@ -78,12 +78,12 @@ final class RegistryStepController {
             // A stage's output stands for its meta.json, whose list of files may be too long to keep.
             return Json.SNAKE.<ObjectNode>valueToTree(artifact.meta()).without("files");
         }
-        if (artifact.meta().files().size() != 1 || artifact.meta().bytes() > Registry.MOST_META_BYTES) {
-            throw Problem.badRequest("meta must be one JSON file of at most " + Registry.MOST_META_BYTES + " bytes");
+        if (artifact.meta().files().size() != 1 || artifact.meta().bytes() > Registry.MAX_META_BYTES) {
+            throw Problem.badRequest("meta must be one JSON file of at most " + Registry.MAX_META_BYTES + " bytes");
         }
         String path = artifact.meta().files().get(0).path();
         try (InputStream in = store.open(artifact.ref(), path)) {
-            if (Json.parse(new String(in.readNBytes(Registry.MOST_META_BYTES), UTF_8)) instanceof ObjectNode fields) {
+            if (Json.parse(new String(in.readNBytes(Registry.MAX_META_BYTES), UTF_8)) instanceof ObjectNode fields) {
                 return fields;
             }
             throw Problem.badRequest("meta: " + path + " must hold a JSON object");

@@ -6,9 +6,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.storage.ArtifactRef;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,7 +27,7 @@ final class ReportedDetails {
 
     private ReportedDetails() {}
 
-    static ObjectNode of(Attempts.Held held, ArtifactRef artifact, JsonNode result) {
+    static ObjectNode of(Attempts.ActiveAttempt held, ArtifactRef artifact, JsonNode result) {
         ObjectNode details = Json.object()
                 .put("reported_by", requireNonNull(held.attempt().remote()).workerId());
         FROM_RESULT.getOrDefault(artifact.type(), List.of()).forEach(field -> details.set(field, result.get(field)));

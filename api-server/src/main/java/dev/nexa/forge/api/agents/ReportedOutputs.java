@@ -5,10 +5,14 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Provenance;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.resources.Artifact;
@@ -19,12 +23,8 @@ import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.ReportedOutput;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.stages.Port;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Provenance;
 import jakarta.inject.Singleton;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -38,7 +38,7 @@ import java.util.Optional;
  */
 @Singleton
 final class ReportedOutputs implements Reports.Outputs {
-    private static final int LONGEST_URI = 2000;
+    private static final int MAX_URI_LENGTH = 2000;
 
     /** How the fields that name each stage's output start. Its id goes back under the first. */
     private static final Map<String, List<String>> FIELDS = Map.of(
@@ -67,7 +67,7 @@ final class ReportedOutputs implements Reports.Outputs {
 
     @Override
     public AgentProtocol.Report store(
-            Attempts.Held held, AgentProtocol.Report report, Charge charge, Map<String, String> names)
+            Attempts.ActiveAttempt held, AgentProtocol.Report report, Charge charge, Map<String, String> names)
             throws IOException {
         List<String> fields = FIELDS.get(held.stage().name());
         if (fields == null) {
@@ -110,7 +110,12 @@ final class ReportedOutputs implements Reports.Outputs {
     }
 
     private void create(
-            Attempts.Held held, ArtifactRef artifact, String uri, String id, JsonNode result, Provenance provenance)
+            Attempts.ActiveAttempt held,
+            ArtifactRef artifact,
+            String uri,
+            String id,
+            JsonNode result,
+            Provenance provenance)
             throws IOException {
         String record = RECORDS.get(artifact.type());
         if (uri.isEmpty() && record != null) {
@@ -141,9 +146,9 @@ final class ReportedOutputs implements Reports.Outputs {
         for (String field : fields) {
             JsonNode value = result.path(field + ending);
             if (!Json.isAbsent(value)) {
-                if (!value.isValueNode() || value.asText().length() > LONGEST_URI) {
+                if (!value.isValueNode() || value.asText().length() > MAX_URI_LENGTH) {
                     throw new InvalidInputException(
-                            "/result/" + field + ending, "must be text of at most " + LONGEST_URI + " characters");
+                            "/result/" + field + ending, "must be text of at most " + MAX_URI_LENGTH + " characters");
                 }
                 return value.asText();
             }

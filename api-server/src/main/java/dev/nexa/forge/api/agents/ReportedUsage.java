@@ -9,7 +9,7 @@ import java.time.Duration;
 
 /** Reads what an attempt consumed from the result of a worker that has no other way to say it. */
 final class ReportedUsage {
-    private static final double LARGEST = 1e15;
+    private static final double MAX_VALUE = 1e15;
 
     private ReportedUsage() {}
 
@@ -31,7 +31,7 @@ final class ReportedUsage {
 
     private static double figure(JsonNode result, String field) {
         JsonNode value = result.path(field);
-        if (!Json.isAbsent(value) && !(value.isNumber() && value.asDouble() >= 0 && value.asDouble() <= LARGEST)) {
+        if (!Json.isAbsent(value) && !(value.isNumber() && value.asDouble() >= 0 && value.asDouble() <= MAX_VALUE)) {
             throw new InvalidInputException("/result/" + field, "must be a number from 0 to 10^15");
         }
         return value.asDouble();

@@ -2,14 +2,18 @@ package dev.nexa.forge.api.agents;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.billing.Bill;
 import dev.nexa.forge.api.billing.Billing;
 import dev.nexa.forge.api.billing.Ledger;
-import dev.nexa.forge.api.jobs.JobFeed;
+import dev.nexa.forge.api.heartbeats.WorkerActivity;
 import dev.nexa.forge.api.problems.Problem;
-import dev.nexa.forge.api.workers.Activity;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.Snapshots;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.prices.Usage;
@@ -19,14 +23,10 @@ import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.RemoteAttempt;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.Snapshots;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
@@ -40,7 +40,7 @@ import java.util.function.UnaryOperator;
 /** Accepts the report that ends an attempt: its outputs become artifacts, and its usage is priced. */
 @Singleton
 final class Reports {
-    private static final int LONGEST_MESSAGE = 4000;
+    private static final int MAX_MESSAGE_LENGTH = 4000;
 
     private final Attempts attempts;
     private final Artifacts artifacts;
@@ -48,7 +48,7 @@ final class Reports {
     private final Ledger ledger;
     private final JobFeed feed;
     private final Manifests manifests;
-    private final Activity activity;
+    private final WorkerActivity activity;
     private final Billing billing;
     private final Snapshots snapshots;
     private final Clock clock;
@@ -56,7 +56,8 @@ final class Reports {
     /** Turns what a successful report names into artifacts. */
     interface Outputs {
         /** Fills in {@code names} and returns the report to keep, or throws {@link IllegalArgumentException}. */
-        Report store(Attempts.Held held, Report report, Charge charge, Map<String, String> names) throws IOException;
+        Report store(Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
+                throws IOException;
     }
 
     Reports(
@@ -66,7 +67,7 @@ final class Reports {
             Ledger ledger,
             JobFeed feed,
             Manifests manifests,
-            Activity activity,
+            WorkerActivity activity,
             Billing billing,
             Snapshots snapshots,
             Clock clock) {
@@ -83,12 +84,12 @@ final class Reports {
     }
 
     /** For an agent, which has sent its outputs' files. */
-    void accept(Attempts.Held held, Report given) throws IOException {
+    void accept(Attempts.ActiveAttempt held, Report given) throws IOException {
         accept(held, given, this::commit, UnaryOperator.identity());
     }
 
     /** {@code remoteSide} adds what a remote worker says beyond the report. */
-    void accept(Attempts.Held held, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide)
+    void accept(Attempts.ActiveAttempt held, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide)
             throws IOException {
         Grant grant = Grant.of(held.job(), held.attempt().number());
         if (held.attempt().usage() != null) {
@@ -114,7 +115,7 @@ final class Reports {
         ledger.propose(held.job(), grant.attempt(), bill, completed ? report.result() : null, now);
         AtomicBoolean firstTry = new AtomicBoolean(true);
         Job saved = ConflictException.retrying(() -> {
-            Attempts.Held current = firstTry.getAndSet(false) ? held : attempts.find(grant);
+            Attempts.ActiveAttempt current = firstTry.getAndSet(false) ? held : attempts.find(grant);
             if (current.attempt().usage() != null) {
                 // The same report came twice at once.
                 return current.job();
@@ -123,7 +124,10 @@ final class Reports {
                     .remote(remote == null ? null : remoteSide.apply(remote))
                     .outcome(completed ? Phase.COMPLETED : Phase.FAILED)
                     .reason(report.reason())
-                    .message(message == null ? null : message.substring(0, Math.min(message.length(), LONGEST_MESSAGE)))
+                    .message(
+                            message == null
+                                    ? null
+                                    : message.substring(0, Math.min(message.length(), MAX_MESSAGE_LENGTH)))
                     .exitCode(report.exitCode())
                     .finishedAt(now)
                     .usage(usage)
@@ -148,13 +152,13 @@ final class Reports {
 
     /** Returns the report to keep, which is a failure if the outputs cannot be stored. */
     private static Report store(
-            Outputs keeper, Attempts.Held held, Report report, Charge charge, Map<String, String> names)
+            Outputs keeper, Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
             throws IOException {
         try {
             int resultBytes = report.result().toString().getBytes(UTF_8).length;
-            if (resultBytes > AgentProtocol.MOST_RESULT_BYTES) {
+            if (resultBytes > AgentProtocol.MAX_RESULT_BYTES) {
                 throw new IllegalArgumentException("the result has " + resultBytes + " bytes, and the limit is "
-                        + AgentProtocol.MOST_RESULT_BYTES + "; write large data as an output");
+                        + AgentProtocol.MAX_RESULT_BYTES + "; write large data as an output");
             }
             return keeper.store(held, report, charge, names);
         } catch (IllegalArgumentException e) {
@@ -162,7 +166,7 @@ final class Reports {
         }
     }
 
-    private Report commit(Attempts.Held held, Report report, Charge charge, Map<String, String> names)
+    private Report commit(Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
             throws IOException {
         for (Map.Entry<String, OutputReport> entry : report.outputs().entrySet()) {
             ArtifactRef artifact = held.output(entry.getKey());

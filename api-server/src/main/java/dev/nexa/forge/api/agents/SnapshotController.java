@@ -1,16 +1,16 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.Uploads;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.storage.Snapshots;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.SentParts;
 import dev.nexa.forge.protocol.AgentProtocol.StoredSnapshot;
 import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
 import dev.nexa.forge.protocol.Grant;
-import dev.nexa.forge.storage.Snapshots;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
@@ -53,7 +53,7 @@ final class SnapshotController {
     @Get(value = "/file", produces = MediaType.ALL)
     @Describe("Fetches the snapshot")
     HttpResponse<?> fetch(Grant grant) throws IOException {
-        Attempts.Held held = attempts.open(grant);
+        Attempts.ActiveAttempt held = attempts.open(grant);
         Optional<URI> link = held.remote() ? Optional.empty() : snapshots.link(work(held));
         try {
             return link.isPresent()
@@ -68,7 +68,7 @@ final class SnapshotController {
     @Put(value = "/file", consumes = MediaType.ALL)
     @Describe(value = "Replaces the snapshot", body = byte[].class)
     HttpStatus save(Grant grant, HttpRequest<?> request, @Body @Nullable InputStream content) throws IOException {
-        Snapshots.Work work = work(attempts.open(grant));
+        Snapshots.Key work = work(attempts.open(grant));
         if (content == null || request.getContentLength() < 0) {
             throw new Problem(HttpStatus.LENGTH_REQUIRED, "a snapshot needs a Content-Length");
         }
@@ -79,17 +79,17 @@ final class SnapshotController {
     @Post("/plan")
     @Describe("Says where to send a snapshot")
     UploadPlan plan(Grant grant, @Body OutputFile file) throws IOException {
-        Attempts.Held held = attempts.open(grant);
-        Snapshots.Work work = work(held);
+        Attempts.ActiveAttempt held = attempts.open(grant);
+        Snapshots.Key work = work(held);
         return held.remote()
                 ? UploadPlan.STREAM
-                : StoreCalls.explained(() -> snapshots.plan(work, StoreCalls.bytesOf(file)));
+                : StoreErrors.explained(() -> snapshots.plan(work, StoreErrors.bytesOf(file)));
     }
 
     @Post("/join")
     @Describe("Joins the parts of a snapshot")
     HttpStatus join(Grant grant, @Body SentParts parts) throws IOException {
-        return StoreCalls.explained(() -> {
+        return StoreErrors.explained(() -> {
             snapshots.join(work(attempts.open(grant)), parts);
             return HttpStatus.NO_CONTENT;
         });
@@ -98,13 +98,13 @@ final class SnapshotController {
     @Post("/abandon")
     @Describe("Drops the parts of a snapshot")
     HttpStatus abandon(Grant grant, @Body SentParts parts) throws IOException {
-        return StoreCalls.explained(() -> {
+        return StoreErrors.explained(() -> {
             snapshots.abandon(work(attempts.find(grant)), parts);
             return HttpStatus.NO_CONTENT;
         });
     }
 
-    private static Snapshots.Work work(Attempts.Held held) {
+    private static Snapshots.Key work(Attempts.ActiveAttempt held) {
         return held.training().orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "only training has snapshots"));
     }
 }

@@ -3,10 +3,10 @@ package dev.nexa.forge.api.agents;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.teachers.Journal;
 import dev.nexa.forge.api.teachers.OutsideTeachers;
 import dev.nexa.forge.json.Json;
@@ -43,13 +43,13 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TeacherController {
     /** An attempt calls hundreds of times a second, and on a cluster each look at its Job is a request. */
-    private static final Duration TRUSTED_FOR = Duration.ofSeconds(1);
+    private static final Duration CACHE_TTL = Duration.ofSeconds(1);
 
     private final OutsideTeachers teachers;
     private final Journal journal;
-    private final LoadingCache<Grant, Asker> askers;
+    private final LoadingCache<Grant, TeacherCaller> askers;
 
-    private record Asker(Job job, List<TeacherChoice> choices) {
+    private record TeacherCaller(Job job, List<TeacherChoice> choices) {
         TeacherChoice choice(String role) {
             return choices.stream()
                     .filter(choice -> choice.role().equals(role))
@@ -61,7 +61,7 @@ final class TeacherController {
     TeacherController(Attempts attempts, OutsideTeachers teachers, Journal journal) {
         this.teachers = teachers;
         this.journal = journal;
-        askers = Caffeine.newBuilder().expireAfterWrite(TRUSTED_FOR).build(grant -> asker(attempts, grant));
+        askers = Caffeine.newBuilder().expireAfterWrite(CACHE_TTL).build(grant -> asker(attempts, grant));
     }
 
     @Get(TeacherProtocol.ROUTE + "/{role}")
@@ -73,7 +73,7 @@ final class TeacherController {
     @Post(TeacherProtocol.ROUTE + "/{role}")
     @Describe("Asks the job's outside teacher or judge, unless the journal has the answer")
     Outcome ask(Grant grant, String role, @Body @Nullable InputStream body) throws IOException, InterruptedException {
-        Asker asker = askers.get(grant);
+        TeacherCaller asker = askers.get(grant);
         TeacherChoice choice = asker.choice(role);
         Call call = read(body, Call.class);
         String request = call.question().key(role);
@@ -107,19 +107,19 @@ final class TeacherController {
         return HttpStatus.NO_CONTENT;
     }
 
-    private static Asker asker(Attempts attempts, Grant grant) {
-        Attempts.Held held = attempts.open(grant);
+    private static TeacherCaller asker(Attempts attempts, Grant grant) {
+        Attempts.ActiveAttempt held = attempts.open(grant);
         List<TeacherChoice> choices = TeacherChoice.in(held.stage(), attempts.params(held.job()));
         if (choices.isEmpty()) {
             throw new Problem(HttpStatus.FORBIDDEN, "this job has no teacher and no judge");
         }
-        return new Asker(held.job(), choices);
+        return new TeacherCaller(held.job(), choices);
     }
 
-    /** Not by {@link Bodies#read}, which refuses the NUL that a row under audit may hold. */
+    /** Not by {@link RequestBodies#read}, which refuses the NUL that a row under audit may hold. */
     private static <T> T read(@Nullable InputStream body, Class<T> type) throws IOException {
         try {
-            return Optional.ofNullable(Json.SNAKE.readValue(Bodies.bytes(body), type))
+            return Optional.ofNullable(Json.SNAKE.readValue(RequestBodies.bytes(body), type))
                     .orElseThrow(() -> Problem.badRequest("the body is null"));
         } catch (JsonProcessingException e) {
             throw Problem.badRequest("the body is not what this route takes");

@@ -1,13 +1,13 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.SentParts;
 import dev.nexa.forge.protocol.AgentProtocol.UploadPlan;
 import dev.nexa.forge.protocol.Grant;
-import dev.nexa.forge.storage.ArtifactStore;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.annotation.Body;
 import io.micronaut.http.annotation.Controller;
@@ -33,17 +33,17 @@ final class UploadLinkController {
     @Post("/plan")
     @Describe("Says where to send a file of an output")
     UploadPlan plan(Grant grant, String name, @Body OutputFile file) throws IOException {
-        long bytes = StoreCalls.bytesOf(file);
-        Attempts.Held held = attempts.open(grant);
+        long bytes = StoreErrors.bytesOf(file);
+        Attempts.ActiveAttempt held = attempts.open(grant);
         return held.remote()
                 ? UploadPlan.STREAM
-                : StoreCalls.explained(() -> store.planUpload(held.output(name), file.path(), bytes));
+                : StoreErrors.explained(() -> store.planUpload(held.output(name), file.path(), bytes));
     }
 
     @Post("/join")
     @Describe("Joins the parts of a file")
     HttpStatus join(Grant grant, String name, @Body SentParts parts) throws IOException {
-        return StoreCalls.explained(() -> {
+        return StoreErrors.explained(() -> {
             store.joinParts(attempts.open(grant).output(name), parts);
             return HttpStatus.NO_CONTENT;
         });
@@ -53,7 +53,7 @@ final class UploadLinkController {
     @Post("/abandon")
     @Describe("Drops the parts of a file")
     HttpStatus abandon(Grant grant, String name, @Body SentParts parts) throws IOException {
-        return StoreCalls.explained(() -> {
+        return StoreErrors.explained(() -> {
             store.abandonParts(attempts.find(grant).output(name), parts);
             return HttpStatus.NO_CONTENT;
         });

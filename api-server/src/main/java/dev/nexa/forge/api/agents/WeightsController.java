@@ -1,21 +1,21 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.catalogue.HubModel;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.Buckets;
+import dev.nexa.forge.platform.storage.RefusedException;
+import dev.nexa.forge.platform.storage.S3Reader;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Weights;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ModelEndpoint;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.S3Location;
-import dev.nexa.forge.storage.Buckets;
-import dev.nexa.forge.storage.RefusedException;
-import dev.nexa.forge.storage.S3Reader;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -37,7 +37,7 @@ import org.jspecify.annotations.Nullable;
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class WeightsController {
-    private static final int MOST_FILES = 1000;
+    private static final int MAX_FILES = 1000;
 
     private final Attempts attempts;
     private final Resources resources;
@@ -108,7 +108,7 @@ final class WeightsController {
 
     private S3Reader.Contents find(String uri) throws IOException {
         try {
-            return buckets.reader().find(uri, MOST_FILES);
+            return buckets.reader().find(uri, MAX_FILES);
         } catch (RefusedException e) {
             throw new Problem(HttpStatus.FAILED_DEPENDENCY, String.valueOf(e.getMessage()));
         }
@@ -118,7 +118,7 @@ final class WeightsController {
         if (grant.kind() != Grant.Kind.ENDPOINT) {
             attempts.open(grant);
         } else {
-            ModelEndpoint unused = Grants.endpoint(resources, grant);
+            ModelEndpoint unused = GrantResolver.endpoint(resources, grant);
         }
     }
 }

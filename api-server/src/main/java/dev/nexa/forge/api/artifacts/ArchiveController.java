@@ -1,9 +1,10 @@
 package dev.nexa.forge.api.artifacts;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;

@@ -1,15 +1,16 @@
 package dev.nexa.forge.api.artifacts;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.ArtifactView;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.MediaType;

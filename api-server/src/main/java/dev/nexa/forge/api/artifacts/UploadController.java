@@ -1,18 +1,19 @@
 package dev.nexa.forge.api.artifacts;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Provenance;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.settings.Limits;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Provenance;
 import dev.nexa.forge.views.UploadRequest;
 import dev.nexa.forge.views.UploadView;
 import io.micronaut.http.HttpRequest;
@@ -37,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadController {
     /** Every run announces its files again, and would wait for the stored copy of a larger one to be hashed. */
-    private static final long MOST_RECHECKED_BYTES = 100_000_000;
+    private static final long MAX_RECHECKED_BYTES = 100_000_000;
 
     private final Artifacts artifacts;
     private final ArtifactStore store;
@@ -52,10 +53,10 @@ final class UploadController {
     @Post(consumes = MediaType.ALL)
     @Describe(value = "Announces an upload", body = UploadRequest.class)
     UploadView announce(Caller caller, @Body @Nullable InputStream body) throws IOException {
-        UploadRequest request = Bodies.read(body, UploadRequest.class);
+        UploadRequest request = RequestBodies.read(body, UploadRequest.class);
         request.files().forEach(file -> requireWithinLimit(file.path(), file.bytes()));
         ArtifactRef artifact = artifactFor(caller, request);
-        if (request.entries().stream().mapToLong(FileEntry::bytes).sum() <= MOST_RECHECKED_BYTES) {
+        if (request.entries().stream().mapToLong(FileEntry::bytes).sum() <= MAX_RECHECKED_BYTES) {
             store.reopenIfDamaged(artifact);
         }
         return store.find(artifact).isPresent() ? commit(artifact, request) : new UploadView(artifact.id(), false);
@@ -82,7 +83,7 @@ final class UploadController {
     @Post(value = "/{id}/complete", consumes = MediaType.ALL)
     @Describe(value = "Checks an upload's hashes and makes its artifact", body = UploadRequest.class)
     UploadView complete(Caller caller, String id, @Body @Nullable InputStream body) throws IOException {
-        UploadRequest request = Bodies.read(body, UploadRequest.class);
+        UploadRequest request = RequestBodies.read(body, UploadRequest.class);
         ArtifactRef artifact = artifactFor(caller, request);
         if (!artifact.id().equals(id)) {
             throw Problem.badRequest("these files are not those that were announced as " + id);

@@ -1,8 +1,9 @@
 package dev.nexa.forge.api.artifacts;
 
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.hashes.FileEntry;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

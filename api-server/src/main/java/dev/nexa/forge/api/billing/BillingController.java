@@ -2,14 +2,14 @@ package dev.nexa.forge.api.billing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.accounts.Tenant;
-import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.tenants.Tenant;
+import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.BillingViews;
@@ -96,8 +96,8 @@ final class BillingController {
                 .entries(
                         upToDate(caller.tenant()), new Statements.Filter(month, null, null, null), Integer.MAX_VALUE, 0)
                 .stream()
-                .map(Spreadsheet::row)
-                .collect(Collectors.joining("", Spreadsheet.header(), ""));
+                .map(BillingCsv::row)
+                .collect(Collectors.joining("", BillingCsv.header(), ""));
         return HttpResponse.ok(csv.getBytes(UTF_8))
                 .header(
                         "Content-Disposition",

@@ -2,14 +2,16 @@ package dev.nexa.forge.api.billing;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.nexa.forge.api.accounts.Tenant;
-import dev.nexa.forge.api.accounts.TenantHomes;
-import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.attempts.AttemptTerminator;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.jobs.Stops;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.tenants.Tenant;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.pipelines.PipelineWork;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.resources.RunJobs;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
@@ -17,8 +19,6 @@ import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
@@ -37,7 +37,7 @@ import java.util.stream.Stream;
 @Singleton
 public final class Budgets {
     private final Tenants tenants;
-    private final TenantHomes homes;
+    private final TenantProvisioner homes;
     private final History history;
     private final Billing billing;
     private final Statements statements;
@@ -46,7 +46,7 @@ public final class Budgets {
 
     Budgets(
             Tenants tenants,
-            TenantHomes homes,
+            TenantProvisioner homes,
             History history,
             Billing billing,
             Statements statements,
@@ -103,7 +103,8 @@ public final class Budgets {
     private void stop(List<Job> jobs, String cause) {
         jobs.stream()
                 .filter(Budgets::stoppable)
-                .forEach(job -> Stops.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause, clock.instant()));
+                .forEach(job ->
+                        AttemptTerminator.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause, clock.instant()));
     }
 
     /** The registry's steps are free, and go on. */
@@ -154,7 +155,7 @@ public final class Budgets {
 
     /** The run, and those of its pipeline steps. */
     private Stream<PipelineRun> withInner(PipelineRun run, int depth) {
-        boolean hasInner = depth < PipelineRef.DEEPEST
+        boolean hasInner = depth < PipelineRef.MAX_DEPTH
                 && PipelineWork.all(run.getSpec().pipeline()).stream()
                         .anyMatch(work -> work.step().pipeline() != null);
         List<Job> jobs = hasInner ? resources.list(Job.class, run.tenant(), Map.of(Labels.RUN, run.name())) : List.of();

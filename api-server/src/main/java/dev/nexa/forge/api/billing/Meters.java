@@ -2,16 +2,16 @@ package dev.nexa.forge.api.billing;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.accounts.Tenant;
-import dev.nexa.forge.api.accounts.TenantHomes;
-import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.tenants.Tenant;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.sql.Database;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.time.Clock;
@@ -31,7 +31,7 @@ public final class Meters {
     private final Resources resources;
     private final TenantPrices prices;
     private final Tenants tenants;
-    private final TenantHomes homes;
+    private final TenantProvisioner homes;
     private final Clock clock;
 
     Meters(
@@ -39,7 +39,7 @@ public final class Meters {
             Resources resources,
             TenantPrices prices,
             Tenants tenants,
-            TenantHomes homes,
+            TenantProvisioner homes,
             Clock clock) {
         this.database = database;
         this.resources = resources;

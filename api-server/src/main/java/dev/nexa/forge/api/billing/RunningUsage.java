@@ -3,13 +3,13 @@ package dev.nexa.forge.api.billing;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.stages.Stages;
 import jakarta.inject.Singleton;
 import java.time.Duration;
@@ -24,11 +24,11 @@ public final class RunningUsage {
     /** A living agent is never silent for longer. */
     private static final Duration SILENCE = Duration.ofSeconds(15);
 
-    private static final double SECONDS_AN_HOUR = 3600;
+    private static final double SECONDS_PER_HOUR = 3600;
 
     private final Database database;
 
-    record Heard(Instant at, Usage counted) {}
+    record LastHeartbeat(Instant at, Usage counted) {}
 
     RunningUsage(Database database) {
         this.database = database;
@@ -47,7 +47,7 @@ public final class RunningUsage {
         if (start == null) {
             return Usage.NONE;
         }
-        Heard heard = last(job, attempt);
+        LastHeartbeat heard = last(job, attempt);
         RemoteAttempt remote = attempt.remote();
         // Nothing of Forge's runs beside a user's own container, or on a worker of a tenant's own making.
         boolean sendsHeartbeats = !Stages.inOtherImage(job.getSpec()) && (remote == null || remote.agent());
@@ -58,26 +58,27 @@ public final class RunningUsage {
         ResourceRequest asked = attempt.resources();
         Usage usage = UsageBuilder.builder(heard.counted())
                 .durationSec(seconds)
-                .gpuHours(asked.gpus() * seconds / SECONDS_AN_HOUR)
+                .gpuHours(asked.gpus() * seconds / SECONDS_PER_HOUR)
                 .gpuType(asked.gpus() > 0 ? asked.gpuType() : null)
-                .coreHours(asked.gpus() > 0 ? 0 : requireNonNullElse(asked.cpu(), 1.0) * seconds / SECONDS_AN_HOUR)
+                .coreHours(asked.gpus() > 0 ? 0 : requireNonNullElse(asked.cpu(), 1.0) * seconds / SECONDS_PER_HOUR)
                 .build()
                 .within(time);
         return remote == null ? usage : remote.bound(usage);
     }
 
-    Heard last(Job job, Attempt attempt) {
+    LastHeartbeat last(Job job, Attempt attempt) {
         return database
                 .query(
                         "select heard_at, coalesce(usage, '{}') from running_usage where job_uid = ? and attempt = ?",
-                        row -> new Heard(
+                        row -> new LastHeartbeat(
                                 row.getTimestamp(1).toInstant(),
                                 Json.SNAKE.convertValue(Json.parse(row.getString(2)), Usage.class)),
                         job.uid(),
                         attempt.number())
                 .stream()
                 .findFirst()
-                .orElseGet(() -> new Heard(requireNonNullElse(attempt.startedAt(), attempt.createdAt()), Usage.NONE));
+                .orElseGet(() ->
+                        new LastHeartbeat(requireNonNullElse(attempt.startedAt(), attempt.createdAt()), Usage.NONE));
     }
 
     void forget(Job job) {

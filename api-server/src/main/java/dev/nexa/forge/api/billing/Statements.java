@@ -6,12 +6,12 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectReader;
-import dev.nexa.forge.api.accounts.Tenant;
+import dev.nexa.forge.api.tenants.Tenant;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.views.BillingViews;
 import jakarta.inject.Singleton;
 import java.io.UncheckedIOException;
@@ -124,10 +124,10 @@ final class Statements {
     List<BillingViews.Day> days(String tenant, YearMonth month) {
         Map<LocalDate, Map<String, BigDecimal>> days = new TreeMap<>();
         month.atDay(1).datesUntil(month.plusMonths(1).atDay(1)).forEach(day -> days.put(day, nothing()));
-        List<Stretch> stretches = ofMonth(
+        List<MeteredPeriod> stretches = ofMonth(
                 "select job_type, case when ends_at is null then date_trunc('day', created_at, 'UTC') else created_at end, ends_at, sum(total_usd)"
                         + OF_MONTH + " group by 1, 2, 3",
-                row -> new Stretch(
+                row -> new MeteredPeriod(
                         row.getString(1),
                         row.getTimestamp(2).toInstant(),
                         requireNonNullElse(row.getTimestamp(3), row.getTimestamp(2))
@@ -135,7 +135,7 @@ final class Statements {
                         row.getBigDecimal(4)),
                 tenant,
                 month);
-        for (Stretch stretch : stretches) {
+        for (MeteredPeriod stretch : stretches) {
             days.forEach((day, costs) -> costs.merge(
                     stretch.jobType(),
                     stretch.before(start(day.plusDays(1))).subtract(stretch.before(start(day))),
@@ -148,7 +148,7 @@ final class Statements {
     }
 
     /** A cost that is spread evenly over a time. */
-    private record Stretch(String jobType, Instant from, Instant until, BigDecimal cost) {
+    private record MeteredPeriod(String jobType, Instant from, Instant until, BigDecimal cost) {
         BigDecimal before(Instant time) {
             if (!time.isAfter(from)) {
                 return BigDecimal.ZERO;

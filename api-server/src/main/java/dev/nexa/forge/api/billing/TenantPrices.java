@@ -2,8 +2,8 @@ package dev.nexa.forge.api.billing;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.nexa.forge.api.accounts.Tenant;
-import dev.nexa.forge.api.accounts.Tenants;
+import dev.nexa.forge.api.tenants.Tenant;
+import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.views.BillingViews;

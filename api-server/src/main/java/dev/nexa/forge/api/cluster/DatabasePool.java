@@ -18,7 +18,7 @@ public final class DatabasePool {
     private DatabasePool() {}
 
     /** Waits for a server that does not answer yet, but not for one that refuses the user or the database's name. */
-    public static HikariDataSource open(Variables variables, Duration patience) throws InterruptedException {
+    public static HikariDataSource open(EnvironmentVariables variables, Duration patience) throws InterruptedException {
         HikariConfig config = new HikariConfig();
         config.setJdbcUrl(variables.text("FORGE_DATABASE_URL"));
         config.setUsername(variables.text("FORGE_DATABASE_USER"));
@@ -26,7 +26,7 @@ public final class DatabasePool {
         try {
             DriverManager.getDriver(config.getJdbcUrl());
         } catch (SQLException e) {
-            throw new StartFailure("FORGE_DATABASE_URL must look like jdbc:postgresql://host:5432/name");
+            throw new StartupException("FORGE_DATABASE_URL must look like jdbc:postgresql://host:5432/name");
         }
         awaitServer(config, patience);
         return new HikariDataSource(config);
@@ -43,10 +43,11 @@ public final class DatabasePool {
             } catch (SQLException e) {
                 String cause = e.getMessage() + (e.getCause() == null ? "" : " (" + e.getCause() + ")");
                 if (!mayPass(requireNonNullElse(e.getSQLState(), ""))) {
-                    throw new StartFailure("the database refuses: " + cause);
+                    throw new StartupException("the database refuses: " + cause);
                 }
                 if (System.nanoTime() - start > patience.toNanos()) {
-                    throw new StartFailure("the database did not answer in " + patience.toSeconds() + " s: " + cause);
+                    throw new StartupException(
+                            "the database did not answer in " + patience.toSeconds() + " s: " + cause);
                 }
                 if (!cause.equals(reported)) {
                     LOG.info("Waiting for the database: {}", cause);

@@ -2,8 +2,8 @@ package dev.nexa.forge.api.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.accounts.ApiKeys;
-import dev.nexa.forge.resources.kubernetes.Clients;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.platform.kubernetes.KubernetesClients;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -17,12 +17,12 @@ public final class SecretsMain {
     private SecretsMain() {}
 
     public static void main(String[] arguments) {
-        Variables variables = new Variables(System.getenv());
-        try (KubernetesClient client = Clients.create()) {
+        EnvironmentVariables variables = new EnvironmentVariables(System.getenv());
+        try (KubernetesClient client = KubernetesClients.create()) {
             List<String> added = complete(
                     client, variables.text("FORGE_NAMESPACE"), variables.text("FORGE_SECRET"), variables.tenants());
             System.err.println("Generated: " + (added.isEmpty() ? "nothing" : String.join(", ", added)));
-        } catch (StartFailure | KubernetesClientException e) {
+        } catch (StartupException | KubernetesClientException e) {
             System.err.println("Cannot generate the secrets: " + e.getMessage());
             System.exit(1);
         }

@@ -2,8 +2,8 @@ package dev.nexa.forge.api.dashboard;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.hashes.Sha256;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;

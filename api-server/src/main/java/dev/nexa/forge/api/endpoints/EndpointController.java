@@ -1,18 +1,18 @@
 package dev.nexa.forge.api.endpoints;
 
-import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.EndpointView;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
@@ -44,7 +44,7 @@ final class EndpointController {
     private final Checkpoints checkpoints;
     private final String publicUrl;
 
-    EndpointController(Resources resources, Gateway gateway, Checkpoints checkpoints, ApiServer.Parts parts) {
+    EndpointController(Resources resources, Gateway gateway, Checkpoints checkpoints, ServerContext parts) {
         this.resources = resources;
         this.gateway = gateway;
         this.checkpoints = checkpoints;
@@ -99,14 +99,14 @@ final class EndpointController {
     @Describe("Completes a chat, as OpenAI's API does")
     HttpResponse<InputStream> chat(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return gateway.forward(own(caller, tenant, name), name, "chat/completions", Bodies.bytes(body));
+        return gateway.forward(own(caller, tenant, name), name, "chat/completions", RequestBodies.bytes(body));
     }
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
     @Describe("Carries a text on, as OpenAI's API does")
     HttpResponse<InputStream> text(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return gateway.forward(own(caller, tenant, name), name, "completions", Bodies.bytes(body));
+        return gateway.forward(own(caller, tenant, name), name, "completions", RequestBodies.bytes(body));
     }
 
     private static String own(Caller caller, String tenant, String name) {

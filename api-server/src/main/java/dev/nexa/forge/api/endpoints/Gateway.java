@@ -3,12 +3,12 @@ package dev.nexa.forge.api.endpoints;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.Grant;
-import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -30,14 +30,14 @@ import org.jspecify.annotations.Nullable;
 /** Passes requests on to endpoints, which answer only to their own token. */
 @Singleton
 public final class Gateway {
-    private static final Duration STARTUP_PATIENCE = Duration.ofMinutes(5);
-    private static final Duration BETWEEN_TRIES = Duration.ofSeconds(1);
+    private static final Duration STARTUP_TIMEOUT = Duration.ofMinutes(5);
+    private static final Duration RETRY_DELAY = Duration.ofSeconds(1);
 
     /** For a connection that is refused, as those to a replica that has just left are. */
-    private static final int MOST_TRIES = 10;
+    private static final int MAX_TRIES = 10;
 
     /** For one that is closed before any answer. That too may be a replica leaving, or else this request's doing. */
-    private static final int MOST_BROKEN = 2;
+    private static final int MAX_BROKEN = 2;
 
     private static final boolean CAN_ASK_TO_CLOSE =
             System.getProperty("jdk.httpclient.allowRestrictedHeaders", "").contains("connection");
@@ -64,13 +64,13 @@ public final class Gateway {
             try {
                 return send(endpoint, path, body);
             } catch (IOException e) {
-                if (tries == MOST_TRIES || (!(e instanceof ConnectException) && ++broken == MOST_BROKEN)) {
+                if (tries == MAX_TRIES || (!(e instanceof ConnectException) && ++broken == MAX_BROKEN)) {
                     throw e instanceof ConnectException
                             ? new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the endpoint is restarting; try again")
                             : new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
                 }
                 // A completion changes nothing, so it is safe to ask for again.
-                await(tenant, name, BETWEEN_TRIES, seen -> !seen.status().equals(endpoint.status()));
+                await(tenant, name, RETRY_DELAY, seen -> !seen.status().equals(endpoint.status()));
             }
         }
     }
@@ -79,7 +79,7 @@ public final class Gateway {
         Predicate<ModelEndpoint> settled =
                 seen -> seen.status().address() != null || seen.status().phase() == Phase.FAILED;
         ModelEndpoint found = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
-        ModelEndpoint endpoint = settled.test(found) ? found : await(tenant, name, STARTUP_PATIENCE, settled);
+        ModelEndpoint endpoint = settled.test(found) ? found : await(tenant, name, STARTUP_TIMEOUT, settled);
         if (endpoint.status().address() == null) {
             throw new Problem(
                     HttpStatus.SERVICE_UNAVAILABLE,

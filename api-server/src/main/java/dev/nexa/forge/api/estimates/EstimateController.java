@@ -1,12 +1,12 @@
 package dev.nexa.forge.api.estimates;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.submissions.Admission;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.PipelineRunSpec;
@@ -41,7 +41,7 @@ final class EstimateController {
     @Post(value = "/jobs/{type}", consumes = MediaType.ALL)
     @Describe(value = "Estimates the cost of a job", body = JsonNode.class)
     BillingViews.Estimate job(Caller caller, String type, @Body @Nullable InputStream body) throws IOException {
-        JobSpec job = admission.job(caller, Problem.stage(type), Bodies.tree(body));
+        JobSpec job = admission.job(caller, Problem.stage(type), RequestBodies.tree(body));
         recorder.flush();
         return estimates.of(caller.tenant(), job);
     }
@@ -49,7 +49,7 @@ final class EstimateController {
     @Post(value = "/runs", consumes = MediaType.ALL)
     @Describe(value = "Estimates the cost of a run", body = RunRequest.class)
     BillingViews.RunEstimate run(Caller caller, @Body @Nullable InputStream body) throws IOException {
-        PipelineRunSpec run = admission.run(caller, Bodies.read(body, RunRequest.class));
+        PipelineRunSpec run = admission.run(caller, RequestBodies.read(body, RunRequest.class));
         recorder.flush();
         return estimates.of(caller.tenant(), run);
     }

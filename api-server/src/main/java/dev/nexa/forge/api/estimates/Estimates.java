@@ -141,7 +141,7 @@ final class Estimates {
 
     private Optional<Forecast.Precedent> precedent(String tenant, Stage<?> stage, JsonNode params) {
         History.Filter completed = new History.Filter(List.of(Phase.COMPLETED), stage.name(), null, null);
-        return history.list(Job.class, tenant, completed, new Page(Page.USUAL, 0, true)).stream()
+        return history.list(Job.class, tenant, completed, new Page(Page.DEFAULT_LIMIT, 0, true)).stream()
                 // A share has only some of the rows, and a merge only some of the tokens.
                 .filter(job -> !Shards.isPart(job.getSpec()))
                 .flatMap(job -> job

@@ -121,7 +121,7 @@ record Forecast(
     private static double work(Stage<?> stage, JsonNode params, double rows) {
         return rows
                 * (stage.equals(Stages.TRAIN)
-                        ? params.path("epochs").asInt(TrainParams.USUAL_EPOCHS)
+                        ? params.path("epochs").asInt(TrainParams.DEFAULT_EPOCHS)
                         : params.path("best_of").asInt(1));
     }
 

@@ -1,16 +1,16 @@
 package dev.nexa.forge.api.estimates;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.artifacts.Artifacts;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.Samples;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.storage.ArtifactStore;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,7 +23,7 @@ import java.util.Optional;
 /** How many rows an input has, as far as can be told without reading all of it. */
 @Singleton
 final class RowCounts {
-    private static final int LOOKED_AT = 1 << 20;
+    private static final int SAMPLE_BYTES = 1 << 20;
 
     private final Artifacts artifacts;
     private final ArtifactStore store;
@@ -68,7 +68,7 @@ final class RowCounts {
         FileEntry largest = Collections.max(files, Comparator.comparing(FileEntry::bytes));
         try (InputStream in = store.open(artifact.ref(), largest.path())) {
             long bytes = files.stream().mapToLong(FileEntry::bytes).sum();
-            return Optional.of(new Size(rows(largest.path(), in.readNBytes(LOOKED_AT), bytes), 0));
+            return Optional.of(new Size(rows(largest.path(), in.readNBytes(SAMPLE_BYTES), bytes), 0));
         }
     }
 

@@ -2,8 +2,10 @@ package dev.nexa.forge.api.history;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.logs.LogFields;
+import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.pipelines.Part;
+import dev.nexa.forge.platform.logs.LogFields;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
@@ -11,8 +13,6 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.schedules.Durations;
 import dev.nexa.forge.schedules.ScheduledRuns;
 import dev.nexa.forge.settings.Settings;
 import io.fabric8.kubernetes.api.model.OwnerReference;
@@ -37,10 +37,10 @@ final class Expiry {
     private static final Logger LOG = LoggerFactory.getLogger(Expiry.class);
 
     /** For one that is due but still needed. */
-    private static final Duration LOOK_AGAIN = Duration.ofSeconds(30);
+    private static final Duration RECHECK_INTERVAL = Duration.ofSeconds(30);
 
     /** Keeps a backlog from holding up the recorder's other work. */
-    private static final int MOST_AT_ONCE = 100;
+    private static final int MAX_CONCURRENT = 100;
 
     private final Resources resources;
     private final String usual;
@@ -67,7 +67,7 @@ final class Expiry {
         List<Due> due = waiting.values().stream()
                 .filter(next -> !next.at().isAfter(clock.instant()))
                 .sorted(Comparator.comparing(Due::at))
-                .limit(MOST_AT_ONCE)
+                .limit(MAX_CONCURRENT)
                 .toList();
         for (Due next : due) {
             // Put off first, so that one which fails does not stay ahead of the others.
@@ -78,7 +78,7 @@ final class Expiry {
                             next.tenant(),
                             next.name(),
                             next.uid(),
-                            clock.instant().plus(LOOK_AGAIN)));
+                            clock.instant().plus(RECHECK_INTERVAL)));
             Optional<? extends ForgeResource> work = resources
                     .get(next.kind(), next.tenant(), next.name())
                     .filter(found -> found.uid().equals(next.uid()));

@@ -1,16 +1,16 @@
 package dev.nexa.forge.api.history;
 
-import dev.nexa.forge.api.accounts.TenantHomes;
 import dev.nexa.forge.api.billing.Billing;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.Meters;
-import dev.nexa.forge.api.webhooks.Endings;
-import dev.nexa.forge.logs.LogFields;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.api.webhooks.CompletionEvents;
+import dev.nexa.forge.platform.logs.LogFields;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Settings;
 import jakarta.inject.Singleton;
 import java.time.Clock;
@@ -40,19 +40,19 @@ import org.slf4j.LoggerFactory;
 public final class Recorder {
     private static final Logger LOG = LoggerFactory.getLogger(Recorder.class);
     /** A short job changes five times in this time, and is then recorded once. Readers do not wait for it: they flush. */
-    private static final Duration GATHERING = Duration.ofMillis(100);
+    private static final Duration BATCH_DELAY = Duration.ofMillis(100);
 
-    private static final Duration BUDGETS_EVERY = Duration.ofSeconds(2);
-    private static final Duration EXPIRY_EVERY = Duration.ofSeconds(1);
-    private static final Duration METERS_EVERY = Duration.ofMinutes(1);
+    private static final Duration BUDGET_CHECK_INTERVAL = Duration.ofSeconds(2);
+    private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(1);
+    private static final Duration METERING_INTERVAL = Duration.ofMinutes(1);
 
     private final Resources resources;
-    private final TenantHomes homes;
+    private final TenantProvisioner homes;
     private final History history;
     private final Billing billing;
     private final Meters meters;
     private final Budgets budgets;
-    private final Endings endings;
+    private final CompletionEvents endings;
     private final Expiry expiry;
     private final Clock clock;
     private final List<Resources.Watch> watches = new ArrayList<>();
@@ -73,12 +73,12 @@ public final class Recorder {
 
     Recorder(
             Resources resources,
-            TenantHomes homes,
+            TenantProvisioner homes,
             History history,
             Billing billing,
             Meters meters,
             Budgets budgets,
-            Endings endings,
+            CompletionEvents endings,
             Settings settings,
             Clock clock) {
         this.resources = resources;
@@ -98,12 +98,12 @@ public final class Recorder {
         watches.add(resources.watch(Job.class, this::changed));
         watches.add(resources.watch(PipelineRun.class, this::changed));
         watches.add(resources.watch(ModelEndpoint.class, this::changed));
-        repeat(BUDGETS_EVERY, () -> {
+        repeat(BUDGET_CHECK_INTERVAL, () -> {
             flush();
             budgets.enforce();
         });
-        repeat(EXPIRY_EVERY, expiry::sweep);
-        repeat(METERS_EVERY, meters::readAll);
+        repeat(EXPIRY_INTERVAL, expiry::sweep);
+        repeat(METERING_INTERVAL, meters::readAll);
     }
 
     /** Returns once every change so far is recorded, so that a list or a bill is no older than what its reader has seen. */
@@ -146,7 +146,7 @@ public final class Recorder {
                             flushDue.set(false);
                             flush();
                         }),
-                        GATHERING.toMillis(),
+                        BATCH_DELAY.toMillis(),
                         TimeUnit.MILLISECONDS);
             }
         } catch (RejectedExecutionException stopping) {
@@ -169,7 +169,8 @@ public final class Recorder {
                 live.add(resource.uid());
                 expiry.note(resource);
                 // The history can have an ending that the outbox has not: a repeated submission saves it too.
-                if (Endings.hasWebhooks(resource) || resource.version() != kept.getOrDefault(resource.uid(), -1L)) {
+                if (CompletionEvents.hasWebhooks(resource)
+                        || resource.version() != kept.getOrDefault(resource.uid(), -1L)) {
                     note(resource);
                 }
             }
@@ -195,14 +196,14 @@ public final class Recorder {
         if (resource instanceof Job job) {
             boolean deleted = !job.status().phase().ended() && !exists(job);
             if (!deleted || !history.hasEndOf(job)) {
-                Job settled = billing.settle(deleted ? Deletions.of(job, at) : job);
+                Job settled = billing.settle(deleted ? DeletedResources.of(job, at) : job);
                 endings.tell(settled);
                 history.save(settled);
             }
         } else if (resource instanceof PipelineRun run) {
             boolean deleted = !run.status().phase().ended() && !exists(run);
             if (!deleted || !history.hasEndOf(run)) {
-                PipelineRun last = deleted ? Deletions.of(run, at) : run;
+                PipelineRun last = deleted ? DeletedResources.of(run, at) : run;
                 endings.tell(last);
                 history.save(last);
             }

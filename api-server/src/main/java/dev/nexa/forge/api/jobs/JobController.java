@@ -1,20 +1,21 @@
 package dev.nexa.forge.api.jobs;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.attempts.JobFeed;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.submissions.Submissions;
-import dev.nexa.forge.resources.Cancellation;
+import dev.nexa.forge.platform.resources.Cancellation;
+import dev.nexa.forge.platform.resources.Pause;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Pause;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.JobView;
 import io.micronaut.http.HttpStatus;

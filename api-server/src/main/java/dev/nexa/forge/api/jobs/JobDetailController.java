@@ -2,10 +2,11 @@ package dev.nexa.forge.api.jobs;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.attempts.LossCurves;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.prices.Usage;

@@ -2,11 +2,12 @@ package dev.nexa.forge.api.jobs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.accounts.ApiKeys;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.attempts.JobFeed;
+import dev.nexa.forge.api.auth.ApiKeys;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.schema.InvalidInputException;
 import io.micronaut.http.HttpResponse;
@@ -29,7 +30,7 @@ import reactor.core.scheduler.Schedulers;
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class LogController {
-    private static final Duration LOOK_EVERY = Duration.ofMillis(250);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
 
     private final History history;
     private final JobFeed feed;
@@ -61,7 +62,7 @@ final class LogController {
         // Another server may be the one that takes the agent's lines, so the database is asked.
         Flux<byte[]> rest = Mono.fromCallable(() -> next(caller, id, cursor))
                 .subscribeOn(Schedulers.boundedElastic())
-                .delaySubscription(LOOK_EVERY)
+                .delaySubscription(POLL_INTERVAL)
                 .repeat()
                 .takeUntil(Lines::last)
                 .map(Lines::lines)

@@ -2,17 +2,17 @@ package dev.nexa.forge.api.lineage;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
 import dev.nexa.forge.api.artifacts.ArtifactViews;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Registry;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.views.LineageView;
 import dev.nexa.forge.views.ModelVersionView;
@@ -38,11 +38,11 @@ import java.util.stream.Stream;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class LineageController {
     private final Resources resources;
-    private final Subjects subjects;
+    private final LineageRoots subjects;
     private final Registry registry;
     private final Verifier verifier;
 
-    LineageController(Resources resources, Subjects subjects, Registry registry, Verifier verifier) {
+    LineageController(Resources resources, LineageRoots subjects, Registry registry, Verifier verifier) {
         this.resources = resources;
         this.subjects = subjects;
         this.registry = registry;
@@ -52,8 +52,8 @@ final class LineageController {
     @Get
     @Describe("Gives all that it was made from, and all that was made from it")
     LineageView walk(Caller caller, String id) {
-        Graph graph = new Graph(resources.list(Artifact.class, caller.tenant(), Map.of()));
-        Subjects.Found found = subjects.of(caller.tenant(), id, graph);
+        LineageGraph graph = new LineageGraph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        LineageRoots.Found found = subjects.of(caller.tenant(), id, graph);
         List<ModelVersionView> versions = registry.versions(caller.tenant());
         List<ModelEndpoint> endpoints = resources.list(ModelEndpoint.class, caller.tenant(), Map.of());
         Function<String, LineageView.Node> node = name -> node(name, graph, versions, endpoints);
@@ -71,7 +71,7 @@ final class LineageController {
     @Get("/verify")
     @Describe("Hashes every file of it, and of all that it was made from, again")
     VerificationView verify(Caller caller, String id) throws IOException {
-        Graph graph = new Graph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        LineageGraph graph = new LineageGraph(resources.list(Artifact.class, caller.tenant(), Map.of()));
         Set<String> chain = subjects.of(caller.tenant(), id, graph).withAncestors(graph);
         if (chain.isEmpty()) {
             throw new Problem(HttpStatus.CONFLICT, id + " has no inputs or outputs to verify");
@@ -82,7 +82,7 @@ final class LineageController {
     }
 
     private static LineageView.Node node(
-            String name, Graph graph, List<ModelVersionView> versions, List<ModelEndpoint> endpoints) {
+            String name, LineageGraph graph, List<ModelVersionView> versions, List<ModelEndpoint> endpoints) {
         String id = Names.toId(name);
         Optional<Artifact> artifact = graph.find(name);
         Optional<ArtifactSpec> spec = artifact.map(Artifact::getSpec);

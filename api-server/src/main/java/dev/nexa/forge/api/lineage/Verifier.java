@@ -2,15 +2,15 @@ package dev.nexa.forge.api.lineage;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Damage;
+import dev.nexa.forge.platform.storage.IntegrityReport;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.storage.ArtifactMeta;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Damage;
-import dev.nexa.forge.storage.Inspection;
 import dev.nexa.forge.views.VerificationView;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -34,7 +34,7 @@ final class Verifier {
         this.store = store;
     }
 
-    List<VerificationView.Checked> check(Collection<String> chain, Graph graph) throws IOException {
+    List<VerificationView.Checked> check(Collection<String> chain, LineageGraph graph) throws IOException {
         Map<String, Map<String, String>> witnesses = witnesses(chain, graph);
         List<VerificationView.Checked> checked = new ArrayList<>();
         for (String name : chain) {
@@ -57,7 +57,7 @@ final class Verifier {
         if (ArtifactViews.status(artifact).equals("copying") && store.find(ref).isEmpty()) {
             return whole(artifact.name(), "unverifiable", "it is still being copied into the artifact store");
         }
-        Inspection inspection = store.inspect(ref);
+        IntegrityReport inspection = store.inspect(ref);
         List<VerificationView.Finding> findings = new ArrayList<>(
                 inspection.damage().stream().map(Verifier::finding).toList());
         ArtifactMeta meta = inspection.meta();
@@ -79,7 +79,8 @@ final class Verifier {
     }
 
     /** For each source's id, the hash that it had according to each artifact that was made from it. */
-    private Map<String, Map<String, String>> witnesses(Collection<String> chain, Graph graph) throws IOException {
+    private Map<String, Map<String, String>> witnesses(Collection<String> chain, LineageGraph graph)
+            throws IOException {
         Map<String, Map<String, String>> witnesses = new HashMap<>();
         for (Artifact artifact :
                 chain.stream().flatMap(name -> graph.find(name).stream()).toList()) {

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.ProblemView;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.submissions.JobBody;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -110,7 +111,7 @@ final class OpenApiDocument {
                     "limit",
                     "query",
                     false,
-                    schemas.of(int.class).put("minimum", 1).put("maximum", Page.LARGEST));
+                    schemas.of(int.class).put("minimum", 1).put("maximum", Page.MAX_LIMIT));
             parameter(operation, "skip", "query", false, schemas.of(int.class).put("minimum", 0));
         } else if (route.getUriMatchTemplate().getVariableNames().contains(argument.getName())) {
             parameter(operation, argument.getName(), "path", true, schema);

@@ -8,8 +8,8 @@ import java.util.List;
  * @param chosen whether the request named a limit
  */
 public record Page(int limit, int skip, boolean chosen) {
-    public static final int USUAL = 100;
-    public static final int LARGEST = 1000;
+    public static final int DEFAULT_LIMIT = 100;
+    public static final int MAX_LIMIT = 1000;
 
     public <T> List<T> of(List<T> all) {
         return all.stream().skip(skip).limit(limit).toList();

@@ -24,9 +24,9 @@ final class PageBinder implements TypedRequestArgumentBinder<Page>, PostponedReq
 
     @Override
     public BindingResult<Page> bindPostponed(ArgumentConversionContext<Page> context, HttpRequest<?> request) {
-        Optional<Integer> limit = number(request, "limit", 1, Page.LARGEST);
+        Optional<Integer> limit = number(request, "limit", 1, Page.MAX_LIMIT);
         int skip = number(request, "skip", 0, 999_999_999).orElse(0);
-        return () -> Optional.of(new Page(limit.orElse(Page.USUAL), skip, limit.isPresent()));
+        return () -> Optional.of(new Page(limit.orElse(Page.DEFAULT_LIMIT), skip, limit.isPresent()));
     }
 
     private static Optional<Integer> number(HttpRequest<?> request, String name, int least, int most) {

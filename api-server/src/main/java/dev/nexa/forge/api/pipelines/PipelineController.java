@@ -1,20 +1,20 @@
 package dev.nexa.forge.api.pipelines;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.runs.RunViews;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.PipelineVersions;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineStatus;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.storage.PipelineVersions;
 import dev.nexa.forge.views.PipelineViews;
 import dev.nexa.forge.views.RunView;
 import io.micronaut.http.HttpStatus;
@@ -59,7 +59,9 @@ final class PipelineController {
             body = PipelineViews.Definition.class)
     PipelineViews.Stored put(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         return view(pipelines.put(
-                caller, name, Bodies.read(body, PipelineViews.Definition.class).spec()));
+                caller,
+                name,
+                RequestBodies.read(body, PipelineViews.Definition.class).spec()));
     }
 
     @Get
@@ -91,7 +93,7 @@ final class PipelineController {
             @Header(Submissions.KEY_HEADER) @Nullable String key,
             @Body @Nullable InputStream body)
             throws IOException {
-        PipelineViews.Start start = Bodies.read(body, PipelineViews.Start.class);
+        PipelineViews.Start start = RequestBodies.read(body, PipelineViews.Start.class);
         JsonNode identity = Json.array().add(Names.fromId(name)).add(Json.SNAKE.<JsonNode>valueToTree(start));
         return runs.of(submissions.run(
                 new Submissions.Request(caller, key, identity), () -> pipelines.run(caller, name, start)));

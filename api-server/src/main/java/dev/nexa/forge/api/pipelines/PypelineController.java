@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.runs.RunViews;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.hashes.Sha256;
@@ -81,7 +81,7 @@ final class PypelineController {
     PypelineBodies.Started trigger(
             Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
             throws IOException {
-        PypelineBodies.Invoke invoke = Bodies.read(body, PypelineBodies.Invoke.class);
+        PypelineBodies.Invoke invoke = RequestBodies.read(body, PypelineBodies.Invoke.class);
         if (invoke.pipelineId() == null) {
             throw new InvalidInputException("", "'pipeline_id' is required");
         }
@@ -96,7 +96,7 @@ final class PypelineController {
             @Header(Submissions.KEY_HEADER) @Nullable String key,
             @Body @Nullable InputStream body)
             throws IOException {
-        PypelineBodies.Invoke invoke = Bodies.read(body, PypelineBodies.Invoke.class);
+        PypelineBodies.Invoke invoke = RequestBodies.read(body, PypelineBodies.Invoke.class);
         if (invoke.pipelineId() != null && !invoke.pipelineId().equals(id)) {
             throw new InvalidInputException("/pipeline_id", "the route names another pipeline");
         }
@@ -137,7 +137,7 @@ final class PypelineController {
     PypelineBodies.Triggered manage(
             Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
             throws IOException {
-        PypelineBodies.Trigger trigger = Bodies.read(body, PypelineBodies.Trigger.class);
+        PypelineBodies.Trigger trigger = RequestBodies.read(body, PypelineBodies.Trigger.class);
         PipelineViews.Scheduled schedule = schedules.get(caller, Pypeline.pipelineName(trigger.scheduleId()));
         Boolean enabled = trigger.enabled();
         if (enabled != null) {

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a PypeLine invocation into the runs that it asks for. */
 final class Scenarios {
-    private static final int MOST = 100;
+    private static final int MAX_SCENARIOS = 100;
 
     private Scenarios() {}
 
@@ -29,8 +29,8 @@ final class Scenarios {
             return List.of(
                     new PipelineViews.Start(params(invoke.chainPayload(), spec, "/chain_payload"), null, false, null));
         }
-        if (invoke.scenarios().size() > MOST) {
-            throw new InvalidInputException("/scenarios", "there may be at most " + MOST);
+        if (invoke.scenarios().size() > MAX_SCENARIOS) {
+            throw new InvalidInputException("/scenarios", "there may be at most " + MAX_SCENARIOS);
         }
         if (!Json.orEmpty(invoke.chainPayload()).equals(Json.object())) {
             throw new InvalidInputException(

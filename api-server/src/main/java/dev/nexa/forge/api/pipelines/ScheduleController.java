@@ -1,11 +1,11 @@
 package dev.nexa.forge.api.pipelines;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Pipeline;
@@ -76,7 +76,7 @@ final class ScheduleController {
     @Put(value = "/{name}", consumes = MediaType.ALL)
     @Describe(value = "Sets a pipeline's schedule", body = Schedule.class)
     PipelineViews.Scheduled put(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
-        Schedule schedule = Bodies.read(body, Schedule.class);
+        Schedule schedule = RequestBodies.read(body, Schedule.class);
         try {
             Timetable unused = Timetable.of(schedule);
         } catch (InvalidInputException e) {

@@ -3,21 +3,21 @@ package dev.nexa.forge.api.pipelines;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.submissions.Admission;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.resources.ConflictException;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.PipelineVersions;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.NearMatch;
-import dev.nexa.forge.storage.PipelineVersions;
 import dev.nexa.forge.views.PipelineViews;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
@@ -41,7 +41,7 @@ final class StoredPipelines {
     private final PipelineVersions versions;
     private final Clock clock;
 
-    StoredPipelines(Resources resources, Admission admission, ApiServer.Parts parts) {
+    StoredPipelines(Resources resources, Admission admission, ServerContext parts) {
         this.versions = new PipelineVersions(parts.blobs());
         this.clock = parts.clock();
         this.resources = resources;

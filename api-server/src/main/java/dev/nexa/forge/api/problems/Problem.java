@@ -1,9 +1,9 @@
 package dev.nexa.forge.api.problems;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -50,7 +50,8 @@ public final class Problem extends RuntimeException {
     }
 
     public HttpResponse<JsonNode> response() {
-        MutableHttpResponse<JsonNode> response = Problems.problem(HttpResponse.status(status), getMessage(), List.of());
+        MutableHttpResponse<JsonNode> response =
+                ProblemHandler.problem(HttpResponse.status(status), getMessage(), List.of());
         headers.forEach(response::header);
         return response;
     }

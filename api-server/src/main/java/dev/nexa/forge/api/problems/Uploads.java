@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.problems;
 
-import dev.nexa.forge.files.DiskFullException;
+import dev.nexa.forge.host.DiskFullException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

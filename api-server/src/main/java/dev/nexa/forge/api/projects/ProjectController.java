@@ -1,14 +1,14 @@
 package dev.nexa.forge.api.projects;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.runs.RunViews;
-import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.views.ComparisonView;
 import dev.nexa.forge.views.ProjectView;
 import io.micronaut.http.annotation.Controller;
@@ -65,10 +65,10 @@ final class ProjectController {
     @Describe("Sets the parameters, metrics and costs of runs side by side. Commas separate their ids")
     ComparisonView compare(Caller caller, String ids) {
         List<String> wanted = List.of(ids.split(",", -1));
-        if (wanted.size() > ComparisonView.MOST_RUNS) {
-            throw Problem.badRequest("at most " + ComparisonView.MOST_RUNS + " runs can be compared at once");
+        if (wanted.size() > ComparisonView.MAX_RUNS) {
+            throw Problem.badRequest("at most " + ComparisonView.MAX_RUNS + " runs can be compared at once");
         }
-        return Comparison.of(wanted.stream()
+        return RunComparison.of(wanted.stream()
                 .map(id -> runs.of(history.run(caller.tenant(), id)))
                 .toList());
     }

@@ -1,9 +1,9 @@
 package dev.nexa.forge.api.registry;
 
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
-import dev.nexa.forge.resources.Resources;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.registry;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.sql.Database;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.views.ModelVersionView;
 import jakarta.inject.Singleton;
 import java.time.Instant;

@@ -3,17 +3,17 @@ package dev.nexa.forge.api.registry;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.artifacts.Artifacts;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ModelIndex;
 import dev.nexa.forge.registry.ModelPointers;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.InvalidInputException;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ModelIndex;
 import dev.nexa.forge.views.ModelVersionView;
 import dev.nexa.forge.views.RegisteredModelView;
 import io.micronaut.http.HttpStatus;
@@ -35,7 +35,7 @@ import org.slf4j.LoggerFactory;
 @Singleton
 public final class Registry {
     /** A version is also a step's result, which must stay small. */
-    public static final int MOST_META_BYTES = 32 * 1024;
+    public static final int MAX_META_BYTES = 32 * 1024;
 
     private static final Logger LOG = LoggerFactory.getLogger(Registry.class);
 
@@ -45,7 +45,7 @@ public final class Registry {
     private final Resources resources;
     private final Clock clock;
 
-    Registry(ModelTables tables, Artifacts artifacts, ApiServer.Parts parts) {
+    Registry(ModelTables tables, Artifacts artifacts, ServerContext parts) {
         this.tables = tables;
         this.index = new ModelIndex(parts.blobs());
         this.artifacts = artifacts;
@@ -56,8 +56,8 @@ public final class Registry {
     /** A checkpoint that the model has already keeps its version, so that doing this twice is harmless. */
     public ModelVersionView register(
             String tenant, String name, String checkpointId, JsonNode meta, @Nullable String jobId) throws IOException {
-        if (!meta.isObject() || meta.toString().getBytes(UTF_8).length > MOST_META_BYTES) {
-            throw new InvalidInputException("/meta", "must be a JSON object of at most " + MOST_META_BYTES + " bytes");
+        if (!meta.isObject() || meta.toString().getBytes(UTF_8).length > MAX_META_BYTES) {
+            throw new InvalidInputException("/meta", "must be a JSON object of at most " + MAX_META_BYTES + " bytes");
         }
         if (Problem.name(name)
                 .flatMap(taken -> resources.get(Artifact.class, tenant, taken))

@@ -2,12 +2,12 @@ package dev.nexa.forge.api.registry;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.views.ModelVersionView;
@@ -90,7 +90,7 @@ final class RegistryController {
     @Describe(value = "Makes a checkpoint a model's next version", body = NewVersion.class)
     ModelVersionView register(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         require("/name", ModelReference::requireName, name);
-        NewVersion wanted = Bodies.read(body, NewVersion.class);
+        NewVersion wanted = RequestBodies.read(body, NewVersion.class);
         return registry.register(
                 caller.tenant(),
                 name,
@@ -102,7 +102,7 @@ final class RegistryController {
     @Post(value = "/{name}/tags", consumes = MediaType.ALL)
     @Describe(value = "Points a tag at a version", body = Promotion.class)
     ModelVersionView promote(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
-        Promotion wanted = Bodies.read(body, Promotion.class);
+        Promotion wanted = RequestBodies.read(body, Promotion.class);
         require("/tag", ModelReference::requireTag, wanted.tag());
         return registry.promote(caller.tenant(), name, wanted.version(), wanted.tag());
     }

@@ -1,9 +1,9 @@
 package dev.nexa.forge.api.runs;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.settings.Settings;
 import io.micronaut.http.annotation.Controller;

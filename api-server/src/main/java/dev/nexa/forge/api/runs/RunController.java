@@ -1,23 +1,23 @@
 package dev.nexa.forge.api.runs;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.submissions.Admission;
 import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.resources.Cancellation;
+import dev.nexa.forge.platform.resources.Cancellation;
+import dev.nexa.forge.platform.resources.Pause;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.views.PipelineViews;
 import dev.nexa.forge.views.RunRequest;
 import dev.nexa.forge.views.RunView;
@@ -69,7 +69,7 @@ final class RunController {
     @Describe(value = "Starts a run", body = RunRequest.class)
     RunView start(Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
             throws IOException {
-        RunRequest request = Bodies.read(body, RunRequest.class);
+        RunRequest request = RequestBodies.read(body, RunRequest.class);
         return views.of(submissions.run(
                 new Submissions.Request(caller, key, Json.SNAKE.valueToTree(request)),
                 () -> admission.run(caller, request)));
@@ -140,7 +140,10 @@ final class RunController {
             throws IOException {
         PipelineRun old = history.run(caller.tenant(), id);
         return views.of(submissions.retry(
-                caller, key, old, Bodies.read(body, PipelineViews.Retry.class).from()));
+                caller,
+                key,
+                old,
+                RequestBodies.read(body, PipelineViews.Retry.class).from()));
     }
 
     private RunView paused(Caller caller, String id, boolean paused) {

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.runs;
 
+import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.jobs.JobFeed;
 import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.prices.Dollars;

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.runs;
 
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.schema.Field;

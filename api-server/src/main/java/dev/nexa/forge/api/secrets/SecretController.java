@@ -2,14 +2,15 @@ package dev.nexa.forge.api.secrets;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.api.problems.Bodies;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.schema.InvalidInputException;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.views.AccountViews;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -35,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SecretController {
     /** Linux takes no environment variable over 128 KiB. */
-    private static final int MOST_BYTES = 64 << 10;
+    private static final int MAX_BYTES = 64 << 10;
 
     private final Secrets secrets;
 
@@ -46,14 +47,14 @@ final class SecretController {
     @Put(value = "/{name}", consumes = MediaType.ALL)
     @Describe(value = "Sets variables of a secret, and keeps its others", body = AccountViews.SecretValues.class)
     AccountViews.Secret set(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
-        if (!name.matches(Secrets.NAME)) {
+        if (!name.matches(Names.SECRET)) {
             throw Problem.badRequest("a secret's name has small letters, digits, and inner '-' and '.'");
         }
         Map<String, String> values = values(body);
         Map<String, String> all =
                 new TreeMap<>(secrets.read(caller.tenant(), name).orElse(Map.of()));
         all.putAll(values);
-        if (all.toString().getBytes(UTF_8).length > MOST_BYTES) {
+        if (all.toString().getBytes(UTF_8).length > MAX_BYTES) {
             throw new Problem(HttpStatus.REQUEST_ENTITY_TOO_LARGE, "a secret holds at most 64 KiB");
         }
         if (!secrets.set(caller.tenant(), name, values)) {
@@ -75,7 +76,7 @@ final class SecretController {
     @Delete("/{name}")
     @Describe("Deletes a secret")
     HttpStatus delete(Caller caller, String name) {
-        if (!name.matches(Secrets.NAME) || !secrets.delete(caller.tenant(), name)) {
+        if (!name.matches(Names.SECRET) || !secrets.delete(caller.tenant(), name)) {
             throw Problem.notFound("secret", name);
         }
         return HttpStatus.NO_CONTENT;
@@ -83,7 +84,7 @@ final class SecretController {
 
     private static Map<String, String> values(@Nullable InputStream body) throws IOException {
         Map<String, String> values =
-                Bodies.read(body, AccountViews.SecretValues.class).values();
+                RequestBodies.read(body, AccountViews.SecretValues.class).values();
         if (values.isEmpty()) {
             throw new InvalidInputException("/values", "needs at least one variable");
         }

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.accounts.Administrator;
-import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.billing.Budgets;
+import dev.nexa.forge.api.outbound.WebhookCheck;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
-import dev.nexa.forge.api.webhooks.WebhookCheck;
+import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
@@ -19,6 +19,8 @@ import dev.nexa.forge.pipelines.PipelineValidator;
 import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.secrets.Secrets;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
@@ -30,10 +32,8 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineSpecBuilder;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.Schema;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -51,9 +51,9 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 public final class Admission {
     /** A resource must fit Kubernetes' 1.5 MB with its status, and a Job's body its 256 KiB of annotations. */
-    private static final int LARGEST_JOB = 128 << 10;
+    private static final int MAX_JOB_BYTES = 128 << 10;
 
-    private static final int LARGEST_PIPELINE = 512 << 10;
+    private static final int MAX_PIPELINE_BYTES = 512 << 10;
 
     private final Resources resources;
     private final Checkpoints checkpoints;
@@ -82,7 +82,7 @@ public final class Admission {
 
     /** Returns the spec that a flat body asks for, or throws {@link InvalidInputException}. */
     public JobSpec job(Caller caller, Stage<?> stage, ObjectNode body) {
-        requireWithin(body, LARGEST_JOB, "a job");
+        requireWithin(body, MAX_JOB_BYTES, "a job");
         JobSpec spec =
                 JobBody.read(stage, body, input -> ownArtifact(caller, input).orElse(input), validator(caller, true));
         requireRunnable(spec, "");
@@ -108,7 +108,7 @@ public final class Admission {
             @Nullable JsonNode params,
             @Nullable String from,
             @Nullable Map<String, String> variants) {
-        requireWithin(Json.array().add(spec).add(params), LARGEST_PIPELINE, "a pipeline with its parameters");
+        requireWithin(Json.array().add(spec).add(params), MAX_PIPELINE_BYTES, "a pipeline with its parameters");
         PipelineSpec checked = new PipelineValidator(validator(caller, false))
                 .check(spec, params, from, requireNonNullElse(variants, Map.of()));
         for (PipelineWork work :

@@ -9,10 +9,10 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.resources.ConcurrencyLimit;
+import dev.nexa.forge.resources.FieldDescriptions;
 import dev.nexa.forge.resources.ForEach;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
-import dev.nexa.forge.resources.Meanings;
 import dev.nexa.forge.resources.RateLimit;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.RetryPolicy;
@@ -76,52 +76,52 @@ public final class JobBody {
             @JsonPropertyDescription("Any text. Changing it keeps the job from matching earlier ones.") @Nullable
             String cacheHint,
 
-            @JsonPropertyDescription(Meanings.RETRY) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
             RetryPolicy retry,
 
-            @JsonPropertyDescription(Meanings.DELAY) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.DELAY) @Nullable
             String delay,
 
-            @JsonPropertyDescription(Meanings.TIMEOUT) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
             String timeout,
 
-            @JsonPropertyDescription(Meanings.GRACE_PERIOD) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD) @Nullable
             String gracePeriod,
 
-            @JsonPropertyDescription(Meanings.MAX_AGE) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @Nullable
             String maxAge,
 
-            @JsonPropertyDescription(Meanings.QUEUE) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
             String queue,
 
-            @JsonPropertyDescription(Meanings.PRIORITY) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.PRIORITY) @Nullable
             Integer priority,
 
-            @JsonPropertyDescription(Meanings.CONCURRENCY) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @Nullable
             List<ConcurrencyLimit> concurrency,
 
-            @JsonPropertyDescription(Meanings.RATE_LIMITS) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @Nullable
             List<RateLimit> rateLimits,
 
-            @JsonPropertyDescription(Meanings.FOR_EACH) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.FOR_EACH) @Nullable
             ForEach forEach,
 
-            @JsonPropertyDescription(Meanings.SHARDS) @Min(1) @Max(256) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.SHARDS) @Min(1) @Max(256) @Nullable
             Integer shards,
 
-            @JsonPropertyDescription(Meanings.ON_SUCCESS) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
             StepWork onSuccess,
 
-            @JsonPropertyDescription(Meanings.ON_FAILURE) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
             StepWork onFailure,
 
-            @JsonPropertyDescription(Meanings.METADATA) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
             Map<String, String> metadata,
 
-            @JsonPropertyDescription(Meanings.WEBHOOKS) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.WEBHOOKS) @Nullable
             List<Webhook> webhooks,
 
-            @JsonPropertyDescription(Meanings.EXPIRE_AFTER) @Nullable
+            @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
             String expireAfter) {}
 
     private final Stage<?> stage;

@@ -1,11 +1,11 @@
 package dev.nexa.forge.api.submissions;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.stages.AuditParams;
 import dev.nexa.forge.stages.DeployParams;
 import dev.nexa.forge.stages.DistillParams;
@@ -109,6 +109,6 @@ final class SubmissionController {
 
     private JobView submit(Caller caller, @Nullable String key, Stage<?> stage, @Nullable InputStream body)
             throws IOException {
-        return JobView.of(submissions.job(caller, key, stage, Bodies.tree(body)), null);
+        return JobView.of(submissions.job(caller, key, stage, RequestBodies.tree(body)), null);
     }
 }

@@ -5,14 +5,15 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.nexa.forge.api.ApiServer;
-import dev.nexa.forge.api.accounts.Caller;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Annotations;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
@@ -24,7 +25,6 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
@@ -62,7 +62,7 @@ public final class Submissions {
         }
     }
 
-    Submissions(Resources resources, History history, Admission admission, ApiServer.Parts parts) {
+    Submissions(Resources resources, History history, Admission admission, ServerContext parts) {
         this.resources = resources;
         this.history = history;
         this.admission = admission;

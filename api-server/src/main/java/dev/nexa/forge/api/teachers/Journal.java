@@ -3,11 +3,11 @@ package dev.nexa.forge.api.teachers;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.TeacherProtocol.Answer;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.sql.Database;
 import jakarta.inject.Singleton;
 import java.sql.ResultSet;
 import java.sql.SQLException;

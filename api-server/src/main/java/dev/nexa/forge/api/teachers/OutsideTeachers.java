@@ -2,7 +2,7 @@ package dev.nexa.forge.api.teachers;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.nexa.forge.api.outbound.Connections;
+import dev.nexa.forge.api.outbound.OutboundConnections;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.protocol.TeacherProtocol;
@@ -27,8 +27,8 @@ public final class OutsideTeachers {
     private final Settings settings;
     private final TeacherKeys keys;
     private final Clock clock;
-    private final Connections anywhere = Connections.toAnyAddress();
-    private final Connections publicOnly = Connections.toPublicAddresses();
+    private final OutboundConnections anywhere = OutboundConnections.toAnyAddress();
+    private final OutboundConnections publicOnly = OutboundConnections.toPublicAddresses();
     private final Cache<Identity, RemoteTeacher> teachers =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofHours(1)).build();
 
@@ -84,7 +84,7 @@ public final class OutsideTeachers {
                 .ask(question, key);
     }
 
-    private RemoteTeacher teacher(Identity identity, Connections connections) {
+    private RemoteTeacher teacher(Identity identity, OutboundConnections connections) {
         return teachers.get(
                 identity, absent -> new RemoteTeacher(absent.model(), absent.endpoint(), connections, clock));
     }

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.teachers;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.outbound.Connections;
+import dev.nexa.forge.api.outbound.OutboundConnections;
 import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.protocol.TeacherProtocol.Question;
 import dev.nexa.forge.protocol.TeacherProtocol.Status;
@@ -21,16 +21,16 @@ import org.jspecify.annotations.Nullable;
 /** One model at one OpenAI-compatible endpoint, for all the jobs that ask it. */
 final class RemoteTeacher {
     /** An agent that has waited this long for a place asks again, so a dead one's calls do not pile up. */
-    private static final Duration PATIENCE = Duration.ofSeconds(30);
+    private static final Duration QUEUE_TIMEOUT = Duration.ofSeconds(30);
 
     private final URI url;
     private final TeacherEndpoint endpoint;
-    private final Connections connections;
+    private final OutboundConnections connections;
     private final Clock clock;
     private final Dialect dialect;
     private final Throttle throttle;
 
-    RemoteTeacher(String model, TeacherEndpoint endpoint, Connections connections, Clock clock) {
+    RemoteTeacher(String model, TeacherEndpoint endpoint, OutboundConnections connections, Clock clock) {
         this.endpoint = endpoint;
         this.connections = connections;
         this.clock = clock;
@@ -44,7 +44,7 @@ final class RemoteTeacher {
         if (key != null && !key.matches("\\p{Graph}+")) {
             return Outcome.of(Status.UNUSABLE, "its key is empty, or holds characters that no key has");
         }
-        if (!throttle.enter(PATIENCE)) {
+        if (!throttle.enter(QUEUE_TIMEOUT)) {
             return new Outcome(Status.BUSY, null, "it is busy", throttle.pauseSec());
         }
         Outcome outcome = Outcome.of(Status.FAILED, "the call was not made");
@@ -61,7 +61,7 @@ final class RemoteTeacher {
         try {
             while (true) {
                 ObjectNode request = dialect.request(question);
-                Connections.Answer answer = connections.post(
+                OutboundConnections.Answer answer = connections.post(
                         url,
                         key == null ? Map.of() : Map.of("Authorization", "Bearer " + key),
                         request.toString(),
@@ -85,6 +85,7 @@ final class RemoteTeacher {
                 ? "; `timeout_sec` is " + Scalars.plain(endpoint.timeoutSec())
                 : "";
         return Outcome.of(
-                Connections.untrusted(cause) ? Status.UNUSABLE : Status.FAILED, Connections.causeOf(cause) + limit);
+                OutboundConnections.untrusted(cause) ? Status.UNUSABLE : Status.FAILED,
+                OutboundConnections.causeOf(cause) + limit);
     }
 }

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.knuddels.jtokkit.Encodings;
 import com.knuddels.jtokkit.api.EncodingRegistry;
 import com.knuddels.jtokkit.api.EncodingType;
-import dev.nexa.forge.api.outbound.Connections;
+import dev.nexa.forge.api.outbound.OutboundConnections;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.TeacherProtocol;
 import dev.nexa.forge.protocol.TeacherProtocol.Answer;
@@ -29,8 +29,8 @@ record Reply(int status, @Nullable String retryAfter, String body) {
             Pattern.compile("(?i)(invalid|incorrect|valid)[ _]api[ _]key|api key not valid");
 
     private static final String NO_CREDIT = "insufficient_quota";
-    private static final int LONGEST_CAUSE = 300;
-    private static final double LONGEST_PAUSE_SEC = 3600;
+    private static final int MAX_CAUSE_LENGTH = 300;
+    private static final double MAX_BACKOFF_SEC = 3600;
 
     /** Nothing in the outcome holds what the redaction hides. */
     Outcome outcome(Question question, Redaction redaction, Instant now) {
@@ -92,7 +92,7 @@ record Reply(int status, @Nullable String retryAfter, String body) {
                 .findFirst()
                 .map(found -> redaction.apply(found.textValue()).replaceAll("[\\s\\p{Cc}]+", " "))
                 .orElse("");
-        return text.isBlank() ? "" : ": " + text.substring(0, Math.min(text.length(), LONGEST_CAUSE));
+        return text.isBlank() ? "" : ": " + text.substring(0, Math.min(text.length(), MAX_CAUSE_LENGTH));
     }
 
     private JsonNode json() {
@@ -104,8 +104,10 @@ record Reply(int status, @Nullable String retryAfter, String body) {
     }
 
     private double pauseSec(Instant now) {
-        double seconds =
-                new Connections.Answer(status, retryAfter, body).pause(now).toMillis() / 1000.0;
-        return Math.max(0, Math.min(seconds, LONGEST_PAUSE_SEC));
+        double seconds = new OutboundConnections.Answer(status, retryAfter, body)
+                        .pause(now)
+                        .toMillis()
+                / 1000.0;
+        return Math.max(0, Math.min(seconds, MAX_BACKOFF_SEC));
     }
 }

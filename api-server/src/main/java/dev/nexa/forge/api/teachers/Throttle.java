@@ -11,10 +11,10 @@ import java.util.concurrent.TimeUnit;
  * the limit settles near what the teacher bears, and a stray refusal costs nothing.
  */
 final class Throttle {
-    private static final int REPLIES_FOR_A_PLACE = 10;
+    private static final int REPLIES_PER_SLOT = 10;
 
     /** One refusal may be about one request. This many with no other reply between them are about all. */
-    private static final int REFUSALS_FOR_A_PAUSE = 3;
+    private static final int REFUSALS_BEFORE_BACKOFF = 3;
 
     private final int most;
     private final Semaphore places;
@@ -50,12 +50,12 @@ final class Throttle {
         int before = limit;
         if (outcome.status() == Status.BUSY) {
             limit = Math.max(1, limit - 1);
-            if (++refusalsInARow >= Math.min(REFUSALS_FOR_A_PAUSE, before)) {
+            if (++refusalsInARow >= Math.min(REFUSALS_BEFORE_BACKOFF, before)) {
                 pausedUntil = System.nanoTime() + (long) (Math.max(pauseSec(), outcome.retryAfterSec()) * 1e9);
             }
         } else {
             refusalsInARow = 0;
-            replies = (replies + 1) % REPLIES_FOR_A_PLACE;
+            replies = (replies + 1) % REPLIES_PER_SLOT;
             limit = Math.min(most, replies == 0 ? limit + 1 : limit);
         }
         places.release(1 + limit - before);

@@ -1,12 +1,12 @@
 package dev.nexa.forge.api.webhooks;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.history.Recorder;
-import dev.nexa.forge.api.openapi.Describe;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.views.DeliveryView;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;

@@ -3,11 +3,11 @@ package dev.nexa.forge.api.webhooks;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.sources.OutsideUris;
-import dev.nexa.forge.sql.Database;
 import dev.nexa.forge.views.DeliveryView;
 import jakarta.inject.Singleton;
 import java.sql.ResultSet;
@@ -35,7 +35,8 @@ final class Outbox {
     private final Clock clock;
 
     /** {@code attempt} is this try's number, and {@code failures} counts those that set its backoff. */
-    record Held(String id, String tenant, String url, String secret, String body, int attempt, int failures) {}
+    record LeasedDelivery(
+            String id, String tenant, String url, String secret, String body, int attempt, int failures) {}
 
     Outbox(Database database, Clock clock) {
         this.database = database;
@@ -62,7 +63,7 @@ final class Outbox {
     }
 
     /** The one that has been due longest, of any tenant but these. */
-    Optional<Held> take(Collection<String> busyTenants) {
+    Optional<LeasedDelivery> take(Collection<String> busyTenants) {
         Instant now = clock.instant();
         return database
                 .query(
@@ -72,7 +73,7 @@ final class Outbox {
                           order by next_at, arrival limit 1 for update skip locked)
                         returning id, tenant, url, secret, body, attempts, failures
                         """,
-                        row -> new Held(
+                        row -> new LeasedDelivery(
                                 row.getString(1),
                                 row.getString(2),
                                 row.getString(3),
@@ -88,7 +89,7 @@ final class Outbox {
                 .findFirst();
     }
 
-    void delivered(Held held) {
+    void delivered(LeasedDelivery held) {
         database.run(
                 "update webhook_deliveries set status = ?, next_at = null, error = null where id = ?",
                 DELIVERED,
@@ -96,7 +97,7 @@ final class Outbox {
     }
 
     /** For good, without a next try. It counts only if no other server has taken over. */
-    void failed(Held held, String error, @Nullable Instant next) {
+    void failed(LeasedDelivery held, String error, @Nullable Instant next) {
         database.run(
                 "update webhook_deliveries set status = ?, next_at = ?, error = ?, failures = failures + 1 where id = ? and attempts = ? and status = ?",
                 next == null ? FAILED : PENDING,

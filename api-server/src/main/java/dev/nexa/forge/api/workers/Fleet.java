@@ -3,17 +3,18 @@ package dev.nexa.forge.api.workers;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.api.heartbeats.WorkerActivity;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.WorkerProtocol;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.GpuNames;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Presence;
 import dev.nexa.forge.resources.RemoteMachine;
 import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.resources.WorkerSpec;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 /** A tenant's remote machines, as Worker resources. Their status changes only when one comes or goes. */
 @Singleton
 final class Fleet {
-    private static final int MOST_WORKERS = 1000;
+    private static final int MAX_WORKERS = 1000;
 
     private static final List<String> OWN_WORKERS_DO =
             names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.DEPLOY);
@@ -51,10 +52,10 @@ final class Fleet {
             Stages.JAVA);
 
     private final Resources resources;
-    private final Activity activity;
+    private final WorkerActivity activity;
     private final Clock clock;
 
-    Fleet(Resources resources, Activity activity, Clock clock) {
+    Fleet(Resources resources, WorkerActivity activity, Clock clock) {
         this.resources = resources;
         this.activity = activity;
         this.clock = clock;
@@ -118,9 +119,9 @@ final class Fleet {
     }
 
     private Worker create(Worker worker) {
-        if (resources.list(Worker.class, worker.tenant(), Map.of()).size() >= MOST_WORKERS) {
+        if (resources.list(Worker.class, worker.tenant(), Map.of()).size() >= MAX_WORKERS) {
             throw new Problem(
-                    HttpStatus.CONFLICT, "a tenant may have " + MOST_WORKERS + " workers; remove some that are gone");
+                    HttpStatus.CONFLICT, "a tenant may have " + MAX_WORKERS + " workers; remove some that are gone");
         }
         return resources.create(worker);
     }

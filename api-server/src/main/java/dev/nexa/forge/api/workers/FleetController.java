@@ -1,11 +1,11 @@
 package dev.nexa.forge.api.workers;
 
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.openapi.Describe;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
-import dev.nexa.forge.resources.Resources;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.views.WorkerView;
 import io.micronaut.http.HttpStatus;
@@ -28,10 +28,10 @@ import org.jspecify.annotations.Nullable;
 final class FleetController {
     private final Resources resources;
     private final Fleet fleet;
-    private final Liveness liveness;
+    private final LivenessMonitor liveness;
     private final WorkerViews views;
 
-    FleetController(Resources resources, Fleet fleet, Liveness liveness, WorkerViews views) {
+    FleetController(Resources resources, Fleet fleet, LivenessMonitor liveness, WorkerViews views) {
         this.resources = resources;
         this.fleet = fleet;
         this.liveness = liveness;

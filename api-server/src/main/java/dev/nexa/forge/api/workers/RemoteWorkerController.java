@@ -5,11 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.accounts.Caller;
-import dev.nexa.forge.api.accounts.Roles;
-import dev.nexa.forge.api.agents.RemoteWork;
-import dev.nexa.forge.api.openapi.Describe;
-import dev.nexa.forge.api.problems.Bodies;
+import dev.nexa.forge.api.agents.RemoteAttempts;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.heartbeats.WorkerActivity;
+import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Job;
@@ -37,11 +38,11 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RemoteWorkerController {
     private final Fleet fleet;
-    private final Activity activity;
-    private final RemoteWork work;
+    private final WorkerActivity activity;
+    private final RemoteAttempts work;
     private final int timeoutSeconds;
 
-    RemoteWorkerController(Fleet fleet, Activity activity, RemoteWork work, Settings settings) {
+    RemoteWorkerController(Fleet fleet, WorkerActivity activity, RemoteAttempts work, Settings settings) {
         this.fleet = fleet;
         this.activity = activity;
         this.work = work;
@@ -90,7 +91,7 @@ final class RemoteWorkerController {
             uris = {"/worker/job_result", "/api/worker/job_result", "/api/workers/job_result"},
             consumes = MediaType.ALL)
     @Describe(value = "Reports how the worker's job ended", body = WorkerProtocol.Outcome.class)
-    RemoteWork.Receipt jobResult(Caller caller, @Body @Nullable InputStream body) throws IOException {
+    RemoteAttempts.Receipt jobResult(Caller caller, @Body @Nullable InputStream body) throws IOException {
         WorkerProtocol.Outcome outcome = read(body, WorkerProtocol.Outcome.class);
         return work.finish(fleet.calling(caller.tenant(), outcome.workerId()), outcome);
     }
@@ -106,7 +107,7 @@ final class RemoteWorkerController {
 
     /** Others write these clients, and a field that Forge has no use for must not cost them a result. */
     private static <T extends Record> T read(@Nullable InputStream body, Class<T> type) throws IOException {
-        return Schema.SNAKE.read(known(Bodies.tree(body), type), type);
+        return Schema.SNAKE.read(known(RequestBodies.tree(body), type), type);
     }
 
     private static ObjectNode known(ObjectNode given, Class<?> type) {

@@ -1,11 +1,12 @@
 package dev.nexa.forge.api.workers;
 
+import dev.nexa.forge.api.heartbeats.WorkerActivity;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.RemoteMachine;
 import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import dev.nexa.forge.views.WorkerView;
 import dev.nexa.forge.views.WorkerViewBuilder;
@@ -22,9 +23,9 @@ final class WorkerViews {
     static final List<String> STATUSES = List.of("idle", "busy", "draining", "starting", "offline", "dead");
 
     private final Resources resources;
-    private final Activity activity;
+    private final WorkerActivity activity;
 
-    WorkerViews(Resources resources, Activity activity) {
+    WorkerViews(Resources resources, WorkerActivity activity) {
         this.resources = resources;
         this.activity = activity;
     }
@@ -64,8 +65,8 @@ final class WorkerViews {
     WorkerView of(Worker worker, @Nullable String jobId) {
         ResourceRequest offered = worker.getSpec().offered();
         Optional<RemoteMachine> machine = Optional.ofNullable(worker.getSpec().remote());
-        Optional<Activity.Latest> latest = activity.latest(worker);
-        WorkerProtocol.GpuFigures gpu = latest.map(Activity.Latest::gpu).orElse(WorkerProtocol.GpuFigures.NONE);
+        Optional<WorkerActivity.Latest> latest = activity.latest(worker);
+        WorkerProtocol.GpuFigures gpu = latest.map(WorkerActivity.Latest::gpu).orElse(WorkerProtocol.GpuFigures.NONE);
         return WorkerViewBuilder.builder()
                 .workerId(machine.map(RemoteMachine::id).orElse(worker.id()))
                 .kind(kind(worker))
@@ -84,7 +85,7 @@ final class WorkerViews {
                 .queues(worker.getSpec().subscriptions())
                 .version(machine.map(RemoteMachine::version).orElse(null))
                 .registeredAt(worker.createdAt())
-                .lastHeartbeat(latest.map(Activity.Latest::heardAt).orElse(null))
+                .lastHeartbeat(latest.map(WorkerActivity.Latest::heardAt).orElse(null))
                 .jobsHandled(activity.jobsHandled(worker))
                 .samples(activity.samples(worker))
                 .build();

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.platform.tokens.Tokens;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,12 +14,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class StartSettingsTest {
-    private static Variables only(String name, String value) {
-        return new Variables(Map.of(name, value));
+    private static EnvironmentVariables only(String name, String value) {
+        return new EnvironmentVariables(Map.of(name, value));
     }
 
     private static void refused(ThrowingCallable start, String cause) {
-        assertThatThrownBy(start).isInstanceOf(StartFailure.class).hasMessageContaining(cause);
+        assertThatThrownBy(start).isInstanceOf(StartupException.class).hasMessageContaining(cause);
     }
 
     @Test
@@ -44,9 +44,9 @@ class StartSettingsTest {
         Files.writeString(folder.resolve("twin"), key);
         Files.writeString(folder.resolve("weak"), "password");
 
-        assertThat(FirstKeys.read(folder, List.of("a"))).isEqualTo(Map.of("a", key));
-        refused(() -> FirstKeys.read(folder, List.of("a", "twin")), "'twin' is also another tenant's");
-        refused(() -> FirstKeys.read(folder, List.of("weak")), "'weak' must be at least 32");
-        refused(() -> FirstKeys.read(folder, List.of("new")), "'new' has no first API key");
+        assertThat(BootstrapKeys.read(folder, List.of("a"))).isEqualTo(Map.of("a", key));
+        refused(() -> BootstrapKeys.read(folder, List.of("a", "twin")), "'twin' is also another tenant's");
+        refused(() -> BootstrapKeys.read(folder, List.of("weak")), "'weak' must be at least 32");
+        refused(() -> BootstrapKeys.read(folder, List.of("new")), "'new' has no first API key");
     }
 }

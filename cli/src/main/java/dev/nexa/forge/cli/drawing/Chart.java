@@ -20,14 +20,14 @@ public final class Chart {
         this.notation = notation;
     }
 
-    public static List<String> of(Sketch sketch, Notation notation) {
+    public static List<String> of(PipelineDiagram sketch, Notation notation) {
         Chart chart = new Chart(notation);
         chart.draw(sketch, "  ");
         return notation.whole(sketch.name(), chart.lines);
     }
 
     /** Returns the keys of the steps that wait for nothing. */
-    private List<String> draw(Sketch sketch, String indent) {
+    private List<String> draw(PipelineDiagram sketch, String indent) {
         Map<String, String> keys = draw(sketch.steps(), indent);
         List<String> ends = last(sketch.steps(), keys);
         if (!sketch.finalSteps().isEmpty()) {
@@ -39,15 +39,15 @@ public final class Chart {
             }
             ends = last(sketch.finalSteps(), finalKeys);
         }
-        for (Sketch.Part handler : sketch.handlers()) {
+        for (PipelineDiagram.Handler handler : sketch.handlers()) {
             attach(ends, handler, "run " + handler.occasion().replace("on ", ""), indent);
         }
         return first(sketch.steps(), keys);
     }
 
-    private Map<String, String> draw(List<Sketch.Node> steps, String indent) {
+    private Map<String, String> draw(List<PipelineDiagram.Node> steps, String indent) {
         Map<String, String> keys = new HashMap<>();
-        for (Sketch.Node step : steps) {
+        for (PipelineDiagram.Node step : steps) {
             String key = newKey();
             keys.put(step.id(), key);
             List<String> label = Stream.of(
@@ -72,20 +72,20 @@ public final class Chart {
         return keys;
     }
 
-    private void attach(List<String> owners, Sketch.Part part, String occasion, String indent) {
+    private void attach(List<String> owners, PipelineDiagram.Handler part, String occasion, String indent) {
         String key = newKey();
         lines.add(indent + notation.box(key, List.of(part.work()), true));
         owners.forEach(owner -> lines.add(indent + notation.arrow(owner, key, occasion, true)));
     }
 
-    private static List<String> first(List<Sketch.Node> steps, Map<String, String> keys) {
+    private static List<String> first(List<PipelineDiagram.Node> steps, Map<String, String> keys) {
         return steps.stream()
                 .filter(step -> step.after().isEmpty())
                 .map(step -> requireNonNull(keys.get(step.id())))
                 .toList();
     }
 
-    private static List<String> last(List<Sketch.Node> steps, Map<String, String> keys) {
+    private static List<String> last(List<PipelineDiagram.Node> steps, Map<String, String> keys) {
         Set<String> awaited =
                 steps.stream().flatMap(step -> step.after().stream()).collect(Collectors.toSet());
         return steps.stream()

@@ -10,7 +10,7 @@ public final class Outline {
 
     private Outline() {}
 
-    public static List<String> of(Sketch sketch) {
+    public static List<String> of(PipelineDiagram sketch) {
         List<String> lines = new ArrayList<>();
         sketch.steps().forEach(step -> lines.addAll(of(step)));
         if (!sketch.finalSteps().isEmpty()) {
@@ -21,7 +21,7 @@ public final class Outline {
         return lines;
     }
 
-    private static List<String> of(Sketch.Node step) {
+    private static List<String> of(PipelineDiagram.Node step) {
         List<String> lines = new ArrayList<>(List.of((step.depth() == 0 ? "" : INDENT.repeat(step.depth() - 1) + "-> ")
                 + step.id() + " [" + step.work() + "]"
                 + (step.after().isEmpty() ? "" : " after " + String.join(", ", step.after()))
@@ -34,7 +34,7 @@ public final class Outline {
         return lines;
     }
 
-    private static String of(Sketch.Part part) {
+    private static String of(PipelineDiagram.Handler part) {
         return part.occasion() + ": [" + part.work() + "]";
     }
 }

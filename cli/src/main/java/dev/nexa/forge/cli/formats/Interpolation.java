@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Puts variables' values in place of {@code ${VAR}} and {@code ${VAR:default}}. A value is never read as YAML. */
-record Interpolation(Map<String, String> variables, Remarks remarks) {
+record Interpolation(Map<String, String> variables, Diagnostics remarks) {
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([^:}]*)(?::([^}]*))?}");
 
     JsonNode of(JsonNode node, String pointer) {

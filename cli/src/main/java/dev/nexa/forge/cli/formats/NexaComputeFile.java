@@ -32,7 +32,7 @@ public final class NexaComputeFile {
      * @param home the folder that the document's paths will be relative to
      */
     public static Conversion convert(YamlFile file, Catalogue catalogue, Path working, Path home) {
-        Remarks remarks = new Remarks(file);
+        Diagnostics remarks = new Diagnostics(file);
         JsonNode pipeline = file.root().path("pipeline");
         refuseUnknown(file.root(), "", List.of("pipeline"), remarks);
         refuseUnknown(pipeline, PIPELINE, FIELDS, remarks);
@@ -66,7 +66,7 @@ public final class NexaComputeFile {
         return new Conversion(remarks.document(name, spec, origins), remarks.notes(), paths.outs());
     }
 
-    private static void refuseUnknown(JsonNode node, String pointer, List<String> known, Remarks remarks) {
+    private static void refuseUnknown(JsonNode node, String pointer, List<String> known, Diagnostics remarks) {
         node.fieldNames().forEachRemaining(field -> {
             if (!known.contains(field) && !remarks.holdsAnchor(Fault.child(pointer, field))) {
                 remarks.refuse(

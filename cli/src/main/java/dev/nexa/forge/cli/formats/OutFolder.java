@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.cli.WrongInput;
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.failures.UsageException;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.host.Folders;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.sdk.ForgeClient;
@@ -32,11 +32,11 @@ public final class OutFolder {
         this.folder = Files.exists(folder) ? folder.toRealPath() : folder.toAbsolutePath();
     }
 
-    /** Throws {@link WrongInput} if writing would destroy anything, or could not be done. */
+    /** Throws {@link UsageException} if writing would destroy anything, or could not be done. */
     public void requireReplaceable() throws IOException {
         Optional<String> obstacle = obstacle();
         if (obstacle.isPresent()) {
-            throw new WrongInput(
+            throw new UsageException(
                     "cannot write " + folder + ": " + obstacle.get() + "; move that away, or choose another 'out'");
         }
     }

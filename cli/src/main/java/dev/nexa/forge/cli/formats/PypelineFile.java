@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class PypelineFile {
     private static final String EVENT = "$(params." + Pypeline.EVENT + ")";
 
-    private final Remarks remarks;
+    private final Diagnostics remarks;
     private final @Nullable String timeZone;
     private final Map<String, Draft> drafts = new LinkedHashMap<>();
     private final Set<String> called = new HashSet<>();
@@ -45,14 +45,14 @@ public final class PypelineFile {
     /** The Pipelines, and what was carried over with a difference. */
     public record Converted(List<YamlFile> documents, List<String> notes) {}
 
-    private PypelineFile(Remarks remarks, @Nullable String timeZone) {
+    private PypelineFile(Diagnostics remarks, @Nullable String timeZone) {
         this.remarks = remarks;
         this.timeZone = timeZone;
     }
 
     /** Throws {@link InvalidFileException} with all that cannot be carried over. */
     public static Converted convert(YamlFile file, Map<String, String> variables, @Nullable String timeZone) {
-        Remarks remarks = new Remarks(file);
+        Diagnostics remarks = new Diagnostics(file);
         ObjectNode root = (ObjectNode) new Interpolation(variables, remarks).of(file.root(), "");
         remarks.throwIfRefused();
         List<String> known = Schema.CAMEL.fields(PypelineSchema.class).stream()
@@ -192,7 +192,7 @@ public final class PypelineFile {
         return ordered;
     }
 
-    private void scheduled(String id, PypelineSchema.Single task, String pointer) {
+    private void scheduled(String id, PypelineSchema.StandaloneTask task, String pointer) {
         Draft draft = single(id, task, pointer);
         String place = pointer + "/config/schedule";
         Crontab times = task.config().schedule();
@@ -225,7 +225,7 @@ public final class PypelineFile {
         }
     }
 
-    private void executable(String id, PypelineSchema.Single job, String pointer) {
+    private void executable(String id, PypelineSchema.StandaloneTask job, String pointer) {
         if (job.config().schedule() != null) {
             remarks.refuse(pointer + "/config/schedule", "belongs to a task under 'scheduledTasks'");
         } else if (!job.enabled()) {
@@ -240,7 +240,7 @@ public final class PypelineFile {
         }
     }
 
-    private Draft single(String id, PypelineSchema.Single single, String pointer) {
+    private Draft single(String id, PypelineSchema.StandaloneTask single, String pointer) {
         Draft draft = draft(id, single.name(), single.description(), pointer);
         PypelineSchema.Call call = single.config();
         draft.spec()
@@ -248,7 +248,7 @@ public final class PypelineFile {
                 .add(step(
                         function(call.task()),
                         new PypelineSchema.Task(call.task(), null, null, call.queue(), null),
-                        PypelineSchema.Policy.USUAL));
+                        PypelineSchema.Policy.DEFAULT));
         draft.origins()
                 .putAll(Map.of(
                         "/spec/steps/0",

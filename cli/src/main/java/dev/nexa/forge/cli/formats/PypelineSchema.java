@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 record PypelineSchema(
         @Default("[]") List<Service> serviceConfig,
         @Default("{}") Map<String, Graph> pipelines,
-        @Default("{}") Map<String, Single> scheduledTasks,
-        @Default("{}") Map<String, Single> executableJobs) {
+        @Default("{}") Map<String, StandaloneTask> scheduledTasks,
+        @Default("{}") Map<String, StandaloneTask> executableJobs) {
 
     record Service(@Required String name, @Default("[]") List<Registered> registeredTasks) {}
 
@@ -47,7 +47,7 @@ record PypelineSchema(
             @Default("true") boolean retryJitter,
             @Nullable String groupName) {
 
-        static final Policy USUAL = Schema.CAMEL.read(Json.object(), Policy.class);
+        static final Policy DEFAULT = Schema.CAMEL.read(Json.object(), Policy.class);
     }
 
     record Task(
@@ -91,7 +91,7 @@ record PypelineSchema(
     record Choice(@Nullable String label, @Required JsonNode value) {}
 
     /** A scheduled task, or a job that is started by hand. */
-    record Single(
+    record StandaloneTask(
             @Nullable String name,
             @Nullable String description,
             @Default("true") boolean enabled,

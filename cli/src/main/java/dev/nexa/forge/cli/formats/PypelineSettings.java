@@ -31,7 +31,7 @@ final class PypelineSettings {
 
     private PypelineSettings() {}
 
-    static ObjectNode parameters(PypelineSchema.Settings settings, String pointer, Remarks remarks) {
+    static ObjectNode parameters(PypelineSchema.Settings settings, String pointer, Diagnostics remarks) {
         Map.of("required", settings.required(), "scenarioSettings", settings.scenarioSettings())
                 .forEach((field, names) -> names.stream()
                         .filter(name -> !settings.properties().containsKey(name))
@@ -52,7 +52,7 @@ final class PypelineSettings {
     }
 
     private static ObjectNode parameter(
-            PypelineSchema.Setting setting, boolean required, String pointer, Remarks remarks) {
+            PypelineSchema.Setting setting, boolean required, String pointer, Diagnostics remarks) {
         if (!TYPES.containsKey(setting.dataType())) {
             remarks.refuse(pointer + "/dataType", NearMatch.unknown("type", setting.dataType(), TYPES.keySet()));
         }

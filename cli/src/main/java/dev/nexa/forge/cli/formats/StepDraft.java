@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** A NexaCompute step on its way to being Forge's. A place is a pointer within the step, such as {@code /in/config}. */
-record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Remarks remarks) {
+record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Diagnostics remarks) {
     String id() {
         return fields.path("id").asText();
     }

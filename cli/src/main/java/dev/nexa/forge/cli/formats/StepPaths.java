@@ -3,8 +3,8 @@ package dev.nexa.forge.cli.formats;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.cli.local.Home;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.protocol.ArtifactFiles;
@@ -27,11 +27,11 @@ final class StepPaths {
     private final Path working;
     private final Path beside;
     private final Path home;
-    private final Remarks remarks;
+    private final Diagnostics remarks;
     private final List<Conversion.Out> outs = new ArrayList<>();
 
     /** A path is looked for in {@code working}, then {@code beside} the file, and is rewritten relative to {@code home}. */
-    StepPaths(Path working, Path beside, Path home, Remarks remarks) {
+    StepPaths(Path working, Path beside, Path home, Diagnostics remarks) {
         this.working = working;
         this.beside = beside;
         this.home = home;

@@ -13,15 +13,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes jobs one after another until it is told to stop, or has done or waited enough. */
 final class RemoteWorker {
-    private final Membership membership;
-    private final AgentTries tries;
-    private final Pace pace;
+    private final WorkerRegistration membership;
+    private final AgentRetries tries;
+    private final PollOptions pace;
     private final AtomicInteger signals = new AtomicInteger();
 
     /** {@code idleTimeout} is absent for a worker that waits for ever. */
-    record Pace(Duration poll, boolean once, @Nullable Duration idleTimeout) {}
+    record PollOptions(
+            Duration poll, boolean once, @Nullable Duration idleTimeout) {}
 
-    RemoteWorker(Membership membership, AgentTries tries, Pace pace) {
+    RemoteWorker(WorkerRegistration membership, AgentRetries tries, PollOptions pace) {
         this.membership = membership;
         this.tries = tries;
         this.pace = pace;
@@ -72,7 +73,7 @@ final class RemoteWorker {
             membership.drain();
         }
         System.err.println("Working on " + job.jobId() + ", attempt " + job.attempt());
-        Optional<AgentTries.Crash> crash = tries.run(requireNonNull(job.agent()));
+        Optional<AgentRetries.Crash> crash = tries.run(requireNonNull(job.agent()));
         if (crash.isPresent()) {
             membership.reportFailure(job, crash.get().cause(), crash.get().retryable());
         }

@@ -1,6 +1,6 @@
 package dev.nexa.forge.cli.worker;
 
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.host.Folders;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryStream;

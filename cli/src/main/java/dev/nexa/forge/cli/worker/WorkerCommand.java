@@ -2,12 +2,12 @@ package dev.nexa.forge.cli.worker;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.cli.WrongInput;
-import dev.nexa.forge.cli.local.Distribution;
-import dev.nexa.forge.cli.local.Home;
-import dev.nexa.forge.operator.local.Machine;
+import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.host.Gpus;
+import dev.nexa.forge.local.runtime.LocalMachine;
+import dev.nexa.forge.local.server.Distribution;
+import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.protocol.WorkerProtocol;
-import dev.nexa.forge.resources.Gpus;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.WorkersClient;
@@ -94,14 +94,15 @@ public final class WorkerCommand implements Callable<Integer> {
         String url = Home.variable("NEXA_FORGE_API_URL")
                 .or(() -> Home.variable("NEXA_FORGE_BASE_URL"))
                 .filter(text -> text.matches("https?://[^\\s/]+(/\\S*)?"))
-                .orElseThrow(() -> new WrongInput("set NEXA_FORGE_API_URL to the server's http:// or https:// address"))
+                .orElseThrow(
+                        () -> new UsageException("set NEXA_FORGE_API_URL to the server's http:// or https:// address"))
                 .replaceFirst("(/api)?/*$", "");
         String key = Home.variable("NEXA_FORGE_API_KEY")
                 .filter(text -> text.matches("\\p{Graph}+"))
-                .orElseThrow(() -> new WrongInput("set NEXA_FORGE_API_KEY to an API key"));
+                .orElseThrow(() -> new UsageException("set NEXA_FORGE_API_KEY to an API key"));
         Duration heartbeat = seconds("--heartbeat-interval", heartbeatInterval, "HEARTBEAT_INTERVAL")
                 .orElse(Duration.ofSeconds(5));
-        RemoteWorker.Pace pace = new RemoteWorker.Pace(
+        RemoteWorker.PollOptions pace = new RemoteWorker.PollOptions(
                 seconds("--poll-interval", pollInterval, "POLL_INTERVAL").orElse(Duration.ofSeconds(20)),
                 once,
                 seconds("--idle-timeout", idleTimeout, null).orElse(once ? Duration.ofMinutes(5) : null));
@@ -110,18 +111,18 @@ public final class WorkerCommand implements Callable<Integer> {
                 .map(Integer::valueOf)
                 .orElse(2);
 
-        Membership membership = new Membership(
+        WorkerRegistration membership = new WorkerRegistration(
                 new WorkersClient(new ForgeClient(URI.create(url), key).withRetries(0)), registration(), heartbeat);
         try (WorkFolder work = WorkFolder.in(Home.fromEnvironment().root().resolve("worker"))) {
-            AgentTries tries = new AgentTries(Distribution.current().agent(), url, work.path(), localRetries);
+            AgentRetries tries = new AgentRetries(Distribution.current().agent(), url, work.path(), localRetries);
             RemoteWorker worker = new RemoteWorker(membership, tries, pace);
-            Signals.onStop(worker::signalled);
+            SignalHandler.onStop(worker::signalled);
             return worker.run();
         }
     }
 
     private WorkerProtocol.Registration registration() {
-        Machine machine = Machine.detect();
+        LocalMachine machine = LocalMachine.detect();
         WorkerProtocol.Gpu gpu = machine.gpus().isEmpty()
                 ? null
                 : new WorkerProtocol.Gpu(
@@ -140,7 +141,7 @@ public final class WorkerCommand implements Callable<Integer> {
                     true,
                     queues == null ? null : words(queues));
         } catch (IllegalArgumentException e) {
-            throw new WrongInput(String.valueOf(e.getMessage()));
+            throw new UsageException(String.valueOf(e.getMessage()));
         }
     }
 
@@ -161,7 +162,7 @@ public final class WorkerCommand implements Callable<Integer> {
         Optional<String> text =
                 given != null || variable == null ? Optional.ofNullable(given) : Home.variable(variable);
         if (text.isPresent() && !text.get().matches(form)) {
-            throw new WrongInput(
+            throw new UsageException(
                     (given == null ? variable : option) + " must be " + meaning + ", but is '" + text.get() + "'");
         }
         return text;

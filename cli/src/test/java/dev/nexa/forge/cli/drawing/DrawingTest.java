@@ -7,7 +7,8 @@ import dev.nexa.forge.resources.PipelineSpec;
 import org.junit.jupiter.api.Test;
 
 class DrawingTest {
-    private static final Sketch SKETCH = Sketch.of("p", Json.CAMEL.convertValue(Json.parse("""
+    private static final PipelineDiagram SKETCH =
+            PipelineDiagram.of("p", Json.CAMEL.convertValue(Json.parse("""
             {"steps": [
               {"id": "each", "uses": "pipeline", "forEach": {"items": [1, 2]}, "pipeline": {"spec": {"steps": [{"id": "end", "uses": "audit"}]}}},
               {"id": "end", "uses": "pipeline", "pipeline": {"name": "q", "version": "v1"}, "when": "params.a < \\"b\\"", "fallback": {"uses": "command"}}],

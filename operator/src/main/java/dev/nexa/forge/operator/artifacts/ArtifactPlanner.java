@@ -2,13 +2,13 @@ package dev.nexa.forge.operator.artifacts;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.ArtifactStatus;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.sources.OutsideUris;
-import dev.nexa.forge.storage.ArtifactMeta;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;

@@ -1,17 +1,17 @@
 package dev.nexa.forge.operator.artifacts;
 
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.Provenance;
+import dev.nexa.forge.platform.storage.RefusedException;
 import dev.nexa.forge.resources.Artifact;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.sources.HubLocation;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.sources.Sources;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.Provenance;
-import dev.nexa.forge.storage.RefusedException;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.ArrayList;
@@ -21,7 +21,7 @@ import java.util.Optional;
 /** Copies an outside URI into the store, hashing it on the way. A copy that fails leaves no file there. */
 record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sources, Clock clock) {
     /** The Artifact was deleted while it was being copied. */
-    static final class Unwanted extends RuntimeException {}
+    static final class CopyCancelledException extends RuntimeException {}
 
     void copy(Artifact artifact) throws IOException {
         ArtifactRef ref = ArtifactRef.of(artifact);
@@ -31,11 +31,11 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
         }
         String uri = artifact.getSpec().uri();
         Source source = source(uri, artifact.tenant());
-        Intake intake = new Intake(sources, clock, () -> requireWanted(artifact));
+        CopyMonitor intake = new CopyMonitor(sources, clock, () -> requireWanted(artifact));
         List<FileEntry> files = new ArrayList<>();
         try {
             boolean singleFile = source.read((path, content, bytes) -> {
-                Intake.File file = intake.open(content, bytes);
+                CopyMonitor.File file = intake.open(content, bytes);
                 store.stage(ref, path, file, bytes);
                 files.add(file.entry(path));
             });
@@ -72,7 +72,7 @@ record Copier(Resources resources, ArtifactStore store, Blobs blobs, Sources sou
                 .get(Artifact.class, artifact.tenant(), artifact.name())
                 .filter(now -> now.uid().equals(artifact.uid()))
                 .isEmpty()) {
-            throw new Unwanted();
+            throw new CopyCancelledException();
         }
     }
 }

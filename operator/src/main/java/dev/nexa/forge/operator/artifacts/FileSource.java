@@ -1,6 +1,6 @@
 package dev.nexa.forge.operator.artifacts;
 
-import dev.nexa.forge.storage.RefusedException;
+import dev.nexa.forge.platform.storage.RefusedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.storage.RefusedException;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.sources.Hub;
 import dev.nexa.forge.sources.HubLocation;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.sources.Sources;
-import dev.nexa.forge.storage.RefusedException;
 import java.io.IOException;
 import java.net.URI;
 import java.util.List;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Files of a public dataset on the Hugging Face Hub. */
 record HubSource(HubLocation location, Sources sources) implements Source {
     private static final String COMMIT = "[0-9a-f]{40}";
-    private static final int MOST_FILES = 10_000;
+    private static final int MAX_FILES = 10_000;
 
     private record Page(JsonNode entries, @Nullable URI next) {}
 
@@ -37,7 +37,7 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         if (sizes.isEmpty()) {
             throw new RefusedException("no file of the dataset matches");
         }
-        Intake.requireWithinLimit(
+        CopyMonitor.requireWithinLimit(
                 sizes.values().stream().mapToLong(Long::longValue).sum(), sources);
         boolean singleFile = sizes.containsKey(location.path());
         String folder =
@@ -75,7 +75,7 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         Map<String, Long> sizes = new TreeMap<>();
         URI next = URI.create(hub.listing(location.folder()) + "?recursive=true");
         for (int pages = 0; next != null; pages++) {
-            if (pages == Hub.MOST_PAGES || sizes.size() > MOST_FILES) {
+            if (pages == Hub.MAX_PAGES || sizes.size() > MAX_FILES) {
                 throw new RefusedException("it has too many files; name a folder in it");
             }
             Page page = page(web, next);
@@ -105,7 +105,7 @@ record HubSource(HubLocation location, Sources sources) implements Source {
     private static JsonNode json(ClassicHttpResponse response) throws IOException {
         byte[] body = response.getEntity() == null
                 ? new byte[0]
-                : response.getEntity().getContent().readNBytes(Hub.MOST_LISTING_BYTES);
+                : response.getEntity().getContent().readNBytes(Hub.MAX_LISTING_BYTES);
         return Json.parse(new String(body, UTF_8));
     }
 

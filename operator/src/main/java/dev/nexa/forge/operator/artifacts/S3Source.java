@@ -1,11 +1,11 @@
 package dev.nexa.forge.operator.artifacts;
 
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.RefusedException;
+import dev.nexa.forge.platform.storage.S3Reader;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.sources.Sources;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.RefusedException;
-import dev.nexa.forge.storage.S3Reader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.NoSuchFileException;
@@ -15,20 +15,20 @@ import java.util.TreeMap;
 
 /** An object or a prefix, read with the platform's credentials on a tenant's behalf. */
 record S3Source(String uri, String tenant, Blobs store, Sources sources) implements Source {
-    private static final int MOST_FILES = 10_000;
+    private static final int MAX_FILES = 10_000;
 
     @Override
     public boolean read(Receiver receiver) throws IOException {
         requireAllowed(S3Location.parse(uri));
         S3Reader reader = store.buckets().reader();
-        S3Reader.Contents contents = reader.find(uri, MOST_FILES);
+        S3Reader.Contents contents = reader.find(uri, MAX_FILES);
         Map<String, Long> sizes = new TreeMap<>(contents.sizes());
         if (!contents.singleFile() && sizes.containsKey(ArtifactFiles.COMPLETE)) {
             // It is an artifact already, and the copy gets a meta.json and a manifest.json of its own.
             ArtifactFiles.OWN.forEach(sizes::remove);
         }
         sizes.keySet().forEach(ArtifactFiles::requireContent);
-        Intake.requireWithinLimit(
+        CopyMonitor.requireWithinLimit(
                 sizes.values().stream().mapToLong(Long::longValue).sum(), sources);
         for (Map.Entry<String, Long> file : sizes.entrySet()) {
             try (InputStream content = open(reader, contents.locate(file.getKey()))) {

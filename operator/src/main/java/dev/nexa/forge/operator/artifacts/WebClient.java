@@ -1,10 +1,10 @@
 package dev.nexa.forge.operator.artifacts;
 
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.RefusedException;
 import dev.nexa.forge.sources.Addresses;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.sources.Sources;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.RefusedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gets URLs for a tenant. Redirects are followed here, so that each of them meets the same guards as the first. It gives up at the {@code deadline}, if there is one. */
 public record WebClient(Sources sources, @Nullable Instant deadline) {
-    private static final int MOST_REDIRECTS = 5;
+    private static final int MAX_REDIRECTS = 5;
     private static final Set<Integer> REDIRECTS = Set.of(301, 302, 303, 307, 308);
     private static final Set<Integer> PASSING = Set.of(408, 429, 500, 502, 503, 504);
     private static final ConnectionConfig TIMEOUTS = ConnectionConfig.custom()
@@ -73,7 +73,7 @@ public record WebClient(Sources sources, @Nullable Instant deadline) {
     /** Hands any answer but a redirect to the reader. Credentials do not follow a redirect to another server. */
     public <T> T send(String method, URI url, Map<String, String> headers, Reader<T> reader) throws IOException {
         URI next = url;
-        for (int redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+        for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
             Optional<String> refusal = sources.refusal(next);
             if (refusal.isPresent()) {
                 throw new RefusedException(refusal.get());
@@ -115,7 +115,7 @@ public record WebClient(Sources sources, @Nullable Instant deadline) {
                 client.close(CloseMode.IMMEDIATE);
             }
         }
-        throw new RefusedException("it redirects more than " + MOST_REDIRECTS + " times");
+        throw new RefusedException("it redirects more than " + MAX_REDIRECTS + " times");
     }
 
     /** Hands the body of a URL to the receiver, as the file {@code path}. */

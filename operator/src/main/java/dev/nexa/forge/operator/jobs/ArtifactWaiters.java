@@ -2,7 +2,7 @@ package dev.nexa.forge.operator.jobs;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.operator.Key;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
@@ -10,17 +10,17 @@ import java.util.Set;
 
 /** Which Jobs wait for which Artifact. After a restart every Job is reconciled, and so signs up again. */
 public final class ArtifactWaiters {
-    private final Map<Key, Set<Key>> jobsByArtifact = new HashMap<>();
+    private final Map<ResourceKey, Set<ResourceKey>> jobsByArtifact = new HashMap<>();
 
-    synchronized void add(Key artifact, Key job) {
+    synchronized void add(ResourceKey artifact, ResourceKey job) {
         jobsByArtifact.computeIfAbsent(artifact, key -> new HashSet<>()).add(job);
     }
 
-    synchronized void remove(Key artifact, Key job) {
+    synchronized void remove(ResourceKey artifact, ResourceKey job) {
         jobsByArtifact.computeIfPresent(artifact, (key, jobs) -> jobs.remove(job) && jobs.isEmpty() ? null : jobs);
     }
 
-    public synchronized Set<Key> release(Key artifact) {
+    public synchronized Set<ResourceKey> release(ResourceKey artifact) {
         return requireNonNullElse(jobsByArtifact.remove(artifact), Set.of());
     }
 }

@@ -3,7 +3,9 @@ package dev.nexa.forge.operator.jobs;
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.operator.Installation;
+import dev.nexa.forge.operator.attempts.JobPlanner;
+import dev.nexa.forge.operator.attempts.JobTimes;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.queues.Dispatcher;
 import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Job;
@@ -16,7 +18,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Takes a new Job through its checks, its delay, its inputs and the cache, up to the queue. */
-public record JobAdmission(Inputs inputs, JobCache cache, Dispatcher dispatcher, Installation installation) {
+public record JobAdmission(InputResolver inputs, JobCache cache, Dispatcher dispatcher, Installation installation) {
     /** {@code until} is when to give up on an input that has not come. */
     record Outcome(JobStatus status, @Nullable Instant until) {}
 
@@ -40,12 +42,12 @@ public record JobAdmission(Inputs inputs, JobCache cache, Dispatcher dispatcher,
         if (job.getSpec().composite() || JobPlanner.held(job, now).isPresent()) {
             return new Outcome(job.status(), null);
         }
-        Inputs.Resolution resolution = inputs.resolve(job);
-        if (resolution instanceof Inputs.Unusable unusable) {
+        InputResolver.Resolution resolution = inputs.resolve(job);
+        if (resolution instanceof InputResolver.Unusable unusable) {
             return new Outcome(
                     JobPlanner.fail(job.status(), FailureReason.INPUT_MISSING, unusable.message(), now), null);
         }
-        if (resolution instanceof Inputs.Awaited awaited) {
+        if (resolution instanceof InputResolver.Pending awaited) {
             return new Outcome(
                     job.status()
                             .change()
@@ -54,10 +56,10 @@ public record JobAdmission(Inputs inputs, JobCache cache, Dispatcher dispatcher,
                             .build(),
                     awaited.until());
         }
-        return new Outcome(withInputs(job, (Inputs.Found) resolution, now), null);
+        return new Outcome(withInputs(job, (InputResolver.Resolved) resolution, now), null);
     }
 
-    private JobStatus withInputs(Job job, Inputs.Found found, Instant now) throws IOException {
+    private JobStatus withInputs(Job job, InputResolver.Resolved found, Instant now) throws IOException {
         JobStatus status = job.status()
                 .change()
                 .inputs(found.names())

@@ -1,10 +1,10 @@
 package dev.nexa.forge.operator.kubernetes;
 
+import dev.nexa.forge.platform.kubernetes.InformerCache;
+import dev.nexa.forge.platform.kubernetes.KubernetesResources;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.kubernetes.KubernetesResources;
-import dev.nexa.forge.resources.kubernetes.Mirror;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -62,7 +62,7 @@ record CachedResources(KubernetesResources live) implements Resources {
     }
 
     @SuppressWarnings("unchecked")
-    private <T extends ForgeResource> Mirror<T> mirrorOf(T resource) {
+    private <T extends ForgeResource> InformerCache<T> mirrorOf(T resource) {
         return live.mirror((Class<T>) resource.getClass());
     }
 }

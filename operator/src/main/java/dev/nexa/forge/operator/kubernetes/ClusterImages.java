@@ -1,16 +1,16 @@
 package dev.nexa.forge.operator.kubernetes;
 
-import dev.nexa.forge.logs.LogFields;
-import dev.nexa.forge.operator.images.Digests;
-import dev.nexa.forge.operator.jobs.Images;
+import dev.nexa.forge.operator.images.DigestResolver;
+import dev.nexa.forge.operator.installation.ImageResolver;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.platform.kubernetes.InformerCache;
+import dev.nexa.forge.platform.logs.LogFields;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.JobSpec;
-import dev.nexa.forge.resources.kubernetes.Mirror;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -23,7 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The images of a Job's Pods. */
-record ClusterImages(Digests digests, ClusterSettings cluster, Settings settings, Mirror<Pod> pods) implements Images {
+record ClusterImages(DigestResolver digests, ClusterSettings cluster, Settings settings, InformerCache<Pod> pods)
+        implements ImageResolver {
     private static final Logger LOG = LoggerFactory.getLogger(ClusterImages.class);
 
     @Override

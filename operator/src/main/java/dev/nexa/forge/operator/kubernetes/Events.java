@@ -23,9 +23,9 @@ import org.slf4j.LoggerFactory;
 /** Kubernetes Events. A job that goes well gets none, as there can be thousands of those. */
 record Events(KubernetesClient client, Clock clock) {
     private static final Logger LOG = LoggerFactory.getLogger(Events.class);
-    private static final Set<String> GOOD_NEWS =
+    private static final Set<String> NORMAL_REASONS =
             Set.of("Running", "Completed", "Valid", "Stored", "Serving", "Starting", "Copying", "Warm", "Cancelled");
-    private static final int LONGEST_MESSAGE = 1000;
+    private static final int MAX_MESSAGE_LENGTH = 1000;
 
     void changed(Transition change) {
         ForgeResource before = change.before();
@@ -40,7 +40,7 @@ record Events(KubernetesClient client, Clock clock) {
             String message = now.path("message").asText();
             emit(
                     after,
-                    !GOOD_NEWS.contains(reason),
+                    !NORMAL_REASONS.contains(reason),
                     reason,
                     message.isEmpty() ? after.getKind() + " is " + reason.toLowerCase(Locale.ROOT) : message);
         }
@@ -64,7 +64,7 @@ record Events(KubernetesClient client, Clock clock) {
                             .endInvolvedObject()
                             .withType(warning ? "Warning" : "Normal")
                             .withReason(reason)
-                            .withMessage(message.substring(0, Math.min(message.length(), LONGEST_MESSAGE)))
+                            .withMessage(message.substring(0, Math.min(message.length(), MAX_MESSAGE_LENGTH)))
                             .withNewSource("nexa-forge", null)
                             .withFirstTimestamp(now)
                             .withLastTimestamp(now)

@@ -1,23 +1,23 @@
 package dev.nexa.forge.operator.kubernetes;
 
-import dev.nexa.forge.operator.Controller;
-import dev.nexa.forge.operator.Controllers;
-import dev.nexa.forge.operator.Installation;
-import dev.nexa.forge.operator.Key;
-import dev.nexa.forge.operator.Wakeups;
-import dev.nexa.forge.operator.images.Digests;
-import dev.nexa.forge.operator.jobs.Images;
+import dev.nexa.forge.operator.Reconcilers;
+import dev.nexa.forge.operator.images.DigestResolver;
+import dev.nexa.forge.operator.installation.ImageResolver;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.pods.ClusterSettings;
+import dev.nexa.forge.operator.pods.LongRunningPods;
 import dev.nexa.forge.operator.pods.PodReader;
-import dev.nexa.forge.operator.pods.StandingPods;
+import dev.nexa.forge.operator.reconcile.ReconcileQueue;
+import dev.nexa.forge.operator.reconcile.Reconciler;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.operator.telemetry.ObservedResources;
-import dev.nexa.forge.protocol.Tokens;
+import dev.nexa.forge.platform.kubernetes.KubernetesResources;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.resources.ForgeResource;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.kubernetes.KubernetesResources;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.Blobs;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.Operator;
@@ -39,20 +39,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** The controllers on Kubernetes. */
-public final class KubernetesOperator implements Wakeups, AutoCloseable {
+public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
     private static final int THREADS = 16;
-    private static final long FIRST_RETRY_MILLIS = 200;
-    private static final long LONGEST_RETRY_MILLIS = 20_000;
+    private static final long INITIAL_BACKOFF_MILLIS = 200;
+    private static final long MAX_BACKOFF_MILLIS = 20_000;
 
-    private final Map<Class<?>, Driver<?>> drivers = new ConcurrentHashMap<>();
+    private final Map<Class<?>, ReconcilerAdapter<?>> drivers = new ConcurrentHashMap<>();
     private final List<RegisteredController<?>> registered = new ArrayList<>();
     private final Metrics metrics = new Metrics();
     private final KubernetesResources live;
-    private final Children children;
+    private final OwnedObjects children;
     private final Operator framework;
     private volatile boolean halted;
 
-    public record Parts(
+    public record Dependencies(
             List<String> tenants,
             Installation installation,
             ClusterSettings cluster,
@@ -65,23 +65,24 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
      *
      * @param election absent where no other operator can be running
      */
-    public KubernetesOperator(KubernetesClient client, Parts parts, @Nullable LeaderElectionConfiguration election) {
+    public KubernetesOperator(
+            KubernetesClient client, Dependencies parts, @Nullable LeaderElectionConfiguration election) {
         Clock clock = parts.clock();
         Events events = new Events(client, clock);
         live = new KubernetesResources(client, parts.tenants());
-        children = new Children(client, parts.tenants());
+        children = new OwnedObjects(client, parts.tenants());
         Resources resources = ObservedResources.of(new CachedResources(live), metrics.registry, clock)
                 .and(events::changed);
         WarmWorkers workers = new WarmWorkers(resources, parts.cluster());
         Rollouts rollouts = new Rollouts(children, new PodReader(parts.cluster()), clock);
         Launcher launcher = new PodLauncher(client, children, workers, rollouts, parts);
         Settings configured = parts.installation().settings();
-        Images images = new ClusterImages(
-                new Digests(client, parts.cluster(), configured.sources(), clock),
+        ImageResolver images = new ClusterImages(
+                new DigestResolver(client, parts.cluster(), configured.sources(), clock),
                 parts.cluster(),
                 configured,
                 children.pods);
-        Controllers controllers = Controllers.of(
+        Reconcilers controllers = Reconcilers.of(
                 resources, launcher, parts.blobs(), parts.installation().with(images), this, clock);
 
         framework = new Operator(settings -> settings.withKubernetesClient(client)
@@ -89,10 +90,10 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
                 .withConcurrentReconciliationThreads(THREADS)
                 .withResourceCloner(new Unchanged())
                 .withLeaderElectionConfiguration(election));
-        List<Controller<?>> all = new ArrayList<>(controllers.all());
-        all.add(new WorkerController(resources, new StandingPods(parts.cluster(), parts.tokens()), rollouts, clock));
-        for (Controller<?> controller : all) {
-            register(new Driver<>(controller, live, events, metrics, clock), parts.tenants());
+        List<Reconciler<?>> all = new ArrayList<>(controllers.all());
+        all.add(new WorkerReconciler(resources, new LongRunningPods(parts.cluster(), parts.tokens()), rollouts, clock));
+        for (Reconciler<?> controller : all) {
+            register(new ReconcilerAdapter<>(controller, live, events, metrics, clock), parts.tenants());
             live.watch(controller.kind(), controllers::changed);
         }
         children.wakeOwners(this);
@@ -100,7 +101,7 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
     }
 
     @Override
-    public void wake(Class<? extends ForgeResource> kind, Key key) {
+    public void wake(Class<? extends ForgeResource> kind, ResourceKey key) {
         Optional.ofNullable(drivers.get(kind)).ifPresent(driver -> driver.wake(key));
     }
 
@@ -139,7 +140,7 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
     }
 
     /** The framework would find the kind by reflection, which a generic reconciler defeats. */
-    private <T extends ForgeResource> void register(Driver<T> driver, List<String> tenants) {
+    private <T extends ForgeResource> void register(ReconcilerAdapter<T> driver, List<String> tenants) {
         drivers.put(driver.kind(), driver);
         ConfigurationService service = framework.getConfigurationService();
         String name = driver.kind().getSimpleName().toLowerCase(Locale.ROOT);
@@ -148,10 +149,10 @@ public final class KubernetesOperator implements Wakeups, AutoCloseable {
                 new ResolvedControllerConfiguration<>(
                         name,
                         false,
-                        Driver.class.getName(),
+                        ReconcilerAdapter.class.getName(),
                         new GenericRetry()
-                                .setInitialInterval(FIRST_RETRY_MILLIS)
-                                .setMaxInterval(LONGEST_RETRY_MILLIS)
+                                .setInitialInterval(INITIAL_BACKOFF_MILLIS)
+                                .setMaxInterval(MAX_BACKOFF_MILLIS)
                                 .withoutMaxAttempts(),
                         null,
                         null,

@@ -3,13 +3,13 @@ package dev.nexa.forge.operator.kubernetes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpServer;
-import dev.nexa.forge.operator.Installation;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.pods.ClusterSettings;
-import dev.nexa.forge.protocol.Tokens;
-import dev.nexa.forge.resources.kubernetes.Clients;
-import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
+import dev.nexa.forge.platform.kubernetes.KubernetesClients;
+import dev.nexa.forge.platform.kubernetes.TenantNamespaces;
+import dev.nexa.forge.platform.storage.Storage;
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.Storage;
 import dev.nexa.forge.yaml.InvalidFileException;
 import dev.nexa.forge.yaml.YamlFile;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -55,7 +55,7 @@ public final class OperatorMain {
                 .map(String::strip)
                 .distinct()
                 .toList();
-        KubernetesOperator.Parts parts = new KubernetesOperator.Parts(
+        KubernetesOperator.Dependencies parts = new KubernetesOperator.Dependencies(
                 tenants,
                 installation,
                 cluster,
@@ -83,7 +83,7 @@ public final class OperatorMain {
         answer(probes, "/metrics", () -> Optional.ofNullable(started.get()).map(KubernetesOperator::metrics));
         probes.start();
 
-        KubernetesClient client = Clients.create();
+        KubernetesClient client = KubernetesClients.create();
         KubernetesOperator operator = new KubernetesOperator(
                 client,
                 parts,

@@ -1,24 +1,24 @@
 package dev.nexa.forge.operator.kubernetes;
 
-import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.pods.JobPods;
+import dev.nexa.forge.operator.pods.LongRunningPods;
 import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.operator.pods.PodProblem;
 import dev.nexa.forge.operator.pods.PodReader;
-import dev.nexa.forge.operator.pods.StandingPods;
-import dev.nexa.forge.operator.pods.Trouble;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.platform.secrets.KubernetesSecrets;
+import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.platform.storage.CommandLogs;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.secrets.Redaction;
-import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.storage.CommandLogs;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -39,47 +39,47 @@ final class PodLauncher implements Launcher {
     private static final Logger LOG = LoggerFactory.getLogger(PodLauncher.class);
     private static final Set<Integer> REFUSALS =
             Set.of(HttpURLConnection.HTTP_BAD_REQUEST, HttpURLConnection.HTTP_FORBIDDEN, 422);
-    private static final int MOST_LOG_LINES = 100_000;
-    private static final int MOST_LOG_BYTES = 16 << 20;
-    private static final int REMEMBERED_DELETIONS = 1_000;
+    private static final int MAX_LOG_LINES = 100_000;
+    private static final int MAX_LOG_BYTES = 16 << 20;
+    private static final int MAX_TOMBSTONES = 1_000;
 
     private final KubernetesClient client;
-    private final Children children;
+    private final OwnedObjects children;
     private final WarmWorkers workers;
     private final Rollouts rollouts;
     private final CommandLogs logs;
     private final JobPods jobPods;
-    private final StandingPods standingPods;
+    private final LongRunningPods standingPods;
     private final PodReader reader;
-    private final Patience patience;
+    private final PodProblemTimer patience;
 
     /** Why recent Pods went. A Pod can go before its Job's turn comes, and the reason would go with it. */
-    private final Map<Key, Trouble> deletions = Collections.synchronizedMap(new LinkedHashMap<>() {
+    private final Map<ResourceKey, PodProblem> deletions = Collections.synchronizedMap(new LinkedHashMap<>() {
         @Override
-        protected boolean removeEldestEntry(Map.Entry<Key, Trouble> eldest) {
-            return size() > REMEMBERED_DELETIONS;
+        protected boolean removeEldestEntry(Map.Entry<ResourceKey, PodProblem> eldest) {
+            return size() > MAX_TOMBSTONES;
         }
     });
 
     PodLauncher(
             KubernetesClient client,
-            Children children,
+            OwnedObjects children,
             WarmWorkers workers,
             Rollouts rollouts,
-            KubernetesOperator.Parts parts) {
+            KubernetesOperator.Dependencies parts) {
         this.client = client;
         this.children = children;
         this.workers = workers;
         this.rollouts = rollouts;
         logs = new CommandLogs(parts.blobs());
         jobPods = new JobPods(parts.cluster(), parts.tokens());
-        standingPods = new StandingPods(parts.cluster(), parts.tokens());
+        standingPods = new LongRunningPods(parts.cluster(), parts.tokens());
         reader = new PodReader(parts.cluster());
-        patience = new Patience(parts.clock());
+        patience = new PodProblemTimer(parts.clock());
         children.pods.listen((pod, deleted) -> {
             if (deleted || pod.getMetadata().getDeletionTimestamp() != null) {
                 deletions.put(
-                        new Key(
+                        new ResourceKey(
                                 pod.getMetadata().getNamespace(),
                                 pod.getMetadata().getName()),
                         reader.gone(pod));
@@ -90,7 +90,7 @@ final class PodLauncher implements Launcher {
     @Override
     public void interrupt(Job job) {
         if (Stages.inOtherImage(job.getSpec())) {
-            deletePods(Key.of(job));
+            deletePods(ResourceKey.of(job));
         }
     }
 
@@ -107,7 +107,7 @@ final class PodLauncher implements Launcher {
             if (e.getCode() != HttpURLConnection.HTTP_CONFLICT
                     || String.valueOf(e.getMessage()).contains("resourcequotas")) {
                 return patience.observe(
-                        Key.of(job), pod.getMetadata().getName(), Optional.of(reader.refusal(refusal(e))));
+                        ResourceKey.of(job), pod.getMetadata().getName(), Optional.of(reader.refusal(refusal(e))));
             }
         }
         return observe(job, attempt, true);
@@ -119,13 +119,14 @@ final class PodLauncher implements Launcher {
     }
 
     private Observation observe(Job job, Attempt attempt, boolean expected) {
-        Key key = Key.of(job);
+        ResourceKey key = ResourceKey.of(job);
         if (attempt.worker() != null) {
-            return patience.observe(key, attempt.worker(), workers.trouble(new Key(job.tenant(), attempt.worker())));
+            return patience.observe(
+                    key, attempt.worker(), workers.trouble(new ResourceKey(job.tenant(), attempt.worker())));
         }
         String name = PodNames.of(job, attempt.number());
         Optional<Pod> pod = children.pods.get(job.tenant(), name);
-        Trouble gone = deletions.get(new Key(job.tenant(), name));
+        PodProblem gone = deletions.get(new ResourceKey(job.tenant(), name));
         if (pod.isEmpty() && gone != null) {
             return patience.observe(key, name, Optional.of(gone));
         }
@@ -139,15 +140,15 @@ final class PodLauncher implements Launcher {
     }
 
     @Override
-    public void stop(Key job) {
+    public void stop(ResourceKey job) {
         patience.forget(job);
         deletePods(job);
     }
 
     /** The kubelet sends SIGTERM, and SIGKILL after the grace period. */
-    private void deletePods(Key job) {
+    private void deletePods(ResourceKey job) {
         for (Pod pod : children.pods.list(job.tenant(), Map.of(PodNames.JOB, job.name()))) {
-            Key key = new Key(job.tenant(), pod.getMetadata().getName());
+            ResourceKey key = new ResourceKey(job.tenant(), pod.getMetadata().getName());
             if (pod.getMetadata().getDeletionTimestamp() == null && !deletions.containsKey(key)) {
                 saveCommandLog(pod);
                 client.resource(pod).delete();
@@ -177,7 +178,7 @@ final class PodLauncher implements Launcher {
     }
 
     @Override
-    public void stopServing(Key endpoint) {
+    public void stopServing(ResourceKey endpoint) {
         // The garbage collector follows the owner references.
     }
 
@@ -203,8 +204,8 @@ final class PodLauncher implements Launcher {
             String text = client.pods()
                     .resource(pod)
                     .inContainer(PodNames.COMMAND)
-                    .limitBytes(MOST_LOG_BYTES)
-                    .tailingLines(MOST_LOG_LINES)
+                    .limitBytes(MAX_LOG_BYTES)
+                    .tailingLines(MAX_LOG_LINES)
                     .withReadyWaitTimeout(0)
                     .getLog();
             int attempt = Integer.parseInt(name.substring(name.lastIndexOf('-') + 1));

@@ -2,11 +2,11 @@ package dev.nexa.forge.operator.kubernetes;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.operator.Key;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.operator.pods.PodProblem;
 import dev.nexa.forge.operator.pods.PodReader;
-import dev.nexa.forge.operator.pods.Trouble;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Phase;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
@@ -22,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps a Deployment as it should be, and says how far its Pods have come. */
 final class Rollouts {
-    private final Children children;
+    private final OwnedObjects children;
     private final PodReader reader;
-    private final Patience patience;
+    private final PodProblemTimer patience;
 
     /** {@code available} says whether any Pod is up, an older spec's included. */
     record State(
@@ -33,14 +33,14 @@ final class Rollouts {
             boolean available,
             @Nullable Instant recheckAt) {}
 
-    Rollouts(Children children, PodReader reader, Clock clock) {
+    Rollouts(OwnedObjects children, PodReader reader, Clock clock) {
         this.children = children;
         this.reader = reader;
-        this.patience = new Patience(clock);
+        this.patience = new PodProblemTimer(clock);
     }
 
     State ensure(Deployment desired) {
-        Key key = new Key(
+        ResourceKey key = new ResourceKey(
                 desired.getMetadata().getNamespace(), desired.getMetadata().getName());
         String template =
                 desired.getSpec().getTemplate().getMetadata().getAnnotations().get(PodNames.DESIRED);
@@ -68,7 +68,7 @@ final class Rollouts {
             patience.forget(key);
             return new State(Phase.RUNNING, null, true, null);
         }
-        Optional<Trouble> trouble = status.getConditions().stream()
+        Optional<PodProblem> trouble = status.getConditions().stream()
                 .filter(condition -> condition.getType().equals("ReplicaFailure")
                         && condition.getStatus().equals("True"))
                 .map(condition -> reader.refusal(condition.getMessage()))

@@ -1,6 +1,6 @@
 package dev.nexa.forge.operator.launch;
 
-import dev.nexa.forge.operator.Key;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -31,12 +31,12 @@ public interface Launcher {
     Observation observe(Job job, Attempt attempt);
 
     /** Stops whatever the job's attempts have running. It does not wait. */
-    void stop(Key job);
+    void stop(ResourceKey job);
 
     /** Moves towards serving the endpoint's current spec, keeping an older one up meanwhile. */
     Serving serve(ModelEndpoint endpoint, ResourceRequest resources);
 
-    void stopServing(Key endpoint);
+    void stopServing(ResourceKey endpoint);
 
     /**
      * How an endpoint is doing.

@@ -1,8 +1,8 @@
 package dev.nexa.forge.operator.pods;
 
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
-import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.ResourceRequest;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;

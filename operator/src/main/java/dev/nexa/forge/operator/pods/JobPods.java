@@ -2,9 +2,9 @@ package dev.nexa.forge.operator.pods;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
-import dev.nexa.forge.protocol.Tokens;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobImages;
@@ -33,9 +33,9 @@ public final class JobPods {
     private static final String KUEUE_QUEUE = "kueue.x-k8s.io/queue-name";
 
     /** Enough for an agent that only moves files or waits for an endpoint. */
-    private static final double COURIER_MEMORY_GB = 0.5;
+    private static final double HELPER_MEMORY_GB = 0.5;
 
-    private static final double COURIER_CORES = 0.1;
+    private static final double HELPER_CORES = 0.1;
 
     private final AgentPods pods;
 
@@ -128,8 +128,8 @@ public final class JobPods {
         return new ResourceRequest(
                 0,
                 null,
-                COURIER_MEMORY_GB,
-                Math.min(COURIER_CORES, requireNonNullElse(attempt.resources().cpu(), COURIER_CORES)));
+                HELPER_MEMORY_GB,
+                Math.min(HELPER_CORES, requireNonNullElse(attempt.resources().cpu(), HELPER_CORES)));
     }
 
     private static List<EnvFromSource> secrets(Job job) {

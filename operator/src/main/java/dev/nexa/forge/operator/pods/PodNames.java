@@ -9,7 +9,7 @@ import java.util.TreeMap;
 
 /** The names and labels of what the operator makes in Kubernetes. */
 public final class PodNames {
-    public static final Map<String, String> OURS = Map.of("app.kubernetes.io/managed-by", "nexa-forge");
+    public static final Map<String, String> MANAGED_BY_FORGE = Map.of("app.kubernetes.io/managed-by", "nexa-forge");
     public static final String JOB = ForgeResource.GROUP + "/job";
     public static final String WORKER = ForgeResource.GROUP + "/worker";
     public static final String ENDPOINT = ForgeResource.GROUP + "/endpoint";
@@ -36,7 +36,7 @@ public final class PodNames {
     }
 
     static Map<String, String> labels(String component, String ownerLabel, ForgeResource owner) {
-        Map<String, String> labels = new TreeMap<>(OURS);
+        Map<String, String> labels = new TreeMap<>(MANAGED_BY_FORGE);
         labels.put("app.kubernetes.io/component", component);
         labels.put(ownerLabel, owner.name());
         return labels;

@@ -22,18 +22,18 @@ public record PodReader(ClusterSettings cluster) {
     private static final Set<String> NEVER_PULLED = Set.of("InvalidImageName", "ErrImageNeverPull");
 
     /** Nothing while it is running, or on its way there. */
-    public Optional<Trouble> trouble(Pod pod) {
+    public Optional<PodProblem> trouble(Pod pod) {
         PodStatus status = requireNonNullElse(pod.getStatus(), new PodStatus());
         List<ContainerStatus> containers = Stream.concat(
                         status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
                 .toList();
-        Optional<Trouble> disruption = disruption(pod);
+        Optional<PodProblem> disruption = disruption(pod);
         if (disruption.isPresent()
                 && containers.stream()
                         .anyMatch(container -> container.getState().getRunning() != null)) {
             // The next attempt must not start beside one that is still at work.
             long grace = requireNonNullElse(pod.getMetadata().getDeletionGracePeriodSeconds(), 0L);
-            return Optional.of(Trouble.forSeconds(
+            return Optional.of(PodProblem.forSeconds(
                     grace + cluster.terminateTimeoutSeconds(),
                     FailureReason.STUCK_TERMINATING,
                     "the Pod is still terminating; " + disruption.get().message()));
@@ -51,10 +51,10 @@ public record PodReader(ClusterSettings cluster) {
      * For a Deployment that is not ready. Waiting has a limit here even on a busy cluster if an older replica is up,
      * since that replica may be what holds the room.
      */
-    public Trouble inRollout(Optional<Trouble> ofItsPod, boolean olderIsUp) {
-        Trouble trouble = ofItsPod.orElseGet(() -> slowStart("the Pod has not become ready"));
+    public PodProblem inRollout(Optional<PodProblem> ofItsPod, boolean olderIsUp) {
+        PodProblem trouble = ofItsPod.orElseGet(() -> slowStart("the Pod has not become ready"));
         return trouble.patience() == null && olderIsUp
-                ? Trouble.forSeconds(cluster.scheduleTimeoutSeconds(), trouble.reason(), trouble.message())
+                ? PodProblem.forSeconds(cluster.scheduleTimeoutSeconds(), trouble.reason(), trouble.message())
                 : trouble;
     }
 
@@ -66,42 +66,43 @@ public record PodReader(ClusterSettings cluster) {
     }
 
     /** Why a Pod went, from its last state. */
-    public Trouble gone(Pod pod) {
-        return disruption(pod).orElseGet(() -> Trouble.fatal(FailureReason.POD_DELETED, "the Pod was deleted"));
+    public PodProblem gone(Pod pod) {
+        return disruption(pod).orElseGet(() -> PodProblem.fatal(FailureReason.POD_DELETED, "the Pod was deleted"));
     }
 
     /** For a Pod that Kubernetes would not create. */
-    public Trouble refusal(String message) {
+    public PodProblem refusal(String message) {
         return message.contains("exceeded quota")
-                ? Trouble.forSeconds(
+                ? PodProblem.forSeconds(
                         cluster.startTimeoutSeconds(),
                         FailureReason.QUOTA_EXCEEDED,
                         message.substring(message.indexOf("exceeded quota")))
-                : Trouble.fatal(
+                : PodProblem.fatal(
                         message.contains("failed quota") ? FailureReason.QUOTA_EXCEEDED : FailureReason.POD_REFUSED,
                         message);
     }
 
-    private static Optional<Trouble> disruption(Pod pod) {
+    private static Optional<PodProblem> disruption(Pod pod) {
         PodStatus status = requireNonNullElse(pod.getStatus(), new PodStatus());
         return condition(pod, "TerminationTarget", "True")
-                .map(kueue -> Trouble.fatal(FailureReason.PREEMPTED, "Kueue stopped the Pod: " + kueue.getMessage()))
+                .map(kueue -> PodProblem.fatal(FailureReason.PREEMPTED, "Kueue stopped the Pod: " + kueue.getMessage()))
                 .or(() -> condition(pod, "DisruptionTarget", "True")
                         .filter(target ->
                                 pod.getMetadata().getDeletionTimestamp() != null || "Failed".equals(status.getPhase()))
                         .map(target -> "PreemptionByScheduler".equals(target.getReason())
-                                ? Trouble.fatal(
+                                ? PodProblem.fatal(
                                         FailureReason.PREEMPTED, "the Pod was preempted: " + target.getMessage())
-                                : Trouble.fatal(FailureReason.EVICTED, "the Pod was evicted: " + target.getMessage())))
+                                : PodProblem.fatal(
+                                        FailureReason.EVICTED, "the Pod was evicted: " + target.getMessage())))
                 .or(() -> Optional.ofNullable(status.getReason())
                         .filter("Evicted"::equals)
                         .map(evicted ->
-                                Trouble.fatal(FailureReason.EVICTED, "the Pod was evicted: " + status.getMessage())))
+                                PodProblem.fatal(FailureReason.EVICTED, "the Pod was evicted: " + status.getMessage())))
                 .or(() -> Optional.ofNullable(pod.getMetadata().getDeletionTimestamp())
-                        .map(time -> Trouble.fatal(FailureReason.POD_DELETED, "the Pod was deleted")));
+                        .map(time -> PodProblem.fatal(FailureReason.POD_DELETED, "the Pod was deleted")));
     }
 
-    private Optional<Trouble> trouble(ContainerStatus container) {
+    private Optional<PodProblem> trouble(ContainerStatus container) {
         ContainerStateWaiting waiting = container.getState().getWaiting();
         ContainerStateTerminated ended = container.getState().getTerminated();
         if (waiting != null && "CrashLoopBackOff".equals(waiting.getReason())) {
@@ -116,13 +117,13 @@ public record PodReader(ClusterSettings cluster) {
         String reason = requireNonNullElse(waiting.getReason(), "");
         String message = requireNonNullElse(waiting.getMessage(), reason);
         if (PULLING.contains(reason) || NEVER_PULLED.contains(reason)) {
-            return Optional.of(Trouble.forSeconds(
+            return Optional.of(PodProblem.forSeconds(
                     PULLING.contains(reason) ? cluster.startTimeoutSeconds() : 0,
                     FailureReason.IMAGE_PULL_FAILED,
                     "cannot pull " + container.getImage() + ": " + message));
         }
         if (reason.equals("CreateContainerConfigError") || reason.equals("CreateContainerError")) {
-            return Optional.of(Trouble.forSeconds(
+            return Optional.of(PodProblem.forSeconds(
                     cluster.startTimeoutSeconds(),
                     message.startsWith("secret ") ? FailureReason.SECRET_MISSING : FailureReason.POD_REFUSED,
                     message));
@@ -130,35 +131,36 @@ public record PodReader(ClusterSettings cluster) {
         return Optional.empty();
     }
 
-    private static Trouble failed(String container, ContainerStateTerminated ended) {
+    private static PodProblem failed(String container, ContainerStateTerminated ended) {
         int code = ended.getExitCode();
         String said = requireNonNullElse(ended.getMessage(), "").strip();
         String output = said.isEmpty() ? "" : "; its last output:\n" + said;
         if ("OOMKilled".equals(ended.getReason())) {
-            return Trouble.fatal(
+            return PodProblem.fatal(
                     FailureReason.OUT_OF_MEMORY,
                     "the step used more memory than its limit and was killed; raise resources.memoryGb");
         }
         if ("ContainerStatusUnknown".equals(ended.getReason()) || "Unknown".equals(ended.getReason())) {
-            return Trouble.fatal(FailureReason.WORKER_LOST, "its node lost the container");
+            return PodProblem.fatal(FailureReason.WORKER_LOST, "its node lost the container");
         }
         if (container.equals(PodNames.COMMAND)) {
             String message = "StartError".equals(ended.getReason())
                     ? "cannot start the command: " + said
                     : "the command exited with code " + code + output;
-            return new Trouble(FailureReason.COMMAND_FAILED, message, Duration.ZERO, code);
+            return new PodProblem(FailureReason.COMMAND_FAILED, message, Duration.ZERO, code);
         }
         return code > KILLED
-                ? Trouble.fatal(FailureReason.WORKER_LOST, "the agent was killed by signal " + (code - KILLED) + output)
-                : Trouble.fatal(FailureReason.INTERNAL_ERROR, "the agent exited with code " + code + output);
+                ? PodProblem.fatal(
+                        FailureReason.WORKER_LOST, "the agent was killed by signal " + (code - KILLED) + output)
+                : PodProblem.fatal(FailureReason.INTERNAL_ERROR, "the agent exited with code " + code + output);
     }
 
     /** A Pod that is over with no container to blame, as when its node turned it away. */
-    private static Optional<Trouble> ending(PodStatus status) {
+    private static Optional<PodProblem> ending(PodStatus status) {
         if (!"Failed".equals(status.getPhase()) && !"Succeeded".equals(status.getPhase())) {
             return Optional.empty();
         }
-        return Optional.of(Trouble.fatal(
+        return Optional.of(PodProblem.fatal(
                 FailureReason.WORKER_LOST,
                 "the Pod ended without a result" + (status.getMessage() == null ? "" : ": " + status.getMessage())));
     }
@@ -167,10 +169,10 @@ public record PodReader(ClusterSettings cluster) {
      * A Pod may wait its turn for as long as it takes, but not for a node that does not exist. The scheduler tells the
      * two apart: where no node would fit even when empty, it says that preemption is not helpful on any of them.
      */
-    private Trouble unscheduled(PodCondition condition) {
+    private PodProblem unscheduled(PodCondition condition) {
         String message = requireNonNullElse(condition.getMessage(), "waiting to be scheduled");
         if (!"Unschedulable".equals(condition.getReason())) {
-            return Trouble.queued(message);
+            return PodProblem.queued(message);
         }
         int verdict = message.indexOf("preemption: ");
         boolean onlyBusy = verdict >= 0
@@ -178,20 +180,20 @@ public record PodReader(ClusterSettings cluster) {
                         .matches(
                                 "(?s)preemption: 0/\\d+ nodes are available: \\d+ Preemption is not helpful for scheduling\\.*");
         return onlyBusy
-                ? Trouble.queued(message)
-                : Trouble.forSeconds(cluster.scheduleTimeoutSeconds(), FailureReason.UNSCHEDULABLE, message);
+                ? PodProblem.queued(message)
+                : PodProblem.forSeconds(cluster.scheduleTimeoutSeconds(), FailureReason.UNSCHEDULABLE, message);
     }
 
     /** Pulling a large image and a volume that never mounts look the same from here, so this has the longest patience. */
-    private Optional<Trouble> starting(List<ContainerStatus> containers) {
+    private Optional<PodProblem> starting(List<ContainerStatus> containers) {
         if (containers.stream().anyMatch(container -> container.getState().getRunning() != null)) {
             return Optional.empty();
         }
         return Optional.of(slowStart("the Pod's containers have not started; its events say why"));
     }
 
-    private Trouble slowStart(String message) {
-        return Trouble.forSeconds(
+    private PodProblem slowStart(String message) {
+        return PodProblem.forSeconds(
                 (long) cluster.scheduleTimeoutSeconds() + cluster.startTimeoutSeconds(),
                 FailureReason.START_TIMEOUT,
                 message);

@@ -3,16 +3,16 @@ package dev.nexa.forge.operator.queues;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 
-import dev.nexa.forge.operator.Key;
-import dev.nexa.forge.operator.Wakeups;
+import dev.nexa.forge.operator.reconcile.ReconcileQueue;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Attempt;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.Worker;
 import java.time.Clock;
 import java.time.Instant;
@@ -44,10 +44,10 @@ import org.slf4j.LoggerFactory;
  */
 public final class Dispatcher {
     private static final Logger LOG = LoggerFactory.getLogger(Dispatcher.class);
-    private static final long AFTER_ERROR_SECONDS = 2;
+    private static final long ERROR_RETRY_DELAY_SECONDS = 2;
 
     private final Resources resources;
-    private final Wakeups wakeups;
+    private final ReconcileQueue wakeups;
     private final Executor background;
     private final Clock clock;
     private final AtomicBoolean changed = new AtomicBoolean();
@@ -55,15 +55,15 @@ public final class Dispatcher {
     private final AtomicBoolean planOwed = new AtomicBoolean();
     private final Set<String> changedFleets = ConcurrentHashMap.newKeySet();
 
-    private volatile Room room;
+    private volatile Capacity room;
     private volatile @Nullable Instant aloneSince;
-    private Plan plan = new Plan(0);
+    private QueuePlan plan = new QueuePlan(0);
     /** Those of the last plan, each under the very object that it was made from. */
-    private IdentityHashMap<Job, Waiter> waiters = new IdentityHashMap<>();
+    private IdentityHashMap<Job, QueuedJob> waiters = new IdentityHashMap<>();
 
     private @Nullable Map<String, Instant> served;
 
-    public Dispatcher(Resources resources, Room room, Wakeups wakeups, Executor background, Clock clock) {
+    public Dispatcher(Resources resources, Capacity room, ReconcileQueue wakeups, Executor background, Clock clock) {
         this.resources = resources;
         this.room = room;
         this.wakeups = wakeups;
@@ -89,17 +89,17 @@ public final class Dispatcher {
         return workers().stream()
                 .anyMatch(worker -> worker.tenant().equals(job.tenant())
                         && worker.getSpec().remote() != null
-                        && Fit.of(worker, job, needs(job)));
+                        && WorkerMatcher.of(worker, job, needs(job)));
     }
 
     /** Takes a job as it is about to be saved. {@code save} must store what becomes of the turn before it returns. */
-    public <T> T turn(Job job, Function<Turn, T> save) {
+    public <T> T turn(Job job, Function<QueueDecision, T> save) {
         try {
-            Turn turn;
+            QueueDecision turn;
             synchronized (this) {
                 turn = turnOf(job);
-                if (turn instanceof Turn.Go go) {
-                    plan.remove(Key.of(job));
+                if (turn instanceof QueueDecision.Start go) {
+                    plan.remove(ResourceKey.of(job));
                     T saved = save.apply(go);
                     if (go.worker() == null && !job.getSpec().composite()) {
                         served().put(job.tenant(), clock.instant());
@@ -117,10 +117,10 @@ public final class Dispatcher {
         }
     }
 
-    private Turn turnOf(Job job) {
+    private QueueDecision turnOf(Job job) {
         // Every change that makes room brings a new plan, so a wait stands until its time.
-        Waiter waiter = Waiter.of(job, room);
-        Optional<Turn> settled = holdsRoom(job) ? Optional.empty() : plan.settle(waiter, clock.instant());
+        QueuedJob waiter = QueuedJob.of(job, room);
+        Optional<QueueDecision> settled = holdsRoom(job) ? Optional.empty() : plan.settle(waiter, clock.instant());
         if (settled.isPresent()) {
             return settled.get();
         }
@@ -135,8 +135,8 @@ public final class Dispatcher {
         jobs.add(job);
         waiters.put(job, waiter);
         plan(jobs);
-        plan.withNews().stream().filter(key -> !key.equals(Key.of(job))).forEach(this::wake);
-        return requireNonNull(plan.turnOf(Key.of(job)));
+        plan.withNews().stream().filter(key -> !key.equals(ResourceKey.of(job))).forEach(this::wake);
+        return requireNonNull(plan.turnOf(ResourceKey.of(job)));
     }
 
     /** As it is stored. The write that is about to be made would give that room up, which the plan does not know. */
@@ -149,12 +149,12 @@ public final class Dispatcher {
     }
 
     private void plan(List<Job> jobs) {
-        IdentityHashMap<Job, Waiter> known = waiters;
-        IdentityHashMap<Job, Waiter> next = new IdentityHashMap<>(known.size());
+        IdentityHashMap<Job, QueuedJob> known = waiters;
+        IdentityHashMap<Job, QueuedJob> next = new IdentityHashMap<>(known.size());
         plan = QueuePlanner.plan(
                 jobs,
                 job -> {
-                    Waiter waiter = requireNonNullElseGet(known.get(job), () -> Waiter.of(job, room));
+                    QueuedJob waiter = requireNonNullElseGet(known.get(job), () -> QueuedJob.of(job, room));
                     next.put(job, waiter);
                     return waiter;
                 },
@@ -212,7 +212,7 @@ public final class Dispatcher {
             if (!fleets.isEmpty()) {
                 jobs().stream()
                         .filter(job -> fleets.contains(job.tenant()) && dependsOnWorkers(job))
-                        .map(Key::of)
+                        .map(ResourceKey::of)
                         .forEach(this::wake);
             }
             if (due && !plan.isEmpty()) {
@@ -222,7 +222,7 @@ public final class Dispatcher {
         } catch (RuntimeException e) {
             LOG.warn("Could not look at the queues; trying again", e);
             planOwed.set(true);
-            CompletableFuture.delayedExecutor(AFTER_ERROR_SECONDS, TimeUnit.SECONDS)
+            CompletableFuture.delayedExecutor(ERROR_RETRY_DELAY_SECONDS, TimeUnit.SECONDS)
                     .execute(this::planSoon);
         }
     }
@@ -230,12 +230,12 @@ public final class Dispatcher {
     /** Whether the plan holds after this change: the job is new and will ask for its turn, has started, or says what it was told. */
     private boolean foreseen(Job job) {
         JobStatus status = job.status();
-        Turn turn = plan.turnOf(Key.of(job));
+        QueueDecision turn = plan.turnOf(ResourceKey.of(job));
         boolean arrived = job.getStatus() == null && job.generation() <= 1;
         boolean started = turn == null
                 && status.phase() != Phase.PENDING
                 && status.latestAttempt().filter(Attempt::open).isPresent();
-        boolean told = turn instanceof Turn.Wait wait
+        boolean told = turn instanceof QueueDecision.Wait wait
                 && wait.message().equals(status.message())
                 && status.observedGeneration() == job.generation();
         // A deletion is told of with the job as it last was.
@@ -253,7 +253,7 @@ public final class Dispatcher {
                 .isPresent();
     }
 
-    private void wake(Key job) {
+    private void wake(ResourceKey job) {
         wakeups.wake(Job.class, job);
     }
 

@@ -1,6 +1,6 @@
 package dev.nexa.forge.operator.queues;
 
-import dev.nexa.forge.operator.Key;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
@@ -28,13 +28,13 @@ import java.util.stream.Collectors;
  */
 final class QueuePlanner {
 
-    private final Room room;
+    private final Capacity room;
     private final Instant now;
-    private final Limits limits;
+    private final LimitUsage limits;
     private final Map<String, List<Worker>> workers;
-    private final Set<Key> busy = new HashSet<>();
+    private final Set<ResourceKey> busy = new HashSet<>();
     private final Map<String, Line> lines = new TreeMap<>();
-    private final Plan turns;
+    private final QueuePlan turns;
     private int running;
     private long gpus;
     /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out for ever. */
@@ -42,9 +42,9 @@ final class QueuePlanner {
 
     /** One tenant's waiting jobs, and its share of the installation. */
     private static final class Line {
-        private final Map<String, Queue<Waiter>> byDemand = new HashMap<>();
-        private final Queue<Queue<Waiter>> waiting =
-                new PriorityQueue<>(Comparator.comparing(Queue::element, Waiter.ORDER));
+        private final Map<String, Queue<QueuedJob>> byDemand = new HashMap<>();
+        private final Queue<Queue<QueuedJob>> waiting =
+                new PriorityQueue<>(Comparator.comparing(Queue::element, QueuedJob.ORDER));
 
         private int running;
         private final String tenant;
@@ -58,15 +58,15 @@ final class QueuePlanner {
 
     private QueuePlanner(
             List<Job> jobs,
-            Function<Job, Waiter> waiters,
+            Function<Job, QueuedJob> waiters,
             Map<String, Instant> served,
             List<Worker> workers,
-            Room room,
+            Capacity room,
             Instant now) {
         this.room = room;
         this.now = now;
-        this.turns = new Plan(jobs.size());
-        this.limits = new Limits(jobs);
+        this.turns = new QueuePlan(jobs.size());
+        this.limits = new LimitUsage(jobs);
         // Remote ones come first, and those with the fewest GPUs, which keeps the large ones free.
         this.workers = workers.stream()
                 .sorted(Comparator.<Worker, Boolean>comparing(
@@ -78,9 +78,9 @@ final class QueuePlanner {
                     job.tenant(), tenant -> new Line(tenant, served.getOrDefault(tenant, Instant.MIN)));
             note(line, job);
             if (waits(job)) {
-                Waiter waiter = waiters.apply(job);
+                QueuedJob waiter = waiters.apply(job);
                 line.byDemand
-                        .computeIfAbsent(waiter.demand(), demand -> new PriorityQueue<>(Waiter.ORDER))
+                        .computeIfAbsent(waiter.demand(), demand -> new PriorityQueue<>(QueuedJob.ORDER))
                         .add(waiter);
             }
         }
@@ -92,12 +92,12 @@ final class QueuePlanner {
      *
      * @param served when each tenant last got a place in the installation
      */
-    static Plan plan(
+    static QueuePlan plan(
             List<Job> jobs,
-            Function<Job, Waiter> waiters,
+            Function<Job, QueuedJob> waiters,
             Map<String, Instant> served,
             List<Worker> workers,
-            Room room,
+            Capacity room,
             Instant now) {
         return new QueuePlanner(jobs, waiters, served, workers, room, now).plan();
     }
@@ -105,7 +105,7 @@ final class QueuePlanner {
     private void note(Line line, Job job) {
         job.status().latestAttempt().filter(Attempt::open).ifPresent(attempt -> {
             if (attempt.worker() != null) {
-                busy.add(new Key(job.tenant(), attempt.worker()));
+                busy.add(new ResourceKey(job.tenant(), attempt.worker()));
             } else {
                 occupy(line, job, attempt.resources());
             }
@@ -130,7 +130,7 @@ final class QueuePlanner {
         return job.status().latestAttempt().filter(Attempt::open).isPresent();
     }
 
-    private Plan plan() {
+    private QueuePlan plan() {
 
         Queue<Line> next = new PriorityQueue<>(Comparator.<Line>comparingInt(line -> line.running)
                 .thenComparing(line -> line.lastServed)
@@ -138,18 +138,18 @@ final class QueuePlanner {
         lines.values().stream().filter(line -> !line.waiting.isEmpty()).forEach(next::add);
         while (!next.isEmpty()) {
             Line line = next.remove();
-            Queue<Waiter> alike = line.waiting.remove();
-            Waiter first = alike.remove();
+            Queue<QueuedJob> alike = line.waiting.remove();
+            QueuedJob first = alike.remove();
             Job job = first.job();
-            Turn turn = stalled(job)
+            QueueDecision turn = stalled(job)
                     ? move(job)
-                    : limits.holdUp(job, now).map(Turn.class::cast).orElseGet(() -> place(line, job));
-            if (turn instanceof Turn.Go && !stalled(job)) {
+                    : limits.holdUp(job, now).map(QueueDecision.class::cast).orElseGet(() -> place(line, job));
+            if (turn instanceof QueueDecision.Start && !stalled(job)) {
                 limits.start(job, now);
             }
             turns.add(first, turn);
             // Within a plan room only shrinks, so one refusal answers for all that ask for the same.
-            if (turn instanceof Turn.Wait) {
+            if (turn instanceof QueueDecision.Wait) {
                 alike.forEach(other -> turns.add(other, turn));
             } else if (!alike.isEmpty()) {
                 line.waiting.add(alike);
@@ -161,78 +161,81 @@ final class QueuePlanner {
         return turns;
     }
 
-    private Turn move(Job job) {
+    private QueueDecision move(Job job) {
         List<Worker> remote = fitting(job, room.needs(job), false);
-        return take(remote).orElseGet(() -> new Turn.Wait(WorkerWaits.forRemote(remote)));
+        return take(remote).orElseGet(() -> new QueueDecision.Wait(WorkerWaitMessages.forRemote(remote)));
     }
 
-    private Turn place(Line line, Job job) {
+    private QueueDecision place(Line line, Job job) {
         if (job.getSpec().composite()) {
-            return new Turn.Go(null);
+            return new QueueDecision.Start(null);
         }
         ResourceRequest needs = room.needs(job);
         boolean served = room.queues().serves(job.getSpec().queueName());
         // What a worker has lost, or had too little memory for, gets a fresh Pod where it can.
-        boolean afresh = served && Waiter.letDown(job);
+        boolean afresh = served && QueuedJob.letDown(job);
         List<Worker> fitting = fitting(job, needs, !afresh);
-        Optional<Turn> onWorker = take(fitting);
+        Optional<QueueDecision> onWorker = take(fitting);
         if (onWorker.isPresent()) {
             return onWorker.get();
         }
         if (!served) {
-            return new Turn.Wait(WorkerWaits.inQueue(job.getSpec(), fitting));
+            return new QueueDecision.Wait(WorkerWaitMessages.inQueue(job.getSpec(), fitting));
         }
         if (!needs.wantedTags().isEmpty() && job.status().unreadableInput() == null) {
-            return new Turn.Wait(WorkerWaits.forRemote(fitting) + ": " + WorkerWaits.tagged(needs));
+            return new QueueDecision.Wait(
+                    WorkerWaitMessages.forRemote(fitting) + ": " + WorkerWaitMessages.tagged(needs));
         }
         Optional<String> lack = Optional.ofNullable(job.status().unreadableInput())
-                .or(() -> room.lacking().apply(Room.taken(job, needs)));
+                .or(() -> room.lacking().apply(Capacity.taken(job, needs)));
         if (lack.isPresent()) {
             // With no worker to hope for, the attempt starts, and fails for that lack.
             return fitting.isEmpty()
-                    ? new Turn.Go(null)
-                    : new Turn.Wait(WorkerWaits.forRemote(fitting) + ": " + lack.get());
+                    ? new QueueDecision.Start(null)
+                    : new QueueDecision.Wait(WorkerWaitMessages.forRemote(fitting) + ": " + lack.get());
         }
         return inInstallation(line, job, needs);
     }
 
-    private Turn inInstallation(Line line, Job job, ResourceRequest needs) {
-        int wanted = Room.taken(job, needs).gpus();
+    private QueueDecision inInstallation(Line line, Job job, ResourceRequest needs) {
+        int wanted = Capacity.taken(job, needs).gpus();
         if (wanted > room.mostGpus()) {
-            return new Turn.Wait("waiting for a worker: it asks for " + wanted
+            return new QueueDecision.Wait("waiting for a worker: it asks for " + wanted
                     + " GPUs, and the setting queues.maxGpus is " + room.mostGpus());
         }
         if (running >= room.mostJobs()) {
-            return new Turn.Wait("waiting for one of the installation's " + room.mostJobs() + " slots");
+            return new QueueDecision.Wait("waiting for one of the installation's " + room.mostJobs() + " slots");
         }
         if (wanted > 0 && (gpusAwaited || gpus + wanted > room.mostGpus())) {
             gpusAwaited = true;
-            return new Turn.Wait("waiting for " + wanted + " of the installation's " + room.mostGpus() + " GPUs");
+            return new QueueDecision.Wait(
+                    "waiting for " + wanted + " of the installation's " + room.mostGpus() + " GPUs");
         }
         occupy(line, job, needs);
         line.lastServed = now;
-        return new Turn.Go(null);
+        return new QueueDecision.Start(null);
     }
 
     private void occupy(Line line, Job job, ResourceRequest needs) {
         line.running++;
         running++;
-        gpus += Room.taken(job, needs).gpus();
+        gpus += Capacity.taken(job, needs).gpus();
     }
 
     private List<Worker> fitting(Job job, ResourceRequest needs, boolean warmToo) {
         return Stages.find(job.getSpec().uses()).isEmpty()
                 ? List.of()
                 : workers.getOrDefault(job.tenant(), List.of()).stream()
-                        .filter(worker -> (warmToo || worker.getSpec().remote() != null) && Fit.of(worker, job, needs))
+                        .filter(worker ->
+                                (warmToo || worker.getSpec().remote() != null) && WorkerMatcher.of(worker, job, needs))
                         .toList();
     }
 
-    private Optional<Turn> take(List<Worker> fitting) {
+    private Optional<QueueDecision> take(List<Worker> fitting) {
         Optional<Worker> free = fitting.stream()
-                .filter(worker -> WorkerWaits.up(worker) && !busy.contains(Key.of(worker)))
+                .filter(worker -> WorkerWaitMessages.up(worker) && !busy.contains(ResourceKey.of(worker)))
                 .findFirst();
-        free.ifPresent(worker -> busy.add(Key.of(worker)));
-        return free.map(Turn.Go::new);
+        free.ifPresent(worker -> busy.add(ResourceKey.of(worker)));
+        return free.map(QueueDecision.Start::new);
     }
 }

@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.results.JsonFile;
-import dev.nexa.forge.operator.results.Kept;
-import dev.nexa.forge.operator.results.Outcomes;
+import dev.nexa.forge.operator.results.StepOutcomes;
+import dev.nexa.forge.operator.results.StoredResult;
 import dev.nexa.forge.pipelines.Dag;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.Part;
@@ -25,7 +26,6 @@ import dev.nexa.forge.resources.PipelineRunStatus.Unstarted;
 import dev.nexa.forge.resources.PipelineRunStatusBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.StepSpec;
-import dev.nexa.forge.schedules.Durations;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -47,7 +47,7 @@ public final class RunPlanner {
     private final PipelineRun run;
     private final PipelineSpec pipeline;
     private final Map<String, Job> jobs;
-    private final Outcomes outcomes;
+    private final StepOutcomes outcomes;
     private final Set<String> uncached;
     private final StepStarter starter;
     /** Why the steps are being stopped, if they are. */
@@ -56,9 +56,9 @@ public final class RunPlanner {
     private final boolean paused;
 
     /** Where a fallback has stood in for a step, that is how the step stands. */
-    private final Map<String, Standing> steps = new LinkedHashMap<>();
+    private final Map<String, StepState> steps = new LinkedHashMap<>();
 
-    private final Map<String, Standing> handlers = new LinkedHashMap<>();
+    private final Map<String, StepState> handlers = new LinkedHashMap<>();
     private final Map<String, Unstarted> unstarted = new LinkedHashMap<>();
     private final List<Job> cancel = new ArrayList<>();
 
@@ -76,7 +76,7 @@ public final class RunPlanner {
             PipelineRunStatus status,
             Optional<Instant> recheckAt) {}
 
-    private RunPlanner(PipelineRun run, Map<String, Job> jobs, Outcomes outcomes) {
+    private RunPlanner(PipelineRun run, Map<String, Job> jobs, StepOutcomes outcomes) {
         PipelineRunSpec spec = run.getSpec();
         this.run = run;
         this.pipeline = PipelineWork.chosen(spec);
@@ -92,7 +92,7 @@ public final class RunPlanner {
     }
 
     /** Takes a valid run, and its Jobs as {@link RunJobs#byStep} gives them. */
-    public static Plan plan(PipelineRun run, Map<String, Job> jobs, Outcomes outcomes, Instant now) {
+    public static Plan plan(PipelineRun run, Map<String, Job> jobs, StepOutcomes outcomes, Instant now) {
         return new RunPlanner(run, jobs, outcomes).plan(now);
     }
 
@@ -130,7 +130,7 @@ public final class RunPlanner {
         Dag dag = Dependencies.of(list);
         for (String id : dag.order()) {
             StepSpec step = requireNonNull(byId.get(id));
-            Standing own = standing(id, last, () -> decide(step, dag.upstreamOf(id), last));
+            StepState own = standing(id, last, () -> decide(step, dag.upstreamOf(id), last));
             steps.put(
                     id,
                     Part.fallbackOf(step)
@@ -140,7 +140,7 @@ public final class RunPlanner {
                             .orElse(own));
         }
         for (StepSpec step : list) {
-            Standing ending = requireNonNull(steps.get(step.id()));
+            StepState ending = requireNonNull(steps.get(step.id()));
             Part.handler(ending.phase(), step.onSuccess(), step.onFailure())
                     .ifPresent(handler -> follow(step.id(), handler, ending, last)
                             .ifPresent(found -> handlers.put(Part.key(step.id(), handler.field()), found)));
@@ -161,17 +161,17 @@ public final class RunPlanner {
                     new Unstarted(step.id(), Phase.BLOCKED, null, "step '" + broken.get() + "' did not complete"));
         }
         return mayStart(upstream)
-                ? starter.start(step, new StepStarter.Place(step.id(), null, uncached.contains(step.id()), null))
+                ? starter.start(step, new StepStarter.StepContext(step.id(), null, uncached.contains(step.id()), null))
                 : Optional.empty();
     }
 
     /** How a step's fallback or handler stands. It is absent if the run was stopped before it could start. */
-    private Optional<Standing> follow(String id, Part part, Standing ending, boolean last) {
+    private Optional<StepState> follow(String id, Part part, StepState ending, boolean last) {
         StepSpec work = part.asStep(id);
         if (stop != null && !last && !jobs.containsKey(work.id()) && !unstarted.containsKey(work.id())) {
             return Optional.empty();
         }
-        StepStarter.Place place = new StepStarter.Place(
+        StepStarter.StepContext place = new StepStarter.StepContext(
                 id,
                 part.field(),
                 uncached.contains(id),
@@ -182,7 +182,7 @@ public final class RunPlanner {
                 () -> mayStart(Dependencies.named(work)) ? starter.start(work, place) : Optional.empty()));
     }
 
-    private Standing standing(String key, boolean last, Supplier<Optional<Unstarted>> decision) {
+    private StepState standing(String key, boolean last, Supplier<Optional<Unstarted>> decision) {
         Job job = jobs.get(key);
         if (job != null) {
             if (stop != null
@@ -191,12 +191,12 @@ public final class RunPlanner {
                     && !job.status().phase().ended()) {
                 cancel.add(job);
             }
-            return Standing.of(job);
+            return StepState.of(job);
         }
         if (!unstarted.containsKey(key)) {
             decision.get().ifPresent(ending -> unstarted.put(key, ending));
         }
-        return Optional.ofNullable(unstarted.get(key)).map(Standing::of).orElse(Standing.WAITING);
+        return Optional.ofNullable(unstarted.get(key)).map(StepState::of).orElse(StepState.WAITING);
     }
 
     private boolean mayStart(Collection<String> awaited) {
@@ -204,25 +204,25 @@ public final class RunPlanner {
     }
 
     private Plan conclude(Instant now) {
-        Standing ending = ending();
+        StepState ending = ending();
         ObjectNode gives = Json.object();
         List<JsonFile> files = List.of();
         boolean wanted = !Json.isAbsent(pipeline.result())
                 || pipeline.outputs() != null
                 || run.label(Labels.PARENT).isPresent();
-        Kept kept = null;
+        StoredResult kept = null;
         if (ending.phase() == Phase.COMPLETED && (wanted || pipeline.onSuccess() != null)) {
             try {
                 RunResult result = RunResult.of(pipeline, steps, starter);
                 gives.set("result", result.result());
                 gives.set("outputs", Json.CAMEL.valueToTree(Names.toIds(result.outputs())));
-                kept = wanted ? Kept.of(run, result.result(), result.outputs()) : null;
+                kept = wanted ? StoredResult.of(run, result.result(), result.outputs()) : null;
             } catch (IllegalArgumentException e) {
-                ending = new Standing(
+                ending = new StepState(
                         Phase.FAILED, FailureReason.INVALID_OUTPUT, "the pipeline's result: " + e.getMessage(), null);
             }
         }
-        Optional<Standing> handler = handle(ending, gives);
+        Optional<StepState> handler = handle(ending, gives);
         PipelineRunStatusBuilder status = running();
         if (handler.filter(found -> !found.phase().ended()).isPresent()) {
             return planned(status.build(), files, Optional.empty());
@@ -244,12 +244,12 @@ public final class RunPlanner {
     }
 
     /** The run's own handler, if its ending sets one off. */
-    private Optional<Standing> handle(Standing ending, ObjectNode gives) {
+    private Optional<StepState> handle(StepState ending, ObjectNode gives) {
         return Part.handler(ending.phase(), pipeline.onSuccess(), pipeline.onFailure())
                 .map(part -> {
                     StepSpec work = part.asStep(Part.OF_RUN);
                     String culprit = first(Phase.FAILED).map(Map.Entry::getKey).orElse("");
-                    StepStarter.Place place = new StepStarter.Place(
+                    StepStarter.StepContext place = new StepStarter.StepContext(
                             null,
                             part.field(),
                             false,
@@ -257,19 +257,19 @@ public final class RunPlanner {
                                     .put("step", culprit)
                                     .put("run_id", run.id())
                                     .setAll(gives));
-                    Standing standing =
+                    StepState standing =
                             standing(work.id(), true, () -> paused ? Optional.empty() : starter.start(work, place));
                     handlers.put(work.id(), standing);
                     return standing;
                 });
     }
 
-    private Standing ending() {
+    private StepState ending() {
         if (late()) {
-            return new Standing(Phase.FAILED, FailureReason.DEADLINE_EXCEEDED, stop, null);
+            return new StepState(Phase.FAILED, FailureReason.DEADLINE_EXCEEDED, stop, null);
         }
         return first(Phase.FAILED)
-                .map(failed -> new Standing(
+                .map(failed -> new StepState(
                         Phase.FAILED,
                         FailureReason.STEP_FAILED,
                         "step '" + failed.getKey() + "' failed: "
@@ -277,8 +277,8 @@ public final class RunPlanner {
                         null))
                 .or(() -> first(Phase.CANCELLED)
                         .map(cancelled ->
-                                new Standing(Phase.CANCELLED, FailureReason.CANCELLED, "the run was cancelled", null)))
-                .orElse(new Standing(Phase.COMPLETED, null, null, null));
+                                new StepState(Phase.CANCELLED, FailureReason.CANCELLED, "the run was cancelled", null)))
+                .orElse(new StepState(Phase.COMPLETED, null, null, null));
     }
 
     private PipelineRunStatusBuilder running() {
@@ -303,15 +303,15 @@ public final class RunPlanner {
                 recheckAt);
     }
 
-    private Optional<Map.Entry<String, Standing>> first(Phase wanted) {
+    private Optional<Map.Entry<String, StepState>> first(Phase wanted) {
         return everything().filter(entry -> entry.getValue().phase() == wanted).findFirst();
     }
 
-    private Stream<Map.Entry<String, Standing>> everything() {
+    private Stream<Map.Entry<String, StepState>> everything() {
         return Stream.concat(steps.entrySet().stream(), handlers.entrySet().stream());
     }
 
     private Phase phase(String step) {
-        return steps.getOrDefault(step, Standing.WAITING).phase();
+        return steps.getOrDefault(step, StepState.WAITING).phase();
     }
 }

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.operator.results.Filling;
+import dev.nexa.forge.operator.results.ReferenceResolver;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
@@ -23,7 +23,7 @@ import java.util.stream.IntStream;
 /** What a run that has completed gives: what its pipeline declares, or else what its last completed step gave. */
 record RunResult(JsonNode result, Map<String, String> outputs) {
     /** Throws {@link IllegalArgumentException} for a reference with no value, unless it is to a step that was skipped. */
-    static RunResult of(PipelineSpec spec, Map<String, Standing> steps, StepStarter starter) {
+    static RunResult of(PipelineSpec spec, Map<String, StepState> steps, StepStarter starter) {
         List<String> last = spec.steps().stream()
                 .map(StepSpec::id)
                 .filter(id -> requireNonNull(steps.get(id)).phase() == Phase.COMPLETED)
@@ -46,8 +46,8 @@ record RunResult(JsonNode result, Map<String, String> outputs) {
                 .map(steps::get)
                 .filter(step -> step.phase() == Phase.SKIPPED)
                 .isPresent());
-        Filling.requireValues(references, scope, null);
-        Filling.requireModestExpansion(references, scope, null);
+        ReferenceResolver.requireValues(references, scope, null);
+        ReferenceResolver.requireModestExpansion(references, scope, null);
         JsonNode filled = Reference.replace(
                 declared, reference -> reference.valueIn(scope).or(() -> Optional.of(NullNode.getInstance())));
 

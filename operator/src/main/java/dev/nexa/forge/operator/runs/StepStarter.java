@@ -7,9 +7,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.operator.results.Filling;
 import dev.nexa.forge.operator.results.JsonFile;
-import dev.nexa.forge.operator.results.Outcomes;
+import dev.nexa.forge.operator.results.ReferenceResolver;
+import dev.nexa.forge.operator.results.StepOutcomes;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.Reference;
@@ -44,9 +44,9 @@ import org.jspecify.annotations.Nullable;
 final class StepStarter {
     private final PipelineRun run;
     private final JsonNode params;
-    private final Map<String, Standing> steps;
-    private final Outcomes outcomes;
-    private final Filling filling;
+    private final Map<String, StepState> steps;
+    private final StepOutcomes outcomes;
+    private final ReferenceResolver filling;
     private final List<Job> jobs = new ArrayList<>();
 
     /**
@@ -56,19 +56,19 @@ final class StepStarter {
      * @param part absent for the step itself
      * @param item gives the outcome that a fallback or a handler sees
      */
-    record Place(
+    record StepContext(
             @Nullable String step,
             @Nullable String part,
             boolean uncached,
             @Nullable Supplier<JsonNode> item) {}
 
     /** {@code steps} is kept up to date by the caller. */
-    StepStarter(PipelineRun run, Map<String, Standing> steps, Outcomes outcomes) {
+    StepStarter(PipelineRun run, Map<String, StepState> steps, StepOutcomes outcomes) {
         this.run = run;
         this.params = ParameterValues.of(run.getSpec());
         this.steps = steps;
         this.outcomes = outcomes;
-        this.filling = new Filling(run);
+        this.filling = new ReferenceResolver(run);
     }
 
     /** The most urgent first, as a free place goes to what is there. */
@@ -84,7 +84,7 @@ final class StepStarter {
     }
 
     /** Says how it ended, if it gets no Job. */
-    Optional<Unstarted> start(StepSpec step, Place place) {
+    Optional<Unstarted> start(StepSpec step, StepContext place) {
         Optional<String> lacking = incomplete(Dependencies.suppliers(step));
         if (lacking.isPresent()) {
             return end(step, Phase.SKIPPED, null, "it needs " + lacking.get());
@@ -176,7 +176,7 @@ final class StepStarter {
         return values.isEmpty() ? "" : " (" + values + ")";
     }
 
-    private Job job(StepSpec step, Place place, JobSpec filled) {
+    private Job job(StepSpec step, StepContext place, JobSpec filled) {
         PipelineRunSpec spec = run.getSpec();
         JobSpecBuilder job = JobSpecBuilder.builder(filled);
         if (Stages.get(step.uses()).equals(Stages.DEPLOY)

@@ -1,10 +1,10 @@
 package dev.nexa.forge.operator.telemetry;
 
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -28,7 +28,7 @@ final class JobMetrics {
     private static final String TYPE = "job_type";
 
     /** Tenants name the queues, and each name is a few hundred series. */
-    private static final int MOST_QUEUES = 100;
+    private static final int MAX_QUEUES = 100;
 
     /** Neither a queue nor a stage can have this name. */
     private static final String OTHER = "(other)";
@@ -119,7 +119,7 @@ final class JobMetrics {
 
     private synchronized Series seriesOf(Job job) {
         String queue = job.getSpec().queueName();
-        if (queues.size() < MOST_QUEUES && queue.matches(Queues.NAME)) {
+        if (queues.size() < MAX_QUEUES && queue.matches(Queues.NAME)) {
             queues.add(queue);
         }
         return begin(new Series(

@@ -1,8 +1,8 @@
 package dev.nexa.forge.operator.telemetry;
 
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.Resources;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.time.Clock;
 import java.util.List;

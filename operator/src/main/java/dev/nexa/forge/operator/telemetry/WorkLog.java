@@ -1,7 +1,7 @@
 package dev.nexa.forge.operator.telemetry;
 
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.logs.LogFields;
+import dev.nexa.forge.platform.logs.LogFields;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;

@@ -3,6 +3,11 @@ package dev.nexa.forge.operator.artifacts;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.ArtifactStatus;
@@ -10,13 +15,8 @@ import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sources.Sources;
-import dev.nexa.forge.storage.ArtifactMeta;
-import dev.nexa.forge.storage.ArtifactRef;
-import dev.nexa.forge.storage.ArtifactStore;
-import dev.nexa.forge.storage.Blobs;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;
@@ -41,11 +41,11 @@ final class Copying extends Clock implements Resources {
 
     private final Map<String, Artifact> artifacts = new ConcurrentHashMap<>();
     private final Semaphore wakeups = new Semaphore(0);
-    private final ArtifactController controller;
+    private final ArtifactReconciler controller;
 
     Copying(Blobs blobs, String sources) {
         this.blobs = blobs;
-        controller = new ArtifactController(
+        controller = new ArtifactReconciler(
                 this,
                 blobs,
                 Schema.CAMEL.read(Json.parse(sources), Sources.class),

@@ -4,8 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.storage.ArtifactMeta;
-import dev.nexa.forge.storage.s3proxy.S3Proxy;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.Storage;
+import dev.nexa.forge.testkit.S3Proxy;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -26,7 +27,8 @@ class S3SourceTest {
     private static S3Proxy s3;
 
     private final String prefix = "stores/" + UUID.randomUUID();
-    private final Copying copying = new Copying(s3.blobs("s3://platform/" + prefix), SOURCES);
+    private final Copying copying =
+            new Copying(Storage.fromEnvironment(s3.environment("s3://platform/" + prefix)), SOURCES);
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
@@ -45,7 +47,8 @@ class S3SourceTest {
 
     @Test
     void copiesOneObjectAsAFile(@TempDir Path directory) throws Exception {
-        Copying intoDirectory = new Copying(s3.blobs(directory.toUri().toString()), SOURCES);
+        Copying intoDirectory = new Copying(
+                Storage.fromEnvironment(s3.environment(directory.toUri().toString())), SOURCES);
 
         ArtifactMeta meta = intoDirectory.copied("s3://company/shared/set/a b+%.csv", Sha256.of("rows"));
 

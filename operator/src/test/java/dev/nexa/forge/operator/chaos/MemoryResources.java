@@ -1,11 +1,11 @@
 package dev.nexa.forge.operator.chaos;
 
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.fabric8.kubernetes.client.CustomResource;
 import java.time.Clock;

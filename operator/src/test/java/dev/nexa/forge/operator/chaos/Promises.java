@@ -3,6 +3,8 @@ package dev.nexa.forge.operator.chaos;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.resources.RunJobs;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.ConcurrencyLimit;
 import dev.nexa.forge.resources.ForgeResource;
@@ -10,8 +12,6 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.Resources;
-import dev.nexa.forge.resources.RunJobs;
 import dev.nexa.forge.resources.StepSpec;
 import java.time.Instant;
 import java.util.List;

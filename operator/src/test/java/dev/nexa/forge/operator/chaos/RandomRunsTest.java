@@ -3,14 +3,14 @@ package dev.nexa.forge.operator.chaos;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.resources.Pause;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Metadata;
-import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
-import dev.nexa.forge.storage.Blobs;
-import dev.nexa.forge.storage.DirectoryBlobs;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Random;
@@ -23,7 +23,7 @@ import org.junit.jupiter.api.io.TempDir;
 class RandomRunsTest {
     private static final int SEEDS = Integer.getInteger("seeds", 60);
     private static final int TROUBLED_STEPS = 600;
-    private static final int MOST_STEPS = 50_000;
+    private static final int MAX_STEPS = 50_000;
 
     @Test
     void everyRunEndsAndNoPromiseIsBroken(@TempDir Path folder) throws IOException {
@@ -74,7 +74,7 @@ class RandomRunsTest {
         }
         world.topRuns().forEach(run -> Pause.set(world.resources, run, false));
         for (int step = 0; world.step(); step++) {
-            assertThat(step).as("it comes to rest").isLessThan(MOST_STEPS);
+            assertThat(step).as("it comes to rest").isLessThan(MAX_STEPS);
         }
         assertThat(world.resources.list(Job.class).stream().map(Job::status))
                 .allMatch(status -> status.phase().ended());

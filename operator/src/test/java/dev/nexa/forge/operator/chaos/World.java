@@ -1,29 +1,29 @@
 package dev.nexa.forge.operator.chaos;
 
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.operator.Controller;
-import dev.nexa.forge.operator.Controllers;
 import dev.nexa.forge.operator.Fixtures;
-import dev.nexa.forge.operator.Installation;
-import dev.nexa.forge.operator.Key;
-import dev.nexa.forge.operator.Wakeups;
+import dev.nexa.forge.operator.Reconcilers;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
+import dev.nexa.forge.operator.reconcile.ReconcileQueue;
+import dev.nexa.forge.operator.reconcile.Reconciler;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.platform.resources.Cancellation;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Pause;
+import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.Cancellation;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.ModelEndpoint;
-import dev.nexa.forge.resources.Pause;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.Blobs;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Clock;
@@ -40,7 +40,7 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** The real controllers on one thread, with a seed that decides the order of everything and what goes wrong. */
-final class World extends Clock implements Launcher, Wakeups {
+final class World extends Clock implements Launcher, ReconcileQueue {
     private static final int SLOTS = 3;
 
     final MemoryResources resources = new MemoryResources(this, this::written);
@@ -50,7 +50,7 @@ final class World extends Clock implements Launcher, Wakeups {
     private final List<Runnable> due = new ArrayList<>();
     private final Set<List<Object>> woken = new HashSet<>();
     private final TreeMap<Instant, List<Runnable>> timers = new TreeMap<>();
-    private Controllers controllers;
+    private Reconcilers controllers;
     private Instant now = Fixtures.NOW;
     private boolean dieAtNextWrite;
 
@@ -92,7 +92,7 @@ final class World extends Clock implements Launcher, Wakeups {
                 dieAtNextWrite = false;
             }
             case 2, 3 -> deliver(some);
-            case 4, 5 -> reconcile(some.getClass(), Key.of(some), some);
+            case 4, 5 -> reconcile(some.getClass(), ResourceKey.of(some), some);
             case 6 -> {
                 if (some instanceof Job job) {
                     Cancellation.of(resources, job);
@@ -142,7 +142,7 @@ final class World extends Clock implements Launcher, Wakeups {
         due.clear();
         woken.clear();
         timers.clear();
-        controllers = Controllers.of(
+        controllers = Reconcilers.of(
                 resources,
                 this,
                 blobs,
@@ -150,8 +150,8 @@ final class World extends Clock implements Launcher, Wakeups {
                 this,
                 due::add,
                 this);
-        resources.list(PipelineRun.class).forEach(run -> wake(PipelineRun.class, Key.of(run)));
-        resources.list(Job.class).forEach(job -> wake(Job.class, Key.of(job)));
+        resources.list(PipelineRun.class).forEach(run -> wake(PipelineRun.class, ResourceKey.of(run)));
+        resources.list(Job.class).forEach(job -> wake(Job.class, ResourceKey.of(job)));
     }
 
     private void advance(Duration time) {
@@ -171,12 +171,12 @@ final class World extends Clock implements Launcher, Wakeups {
     }
 
     private void deliver(ForgeResource changed) {
-        wake(changed.getClass(), Key.of(changed));
+        wake(changed.getClass(), ResourceKey.of(changed));
         controllers.changed(changed);
     }
 
     @Override
-    public void wake(Class<? extends ForgeResource> kind, Key key) {
+    public void wake(Class<? extends ForgeResource> kind, ResourceKey key) {
         if (woken.add(List.of(kind, key))) {
             due.add(() -> {
                 woken.remove(List.of(kind, key));
@@ -187,8 +187,8 @@ final class World extends Clock implements Launcher, Wakeups {
     }
 
     @SuppressWarnings("unchecked")
-    private void reconcile(Class<? extends ForgeResource> kind, Key key, ForgeResource seen) {
-        Controller<ForgeResource> controller = (Controller<ForgeResource>) controllers.all().stream()
+    private void reconcile(Class<? extends ForgeResource> kind, ResourceKey key, ForgeResource seen) {
+        Reconciler<ForgeResource> controller = (Reconciler<ForgeResource>) controllers.all().stream()
                 .filter(each -> each.kind() == kind)
                 .findFirst()
                 .orElseThrow();
@@ -226,7 +226,7 @@ final class World extends Clock implements Launcher, Wakeups {
     }
 
     @Override
-    public void stop(Key job) {}
+    public void stop(ResourceKey job) {}
 
     @Override
     public Serving serve(ModelEndpoint endpoint, ResourceRequest request) {
@@ -234,7 +234,7 @@ final class World extends Clock implements Launcher, Wakeups {
     }
 
     @Override
-    public void stopServing(Key endpoint) {}
+    public void stopServing(ResourceKey endpoint) {}
 
     @Override
     public Instant instant() {

@@ -7,16 +7,16 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpServer;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Fixtures;
-import dev.nexa.forge.operator.Installation;
+import dev.nexa.forge.operator.installation.Installation;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.DirectoryBlobs;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.PodStatus;
@@ -53,7 +53,7 @@ class ArgoHealthTest {
     private HttpServer files;
     private String filesHost;
     private MockCluster cluster;
-    private KubernetesOperator.Parts parts;
+    private KubernetesOperator.Dependencies parts;
     private KubernetesOperator operator;
 
     @BeforeEach
@@ -71,7 +71,7 @@ class ArgoHealthTest {
         Settings settings = Schema.CAMEL.read(
                 Fixtures.read("{'sources': {'internalHosts': ['" + filesHost + "']}}", JsonNode.class), Settings.class);
         cluster = new MockCluster();
-        parts = new KubernetesOperator.Parts(
+        parts = new KubernetesOperator.Dependencies(
                 List.of("team"),
                 new Installation(settings, "1", "http://forge"),
                 Fixtures.cluster(", 'startTimeoutSeconds': 0"),

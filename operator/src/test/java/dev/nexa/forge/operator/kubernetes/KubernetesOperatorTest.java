@@ -5,11 +5,14 @@ import static org.awaitility.Awaitility.await;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.Fixtures;
-import dev.nexa.forge.operator.Installation;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.platform.kubernetes.TenantNamespaces;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
@@ -23,11 +26,8 @@ import dev.nexa.forge.resources.Pipeline;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.PipelineSpecBuilder;
-import dev.nexa.forge.resources.Resources;
 import dev.nexa.forge.resources.StatusCondition;
-import dev.nexa.forge.resources.kubernetes.TenantNamespaces;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.DirectoryBlobs;
 import io.fabric8.kubernetes.api.model.NamespaceBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
@@ -53,7 +53,7 @@ class KubernetesOperatorTest {
     private LoopbackRegistry registry;
     private MockCluster cluster;
     private Resources resources;
-    private KubernetesOperator.Parts parts;
+    private KubernetesOperator.Dependencies parts;
     private KubernetesOperator operator;
 
     @BeforeEach
@@ -63,7 +63,7 @@ class KubernetesOperatorTest {
         registry.push("library/worker", "latest");
         cluster = new MockCluster();
         resources = cluster.resources;
-        parts = new KubernetesOperator.Parts(
+        parts = new KubernetesOperator.Dependencies(
                 List.of("team"),
                 new Installation(Settings.defaults(), "1", "http://forge"),
                 Fixtures.cluster(

@@ -1,79 +1,24 @@
 package dev.nexa.forge.operator.kubernetes;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.nexa.forge.hashes.FileEntry;
-import dev.nexa.forge.json.Json;
-import dev.nexa.forge.operator.ResourcesContract;
-import dev.nexa.forge.resources.ForgeResource;
-import dev.nexa.forge.resources.kubernetes.Clients;
-import dev.nexa.forge.resources.kubernetes.KubernetesResources;
-import io.fabric8.kubernetes.api.model.apiextensions.v1.CustomResourceDefinition;
+import dev.nexa.forge.platform.kubernetes.KubernetesClients;
+import dev.nexa.forge.platform.kubernetes.KubernetesResources;
+import dev.nexa.forge.testkit.MockKubernetes;
 import io.fabric8.kubernetes.client.KubernetesClient;
-import io.fabric8.kubernetes.client.server.mock.KubernetesCrudDispatcher;
-import io.fabric8.kubernetes.client.server.mock.KubernetesMockServer;
-import io.fabric8.mockwebserver.Context;
-import io.fabric8.mockwebserver.MockWebServer;
-import io.fabric8.mockwebserver.http.MockResponse;
-import io.fabric8.mockwebserver.http.RecordedRequest;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 
-/** fabric8's mock API server, with our CRDs. It has no scheduler, kubelet, validation or garbage collector. */
+/** A mock API server with a client, serving the tenant "team". */
 final class MockCluster implements AutoCloseable {
-    /** Held here, or the logger and its level could be collected. */
-    private static final java.util.logging.Logger REQUEST_LOG =
-            java.util.logging.Logger.getLogger(MockWebServer.class.getName());
+    private final MockKubernetes server = new MockKubernetes();
+    final KubernetesClient client = KubernetesClients.create(server.config());
+    final KubernetesResources resources = new KubernetesResources(client, List.of("team"));
 
-    private final KubernetesMockServer server = new KubernetesMockServer(
-            new Context(), new MockWebServer(), new HashMap<>(), new StrictDispatcher(), false);
-    final KubernetesClient client;
-    final KubernetesResources resources;
-
-    MockCluster() throws IOException {
-        REQUEST_LOG.setLevel(java.util.logging.Level.WARNING);
-        server.init(InetAddress.getLoopbackAddress(), 0);
-        try (KubernetesClient plain = server.createClient()) {
-            client = Clients.create(plain.getConfiguration());
-        }
-        for (FileEntry manifest : FileEntry.scan(Path.of("../crds/manifests"))) {
-            client.resource(client.getKubernetesSerialization()
-                            .unmarshal(
-                                    Files.readString(Path.of("../crds/manifests", manifest.path())),
-                                    CustomResourceDefinition.class))
-                    .create();
-        }
-        resources = new KubernetesResources(client, List.of("team", ResourcesContract.TENANT, ResourcesContract.OTHER));
-    }
+    MockCluster() throws IOException {}
 
     @Override
     public void close() {
         resources.close();
         client.close();
-        server.destroy();
-    }
-
-    /** The mock accepts a status from a stale copy, which Kubernetes does not. */
-    private static final class StrictDispatcher extends KubernetesCrudDispatcher {
-        @Override
-        public synchronized MockResponse handleUpdate(RecordedRequest request) {
-            String path = request.getPath();
-            if (path.endsWith("/status") && path.contains(ForgeResource.GROUP)) {
-                String version = "/metadata/resourceVersion";
-                MockResponse stored = handleGet(path.replaceFirst("/status$", ""));
-                if (stored.code() == 200
-                        && !Json.parse(stored.getBody().readUtf8())
-                                .at(version)
-                                .equals(Json.parse(new String(request.getBody().getBytes(), UTF_8))
-                                        .at(version))) {
-                    return new MockResponse().setResponseCode(409);
-                }
-            }
-            return super.handleUpdate(request);
-        }
+        server.close();
     }
 }

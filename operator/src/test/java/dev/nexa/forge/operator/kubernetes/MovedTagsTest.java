@@ -5,23 +5,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.nexa.forge.operator.Fixtures;
-import dev.nexa.forge.operator.Installation;
-import dev.nexa.forge.operator.images.Digests;
-import dev.nexa.forge.operator.jobs.Images;
+import dev.nexa.forge.operator.images.DigestResolver;
+import dev.nexa.forge.operator.installation.ImageResolver;
+import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.platform.kubernetes.InformerCache;
+import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
-import dev.nexa.forge.resources.ConflictException;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.kubernetes.Mirror;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.storage.DirectoryBlobs;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
@@ -53,7 +53,7 @@ class MovedTagsTest {
         cluster = new MockCluster();
         operator = new KubernetesOperator(
                 cluster.client,
-                new KubernetesOperator.Parts(
+                new KubernetesOperator.Dependencies(
                         List.of("team"),
                         new Installation(Settings.defaults(), "1", "http://forge"),
                         Fixtures.cluster(", 'registryUrls': {'docker.io': 'http://" + registry.host() + "'}"),
@@ -150,12 +150,13 @@ class MovedTagsTest {
         Job job = Job.of(
                 Fixtures.stored("job"), JobSpecBuilder.builder().uses("audit").build());
         Attempt attempt = AttemptBuilder.builder().number(1).worker("warm").build();
-        try (Mirror<Pod> pods =
-                new Mirror<>(cluster.client, Pod.class, List.of("team"), Map.of(PodNames.WORKER, "warm"))) {
+        try (InformerCache<Pod> pods =
+                new InformerCache<>(cluster.client, Pod.class, List.of("team"), Map.of(PodNames.WORKER, "warm"))) {
             pods.note(cluster.client.resource(pod).create());
             ClusterSettings settings = Fixtures.cluster("");
-            Images images = new ClusterImages(
-                    new Digests(cluster.client, settings, Settings.defaults().sources(), Clock.systemUTC()),
+            ImageResolver images = new ClusterImages(
+                    new DigestResolver(
+                            cluster.client, settings, Settings.defaults().sources(), Clock.systemUTC()),
                     settings,
                     Settings.defaults(),
                     pods);

@@ -85,7 +85,7 @@ class JobPodsTest {
                 .map(image -> ModelEndpoint.of(
                         Fixtures.stored("chat"),
                         new ModelEndpointSpec("ckpt", null, 1, 1, null, null, null, "vllm", image)))
-                .map(endpoint -> new StandingPods(cluster, Fixtures.TOKENS)
+                .map(endpoint -> new LongRunningPods(cluster, Fixtures.TOKENS)
                         .deployment(endpoint, ResourceRequest.ANY, false)
                         .getSpec()
                         .getTemplate()

@@ -82,7 +82,7 @@ class PodReaderTest {
         return "'containerStatuses': [{'name': '" + name + "', 'state': {" + state + "}}]";
     }
 
-    private static Optional<Trouble> read(String status) {
+    private static Optional<PodProblem> read(String status) {
         return new PodReader(Fixtures.cluster(""))
                 .trouble(new PodBuilder()
                         .withMetadata(Fixtures.stored("pod"))
@@ -94,8 +94,8 @@ class PodReaderTest {
     @MethodSource("states")
     void everyTroubleHasANameAndAPatience(String status, FailureReason reason, Long seconds) {
         assertThat(read(status).orElseThrow())
-                .returns(reason, Trouble::reason)
-                .returns(seconds == null ? null : Duration.ofSeconds(seconds), Trouble::patience);
+                .returns(reason, PodProblem::reason)
+                .returns(seconds == null ? null : Duration.ofSeconds(seconds), PodProblem::patience);
     }
 
     @Test
@@ -106,7 +106,7 @@ class PodReaderTest {
     @Test
     void aRolloutNeverWaitsForEverBehindItsOwnOldReplica() {
         PodReader reader = new PodReader(Fixtures.cluster(""));
-        Optional<Trouble> queued = read(UNSCHEDULED + "'reason': 'SchedulingGated'}]");
+        Optional<PodProblem> queued = read(UNSCHEDULED + "'reason': 'SchedulingGated'}]");
         assertThat(reader.inRollout(queued, false).patience()).isNull();
         assertThat(reader.inRollout(queued, true).patience()).hasSeconds(900);
         assertThat(reader.inRollout(Optional.empty(), false).reason()).isEqualTo(FailureReason.START_TIMEOUT);

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Fixtures;
-import dev.nexa.forge.operator.results.Outcomes;
+import dev.nexa.forge.operator.results.StepOutcomes;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.Labels;
@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class RunPlannerTest {
-    private static final Outcomes OUTCOMES = new Outcomes() {
+    private static final StepOutcomes OUTCOMES = new StepOutcomes() {
         @Override
         public JsonNode result(Job job) {
             return Json.orEmpty(job.status().result());

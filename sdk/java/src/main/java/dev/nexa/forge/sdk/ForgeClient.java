@@ -37,13 +37,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Forge's REST API. A refusal is a {@link ForgeApiException}; any other {@link IOException} is the network's or the disk's. */
 public final class ForgeClient {
-    private static final int USUAL_RETRIES = 6;
+    private static final int DEFAULT_RETRIES = 6;
 
     private final URI baseUrl;
     private final Http http;
 
     public ForgeClient(URI baseUrl, String apiKey) {
-        this(baseUrl, new Http(baseUrl, apiKey, USUAL_RETRIES));
+        this(baseUrl, new Http(baseUrl, apiKey, DEFAULT_RETRIES));
     }
 
     private ForgeClient(URI baseUrl, Http http) {

@@ -36,9 +36,9 @@ final class Http {
     /** The rate limit says when to come back, so it is waited out even where nothing else is tried again. */
     private static final int RETRIES_WHEN_TOLD = 3;
 
-    private static final long FIRST_PAUSE_MILLIS = 250;
-    private static final int MOST_DOUBLINGS = 8;
-    private static final int MOST_ERROR_BYTES = 1 << 20;
+    private static final long INITIAL_BACKOFF_MILLIS = 250;
+    private static final int MAX_DOUBLINGS = 8;
+    private static final int MAX_ERROR_BYTES = 1 << 20;
 
     private final String base;
     private final String key;
@@ -170,7 +170,7 @@ final class Http {
                 }
                 after = response.headers().firstValue("Retry-After").orElse("");
                 try (InputStream in = response.body()) {
-                    throw failure(response.statusCode(), in.readNBytes(MOST_ERROR_BYTES));
+                    throw failure(response.statusCode(), in.readNBytes(MAX_ERROR_BYTES));
                 }
             } catch (IOException e) {
                 boolean told = after.matches("\\d{1,2}");
@@ -178,7 +178,7 @@ final class Http {
                 if (tried >= most || !worthAnother(e, idempotent)) {
                     throw e;
                 }
-                long longest = FIRST_PAUSE_MILLIS << Math.min(tried, MOST_DOUBLINGS);
+                long longest = INITIAL_BACKOFF_MILLIS << Math.min(tried, MAX_DOUBLINGS);
                 Thread.sleep(
                         told
                                 ? TimeUnit.SECONDS.toMillis(Long.parseLong(after))

@@ -10,8 +10,8 @@ import java.util.function.Function;
 
 /** Looks at a job or a run until it has ended: often at first, so that short work is not kept waiting. */
 record Polling<T>(String id, Look<T> look, Function<T, Phase> phase) {
-    private static final long FIRST_PAUSE_MILLIS = 100;
-    private static final long LONGEST_PAUSE_MILLIS = 2_000;
+    private static final long INITIAL_BACKOFF_MILLIS = 100;
+    private static final long MAX_BACKOFF_MILLIS = 2_000;
 
     interface Look<T> {
         T now() throws IOException, InterruptedException;
@@ -33,7 +33,7 @@ record Polling<T>(String id, Look<T> look, Function<T, Phase> phase) {
     private T poll(Duration timeout, Consumer<T> listener) throws IOException, InterruptedException {
         long started = System.nanoTime();
         T told = null;
-        for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(pause * 3 / 2, LONGEST_PAUSE_MILLIS)) {
+        for (long pause = INITIAL_BACKOFF_MILLIS; ; pause = Math.min(pause * 3 / 2, MAX_BACKOFF_MILLIS)) {
             T seen = look.now();
             if (!seen.equals(told)) {
                 listener.accept(seen);

@@ -23,16 +23,16 @@ public final class Agent {
     private Agent() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        Runtime.getRuntime().addShutdownHook(new Thread(Farewell::give, "farewell"));
+        Runtime.getRuntime().addShutdownHook(new Thread(GracefulShutdown::give, "farewell"));
         URI address = URI.create(variable(AgentProtocol.SERVER_VARIABLE));
         Path work = Path.of(variable(AgentProtocol.WORK_VARIABLE));
         String mode = arguments.length == 0 ? "" : arguments[0];
         try {
             if (mode.equals("standby")) {
-                Standby.run(address, work);
+                StandbyAgent.run(address, work);
             }
             String token = variable(AgentProtocol.TOKEN_VARIABLE);
-            Server server = new Server(address, token);
+            ApiClient server = new ApiClient(address, token);
             Workspace workspace = new Workspace(work);
             String agentId = requireNonNullElseGet(
                     System.getenv(AgentProtocol.ID_VARIABLE),
@@ -57,12 +57,12 @@ public final class Agent {
             System.exit(0);
         } catch (StepFailure e) {
             exit(e.getMessage());
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             exit(e);
         }
     }
 
-    static void exit(Server.Refusal refusal) {
+    static void exit(ApiClient.Refusal refusal) {
         exit(refusal.getMessage(), refusal.isFinal() ? WorkerProtocol.ATTEMPT_OVER : 1);
     }
 
@@ -73,7 +73,7 @@ public final class Agent {
     /** Ends the process without waiting for its threads, even in the middle of native code. The launcher shows the cause. */
     static void exit(@Nullable String cause, int code) {
         ERRORS.println(cause);
-        Farewell.give();
+        GracefulShutdown.give();
         Runtime.getRuntime().halt(code);
     }
 

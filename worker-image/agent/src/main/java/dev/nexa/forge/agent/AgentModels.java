@@ -26,7 +26,7 @@ class AgentModels implements ModelContext {
     AgentModels(
             List<CatalogueModel> models,
             ResourceRequest resources,
-            Server server,
+            ApiClient server,
             Consumer<Progress> progress,
             Consumer<String> log) {
         this.catalogue = new Catalogue(models);

@@ -7,7 +7,7 @@ import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
-import dev.nexa.forge.steps.teachers.TeacherGateway;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ final class AttemptContext extends AgentModels implements StepContext {
 
     private record Meter(boolean running, long since) {}
 
-    AttemptContext(Assignment assignment, Workspace workspace, Server server, Heartbeats heartbeats) {
+    AttemptContext(Assignment assignment, Workspace workspace, ApiClient server, Heartbeats heartbeats) {
         super(assignment.models(), assignment.resources(), server, heartbeats::progress, heartbeats::log);
         this.assignment = assignment;
         this.workspace = workspace;

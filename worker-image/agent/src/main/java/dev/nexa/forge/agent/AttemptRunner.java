@@ -22,7 +22,7 @@ import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
-import dev.nexa.forge.steps.Steps;
+import dev.nexa.forge.steps.dispatch.Steps;
 import dev.nexa.forge.steps.train.AxolotlTraining;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -37,28 +37,28 @@ import java.util.stream.Stream;
 
 /** Claims an attempt, fetches its inputs, does its work, stores its outputs, and reports on every path. */
 final class AttemptRunner {
-    private static final double SECONDS_AN_HOUR = 3600;
+    private static final double SECONDS_PER_HOUR = 3600;
 
-    private final Server server;
+    private final ApiClient server;
     private final Workspace workspace;
     private final Assignment assignment;
     private final Redaction redaction;
     private final Heartbeats heartbeats;
     private final Transfers transfers;
     private final AttemptContext context;
-    private final TimeLimit limit;
+    private final AttemptTimeout limit;
     private final boolean isCommand;
     private final boolean isPython;
     private final boolean isJava;
     private final boolean changesRegistry;
-    private final LocalTry localTry = LocalTry.fromEnvironment();
+    private final LocalRetry localTry = LocalRetry.fromEnvironment();
     private final long started = System.nanoTime();
 
-    AttemptRunner(Server server, Workspace workspace, String agentId) throws InterruptedException {
+    AttemptRunner(ApiClient server, Workspace workspace, String agentId) throws InterruptedException {
         this.server = server;
         this.workspace = workspace;
         assignment = server.post("/claim", new Claim(agentId), Assignment.class);
-        limit = new TimeLimit(assignment);
+        limit = new AttemptTimeout(assignment);
         redaction = new Redaction(assignment.secrets().values());
         heartbeats = new Heartbeats(server, redaction, localTry.firstLine());
         transfers = new Transfers(server, heartbeats::progress);
@@ -119,13 +119,13 @@ final class AttemptRunner {
         return new AxolotlTraining(Stages.TRAIN.read(assignment.params()), context, workspace.root());
     }
 
-    private interface Part {
+    private interface AttemptPhase {
         Optional<Report> run() throws IOException, InterruptedException;
     }
 
     private void finish(Optional<Report> report) throws InterruptedException {
         heartbeats.finish();
-        if (report.isPresent() && !Farewell.begun()) {
+        if (report.isPresent() && !GracefulShutdown.begun()) {
             server.post("/result", report.get().redacted(redaction));
         }
     }
@@ -143,7 +143,7 @@ final class AttemptRunner {
                 null, null, isCommand ? 0 : null, Json.SNAKE.valueToTree(result.result()), usage, storeOutputs(result));
     }
 
-    private Optional<Report> inTime(Part part) throws InterruptedException {
+    private Optional<Report> inTime(AttemptPhase part) throws InterruptedException {
         Double seconds = assignment.timeoutSec();
         if (seconds == null) {
             return guarded(part);
@@ -159,7 +159,7 @@ final class AttemptRunner {
         }
     }
 
-    private Optional<Report> guarded(Part part) throws InterruptedException {
+    private Optional<Report> guarded(AttemptPhase part) throws InterruptedException {
         try {
             return unlessPassing(part);
         } catch (CommandStep.Failed e) {
@@ -183,14 +183,14 @@ final class AttemptRunner {
     }
 
     /** Leaves trouble that may pass to another try, where there will be one. What follows from the timeout is no trouble. */
-    private Optional<Report> unlessPassing(Part part) throws IOException, InterruptedException {
+    private Optional<Report> unlessPassing(AttemptPhase part) throws IOException, InterruptedException {
         try {
             return part.run();
         } catch (IOException | RuntimeException | OutOfMemoryError e) {
             if (limit.passed()) {
                 return Optional.empty();
             }
-            FullDisk.explain(e, workspace);
+            DiskFullDetector.explain(e, workspace);
             if (localTry.worthAnother(e)) {
                 String cause = requireNonNullElse(e.getMessage(), e.toString());
                 heartbeats.log(
@@ -258,7 +258,7 @@ final class AttemptRunner {
         }
         double seconds = assignment.elapsedSec() + (System.nanoTime() - started) / 1e9;
         ResourceRequest resources = assignment.resources();
-        double hours = context.billedSeconds(seconds) / SECONDS_AN_HOUR;
+        double hours = context.billedSeconds(seconds) / SECONDS_PER_HOUR;
         int gpus = context.gpus();
         double cores = resources.cpu() != null
                 ? resources.cpu()

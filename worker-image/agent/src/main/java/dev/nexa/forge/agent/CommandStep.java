@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.host.Gpus;
+import dev.nexa.forge.host.ProcessGuard;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
-import dev.nexa.forge.processes.Guard;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.LargeResults;
-import dev.nexa.forge.resources.Gpus;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.CommandParams;
 import dev.nexa.forge.steps.Accelerator;
@@ -36,8 +36,8 @@ final class CommandStep {
     /** Names the variables that engine-env.sh set only because the user had not. */
     private static final String ENGINE_DEFAULTS = "FORGE_AGENT_ENGINE_DEFAULTS";
 
-    private static final int LINES_IN_A_FAILURE = 10;
-    private static final int LONGEST_LINE = 8_000;
+    private static final int FAILURE_LOG_LINES = 10;
+    private static final int MAX_LINE_LENGTH = 8_000;
 
     private final Workspace workspace;
     private final Map<String, String> secrets;
@@ -128,9 +128,9 @@ final class CommandStep {
             JsonNode result = Json.object();
             if (Files.exists(file)) {
                 workspace.requireOwn(file);
-                if (Files.size(file) > LargeResults.MOST_BYTES) {
+                if (Files.size(file) > LargeResults.MAX_BYTES) {
                     throw new IllegalArgumentException(
-                            "larger than " + (LargeResults.MOST_BYTES >> 20) + " MiB; write large data as an output");
+                            "larger than " + (LargeResults.MAX_BYTES >> 20) + " MiB; write large data as an output");
                 }
                 result = kept(redaction.apply(Json.orEmpty(Json.parse(new String(Files.readAllBytes(file), UTF_8)))));
             }
@@ -143,7 +143,7 @@ final class CommandStep {
     /** One that is too large for a resource becomes an output. */
     private JsonNode kept(JsonNode result) throws IOException {
         byte[] bytes = result.toString().getBytes(UTF_8);
-        if (bytes.length <= AgentProtocol.MOST_RESULT_BYTES) {
+        if (bytes.length <= AgentProtocol.MAX_RESULT_BYTES) {
             return result;
         }
         Path output = workspace.outputs().resolve(LargeResults.OUTPUT);
@@ -157,7 +157,7 @@ final class CommandStep {
 
     /** Apart from the agent, so that a script which signals its own group does not end the attempt. */
     private Process start(CommandParams params) throws IOException {
-        ProcessBuilder builder = new ProcessBuilder(Guard.around(params.command()))
+        ProcessBuilder builder = new ProcessBuilder(ProcessGuard.around(params.command()))
                 .directory(workspace.scratch().toFile())
                 .redirectErrorStream(true);
         Map<String, String> environment = builder.environment();
@@ -186,7 +186,7 @@ final class CommandStep {
                 // A carriage return redraws a progress bar, which then counts as a line.
                 if (next == '\n' || (next == '\r' && !line.isEmpty())) {
                     emit(line, context);
-                } else if (line.length() >= LONGEST_LINE + redaction.longest()) {
+                } else if (line.length() >= MAX_LINE_LENGTH + redaction.longest()) {
                     emitStart(line, context);
                 }
             }
@@ -214,7 +214,7 @@ final class CommandStep {
         }
         context.log(hidden);
         synchronized (lastLines) {
-            if (lastLines.size() == LINES_IN_A_FAILURE) {
+            if (lastLines.size() == FAILURE_LOG_LINES) {
                 lastLines.remove();
             }
             lastLines.add(hidden.substring(0, Math.min(hidden.length(), 300)));

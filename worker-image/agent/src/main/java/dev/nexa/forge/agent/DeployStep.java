@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class DeployStep implements Step<DeployParams> {
     private static final int SAMPLE_TOKENS = 128;
 
-    private final Server server;
+    private final ApiClient server;
 
     record Result(
             String deploymentId,
@@ -35,7 +35,7 @@ final class DeployStep implements Step<DeployParams> {
             @Nullable String sampleAnswer,
             @Nullable String region) {}
 
-    DeployStep(Server server) {
+    DeployStep(ApiClient server) {
         this.server = server;
     }
 
@@ -57,7 +57,7 @@ final class DeployStep implements Step<DeployParams> {
                         params.samplePrompt(),
                         ask(params.samplePrompt(), context),
                         params.region());
-            } catch (Server.Refusal e) {
+            } catch (ApiClient.Refusal e) {
                 throw e.isFinal()
                         ? e
                         : new StepFailure(FailureReason.ENDPOINT_FAILED, String.valueOf(e.getMessage()), e);

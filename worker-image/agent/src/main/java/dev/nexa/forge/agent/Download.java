@@ -16,18 +16,18 @@ import java.util.Map;
 import java.util.function.LongConsumer;
 
 /** Fetches one file from the API server, or from the presigned URL that it redirects to. */
-record Download(Server server, String route, Path target, LongConsumer progress) {
+record Download(ApiClient server, String route, Path target, LongConsumer progress) {
     private static final int BUFFER = 1 << 16;
     private static final int TEMPORARY_REDIRECT = 307;
 
     /** A body with no announced length looks whole wherever it is cut. One that is short every time has changed. */
-    private static final int MOST_SHORT_BODIES = 3;
+    private static final int MAX_SHORT_BODIES = 3;
 
     private sealed interface Answer {}
 
     private record Saved(String sha256) implements Answer {}
 
-    private record Redirect(S3Link link) implements Answer {}
+    private record Redirect(PresignedUrl link) implements Answer {}
 
     /** Returns the hash of what arrived. */
     String run(long bytes) throws IOException, InterruptedException {
@@ -48,7 +48,7 @@ record Download(Server server, String route, Path target, LongConsumer progress)
 
     private String complete(long bytes, boolean resuming) throws IOException, InterruptedException {
         String hash = fetch(resuming);
-        for (int tries = 1; tries < MOST_SHORT_BODIES && Files.size(target) < bytes; tries++) {
+        for (int tries = 1; tries < MAX_SHORT_BODIES && Files.size(target) < bytes; tries++) {
             hash = fetch(resuming);
         }
         return hash;
@@ -62,8 +62,8 @@ record Download(Server server, String route, Path target, LongConsumer progress)
         return resuming && present() > 0 ? Map.of("Range", "bytes=" + present() + "-") : Map.of();
     }
 
-    private String fetch(boolean resuming) throws S3Link.Refused, InterruptedException {
-        S3Patience patience = new S3Patience();
+    private String fetch(boolean resuming) throws PresignedUrl.Refused, InterruptedException {
+        S3RetryPolicy patience = new S3RetryPolicy();
         while (true) {
             // Each try asks anew, as a link is good only for a while.
             Answer answer = server.call("GET", route, connection -> {
@@ -85,10 +85,10 @@ record Download(Server server, String route, Path target, LongConsumer progress)
 
     private Answer receive(HttpURLConnection connection) throws IOException {
         if (connection.getResponseCode() != TEMPORARY_REDIRECT) {
-            return new Saved(save(connection, Server.answer(connection)));
+            return new Saved(save(connection, ApiClient.answer(connection)));
         }
         connection.getInputStream().close();
-        return new Redirect(new S3Link(connection.getHeaderField("Location")));
+        return new Redirect(new PresignedUrl(connection.getHeaderField("Location")));
     }
 
     private String save(HttpURLConnection connection, InputStream body) throws IOException {

@@ -13,7 +13,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 
 /** Fetches an endpoint's checkpoint, and serves it or lays it out for vLLM. */
-record EndpointRunner(Server server, Workspace workspace) {
+record EndpointRunner(ApiClient server, Workspace workspace) {
     /** Returns once it answers. The server's threads keep the process alive, and SIGTERM lets answers finish. */
     void start(String token, InetSocketAddress address) throws IOException, InterruptedException {
         Serving serving = server.get("/serving", Serving.class);

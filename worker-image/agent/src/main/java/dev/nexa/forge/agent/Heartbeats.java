@@ -21,13 +21,13 @@ import org.jspecify.annotations.Nullable;
 /** Sends progress and log lines in the background, and stops the process when the server says that the attempt is over. */
 final class Heartbeats {
     private static final Duration EVERY = Duration.ofMillis(500);
-    private static final Duration AT_LEAST_EVERY = Duration.ofSeconds(10);
-    private static final int MOST_LINES = 100_000;
+    private static final Duration MAX_INTERVAL = Duration.ofSeconds(10);
+    private static final int MAX_LINES = 100_000;
     private static final int KEPT_OF_THE_REST = 1_000;
-    private static final int LONGEST_LINE = 8_000;
-    private static final int CHARACTERS_A_CALL = 400_000;
+    private static final int MAX_LINE_LENGTH = 8_000;
+    private static final int CHARACTERS_PER_CALL = 400_000;
 
-    private final Server server;
+    private final ApiClient server;
     private final Redaction redaction;
     private final CountDownLatch finishing = new CountDownLatch(1);
     private final Thread thread = new Thread(this::beat, "heartbeats");
@@ -38,7 +38,7 @@ final class Heartbeats {
     private long logged;
     private long nextLine;
 
-    Heartbeats(Server server, Redaction redaction, long firstLine) {
+    Heartbeats(ApiClient server, Redaction redaction, long firstLine) {
         this.redaction = redaction;
         this.nextLine = firstLine;
         this.server = server;
@@ -65,8 +65,8 @@ final class Heartbeats {
     /** A log that grows past the limit keeps its start and its end. */
     synchronized void log(String text) {
         for (String whole : redaction.apply(text).split("\n", -1)) {
-            String line = whole.length() > LONGEST_LINE ? whole.substring(0, LONGEST_LINE) + " [cut]" : whole;
-            (++logged <= MOST_LINES ? unsent : overflow).add(line);
+            String line = whole.length() > MAX_LINE_LENGTH ? whole.substring(0, MAX_LINE_LENGTH) + " [cut]" : whole;
+            (++logged <= MAX_LINES ? unsent : overflow).add(line);
             if (overflow.size() > KEPT_OF_THE_REST) {
                 overflow.remove();
             }
@@ -76,7 +76,7 @@ final class Heartbeats {
     /** Returns once the server has every line. */
     void finish() throws InterruptedException {
         synchronized (this) {
-            long dropped = logged - MOST_LINES - overflow.size();
+            long dropped = logged - MAX_LINES - overflow.size();
             if (dropped > 0) {
                 unsent.add("[" + dropped + " lines left out]");
             }
@@ -96,7 +96,7 @@ final class Heartbeats {
                 if (latest != null
                         || !Objects.equals(counted, told)
                         || hasLines()
-                        || System.nanoTime() - lastSent > AT_LEAST_EVERY.toNanos()) {
+                        || System.nanoTime() - lastSent > MAX_INTERVAL.toNanos()) {
                     send(latest);
                     told = counted;
                     lastSent = System.nanoTime();
@@ -105,7 +105,7 @@ final class Heartbeats {
             while (hasLines()) {
                 send(null);
             }
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             Agent.exit(e);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -125,7 +125,7 @@ final class Heartbeats {
     private synchronized List<String> takeLines() {
         List<String> lines = new ArrayList<>();
         for (int size = 0;
-                size < CHARACTERS_A_CALL && !unsent.isEmpty();
+                size < CHARACTERS_PER_CALL && !unsent.isEmpty();
                 size += lines.get(lines.size() - 1).length() + 1) {
             lines.add(unsent.remove());
         }

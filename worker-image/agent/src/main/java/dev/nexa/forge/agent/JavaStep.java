@@ -27,10 +27,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Runs a custom step on this thread, which a timeout or a cancellation interrupts. */
-record JavaStep(Workspace workspace, Assignment assignment, StepContext context, TimeLimit limit) {
+record JavaStep(Workspace workspace, Assignment assignment, StepContext context, AttemptTimeout limit) {
     private static final String METRICS = "metrics";
     /** Of a stack trace that is too long for a status: its end has the root cause. */
-    private static final int KEPT_AT_EACH_END = 1_900;
+    private static final int HEAD_AND_TAIL_LENGTH = 1_900;
 
     StepResult run() throws IOException {
         CommandStep.requireGpuIfAsked(context);
@@ -57,7 +57,7 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
         Thread thread = Thread.currentThread();
         ClassLoader usual = thread.getContextClassLoader();
         CompletableFuture<Boolean> ended = new CompletableFuture<>();
-        Farewell.owe(() -> askToStop(thread), ended, assignment.graceSec());
+        GracefulShutdown.owe(() -> askToStop(thread), ended, assignment.graceSec());
         StandardStreams.sendTo(context::log);
         thread.setContextClassLoader(loader);
         try {
@@ -122,11 +122,11 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
                 .lines()
                 .filter(line -> !line.startsWith("\tat " + JavaStep.class.getPackageName() + "."))
                 .collect(Collectors.joining("\n"));
-        if (trace.length() <= 2 * KEPT_AT_EACH_END) {
+        if (trace.length() <= 2 * HEAD_AND_TAIL_LENGTH) {
             return trace;
         }
         context.log(trace);
-        return trace.substring(0, KEPT_AT_EACH_END) + "\n[the log has all of it]\n"
-                + trace.substring(trace.length() - KEPT_AT_EACH_END);
+        return trace.substring(0, HEAD_AND_TAIL_LENGTH) + "\n[the log has all of it]\n"
+                + trace.substring(trace.length() - HEAD_AND_TAIL_LENGTH);
     }
 }

@@ -18,10 +18,10 @@ final class JavaStepRun implements StepRun {
     private final Workspace workspace;
     private final Assignment assignment;
     private final StepContext context;
-    private final TimeLimit limit;
+    private final AttemptTimeout limit;
     private final Map<String, Double> metrics = new ConcurrentSkipListMap<>();
 
-    JavaStepRun(Workspace workspace, Assignment assignment, StepContext context, TimeLimit limit) {
+    JavaStepRun(Workspace workspace, Assignment assignment, StepContext context, AttemptTimeout limit) {
         this.workspace = workspace;
         this.assignment = assignment;
         this.context = context;
@@ -93,6 +93,6 @@ final class JavaStepRun implements StepRun {
 
     @Override
     public boolean stopping() {
-        return Farewell.begun() || limit.passed();
+        return GracefulShutdown.begun() || limit.passed();
     }
 }

@@ -48,14 +48,14 @@ record PythonStep(Workspace workspace, Assignment assignment) {
                         .toString());
     }
 
-    StepResult run(StepContext context, TimeLimit limit) throws IOException, InterruptedException {
+    StepResult run(StepContext context, AttemptTimeout limit) throws IOException, InterruptedException {
         prepare();
         String python = requireNonNullElse(System.getenv(PYTHON_VARIABLE), "python3");
         try {
             return new CommandStep(workspace, assignment.secrets(), line -> withoutProgress(line, context))
                     .run(PythonParams.command(python, workspace.root().toString()), context, program -> {
                         limit.watch(program);
-                        Farewell.owe(program, assignment.graceSec());
+                        GracefulShutdown.owe(program, assignment.graceSec());
                     });
         } catch (CommandStep.Failed e) {
             Path error = workspace.folder(PythonParams.FOLDER).resolve("error.txt");

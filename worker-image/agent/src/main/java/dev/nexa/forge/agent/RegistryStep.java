@@ -12,10 +12,10 @@ import java.util.Map;
 final class RegistryStep {
     private RegistryStep() {}
 
-    static StepResult run(Server server) throws InterruptedException {
+    static StepResult run(ApiClient server) throws InterruptedException {
         try {
             return new StepResult(server.post("/registry", Json.object(), JsonNode.class), Usage.NONE, Map.of());
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             if (e.isFinal() || !e.blamesRequest()) {
                 throw e;
             }

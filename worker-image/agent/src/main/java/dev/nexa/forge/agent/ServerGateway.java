@@ -7,14 +7,14 @@ import dev.nexa.forge.protocol.TeacherProtocol.Capacity;
 import dev.nexa.forge.protocol.TeacherProtocol.Entries;
 import dev.nexa.forge.protocol.TeacherProtocol.Keys;
 import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
-import dev.nexa.forge.steps.teachers.TeacherGateway;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.util.List;
 import java.util.Map;
 
 /** Outside teachers and the journal, as an attempt reaches them with its token. */
-record ServerGateway(Server server) implements TeacherGateway {
+record ServerGateway(ApiClient server) implements TeacherGateway {
     /** The server takes bodies of 4 MiB, and JSON can take six bytes for a character. */
-    private static final int CHARACTERS_A_CALL = 500_000;
+    private static final int CHARACTERS_PER_CALL = 500_000;
 
     @Override
     public int concurrency(String role) throws InterruptedException {
@@ -26,9 +26,9 @@ record ServerGateway(Server server) implements TeacherGateway {
         if (call.question().messages().stream()
                         .mapToLong(turn -> turn.content().length())
                         .sum()
-                > CHARACTERS_A_CALL) {
+                > CHARACTERS_PER_CALL) {
             return Outcome.of(
-                    TeacherProtocol.Status.REJECTED, "a request has more than " + CHARACTERS_A_CALL + " characters");
+                    TeacherProtocol.Status.REJECTED, "a request has more than " + CHARACTERS_PER_CALL + " characters");
         }
         return server.post(TeacherProtocol.ROUTE + "/" + role, call, Outcome.class);
     }
@@ -44,7 +44,7 @@ record ServerGateway(Server server) implements TeacherGateway {
         int characters = answers.values().stream()
                 .mapToInt(answer -> answer.text().length())
                 .sum();
-        if (characters <= CHARACTERS_A_CALL) {
+        if (characters <= CHARACTERS_PER_CALL) {
             server.post(TeacherProtocol.JOURNAL, new Entries(answers));
             return;
         }
@@ -58,6 +58,6 @@ record ServerGateway(Server server) implements TeacherGateway {
         server.call(
                 "DELETE",
                 TeacherProtocol.JOURNAL,
-                connection -> Server.answer(connection).readAllBytes());
+                connection -> ApiClient.answer(connection).readAllBytes());
     }
 }

@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 
 /** A training's snapshot, as an attempt reaches it with its token. */
-record ServerSnapshots(Server server) implements SnapshotStore {
+record ServerSnapshots(ApiClient server) implements SnapshotStore {
     @Override
     public boolean fetch(Path target) throws IOException, InterruptedException {
         return unlessRefused(() -> {
@@ -39,8 +39,8 @@ record ServerSnapshots(Server server) implements SnapshotStore {
     private static boolean unlessRefused(Call call) throws IOException, InterruptedException {
         try {
             return call.run();
-        } catch (Server.Refusal | StepFailure e) {
-            if (e instanceof Server.Refusal refusal && refusal.isFinal()) {
+        } catch (ApiClient.Refusal | StepFailure e) {
+            if (e instanceof ApiClient.Refusal refusal && refusal.isFinal()) {
                 throw e;
             }
             throw new IOException(e.getMessage(), e);

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class StandardStreams {
     /** Far more than a log keeps of a line, so that no secret within that part is cut in two. */
-    private static final int LONGEST_LINE = 1 << 20;
+    private static final int MAX_LINE_LENGTH = 1 << 20;
 
     private static final Lines OUT = new Lines(System.out);
     private static final Lines ERR = new Lines(System.err);
@@ -61,7 +61,7 @@ final class StandardStreams {
             } else if (next == '\n' || (next == '\r' && line.size() > 0)) {
                 log.accept(line.toString(UTF_8));
                 line.reset();
-            } else if (next != '\r' && line.size() < LONGEST_LINE) {
+            } else if (next != '\r' && line.size() < MAX_LINE_LENGTH) {
                 line.write(next);
             }
         }

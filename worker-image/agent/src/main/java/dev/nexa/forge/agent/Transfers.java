@@ -21,10 +21,10 @@ import java.util.function.LongConsumer;
 
 /** Moves artifacts' and models' files to and from this machine. */
 final class Transfers {
-    private final Server server;
+    private final ApiClient server;
     private final Consumer<Progress> progress;
 
-    Transfers(Server server, Consumer<Progress> progress) {
+    Transfers(ApiClient server, Consumer<Progress> progress) {
         this.server = server;
         this.progress = progress;
     }
@@ -45,9 +45,9 @@ final class Transfers {
             try {
                 hash = new Download(server, route, path, counting("fetching " + artifact.id(), done, total))
                         .run(file.bytes());
-            } catch (Server.Refusal e) {
+            } catch (ApiClient.Refusal e) {
                 throw e.isFinal() ? e : new StepFailure(FailureReason.INPUT_MISSING, String.valueOf(e.getMessage()), e);
-            } catch (S3Link.Refused e) {
+            } catch (PresignedUrl.Refused e) {
                 throw new StepFailure(
                         e.isMissing() ? FailureReason.INPUT_MISSING : FailureReason.INTERNAL_ERROR,
                         "cannot fetch " + file.path() + " of " + artifact.id() + ": " + e.getMessage(),
@@ -85,7 +85,7 @@ final class Transfers {
                 }
                 done += file.getValue();
             }
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             if (e.isFinal()) {
                 throw e;
             }

@@ -13,18 +13,18 @@ import java.util.function.LongConsumer;
 
 /** Sends the files of one output, or a snapshot, to the API server or to the presigned URLs that it gives. */
 final class Upload {
-    private final Server server;
+    private final ApiClient server;
     private final String route;
     private boolean streams;
 
-    Upload(Server server, String route) {
+    Upload(ApiClient server, String route) {
         this.server = server;
         this.route = route;
     }
 
     void send(LocalFile file, LongConsumer progress) throws InterruptedException {
         OutputFile wanted = new OutputFile(file.entry().path(), file.entry().bytes());
-        S3Patience patience = new S3Patience();
+        S3RetryPolicy patience = new S3RetryPolicy();
         try {
             while (!streams) {
                 UploadPlan plan = server.post(route + "/plan", wanted, UploadPlan.class);
@@ -34,35 +34,35 @@ final class Upload {
                         follow(plan, file, progress);
                         return;
                     }
-                } catch (S3Link.Refused e) {
+                } catch (PresignedUrl.Refused e) {
                     // The links may have expired, or a server that crashed may have spoilt the parts.
                     patience.pauseAfter(e);
                 }
             }
-        } catch (S3Link.Refused e) {
+        } catch (PresignedUrl.Refused e) {
             throw new StepFailure(
                     FailureReason.INTERNAL_ERROR, "cannot store " + wanted.path() + ": " + e.getMessage(), e);
         }
         server.call("PUT", route + "/file?path=" + Transfers.encode(wanted.path()), connection -> {
             file.send(connection, 0, wanted.bytes(), progress);
-            return Server.answer(connection).readAllBytes();
+            return ApiClient.answer(connection).readAllBytes();
         });
     }
 
     private void follow(UploadPlan plan, LocalFile file, LongConsumer progress)
-            throws S3Link.Refused, InterruptedException {
+            throws PresignedUrl.Refused, InterruptedException {
         String uploadId = plan.uploadId();
         List<String> etags = new ArrayList<>();
         try {
             for (String url : plan.urls()) {
                 long start = etags.size() * plan.partBytes();
                 long bytes = Math.min(plan.partBytes(), file.entry().bytes() - start);
-                etags.add(sendPart(new S3Link(url), file, start, bytes, progress));
+                etags.add(sendPart(new PresignedUrl(url), file, start, bytes, progress));
             }
             if (uploadId != null) {
                 join(new SentParts(file.entry().path(), uploadId, etags));
             }
-        } catch (S3Link.Refused | RuntimeException e) {
+        } catch (PresignedUrl.Refused | RuntimeException e) {
             if (uploadId != null) {
                 abandon(new SentParts(file.entry().path(), uploadId, List.of()), e);
             }
@@ -70,13 +70,13 @@ final class Upload {
         }
     }
 
-    private static String sendPart(S3Link link, LocalFile file, long start, long bytes, LongConsumer progress)
-            throws S3Link.Refused, InterruptedException {
-        S3Patience patience = new S3Patience();
+    private static String sendPart(PresignedUrl link, LocalFile file, long start, long bytes, LongConsumer progress)
+            throws PresignedUrl.Refused, InterruptedException {
+        S3RetryPolicy patience = new S3RetryPolicy();
         while (true) {
             try {
                 return link.put(file, start, bytes, progress);
-            } catch (S3Link.Refused e) {
+            } catch (PresignedUrl.Refused e) {
                 throw e;
             } catch (IOException e) {
                 patience.pauseAfter(e);
@@ -84,21 +84,21 @@ final class Upload {
         }
     }
 
-    private void join(SentParts parts) throws S3Link.Refused, InterruptedException {
+    private void join(SentParts parts) throws PresignedUrl.Refused, InterruptedException {
         try {
             server.post(route + "/join", parts);
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             if (e.isFinal()) {
                 throw e;
             }
-            throw new S3Link.Refused(HttpURLConnection.HTTP_BAD_REQUEST, String.valueOf(e.getMessage()));
+            throw new PresignedUrl.Refused(HttpURLConnection.HTTP_BAD_REQUEST, String.valueOf(e.getMessage()));
         }
     }
 
     private void abandon(SentParts parts, Exception cause) throws InterruptedException {
         try {
             server.post(route + "/abandon", parts);
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             cause.addSuppressed(e);
         }
     }

@@ -1,9 +1,9 @@
 package dev.nexa.forge.agent;
 
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.host.Folders;
+import dev.nexa.forge.host.Gpus;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol;
-import dev.nexa.forge.resources.Gpus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -11,14 +11,14 @@ import java.util.UUID;
 
 /** Does its tenant's jobs one after another in one process, so that the JVM and libtorch start only once. */
 final class WarmWorker {
-    private static final Duration PULSE_EVERY = Duration.ofSeconds(10);
+    private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(10);
 
     /** Set by forge-agent where it stays, as the first process of a container. */
     private static final String INIT_VARIABLE = "FORGE_AGENT_HAS_INIT";
 
     private WarmWorker() {}
 
-    static void run(Server server, Workspace workspace) throws IOException, InterruptedException {
+    static void run(ApiClient server, Workspace workspace) throws IOException, InterruptedException {
         Path folder = workspace.root().resolve("attempt");
         Thread pulse = new Thread(() -> pulse(server), "pulse");
         pulse.setDaemon(true);
@@ -36,7 +36,7 @@ final class WarmWorker {
                                 new Workspace(folder),
                                 UUID.randomUUID().toString())
                         .run();
-            } catch (Server.Refusal e) {
+            } catch (ApiClient.Refusal e) {
                 System.err.println("The attempt was given up: " + e.getMessage());
             }
             killStrays();
@@ -52,13 +52,13 @@ final class WarmWorker {
     }
 
     /** Only for the list of workers: Kubernetes tells the operator whether this Pod is alive. */
-    private static void pulse(Server server) {
+    private static void pulse(ApiClient server) {
         try {
             while (true) {
                 server.post("/pulse", Gpus.figures());
-                Thread.sleep(PULSE_EVERY.toMillis());
+                Thread.sleep(HEARTBEAT_INTERVAL.toMillis());
             }
-        } catch (Server.Refusal e) {
+        } catch (ApiClient.Refusal e) {
             System.err.println("No more heartbeats: " + e.getMessage());
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

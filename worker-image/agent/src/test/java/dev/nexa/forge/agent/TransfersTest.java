@@ -61,7 +61,7 @@ class TransfersTest {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.start();
         base = "http://127.0.0.1:" + server.getAddress().getPort();
-        transfers = new Transfers(new Server(URI.create(base), "token"), progress::add);
+        transfers = new Transfers(new ApiClient(URI.create(base), "token"), progress::add);
         file = folder.resolve("file");
     }
 
@@ -194,9 +194,9 @@ class TransfersTest {
         on(INPUT, ok(record));
         on("/api/agent/weights", exchange -> send(exchange, 410, 0, "{\"detail\": \"the endpoint was deleted\"}"));
 
-        assertThatThrownBy(() -> new EndpointRunner(new Server(URI.create(base), "token"), new Workspace(folder))
+        assertThatThrownBy(() -> new EndpointRunner(new ApiClient(URI.create(base), "token"), new Workspace(folder))
                         .start("token", new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)))
-                .isInstanceOf(Server.Refusal.class)
+                .isInstanceOf(ApiClient.Refusal.class)
                 .hasMessageContaining("the endpoint was deleted");
     }
 

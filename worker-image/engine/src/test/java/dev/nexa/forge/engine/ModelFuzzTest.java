@@ -38,7 +38,7 @@ import org.junit.jupiter.api.io.TempDir;
 @Timeout(value = 10, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ModelFuzzTest {
     private static final int SEEDS = Integer.getInteger("seeds", 200);
-    private static final long MOST_HEAP_BYTES = 50_000_000;
+    private static final long MAX_HEAP_BYTES = 50_000_000;
     private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     private static final List<Long> ODD_NUMBERS = List.of(
             0L,
@@ -203,7 +203,7 @@ class ModelFuzzTest {
                         ourFrame(e),
                         "seed " + seed + ": " + e.toString().lines().findFirst().orElseThrow());
             }
-            if (THREADS.getCurrentThreadAllocatedBytes() - before > MOST_HEAP_BYTES) {
+            if (THREADS.getCurrentThreadAllocatedBytes() - before > MAX_HEAP_BYTES) {
                 crashes.putIfAbsent("a huge allocation", "seed " + seed);
             }
         }

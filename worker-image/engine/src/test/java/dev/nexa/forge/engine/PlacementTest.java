@@ -14,9 +14,9 @@ import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Attention;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.lora.LoraAdapter;
+import dev.nexa.forge.engine.tensors.GradientTape;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
-import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.Torch;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.TrainingSettings;
@@ -78,7 +78,7 @@ class PlacementTest {
         Attention attention = (layer, queries, keys, values) ->
                 queries.add(keys.add(values).narrow(1, 0, 1)).flatten(1, 2);
         Scopes.run(() -> {
-            try (Tape tape = Tape.recording(recomputing)) {
+            try (GradientTape tape = GradientTape.recording(recomputing)) {
                 Tensor states = model.states(tokens, tokens, new int[] {2}, attention, adapter, tape);
                 tape.backward(
                         states,

@@ -53,7 +53,7 @@ class TrainingOptionsTest {
     }
 
     private static TrainingSettings settings(boolean full, int batchSize, int accumulation) {
-        return new TrainingSettings(3, batchSize, 5e-3, 4, 8, 1, full, accumulation, Updates.USUAL);
+        return new TrainingSettings(3, batchSize, 5e-3, 4, 8, 1, full, accumulation, Updates.DEFAULT);
     }
 
     private List<TrainingStep> train(Training training) {

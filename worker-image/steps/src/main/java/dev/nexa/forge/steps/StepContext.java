@@ -1,7 +1,6 @@
 package dev.nexa.forge.steps;
 
 import dev.nexa.forge.prices.Usage;
-import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.nio.file.Path;
 import java.util.Optional;
 

@@ -4,7 +4,6 @@ import dev.nexa.forge.protocol.TeacherProtocol.Answer;
 import dev.nexa.forge.protocol.TeacherProtocol.Call;
 import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.protocol.TeacherProtocol.Question;
-import dev.nexa.forge.steps.teachers.TeacherGateway;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

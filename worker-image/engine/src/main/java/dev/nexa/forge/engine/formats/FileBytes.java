@@ -23,7 +23,7 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 /** Moves bytes straight between files and tensors, in parts that a Java buffer can hold. */
 final class FileBytes {
     private static final int CHUNK = 1 << 26;
-    private static final double MOST_NUMBERS = 1e15;
+    private static final double MAX_NUMBERS = 1e15;
 
     private FileBytes() {}
 
@@ -91,7 +91,7 @@ final class FileBytes {
 
     /** How many numbers a tensor has. So few that their bytes can be counted, or else it is not in any file. */
     static long numbers(Path file, String tensorName, long[] shape) {
-        if (Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b) > MOST_NUMBERS) {
+        if (Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b) > MAX_NUMBERS) {
             throw cutShort(file, tensorName);
         }
         return Arrays.stream(shape).reduce(1, Math::multiplyExact);

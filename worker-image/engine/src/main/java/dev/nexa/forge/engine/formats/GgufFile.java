@@ -29,17 +29,17 @@ import org.bytedeco.pytorch.TensorVector;
 /** The GGUF container: typed metadata, a table of tensors, then their aligned bytes. */
 final class GgufFile {
     static final int MAGIC = 0x46554747;
-    static final int USUAL_ALIGNMENT = 32;
+    static final int DEFAULT_ALIGNMENT = 32;
 
     /** Decoding takes several times the memory of its result, so it is done in parts. Every block's size divides this. */
-    private static final long WEIGHTS_A_PART = 1 << 20;
+    private static final long WEIGHTS_PER_CHUNK = 1 << 20;
 
     /** A value takes many times its bytes once it is read, so both are limited. */
-    private static final int MOST_HEADER_BYTES = 100_000_000;
+    private static final int MAX_HEADER_BYTES = 100_000_000;
 
-    private static final int MOST_VALUES = 5_000_000;
-    private static final int MOST_NESTING = 8;
-    private static final int MOST_DIMENSIONS = 4;
+    private static final int MAX_VALUES = 5_000_000;
+    private static final int MAX_NESTING = 8;
+    private static final int MAX_DIMENSIONS = 4;
 
     private record Entry(List<Long> shape, int encoding, long offset) {}
 
@@ -67,14 +67,14 @@ final class GgufFile {
         }
         int alignment = metadata.has("general.alignment")
                 ? JsonFiles.positive(metadata, "general.alignment", file)
-                : USUAL_ALIGNMENT;
+                : DEFAULT_ALIGNMENT;
         dataStart = (long) header.position() + Math.floorMod(-header.position(), alignment);
     }
 
     static GgufFile open(Path file) {
         try (FileChannel channel = FileChannel.open(file)) {
             ByteBuffer start =
-                    channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), MOST_HEADER_BYTES));
+                    channel.map(FileChannel.MapMode.READ_ONLY, 0, Math.min(channel.size(), MAX_HEADER_BYTES));
             return new GgufFile(file, start.order(ByteOrder.LITTLE_ENDIAN));
         } catch (BufferUnderflowException e) {
             throw new EngineException(
@@ -124,8 +124,8 @@ final class GgufFile {
             return encoding.decode(bytes).view(shape);
         }
         Tensor decoded = Tensors.zeros(Placement.cpu(), FileBytes.numbers(file, name, shape));
-        TensorVector sources = bytes.split(encoding.bytesFor(WEIGHTS_A_PART));
-        TensorVector targets = decoded.split(WEIGHTS_A_PART);
+        TensorVector sources = bytes.split(encoding.bytesFor(WEIGHTS_PER_CHUNK));
+        TensorVector targets = decoded.split(WEIGHTS_PER_CHUNK);
         LongStream.range(0, targets.size())
                 .forEach(part -> Scopes.run(() -> targets.get(part)
                         .copy_(encoding.decode(sources.get(part)).view(-1))));
@@ -135,7 +135,7 @@ final class GgufFile {
     /** GGUF lists the innermost dimension first. */
     private List<Long> shape(ByteBuffer header) {
         int dimensions = header.getInt();
-        if (dimensions < 0 || dimensions > MOST_DIMENSIONS) {
+        if (dimensions < 0 || dimensions > MAX_DIMENSIONS) {
             throw new EngineException("%s is damaged: a tensor has %d dimensions.".formatted(file, dimensions));
         }
         List<Long> shape = new ArrayList<>();
@@ -167,9 +167,9 @@ final class GgufFile {
     }
 
     private ArrayNode array(ByteBuffer header, int depth) {
-        if (depth > MOST_NESTING) {
+        if (depth > MAX_NESTING) {
             throw new EngineException(
-                    "%s is damaged: its metadata nests more than %d lists.".formatted(file, MOST_NESTING));
+                    "%s is damaged: its metadata nests more than %d lists.".formatted(file, MAX_NESTING));
         }
         int type = header.getInt();
         ArrayNode array = JsonNodeFactory.instance.arrayNode();
@@ -182,7 +182,7 @@ final class GgufFile {
     private int valueCount(ByteBuffer header) {
         int count = count(header);
         values += count;
-        if (values > MOST_VALUES) {
+        if (values > MAX_VALUES) {
             throw new EngineException(file + " is damaged: its header announces more than 5 million values.");
         }
         return count;

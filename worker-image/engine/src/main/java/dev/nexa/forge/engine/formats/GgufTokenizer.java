@@ -21,7 +21,7 @@ final class GgufTokenizer {
     private static final String SPACE = "\u2581";
 
     /** Finding a token's merges takes the square of its length. */
-    private static final int LONGEST_TOKEN = 4096;
+    private static final int MAX_TOKEN_LENGTH = 4096;
 
     private final JsonNode metadata;
     private final JsonNode tokens;
@@ -51,9 +51,9 @@ final class GgufTokenizer {
         if (!metadata.has("tokenizer.chat_template")) {
             throw new EngineException(file + " has no chat template.");
         }
-        if (tokens.valueStream().anyMatch(token -> token.asText().length() > LONGEST_TOKEN)) {
+        if (tokens.valueStream().anyMatch(token -> token.asText().length() > MAX_TOKEN_LENGTH)) {
             throw new EngineException(
-                    "%s is damaged: a token has more than %d characters.".formatted(file, LONGEST_TOKEN));
+                    "%s is damaged: a token has more than %d characters.".formatted(file, MAX_TOKEN_LENGTH));
         }
         readTokens();
         splitter.ifPresentOrElse(this::byteLevel, this::sentencePiece);

@@ -115,6 +115,6 @@ final class GgufWriter {
     }
 
     private static int padding(long length) {
-        return Math.floorMod(-length, GgufFile.USUAL_ALIGNMENT);
+        return Math.floorMod(-length, GgufFile.DEFAULT_ALIGNMENT);
     }
 }

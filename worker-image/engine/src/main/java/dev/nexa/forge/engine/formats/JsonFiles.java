@@ -12,7 +12,7 @@ import java.nio.file.Path;
 public final class JsonFiles {
     static final ObjectMapper JSON = new ObjectMapper();
 
-    private static final int MOST_LAYERS = 1024;
+    private static final int MAX_LAYERS = 1024;
 
     private JsonFiles() {}
 
@@ -41,8 +41,8 @@ public final class JsonFiles {
     /** Much is made for each layer before any weights are seen. */
     static int layers(JsonNode settings, String name, Path file) {
         int layers = positive(settings, name, file);
-        if (layers > MOST_LAYERS) {
-            throw new EngineException("%s: %s is %d, and the limit is %d.".formatted(file, name, layers, MOST_LAYERS));
+        if (layers > MAX_LAYERS) {
+            throw new EngineException("%s: %s is %d, and the limit is %d.".formatted(file, name, layers, MAX_LAYERS));
         }
         return layers;
     }

@@ -25,8 +25,8 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** A safetensors file: the length of a JSON header, the header, then each tensor's bytes. */
 public final class Safetensors implements TensorSource {
-    private static final long MAXIMUM_HEADER_BYTES = 100_000_000;
-    private static final long NUMBERS_A_PART = 1 << 18;
+    private static final long MAX_HEADER_BYTES = 100_000_000;
+    private static final long ELEMENTS_PER_CHUNK = 1 << 18;
     private static final String METADATA = "__metadata__";
 
     /** A tensor takes 15 tokens or so. Each takes many times its bytes once it is read. */
@@ -49,7 +49,7 @@ public final class Safetensors implements TensorSource {
         try (FileChannel channel = FileChannel.open(file)) {
             long length =
                     FileBytes.fill(channel, ByteBuffer.allocate(Long.BYTES)).getLong();
-            if (length < 2 || length > MAXIMUM_HEADER_BYTES) {
+            if (length < 2 || length > MAX_HEADER_BYTES) {
                 throw new EngineException(file + " is not a safetensors file.");
             }
             if (length > channel.size() - Long.BYTES) {
@@ -90,9 +90,9 @@ public final class Safetensors implements TensorSource {
     public void readInto(String name, Tensor target) {
         Stored stored = find(name, target.shape());
         long numberBytes = torch.elementSize(stored.type());
-        for (long done = 0; done < target.numel(); done += NUMBERS_A_PART) {
+        for (long done = 0; done < target.numel(); done += ELEMENTS_PER_CHUNK) {
             long first = done;
-            long count = Math.min(NUMBERS_A_PART, target.numel() - first);
+            long count = Math.min(ELEMENTS_PER_CHUNK, target.numel() - first);
             Scopes.run(() -> target.view(-1)
                     .narrow(0, first, count)
                     .copy_(FileBytes.read(file, stored.offset() + first * numberBytes, count * numberBytes, name)

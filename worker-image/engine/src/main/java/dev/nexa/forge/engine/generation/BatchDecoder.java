@@ -9,10 +9,10 @@ import java.util.function.IntConsumer;
 
 /** Writes many answers side by side. Rows that finish are given to waiting prompts. */
 public final class BatchDecoder {
-    private static final int MAXIMUM_ROWS = 64;
+    private static final int MAX_ROWS = 64;
 
     /** Bounds the cache's memory when prompts are long. */
-    private static final int MAXIMUM_PROMPT_TOKENS = 8192;
+    private static final int MAX_PROMPT_TOKENS = 8192;
 
     private BatchDecoder() {}
 
@@ -26,8 +26,7 @@ public final class BatchDecoder {
                 .mapToInt(sequence -> sequence.prompt().length)
                 .max()
                 .orElse(1);
-        int rows =
-                Math.min(sequences.size(), Math.max(1, Math.min(MAXIMUM_ROWS, MAXIMUM_PROMPT_TOKENS / longestPrompt)));
+        int rows = Math.min(sequences.size(), Math.max(1, Math.min(MAX_ROWS, MAX_PROMPT_TOKENS / longestPrompt)));
         // Prompts that start alike then start together, and share the work for that start. Only the latest
         // of them is worth keeping.
         List<Sequence> queue = sequences.stream()

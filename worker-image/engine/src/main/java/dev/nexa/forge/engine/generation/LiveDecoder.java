@@ -15,20 +15,20 @@ import java.util.stream.Stream;
  * arrival. Listeners are called on that thread, and must not block. Cancelling an answer frees its row.
  */
 public final class LiveDecoder implements AutoCloseable {
-    private static final int MOST_ROWS = 32;
-    private static final int MOST_WAITING = 256;
-    private static final int TOKENS_KEPT = 8192;
+    private static final int MAX_ROWS = 32;
+    private static final int MAX_WAITING = 256;
+    private static final int MAX_CACHED_TOKENS = 8192;
 
     private final Llama model;
 
     private final ChatFormat format;
-    private final BlockingDeque<Ticket> waiting = new LinkedBlockingDeque<>();
-    private final List<Ticket> running = new ArrayList<>();
+    private final BlockingDeque<PendingRequest> waiting = new LinkedBlockingDeque<>();
+    private final List<PendingRequest> running = new ArrayList<>();
     private final Thread thread = new Thread(this::run, "decoder");
     private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
     private volatile boolean closed;
 
-    private record Ticket(Sequence sequence, CompletableFuture<Completion> answer) {}
+    private record PendingRequest(Sequence sequence, CompletableFuture<Completion> answer) {}
 
     private LiveDecoder(Llama model, ChatFormat format) {
         this.model = model;
@@ -78,20 +78,20 @@ public final class LiveDecoder implements AutoCloseable {
 
     private void requireRoom() {
         waiting.removeIf(ticket -> ticket.answer().isDone());
-        if (closed || waiting.size() >= MOST_WAITING) {
+        if (closed || waiting.size() >= MAX_WAITING) {
             throw new RejectedExecutionException(
-                    closed ? "The endpoint is stopping." : MOST_WAITING + " requests are waiting already.");
+                    closed ? "The endpoint is stopping." : MAX_WAITING + " requests are waiting already.");
         }
     }
 
     private CompletableFuture<Completion> enqueue(Sequence sequence) {
-        Ticket ticket = new Ticket(sequence, new CompletableFuture<>());
+        PendingRequest ticket = new PendingRequest(sequence, new CompletableFuture<>());
         waiting.add(ticket);
         return ticket.answer();
     }
 
     private void run() {
-        try (PrefixCache prefixes = new PrefixCache(TOKENS_KEPT)) {
+        try (PrefixCache prefixes = new PrefixCache(MAX_CACHED_TOKENS)) {
             while (!closed) {
                 waiting.addFirst(waiting.take());
                 // The cache goes whenever nothing is running, so that a burst leaves no memory behind.
@@ -135,7 +135,7 @@ public final class LiveDecoder implements AutoCloseable {
                 .mapToInt(ticket -> ticket.sequence().mostTokens())
                 .max()
                 .orElse(0);
-        for (Ticket next; running.size() < MOST_ROWS && (next = waiting.poll()) != null; ) {
+        for (PendingRequest next; running.size() < MAX_ROWS && (next = waiting.poll()) != null; ) {
             if (next.answer().isDone()) {
                 continue;
             }

@@ -13,7 +13,7 @@ final class PrefixCache implements AutoCloseable {
     private static final int GRAIN = 8;
 
     /** Reading after a past takes a mask of this many numbers at most. Without a past it takes none. */
-    private static final long LARGEST_MASK = 1 << 24;
+    private static final long MAX_MASK_ELEMENTS = 1 << 24;
 
     /** {@code past} is [layers, keys and values, tokens, keyValueHeads, headSize]. */
     @SuppressWarnings("ArrayRecordComponent") // Entries are told apart by identity.
@@ -34,7 +34,7 @@ final class PrefixCache implements AutoCloseable {
                 .mapToInt(entry -> Math.min(prompt.length - 1, shared(entry.tokens(), prompt)) / GRAIN * GRAIN)
                 .max()
                 .orElse(0);
-        boolean worthwhile = (long) (prompt.length - known) * prompt.length <= LARGEST_MASK;
+        boolean worthwhile = (long) (prompt.length - known) * prompt.length <= MAX_MASK_ELEMENTS;
         return Arrays.stream(prompt).limit(worthwhile ? known : 0).boxed().toList();
     }
 

@@ -1,9 +1,9 @@
 package dev.nexa.forge.engine.llama;
 
+import dev.nexa.forge.engine.tensors.GradientTape;
 import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
-import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
 import dev.nexa.forge.engine.tensors.Torch;
@@ -46,11 +46,12 @@ public final class Llama implements AutoCloseable {
      * @return [wanted, vocabularySize]
      */
     public Tensor logits(int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter) {
-        return head().times(states(tokens, positions, wanted, attention, adapter, Tape.OFF));
+        return head().times(states(tokens, positions, wanted, attention, adapter, GradientTape.OFF));
     }
 
     /** What the {@link #head} turns into logits: [wanted, hiddenSize]. */
-    public Tensor states(int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, Tape tape) {
+    public Tensor states(
+            int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, GradientTape tape) {
         Rope rope = Rope.at(positions, config, placement.forAttention());
         Tensor chosen = Tensors.indices(wanted, placement);
         Tensor hidden = Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement));
@@ -106,9 +107,9 @@ public final class Llama implements AutoCloseable {
     private final class Layer {
         private final int number;
         private final Adapter adapter;
-        private final Tape tape;
+        private final GradientTape tape;
 
-        Layer(int number, Adapter adapter, Tape tape) {
+        Layer(int number, Adapter adapter, GradientTape tape) {
             this.number = number;
             this.adapter = adapter;
             this.tape = tape;
@@ -134,8 +135,8 @@ public final class Llama implements AutoCloseable {
                 TensorVector raw = turning.split_with_sizes(queriesAndKeys, 1);
                 turning = torch.cat(
                         new TensorVector(
-                                headNorm(WeightNames.queryNorm(number)).apply(raw.get(0), Tape.OFF),
-                                headNorm(WeightNames.keyNorm(number)).apply(raw.get(1), Tape.OFF)),
+                                headNorm(WeightNames.queryNorm(number)).apply(raw.get(0), GradientTape.OFF),
+                                headNorm(WeightNames.keyNorm(number)).apply(raw.get(1), GradientTape.OFF)),
                         1);
             }
             TensorVector turned = rope.rotate(turning).split_with_sizes(queriesAndKeys, 1);

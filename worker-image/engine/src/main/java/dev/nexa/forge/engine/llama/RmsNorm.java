@@ -1,6 +1,6 @@
 package dev.nexa.forge.engine.llama;
 
-import dev.nexa.forge.engine.tensors.Tape;
+import dev.nexa.forge.engine.tensors.GradientTape;
 import dev.nexa.forge.engine.tensors.Tensors;
 import org.bytedeco.pytorch.DoubleOptional;
 import org.bytedeco.pytorch.Scalar;
@@ -13,7 +13,7 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** Scales the last dimension to a root mean square of 1, times a gain. Autograd would take twice the passes over it. */
 record RmsNorm(Tensor gain, double epsilon) {
-    Tensor apply(Tensor input, Tape tape) {
+    Tensor apply(Tensor input, GradientTape tape) {
         return tape.record(input, this::forward, this::backward);
     }
 

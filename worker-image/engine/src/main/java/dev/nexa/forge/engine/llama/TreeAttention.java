@@ -20,16 +20,16 @@ import org.bytedeco.pytorch.global.torch;
  */
 final class TreeAttention implements Attention {
     /** A shorter stretch would cost more in calls than it saves in work. */
-    private static final int LEAST_STRETCH = 64;
+    private static final int MIN_CHUNK_TOKENS = 64;
 
-    private static final int LONGEST_WINDOWED = 1024;
+    private static final int MAX_WINDOWED_LENGTH = 1024;
 
     /** With no mask, it is a lone sequence, which may be as long as the context. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record Stretch(int queries, int[] keys, Optional<Tensor> mask) {}
+    private record Chunk(int queries, int[] keys, Optional<Tensor> mask) {}
 
     private final Placement placement;
-    private final List<Stretch> stretches = new ArrayList<>();
+    private final List<Chunk> stretches = new ArrayList<>();
     private final Tensor allKeys;
 
     /** The keys are those of {@code past} tokens that every path follows, and then the tree's. */
@@ -42,10 +42,11 @@ final class TreeAttention implements Attention {
             int[] path = paths.get(index);
             together.add(path);
             end = Math.max(end, path[path.length - 1] + 1);
-            if (end - start >= LEAST_STRETCH || (end > start && index == paths.size() - 1)) {
+            if (end - start >= MIN_CHUNK_TOKENS || (end > start && index == paths.size() - 1)) {
                 // Within a window, a long sequence in one stretch would take a mask of its length squared.
-                int most =
-                        window == Integer.MAX_VALUE ? end : Math.min(LONGEST_WINDOWED, Math.max(LEAST_STRETCH, window));
+                int most = window == Integer.MAX_VALUE
+                        ? end
+                        : Math.min(MAX_WINDOWED_LENGTH, Math.max(MIN_CHUNK_TOKENS, window));
                 for (int from = start; from < end; from += most) {
                     stretches.add(stretch(together, from, Math.min(end, from + most), past, window));
                 }
@@ -62,7 +63,7 @@ final class TreeAttention implements Attention {
 
     @Override
     public Tensor attend(int layer, Tensor queries, Tensor keys, Tensor values) {
-        TensorVector ownQueries = parts(queries, Stretch::queries);
+        TensorVector ownQueries = parts(queries, Chunk::queries);
         TensorVector ownKeys = parts(keys.index_select(0, allKeys), stretch -> stretch.keys().length);
         TensorVector ownValues = parts(values.index_select(0, allKeys), stretch -> stretch.keys().length);
         TensorVector mixed = new TensorVector();
@@ -83,14 +84,14 @@ final class TreeAttention implements Attention {
     }
 
     /** From [tokens, heads, headSize] to a [1, its tokens, heads, headSize] for each stretch. */
-    private TensorVector parts(Tensor tensor, ToLongFunction<Stretch> size) {
+    private TensorVector parts(Tensor tensor, ToLongFunction<Chunk> size) {
         return tensor.unsqueeze(0)
                 .split_with_sizes(stretches.stream().mapToLong(size).toArray(), 1);
     }
 
     /** The tokens from {@code start} to {@code end} are among those that these paths added to the tree. */
-    private Stretch stretch(List<int[]> paths, int start, int end, int past, int window) {
-        List<Sight> sights = new ArrayList<>();
+    private Chunk stretch(List<int[]> paths, int start, int end, int past, int window) {
+        List<VisibleKeys> sights = new ArrayList<>();
         for (int[] path : paths) {
             int[] own = IntStream.range(0, path.length)
                     .filter(step -> path[step] >= start && path[step] < end)
@@ -99,7 +100,7 @@ final class TreeAttention implements Attention {
                 int[] keys = IntStream.rangeClosed(Math.max(0, past + own[0] - window + 1), past + own[own.length - 1])
                         .map(position -> position < past ? position : past + path[position - past])
                         .toArray();
-                sights.add(new Sight(keys, own.length));
+                sights.add(new VisibleKeys(keys, own.length));
             }
         }
         int[] keys = sights.stream()
@@ -108,11 +109,11 @@ final class TreeAttention implements Attention {
                 .sorted()
                 .toArray();
         if (sights.size() == 1 && keys.length == end - start && keys.length <= window) {
-            return new Stretch(end - start, keys, Optional.empty());
+            return new Chunk(end - start, keys, Optional.empty());
         }
         float[] mask = new float[Math.multiplyExact(end - start, keys.length)];
         Arrays.fill(mask, Float.NEGATIVE_INFINITY);
-        for (Sight sight : sights) {
+        for (VisibleKeys sight : sights) {
             int[] columns = Arrays.stream(sight.keys())
                     .map(key -> Arrays.binarySearch(keys, key))
                     .toArray();
@@ -123,7 +124,7 @@ final class TreeAttention implements Attention {
                 }
             }
         }
-        return new Stretch(
+        return new Chunk(
                 end - start,
                 keys,
                 Optional.of(Tensors.place(Tensor.create(mask, end - start, keys.length), placement)));
@@ -131,5 +132,5 @@ final class TreeAttention implements Attention {
 
     /** The keys along one path that a stretch may see. The last of them are its own {@code queries} on that path. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    private record Sight(int[] keys, int queries) {}
+    private record VisibleKeys(int[] keys, int queries) {}
 }

@@ -28,7 +28,7 @@ public final class Matrix implements AutoCloseable {
         return OneDnn.serves(left) ? OneDnn.addLinear(base, left, right) : torch.addmm(base, left, right.t());
     }
 
-    /** From [tokens, inputs] to [tokens, outputs]. Autograd cannot follow it: see {@link Tape}. */
+    /** From [tokens, inputs] to [tokens, outputs]. Autograd cannot follow it: see {@link GradientTape}. */
     public Tensor times(Tensor input) {
         return product(input, packed != null ? packed : weights());
     }

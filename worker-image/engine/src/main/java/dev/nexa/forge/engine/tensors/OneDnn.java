@@ -19,7 +19,7 @@ final class OneDnn {
     private static final boolean PRESENT = System.getProperty("os.arch").matches("amd64|x86_64") && torch.hasMKLDNN();
 
     /** The layout that suits this many tokens also serves one, and hundreds. */
-    private static final long USUAL_TOKENS = 16;
+    private static final long DEFAULT_TOKENS = 16;
 
     private OneDnn() {}
 
@@ -76,7 +76,7 @@ final class OneDnn {
 
     /** A copy in the order in which the kernels read it. */
     static Tensor pack(Tensor weight) {
-        return tensor(call(Operators.REORDER, new IValue(weight), new IValue(USUAL_TOKENS)));
+        return tensor(call(Operators.REORDER, new IValue(weight), new IValue(DEFAULT_TOKENS)));
     }
 
     /** A handle of its own, as the value's goes with the stack. */

@@ -36,7 +36,7 @@ public final class Scopes {
     /** The result must not refer to a native object made in the block, unless a {@link TensorOwner} keeps it. */
     public static <T> T call(Supplier<T> block) {
         // All work with tensors passes here, and often.
-        Spinning.adjust();
+        SpinWaitPolicy.adjust();
         PointerScope scope = new PointerScope();
         try {
             return block.get();

@@ -3,8 +3,8 @@ package dev.nexa.forge.engine.training;
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.TokenTree;
+import dev.nexa.forge.engine.tensors.GradientTape;
 import dev.nexa.forge.engine.tensors.Scopes;
-import dev.nexa.forge.engine.tensors.Tape;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,7 +35,7 @@ public record AnswerLoss(Llama model, Adapter adapter) {
     public List<double[]> ofTokens(List<Example> examples) {
         DoubleStream.Builder all = DoubleStream.builder();
         forEachTree(examples, (tree, targets) -> {
-            Tensor states = states(tree, targets, Tape.OFF);
+            Tensor states = states(tree, targets, GradientTape.OFF);
             forEachChunk(states, targets, (chunk, labels) -> {
                 for (float logProbability :
                         Tensors.toFloats(logProbabilities(chunk).gather(1, labels))) {
@@ -55,7 +55,7 @@ public record AnswerLoss(Llama model, Adapter adapter) {
     double backward(List<Example> examples, double weight, boolean recomputing) {
         DoubleAdder loss = new DoubleAdder();
         forEachTree(examples, (tree, targets) -> {
-            try (Tape tape = Tape.recording(recomputing)) {
+            try (GradientTape tape = GradientTape.recording(recomputing)) {
                 Tensor states = states(tree, targets, tape);
                 TensorVector gradients = new TensorVector();
                 Scopes.withoutGradients(() -> {
@@ -93,7 +93,7 @@ public record AnswerLoss(Llama model, Adapter adapter) {
         }
     }
 
-    private Tensor states(TokenTree tree, Targets targets, Tape tape) {
+    private Tensor states(TokenTree tree, Targets targets, GradientTape tape) {
         return model.states(
                 tree.tokens(), tree.positions(), integers(targets.predictors()), tree.attention(model), adapter, tape);
     }

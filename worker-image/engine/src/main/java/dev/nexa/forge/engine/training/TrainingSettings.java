@@ -31,7 +31,7 @@ public record TrainingSettings(
 
     /** LoRA, with the usual updates. */
     public TrainingSettings(int epochs, int batchSize, double learningRate, int rank, double alpha, long seed) {
-        this(epochs, batchSize, learningRate, rank, alpha, seed, false, 1, Updates.USUAL);
+        this(epochs, batchSize, learningRate, rank, alpha, seed, false, 1, Updates.DEFAULT);
     }
 
     long rowsAStep() {

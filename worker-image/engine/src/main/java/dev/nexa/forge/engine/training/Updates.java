@@ -9,7 +9,11 @@ import dev.nexa.forge.engine.failures.EngineException;
  * @param mostGradientNorm larger gradients are scaled down to this; zero leaves them alone
  */
 public record Updates(Decay decay, double warmUpShare, double weightDecay, double mostGradientNorm) {
-    public static final Updates USUAL = new Updates(Decay.LINEAR, 0.05, 0, 1);
+    public static final Updates DEFAULT = new Updates(Decay.LINEAR, 0.05, 0, 1);
+
+    /** @deprecated Use {@link #DEFAULT}. */
+    @Deprecated
+    public static final Updates USUAL = DEFAULT;
 
     /** What the rate does after its peak. */
     public enum Decay {

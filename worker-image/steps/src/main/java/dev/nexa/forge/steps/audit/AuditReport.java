@@ -25,10 +25,10 @@ import java.util.stream.IntStream;
 
 /** The page that an audit leaves for people. Personal data and secrets are masked in it, as it gets passed around. */
 final class AuditReport {
-    private static final int ROWS_OF_A_KIND = 10;
+    private static final int ROWS_PER_KIND = 10;
     private static final int LOWEST_SCORED = 20;
-    private static final int LONGEST_TEXT = 400;
-    private static final int MOST_NOTES = 30;
+    private static final int MAX_TEXT_LENGTH = 400;
+    private static final int MAX_NOTES = 30;
     private static final Comparator<Row> BY_SCORE =
             Comparator.comparingDouble(row -> requireNonNull(row.scores()).mean());
 
@@ -40,7 +40,7 @@ final class AuditReport {
     void add(Row row) {
         if (!row.flags().isEmpty()) {
             List<Row> shown = flagged.computeIfAbsent(row.flags().get(0).kind(), kind -> new ArrayList<>());
-            if (shown.size() < ROWS_OF_A_KIND) {
+            if (shown.size() < ROWS_PER_KIND) {
                 shown.add(row);
             }
         }
@@ -76,7 +76,7 @@ final class AuditReport {
             page.histogram("Scores: " + Scores.NAMES.get(criterion), counts);
         }
         page.table(
-                "Flagged rows: the first " + ROWS_OF_A_KIND + " of each kind, the gravest first",
+                "Flagged rows: the first " + ROWS_PER_KIND + " of each kind, the gravest first",
                 List.of("Source", "Flags", "Prompt", "Answer"),
                 flagged.values().stream()
                         .flatMap(List::stream)
@@ -92,7 +92,7 @@ final class AuditReport {
         page.table(
                 "Skipped or assumed in reading",
                 List.of("Note"),
-                notes.stream().limit(MOST_NOTES).map(List::of).toList());
+                notes.stream().limit(MAX_NOTES).map(List::of).toList());
         page.write(file);
     }
 
@@ -135,6 +135,6 @@ final class AuditReport {
 
     private static String excerpt(String text) {
         String masked = SensitiveText.redact(text);
-        return masked.length() > LONGEST_TEXT ? masked.substring(0, LONGEST_TEXT) + "…" : masked;
+        return masked.length() > MAX_TEXT_LENGTH ? masked.substring(0, MAX_TEXT_LENGTH) + "…" : masked;
     }
 }

@@ -34,13 +34,13 @@ public final class AuditStep implements Step<AuditParams> {
     @Override
     public StepResult run(AuditParams params, StepContext context) throws IOException, InterruptedException {
         try (RowFile rows = new RowFile(context.scratch())) {
-            Comparison comparison = new Comparison(rows, params.similarity());
+            CrossRowChecks comparison = new CrossRowChecks(rows, params.similarity());
             ReadSummary read = read(params, context, rows, comparison);
             long rowsProcessed = read.rows() + readAgainst(params, context, comparison);
             context.consumed(UsageBuilder.builder().rowsProcessed(rowsProcessed).build());
             context.progress(Progress.of("finding near duplicates"));
             comparison.findNearDuplicates();
-            Judging judging = Judging.of(rows, params, context);
+            JudgeScoring judging = JudgeScoring.of(rows, params, context);
 
             StepContext.Output output = context.output("dataset");
             Statistics statistics = new Statistics();
@@ -75,11 +75,11 @@ public final class AuditStep implements Step<AuditParams> {
         }
     }
 
-    private static ReadSummary read(AuditParams params, StepContext context, RowFile rows, Comparison comparison)
+    private static ReadSummary read(AuditParams params, StepContext context, RowFile rows, CrossRowChecks comparison)
             throws IOException, InterruptedException {
-        try (Inspection inspection = new Inspection(params, context);
-                ParallelRows<Comparison.Entry> inspected =
-                        new ParallelRows<>(row -> Comparison.Entry.of(row.withFlags(inspection.flags(row))), entry -> {
+        try (RowChecks inspection = new RowChecks(params, context);
+                ParallelRows<CrossRowChecks.Entry> inspected = new ParallelRows<>(
+                        row -> CrossRowChecks.Entry.of(row.withFlags(inspection.flags(row))), entry -> {
                             comparison.add(entry);
                             context.progress(Progress.of("reading", rows.size(), 0, "rows"));
                         })) {
@@ -94,7 +94,8 @@ public final class AuditStep implements Step<AuditParams> {
         }
     }
 
-    private static long readAgainst(AuditParams params, StepContext context, Comparison comparison) throws IOException {
+    private static long readAgainst(AuditParams params, StepContext context, CrossRowChecks comparison)
+            throws IOException {
         Optional<StepContext.Input> against = context.findInput("against");
         if (against.isEmpty()) {
             return 0;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Sums up flagged rows. */
 final class Statistics {
-    private static final int EXAMPLES_OF_A_KIND = 5;
+    private static final int EXAMPLES_PER_KIND = 5;
 
     private final Map<String, Long> findings = new LinkedHashMap<>();
     private final List<String> examples = new ArrayList<>();
@@ -36,7 +36,7 @@ final class Statistics {
             cleanRows++;
         }
         for (Flag flag : row.flags()) {
-            if (findings.merge(flag.kind().label(), 1L, Long::sum) <= EXAMPLES_OF_A_KIND) {
+            if (findings.merge(flag.kind().label(), 1L, Long::sum) <= EXAMPLES_PER_KIND) {
                 examples.add(row.source() + ": " + flag.kind().label() + ": " + flag.reason());
             }
         }
@@ -76,7 +76,7 @@ final class Statistics {
         return responses;
     }
 
-    Quality quality(Judging judging) {
+    Quality quality(JudgeScoring judging) {
         int judged = judging.scores().size();
         Integer asked = judging.asked();
         return new Quality(

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Measures rows as training would, with a model's template and tokenizer and without its weights. */
 final class TokenLimit implements AutoCloseable {
     /** More than any template puts around one turn. */
-    private static final int TOKENS_AROUND_A_TURN = 32;
+    private static final int TURN_OVERHEAD_TOKENS = 32;
 
     private final String model;
     private final ChatFormat format;
@@ -49,7 +49,7 @@ final class TokenLimit implements AutoCloseable {
         long bound = opening
                 + row.messages().stream()
                         .mapToLong(turn ->
-                                TOKENS_AROUND_A_TURN + (long) turn.content().getBytes(UTF_8).length)
+                                TURN_OVERHEAD_TOKENS + (long) turn.content().getBytes(UTF_8).length)
                         .sum();
         if (bound <= limit) {
             return Optional.empty();

@@ -21,7 +21,7 @@ import org.apache.commons.csv.CSVRecord;
 
 /** Delimited text. DuckDB's own reader is not used, as it reads neither Windows-1252 nor titles reliably. */
 final class CsvTable implements Table {
-    private static final int MOST_LINES_ABOVE_HEADER = 30;
+    private static final int MAX_LINES_ABOVE_HEADER = 30;
 
     /** A title can be one wanted word, so a line of several names goes first. */
     private static final Comparator<Header> LIKELIEST =
@@ -29,9 +29,9 @@ final class CsvTable implements Table {
 
     private final TextFile text;
     private final Header header;
-    private final Tally tally;
+    private final ReadCounter tally;
 
-    private CsvTable(TextFile text, Header header, Tally tally) {
+    private CsvTable(TextFile text, Header header, ReadCounter tally) {
         this.text = text;
         this.header = header;
         this.tally = tally;
@@ -41,7 +41,7 @@ final class CsvTable implements Table {
      * Finds the delimiter and the header together, as the first line that splits into the wanted names. Where none
      * does, the widest first line stands in, so that the message can list the columns.
      */
-    static CsvTable of(TextFile text, Predicate<List<String>> wanted, Tally tally) throws IOException {
+    static CsvTable of(TextFile text, Predicate<List<String>> wanted, ReadCounter tally) throws IOException {
         Optional<CsvTable> found = find(text, wanted, tally);
         if (found.isPresent()) {
             return found.get();
@@ -52,7 +52,8 @@ final class CsvTable implements Table {
         return new CsvTable(text, widest, tally);
     }
 
-    static Optional<CsvTable> find(TextFile text, Predicate<List<String>> wanted, Tally tally) throws IOException {
+    static Optional<CsvTable> find(TextFile text, Predicate<List<String>> wanted, ReadCounter tally)
+            throws IOException {
         List<Header> candidates = candidates(text);
         return candidates.stream()
                 .filter(candidate -> wanted.test(candidate.names()))
@@ -141,7 +142,7 @@ final class CsvTable implements Table {
         // Spreadsheets quote the fields of a TSV, and scripts do not: there, a quote is a character like any other.
         try (Lines lines = new Lines(text, quoted)) {
             boolean tabs = false;
-            while ((tabs || lines.number <= MOST_LINES_ABOVE_HEADER) && lines.advance()) {
+            while ((tabs || lines.number <= MAX_LINES_ABOVE_HEADER) && lines.advance()) {
                 tabs |= lines.cells.size() > 1;
             }
             return quoted;
@@ -153,7 +154,7 @@ final class CsvTable implements Table {
     private static List<Header> firstLines(TextFile text, CSVFormat format) throws IOException {
         List<Header> found = new ArrayList<>();
         try (Lines lines = new Lines(text, format)) {
-            while (found.size() <= MOST_LINES_ABOVE_HEADER && lines.advance()) {
+            while (found.size() <= MAX_LINES_ABOVE_HEADER && lines.advance()) {
                 Header candidate = new Header(format, lines.number, lines.cells);
                 if (candidate.width() > 0) {
                     found.add(candidate);

@@ -33,7 +33,7 @@ record DataFile(Path path, String name) {
     private static final Pattern HELD_OUT = Pattern.compile("(?i)(.*[^a-z])?(test|validation|dev)[^a-z].*");
 
     /** The data files in a folder, in the order of their names. A file that is alone is data whatever its name. */
-    static List<DataFile> in(Path folder, Tally tally) throws IOException {
+    static List<DataFile> in(Path folder, ReadCounter tally) throws IOException {
         if (!Files.isDirectory(folder)) {
             return List.of(new DataFile(folder, folder.getFileName().toString()));
         }

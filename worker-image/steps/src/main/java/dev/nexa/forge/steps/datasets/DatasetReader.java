@@ -55,7 +55,7 @@ public final class DatasetReader {
 
     /** {@code reader} gets each file's column names, and gives what takes that file's records. */
     ReadSummary forEachRecord(Function<List<String>, Consumer<Table.Cells>> reader) throws IOException {
-        Tally tally = new Tally();
+        ReadCounter tally = new ReadCounter();
         for (DataFile file : DataFile.in(folder, tally)) {
             try {
                 read(file, tally, reader);
@@ -68,7 +68,7 @@ public final class DatasetReader {
         return tally.summary();
     }
 
-    private void read(DataFile file, Tally tally, Function<List<String>, Consumer<Table.Cells>> reader)
+    private void read(DataFile file, ReadCounter tally, Function<List<String>, Consumer<Table.Cells>> reader)
             throws IOException {
         Optional<Table> table = table(file, tally);
         List<String> names = table.isEmpty() ? List.of() : table.get().columns();
@@ -84,7 +84,7 @@ public final class DatasetReader {
     }
 
     /** Goes by content, as a command's output may have any name. */
-    private Optional<Table> table(DataFile file, Tally tally) throws IOException {
+    private Optional<Table> table(DataFile file, ReadCounter tally) throws IOException {
         String bytes = file.start();
         if (bytes.startsWith("PAR1")) {
             return Optional.of(new ParquetTable(file));
@@ -107,7 +107,7 @@ public final class DatasetReader {
     }
 
     /** Spreadsheets also save tables as .txt. */
-    private Table textTable(TextFile text, Tally tally) throws IOException {
+    private Table textTable(TextFile text, ReadCounter tally) throws IOException {
         Optional<CsvTable> table = CsvTable.find(text, this::understands, tally).filter(CsvTable::plainlyTable);
         if (table.isPresent()) {
             return table.get();

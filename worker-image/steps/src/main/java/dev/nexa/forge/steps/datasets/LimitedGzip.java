@@ -8,7 +8,7 @@ import java.util.zip.GZIPInputStream;
 /** Unpacks a data file, and stops at one that grows as no real data does. */
 final class LimitedGzip extends GZIPInputStream {
     private static final long ALWAYS_ALLOWED = 64L << 20;
-    private static final int MOST_GROWTH = 200;
+    private static final int MAX_GROWTH = 200;
 
     private final DataFile file;
     private final long limit;
@@ -17,7 +17,7 @@ final class LimitedGzip extends GZIPInputStream {
     LimitedGzip(InputStream bytes, DataFile file) throws IOException {
         super(bytes, 1 << 16);
         this.file = file;
-        limit = Math.max(ALWAYS_ALLOWED, Files.size(file.path()) * MOST_GROWTH);
+        limit = Math.max(ALWAYS_ALLOWED, Files.size(file.path()) * MAX_GROWTH);
     }
 
     @Override

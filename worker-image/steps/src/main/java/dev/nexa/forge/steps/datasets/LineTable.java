@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /** Plain text, with a row on each line. */
-record LineTable(TextFile text, Tally tally) implements Table {
+record LineTable(TextFile text, ReadCounter tally) implements Table {
     static final String COLUMN = "text";
 
     /** Names joined by a delimiter and nothing else, which prose is not. */

@@ -27,9 +27,9 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
     private static final int FOREIGN_RUN = 4;
 
     /** As much as a text in JSON may have. */
-    private static final int LONGEST_LINE = 20_000_000;
+    private static final int MAX_LINE_LENGTH = 20_000_000;
 
-    static TextFile of(DataFile file, Tally tally) throws IOException {
+    static TextFile of(DataFile file, ReadCounter tally) throws IOException {
         Optional<Charset> marked = marked(file.start());
         Charset charset = marked.orElse(UTF_8);
         Scan scan = scan(file, charset);
@@ -121,7 +121,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
                         firstBadLine = line;
                     }
                     lineLength = character == '\n' || character == '\r' ? 0 : lineLength + 1;
-                    if (lineLength > LONGEST_LINE && firstLongLine == 0) {
+                    if (lineLength > MAX_LINE_LENGTH && firstLongLine == 0) {
                         firstLongLine = line;
                     }
                     run = character > 127 ? run + 1 : 0;

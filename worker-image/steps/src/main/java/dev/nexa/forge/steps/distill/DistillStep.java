@@ -12,7 +12,7 @@ import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetManifest;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.RowFile;
-import dev.nexa.forge.steps.shards.Share;
+import dev.nexa.forge.steps.shards.ShardOutput;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
@@ -59,17 +59,17 @@ public final class DistillStep implements Step<DistillParams> {
             context.billTime(false);
         }
         Shard shard = params.shard();
-        List<Share> shares = Share.allIn(context, shard);
-        Drops drops = new Drops();
+        List<ShardOutput> shares = ShardOutput.allIn(context, shard);
+        DropCounts drops = new DropCounts();
         Mix mix = new Mix(params, context, drops);
         try (RowFile read = new RowFile(context.scratch());
                 RowFile answered = new RowFile(context.scratch());
                 RowFile shared = new RowFile(context.scratch())) {
-            Selection selection = new Selection(params, context, read, drops);
+            RowSelector selection = new RowSelector(params, context, read, drops);
             // Mixed first, so that the teacher is not paid for rows that are left out, and again for those that it
             // loses.
             Map<String, int[]> chosen = mix.of(selection.read(mix.inputs()));
-            Answering answering = new Answering(params, answered, drops);
+            AnswerWriter answering = new AnswerWriter(params, answered, drops);
             if (shard != null && !shard.merges()) {
                 return share(shard, answering, read, chosen, context);
             }
@@ -120,7 +120,7 @@ public final class DistillStep implements Step<DistillParams> {
                     answering.filled(rows),
                     answering.rewritten(rows),
                     answering.redacted(rows),
-                    tokens.tokensGenerated() + Share.tokens(shares),
+                    tokens.tokensGenerated() + ShardOutput.tokens(shares),
                     student.isEmpty() ? null : context.output("checkpoint").id(),
                     student.map(StepResult::result).orElse(null));
             return new StepResult(
@@ -134,7 +134,7 @@ public final class DistillStep implements Step<DistillParams> {
 
     /** Counting the rows that were read is left to the merge. */
     private StepResult share(
-            Shard shard, Answering answering, RowFile read, Map<String, int[]> chosen, StepContext context)
+            Shard shard, AnswerWriter answering, RowFile read, Map<String, int[]> chosen, StepContext context)
             throws IOException, InterruptedException {
         StepContext.Output output = context.output("dataset");
         List<String> notes = new ArrayList<>();
@@ -146,7 +146,7 @@ public final class DistillStep implements Step<DistillParams> {
             });
             DatasetManifest manifest = writer.finish();
             Usage usage = teachers.usage();
-            new Share(shard, manifest.numRows(), usage.tokensGenerated(), Map.of(), notes).write(output);
+            new ShardOutput(shard, manifest.numRows(), usage.tokensGenerated(), Map.of(), notes).write(output);
             return new StepResult(
                     new ShareResult(output.id(), notes.size(), manifest.numRows(), usage.tokensGenerated()),
                     usage,

@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
 final class Mix {
     private final List<String> inputs;
     private final @Nullable Map<String, Double> shares;
-    private final Drops drops;
+    private final DropCounts drops;
     private final Random random;
 
-    Mix(DistillParams params, StepContext context, Drops drops) {
+    Mix(DistillParams params, StepContext context, DropCounts drops) {
         this.drops = drops;
         inputs = DistillParams.INPUTS.stream()
                 .filter(name -> context.findInput(name).isPresent())
@@ -62,7 +62,7 @@ final class Mix {
                     input.getValue().length,
                     Math.max(1, Math.round(rowsAShare * requireNonNull(shares.get(input.getKey())))));
             kept.put(input.getKey(), Shuffle.sample(input.getValue(), count, random));
-            drops.add(Drops.MIX, (long) input.getValue().length - count);
+            drops.add(DropCounts.MIX, (long) input.getValue().length - count);
         }
         return kept;
     }

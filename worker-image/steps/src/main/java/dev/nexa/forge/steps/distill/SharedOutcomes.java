@@ -4,18 +4,18 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.RowFile;
-import dev.nexa.forge.steps.shards.Share;
+import dev.nexa.forge.steps.shards.ShardOutput;
 import java.io.IOException;
 import java.util.List;
 
 /** The shards' outcomes, taken from each in turn as the rows were dealt to them. */
 final class SharedOutcomes {
     private final RowFile rows;
-    private final List<Share> shares;
+    private final List<ShardOutput> shares;
     private final int[] nextRow;
     private int taken;
 
-    SharedOutcomes(List<Share> shares, StepContext context, RowFile rows) throws IOException {
+    SharedOutcomes(List<ShardOutput> shares, StepContext context, RowFile rows) throws IOException {
         this.shares = shares;
         this.rows = rows;
         nextRow = new int[shares.size()];

@@ -21,26 +21,26 @@ public final class EvaluateStep implements Step<EvaluateParams> {
             String evalId,
             Map<String, Double> scores,
             Map<String, Double> baseScores,
-            Map<String, Comparison.Difference> differences,
+            Map<String, ScoreComparison.Difference> differences,
             int samplesEvaluated,
             int samplesSkipped,
             double scoringSeconds,
             String reportUri) {}
 
     /** {@code seconds} runs from the base model's first answer to the tuned one's last. */
-    private record Sitting(List<Question> questions, List<Sample> samples, double seconds) {}
+    private record ScoredRun(List<Question> questions, List<Sample> samples, double seconds) {}
 
     @Override
     public StepResult run(EvaluateParams params, StepContext context) throws IOException, InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(context.input("checkpoint").folder());
         List<Question> chosen = new Questions(params, checkpoint, context).choose();
-        Sitting sitting = sit(chosen, checkpoint, params, context);
+        ScoredRun sitting = sit(chosen, checkpoint, params, context);
         int skipped = chosen.size() - sitting.samples().size();
         if (skipped > 0) {
             context.log(
                     "Skipped " + skipped + " rows that lack a prompt or an answer, or do not fit the model's context");
         }
-        Judgement judged = Judgement.of(sitting.samples(), sitting.questions(), params, context);
+        JudgedSamples judged = JudgedSamples.of(sitting.samples(), sitting.questions(), params, context);
 
         StepContext.Output output = context.output("report");
         Report report = report(judged.samples(), skipped, checkpoint, params, context);
@@ -66,9 +66,10 @@ public final class EvaluateStep implements Step<EvaluateParams> {
     }
 
     /** One model is in memory at a time. */
-    private static Sitting sit(List<Question> chosen, Checkpoint checkpoint, EvaluateParams params, StepContext context)
+    private static ScoredRun sit(
+            List<Question> chosen, Checkpoint checkpoint, EvaluateParams params, StepContext context)
             throws InterruptedException {
-        Scoring scoring = new Scoring(params, context);
+        ModelScorer scoring = new ModelScorer(params, context);
         Placement placement = Models.placement(params.precision(), context);
         try (ChatModel baseModel = checkpoint.loadBase(placement, context)) {
             List<Question> questions = scoring.fitting(chosen, baseModel);
@@ -84,7 +85,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                                 tuned.get(index),
                                 base.get(index)))
                         .toList();
-                return new Sitting(questions, samples, (System.nanoTime() - start) / 1e9);
+                return new ScoredRun(questions, samples, (System.nanoTime() - start) / 1e9);
             }
         }
     }
@@ -93,8 +94,8 @@ public final class EvaluateStep implements Step<EvaluateParams> {
             List<Sample> samples, int skipped, Checkpoint checkpoint, EvaluateParams params, StepContext context) {
         Map<String, Double> scores = new TreeMap<>();
         Map<String, Double> baseScores = new TreeMap<>();
-        Map<String, Comparison.Difference> differences = new TreeMap<>();
-        Comparison.byName(samples).forEach((name, comparison) -> {
+        Map<String, ScoreComparison.Difference> differences = new TreeMap<>();
+        ScoreComparison.byName(samples).forEach((name, comparison) -> {
             scores.put(name, comparison.tuned());
             baseScores.put(name, comparison.base());
             differences.put(name, comparison.difference());

@@ -29,7 +29,7 @@ record Report(
         int fewShot,
         Map<String, Double> scores,
         Map<String, Double> baseScores,
-        Map<String, Comparison.Difference> differences,
+        Map<String, ScoreComparison.Difference> differences,
         int samplesEvaluated,
         int samplesSkipped) {
 
@@ -74,7 +74,7 @@ record Report(
     }
 
     private List<String> row(String name) {
-        Comparison.Difference difference = requireNonNull(differences.get(name));
+        ScoreComparison.Difference difference = requireNonNull(differences.get(name));
         return List.of(
                 name,
                 number(baseScores.get(name)),

@@ -17,7 +17,7 @@ import dev.nexa.forge.steps.datasets.DatasetManifest;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.Row;
-import dev.nexa.forge.steps.shards.Share;
+import dev.nexa.forge.steps.shards.ShardOutput;
 import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
@@ -29,7 +29,7 @@ import java.util.Optional;
 /** Has a teacher write new rows. */
 public final class GenerateStep implements Step<GenerateParams> {
     /** Several examples go into every request, and must leave the teacher room to write. */
-    private static final int LONGEST_EXAMPLE = 2000;
+    private static final int MAX_EXAMPLE_LENGTH = 2000;
 
     private static final String FILE = "raw.parquet";
 
@@ -51,7 +51,7 @@ public final class GenerateStep implements Step<GenerateParams> {
     public StepResult run(GenerateParams params, StepContext context) throws IOException, InterruptedException {
         List<Row> examples = examples(params, context);
         Shard shard = params.shard();
-        List<Share> shares = Share.allIn(context, shard);
+        List<ShardOutput> shares = ShardOutput.allIn(context, shard);
         TeacherChoice choice = new TeacherChoice(
                 TeacherChoice.TEACHER,
                 requireNonNullElse(params.teacher(), Catalogue.BUILT_IN_TEACHER),
@@ -59,8 +59,8 @@ public final class GenerateStep implements Step<GenerateParams> {
         StepContext.Output output = context.output("dataset");
         try (Teachers teachers = new Teachers(source, context);
                 DatasetWriter writer = new DatasetWriter(output.folder().resolve(FILE))) {
-            Generation generation = new Generation(params, choice, examples, teachers, writer::add);
-            for (Share share : shares) {
+            RowGenerator generation = new RowGenerator(params, choice, examples, teachers, writer::add);
+            for (ShardOutput share : shares) {
                 Iterator<String> topics = share.notes().iterator();
                 share.forEachRow(context, FILE, row -> generation.adopt(row, topics.next()));
                 generation.addDropped(share.dropped());
@@ -69,7 +69,7 @@ public final class GenerateStep implements Step<GenerateParams> {
             DatasetManifest manifest = writer.finish();
             Usage usage = teachers.usage();
             if (shard != null && !shard.merges()) {
-                new Share(
+                new ShardOutput(
                                 shard,
                                 manifest.numRows(),
                                 usage.tokensGenerated(),
@@ -81,7 +81,7 @@ public final class GenerateStep implements Step<GenerateParams> {
                     output.id(),
                     output.uri(),
                     manifest.numRows(),
-                    usage.tokensGenerated() + Share.tokens(shares),
+                    usage.tokensGenerated() + ShardOutput.tokens(shares),
                     generation.topicsUsed(),
                     generation.dropped());
             return new StepResult(result, usage, Map.of("dataset", manifest));
@@ -102,7 +102,7 @@ public final class GenerateStep implements Step<GenerateParams> {
                 DatasetReader.of(input.get().folder(), params.columns()).readAll(context::log);
         List<Row> fit = read.stream().filter(GenerateStep::fit).toList();
         String rule =
-                "an example is one prompt, with or without an answer, of at most " + LONGEST_EXAMPLE + " characters";
+                "an example is one prompt, with or without an answer, of at most " + MAX_EXAMPLE_LENGTH + " characters";
         if (fit.isEmpty()) {
             throw new StepFailure(
                     FailureReason.INVALID_DATA,
@@ -120,6 +120,6 @@ public final class GenerateStep implements Step<GenerateParams> {
                 && row.messages().stream()
                                 .mapToInt(turn -> turn.content().length())
                                 .sum()
-                        <= LONGEST_EXAMPLE;
+                        <= MAX_EXAMPLE_LENGTH;
     }
 }

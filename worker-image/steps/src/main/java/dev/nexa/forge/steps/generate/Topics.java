@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.generate;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.steps.screening.BrokenEncoding;
 import dev.nexa.forge.steps.teachers.Teacher;
-import dev.nexa.forge.steps.teachers.TeacherLine;
+import dev.nexa.forge.steps.teachers.TeacherQueue;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,12 +15,12 @@ import java.util.function.Predicate;
 
 /** The distinct topics that a teacher has named, handed out by turns so that rows spread over them. */
 final class Topics {
-    private static final int MOST_WORDS = 5;
+    private static final int MAX_WORDS = 5;
 
     /** A small model's lists wander off the subject as they go on. */
-    private static final int MOST_FROM_A_LIST = 5;
+    private static final int MAX_PER_LIST = 5;
 
-    private static final int MOST_TOPICS = 200_000;
+    private static final int MAX_TOPICS = 200_000;
     private static final int LISTS_OF_THE_DOMAIN = 8;
 
     private final Set<Fingerprint> seen = new HashSet<>();
@@ -37,8 +37,9 @@ final class Topics {
      * Asks for the domain's topics, then for topics within those, and so on down, as asking for the domain's again
      * soon gives the same ones. It stops at one topic for each row, or when a level adds less than one for each list.
      */
-    void gather(int rows, Requests requests, TeacherLine teacher, Teachers teachers) throws InterruptedException {
-        int wanted = Math.min(rows, MOST_TOPICS);
+    void gather(int rows, TeacherPrompts requests, TeacherQueue teacher, Teachers teachers)
+            throws InterruptedException {
+        int wanted = Math.min(rows, MAX_TOPICS);
         List<Optional<String>> level = Collections.nCopies(LISTS_OF_THE_DOMAIN, Optional.empty());
         int expanded = 0;
         teachers.progress(Progress.of("choosing topics", 0, wanted, "topics"));
@@ -87,9 +88,9 @@ final class Topics {
                 .map(item -> Replies.unwrapped(item).replaceAll("^and |^\\*\\*|[.?!*]+$", ""))
                 .filter(topic -> !topic.isBlank()
                         && !topic.contains(":")
-                        && topic.split(" ", -1).length <= MOST_WORDS
+                        && topic.split(" ", -1).length <= MAX_WORDS
                         && BrokenEncoding.in(topic).isEmpty())
-                .limit(MOST_FROM_A_LIST)
+                .limit(MAX_PER_LIST)
                 .toList();
     }
 }

@@ -9,7 +9,7 @@ import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.files.Folders;
+import dev.nexa.forge.host.Folders;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.steps.ModelContext;

@@ -22,7 +22,7 @@ final class PackageIndex {
     private static final Pattern ADDRESS = Pattern.compile("(https?://)(?:([^/]*)@)?([^/@]+.*?)/*");
     private static final Pattern LINK = Pattern.compile("(?i)href\\s*=\\s*[\"']([^\"']+)[\"']");
     private static final int TIMEOUT_MILLIS = 120_000;
-    private static final int MAXIMUM_REDIRECTS = 10;
+    private static final int MAX_REDIRECTS = 10;
 
     interface Listener {
         /** The total is 0 where the server does not give it. */
@@ -96,7 +96,7 @@ final class PackageIndex {
     /** Follows redirects itself, so that the credentials go to the index and to no other server. */
     private HttpURLConnection open(URI first) throws IOException {
         URI address = first;
-        for (int hop = 0; hop <= MAXIMUM_REDIRECTS; hop++) {
+        for (int hop = 0; hop <= MAX_REDIRECTS; hop++) {
             if (!(address.toURL().openConnection() instanceof HttpURLConnection connection)) {
                 throw new IOException("the index links to an address that is not http or https");
             }

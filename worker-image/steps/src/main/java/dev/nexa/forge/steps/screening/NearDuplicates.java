@@ -15,7 +15,7 @@ public final class NearDuplicates {
 
     private static final int BANDS = MinHash.COMPONENTS / Long.BYTES;
 
-    private static final int TEXTS_A_PAGE = 1 << 12;
+    private static final int TEXTS_PER_PAGE = 1 << 12;
 
     /** Texts written from one template crowd some bands. Comparing each with all the others would never end. */
     private static final int NEIGHBOURS = 8;
@@ -40,12 +40,12 @@ public final class NearDuplicates {
 
     /** Takes what {@link MinHash#of} gave. */
     public void add(int id, byte[] signature) {
-        if (ids.size() % TEXTS_A_PAGE == 0) {
-            pages.add(new long[TEXTS_A_PAGE * BANDS]);
+        if (ids.size() % TEXTS_PER_PAGE == 0) {
+            pages.add(new long[TEXTS_PER_PAGE * BANDS]);
         }
         ByteBuffer.wrap(signature)
                 .asLongBuffer()
-                .get(pages.get(pages.size() - 1), ids.size() % TEXTS_A_PAGE * BANDS, BANDS);
+                .get(pages.get(pages.size() - 1), ids.size() % TEXTS_PER_PAGE * BANDS, BANDS);
         ids.add(id);
     }
 
@@ -88,7 +88,7 @@ public final class NearDuplicates {
     }
 
     private long band(int text, int band) {
-        return pages.get(text / TEXTS_A_PAGE)[text % TEXTS_A_PAGE * BANDS + band];
+        return pages.get(text / TEXTS_PER_PAGE)[text % TEXTS_PER_PAGE * BANDS + band];
     }
 
     private static int zeroBytes(long bytes) {

@@ -4,19 +4,19 @@ import java.util.Optional;
 
 /** Finds text that goes round in a loop, as a model's does when it derails. */
 public final class Repetition {
-    private static final int LEAST_COPIES = 3;
-    private static final int LEAST_LENGTH = 60;
-    private static final int MOST_SLOT_BITS = 16;
+    private static final int MIN_COPIES = 3;
+    private static final int MIN_LENGTH = 60;
+    private static final int MAX_SLOT_BITS = 16;
 
     private Repetition() {}
 
     /** Describes the first loop. Rules, padding and runs of digits are not loops. */
     public static Optional<String> in(String text) {
-        if (text.length() < LEAST_LENGTH) {
+        if (text.length() < MIN_LENGTH) {
             return Optional.empty();
         }
         // Where the last eight characters were last seen suggests a period, which holds until a character breaks it.
-        int slotBits = Math.min(MOST_SLOT_BITS, Integer.SIZE - Integer.numberOfLeadingZeros(text.length()));
+        int slotBits = Math.min(MAX_SLOT_BITS, Integer.SIZE - Integer.numberOfLeadingZeros(text.length()));
         int[] lastSeen = new int[1 << slotBits];
         long recent = 0;
         int period = 0;
@@ -33,11 +33,11 @@ public final class Repetition {
             }
             lastSeen[slot] = index;
             // The last copy of a sentence may lack the space that follows the others.
-            int needed = Math.max((LEAST_COPIES - 1) * period - 1, LEAST_LENGTH - period);
+            int needed = Math.max((MIN_COPIES - 1) * period - 1, MIN_LENGTH - period);
             if (run == needed
                     && text.substring(index + 1 - period, index + 1).chars().anyMatch(Character::isLetter)) {
                 return Optional.of(
-                        "a passage of " + period + " characters comes " + LEAST_COPIES + " times or more in a row");
+                        "a passage of " + period + " characters comes " + MIN_COPIES + " times or more in a row");
             }
         }
         return Optional.empty();
@@ -45,7 +45,7 @@ public final class Repetition {
 
     /** How many characters up to {@code index} repeat those a period earlier, counting no further than a loop needs. */
     private static int matched(String text, int index, int period) {
-        int most = period == 0 ? 0 : Math.min(index - period + 1, Math.max(period, LEAST_LENGTH - period));
+        int most = period == 0 ? 0 : Math.min(index - period + 1, Math.max(period, MIN_LENGTH - period));
         int count = 0;
         while (count < most && text.charAt(index - count) == text.charAt(index - count - period)) {
             count++;

@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 
 /** Finds and masks personal data and secrets that have a recognisable form. Names and street addresses have none. */
 public final class SensitiveText {
-    private static final int LEAST_DIGITS = 7;
+    private static final int MIN_DIGITS = 7;
 
     /** Secrets come first, as the password in a URL is followed by what looks like an e-mail address. */
     private static final List<Form> FORMS = List.of(
@@ -83,7 +83,7 @@ public final class SensitiveText {
                     "an IP address",
                     "IP_ADDRESS",
                     "(?<![\\w.])(?:(?:25[0-5]|2[0-4]\\d|1?\\d?\\d)\\.){3}(?:25[0-5]|2[0-4]\\d|1?\\d?\\d)(?!\\w|\\.\\d)",
-                    match -> digits(match).length() >= LEAST_DIGITS));
+                    match -> digits(match).length() >= MIN_DIGITS));
 
     /**
      * One kind of thing to find.
@@ -157,7 +157,7 @@ public final class SensitiveText {
 
     private static boolean hasLongNumber(String text) {
         int digits = 0;
-        for (int index = 0; index < text.length() && digits < LEAST_DIGITS; index++) {
+        for (int index = 0; index < text.length() && digits < MIN_DIGITS; index++) {
             char character = text.charAt(index);
             if (character >= '0' && character <= '9') {
                 digits++;
@@ -165,7 +165,7 @@ public final class SensitiveText {
                 digits = 0;
             }
         }
-        return digits == LEAST_DIGITS;
+        return digits == MIN_DIGITS;
     }
 
     private static boolean passesLuhnCheck(String number) {

@@ -22,7 +22,7 @@ record CompletionRequest(
     private static final int DEFAULT_MAX_TOKENS = 1024;
 
     private static final int DEFAULT_MAX_TOKENS_OF_TEXT = 16;
-    private static final int MAXIMUM_STOP_TEXTS = 16;
+    private static final int MAX_STOP_TEXTS = 16;
 
     static CompletionRequest parse(JsonNode body, String defaultModel, boolean chat) {
         if (!body.isObject()) {
@@ -91,11 +91,11 @@ record CompletionRequest(
             return List.of();
         }
         List<JsonNode> texts = value.isArray() ? value.valueStream().toList() : List.of(value);
-        if (texts.size() > MAXIMUM_STOP_TEXTS
+        if (texts.size() > MAX_STOP_TEXTS
                 || texts.stream()
                         .anyMatch(text -> !text.isTextual() || text.asText().isEmpty())) {
             throw ApiError.invalid(
-                    "stop", "must be a string or a list of up to " + MAXIMUM_STOP_TEXTS + ", none of them empty");
+                    "stop", "must be a string or a list of up to " + MAX_STOP_TEXTS + ", none of them empty");
         }
         return texts.stream().map(JsonNode::asText).toList();
     }

@@ -47,7 +47,7 @@ final class Completions implements AutoCloseable {
             throws InterruptedException, ExecutionException {
         while (true) {
             try {
-                return answer.get(Responder.LOOK_EVERY.toMillis(), TimeUnit.MILLISECONDS);
+                return answer.get(Responder.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
             } catch (TimeoutException notYet) {
                 responder.keepWaiting();
             }

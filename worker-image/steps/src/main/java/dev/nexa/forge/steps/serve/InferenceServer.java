@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a checkpoint through OpenAI's chat and text completions. */
 public final class InferenceServer implements AutoCloseable {
-    private static final int MAXIMUM_BODY_BYTES = 4 << 20;
+    private static final int MAX_BODY_BYTES = 4 << 20;
 
     private static final int WAITING_CONNECTIONS = 512;
 
@@ -41,7 +41,7 @@ public final class InferenceServer implements AutoCloseable {
     private final String modelName;
     private final byte[] token;
     private final ModelContext context;
-    private final Traffic traffic = new Traffic();
+    private final InFlightRequests traffic = new InFlightRequests();
     private final long started = Instant.now().getEpochSecond();
 
     private InferenceServer(HttpServer server, ChatModel model, String modelName, String token, ModelContext context) {
@@ -173,9 +173,9 @@ public final class InferenceServer implements AutoCloseable {
     }
 
     private static JsonNode body(HttpExchange exchange) throws IOException {
-        byte[] bytes = exchange.getRequestBody().readNBytes(MAXIMUM_BODY_BYTES + 1);
-        if (bytes.length > MAXIMUM_BODY_BYTES) {
-            throw new ApiError(413, "The body is larger than " + MAXIMUM_BODY_BYTES + " bytes.", null, null);
+        byte[] bytes = exchange.getRequestBody().readNBytes(MAX_BODY_BYTES + 1);
+        if (bytes.length > MAX_BODY_BYTES) {
+            throw new ApiError(413, "The body is larger than " + MAX_BODY_BYTES + " bytes.", null, null);
         }
         try {
             return Json.SNAKE.readTree(bytes);

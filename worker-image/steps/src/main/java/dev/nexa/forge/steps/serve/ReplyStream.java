@@ -52,7 +52,7 @@ final class ReplyStream implements GenerationRequest.Listener {
     @SuppressWarnings("NullOptional") // A queue gives null when the time is up.
     private Optional<String> next() throws InterruptedException {
         Optional<String> piece;
-        while ((piece = pieces.poll(Responder.LOOK_EVERY.toMillis(), TimeUnit.MILLISECONDS)) == null) {
+        while ((piece = pieces.poll(Responder.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS)) == null) {
             send("");
             responder.comment();
         }

@@ -10,7 +10,7 @@ import java.time.Duration;
 /** Writes one response: a JSON body, or server-sent events. A client that has gone is an {@link UncheckedIOException}. */
 final class Responder {
     /** How often a response that has nothing to say looks whether its client is still there. */
-    static final Duration LOOK_EVERY = Duration.ofSeconds(1);
+    static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
 
     private final HttpExchange exchange;
     private boolean streaming;

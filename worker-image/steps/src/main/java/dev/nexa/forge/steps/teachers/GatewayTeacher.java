@@ -6,6 +6,7 @@ import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,14 +18,14 @@ import org.jspecify.annotations.Nullable;
 
 /** A model at an OpenAI-compatible endpoint. It tries each request again, and tells a bad request from a dead teacher. */
 final class GatewayTeacher implements Teacher {
-    static final Duration FIRST_PAUSE = Duration.ofMillis(100);
+    static final Duration INITIAL_BACKOFF = Duration.ofMillis(100);
 
     /** With pauses that double, they outlast an outage of about 40 seconds. */
-    private static final int MOST_TRIES = 10;
+    private static final int MAX_TRIES = 10;
 
-    private static final Duration BUSY_PATIENCE = Duration.ofMinutes(20);
-    private static final int MOST_LOST_IN_A_ROW = 8;
-    private static final int MOST_REJECTED_AT_THE_START = 32;
+    private static final Duration BUSY_TIMEOUT = Duration.ofMinutes(20);
+    private static final int MAX_CONSECUTIVE_LOST = 8;
+    private static final int MAX_REJECTED_AT_THE_START = 32;
     private static final int LOGGED_FAULTS = 10;
 
     private final TeacherChoice choice;
@@ -98,23 +99,23 @@ final class GatewayTeacher implements Teacher {
                 case BUSY -> requireHope(outcome, asked);
                 default -> throw failure("cannot be used", outcome);
             }
-            if (failures == MOST_TRIES) {
+            if (failures == MAX_TRIES) {
                 return lost(outcome);
             }
-            pause(outcome, Math.min(calls, MOST_TRIES - 2));
+            pause(outcome, Math.min(calls, MAX_TRIES - 2));
         }
     }
 
     private Reply rejected(Outcome outcome) {
-        if (!everAnswered && lostInARow.incrementAndGet() >= MOST_REJECTED_AT_THE_START) {
+        if (!everAnswered && lostInARow.incrementAndGet() >= MAX_REJECTED_AT_THE_START) {
             throw failure("refuses every request", outcome);
         }
         return Reply.NONE;
     }
 
     private Reply lost(Outcome outcome) {
-        if (!everAnswered || lostInARow.incrementAndGet() >= MOST_LOST_IN_A_ROW) {
-            throw failure("gave no answer in " + MOST_TRIES + " tries", outcome);
+        if (!everAnswered || lostInARow.incrementAndGet() >= MAX_CONSECUTIVE_LOST) {
+            throw failure("gave no answer in " + MAX_TRIES + " tries", outcome);
         }
         return Reply.NONE;
     }
@@ -123,8 +124,8 @@ final class GatewayTeacher implements Teacher {
     private void requireHope(Outcome outcome, long asked) {
         long now = System.nanoTime();
         double silence = Math.min(now - asked, now - lastAnswer) / 1e9;
-        if (silence + outcome.retryAfterSec() > BUSY_PATIENCE.toSeconds()) {
-            throw failure("takes no request for over " + BUSY_PATIENCE.toMinutes() + " minutes", outcome);
+        if (silence + outcome.retryAfterSec() > BUSY_TIMEOUT.toSeconds()) {
+            throw failure("takes no request for over " + BUSY_TIMEOUT.toMinutes() + " minutes", outcome);
         }
     }
 
@@ -132,7 +133,7 @@ final class GatewayTeacher implements Teacher {
     private void pause(Outcome outcome, int doublings) throws InterruptedException {
         double backoff = (firstPause.toMillis() << doublings)
                 * ThreadLocalRandom.current().nextDouble(0.5, 1);
-        double asked = Math.min(outcome.retryAfterSec() * 1000, (double) BUSY_PATIENCE.toMillis());
+        double asked = Math.min(outcome.retryAfterSec() * 1000, (double) BUSY_TIMEOUT.toMillis());
         Thread.sleep((long) Math.ceil(Math.max(backoff, asked)));
     }
 

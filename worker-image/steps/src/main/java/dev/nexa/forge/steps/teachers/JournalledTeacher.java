@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.teachers;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.protocol.TeacherProtocol.Answer;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -18,9 +18,9 @@ public final class Judge {
             new Criterion("correctness", "it is true and does what was asked"),
             new Criterion("educational", "a learner would gain from it"));
 
-    private static final int TOKENS_A_CRITERION = 16;
+    private static final int TOKENS_PER_CRITERION = 16;
 
-    private final TeacherLine line;
+    private final TeacherQueue line;
     private final List<Criterion> criteria;
     private final List<Pattern> patterns;
     private final List<Message> briefing;
@@ -28,7 +28,7 @@ public final class Judge {
     /** {@code meaning} says when an answer deserves a 5. */
     public record Criterion(String name, String meaning) {}
 
-    public Judge(TeacherLine line, List<Criterion> criteria) {
+    public Judge(TeacherQueue line, List<Criterion> criteria) {
         this.line = line;
         this.criteria = criteria;
         patterns = criteria.stream()
@@ -53,7 +53,7 @@ public final class Judge {
     }
 
     /** Scores a row's chat for clarity, correctness and educational value. */
-    public static RowJudge ofRows(TeacherLine line) {
+    public static RowJudge ofRows(TeacherQueue line) {
         Judge judge = new Judge(line, ROW_QUALITY);
         return (chat, seed) -> judge.score(chat, seed).thenApply(scores -> scores.map(Scores::of));
     }
@@ -68,7 +68,7 @@ public final class Judge {
         List<Message> asked =
                 Stream.concat(briefing.stream(), Stream.of(shown(chat))).toList();
         Teacher.Request request =
-                new Teacher.Request(asked, line.roomFor(TOKENS_A_CRITERION * criteria.size()), 0, seed);
+                new Teacher.Request(asked, line.roomFor(TOKENS_PER_CRITERION * criteria.size()), 0, seed);
         return line.ask(request, reply -> read(reply).isPresent()).thenApply(this::read);
     }
 

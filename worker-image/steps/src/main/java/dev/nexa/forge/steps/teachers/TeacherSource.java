@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.teachers;
 
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.util.Optional;
 
 /** Opens real teachers: on the engine where there are weights, else through the gateway. */
@@ -15,7 +16,7 @@ public final class TeacherSource implements Teacher.Source {
     public Teacher open(TeacherChoice choice, StepContext context) throws InterruptedException {
         Optional<TeacherGateway> gateway = context.gateway();
         if (choice.endpoint() != null || context.model(choice.model()).outside()) {
-            return new GatewayTeacher(choice, gateway.orElseThrow(), context, GatewayTeacher.FIRST_PAUSE);
+            return new GatewayTeacher(choice, gateway.orElseThrow(), context, GatewayTeacher.INITIAL_BACKOFF);
         }
         Teacher local = EngineTeacher.open(choice.model(), context);
         return gateway.isEmpty() ? local : new JournalledTeacher(local, choice.role(), gateway.get());

@@ -5,6 +5,7 @@ import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.TeacherGateway;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -31,7 +32,7 @@ public final class Teachers implements AutoCloseable {
 
     private final Teacher.Source source;
     private final StepContext context;
-    private final Map<List<Object>, TeacherLine> lines = new LinkedHashMap<>();
+    private final Map<List<Object>, TeacherQueue> lines = new LinkedHashMap<>();
     private final Deque<Expected<?>> backlog = new ArrayDeque<>();
     private final Semaphore news = new Semaphore(0);
     private String activity = "asking";
@@ -48,11 +49,11 @@ public final class Teachers implements AutoCloseable {
     }
 
     /** A model that has two roles is loaded once. */
-    public TeacherLine open(TeacherChoice choice) throws IOException, InterruptedException {
+    public TeacherQueue open(TeacherChoice choice) throws IOException, InterruptedException {
         List<Object> identity = List.of(choice.model(), Optional.ofNullable(choice.endpoint()));
-        TeacherLine line = lines.get(identity);
+        TeacherQueue line = lines.get(identity);
         if (line == null) {
-            line = new TeacherLine(source.open(choice, context), news::release);
+            line = new TeacherQueue(source.open(choice, context), news::release);
             lines.put(identity, line);
         }
         return line;
@@ -71,7 +72,7 @@ public final class Teachers implements AutoCloseable {
 
     /** How many results should be expected at most, which bounds the memory. */
     public int window() {
-        return lines.values().stream().anyMatch(TeacherLine::outside) ? OUTSIDE_WINDOW : ENGINE_WINDOW;
+        return lines.values().stream().anyMatch(TeacherQueue::outside) ? OUTSIDE_WINDOW : ENGINE_WINDOW;
     }
 
     /** Waits for the oldest result, and handles it. */
@@ -81,7 +82,7 @@ public final class Teachers implements AutoCloseable {
             news.drainPermits();
             context.consumed(usage());
             boolean worked = false;
-            for (TeacherLine line : lines.values()) {
+            for (TeacherQueue line : lines.values()) {
                 worked |= line.work((done, total) -> context.progress(Progress.of(activity, done, total, "replies")));
             }
             if (!worked && !oldest.result().isDone()) {
@@ -135,6 +136,6 @@ public final class Teachers implements AutoCloseable {
 
     @Override
     public void close() {
-        lines.values().forEach(TeacherLine::close);
+        lines.values().forEach(TeacherQueue::close);
     }
 }

@@ -35,10 +35,10 @@ record Recipe(
     static Recipe of(TrainParams params) {
         boolean full = params.method() == TrainParams.Method.FULL;
         int rank = requireNonNullElse(params.loraRank(), 16);
-        Updates usual = Updates.USUAL;
+        Updates usual = Updates.DEFAULT;
         return new Recipe(
                 requireNonNullElse(params.method(), TrainParams.Method.LORA),
-                requireNonNullElse(params.epochs(), TrainParams.USUAL_EPOCHS),
+                requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS),
                 requireNonNullElse(params.batchSize(), 8),
                 requireNonNullElse(params.gradientAccumulationSteps(), 1),
                 requireNonNullElse(params.learningRate(), full ? 2e-5 : 2e-4),

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Reports each step, and has snapshots saved and fetched. Trouble with a snapshot never ends a training. */
 final class TrainingMonitor implements Training.Listener, AutoCloseable {
     private static final int LOG_LINES = 10;
-    private static final Duration SAVE_EVERY = Duration.ofMinutes(5);
+    private static final Duration SAVE_INTERVAL = Duration.ofMinutes(5);
 
     private final StepContext context;
     private final @Nullable Integer saveSteps;
@@ -47,8 +47,9 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
     @Override
     public void stepped(TrainingStep step, Consumer<Path> saveSnapshot) {
         report(step);
-        boolean due =
-                saveSteps == null ? System.nanoTime() - savedAt > SAVE_EVERY.toNanos() : step.step() % saveSteps == 0;
+        boolean due = saveSteps == null
+                ? System.nanoTime() - savedAt > SAVE_INTERVAL.toNanos()
+                : step.step() % saveSteps == 0;
         if (due && step.step() < step.totalSteps() && sending.isDone()) {
             context.snapshots().ifPresent(store -> save(store, step, saveSnapshot));
             savedAt = System.nanoTime();

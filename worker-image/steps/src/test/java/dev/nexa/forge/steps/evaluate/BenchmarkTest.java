@@ -49,7 +49,7 @@ class BenchmarkTest {
             In order: 1,2,34         | 34
             """)
     void findsTheNumberThatAnAnswerEndsOn(String text, BigDecimal number) {
-        assertThat(NumberExam.finalNumber(text)).hasValue(number.stripTrailingZeros());
+        assertThat(NumericTask.finalNumber(text)).hasValue(number.stripTrailingZeros());
     }
 
     @Test

@@ -1,0 +1,55 @@
+package dev.nexa.forge.api.agents;
+
+import dev.nexa.forge.api.teachers.Journal;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.protocol.AgentProtocol.Report;
+import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TeacherChoice;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+
+/** Accepts reports with the journal's count of tokens in them, which neither a failure nor a tenant's worker can lower. */
+@Singleton
+final class JournaledReports {
+    private final Attempts attempts;
+    private final Reports reports;
+    private final Journal journal;
+
+    JournaledReports(Attempts attempts, Reports reports, Journal journal) {
+        this.attempts = attempts;
+        this.reports = reports;
+        this.journal = journal;
+    }
+
+    void accept(Grant grant, Report report) throws IOException {
+        Attempts.ActiveAttempt held = attempts.findToChange(grant, true);
+        if (!held.attempt().open() || !TeacherChoice.possibleIn(held.stage())) {
+            reports.accept(held, report);
+            return;
+        }
+        Usage counted = journal.counted(held.job(), report.usage());
+        // The journal has a judge's tokens, but not those of the models that are scored.
+        Usage usage = held.stage().equals(Stages.EVALUATE)
+                ? UsageBuilder.builder(counted)
+                        .tokensUsed(
+                                Math.max(counted.tokensUsed(), report.usage().tokensUsed()))
+                        .build()
+                : counted;
+        reports.accept(
+                held,
+                new Report(
+                        report.reason(),
+                        report.message(),
+                        report.exitCode(),
+                        report.result(),
+                        usage,
+                        report.outputs()));
+        if (attempts.find(grant).attempt().outcome() == Phase.COMPLETED) {
+            journal.forget(held.job());
+        }
+        journal.expire();
+    }
+}

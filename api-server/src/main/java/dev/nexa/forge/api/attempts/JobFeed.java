@@ -1,0 +1,153 @@
+package dev.nexa.forge.api.attempts;
+
+import dev.nexa.forge.api.context.ServerContext;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.sql.Database;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.CommandLogs;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.RemoteAttempt;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.views.JobView;
+import dev.nexa.forge.views.JobViewBuilder;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Logs and live progress, which change too often for a resource. */
+@Singleton
+public final class JobFeed {
+    private static final Duration PUBLISH_INTERVAL = Duration.ofSeconds(30);
+
+    private final Database database;
+    private final LossCurves losses;
+    private final CommandLogs commandLogs;
+    private final ArtifactStore store;
+    private final String publicUrl;
+    private final Clock clock;
+
+    JobFeed(Database database, LossCurves losses, ArtifactStore store, ServerContext parts, Clock clock) {
+        this.losses = losses;
+        this.store = store;
+        this.publicUrl = parts.publicUrl();
+        this.commandLogs = new CommandLogs(parts.blobs());
+        this.database = database;
+        this.clock = clock;
+    }
+
+    public void append(Job job, int attempt, long firstLine, List<String> lines) {
+        if (!lines.isEmpty()) {
+            String[] texts =
+                    lines.stream().map(line -> line.replace('\0', '\uFFFD')).toArray(String[]::new);
+            database.run(
+                    "insert into log_lines select ?, ?, ? + n - 1, text from unnest(?::text[]) with ordinality as given (text, n) on conflict do nothing",
+                    job.uid(),
+                    attempt,
+                    firstLine,
+                    texts);
+        }
+    }
+
+    /** Stores it, and says whether it is time for it to reach the Job's status too. */
+    public boolean report(Job job, int attempt, Progress progress) {
+        Instant now = clock.instant();
+        losses.add(job, progress);
+        database.run(
+                "insert into live_progress values (?, ?, ?::jsonb, ?) on conflict (job_uid) do update set attempt = excluded.attempt, progress = excluded.progress",
+                job.uid(),
+                attempt,
+                Json.SNAKE.valueToTree(progress),
+                now);
+        return !database.run(
+                        "update live_progress set published_at = ? where job_uid = ? and published_at <= ? returning job_uid",
+                        now,
+                        job.uid(),
+                        now.minus(PUBLISH_INTERVAL))
+                .isEmpty();
+    }
+
+    public void forgetProgress(Job job) {
+        database.run("delete from live_progress where job_uid = ?", job.uid());
+    }
+
+    private Optional<Progress> progress(Job job) {
+        if (job.status().phase() != Phase.RUNNING) {
+            return Optional.empty();
+        }
+        return database
+                .run(
+                        "select progress from live_progress where job_uid = ? and attempt = ?",
+                        job.uid(),
+                        job.status().attempts().size())
+                .stream()
+                .findFirst()
+                .map(text -> Json.SNAKE.convertValue(Json.parse(text), Progress.class));
+    }
+
+    /** The job with its progress, and with where its first output and its log are, unless its worker has said so. */
+    public JobView view(Job job) {
+        JobView view = JobView.of(job, progress(job).orElse(null));
+        Optional<String> stored = Stages.find(job.getSpec().uses())
+                .flatMap(stage -> stage.outputs().stream().findFirst())
+                .flatMap(port -> Optional.ofNullable(job.status().outputs().get(port.name()))
+                        .map(name -> store.uri(new ArtifactRef(job.tenant(), port.type(), name))))
+                .filter(uri -> job.status()
+                        .latestAttempt()
+                        .map(Attempt::remote)
+                        .map(RemoteAttempt::agent)
+                        .orElse(true));
+        return JobViewBuilder.builder(view)
+                .artifactsUri(Optional.ofNullable(view.artifactsUri())
+                        .or(() -> stored)
+                        .orElse(null))
+                .logsUri(
+                        view.logsUri() != null || view.startedAt() == null
+                                ? view.logsUri()
+                                : publicUrl + "/api/jobs/" + job.id() + "/logs")
+                .build();
+    }
+
+    /** How far a reader has come in a job's log. */
+    public static final class Cursor {
+        private final Map<Integer, Long> lastLines = new HashMap<>();
+        private final Set<Integer> containersRead = new HashSet<>();
+    }
+
+    /** The last of the lines that the reader has not had, oldest first. */
+    public List<String> log(Job job, Cursor cursor, int tail) throws IOException {
+        List<String> lines = new ArrayList<>();
+        for (Attempt attempt : job.status().attempts()) {
+            int number = attempt.number();
+            if (Stages.inOtherImage(job.getSpec())
+                    && !cursor.containersRead.contains(number)
+                    && lines.addAll(commandLogs.lines(job.tenant(), job.uid(), number))) {
+                cursor.containersRead.add(number);
+            }
+            // At least one, which tells the cursor where the log ends.
+            for (Map.Entry<Long, String> line : database.query(
+                    "select line, text from (select * from log_lines where job_uid = ? and attempt = ? and line > ? order by line desc limit ?) last order by line",
+                    row -> Map.entry(row.getLong(1), row.getString(2)),
+                    job.uid(),
+                    number,
+                    cursor.lastLines.getOrDefault(number, -1L),
+                    Math.max(1, tail))) {
+                cursor.lastLines.put(number, line.getKey());
+                lines.add(line.getValue());
+            }
+        }
+        return lines.subList(Math.max(0, lines.size() - tail), lines.size());
+    }
+}

@@ -1,0 +1,48 @@
+package dev.nexa.forge.api.auth;
+
+import dev.nexa.forge.protocol.Grant;
+import io.micronaut.context.annotation.Factory;
+import io.micronaut.core.convert.ArgumentConversionContext;
+import io.micronaut.core.type.Argument;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.bind.binders.PostponedRequestArgumentBinder;
+import io.micronaut.http.bind.binders.TypedRequestArgumentBinder;
+import io.micronaut.security.authentication.Authentication;
+import jakarta.inject.Singleton;
+import java.util.Optional;
+
+/** Hands routes their {@link Caller} or {@link Grant}. */
+@Factory
+final class CallerBinders {
+    @Singleton
+    TypedRequestArgumentBinder<Caller> caller() {
+        return new Binder<>(Caller.class);
+    }
+
+    @Singleton
+    TypedRequestArgumentBinder<Grant> grant() {
+        return new Binder<>(Grant.class);
+    }
+
+    /** Postponed until the filters have run, and never left to a binder that would look in the query or the body. */
+    private record Binder<T>(Class<T> type)
+            implements TypedRequestArgumentBinder<T>, PostponedRequestArgumentBinder<T> {
+        @Override
+        public Argument<T> argumentType() {
+            return Argument.of(type);
+        }
+
+        @Override
+        public BindingResult<T> bind(ArgumentConversionContext<T> context, HttpRequest<?> request) {
+            return BindingResult.unsatisfied();
+        }
+
+        @Override
+        public BindingResult<T> bindPostponed(ArgumentConversionContext<T> context, HttpRequest<?> request) {
+            Optional<T> holder = request.getUserPrincipal(Authentication.class)
+                    .map(authentication ->
+                            type.cast(authentication.getAttributes().get(Credentials.HOLDER)));
+            return () -> holder;
+        }
+    }
+}

@@ -1,0 +1,126 @@
+package dev.nexa.forge.api.auth;
+
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.tenants.Administrator;
+import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.platform.tokens.Tokens;
+import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.resources.Names;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.security.annotation.Secured;
+import io.micronaut.security.authentication.Authentication;
+import io.micronaut.security.filters.AuthenticationFetcher;
+import io.micronaut.security.rules.SecurityRule;
+import io.micronaut.web.router.RouteAttributes;
+import jakarta.inject.Named;
+import jakarta.inject.Singleton;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import org.reactivestreams.Publisher;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/** Turns a request's API key, key token, session or agent token into {@link Roles}. */
+@Singleton
+final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
+    static final String HOLDER = "forge.holder";
+    private static final String BEARER = "Bearer ";
+
+    private final ApiKeys keys;
+    private final KeyTokens keyTokens;
+    private final Sessions sessions;
+    private final SessionCookie cookie;
+    private final Tokens agentTokens;
+    private final RateLimits limits;
+    private final TenantProvisioner homes;
+    private final Administrator administrator;
+    private final Scheduler blocking;
+
+    Credentials(
+            ApiKeys keys,
+            KeyTokens keyTokens,
+            Sessions sessions,
+            SessionCookie cookie,
+            Tokens agentTokens,
+            RateLimits limits,
+            TenantProvisioner homes,
+            Administrator administrator,
+            @Named(TaskExecutors.BLOCKING) ExecutorService executor) {
+        this.keys = keys;
+        this.keyTokens = keyTokens;
+        this.sessions = sessions;
+        this.cookie = cookie;
+        this.agentTokens = agentTokens;
+        this.limits = limits;
+        this.homes = homes;
+        this.administrator = administrator;
+        this.blocking = Schedulers.fromExecutor(executor);
+    }
+
+    @Override
+    public Publisher<Authentication> fetchAuthentication(HttpRequest<?> request) {
+        boolean open = RouteAttributes.getRouteInfo(request)
+                .filter(route -> List.of(route.getAnnotationMetadata().stringValues(Secured.class))
+                        .contains(SecurityRule.IS_ANONYMOUS))
+                .isPresent();
+        if (open) {
+            return Mono.empty();
+        }
+        return Mono.fromCallable(() -> secret(request)
+                        .map(secret -> check(secret, request))
+                        .or(() -> cookie.read(request).map(this::ofSession))
+                        .orElse(null))
+                .subscribeOn(blocking);
+    }
+
+    private Authentication ofSession(String secret) {
+        return holderOf(
+                sessions.keyOf(secret)
+                        .flatMap(keys::liveById)
+                        .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the session has ended; sign in again")),
+                false);
+    }
+
+    private Authentication check(String secret, HttpRequest<?> request) {
+        boolean jwt = secret.startsWith("eyJ");
+        Optional<Grant> grant = jwt ? agentTokens.verify(secret) : Optional.empty();
+        if (grant.isPresent()) {
+            return Authentication.build(grant.get().tenant(), List.of(Roles.AGENT), Map.of(HOLDER, grant.get()));
+        }
+        Optional<String> tokensKey = jwt ? keyTokens.keyOf(secret, request) : Optional.empty();
+        ApiKey key = tokensKey
+                .map(keys::liveById)
+                .orElseGet(() -> keys.live(secret))
+                .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the API key is unknown or revoked"));
+        return holderOf(key, tokensKey.isPresent());
+    }
+
+    private Authentication holderOf(ApiKey key, boolean byToken) {
+        limits.count(key.id());
+        boolean admin = key.tenant().equals(administrator.account());
+        List<String> roles = new ArrayList<>(admin ? List.of(Roles.ADMIN) : List.of());
+        if (Names.isName(key.tenant()) && homes.serves(key.tenant())) {
+            roles.add(Roles.TENANT);
+        } else if (!admin) {
+            throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");
+        }
+        return Authentication.build(
+                key.tenant(), roles, Map.of(HOLDER, new Caller(key.tenant(), key.id(), admin, byToken)));
+    }
+
+    private static Optional<String> secret(HttpRequest<?> request) {
+        return request.getHeaders()
+                .getAuthorization()
+                .filter(header -> header.regionMatches(true, 0, BEARER, 0, BEARER.length()))
+                .map(header -> header.substring(BEARER.length()))
+                .or(() -> request.getHeaders().findFirst("X-Nexa-Api-Key"))
+                .or(() -> request.getHeaders().findFirst("accesskey"))
+                .map(String::strip);
+    }
+}

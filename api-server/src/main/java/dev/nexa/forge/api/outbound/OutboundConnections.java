@@ -1,0 +1,164 @@
+package dev.nexa.forge.api.outbound;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.nexa.forge.sources.Addresses;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import org.apache.hc.client5.http.DnsResolver;
+import org.apache.hc.client5.http.SystemDefaultDnsResolver;
+import org.apache.hc.client5.http.classic.methods.HttpPost;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.impl.routing.DefaultRoutePlanner;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.ContentType;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpHeaders;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.http.io.entity.StringEntity;
+import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.util.TimeValue;
+import org.jspecify.annotations.Nullable;
+
+/** Pooled connections to teachers and webhooks, with no proxy and no redirects, either of which could take a key elsewhere. */
+public final class OutboundConnections implements AutoCloseable {
+    private static final int MAX_REPLY_BYTES = 2 << 20;
+
+    private final CloseableHttpClient client;
+
+    public record Answer(int status, @Nullable String retryAfter, String body) {
+        /** What {@code Retry-After} asks for, in seconds or as a date. */
+        public Duration pause(Instant now) {
+            if (retryAfter == null) {
+                return Duration.ZERO;
+            }
+            try {
+                return retryAfter.matches("\\d+(\\.\\d+)?")
+                        ? Duration.ofMillis(Math.round(Double.parseDouble(retryAfter) * 1000))
+                        : Duration.between(now, ZonedDateTime.parse(retryAfter, DateTimeFormatter.RFC_1123_DATE_TIME));
+            } catch (DateTimeParseException neither) {
+                return Duration.ZERO;
+            }
+        }
+    }
+
+    private OutboundConnections(DnsResolver resolver) {
+        client = HttpClients.custom()
+                .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()
+                        .setDnsResolver(resolver)
+                        .setTlsSocketStrategy(DefaultClientTlsStrategy.createSystemDefault())
+                        .setConnectionFactory(ManagedHttpClientConnectionFactory.builder()
+                                .http1Config(Http1Config.custom()
+                                        .setMaxHeaderCount(200)
+                                        .setMaxLineLength(32 * 1024)
+                                        .build())
+                                .build())
+                        .setDefaultConnectionConfig(ConnectionConfig.custom()
+                                .setConnectTimeout(10, TimeUnit.SECONDS)
+                                .setSocketTimeout(15, TimeUnit.MINUTES)
+                                .build())
+                        // Each caller has a limit of its own.
+                        .setMaxConnTotal(Integer.MAX_VALUE)
+                        .setMaxConnPerRoute(Integer.MAX_VALUE)
+                        .build())
+                .setRoutePlanner(new DefaultRoutePlanner(null))
+                .setUserAgent("nexa-forge")
+                .evictIdleConnections(TimeValue.ofSeconds(30))
+                .disableRedirectHandling()
+                .disableAutomaticRetries()
+                .disableContentCompression()
+                .disableCookieManagement()
+                .build();
+    }
+
+    public static OutboundConnections toAnyAddress() {
+        return new OutboundConnections(SystemDefaultDnsResolver.INSTANCE);
+    }
+
+    public static OutboundConnections toPublicAddresses() {
+        return new OutboundConnections(new SystemDefaultDnsResolver() {
+            @Override
+            public InetAddress[] resolve(String host) throws UnknownHostException {
+                return Addresses.resolvePublic(host);
+            }
+        });
+    }
+
+    /** The timeout is for the whole exchange, as a server that sends a byte now and then never trips a socket's. */
+    public Answer post(URI url, Map<String, String> headers, String json, Duration timeout) throws IOException {
+        HttpPost request = new HttpPost(url);
+        request.setEntity(new StringEntity(json, ContentType.APPLICATION_JSON));
+        headers.forEach(request::setHeader);
+        CompletableFuture<Boolean> late =
+                new CompletableFuture<Boolean>().completeOnTimeout(true, timeout.toMillis(), TimeUnit.MILLISECONDS);
+        Future<?> unused = late.thenRun(request::cancel);
+        try {
+            return client.execute(request, response -> read(request, response));
+        } catch (IOException | IllegalStateException e) {
+            if (!late.cancel(false)) {
+                throw new SocketTimeoutException();
+            }
+            throw e;
+        } finally {
+            late.cancel(false);
+        }
+    }
+
+    /** In our own words, as an exception's could show a tenant an address of the administrator's. */
+    public static String causeOf(IOException failure) {
+        if (untrusted(failure)) {
+            return "its certificate is not trusted";
+        }
+        if (failure instanceof SocketTimeoutException) {
+            return "it timed out";
+        }
+        if (failure instanceof UnknownHostException) {
+            return "its host's name is not known";
+        }
+        return failure instanceof ConnectException ? "it takes no connection" : "its reply broke off, or is too large";
+    }
+
+    public static boolean untrusted(IOException failure) {
+        return failure instanceof SSLPeerUnverifiedException || failure.getCause() instanceof CertificateException;
+    }
+
+    @Override
+    public void close() {
+        client.close(CloseMode.IMMEDIATE);
+    }
+
+    private static Answer read(HttpPost request, ClassicHttpResponse response) throws IOException {
+        InputStream content = response.getEntity() == null
+                ? InputStream.nullInputStream()
+                : response.getEntity().getContent();
+        byte[] bytes = content.readNBytes(MAX_REPLY_BYTES + 1);
+        if (bytes.length > MAX_REPLY_BYTES) {
+            request.cancel();
+            throw new IOException("the reply is too large");
+        }
+        Header retryAfter = response.getFirstHeader(HttpHeaders.RETRY_AFTER);
+        return new Answer(
+                response.getCode(), retryAfter == null ? null : retryAfter.getValue(), new String(bytes, UTF_8));
+    }
+}

@@ -1,0 +1,60 @@
+package dev.nexa.forge.api.outbound;
+
+import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.resources.Webhook;
+import dev.nexa.forge.schema.Fault;
+import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.Addresses;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.sources.Sources;
+import jakarta.inject.Singleton;
+import java.net.InetAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Refuses, before the work starts, a webhook that could not be told of its end. */
+@Singleton
+public final class WebhookCheck {
+    private final Secrets secrets;
+    private final Sources sources;
+
+    WebhookCheck(Secrets secrets, Settings settings) {
+        this.secrets = secrets;
+        this.sources = settings.sources();
+    }
+
+    /** Takes webhooks whose form has been checked, and the pointer of the spec that has them. */
+    public void require(String tenant, @Nullable List<Webhook> webhooks, String pointer) {
+        List<Fault> faults = new ArrayList<>();
+        for (int index = 0; webhooks != null && index < webhooks.size(); index++) {
+            String place = pointer + "/webhooks/" + index;
+            refusal(OutsideUris.web(webhooks.get(index).url()))
+                    .ifPresent(cause -> faults.add(new Fault(place + "/url", cause)));
+            try {
+                SigningKeys unused =
+                        SigningKeys.of(secrets, tenant, webhooks.get(index).secret());
+            } catch (IllegalArgumentException e) {
+                faults.add(new Fault(place + "/secret", String.valueOf(e.getMessage())));
+            }
+        }
+        InvalidInputException.throwIfAny(faults);
+    }
+
+    private Optional<String> refusal(URI url) {
+        if (sources.allowsInternal(url) || sources.refusal(url).isPresent()) {
+            return sources.refusal(url);
+        }
+        try {
+            InetAddress[] unused = Addresses.resolvePublic(url.getHost());
+            return Optional.empty();
+        } catch (UnknownHostException e) {
+            // A name that is not known now may be by then, and each try checks it again.
+            return e instanceof Addresses.Internal ? Optional.ofNullable(e.getMessage()) : Optional.empty();
+        }
+    }
+}

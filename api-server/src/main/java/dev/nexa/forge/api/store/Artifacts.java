@@ -1,0 +1,122 @@
+package dev.nexa.forge.api.store;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.problems.Uploads;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.ArtifactStore.Check;
+import dev.nexa.forge.platform.storage.Provenance;
+import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.HttpStatus;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.server.types.files.StreamedFile;
+import jakarta.inject.Singleton;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Artifacts as both a resource and bytes in the store. */
+@Singleton
+public final class Artifacts {
+    private final Resources resources;
+    private final ArtifactStore store;
+
+    public record Stored(ArtifactRef ref, ArtifactMeta meta) {
+        public AgentProtocol.StoredFiles files() {
+            return new AgentProtocol.StoredFiles(ref.id(), meta.singleFile(), meta.files());
+        }
+    }
+
+    Artifacts(Resources resources, ArtifactStore store) {
+        this.resources = resources;
+        this.store = store;
+    }
+
+    public Stored find(String tenant, String id) throws IOException {
+        Artifact artifact = Problem.find(resources, Artifact.class, "artifact", tenant, id);
+        ArtifactRef ref = ArtifactRef.of(artifact);
+        Optional<ArtifactMeta> meta = artifact.status().phase() == Phase.FAILED ? Optional.empty() : store.find(ref);
+        return new Stored(ref, meta.orElseThrow(() -> notStored(id)));
+    }
+
+    public static Problem notStored(String id) {
+        return new Problem(HttpStatus.NOT_FOUND, "the files of " + id + " are not in the artifact store");
+    }
+
+    public HttpResponse<?> download(Stored artifact, String path) throws IOException {
+        Optional<FileEntry> file = artifact.meta().file(path);
+        if (file.isEmpty() && !ArtifactFiles.OWN.contains(path)) {
+            throw Problem.notFound("file", path + " in " + artifact.ref().id());
+        }
+        try {
+            return HttpResponse.ok(
+                    new StreamedFile(store.open(artifact.ref(), path), MediaType.APPLICATION_OCTET_STREAM_TYPE));
+        } catch (NoSuchFileException e) {
+            throw new Problem(
+                    HttpStatus.NOT_FOUND, path + " of " + artifact.ref().id() + " has gone from the artifact store");
+        }
+    }
+
+    /** As {@link #download}, but as a redirect to a presigned URL where the store has them. */
+    public HttpResponse<?> downloadForAgent(Stored artifact, String path) throws IOException {
+        Optional<URI> link =
+                artifact.meta().file(path).isPresent() ? store.link(artifact.ref(), path) : Optional.empty();
+        return link.isPresent() ? HttpResponse.temporaryRedirect(link.get()) : download(artifact, path);
+    }
+
+    public void stage(ArtifactRef artifact, String path, HttpRequest<?> request, @Nullable InputStream content)
+            throws IOException {
+        long bytes = content == null ? 0 : request.getContentLength();
+        if (bytes < 0) {
+            throw new Problem(HttpStatus.LENGTH_REQUIRED, "a file needs a Content-Length");
+        }
+        try {
+            Uploads.receive(
+                    requireNonNullElse(content, InputStream.nullInputStream()),
+                    in -> store.stage(artifact, path, in, bytes));
+        } catch (IllegalArgumentException e) {
+            throw Problem.badRequest(e.getMessage());
+        }
+    }
+
+    /**
+     * Completes it in the store and then creates its resource, or throws {@link IllegalArgumentException}.
+     *
+     * @param ownHashes whether an agent within the installation took the hashes. A user's word for one is never taken.
+     */
+    public void commit(
+            ArtifactRef artifact, List<FileEntry> files, boolean singleFile, Provenance provenance, boolean ownHashes)
+            throws IOException {
+        boolean sentByLink = store.hasLinks() && ownHashes;
+        ArtifactMeta meta =
+                store.commit(artifact, files, singleFile, provenance, sentByLink ? Check.SIZES : Check.HASHES);
+        resources.ensure(Artifact.of(
+                Metadata.of(artifact.tenant(), artifact.name()),
+                new ArtifactSpec(
+                        artifact.type(),
+                        meta.uri(),
+                        meta.hash(),
+                        provenance.sourceJobs().stream()
+                                .findFirst()
+                                .map(Names::fromId)
+                                .orElse(null),
+                        provenance.sourceArtifacts().stream().map(Names::fromId).toList())));
+    }
+}

@@ -1,0 +1,75 @@
+package dev.nexa.forge.api.webhooks;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.attempts.JobFeed;
+import dev.nexa.forge.api.runs.RunViews;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.Webhook;
+import jakarta.inject.Singleton;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the end of a job or a run into deliveries. An attempt that will be retried ends nothing. */
+@Singleton
+public final class CompletionEvents {
+    private final Outbox outbox;
+    private final JobFeed jobs;
+    private final RunViews runs;
+
+    CompletionEvents(Outbox outbox, JobFeed jobs, RunViews runs) {
+        this.outbox = outbox;
+        this.jobs = jobs;
+        this.runs = runs;
+    }
+
+    public static boolean hasWebhooks(ForgeResource work) {
+        return !webhooks(work).isEmpty();
+    }
+
+    /** Telling of one twice delivers it once. */
+    public void tell(Job job) {
+        tell(job, "job", job.status().phase(), job.status().completedAt(), () -> jobs.view(job));
+    }
+
+    public void tell(PipelineRun run) {
+        tell(run, "run", run.status().phase(), run.status().completedAt(), () -> runs.of(run));
+    }
+
+    private void tell(ForgeResource work, String kind, Phase phase, @Nullable Instant at, Supplier<Record> view) {
+        List<Webhook> webhooks = webhooks(work);
+        if (!phase.ended() || webhooks.isEmpty()) {
+            return;
+        }
+        String event = kind + "." + phase.label();
+        ObjectNode data = Json.SNAKE.valueToTree(view.get());
+        // A run's steps can be large, and a job's payload names its other webhooks.
+        data.remove(List.of("steps", "payload"));
+        JsonNode body = Json.object()
+                .put("type", event)
+                .put("timestamp", Objects.toString(at, null))
+                .set("data", data);
+        for (int index = 0; index < webhooks.size(); index++) {
+            List<String> events = webhooks.get(index).events();
+            if (events == null || events.contains(phase.label())) {
+                outbox.add(work, index, webhooks.get(index), event, body);
+            }
+        }
+    }
+
+    private static List<Webhook> webhooks(ForgeResource work) {
+        List<Webhook> given = work instanceof Job job
+                ? job.getSpec().webhooks()
+                : work instanceof PipelineRun run ? run.getSpec().pipeline().webhooks() : null;
+        return requireNonNullElse(given, List.of());
+    }
+}

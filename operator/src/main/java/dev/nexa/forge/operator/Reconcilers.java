@@ -1,0 +1,119 @@
+package dev.nexa.forge.operator;
+
+import dev.nexa.forge.operator.artifacts.ArtifactReconciler;
+import dev.nexa.forge.operator.children.ChildJobs;
+import dev.nexa.forge.operator.endpoints.EndpointReconciler;
+import dev.nexa.forge.operator.installation.Installation;
+import dev.nexa.forge.operator.jobs.ArtifactWaiters;
+import dev.nexa.forge.operator.jobs.InputResolver;
+import dev.nexa.forge.operator.jobs.JobAdmission;
+import dev.nexa.forge.operator.jobs.JobCache;
+import dev.nexa.forge.operator.jobs.JobReconciler;
+import dev.nexa.forge.operator.launch.Launcher;
+import dev.nexa.forge.operator.queues.Capacity;
+import dev.nexa.forge.operator.queues.Dispatcher;
+import dev.nexa.forge.operator.reconcile.ReconcileQueue;
+import dev.nexa.forge.operator.reconcile.Reconciler;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.operator.results.ResultStore;
+import dev.nexa.forge.operator.runs.PipelineReconciler;
+import dev.nexa.forge.operator.runs.RunReconciler;
+import dev.nexa.forge.pipelines.PipelineValidator;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.Blobs;
+import dev.nexa.forge.platform.storage.ModelIndex;
+import dev.nexa.forge.platform.storage.PipelineVersions;
+import dev.nexa.forge.platform.storage.StepCache;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.settings.Settings;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.OwnerReference;
+import java.time.Clock;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** The controllers, and which changes wake which. Both homes use this one wiring. */
+public record Reconcilers(
+        List<Reconciler<?>> all, ArtifactWaiters waiters, Dispatcher dispatcher, ReconcileQueue wakeups) {
+    public static Reconcilers of(
+            Resources resources,
+            Launcher launcher,
+            Blobs blobs,
+            Installation installation,
+            ReconcileQueue wakeups,
+            Clock clock) {
+        // Its one thread ends by itself when there is nothing to do.
+        Executor background = new ThreadPoolExecutor(0, 1, 1, TimeUnit.SECONDS, new LinkedBlockingQueue<>());
+        return of(resources, launcher, blobs, installation, wakeups, background, clock);
+    }
+
+    /** {@code background} looks at the queues after each change. */
+    public static Reconcilers of(
+            Resources resources,
+            Launcher launcher,
+            Blobs blobs,
+            Installation installation,
+            ReconcileQueue wakeups,
+            Executor background,
+            Clock clock) {
+        ArtifactStore store = new ArtifactStore(blobs, clock);
+        ArtifactWaiters waiters = new ArtifactWaiters();
+        PipelineValidator validator = new PipelineValidator(installation.validator());
+        Settings settings = installation.settings();
+        Dispatcher dispatcher = new Dispatcher(
+                resources,
+                new Capacity(settings, settings.queues(), launcher.slots(), launcher::lacking),
+                wakeups,
+                background,
+                clock);
+        ResultStore results = new ResultStore(resources, store);
+        ChildJobs family = new ChildJobs(resources, results, new PipelineVersions(blobs), clock);
+        ModelIndex models = new ModelIndex(blobs);
+        InputResolver inputs = new InputResolver(
+                resources, store, models, waiters, installation.settings().benchmarks(), clock);
+        JobCache cache = new JobCache(resources, store, new StepCache(blobs), installation);
+        return new Reconcilers(
+                List.of(
+                        new PipelineReconciler(resources, validator, new PipelineVersions(blobs), clock),
+                        new RunReconciler(resources, validator, results, clock),
+                        new JobReconciler(
+                                resources,
+                                launcher,
+                                dispatcher,
+                                new JobAdmission(inputs, cache, dispatcher, installation),
+                                cache,
+                                family,
+                                clock),
+                        new ArtifactReconciler(
+                                resources,
+                                blobs,
+                                installation.settings().sources(),
+                                installation.settings().benchmarks().values(),
+                                wakeups,
+                                clock),
+                        new EndpointReconciler(resources, launcher, models, installation, clock)),
+                waiters,
+                dispatcher,
+                wakeups);
+    }
+
+    /** Takes every change to a resource of ours, and wakes the others that depend on it. */
+    public void changed(ForgeResource resource) {
+        if (resource instanceof Artifact) {
+            waiters.release(ResourceKey.of(resource)).forEach(job -> wakeups.wake(Job.class, job));
+        }
+        dispatcher.changed(resource);
+        for (OwnerReference owner : resource.getMetadata().getOwnerReferences()) {
+            all.stream()
+                    .filter(controller -> HasMetadata.getKind(controller.kind()).equals(owner.getKind()))
+                    .forEach(controller ->
+                            wakeups.wake(controller.kind(), new ResourceKey(resource.tenant(), owner.getName())));
+        }
+    }
+}

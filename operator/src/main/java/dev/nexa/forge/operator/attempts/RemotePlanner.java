@@ -1,0 +1,86 @@
+package dev.nexa.forge.operator.attempts;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.launch.Observation;
+import dev.nexa.forge.operator.queues.QueueDecision;
+import dev.nexa.forge.operator.queues.WorkerWaitMessages;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobStatus;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Presence;
+import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.resources.Worker;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.Set;
+
+/** Decides when an open attempt moves to a remote worker, waits for one, or is taken back from one. */
+public final class RemotePlanner {
+    /** The installation lacks something that a remote worker may have. */
+    private static final Set<FailureReason> LACKS =
+            Set.of(FailureReason.GPU_UNAVAILABLE, FailureReason.UNSCHEDULABLE, FailureReason.INPUT_MISSING);
+
+    private RemotePlanner() {}
+
+    /** What stands in for the launcher's word on an attempt that no Pod or child process may have. */
+    public static Optional<Observation> onlyRemote(JobStatus status) {
+        if (status.unreadableInput() != null) {
+            return Optional.of(new Observation.Ended(FailureReason.INPUT_MISSING, status.unreadableInput()));
+        }
+        ResourceRequest needs = status.latestAttempt().orElseThrow().resources();
+        return needs.wantedTags().isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Observation.Waiting(WorkerWaitMessages.tagged(needs)));
+    }
+
+    /** Whether the installation is not getting on with an attempt that nobody has claimed. */
+    public static boolean stalled(Attempt attempt, Observation home) {
+        return attempt.claimedBy() == null
+                && attempt.worker() == null
+                && (home instanceof Observation.Waiting
+                        || (home instanceof Observation.Ended ended && LACKS.contains(ended.reason())));
+    }
+
+    /** For a stalled attempt. It does not fail for want of something that a registered worker has. */
+    public static JobStatus await(Job job, Observation home, QueueDecision turn) {
+        if (turn instanceof QueueDecision.Start go) {
+            return JobPlanner.assign(job.status(), requireNonNull(go.worker()));
+        }
+        String cause =
+                home instanceof Observation.Ended ended ? ended.message() : ((Observation.Waiting) home).message();
+        return job.status()
+                .change()
+                .message(((QueueDecision.Wait) turn).message() + ": " + cause)
+                .build();
+    }
+
+    /** For an attempt that a remote worker was given. One that it has not begun is taken back, and does not count. */
+    public static JobStatus follow(Job job, Optional<Worker> holder, Instant now) {
+        JobStatus status = job.status();
+        Attempt attempt = status.latestAttempt().orElseThrow();
+        Presence presence = holder.map(Worker::presence).orElse(Presence.OFFLINE);
+        if (attempt.claimedBy() == null && presence != Presence.ONLINE) {
+            int earlier = attempt.number() - 1;
+            return status.change()
+                    .attempts(status.attempts().subList(0, earlier))
+                    .retries(earlier)
+                    .readyAt(now)
+                    .phase(Phase.PENDING)
+                    .build();
+        }
+        if (!presence.gone()) {
+            return status;
+        }
+        String fate =
+                holder.isEmpty() ? "was removed" : presence == Presence.DEAD ? "fell silent" : "handed the job back";
+        return JobPlanner.follow(
+                job,
+                new Observation.Ended(
+                        FailureReason.WORKER_LOST,
+                        "the worker " + requireNonNull(attempt.remote()).workerId() + " " + fate),
+                now);
+    }
+}

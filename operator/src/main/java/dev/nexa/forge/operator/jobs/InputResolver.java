@@ -1,0 +1,190 @@
+package dev.nexa.forge.operator.jobs;
+
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.pipelines.InputCheck;
+import dev.nexa.forge.pipelines.Samples;
+import dev.nexa.forge.platform.formats.NewerFormatException;
+import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.storage.ArtifactMeta;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.platform.storage.ModelIndex;
+import dev.nexa.forge.registry.ModelPointers;
+import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.stages.Port;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the stored artifact behind each input of a Job, asking for a copy of those that are URIs. */
+public final class InputResolver {
+    /** An Artifact that is applied together with its Job may arrive a little after it. */
+    private static final Duration WAIT_TIMEOUT = Duration.ofSeconds(30);
+
+    private final Resources resources;
+    private final ArtifactStore store;
+    private final ModelIndex models;
+    private final ArtifactWaiters waiters;
+    private final Map<String, String> benchmarks;
+    private final Clock clock;
+
+    sealed interface Resolution {}
+
+    /** {@code unreadable} says why Forge could not copy those that a remote worker may yet be able to read. */
+    record Resolved(Map<String, String> names, Map<String, ArtifactMeta> contents, List<String> unreadable)
+            implements Resolution {}
+
+    record Pending(String message, @Nullable Instant until) implements Resolution {}
+
+    record Unusable(String message) implements Resolution {}
+
+    public InputResolver(
+            Resources resources,
+            ArtifactStore store,
+            ModelIndex models,
+            ArtifactWaiters waiters,
+            Map<String, String> benchmarks,
+            Clock clock) {
+        this.benchmarks = benchmarks;
+        this.resources = resources;
+        this.store = store;
+        this.models = models;
+        this.waiters = waiters;
+        this.clock = clock;
+    }
+
+    Resolution resolve(Job job) throws IOException {
+        Stage<?> stage = Stages.get(job.getSpec().uses());
+        Resolved found = new Resolved(new TreeMap<>(), new TreeMap<>(), new ArrayList<>());
+        Resolution outcome = found;
+        for (Map.Entry<String, String> input :
+                Stages.inputsOf(job.getSpec(), benchmarks).entrySet()) {
+            Port port = stage.input(input.getKey()).orElseThrow();
+            ResourceKey artifact;
+            try {
+                artifact = new ResourceKey(job.tenant(), artifactName(job, port, input.getValue()));
+            } catch (IllegalArgumentException e) {
+                return new Unusable("input '" + port.name() + "': " + e.getMessage());
+            }
+            // Signing up comes before looking, so that no change falls between the two.
+            waiters.add(artifact, ResourceKey.of(job));
+            Resolution one = resolve(job, port, input.getValue(), artifact, found);
+            if (one instanceof Pending) {
+                outcome = one;
+                continue;
+            }
+            waiters.remove(artifact, ResourceKey.of(job));
+            if (one instanceof Unusable unusable) {
+                return new Unusable("input '" + port.name() + "': " + unusable.message());
+            }
+        }
+        return outcome;
+    }
+
+    private Resolution resolve(Job job, Port port, String input, ResourceKey key, Resolved found) throws IOException {
+        Optional<Artifact> known = resources.get(Artifact.class, key.tenant(), key.name());
+        if (known.isEmpty()) {
+            return InputCheck.isUri(input) ? requestCopy(key, port, input) : awaitResource(job, port, input);
+        }
+        Artifact artifact = known.get();
+        ArtifactType type = artifact.getSpec().type();
+        Phase phase = artifact.status().phase();
+        if (!port.type().accepts(type)) {
+            return new Unusable("needs a " + port.type().label() + ", but " + input + " is of type " + type.label());
+        }
+        if (phase == Phase.FAILED && (artifact.getSpec().reported() != null || InputCheck.isUri(input))) {
+            found.names().put(port.name(), artifact.name());
+            found.unreadable().add("input '" + port.name() + "': " + artifact.whyUnreadable());
+            return found;
+        }
+        if (phase == Phase.FAILED) {
+            return new Unusable(String.valueOf(artifact.status().message()));
+        }
+        // What Forge itself stored needs no word from the artifact controller, which saves a step's wait.
+        boolean trusted = phase == Phase.COMPLETED || artifact.getSpec().sourceJob() != null;
+        Optional<ArtifactMeta> meta;
+        try {
+            meta = trusted ? store.find(ArtifactRef.of(artifact)) : Optional.empty();
+        } catch (NewerFormatException e) {
+            return new Unusable(String.valueOf(e.getMessage()));
+        }
+        if (meta.isPresent()) {
+            found.names().put(port.name(), artifact.name());
+            found.contents().put(port.name(), meta.get());
+            return found;
+        }
+        if (phase != Phase.COMPLETED) {
+            return new Pending("waiting for " + OutsideUris.shown(input) + " to be stored", null);
+        }
+        if (!InputCheck.isUri(input)) {
+            return new Unusable("the files of " + input + " are no longer in the artifact store");
+        }
+        resources.delete(Artifact.class, key.tenant(), key.name());
+        return requestCopy(key, port, input);
+    }
+
+    private Resolution requestCopy(ResourceKey key, Port port, String uri) {
+        resources.ensure(Artifact.of(
+                Metadata.of(key.tenant(), key.name()), new ArtifactSpec(port.type(), uri, null, null, List.of())));
+        return new Pending("waiting for " + OutsideUris.shown(uri) + " to be stored", null);
+    }
+
+    private Resolution awaitResource(Job job, Port port, String id) {
+        Instant until = job.createdAt().plus(WAIT_TIMEOUT);
+        return clock.instant().isBefore(until)
+                ? new Pending("waiting for the artifact " + id + " to be created", until)
+                : new Unusable("there is no artifact "
+                        + (port.type() == ArtifactType.CHECKPOINT ? "or registered model " : "") + id);
+    }
+
+    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */
+    private String artifactName(Job job, Port port, String input) throws IOException {
+        if (Samples.exists(input)) {
+            return Names.content(port.type(), input + Samples.entry(input).sha256(), true);
+        }
+        if (InputCheck.isUri(input)) {
+            return reportedAt(job, port, input).orElseGet(() -> Names.copyOf(input, port.type(), job));
+        }
+        String name = Names.fromId(input);
+        Optional<ModelReference> model = ModelReference.forInput(input, port.type());
+        if (model.isEmpty()
+                || (Names.isName(name)
+                        && resources.get(Artifact.class, job.tenant(), name).isPresent())) {
+            return name;
+        }
+        Optional<ModelPointers> pointers = models.find(job.tenant(), model.get().name());
+        if (pointers.isEmpty() && !Names.isName(name)) {
+            throw new IllegalArgumentException(
+                    "there is no registered model " + model.get().name());
+        }
+        return pointers.map(found -> Names.fromId(found.checkpoint(model.get())))
+                .orElse(name);
+    }
+
+    /** The latest output that a worker reported at this URI, which keeps the lineage whole. */
+    private Optional<String> reportedAt(Job job, Port port, String uri) {
+        return resources.list(Artifact.class, job.tenant(), Map.of(Labels.REPORTED_URI, Names.ofUri(uri))).stream()
+                .filter(artifact -> port.type().accepts(artifact.getSpec().type()))
+                .max(Comparator.comparing(Artifact::createdAt))
+                .map(Artifact::name);
+    }
+}

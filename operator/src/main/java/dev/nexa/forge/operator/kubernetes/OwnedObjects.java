@@ -1,0 +1,86 @@
+package dev.nexa.forge.operator.kubernetes;
+
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.operator.reconcile.ReconcileQueue;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.platform.kubernetes.InformerCache;
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.Worker;
+import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.Service;
+import io.fabric8.kubernetes.api.model.apps.Deployment;
+import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscaler;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The built-in objects that the operator makes: their mirrors, and whom a change to one wakes. */
+final class OwnedObjects implements AutoCloseable {
+    final InformerCache<Pod> pods;
+    final InformerCache<Deployment> deployments;
+    final InformerCache<Service> services;
+    final InformerCache<HorizontalPodAutoscaler> autoscalers;
+
+    private final KubernetesClient client;
+
+    OwnedObjects(KubernetesClient client, List<String> tenants) {
+        this.client = client;
+        pods = new InformerCache<>(client, Pod.class, tenants, PodNames.MANAGED_BY_FORGE);
+        deployments = new InformerCache<>(client, Deployment.class, tenants, PodNames.MANAGED_BY_FORGE);
+        services = new InformerCache<>(client, Service.class, tenants, PodNames.MANAGED_BY_FORGE);
+        autoscalers = new InformerCache<>(client, HorizontalPodAutoscaler.class, tenants, PodNames.MANAGED_BY_FORGE);
+    }
+
+    void cover(List<String> tenants) {
+        all().forEach(mirror -> mirror.cover(tenants));
+    }
+
+    void wakeOwners(ReconcileQueue wakeups) {
+        Map<String, Class<? extends ForgeResource>> owners =
+                Map.of(PodNames.JOB, Job.class, PodNames.WORKER, Worker.class, PodNames.ENDPOINT, ModelEndpoint.class);
+        for (InformerCache<? extends HasMetadata> mirror : all()) {
+            mirror.listen((child, deleted) -> owners.forEach((label, kind) -> {
+                String owner = child.getMetadata().getLabels().get(label);
+                if (owner != null) {
+                    wakeups.wake(kind, new ResourceKey(child.getMetadata().getNamespace(), owner));
+                }
+            }));
+        }
+    }
+
+    /** The object as it is, after a write only if what we ask for has changed. */
+    <T extends HasMetadata> T ensure(InformerCache<T> mirror, T desired) {
+        ObjectMeta metadata = desired.getMetadata();
+        String hash = Sha256.of(Json.canonical(Json.CAMEL.valueToTree(desired)));
+        metadata.setAnnotations(new HashMap<>(Map.of(PodNames.DESIRED, hash)));
+        Optional<T> current = mirror.get(metadata.getNamespace(), metadata.getName());
+        if (current.isEmpty()) {
+            return mirror.note(client.resource(desired).create());
+        }
+        if (hash.equals(current.get().getMetadata().getAnnotations().get(PodNames.DESIRED))) {
+            return current.get();
+        }
+        if (desired instanceof Deployment next && current.get() instanceof Deployment old) {
+            next.getSpec().setReplicas(old.getSpec().getReplicas());
+        }
+        metadata.setResourceVersion(current.get().getMetadata().getResourceVersion());
+        return mirror.note(client.resource(desired).update());
+    }
+
+    @Override
+    public void close() {
+        all().forEach(InformerCache::close);
+    }
+
+    private List<InformerCache<? extends HasMetadata>> all() {
+        return List.of(pods, deployments, services, autoscalers);
+    }
+}

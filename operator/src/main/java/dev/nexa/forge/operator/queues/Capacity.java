@@ -1,0 +1,51 @@
+package dev.nexa.forge.operator.queues;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.settings.Queues;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.stages.Stages;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * What the installation can start in Pods or processes of its own.
+ *
+ * @param slots how many attempts at once, unless the settings say
+ * @param lacking says what its machines lack for a request, where that is known without trying
+ */
+public record Capacity(
+        Settings settings, Queues queues, int slots, Function<ResourceRequest, Optional<String>> lacking) {
+    Capacity servingAll() {
+        return new Capacity(settings, new Queues(List.of("*"), queues.maxJobs(), queues.maxGpus()), slots, lacking);
+    }
+
+    int mostJobs() {
+        return requireNonNullElse(queues.maxJobs(), slots);
+    }
+
+    int mostGpus() {
+        return requireNonNullElse(queues.maxGpus(), Integer.MAX_VALUE);
+    }
+
+    /** What each of the job's attempts gets. */
+    public ResourceRequest needs(Job job) {
+        return job.status()
+                .latestAttempt()
+                .map(Attempt::resources)
+                .orElseGet(() -> settings.resourcesFor(
+                        Stages.find(job.getSpec().uses()).orElse(Stages.COMMAND),
+                        job.getSpec().resources()));
+    }
+
+    /** A deploy step's resources are its endpoint's. */
+    static ResourceRequest taken(Job job, ResourceRequest needs) {
+        return Stages.find(job.getSpec().uses()).filter(Stages.DEPLOY::equals).isPresent()
+                ? ResourceRequest.ANY
+                : needs;
+    }
+}

@@ -1,0 +1,32 @@
+package dev.nexa.forge.operator.runs;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.results.StepOutcomes;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.PipelineRunStatus;
+import org.jspecify.annotations.Nullable;
+
+/** How a step, a fallback or a handler stands, and the Job that says so, if it has one. */
+record StepState(
+        Phase phase,
+        @Nullable FailureReason reason,
+        @Nullable String message,
+        @Nullable Job job) {
+    static final StepState WAITING = new StepState(Phase.PENDING, null, null, null);
+
+    static StepState of(Job job) {
+        return new StepState(
+                job.status().phase(), job.status().reason(), job.status().message(), job);
+    }
+
+    static StepState of(PipelineRunStatus.Unstarted step) {
+        return new StepState(step.phase(), step.reason(), step.message(), null);
+    }
+
+    /** For references. Throws {@link IllegalArgumentException} if a part of it has gone. */
+    ObjectNode outcome(StepOutcomes outcomes) {
+        return job == null ? StepOutcomes.of(phase, reason, message) : outcomes.of(job);
+    }
+}

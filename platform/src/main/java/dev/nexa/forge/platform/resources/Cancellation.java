@@ -1,0 +1,51 @@
+package dev.nexa.forge.platform.resources;
+
+import dev.nexa.forge.resources.ForgeResource;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.PipelineRun;
+import dev.nexa.forge.resources.PipelineRunSpecBuilder;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+
+/** Asks for work to stop. The wish is stored in its spec, and the operator carries it out. */
+public final class Cancellation {
+    private Cancellation() {}
+
+    public static void of(Resources resources, PipelineRun run) {
+        request(
+                resources,
+                PipelineRun.class,
+                run,
+                current ->
+                        current.getSpec().cancel() || current.status().phase().ended(),
+                current -> PipelineRun.of(
+                        current.getMetadata(),
+                        PipelineRunSpecBuilder.builder(current.getSpec())
+                                .cancel(true)
+                                .build()));
+    }
+
+    public static void of(Resources resources, Job job) {
+        request(
+                resources,
+                Job.class,
+                job,
+                current ->
+                        current.getSpec().cancel() || current.status().phase().ended(),
+                current -> Job.of(
+                        current.getMetadata(),
+                        JobSpecBuilder.builder(current.getSpec()).cancel(true).build()));
+    }
+
+    static <T extends ForgeResource> void request(
+            Resources resources, Class<T> kind, T resource, Predicate<T> needless, UnaryOperator<T> changed) {
+        if (!needless.test(resource)) {
+            ConflictException.retrying(() -> resources
+                    .get(kind, resource.tenant(), resource.name())
+                    .filter(needless.negate())
+                    .map(changed)
+                    .map(resources::update));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+package dev.nexa.forge.platform.secrets;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Where tenants' secrets live: Kubernetes Secrets, or a table in local mode. A secret is environment variables. */
+public interface Secrets {
+    /** Values by variable. They are for the tenant's steps, and no route returns them to a key. */
+    Optional<Map<String, String>> read(String tenant, String name);
+
+    /** The names of those that were set through Forge, sorted. */
+    List<String> names(String tenant);
+
+    /** Sets these variables and keeps its others. Returns false, having done nothing, if the secret is not Forge's. */
+    boolean set(String tenant, String name, Map<String, String> values);
+
+    /** Returns whether there was one that had been set through Forge. */
+    boolean delete(String tenant, String name);
+}

@@ -1,0 +1,46 @@
+package dev.nexa.forge.agent;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Gives a user's code its grace period when this process has to go, as it does when the job is cancelled. */
+final class GracefulShutdown {
+    private static volatile @Nullable RunningTask owed;
+    private static volatile boolean begun;
+
+    private record RunningTask(
+            Runnable askToStop, BooleanSupplier running, CompletableFuture<?> ended, double graceSec) {}
+
+    private GracefulShutdown() {}
+
+    static void owe(Process program, double graceSec) {
+        // Not Process.destroy, which closes the program's input, at which its guard kills it.
+        owed = new RunningTask(program.toHandle()::destroy, program::isAlive, program.onExit(), graceSec);
+    }
+
+    /** For code that runs in this process. */
+    static void owe(Runnable askToStop, CompletableFuture<?> ended, double graceSec) {
+        owed = new RunningTask(askToStop, () -> !ended.isDone(), ended, graceSec);
+    }
+
+    /** Whether the code was stopped from outside, so that how it ended says nothing of the step. */
+    static boolean begun() {
+        return begun;
+    }
+
+    /** Returns once the code has ended, or its time is up. */
+    static synchronized void give() {
+        RunningTask last = owed;
+        if (last == null || begun || !last.running().getAsBoolean()) {
+            return;
+        }
+        begun = true;
+        last.askToStop().run();
+        last.ended()
+                .thenApply(any -> true)
+                .completeOnTimeout(false, Math.round(last.graceSec() * 1000), TimeUnit.MILLISECONDS)
+                .join();
+    }
+}

@@ -1,0 +1,50 @@
+package dev.nexa.forge.steps.dispatch;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.stages.Stage;
+import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.steps.Step;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.audit.AuditStep;
+import dev.nexa.forge.steps.distill.DistillStep;
+import dev.nexa.forge.steps.evaluate.EvaluateStep;
+import dev.nexa.forge.steps.generate.GenerateStep;
+import dev.nexa.forge.steps.teachers.TeacherSource;
+import dev.nexa.forge.steps.train.TrainStep;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Which code does each data and model stage. The agent does {@code deploy} and {@code command} itself. */
+public final class Steps {
+    private static final List<Binding<?>> ALL = List.of(
+            // One line for each stage.
+            new Binding<>(Stages.GENERATE, () -> new GenerateStep(new TeacherSource())),
+            new Binding<>(Stages.AUDIT, AuditStep::new),
+            new Binding<>(Stages.DISTILL, () -> new DistillStep(new TeacherSource())),
+            new Binding<>(Stages.TRAIN, TrainStep::new),
+            new Binding<>(Stages.EVALUATE, EvaluateStep::new));
+
+    private Steps() {}
+
+    public static StepResult run(String uses, JsonNode params, StepContext context)
+            throws IOException, InterruptedException {
+        Stage<?> stage = Stages.get(uses);
+        Binding<?> binding = ALL.stream()
+                .filter(candidate -> candidate.stage().equals(stage))
+                .findFirst()
+                .orElseThrow(() ->
+                        new StepFailure(FailureReason.INVALID_SPEC, "this worker cannot run '" + uses + "' steps"));
+        return binding.run(params, context);
+    }
+
+    /** The step is made on demand, so that a data stage never loads libtorch. */
+    private record Binding<P extends Record>(Stage<P> stage, Supplier<Step<P>> step) {
+        StepResult run(JsonNode params, StepContext context) throws IOException, InterruptedException {
+            return step.get().run(stage.read(params), context);
+        }
+    }
+}

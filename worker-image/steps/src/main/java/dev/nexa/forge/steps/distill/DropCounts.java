@@ -1,0 +1,65 @@
+package dev.nexa.forge.steps.distill;
+
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.datasets.FlagKind;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Counts each row that is left out once, so that the rows read are the rows written plus these. */
+final class DropCounts {
+    static final String TEACHER_FAILED = "teacher_failed";
+    static final String JUDGE_FAILED = "judge_failed";
+    static final String UNSCORED = "unscored";
+    static final String LOW_SCORE = "low_score";
+    static final String MIX = "mix";
+
+    private final Map<String, Long> counts = new LinkedHashMap<>();
+
+    DropCounts() {
+        Stream.concat(
+                        Stream.of(FlagKind.values()).map(FlagKind::label),
+                        Stream.of(TEACHER_FAILED, JUDGE_FAILED, UNSCORED, LOW_SCORE, MIX))
+                .forEach(reason -> counts.put(reason, 0L));
+    }
+
+    void add(String reason, long rows) {
+        counts.merge(reason, rows, Long::sum);
+    }
+
+    Map<String, Long> counts() {
+        return counts;
+    }
+
+    StepFailure nothingLeft(String rows) {
+        String message = "none of " + rows + " is left to train on; dropped: "
+                + counts.entrySet().stream()
+                        .filter(count -> count.getValue() > 0)
+                        .map(count -> count.getValue() + " " + count.getKey())
+                        .collect(Collectors.joining(", "));
+        if (has(TEACHER_FAILED)) {
+            return new StepFailure(
+                    FailureReason.TEACHER_FAILED, message + ". If the answers were cut off, raise `max_answer_tokens`");
+        }
+        if (has(JUDGE_FAILED)) {
+            return new StepFailure(
+                    FailureReason.TEACHER_FAILED,
+                    message + ". The judge's replies held no scores; choose a stronger one");
+        }
+        if (has(UNSCORED)) {
+            return new StepFailure(
+                    FailureReason.INVALID_DATA, message + ". `min_scores` needs a `judge`, here or in the audit");
+        }
+        return new StepFailure(
+                FailureReason.INVALID_DATA,
+                has(FlagKind.MISSING_ANSWER.label())
+                        ? message + ". Name the answers' column in `columns`, or a `teacher` to write them"
+                        : message);
+    }
+
+    private boolean has(String reason) {
+        return counts.getOrDefault(reason, 0L) > 0;
+    }
+}

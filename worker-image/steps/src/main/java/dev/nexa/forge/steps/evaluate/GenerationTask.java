@@ -1,0 +1,46 @@
+package dev.nexa.forge.steps.evaluate;
+
+import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.steps.datasets.Row;
+import java.util.List;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The model writes each answer, greedily.
+ *
+ * @param leastPatience tokens after which a wrong answer may be cut off, where the step sets no limit
+ */
+record GenerationTask(@Nullable Integer maxNewTokens, int leastPatience) implements EvalTask {
+    @Override
+    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
+        return model
+                .generate(
+                        questions.stream()
+                                .map(question -> request(question, model))
+                                .toList(),
+                        progress)
+                .stream()
+                .map(Sample.Answer::of)
+                .toList();
+    }
+
+    private GenerationRequest request(Question question, ChatModel model) {
+        int patience = maxNewTokens != null
+                ? maxNewTokens
+                : Math.max(leastPatience, 2 * model.tokenize(question.expected()).length);
+        // Only an answer that is already wrong is cut off, so the limit cannot change an exact match.
+        return new GenerationRequest(
+                question.prompt(),
+                Sampling.greedy(model.contextLength()),
+                (text, tokens) ->
+                        tokens < patience || Scores.canStillMatch(said(text, question.row()), question.expected()));
+    }
+
+    /** Qwen 3's template puts an empty block of reasoning before each answer, and a model that is trained with it does too. */
+    static String said(String text, Row row) {
+        return row.answer().strip().startsWith("<think>") ? text : text.replaceFirst("(?s)^\\s*<think>.*?</think>", "");
+    }
+}

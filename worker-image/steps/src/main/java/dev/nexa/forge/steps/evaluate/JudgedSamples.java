@@ -1,0 +1,90 @@
+package dev.nexa.forge.steps.evaluate;
+
+import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.EvaluateParams;
+import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.teachers.Judge;
+import dev.nexa.forge.steps.teachers.TeacherSource;
+import dev.nexa.forge.steps.teachers.Teachers;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Samples with a judge's scores. It sees one answer at a time, and is not told whose it is. */
+record JudgedSamples(List<Sample> samples, Usage usage) {
+    private static final List<Judge.Criterion> CRITERIA = List.of(
+            new Judge.Criterion("helpfulness", "it gives what was asked for"),
+            new Judge.Criterion("correctness", "it is true, and agrees with the reference answer"),
+            new Judge.Criterion("style", "it is clear, and as long as it should be"),
+            new Judge.Criterion("overall", "all in all, it could not be better"));
+
+    /** A sample gets scores for both of its answers or for neither, so that the means are over the same rows. */
+    static JudgedSamples of(List<Sample> samples, List<Question> questions, EvaluateParams params, StepContext context)
+            throws IOException, InterruptedException {
+        if (params.judge() == null) {
+            return new JudgedSamples(samples, Usage.NONE);
+        }
+        List<Sample> judged = new ArrayList<>();
+        try (Teachers teachers = new Teachers(new TeacherSource(), context)) {
+            Judge judge = new Judge(
+                    teachers.open(new TeacherChoice(TeacherChoice.JUDGE, params.judge(), params.judgeEndpoint())),
+                    CRITERIA);
+            teachers.progress(Progress.of("judging", 0, samples.size(), "rows"));
+            for (int index = 0; index < samples.size(); index++) {
+                Sample sample = samples.get(index);
+                Row row = questions.get(index).row();
+                teachers.makeRoom();
+                teachers.expect(
+                        judge.score(shown(row, sample.tuned()), params.seed() + index)
+                                .thenCombine(
+                                        judge.score(shown(row, sample.base()), params.seed() + index),
+                                        (tuned, base) -> tuned.isEmpty() || base.isEmpty()
+                                                ? sample
+                                                : sample.with(
+                                                        with(sample.tuned(), tuned.get()),
+                                                        with(sample.base(), base.get()))),
+                        done -> {
+                            judged.add(done);
+                            teachers.progress(Progress.of("judging", judged.size(), samples.size(), "rows"));
+                        });
+            }
+            teachers.handleAll();
+            long unscored = judged.stream()
+                    .filter(sample -> !sample.tuned().scores().containsKey("overall"))
+                    .count();
+            if (unscored == samples.size()) {
+                teachers.discardAnswers();
+                throw new StepFailure(
+                        FailureReason.TEACHER_FAILED, "the judge " + params.judge() + " gave usable scores for no row");
+            }
+            if (unscored > 0) {
+                context.log("The judge gave no usable scores for " + unscored + " of " + samples.size() + " rows");
+            }
+            return new JudgedSamples(judged, teachers.usage());
+        }
+    }
+
+    private static List<Message> shown(Row row, Sample.Answer answer) {
+        return Stream.of(
+                        List.of(new Message("reference answer", row.answer())),
+                        row.prompt(),
+                        List.of(Message.assistant(GenerationTask.said(answer.output(), row))))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    private static Sample.Answer with(Sample.Answer answer, List<Double> scores) {
+        Sample.Answer scored = answer;
+        for (int index = 0; index < CRITERIA.size(); index++) {
+            scored = scored.with(CRITERIA.get(index).name(), scores.get(index));
+        }
+        return scored;
+    }
+}

@@ -1,0 +1,24 @@
+package dev.nexa.forge.steps.evaluate;
+
+import dev.nexa.forge.engine.ChatModel;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntConsumer;
+
+/** MMLU's rule: a model's answer is the letter that it finds likeliest. */
+record MultipleChoiceTask() implements EvalTask {
+    @Override
+    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
+        List<Sample.Answer> answers = new ArrayList<>();
+        for (Question question : questions) {
+            List<Double> likelihoods = model.logLikelihoods(question.prompt(), question.letters());
+            String letter = question.letters().get(likelihoods.indexOf(Collections.max(likelihoods)));
+            answers.add(new Sample.Answer(letter, false, Map.of(), model.promptLength(question.prompt()) + 1)
+                    .with(Sample.ACCURACY, letter.equals(question.expected())));
+            progress.accept(answers.size());
+        }
+        return answers;
+    }
+}
