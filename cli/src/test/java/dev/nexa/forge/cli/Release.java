@@ -87,6 +87,7 @@ record Release(Path folder) {
         Files.write(
                 folder.resolve("routes.txt"),
                 Surface.routes(admin.get("/api/openapi.json").json()));
+        Files.write(folder.resolve("java-api.txt"), JavaApi.listing());
         Files.write(folder.resolve("flags.txt"), Surface.flags());
         Files.write(folder.resolve("crd-fields.txt"), Surface.crdFields());
 
