@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>forge-platform</artifactId>
-  <description>What both servers stand on: resources and their Kubernetes adapter, the artifact store, tokens and secrets.</description>
+  <description>What both servers stand on: resources and their Kubernetes adapter, the artifact store and tokens.</description>
 
   <dependencies>
     <dependency>

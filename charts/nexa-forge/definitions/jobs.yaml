@@ -426,7 +426,7 @@ spec:
                     type: string
                 type: object
               secrets:
-                description: "The tenant's secrets, whose variables the step gets."
+                description: "The tenant's secrets, whose variables the job gets."
                 items:
                   type: string
                 type: array
@@ -439,7 +439,7 @@ spec:
                 description: How long an attempt may run before it is sent SIGTERM.
                 type: string
               uses:
-                description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
+                description: "The stage, such as `train` or `command`. The reference lists them all."
                 type: string
                 enum:
                 - generate

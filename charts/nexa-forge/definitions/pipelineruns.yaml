@@ -588,7 +588,7 @@ spec:
                           description: How long an attempt may run before it is sent SIGTERM.
                           type: string
                         uses:
-                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
+                          description: "The stage, such as `train` or `command`. The reference lists them all."
                           type: string
                           enum:
                           - generate
@@ -1539,7 +1539,7 @@ spec:
                           description: How long an attempt may run before it is sent SIGTERM.
                           type: string
                         uses:
-                          description: "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote."
+                          description: "The stage, such as `train` or `command`. The reference lists them all."
                           type: string
                           enum:
                           - generate

@@ -23,15 +23,67 @@ class Stage:
         return Node(pipeline, self, arguments)
 
 
-_DATASET = {"dataset": "dataset"}
-_CHECKPOINT = {"checkpoint": "checkpoint"}
-
-generate = Stage("generate", {"examples": "dataset"}, ("dataset",))
-audit = Stage("audit", _DATASET | {"against": "dataset"}, ("dataset",))
-distill = Stage("distill", _DATASET | {f"dataset_{n}": "dataset" for n in range(2, 5)}, ("dataset", "checkpoint"))
-train = Stage("train", _DATASET, ("checkpoint",))
-evaluate = Stage("evaluate", _CHECKPOINT | _DATASET | {"examples": "dataset"}, ("report",))
-deploy = Stage("deploy", _CHECKPOINT, ("deployment",))
-register = Stage("register", _CHECKPOINT | {"meta": "files"})
-promote = Stage("promote")
 command = Stage("command", outputs=None)
+
+# The rest of this file is generated from the stages' definitions.
+generate = Stage(
+    "generate",
+    {
+        "examples": "dataset",
+    },
+    ("dataset",),
+)
+audit = Stage(
+    "audit",
+    {
+        "dataset": "dataset",
+        "against": "dataset",
+    },
+    ("dataset",),
+)
+distill = Stage(
+    "distill",
+    {
+        "dataset": "dataset",
+        "dataset_2": "dataset",
+        "dataset_3": "dataset",
+        "dataset_4": "dataset",
+    },
+    ("dataset", "checkpoint"),
+)
+train = Stage(
+    "train",
+    {
+        "dataset": "dataset",
+    },
+    ("checkpoint",),
+)
+evaluate = Stage(
+    "evaluate",
+    {
+        "checkpoint": "checkpoint",
+        "dataset": "dataset",
+        "examples": "dataset",
+    },
+    ("report",),
+)
+deploy = Stage(
+    "deploy",
+    {
+        "checkpoint": "checkpoint",
+    },
+    ("deployment",),
+)
+register = Stage(
+    "register",
+    {
+        "checkpoint": "checkpoint",
+        "meta": "files",
+    },
+    (),
+)
+promote = Stage(
+    "promote",
+    {},
+    (),
+)

@@ -12,6 +12,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.testkit.GeneratedFiles;
 import dev.nexa.forge.yaml.YamlFile;
 import java.io.IOException;
 import java.lang.reflect.RecordComponent;
@@ -42,6 +43,30 @@ class ChartFilesTest {
                 .as("stale; run charts/sync-crds")
                 .isNotEmpty()
                 .isEqualTo(FileEntry.scan(Path.of("../crds/manifests")));
+    }
+
+    /** The defaults that a new stage gets here are only a start. */
+    @Test
+    void everyStageHasDefaultResources() throws IOException {
+        String request = "\"%s\": {\"$ref\": \"#/definitions/request\"}";
+        String schema = Files.readString(CHART.resolve("values.schema.json"));
+        String values = Files.readString(CHART.resolve("values.yaml"));
+        for (String stage : Stages.onMachines()) {
+            if (!schema.contains(request.formatted(stage))) {
+                schema = schema.replace(
+                        request.formatted("command"),
+                        request.formatted(stage) + ",\n        " + request.formatted("command"));
+            }
+            if (!YamlFile.read(CHART.resolve("values.yaml"))
+                    .root()
+                    .path("stageDefaults")
+                    .has(stage)) {
+                values = values.replace(
+                        "\nstageDefaults:\n", "\nstageDefaults:\n  " + stage + ": {gpu: 0, cpu: 1, memoryGb: 2}\n");
+            }
+        }
+        GeneratedFiles.assertCurrent("charts/nexa-forge/values.schema.json", schema);
+        GeneratedFiles.assertCurrent("charts/nexa-forge/values.yaml", values);
     }
 
     @Test

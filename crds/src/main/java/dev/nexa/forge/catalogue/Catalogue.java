@@ -1,7 +1,10 @@
 package dev.nexa.forge.catalogue;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.stages.ModelDefaults;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -10,7 +13,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The models that an installation offers, and the one that teaches where a step names none. */
-public record Catalogue(List<CatalogueModel> models, String defaultTeacher) {
+public record Catalogue(List<CatalogueModel> models, String defaultTeacher) implements ModelDefaults {
     public static final String BUILT_IN_TEACHER = "smollm2-135m-instruct";
 
     public static final CatalogueModel SMOLLM2 = new CatalogueModel(
@@ -54,6 +57,11 @@ public record Catalogue(List<CatalogueModel> models, String defaultTeacher) {
 
     public Optional<CatalogueModel> find(String name) {
         return models.stream().filter(model -> model.name().equals(name)).findFirst();
+    }
+
+    @Override
+    public Optional<ObjectNode> withTrainDefaults(String model, JsonNode params) {
+        return find(model).map(found -> found.withTrainDefaults(params));
     }
 
     public List<String> names() {

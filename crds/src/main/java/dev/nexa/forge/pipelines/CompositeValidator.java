@@ -5,6 +5,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.ForEach;
+import dev.nexa.forge.resources.JobField;
+import dev.nexa.forge.resources.JobFields;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.Parameter;
 import dev.nexa.forge.resources.PipelineRef;
@@ -15,7 +17,7 @@ import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Scalars;
 import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stage;
-import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,9 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks the fields by which one piece of work becomes several: {@code forEach}, {@code shards} and {@code pipeline}. */
 record CompositeValidator(WorkValidator validator, String pointer, Predicate<JsonNode> unknown, List<Fault> faults) {
-    /** The inner pipeline's steps say these for themselves. */
-    private static final List<String> NOT_FOR_PIPELINES =
-            List.of("retry", "gracePeriod", "queue", "resources", "secrets", "cacheHint");
+    private static final List<String> NOT_FOR_PIPELINES = JobFields.with(JobField.Rule.NOT_FOR_PIPELINES);
 
     void check(JobSpec work, Stage<?> stage) {
         if (work.forEach() != null) {
@@ -38,7 +38,7 @@ record CompositeValidator(WorkValidator validator, String pointer, Predicate<Jso
         if (work.shards() != null && work.shards() > 1) {
             Shards.problem(work, work.shards()).ifPresent(problem -> fault("/shards", problem));
         }
-        if (stage.equals(Stages.PIPELINE)) {
+        if (stage.has(Trait.RUNS_PIPELINE)) {
             pipeline(work);
         } else if (work.pipeline() != null) {
             fault("/pipeline", "is only for a step with `uses: pipeline`");

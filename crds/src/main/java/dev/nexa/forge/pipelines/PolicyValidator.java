@@ -4,11 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.resources.ConcurrencyLimit;
+import dev.nexa.forge.resources.JobField;
+import dev.nexa.forge.resources.JobFields;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.RateLimit;
 import dev.nexa.forge.resources.RetryPolicy;
 import dev.nexa.forge.schema.Fault;
+import dev.nexa.forge.schema.Field;
+import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.settings.Queues;
 import java.time.Duration;
 import java.util.HashSet;
@@ -27,11 +31,13 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
     private static final int MAX_TEXT_LENGTH = 256;
 
     void check(JobSpec work) {
-        duration("delay", work.delay());
-        positive("timeout", work.timeout());
-        duration("gracePeriod", work.gracePeriod());
-        positive("maxAge", work.maxAge());
-        duration("expireAfter", work.expireAfter());
+        for (Field field : Schema.CAMEL.fields(JobSpec.class)) {
+            if (JobFields.has(field, JobField.Rule.DURATION)) {
+                duration(field.name(), (String) field.valueIn(work));
+            } else if (JobFields.has(field, JobField.Rule.POSITIVE_DURATION)) {
+                positive(field.name(), (String) field.valueIn(work));
+            }
+        }
         text(
                 "queue",
                 work.queue(),

@@ -5,11 +5,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.JobField;
+import dev.nexa.forge.resources.JobFields;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.StepSpec;
+import dev.nexa.forge.schema.Records;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -18,18 +23,12 @@ import java.util.stream.Stream;
 
 /** Turns a step into the spec of its Job, and fills in the references in such a spec. */
 public final class StepJobs {
-    /** Besides its inputs, parameters and items, these fields take references, as text. */
-    private static final List<String> TEXTS = List.of(
-            "image",
-            "delay",
-            "timeout",
-            "gracePeriod",
-            "maxAge",
-            "queue",
-            "concurrency",
-            "rateLimits",
-            "retry",
-            "metadata");
+    /** Besides the inputs, the parameters and a fan-out's items, these fields may hold references. */
+    private static final List<String> TEXT_FIELDS = JobFields.with(JobField.Rule.REFERENCES);
+
+    /** The run acts on these fields of a step, so the step's Job does not get them. {@code backend} becomes a parameter. */
+    private static final Set<String> RUN_FIELDS = Set.of(
+            "id", "after", "when", "backend", "scheduler", "variants", Part.FALLBACK, Part.ON_SUCCESS, Part.ON_FAILURE);
 
     private StepJobs() {}
 
@@ -38,18 +37,15 @@ public final class StepJobs {
         return fill(template(step), values, (reference, data) -> Optional.empty());
     }
 
-    /** With every reference still in it. A step's handlers are its run's to start, so they are left out. */
+    /** Returns the spec of the step's Job, with every reference still in it. */
     public static JobSpec template(StepSpec step) {
-        ObjectNode spec = Json.CAMEL.valueToTree(step);
-        spec.remove(List.of(Part.ON_SUCCESS, Part.ON_FAILURE));
-        if (Json.isAbsent(step.params())) {
-            spec.putObject("params");
-        }
-        if (spec.get("params") instanceof ObjectNode params
+        JobSpec spec = Records.copy(step, JobSpec.class, RUN_FIELDS);
+        JsonNode params = Json.orEmpty(spec.params());
+        if (params instanceof ObjectNode fields
                 && Backend.foreign(step.backend()).isPresent()) {
-            params.put(Backend.PARAMETER, step.backend());
+            fields.put(Backend.PARAMETER, step.backend());
         }
-        return Json.CAMEL.convertValue(spec, JobSpec.class);
+        return JobSpecBuilder.builder(spec).params(params).build();
     }
 
     /** {@code files} gives the id of an artifact that holds a value, for an input that is data rather than an id or a URI. */
@@ -60,7 +56,7 @@ public final class StepJobs {
         ObjectNode spec = Json.CAMEL.valueToTree(template);
         Function<Reference, Optional<JsonNode>> texts = reference -> values.apply(reference)
                 .map(value -> TextNode.valueOf(value.isValueNode() ? value.asText() : value.toString()));
-        TEXTS.forEach(field -> fill(spec, field, texts));
+        TEXT_FIELDS.forEach(field -> fill(spec, field, texts));
         fill(spec.path("pipeline"), "version", texts);
         fill(spec.path("forEach"), "items", values);
         fill(spec, "params", values);
@@ -84,10 +80,15 @@ public final class StepJobs {
         return Json.CAMEL.convertValue(spec, JobSpec.class);
     }
 
+    /** Returns what references to the item see, for one item of a fan-out. */
+    public static JsonNode itemScope(JsonNode items, int index) {
+        return Json.object().put("item_index", index).set("item", items.get(index));
+    }
+
     /** Visits every reference, with its pointer from the spec. */
     public static void visit(JobSpec template, BiConsumer<String, Reference> visitor) {
         JsonNode spec = Json.CAMEL.valueToTree(template);
-        Stream.concat(Stream.of("in", "params", "forEach/items", "pipeline/version"), TEXTS.stream())
+        Stream.concat(Stream.of("in", "params", "forEach/items", "pipeline/version"), TEXT_FIELDS.stream())
                 .forEach(field -> Reference.visit(spec.at("/" + field), "/" + field, visitor));
     }
 

@@ -9,7 +9,6 @@ import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.stages.Port;
-import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import java.util.ArrayList;
 import java.util.List;
@@ -81,12 +80,16 @@ record StepValidator(WorkValidator work, JsonNode scope, List<Fault> faults) {
     }
 
     private void checkWork(StepSpec step, List<Fault> found) {
-        Stage<?> served = "vllm".equals(step.backend()) ? Stages.DEPLOY : Stages.TRAIN;
-        if (Backend.foreign(step.backend()).isPresent()
-                && Stages.find(step.uses())
-                        .filter(stage -> !stage.equals(served))
-                        .isPresent()) {
-            found.add(new Fault("/backend", step.backend() + " is a backend of " + served.name() + " only"));
+        List<String> supported = Backend.foreign(step.backend())
+                .map(backend ->
+                        Stages.names(stage -> stage.definition().backends().contains(backend)))
+                .orElseGet(Stages::names);
+        if (Optional.ofNullable(step.uses())
+                .flatMap(Stages::find)
+                .filter(stage -> !supported.contains(stage.name()))
+                .isPresent()) {
+            found.add(new Fault(
+                    "/backend", step.backend() + " is a backend of " + String.join(" and ", supported) + " only"));
         } else if (!PipelineValidator.REPORTED.equals(step.uses())) {
             work.check(StepJobs.of(step, reference -> reference.valueIn(scope)), "", Reference::isIn, found);
         }

@@ -2,11 +2,11 @@ package dev.nexa.forge.pipelines;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.sources.OutsideUris;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,7 +45,7 @@ final class WebhookValidator {
             faults.add(new Fault(place + "/url", String.valueOf(e.getMessage())));
         }
         // Not quoted, as it is likely the key itself.
-        if (webhook.secret() != null && !webhook.secret().matches(Names.SECRET)) {
+        if (webhook.secret() != null && !webhook.secret().matches(Secrets.NAME)) {
             faults.add(new Fault(place + "/secret", "must be the name of a secret, not the key that it holds"));
         }
         List<String> events = requireNonNullElse(webhook.events(), EVENTS);

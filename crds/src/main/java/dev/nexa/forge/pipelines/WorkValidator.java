@@ -7,18 +7,20 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.JobSpec;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
+import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.stages.ModelName;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.stages.TeacherName;
+import dev.nexa.forge.stages.Trait;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -58,9 +60,14 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
     /** A valid Job's parameters with every default filled in: the model's own first, then the stage's. */
     public JsonNode effectiveParams(JobSpec job) {
         Stage<?> stage = Stages.get(job.uses());
-        return stage.equals(Stages.PIPELINE)
+        return stage.has(Trait.RUNS_PIPELINE)
                 ? PipelineRef.arguments(job)
-                : Json.SNAKE.valueToTree(stage.read(withModelDefaults(stage, Json.orEmpty(job.params()))));
+                : Json.SNAKE.valueToTree(typedParams(stage, job));
+    }
+
+    /** Reads a Job's parameters with every default filled in, or throws {@link InvalidInputException}. */
+    public <P extends Record> P typedParams(Stage<P> stage, JobSpec job) {
+        return stage.read(withModelDefaults(stage, Json.orEmpty(job.params())));
     }
 
     void check(JobSpec work, String pointer, Predicate<JsonNode> unknown, List<Fault> faults) {
@@ -78,7 +85,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
         new CompositeValidator(this, pointer, unknown, faults).check(work, stage);
         checkInputs(stage, Stages.inputsOf(work), pointer + "/in", unknown, faults);
         JsonNode params = Schema.SNAKE.conform(
-                stage.equals(Stages.PIPELINE) ? Json.object() : withModelDefaults(stage, Json.orEmpty(work.params())),
+                stage.has(Trait.RUNS_PIPELINE) ? Json.object() : withModelDefaults(stage, Json.orEmpty(work.params())),
                 stage.params(),
                 pointer + "/params",
                 unknown,
@@ -88,7 +95,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .forEach(field -> modelProblem(field, params.get(field.name()).asText())
                         .ifPresent(problem -> faults.add(new Fault(pointer + "/params/" + field.name(), problem))));
         work.secrets().stream()
-                .filter(name -> name != null && !name.matches(Names.SECRET))
+                .filter(name -> name != null && !name.matches(Secrets.NAME))
                 .forEach(name ->
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
         boolean tagged =
@@ -143,19 +150,9 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
     }
 
     private JsonNode withModelDefaults(Stage<?> stage, JsonNode params) {
-        if (!(params instanceof ObjectNode given)) {
-            return params;
-        }
-        ObjectNode merged = given.deepCopy();
-        if (stage.equals(Stages.TRAIN)) {
-            modelsOf(stage, given).forEach(model -> merged.setAll(model.withTrainDefaults(given)));
-        }
-        if (stage.equals(Stages.GENERATE)
-                && !given.hasNonNull(TeacherChoice.TEACHER)
-                && !hasEndpoint(given, TeacherChoice.TEACHER)) {
-            merged.put(TeacherChoice.TEACHER, catalogue.defaultTeacher());
-        }
-        return merged;
+        return params instanceof ObjectNode given
+                ? stage.definition().withDefaults(given.deepCopy(), catalogue)
+                : params;
     }
 
     /** The parameters that name a catalogue model, which a teacher at the tenant's own endpoint is not. */

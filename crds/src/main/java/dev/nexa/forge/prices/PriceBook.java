@@ -7,11 +7,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.stages.Stage;
-import dev.nexa.forge.stages.Stages;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import java.math.BigDecimal;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What things cost, in US dollars. */
@@ -98,20 +98,27 @@ public record PriceBook(
                 """), PriceBook.class);
     }
 
-    /** For a stage that trains nothing on the side. */
+    /** @deprecated Pass {@link Stage#billingUnits} to {@link #charge(Set, Usage)}. */
+    @Deprecated
     public Charge charge(Stage<?> stage, Usage usage) {
         return charge(stage, Json.object(), usage);
     }
 
-    /** The price of one attempt. Deploying is free here: an endpoint is billed by the time for which it is up. */
+    /** @deprecated Pass {@link Stage#billingUnits} to {@link #charge(Set, Usage)}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester") // Error Prone's annotations are not on users' class paths.
     public Charge charge(Stage<?> stage, JsonNode params, Usage usage) {
-        boolean distills = stage.equals(Stages.DISTILL);
-        boolean teaches = distills || stage.equals(Stages.GENERATE);
-        boolean audits = stage.equals(Stages.AUDIT);
-        boolean evaluates = stage.equals(Stages.EVALUATE);
-        boolean asksModels = teaches || audits || evaluates;
-        boolean timed =
-                stage.equals(Stages.TRAIN) || stage.hasOpenPorts() || (distills && params.hasNonNull("student_model"));
+        return charge(stage.billingUnits(params), usage);
+    }
+
+    /** Prices one attempt. Every line is listed, at zero if it is not billed. */
+    public Charge charge(Set<BillingUnit> units, Usage usage) {
+        boolean distills = units.contains(BillingUnit.DISTILLED_TOKENS);
+        boolean teaches = distills || units.contains(BillingUnit.GENERATED_TOKENS);
+        boolean audits = units.contains(BillingUnit.AUDITED_ROWS);
+        boolean evaluates = units.contains(BillingUnit.EVALUATED_SAMPLES);
+        boolean asksModels = units.contains(BillingUnit.INPUT_TOKENS);
+        boolean timed = units.contains(BillingUnit.MACHINE_TIME);
         boolean everything = meterEveryStage && asksModels;
         BigDecimal output =
                 distills ? requireNonNullElse(millionTokensDistilled, millionTokensGenerated) : millionTokensGenerated;

@@ -1,5 +1,10 @@
 package dev.nexa.forge.resources;
 
+import static dev.nexa.forge.resources.JobField.Rule.DURATION;
+import static dev.nexa.forge.resources.JobField.Rule.NOT_FOR_PIPELINES;
+import static dev.nexa.forge.resources.JobField.Rule.NOT_IN_BODY;
+import static dev.nexa.forge.resources.JobField.Rule.POSITIVE_DURATION;
+import static dev.nexa.forge.resources.JobField.Rule.REFERENCES;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
@@ -22,62 +27,63 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record JobSpec(
-        @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote.")
-        @Required
-        @PrinterColumn(name = "Uses")
+        @JsonPropertyDescription(FieldDescriptions.USES) @Required @PrinterColumn(name = "Uses") @JobField(NOT_IN_BODY)
         String uses,
 
-        @JsonPropertyDescription("Inputs by name: an artifact id or a URI.")
+        @JsonPropertyDescription("Inputs by name: an artifact id or a URI.") @JobField(NOT_IN_BODY)
         Map<String, String> in,
 
-        @JsonPropertyDescription("The stage's parameters, in snake_case.") @Nullable
+        @JsonPropertyDescription("The stage's parameters, in snake_case.") @JobField(NOT_IN_BODY) @Nullable
         JsonNode params,
 
-        @JsonPropertyDescription("What the job needs from its machine.") @Nullable
+        @JsonPropertyDescription("What the job needs from its machine.") @JobField(NOT_FOR_PIPELINES) @Nullable
         ResourceRequest resources,
 
-        @JsonPropertyDescription("The container image of a command on a cluster.") @Nullable
+        @JsonPropertyDescription("The container image of a command on a cluster.") @JobField(REFERENCES) @Nullable
         String image,
 
-        @JsonPropertyDescription("The tenant's secrets, whose variables the step gets.")
+        @JsonPropertyDescription("The tenant's secrets, whose variables the job gets.") @JobField(NOT_FOR_PIPELINES)
         List<String> secrets,
 
         @JsonPropertyDescription("Whether an earlier identical job's result may be reused. The default is true.")
         @Nullable
         Boolean cache,
 
-        @JsonPropertyDescription("Any text. Changing it keeps the job from matching earlier ones.") @Nullable
+        @JsonPropertyDescription("Any text. Changing it keeps the job from matching earlier ones.")
+        @JobField(NOT_FOR_PIPELINES)
+        @Nullable
         String cacheHint,
 
-        @JsonPropertyDescription("Set to true to stop the job.")
+        @JsonPropertyDescription("Set to true to stop the job.") @JobField(NOT_IN_BODY)
         boolean cancel,
 
-        @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.RETRY) @JobField({REFERENCES, NOT_FOR_PIPELINES}) @Nullable
         RetryPolicy retry,
 
-        @JsonPropertyDescription(FieldDescriptions.DELAY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.DELAY) @JobField({REFERENCES, DURATION}) @Nullable
         String delay,
 
-        @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @JobField({REFERENCES, POSITIVE_DURATION}) @Nullable
         String timeout,
 
-        @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD)
+        @JobField({REFERENCES, DURATION, NOT_FOR_PIPELINES})
+        @Nullable
         String gracePeriod,
 
-        @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @JobField({REFERENCES, POSITIVE_DURATION}) @Nullable
         String maxAge,
 
-        @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.QUEUE) @JobField({REFERENCES, NOT_FOR_PIPELINES}) @Nullable
         String queue,
 
         @JsonPropertyDescription(FieldDescriptions.PRIORITY) @Nullable
         Integer priority,
 
-        @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @JobField(REFERENCES) @Nullable
         List<ConcurrencyLimit> concurrency,
 
-        @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @JobField(REFERENCES) @Nullable
         List<RateLimit> rateLimits,
 
         @JsonPropertyDescription(FieldDescriptions.FOR_EACH) @Nullable
@@ -86,7 +92,7 @@ public record JobSpec(
         @JsonPropertyDescription(FieldDescriptions.SHARDS) @Min(1) @Max(256) @Nullable
         Integer shards,
 
-        @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.PIPELINE) @JobField(NOT_IN_BODY) @Nullable
         PipelineRef pipeline,
 
         @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
@@ -95,24 +101,27 @@ public record JobSpec(
         @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
         StepWork onFailure,
 
-        @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.METADATA) @JobField(REFERENCES) @Nullable
         Map<String, String> metadata,
 
         @JsonPropertyDescription(FieldDescriptions.WEBHOOKS) @Nullable
         List<Webhook> webhooks,
 
-        @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @JobField(DURATION) @Nullable
         String expireAfter,
 
-        @JsonPropertyDescription(FieldDescriptions.WITHIN) @Nullable
+        @JsonPropertyDescription(FieldDescriptions.WITHIN) @JobField(NOT_IN_BODY) @Nullable
         List<ConcurrencyLimit> within,
 
         @JsonPropertyDescription(
                 "Set by Forge in a fan-out: what its references to the run's parameters and steps stand for.")
+        @JobField(NOT_IN_BODY)
         @Nullable
         JsonNode values,
 
-        @JsonPropertyDescription("While true, no attempt begins.") @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+        @JsonPropertyDescription("While true, no attempt begins.")
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT)
+        @JobField(NOT_IN_BODY)
         boolean paused) {
 
     public JobSpec(

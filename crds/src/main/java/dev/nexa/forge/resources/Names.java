@@ -18,9 +18,6 @@ public final class Names {
     /** The form of a region, which is that of any label's value. */
     public static final String REGION = "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$";
 
-    /** The form of a secret's name, which is that of a Kubernetes Secret. */
-    public static final String SECRET = "[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?";
-
     public static final String DEFAULT_QUEUE = "default";
 
     private static final int HASH_LENGTH = 12;

@@ -25,9 +25,7 @@ public record StepSpec(
         @Pattern("^[A-Za-z]([-_A-Za-z0-9]{0,61}[A-Za-z0-9])?$")
         String id,
 
-        @JsonPropertyDescription(
-                "The stage: generate, audit, distill, train, evaluate, deploy, command, python, java, pipeline, register or promote.")
-        @Required
+        @JsonPropertyDescription(FieldDescriptions.USES) @Required
         String uses,
 
         @JsonPropertyDescription("Inputs by name: a reference, an artifact id or a URI; with the CLI also a path.")

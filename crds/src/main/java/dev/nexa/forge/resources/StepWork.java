@@ -8,9 +8,11 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.Records;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The work of a handler or a fallback, or what a variant changes in its step. */
@@ -55,7 +57,9 @@ public record StepWork(
 
     /** As a step of its own. */
     public StepSpec asStep(String id) {
-        return Json.CAMEL.convertValue(Json.CAMEL.<ObjectNode>valueToTree(this).put("id", id), StepSpec.class);
+        return StepSpecBuilder.builder(Records.copy(this, StepSpec.class, Set.of()))
+                .id(id)
+                .build();
     }
 
     /** The step with these fields in place of its own. Inputs and parameters are merged by name, unless the stage changes. */

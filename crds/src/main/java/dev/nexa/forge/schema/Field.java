@@ -10,6 +10,7 @@ import java.lang.annotation.Annotation;
 import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A record's component under its name in JSON, with what its annotations say. */
 public record Field(String name, RecordComponent component) {
@@ -33,6 +34,14 @@ public record Field(String name, RecordComponent component) {
         return annotation(Default.class)
                 .map(Default::value)
                 .map(value -> text ? TextNode.valueOf(value) : Json.parse(value));
+    }
+
+    public @Nullable Object valueIn(Record owner) {
+        try {
+            return component.getAccessor().invoke(owner);
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException("cannot read " + component, e);
+        }
     }
 
     public <A extends Annotation> Optional<A> annotation(Class<A> kind) {

@@ -9,11 +9,11 @@ public record Port(String name, ArtifactType type, boolean required) {
         return name.matches("\\w[-.\\w]{0,99}");
     }
 
-    static Port of(String name, ArtifactType type) {
+    public static Port of(String name, ArtifactType type) {
         return new Port(name, type, true);
     }
 
-    static Port optional(String name, ArtifactType type) {
+    public static Port optional(String name, ArtifactType type) {
         return new Port(name, type, false);
     }
 }

@@ -22,8 +22,9 @@ public final class Shards {
     public static Optional<String> problem(JobSpec whole, int count) {
         Stage<?> stage = Stages.get(whole.uses());
         JsonNode params = Json.orEmpty(whole.params());
-        if (!possibleIn(stage)) {
-            return Optional.of("only generate and distill can be sharded; `forEach` spreads other work");
+        if (!stage.has(Trait.SHARDABLE)) {
+            return Optional.of("only " + String.join(" and ", Stages.names(other -> other.has(Trait.SHARDABLE)))
+                    + " can be sharded; `forEach` spreads other work");
         }
         if (count < 1 || count > Shard.MAX_COUNT) {
             return Optional.of("there can be 1 to " + Shard.MAX_COUNT + " shards");
@@ -31,16 +32,7 @@ public final class Shards {
         if (isPart(whole) || whole.in().keySet().stream().anyMatch(name -> isInput(stage, name))) {
             return Optional.of("`shards` sets the parameter 'shard' and the inputs 'shard_N' itself; leave them out");
         }
-        if (params.path("size").isIntegralNumber() && params.get("size").asLong() < count) {
-            return Optional.of(count + " shards are more than the " + params.get("size") + " rows of 'size'");
-        }
-        boolean asksNobody = stage.equals(Stages.DISTILL)
-                && params.isObject()
-                && !params.hasNonNull(TeacherChoice.TEACHER)
-                && !params.hasNonNull(TeacherChoice.JUDGE);
-        return asksNobody
-                ? Optional.of("shards share the work of a 'teacher' or a 'judge', and this step has neither")
-                : Optional.empty();
+        return stage.definition().shardingProblem(params, count);
     }
 
     /** A student is left to the merge, so that it is trained once and on every row. */
@@ -67,6 +59,11 @@ public final class Shards {
         return Json.orEmpty(job.params()).hasNonNull(PARAMETER);
     }
 
+    /** Says whether these are the parameters of one shard, rather than those of a merge or a whole job. */
+    public static boolean isShard(JsonNode params) {
+        return params.path(PARAMETER).hasNonNull("index");
+    }
+
     /** The input under which a merge gets a share. */
     public static String input(int index) {
         return INPUT + index;
@@ -78,11 +75,7 @@ public final class Shards {
     }
 
     static boolean isInput(Stage<?> stage, String name) {
-        return possibleIn(stage) && name.startsWith(INPUT) && inputs().contains(name);
-    }
-
-    private static boolean possibleIn(Stage<?> stage) {
-        return stage.equals(Stages.GENERATE) || stage.equals(Stages.DISTILL);
+        return stage.has(Trait.SHARDABLE) && name.startsWith(INPUT) && inputs().contains(name);
     }
 
     private static ObjectNode params(JobSpec whole) {

@@ -2,20 +2,37 @@ package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.schema.Schema;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What a step can use: its inputs, its outputs and the record of its parameters. */
+/** A stage's name, parameters, inputs and outputs. Its {@link StageDefinition} has the rest. */
 public record Stage<P extends Record>(String name, Class<P> params, List<Port> inputs, List<Port> outputs) {
-    /** Whether the user names the inputs and outputs, as for a command. */
+    /** Throws {@link IllegalArgumentException} for a stage that is not registered. */
+    @SuppressWarnings("unchecked") // A definition is registered under its own stage.
+    public StageDefinition<P> definition() {
+        return (StageDefinition<P>) Stages.definitionOf(this)
+                .orElseThrow(() -> new IllegalArgumentException("unknown step type '" + name + "'"));
+    }
+
+    public boolean has(Trait trait) {
+        return Stages.definitionOf(this)
+                .filter(definition -> definition.traits().contains(trait))
+                .isPresent();
+    }
+
     public boolean hasOpenPorts() {
-        return params == CommandParams.class
-                || params == PythonParams.class
-                || params == JavaParams.class
-                || params == PipelineParams.class;
+        return has(Trait.OPEN_PORTS);
+    }
+
+    public Set<BillingUnit> billingUnits(JsonNode given) {
+        return Stages.definitionOf(this)
+                .map(definition -> definition.billingUnits(given))
+                .orElse(Set.of());
     }
 
     public Optional<Port> input(String port) {

@@ -1,12 +1,6 @@
 package dev.nexa.forge.stages;
 
-import static dev.nexa.forge.resources.ArtifactType.CHECKPOINT;
-import static dev.nexa.forge.resources.ArtifactType.DATASET;
-import static dev.nexa.forge.resources.ArtifactType.DEPLOYMENT;
-import static dev.nexa.forge.resources.ArtifactType.EVAL;
-
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
@@ -16,50 +10,28 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
-/** Every stage that Forge has. */
+/** The registry of stages. */
 public final class Stages {
-    private static final Port A_DATASET = Port.of("dataset", DATASET);
-    private static final Port A_CHECKPOINT = Port.of("checkpoint", CHECKPOINT);
+    private static final Map<String, StageDefinition<?>> DEFINITIONS = new LinkedHashMap<>();
 
-    public static final Stage<GenerateParams> GENERATE = new Stage<>(
-            "generate", GenerateParams.class, List.of(Port.optional("examples", DATASET)), List.of(A_DATASET));
-    public static final Stage<AuditParams> AUDIT = new Stage<>(
-            "audit", AuditParams.class, List.of(A_DATASET, Port.optional("against", DATASET)), List.of(A_DATASET));
-    public static final Stage<DistillParams> DISTILL = new Stage<>(
-            "distill",
-            DistillParams.class,
-            DistillParams.INPUTS.stream()
-                    .map(name -> new Port(name, DATASET, name.equals(A_DATASET.name())))
-                    .toList(),
-            List.of(A_DATASET, Port.optional(A_CHECKPOINT.name(), CHECKPOINT)));
-    public static final Stage<TrainParams> TRAIN =
-            new Stage<>("train", TrainParams.class, List.of(A_DATASET), List.of(A_CHECKPOINT));
-    public static final Stage<EvaluateParams> EVALUATE = new Stage<>(
-            "evaluate",
-            EvaluateParams.class,
-            List.of(A_CHECKPOINT, Port.optional("dataset", DATASET), Port.optional("examples", DATASET)),
-            List.of(Port.of("report", EVAL)));
-    public static final Stage<DeployParams> DEPLOY = new Stage<>(
-            "deploy", DeployParams.class, List.of(A_CHECKPOINT), List.of(Port.of("deployment", DEPLOYMENT)));
-    public static final Stage<CommandParams> COMMAND =
-            new Stage<>("command", CommandParams.class, List.of(), List.of());
+    public static final Stage<GenerateParams> GENERATE = register(new GenerateStage());
+    public static final Stage<AuditParams> AUDIT = register(new AuditStage());
+    public static final Stage<DistillParams> DISTILL = register(new DistillStage());
+    public static final Stage<TrainParams> TRAIN = register(new TrainStage());
+    public static final Stage<EvaluateParams> EVALUATE = register(new EvaluateStage());
+    public static final Stage<DeployParams> DEPLOY = register(new DeployStage());
+    public static final Stage<CommandParams> COMMAND = register(new CommandStage());
+    public static final Stage<RegisterParams> REGISTER = register(new RegisterStage());
+    public static final Stage<PromoteParams> PROMOTE = register(new PromoteStage());
+    public static final Stage<PythonParams> PYTHON = register(new PythonStage());
+    public static final Stage<JavaParams> JAVA = register(new JavaStage());
+    public static final Stage<PipelineParams> PIPELINE = register(new PipelineStage());
 
-    public static final Stage<RegisterParams> REGISTER = new Stage<>(
-            "register",
-            RegisterParams.class,
-            List.of(A_CHECKPOINT, Port.optional("meta", ArtifactType.FILES)),
-            List.of());
-    public static final Stage<PromoteParams> PROMOTE =
-            new Stage<>("promote", PromoteParams.class, List.of(), List.of());
-
-    public static final Stage<PythonParams> PYTHON = new Stage<>("python", PythonParams.class, List.of(), List.of());
-    public static final Stage<JavaParams> JAVA = new Stage<>("java", JavaParams.class, List.of(), List.of());
-    public static final Stage<PipelineParams> PIPELINE =
-            new Stage<>("pipeline", PipelineParams.class, List.of(), List.of());
-
-    public static final List<Stage<?>> ALL = List.of(
-            GENERATE, AUDIT, DISTILL, TRAIN, EVALUATE, DEPLOY, COMMAND, REGISTER, PROMOTE, PYTHON, JAVA, PIPELINE);
+    /** This must come after every registration. */
+    public static final List<Stage<?>> ALL =
+            DEFINITIONS.values().stream().<Stage<?>>map(StageDefinition::stage).toList();
 
     private Stages() {}
 
@@ -78,74 +50,86 @@ public final class Stages {
         return Names.partOf(owner, find(uses).orElse(COMMAND).name(), part);
     }
 
+    public static List<String> names(Predicate<Stage<?>> wanted) {
+        return ALL.stream().filter(wanted).map(Stage::name).toList();
+    }
+
     public static List<String> names() {
         return ALL.stream().map(Stage::name).toList();
     }
 
-    /** The names of those that need a machine of their own, as a pipeline step does not. */
+    /** Returns the names of the stages that need a machine of their own. */
     public static List<String> onMachines() {
-        return names().stream().filter(name -> !name.equals(PIPELINE.name())).toList();
+        return names(stage -> !stage.has(Trait.RUNS_PIPELINE));
     }
 
-    /** Whether the stage runs a program of the user's, which may have an image of its own. */
+    /** Says whether the job's stage has the trait. An unknown stage has none. */
+    public static boolean has(JobSpec job, Trait trait) {
+        return find(job.uses()).filter(stage -> stage.has(trait)).isPresent();
+    }
+
     public static boolean runsProgram(Stage<?> stage) {
-        return stage.equals(COMMAND) || stage.equals(PYTHON);
+        return stage.has(Trait.RUNS_PROGRAM);
     }
 
-    /** Whether its code is told of a cancellation, and has the job's grace period to clean up. */
     public static boolean cleansUp(JobSpec job) {
-        return find(job.uses()).filter(List.of(PYTHON, JAVA)::contains).isPresent();
+        return has(job, Trait.GRACEFUL_SHUTDOWN);
     }
 
-    /** Whether its code is whatever its worker has been given, of which a cache key can know nothing. */
+    public static boolean changesRegistry(Stage<?> stage) {
+        return stage.has(Trait.CHANGES_REGISTRY);
+    }
+
+    /** Says whether the job runs code that was installed on its worker, which no cache key can cover. */
     public static boolean runsWorkersOwnCode(JobSpec job) {
         return find(job.uses()).filter(JAVA::equals).isPresent() && !job.in().containsKey(JavaParams.CODE);
     }
 
-    /** Whether the stage changes the model registry, which makes it free and keeps it out of the cache. */
-    public static boolean changesRegistry(Stage<?> stage) {
-        return stage.equals(REGISTER) || stage.equals(PROMOTE);
-    }
-
-    /** Whether its work is done in an image other than Forge's: the user's own, or Axolotl's. */
+    /** Says whether the job runs in an image other than Forge's: the user's own, or Axolotl's. */
     public static boolean inOtherImage(JobSpec job) {
         return job.image() != null || Backend.foreignIn(job.params()).equals(Optional.of(Backend.AXOLOTL));
     }
 
-    /** Whether Forge's engine trains a model in it. */
+    /** Says whether the job trains a model on Forge's engine. */
     public static boolean trains(JobSpec job) {
-        Stage<?> stage = find(job.uses()).orElse(COMMAND);
-        return stage.equals(TRAIN)
-                ? !inOtherImage(job)
-                : stage.equals(DISTILL) && Json.orEmpty(job.params()).hasNonNull("student_model");
+        return find(job.uses()).filter(stage -> stage.definition().trains(job)).isPresent();
     }
 
-    /** The backend that keeps a job from running in local mode. */
+    /** Returns the backend that keeps a job from running in local mode. */
     public static Optional<Backend> needsCluster(JobSpec job) {
         return Backend.foreignIn(job.params())
                 .filter(backend -> !Json.orEmpty(job.params()).path("dry_run").asBoolean());
     }
 
-    /** A job's inputs, with those that its parameters stand for. */
+    /** Returns a job's inputs, including those that its parameters stand for. */
     public static Map<String, String> inputsOf(JobSpec job) {
         return inputsOf(job, Map.of());
     }
 
-    /** {@code benchmarks} says where the catalogue has the rows of those that it moves from their usual place. */
+    /** {@code benchmarks} has the catalogue's own locations for benchmarks' rows. */
     public static Map<String, String> inputsOf(JobSpec job, Map<String, String> benchmarks) {
         Map<String, String> inputs = new LinkedHashMap<>(job.in());
-        if (find(job.uses()).filter(REGISTER::equals).isPresent()) {
-            RegisterParams.inputs(Json.orEmpty(job.params())).forEach(inputs::putIfAbsent);
-        }
-        if (find(job.uses()).filter(EVALUATE::equals).isPresent()) {
-            Benchmark.rowsFor(Json.orEmpty(job.params()), benchmarks)
-                    .ifPresent(uri -> inputs.putIfAbsent("dataset", uri));
-        }
+        find(job.uses())
+                .ifPresent(stage -> stage.definition()
+                        .impliedInputs(Json.orEmpty(job.params()), benchmarks)
+                        .forEach(inputs::putIfAbsent));
         return inputs;
     }
 
     /** Other names that {@code uses} takes. */
     public static List<String> aliases() {
         return StageAliases.all();
+    }
+
+    static Optional<StageDefinition<?>> definitionOf(Stage<?> stage) {
+        return Optional.ofNullable(DEFINITIONS.get(stage.name()));
+    }
+
+    private static <P extends Record> Stage<P> register(StageDefinition<P> definition) {
+        Stage<P> stage = definition.stage();
+        if (DEFINITIONS.put(stage.name(), definition) != null) {
+            throw new IllegalStateException("two stages are named " + stage.name());
+        }
+        return stage;
     }
 }

@@ -24,7 +24,8 @@ class PriceBookTest {
             """)
     void eachStageIsBilledByItsOwnMeasure(String stage, String usage, String dollars) {
         PriceBook prices = Schema.CAMEL.read(Json.parse("{\"gpuHourByType\": {\"H100\": 2.5}}"), PriceBook.class);
-        Charge charge = prices.charge(Stages.get(stage), Json.SNAKE.convertValue(Json.parse(usage), Usage.class));
+        Charge charge = prices.charge(
+                Stages.get(stage).billingUnits(Json.object()), Json.SNAKE.convertValue(Json.parse(usage), Usage.class));
         assertThat(Dollars.text(charge.total())).isEqualTo(dollars);
     }
 

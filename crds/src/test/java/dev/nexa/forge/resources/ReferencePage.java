@@ -50,6 +50,7 @@ final class ReferencePage {
                     ? "Inputs and outputs have any names."
                     : "Inputs: " + ports(stage.inputs()) + ". Outputs: " + ports(stage.outputs()) + ".";
             table("### " + stage.name() + "\n\n" + ports, Schema.SNAKE, stage.params());
+            stage.definition().result().ifPresent(this::result);
         }
         table("### `columns`", Schema.SNAKE, Columns.class);
         table("### `teacher_endpoint` and `judge_endpoint`", Schema.SNAKE, TeacherEndpoint.class);
@@ -87,6 +88,13 @@ final class ReferencePage {
                             .orElse("");
             row("`" + field.name() + "`", type(field.type()), fallback, field.description());
         }
+    }
+
+    private void result(Class<?> record) {
+        page.append("\n| Result field | Type | Meaning |\n|---|---|---|\n");
+        Schema.SNAKE
+                .fields(record)
+                .forEach(field -> row("`" + field.name() + "`", type(field.type()), field.description()));
     }
 
     private void row(String... cells) {

@@ -40,15 +40,6 @@ import java.util.Optional;
 final class ReportedOutputs implements Reports.Outputs {
     private static final int MAX_URI_LENGTH = 2000;
 
-    /** How the fields that name each stage's output start. Its id goes back under the first. */
-    private static final Map<String, List<String>> FIELDS = Map.of(
-            "generate", List.of("dataset"),
-            "audit", List.of("dataset"),
-            "distill", List.of("distilled_dataset", "dataset"),
-            "train", List.of("checkpoint"),
-            "evaluate", List.of("eval", "report"),
-            "deploy", List.of("deployment"));
-
     /** For these the result is the artifact, unless the worker says where there is more. */
     private static final Map<ArtifactType, String> RECORDS =
             Map.of(ArtifactType.EVAL, "report.json", ArtifactType.DEPLOYMENT, "config.json");
@@ -69,8 +60,8 @@ final class ReportedOutputs implements Reports.Outputs {
     public AgentProtocol.Report store(
             Attempts.ActiveAttempt held, AgentProtocol.Report report, Charge charge, Map<String, String> names)
             throws IOException {
-        List<String> fields = FIELDS.get(held.stage().name());
-        if (fields == null) {
+        List<String> fields = held.stage().definition().reportedOutputFields();
+        if (fields.isEmpty()) {
             return report;
         }
         Port port = held.stage().outputs().get(0);

@@ -80,8 +80,8 @@ public final class Billing {
                 usage,
                 prices.of(job.tenant())
                         .charge(
-                                Stages.get(job.getSpec().uses()),
-                                Json.orEmpty(job.getSpec().params()),
+                                Stages.get(job.getSpec().uses())
+                                        .billingUnits(Json.orEmpty(job.getSpec().params())),
                                 usage));
     }
 

@@ -6,7 +6,6 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
-import dev.nexa.forge.stages.Stages;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
@@ -14,6 +13,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.Locale;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -91,7 +91,7 @@ record Meter(
     }
 
     Charge charge(PriceBook book) {
-        Charge nothing = book.charge(Stages.DEPLOY, Usage.NONE);
+        Charge nothing = book.charge(Set.of(), Usage.NONE);
         return kind == Kind.DEPLOY
                 ? nothing.plus("deploy", "deploy_per_month", levelSeconds, price, 30 * DAY)
                 : nothing.plus("storage", "storage_per_gb_month", levelSeconds, price, 30 * DAY);

@@ -7,6 +7,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.billing.TenantPrices;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.estimates.DatasetSize;
+import dev.nexa.forge.estimates.Forecast;
+import dev.nexa.forge.estimates.Precedent;
+import dev.nexa.forge.estimates.Workload;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.InputCheck;
@@ -29,6 +33,7 @@ import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import dev.nexa.forge.views.BillingViews;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -40,12 +45,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Prices work before it is submitted. It takes every step to run: neither the cache nor a {@code when} is asked. Retries, fallbacks and handlers are left out. */
 @Singleton
 final class Estimates {
-    /** What makes one job's rows as costly as another's. */
-    private static final List<String> ALIKE_IN = List.of("model", "teacher", "judge", "student_model", "rewrite");
+    /** A result gives its row count in the first of these fields that it has. */
+    private static final List<String> ROW_COUNTS =
+            List.of("num_rows", "num_pairs", "rows_trained", "samples_evaluated");
 
     private final RowCounts rows;
     private final History history;
@@ -69,7 +76,7 @@ final class Estimates {
         ObjectNode scope = Json.object().set("params", ParameterValues.of(run));
         List<StepSpec> all = PipelineWork.chosen(run).allSteps();
         Map<String, StepSpec> byId = all.stream().collect(Collectors.toMap(StepSpec::id, step -> step));
-        Map<String, Size> outputs = new HashMap<>();
+        Map<String, DatasetSize> outputs = new HashMap<>();
         Map<String, BillingViews.Estimate> steps = new LinkedHashMap<>();
         for (String id : Dependencies.of(all).order()) {
             JobSpec job = StepJobs.of(requireNonNull(byId.get(id)), reference -> reference.valueIn(scope));
@@ -89,16 +96,16 @@ final class Estimates {
                 Dollars.sum(known.stream()).stripTrailingZeros(), known.size() == steps.size(), steps);
     }
 
-    private BillingViews.Estimate ofFanOut(String tenant, JobSpec job, Map<String, Size> earlierSteps)
+    private BillingViews.Estimate ofFanOut(String tenant, JobSpec job, Map<String, DatasetSize> earlierSteps)
             throws IOException {
         JsonNode items = requireNonNull(job.forEach()).items();
         if (!items.isArray()) {
-            return priced(tenant, job, new Forecast(null, "its items are not known before it starts", null));
+            return priced(tenant, job, Forecast.unknown("its items are not known before it starts"));
         }
         BigDecimal sum = BigDecimal.ZERO;
         Map<JobSpec, BillingViews.Estimate> alike = new HashMap<>();
         for (int index = 0; index < items.size(); index++) {
-            JsonNode scope = Json.object().put("item_index", index).set("item", items.get(index));
+            JsonNode scope = StepJobs.itemScope(items, index);
             JobSpec item =
                     StepJobs.fill(job, reference -> reference.valueIn(scope), (reference, data) -> Optional.empty());
             if (!alike.containsKey(item)) {
@@ -117,13 +124,17 @@ final class Estimates {
                 "the sum over " + items.size() + " items");
     }
 
-    private Forecast forecast(String tenant, JobSpec job, Map<String, Size> earlierSteps) throws IOException {
-        Stage<?> stage = Stages.get(job.uses());
-        Optional<JsonNode> params = params(job);
+    private Forecast forecast(String tenant, JobSpec job, Map<String, DatasetSize> earlierSteps) throws IOException {
+        return forecast(tenant, Stages.get(job.uses()), job, earlierSteps);
+    }
+
+    private <P extends Record> Forecast forecast(
+            String tenant, Stage<P> stage, JobSpec job, Map<String, DatasetSize> earlierSteps) throws IOException {
+        Optional<P> params = params(stage, job);
         if (params.isEmpty()) {
-            return new Forecast(null, "its parameters depend on an earlier step's result", null);
+            return Forecast.unknown("its parameters depend on an earlier step's result");
         }
-        Map<String, Optional<Size>> inputs = new HashMap<>();
+        Map<String, Optional<DatasetSize>> inputs = new HashMap<>();
         for (Map.Entry<String, String> input : job.in().entrySet()) {
             List<Reference> references = Reference.in(input.getValue());
             inputs.put(
@@ -132,37 +143,36 @@ final class Estimates {
                             ? rows.of(tenant, input.getValue())
                             : references.get(0).step().map(earlierSteps::get));
         }
-        return Forecast.of(
-                stage,
-                params.get(),
-                inputs,
-                precedent(tenant, stage, params.get()).orElse(null));
+        return stage.definition().estimate(new Workload<>(params.get(), inputs, () -> precedents(tenant, stage)));
     }
 
-    private Optional<Forecast.Precedent> precedent(String tenant, Stage<?> stage, JsonNode params) {
+    private <P extends Record> Stream<Precedent<P>> precedents(String tenant, Stage<P> stage) {
         History.Filter completed = new History.Filter(List.of(Phase.COMPLETED), stage.name(), null, null);
         return history.list(Job.class, tenant, completed, new Page(Page.DEFAULT_LIMIT, 0, true)).stream()
-                // A share has only some of the rows, and a merge only some of the tokens.
+                // A shard has only some of the rows, and a merge only some of the tokens.
                 .filter(job -> !Shards.isPart(job.getSpec()))
                 .flatMap(job -> job
                         .status()
                         .latestAttempt()
                         .map(Attempt::usage)
-                        .flatMap(usage -> params(job.getSpec())
-                                .map(given -> new Forecast.Precedent(
-                                        job.id(),
-                                        given,
-                                        Json.orEmpty(job.status().result()),
-                                        usage)))
-                        .stream())
-                .filter(earlier -> ALIKE_IN.stream()
-                        .allMatch(field -> earlier.params().path(field).equals(params.path(field))))
-                .findFirst();
+                        .flatMap(usage -> params(stage, job.getSpec())
+                                .map(params -> new Precedent<>(job.id(), params, rowCount(job), usage)))
+                        .stream());
     }
 
-    private Optional<JsonNode> params(JobSpec job) {
+    /** The result is not read as its stage's record, because a tenant's own worker may report any fields. */
+    private static double rowCount(Job job) {
+        return ROW_COUNTS.stream()
+                .map(Json.orEmpty(job.status().result())::path)
+                .filter(JsonNode::isNumber)
+                .mapToDouble(JsonNode::asDouble)
+                .findFirst()
+                .orElse(0);
+    }
+
+    private <P extends Record> Optional<P> params(Stage<P> stage, JobSpec job) {
         try {
-            return Optional.of(validator.effectiveParams(job));
+            return Optional.of(validator.typedParams(stage, job));
         } catch (InvalidInputException unresolved) {
             return Optional.empty();
         }
@@ -173,10 +183,13 @@ final class Estimates {
         Stage<?> stage = Stages.get(job.uses());
         JsonNode params = Json.orEmpty(job.params());
         Usage usage = forecast.usage();
-        boolean serves = stage.equals(Stages.DEPLOY) && !params.path("dry_run").asBoolean();
+        boolean serves =
+                stage.has(Trait.STARTS_ENDPOINT) && !params.path("dry_run").asBoolean();
         return new BillingViews.Estimate(
                 stage.name(),
-                usage == null ? null : book.charge(stage, params, usage).total().stripTrailingZeros(),
+                usage == null
+                        ? null
+                        : book.charge(stage.billingUnits(params), usage).total().stripTrailingZeros(),
                 serves ? book.deploymentMonth() : null,
                 forecast.basis());
     }

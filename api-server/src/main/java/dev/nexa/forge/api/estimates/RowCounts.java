@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.estimates.DatasetSize;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
@@ -36,10 +37,10 @@ final class RowCounts {
     }
 
     /** From its manifest, or else from the lines at the start of its text files. */
-    Optional<Size> of(String tenant, String input) throws IOException {
+    Optional<DatasetSize> of(String tenant, String input) throws IOException {
         if (Samples.exists(input)) {
             byte[] bytes = Samples.bytes(input);
-            return Optional.of(new Size(rows(input, bytes, bytes.length), 0));
+            return Optional.of(new DatasetSize(rows(input, bytes, bytes.length), 0));
         }
         if (InputCheck.isUri(input)) {
             return Optional.empty();
@@ -58,7 +59,7 @@ final class RowCounts {
         double heldBack = result.path("validation_rows")
                 .asDouble(result.path("rows_held_back").asDouble());
         if (manifest.path("num_rows").isNumber() || artifact.ref().type() == ArtifactType.CHECKPOINT) {
-            return Optional.of(new Size(manifest.path("num_rows").asDouble(), heldBack));
+            return Optional.of(new DatasetSize(manifest.path("num_rows").asDouble(), heldBack));
         }
         List<FileEntry> files = artifact.meta().files();
         if (files.isEmpty()
@@ -68,7 +69,7 @@ final class RowCounts {
         FileEntry largest = Collections.max(files, Comparator.comparing(FileEntry::bytes));
         try (InputStream in = store.open(artifact.ref(), largest.path())) {
             long bytes = files.stream().mapToLong(FileEntry::bytes).sum();
-            return Optional.of(new Size(rows(largest.path(), in.readNBytes(SAMPLE_BYTES), bytes), 0));
+            return Optional.of(new DatasetSize(rows(largest.path(), in.readNBytes(SAMPLE_BYTES), bytes), 0));
         }
     }
 

@@ -65,7 +65,7 @@ final class JsonSchemas {
         return schema;
     }
 
-    private ObjectNode property(Field field) {
+    ObjectNode property(Field field) {
         ObjectNode schema = of(field.type());
         field.annotation(Min.class).ifPresent(min -> schema.put("minimum", min.value()));
         field.annotation(Max.class).ifPresent(max -> schema.put("maximum", max.value()));

@@ -171,7 +171,7 @@ final class OpenApiDocument {
                                 .withObjectProperty(meant)
                                 .deepCopy()
                                 .put("description", "Another name for `" + meant + "`.")));
-        properties.setAll(schemas.inline(JobBody.Common.class).withObjectProperty("properties"));
+        JobBody.COMMON_FIELDS.forEach(field -> properties.set(field.name(), schemas.property(field)));
         schema.withArrayProperty("required").removeIf(name -> others.containsValue(name.asText()));
         return schema;
     }

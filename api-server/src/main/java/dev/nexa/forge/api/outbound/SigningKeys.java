@@ -2,7 +2,7 @@ package dev.nexa.forge.api.outbound;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.secrets.Secrets;
 import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.util.Base64;

@@ -1,9 +1,9 @@
 package dev.nexa.forge.api.outbound;
 
-import dev.nexa.forge.platform.secrets.Secrets;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Addresses;
 import dev.nexa.forge.sources.OutsideUris;

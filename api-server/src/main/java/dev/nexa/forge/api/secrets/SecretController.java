@@ -8,9 +8,8 @@ import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
-import dev.nexa.forge.platform.secrets.Secrets;
-import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.schema.InvalidInputException;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.views.AccountViews;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -47,7 +46,7 @@ final class SecretController {
     @Put(value = "/{name}", consumes = MediaType.ALL)
     @Describe(value = "Sets variables of a secret, and keeps its others", body = AccountViews.SecretValues.class)
     AccountViews.Secret set(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
-        if (!name.matches(Names.SECRET)) {
+        if (!name.matches(Secrets.NAME)) {
             throw Problem.badRequest("a secret's name has small letters, digits, and inner '-' and '.'");
         }
         Map<String, String> values = values(body);
@@ -76,7 +75,7 @@ final class SecretController {
     @Delete("/{name}")
     @Describe("Deletes a secret")
     HttpStatus delete(Caller caller, String name) {
-        if (!name.matches(Names.SECRET) || !secrets.delete(caller.tenant(), name)) {
+        if (!name.matches(Secrets.NAME) || !secrets.delete(caller.tenant(), name)) {
             throw Problem.notFound("secret", name);
         }
         return HttpStatus.NO_CONTENT;

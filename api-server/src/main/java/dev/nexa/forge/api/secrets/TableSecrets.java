@@ -3,9 +3,9 @@ package dev.nexa.forge.api.secrets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.secrets.Secrets;
 import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.tokens.Tokens;
+import dev.nexa.forge.secrets.Secrets;
 import io.micronaut.context.annotation.Secondary;
 import jakarta.inject.Singleton;
 import java.nio.ByteBuffer;

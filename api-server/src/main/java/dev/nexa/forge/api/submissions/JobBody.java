@@ -1,23 +1,15 @@
 package dev.nexa.forge.api.submissions;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.WorkValidator;
-import dev.nexa.forge.resources.ConcurrencyLimit;
-import dev.nexa.forge.resources.FieldDescriptions;
-import dev.nexa.forge.resources.ForEach;
+import dev.nexa.forge.resources.JobField;
+import dev.nexa.forge.resources.JobFields;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
-import dev.nexa.forge.resources.RateLimit;
-import dev.nexa.forge.resources.ResourceRequest;
-import dev.nexa.forge.resources.RetryPolicy;
-import dev.nexa.forge.resources.StepWork;
-import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -25,10 +17,7 @@ import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
-import dev.nexa.forge.stages.Stages;
-import io.fabric8.generator.annotation.Default;
-import io.fabric8.generator.annotation.Max;
-import io.fabric8.generator.annotation.Min;
+import dev.nexa.forge.stages.Trait;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -47,82 +36,19 @@ import org.jspecify.annotations.Nullable;
  * how to run it, and the rest are the stage's parameters under either of their names.
  */
 public final class JobBody {
-    /** For each stage, other names of its parameters and inputs. */
-    private static final Map<String, Map<String, String>> ALIASES = Map.of(
-            "generate", Map.of("num_samples", "size", "teacher_model", "teacher"),
-            "distill", Map.of("teacher_model", "teacher"),
-            "train", Map.of("model_id", "model", "lr", "learning_rate"),
-            "evaluate", Map.of("model_id", "checkpoint", "model", "checkpoint"),
-            "deploy", Map.of("model_id", "checkpoint", "model", "checkpoint"));
-
-    /** The fields that every stage takes. */
-    public record Common(
+    /** A body names its inputs differently from a Job. */
+    private record Inputs(
             @JsonPropertyDescription("Inputs by name, for a command: each an artifact id or a URI.") @Nullable
-            Map<String, String> inputs,
+            Map<String, String> inputs) {}
 
-            @JsonPropertyDescription("What the job needs from its machine.") @Nullable
-            ResourceRequest resources,
+    private static final String INPUTS = "inputs";
 
-            @JsonPropertyDescription("The container image of a command on a cluster.") @Nullable
-            String image,
-
-            @JsonPropertyDescription("The tenant's secrets, whose variables the job gets.") @Default("[]")
-            List<String> secrets,
-
-            @JsonPropertyDescription("Whether an earlier identical job's result may be reused. The default is true.")
-            @Nullable
-            Boolean cache,
-
-            @JsonPropertyDescription("Any text. Changing it keeps the job from matching earlier ones.") @Nullable
-            String cacheHint,
-
-            @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable
-            RetryPolicy retry,
-
-            @JsonPropertyDescription(FieldDescriptions.DELAY) @Nullable
-            String delay,
-
-            @JsonPropertyDescription(FieldDescriptions.TIMEOUT) @Nullable
-            String timeout,
-
-            @JsonPropertyDescription(FieldDescriptions.GRACE_PERIOD) @Nullable
-            String gracePeriod,
-
-            @JsonPropertyDescription(FieldDescriptions.MAX_AGE) @Nullable
-            String maxAge,
-
-            @JsonPropertyDescription(FieldDescriptions.QUEUE) @Nullable
-            String queue,
-
-            @JsonPropertyDescription(FieldDescriptions.PRIORITY) @Nullable
-            Integer priority,
-
-            @JsonPropertyDescription(FieldDescriptions.CONCURRENCY) @Nullable
-            List<ConcurrencyLimit> concurrency,
-
-            @JsonPropertyDescription(FieldDescriptions.RATE_LIMITS) @Nullable
-            List<RateLimit> rateLimits,
-
-            @JsonPropertyDescription(FieldDescriptions.FOR_EACH) @Nullable
-            ForEach forEach,
-
-            @JsonPropertyDescription(FieldDescriptions.SHARDS) @Min(1) @Max(256) @Nullable
-            Integer shards,
-
-            @JsonPropertyDescription(FieldDescriptions.ON_SUCCESS) @Nullable
-            StepWork onSuccess,
-
-            @JsonPropertyDescription(FieldDescriptions.ON_FAILURE) @Nullable
-            StepWork onFailure,
-
-            @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
-            Map<String, String> metadata,
-
-            @JsonPropertyDescription(FieldDescriptions.WEBHOOKS) @Nullable
-            List<Webhook> webhooks,
-
-            @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
-            String expireAfter) {}
+    /** The fields that every stage takes. They follow from {@link JobSpec}, so REST cannot miss a new one. */
+    public static final List<Field> COMMON_FIELDS = Stream.concat(
+                    Schema.SNAKE.fields(Inputs.class).stream(),
+                    Schema.SNAKE.fields(JobSpec.class).stream()
+                            .filter(field -> !JobFields.has(field, JobField.Rule.NOT_IN_BODY)))
+            .toList();
 
     private final Stage<?> stage;
     private final UnaryOperator<String> canonical;
@@ -150,7 +76,7 @@ public final class JobBody {
 
     /** Every other name that the stage's body takes, with the parameter or input that it stands for. */
     public static Map<String, String> otherNames(Stage<?> stage) {
-        Map<String, String> names = new TreeMap<>(ALIASES.getOrDefault(stage.name(), Map.of()));
+        Map<String, String> names = new TreeMap<>(stage.definition().fieldAliases());
         for (Port port : stage.inputs()) {
             Stream.of("", "_id", "_uri").forEach(ending -> names.put(port.name() + ending, port.name()));
         }
@@ -159,24 +85,31 @@ public final class JobBody {
     }
 
     private JobSpec read(ObjectNode body, WorkValidator validator) {
-        if (stage.equals(Stages.PIPELINE)) {
+        if (stage.has(Trait.RUNS_PIPELINE)) {
             throw new InvalidInputException(
                     "", "a pipeline on its own is a run: start it at /api/runs or /api/pipelines/NAME/runs");
         }
         body.properties().stream()
                 .filter(field -> !field.getValue().isNull())
                 .forEach(field -> take(field.getKey(), field.getValue()));
-        JsonNode conformed = Schema.SNAKE.conform(common, Common.class, "", value -> false, faults);
+        JsonNode named =
+                Schema.SNAKE.conform(common.deepCopy().retain(INPUTS), Inputs.class, "", value -> false, faults);
+        common.remove(INPUTS);
+        JsonNode conformed =
+                Schema.SNAKE.conform(common.put("uses", stage.name()), JobSpec.class, "", value -> false, faults);
         InvalidInputException.throwIfAny(faults);
-        Common how = Json.SNAKE.convertValue(conformed, Common.class);
+
         Map<String, String> in = new TreeMap<>();
-        requireNonNullElse(how.inputs(), Map.<String, String>of())
-                .forEach((name, input) ->
-                        put(inputs, "/spec/in/", name, "inputs/" + name, TextNode.valueOf(canonical.apply(input))));
+        named.path(INPUTS)
+                .forEachEntry((name, input) -> put(
+                        inputs,
+                        "/spec/in/",
+                        name,
+                        "inputs/" + name,
+                        TextNode.valueOf(canonical.apply(input.asText()))));
         inputs.properties()
                 .forEach(input -> in.put(input.getKey(), input.getValue().asText()));
-        JobSpec spec = JobSpecBuilder.builder(Json.CAMEL.convertValue(how, JobSpec.class))
-                .uses(stage.name())
+        JobSpec spec = JobSpecBuilder.builder(Json.SNAKE.convertValue(conformed, JobSpec.class))
                 .in(in)
                 .params(params)
                 .build();
@@ -188,12 +121,12 @@ public final class JobBody {
     private void take(String field, JsonNode value) {
         Map<String, String> others = otherNames(stage);
         String meant = others.getOrDefault(field, field);
-        if (names(Common.class).contains(field)) {
+        if (names(COMMON_FIELDS).contains(field)) {
             common.set(field, value);
         } else if (parameters(stage).contains(meant)) {
             put(params, "/spec/params/", meant, field, value);
         } else if (!others.containsKey(field)) {
-            List<String> known = Stream.of(parameters(stage), others.keySet(), names(Common.class))
+            List<String> known = Stream.of(parameters(stage), others.keySet(), names(COMMON_FIELDS))
                     .flatMap(Collection::stream)
                     .toList();
             faults.add(new Fault(Fault.child("", field), NearMatch.unknown("field", field, known)));
@@ -238,10 +171,10 @@ public final class JobBody {
     }
 
     private static List<String> parameters(Stage<?> stage) {
-        return names(stage.params());
+        return names(Schema.SNAKE.fields(stage.params()));
     }
 
-    private static List<String> names(Class<?> record) {
-        return Schema.SNAKE.fields(record).stream().map(Field::name).toList();
+    private static List<String> names(List<Field> fields) {
+        return fields.stream().map(Field::name).toList();
     }
 }

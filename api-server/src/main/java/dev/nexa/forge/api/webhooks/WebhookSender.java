@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.outbound.OutboundConnections;
 import dev.nexa.forge.api.outbound.SigningKeys;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.secrets.Secrets;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Addresses;
 import dev.nexa.forge.sources.OutsideUris;

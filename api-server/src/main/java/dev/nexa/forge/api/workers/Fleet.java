@@ -21,8 +21,8 @@ import dev.nexa.forge.resources.WorkerSpec;
 import dev.nexa.forge.resources.WorkerStatus;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
-import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.time.Clock;
@@ -37,19 +37,13 @@ import org.jspecify.annotations.Nullable;
 final class Fleet {
     private static final int MAX_WORKERS = 1000;
 
-    private static final List<String> OWN_WORKERS_DO =
-            names(Stages.GENERATE, Stages.AUDIT, Stages.DISTILL, Stages.TRAIN, Stages.EVALUATE, Stages.DEPLOY);
+    private static final List<String> CUSTOM_WORKER_STAGES =
+            Stages.names(stage -> !stage.definition().reportedOutputFields().isEmpty());
 
-    /** An endpoint that Forge serves runs within the installation, so its agent has no part in deploying. */
-    private static final List<String> AGENTS_DO = names(
-            Stages.GENERATE,
-            Stages.AUDIT,
-            Stages.DISTILL,
-            Stages.TRAIN,
-            Stages.EVALUATE,
-            Stages.COMMAND,
-            Stages.PYTHON,
-            Stages.JAVA);
+    /** Endpoints, the registry and inner runs all live within the installation, so a remote agent has no part in them. */
+    private static final List<String> AGENT_STAGES =
+            Stages.names(stage -> Stream.of(Trait.STARTS_ENDPOINT, Trait.CHANGES_REGISTRY, Trait.RUNS_PIPELINE)
+                    .noneMatch(stage::has));
 
     private final Resources resources;
     private final WorkerActivity activity;
@@ -127,7 +121,7 @@ final class Fleet {
     }
 
     private static WorkerSpec spec(String id, WorkerProtocol.Registration offer) {
-        List<String> possible = offer.agent() ? AGENTS_DO : OWN_WORKERS_DO;
+        List<String> possible = offer.agent() ? AGENT_STAGES : CUSTOM_WORKER_STAGES;
         List<String> stages = requireNonNullElse(offer.jobTypes(), possible);
         for (String stage : stages) {
             if (!possible.contains(stage)) {
@@ -151,9 +145,5 @@ final class Fleet {
                         offer.agent(),
                         offer.version()),
                 offer.queues());
-    }
-
-    private static List<String> names(Stage<?>... stages) {
-        return Stream.of(stages).map(Stage::name).toList();
     }
 }

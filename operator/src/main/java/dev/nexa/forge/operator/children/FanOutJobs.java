@@ -62,7 +62,7 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 parts);
         for (int index : plan.start()) {
             ReferenceResolver filling = new ReferenceResolver(job);
-            JobSpec spec = filling.fill(template, scope(items, index));
+            JobSpec spec = filling.fill(template, StepJobs.itemScope(items, index));
             results.store(job, filling.files());
             start(job, String.valueOf(index), spec);
         }
@@ -202,15 +202,11 @@ record FanOutJobs(Resources resources, ResultStore results) {
         List<Reference> references = StepJobs.references(template);
         for (int index = 0; index < items.size(); index++) {
             try {
-                ReferenceResolver.requireValues(references, scope(items, index), template.values());
+                ReferenceResolver.requireValues(references, StepJobs.itemScope(items, index), template.values());
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException("item " + index + ": " + e.getMessage(), e);
             }
         }
-    }
-
-    private static JsonNode scope(JsonNode items, int index) {
-        return Json.object().put("item_index", index).set("item", items.get(index));
     }
 
     /** Without what is the whole's alone. */

@@ -26,6 +26,7 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Objects;
@@ -53,7 +54,7 @@ public final class JobCache {
         JsonNode params = validator.effectiveParams(job);
         ObjectNode facts = Json.object()
                 .put("uses", stage.name())
-                .put("code", stage.equals(Stages.COMMAND) ? job.image() : installation.codeVersion())
+                .put("code", stage.has(Trait.CACHED_BY_IMAGE) ? job.image() : installation.codeVersion())
                 .put("hint", job.cacheHint())
                 .set("params", params);
         job.secrets().forEach(facts.putArray("secrets")::add);
@@ -67,8 +68,7 @@ public final class JobCache {
     /** For the Job's status, where they are resolved once: its Pods run them, and its entry is filed under them. */
     @Nullable
     Map<String, String> images(Job job) {
-        if (job.status().images() != null
-                || Stages.changesRegistry(Stages.get(job.getSpec().uses()))) {
+        if (job.status().images() != null || Stages.has(job.getSpec(), Trait.CHANGES_REGISTRY)) {
             return job.status().images();
         }
         Map<String, String> images = installation.images().resolve(job);
@@ -78,7 +78,7 @@ public final class JobCache {
     Optional<StepCache.Entry> find(Job job) throws IOException {
         if (Boolean.FALSE.equals(job.getSpec().cache())
                 || !pinned(job)
-                || Stages.changesRegistry(Stages.get(job.getSpec().uses()))) {
+                || Stages.has(job.getSpec(), Trait.CHANGES_REGISTRY)) {
             return Optional.empty();
         }
         Optional<StepCache.Entry> entry = entries.find(job.tenant(), entryKey(job));
@@ -134,8 +134,7 @@ public final class JobCache {
 
     /** A deployment's real output is its endpoint, which a later deployment may have replaced. */
     private boolean stillServed(Job job, StepCache.Entry entry) {
-        if (!Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY)
-                || !entry.result().hasNonNull("endpoint")) {
+        if (!Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) || !entry.result().hasNonNull("endpoint")) {
             return true;
         }
         return resources

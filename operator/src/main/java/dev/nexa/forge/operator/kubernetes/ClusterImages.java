@@ -14,6 +14,7 @@ import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import io.fabric8.kubernetes.api.model.Pod;
 import java.util.List;
 import java.util.Map;
@@ -80,7 +81,7 @@ record ClusterImages(DigestResolver digests, ClusterSettings cluster, Settings s
                     : Map.of(JobImages.WORKER, cluster.workerImage(), JobImages.AXOLOTL, cluster.axolotlImage());
         }
         // A deploy step's GPUs are its endpoint's.
-        return !stage.equals(Stages.DEPLOY)
+        return !stage.has(Trait.STARTS_ENDPOINT)
                         && settings.resourcesFor(stage, job.resources()).gpus() > 0
                 ? Map.of(JobImages.GPU_WORKER, cluster.gpuWorkerImage())
                 : Map.of(JobImages.WORKER, cluster.workerImage());

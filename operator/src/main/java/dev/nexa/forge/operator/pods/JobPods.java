@@ -14,6 +14,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.CommandParams;
 import dev.nexa.forge.stages.PythonParams;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvFromSource;
@@ -54,7 +55,7 @@ public final class JobPods {
         Grant grant = Grant.of(job, attempt.number());
         // A deploy step's resources are its endpoint's.
         ResourceRequest resources =
-                Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY) ? courier(attempt) : attempt.resources();
+                Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) ? courier(attempt) : attempt.resources();
         PodSpecBuilder pod = pods.pod(resources)
                 .withRestartPolicy("Never")
                 .withTerminationGracePeriodSeconds(

@@ -8,6 +8,7 @@ import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -44,8 +45,6 @@ public record Capacity(
 
     /** A deploy step's resources are its endpoint's. */
     static ResourceRequest taken(Job job, ResourceRequest needs) {
-        return Stages.find(job.getSpec().uses()).filter(Stages.DEPLOY::equals).isPresent()
-                ? ResourceRequest.ANY
-                : needs;
+        return Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) ? ResourceRequest.ANY : needs;
     }
 }

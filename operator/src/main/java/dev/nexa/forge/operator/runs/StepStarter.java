@@ -28,6 +28,7 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineRunStatus.Unstarted;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -179,7 +180,7 @@ final class StepStarter {
     private Job job(StepSpec step, StepContext place, JobSpec filled) {
         PipelineRunSpec spec = run.getSpec();
         JobSpecBuilder job = JobSpecBuilder.builder(filled);
-        if (Stages.get(step.uses()).equals(Stages.DEPLOY)
+        if (Stages.has(filled, Trait.STARTS_ENDPOINT)
                 && filled.params() instanceof ObjectNode given
                 && !given.hasNonNull("name")) {
             job.params(given.deepCopy()

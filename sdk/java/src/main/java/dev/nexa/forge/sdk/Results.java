@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What the six stages report. */
+/** What the stages report. This file is generated from their definitions, and the reference describes each field. */
 public final class Results {
     private Results() {}
 
@@ -25,7 +25,6 @@ public final class Results {
             Map<String, Long> findings,
             JsonNode quality) {}
 
-    /** {@code checkpointId} and {@code student} are those of a student that it trained. */
     public record Distilled(
             String distilledDatasetId,
             String datasetUri,
@@ -66,14 +65,12 @@ public final class Results {
             double scoringSeconds,
             String reportUri) {}
 
-    /** A tuned model's score less its base's, with the 95% confidence interval. */
     public record Difference(
             double difference,
             @Nullable Double low,
             @Nullable Double high,
             int samples) {}
 
-    /** A dry run has no endpoint. */
     public record Deployed(
             String deploymentId,
             String checkpointId,

@@ -11,6 +11,7 @@ import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DeployParams;
+import dev.nexa.forge.stages.DeployStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -26,15 +27,6 @@ final class DeployStep implements Step<DeployParams> {
 
     private final ApiClient server;
 
-    record Result(
-            String deploymentId,
-            String checkpointId,
-            @Nullable String endpoint,
-            @Nullable String inferenceUrl,
-            @Nullable String samplePrompt,
-            @Nullable String sampleAnswer,
-            @Nullable String region) {}
-
     DeployStep(ApiClient server) {
         this.server = server;
     }
@@ -45,11 +37,12 @@ final class DeployStep implements Step<DeployParams> {
         StepContext.Output output = context.output("deployment");
         // What is not a checkpoint fails here, before it can displace a working one.
         Checkpoint.open(checkpoint.folder());
-        Result result = new Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
+        DeployStage.Result result =
+                new DeployStage.Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
         if (!params.dryRun()) {
             try {
                 EndpointState endpoint = serve(context);
-                result = new Result(
+                result = new DeployStage.Result(
                         output.id(),
                         checkpoint.id(),
                         endpoint.name(),

@@ -1,9 +1,11 @@
 package dev.nexa.forge.steps.audit;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.AuditParams;
+import dev.nexa.forge.stages.AuditStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -21,15 +23,6 @@ import java.util.Optional;
 /** Flags rows with reasons and drops none. The rows wait on disk, and only their hashes and signatures in memory. */
 public final class AuditStep implements Step<AuditParams> {
     private static final String REPORT = "report.html";
-
-    private record Result(
-            String datasetId,
-            String datasetUri,
-            String reportUri,
-            long numRows,
-            long blankRows,
-            Map<String, Long> findings,
-            Quality quality) {}
 
     @Override
     public StepResult run(AuditParams params, StepContext context) throws IOException, InterruptedException {
@@ -59,14 +52,14 @@ public final class AuditStep implements Step<AuditParams> {
                 Quality quality = statistics.quality(judging);
                 report.write(output.folder().resolve(REPORT), statistics, quality, read.notes());
                 return new StepResult(
-                        new Result(
+                        new AuditStage.Result(
                                 output.id(),
                                 output.uri(),
                                 output.uriOf(REPORT),
                                 read.rows(),
                                 read.blankRows(),
                                 statistics.findings(),
-                                quality),
+                                Json.SNAKE.valueToTree(quality)),
                         UsageBuilder.builder(judging.usage())
                                 .rowsProcessed(rowsProcessed)
                                 .build(),

@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.dispatch;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.Step;
@@ -21,7 +22,6 @@ import java.util.function.Supplier;
 /** Which code does each data and model stage. The agent does {@code deploy} and {@code command} itself. */
 public final class Steps {
     private static final List<Binding<?>> ALL = List.of(
-            // One line for each stage.
             new Binding<>(Stages.GENERATE, () -> new GenerateStep(new TeacherSource())),
             new Binding<>(Stages.AUDIT, AuditStep::new),
             new Binding<>(Stages.DISTILL, () -> new DistillStep(new TeacherSource())),
@@ -44,7 +44,13 @@ public final class Steps {
     /** The step is made on demand, so that a data stage never loads libtorch. */
     private record Binding<P extends Record>(Stage<P> stage, Supplier<Step<P>> step) {
         StepResult run(JsonNode params, StepContext context) throws IOException, InterruptedException {
-            return step.get().run(stage.read(params), context);
+            StepResult reported = step.get().run(stage.read(params), context);
+            // A shard's result is only for the merge.
+            if (!Shards.isShard(params)
+                    && !stage.definition().result().orElseThrow().isInstance(reported.result())) {
+                throw new IllegalStateException(stage.name() + " did not report the record that its definition names");
+            }
+            return reported;
         }
     }
 }

@@ -1,11 +1,12 @@
 package dev.nexa.forge.steps.distill;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
+import dev.nexa.forge.stages.DistillStage;
 import dev.nexa.forge.stages.Shard;
+import dev.nexa.forge.stages.TrainStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
@@ -22,7 +23,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** Makes training rows: filters and mixes datasets, has a teacher answer, shuffles and splits. Rows wait on disk. */
 public final class DistillStep implements Step<DistillParams> {
@@ -31,23 +31,6 @@ public final class DistillStep implements Step<DistillParams> {
     private final Teacher.Source source;
 
     private record ShareResult(String distilledDatasetId, long rowsAsked, long rowsKept, long tokensGenerated) {}
-
-    @JsonInclude(JsonInclude.Include.NON_NULL)
-    private record Result(
-            String distilledDatasetId,
-            String datasetUri,
-            long numPairs,
-            long trainRows,
-            long validationRows,
-            long rowsRead,
-            Map<String, Long> dropped,
-            Map<String, Integer> rowsByInput,
-            long answersFilled,
-            long answersRewritten,
-            long rowsRedacted,
-            long tokensGenerated,
-            @Nullable String checkpointId,
-            @Nullable Object student) {}
 
     public DistillStep(Teacher.Source source) {
         this.source = source;
@@ -108,7 +91,7 @@ public final class DistillStep implements Step<DistillParams> {
 
             Map<String, Integer> byInput = new LinkedHashMap<>();
             kept.forEach((input, indexes) -> byInput.put(input, indexes.length));
-            Result result = new Result(
+            DistillStage.Result result = new DistillStage.Result(
                     output.id(),
                     output.uri(),
                     rows.length,
@@ -122,7 +105,9 @@ public final class DistillStep implements Step<DistillParams> {
                     answering.redacted(rows),
                     tokens.tokensGenerated() + ShardOutput.tokens(shares),
                     student.isEmpty() ? null : context.output("checkpoint").id(),
-                    student.map(StepResult::result).orElse(null));
+                    student.map(StepResult::result)
+                            .map(TrainStage.Result.class::cast)
+                            .orElse(null));
             return new StepResult(
                     result,
                     UsageBuilder.builder(tokens)

@@ -4,6 +4,7 @@ import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.stages.EvaluateParams;
+import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
@@ -17,15 +18,6 @@ import java.util.stream.IntStream;
 
 /** Scores a checkpoint beside its base model, on the same rows. */
 public final class EvaluateStep implements Step<EvaluateParams> {
-    record Result(
-            String evalId,
-            Map<String, Double> scores,
-            Map<String, Double> baseScores,
-            Map<String, ScoreComparison.Difference> differences,
-            int samplesEvaluated,
-            int samplesSkipped,
-            double scoringSeconds,
-            String reportUri) {}
 
     /** {@code seconds} runs from the base model's first answer to the tuned one's last. */
     private record ScoredRun(List<Question> questions, List<Sample> samples, double seconds) {}
@@ -49,7 +41,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                 .mapToLong(sample -> sample.tuned().tokens() + sample.base().tokens())
                 .sum();
         return new StepResult(
-                new Result(
+                new EvaluateStage.Result(
                         output.id(),
                         report.scores(),
                         report.baseScores(),
@@ -94,7 +86,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
             List<Sample> samples, int skipped, Checkpoint checkpoint, EvaluateParams params, StepContext context) {
         Map<String, Double> scores = new TreeMap<>();
         Map<String, Double> baseScores = new TreeMap<>();
-        Map<String, ScoreComparison.Difference> differences = new TreeMap<>();
+        Map<String, EvaluateStage.Difference> differences = new TreeMap<>();
         ScoreComparison.byName(samples).forEach((name, comparison) -> {
             scores.put(name, comparison.tuned());
             baseScores.put(name, comparison.base());

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.stages.Benchmark;
+import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.reports.HtmlReport;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -29,7 +30,7 @@ record Report(
         int fewShot,
         Map<String, Double> scores,
         Map<String, Double> baseScores,
-        Map<String, ScoreComparison.Difference> differences,
+        Map<String, EvaluateStage.Difference> differences,
         int samplesEvaluated,
         int samplesSkipped) {
 
@@ -74,7 +75,7 @@ record Report(
     }
 
     private List<String> row(String name) {
-        ScoreComparison.Difference difference = requireNonNull(differences.get(name));
+        EvaluateStage.Difference difference = requireNonNull(differences.get(name));
         return List.of(
                 name,
                 number(baseScores.get(name)),

@@ -2,7 +2,7 @@ package dev.nexa.forge.steps.evaluate;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nexa.forge.stages.EvaluateStage.Difference;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -11,7 +11,6 @@ import java.util.TreeMap;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** One score of the tuned model and of the base, over the samples that have it. */
 final class ScoreComparison {
@@ -19,14 +18,6 @@ final class ScoreComparison {
     private static final double Z = 1.959964;
 
     private static final int RESAMPLES = 2000;
-
-    /** Tuned less base. The 95% confidence interval is absent for a single sample. */
-    @JsonInclude(JsonInclude.Include.NON_NULL)
-    record Difference(
-            double difference,
-            @Nullable Double low,
-            @Nullable Double high,
-            int samples) {}
 
     /** Perplexity is averaged as a loss, over tokens. */
     private final boolean perplexity;

@@ -7,6 +7,7 @@ import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.stages.GenerateParams;
+import dev.nexa.forge.stages.GenerateStage;
 import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.Step;
@@ -34,14 +35,6 @@ public final class GenerateStep implements Step<GenerateParams> {
     private static final String FILE = "raw.parquet";
 
     private final Teacher.Source source;
-
-    private record Result(
-            String datasetId,
-            String datasetUri,
-            long numRows,
-            long tokensGenerated,
-            int topics,
-            Map<String, Long> dropped) {}
 
     public GenerateStep(Teacher.Source source) {
         this.source = source;
@@ -77,7 +70,7 @@ public final class GenerateStep implements Step<GenerateParams> {
                                 generation.topicsOfRows())
                         .write(output);
             }
-            Result result = new Result(
+            GenerateStage.Result result = new GenerateStage.Result(
                     output.id(),
                     output.uri(),
                     manifest.numRows(),

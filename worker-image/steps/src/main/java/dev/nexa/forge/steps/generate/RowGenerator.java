@@ -38,7 +38,7 @@ final class RowGenerator {
     private final GenerateParams params;
     private final TeacherChoice choice;
     private final List<Row> examples;
-    private final boolean isShare;
+    private final boolean isShard;
     private final String model;
     private final Teachers teachers;
     private final Topics topics;
@@ -72,7 +72,7 @@ final class RowGenerator {
         this.examples = examples;
         Shard shard = params.shard();
         Integer index = shard == null ? null : shard.index();
-        isShare = index != null;
+        isShard = index != null;
         size = shard == null || index == null
                 ? params.size()
                 : params.size() / shard.count() + (index < params.size() % shard.count() ? 1 : 0);
@@ -115,7 +115,7 @@ final class RowGenerator {
             draft(teacher, requests);
             if (teachers.expected() > 0) {
                 teachers.handleNext();
-            } else if (isShare && rows > 0) {
+            } else if (isShard && rows > 0) {
                 // Its topics are only some of the domain's. The merge has them all, and makes up the rest.
                 return;
             } else {

@@ -2,7 +2,6 @@ package dev.nexa.forge.steps.train;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
@@ -13,6 +12,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.TrainParams;
+import dev.nexa.forge.stages.TrainStage;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
@@ -23,24 +23,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /** Turns a trained model into the step's checkpoint and result, whichever backend trained it. */
 record TrainOutput(TrainParams params, StepContext.Input dataset, StepContext context) {
-    @JsonInclude(JsonInclude.Include.NON_NULL)
-    record Result(
-            String checkpointId,
-            String checkpointUri,
-            String trainMetricsUri,
-            double finalLoss,
-            @Nullable Double validationLoss,
-            double tokensPerSecond,
-            double gpuHours,
-            int steps,
-            boolean stoppedEarly,
-            int rowsTrained,
-            int rowsHeldBack,
-            Map<String, Integer> rowsDropped) {}
 
     record Manifest(
             long parameterCount,
@@ -99,8 +84,9 @@ record TrainOutput(TrainParams params, StepContext.Input dataset, StepContext co
         return params.export() != null && params.export().contains(form);
     }
 
-    private static Result result(StepContext.Output output, TrainingData data, TrainMetrics metrics, double gpuHours) {
-        return new Result(
+    private static TrainStage.Result result(
+            StepContext.Output output, TrainingData data, TrainMetrics metrics, double gpuHours) {
+        return new TrainStage.Result(
                 output.id(),
                 output.uri(),
                 output.uriOf(TrainMetrics.FILE),

@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.evaluate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.nexa.forge.stages.EvaluateStage;
 import java.util.List;
 import java.util.Random;
 import java.util.function.DoubleFunction;
@@ -45,8 +46,7 @@ class ScoreComparisonTest {
 
     @Test
     void fewRowsProveLittle() {
-        ScoreComparison.Difference two =
-                of(2, row -> scored(1), row -> scored(0)).difference();
+        EvaluateStage.Difference two = of(2, row -> scored(1), row -> scored(0)).difference();
 
         assertThat(two.difference()).isEqualTo(1);
         assertThat(two.low()).isNegative();

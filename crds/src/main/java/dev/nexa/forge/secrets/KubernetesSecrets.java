@@ -1,4 +1,4 @@
-package dev.nexa.forge.platform.secrets;
+package dev.nexa.forge.secrets;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

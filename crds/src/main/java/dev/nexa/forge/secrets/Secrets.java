@@ -1,4 +1,4 @@
-package dev.nexa.forge.platform.secrets;
+package dev.nexa.forge.secrets;
 
 import java.util.List;
 import java.util.Map;
@@ -6,6 +6,9 @@ import java.util.Optional;
 
 /** Where tenants' secrets live: Kubernetes Secrets, or a table in local mode. A secret is environment variables. */
 public interface Secrets {
+    /** The form of a secret's name, which is that of a Kubernetes Secret. */
+    String NAME = "[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?";
+
     /** Values by variable. They are for the tenant's steps, and no route returns them to a key. */
     Optional<Map<String, String>> read(String tenant, String name);
 

@@ -1,0 +1,37 @@
+package dev.nexa.forge.stages;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.estimates.Forecast;
+import dev.nexa.forge.estimates.Workload;
+import dev.nexa.forge.prices.BillingUnit;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Calls a Python function. */
+public final class PythonStage implements StageDefinition<PythonParams> {
+    @Override
+    public Stage<PythonParams> stage() {
+        return new Stage<>("python", PythonParams.class, List.of(), List.of());
+    }
+
+    @Override
+    public Optional<Class<? extends Record>> result() {
+        return Optional.empty();
+    }
+
+    @Override
+    public Set<Trait> traits() {
+        return Set.of(Trait.OPEN_PORTS, Trait.RUNS_PROGRAM, Trait.GRACEFUL_SHUTDOWN);
+    }
+
+    @Override
+    public Set<BillingUnit> billingUnits(JsonNode params) {
+        return Set.of(BillingUnit.MACHINE_TIME);
+    }
+
+    @Override
+    public Forecast estimate(Workload<PythonParams> job) {
+        return Forecast.UNKNOWN_TIME;
+    }
+}

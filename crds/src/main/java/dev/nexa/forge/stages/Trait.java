@@ -1,0 +1,21 @@
+package dev.nexa.forge.stages;
+
+/** A property of a stage that the rest of Forge acts on, so that it never has to ask which stage it has. */
+public enum Trait {
+    /** The user names the inputs and outputs. */
+    OPEN_PORTS,
+    /** It runs a program of the user's, which may have its own image. */
+    RUNS_PROGRAM,
+    /** It runs a pipeline, and so needs no machine of its own. */
+    RUNS_PIPELINE,
+    /** Its code is told of a cancellation, and gets the job's grace period to clean up. */
+    GRACEFUL_SHUTDOWN,
+    /** Forge's own code has no effect on its result, so the cache key covers the job's image instead. */
+    CACHED_BY_IMAGE,
+    /** It changes the model registry. Such a job is never cached, and never runs on a remote worker. */
+    CHANGES_REGISTRY,
+    /** It starts an endpoint. The job's {@code resources} are the endpoint's. */
+    STARTS_ENDPOINT,
+    /** {@code shards} can spread it over several jobs. Its parameters must have a {@link Shard}. */
+    SHARDABLE
+}
