@@ -4,18 +4,16 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from nexa_forge.client import ForgeClient
+from nexa_forge.dsl.graph import PipelineGraph
 from nexa_forge.dsl.nodes import Node
 from nexa_forge.dsl.options import spelt
 from nexa_forge.dsl.references import Each, Ref, text
 from nexa_forge.dsl.stages import Stage
 from nexa_forge.dsl.steps import Definition, Step, step_ref
 from nexa_forge.runtime import is_json
-
-if TYPE_CHECKING:
-    from nexa_forge.dsl.pipeline import Pipeline
 
 Fields = dict[str, Any]
 
@@ -33,7 +31,7 @@ class Destination(Protocol):
 
 
 class Compiler:
-    def __init__(self, pipeline: "Pipeline", destination: Destination) -> None:
+    def __init__(self, pipeline: PipelineGraph, destination: Destination) -> None:
         self._pipeline = pipeline
         self._destination = destination
         self._code: dict[Step[..., Any], tuple[Definition, str]] = {}
@@ -46,7 +44,6 @@ class Compiler:
 
     def spec(self) -> Fields:
         pipeline = self._pipeline
-        pipeline.validate()
         steps = [self._step(node, pipeline.nodes) for node in pipeline.nodes]
         last = [self._step(node, None) for node in pipeline.last]
         handlers = {field: self._part(node) for field, node in pipeline.handlers.items()}
@@ -181,7 +178,7 @@ class Compiler:
         nodes = [node for node in self._pipeline.nodes + self._pipeline.last if node.callee is step]
         earlier: list[Node] = []
         for node in nodes:
-            given = [each.node for each in node.references() if each.saved and each.node is not None]
+            given = [each.node for each in node.references() if each.saved and isinstance(each.node, Node)]
             earlier += [other for other in given if other not in earlier]
             nodes += [other for other in given if other not in nodes]
         steps = {node.callee for node in earlier if isinstance(node.callee, Step) and node.callee.scope is step.scope}

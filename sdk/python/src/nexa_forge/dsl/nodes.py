@@ -2,24 +2,45 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from nexa_forge.dsl.options import STEP_OPTIONS, checked
 from nexa_forge.dsl.references import Condition, Each, Ref
 
-if TYPE_CHECKING:
-    from nexa_forge.dsl.pipeline import Pipeline
-    from nexa_forge.dsl.steps import Callee
-
 Later = TypeVar("Later", bound="Node | Sequence[Node]")
 
-building: ContextVar["Pipeline | None"] = ContextVar("building", default=None)
+
+class Callee(Protocol):
+    """What a node calls."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def outputs(self) -> Sequence[str] | None:
+        """None where they are not known beforehand."""
+
+    @property
+    def saves(self) -> bool:
+        """Whether its outputs are Python's values."""
+
+
+class NodeOwner(Protocol):
+    """What a node needs of its pipeline."""
+
+    def adopt(self, node: "Node") -> str: ...
+
+    def detach(self, node: "Node") -> "Node": ...
+
+
+# This holds the pipeline of the innermost `with Pipeline(...)` block.
+building: ContextVar[NodeOwner | None] = ContextVar("building", default=None)
 
 
 class Node:
     """The methods that change it return it, so that they can be chained."""
 
-    def __init__(self, pipeline: "Pipeline", callee: "Callee", arguments: Mapping[str, Any]) -> None:
+    def __init__(self, pipeline: NodeOwner, callee: Callee, arguments: Mapping[str, Any]) -> None:
         self.pipeline = pipeline
         self.callee = callee
         self.arguments = dict(arguments)
@@ -102,8 +123,9 @@ class Node:
 
     def needs(self) -> list["Node"]:
         """The nodes whose values it takes."""
-        named = [reference.node for reference in self.references() if reference.node is not None]
-        return named + list(() if self.condition is None else self.condition.nodes)
+        producers = [reference.node for reference in self.references()]
+        producers += () if self.condition is None else self.condition.nodes
+        return [producer for producer in producers if isinstance(producer, Node)]
 
 
 class Nodes(list[Node]):

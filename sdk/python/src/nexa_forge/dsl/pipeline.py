@@ -1,6 +1,5 @@
 """The pipeline that nodes are added to."""
 
-import graphlib
 import inspect
 import os
 import re
@@ -8,22 +7,17 @@ import sys
 from collections.abc import Mapping
 from contextvars import Token
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl import destinations, wiring
 from nexa_forge.dsl.compiler import Compiler
-from nexa_forge.dsl.nodes import Node, building
+from nexa_forge.dsl.graph import PipelineGraph
+from nexa_forge.dsl.nodes import Node, NodeOwner, building
 from nexa_forge.dsl.options import PIPELINE_OPTIONS, checked
-from nexa_forge.dsl.references import Ref
 from nexa_forge.dsl.results import PipelineResult
 from nexa_forge.dsl.steps import Step, require_tenant, step_ref
 
-_TYPES = {"bool": "boolean", "int": "integer", "float": "number", "list": "array", "tuple": "array", "dict": "object"}
-_TYPES |= {"sequence": "array", "mapping": "object"}
-
-
-_WRAPPERS = {"Optional", "Union", "Annotated", "Literal", "None", "Any"}
 _OTHERWISE = {
     "cache_dir": "the cache is in the server's artifact store",
     "stack": "the server that the client points at decides where it runs",
@@ -47,7 +41,7 @@ def context(**values: Any) -> dict[str, Any]:
     return values
 
 
-class Pipeline:
+class Pipeline(PipelineGraph):
     """Within `with Pipeline(...)`, calling a step or a stage adds it. Leaving the block checks the whole."""
 
     def __init__(
@@ -66,29 +60,25 @@ class Pipeline:
         **options: Any,
     ) -> None:
         """`name` is `id`, and `app_id` is the project. The options are a pipeline's fields, such as `deadline`."""
-        self.id = _resource_name(id or name or "")
+        resource_name = _resource_name(id or name or "")
         if visibility != "PRIVATE":
             raise ValueError(f"a pipeline is its tenant's alone, so its visibility cannot be {visibility}")
-        self.user_id = user_id
-        self.project = _resource_name(project) if (project := app_id or project_name) else None
-        self.version = version
-        self.context = dict(context or {})
-        self.enable_cache = enable_cache
-        self.settings = checked(_known(options), PIPELINE_OPTIONS)
         caller = inspect.currentframe()
         file = caller.f_back.f_globals.get("__file__") if caller and caller.f_back else None
-        self.home = Path(file).resolve().parent if file else Path.cwd()
-        self.nodes: list[Node] = []
-        self.last: list[Node] = []
-        self.handlers: dict[str, Node] = {}
-        self.params: dict[str, dict[str, Any]] = {}
-        self.path_params: set[str] = set()
+        super().__init__(
+            resource_name,
+            project=_resource_name(project) if (project := app_id or project_name) else None,
+            version=version,
+            context=dict(context or {}),
+            enable_cache=enable_cache,
+            settings=checked(_known(options), PIPELINE_OPTIONS),
+            home=Path(file).resolve().parent if file else Path.cwd(),
+        )
+        self.user_id = user_id
         self.step_versions: dict[str, str] = {}
         self._client = client
         self._added: list[Node] = []
-        self._untyped: set[str] = set()
-        self._ids: set[str] = set()
-        self._tokens: list[Token[Pipeline | None]] = []
+        self._tokens: list[Token[NodeOwner | None]] = []
 
     def __enter__(self) -> "Pipeline":
         self._tokens.append(building.set(self))
@@ -99,33 +89,6 @@ class Pipeline:
         if kind is None:
             self.validate()
 
-    def input(self, name: str, default: Any = None, *, type: type | None = None, **rules: Any) -> Ref:
-        """
-        A parameter. Its type is `type`, its default's, or else the annotation of the first step that is given it. A
-        `Path` is uploaded. The rules are a parameter's fields, such as `description`, `minimum` and `enum`.
-        """
-        if name in self.params:
-            raise ValueError(f"there is an input {name!r} already")
-        self.params[name] = {"type": "string", **({} if default is None else {"default": default})}
-        self.params[name] |= {re.sub("_l", "L", rule): value for rule, value in rules.items()}
-        if type is None and default is None:
-            self._untyped.add(name)
-        else:
-            self._type(name, type or default.__class__)
-        return Ref(("params", name))
-
-    def _type(self, name: str, annotation: Any) -> None:
-        text = annotation.__name__ if inspect.isclass(annotation) and not get_args(annotation) else str(annotation)
-        words = [word for word in re.findall(r"(\w+)(?![\w.])", text) if word not in _WRAPPERS]
-        if annotation is inspect.Parameter.empty or not words:
-            return
-        # A Literal's first word is its first value.
-        word = "int" if words[0].isdigit() else words[0]
-        self.params[name]["type"] = _TYPES.get(word.lower(), "string")
-        self._untyped.discard(name)
-        if word.endswith("Path"):
-            self.path_params.add(name)
-
     def add_step(self, step: Step[..., Any]) -> "Pipeline":
         """Adds a step whose arguments are other steps' outputs of the same names, or come from the context."""
         if not isinstance(step, Step):
@@ -133,61 +96,10 @@ class Pipeline:
         self._added.append(Node(self, step, {}))
         return self
 
-    def finally_(self, *nodes: Node) -> None:
-        """Runs these one after another at the end, however the others ended."""
-        self.last += map(self.detach, nodes)
-
-    def on_success(self, handler: Node) -> None:
-        self.handlers["onSuccess"] = self.detach(handler)
-
-    def on_failure(self, handler: Node) -> None:
-        self.handlers["onFailure"] = self.detach(handler)
-
-    def adopt(self, node: Node) -> str:
-        """For `Node`. It gives the node's id, which for a step's second use is numbered."""
-        first = node.callee.id
-        free = next(
-            name for n in range(1, len(self._ids) + 2) if (name := f"{first}-{n}" if n > 1 else first) not in self._ids
-        )
-        self._ids.add(free)
-        self.nodes.append(node)
-        for name, value in node.arguments.items():
-            if isinstance(node.callee, Step) and isinstance(value, Ref) and value.path[0] == "params":
-                parameter = node.callee.signature.parameters.get(name)
-                if parameter is not None and len(value.path) == 2 and value.path[1] in self._untyped:
-                    self._type(str(value.path[1]), parameter.annotation)
-        return free
-
-    def detach(self, node: Node) -> Node:
-        """For `Node`. It takes a handler out of the steps. One handler may serve several."""
-        if not isinstance(node, Node) or node.pipeline is not self:
-            raise ValueError(f"{node!r} is not a step of {self.id}; call it within this pipeline")
-        self.nodes = [other for other in self.nodes if other is not node]
-        return node
-
     def validate(self) -> None:
         """Raises `ValueError` for a dependency that is not in the pipeline, and for a cycle."""
         wiring.wire(self, self._added)
-        if not self.nodes:
-            raise ValueError(f"{self.id} has no steps")
-        owners = self.nodes + self.last
-        for node in self._everything():
-            may_follow = self.nodes if node in self.nodes else owners
-            for other in node.after + node.needs():
-                if other not in may_follow:
-                    raise ValueError(f"{node.id} depends on {other.id}, which is not among the steps of {self.id}")
-            for reference in node.references():
-                if reference.path[0] == "params" and reference.path[1] not in self.params:
-                    raise ValueError(f"{node.id} takes the input {reference.path[1]!r}, which {self.id} does not have")
-        try:
-            graphlib.TopologicalSorter({node: node.after + node.needs() for node in self.nodes}).prepare()
-        except graphlib.CycleError as cycle:
-            names = " >> ".join(node.id for node in cycle.args[1])
-            raise ValueError(f"steps wait for each other in a cycle: {names}") from None
-
-    def _everything(self) -> list[Node]:
-        owners = self.nodes + self.last
-        return owners + [part for owner in owners for part in owner.parts.values()] + list(self.handlers.values())
+        self._check_dependencies()
 
     def needs_server(self) -> bool:
         """Whether even `generate` has to ask one, for a published step."""
@@ -200,6 +112,7 @@ class Pipeline:
 
     def generate(self, output_dir: str | os.PathLike[str]) -> Path:
         """Writes `pipeline.yaml` and each step's code, the same for the same source, and gives that file's path."""
+        self.validate()
         folder = destinations.Folder(Path(output_dir), lambda: self.client)
         return folder.write(self.id, Compiler(self, folder).spec())
 
@@ -229,8 +142,7 @@ class Pipeline:
         """
         options = _known(options)
         params = {**(context or {}), **(inputs or {})}
-        for name in self._untyped & params.keys():
-            self.params[name]["type"] = _TYPES.get(type(params[name]).__name__, "string")
+        self._infer_types(params)
         spec, compiler = self._send()
         for step in [*spec["steps"], *spec.get("finally", [])] if nodepool_id else []:
             step.setdefault("queue", nodepool_id)
@@ -251,6 +163,7 @@ class Pipeline:
 
     def _send(self) -> tuple[dict[str, Any], Compiler]:
         require_tenant(self.client, self.user_id)
+        self.validate()
         compiler = Compiler(self, destinations.Server(self.client))
         spec = compiler.spec()
         self.step_versions = compiler.published()

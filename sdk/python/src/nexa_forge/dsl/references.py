@@ -2,10 +2,13 @@
 
 import json
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-if TYPE_CHECKING:
-    from nexa_forge.dsl.nodes import Node
+
+class Producer(Protocol):
+    """The node that a value comes from."""
+
+    id: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +16,7 @@ class Condition:
     """CEL. Join conditions with `&`, `|` and `~`."""
 
     text: str
-    nodes: tuple["Node", ...] = ()
+    nodes: tuple[Producer, ...] = ()
 
     def __and__(self, other: "Condition") -> "Condition":
         return Condition(f"({self.text}) && ({other.text})", self.nodes + other.nodes)
@@ -37,7 +40,7 @@ class Ref:
     """
 
     path: tuple[str | int, ...]
-    node: "Node | None" = None
+    node: Producer | None = None
     artifact: tuple[str | int, ...] | None = None
     # Whether a Python step wrote that output, so that it is a value to load and not a file to open.
     saved: bool = False

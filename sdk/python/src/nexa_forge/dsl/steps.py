@@ -8,7 +8,7 @@ import stat
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, Protocol, TypeVar, overload
+from typing import Any, Generic, ParamSpec, TypeVar, overload
 
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl import bundles
@@ -21,21 +21,6 @@ Returned = TypeVar("Returned")
 
 DEFINITION = "step.json"
 _ID = r"[A-Za-z]([-_A-Za-z0-9]{0,56}[A-Za-z0-9])?"
-
-
-class Callee(Protocol):
-    """What a node calls."""
-
-    @property
-    def id(self) -> str: ...
-
-    @property
-    def outputs(self) -> Sequence[str] | None:
-        """None where they are not known beforehand."""
-
-    @property
-    def saves(self) -> bool:
-        """Whether its outputs are Python's values."""
 
 
 @dataclass(frozen=True)

@@ -3,17 +3,15 @@
 import os
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from nexa_forge.dsl.graph import PipelineGraph
 from nexa_forge.dsl.nodes import Node
 from nexa_forge.dsl.references import Ref
 from nexa_forge.dsl.steps import Step
 
-if TYPE_CHECKING:
-    from nexa_forge.dsl.pipeline import Pipeline
 
-
-def wire(pipeline: "Pipeline", added: Sequence[Node]) -> None:
+def wire(pipeline: PipelineGraph, added: Sequence[Node]) -> None:
     for node in added:
         assert isinstance(node.callee, Step)
         node.arguments = _arguments(pipeline, node, node.callee)
@@ -29,7 +27,7 @@ def _guards(check: Node, node: Node) -> bool:
     return not first.names_outputs and second.names_outputs and bool(set(first.inputs) & set(second.inputs))
 
 
-def _arguments(pipeline: "Pipeline", node: Node, step: Step[..., Any]) -> dict[str, Any]:
+def _arguments(pipeline: PipelineGraph, node: Node, step: Step[..., Any]) -> dict[str, Any]:
     """A declared input goes to the parameter of its name, or else to the first that is left."""
     parameters = [name for name in step.definition.parameters if name != "**"]
     left = [name for name in parameters if name not in step.inputs]
@@ -53,7 +51,7 @@ def _arguments(pipeline: "Pipeline", node: Node, step: Step[..., Any]) -> dict[s
     return arguments
 
 
-def _output(pipeline: "Pipeline", node: Node, name: str) -> Ref | None:
+def _output(pipeline: PipelineGraph, node: Node, name: str) -> Ref | None:
     """Where several steps give it, as when one refines another's data, the last one before this counts."""
     makers = [other for other in pipeline.nodes if other is not node and name in (other.callee.outputs or ())]
     earlier = [other for other in makers if pipeline.nodes.index(other) < pipeline.nodes.index(node)]
@@ -62,7 +60,7 @@ def _output(pipeline: "Pipeline", node: Node, name: str) -> Ref | None:
     return (earlier or makers)[-1].output(name) if makers else None
 
 
-def _from_context(pipeline: "Pipeline", name: str) -> Ref | None:
+def _from_context(pipeline: PipelineGraph, name: str) -> Ref | None:
     if name in pipeline.params:
         return Ref(("params", name))
     if name not in pipeline.context:
