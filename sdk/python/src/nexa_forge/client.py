@@ -1,4 +1,4 @@
-"""The client, with typed answers."""
+"""The REST client, which returns typed models."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -21,7 +21,7 @@ class ForgeClient:
     def __init__(
         self, api_key: str | None = None, base_url: str | None = None, *, timeout: float = 60, retries: int = 6
     ) -> None:
-        """Without arguments it goes by NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then by `forge up`'s home."""
+        """The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then the local `forge up`."""
         self._http = Transport(api_key, base_url, timeout, retries)
 
     def __enter__(self) -> "ForgeClient":
@@ -64,8 +64,10 @@ class ForgeClient:
         return self.submit("deploy", checkpoint_id=checkpoint_id, **fields)
 
     def submit(self, job_type: str, /, *, idempotency_key: str | None = None, **fields: Any) -> Job:
-        """Starts a job of any stage. With the same key it gives the first job again, also from another process."""
-        return Job.model_validate(self._http.submit(route("/api/jobs/{}", job_type), _given(fields), idempotency_key))
+        """Starts a job of any stage. Repeating a key, even from another process, returns the first job."""
+        return Job.model_validate(
+            self._http.submit(route("/api/jobs/{}", job_type), _without_none(fields), idempotency_key)
+        )
 
     def status(self, job_id: str) -> Job:
         return Job.model_validate(self._http.get(route("/api/jobs/{}", job_id)))
@@ -86,7 +88,7 @@ class ForgeClient:
         return waiting.wait(lambda: self.status(job_id), poll_interval, timeout, progress, raise_on_failure)
 
     def jobs(self, **filters: Any) -> list[Job]:
-        """Newest first. The filters are those of `GET /api/jobs`, such as `status`, `job_type`, `limit` and `skip`."""
+        """Lists jobs, newest first. The filters are those of `GET /api/jobs`, such as `status` and `limit`."""
         return [Job.model_validate(job) for job in self._http.get("/api/jobs", **filters)]
 
     def cancel(self, job_id: str) -> Job:
@@ -97,50 +99,52 @@ class ForgeClient:
         return Job.model_validate(self._http.submit(route("/api/jobs/{}/retry", job_id), {}, None))
 
     def logs(self, job_id: str, *, follow: bool = False, tail: int | None = None) -> Iterator[str]:
-        """The log's lines. If it is followed, they go on until the job ends."""
+        """Yields the log's lines. With `follow`, it streams them until the job ends."""
         query = {"follow": follow, "tail": tail}
-        with self._http.open("GET", route("/api/jobs/{}/logs", job_id), query=query, patient=follow) as response:
+        with self._http.open(
+            "GET", route("/api/jobs/{}/logs", job_id), query=query, no_read_timeout=follow
+        ) as response:
             yield from response.iter_lines()
 
     def get_artifacts(self, job_id: str) -> list[Artifact]:
-        """The job's outputs, in the order of their names."""
+        """Returns the job's outputs, sorted by name."""
         return [self.artifact(artifact_id) for _, artifact_id in sorted(self.status(job_id).outputs.items())]
 
     def artifact(self, artifact_id: str) -> Artifact:
         return Artifact.model_validate(self._http.get(route("/api/artifacts/{}", artifact_id)))
 
     def upload(self, source: Any, artifact_type: str = "dataset") -> str:
-        """Stores a file, a folder or a DataFrame, unless the server has the same already, and gives its id."""
+        """Stores a file, a folder or a DataFrame, unless the server already has it, and returns its id."""
         return transfers.upload(self._http, source, artifact_type)
 
     def download(self, artifact_id: str, folder: str | os.PathLike[str]) -> Path:
-        """Writes the artifact's files there, checking their hashes. It replaces no file with a different one."""
+        """Writes the artifact's files there, checking their hashes. It never overwrites a file that differs."""
         transfers.download(self._http, self.artifact(artifact_id), Path(folder).expanduser())
         return Path(folder).expanduser()
 
     def read(self, artifact_id: str, path: str) -> bytes:
-        """One file of an artifact."""
+        """Returns the content of one file of an artifact."""
         file = route("/api/artifacts/{}/file", artifact_id)
-        with self._http.open("GET", file, query={"path": path}, whole=True) as response:
+        with self._http.open("GET", file, query={"path": path}, buffered=True) as response:
             return response.content
 
     def lineage(self, subject: str) -> Fields:
-        """What an artifact, a job or an endpoint was made from, and what was made from it."""
+        """Returns the ancestors and descendants of an artifact, a job or an endpoint."""
         return dict(self._http.get(route("/api/lineage/{}", subject)))
 
     def estimate(self, job_type: str, /, **fields: Any) -> Fields:
-        """What `submit` with the same arguments would cost. `cost_usd` is None where there is nothing to go by."""
-        return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=_given(fields)))
+        """Estimates the cost of the same `submit` call. `cost_usd` is None if there is no basis for an estimate."""
+        return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=_without_none(fields)))
 
     def billing(self, period: str | None = None) -> Fields:
-        """The summary of a month, given as 2026-03, and by default this one."""
+        """Returns the summary of a month such as "2026-03". The default is the current month."""
         return dict(self._http.get("/api/billing/summary", period=period))
 
     def billing_records(self, **filters: Any) -> list[Fields]:
         return list(self._http.get("/api/billing/records", **filters))
 
     def store_pipeline(self, name: str, spec: Mapping[str, Any]) -> Fields:
-        """As `kubectl apply` would. `spec` is spelt as in a pipeline file."""
+        """Stores a pipeline as `kubectl apply` would. `spec` uses the field names of a pipeline file."""
         return dict(self._http.call("PUT", route("/api/pipelines/{}", name), body={"spec": spec}))
 
     def start_run(
@@ -150,10 +154,12 @@ class ForgeClient:
         path, body = (
             ("/api/runs", {"name": name, "spec": spec}) if spec else (route("/api/pipelines/{}/runs", name), {})
         )
-        return Run.model_validate(self._http.submit(path, body | _given(options), idempotency_key))
+        return Run.model_validate(self._http.submit(path, body | _without_none(options), idempotency_key))
 
     def estimate_run(self, name: str, spec: Mapping[str, Any], **options: Any) -> Fields:
-        return dict(self._http.call("POST", "/api/estimates/runs", body={"name": name, "spec": spec} | _given(options)))
+        return dict(
+            self._http.call("POST", "/api/estimates/runs", body={"name": name, "spec": spec} | _without_none(options))
+        )
 
     def run(self, run_id: str) -> Run:
         return Run.model_validate(self._http.get(route("/api/runs/{}", run_id)))
@@ -173,5 +179,5 @@ class ForgeClient:
         return Run.model_validate(self._http.call("POST", route("/api/runs/{}/cancel", run_id)))
 
 
-def _given(fields: Mapping[str, Any]) -> Fields:
+def _without_none(fields: Mapping[str, Any]) -> Fields:
     return {name: value for name, value in fields.items() if value is not None}

@@ -1,4 +1,4 @@
-"""The client for those who would rather have dictionaries."""
+"""A client that returns plain dictionaries."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +13,7 @@ class NexaForgeClient:
     def __init__(
         self, api_key: str | None = None, api_url: str | None = None, *, base_url: str | None = None, **options: Any
     ) -> None:
-        """It also goes by NEXA_API_KEY and NEXA_API_URL."""
+        """It also reads NEXA_API_KEY and NEXA_API_URL."""
         self.typed = ForgeClient(api_key, api_url or base_url, **options)
 
     def submit_job(self, job_type: str, payload: Mapping[str, Any] | None = None, **fields: Any) -> Fields:

@@ -1,4 +1,4 @@
-"""What the client raises."""
+"""The exceptions that the client raises."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,11 @@ from nexa_forge.models import Job, Run
 
 
 class ForgeError(Exception):
-    """The base of all the others."""
+    """This is the base class of the SDK's exceptions."""
 
 
 class ForgeHTTPError(ForgeError):
-    """A request got no good answer. `status_code` is None if it got none at all."""
+    """A request failed. `status_code` is None if there was no response."""
 
     def __init__(self, message: str, status_code: int | None = None) -> None:
         super().__init__(message)
@@ -18,7 +18,7 @@ class ForgeHTTPError(ForgeError):
 
 
 class ForgeAPIError(ForgeError):
-    """Forge would not, or could not, do what was asked."""
+    """Forge rejected the request, or the work failed."""
 
 
 class ForgeRefusedError(ForgeHTTPError, ForgeAPIError):

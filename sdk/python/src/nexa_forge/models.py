@@ -1,4 +1,4 @@
-"""What the server answers with. Fields that a later server adds are kept, as attributes."""
+"""The server's response models. Fields that a newer server adds are kept as attributes."""
 
 from datetime import datetime
 from enum import Enum
@@ -40,7 +40,7 @@ class Progress(_Model):
 
 
 class StepResult(_Model):
-    """A step of a run. One that never started has no job, and so no `job_id`."""
+    """This is a step of a run. A step that never started has no job, and so no `job_id`."""
 
     job_id: str | None = None
     job_type: str

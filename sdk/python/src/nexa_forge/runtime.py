@@ -1,5 +1,5 @@
 """
-Calls a step's function on a worker, and is what that function knows of Forge.
+Calls a step's function on a worker, and provides the API that the function can use.
 
 The agent carries this file and runs it with whatever Python it finds, so it imports the standard library alone.
 """
@@ -30,39 +30,39 @@ from typing import Any
 
 PROGRESS = "::forge-progress "
 FOLDER_MARK = ".folder"
-# Holds what has a name that the artifact store keeps for itself.
-_NEST = ".value"
-_STORES_OWN = {"meta.json", "manifest.json", "COMPLETE"}
-# Under the 64 KiB at which a result would become a file. Each value is in an output as well.
-_MOST_RESULT_BYTES = 48 << 10
-_PICKLE_START = b"\x80"
-_PROGRESS_EVERY = 0.25
+# A file whose name the artifact store reserves is nested in this folder.
+_NESTED_FOLDER = ".value"
+_RESERVED_NAMES = {"meta.json", "manifest.json", "COMPLETE"}
+# This stays under the 64 KiB at which a result becomes a file. Each value is also stored as an output.
+_MAX_RESULT_BYTES = 48 << 10
+_PICKLE_MAGIC = b"\x80"
+_PROGRESS_INTERVAL_SECONDS = 0.25
 
 
 class Cancelled(BaseException):
-    """Raised in a step that is cancelled or out of time. `finally` and `with` blocks have the grace period."""
+    """This is raised in a step that is cancelled or times out. `finally` and `with` blocks get the grace period."""
 
 
 class StepContext:
-    """The attempt that is running. In a direct call there is none, and `job_id` is None."""
+    """Describes the running attempt. In a direct call there is none, and `job_id` is None."""
 
     def __init__(self, job_id: str | None = None, attempt: int = 1) -> None:
         self.job_id = job_id
         self.attempt = attempt
         self.metrics: dict[str, float] = {}
-        self._told = -math.inf
+        self._last_report = -math.inf
 
     def progress(self, done: int, total: int = 0, unit: str = "items", *, loss: float | None = None) -> None:
-        """Shows in `forge run`, in `wait` and in the job's status. It is cheap enough for every row."""
-        if self.job_id is None or (done != total and time.monotonic() - self._told < _PROGRESS_EVERY):
+        """Reports progress to `forge run`, `wait` and the job's status. It is cheap enough to call for every row."""
+        if self.job_id is None or (done != total and time.monotonic() - self._last_report < _PROGRESS_INTERVAL_SECONDS):
             return
-        self._told = time.monotonic()
+        self._last_report = time.monotonic()
         known_loss = float(loss) if loss is not None and math.isfinite(loss) else None
-        news = {"activity": "running", "done": int(done), "total": int(total), "unit": unit, "loss": known_loss}
-        os.write(1, f"{PROGRESS}{json.dumps(news)}\n".encode())
+        report = {"activity": "running", "done": int(done), "total": int(total), "unit": unit, "loss": known_loss}
+        os.write(1, f"{PROGRESS}{json.dumps(report)}\n".encode())
 
     def log_metrics(self, **metrics: float) -> None:
-        """The last value of each is kept under `metrics` in the result."""
+        """Records metrics. The last value of each appears under `metrics` in the result."""
         for name, value in metrics.items():
             if not math.isfinite(value):
                 raise ValueError(f"the metric {name} is {value}, and must be a finite number")
@@ -76,12 +76,12 @@ def current_step() -> StepContext:
     return _current
 
 
-class _Refusal(Exception):
-    """A fault that needs no traceback."""
+class _SetupError(Exception):
+    """This error is reported without a traceback."""
 
 
 def is_json(value: Any) -> bool:
-    """Whether it would come back from JSON as it is, which a tuple or a dictionary with numbers for keys would not."""
+    """Says whether the value survives a JSON round trip. A tuple or a dictionary with numeric keys does not."""
     kind = type(value)
     if kind is dict:
         return all(type(key) is str and is_json(item) for key, item in value.items())
@@ -90,21 +90,21 @@ def is_json(value: Any) -> bool:
     return value is None or kind in (bool, int, str) or (kind is float and math.isfinite(value))
 
 
-def _projection(value: Any) -> Any:
-    """As near to JSON as it comes, for conditions and people: a tuple is a list, and NumPy's number Python's."""
+def _json_view(value: Any) -> Any:
+    """Approximates the value as JSON for conditions and display: tuples become lists, and NumPy scalars numbers."""
     if isinstance(value, dict):
-        return {key: _projection(item) for key, item in value.items()}
+        return {key: _json_view(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
-        return [_projection(item) for item in value]
+        return [_json_view(item) for item in value]
     return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
 
 
 def save(value: Any, target: Path) -> None:
     if not isinstance(value, Path):
         target.write_bytes(json.dumps(value).encode() if is_json(value) else pickle.dumps(value, protocol=4))
-    elif target.name != _NEST and _STORES_OWN & set(os.listdir(value) if value.is_dir() else [value.name]):
+    elif target.name != _NESTED_FOLDER and _RESERVED_NAMES & set(os.listdir(value) if value.is_dir() else [value.name]):
         target.mkdir()
-        save(value, target / _NEST)
+        save(value, target / _NESTED_FOLDER)
     elif value.is_dir():
         shutil.copytree(value, target)
         if len(os.listdir(target)) <= 1:
@@ -117,19 +117,19 @@ def save(value: Any, target: Path) -> None:
 def load(source: Path) -> Any:
     if source.is_dir():
         entries = list(source.iterdir())
-        if entries == [source / _NEST]:
+        if entries == [source / _NESTED_FOLDER]:
             return load(entries[0])
         return entries[0] if len(entries) == 1 and entries[0].name != FOLDER_MARK else source
     return decode(source.read_bytes())
 
 
 def decode(content: bytes) -> Any:
-    return pickle.loads(content) if content.startswith(_PICKLE_START) else json.loads(content)
+    return pickle.loads(content) if content.startswith(_PICKLE_MAGIC) else json.loads(content)
 
 
 def use_requirements(requirements: Sequence[str], folder: Path) -> None:
-    """Installs them unless that has been done, and puts them first on the path. Files among them are in `folder`."""
-    import fcntl  # Here, as the SDK is also imported on Windows.
+    """Installs the requirements once, and puts them first on the path. Local paths are relative to `folder`."""
+    import fcntl  # Windows has no fcntl, and must be able to import the SDK.
 
     key = hashlib.sha256(json.dumps([sys.version, sys.platform, os.uname().machine, requirements]).encode())
     for named in (folder / word for line in requirements for word in line.replace("=", " ").split()):
@@ -159,7 +159,7 @@ def _cache() -> Path:
 
 
 def _install(requirements: Sequence[str], folder: Path, packages: Path) -> None:
-    """Into a folder that gets its name last, so that an installation which is cut off is never used."""
+    """Installs into a temporary folder and renames it, so an interrupted installation is never used."""
     print("Installing", ", ".join(requirements), file=sys.stderr, flush=True)
     work = packages.with_suffix(".partial")
     shutil.rmtree(work, ignore_errors=True)
@@ -179,10 +179,10 @@ def _install(requirements: Sequence[str], folder: Path, packages: Path) -> None:
         shutil.rmtree(work, ignore_errors=True)
 
 
-def _run(command: list[str], folder: Path, trouble: str) -> None:
+def _run(command: list[str], folder: Path, failure_message: str) -> None:
     done = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace")
     if done.returncode:
-        raise _Refusal(f"{trouble}:\n{done.stdout[-2500:].strip()}")
+        raise _SetupError(f"{failure_message}:\n{done.stdout[-2500:].strip()}")
 
 
 def _choose_python(wanted: str | None) -> None:
@@ -191,13 +191,13 @@ def _choose_python(wanted: str | None) -> None:
         return
     other = shutil.which(f"python{wanted}")
     if other is None or os.getenv("FORGE_PYTHON_CHOSEN"):
-        raise _Refusal(
+        raise _SetupError(
             f"the step asks for Python {wanted}, and this worker has {own} and no python{wanted} on its PATH"
         )
     os.execve(other, [other, *sys.argv], {**os.environ, "FORGE_PYTHON_CHOSEN": "1"})
 
 
-def _stand_in_for_the_sdk() -> None:
+def _install_sdk_stub() -> None:
     """A step imports `current_step` and `Cancelled` from the SDK, which the worker need not have."""
     sys.modules["nexa_forge.runtime"] = sys.modules[__name__]
     if importlib.util.find_spec("nexa_forge") is None:
@@ -206,8 +206,8 @@ def _stand_in_for_the_sdk() -> None:
         sys.modules["nexa_forge"] = package
 
 
-def _under_own_name(path: Path, file_names: Mapping[str, str]) -> Path:
-    """Libraries go by a file's suffix."""
+def _with_original_name(path: Path, file_names: Mapping[str, str]) -> Path:
+    """Links the input under its original name, because libraries detect formats by suffix."""
     if path.name not in file_names:
         return path
     named = Path(tempfile.mkdtemp(dir=path.parent.parent), file_names[path.name])
@@ -220,7 +220,7 @@ def _arguments(params: Mapping[str, Any], inputs: Path, file_names: Mapping[str,
     arguments = dict(params.get("arguments") or {})
     for path in sorted(inputs.iterdir()):
         name, _, rest = path.name.partition(".")
-        read = load if name in params["load"] else lambda file: _under_own_name(file, file_names)
+        read = load if name in params["load"] else lambda file: _with_original_name(file, file_names)
         # A fallback gives one value in place of the fan-out's.
         if rest == "all" and not (inputs / name).exists():
             items = [inputs / f"{name}.{index}" for index in range(len(json.loads(path.read_bytes())))]
@@ -234,7 +234,7 @@ def _function(handler: str) -> Any:
     module, _, name = handler.rpartition(".")
     function = getattr(importlib.import_module(module), name, None)
     if not callable(function):
-        raise _Refusal(f"the module {module} has no function {name}")
+        raise _SetupError(f"the module {module} has no function {name}")
     return function
 
 
@@ -245,25 +245,27 @@ def _named(returned: Any, names: Sequence[str]) -> dict[str, Any]:
         return {name: returned[name] for name in names}
     if isinstance(returned, (tuple, list)) and len(returned) == len(names):
         return {name: returned[index] for index, name in enumerate(names)}
-    raise _Refusal(f"the step has the outputs {', '.join(names)}, so it must return that many values, or them by name")
+    raise _SetupError(
+        f"the step has the outputs {', '.join(names)}, so it must return that many values, or them by name"
+    )
 
 
-def _keep(values: Mapping[str, Any]) -> None:
+def _store_outputs(values: Mapping[str, Any]) -> None:
     result: dict[str, Any] = {"metrics": _current.metrics} if _current.metrics else {}
     for name, value in values.items():
         try:
             save(value, Path(os.environ["FORGE_OUTPUTS"], name))
         except (pickle.PicklingError, TypeError, AttributeError, OSError) as cause:
-            raise _Refusal(f"the output '{name}' cannot be stored: {cause}") from cause
+            raise _SetupError(f"the output '{name}' cannot be stored: {cause}") from cause
         with contextlib.suppress(RecursionError):
-            shown = _projection(value)
-            if is_json(shown) and len(json.dumps({**result, name: shown})) <= _MOST_RESULT_BYTES:
+            shown = _json_view(value)
+            if is_json(shown) and len(json.dumps({**result, name: shown})) <= _MAX_RESULT_BYTES:
                 result[name] = shown
     Path(os.environ["FORGE_RESULT"]).write_text(json.dumps(result))
 
 
 def _cancel(number: int, frame: object) -> None:
-    # A second signal must not cut the cleaning up short.
+    # A second signal must not interrupt the cleanup.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     raise Cancelled
 
@@ -275,7 +277,9 @@ def _call(params: Mapping[str, Any], file_names: Mapping[str, str]) -> None:
     os.register_at_fork(after_in_child=lambda: signal.signal(signal.SIGTERM, signal.SIG_DFL))
     for variable, key in params["variables"].items():
         if key not in os.environ:
-            raise _Refusal(f"the step's secrets have no variable {key}; name the one that is meant as SECRET/VARIABLE")
+            raise _SetupError(
+                f"the step's secrets have no variable {key}; name the one that is meant as SECRET/VARIABLE"
+            )
         os.environ[variable] = os.environ[key]
     inputs = Path(os.environ["FORGE_INPUTS"])
     code = inputs / "code"
@@ -291,19 +295,19 @@ def _call(params: Mapping[str, Any], file_names: Mapping[str, str]) -> None:
         (holder / (params["package"] + (".py" if code.is_file() else ""))).symlink_to(code)
         code = holder
     if code.is_file():
-        raise _Refusal("the input 'code' is one file, so the parameter 'package' must give its module's name")
+        raise _SetupError("the input 'code' is one file, so the parameter 'package' must give its module's name")
     sys.path.insert(0, str(code))
-    _stand_in_for_the_sdk()
+    _install_sdk_stub()
     event = [] if params.get("event") is None else [params["event"]]
     returned = _function(params["handler"])(*event, **_arguments(params, inputs, file_names))
     if inspect.iscoroutine(returned):
         returned = importlib.import_module("asyncio").run(returned)
-    _keep(_named(returned, params["returns"]))
+    _store_outputs(_named(returned, params["returns"]))
 
 
 def _describe(error: BaseException) -> str:
-    """The type and the message, then the traceback from the step's own code on."""
-    if isinstance(error, _Refusal):
+    """Formats the error's type and message, and its traceback starting at the step's own code."""
+    if isinstance(error, _SetupError):
         return str(error)
     frames = error.__traceback__
     while frames is not None and frames.tb_frame.f_code.co_filename == __file__:

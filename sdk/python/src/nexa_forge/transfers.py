@@ -1,4 +1,4 @@
-"""Files to and from the artifact store."""
+"""Uploads and downloads artifacts."""
 
 import hashlib
 import os
@@ -11,8 +11,8 @@ from nexa_forge.errors import ForgeAPIError
 from nexa_forge.models import Artifact
 from nexa_forge.transport import Transport, route
 
-# In the order in which they are written: without the last, an artifact does not exist.
-_OWN_FILES = ("meta.json", "manifest.json", "COMPLETE")
+# These are written in this order, because an artifact does not exist without the last.
+_METADATA_FILES = ("meta.json", "manifest.json", "COMPLETE")
 
 
 def sha256(path: Path) -> str:
@@ -43,8 +43,8 @@ def _upload_path(http: Transport, path: Path, artifact_type: str) -> str:
     files = {path.name: path}
     if path.is_dir():
         found = (Path(folder, name) for folder, _, names in os.walk(path, followlinks=True) for name in names)
-        # A downloaded artifact can go back as it is: the server writes its own records.
-        skipped = _OWN_FILES if (path / "COMPLETE").exists() else ()
+        # A downloaded artifact can be uploaded unchanged: the server writes its own metadata files.
+        skipped = _METADATA_FILES if (path / "COMPLETE").exists() else ()
         files = {name: file for file in sorted(found) if (name := file.relative_to(path).as_posix()) not in skipped}
     announcement = {
         "type": artifact_type,
@@ -55,8 +55,10 @@ def _upload_path(http: Transport, path: Path, artifact_type: str) -> str:
     artifact_id: str = answer["artifact_id"]
     if not answer["complete"]:
         for name, file in files.items():
-            http.call("PUT", route("/api/uploads/{}/file", artifact_id), query={"path": name}, file=file, patient=True)
-        http.call("POST", route("/api/uploads/{}/complete", artifact_id), body=announcement, patient=True)
+            http.call(
+                "PUT", route("/api/uploads/{}/file", artifact_id), query={"path": name}, file=file, no_read_timeout=True
+            )
+        http.call("POST", route("/api/uploads/{}/complete", artifact_id), body=announcement, no_read_timeout=True)
     return artifact_id
 
 
@@ -69,12 +71,12 @@ def download(http: Transport, artifact: Artifact, folder: Path) -> None:
             raise ForgeAPIError(f"{artifact.artifact_id} names a file outside its folder: {file.path}")
         if target.exists() and not (target.is_file() and sha256(target) == file.sha256):
             raise FileExistsError(f"{target} exists with other content; choose another folder")
-    if not (folder / "COMPLETE").exists() and (own := [name for name in _OWN_FILES if (folder / name).exists()]):
+    if not (folder / "COMPLETE").exists() and (own := [name for name in _METADATA_FILES if (folder / name).exists()]):
         raise FileExistsError(f"{folder / own[0]} exists; choose another folder")
     for file in artifact.files:
         if not (folder / file.path).exists():
             _fetch(http, artifact.artifact_id, file.path, folder, file.sha256)
-    for name in _OWN_FILES:
+    for name in _METADATA_FILES:
         _fetch(http, artifact.artifact_id, name, folder, None)
 
 

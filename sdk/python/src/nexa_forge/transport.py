@@ -1,4 +1,4 @@
-"""HTTP with a key, and tries again where that is safe."""
+"""Authenticated HTTP with retries."""
 
 import os
 import random
@@ -14,8 +14,8 @@ import httpx
 
 from nexa_forge.errors import ForgeError, ForgeHTTPError, ForgeRefusedError
 
-_FIRST_PAUSE = 0.25
-_LONGEST_PAUSE = 60.0
+_INITIAL_DELAY_SECONDS = 0.25
+_MAX_DELAY_SECONDS = 60.0
 
 
 def route(template: str, *parts: str) -> str:
@@ -33,7 +33,7 @@ def _local_server() -> tuple[str, str | None]:
 
 
 class Transport:
-    """Every call may be made twice: Forge's routes are idempotent, or are given a key that makes them so."""
+    """Every call is safe to retry: Forge's routes are idempotent, or are given a key that makes them so."""
 
     def __init__(self, api_key: str | None, base_url: str | None, timeout: float, retries: int) -> None:
         url = _setting(base_url, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL")
@@ -64,7 +64,7 @@ class Transport:
         return self.call("POST", path, body=body, headers={"Idempotency-Key": key or str(uuid.uuid4())})
 
     def call(self, method: str, path: str, **request: Any) -> Any:
-        with self.open(method, path, whole=True, **request) as response:
+        with self.open(method, path, buffered=True, **request) as response:
             try:
                 return response.json() if response.content else None
             except ValueError:
@@ -72,7 +72,7 @@ class Transport:
 
     @contextmanager
     def open(self, method: str, path: str, **request: Any) -> Iterator[httpx.Response]:
-        """A successful answer, whose body may still be on its way."""
+        """Yields a successful response, whose body may still be streaming."""
         response = self._send(method, path, **request)
         try:
             yield response
@@ -87,7 +87,7 @@ class Transport:
     def _send(self, method: str, path: str, **request: Any) -> httpx.Response:
         tries = 0
         while True:
-            pause = min(_LONGEST_PAUSE, _FIRST_PAUSE * 2**tries) * random.uniform(0.5, 1)
+            delay = min(_MAX_DELAY_SECONDS, _INITIAL_DELAY_SECONDS * 2**tries) * random.uniform(0.5, 1)
             try:
                 response = self._once(method, path, **request)
             except httpx.TransportError as cause:
@@ -99,8 +99,8 @@ class Transport:
                 if tries == self._retries or not (response.status_code == 429 or response.is_server_error):
                     raise _error(response)
                 asked = response.headers.get("Retry-After", "")
-                pause = min(_LONGEST_PAUSE, int(asked)) if asked.isdigit() else pause
-            time.sleep(pause)
+                delay = min(_MAX_DELAY_SECONDS, int(asked)) if asked.isdigit() else delay
+            time.sleep(delay)
             tries += 1
 
     def _once(
@@ -112,16 +112,16 @@ class Transport:
         body: Any = None,
         file: Path | None = None,
         headers: Mapping[str, str] | None = None,
-        whole: bool = False,
-        patient: bool = False,
+        buffered: bool = False,
+        no_read_timeout: bool = False,
     ) -> httpx.Response:
         params = {name: value for name, value in (query or {}).items() if value is not None}
-        timeout = httpx.Timeout(self._http.timeout.connect, read=None) if patient else self._http.timeout
+        timeout = httpx.Timeout(self._http.timeout.connect, read=None) if no_read_timeout else self._http.timeout
         if file is not None:
             with file.open("rb") as content:
                 return self._http.request(method, path, params=params, content=content, timeout=timeout)
         request = self._http.build_request(method, path, params=params, json=body, headers=headers, timeout=timeout)
-        response = self._http.send(request, stream=not whole)
+        response = self._http.send(request, stream=not buffered)
         if not response.is_success:
             response.read()
         return response

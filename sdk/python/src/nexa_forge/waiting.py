@@ -1,4 +1,4 @@
-"""Waits for work, with a line of progress that a terminal or a notebook redraws."""
+"""Waits for work, with a progress line that a terminal or a notebook redraws."""
 
 import sys
 import time
@@ -10,30 +10,30 @@ from nexa_forge.models import Job, JobStatus, Run, StepResult
 
 Work = TypeVar("Work", Job, Run)
 
-_FIRST_PAUSE = 0.1
-_BAR = 20
-_WIDTH = 110
+_INITIAL_DELAY_SECONDS = 0.1
+_BAR_WIDTH = 20
+_LINE_WIDTH = 110
 
 
 def wait(
-    look: Callable[[], Work], poll_interval: float, timeout: float | None, progress: bool | None, strict: bool
+    fetch: Callable[[], Work], poll_interval: float, timeout: float | None, progress: bool | None, strict: bool
 ) -> Work:
     shown = (sys.stderr.isatty() or "ipykernel" in sys.modules) if progress is None else progress
     deadline = None if timeout is None else time.monotonic() + timeout
-    pause = _FIRST_PAUSE
+    delay = _INITIAL_DELAY_SECONDS
     try:
         while True:
-            work = look()
+            work = fetch()
             if shown:
-                print("\r" + _line(work)[:_WIDTH].ljust(_WIDTH), end="", file=sys.stderr, flush=True)
+                print("\r" + _line(work)[:_LINE_WIDTH].ljust(_LINE_WIDTH), end="", file=sys.stderr, flush=True)
             if work.status.ended:
                 break
             left = poll_interval if deadline is None else deadline - time.monotonic()
             if deadline is not None and left <= 0:
                 raise TimeoutError(f"after {timeout} s, and it goes on: {_line(work)}")
-            # Short work should not cost a whole interval.
-            time.sleep(min(pause, poll_interval, left))
-            pause = min(pause * 1.5, poll_interval)
+            # Polling starts fast, so a short job does not wait for a whole interval.
+            time.sleep(min(delay, poll_interval, left))
+            delay = min(delay * 1.5, poll_interval)
     finally:
         if shown:
             print(file=sys.stderr)
@@ -65,4 +65,4 @@ def _activity(job: StepResult) -> str:
 
 
 def _bar(done: int, total: int) -> str:
-    return f"[{'#' * min(_BAR, _BAR * done // max(1, total)):-<{_BAR}}] {done}/{total}"
+    return f"[{'#' * min(_BAR_WIDTH, _BAR_WIDTH * done // max(1, total)):-<{_BAR_WIDTH}}] {done}/{total}"

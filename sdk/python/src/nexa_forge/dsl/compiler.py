@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl.graph import PipelineGraph
 from nexa_forge.dsl.nodes import Node
-from nexa_forge.dsl.options import spelt
+from nexa_forge.dsl.options import to_spec
 from nexa_forge.dsl.references import Each, Ref, text
 from nexa_forge.dsl.stages import Stage
 from nexa_forge.dsl.steps import Definition, Step, step_ref
@@ -17,11 +17,11 @@ from nexa_forge.runtime import is_json
 
 Fields = dict[str, Any]
 
-_OF_A_PART = {"uses", "in", "params", "resources", "image", "secrets", "cache", "retry", "timeout", "queue"}
+_HANDLER_FIELDS = {"uses", "in", "params", "resources", "image", "secrets", "cache", "retry", "timeout", "queue"}
 
 
 class Destination(Protocol):
-    """Where the files go that the spec names."""
+    """Receives the files that the spec refers to."""
 
     def code(self, name: str, files: Mapping[str, bytes]) -> str: ...
 
@@ -35,11 +35,11 @@ class Compiler:
         self._pipeline = pipeline
         self._destination = destination
         self._code: dict[Step[..., Any], tuple[Definition, str]] = {}
-        # The parameters that are given to a step as an input, and so may be paths, with the type of that input.
+        # These parameters are used as inputs and so may be paths. Each maps to its input's artifact type.
         self.data_params: dict[str, str] = {}
 
     def published(self) -> dict[str, str]:
-        """Where each step's code went."""
+        """Returns the location of each step's code, by step id."""
         return {definition.id: place for definition, place in self._code.values()}
 
     def spec(self) -> Fields:
@@ -50,15 +50,19 @@ class Compiler:
         params = {name: self._parameter(name, fields) for name, fields in pipeline.params.items()}
         head = {"project": pipeline.project, "version": pipeline.version}
         options = {"trigger": None if "schedule" in pipeline.settings else "Manual", **pipeline.settings}
-        return _present({**head, **spelt(options), "params": params, "steps": steps, "finally": last, **handlers})
+        return _without_empty(
+            {**head, **to_spec(options), "params": params, "steps": steps, "finally": last, **handlers}
+        )
 
     def _parameter(self, name: str, fields: Fields) -> Fields:
         if name in self.data_params and "default" in fields:
-            return fields | {"default": self.located(fields["default"], self.data_params[name], self._pipeline.home)}
+            return fields | {
+                "default": self.resolve_path(fields["default"], self.data_params[name], self._pipeline.home)
+            }
         return {key: os.fspath(value) if isinstance(value, Path) else value for key, value in fields.items()}
 
-    def located(self, value: Any, artifact_type: str, folder: Path) -> Any:
-        """A path becomes what the destination makes of it. An id, a URI or a model's name stays."""
+    def resolve_path(self, value: Any, artifact_type: str, folder: Path) -> Any:
+        """Hands a path to the destination and returns its location. An id, a URI or a model's name is unchanged."""
         if isinstance(value, Path) or (isinstance(value, str) and value and os.path.exists(folder / value)):
             path = folder / Path(value).expanduser()
             if not path.exists():
@@ -75,7 +79,7 @@ class Compiler:
             fields["when"] = node.condition.text
         if node.each is not None:
             each = node.each
-            fields["forEach"] = _present({"parallelism": each.parallelism, "tolerate": each.tolerate})
+            fields["forEach"] = _without_empty({"parallelism": each.parallelism, "tolerate": each.tolerate})
             fields["forEach"] = {"items": self._items(node, each), **fields["forEach"]}
         parts = {field: self._part(part) for field, part in node.parts.items()}
         return {name: value for name, value in (fields | work | parts).items() if value is not None}
@@ -89,12 +93,12 @@ class Compiler:
         inputs = node.callee.inputs if isinstance(node.callee, Stage) else {}
         for name, value in node.arguments.items():
             if isinstance(value, Each) and len(value.item.path) == 1 and _are_data(items, name in inputs):
-                items = [self.located(item, inputs.get(name, "files"), self._pipeline.home) for item in items]
-        return self._plain(node, "each()", items)
+                items = [self.resolve_path(item, inputs.get(name, "files"), self._pipeline.home) for item in items]
+        return self._to_json(node, "each()", items)
 
     def _part(self, node: Node) -> Fields:
         work = self._work(node)
-        extra = sorted(set(work) - _OF_A_PART) + ["when"] * (node.condition is not None) + list(node.parts)
+        extra = sorted(set(work) - _HANDLER_FIELDS) + ["when"] * (node.condition is not None) + list(node.parts)
         if extra or node.each or node.after:
             raise ValueError(
                 f"{node.id} is a handler or a fallback, which cannot have {(extra or ['each() or >>'])[0]}"
@@ -106,20 +110,20 @@ class Compiler:
         work, options = self._stage(node, callee) if isinstance(callee, Stage) else self._python(node)
         if not self._pipeline.enable_cache:
             options = {"cache": False, **options}
-        return _present(work | self._plain(node, "an option", spelt(options | node.settings)))
+        return _without_empty(work | self._to_json(node, "an option", to_spec(options | node.settings)))
 
     def _stage(self, node: Node, stage: Stage) -> tuple[Fields, Fields]:
         arguments = {name: value for name, value in node.arguments.items() if value is not None}
         given = arguments.pop("inputs", {}) if stage.outputs is None else {}
         given = {**given, **{name: arguments.pop(name) for name in stage.inputs if name in arguments}}
         inputs = {name: self._input(value, stage.inputs.get(name, "files")) for name, value in given.items()}
-        params = {name: self._plain(node, name, value) for name, value in arguments.items()}
+        params = {name: self._to_json(node, name, value) for name, value in arguments.items()}
         return {"uses": stage.id, "in": inputs, "params": params}, {}
 
     def _input(self, value: Any, artifact_type: str) -> Any:
         reference = value.item if isinstance(value, Each) else value.output() if isinstance(value, Node) else value
         if not isinstance(reference, Ref):
-            return self.located(value, artifact_type, self._pipeline.home)
+            return self.resolve_path(value, artifact_type, self._pipeline.home)
         if reference.path[0] == "params" and len(reference.path) == 2:
             self.data_params[str(reference.path[1])] = artifact_type
         return text(reference.artifact or reference.path)
@@ -130,7 +134,7 @@ class Compiler:
         inputs, arguments, loaded = {"code": code}, {}, []
         for name, value in node.arguments.items():
             if not self._is_file(value):
-                arguments[name] = self._plain(node, name, value)
+                arguments[name] = self._to_json(node, name, value)
                 continue
             if name == "code":
                 raise ValueError(f"{node.id}: a parameter that is given a file or an output cannot be called 'code'")
@@ -148,7 +152,7 @@ class Compiler:
             "python_version": definition.python_version,
             "variables": {variable: key for variable, (_, key) in secrets.items()},
         }
-        params = _present(params) | ({} if definition.returns == ["result"] else {"returns": definition.returns})
+        params = _without_empty(params) | ({} if definition.returns == ["result"] else {"returns": definition.returns})
         options = {"image": definition.image, "resources": definition.resources}
         options["secrets"] = sorted({secret for secret, _ in secrets.values()})  # type: ignore[assignment]
         own = node.callee.settings if isinstance(node.callee, Step) else {}
@@ -174,7 +178,7 @@ class Compiler:
         return self._code[callee]
 
     def _classes_for(self, step: Step[..., Any]) -> set[str]:
-        """A value that it is handed may be of a class that only an earlier step of its file names."""
+        """Returns the classes that upstream steps of the same file use, which this step needs to unpickle values."""
         nodes = [node for node in self._pipeline.nodes + self._pipeline.last if node.callee is step]
         earlier: list[Node] = []
         for node in nodes:
@@ -184,14 +188,14 @@ class Compiler:
         steps = {node.callee for node in earlier if isinstance(node.callee, Step) and node.callee.scope is step.scope}
         return {name for other in steps for name in other.classes()}
 
-    def _plain(self, node: Node, name: str, value: Any) -> Any:
-        """As JSON, with references as their text."""
+    def _to_json(self, node: Node, name: str, value: Any) -> Any:
+        """Converts the value to JSON, with references in their `$(...)` form."""
         if isinstance(value, Ref | Each):
             return str(value.item if isinstance(value, Each) else value)
         if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-            return {key: self._plain(node, name, item) for key, item in value.items()}
+            return {key: self._to_json(node, name, item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [self._plain(node, name, item) for item in value]
+            return [self._to_json(node, name, item) for item in value]
         if isinstance(value, Node):
             raise ValueError(f"{node.id}: {name} is the step {value.id} itself; pass {value.id}.output()")
         if not is_json(value) or (type(value) is int and abs(value) >= 10**18):
@@ -206,12 +210,12 @@ def _are_data(items: Any, is_input: bool) -> bool:
 
 
 def _secret(variable: str, path: str) -> tuple[str, str]:
-    """The secret's name, and the variable in it."""
+    """Returns the secret's name and the variable in it."""
     match = re.fullmatch(r"(?:users/[^/]+/secrets/)?([^/]+)(?:/([^/]+))?", path)
     if match is None:
         raise ValueError(f"{path!r} is not a secret's NAME or NAME/VARIABLE")
     return match[1], match[2] or variable
 
 
-def _present(fields: Mapping[str, Any]) -> Fields:
+def _without_empty(fields: Mapping[str, Any]) -> Fields:
     return {name: value for name, value in fields.items() if value is not None and value != [] and value != {}}

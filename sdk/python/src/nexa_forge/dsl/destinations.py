@@ -40,7 +40,7 @@ _Dumper.add_representer(
 
 
 def _number(dumper: _Dumper, value: float) -> yaml.Node:
-    """Forge takes a fraction for a number where it would print it the same way, and otherwise for text."""
+    """Writes a float as Java prints it, because Forge reads any other spelling in an untyped field as a string."""
     sign, digits, _ = Decimal(repr(value)).normalize().as_tuple()
     plain = value == 0 or (1e-3 <= abs(value) < 1e7 and len(digits) <= 15)
     mantissa = f"{'-' * sign}{digits[0]}.{''.join(map(str, digits[1:])) or 0}"
@@ -68,7 +68,7 @@ class Folder:
         return relative if relative.startswith(".") else f"./{relative}"
 
     def write(self, name: str, spec: Mapping[str, Any]) -> Path:
-        """It replaces what it wrote before, and nothing else."""
+        """Writes the pipeline and its bundles, replacing only files that were generated earlier."""
         file, steps = self._folder / FILE, self._folder / "steps"
         ours = file.is_file() and file.read_bytes().startswith(_HEADER.encode())
         old = [path.parent for path in steps.glob(f"*/{DEFINITION}")] if ours else []

@@ -17,7 +17,7 @@ _WRAPPERS = {"Optional", "Union", "Annotated", "Literal", "None", "Any"}
 
 
 class PipelineGraph:
-    """The part of a `Pipeline` that knows nothing of compiling or running. Paths are relative to `home`."""
+    """This part of a `Pipeline` knows nothing of compiling or running. Paths are relative to `home`."""
 
     def __init__(
         self,
@@ -47,8 +47,8 @@ class PipelineGraph:
 
     def input(self, name: str, default: Any = None, *, type: type | None = None, **rules: Any) -> Ref:
         """
-        A parameter. Its type is `type`, its default's, or else the annotation of the first step that is given it. A
-        `Path` is uploaded. The rules are a parameter's fields, such as `description`, `minimum` and `enum`.
+        Declares a parameter. Its type is `type`, its default's, or else the annotation of the first step that takes it.
+        A `Path` is uploaded. The rules are a parameter's fields, such as `description`, `minimum` and `enum`.
         """
         if name in self.params:
             raise ValueError(f"there is an input {name!r} already")
@@ -88,7 +88,7 @@ class PipelineGraph:
         self.handlers["onFailure"] = self.detach(handler)
 
     def adopt(self, node: Node) -> str:
-        """For `Node`. It gives the node's id, which for a step's second use is numbered."""
+        """Adds a new node and returns its id, which is numbered from a step's second use on. `Node` calls this."""
         first = node.callee.id
         free = next(
             name for n in range(1, len(self._ids) + 2) if (name := f"{first}-{n}" if n > 1 else first) not in self._ids
@@ -103,7 +103,7 @@ class PipelineGraph:
         return free
 
     def detach(self, node: Node) -> Node:
-        """For `Node`. It takes a handler out of the steps. One handler may serve several."""
+        """Removes a handler from the list of steps. One handler may serve several steps. `Node` calls this."""
         if not isinstance(node, Node) or node.pipeline is not self:
             raise ValueError(f"{node!r} is not a step of {self.id}; call it within this pipeline")
         self.nodes = [other for other in self.nodes if other is not node]
@@ -113,7 +113,7 @@ class PipelineGraph:
         if not self.nodes:
             raise ValueError(f"{self.id} has no steps")
         owners = self.nodes + self.last
-        for node in self._everything():
+        for node in self._all_nodes():
             may_follow = self.nodes if node in self.nodes else owners
             for other in node.after + node.needs():
                 if other not in may_follow:
@@ -127,6 +127,6 @@ class PipelineGraph:
             names = " >> ".join(node.id for node in cycle.args[1])
             raise ValueError(f"steps wait for each other in a cycle: {names}") from None
 
-    def _everything(self) -> list[Node]:
+    def _all_nodes(self) -> list[Node]:
         owners = self.nodes + self.last
         return owners + [part for owner in owners for part in owner.parts.values()] + list(self.handlers.values())

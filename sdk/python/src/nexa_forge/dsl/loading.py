@@ -21,7 +21,7 @@ def load_pipeline_from_file(path: str | os.PathLike[str]) -> Pipeline:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     sys.path.insert(0, str(file.parent))
     try:
-        # Not through the loader, whose cache would miss an edit that keeps the file's size within one second.
+        # The loader is bypassed: its cache would miss a same-size edit made within one second.
         exec(compile(source, str(file), "exec"), vars(module))
     finally:
         sys.path.remove(str(file.parent))

@@ -1,4 +1,4 @@
-"""Which of a module's names a piece of code reads, binds and may change."""
+"""Finds the module-level names that a statement reads, binds or may mutate."""
 
 import ast
 import symtable
@@ -8,7 +8,7 @@ Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 
 def read_by(statement: ast.stmt) -> tuple[list[str], list[str]]:
-    """Those that it needs as it runs, and those that its functions need when they are called."""
+    """Returns the names that the statement reads when it runs, and those that its functions read when called."""
     now: set[str] = set()
     later = set(_in_text_annotations(statement))
     tables = [(symtable.symtable(ast.unparse(statement), "<step>", "exec"), now)]
@@ -26,7 +26,7 @@ def read_by(statement: ast.stmt) -> tuple[list[str], list[str]]:
 
 
 def _in_text_annotations(statement: ast.stmt) -> Iterator[str]:
-    """Libraries such as pydantic evaluate a field's annotation, also where it is text."""
+    """Libraries such as pydantic evaluate a field's annotation, even if it is a string."""
     for field in (node for node in ast.walk(statement) if isinstance(node, ast.AnnAssign)):
         for text in (node.value for node in ast.walk(field.annotation) if isinstance(node, ast.Constant)):
             try:
@@ -41,21 +41,21 @@ def bound_by(statement: ast.stmt) -> set[str]:
 
 
 def run_by(node: ast.AST) -> Iterator[ast.AST]:
-    """Its nodes, without the bodies of functions."""
+    """Yields the nodes that run with this one, which excludes the bodies of functions."""
     yield node
     for child in node.decorator_list if isinstance(node, Function) else ast.iter_child_nodes(node):
         yield from run_by(child)
 
 
 def root_of(node: ast.AST) -> str | None:
-    """The `a` in `a.b[0].c()`."""
+    """Returns the `a` in `a.b[0].c()`."""
     while isinstance(node, ast.Attribute | ast.Subscript | ast.Call):
         node = node.func if isinstance(node, ast.Call) else node.value
     return node.id if isinstance(node, ast.Name) else None
 
 
 def changed_by(nodes: Iterator[ast.AST]) -> set[str]:
-    """The objects that are assigned into, or are in a call that is made for its effect alone."""
+    """Returns the names that are assigned into, or used in a call that is made only for its side effects."""
     roots: list[ast.AST] = []
     for node in nodes:
         if isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load):

@@ -4,29 +4,29 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
-from nexa_forge.dsl.options import STEP_OPTIONS, checked
+from nexa_forge.dsl.options import STEP_OPTIONS, validate_options
 from nexa_forge.dsl.references import Condition, Each, Ref
 
 Later = TypeVar("Later", bound="Node | Sequence[Node]")
 
 
 class Callee(Protocol):
-    """What a node calls."""
+    """A node calls a Python step, a published step or a built-in stage."""
 
     @property
     def id(self) -> str: ...
 
     @property
     def outputs(self) -> Sequence[str] | None:
-        """None where they are not known beforehand."""
+        """Returns the outputs' names, or None if they are not known before the run."""
 
     @property
     def saves(self) -> bool:
-        """Whether its outputs are Python's values."""
+        """Says whether the outputs are serialised Python values."""
 
 
 class NodeOwner(Protocol):
-    """What a node needs of its pipeline."""
+    """A node registers itself with its pipeline through these methods."""
 
     def adopt(self, node: "Node") -> str: ...
 
@@ -38,7 +38,7 @@ building: ContextVar[NodeOwner | None] = ContextVar("building", default=None)
 
 
 class Node:
-    """The methods that change it return it, so that they can be chained."""
+    """A node's mutating methods return the node, so calls can be chained."""
 
     def __init__(self, pipeline: NodeOwner, callee: Callee, arguments: Mapping[str, Any]) -> None:
         self.pipeline = pipeline
@@ -48,7 +48,7 @@ class Node:
         self.condition: Condition | None = None
         self.settings: dict[str, Any] = {}
         self.parts: dict[str, Node] = {}
-        fan_outs = [value for value in _within(self.arguments) if isinstance(value, Each)]
+        fan_outs = [value for value in _leaves(self.arguments) if isinstance(value, Each)]
         if any(other.items is not fan_outs[0].items for other in fan_outs):
             raise ValueError(f"{callee.id} can fan out over one list only; index one each() for several arguments")
         self.each = fan_outs[0] if fan_outs else None
@@ -58,7 +58,7 @@ class Node:
         return f"<step {self.id}>"
 
     def output(self, param_name: str | None = None) -> Ref:
-        """A value that a Python step returned, or an artifact of a stage. By default the first."""
+        """Refers to a Python step's return value or to a stage's artifact. The default is the first output."""
         known = self.callee.outputs
         name = param_name or (known[0] if known else "result")
         if known is not None and name not in known:
@@ -69,7 +69,7 @@ class Node:
 
     @property
     def result(self) -> Ref:
-        """What it reported, as in `evaluation.result["scores"]["exact_match"]`."""
+        """Refers to the step's result, as in `evaluation.result["scores"]["exact_match"]`."""
         return Ref(("steps", self.id, "result"), self)
 
     @property
@@ -81,7 +81,7 @@ class Node:
         return Ref(("steps", self.id, "error"), self)
 
     def when(self, condition: Condition | Ref | str) -> "Node":
-        """Skips it unless this holds. Text is CEL."""
+        """Skips the step unless the condition holds. A string is a CEL expression."""
         if not isinstance(condition, Condition | Ref | str):
             raise TypeError(f"when() takes a comparison of a run's values, or CEL, not {condition!r}")
         given = condition.condition() if isinstance(condition, Ref) else condition
@@ -90,8 +90,8 @@ class Node:
         return self
 
     def options(self, **options: Any) -> "Node":
-        """Fields of a step in snake_case, such as `retry`, `timeout`, `queue` and `cache`."""
-        self.settings.update(checked(options, STEP_OPTIONS))
+        """Sets step fields in snake_case, such as `retry`, `timeout`, `queue` and `cache`."""
+        self.settings.update(validate_options(options, STEP_OPTIONS))
         return self
 
     def fallback(self, other: "Node") -> "Node":
@@ -118,18 +118,18 @@ class Node:
         return self
 
     def references(self) -> list[Ref]:
-        values = [*_within(self.arguments), *_within(self.settings), *_within(self.each.items if self.each else None)]
+        values = [*_leaves(self.arguments), *_leaves(self.settings), *_leaves(self.each.items if self.each else None)]
         return [value for value in values if isinstance(value, Ref)]
 
     def needs(self) -> list["Node"]:
-        """The nodes whose values it takes."""
+        """Returns the nodes whose values this node uses."""
         producers = [reference.node for reference in self.references()]
         producers += () if self.condition is None else self.condition.nodes
         return [producer for producer in producers if isinstance(producer, Node)]
 
 
 class Nodes(list[Node]):
-    """What `>>` gives for a list, so that another list may follow."""
+    """`>>` returns this for a list, so that another list may follow."""
 
     def __rshift__(self, later: Later) -> Later:
         for node in self:
@@ -145,9 +145,9 @@ def _nodes(given: Any) -> list[Node]:
     return nodes
 
 
-def _within(value: Any) -> Iterator[Any]:
+def _leaves(value: Any) -> Iterator[Any]:
     if isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:
-            yield from _within(item)
+            yield from _leaves(item)
     else:
         yield value

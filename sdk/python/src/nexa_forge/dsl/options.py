@@ -1,4 +1,4 @@
-"""How a step runs, as Python says it and as the Pipeline resource does."""
+"""Step and pipeline options, and their conversion to the fields of a Pipeline resource."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,8 +19,8 @@ _DURATIONS = {
     "deadline",
     "expire_after",
 }
-# Their keys are the user's own.
-_FREE = {"metadata"}
+# The keys of these mappings are the user's own, and are not converted.
+_VERBATIM = {"metadata"}
 _BYTES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12, "Ki": 2**10, "Mi": 2**20, "Gi": 2**30, "Ti": 2**40}
 
 STEP_OPTIONS = frozenset(
@@ -35,7 +35,7 @@ PIPELINE_OPTIONS = frozenset(
 
 @dataclass(frozen=True)
 class Retry:
-    """A duration is text such as "90s", a number of seconds or a `timedelta`. `retry_when` is CEL."""
+    """A duration is a string such as "90s", a number of seconds or a `timedelta`. `retry_when` is CEL."""
 
     limit: int = 3
     backoff: Duration | None = None
@@ -47,7 +47,7 @@ class Retry:
 
 @dataclass(frozen=True)
 class ComputeInfo:
-    """In Kubernetes' quantities, such as "500m" of a core and "2Gi" of memory."""
+    """Values are Kubernetes quantities, such as "500m" of a core and "2Gi" of memory."""
 
     cpu_limit: str | float | None = None
     cpu_memory: str | None = None
@@ -76,14 +76,14 @@ def _quantity(name: str, given: str | float | None, units: Mapping[str, float], 
     return round(float(match[1]) * units[match[2]] / per, 4)
 
 
-def checked(options: Mapping[str, Any], known: frozenset[str]) -> dict[str, Any]:
+def validate_options(options: Mapping[str, Any], known: frozenset[str]) -> dict[str, Any]:
     if unknown := sorted(set(options) - known):
         raise TypeError(f"there is no option {unknown[0]!r}; there are {', '.join(sorted(known))}")
     return {name: value for name, value in options.items() if value is not None}
 
 
-def spelt(options: Mapping[str, Any]) -> dict[str, Any]:
-    """In the resource's camelCase, with durations as text."""
+def to_spec(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Converts options to the resource's form: camelCase names, and durations as strings."""
     return {_camel(name): _value(name, value) for name, value in sorted(options.items()) if value is not None}
 
 
@@ -98,9 +98,9 @@ def _value(name: str, value: Any) -> Any:
         millis = round(1000 * (value.total_seconds() if isinstance(value, timedelta) else value))
         return f"{millis}ms" if millis % 1000 else f"{millis // 1000}s"
     if isinstance(value, Retry):
-        return spelt(asdict(value))
+        return to_spec(asdict(value))
     if isinstance(value, ComputeInfo):
-        return spelt(value.resources())
+        return to_spec(value.resources())
     if isinstance(value, Mapping):
-        return dict(value) if name in _FREE else spelt(value)
+        return dict(value) if name in _VERBATIM else to_spec(value)
     return [_value("", item) for item in value] if isinstance(value, list | tuple) else value

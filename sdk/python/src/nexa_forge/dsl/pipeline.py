@@ -14,11 +14,11 @@ from nexa_forge.dsl import destinations, wiring
 from nexa_forge.dsl.compiler import Compiler
 from nexa_forge.dsl.graph import PipelineGraph
 from nexa_forge.dsl.nodes import Node, NodeOwner, building
-from nexa_forge.dsl.options import PIPELINE_OPTIONS, checked
+from nexa_forge.dsl.options import PIPELINE_OPTIONS, validate_options
 from nexa_forge.dsl.results import PipelineResult
 from nexa_forge.dsl.steps import Step, require_tenant, step_ref
 
-_OTHERWISE = {
+_FOREIGN_OPTIONS = {
     "cache_dir": "the cache is in the server's artifact store",
     "stack": "the server that the client points at decides where it runs",
     "executor": "the server that the client points at decides where it runs",
@@ -28,21 +28,21 @@ _OTHERWISE = {
 }
 
 
-def _known(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Other tools' options pass where they ask for what Forge does anyway."""
-    for name, instead in _OTHERWISE.items():
+def _without_foreign_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Drops other tools' options that ask for what Forge does anyway, and rejects those that do not."""
+    for name, instead in _FOREIGN_OPTIONS.items():
         if options.get(name) not in (None, name.startswith("enable_") or None):
             raise ValueError(f"Forge has no {name}: {instead}")
-    return {name: value for name, value in options.items() if name not in _OTHERWISE}
+    return {name: value for name, value in options.items() if name not in _FOREIGN_OPTIONS}
 
 
 def context(**values: Any) -> dict[str, Any]:
-    """Values for the parameters of those names, in every step that `add_step` adds."""
+    """Supplies values for the parameters of those names in every step that `add_step` adds."""
     return values
 
 
 class Pipeline(PipelineGraph):
-    """Within `with Pipeline(...)`, calling a step or a stage adds it. Leaving the block checks the whole."""
+    """Within `with Pipeline(...)`, calling a step or a stage adds it. Leaving the block validates the graph."""
 
     def __init__(
         self,
@@ -71,7 +71,7 @@ class Pipeline(PipelineGraph):
             version=version,
             context=dict(context or {}),
             enable_cache=enable_cache,
-            settings=checked(_known(options), PIPELINE_OPTIONS),
+            settings=validate_options(_without_foreign_options(options), PIPELINE_OPTIONS),
             home=Path(file).resolve().parent if file else Path.cwd(),
         )
         self.user_id = user_id
@@ -102,8 +102,8 @@ class Pipeline(PipelineGraph):
         self._check_dependencies()
 
     def needs_server(self) -> bool:
-        """Whether even `generate` has to ask one, for a published step."""
-        return any(isinstance(node.callee, step_ref) for node in self._everything())
+        """Says whether even `generate` needs a server, to fetch a published step."""
+        return any(isinstance(node.callee, step_ref) for node in self._all_nodes())
 
     @property
     def client(self) -> ForgeClient:
@@ -111,15 +111,15 @@ class Pipeline(PipelineGraph):
         return self._client
 
     def generate(self, output_dir: str | os.PathLike[str]) -> Path:
-        """Writes `pipeline.yaml` and each step's code, the same for the same source, and gives that file's path."""
+        """Writes `pipeline.yaml` and each step's code, reproducibly, and returns that file's path."""
         self.validate()
         folder = destinations.Folder(Path(output_dir), lambda: self.client)
         return folder.write(self.id, Compiler(self, folder).spec())
 
     def upload(self, no_lockfile: bool = False) -> str:
         """
-        Stores the pipeline, and gives its version. Each step's is then in `step_versions`, for `step_ref`. The versions
-        are kept by the server, so no lock file is written either way.
+        Stores the pipeline, and returns its version. Each step's is then in `step_versions`, for `step_ref`. The
+        server keeps the versions, so no lock file is written either way.
         """
         return str(self.client.store_pipeline(self.id, self._send()[0])["version"])
 
@@ -140,14 +140,14 @@ class Pipeline(PipelineGraph):
         that name none, `debug` prints the steps' logs at the end, and the options are those of
         `ForgeClient.start_run`.
         """
-        options = _known(options)
+        options = _without_foreign_options(options)
         params = {**(context or {}), **(inputs or {})}
         self._infer_types(params)
         spec, compiler = self._send()
         for step in [*spec["steps"], *spec.get("finally", [])] if nodepool_id else []:
             step.setdefault("queue", nodepool_id)
         for name in params.keys() & compiler.data_params.keys():
-            params[name] = compiler.located(params[name], compiler.data_params[name], Path.cwd())
+            params[name] = compiler.resolve_path(params[name], compiler.data_params[name], Path.cwd())
         run = self.client.start_run(self.id, spec, params=params, **options)
         try:
             run = self.client.wait_run(

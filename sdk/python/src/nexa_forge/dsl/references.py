@@ -6,14 +6,14 @@ from typing import Any, Protocol
 
 
 class Producer(Protocol):
-    """The node that a value comes from."""
+    """A producer is the node that a value comes from."""
 
     id: str
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """CEL. Join conditions with `&`, `|` and `~`."""
+    """Holds a CEL expression. Join conditions with `&`, `|` and `~`."""
 
     text: str
     nodes: tuple[Producer, ...] = ()
@@ -34,7 +34,7 @@ class Condition:
 @dataclass(frozen=True, eq=False)
 class Ref:
     """
-    A value of the run. Index it for a part, compare it for a condition, or put it in an f-string.
+    Refers to a value of the run. Index it for a part, compare it for a condition, or put it in an f-string.
 
     `artifact` is set where the whole value is an output, which is how it is best handed to a step.
     """
@@ -42,9 +42,9 @@ class Ref:
     path: tuple[str | int, ...]
     node: Producer | None = None
     artifact: tuple[str | int, ...] | None = None
-    # Whether a Python step wrote that output, so that it is a value to load and not a file to open.
+    # This is true if a Python step wrote the output, which is then a value to load and not a file to open.
     saved: bool = False
-    # For a fan-out's outputs: the list of its results, which says how many items there were.
+    # For a fan-out's outputs, this refers to its list of results, whose length is the number of items.
     gathered: "Ref | None" = field(default=None, repr=False)
 
     def __getitem__(self, key: str | int) -> "Ref":
@@ -99,7 +99,7 @@ def text(path: tuple[str | int, ...]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Each:
-    """An argument that makes its step fan out. Index it to hand the step only a part of each item."""
+    """This argument makes its step fan out. Index it to hand the step only a part of each item."""
 
     items: Any
     parallelism: int | None
@@ -118,7 +118,7 @@ def each(items: Any, *, parallelism: int | None = None, tolerate: int | None = N
 
 
 class _Outcome:
-    """In the arguments of a fallback or a handler: how the work that it follows ended."""
+    """In the arguments of a fallback or a handler, this refers to how the preceding work ended."""
 
     status = Ref(("item", "status"))
     error = Ref(("item", "error"))
@@ -130,7 +130,7 @@ class _Outcome:
 
     @staticmethod
     def output(name: str = "result") -> Ref:
-        """What a Python step returned."""
+        """Refers to a Python step's return value."""
         return Ref(("item", "result", name), None, ("item", "outputs", name), saved=True)
 
 

@@ -21,8 +21,8 @@ _PAGE = 1000
 
 class Outputs(Mapping[str, Any]):
     """
-    By `STEP.OUTPUT`, by a step's id for its first output, and by an output's name where one step has it. A Python
-    step's value is fetched when it is first asked for. A stage's output is its artifact's id.
+    A key is `STEP.OUTPUT`, a step's id for its first output, or an output's name if only one step has it. A Python
+    step's value is fetched on first access. A stage's output is its artifact's id.
     """
 
     def __init__(self, client: ForgeClient, run: Run, nodes: Sequence[Node]) -> None:
@@ -51,7 +51,7 @@ class Outputs(Mapping[str, Any]):
         return f"<outputs {', '.join(self._places)}>"
 
     def __getitem__(self, key: str) -> Any:
-        """A step may also go by its function's name."""
+        """A step may also be looked up by its function's name."""
         place = self._places.get(key) or self._places.get(key.replace("_", "-"))
         if place is None:
             raise KeyError(f"there is no output {key!r}; there are {', '.join(self._places) or 'none'}")

@@ -11,8 +11,8 @@ from typing import Any
 from nexa_forge.dsl import names
 
 
-def is_sdks(expression: ast.expr, scope: Mapping[str, Any]) -> bool:
-    """Whether it is `step`, `step(...)` or the like."""
+def is_step_decorator(expression: ast.expr, scope: Mapping[str, Any]) -> bool:
+    """Says whether the expression is the SDK's `step` or `Step`, called or not."""
     while isinstance(expression, ast.Call):
         expression = expression.func
     first, *rest = ast.unparse(expression).split(".")
@@ -34,7 +34,7 @@ class Statement:
 
 
 class Slice:
-    """It leaves out what builds or runs the pipeline, and imports, which are for the caller to follow."""
+    """A slice omits statements that build or run the pipeline. The caller follows its imports."""
 
     def __init__(self, scope: Mapping[str, Any]) -> None:
         self._scope = scope
@@ -49,7 +49,7 @@ class Slice:
         return any(name in statement.binds for statement in self._statements)
 
     def take(self, name: str) -> list[str]:
-        """Takes all that binds or changes the name, and gives the names which that reads."""
+        """Includes every statement that binds or mutates the name, and returns the names that those read."""
         wanted = []
         for index, statement in enumerate(self._statements):
             if index not in self._taken and (name in statement.binds or name in statement.changes):
@@ -73,7 +73,7 @@ class Slice:
         return [Statement(self._text(node, plain), now + later, names.bound_by(plain), changes)]
 
     def _imports(self, node: ast.Import | ast.ImportFrom) -> list[Statement]:
-        """One for each name. The caller makes those that cannot be left as they are from their values."""
+        """Returns one statement for each imported name. The caller recreates star and SDK imports from values."""
         if isinstance(node, ast.Import):
             single: list[ast.stmt] = [ast.Import([alias]) for alias in node.names]
         else:
@@ -91,7 +91,7 @@ class Slice:
         return is_sdk and origin != "nexa_forge.runtime"
 
     def _changes(self, node: ast.stmt) -> set[str]:
-        """With what the file's own functions change when it calls them, as a decorator that fills a registry does."""
+        """Returns the names that the statement mutates, also through the file's own functions and decorators."""
         ran = list(names.run_by(node))
         calls = [each.func for each in ran if isinstance(each, ast.Call)]
         calls += [d for each in ran if isinstance(each, names.Function | ast.ClassDef) for d in each.decorator_list]
@@ -112,9 +112,9 @@ class Slice:
         plain = copy.deepcopy(node)
         for each in ast.walk(plain):
             if isinstance(each, names.Function):
-                each.decorator_list = [d for d in each.decorator_list if not is_sdks(d, self._scope)]
+                each.decorator_list = [d for d in each.decorator_list if not is_step_decorator(d, self._scope)]
             elif isinstance(each, ast.Assign) and isinstance(each.value, ast.Call) and each.value.args:
-                each.value = each.value.args[0] if is_sdks(each.value, self._scope) else each.value
+                each.value = each.value.args[0] if is_step_decorator(each.value, self._scope) else each.value
         return plain
 
     def _text(self, node: ast.stmt, plain: ast.stmt) -> str:

@@ -9,7 +9,7 @@ from nexa_forge.dsl.nodes import Node, building
 
 @dataclass(frozen=True)
 class Stage:
-    """`inputs` has the type of artifact that each is. A command's are whatever it is given under `inputs`."""
+    """`inputs` maps each input to its artifact type. A command takes any inputs, in the argument `inputs`."""
 
     id: str
     inputs: Mapping[str, str] = field(default_factory=dict)

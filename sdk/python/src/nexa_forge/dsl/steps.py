@@ -12,9 +12,9 @@ from typing import Any, Generic, ParamSpec, TypeVar, overload
 
 from nexa_forge.client import ForgeClient
 from nexa_forge.dsl import bundles
-from nexa_forge.dsl.cutting import Cut
+from nexa_forge.dsl.extraction import ExtractedFunction
 from nexa_forge.dsl.nodes import Node, building
-from nexa_forge.dsl.options import STEP_OPTIONS, ComputeInfo, checked
+from nexa_forge.dsl.options import STEP_OPTIONS, ComputeInfo, validate_options
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -25,7 +25,7 @@ _ID = r"[A-Za-z]([-_A-Za-z0-9]{0,56}[A-Za-z0-9])?"
 
 @dataclass(frozen=True)
 class Definition:
-    """What running a bundle takes. It is in the bundle, so that a published step needs nothing else."""
+    """Describes how to run a bundle. It is stored in the bundle, so a published step is self-contained."""
 
     id: str
     handler: str
@@ -75,10 +75,10 @@ class Step(Generic[Arguments, Returned]):
         self.inputs = [inputs] if isinstance(inputs, str) else list(inputs)
         self.names_outputs = outputs is not None
         self.outputs = ["result"] if outputs is None else [outputs] if isinstance(outputs, str) else list(outputs)
-        self.settings = checked(options, STEP_OPTIONS - {"image", "secrets", "shards", "backend"})
+        self.settings = validate_options(options, STEP_OPTIONS - {"image", "secrets", "shards", "backend"})
         self.signature = inspect.signature(function)
         self.scope = bundles.scope_of(function)
-        self.home = bundles.home_of(self.scope)
+        self.home = bundles.base_directory(self.scope)
         self._assets = [self.home / asset for asset in ([assets] if isinstance(assets, str | Path) else assets)]
         self._requirements = [requirements] if isinstance(requirements, str) else list(requirements)
         self._check(platform, python_version)
@@ -126,28 +126,28 @@ class Step(Generic[Arguments, Returned]):
             building.reset(token)
 
     def classes(self) -> set[str]:
-        """Those of its own file that it uses, and so may return."""
-        return Cut(self.step_function, self.scope).classes
+        """Returns the classes of the step's own file that it uses, and so may return."""
+        return ExtractedFunction(self.step_function, self.scope).classes
 
     def bundle(self, classes: Iterable[str] = ()) -> tuple[Definition, dict[str, bytes]]:
-        """Read afresh each time, as its helpers may be defined after it. `classes` are those of values that it gets."""
+        """Builds the bundle on each call, as helpers may be defined later. `classes` are those of its arguments."""
         lines, named = self._read_requirements()
-        cut = Cut(self.step_function, self.scope, classes)
-        files = bundles.gather(cut.source, self._assets + named, self.home)
+        extracted = ExtractedFunction(self.step_function, self.scope, classes)
+        files = bundles.gather(extracted.source, self._assets + named, self.home)
         if DEFINITION in files:
             raise ValueError(f"{self.id}: no asset may be called {DEFINITION}")
         definition = replace(
             self.definition,
-            handler=f"{bundles.MODULE}.{cut.handler}",
+            handler=f"{bundles.MODULE}.{extracted.handler}",
             requirements=lines,
             executables=[name for name, file in files.items() if file.stat().st_mode & stat.S_IXUSR],
         )
-        own = {f"{bundles.MODULE}.py": cut.source, DEFINITION: json.dumps(asdict(definition), indent=2) + "\n"}
+        own = {f"{bundles.MODULE}.py": extracted.source, DEFINITION: json.dumps(asdict(definition), indent=2) + "\n"}
         content = {name: file.read_bytes() for name, file in files.items()}
         return definition, content | {name: text.encode() for name, text in own.items()}
 
     def _read_requirements(self) -> tuple[list[str], list[Path]]:
-        """A wheel or a project that is named by its path goes along in the bundle."""
+        """A wheel or a project that is named by its path is included in the bundle."""
         lines: list[str] = []
         files: list[Path] = []
         waiting = [(line, self.home) for line in self._requirements]
@@ -164,7 +164,7 @@ class Step(Generic[Arguments, Returned]):
                 waiting[:0] = [(inner, path.parent) for inner in re.sub(r"\\\r?\n", " ", decoded).splitlines()]
             elif "://" not in line and (line.startswith((".", "/")) or line.endswith((".whl", ".tar.gz"))):
                 files.append(folder / line)
-                lines.append("./" + bundles.place_of(folder / line, self.home))
+                lines.append("./" + bundles.bundle_path(folder / line, self.home))
             elif line:
                 lines.append(line)
         return lines, files
@@ -184,7 +184,7 @@ def step(function: Any = None, /, **options: Any) -> Any:
 
 
 class step_ref:
-    """A step that `forge upload` published. Its version is the id of its bundle, which never changes."""
+    """Refers to a step that `forge upload` published. Its version is the id of its bundle, which never changes."""
 
     saves = True
     outputs = None

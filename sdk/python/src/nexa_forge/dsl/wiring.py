@@ -1,4 +1,4 @@
-"""Gives the steps that `add_step` added their arguments, by names."""
+"""Wires the arguments of the steps that `add_step` added, by name."""
 
 import os
 import warnings
@@ -52,7 +52,7 @@ def _arguments(pipeline: PipelineGraph, node: Node, step: Step[..., Any]) -> dic
 
 
 def _output(pipeline: PipelineGraph, node: Node, name: str) -> Ref | None:
-    """Where several steps give it, as when one refines another's data, the last one before this counts."""
+    """Finds the output of that name. If several steps have one, the last step before this node wins."""
     makers = [other for other in pipeline.nodes if other is not node and name in (other.callee.outputs or ())]
     earlier = [other for other in makers if pipeline.nodes.index(other) < pipeline.nodes.index(node)]
     if not earlier and len(makers) > 1:

@@ -1,8 +1,8 @@
 """
-Cuts a step's function out of its file or notebook, with all that it uses and no more.
+Extracts a step's function from its file or notebook, with exactly the definitions that it uses.
 
-What a file's top level makes goes as the statements that make it. What has no such statement, as in a notebook or
-within a function, goes by its value.
+A top-level name is copied as the statements that define it. A name without such a statement, as in a notebook or a
+closure, is copied by value.
 """
 
 import ast
@@ -15,26 +15,26 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from nexa_forge.dsl import names
-from nexa_forge.dsl.slices import Slice, is_sdks
+from nexa_forge.dsl.slices import Slice, is_step_decorator
 
 
-class Cut:
+class ExtractedFunction:
     """`source` is a module in which the function is called `handler`, and `classes` are the file's own that it uses."""
 
     def __init__(self, function: Callable[..., Any], scope: dict[str, Any], also: Iterable[str] = ()) -> None:
         self._step = getattr(function, "__name__", repr(function))
-        self._home = scope
+        self._scope = scope
         self._slice = Slice(scope)
         self._values: dict[str, Any] = {}
         self._imports: set[str] = set()
         self._before: list[str] = []
         self._after: list[str] = []
-        self._waiting: list[tuple[str, Any]] = [(name, scope[name]) for name in sorted(also) if name in scope]
+        self._pending: list[tuple[str, Any]] = [(name, scope[name]) for name in sorted(also) if name in scope]
         known = [name for name, value in scope.items() if _function_of(value) is function and self._slice.binds(name)]
         self.handler = known[0] if known else self._step
         self._include(self.handler, function)
-        while self._waiting:
-            self._include(*self._waiting.pop(0))
+        while self._pending:
+            self._include(*self._pending.pop(0))
         future = ["from __future__ import annotations"] if "annotations" in scope else []
         texts = self._slice.texts()
         leading = next((n for n, text in enumerate(texts) if not text.startswith(("import ", "from "))), len(texts))
@@ -42,14 +42,14 @@ class Cut:
         self.source = "\n\n\n".join(filter(None, [head, *self._before, *texts[leading:], *self._after])) + "\n"
         self.classes = {name for name, value in self._values.items() if inspect.isclass(value) and self._is_own(value)}
 
-    def _refusal(self, name: str, value: Any) -> ValueError:
+    def _not_portable(self, name: str, value: Any) -> ValueError:
         return ValueError(
             f"{self._step} uses {name}, a {type(value).__name__} that cannot go along with its code; make it in the "
             "step or at the top of its file, or pass it from another step"
         )
 
     def _is_own(self, value: Any) -> bool:
-        return bool(getattr(value, "__module__", None) == self._home.get("__name__"))
+        return bool(getattr(value, "__module__", None) == self._scope.get("__name__"))
 
     def _include(self, name: str, given: Any) -> None:
         value = _function_of(given)
@@ -58,15 +58,15 @@ class Cut:
                 raise ValueError(f"{self._step} uses two different things called {name}; rename one")
             return
         self._values[name] = value
-        if self._slice.binds(name) and _function_of(self._home.get(name, value)) is value:
+        if self._slice.binds(name) and _function_of(self._scope.get(name, value)) is value:
             self._take(name)
         else:
             self._by_value(name, value)
 
     def _take(self, name: str) -> None:
         for other in self._slice.take(name):
-            if other in self._home and not other.startswith("__"):
-                self._include(other, self._home[other])
+            if other in self._scope and not other.startswith("__"):
+                self._include(other, self._scope[other])
             elif self._slice.binds(other):
                 self._take(other)
 
@@ -81,35 +81,35 @@ class Cut:
         elif self._is_own(value) and (inspect.isclass(value) or isinstance(inspect.unwrap(value), FunctionType)):
             self._define(name, value)
         else:
-            raise self._refusal(name, value)
+            raise self._not_portable(name, value)
 
     def _define(self, name: str, value: Any) -> None:
         raw = inspect.unwrap(value)
         definition = _definition_of(raw)
         if definition is None:
-            raise self._refusal(name, value)
-        scope = dict(self._home)
+            raise self._not_portable(name, value)
+        scope = dict(self._scope)
         if isinstance(definition, names.Function):
             scope = {**raw.__globals__, **inspect.getclosurevars(raw).nonlocals}
             # An object that wraps nothing is the bare function, whatever its decorators made of that.
-            written = [each for each in definition.decorator_list if not is_sdks(each, scope)]
+            written = [each for each in definition.decorator_list if not is_step_decorator(each, scope)]
             definition.decorator_list = [] if raw is value else written
             if raw is not value and not written:
-                raise self._refusal(name, value)
+                raise self._not_portable(name, value)
             self._fix_defaults(definition, raw)
         if definition.name != name and definition.name in {
             node.id for node in ast.walk(definition) if isinstance(node, ast.Name)
         }:
-            self._waiting.append((definition.name, value))
+            self._pending.append((definition.name, value))
         definition.name = name
         now, later = names.read_by(definition)
         for other in (other for other in now if other in scope and not other.startswith("__")):
             self._include(other, scope[other])
-        self._waiting += [(other, scope[other]) for other in later if other in scope and not other.startswith("__")]
+        self._pending += [(other, scope[other]) for other in later if other in scope and not other.startswith("__")]
         self._after.append(ast.unparse(definition))
 
     def _fix_defaults(self, definition: names.Function, function: FunctionType) -> None:
-        """They were worked out when it was defined, from names that may have gone or changed."""
+        """Inlines default values, which were evaluated at definition from names that may since have changed."""
 
         def fixed(written: ast.expr, value: Any) -> ast.expr:
             literal = _literal(value)
@@ -151,7 +151,7 @@ def _definition_of(value: Any) -> ast.FunctionDef | ast.AsyncFunctionDef | ast.C
 
 
 def _class_in_cells(value: type) -> ast.ClassDef | None:
-    """For one with no methods, such as a dataclass: the latest of that name in IPython's list of cells."""
+    """Finds a class without methods, such as a dataclass, as the latest of that name in IPython's cells."""
     for cell in reversed(getattr(sys.modules.get(value.__module__), "In", [])):
         try:
             found = [n for n in ast.parse(cell).body if isinstance(n, ast.ClassDef) and n.name == value.__name__]
@@ -163,7 +163,7 @@ def _class_in_cells(value: type) -> ast.ClassDef | None:
 
 
 def _literal(value: Any) -> str | None:
-    """Sets are sorted, as their order differs from one process to the next."""
+    """Returns source code for the value, or None. Sets are sorted, because their order varies by process."""
     if type(value) in (set, frozenset) and value:
         items = [_literal(item) for item in value]
         inner = "{" + ", ".join(sorted(filter(None, items))) + "}"
