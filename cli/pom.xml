@@ -158,6 +158,12 @@
                     <include>**/*.py</include>
                   </includes>
                 </resource>
+                <resource>
+                  <directory>../sdk/python</directory>
+                  <includes>
+                    <include>pyproject.toml</include>
+                  </includes>
+                </resource>
               </resources>
             </configuration>
           </execution>

@@ -1,22 +1,34 @@
-"""For the `forge` command: compile-pipeline.py FILE FOLDER. It uses the SDK that came with that command."""
+"""The `forge` command runs this as `compile-pipeline.py FILE FOLDER`. It uses the SDK that came with that command."""
 
 import importlib.util
 import os
+import re
 import runpy
 import sys
 import traceback
 from pathlib import Path
 
-WRONG_INPUT = 2
+INVALID_INPUT = 2
 NEEDS_SERVER = 3
+# These distributions are imported under another name.
+MODULE_NAMES = {"pyyaml": "yaml"}
+
+
+def dependencies(sdk: Path) -> dict[str, str]:
+    """Returns the SDK's requirements by the module that each provides. Python 3.10 has no TOML parser."""
+    (listed,) = re.findall(
+        r"^dependencies = (\[.*?\])$", (sdk / "pyproject.toml").read_text(), re.DOTALL | re.MULTILINE
+    )
+    requirements = re.findall(r'"(([\w-]+)[^"]*)"', listed)
+    return {MODULE_NAMES.get(name, name): requirement for requirement, name in requirements}
 
 
 def main(file: str, folder: str) -> int:
     sdk = Path(__file__).resolve().parent.parent / "python"
     sys.dont_write_bytecode = True
-    if any(importlib.util.find_spec(name) is None for name in ("httpx", "pydantic", "yaml")):
-        needs = ["httpx>=0.27,<1", "pydantic>=2.5,<3", "pyyaml>=6,<7"]
-        runpy.run_path(str(sdk / "nexa_forge/runtime.py"))["use_requirements"](needs, sdk)
+    needs = dependencies(sdk)
+    if any(importlib.util.find_spec(name) is None for name in needs):
+        runpy.run_path(str(sdk / "nexa_forge/runtime.py"))["use_requirements"](list(needs.values()), sdk)
     sys.path.insert(0, str(sdk))
     from nexa_forge import ForgeError, load_pipeline_from_file
 
@@ -35,7 +47,7 @@ def main(file: str, folder: str) -> int:
             f"{file}{f':{line}' if line else ''}: {'' if plain else type(error).__name__ + ': '}{error}",
             file=sys.stderr,
         )
-        return WRONG_INPUT
+        return INVALID_INPUT
     return 0
 
 
