@@ -17,7 +17,7 @@ tenants:
   - name: default
 
 # Lets the administrator make more tenants through the API, which then creates their namespaces.
-# It needs Kubernetes 1.30 or later, and gives the API server rights in the whole cluster: see docs/install.md.
+# It needs Kubernetes 1.30 or later, and gives the API server rights in the whole cluster: see docs/reference/chart.md.
 apiTenants:
   enabled: false
 

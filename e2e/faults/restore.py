@@ -1,4 +1,4 @@
-"""Backs an installation up, removes it and restores it, with the very commands of docs/backup.md."""
+"""Backs an installation up, removes it and restores it, with the very commands of docs/guides/backup.md."""
 
 import re
 import subprocess
@@ -20,7 +20,7 @@ spec: {{trigger: Manual, steps: [{{id: only, uses: command, params: {{command: [
 
 def restored(cluster: Cluster, workload: Workload, jobs: int) -> bool:
     """The store stays where it is, as copying it is left to the administrator's own tools."""
-    section = (ROOT / "docs/backup.md").read_text().partition("## A cluster")[2].replace("forge-system", SYSTEM)
+    section = (ROOT / "docs/guides/backup.md").read_text().partition("## A cluster")[2].replace("forge-system", SYSTEM)
     backup, restore = (block.splitlines() for block in re.findall(r"```sh\n(.*?)```", section, re.DOTALL)[:2])
     kubectl("apply --filename -", PIPELINE)
     workload.api.text("/api/secrets/kept", {"values": {"NAME": "value"}}, "PUT")

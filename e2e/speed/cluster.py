@@ -156,5 +156,5 @@ def kubectl(arguments: str, given: str = "") -> str:
 
 def variable(name: str) -> str:
     if name not in os.environ:
-        raise SystemExit(f"{name} is not set; see docs/development.md")
+        raise SystemExit(f"{name} is not set; see docs/internals/development.md")
     return os.environ[name]

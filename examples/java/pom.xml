@@ -5,7 +5,7 @@
   <groupId>com.example</groupId>
   <artifactId>forge-example</artifactId>
   <version>1.0</version>
-  <description>A project of its own that uses Forge's Java SDK. See docs/java.md.</description>
+  <description>A project of its own that uses Forge's Java SDK. See docs/reference/java.md.</description>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>

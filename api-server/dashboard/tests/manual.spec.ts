@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { expect } from "@playwright/test";
 import { inspect, link, test } from "./forge";
 
@@ -21,10 +22,13 @@ test("every page of docs/ is served, fits a phone, and has no link that leads no
   await page.setViewportSize({ width: 375, height: 800 });
   const places = new Set(["/dashboard", "/api/docs"]);
   const links = new Set();
-  for (const file of readdirSync("../../docs").filter((name) => name.endsWith(".md"))) {
-    const path = `/docs/${file}`.replace(/(\/index)?\.md$/, "");
+  for (const file of readdirSync("../../docs", { recursive: true, encoding: "utf8" }).filter((name) =>
+    name.endsWith(".md"),
+  )) {
+    const path = `/docs/${basename(file)}`.replace(/(\/index)?\.md$/, "");
     expect((await page.goto(path)).status()).toBe(200);
     expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(375);
+    await expect(page.locator(`nav[aria-label="Manual"] [aria-current]`), `${path} is in the index`).toHaveCount(1);
     places.add(path);
     for (const id of await page.locator("article [id]").evaluateAll((all) => all.map((heading) => heading.id)))
       places.add(`${path}#${id}`);
@@ -35,6 +39,21 @@ test("every page of docs/ is served, fits a phone, and has no link that leads no
   }
   expect(links.size).toBeGreaterThan(50);
   expect([...links].filter((target) => !places.has(target))).toEqual([]);
+});
+
+test("every released address of the manual still leads to its page or section", async ({ page, request }) => {
+  // Each line has a page's path and then its anchors.
+  for (const line of readFileSync("tests/released-addresses.txt", "utf8").trim().split("\n")) {
+    const [path, ...anchors] = line.split(" ");
+    const response = await request.get(path);
+    expect(response.status(), path).toBe(200);
+    const html = await response.text();
+    for (const anchor of anchors.filter((each) => !html.includes(` id="${each}"`))) {
+      await page.goto("about:blank");
+      await page.goto(`${path}#${anchor}`, { waitUntil: "commit" });
+      await expect(page.locator("article :target"), `${path}#${anchor}`).toBeVisible();
+    }
+  }
 });
 
 test.describe(() => {

@@ -27,7 +27,7 @@ def test_the_chain_in_python_and_with_curl(client, capsys):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("page", "printed"), [("index", "ckpt_"), ("onboarding", "job_audit_"), ("sdk", "InvalidData")]
+    ("page", "printed"), [("index", "ckpt_"), ("guides/onboarding", "job_audit_"), ("guides/sdk", "InvalidData")]
 )
 def test_the_code_of_the_manuals_tour(client, capsys, page, printed):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL)

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { Bars } from "@/charts/Bars";
 import { Card } from "@/components/Card";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { Loaded } from "@/components/Loaded";
 import { Table } from "@/components/Table";
 import { fileUrl } from "@/lib/api";
@@ -21,7 +21,7 @@ export function Audit({ id }: { id: string }): ReactElement {
               </a>
             }
           >
-            <Facts>{report.figures}</Facts>
+            <DescriptionList>{report.figures}</DescriptionList>
             {report.notes.map((note) => (
               <p key={note} className="text-muted text-sm">
                 {note}

@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { type Artifact, fileUrl } from "@/lib/api";
 
-/** Its one file as it is, or several as a ZIP archive. */
+/** Downloads an artifact's single file directly, or several files as a ZIP archive. */
 export function Download({ artifact, className }: { artifact: Artifact; className: string }): ReactElement | null {
   const {
     artifact_id: id,

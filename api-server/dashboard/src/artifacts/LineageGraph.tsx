@@ -1,5 +1,5 @@
 import type { ReactElement } from "react";
-import { Graph, MOST_NODES } from "@/charts/Graph";
+import { Graph, MAX_NODES } from "@/charts/Graph";
 import { Card } from "@/components/Card";
 import { IdLink } from "@/components/IdLink";
 import { Empty } from "@/components/Loaded";
@@ -38,7 +38,7 @@ export function LineageGraph({ lineage }: { lineage: Lineage }): ReactElement {
   return (
     <>
       <Card title="From the raw data on">
-        {nodes.length > MOST_NODES ? (
+        {nodes.length > MAX_NODES ? (
           <Empty>
             With {number(nodes.length)} artifacts this is too large to draw. Open the lineage of one of them to see its
             own line.

@@ -1,13 +1,13 @@
 import type { ReactElement } from "react";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import type { Kind } from "@/lib/address";
 import type { Artifact } from "@/lib/api";
 import { value } from "@/lib/formatters";
 
-const MOST_LINKS = 5;
+const MAX_LINKS = 5;
 
-/** What a manifest says of where its artifact came from. */
+/** Shows an artifact's provenance from its manifest. */
 export function Manifest({ artifact }: { artifact: Artifact }): ReactElement {
   const manifest = (artifact.manifest ?? {}) as Record<string, unknown>;
   const text = (name: string): string | undefined => (manifest[name] == null ? undefined : value(manifest[name]));
@@ -22,17 +22,17 @@ export function Manifest({ artifact }: { artifact: Artifact }): ReactElement {
     if (ids.length === 0) return undefined;
     return (
       <ul className="space-y-1">
-        {ids.slice(0, MOST_LINKS).map((id) => (
+        {ids.slice(0, MAX_LINKS).map((id) => (
           <li key={id}>
             <IdLink kind={kind} id={id} />
           </li>
         ))}
-        {ids.length > MOST_LINKS && <li>and {ids.length - MOST_LINKS} more</li>}
+        {ids.length > MAX_LINKS && <li>and {ids.length - MAX_LINKS} more</li>}
       </ul>
     );
   }
   return (
-    <Facts>
+    <DescriptionList>
       {{
         "Made by": links("source_jobs", "job"),
         "Made from": links("source_artifacts", "artifact"),
@@ -46,6 +46,6 @@ export function Manifest({ artifact }: { artifact: Artifact }): ReactElement {
         "Code version": hash("code_version"),
         "Git commit": hash("git_commit"),
       }}
-    </Facts>
+    </DescriptionList>
   );
 }

@@ -10,7 +10,7 @@ import { number } from "@/lib/formatters";
 import { lines } from "@/lib/http";
 import { useLoad } from "@/lib/load";
 
-const MOST_SAMPLES = 20_000;
+const MAX_SAMPLES = 20_000;
 
 interface Answer {
   output: string;
@@ -29,12 +29,12 @@ async function getSamples(id: string): Promise<Sample[]> {
   const samples: Sample[] = [];
   for await (const batch of lines(await getFile(id, "samples.jsonl"))) {
     samples.push(...batch.filter(Boolean).map((line) => JSON.parse(line) as Sample));
-    if (samples.length > MOST_SAMPLES) break;
+    if (samples.length > MAX_SAMPLES) break;
   }
   return samples;
 }
 
-/** How the tuned model did against its base; undefined where the sample lacks that score. */
+/** Compares the tuned model with its base. It returns undefined if the sample lacks that score. */
 function verdict({ base, tuned }: Sample, score: string): string | undefined {
   const gain = ((tuned.scores[score] ?? NaN) - (base.scores[score] ?? NaN)) * (score === "perplexity" ? -1 : 1);
   return ["worse", "the_same", "better"][Math.sign(gain) + 1];
@@ -75,14 +75,14 @@ export function Samples({ id, scores: [first = "", ...others] }: { id: string; s
       <Loaded from={useLoad(getSamples, [id])}>
         {(samples) => (
           <>
-            {samples.length > MOST_SAMPLES && (
-              <p className="text-muted text-sm">These are the first {number(MOST_SAMPLES)}; samples.jsonl has all.</p>
+            {samples.length > MAX_SAMPLES && (
+              <p className="text-muted text-sm">These are the first {number(MAX_SAMPLES)}; samples.jsonl has all.</p>
             )}
             <LongTable
               label="Samples"
               columns={COLUMNS}
               empty="No sample is like that."
-              rows={samples.slice(0, MOST_SAMPLES).filter((sample) => !wanted || verdict(sample, score) === wanted)}
+              rows={samples.slice(0, MAX_SAMPLES).filter((sample) => !wanted || verdict(sample, score) === wanted)}
             />
           </>
         )}

@@ -35,7 +35,7 @@ export function UploadButton({
         hidden
         onChange={({ target }) => {
           if (target.files?.[0]) upload(target.files[0]);
-          // So that choosing the same file again is a change.
+          // Clearing the input makes choosing the same file again fire a change event.
           target.value = "";
         }}
       />

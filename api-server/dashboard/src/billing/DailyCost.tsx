@@ -5,7 +5,7 @@ import { Empty, Loaded } from "@/components/Loaded";
 import { getDailyCosts } from "@/lib/api";
 import { dollars } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-import { daysGone, daysIn } from "./months";
+import { daysElapsed, daysIn } from "./months";
 
 export function DailyCost({ month }: { month: string }): ReactElement {
   const date = (day: number): string => `${month}-${String(day).padStart(2, "0")}`;
@@ -15,7 +15,7 @@ export function DailyCost({ month }: { month: string }): ReactElement {
         {(days) => {
           if (!days.some((day) => day.total_cost_usd > 0))
             return <Empty>No day of this month has cost anything.</Empty>;
-          const points = Array.from({ length: Math.ceil(daysGone(month)) }, (_, index) => ({
+          const points = Array.from({ length: Math.ceil(daysElapsed(month)) }, (_, index) => ({
             x: index + 1,
             y: days.find((day) => day.date === date(index + 1))?.total_cost_usd ?? 0,
           }));

@@ -3,10 +3,10 @@ import { Card } from "@/components/Card";
 import { Table } from "@/components/Table";
 import type { BillingSummary } from "@/lib/api";
 import { dollars } from "@/lib/formatters";
-import { daysGone, daysIn } from "./months";
+import { daysElapsed, daysIn } from "./months";
 
 export function Invoice({ bill }: { bill: BillingSummary }): ReactElement {
-  const [gone, days] = [daysGone(bill.period), daysIn(bill.period)];
+  const [gone, days] = [daysElapsed(bill.period), daysIn(bill.period)];
   const items = Object.entries(bill.by_job_type)
     .filter(([, amount]) => amount > 0)
     .sort(([, one], [, other]) => other - one);

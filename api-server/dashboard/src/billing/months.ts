@@ -1,4 +1,4 @@
-/** Months are UTC's, and are written as in 2026-03. */
+/** Months are in UTC, and are written as in 2026-03. */
 export function recentMonths(count: number): string[] {
   const now = new Date();
   return Array.from({ length: count }, (_, back) =>
@@ -11,7 +11,7 @@ export function daysIn(month: string): number {
   return new Date(Date.UTC(year, number, 0)).getUTCDate();
 }
 
-/** With the fraction of today; all of them for a month that is over. */
-export function daysGone(month: string): number {
+/** Returns the month's elapsed days, including today's fraction. */
+export function daysElapsed(month: string): number {
   return Math.max(0, Math.min(daysIn(month), (Date.now() - Date.parse(`${month}-01T00:00:00Z`)) / 86_400_000));
 }

@@ -4,7 +4,7 @@ import { number } from "@/lib/formatters";
 export interface Bar {
   label: ReactNode;
   count: number;
-  /** A text colour. */
+  /** This is a text colour class. */
   colour?: string;
 }
 

@@ -3,10 +3,10 @@ import { type ReactElement, type ReactNode, useId, useMemo } from "react";
 import { useWidth } from "@/lib/width";
 import type { Point } from "./LineChart";
 
-/** Beyond this a drawing says little, and its layout is slow. */
-export const MOST_NODES = 100;
+/** A larger graph is unreadable, and slow to lay out. */
+export const MAX_NODES = 100;
 
-/** Each node with the nodes that lead to it. */
+/** This maps each node to its predecessors. */
 type Edges = [string, string[]][];
 
 interface Drawing {
@@ -20,7 +20,7 @@ function draw(edges: Edges, width: number, height: number, rankdir: "LR" | "TB")
   const graph = new dagre.graphlib.Graph();
   const whole = { rankdir, ranksep: 34, nodesep: 18, marginx: 4, marginy: 4, width: 0, height: 0 };
   graph.setGraph(whole);
-  // The layout writes into these objects. Nodes go by number, as a name such as `constructor` would upset it.
+  // The layout writes into these objects. Nodes are numbered, as a name such as `constructor` would break it.
   const nodes = new Map(edges.map(([id], index) => [id, { name: String(index), width, height, x: 0, y: 0 }]));
   const lines: { points: Point[] }[] = [];
   for (const node of nodes.values()) graph.setNode(node.name, node);
@@ -53,11 +53,11 @@ interface Props {
   children: (id: string) => ReactNode;
 }
 
-/** Left to right where that fits, and otherwise whichever way is narrower. */
+/** Draws left to right where that fits, and otherwise in the narrower direction. */
 export function Graph({ label, edges, size: { width, height }, children }: Props): ReactElement {
   const [room, ref] = useWidth();
   const arrow = useId();
-  // A status changes each second, the shape hardly ever.
+  // The layout is memoised, because statuses change every second and the shape rarely does.
   const shape = JSON.stringify(edges);
   const [across, down] = useMemo(() => {
     const given = JSON.parse(shape) as Edges;

@@ -8,7 +8,7 @@ export interface Point {
 
 interface Props {
   label: string;
-  /** The first is the one that can be read point by point. */
+  /** Only the first line can be inspected point by point. */
   series: { name: string; points: Point[] }[];
   /** The x axis runs from 1 to this. */
   last: number;
@@ -19,9 +19,9 @@ interface Props {
 const HEIGHT = 220;
 const MARGIN = { left: 60, right: 12, top: 10, bottom: 26 };
 const COLOURS = ["text-accent", "text-amber-300"];
-const FEW_POINTS = 40;
+const MAX_MARKED_POINTS = 40;
 
-/** Round values from 0 to the top or just past it. */
+/** Returns round tick values from 0 to the maximum or just past it. */
 function ticks(top: number): number[] {
   const power = 10 ** Math.floor(Math.log10(top / 4));
   const step = power * ([1, 2, 5].find((factor) => top / (factor * power) <= 5) ?? 10);
@@ -99,7 +99,7 @@ export function LineChart({ label, series, last, xText, yText }: Props): ReactEl
               strokeWidth={2}
               strokeLinejoin="round"
             />
-            {line.points.length <= FEW_POINTS &&
+            {line.points.length <= MAX_MARKED_POINTS &&
               line.points.map((each) => <circle key={each.x} cx={x(each.x)} cy={y(each.y)} r={2.5} />)}
           </g>
         ))}

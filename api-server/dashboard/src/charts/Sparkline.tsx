@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 const WIDTH = 96;
 const HEIGHT = 24;
 
-/** Percentages over time, oldest first. */
+/** Plots percentages over time, oldest first. */
 export function Sparkline({ samples }: { samples: { at: string; util: number }[] }): ReactElement | null {
   const [first, last] = [samples[0], samples.at(-1)];
   if (!first || !last) return null;

@@ -5,13 +5,13 @@ import { Dialog } from "./Dialog";
 
 interface Props {
   work: () => Promise<unknown>;
-  /** For what cannot be undone: the question to ask first, and what follows from a yes. */
+  /** An irreversible action asks this question first, and explains its effect. */
   confirm?: { question: string; effect: string };
   primary?: boolean;
   children: string;
 }
 
-/** Does something on the server, and then shows the page afresh or says why it could not. */
+/** Calls the server, and then refreshes the page's data or shows the error. */
 export function ActionButton({ work, confirm, primary, children }: Props): ReactElement {
   const action = useAction();
   const refresh = useRefresh();

@@ -24,7 +24,7 @@ export function Card({
   );
 }
 
-/** A card with one large number. */
+/** Shows a card with one large number. */
 export function Figure({
   label,
   note,

@@ -8,7 +8,7 @@ import { Loading } from "./Loaded";
 import { Sidebar } from "./Sidebar";
 import { SignIn } from "./SignIn";
 
-const PLACES = [
+const NAV_ITEMS = [
   { title: "Overview", href: "/dashboard", pages: /^\/dashboard$/ },
   { title: "Start work", href: "/dashboard/start", pages: /start/ },
   { title: "Runs", href: "/dashboard/runs", pages: /run|compare/ },
@@ -23,7 +23,7 @@ const PLACES = [
 
 const CONFIG = { ...LOADING, provider: () => new Map() };
 
-/** The frame of every page that needs a session. It asks for one in place, so that a deep link holds. */
+/** Wraps every page that needs a session. It shows the sign-in form in place, so deep links survive. */
 export function Dashboard({ children }: { children: ReactNode }): ReactElement {
   const session = useSession();
   const router = useRouter();
@@ -33,9 +33,9 @@ export function Dashboard({ children }: { children: ReactNode }): ReactElement {
         <SignIn />
       </Layout>
     );
-  const current = PLACES.find((place) => place.pages.test(router.pathname))?.href;
+  const current = NAV_ITEMS.find((item) => item.pages.test(router.pathname))?.href;
   return (
-    <Layout sidebar={<Sidebar label="Dashboard" places={PLACES} current={current} />}>
+    <Layout sidebar={<Sidebar label="Dashboard" items={NAV_ITEMS} current={current} />}>
       {session && router.isReady ? (
         // With its own cache, a session never shows what the last one loaded.
         <SWRConfig key={session.csrf_token} value={CONFIG}>

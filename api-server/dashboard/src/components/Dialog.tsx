@@ -1,6 +1,6 @@
 import { type ReactElement, type ReactNode, useEffect, useId, useRef } from "react";
 
-/** Modal for as long as it is rendered. A form with `method="dialog"` closes it, as does Escape. */
+/** The dialog is modal for as long as it is rendered. A form with `method="dialog"` closes it, as does Escape. */
 export function Dialog({
   title,
   onClose,

@@ -1,7 +1,7 @@
 import { type ReactElement, useEffect, useState } from "react";
 import { NONE, seconds } from "@/lib/formatters";
 
-/** It counts on by itself until there is an end. */
+/** Shows a duration, which keeps ticking until there is an end time. */
 export function Duration({ from, to }: { from: string | null; to: string | null }): ReactElement {
   const [now, setNow] = useState(Date.now);
   const counting = !!from && !to;

@@ -2,7 +2,7 @@ import { type ReactElement, useId } from "react";
 import { useAddress } from "@/lib/address";
 import { words } from "@/lib/formatters";
 
-/** A drop-down whose choice is the address's `name`. */
+/** Shows a drop-down that is bound to the query parameter `name`. */
 export function Filter({
   label,
   name,

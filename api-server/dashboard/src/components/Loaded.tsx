@@ -16,7 +16,7 @@ export function Empty({ children }: { children: ReactNode }): ReactElement {
   return <p className="text-muted mx-auto max-w-lg py-6 text-center text-sm leading-6">{children}</p>;
 }
 
-/** Data that is on its way, has failed or has come. What came earlier stays in sight below an error. */
+/** Renders the loading, error or loaded state. Stale data stays visible below an error. */
 export function Loaded<T>({ from, children }: { from: Load<T>; children: (data: T) => ReactNode }): ReactElement {
   return (
     <>

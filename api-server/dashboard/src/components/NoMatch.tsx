@@ -1,7 +1,7 @@
 import Link from "next/link";
 import type { ReactElement } from "react";
 
-/** For a list that its filters have emptied. */
+/** Replaces a list whose filters match nothing. */
 export function NoMatch({ noun, all }: { noun: string; all: string }): ReactElement {
   return (
     <>

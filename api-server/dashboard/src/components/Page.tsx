@@ -11,7 +11,7 @@ export function Title({ children }: { children: string }): ReactElement {
 
 interface Props {
   title: string;
-  /** The id of the one thing that the page is about. */
+  /** This is the id of the page's subject. */
   id?: string;
   actions?: ReactNode;
   children: ReactNode;

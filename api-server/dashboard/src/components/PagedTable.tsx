@@ -6,7 +6,7 @@ import { Table } from "./Table";
 
 type Props<Row> = Omit<ComponentProps<typeof Table<Row>>, "rows">;
 
-/** A table of the rows that `usePage` asked for. */
+/** Shows the page of rows that `usePage` requested from the server. */
 export function PagedTable<Row>({ from, ...table }: Props<Row> & { from: Load<Row[]> }): ReactElement {
   const address = useAddress();
   const page = usePage().skip / PAGE_SIZE + 1;
@@ -44,7 +44,7 @@ export function PagedTable<Row>({ from, ...table }: Props<Row> & { from: Load<Ro
   );
 }
 
-/** The same, for rows that are all at hand. */
+/** Paginates rows that are all loaded already. */
 export function LongTable<Row>({ rows, ...table }: Props<Row> & { rows: Row[] }): ReactElement {
   const { skip, limit } = usePage();
   return (

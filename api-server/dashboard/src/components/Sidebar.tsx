@@ -1,18 +1,20 @@
 import Link from "next/link";
 import { type ReactElement, useState } from "react";
 
-export interface Place {
+export interface NavItem {
   title: string;
   href: string;
+  /** Consecutive items of one group are listed under its name. */
+  group?: string;
 }
 
 export function Sidebar({
   label,
-  places,
+  items,
   current,
 }: {
   label: string;
-  places: Place[];
+  items: NavItem[];
   current: string | undefined;
 }): ReactElement {
   const [open, setOpen] = useState(false);
@@ -22,8 +24,11 @@ export function Sidebar({
         Menu
       </button>
       <ul className={`mt-2 space-y-0.5 md:block ${open ? "" : "hidden"}`}>
-        {places.map(({ title, href }) => (
+        {items.map(({ title, href, group }, index) => (
           <li key={href}>
+            {group !== items[index - 1]?.group && (
+              <p className="px-3 pt-4 pb-1 text-xs font-semibold tracking-wide text-white uppercase">{group}</p>
+            )}
             <Link
               href={href}
               prefetch={false}

@@ -4,7 +4,7 @@ import { Empty } from "./Loaded";
 export interface Column<Row> {
   title: string;
   cell: (row: Row) => ReactNode;
-  /** Numbers go to the right, and prose wraps. A share is as wide as the other shares. */
+  /** Numbers are right-aligned, and prose wraps. All `share` columns have the same width. */
   kind?: "number" | "prose" | "share";
 }
 
@@ -12,12 +12,12 @@ interface Props<Row> {
   label: string;
   rows: Row[];
   columns: Column<Row>[];
-  /** Needed where rows move, so that the keyboard's focus moves with them. */
+  /** Rows that can be reordered need a key, so that keyboard focus follows them. */
   rowKey?: (row: Row) => string;
   empty: ReactNode;
 }
 
-const LOOKS = {
+const COLUMN_CLASSES = {
   plain: "text-left whitespace-nowrap",
   number: "text-right whitespace-nowrap tabular-nums",
   share: "w-1/3 min-w-24 text-left wrap-anywhere",
@@ -27,7 +27,7 @@ const LOOKS = {
 export function Table<Row>({ label, rows, columns, rowKey, empty }: Props<Row>): ReactElement {
   if (rows.length === 0) return <Empty>{empty}</Empty>;
   const look = (column: Column<Row>): string =>
-    `px-3 py-2 align-baseline first:pl-1 last:pr-1 ${LOOKS[column.kind ?? "plain"]}`;
+    `px-3 py-2 align-baseline first:pl-1 last:pr-1 ${COLUMN_CLASSES[column.kind ?? "plain"]}`;
   return (
     <div role="group" aria-label={label} tabIndex={0} className="scroller relative">
       <table className="w-full text-sm">

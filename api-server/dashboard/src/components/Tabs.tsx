@@ -1,7 +1,7 @@
 import { type KeyboardEvent, type ReactElement, type ReactNode, useId } from "react";
 import { useAddress } from "@/lib/address";
 
-/** Panels by their titles. The address says which one is open. */
+/** Shows one of several panels, keyed by title. The URL selects the open one. */
 export function Tabs({ label, children }: { label: string; children: Record<string, ReactNode> }): ReactElement {
   const address = useAddress();
   const id = useId();

@@ -10,14 +10,14 @@ interface Chunk {
   error?: { message: string };
 }
 
-/** The pieces of an endpoint's answer, as it writes them. */
+/** Yields the chunks of an endpoint's answer as they are generated. */
 export async function* complete(
   tenant: string,
   endpoint: string,
   messages: Message[],
   signal: AbortSignal,
 ): AsyncGenerator<string> {
-  // Not the endpoint's public URL: the session is only good at the address that the page came from.
+  // The endpoint's public URL is not used, because the session is valid only at the page's origin.
   const request = new Request(`/endpoints/${tenant}/${encodeURIComponent(endpoint)}/v1/chat/completions`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },

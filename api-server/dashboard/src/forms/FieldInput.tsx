@@ -5,7 +5,7 @@ import { time, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 import type { Field } from "./fields";
 
-const NAMES_A_MODEL = /^(model|teacher|judge|student_model)$/;
+const MODEL_FIELD = /^(model|teacher|judge|student_model)$/;
 const HINTS: Record<string, string> = { array: "Items with commas between, or a JSON list.", object: "As JSON." };
 
 async function getSuggestions(
@@ -30,7 +30,7 @@ interface Props {
 
 export function FieldInput({ field, text, fault, onChange }: Props): ReactElement {
   const id = useId();
-  const suggestions = useLoad(getSuggestions, [field.artifact, NAMES_A_MODEL.test(field.label)]).data ?? [];
+  const suggestions = useLoad(getSuggestions, [field.artifact, MODEL_FIELD.test(field.label)]).data ?? [];
   const choices =
     field.type === "boolean" ? [true, false] : Array.isArray(field.enum) ? (field.enum as unknown[]) : undefined;
   const usual = field.default == null ? undefined : value(field.default);

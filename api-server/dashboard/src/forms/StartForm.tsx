@@ -11,10 +11,10 @@ import { bodyOf, type Field, pointerOf, type Texts } from "./fields";
 
 interface Props {
   fields: Field[];
-  /** An artifact for the first field that takes one of its type. */
+  /** This artifact prefills the first field that takes one of its type. */
   input: { type: string; id: string } | undefined;
   estimate: (body: Body) => Promise<RunEstimate>;
-  /** Gives the page of what it started. */
+  /** Starts the work and returns the URL of its page. */
   start: (body: Body, idempotencyKey: string) => Promise<string>;
 }
 
@@ -53,7 +53,7 @@ export function StartForm({ fields, input, estimate, start }: Props): ReactEleme
   return (
     <form
       className="space-y-5"
-      // The browser cannot point at a wrong value that is folded away.
+      // The browser cannot focus an invalid field in a collapsed section.
       onInvalid={(event) => (event.target as Element).closest("details")?.setAttribute("open", "")}
       onSubmit={(event) => {
         event.preventDefault();

@@ -8,14 +8,14 @@ import { useLoad } from "@/lib/load";
 import { fieldsOfStage } from "./fields";
 import { StartForm } from "./StartForm";
 
-const USUAL = "audit";
+const DEFAULT_STAGE = "audit";
 
 export function StartJob({ input }: Pick<ComponentProps<typeof StartForm>, "input">): ReactElement {
-  const name = useAddress().get("stage") || USUAL;
+  const name = useAddress().get("stage") || DEFAULT_STAGE;
   const stages = useLoad(getStages, []);
-  const others = stages.data?.map((stage) => stage.name).filter((other) => other !== USUAL) ?? [];
+  const others = stages.data?.map((stage) => stage.name).filter((other) => other !== DEFAULT_STAGE) ?? [];
   return (
-    <Card title="One job" actions={<Filter label="Stage" name="stage" choices={others} all={USUAL} />}>
+    <Card title="One job" actions={<Filter label="Stage" name="stage" choices={others} all={DEFAULT_STAGE} />}>
       <Loaded from={stages}>
         {(all) => {
           const stage = all.find((each) => each.name === name);

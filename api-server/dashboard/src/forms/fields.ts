@@ -2,18 +2,18 @@ import type { Body, Parameter, Stage } from "@/lib/api";
 import { ApiError } from "@/lib/http";
 
 export interface Field extends Partial<Parameter> {
-  /** Where its value goes in the request's body. */
+  /** This is the value's path in the request body. */
   path: string[];
   label: string;
-  /** The type of artifact that it names, if it names one. */
+  /** This is the artifact type, if the field names an artifact. */
   artifact?: string;
-  /** Folded away until it is asked for. */
+  /** The field is collapsed by default. */
   rare?: boolean;
 }
 
 export type Texts = Record<string, string>;
 
-/** As much of a pipeline's spec as a form needs. */
+/** This is the subset of a pipeline's spec that the form needs. */
 export interface PipelineSpec {
   description?: string;
   params?: Record<string, Partial<Parameter>>;
@@ -22,7 +22,7 @@ export interface PipelineSpec {
 
 export const pointerOf = (field: Field): string => `/${field.path.join("/")}`;
 
-const USUAL = /^(dataset|domain|teacher|epochs|name|columns\.(prompt|response))$/;
+const COMMON_FIELDS = /^(dataset|domain|teacher|epochs|name|columns\.(prompt|response))$/;
 
 export function fieldsOfStage(stage: Stage): Field[] {
   const inputs = stage.inputs.map(({ name, type, required }): Field => ({
@@ -70,7 +70,7 @@ export function fieldsOfStage(stage: Stage): Field[] {
     : [];
   // A parameter with an input's name stands for that input.
   const all = [...inputs.filter((input) => !(input.label in stage.params)), ...params, ...open, ...common];
-  return all.map((field) => ({ ...field, rare: !field.required && !USUAL.test(field.label) }));
+  return all.map((field) => ({ ...field, rare: !field.required && !COMMON_FIELDS.test(field.label) }));
 }
 
 export function fieldsOfPipeline(spec: PipelineSpec): Field[] {

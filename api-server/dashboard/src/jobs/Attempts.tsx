@@ -1,7 +1,7 @@
 import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { Duration } from "@/components/Duration";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { Loaded } from "@/components/Loaded";
 import { StatusBadge } from "@/components/StatusBadge";
 import { type Column, Table } from "@/components/Table";
@@ -29,7 +29,7 @@ const COLUMNS: Column<Attempt>[] = [
 
 type Counted = Exclude<keyof NonNullable<Attempt["usage"]>, "gpu_type">;
 
-/** A job's attempts, and what they consumed in all. */
+/** Lists a job's attempts and their total usage. */
 export function Attempts({ id, job }: { id: string; job: Job }): ReactElement {
   const attempts = useLoad(getAttempts, [id], { version: `${job.status} ${job.attempts} ${job.cost_usd}` });
   const sum = (name: Counted): string =>
@@ -53,7 +53,7 @@ export function Attempts({ id, job }: { id: string; job: Job }): ReactElement {
         </Loaded>
       </Card>
       <Card title="Cost">
-        <Facts>
+        <DescriptionList>
           {{
             Total: <strong>{dollars(job.cost_usd)}</strong>,
             "GPU hours": sum("gpu_hours"),
@@ -63,7 +63,7 @@ export function Attempts({ id, job }: { id: string; job: Job }): ReactElement {
             Rows: sum("rows_processed"),
             Samples: sum("samples_evaluated"),
           }}
-        </Facts>
+        </DescriptionList>
       </Card>
     </>
   );

@@ -2,16 +2,22 @@ import { useRouter } from "next/router";
 import type { ReactElement } from "react";
 import { ActionButton } from "@/components/ActionButton";
 import { pageOf } from "@/lib/address";
-import { type Job, steerJob } from "@/lib/api";
+import { type Job, controlJob } from "@/lib/api";
 import { isLive } from "@/lib/status";
 import { RerunButton } from "@/runs/RerunButton";
-import { Steering } from "./Steering";
+import { ControlButtons } from "./ControlButtons";
 
 export function JobActions({ id, job }: { id: string; job: Job }): ReactElement | null {
   const router = useRouter();
   const alone = !job.run_id && !job.parent_id;
   if (isLive(job.status))
-    return <Steering noun="job" paused={alone ? job.paused : undefined} steer={(how) => steerJob(id, how)} />;
+    return (
+      <ControlButtons
+        noun="job"
+        paused={alone ? job.paused : undefined}
+        onAction={(action) => controlJob(id, action)}
+      />
+    );
   if (job.status !== "failed" && job.status !== "cancelled") return null;
   if (job.run_id)
     return (
@@ -21,7 +27,7 @@ export function JobActions({ id, job }: { id: string; job: Job }): ReactElement 
     );
   if (!alone) return null;
   return (
-    <ActionButton primary work={async () => router.push(pageOf("job", (await steerJob(id, "retry")).job_id ?? ""))}>
+    <ActionButton primary work={async () => router.push(pageOf("job", (await controlJob(id, "retry")).job_id ?? ""))}>
       Retry
     </ActionButton>
   );

@@ -10,7 +10,7 @@ import { getArtifact, type Job } from "@/lib/api";
 import { useLoad } from "@/lib/load";
 
 /** A fan-out has an output for each item. */
-const MOST_SHOWN = 20;
+const MAX_SHOWN = 20;
 
 export function JobArtifacts({ id, job }: { id: string; job: Job }): ReactElement {
   const rows = Object.entries({ input: job.inputs, output: job.outputs }).flatMap(([role, all]) =>
@@ -22,7 +22,7 @@ export function JobArtifacts({ id, job }: { id: string; job: Job }): ReactElemen
       <Card
         title="Artifacts"
         actions={
-          rows.length > MOST_SHOWN && (
+          rows.length > MAX_SHOWN && (
             <Link className="link" href={`/dashboard/artifacts?job=${id}`}>
               All outputs
             </Link>
@@ -31,7 +31,7 @@ export function JobArtifacts({ id, job }: { id: string; job: Job }): ReactElemen
       >
         <Table
           label="Artifacts"
-          rows={rows.slice(0, MOST_SHOWN)}
+          rows={rows.slice(0, MAX_SHOWN)}
           empty="This job has no inputs, and has made no artifact."
           columns={[
             { title: "Artifact", cell: (row) => <IdLink kind="artifact" id={row.artifact} /> },

@@ -8,7 +8,7 @@ export function failureOf(work: { reason: string | null; error: string | null })
   return new Error([work.reason, work.error].filter(Boolean).join(": ") || "It failed, and left no reason.");
 }
 
-/** Why a job failed, what it waits for, or how far it has come. The children go beside a failure. */
+/** Shows a job's failure, its reason for waiting or its progress. The children appear beside a failure. */
 export function JobState({ job, children }: { job: Job; children?: ReactNode }): ReactElement {
   if (job.status === "failed") return <Alert error={failureOf(job)}>{children}</Alert>;
   const progress = isLive(job.status) && job.progress?.activity !== job.status ? job.progress : null;

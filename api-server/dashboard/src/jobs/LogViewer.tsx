@@ -2,13 +2,13 @@ import { type ReactElement, useDeferredValue, useLayoutEffect, useMemo, useRef, 
 import { Card } from "@/components/Card";
 import { Empty, Loaded } from "@/components/Loaded";
 import { number } from "@/lib/formatters";
-import { logUrl, MOST_LINES, useLog } from "./log";
+import { logUrl, MAX_LINES, useLog } from "./log";
 
 const LINE_HEIGHT = 20;
-const LINES_IN_SIGHT = 22;
-const LINES_AROUND = 30;
-const LONGEST_LINE = 5000;
-const TERMINAL_CODES = /\p{Cc}\[[\d;?]*[A-Za-z]/gu;
+const VISIBLE_LINES = 22;
+const OVERSCAN_LINES = 30;
+const MAX_LINE_LENGTH = 5000;
+const ANSI_ESCAPES = /\p{Cc}\[[\d;?]*[A-Za-z]/gu;
 const WHOLE_LOG = 2 ** 31 - 1;
 
 export function LogViewer({ job, live }: { job: string; live: boolean }): ReactElement {
@@ -44,7 +44,7 @@ export function LogViewer({ job, live }: { job: string; live: boolean }): ReactE
   );
 }
 
-/** Only the lines in sight are in the page. It keeps to the end until the reader scrolls away. */
+/** Renders only the visible lines, and follows the tail until the user scrolls up. */
 function Lines({ all, search }: { all: string[]; search: string }): ReactElement {
   const wanted = useDeferredValue(search.toLowerCase());
   const places = useMemo(
@@ -56,8 +56,8 @@ function Lines({ all, search }: { all: string[]; search: string }): ReactElement
   useLayoutEffect(() => {
     if (top === "end" && box.current) box.current.scrollTop = box.current.scrollHeight;
   }, [top, places]);
-  const lastTop = places.length - LINES_IN_SIGHT;
-  const first = Math.max(0, (top === "end" ? lastTop : Math.min(top, lastTop)) - LINES_AROUND);
+  const lastTop = places.length - VISIBLE_LINES;
+  const first = Math.max(0, (top === "end" ? lastTop : Math.min(top, lastTop)) - OVERSCAN_LINES);
   return (
     <>
       <div
@@ -66,13 +66,13 @@ function Lines({ all, search }: { all: string[]; search: string }): ReactElement
         aria-label="Log lines"
         tabIndex={0}
         className="bg-well id overflow-auto rounded-lg [overflow-anchor:none]"
-        style={{ maxHeight: LINES_IN_SIGHT * LINE_HEIGHT, lineHeight: `${LINE_HEIGHT}px` }}
+        style={{ maxHeight: VISIBLE_LINES * LINE_HEIGHT, lineHeight: `${LINE_HEIGHT}px` }}
         onScroll={({ currentTarget: { scrollTop, scrollHeight, clientHeight } }) =>
           setTop(scrollHeight - scrollTop - clientHeight < 2 ? "end" : Math.floor(scrollTop / LINE_HEIGHT))
         }
       >
         <div style={{ height: places.length * LINE_HEIGHT, paddingTop: first * LINE_HEIGHT }}>
-          {places.slice(first, first + LINES_IN_SIGHT + 2 * LINES_AROUND).map((place) => (
+          {places.slice(first, first + VISIBLE_LINES + 2 * OVERSCAN_LINES).map((place) => (
             <div key={place} className="flex w-max whitespace-pre" style={{ height: LINE_HEIGHT }}>
               <span className="text-muted w-16 pr-3 text-right select-none">{place + 1}</span>
               <span className="pr-3">{shortened(all[place] ?? "")}</span>
@@ -82,14 +82,14 @@ function Lines({ all, search }: { all: string[]; search: string }): ReactElement
       </div>
       <p className="text-muted text-xs">
         {wanted && `${number(places.length)} of `}
-        {all.length < MOST_LINES
+        {all.length < MAX_LINES
           ? `${number(all.length)} ${all.length === 1 ? "line" : "lines"}`
-          : `the last ${number(MOST_LINES)} lines; the download has all`}
+          : `the last ${number(MAX_LINES)} lines; the download has all`}
       </p>
     </>
   );
 }
 
 function shortened(line: string): string {
-  return line.slice(0, LONGEST_LINE).replace(TERMINAL_CODES, "") + (line.length > LONGEST_LINE ? "…" : "");
+  return line.slice(0, MAX_LINE_LENGTH).replace(ANSI_ESCAPES, "") + (line.length > MAX_LINE_LENGTH ? "…" : "");
 }

@@ -22,7 +22,7 @@ export function trains(job: Job): boolean {
   );
 }
 
-/** Every step from the checkpoint, and failing that what the job has reported. */
+/** Returns every step's loss from the checkpoint, or else the losses that the job has reported. */
 async function getSteps(job: string | undefined, checkpoint: string | undefined): Promise<Step[]> {
   try {
     const metrics = checkpoint

@@ -3,7 +3,7 @@ import type { ReactElement } from "react";
 import { pageOf } from "@/lib/address";
 import type { Job } from "@/lib/api";
 
-/** The way from a completed stage to the page on which its result can be seen or tried. */
+/** Links a completed job to the page where its result can be viewed or tried. */
 export function Outcome({ job }: { job: Job }): ReactElement | null {
   const url = (job.result as { inference_url?: unknown } | null)?.inference_url;
   const endpoint = typeof url === "string" ? /\/endpoints\/[^/]+\/([^/]+)\/v1$/.exec(url)?.[1] : undefined;

@@ -2,8 +2,8 @@ import { useEffect, useState, useSyncExternalStore } from "react";
 import { ApiError, lines, send } from "@/lib/http";
 import type { Load } from "@/lib/load";
 
-export const MOST_LINES = 200_000;
-const PAUSE_MILLIS = 3000;
+export const MAX_LINES = 200_000;
+const RECONNECT_MILLIS = 3000;
 
 export function logUrl(job: string, tail: number): string {
   return `/api/jobs/${encodeURIComponent(job)}/logs?tail=${tail}`;
@@ -14,7 +14,7 @@ function onVisibilityChange(changed: () => void): () => void {
   return () => document.removeEventListener("visibilitychange", changed);
 }
 
-/** A job's last lines, which grow for as long as it is live. */
+/** Returns the tail of a job's log, and follows it while the job is live. */
 export function useLog(job: string, live: boolean): Load<string[]> {
   const [data, setData] = useState<string[]>();
   const [error, setError] = useState<Error>();
@@ -26,11 +26,11 @@ export function useLog(job: string, live: boolean): Load<string[]> {
     const stop = new AbortController();
     let timer: number | undefined;
     async function read(): Promise<void> {
-      const response = await send(new Request(`${logUrl(job, MOST_LINES)}&follow=${follow}`, { signal: stop.signal }));
+      const response = await send(new Request(`${logUrl(job, MAX_LINES)}&follow=${follow}`, { signal: stop.signal }));
       setError(undefined);
       let all: string[] = [];
       for await (const batch of lines(response)) {
-        all = all.concat(batch).slice(-MOST_LINES);
+        all = all.concat(batch).slice(-MAX_LINES);
         if (follow) setData(all);
       }
       setData(all);
@@ -40,8 +40,8 @@ export function useLog(job: string, live: boolean): Load<string[]> {
         (cause: unknown) => stop.signal.aborted || setError(cause instanceof ApiError ? cause : ApiError.unreachable()),
       )
       .then(() => {
-        // A proxy or a restart may end the answer before the job ends.
-        if (follow && !stop.signal.aborted) timer = window.setTimeout(() => setTries(tries + 1), PAUSE_MILLIS);
+        // A proxy or a restart may end the response before the job ends.
+        if (follow && !stop.signal.aborted) timer = window.setTimeout(() => setTries(tries + 1), RECONNECT_MILLIS);
       });
     return () => {
       stop.abort();

@@ -7,9 +7,9 @@ export function pageOf(kind: Kind, id: string): string {
 }
 
 interface Address {
-  /** A part of the path or the query; empty where there is none. */
+  /** Returns a path or query parameter, or an empty string if it is absent. */
   get: (name: string) => string;
-  /** Changes the query, so that a reload or a shared link shows the same. An empty value removes its name. */
+  /** Changes the query, so that a reload or a shared link shows the same view. An empty value removes the parameter. */
   set: (changes: Record<string, string>) => void;
 }
 
@@ -26,7 +26,7 @@ export function useAddress(): Address {
 
 export const PAGE_SIZE = 50;
 
-/** The rows of the page that the address names, and one more, which says that there is another page. */
+/** Returns the range of the URL's page, plus one row that shows whether there is a next page. */
 export function usePage(): { skip: number; limit: number } {
   const page = Math.max(1, Math.floor(Number(useAddress().get("page"))) || 1);
   return { skip: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 };

@@ -22,12 +22,12 @@ export type Stage = Schemas["StageView"];
 export type Parameter = Schemas["Parameter"];
 export type Key = Schemas["Key"];
 export type CreatedKey = Schemas["CreatedKey"];
-export type Steering = "cancel" | "pause" | "resume";
+export type ControlAction = "cancel" | "pause" | "resume";
 export type Body = Record<string, unknown>;
 
 const client = createClient<paths>({ fetch: send });
 
-/** `send` has thrown for whatever brought no data. */
+/** `send` has already thrown for any response without data. */
 async function data<T>(answer: Promise<{ data?: T }>): Promise<T> {
   return (await answer).data as T;
 }
@@ -57,8 +57,8 @@ export const getJob = (id: string): Promise<Job> => data(client.GET("/api/jobs/{
 export const getAttempts = (id: string): Promise<Attempt[]> => data(client.GET("/api/jobs/{id}/attempts", byId(id)));
 export const getLosses = (id: string): Promise<Schemas["LossPoint"][]> =>
   data(client.GET("/api/jobs/{id}/losses", byId(id)));
-export const steerJob = (id: string, how: Steering | "retry"): Promise<Job> =>
-  data(client.POST(`/api/jobs/{id}/${how}`, byId(id)));
+export const controlJob = (id: string, action: ControlAction | "retry"): Promise<Job> =>
+  data(client.POST(`/api/jobs/{id}/${action}`, byId(id)));
 export const getStages = (): Promise<Stage[]> => data(client.GET("/api/stages"));
 export const getModels = (): Promise<Schemas["Model"][]> => data(client.GET("/api/models"));
 export const estimateJob = (type: string, body: Body): Promise<Schemas["Estimate"]> =>
@@ -71,8 +71,8 @@ export const getRuns = (query: Query<"/api/runs">): Promise<Run[]> =>
 export const getRun = (id: string): Promise<Run> => data(client.GET("/api/runs/{id}", byId(id)));
 export const getRunGraph = (id: string): Promise<Record<string, string[]>> =>
   data(client.GET("/api/runs/{id}/graph", byId(id)));
-export const steerRun = (id: string, how: Steering): Promise<Run> =>
-  data(client.POST(`/api/runs/{id}/${how}`, byId(id)));
+export const controlRun = (id: string, action: ControlAction): Promise<Run> =>
+  data(client.POST(`/api/runs/{id}/${action}`, byId(id)));
 export const retryRun = (id: string, from: string | null): Promise<Run> =>
   data(client.POST("/api/runs/{id}/retry", { ...byId(id), body: { from } }));
 export const compareRuns = (ids: string): Promise<Comparison> =>
@@ -94,8 +94,8 @@ export const startPipeline = (name: string, body: Body, key: string): Promise<Ru
   );
 export const getSchedules = (query: Query<"/api/schedules">): Promise<Schedule[]> =>
   data(client.GET("/api/schedules", { params: { query } }));
-export const steerSchedule = (name: string, how: "suspend" | "resume"): Promise<Schedule> =>
-  data(client.POST(`/api/schedules/{name}/${how}`, { params: { path: { name } } }));
+export const controlSchedule = (name: string, action: "suspend" | "resume"): Promise<Schedule> =>
+  data(client.POST(`/api/schedules/{name}/${action}`, { params: { path: { name } } }));
 
 export const getWorkers = (query: Query<"/api/workers">): Promise<Worker[]> =>
   data(client.GET("/api/workers", { params: { query } }));

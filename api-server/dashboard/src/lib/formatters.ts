@@ -41,7 +41,7 @@ export function words(name: string): string {
   return name.replaceAll("_", " ");
 }
 
-/** Any JSON value, on one line. */
+/** Formats any JSON value on one line. */
 export function value(given: unknown): string {
   if (given == null) return NONE;
   if (typeof given === "number" && !Number.isInteger(given)) return number(given);

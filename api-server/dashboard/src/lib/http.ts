@@ -3,7 +3,7 @@ import { currentSession, setSession } from "./session";
 
 type Problem = components["schemas"]["ProblemView"];
 
-/** A refusal, or with status 0 a request that got no answer. */
+/** The server returned an error. Status 0 means that there was no response. */
 export class ApiError extends Error {
   constructor(
     message: string,
@@ -40,12 +40,12 @@ export async function send(request: Request): Promise<Response> {
     throw request.signal.aborted ? cause : ApiError.unreachable();
   });
   if (response.ok) return response;
-  // Forge answers 403 both to a session that has ended and to one that asks for too much.
+  // Forge returns 403 both for an expired session and for a lack of permission.
   if (response.status === 403 && currentSession() && (await fetch("/api/auth/me")).status === 403) setSession(null);
   throw ApiError.of(response.status, await response.text());
 }
 
-/** An answer's lines, in batches as they arrive. */
+/** Yields a response's lines in batches as they arrive. */
 export async function* lines(response: Response): AsyncGenerator<string[]> {
   if (!response.body) return;
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();

@@ -4,7 +4,7 @@ import { ApiError } from "./http";
 
 export const LOADING: SWRConfiguration = {
   dedupingInterval: 300,
-  // Asking again does not mend a refusal, but a server that is away comes back.
+  // Only transient errors are retried.
   shouldRetryOnError: (error) => !(error instanceof ApiError) || error.status < 400 || error.status >= 429,
   onErrorRetry: (_error, _key, _config, again) => void setTimeout(() => void again(), 3000),
 };
@@ -16,9 +16,9 @@ export interface Load<T> {
 }
 
 interface Options<T> {
-  /** Milliseconds between looks, 0 for none. A function must be the same one at each render. */
+  /** This is the polling interval in milliseconds, or 0 for none. A function must be stable across renders. */
   every?: number | ((latest: T | undefined) => number);
-  /** When this changes it loads again, and shows the old data meanwhile. */
+  /** A change of this value triggers a reload, during which the stale data is shown. */
   version?: string;
 }
 
@@ -38,7 +38,7 @@ export function useLoad<Arguments extends unknown[], T>(
 export interface Action {
   busy: boolean;
   error: Error | undefined;
-  /** Does one thing at a time. */
+  /** Runs one action at a time. */
   run: (work: () => Promise<unknown>) => void;
 }
 
@@ -59,7 +59,7 @@ export function useAction(): Action {
   return { busy: state.busy, error: state.error, run };
 }
 
-/** Loads again all that the page shows. */
+/** Reloads all of the page's data. */
 export function useRefresh(): () => Promise<unknown> {
   const { mutate } = useSWRConfig();
   return () => mutate(() => true);

@@ -3,12 +3,12 @@ import type { components } from "./schema";
 
 export type Session = components["schemas"]["Session"];
 
-// The session itself is in an HttpOnly cookie. What is kept here is of no use without that.
-const ITEM = "forge.session";
+// The session itself is in an HttpOnly cookie. What is stored here is useless without the cookie.
+const STORAGE_KEY = "forge.session";
 let last: { text: string | null; session: Session | null } = { text: null, session: null };
 
 export function currentSession(): Session | null {
-  const text = localStorage.getItem(ITEM);
+  const text = localStorage.getItem(STORAGE_KEY);
   if (text !== last.text) {
     const session = text === null ? null : (JSON.parse(text) as Session);
     last = { text, session: session && Date.parse(session.expires_at) > Date.now() ? session : null };
@@ -17,9 +17,9 @@ export function currentSession(): Session | null {
 }
 
 export function setSession(session: Session | null): void {
-  if (session) localStorage.setItem(ITEM, JSON.stringify(session));
-  else localStorage.removeItem(ITEM);
-  // The browser only tells the other tabs.
+  if (session) localStorage.setItem(STORAGE_KEY, JSON.stringify(session));
+  else localStorage.removeItem(STORAGE_KEY);
+  // The browser fires the storage event only in other tabs.
   window.dispatchEvent(new Event("storage"));
 }
 
@@ -28,7 +28,7 @@ function subscribe(changed: () => void): () => void {
   return () => window.removeEventListener("storage", changed);
 }
 
-/** Null when signed out, and undefined in the exported HTML, which cannot know. */
+/** Returns null when signed out, and undefined during the static export. */
 export function useSession(): Session | null | undefined {
   return useSyncExternalStore(subscribe, currentSession, () => undefined);
 }

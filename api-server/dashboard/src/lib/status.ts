@@ -5,12 +5,12 @@ export function isLive(status: string): boolean {
   return LIVE.includes(status);
 }
 
-/** How often to look at a job or a run. An ending is final. */
+/** Returns the polling interval of a job or a run. Polling stops once it has finished. */
 export function whileLive(work: { status: string } | undefined): number {
   return work && !isLive(work.status) ? 0 : 1000;
 }
 
-/** The text colour for the status of a job, a run, a worker, an artifact, a schedule or a key. */
+/** Returns the text colour for the status of a job, a run, a worker, an artifact, a schedule or a key. */
 export function colourOf(status: string): string {
   if (["completed", "stored", "idle", "active"].includes(status)) return "text-emerald-300";
   if (["running", "busy", "copying"].includes(status)) return "text-accent";

@@ -3,9 +3,9 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import { announceUpload, completeUpload } from "./api";
 import { ApiError, sessionHeaders } from "./http";
 
-const PIECE = 4 << 20;
+const CHUNK_BYTES = 4 << 20;
 
-/** Makes a dataset of the file, and gives its id. What the server has already is not sent again. */
+/** Uploads the file as a dataset and returns its id. Content that the server already has is not sent. */
 export async function uploadDataset(file: File, report: (news: string) => void): Promise<string> {
   if (file.size === 0) throw new Error(`${file.name} is empty`);
   const progress = (doing: string) => (done: number) =>
@@ -20,17 +20,17 @@ export async function uploadDataset(file: File, report: (news: string) => void):
   return id;
 }
 
-/** The browser's own digest needs the whole file in memory, and HTTPS. */
+/** Web Crypto is not used, because its digest needs the whole file in memory, and HTTPS. */
 async function hash(file: File, progress: (done: number) => void): Promise<string> {
   const digest = sha256.create();
-  for (let start = 0; start < file.size; start += PIECE) {
+  for (let start = 0; start < file.size; start += CHUNK_BYTES) {
     progress(start);
-    digest.update(new Uint8Array(await file.slice(start, start + PIECE).arrayBuffer()));
+    digest.update(new Uint8Array(await file.slice(start, start + CHUNK_BYTES).arrayBuffer()));
   }
   return bytesToHex(digest.digest());
 }
 
-/** `fetch` cannot tell how much it has sent. */
+/** This uses XMLHttpRequest, because `fetch` reports no upload progress. */
 function put(url: string, file: File, progress: (done: number) => void): Promise<void> {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();

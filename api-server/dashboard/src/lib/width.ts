@@ -1,6 +1,6 @@
 import { type RefCallback, useCallback, useState } from "react";
 
-/** An element's width in pixels, which is 0 until it is known, and the ref to give that element. */
+/** Returns an element's width in pixels, which is 0 until measured, and the ref to attach to it. */
 export function useWidth(): [number, RefCallback<HTMLElement>] {
   const [width, setWidth] = useState(0);
   const ref = useCallback((element: HTMLElement | null) => {

@@ -1,48 +1,53 @@
-// Runs only while the site is exported.
+// This module runs only while the site is exported.
 import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
 import GithubSlugger from "github-slugger";
 import { Marked, Renderer } from "marked";
-import type { Place } from "@/components/Sidebar";
+import type { NavItem } from "@/components/Sidebar";
+import { RENAMED_PAGES } from "./redirects";
 
 const ROOT = "../..";
-const PORTAL = [
-  { title: "Introduction", name: "index" },
-  { title: "Onboarding", name: "onboarding" },
-  { title: "Workflows", name: "workflows" },
-  { title: "SDKs", name: "sdk" },
-  { title: "REST API", name: "api" },
-];
+const INDEX = "docs/index.md";
 
 export interface ManualPage {
   href: string;
   title: string;
   html: string;
-  places: Place[];
+  navigation: NavItem[];
 }
 
 const read = (path: string): string => readFileSync(`${ROOT}/${path}`, "utf8");
-const hrefOf = (name: string): string => (name === "index" ? "/docs" : `/docs/${name}`);
-const titleOf = (name: string): string => /^# (.*)/.exec(read(`docs/${name}.md`))?.[1] ?? name;
+const nameOf = (file: string): string => posix.basename(file, ".md");
+/** An address omits the page's folder, so a page keeps its address when it moves between the manual's parts. */
+const hrefOf = (file: string): string => (file === INDEX ? "/docs" : `/docs/${nameOf(file)}`);
 const escape = (text: string): string => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 
-export function pageNames(): string[] {
-  return readdirSync(`${ROOT}/docs`)
+function files(): string[] {
+  return readdirSync(`${ROOT}/docs`, { recursive: true, encoding: "utf8" })
     .filter((file) => file.endsWith(".md"))
-    .map((file) => file.slice(0, -".md".length));
+    .map((file) => `docs/${file}`);
 }
 
-/** The portal's own pages, then the others in the order of the README's table. */
-function places(): Place[] {
-  const listed = [...read("README.md").matchAll(/^\| \[(.+?)]\(docs\/([\w-]+)\.md\)/gm)].map(
-    ([, title = "", name = ""]) => ({ title, name }),
-  );
-  const all = [...PORTAL, ...listed, ...pageNames().map((name) => ({ title: titleOf(name), name }))];
-  return all
-    .filter((page, index) => all.findIndex(({ name }) => name === page.name) === index)
-    .map(({ title, name }) => ({ title, href: hrefOf(name) }));
+export function pageNames(): string[] {
+  return [...files().map(nameOf), ...Object.keys(RENAMED_PAGES)];
 }
 
-function render(markdown: string): string {
+/** The sidebar follows the index: each of its sections is a group, and each table row that links to a page is an item. */
+function navigation(): NavItem[] {
+  const items = read(INDEX)
+    .split(/^## /m)
+    .slice(1)
+    .flatMap((section) =>
+      [...section.matchAll(/^\| \[(.+?)]\(([\w/-]+\.md)\)/gm)].map(([, title = "", file = ""]) => ({
+        title,
+        href: hrefOf(file),
+        group: section.slice(0, section.indexOf("\n")),
+      })),
+    );
+  return [{ title: "Introduction", href: hrefOf(INDEX) }, ...items];
+}
+
+function render(file: string): string {
   const slugs = new GithubSlugger();
   return new Marked({
     renderer: {
@@ -52,20 +57,25 @@ function render(markdown: string): string {
       },
       link({ href, tokens }) {
         const text = this.parser.parseInline(tokens);
+        if (/^(\w+:|[/#])/.test(href)) return `<a href="${escape(href)}">${text}</a>`;
+        const target = posix.join(posix.dirname(file), href);
         // The rest of the repository is not served.
-        if (href.startsWith("../"))
-          return text.includes(href.slice(3)) ? text : `${text} (<code>${escape(href.slice(3))}</code>)`;
-        return `<a href="${escape(href.replace(/^([\w-]+)\.md/, (_, name: string) => hrefOf(name)))}">${text}</a>`;
+        if (!target.startsWith("docs/"))
+          return text.includes(target) ? text : `${text} (<code>${escape(target)}</code>)`;
+        return `<a href="${escape(target.replace(/^[^#]+/, hrefOf))}">${text}</a>`;
       },
-      // What can scroll must be within the keyboard's reach.
+      // A scrollable region must be focusable by keyboard.
       code: ({ text }) => `<pre tabindex="0"><code>${escape(text)}</code></pre>`,
       table(token) {
         return `<div class="table-box" tabindex="0">${Renderer.prototype.table.call(this, token)}</div>`;
       },
     },
-  }).parse(markdown, { async: false });
+  }).parse(read(file), { async: false });
 }
 
 export function manualPage(name: string): ManualPage {
-  return { href: hrefOf(name), title: titleOf(name), html: render(read(`docs/${name}.md`)), places: places() };
+  const [file, ...others] = files().filter((each) => nameOf(each) === (RENAMED_PAGES[name] ?? name));
+  if (!file || others.length > 0) throw new Error(`docs/ must have exactly one page named ${name}`);
+  const title = /^# (.*)/m.exec(read(file))?.[1] ?? name;
+  return { href: hrefOf(file), title, html: render(file), navigation: navigation() };
 }

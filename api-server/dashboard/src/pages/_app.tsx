@@ -1,16 +1,16 @@
 import type { AppProps } from "next/app";
 import Head from "next/head";
 import type { ReactElement } from "react";
-import { Boundary } from "@/components/Boundary";
+import { ErrorBoundary } from "@/components/ErrorBoundary";
 import { Dashboard } from "@/components/Dashboard";
 import "@/styles.css";
 
 export default function App({ Component, pageProps, router }: AppProps<object>): ReactElement {
-  // With the key, going from one job to another starts the page afresh.
+  // The key remounts the page when navigating from one job to another.
   const page = (
-    <Boundary key={`${router.pathname} ${String(router.query.id)}`}>
+    <ErrorBoundary key={`${router.pathname} ${String(router.query.id)}`}>
       <Component {...pageProps} />
-    </Boundary>
+    </ErrorBoundary>
   );
   return (
     <>

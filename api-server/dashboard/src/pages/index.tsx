@@ -2,7 +2,7 @@ import Link from "next/link";
 import type { ReactElement, ReactNode } from "react";
 import { Layout } from "@/components/Layout";
 
-const HOW = {
+const HOW_IT_WORKS = {
   "1. Generate or audit data":
     "Bring a file, or have a teacher model write one. The audit flags duplicates, leaks and broken rows.",
   "2. Distill and train": "Keep the rows worth learning from, and fine-tune a model on them.",
@@ -57,7 +57,7 @@ export default function Landing(): ReactElement {
             </Link>
           </div>
         </section>
-        <Section title="How it works" items={HOW} />
+        <Section title="How it works" items={HOW_IT_WORKS} />
         <Section title="Features" items={FEATURES} />
         <Section title="Who it is for" items={READERS} />
         <Section

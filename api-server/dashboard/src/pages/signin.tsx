@@ -7,7 +7,7 @@ import { redeemLink } from "@/lib/api";
 import { useAction } from "@/lib/load";
 import { useSession } from "@/lib/session";
 
-/** Where a one-time link leads. Whoever is signed in already goes on even if the link is spent. */
+/** Redeems a one-time link. A user who is already signed in continues even if the link has been used. */
 export default function SignInPage(): ReactElement {
   const router = useRouter();
   const session = useSession();

@@ -4,7 +4,7 @@ import { ActionButton } from "@/components/ActionButton";
 import { pageOf } from "@/lib/address";
 import { retryRun } from "@/lib/api";
 
-/** Starts a new run of the same steps and opens it. The cache answers for what completed, unless it is `from` or after it. */
+/** Starts a new run of the same steps and opens it. Completed steps before `from` come from the cache. */
 export function RerunButton({
   run,
   from,

@@ -1,5 +1,5 @@
 import type { ReactElement, ReactNode } from "react";
-import { Graph, MOST_NODES } from "@/charts/Graph";
+import { Graph, MAX_NODES } from "@/charts/Graph";
 import { Duration } from "@/components/Duration";
 import { Loaded } from "@/components/Loaded";
 import { getRunGraph, type Job, type Run } from "@/lib/api";
@@ -14,7 +14,7 @@ interface Props {
 }
 
 export function StepGraph(props: Props): ReactElement {
-  return Object.keys(props.run.steps).length > MOST_NODES ? <Mosaic {...props} /> : <Drawing {...props} />;
+  return Object.keys(props.run.steps).length > MAX_NODES ? <StepGrid {...props} /> : <Drawing {...props} />;
 }
 
 function Drawing({ run, chosen, choose }: Props): ReactElement {
@@ -57,8 +57,8 @@ function note(job: Job): ReactNode {
   return job.started_at ? <Duration from={job.started_at} to={job.completed_at} /> : job.job_type;
 }
 
-/** A square for each step. The table of steps is the keyboard's way to the same. */
-function Mosaic({ run, chosen, choose }: Props): ReactElement {
+/** Draws a square for each step. Keyboard users select steps in the table instead. */
+function StepGrid({ run, chosen, choose }: Props): ReactElement {
   const steps = Object.entries(run.steps);
   return (
     <div role="img" aria-label={`${number(steps.length)} steps, coloured by status`} className="flex flex-wrap gap-1">

@@ -1,18 +1,18 @@
 import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import { StatusBadge } from "@/components/StatusBadge";
 import { JobState } from "@/jobs/JobState";
 import { LossCurve, trains } from "@/jobs/LossCurve";
 import { Outcome } from "@/jobs/Outcome";
-import { Parts } from "@/jobs/Parts";
+import { ChildJobs } from "@/jobs/ChildJobs";
 import type { Job, Run } from "@/lib/api";
 import { dollars } from "@/lib/formatters";
 import { isLive } from "@/lib/status";
 import { RerunButton } from "./RerunButton";
 
-const MOST_OUTPUTS = 6;
+const MAX_OUTPUTS = 6;
 
 export function StepPanel({ run, step, job }: { run: Run; step: string; job: Job }): ReactElement {
   // A fallback or a handler runs again with its step, and the run's own handlers with any rerun.
@@ -22,11 +22,11 @@ export function StepPanel({ run, step, job }: { run: Run; step: string; job: Job
       Rerun from this step
     </RerunButton>
   );
-  const outputs = Object.entries(job.outputs).slice(0, MOST_OUTPUTS);
+  const outputs = Object.entries(job.outputs).slice(0, MAX_OUTPUTS);
   return (
     <Card title={`Step ${step}`} actions={job.status === "completed" && rerun}>
       <JobState job={job}>{rerun ?? <span>It can be rerun once the run has ended.</span>}</JobState>
-      <Facts>
+      <DescriptionList>
         {{
           Status: <StatusBadge status={job.status} cached={job.cached} />,
           "Job and log": job.job_id && <IdLink kind="job" id={job.job_id} />,
@@ -36,10 +36,10 @@ export function StepPanel({ run, step, job }: { run: Run; step: string; job: Job
           ),
           Cost: dollars(job.cost_usd),
         }}
-      </Facts>
+      </DescriptionList>
       <Outcome job={job} />
       {trains(job) && <LossCurve job={job} />}
-      {job.job_id && job.attempts === 0 && <Parts id={job.job_id} job={job} />}
+      {job.job_id && job.attempts === 0 && <ChildJobs id={job.job_id} job={job} />}
     </Card>
   );
 }

@@ -8,7 +8,7 @@ import { PagedTable } from "@/components/PagedTable";
 import { StatusBadge } from "@/components/StatusBadge";
 import type { Column } from "@/components/Table";
 import { usePage } from "@/lib/address";
-import { getSchedules, type Schedule, steerSchedule } from "@/lib/api";
+import { getSchedules, type Schedule, controlSchedule } from "@/lib/api";
 import { time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 
@@ -47,7 +47,7 @@ const COLUMNS: Column<Schedule>[] = [
     title: "Actions",
     cell: ({ pipeline, schedule }) => (
       <div className="flex gap-2">
-        <ActionButton work={() => steerSchedule(pipeline, schedule.suspend ? "resume" : "suspend")}>
+        <ActionButton work={() => controlSchedule(pipeline, schedule.suspend ? "resume" : "suspend")}>
           {schedule.suspend ? "Resume" : "Suspend"}
         </ActionButton>
         <Link className="button" href={`/dashboard/start?pipeline=${pipeline}`}>

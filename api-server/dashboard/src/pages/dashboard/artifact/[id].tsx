@@ -4,10 +4,10 @@ import { Audit } from "@/artifacts/Audit";
 import { Download } from "@/artifacts/Download";
 import { Evaluation } from "@/artifacts/Evaluation";
 import { Manifest } from "@/artifacts/Manifest";
-import { Boundary } from "@/components/Boundary";
+import { ErrorBoundary } from "@/components/ErrorBoundary";
 import { Card } from "@/components/Card";
 import { JsonBlock } from "@/components/CodeBlock";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
 import { LongTable } from "@/components/PagedTable";
@@ -72,22 +72,22 @@ function Details({ artifact }: { artifact: Artifact }): ReactElement {
   return (
     <>
       <Card>
-        <Facts>
+        <DescriptionList>
           {{
             Type: artifact.artifact_type,
             Status: <StatusBadge status={artifact.status} />,
             Created: time(artifact.created_at),
             Size: bytes(artifact.bytes),
           }}
-        </Facts>
+        </DescriptionList>
       </Card>
       <Tabs label="Views of the artifact">
         {{
           Audit: has("scored.parquet", "report.html") && <Audit id={id} />,
           Scores: has("report.json", "samples.jsonl") && (
-            <Boundary>
+            <ErrorBoundary>
               <Evaluation id={id} />
-            </Boundary>
+            </ErrorBoundary>
           ),
           Training: artifact.artifact_type === "checkpoint" && has("metrics.json") && (
             <Card title="Loss">

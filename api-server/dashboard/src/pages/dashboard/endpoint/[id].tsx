@@ -2,7 +2,7 @@ import Link from "next/link";
 import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { CodeBlock } from "@/components/CodeBlock";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import { Empty, Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
@@ -38,14 +38,14 @@ export default function EndpointPage(): ReactElement {
           endpoint ? (
             <>
               <Card>
-                <Facts>
+                <DescriptionList>
                   {{
                     Status: <StatusBadge status={endpoint.status} />,
                     Checkpoint: <IdLink kind="artifact" id={endpoint.checkpoint_id} />,
                     Region: endpoint.region,
                     Message: endpoint.message,
                   }}
-                </Facts>
+                </DescriptionList>
               </Card>
               <Chat endpoint={name} />
               <Card title="From a program">

@@ -2,7 +2,7 @@ import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { JsonBlock } from "@/components/CodeBlock";
 import { Duration } from "@/components/Duration";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import { Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
@@ -14,7 +14,7 @@ import { JobState } from "@/jobs/JobState";
 import { LogViewer } from "@/jobs/LogViewer";
 import { LossCurve, trains } from "@/jobs/LossCurve";
 import { Outcome } from "@/jobs/Outcome";
-import { Parts } from "@/jobs/Parts";
+import { ChildJobs } from "@/jobs/ChildJobs";
 import { useAddress } from "@/lib/address";
 import { getJob } from "@/lib/api";
 import { time } from "@/lib/formatters";
@@ -31,7 +31,7 @@ export default function JobPage(): ReactElement {
           <>
             <Card title="Metadata">
               <JobState job={job} />
-              <Facts>
+              <DescriptionList>
                 {{
                   Status: <StatusBadge status={shownStatus(job)} cached={job.cached} />,
                   Type: job.job_type,
@@ -50,9 +50,9 @@ export default function JobPage(): ReactElement {
                     Object.entries(job.metadata ?? {}).map(([name, note]) => [`Note: ${name}`, note]),
                   ),
                 }}
-              </Facts>
+              </DescriptionList>
               <Outcome job={job} />
-              {job.attempts === 0 && <Parts id={id} job={job} />}
+              {job.attempts === 0 && <ChildJobs id={id} job={job} />}
             </Card>
             {trains(job) && (
               <Card title="Loss">

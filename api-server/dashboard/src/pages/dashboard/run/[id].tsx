@@ -2,14 +2,14 @@ import type { ReactElement } from "react";
 import { Alert } from "@/components/Alert";
 import { Card } from "@/components/Card";
 import { Duration } from "@/components/Duration";
-import { Facts } from "@/components/Facts";
+import { DescriptionList } from "@/components/DescriptionList";
 import { Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
 import { failureOf } from "@/jobs/JobState";
-import { Steering } from "@/jobs/Steering";
+import { ControlButtons } from "@/jobs/ControlButtons";
 import { useAddress } from "@/lib/address";
-import { getRun, type Run, steerRun } from "@/lib/api";
+import { getRun, type Run, controlRun } from "@/lib/api";
 import { dollars, number, time, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 import { isLive, shownStatus, whileLive } from "@/lib/status";
@@ -18,7 +18,7 @@ import { StepGraph } from "@/runs/StepGraph";
 import { StepPanel } from "@/runs/StepPanel";
 import { StepTable } from "@/runs/StepTable";
 
-/** Until the reader chooses: the step that failed, else one that runs, else the last that completed. */
+/** The default selection is the failed step, else a running one, else the last that completed. */
 function stepToShow(run: Run): string | undefined {
   const having = (status: string): string[] =>
     Object.keys(run.steps).filter((step) => run.steps[step]?.status === status);
@@ -27,7 +27,8 @@ function stepToShow(run: Run): string | undefined {
 }
 
 function Actions({ run }: { run: Run }): ReactElement | null {
-  if (isLive(run.status)) return <Steering noun="run" paused={run.paused} steer={(how) => steerRun(run.run_id, how)} />;
+  if (isLive(run.status))
+    return <ControlButtons noun="run" paused={run.paused} onAction={(action) => controlRun(run.run_id, action)} />;
   return run.status === "completed" ? null : (
     <RerunButton run={run.run_id} from={null}>
       Retry
@@ -53,7 +54,7 @@ function Details({ run }: { run: Run }): ReactElement {
         }
       >
         {run.status === "failed" && !jobs.some((each) => each.status === "failed") && <Alert error={failureOf(run)} />}
-        <Facts>
+        <DescriptionList>
           {{
             Created: time(run.created_at),
             Duration: <Duration from={run.created_at} to={run.completed_at} />,
@@ -61,7 +62,7 @@ function Details({ run }: { run: Run }): ReactElement {
             Cost: dollars(run.total_cost_usd),
             Project: run.project,
           }}
-        </Facts>
+        </DescriptionList>
         <StepGraph run={run} chosen={step} choose={choose} />
       </Card>
       {job && <StepPanel key={step} run={run} step={step} job={job} />}
@@ -74,7 +75,7 @@ function Details({ run }: { run: Run }): ReactElement {
       />
       {params.length > 0 && (
         <Card title="Parameters">
-          <Facts>{Object.fromEntries(params.map(([name, given]) => [name, value(given)]))}</Facts>
+          <DescriptionList>{Object.fromEntries(params.map(([name, given]) => [name, value(given)]))}</DescriptionList>
         </Card>
       )}
     </>

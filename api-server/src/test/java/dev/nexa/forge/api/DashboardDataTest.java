@@ -52,14 +52,14 @@ class DashboardDataTest {
             Files.writeString(file, document.toPrettyString() + "\n");
         }
         assertThat(Json.parse(Files.readString(file)).equals(document))
-                .as("%s is current; docs/development.md says how to write it again", file)
+                .as("%s is current; docs/internals/development.md says how to write it again", file)
                 .isTrue();
     }
 
     @Test
     void theManualsBodyForEachStageIsAccepted() throws IOException {
         List<MatchResult> examples = Pattern.compile("^api /(\\w+) -d '([^']+)'", Pattern.MULTILINE)
-                .matcher(Files.readString(Path.of("../docs/api.md")))
+                .matcher(Files.readString(Path.of("../docs/reference/api.md")))
                 .results()
                 .toList();
         assertThat(examples)

@@ -45,7 +45,7 @@ class ShippedFilesTest {
                 null);
         assertThat(path).hasFileName(file.name() + ".yaml");
         assertThat(file.spec().description()).isNotBlank();
-        assertThat(Files.readString(Path.of("../docs/projects.md"))).contains("| `" + file.name() + "` |");
+        assertThat(Files.readString(Path.of("../docs/reference/projects.md"))).contains("| `" + file.name() + "` |");
     }
 
     @Test

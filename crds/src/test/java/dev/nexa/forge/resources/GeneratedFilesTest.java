@@ -27,7 +27,7 @@ class GeneratedFilesTest {
 
     @Test
     void referenceFollowsTheTypes() throws IOException {
-        assertCurrent(Path.of("../docs/reference.md"), ReferencePage.text());
+        assertCurrent(Path.of("../docs/reference/fields.md"), ReferencePage.text());
     }
 
     private static void assertCurrent(Path file, String expected) throws IOException {

@@ -45,7 +45,7 @@ final class Installed implements BeforeAllCallback {
     }
 
     static String variable(String name) {
-        return requireNonNull(System.getenv(name), name + " is not set; see docs/development.md");
+        return requireNonNull(System.getenv(name), name + " is not set; see docs/internals/development.md");
     }
 
     /** A folder in the S3 server, as this machine reaches it. */
