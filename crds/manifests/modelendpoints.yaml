@@ -1,4 +1,4 @@
-# Generated from the Java types by `mvn verify -Dregenerate`.
+# Generated from the Java types by `./regenerate`.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
@@ -60,16 +60,16 @@ spec:
                 type: string
               maxReplicas:
                 default: 1
-                description: The most replicas.
+                description: The maximum number of replicas.
                 minimum: 1.0
                 type: integer
               minReplicas:
                 default: 1
-                description: The fewest replicas. Local mode runs one.
+                description: The minimum number of replicas. Local mode runs one.
                 minimum: 1.0
                 type: integer
               precision:
-                description: "The number type of the model. By default bf16 on a GPU that has it, and otherwise fp32."
+                description: "The dtype of the model. By default bf16 on a GPU that has it, and otherwise fp32."
                 enum:
                 - bf16
                 - fp32
@@ -82,7 +82,7 @@ spec:
                 description: What each replica needs from its machine.
                 properties:
                   cpu:
-                    description: Processor cores.
+                    description: CPU cores.
                     minimum: 0.001
                     type: number
                   gpu:
@@ -188,16 +188,16 @@ spec:
                     type: string
                   maxReplicas:
                     default: 1
-                    description: The most replicas.
+                    description: The maximum number of replicas.
                     minimum: 1.0
                     type: integer
                   minReplicas:
                     default: 1
-                    description: The fewest replicas. Local mode runs one.
+                    description: The minimum number of replicas. Local mode runs one.
                     minimum: 1.0
                     type: integer
                   precision:
-                    description: "The number type of the model. By default bf16 on a GPU that has it, and otherwise fp32."
+                    description: "The dtype of the model. By default bf16 on a GPU that has it, and otherwise fp32."
                     enum:
                     - bf16
                     - fp32
@@ -210,7 +210,7 @@ spec:
                     description: What each replica needs from its machine.
                     properties:
                       cpu:
-                        description: Processor cores.
+                        description: CPU cores.
                         minimum: 0.001
                         type: number
                       gpu:

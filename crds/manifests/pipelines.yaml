@@ -1,4 +1,4 @@
-# Generated from the Java types by `mvn verify -Dregenerate`.
+# Generated from the Java types by `./regenerate`.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
@@ -89,7 +89,7 @@ spec:
                       description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
                       type: string
                     fallback:
-                      description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                      description: "Work that takes its place if it fails after all retries, and sees the failure as `$(item)`."
                       properties:
                         cache:
                           description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -129,7 +129,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -234,7 +234,7 @@ spec:
                       description: "Your own notes, which its log records and webhooks carry."
                       type: object
                     onFailure:
-                      description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                      description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                       properties:
                         cache:
                           description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -274,7 +274,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -378,7 +378,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -473,7 +473,7 @@ spec:
                       items:
                         properties:
                           limit:
-                            description: The most starts within any stretch of time that is `per` long.
+                            description: The maximum number of starts within any window of length `per`.
                             minimum: 1.0
                             type: integer
                           name:
@@ -492,7 +492,7 @@ spec:
                       description: What the step needs from its machine.
                       properties:
                         cpu:
-                          description: Processor cores.
+                          description: CPU cores.
                           minimum: 0.001
                           type: number
                         gpu:
@@ -622,7 +622,7 @@ spec:
                             description: What it needs from its machine.
                             properties:
                               cpu:
-                                description: Processor cores.
+                                description: CPU cores.
                                 minimum: 0.001
                                 type: number
                               gpu:
@@ -701,7 +701,7 @@ spec:
                 description: "Your own notes, which its log records and webhooks carry."
                 type: object
               onFailure:
-                description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                 properties:
                   cache:
                     description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -741,7 +741,7 @@ spec:
                     description: What it needs from its machine.
                     properties:
                       cpu:
-                        description: Processor cores.
+                        description: CPU cores.
                         minimum: 0.001
                         type: number
                       gpu:
@@ -845,7 +845,7 @@ spec:
                     description: What it needs from its machine.
                     properties:
                       cpu:
-                        description: Processor cores.
+                        description: CPU cores.
                         minimum: 0.001
                         type: number
                       gpu:
@@ -930,18 +930,18 @@ spec:
                       description: "The only values allowed, as a list."
                       x-kubernetes-preserve-unknown-fields: true
                     maxLength:
-                      description: The most characters or items.
+                      description: The maximum length of a string or a list.
                       minimum: 0.0
                       type: integer
                     maximum:
-                      description: The greatest number allowed.
+                      description: The maximum value.
                       type: number
                     minLength:
-                      description: "The fewest characters of a text, or items of a list."
+                      description: The minimum length of a string or a list.
                       minimum: 0.0
                       type: integer
                     minimum:
-                      description: The least number allowed.
+                      description: The minimum value.
                       type: number
                     pattern:
                       description: "A regular expression, in RE2 syntax, that a whole text must match."
@@ -1040,7 +1040,7 @@ spec:
                       description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
                       type: string
                     fallback:
-                      description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                      description: "Work that takes its place if it fails after all retries, and sees the failure as `$(item)`."
                       properties:
                         cache:
                           description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -1080,7 +1080,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -1185,7 +1185,7 @@ spec:
                       description: "Your own notes, which its log records and webhooks carry."
                       type: object
                     onFailure:
-                      description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                      description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                       properties:
                         cache:
                           description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -1225,7 +1225,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -1329,7 +1329,7 @@ spec:
                           description: What it needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -1424,7 +1424,7 @@ spec:
                       items:
                         properties:
                           limit:
-                            description: The most starts within any stretch of time that is `per` long.
+                            description: The maximum number of starts within any window of length `per`.
                             minimum: 1.0
                             type: integer
                           name:
@@ -1443,7 +1443,7 @@ spec:
                       description: What the step needs from its machine.
                       properties:
                         cpu:
-                          description: Processor cores.
+                          description: CPU cores.
                           minimum: 0.001
                           type: number
                         gpu:
@@ -1573,7 +1573,7 @@ spec:
                             description: What it needs from its machine.
                             properties:
                               cpu:
-                                description: Processor cores.
+                                description: CPU cores.
                                 minimum: 0.001
                                 type: number
                               gpu:
@@ -1661,11 +1661,11 @@ spec:
                 pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
                 type: string
               webhooks:
-                description: URLs that are told when it ends.
+                description: URLs that are notified when it ends.
                 items:
                   properties:
                     events:
-                      description: "The endings to tell of: completed, failed or cancelled. By default all."
+                      description: "The events to send: completed, failed or cancelled. By default all."
                       items:
                         type: string
                       type: array

@@ -1,4 +1,4 @@
-# Generated from the Java types by `mvn verify -Dregenerate`.
+# Generated from the Java types by `./regenerate`.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
@@ -113,7 +113,7 @@ spec:
                 description: "Your own notes, which its log records and webhooks carry."
                 type: object
               onFailure:
-                description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                 properties:
                   cache:
                     description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -153,7 +153,7 @@ spec:
                     description: What it needs from its machine.
                     properties:
                       cpu:
-                        description: Processor cores.
+                        description: CPU cores.
                         minimum: 0.001
                         type: number
                       gpu:
@@ -257,7 +257,7 @@ spec:
                     description: What it needs from its machine.
                     properties:
                       cpu:
-                        description: Processor cores.
+                        description: CPU cores.
                         minimum: 0.001
                         type: number
                       gpu:
@@ -355,7 +355,7 @@ spec:
                 items:
                   properties:
                     limit:
-                      description: The most starts within any stretch of time that is `per` long.
+                      description: The maximum number of starts within any window of length `per`.
                       minimum: 1.0
                       type: integer
                     name:
@@ -374,7 +374,7 @@ spec:
                 description: What the job needs from its machine.
                 properties:
                   cpu:
-                    description: Processor cores.
+                    description: CPU cores.
                     minimum: 0.001
                     type: number
                   gpu:
@@ -464,11 +464,11 @@ spec:
                 x-kubernetes-preserve-unknown-fields: true
                 type: object
               webhooks:
-                description: URLs that are told when it ends.
+                description: URLs that are notified when it ends.
                 items:
                   properties:
                     events:
-                      description: "The endings to tell of: completed, failed or cancelled. By default all."
+                      description: "The events to send: completed, failed or cancelled. By default all."
                       items:
                         type: string
                       type: array
@@ -612,7 +612,7 @@ spec:
                       description: What the attempt was given.
                       properties:
                         cpu:
-                          description: Processor cores.
+                          description: CPU cores.
                           minimum: 0.001
                           type: number
                         gpu:
@@ -639,7 +639,7 @@ spec:
                       description: What it consumed.
                       properties:
                         coreHours:
-                          description: "Processor cores times hours, for work without a GPU."
+                          description: "CPU cores times hours, for work without a GPU."
                           type: number
                         durationSec:
                           description: Seconds of work.
@@ -770,7 +770,7 @@ spec:
                     type: string
                 type: object
               readyAt:
-                description: "While it waits for a delay, a backoff or its turn: the time from which it may start."
+                description: "While it waits for a delay, a backoff or a slot: the time from which it may start."
                 type: string
               reason:
                 description: Why it failed.

@@ -1,4 +1,4 @@
-# Generated from the Java types by `mvn verify -Dregenerate`.
+# Generated from the Java types by `./regenerate`.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
@@ -116,7 +116,7 @@ spec:
                           description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
                           type: string
                         fallback:
-                          description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                          description: "Work that takes its place if it fails after all retries, and sees the failure as `$(item)`."
                           properties:
                             cache:
                               description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -156,7 +156,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -261,7 +261,7 @@ spec:
                           description: "Your own notes, which its log records and webhooks carry."
                           type: object
                         onFailure:
-                          description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                          description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                           properties:
                             cache:
                               description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -301,7 +301,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -405,7 +405,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -500,7 +500,7 @@ spec:
                           items:
                             properties:
                               limit:
-                                description: The most starts within any stretch of time that is `per` long.
+                                description: The maximum number of starts within any window of length `per`.
                                 minimum: 1.0
                                 type: integer
                               name:
@@ -519,7 +519,7 @@ spec:
                           description: What the step needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -649,7 +649,7 @@ spec:
                                 description: What it needs from its machine.
                                 properties:
                                   cpu:
-                                    description: Processor cores.
+                                    description: CPU cores.
                                     minimum: 0.001
                                     type: number
                                   gpu:
@@ -728,7 +728,7 @@ spec:
                     description: "Your own notes, which its log records and webhooks carry."
                     type: object
                   onFailure:
-                    description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                    description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                     properties:
                       cache:
                         description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -768,7 +768,7 @@ spec:
                         description: What it needs from its machine.
                         properties:
                           cpu:
-                            description: Processor cores.
+                            description: CPU cores.
                             minimum: 0.001
                             type: number
                           gpu:
@@ -872,7 +872,7 @@ spec:
                         description: What it needs from its machine.
                         properties:
                           cpu:
-                            description: Processor cores.
+                            description: CPU cores.
                             minimum: 0.001
                             type: number
                           gpu:
@@ -957,18 +957,18 @@ spec:
                           description: "The only values allowed, as a list."
                           x-kubernetes-preserve-unknown-fields: true
                         maxLength:
-                          description: The most characters or items.
+                          description: The maximum length of a string or a list.
                           minimum: 0.0
                           type: integer
                         maximum:
-                          description: The greatest number allowed.
+                          description: The maximum value.
                           type: number
                         minLength:
-                          description: "The fewest characters of a text, or items of a list."
+                          description: The minimum length of a string or a list.
                           minimum: 0.0
                           type: integer
                         minimum:
-                          description: The least number allowed.
+                          description: The minimum value.
                           type: number
                         pattern:
                           description: "A regular expression, in RE2 syntax, that a whole text must match."
@@ -1067,7 +1067,7 @@ spec:
                           description: "How long it waits before it may start, as in `90s`, `15m` or `1h30m`."
                           type: string
                         fallback:
-                          description: "Work that takes its place if it fails for good, and sees the failure as `$(item)`."
+                          description: "Work that takes its place if it fails after all retries, and sees the failure as `$(item)`."
                           properties:
                             cache:
                               description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -1107,7 +1107,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -1212,7 +1212,7 @@ spec:
                           description: "Your own notes, which its log records and webhooks carry."
                           type: object
                         onFailure:
-                          description: "Work that follows if it fails for good, and sees the outcome as `$(item)`."
+                          description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
                           properties:
                             cache:
                               description: Whether an earlier identical job's result may be reused. For a handler the default is false.
@@ -1252,7 +1252,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -1356,7 +1356,7 @@ spec:
                               description: What it needs from its machine.
                               properties:
                                 cpu:
-                                  description: Processor cores.
+                                  description: CPU cores.
                                   minimum: 0.001
                                   type: number
                                 gpu:
@@ -1451,7 +1451,7 @@ spec:
                           items:
                             properties:
                               limit:
-                                description: The most starts within any stretch of time that is `per` long.
+                                description: The maximum number of starts within any window of length `per`.
                                 minimum: 1.0
                                 type: integer
                               name:
@@ -1470,7 +1470,7 @@ spec:
                           description: What the step needs from its machine.
                           properties:
                             cpu:
-                              description: Processor cores.
+                              description: CPU cores.
                               minimum: 0.001
                               type: number
                             gpu:
@@ -1600,7 +1600,7 @@ spec:
                                 description: What it needs from its machine.
                                 properties:
                                   cpu:
-                                    description: Processor cores.
+                                    description: CPU cores.
                                     minimum: 0.001
                                     type: number
                                   gpu:
@@ -1688,11 +1688,11 @@ spec:
                     pattern: "^[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$"
                     type: string
                   webhooks:
-                    description: URLs that are told when it ends.
+                    description: URLs that are notified when it ends.
                     items:
                       properties:
                         events:
-                          description: "The endings to tell of: completed, failed or cancelled. By default all."
+                          description: "The events to send: completed, failed or cancelled. By default all."
                           items:
                             type: string
                           type: array

@@ -1,4 +1,4 @@
-# Generated from the Java types by `mvn verify -Dregenerate`.
+# Generated from the Java types by `./regenerate`.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
@@ -77,7 +77,7 @@ spec:
                 description: "What its Pod gets, or what a remote machine has. It takes jobs that ask for no more."
                 properties:
                   cpu:
-                    description: Processor cores.
+                    description: CPU cores.
                     minimum: 0.001
                     type: number
                   gpu:

@@ -66,7 +66,7 @@ final class CompareCommand implements Callable<Integer> {
         }
     }
 
-    /** Oldest first. */
+    /** Returns the project's runs, oldest first. */
     private List<String> ofProject(Connection connection) throws IOException, InterruptedException {
         if (project == null) {
             return List.of();

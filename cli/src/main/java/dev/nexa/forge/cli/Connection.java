@@ -18,7 +18,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
     static final String URL_VARIABLE = "NEXA_FORGE_BASE_URL";
     static final String KEY_VARIABLE = "NEXA_FORGE_API_KEY";
 
-    /** For work that must not be cut off when another command's server stops. */
+    /** Connects for work that must not be cut off when another command's server stops. */
     static Connection forLongWork() throws IOException, InterruptedException {
         return open(true);
     }
@@ -27,7 +27,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         return open(false);
     }
 
-    /** The server that the environment names, if it names one. */
+    /** Returns the server that the environment names, if it names one. */
     static Optional<ForgeClient> configured() {
         return Home.variable(URL_VARIABLE).map(url -> {
             if (!url.matches("https?://[^\\s/]+(/\\S*)?")) {
@@ -43,7 +43,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         });
     }
 
-    /** Whoever typed the command is told at once that the server is away. */
+    /** Creates a client that does not retry, so that an unreachable server is reported at once. */
     private static ForgeClient clientOf(String url, String key) {
         return new ForgeClient(URI.create(url), key).withRetries(0);
     }
@@ -66,7 +66,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         return new Connection(clientOf(own.url(), home.adminKey()), own);
     }
 
-    /** Refuses where the server stops with this command. */
+    /** Throws if the server stops when this command ends. */
     void requireLasting(String consequence) {
         if (own != null) {
             throw new UsageException("no server is running, so " + consequence + "; start `"

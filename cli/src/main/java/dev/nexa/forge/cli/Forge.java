@@ -91,7 +91,7 @@ public final class Forge {
         return new CommandLine(new Forge());
     }
 
-    /** What a command inherits from {@link Forge}. */
+    /** The options that every command inherits from {@link Forge}. */
     @Command(
             name = "forge",
             mixinStandardHelpOptions = true,

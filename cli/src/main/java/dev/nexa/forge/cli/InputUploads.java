@@ -42,7 +42,9 @@ import java.util.Optional;
  */
 record InputUploads(InputPaths paths, ForgeClient client, Map<List<Object>, String> uploaded) {
 
-    /** The pipeline with an artifact id in place of each path, and the spec of each pipeline file that it names. */
+    /**
+     * Returns the pipeline with an artifact id in place of each path, and the spec of each pipeline file that it names.
+     */
     static PipelineSpec of(PipelineSpec pipeline, JsonNode given, InputPaths paths, ForgeClient client)
             throws IOException, InterruptedException {
         return new InputUploads(paths, client, new HashMap<>()).upload(pipeline, values(pipeline, given));
@@ -82,7 +84,7 @@ record InputUploads(InputPaths paths, ForgeClient client, Map<List<Object>, Stri
                 PipelineSpec spec = inner.file() == null
                         ? Schema.CAMEL.read(Json.orEmpty(inner.spec()), PipelineSpec.class)
                         : paths.load(inner.file(), new Catalogue(client.models()));
-                // What the step gives is its own to upload, and known only when it starts.
+                // The calling step uploads its own arguments, which are known only when it starts.
                 JsonNode defaults = values(spec, Json.object())
                         .without(PipelineRef.arguments(job).properties().stream()
                                 .map(Map.Entry::getKey)
@@ -126,7 +128,7 @@ record InputUploads(InputPaths paths, ForgeClient client, Map<List<Object>, Stri
         return items;
     }
 
-    /** The artifact's id, if the input is a path. */
+    /** Returns the artifact's id, if the input is a path. */
     private Optional<String> upload(String input, ArtifactType type) throws IOException, InterruptedException {
         Optional<Path> path = input.isBlank() ? Optional.empty() : paths.find(input);
         if (path.isEmpty()) {

@@ -49,7 +49,7 @@ final class LineageCommand implements Callable<Integer> {
         return lines;
     }
 
-    /** A tree, in which what two paths lead to stands once. What no subject leads to, a job's input, is a root too. */
+    /** Prints a tree in which each artifact appears once. A job's input that no subject leads to is also a root. */
     private static void section(
             String heading,
             List<LineageView.Node> subjects,

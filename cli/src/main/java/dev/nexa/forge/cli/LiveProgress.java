@@ -19,7 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Shows a run as it goes: lines that redraw on a terminal, and a line now and then elsewhere. */
+/** Shows a run's progress: lines are redrawn on a terminal, and printed periodically elsewhere. */
 final class LiveProgress {
     private static final Duration LINE_INTERVAL = Duration.ofSeconds(5);
     private static final int BAR = 16;

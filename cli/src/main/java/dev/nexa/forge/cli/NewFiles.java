@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
 
-/** Writes files for the user to edit, and so replaces none. */
+/** Writes files for the user to edit, and never overwrites one. */
 final class NewFiles {
     private NewFiles() {}
 

@@ -39,7 +39,7 @@ final class PipelineArguments {
     private @Nullable Conversion conversion;
     private @Nullable Path yaml;
 
-    /** The file itself, or what it compiles to. */
+    /** Returns the file itself, or what it compiles to. */
     Path yaml() throws IOException, InterruptedException {
         if (yaml == null) {
             yaml = PythonPipeline.is(file) ? PythonPipeline.compile(file) : file;
@@ -67,7 +67,7 @@ final class PipelineArguments {
         return options.start(choices, null).of(loaded.name(), InputUploads.of(loaded.spec(), given(), paths(), client));
     }
 
-    /** What the file that was loaded had besides its pipeline. */
+    /** Returns what the file that was loaded had besides its pipeline. */
     Conversion conversion() {
         return requireNonNull(conversion);
     }
@@ -87,7 +87,7 @@ final class PipelineArguments {
         T send() throws IOException, InterruptedException;
     }
 
-    /** Makes a call about the file, and gives the faults that the server finds in it their lines. */
+    /** Runs a call about the file, and adds line numbers to the faults that the server reports. */
     static <T> T located(PipelineFile loaded, Call<T> call) throws IOException, InterruptedException {
         try {
             return call.send();
@@ -99,12 +99,12 @@ final class PipelineArguments {
         }
     }
 
-    /** Checks it for a run. */
+    /** Validates the file for a run. */
     PipelineFile load(@Nullable String from) throws IOException, InterruptedException {
         return load(paths(), given(), from);
     }
 
-    /** Checks it apart from any run, unless values were given. */
+    /** Validates the file without a run's values, unless some were given. */
     PipelineFile load(InputCheck inputs) throws IOException, InterruptedException {
         return load(inputs, choices.values().isEmpty() ? null : given(), null);
     }

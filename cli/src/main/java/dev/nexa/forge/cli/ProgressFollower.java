@@ -15,7 +15,9 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.function.Function;
 
-/** Shows work until it ends. A server that restarts carries on with it, so losing the server for a while is no failure. */
+/**
+ * Shows work until it ends. A restarted server resumes the work, so a temporary loss of the connection is tolerated.
+ */
 final class ProgressFollower {
     private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
     private static final Duration SERVER_TIMEOUT = Duration.ofMinutes(2);

@@ -21,7 +21,7 @@ final class PythonPipeline {
         return file.toString().endsWith(".py");
     }
 
-    /** Into a folder that goes when this command ends. */
+    /** Compiles into a temporary folder that is deleted when this command ends. */
     static Path compile(Path file) throws IOException, InterruptedException {
         Path folder = Files.createTempDirectory("forge-compiled-").toRealPath();
         Runtime.getRuntime().addShutdownHook(new Thread(() -> {
@@ -34,7 +34,7 @@ final class PythonPipeline {
         return compile(file, folder);
     }
 
-    /** Gives the pipeline file that it wrote. */
+    /** Returns the pipeline file that it wrote. */
     static Path compile(Path file, Path folder) throws IOException, InterruptedException {
         if (!Files.isRegularFile(file)) {
             throw new UsageException(file + ": " + NearMatch.missingFile(file.toAbsolutePath()));

@@ -52,7 +52,7 @@ final class RunChoices {
         return values;
     }
 
-    /** As they would be typed again. */
+    /** Returns the choices as command-line arguments. */
     List<String> words() {
         List<String> words = new ArrayList<>();
         files.forEach(file -> words.addAll(List.of("--params", file.toString())));

@@ -98,7 +98,7 @@ class RunCommand implements Callable<Integer> {
         System.err.println("\nStopped. The same command carries on from the unfinished step.");
     }
 
-    /** Also after a failure, for the steps that completed. Returns whether all of those could be written. */
+    /** Writes the outputs of completed steps, even after a failure. Returns whether all of them could be written. */
     private boolean writeOuts(ForgeClient client, RunView run) throws InterruptedException {
         boolean written = true;
         for (Conversion.Out out : pipeline.conversion().outs()) {

@@ -48,7 +48,7 @@ final class RunOptions {
                 metadata.isEmpty() ? null : metadata);
     }
 
-    /** Those that also hold for a rerun, as they would be typed again. */
+    /** Returns the options that also apply to a rerun, as command-line arguments. */
     List<String> words() {
         List<String> words = new ArrayList<>();
         Optional.ofNullable(budget).ifPresent(dollars -> words.addAll(List.of("--budget", Scalars.plain(dollars))));

@@ -22,13 +22,13 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** What a person wants to know when a run has ended. */
+/** Formats the summary that is printed when a run has ended. */
 final class RunSummary {
     private static final int MAX_RESULT_LENGTH = 300;
 
     private RunSummary() {}
 
-    /** {@code asleep} says that the run's server stops with it, and so its endpoints do. */
+    /** {@code asleep} means that the run's server stops with this command, and its endpoints with it. */
     static List<String> lines(RunView run, boolean asleep) {
         List<String> lines = new ArrayList<>(List.of(""));
         String format = "%-"
@@ -54,7 +54,7 @@ final class RunSummary {
         return lines;
     }
 
-    /** For each failed step, the cause and what to do next. */
+    /** Returns the cause of each failed step, and what to do next. */
     static List<String> advice(RunView run, List<String> commandLine) {
         List<String> lines = new ArrayList<>();
         failed(run).forEach(id -> {
@@ -84,7 +84,7 @@ final class RunSummary {
         return lines;
     }
 
-    /** The keys of what failed and has no fallback. */
+    /** Returns the keys of what failed and has no fallback. */
     static Stream<String> failed(RunView run) {
         return run.steps().entrySet().stream()
                 .filter(step -> step.getValue().phase() == Phase.FAILED)
@@ -97,7 +97,7 @@ final class RunSummary {
         return key.startsWith(Part.OF_RUN) ? Optional.empty() : Optional.of(key.replaceFirst("\\..*", ""));
     }
 
-    /** A command to paste, under the name by which Forge was started. */
+    /** Returns a command to paste, under the name by which Forge was started. */
     static String command(List<String> arguments) {
         return Stream.concat(Stream.of(Home.variable("FORGE_COMMAND").orElse("forge")), arguments.stream())
                 .map(word -> word.matches("[-\\w./=:@,+]+") ? word : "'" + word.replace("'", "'\\''") + "'")

@@ -30,7 +30,8 @@ final class ServeCommand {
                             description = "Only those that serve this checkpoint or registered model.")
                     @Nullable
                     String checkpoint,
-            @Option(names = "--limit", paramLabel = "N", description = "The most to list. By default all.") @Nullable
+            @Option(names = "--limit", paramLabel = "N", description = "The maximum number to list. By default all.")
+                    @Nullable
                     Integer limit,
             @Option(names = "--skip", paramLabel = "N", description = "How many to pass over first.") int skip,
             @Mixin OutputOptions output)

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Columns that line up, for people. */
+/** Prints aligned columns. */
 final class Table<T> {
     private final Map<String, Function<T, @Nullable Object>> columns = new LinkedHashMap<>();
 
@@ -38,7 +38,7 @@ final class Table<T> {
                 .toList();
     }
 
-    /** On one line, and with nothing that a terminal would act on. */
+    /** Formats the value on one line, without control characters. */
     static String text(@Nullable Object value) {
         if (value instanceof Instant time) {
             return time.truncatedTo(ChronoUnit.SECONDS).toString();

@@ -49,13 +49,13 @@ final class VizCommand implements Callable<Integer> {
             throw new UsageException("choose either Mermaid or DOT");
         }
         PipelineFile file = pipeline.load(new ShapeOnly());
-        PipelineDiagram sketch = PipelineDiagram.of(file.name(), file.spec());
-        (asMermaid || asDot ? Chart.of(sketch, asDot ? Notation.DOT : Notation.MERMAID) : Outline.of(sketch))
+        PipelineDiagram diagram = PipelineDiagram.of(file.name(), file.spec());
+        (asMermaid || asDot ? Chart.of(diagram, asDot ? Notation.DOT : Notation.MERMAID) : Outline.of(diagram))
                 .forEach(System.out::println);
         return Forge.DONE;
     }
 
-    /** The shape depends neither on the data nor on other pipelines being there. */
+    /** A diagram depends neither on the data nor on whether other pipelines exist. */
     private static final class ShapeOnly implements InputCheck {
         @Override
         public Optional<String> problem(String input, ArtifactType type) {

@@ -27,7 +27,7 @@ final class WaitOptions {
     @Mixin
     OutputOptions output = new OutputOptions();
 
-    /** The job with this id, if it is a job's and not a run's. */
+    /** Returns the job with this id, if it is a job's and not a run's. */
     static Optional<JobView> job(ForgeClient client, String id) throws IOException, InterruptedException {
         try {
             return Optional.of(client.job(id));

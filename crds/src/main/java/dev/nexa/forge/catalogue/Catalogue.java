@@ -21,7 +21,7 @@ public record Catalogue(List<CatalogueModel> models, String defaultTeacher) impl
             "hf://HuggingFaceTB/SmolLM2-135M-Instruct@12fd25f77366fa6b3b4b768ec3050bf629380bac",
             "7c7cdf96e66e037f2c25e8fd9368fdb7789dfd2d9676fbad2a142ba7d7e400a2",
             null,
-            // A model this small needs, and bears, a higher rate than the general default.
+            // A model this small needs a higher learning rate than the general default.
             Json.object().put("learning_rate", 1e-3));
 
     public static final Catalogue BUILT_IN = new Catalogue(List.of(SMOLLM2));
@@ -30,7 +30,7 @@ public record Catalogue(List<CatalogueModel> models, String defaultTeacher) impl
         this(models, BUILT_IN_TEACHER);
     }
 
-    /** The built-in models and the configured ones, which replace built-in ones of the same name. */
+    /** Returns the built-in models and the configured ones, which replace built-in ones of the same name. */
     public static Catalogue with(List<CatalogueModel> configured) {
         Map<String, CatalogueModel> byName = new LinkedHashMap<>();
         Stream.concat(BUILT_IN.models().stream(), configured.stream())
@@ -38,7 +38,7 @@ public record Catalogue(List<CatalogueModel> models, String defaultTeacher) impl
         return new Catalogue(List.copyOf(byName.values()));
     }
 
-    /** With outside teachers added. Throws {@link IllegalArgumentException} for a name that is taken or unknown. */
+    /** Adds outside teachers. Throws {@link IllegalArgumentException} for a duplicate or unknown name. */
     public Catalogue withTeachers(List<OutsideTeacher> teachers, String byDefault) {
         Catalogue all = new Catalogue(
                 Stream.concat(models.stream(), teachers.stream().map(OutsideTeacher::entry))

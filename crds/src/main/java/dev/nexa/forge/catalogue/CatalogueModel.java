@@ -55,12 +55,15 @@ public record CatalogueModel(
         }
     }
 
-    /** Whether {@code sha256} stands for a commit on the Hub, rather than for the bytes. */
+    /** Returns whether {@code sha256} stands for a commit on the Hub, rather than for the bytes. */
     public boolean pinnedByCommit() {
         return sha256.equals(Sha256.of(weights));
     }
 
-    /** A step's training parameters over this model's defaults. What suits an adapter does not suit every weight, nor the reverse. */
+    /**
+     * Lays a step's training parameters over this model's defaults. LoRA's defaults do not carry over to full
+     * fine-tuning, nor the reverse.
+     */
     public ObjectNode withTrainDefaults(JsonNode given) {
         ObjectNode merged = Json.object();
         Json.orEmpty(trainDefaults).forEachEntry(merged::set);
@@ -72,7 +75,7 @@ public record CatalogueModel(
         return merged;
     }
 
-    /** Whether it is an {@link OutsideTeacher}, which has no weights and can only be asked. */
+    /** Returns whether it is an {@link OutsideTeacher}, which has no weights and can only be asked. */
     public boolean outside() {
         return weights.equals(GATEWAY);
     }

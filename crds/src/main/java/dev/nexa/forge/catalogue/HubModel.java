@@ -3,6 +3,7 @@ package dev.nexa.forge.catalogue;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.sources.HubLocation;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -12,7 +13,7 @@ import java.util.regex.Pattern;
  * @param path a GGUF file or a folder; empty for the repository's top
  */
 public record HubModel(String repository, String commit, String path) {
-    public static final String SCHEME = "hf://";
+    public static final String SCHEME = HubLocation.SCHEME;
 
     private static final Pattern FORM =
             Pattern.compile("hf://(?<repository>\\w[-.\\w]*/\\w[-.\\w]*)(?:@(?<commit>[^/]*))?(?:/(?<path>.*?)/?)?");
@@ -41,12 +42,12 @@ public record HubModel(String repository, String commit, String path) {
         return path.endsWith(".gguf");
     }
 
-    /** The folder that holds its files: empty, or with a final slash. */
+    /** Returns the folder that holds its files: empty, or with a final slash. */
     public String folder() {
         return singleFile() || path.isEmpty() ? path.substring(0, path.lastIndexOf('/') + 1) : path + "/";
     }
 
-    /** Whether the model needs this file of its {@link #folder}. */
+    /** Returns whether the model needs this file of its {@link #folder}. */
     public boolean needs(String name) {
         return singleFile()
                 ? path.equals(folder() + name)

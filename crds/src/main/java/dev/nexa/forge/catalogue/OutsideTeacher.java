@@ -28,7 +28,7 @@ public record OutsideTeacher(
         @Nullable
         String keyVariable,
 
-        @JsonPropertyDescription("The most requests at once from one API server, for all jobs together.")
+        @JsonPropertyDescription("The maximum concurrent requests from one API server, for all jobs together.")
         @Default("16")
         @Min(1)
         @Max(256)
@@ -36,7 +36,7 @@ public record OutsideTeacher(
 
         @JsonPropertyDescription("Seconds to wait for one answer.") @Default("120") @Min(0.1) @Max(900)
         double timeoutSec) {
-    /** One prefix for all, so that whatever starts a tenant's process can leave every key out. */
+    /** All keys share one prefix, so that they can be stripped from the environment of a tenant's process. */
     public static final String KEY_PREFIX = "FORGE_TEACHER_";
 
     public OutsideTeacher {
@@ -47,7 +47,10 @@ public record OutsideTeacher(
         return requireNonNullElse(model, name);
     }
 
-    /** What tenants and their workers see of it: a name, and a hash that changes when another model takes that name. */
+    /**
+     * Returns what tenants and their workers see of it: a name, and a hash that changes when another model takes that
+     * name.
+     */
     public CatalogueModel entry() {
         return new CatalogueModel(name, CatalogueModel.GATEWAY, Sha256.of(url + "\n" + modelAtEndpoint()), null, null);
     }

@@ -44,7 +44,7 @@ public final class Durations {
                 : Optional.of("'" + text + "' is not a duration such as 500ms, 90s, 1h30m or 7d");
     }
 
-    /** The time that is so long after another, if there is a length. */
+    /** Returns {@code start} plus the duration, if there is one. */
     public static Optional<Instant> after(Instant start, @Nullable String length) {
         return Optional.ofNullable(length).map(text -> start.plus(parse(text)));
     }

@@ -86,17 +86,17 @@ public enum FailureReason {
         this.meaning = meaning;
     }
 
-    /** Whether the platform is to blame, in which case the attempt costs nothing. */
+    /** Returns whether the platform is to blame, in which case the attempt costs nothing. */
     public boolean platformFault() {
         return fault != Fault.USER;
     }
 
-    /** Whether the same attempt may well succeed next time, so that Forge tries again by itself. */
+    /** Returns whether the failure is transient, so that Forge retries it without a policy. */
     public boolean retried() {
         return fault == Fault.PASSING;
     }
 
-    /** Whether another attempt would end the same way, so that no retry policy gives it one. */
+    /** Returns whether another attempt would fail the same way, so that no retry policy applies. */
     public boolean fatal() {
         return switch (this) {
             case INVALID_SPEC,
@@ -117,7 +117,7 @@ public enum FailureReason {
         return meaning;
     }
 
-    /** The name in resources and REST bodies. */
+    /** Returns the name in resources and REST bodies. */
     public String label() {
         return Json.CAMEL.convertValue(this, String.class);
     }

@@ -50,7 +50,7 @@ public record FileEntry(String path, long bytes, String sha256) {
         return entries;
     }
 
-    /** The hash of a set of files: that of their {@code sha256sum} listing, sorted by path. */
+    /** Returns the hash of a set of files: that of their {@code sha256sum} listing, sorted by path. */
     public static String contentHash(List<FileEntry> files) {
         return Sha256.of(files.stream()
                 .sorted(Comparator.comparing(FileEntry::path))

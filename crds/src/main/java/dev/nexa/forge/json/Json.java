@@ -20,10 +20,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Forge's two spellings of JSON. Both ignore unknown fields, so that an older reader accepts a newer writer. */
 public final class Json {
-    /** For resources and the configuration. */
+    /** The mapper for resources and the configuration. */
     public static final ObjectMapper CAMEL = base().build();
 
-    /** For step parameters, results, manifests and REST bodies. */
+    /** The mapper for step parameters, results, manifests and REST bodies. */
     public static final ObjectMapper SNAKE =
             base().propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE).build();
 
@@ -37,7 +37,7 @@ public final class Json {
         return JsonNodeFactory.instance.arrayNode();
     }
 
-    /** The node itself, or an empty object where it is absent. */
+    /** Returns the node itself, or an empty object where it is absent. */
     public static JsonNode orEmpty(@Nullable JsonNode node) {
         return isAbsent(node) ? object() : requireNonNull(node);
     }
@@ -54,7 +54,7 @@ public final class Json {
         }
     }
 
-    /** A resource from the text that Forge stored it as. */
+    /** Returns a resource from the text that Forge stored it as. */
     public static <T> T resource(String text, Class<T> kind) {
         try {
             return CAMEL.readValue(text, kind);
@@ -64,7 +64,7 @@ public final class Json {
         }
     }
 
-    /** Text that is equal for equal trees, whatever the order of their fields. */
+    /** Returns text that is equal for equal trees, whatever the order of their fields. */
     public static String canonical(JsonNode node) {
         return sorted(node).toString();
     }

@@ -33,7 +33,7 @@ final class Cel {
     /** Kubernetes stores 1.0 as 1, so a result's number can be of either type and the operators must take both. */
     private static final List<String> MIXED = List.of("_+_", "_-_", "_*_", "_/_");
 
-    /** In a class of its own, as checking a pipeline evaluates nothing, and making it takes a while. */
+    /** The runtime is created lazily, because that is slow and validation evaluates nothing. */
     private static final class Evaluation {
         static final CelRuntime RUNTIME = CelRuntimeFactory.legacyCelRuntimeBuilder()
                 .setOptions(OPTIONS)

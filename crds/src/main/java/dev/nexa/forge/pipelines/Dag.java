@@ -33,7 +33,7 @@ public final class Dag {
         return upstream.getOrDefault(name, Set.of());
     }
 
-    /** The name and everything that waits for it, directly or not. */
+    /** Returns the name and everything that waits for it, directly or not. */
     public Set<String> from(String name) {
         Set<String> found = new LinkedHashSet<>(List.of(name));
         Deque<String> open = new ArrayDeque<>(found);
@@ -45,7 +45,7 @@ public final class Dag {
         return found;
     }
 
-    /** Every name after all that it waits for. Names in or behind a cycle are missing. */
+    /** Returns every name after all that it waits for. Names in or behind a cycle are missing. */
     public List<String> order() {
         Map<String, Integer> waiting = new HashMap<>();
         upstream.forEach((name, others) -> waiting.put(name, others.size()));
@@ -62,7 +62,12 @@ public final class Dag {
         return order;
     }
 
-    /** Cycles that share no name, each as names that wait for the next, the last for the first. */
+    /** Returns the names that nothing waits for, in the order of {@link #order}. */
+    public List<String> leaves() {
+        return order().stream().filter(name -> !downstream.containsKey(name)).toList();
+    }
+
+    /** Returns cycles that share no name, each as names that wait for the next, the last for the first. */
     public List<List<String>> cycles() {
         Set<String> stuck = new LinkedHashSet<>(upstream.keySet());
         order().forEach(stuck::remove);

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Which steps wait for which. */
+/** Computes the dependencies between steps. */
 public final class Dependencies {
     private Dependencies() {}
 
@@ -28,9 +28,14 @@ public final class Dependencies {
         return new Dag(waitsFor);
     }
 
-    /** The steps that its references and its condition name. */
+    /** Returns the steps that its references and its condition name. */
     public static List<String> named(StepSpec step) {
-        List<Reference> references = new ArrayList<>(StepJobs.references(StepJobs.template(step)));
+        return named(step, StepJobs.references(StepJobs.template(step)));
+    }
+
+    /** Takes the references of the step's template, for a caller that already has them. */
+    public static List<String> named(StepSpec step, List<Reference> inTemplate) {
+        List<Reference> references = new ArrayList<>(inTemplate);
         if (step.when() != null) {
             references.addAll(When.compile(step.when()).references());
         }
@@ -40,9 +45,9 @@ public final class Dependencies {
                 .toList();
     }
 
-    /** The steps whose outputs or results a step takes. */
-    public static List<String> suppliers(StepSpec step) {
-        return StepJobs.references(StepJobs.template(step)).stream()
+    /** Returns the steps whose outputs or results these references take. */
+    public static List<String> suppliers(List<Reference> references) {
+        return references.stream()
                 .filter(reference -> reference.path().size() > 2
                         && List.of("outputs", "result")
                                 .contains(reference.path().get(2)))

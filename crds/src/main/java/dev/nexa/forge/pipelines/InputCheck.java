@@ -11,7 +11,10 @@ import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.sources.OutsideUris;
 import java.util.Optional;
 
-/** Says what is wrong with an input that is not a reference. Who can tell, and what, depends on who is asking. */
+/**
+ * Checks an input that is not a reference. How much can be checked depends on the caller: the CLI, the API server or
+ * the operator.
+ */
 public interface InputCheck {
     /** Knows the forms of ids and URIs, and which samples ship. */
     InputCheck FORM = (input, type) -> {
@@ -32,7 +35,10 @@ public interface InputCheck {
 
     Optional<String> problem(String input, ArtifactType type);
 
-    /** The stored pipeline or the file that a step names, if it can be had here. Throws {@link InvalidInputException} for one that is wrong. */
+    /**
+     * Returns the stored pipeline or the file that a step names, if it is available here. Throws
+     * {@link InvalidInputException} if it is invalid.
+     */
     default Optional<PipelineSpec> pipeline(PipelineRef inner, Catalogue catalogue) {
         if (inner.file() != null) {
             throw new InvalidInputException("", "`file` works only with the CLI, which sends that file along");

@@ -24,13 +24,13 @@ import org.jspecify.annotations.Nullable;
 public final class ParameterValues {
     private ParameterValues() {}
 
-    /** The values of a valid run. */
+    /** Returns the values of a valid run. */
     public static ObjectNode of(PipelineRunSpec run) {
         return of(run.pipeline().params(), Json.orEmpty(run.params()), "", new ArrayList<>());
     }
 
     /**
-     * The given values and defaults, typed, without those at fault.
+     * Returns the given values and defaults, typed, without those at fault.
      *
      * @param given null where there is no run yet, so that a parameter may still lack a value
      * @param pointer that of the pipeline's spec
@@ -63,7 +63,7 @@ public final class ParameterValues {
         return values;
     }
 
-    /** What is wrong with the definition itself. */
+    /** Returns what is wrong with the definition itself. */
     private static Optional<String> problemOf(Parameter parameter) {
         if (Boolean.TRUE.equals(parameter.required()) && !Json.isAbsent(parameter.defaultValue())) {
             return Optional.of("is required, so it cannot have a default");
@@ -129,7 +129,7 @@ public final class ParameterValues {
             case STRING -> Scalars.text(value);
             case INTEGER -> Scalars.integer(value);
             case NUMBER -> Scalars.number(value);
-            case BOOLEAN -> Scalars.truth(value);
+            case BOOLEAN -> Scalars.bool(value);
             case ARRAY -> structure(value, JsonNode::isArray, "a list");
             case OBJECT -> structure(value, JsonNode::isObject, "a mapping");
         };

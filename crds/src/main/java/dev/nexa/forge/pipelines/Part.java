@@ -21,7 +21,7 @@ public record Part(String field, StepWork work) {
     public static final String ON_SUCCESS = "onSuccess";
     public static final String ON_FAILURE = "onFailure";
 
-    /** Stands where a step's id would, for the handlers of the run as a whole. */
+    /** This takes the place of a step id in the handlers of the run as a whole. */
     public static final String OF_RUN = "(run)";
 
     public static List<Part> of(StepSpec step) {
@@ -38,7 +38,7 @@ public record Part(String field, StepWork work) {
                 .toList();
     }
 
-    /** The handler that this ending sets off. */
+    /** Returns the handler that this final phase triggers. */
     public static Optional<Part> handler(Phase ending, @Nullable StepWork onSuccess, @Nullable StepWork onFailure) {
         return switch (ending) {
             case COMPLETED -> find(ON_SUCCESS, onSuccess);
@@ -47,7 +47,10 @@ public record Part(String field, StepWork work) {
         };
     }
 
-    /** For a Job on its own. One that never got past its checks sets nothing off, as its handlers may be what is wrong. */
+    /**
+     * Returns the handler that a standalone Job triggers. An invalid Job triggers none, because its handlers may be
+     * what is wrong.
+     */
     public static Optional<Part> handlerOf(Job job) {
         return handler(
                         job.status().phase(),
@@ -56,7 +59,7 @@ public record Part(String field, StepWork work) {
                 .filter(part -> job.status().reason() != FailureReason.INVALID_SPEC);
     }
 
-    /** Its name among the steps of a run: {@code train.onFailure}. */
+    /** Returns its name among the steps of a run: {@code train.onFailure}. */
     public static String key(String step, String field) {
         return step + "." + field;
     }
@@ -65,7 +68,7 @@ public record Part(String field, StepWork work) {
         return Stages.childName(owner, String.valueOf(work.uses()), field);
     }
 
-    /** As a step. A handler is there for its side effects, so it is not cached unless it says so. */
+    /** Converts it to a step. A handler runs for its side effects, so it is not cached by default. */
     public StepSpec asStep(String owner) {
         StepSpec step = work.asStep(key(owner, field));
         return field.equals(FALLBACK) ? step : step.uncachedByDefault();

@@ -27,7 +27,7 @@ public record PipelineFile(YamlFile yaml, String name, PipelineSpec spec) {
         return of(YamlFile.read(path), validator, given, from, Map.of());
     }
 
-    /** The same, for a file that has been read and a run that chooses these variants. */
+    /** Validates a file that has already been read, for a run that chooses these variants. */
     public static PipelineFile of(
             YamlFile yaml,
             PipelineValidator validator,

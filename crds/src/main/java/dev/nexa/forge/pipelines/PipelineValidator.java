@@ -53,7 +53,7 @@ public final class PipelineValidator {
         return check(spec, given, from, Map.of());
     }
 
-    /** The same, for a run that chooses these variants, by step. */
+    /** Validates the spec for a run that chooses these variants, keyed by step. */
     public PipelineSpec check(
             JsonNode spec, @Nullable JsonNode given, @Nullable String from, Map<String, String> variants) {
         List<Fault> faults = new ArrayList<>();
@@ -79,7 +79,7 @@ public final class PipelineValidator {
         return Json.CAMEL.convertValue(typed, PipelineSpec.class);
     }
 
-    /** The faults of a spec that is already typed, as one from Kubernetes is. */
+    /** Returns the faults of a spec that is already typed, as one from Kubernetes is. */
     public List<Fault> faults(PipelineSpec spec, @Nullable JsonNode given, @Nullable String from) {
         return faults(spec, given, from, Map.of());
     }
@@ -120,7 +120,10 @@ public final class PipelineValidator {
         return ParameterValues.of(declared, given, SPEC, faults);
     }
 
-    /** References multiply a parameter as aliases do an anchor. The checks that fill them in must not start then. */
+    /**
+     * References can blow up a parameter as YAML aliases do an anchor, so their total size is checked before they are
+     * expanded.
+     */
     private static void requireModestExpansion(JsonNode spec, JsonNode scope, List<Fault> faults) {
         AtomicLong characters = new AtomicLong();
         Reference.visit(spec, SPEC, (place, reference) -> {
@@ -140,7 +143,7 @@ public final class PipelineValidator {
         });
     }
 
-    /** The pipeline as far as it can be read, so that one fault does not hide the next. */
+    /** Returns the pipeline as far as it can be read, so that one fault does not hide the next. */
     private static PipelineSpec readable(JsonNode raw, JsonNode typed, List<Fault> faults) {
         if (typed.path("steps").isArray() && typed.path("steps").isEmpty()) {
             faults.add(new Fault(SPEC + "/steps", "a pipeline needs at least one step"));

@@ -45,7 +45,7 @@ public record PipelineWork(String pointer, Role role, StepSpec step) {
         return all;
     }
 
-    /** The run's pipeline, with the variants that it chose in place of their steps. */
+    /** Returns the run's pipeline, with the variants that it chose in place of their steps. */
     public static PipelineSpec chosen(PipelineRunSpec run) {
         return chosen(run.pipeline(), requireNonNullElse(run.variants(), Map.of()));
     }
@@ -64,7 +64,7 @@ public record PipelineWork(String pointer, Role role, StepSpec step) {
                 .build();
     }
 
-    /** That of the step at this place in {@link PipelineSpec#allSteps}. */
+    /** Returns the pointer of the step at this index of {@link PipelineSpec#allSteps}. */
     static String pointer(PipelineSpec spec, int index) {
         return index < spec.steps().size()
                 ? "/steps/" + index

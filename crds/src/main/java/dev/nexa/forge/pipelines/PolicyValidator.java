@@ -71,7 +71,7 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
             String field, @Nullable List<T> limits, Function<T, @Nullable String> nameOf, BiConsumer<String, T> more) {
         Set<String> names = new HashSet<>();
         for (int index = 0; limits != null && index < limits.size(); index++) {
-            // An entry that is at fault has left a gap.
+            // An invalid entry is null here.
             T limit = limits.get(index);
             if (limit != null) {
                 text(

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** What the import of a pypeline.yaml and the routes that answer PypeLine's clients must agree on. */
+/** The conventions shared by the pypeline.yaml importer and the PypeLine-compatible routes. */
 public final class Pypeline {
     /** The one parameter of a pipeline without settings. */
     public static final String EVENT = "event";
@@ -20,7 +20,7 @@ public final class Pypeline {
         return id.matches("\\d.*") ? "task_" + id : id;
     }
 
-    /** The nearest to an id from another tool that a resource's name can be. */
+    /** Converts another tool's id to the nearest valid resource name. */
     public static String pipelineName(String id) {
         return id.toLowerCase(Locale.ROOT).replaceAll("[^-a-z0-9.]+", "-").replaceAll("^[-.]+|[-.]+$", "");
     }

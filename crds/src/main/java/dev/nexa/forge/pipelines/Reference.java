@@ -41,8 +41,8 @@ public record Reference(List<String> path) {
     }
 
     /**
-     * A copy of the tree with references replaced by their values. One that is a whole value keeps its type, and one
-     * without a value stays. What is put in is not searched again.
+     * Returns a copy of the tree with references replaced by their values. One that is a whole value keeps its type,
+     * and one without a value stays. What is put in is not searched again.
      */
     public static JsonNode replace(JsonNode node, Function<Reference, Optional<JsonNode>> values) {
         if (node.isArray()) {
@@ -67,28 +67,28 @@ public record Reference(List<String> path) {
                 .orElse(match.group()))));
     }
 
-    /** The step that it refers to, if it refers to one. */
+    /** Returns the step that it refers to, if it refers to one. */
     public Optional<String> step() {
         return path.get(0).equals("steps") && path.size() > 1 ? Optional.of(path.get(1)) : Optional.empty();
     }
 
-    /** Whether it is to a fan-out's item, or to the outcome that a handler is given. */
+    /** Returns whether it is to a fan-out's item, or to the outcome that a handler is given. */
     public boolean toItem() {
         return path.get(0).startsWith("item");
     }
 
-    /** The reference that the text is, with nothing around it. */
+    /** Returns the reference that the text is, with nothing around it. */
     public static Optional<Reference> whole(String text) {
         Matcher matcher = FORM.matcher(text);
         return matcher.matches() ? Optional.of(parse(matcher.group(1))) : Optional.empty();
     }
 
-    /** Whether the value is a text that still holds one. */
+    /** Returns whether the value is a text that still holds one. */
     public static boolean isIn(JsonNode value) {
         return value.isTextual() && FORM.matcher(value.asText()).find();
     }
 
-    /** Its value in a tree with the fields {@code params} and {@code steps}. */
+    /** Returns its value in a tree with the fields {@code params} and {@code steps}. */
     public Optional<JsonNode> valueIn(JsonNode scope) {
         JsonNode node = scope;
         for (String part : path) {

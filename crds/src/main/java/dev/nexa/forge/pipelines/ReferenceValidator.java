@@ -35,12 +35,12 @@ record ReferenceValidator(Set<String> params, Map<String, StepSpec> steps, Set<S
         return new ReferenceValidator(params, steps, later, meaning);
     }
 
-    /** For a Job on its own, whose only references are to its item. */
+    /** Creates a validator for a standalone Job, which can only refer to its item. */
     static ReferenceValidator ofItem(Item meaning) {
         return new ReferenceValidator(Set.of(), Map.of(), Set.of(), meaning);
     }
 
-    /** For a reference in {@code in} or {@code params}, which must lead to a value. */
+    /** Checks a reference in {@code in} or {@code params}, which must lead to a value. */
     Optional<String> problemAsValue(Reference reference) {
         List<String> path = reference.path();
         boolean whole = reference.step().isEmpty()

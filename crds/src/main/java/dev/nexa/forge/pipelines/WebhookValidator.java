@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Checks the form of webhooks. Whether the tenant has the secret and may reach the address is for the API server to say. */
+/** Checks the syntax of webhooks. The API server checks that the tenant has the secret and may reach the address. */
 final class WebhookValidator {
     private static final int MAX_WEBHOOKS = 10;
     private static final List<String> EVENTS = Stream.of(Phase.COMPLETED, Phase.FAILED, Phase.CANCELLED)
@@ -30,7 +30,7 @@ final class WebhookValidator {
             faults.add(new Fault(pointer + "/webhooks", "there may be at most " + MAX_WEBHOOKS));
         }
         for (int index = 0; webhooks != null && index < webhooks.size(); index++) {
-            // An entry that is at fault has left a gap.
+            // An invalid entry is null here.
             if (webhooks.get(index) != null) {
                 check(webhooks.get(index), pointer + "/webhooks/" + index, faults);
             }
@@ -44,13 +44,13 @@ final class WebhookValidator {
         } catch (IllegalArgumentException e) {
             faults.add(new Fault(place + "/url", String.valueOf(e.getMessage())));
         }
-        // Not quoted, as it is likely the key itself.
+        // The value is not quoted in the message, because it is probably the key itself.
         if (webhook.secret() != null && !webhook.secret().matches(Secrets.NAME)) {
             faults.add(new Fault(place + "/secret", "must be the name of a secret, not the key that it holds"));
         }
         List<String> events = requireNonNullElse(webhook.events(), EVENTS);
         if (events.isEmpty()) {
-            faults.add(new Fault(place + "/events", "is empty; leave it out for every ending"));
+            faults.add(new Fault(place + "/events", "is empty; leave it out for all events"));
         }
         events.stream()
                 .filter(event -> event != null && !EVENTS.contains(event))

@@ -30,7 +30,7 @@ public final class When {
         return new When(CEL.compile(expression));
     }
 
-    /** The parameters and steps that it names, each as far as its path is spelt out. */
+    /** Returns the parameters and steps that it names, each as far as its path is spelt out. */
     public List<Reference> references() {
         return CelNavigableAst.fromAst(tree)
                 .getRoot()
@@ -69,7 +69,7 @@ public final class When {
         return new Reference(path);
     }
 
-    /** The name in {@code x.name} or {@code x["name"]}. */
+    /** Returns the name in {@code x.name} or {@code x["name"]}. */
     private static Optional<String> field(CelExpr expression) {
         if (expression.getKind() == CelExpr.ExprKind.Kind.SELECT) {
             return Optional.of(expression.select().field());

@@ -32,7 +32,7 @@ import java.util.stream.Stream;
 
 /** Checks what a step and a Job have in common: the stage, its inputs and its parameters. */
 public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
-    /** The faults of a Job, in which nothing is a reference, unless it fans out or is in a handler. */
+    /** Returns the faults of a Job, in which nothing is a reference, unless it fans out or is in a handler. */
     public List<Fault> check(JobSpec job) {
         List<Fault> faults = new ArrayList<>();
         check(job, "/spec", value -> job.forEach() != null && Reference.isIn(value), faults);
@@ -50,14 +50,14 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
         return faults;
     }
 
-    /** The catalogue models that a valid Job's parameters name. */
+    /** Returns the catalogue models that a valid Job's parameters name. */
     public List<CatalogueModel> modelsOf(Stage<?> stage, JsonNode params) {
         return modelFields(stage, params)
                 .flatMap(field -> catalogue.find(params.path(field.name()).asText()).stream())
                 .toList();
     }
 
-    /** A valid Job's parameters with every default filled in: the model's own first, then the stage's. */
+    /** Returns a valid Job's parameters with every default filled in: the model's own first, then the stage's. */
     public JsonNode effectiveParams(JobSpec job) {
         Stage<?> stage = Stages.get(job.uses());
         return stage.has(Trait.RUNS_PIPELINE)
@@ -155,7 +155,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 : params;
     }
 
-    /** The parameters that name a catalogue model, which a teacher at the tenant's own endpoint is not. */
+    /** Returns the parameters that name a catalogue model, which a teacher at the tenant's own endpoint is not. */
     private static Stream<Field> modelFields(Stage<?> stage, JsonNode params) {
         return Schema.SNAKE.fields(stage.params()).stream()
                 .filter(field -> field.annotation(ModelName.class).isPresent()

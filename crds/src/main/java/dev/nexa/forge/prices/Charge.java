@@ -8,7 +8,7 @@ import java.util.TreeMap;
 public record Charge(Map<String, BigDecimal> unitCosts, Map<String, BigDecimal> breakdown) {
     public static final Charge NOTHING = new Charge(Map.of(), Map.of());
 
-    /** With one more item, of which {@code per} units cost {@code price}. */
+    /** Returns a copy with one more item, of which {@code per} units cost {@code price}. */
     public Charge plus(String item, String unit, Number quantity, BigDecimal price, long per) {
         Map<String, BigDecimal> units = new TreeMap<>(unitCosts);
         Map<String, BigDecimal> items = new TreeMap<>(breakdown);

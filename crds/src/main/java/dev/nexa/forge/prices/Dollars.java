@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Exact amounts of money. Resources hold them as text, since Kubernetes stores numbers as floats. */
 public final class Dollars {
-    /** A billionth of a dollar, so that even one token has a price. */
+    /** Amounts are exact to a billionth of a dollar, so that even one token has a price. */
     private static final int SCALE = 9;
 
     private Dollars() {}
@@ -24,7 +24,7 @@ public final class Dollars {
         return amounts.reduce(BigDecimal.ZERO, BigDecimal::add);
     }
 
-    /** The price of a quantity, where {@code per} units cost {@code price}. */
+    /** Returns the price of a quantity, where {@code per} units cost {@code price}. */
     public static BigDecimal of(Number quantity, BigDecimal price, long per) {
         return new BigDecimal(quantity.toString())
                 .multiply(price)

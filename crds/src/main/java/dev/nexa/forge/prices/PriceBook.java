@@ -15,14 +15,15 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What things cost, in US dollars. */
+@SuppressWarnings("InlineMeSuggester") // Error Prone's annotations are not on users' class paths.
 public record PriceBook(
         @JsonPropertyDescription("An hour of a GPU whose type has no price of its own.") @Default("1.25") @Min(0)
         BigDecimal gpuHour,
 
-        @JsonPropertyDescription("An hour of a GPU, by its type, in any letter case.") @Default("{}")
+        @JsonPropertyDescription("An hour of a GPU, by its type, ignoring case.") @Default("{}")
         Map<String, BigDecimal> gpuHourByType,
 
-        @JsonPropertyDescription("An hour of one processor core, for training or a command without a GPU.")
+        @JsonPropertyDescription("An hour of one CPU core, for training or a command without a GPU.")
         @Default("0.04")
         @Min(0)
         BigDecimal coreHour,
@@ -101,12 +102,11 @@ public record PriceBook(
     /** @deprecated Pass {@link Stage#billingUnits} to {@link #charge(Set, Usage)}. */
     @Deprecated
     public Charge charge(Stage<?> stage, Usage usage) {
-        return charge(stage, Json.object(), usage);
+        return charge(stage.billingUnits(Json.object()), usage);
     }
 
     /** @deprecated Pass {@link Stage#billingUnits} to {@link #charge(Set, Usage)}. */
     @Deprecated
-    @SuppressWarnings("InlineMeSuggester") // Error Prone's annotations are not on users' class paths.
     public Charge charge(Stage<?> stage, JsonNode params, Usage usage) {
         return charge(stage.billingUnits(params), usage);
     }

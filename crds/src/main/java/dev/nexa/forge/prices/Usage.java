@@ -17,7 +17,7 @@ public record Usage(
         @JsonPropertyDescription("The kind of GPU used.") @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable
         String gpuType,
 
-        @JsonPropertyDescription("Processor cores times hours, for work without a GPU.")
+        @JsonPropertyDescription("CPU cores times hours, for work without a GPU.")
         double coreHours,
 
         @JsonPropertyDescription("Tokens that a teacher wrote.")
@@ -32,7 +32,7 @@ public record Usage(
         long samplesEvaluated) {
     public static final Usage NONE = new Usage(0, 0, null, 0, 0, 0, 0, 0);
 
-    /** This usage with its time cut to what really passed, and nothing below zero. */
+    /** Returns this usage with its time capped at the elapsed time, and negative values raised to zero. */
     public Usage within(Duration elapsed) {
         double seconds = Math.max(0, Math.min(durationSec, elapsed.toMillis() / 1000.0));
         double share = durationSec > 0 ? seconds / durationSec : 0;

@@ -25,7 +25,7 @@ public final class AgentProtocol {
     public static final String TOKEN_VARIABLE = "FORGE_AGENT_TOKEN";
     public static final String WORK_VARIABLE = "FORGE_AGENT_WORK";
 
-    /** Set where several processes work on one attempt in turn. */
+    /** This variable is set when several processes work on one attempt in turn. */
     public static final String ID_VARIABLE = "FORGE_AGENT_ID";
 
     /** Makes an endpoint listen on this port of every address, instead of on any free port of loopback. */
@@ -37,7 +37,7 @@ public final class AgentProtocol {
     /** An agent on standby prints this when an attempt's work is over and only its report is left. */
     public static final String REPORTING = "forge-agent is reporting";
 
-    /** And this when it can take the next token. */
+    /** An agent on standby prints this when it can take the next token. */
     public static final String STANDING_BY = "forge-agent is standing by";
 
     public static final String ROOT = "/api/agent";
@@ -153,7 +153,10 @@ public final class AgentProtocol {
     /** The id and the place that an output will have. */
     public record OutputSlot(String id, String uri) {}
 
-    /** A sign of life, with new log lines. {@code firstLine} numbers them, so that sending them twice is harmless. {@code usage} is the tokens and rows so far. */
+    /**
+     * A heartbeat, with new log lines. {@code firstLine} numbers them, so that sending them twice is harmless.
+     * {@code usage} has the tokens and rows so far.
+     */
     public record Heartbeat(
             @Nullable Progress progress,
             long firstLine,
@@ -213,7 +216,7 @@ public final class AgentProtocol {
             return new Report(reason, message, exitCode, Json.object(), usage, Map.of());
         }
 
-        /** With no secret in what becomes a status or a manifest. */
+        /** Returns a copy with secrets masked in everything that becomes a status or a manifest. */
         public Report redacted(Redaction redaction) {
             Map<String, OutputReport> clean = new TreeMap<>();
             outputs.forEach((name, output) -> clean.put(

@@ -19,7 +19,7 @@ public final class LargeResults {
         return Json.object().put("$file", OUTPUT);
     }
 
-    /** The artifact that holds the real result, if this one is the marker. */
+    /** Returns the artifact that holds the real result, if this one is the marker. */
     public static Optional<String> fileOf(@Nullable JsonNode result, Map<String, String> outputs) {
         return Optional.ofNullable(outputs.get(OUTPUT)).filter(name -> marker().equals(result));
     }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The messages with which an attempt asks outside teachers, and keeps its journal of answers, at the API server. */
 public final class TeacherProtocol {
-    /** Below {@link AgentProtocol#ROOT}. */
+    /** This route is relative to {@link AgentProtocol#ROOT}. */
     public static final String ROUTE = "/teachers";
 
     public static final String JOURNAL = "/journal";
@@ -31,7 +31,7 @@ public final class TeacherProtocol {
             messages = List.copyOf(messages);
         }
 
-        /** Its place in a job's journal. The job fixes which model has the role. */
+        /** Returns its place in a job's journal. The job fixes which model has the role. */
         public String key(String role) {
             return Sha256.of(role + "\n" + Json.SNAKE.valueToTree(this));
         }
@@ -62,7 +62,7 @@ public final class TeacherProtocol {
     /** How one call ended. */
     public enum Status {
         ANSWERED,
-        /** The teacher has too much to do, which says nothing about the request. */
+        /** The teacher is overloaded, which says nothing about the request. */
         BUSY,
         /** An error, a timeout or a reply that is not a completion. Another try may work. */
         FAILED,
@@ -72,7 +72,7 @@ public final class TeacherProtocol {
         UNUSABLE
     }
 
-    /** The answer, or why there is none and how long the teacher asked to be left alone. */
+    /** The answer, or the cause of the failure and the teacher's Retry-After time. */
     public record Outcome(Status status, @Nullable Answer answer, String cause, double retryAfterSec) {
         public static Outcome of(Answer answer) {
             return new Outcome(Status.ANSWERED, answer, "", 0);
@@ -83,7 +83,7 @@ public final class TeacherProtocol {
         }
     }
 
-    /** Places in the journal to look up. */
+    /** The keys to look up in the journal. */
     public record Keys(List<String> keys) {
         public Keys {
             keys = List.copyOf(keys);

@@ -16,12 +16,12 @@ import org.jspecify.annotations.Nullable;
 public final class WorkerProtocol {
     public static final String ID = "^[A-Za-z0-9][-A-Za-z0-9_.:]{0,99}$";
 
-    /** Which try of its attempt an agent is, from 0, and how many may follow the first. */
+    /** These variables hold the index of the agent's local retry, from 0, and the number of retries allowed. */
     public static final String TRY_VARIABLE = "FORGE_AGENT_TRY";
 
     public static final String RETRIES_VARIABLE = "FORGE_AGENT_RETRIES";
 
-    /** The exit code of an agent, or of a command, whose trouble may pass. It is {@code EX_TEMPFAIL}. */
+    /** An agent or a command exits with this after a transient error. It is {@code EX_TEMPFAIL}. */
     public static final int TRY_AGAIN = 75;
 
     /** The exit code of an agent that was told that its attempt is over. */
@@ -67,7 +67,7 @@ public final class WorkerProtocol {
             @JsonPropertyDescription("The machine's own memory.") @Min(0.01) @Nullable
             Double memoryGb,
 
-            @JsonPropertyDescription("Its processor cores.") @Min(0.001) @Nullable
+            @JsonPropertyDescription("Its CPU cores.") @Min(0.001) @Nullable
             Double cpu,
 
             @JsonPropertyDescription("The kinds of job that it does. By default all that it can be given.") @Nullable
@@ -133,7 +133,7 @@ public final class WorkerProtocol {
         public static final GpuFigures NONE = new GpuFigures(null, null, null);
     }
 
-    /** A sign of life. The server goes by its own clock, whatever the time that a worker sends. */
+    /** A heartbeat. The server uses its own clock, and ignores any time that a worker sends. */
     public record Pulse(
             @Required @Pattern(ID) String workerId,
             @Nullable GpuFigures gpu,

@@ -11,7 +11,7 @@ import java.util.TreeSet;
  * @param tags the version of each tag
  */
 public record ModelPointers(List<String> checkpoints, Map<String, Integer> tags) {
-    /** The version that is meant, or an {@link IllegalArgumentException} that says what there is instead. */
+    /** Returns the version that is meant, or an {@link IllegalArgumentException} that says what there is instead. */
     public int version(ModelReference reference) {
         if (reference.selector().equals(ModelReference.LATEST)) {
             return checkpoints.size();
@@ -29,7 +29,7 @@ public record ModelPointers(List<String> checkpoints, Map<String, Integer> tags)
         return version;
     }
 
-    /** The id of the checkpoint that is meant. It throws as {@link #version} does. */
+    /** Returns the id of the checkpoint that is meant. It throws as {@link #version} does. */
     public String checkpoint(ModelReference reference) {
         return checkpoints.get(version(reference) - 1);
     }

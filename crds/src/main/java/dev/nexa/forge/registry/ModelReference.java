@@ -24,7 +24,9 @@ public record ModelReference(String name, String selector) {
                 : Optional.empty();
     }
 
-    /** What an input may name. A command takes files of any kind, so there a bare name is not taken for a model. */
+    /**
+     * Returns what an input may name. A command takes files of any kind, so there a bare name is not taken for a model.
+     */
     public static Optional<ModelReference> forInput(String input, ArtifactType wanted) {
         return wanted == ArtifactType.CHECKPOINT || (wanted == ArtifactType.FILES && input.contains("@"))
                 ? parse(input)

@@ -19,19 +19,19 @@ public final class Artifact extends CustomResource<ArtifactSpec, ArtifactStatus>
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public ArtifactStatus status() {
         return getStatus() == null ? ArtifactStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public Artifact withStatus(ArtifactStatus next) {
         Artifact copy = of(getMetadata(), getSpec());
         copy.setStatus(next);
         return copy;
     }
 
-    /** For one that has failed. */
+    /** Returns the cause for an Artifact that has failed. */
     public String whyUnreadable() {
         ReportedOutput reported = getSpec().reported();
         return reported != null && getSpec().uri().isEmpty()

@@ -92,7 +92,7 @@ public record Attempt(
         return outcome == null;
     }
 
-    /** Its warm or remote worker, by its name over REST. */
+    /** Returns its warm or remote worker, by its name over REST. */
     public Optional<String> workerId() {
         return Optional.ofNullable(remote)
                 .map(RemoteAttempt::workerId)

@@ -21,7 +21,7 @@ public enum Backend {
 
     public static final String PARAMETER = "backend";
 
-    /** The other project's program that these parameters name, if they do not leave the work to Forge's engine. */
+    /** Returns the external backend that these parameters name, or nothing for Forge's engine. */
     public static Optional<Backend> foreignIn(@Nullable JsonNode params) {
         return foreign(Json.orEmpty(params).path(PARAMETER).asText());
     }

@@ -22,9 +22,9 @@ public final class FieldDescriptions {
     public static final String PIPELINE = "What `uses: pipeline` runs.";
     public static final String ON_SUCCESS = "Work that follows if it completes, and sees the outcome as `$(item)`.";
     public static final String ON_FAILURE =
-            "Work that follows if it fails for good, and sees the outcome as `$(item)`.";
+            "Work that follows if it fails after all retries, and sees the outcome as `$(item)`.";
     public static final String METADATA = "Your own notes, which its log records and webhooks carry.";
-    public static final String WEBHOOKS = "URLs that are told when it ends.";
+    public static final String WEBHOOKS = "URLs that are notified when it ends.";
     public static final String EXPIRE_AFTER = "How long after its end the resource is deleted. Its history stays.";
     public static final String WITHIN = "Set by Forge: the `parallelism` of the runs that it is a part of.";
 

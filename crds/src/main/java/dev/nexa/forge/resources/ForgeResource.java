@@ -26,7 +26,7 @@ public interface ForgeResource extends HasMetadata {
         return getMetadata().getUid();
     }
 
-    /** The name as REST spells it. */
+    /** Returns the name as REST spells it. */
     default String id() {
         return Names.toId(name());
     }
@@ -35,7 +35,7 @@ public interface ForgeResource extends HasMetadata {
         return requireNonNullElse(getMetadata().getGeneration(), 0L);
     }
 
-    /** Grows with each write. */
+    /** Returns the resource version, which grows with each write. */
     default long version() {
         return Long.parseLong(getMetadata().getResourceVersion());
     }

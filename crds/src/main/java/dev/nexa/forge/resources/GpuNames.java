@@ -12,14 +12,14 @@ public final class GpuNames {
 
     private GpuNames() {}
 
-    /** The kind that prices go by: {@code A100} for "NVIDIA A100-SXM4-40GB". */
+    /** Returns the GPU type that prices use: {@code A100} for "NVIDIA A100-SXM4-40GB". */
     public static String type(String name) {
         List<String> words = words(name);
         int series = (int) words.stream().takeWhile(SERIES::contains).count();
         return words.isEmpty() ? name : String.join("", words.subList(0, Math.min(words.size(), series + 1)));
     }
 
-    /** Whether a GPU of this name is of the kind asked for. Whole words count, so an A100 is no A10. */
+    /** Returns whether a GPU of this name is of the kind asked for. Whole words count, so an A100 is no A10. */
     public static boolean matches(String name, String asked) {
         return type(name).equals(String.join("", words(asked)))
                 || (!words(asked).isEmpty() && words(name).containsAll(words(asked)));

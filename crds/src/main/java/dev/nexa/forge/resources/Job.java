@@ -19,19 +19,19 @@ public final class Job extends CustomResource<JobSpec, JobStatus> implements For
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public JobStatus status() {
         return getStatus() == null ? JobStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public Job withStatus(JobStatus next) {
         Job copy = of(getMetadata(), getSpec());
         copy.setStatus(next);
         return copy;
     }
 
-    /** Whether it can bear on another job's turn: it has not ended, or a rate limit counts its attempts. */
+    /** Returns whether it can affect another job's admission: it has not ended, or a rate limit counts its attempts. */
     public boolean active() {
         JobStatus status = status();
         return !status.phase().ended()

@@ -18,7 +18,7 @@ public final class JobImages {
         return requireNonNullElse(job.status().images(), Map.of());
     }
 
-    /** Whether the name has a digest, and so can never stand for another image. */
+    /** Returns whether the name has a digest, and so can never stand for another image. */
     public static boolean isPinned(String image) {
         return image.contains("@");
     }

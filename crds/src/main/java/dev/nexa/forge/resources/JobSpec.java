@@ -144,7 +144,7 @@ public record JobSpec(
         secrets = requireNonNullElse(secrets, List.of());
     }
 
-    /** Whether other Jobs or a run do its work, so that it has no attempts. */
+    /** Returns whether other Jobs or a run do its work, so that it has no attempts. */
     public boolean composite() {
         return forEach != null || pipeline != null || requireNonNullElse(shards, 1) > 1;
     }
@@ -153,7 +153,7 @@ public record JobSpec(
         return requireNonNullElse(queue, Names.DEFAULT_QUEUE);
     }
 
-    /** The time between the signal at its timeout and the kill. */
+    /** Returns the time between the signal at its timeout and the kill. */
     public Duration grace() {
         return Durations.parse(requireNonNullElse(gracePeriod, "30s"));
     }

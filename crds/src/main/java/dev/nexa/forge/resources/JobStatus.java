@@ -74,7 +74,7 @@ public record JobStatus(
         @JsonPropertyDescription("How many of its failed attempts Forge has chosen to follow with another.")
         int retries,
 
-        @JsonPropertyDescription("While it waits for a delay, a backoff or its turn: the time from which it may start.")
+        @JsonPropertyDescription("While it waits for a delay, a backoff or a slot: the time from which it may start.")
         @SchemaFrom(type = String.class)
         @Nullable
         Instant readyAt,
@@ -191,14 +191,14 @@ public record JobStatus(
         return JobStatusBuilder.builder(this);
     }
 
-    /** This status with conditions that agree with its phase. */
+    /** Returns this status with conditions that agree with its phase. */
     public JobStatus observed(long generation, Instant now) {
         return change().observedGeneration(generation)
                 .conditions(StatusCondition.ofWork(phase, reason, message, generation, conditions, now))
                 .build();
     }
 
-    /** Whether its latest attempt is open, on this worker. */
+    /** Returns whether its latest attempt is open, on this worker. */
     public boolean assignedTo(String worker) {
         return latestAttempt()
                 .filter(attempt -> attempt.open() && worker.equals(attempt.worker()))

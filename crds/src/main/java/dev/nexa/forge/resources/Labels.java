@@ -6,14 +6,16 @@ public final class Labels {
     public static final String RUN = ForgeResource.GROUP + "/run";
     public static final String STEP = ForgeResource.GROUP + "/step";
 
-    /** On a Job that is not a whole step: an item's index, {@code merge}, {@code fallback} or a handler's field. */
+    /**
+     * A Job that is not a whole step has an item's index, {@code merge}, {@code fallback} or a handler's field here.
+     */
     public static final String PART = ForgeResource.GROUP + "/part";
-    /** On a Job or a run that a Job made: that Job's name. */
+    /** A Job or a run that another Job created has that Job's name here. */
     public static final String PARENT = ForgeResource.GROUP + "/parent";
-    /** On a run or a job that ends with the command that hosts it. */
+    /** This marks a run or a job that ends with the command that hosts it. */
     public static final String HOSTED = ForgeResource.GROUP + "/hosted";
 
-    /** On an Artifact that a worker reported: {@link Names#ofUri} of its URI. */
+    /** An Artifact that a worker reported has {@link Names#ofUri} of its URI here. */
     public static final String REPORTED_URI = ForgeResource.GROUP + "/reported-uri";
 
     private Labels() {}

@@ -26,7 +26,7 @@ public final class Metadata {
         return metadata;
     }
 
-    /** For a child that is deleted with its owner. */
+    /** Builds the metadata of a child that is deleted with its owner. */
     public static ObjectMeta ownedBy(ForgeResource owner, String name, Map<String, String> labels) {
         OwnerReference reference = new OwnerReference();
         reference.setApiVersion(owner.getApiVersion());
@@ -39,7 +39,7 @@ public final class Metadata {
         return metadata;
     }
 
-    /** Users' own notes, where those of the part win over the whole's. Absent where neither has any. */
+    /** Merges users' metadata, with the child's entries overriding the parent's. Returns null if there are none. */
     public static @Nullable Map<String, String> notes(
             @Nullable Map<String, String> ofWhole, @Nullable Map<String, String> ofPart) {
         Map<String, String> notes = new TreeMap<>(requireNonNullElse(ofWhole, Map.of()));

@@ -21,25 +21,25 @@ public final class ModelEndpoint extends CustomResource<ModelEndpointSpec, Model
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public ModelEndpointStatus status() {
         return getStatus() == null ? ModelEndpointStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public ModelEndpoint withStatus(ModelEndpointStatus next) {
         ModelEndpoint copy = of(getMetadata(), getSpec());
         copy.setStatus(next);
         return copy;
     }
 
-    /** Present once the operator has looked up the registered model that the spec names now. */
+    /** Returns the resolved model, once the operator has looked up the one that the spec names now. */
     public Optional<ModelEndpointStatus.Resolved> resolved() {
         return Optional.ofNullable(status().resolved())
                 .filter(found -> found.model().equals(getSpec().checkpoint()));
     }
 
-    /** The name of the Artifact that it serves. */
+    /** Returns the name of the Artifact that it serves. */
     public String checkpoint() {
         return resolved()
                 .map(ModelEndpointStatus.Resolved::checkpoint)

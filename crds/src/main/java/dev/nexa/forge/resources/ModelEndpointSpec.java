@@ -23,10 +23,10 @@ public record ModelEndpointSpec(
         @JsonPropertyDescription("The deployment record that asked for it.") @Nullable
         String deployment,
 
-        @JsonPropertyDescription("The fewest replicas. Local mode runs one.") @Default("1") @Min(1)
+        @JsonPropertyDescription("The minimum number of replicas. Local mode runs one.") @Default("1") @Min(1)
         int minReplicas,
 
-        @JsonPropertyDescription("The most replicas.") @Default("1") @Min(1)
+        @JsonPropertyDescription("The maximum number of replicas.") @Default("1") @Min(1)
         int maxReplicas,
 
         @JsonPropertyDescription("What each replica needs from its machine.") @Nullable

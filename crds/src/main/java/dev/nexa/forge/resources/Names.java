@@ -10,7 +10,7 @@ import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
-/** Every name that Forge makes up. A child's name follows from its parent, so that creating it twice is harmless. */
+/** Generates every resource name. A child's name follows from its parent, so that creating it twice is harmless. */
 public final class Names {
     /** The form of a pipeline's name, which is also a label's value. */
     public static final String LABEL_VALUE = "^[a-z0-9]([-a-z0-9.]{0,61}[a-z0-9])?$";
@@ -43,7 +43,7 @@ public final class Names {
         return name.length() <= 63 && name.matches("[a-z0-9]([-a-z0-9]*[a-z0-9])?");
     }
 
-    /** Whether the text has the form of an id that Forge gave to an artifact. */
+    /** Returns whether the text has the form of an id that Forge gave to an artifact. */
     public static boolean isArtifactId(String text) {
         return Arrays.stream(ArtifactType.values())
                 .anyMatch(type -> text.matches(type.prefix() + "[_-][0-9a-f]{" + HASH_LENGTH + "}"));
@@ -57,7 +57,7 @@ public final class Names {
         return shorten(pipeline.name()) + "-" + hash(pipeline.uid(), scheduledFor);
     }
 
-    /** A job or run that a tenant submitted with this idempotency key. */
+    /** Returns a job or run that a tenant submitted with this idempotency key. */
     public static String submitted(String prefix, String tenant, String key) {
         return prefix + "-" + hash(tenant, key);
     }
@@ -71,12 +71,12 @@ public final class Names {
         return "job-" + stage + "-" + hash(whole.uid(), part);
     }
 
-    /** The run of a pipeline step. */
+    /** Returns the run of a pipeline step. */
     public static String runOf(Job job) {
         return "run-" + hash(job.uid());
     }
 
-    /** The name that a pipeline written within a step goes by. */
+    /** Returns the name that a pipeline written within a step goes by. */
     public static String innerPipeline(String outer, String step) {
         return shorten((outer + "-" + step)
                 .toLowerCase(Locale.ROOT)
@@ -88,7 +88,7 @@ public final class Names {
         return type.prefix() + "-" + hash(job.uid(), attempt, output);
     }
 
-    /** The same for the same content, so that an upload or a sample is stored once. */
+    /** Names an artifact by its content, so that an upload or a sample is stored once. */
     public static String content(ArtifactType type, String contentHash, boolean singleFile) {
         return type.prefix() + "-" + hash(contentHash, singleFile);
     }
@@ -112,24 +112,27 @@ public final class Names {
         return "worker_" + hash(UUID.randomUUID());
     }
 
-    /** The Worker of a remote machine, whose own id may hold what a name cannot. */
+    /** Returns the Worker of a remote machine, whose own id may hold what a name cannot. */
     public static String remoteWorker(String workerId) {
         String start =
                 workerId.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-").replaceAll("^-|-$", "");
         return shorten((start.isEmpty() ? "" : start + "-") + hash(workerId));
     }
 
-    /** A label's value that stands for a URI. */
+    /** Returns a label's value that stands for a URI. */
     public static String ofUri(String uri) {
         return hash(uri.replaceFirst("/$", ""));
     }
 
-    /** An endpoint's OpenAI base URL. */
+    /** Returns an endpoint's OpenAI base URL. */
     public static String inferenceUrl(String publicUrl, ModelEndpoint endpoint) {
         return publicUrl + "/endpoints/" + endpoint.tenant() + "/" + endpoint.name() + "/v1";
     }
 
-    /** The name itself, or a start of it with a hash, leaving room for a suffix within Kubernetes' 63 characters. */
+    /**
+     * Returns the name itself, or a start of it with a hash, leaving room for a suffix within Kubernetes' 63
+     * characters.
+     */
     public static String shorten(String name) {
         return name.length() <= MAX_LENGTH ? name : name.substring(0, MAX_LENGTH - HASH_LENGTH) + hash(name);
     }

@@ -24,10 +24,10 @@ public record Parameter(
         @JsonPropertyDescription("What it is for.") @Nullable
         String description,
 
-        @JsonPropertyDescription("The least number allowed.") @Nullable
+        @JsonPropertyDescription("The minimum value.") @Nullable
         Double minimum,
 
-        @JsonPropertyDescription("The greatest number allowed.") @Nullable
+        @JsonPropertyDescription("The maximum value.") @Nullable
         Double maximum,
 
         @JsonPropertyDescription("The only values allowed, as a list.") @JsonProperty("enum") @Nullable
@@ -36,10 +36,10 @@ public record Parameter(
         @JsonPropertyDescription("False lets a run leave out one that has no default, which is then null.") @Nullable
         Boolean required,
 
-        @JsonPropertyDescription("The fewest characters of a text, or items of a list.") @Min(0) @Nullable
+        @JsonPropertyDescription("The minimum length of a string or a list.") @Min(0) @Nullable
         Integer minLength,
 
-        @JsonPropertyDescription("The most characters or items.") @Min(0) @Nullable
+        @JsonPropertyDescription("The maximum length of a string or a list.") @Min(0) @Nullable
         Integer maxLength,
 
         @JsonPropertyDescription("A regular expression, in RE2 syntax, that a whole text must match.") @Nullable

@@ -3,7 +3,7 @@ package dev.nexa.forge.resources;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.Locale;
 
-/** Where a job, a step or a run stands. An ending is final. */
+/** The state of a job, a step or a run. A terminal phase never changes. */
 public enum Phase {
     @JsonProperty("Pending")
     PENDING,
@@ -28,7 +28,7 @@ public enum Phase {
         return compareTo(COMPLETED) >= 0;
     }
 
-    /** The name over REST and in {@code when}. */
+    /** Returns the name over REST and in {@code when}. */
     public String label() {
         return name().toLowerCase(Locale.ROOT);
     }

@@ -19,12 +19,12 @@ public final class Pipeline extends CustomResource<PipelineSpec, PipelineStatus>
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public PipelineStatus status() {
         return getStatus() == null ? PipelineStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public Pipeline withStatus(PipelineStatus next) {
         Pipeline copy = of(getMetadata(), getSpec());
         copy.setStatus(next);

@@ -32,7 +32,7 @@ public record PipelineRef(
     @Deprecated
     public static final int DEEPEST = MAX_DEPTH;
 
-    /** The values that a pipeline step gives to its pipeline's parameters. */
+    /** Returns the values that a pipeline step gives to its pipeline's parameters. */
     public static ObjectNode arguments(JobSpec step) {
         ObjectNode given = Json.orEmpty(step.params()).deepCopy();
         step.in().forEach(given::put);

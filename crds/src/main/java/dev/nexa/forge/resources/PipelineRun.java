@@ -20,12 +20,12 @@ public final class PipelineRun extends CustomResource<PipelineRunSpec, PipelineR
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public PipelineRunStatus status() {
         return getStatus() == null ? PipelineRunStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public PipelineRun withStatus(PipelineRunStatus next) {
         PipelineRun copy = of(getMetadata(), getSpec());
         copy.setStatus(next);

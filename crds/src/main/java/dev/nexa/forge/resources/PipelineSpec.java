@@ -127,12 +127,12 @@ public record PipelineSpec(
         params = requireNonNullElse(params, Map.of());
     }
 
-    /** Whether it runs with nobody to give its parameters values. */
+    /** Returns whether it runs with nobody to give its parameters values. */
     public boolean startsByItself() {
         return schedule != null || trigger != Trigger.MANUAL;
     }
 
-    /** With its schedule, if it has one, suspended or not. */
+    /** Returns a copy whose schedule, if it has one, is suspended or resumed. */
     public PipelineSpec suspended(boolean suspend) {
         return schedule == null
                 ? this
@@ -150,7 +150,7 @@ public record PipelineSpec(
         MANUAL
     }
 
-    /** Its steps, and then its {@code finally} steps. */
+    /** Returns its steps, and then its {@code finally} steps. */
     public List<StepSpec> allSteps() {
         return Stream.concat(steps.stream(), requireNonNullElse(finalSteps, List.<StepSpec>of()).stream())
                 .toList();

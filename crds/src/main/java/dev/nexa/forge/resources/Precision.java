@@ -2,7 +2,7 @@ package dev.nexa.forge.resources;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 
-/** The number type in which a model computes. */
+/** The dtype in which a model computes. */
 public enum Precision {
     @JsonProperty("fp32")
     FP32,
@@ -10,5 +10,5 @@ public enum Precision {
     BF16;
 
     public static final String MEANING =
-            "The number type of the model. By default bf16 on a GPU that has it, and otherwise fp32.";
+            "The dtype of the model. By default bf16 on a GPU that has it, and otherwise fp32.";
 }

@@ -3,17 +3,17 @@ package dev.nexa.forge.resources;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import java.util.Locale;
 
-/** Whether a remote machine is there. */
+/** The liveness of a remote machine. */
 public enum Presence {
     @JsonProperty("Online")
     ONLINE,
     /** It finishes its job and takes no other. */
     @JsonProperty("Draining")
     DRAINING,
-    /** It said goodbye. */
+    /** It deregistered. */
     @JsonProperty("Offline")
     OFFLINE,
-    /** It fell silent. */
+    /** It missed its heartbeats. */
     @JsonProperty("Dead")
     DEAD;
 

@@ -12,7 +12,7 @@ import io.fabric8.generator.annotation.Required;
 public record RateLimit(
         @JsonPropertyDescription("Any text.") @Required String name,
 
-        @JsonPropertyDescription("The most starts within any stretch of time that is `per` long.") @Required @Min(1)
+        @JsonPropertyDescription("The maximum number of starts within any window of length `per`.") @Required @Min(1)
         Integer limit,
 
         @JsonPropertyDescription("A duration, as in `1s` or `1m`.") @Required

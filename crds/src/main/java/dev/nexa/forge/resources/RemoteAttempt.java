@@ -39,7 +39,7 @@ public record RemoteAttempt(
         return new RemoteAttempt(workerId, agent, gpus, gpuType, artifacts, logs);
     }
 
-    /** The usage with this machine's kind of GPU, and no more hours than its GPUs can have worked. */
+    /** Returns the usage with this machine's kind of GPU, and no more hours than its GPUs can have worked. */
     public Usage bound(Usage usage) {
         double hours = Math.min(
                 usage.gpuHours(),

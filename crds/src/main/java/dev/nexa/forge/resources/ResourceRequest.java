@@ -9,7 +9,7 @@ import io.fabric8.generator.annotation.Min;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a step needs from its machine. What it leaves out, the installation decides. */
+/** The resources that a step requests. The installation's defaults fill in the rest. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record ResourceRequest(
@@ -22,7 +22,7 @@ public record ResourceRequest(
         @JsonPropertyDescription("Memory, in GiB.") @Min(0.01) @Nullable
         Double memoryGb,
 
-        @JsonPropertyDescription("Processor cores.") @Min(0.001) @Nullable
+        @JsonPropertyDescription("CPU cores.") @Min(0.001) @Nullable
         Double cpu,
 
         @JsonPropertyDescription(
@@ -36,7 +36,7 @@ public record ResourceRequest(
         this(gpu, gpuType, memoryGb, cpu, null);
     }
 
-    /** This request, with its gaps filled from another. */
+    /** Returns this request, with its gaps filled from another. */
     public ResourceRequest over(ResourceRequest defaults) {
         Integer count = gpu == null && gpuType == null ? defaults.gpu : gpu;
         boolean wantsNone = count != null && count == 0;
@@ -59,7 +59,7 @@ public record ResourceRequest(
         return gpuType == null ? 0 : 1;
     }
 
-    /** Whether a machine with this much suits the request. A step must not see more GPUs than it asked for. */
+    /** Returns whether a machine with this much suits the request. A step must not see more GPUs than it asked for. */
     public boolean covers(ResourceRequest request) {
         return gpus() == request.gpus()
                 && request.wantedTags().isEmpty()

@@ -33,7 +33,7 @@ public record StatusCondition(
         @JsonPropertyDescription("The generation of the spec that this is about.")
         long observedGeneration) {
 
-    /** {@code Succeeded} and {@code Finished}, for work that ends. */
+    /** Returns the conditions {@code Succeeded} and {@code Finished}, for a resource that runs to completion. */
     public static List<StatusCondition> ofWork(
             Phase phase,
             @Nullable FailureReason reason,
@@ -43,16 +43,16 @@ public record StatusCondition(
             Instant now) {
         String word = reason == null ? Json.CAMEL.convertValue(phase, String.class) : reason.label();
         String text = requireNonNullElse(message, "");
-        String succeeded = phase.ended() ? truth(phase == Phase.COMPLETED) : "Unknown";
+        String succeeded = phase.ended() ? statusOf(phase == Phase.COMPLETED) : "Unknown";
         return List.of(
                 new StatusCondition("Succeeded", succeeded, word, text, now, generation).since(before),
-                new StatusCondition("Finished", truth(phase.ended()), word, text, now, generation).since(before));
+                new StatusCondition("Finished", statusOf(phase.ended()), word, text, now, generation).since(before));
     }
 
-    /** {@code Ready}, for what stays. */
+    /** Returns the condition {@code Ready}, for a long-lived resource. */
     public static List<StatusCondition> ofReadiness(
             boolean ready, String reason, String message, long generation, List<StatusCondition> before, Instant now) {
-        return List.of(new StatusCondition("Ready", truth(ready), reason, message, now, generation).since(before));
+        return List.of(new StatusCondition("Ready", statusOf(ready), reason, message, now, generation).since(before));
     }
 
     private StatusCondition since(List<StatusCondition> before) {
@@ -64,7 +64,7 @@ public record StatusCondition(
         return new StatusCondition(type, status, reason, message, time, observedGeneration);
     }
 
-    private static String truth(boolean value) {
+    private static String statusOf(boolean value) {
         return value ? "True" : "False";
     }
 }

@@ -114,7 +114,8 @@ public record StepSpec(
         @JsonPropertyDescription(FieldDescriptions.METADATA) @Nullable
         Map<String, String> metadata,
 
-        @JsonPropertyDescription("Work that takes its place if it fails for good, and sees the failure as `$(item)`.")
+        @JsonPropertyDescription(
+                "Work that takes its place if it fails after all retries, and sees the failure as `$(item)`.")
         @Nullable
         StepWork fallback,
 

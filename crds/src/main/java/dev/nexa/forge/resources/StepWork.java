@@ -55,14 +55,17 @@ public record StepWork(
         @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
         PipelineRef pipeline) {
 
-    /** As a step of its own. */
+    /** Converts it to a step with this id. */
     public StepSpec asStep(String id) {
         return StepSpecBuilder.builder(Records.copy(this, StepSpec.class, Set.of()))
                 .id(id)
                 .build();
     }
 
-    /** The step with these fields in place of its own. Inputs and parameters are merged by name, unless the stage changes. */
+    /**
+     * Returns the step with these fields in place of its own. Inputs and parameters are merged by name, unless the
+     * stage changes.
+     */
     public StepSpec over(StepSpec step) {
         ObjectNode merged = Json.CAMEL.valueToTree(step);
         if (uses != null

@@ -17,5 +17,5 @@ public record Webhook(
         @JsonPropertyDescription("The tenant's secret that holds the signing key.") @Required
         String secret,
 
-        @JsonPropertyDescription("The endings to tell of: completed, failed or cancelled. By default all.") @Nullable
+        @JsonPropertyDescription("The events to send: completed, failed or cancelled. By default all.") @Nullable
         List<String> events) {}

@@ -21,12 +21,12 @@ public final class Worker extends CustomResource<WorkerSpec, WorkerStatus> imple
         return resource;
     }
 
-    /** The status, which is empty rather than null before the operator has written one. */
+    /** Returns the status, which is empty rather than null before the operator has written one. */
     public WorkerStatus status() {
         return getStatus() == null ? WorkerStatusBuilder.builder().build() : getStatus();
     }
 
-    /** A copy with another status; the original may be shared with a cache. */
+    /** Returns a copy with another status; the original may be shared with a cache. */
     public Worker withStatus(WorkerStatus next) {
         Worker copy = of(getMetadata(), getSpec());
         copy.setStatus(next);

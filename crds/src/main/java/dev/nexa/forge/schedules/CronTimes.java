@@ -19,7 +19,7 @@ import java.util.TreeSet;
 
 /**
  * The instants of a cron expression in a zone. A time that the clocks skip fires as they jump, and one that they repeat
- * fires the first time; but an expression for every hour follows real time through both changes.
+ * fires the first time; but an expression forevery hour follows real time through both changes.
  */
 final class CronTimes implements Timetable {
     private static final CronParser PARSER = new CronParser(CronDefinitionBuilder.instanceDefinitionFor(CronType.UNIX));
@@ -35,7 +35,7 @@ final class CronTimes implements Timetable {
             "@yearly",
             "0 0 1 1 *");
 
-    /** Asked only about wall-clock times, as if they were UTC's. */
+    /** This is queried with wall-clock times, as if they were UTC. */
     private final ExecutionTime wallClock;
 
     private final ZoneRules rules;
@@ -98,7 +98,7 @@ final class CronTimes implements Timetable {
 
     @Override
     public Instant latest(Instant known, Instant time) {
-        // Looks ever further back, so that a year of missed minutes is not walked one by one.
+        // The search doubles its reach backwards, so that a year of missed minutes is not walked one by one.
         Instant latest = known;
         for (Duration back = Duration.ofMinutes(1); time.minus(back).isAfter(latest); back = back.multipliedBy(2)) {
             Instant found = after(time.minus(back));

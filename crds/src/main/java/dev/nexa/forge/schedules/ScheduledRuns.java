@@ -19,7 +19,7 @@ public final class ScheduledRuns {
         return Map.of(TIME, time.toString());
     }
 
-    /** The time that the run was started for, if the Pipeline's status has not got past it. */
+    /** Returns the time that the run was started for, if the Pipeline's status has not got past it. */
     public static Optional<Instant> unsaved(Pipeline pipeline, ForgeResource run) {
         ScheduleStatus status = pipeline.status().schedule();
         try {

@@ -10,10 +10,10 @@ import java.util.function.Supplier;
 
 /** The instants of a schedule. */
 public interface Timetable {
-    /** The first one after this time. An interval counts from it. */
+    /** Returns the first instant after this time. An interval counts from it. */
     Instant after(Instant time);
 
-    /** The last one that is not after {@code time}, given one that is not. */
+    /** Returns the last instant that is not after {@code time}, given one such instant. */
     Instant latest(Instant known, Instant time);
 
     /** Throws {@link InvalidInputException}, with pointers into a Pipeline. */

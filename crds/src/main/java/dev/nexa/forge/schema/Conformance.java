@@ -81,7 +81,7 @@ final class Conformance {
         } else if (plain == double.class || plain == Double.class || plain == BigDecimal.class) {
             return Scalars.number(node);
         } else if (plain == boolean.class || plain == Boolean.class) {
-            return Scalars.truth(node);
+            return Scalars.bool(node);
         } else if (plain == JsonNode.class) {
             return node;
         }
@@ -127,7 +127,7 @@ final class Conformance {
         if (!node.isObject()) {
             throw Scalars.expected("a mapping", node);
         }
-        int troubleBefore = faults.size() + unknownsSeen;
+        int problemsBefore = faults.size() + unknownsSeen;
         List<Field> fields = schema.fields(type);
         Set<String> misspelt =
                 reportUnknown(node, fields.stream().map(Field::name).toList(), pointer);
@@ -142,7 +142,7 @@ final class Conformance {
                             of(present, field.type(), Fault.child(pointer, field.name()), typed -> check(typed, field)))
                     .ifPresent(typed -> result.set(field.name(), typed));
         }
-        if (faults.size() + unknownsSeen == troubleBefore) {
+        if (faults.size() + unknownsSeen == problemsBefore) {
             construct(result, type);
         }
         return result;

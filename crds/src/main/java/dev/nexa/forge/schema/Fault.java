@@ -15,13 +15,13 @@ public record Fault(String pointer, String message) {
         return pointer + "/" + field.toString().replace("~", "~0").replace("/", "~1");
     }
 
-    /** The faults on one line, cut to fit a resource's status. */
+    /** Returns the faults on one line, cut to fit a resource's status. */
     public static String summary(List<Fault> faults) {
         String text = faults.stream().map(Fault::toString).collect(Collectors.joining("; "));
         return text.length() <= MAX_SUMMARY_LENGTH ? text : text.substring(0, MAX_SUMMARY_LENGTH) + "...";
     }
 
-    /** The place as people write it: {@code steps[2].params.epochs}. */
+    /** Returns the place as people write it: {@code steps[2].params.epochs}. */
     public String field() {
         return pointer.replaceAll("/(\\d+)(?=/|$)", "[$1]")
                 .replace('/', '.')

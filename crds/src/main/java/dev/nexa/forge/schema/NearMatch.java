@@ -16,14 +16,14 @@ import java.util.stream.Stream;
 public final class NearMatch {
     private static final int MAX_LISTED = 12;
 
-    /** The search takes the product of the lengths for each choice, and a file may ask for it on every line. */
+    /** The search is quadratic for each choice, and a file may trigger it on every line. */
     private static final int MAX_SEARCHED = 500;
 
     private static final int MAX_NAME_LENGTH = 128;
 
     private NearMatch() {}
 
-    /** "unknown field 'x'", with the near match or else the choices. */
+    /** Returns "unknown field 'x'", with the near match or else the choices. */
     public static String unknown(String what, String name, Collection<String> known) {
         String start = "unknown " + what + " '" + name + "'";
         if (known.size() > MAX_SEARCHED) {
@@ -39,7 +39,7 @@ public final class NearMatch {
                 });
     }
 
-    /** "no such file", with the nearest name in the same folder. */
+    /** Returns "no such file", with the nearest name in the same folder. */
     public static String missingFile(Path file) {
         Path folder = requireNonNullElse(file.toAbsolutePath().getParent(), file);
         try (Stream<Path> neighbours = Files.list(folder)) {
@@ -78,7 +78,7 @@ public final class NearMatch {
         return name.toLowerCase(Locale.ROOT).replaceAll("[-_ ]", "");
     }
 
-    /** Edit distance in which swapping two neighbours, the commonest slip, counts once. */
+    /** Computes the edit distance, in which a transposition counts as one edit. */
     private static int distance(String a, String b) {
         int[][] cost = new int[a.length() + 1][b.length() + 1];
         for (int i = 0; i <= a.length(); i++) {

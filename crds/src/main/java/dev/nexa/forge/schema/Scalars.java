@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * schema decides. Every method throws {@link IllegalArgumentException} with a message for the user.
  */
 public final class Scalars {
-    /** Parsing takes the square of the length. Any double fits, written out in full. */
+    /** Parsing is quadratic in the length. Any double fits within this, written out in full. */
     private static final int MAX_NUMBER_LENGTH = 1_100;
 
     private Scalars() {}
@@ -48,7 +48,7 @@ public final class Scalars {
         }
     }
 
-    public static JsonNode truth(JsonNode value) {
+    public static JsonNode bool(JsonNode value) {
         return switch (value.asText().toLowerCase(Locale.ROOT)) {
             case "true", "yes", "on" -> BooleanNode.TRUE;
             case "false", "no", "off" -> BooleanNode.FALSE;

@@ -18,17 +18,17 @@ import java.util.function.UnaryOperator;
  * the record's constructor.
  */
 public final class Schema {
-    /** For resources and the configuration. */
+    /** The schema for resources and the configuration. */
     public static final Schema CAMEL = new Schema(Json.CAMEL, name -> name);
 
-    /** For step parameters and REST bodies. */
+    /** The schema for step parameters and REST bodies. */
     public static final Schema SNAKE =
             new Schema(Json.SNAKE, PropertyNamingStrategies.SnakeCaseStrategy.INSTANCE::translate);
 
     private final ObjectMapper mapper;
     private final UnaryOperator<String> spelling;
 
-    /** Kept with each class, so that a custom step's class can still be unloaded. */
+    /** A ClassValue lets a custom step's class still be unloaded. */
     private final ClassValue<List<Field>> fields = new ClassValue<>() {
         @Override
         protected List<Field> computeValue(Class<?> record) {

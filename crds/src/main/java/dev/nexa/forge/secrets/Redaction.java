@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 
 /** Hides a step's secrets in what it prints and reports. It cannot see one that the step has transformed. */
 public final class Redaction {
-    /** Anything shorter is in too many other words. */
+    /** A shorter secret would match too many ordinary words. */
     private static final int MIN_SECRET_LENGTH = 4;
 
     private final List<String> forms;
@@ -33,7 +33,7 @@ public final class Redaction {
                 .toList();
     }
 
-    /** The length of the longest text that it looks for. */
+    /** Returns the length of the longest text that it looks for. */
     public int longest() {
         return forms.isEmpty() ? 0 : forms.get(0).length();
     }
@@ -46,7 +46,7 @@ public final class Redaction {
         return hidden;
     }
 
-    /** Field names and numbers too. */
+    /** Masks field names and numbers as well as strings. */
     public JsonNode apply(JsonNode node) {
         if (node.isArray()) {
             ArrayNode items = Json.array();

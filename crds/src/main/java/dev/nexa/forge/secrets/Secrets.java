@@ -9,10 +9,10 @@ public interface Secrets {
     /** The form of a secret's name, which is that of a Kubernetes Secret. */
     String NAME = "[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?";
 
-    /** Values by variable. They are for the tenant's steps, and no route returns them to a key. */
+    /** Returns values by variable. They are for the tenant's steps, and no route returns them to a key. */
     Optional<Map<String, String>> read(String tenant, String name);
 
-    /** The names of those that were set through Forge, sorted. */
+    /** Returns the names of those that were set through Forge, sorted. */
     List<String> names(String tenant);
 
     /** Sets these variables and keeps its others. Returns false, having done nothing, if the secret is not Forge's. */

@@ -15,12 +15,13 @@ public record Queues(
         List<String> served,
 
         @JsonPropertyDescription(
-                "The most attempts at once, over all tenants. By default 1,000 on a cluster, and in local mode one for each core, but at least 8.")
+                "The maximum concurrent attempts, over all tenants. By default 1,000 on a cluster, and in local mode one for each core, but at least 8.")
         @Min(0)
         @Nullable
         Integer maxJobs,
 
-        @JsonPropertyDescription("The most GPUs that those attempts ask for together. By default there is no limit.")
+        @JsonPropertyDescription(
+                "The maximum number of GPUs that those attempts ask for together. By default there is no limit.")
         @Min(0)
         @Nullable
         Integer maxGpus) {

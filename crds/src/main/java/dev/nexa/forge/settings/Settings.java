@@ -134,7 +134,7 @@ public record Settings(
                 Map.of());
     }
 
-    /** With the defaults of the other settings. */
+    /** Uses the defaults of the other settings. */
     public Settings(
             List<CatalogueModel> models,
             PriceBook prices,
@@ -190,7 +190,7 @@ public record Settings(
                 .over(stageDefaults.getOrDefault(stage.name(), ResourceRequest.ANY));
     }
 
-    /** Every price book by its name. */
+    /** Returns every price book by its name. */
     public Map<String, PriceBook> books() {
         return books(prices, priceBooks);
     }

@@ -42,7 +42,10 @@ public final class Addresses {
         }
     }
 
-    /** For a client's resolver: it then connects to exactly what was checked, which a second lookup could swap. */
+    /**
+     * Resolves a host for an HTTP client, which then connects to exactly the checked addresses. That prevents DNS
+     * rebinding.
+     */
     public static InetAddress[] resolvePublic(String host) throws UnknownHostException {
         InetAddress[] addresses = InetAddress.getAllByName(host);
         if (!Arrays.stream(addresses).allMatch(Addresses::isPublic)) {

@@ -45,7 +45,7 @@ public record Hub(String baseUrl, String kind, String repository, String revisio
         return new Hub(sources.hubUrl(), "datasets", repository, revision);
     }
 
-    /** Answers with the commit that the revision stands for now, as {@code sha}. */
+    /** Returns the URL whose answer has the revision's current commit as {@code sha}. */
     public URI summary() {
         return url("/api/" + kind, "revision", "");
     }
@@ -68,7 +68,7 @@ public record Hub(String baseUrl, String kind, String repository, String revisio
                 .toList();
     }
 
-    /** Where a listing goes on, by the {@code Link} headers of its {@code page}. */
+    /** Returns the next page of a listing, from the {@code Link} headers of this one. */
     public static Optional<URI> pageAfter(URI page, List<String> links) {
         Matcher next = NEXT_PAGE.matcher(String.join(", ", links));
         return next.find() ? Optional.of(page.resolve(next.group(1))) : Optional.empty();

@@ -27,7 +27,7 @@ public record HubLocation(String repository, String revision, String path) {
             throw new IllegalArgumentException("it is not of the form hf://datasets/OWNER/NAME[@REVISION][/PATH]");
         }
         String path = requireNonNullElse(parts.group("path"), "");
-        // Each one multiplies the time that matching can take.
+        // Each wildcard multiplies the time that matching can take.
         if (path.split("\\*+", -1).length - 1 > MAX_WILDCARDS) {
             throw new IllegalArgumentException("a pattern may hold at most " + MAX_WILDCARDS + " wildcards");
         }
@@ -37,13 +37,13 @@ public record HubLocation(String repository, String revision, String path) {
                 path.isEmpty() ? path : FileEntry.requireSafe(path));
     }
 
-    /** The deepest folder that is sure to hold everything that the path names: empty, or with a final slash. */
+    /** Returns the deepest folder that is sure to hold everything that the path names: empty, or with a final slash. */
     public String folder() {
         String fixed = path.split("\\*", -1)[0];
         return fixed.substring(0, fixed.lastIndexOf('/') + 1);
     }
 
-    /** Which of the repository's files it names. {@code *} stays within a folder, and {@code **} does not. */
+    /** Returns which of the repository's files it names. {@code *} stays within a folder, and {@code **} does not. */
     public Predicate<String> files() {
         if (path.isEmpty()) {
             return file -> true;

@@ -46,7 +46,7 @@ public final class OutsideUris {
         return uri;
     }
 
-    /** For a field that holds a server's address. */
+    /** Validates a field that holds a server's address. */
     public static void requireHttp(String text) {
         try {
             if (!isWeb(text)) {
@@ -58,7 +58,7 @@ public final class OutsideUris {
         }
     }
 
-    /** For messages and manifests. A query often holds a signature, so a hash stands in for it. */
+    /** Formats a URI for messages and manifests. A query often holds a signature, so a hash replaces it. */
     public static String shown(String uri) {
         if (!isWeb(uri)) {
             return uri;

@@ -33,12 +33,12 @@ public record S3Location(String bucket, String key) {
         return new S3Location(bucket, prefix() + FileEntry.requireSafe(path));
     }
 
-    /** What the keys below it start with. */
+    /** Returns what the keys below it start with. */
     public String prefix() {
         return key.isEmpty() ? "" : key + "/";
     }
 
-    /** Whether the other is this or lies below it. */
+    /** Returns whether the other is this or lies below it. */
     public boolean contains(S3Location other) {
         return bucket.equals(other.bucket) && other.prefix().startsWith(prefix());
     }

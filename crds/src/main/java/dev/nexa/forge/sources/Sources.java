@@ -19,7 +19,7 @@ public record Sources(
         @Default("[]")
         List<String> internalHosts,
 
-        @JsonPropertyDescription("The most that one URI may hold, in gigabytes.") @Default("50") @Min(0)
+        @JsonPropertyDescription("The maximum size behind one URI, in gigabytes.") @Default("50") @Min(0)
         double maxGb,
 
         @JsonPropertyDescription("The Hugging Face Hub, or a mirror of it, that `hf://` URIs are read from.")
@@ -68,7 +68,7 @@ public record Sources(
                 .anyMatch(host -> host.equalsIgnoreCase(url.getHost()) || host.equalsIgnoreCase(hostAndPort(url)));
     }
 
-    /** Why a tenant may not use the URL whatever its addresses are. */
+    /** Returns why a tenant may not use the URL whatever its addresses are. */
     public Optional<String> refusal(URI url) {
         return allowsInternal(url) || url.getScheme().equals("https")
                 ? Optional.empty()
@@ -80,7 +80,7 @@ public record Sources(
         return Math.round(maxGb * 1e9);
     }
 
-    /** With one more internal host, for an address that the administrator gave elsewhere. */
+    /** Returns a copy that allows one more internal host, whose address the administrator configured elsewhere. */
     public Sources allowing(URI url) {
         return new Sources(
                 buckets,

@@ -18,7 +18,7 @@ public record AuditParams(
         @Nullable
         String model,
 
-        @JsonPropertyDescription("The most tokens in a row. By default the context length of `model`.")
+        @JsonPropertyDescription("The maximum number of tokens in a row. By default the context length of `model`.")
         @Min(2)
         @Nullable
         Integer maxLength,

@@ -31,7 +31,7 @@ public final class AuditStage implements StageDefinition<AuditParams> {
             @JsonPropertyDescription("The rows flagged, by kind.")
             Map<String, Long> findings,
 
-            @JsonPropertyDescription("The share of clean rows, text lengths, and the judge's mean scores.")
+            @JsonPropertyDescription("The fraction of clean rows, text lengths, and the judge's mean scores.")
             JsonNode quality) {}
 
     @Override

@@ -24,7 +24,7 @@ public enum Benchmark {
         this.uri = uri;
     }
 
-    /** Where the test rows are of the benchmark that these parameters name, if they name one. */
+    /** Returns the location of the test rows of the benchmark that these parameters name, if any. */
     static Optional<String> rowsFor(JsonNode params, Map<String, String> moved) {
         return Arrays.stream(values())
                 .filter(benchmark ->

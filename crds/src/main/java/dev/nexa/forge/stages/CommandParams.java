@@ -30,7 +30,7 @@ public record CommandParams(
         }
     }
 
-    /** The variables that tell the program where its files are, within its attempt's folder. */
+    /** Returns the variables that tell the program where its files are, within its attempt's folder. */
     public static Map<String, String> variables(String folder) {
         return Map.of(
                 "FORGE_INPUTS",

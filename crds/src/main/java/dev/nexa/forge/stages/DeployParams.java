@@ -24,10 +24,13 @@ public record DeployParams(
         @Nullable
         String samplePrompt,
 
-        @JsonPropertyDescription("The fewest replicas on a cluster. Local mode runs one.") @Default("1") @Min(1)
+        @JsonPropertyDescription("The minimum number of replicas on a cluster. Local mode runs one.")
+        @Default("1")
+        @Min(1)
         int minReplicas,
 
-        @JsonPropertyDescription("The most replicas on a cluster; at least `min_replicas`, which is the default.")
+        @JsonPropertyDescription(
+                "The maximum number of replicas on a cluster; at least `min_replicas`, which is the default.")
         @Min(1)
         @Nullable
         Integer maxReplicas,

@@ -24,10 +24,11 @@ public record DistillParams(
         @JsonPropertyDescription("Which columns hold what.") @Nullable
         Columns columns,
 
-        @JsonPropertyDescription("The share of rows set aside for validation.") @Default("0.1") @Min(0) @Max(0.9)
+        @JsonPropertyDescription("The fraction of rows set aside for validation.") @Default("0.1") @Min(0) @Max(0.9)
         double validationFraction,
 
-        @JsonPropertyDescription("The most tokens in a teacher's answer; one that is cut off there is not used.")
+        @JsonPropertyDescription(
+                "The maximum number of tokens in a teacher's answer; one that is cut off there is not used.")
         @Default("256")
         @Min(1)
         int maxAnswerTokens,
@@ -61,7 +62,7 @@ public record DistillParams(
         @Nullable
         List<Finding> drop,
 
-        @JsonPropertyDescription("The least `clarity`, `correctness` and `educational` score of a row that is kept.")
+        @JsonPropertyDescription("The minimum `clarity`, `correctness` and `educational` score of a row that is kept.")
         @Nullable
         MinScores minScores,
 
@@ -88,7 +89,7 @@ public record DistillParams(
         @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard) {
     public static final List<String> INPUTS = List.of("dataset", "dataset_2", "dataset_3", "dataset_4");
 
-    /** The flags that a row can be trained on in spite of. */
+    /** The audit flags that do not make a row unusable for training. */
     public enum Finding {
         @JsonProperty("overlap")
         OVERLAP,

@@ -35,7 +35,7 @@ public record GenerateParams(
         @JsonPropertyDescription("Which columns of the examples hold what.") @Nullable
         Columns columns,
 
-        @JsonPropertyDescription("The most tokens in an answer; one that is cut off there is dropped.")
+        @JsonPropertyDescription("The maximum number of tokens in an answer; one that is cut off there is dropped.")
         @Default("256")
         @Min(1)
         int maxAnswerTokens,

@@ -4,7 +4,7 @@ import dev.nexa.forge.resources.ArtifactType;
 
 /** A named input or output of a stage. */
 public record Port(String name, ArtifactType type, boolean required) {
-    /** Whether the text can name a port, which is also a file name. */
+    /** Returns whether the text can name a port, which is also a file name. */
     public static boolean isName(String name) {
         return name.matches("\\w[-.\\w]{0,99}");
     }

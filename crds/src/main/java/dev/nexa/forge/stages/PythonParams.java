@@ -69,7 +69,7 @@ public record PythonParams(
         });
     }
 
-    /** The program that makes the call. */
+    /** Returns the program that makes the call. */
     public static CommandParams command(String python, String folder) {
         String files = folder + "/" + FOLDER + "/";
         return new CommandParams(List.of(python, "-u", files + RUNNER, files + CALL), Map.of());

@@ -28,7 +28,7 @@ public record RegisterParams(
         }
     }
 
-    /** The inputs that parameters stand for. A stored checkpoint's URI ends in its id. */
+    /** Returns the inputs that parameters stand for. A stored checkpoint's URI ends in its id. */
     static Map<String, String> inputs(JsonNode params) {
         Map<String, String> inputs = new LinkedHashMap<>();
         if (params.path("uri").isTextual()) {

@@ -8,16 +8,16 @@ import org.jspecify.annotations.Nullable;
 
 /** A job's place in a sharded step. */
 public record Shard(
-        @JsonPropertyDescription("Which share it does, from 0. The job that merges the shares has none.")
+        @JsonPropertyDescription("The index of this shard, from 0. The job that merges the shards has none.")
         @Min(0)
         @Nullable
         Integer index,
 
-        @JsonPropertyDescription("How many shares there are.") @Required @Min(1) @Max(MAX_COUNT)
+        @JsonPropertyDescription("The number of shards.") @Required @Min(1) @Max(MAX_COUNT)
         int count) {
     static final int MAX_COUNT = 256;
     static final String MEANING =
-            "Set by `shards` on each of the step's jobs: `index` and `count` for a share, `count` alone for the merge.";
+            "Set by `shards` on each of the step's jobs: `index` and `count` for a shard, `count` alone for the merge.";
 
     public Shard {
         if (index != null && index >= count) {

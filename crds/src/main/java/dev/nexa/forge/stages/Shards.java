@@ -11,14 +11,14 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** The jobs of a sharded step: those that each do a share of the teacher's work, and the one that merges the shares. */
+/** Builds the jobs of a sharded step: one for each shard, and one that merges them. */
 public final class Shards {
     private static final String PARAMETER = "shard";
     private static final String INPUT = "shard_";
 
     private Shards() {}
 
-    /** Why the work cannot be sharded. Its parameters may still hold references. */
+    /** Returns why the work cannot be sharded. Its parameters may still hold references. */
     public static Optional<String> problem(JobSpec whole, int count) {
         Stage<?> stage = Stages.get(whole.uses());
         JsonNode params = Json.orEmpty(whole.params());
@@ -54,22 +54,22 @@ public final class Shards {
         return JobSpecBuilder.builder(whole).in(inputs).params(params).build();
     }
 
-    /** Whether it is a share or a merge, which only Forge's agent can do. */
+    /** Returns whether the job is a shard or a merge, which only Forge's agent can run. */
     public static boolean isPart(JobSpec job) {
         return Json.orEmpty(job.params()).hasNonNull(PARAMETER);
     }
 
-    /** Says whether these are the parameters of one shard, rather than those of a merge or a whole job. */
+    /** Returns whether these are the parameters of one shard, rather than those of a merge or a whole job. */
     public static boolean isShard(JsonNode params) {
         return params.path(PARAMETER).hasNonNull("index");
     }
 
-    /** The input under which a merge gets a share. */
+    /** Returns the input under which a merge gets a shard. */
     public static String input(int index) {
         return INPUT + index;
     }
 
-    /** Every input that a merge can have for a share. */
+    /** Returns every input that a merge can have for a shard. */
     public static List<String> inputs() {
         return IntStream.range(0, Shard.MAX_COUNT).mapToObj(Shards::input).toList();
     }

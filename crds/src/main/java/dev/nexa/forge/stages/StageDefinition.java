@@ -63,7 +63,7 @@ public interface StageDefinition<P extends Record> {
         return Map.of();
     }
 
-    /** Says whether a job trains a model on Forge's engine, and so can resume from a snapshot. */
+    /** Returns whether a job trains a model on Forge's engine, and so can resume from a snapshot. */
     default boolean trains(JobSpec job) {
         return false;
     }

@@ -40,7 +40,7 @@ public final class Stages {
         return ALL.stream().filter(stage -> stage.name().equals(name)).findFirst();
     }
 
-    /** The stage of a step that has passed validation. */
+    /** Returns the stage of a step that has passed validation. */
     public static Stage<?> get(String uses) {
         return find(uses).orElseThrow(() -> new IllegalArgumentException("unknown step type '" + uses + "'"));
     }
@@ -63,7 +63,7 @@ public final class Stages {
         return names(stage -> !stage.has(Trait.RUNS_PIPELINE));
     }
 
-    /** Says whether the job's stage has the trait. An unknown stage has none. */
+    /** Returns whether the job's stage has the trait. An unknown stage has none. */
     public static boolean has(JobSpec job, Trait trait) {
         return find(job.uses()).filter(stage -> stage.has(trait)).isPresent();
     }
@@ -80,17 +80,17 @@ public final class Stages {
         return stage.has(Trait.CHANGES_REGISTRY);
     }
 
-    /** Says whether the job runs code that was installed on its worker, which no cache key can cover. */
+    /** Returns whether the job runs code that was installed on its worker, which no cache key can cover. */
     public static boolean runsWorkersOwnCode(JobSpec job) {
         return find(job.uses()).filter(JAVA::equals).isPresent() && !job.in().containsKey(JavaParams.CODE);
     }
 
-    /** Says whether the job runs in an image other than Forge's: the user's own, or Axolotl's. */
+    /** Returns whether the job runs in an image other than Forge's: the user's own, or Axolotl's. */
     public static boolean inOtherImage(JobSpec job) {
         return job.image() != null || Backend.foreignIn(job.params()).equals(Optional.of(Backend.AXOLOTL));
     }
 
-    /** Says whether the job trains a model on Forge's engine. */
+    /** Returns whether the job trains a model on Forge's engine. */
     public static boolean trains(JobSpec job) {
         return find(job.uses()).filter(stage -> stage.definition().trains(job)).isPresent();
     }
@@ -116,7 +116,7 @@ public final class Stages {
         return inputs;
     }
 
-    /** Other names that {@code uses} takes. */
+    /** Returns other names that {@code uses} takes. */
     public static List<String> aliases() {
         return StageAliases.all();
     }

@@ -19,7 +19,7 @@ public record TeacherChoice(
     public static final String TEACHER = "teacher";
     public static final String JUDGE = "judge";
 
-    /** Those in a valid job's parameters, with their defaults filled in. */
+    /** Returns the teachers and judges in a valid job's parameters, which must have their defaults filled in. */
     public static List<TeacherChoice> in(Stage<?> stage, JsonNode params) {
         return roles(stage)
                 .filter(params::hasNonNull)
@@ -34,7 +34,7 @@ public record TeacherChoice(
         return role + "_endpoint";
     }
 
-    /** Whether the stage has a parameter for one. */
+    /** Returns whether the stage has a parameter for a teacher or a judge. */
     public static boolean possibleIn(Stage<?> stage) {
         return roles(stage).findAny().isPresent();
     }

@@ -19,7 +19,7 @@ public record TeacherEndpoint(
         @Nullable
         String keyVariable,
 
-        @JsonPropertyDescription("The most requests at once.") @Default("16") @Min(1) @Max(256)
+        @JsonPropertyDescription("The maximum concurrent requests.") @Default("16") @Min(1) @Max(256)
         int concurrency,
 
         @JsonPropertyDescription("Seconds to wait for one answer.") @Default("120") @Min(0.1) @Max(900)

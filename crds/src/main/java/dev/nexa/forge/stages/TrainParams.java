@@ -63,7 +63,7 @@ public record TrainParams(
         @Nullable
         Decay lrSchedule,
 
-        @JsonPropertyDescription("The share of the steps over which the rate rises. By default 0.05.")
+        @JsonPropertyDescription("The fraction of the steps over which the learning rate warms up. By default 0.05.")
         @Min(0)
         @Max(1)
         @Nullable
@@ -86,7 +86,7 @@ public record TrainParams(
         Boolean activationCheckpointing,
 
         @JsonPropertyDescription(
-                "The share of rows to hold back, where the dataset has no validation split. By default none.")
+                "The fraction of rows to hold back, where the dataset has no validation split. By default none.")
         @Min(0)
         @Max(0.9)
         @Nullable
@@ -113,7 +113,7 @@ public record TrainParams(
         @Nullable
         List<Export> export,
 
-        @JsonPropertyDescription("The number type of the GGUF file's matrices. By default `q8_0`.") @Nullable
+        @JsonPropertyDescription("The tensor type of the GGUF file's matrices. By default `q8_0`.") @Nullable
         GgufType ggufType,
 
         @JsonPropertyDescription(
@@ -121,7 +121,7 @@ public record TrainParams(
         @Nullable
         Backend backend) {
 
-    /** Where neither the step nor the catalogue says. */
+    /** This applies if neither the step nor the catalogue sets {@code epochs}. */
     public static final int DEFAULT_EPOCHS = 3;
 
     /** @deprecated Use {@link #DEFAULT_EPOCHS}. */
@@ -136,7 +136,7 @@ public record TrainParams(
         FULL
     }
 
-    /** The course of the learning rate. */
+    /** The learning rate schedule after warm-up. */
     public enum Decay {
         @JsonProperty("linear")
         LINEAR,
@@ -154,7 +154,7 @@ public record TrainParams(
         GGUF
     }
 
-    /** What a GGUF file can be written in. */
+    /** The tensor types that a GGUF file can be written in. */
     public enum GgufType {
         @JsonProperty("q8_0")
         Q8_0,
@@ -182,7 +182,7 @@ public record TrainParams(
         }
     }
 
-    /** LoRA, with the defaults of the other settings. */
+    /** Sets up LoRA, with the defaults of the other settings. */
     public TrainParams(
             String model,
             @Nullable Integer epochs,

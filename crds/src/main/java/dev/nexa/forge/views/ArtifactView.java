@@ -26,7 +26,7 @@ public record ArtifactView(
         @Nullable Instant createdAt,
         List<String> sourceJobs) {
 
-    /** A stored one. */
+    /** Describes a stored artifact. */
     public ArtifactView(
             String artifactId,
             ArtifactType artifactType,

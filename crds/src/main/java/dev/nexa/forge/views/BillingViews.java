@@ -13,7 +13,7 @@ public final class BillingViews {
     private BillingViews() {}
 
     /**
-     * One attempt of a job, or a stretch of a deployment or of storage, which has {@code endsAt} and attempt 0.
+     * One attempt of a job, or a period of a deployment or of storage, which has {@code endsAt} and attempt 0.
      *
      * @param jobId absent for storage, and for an endpoint that no job deployed
      */
@@ -60,7 +60,7 @@ public final class BillingViews {
      * What a job is likely to cost if it is not in the cache.
      *
      * @param costUsd absent where there is nothing to go by
-     * @param monthlyUsd what its endpoint then costs for every 30 days
+     * @param monthlyUsd what its endpoint then costs forevery 30 days
      * @param basis what the figure rests on, or why there is none
      */
     public record Estimate(

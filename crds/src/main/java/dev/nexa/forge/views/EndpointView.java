@@ -10,7 +10,7 @@ public record EndpointView(
         String checkpointId,
         String inferenceUrl,
         @Nullable String region) {
-    /** One that may run in any region. */
+    /** Describes an endpoint that may run in any region. */
     public EndpointView(
             String name, String status, @Nullable String message, String checkpointId, String inferenceUrl) {
         this(name, status, message, checkpointId, inferenceUrl, null);

@@ -34,9 +34,9 @@ import org.jspecify.annotations.Nullable;
  * @param error the cause, if it failed
  * @param message what it waits for, or why it did not run
  * @param outputs artifact ids by name
- * @param readyAt while it waits for a delay, a backoff or its turn: the time from which it may start
+ * @param readyAt while it waits for a delay, a backoff or a slot: the time from which it may start
  * @param exhausted whether it failed because it had no retries left
- * @param handlerId the job that its ending sets off, which may take a moment to appear
+ * @param handlerId the job that its ending triggers, which may take a moment to appear
  * @param innerRunId the run of a pipeline step that has begun
  * @param parentId the fan-out, sharded job or job with handlers that made it
  * @param part an item's index, {@code merge}, {@code fallback}, {@code onSuccess} or {@code onFailure}
@@ -231,7 +231,7 @@ public record JobView(
                 .build();
     }
 
-    /** A step that has no job, yet or at all. */
+    /** Returns a step that has no job, yet or at all. */
     public static JobView unstarted(
             String tenant, StepSpec step, Phase phase, @Nullable FailureReason reason, @Nullable String message) {
         return start(tenant, step.uses(), phase, reason, message)

@@ -96,7 +96,7 @@ public final class PipelineViews {
             this(params, from, noCache, budgetUsd, null, null, null, null);
         }
 
-        /** The same for a pipeline that is sent along. */
+        /** Returns the equivalent request for a pipeline that is sent along. */
         public RunRequest of(String name, PipelineSpec spec) {
             return new RunRequest(
                     name, Json.CAMEL.valueToTree(spec), params, from, noCache, budgetUsd, variants, project, metadata);

@@ -68,7 +68,7 @@ public record YamlFile(
         return read(path, UnaryOperator.identity());
     }
 
-    /** The same, after a repair of the text that keeps its lines. */
+    /** Reads the file after a repair of its text that keeps the line numbers. */
     public static YamlFile read(Path path, UnaryOperator<String> repair) {
         String text = repair.apply(text(path));
         List<Node> documents = new ArrayList<>();
@@ -103,7 +103,7 @@ public record YamlFile(
         return new YamlTree(path).convert(documents.stream().findFirst().orElse(null));
     }
 
-    /** The document as a record of settings, or an {@link InvalidFileException}. */
+    /** Returns the document as a record of settings, or an {@link InvalidFileException}. */
     public <T extends Record> T as(Class<T> type) {
         try {
             T value = Schema.CAMEL.read(Json.orEmpty(root), type);
@@ -114,14 +114,14 @@ public record YamlFile(
         }
     }
 
-    /** The faults, and the file's own, in the order of their lines. */
+    /** Returns the faults, and the file's own, in the order of their lines. */
     public InvalidFileException locate(List<Fault> found) {
         return new InvalidFileException(withLines(Stream.concat(
                         faults.stream(), found.stream().flatMap(fault -> inFile(fault).stream()))
                 .toList()));
     }
 
-    /** Each as {@code file:line: field: message}, in the order of the lines. */
+    /** Formats each as {@code file:line: field: message}, in line order. */
     public List<String> withLines(List<Fault> remarks) {
         return remarks.stream()
                 .distinct()
@@ -130,7 +130,7 @@ public record YamlFile(
                 .toList();
     }
 
-    /** What the rewriting has refused needs no second complaint. */
+    /** A field that the conversion has already rejected is not reported twice. */
     private Optional<Fault> inFile(Fault fault) {
         for (String start = fault.pointer(); !start.isEmpty(); start = start.substring(0, start.lastIndexOf('/'))) {
             if (origins.containsKey(start)) {
@@ -165,7 +165,7 @@ public record YamlFile(
                 : " (" + e.getContext() + " from line " + (mark.getLine() + 1) + ")";
     }
 
-    /** Text pasted from a web page has them, and the parser may trip only on the next line. */
+    /** Text pasted from a web page has no-break spaces, and the parser may fail only on the next line. */
     private static String noBreakSpace(String text, int faultyLine) {
         List<String> lines = text.lines().limit(faultyLine + 1L).toList();
         return IntStream.range(Math.max(0, faultyLine - 1), lines.size())

@@ -88,7 +88,7 @@ final class CrdManifests {
                 rule(spec, "self.maxReplicas >= self.minReplicas", "maxReplicas must be at least minReplicas");
             default -> {}
         }
-        return "# Generated from the Java types by `mvn verify -Dregenerate`.\n" + YAML.writeValueAsString(crd);
+        return "# Generated from the Java types by `./regenerate`.\n" + YAML.writeValueAsString(crd);
     }
 
     private static void columns(ObjectNode version) {

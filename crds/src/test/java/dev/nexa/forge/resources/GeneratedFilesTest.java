@@ -35,6 +35,6 @@ class GeneratedFilesTest {
             Files.createDirectories(file.getParent());
             Files.writeString(file, expected);
         }
-        assertThat(file).as("stale; run: mvn verify -Dregenerate -pl crds").hasContent(expected);
+        assertThat(file).as("stale; run ./regenerate").hasContent(expected);
     }
 }

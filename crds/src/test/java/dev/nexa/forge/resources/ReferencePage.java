@@ -32,7 +32,7 @@ final class ReferencePage {
     }
 
     private String write() {
-        page.append("<!-- Generated from the Java types by `mvn verify -Dregenerate`. -->\n# Reference\n");
+        page.append("<!-- Generated from the Java types by `./regenerate`. -->\n# Reference\n");
         table("## A pipeline's `spec`", Schema.CAMEL, PipelineSpec.class);
         table("### A parameter", Schema.CAMEL, Parameter.class);
         table("### A step", Schema.CAMEL, StepSpec.class);

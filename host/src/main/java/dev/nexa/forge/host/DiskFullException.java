@@ -14,7 +14,7 @@ public final class DiskFullException extends IOException {
     }
 
     /** Fails unless the disk of this folder, which must exist, has so many bytes free. */
-    public static void requireRoom(Path folder, long bytes) throws DiskFullException {
+    public static void requireFreeSpace(Path folder, long bytes) throws DiskFullException {
         File place = folder.toFile();
         long free = place.getUsableSpace();
         // Some network file systems report no size at all.
@@ -24,7 +24,10 @@ public final class DiskFullException extends IOException {
         }
     }
 
-    /** Whether a file or the database could not be written for want of space. Java has only the system's words for that. */
+    /**
+     * Returns whether a file or the database could not be written because the disk is full. Java offers only the
+     * system's message for that.
+     */
     public static boolean isCauseOf(Throwable failure) {
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             if (cause instanceof DiskFullException

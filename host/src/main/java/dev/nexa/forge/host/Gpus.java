@@ -15,19 +15,19 @@ import java.util.stream.DoubleStream;
 public final class Gpus {
     private Gpus() {}
 
-    /** Their names; none where there is no driver. */
+    /** Returns the GPUs' names, or none if there is no driver. */
     public static List<String> names() {
         return query("name");
     }
 
-    /** The memory of the smallest, in GiB. */
+    /** Returns the memory of the smallest, in GiB. */
     public static Optional<Double> memoryGb() {
         return numbers("memory.total").min().stream()
                 .mapToObj(mebibytes -> mebibytes / 1024)
                 .findFirst();
     }
 
-    /** Their mean utilisation and their memory in all. What the driver does not know is left out. */
+    /** Returns the GPUs' mean utilisation and total memory. Values that the driver does not know are left out. */
     public static WorkerProtocol.GpuFigures figures() {
         DoubleSummaryStatistics total = numbers("memory.total").summaryStatistics();
         if (total.getCount() == 0) {

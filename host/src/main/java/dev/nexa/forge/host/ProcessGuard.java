@@ -12,11 +12,11 @@ import java.util.stream.Stream;
  */
 public final class ProcessGuard {
     /**
-     * A child such as {@code timeout} may leave for its own process group at any moment, so each process is found through its
-     * session and killed by its id. A shell takes longer to read every process than a short program runs, so where ids have
-     * had no time to wrap, older processes are passed over. Those started during a search get a further one, of their ids
-     * alone: guards that all read everything again slow each other to a halt. A short line is only the start of a process's
-     * name, and must not be taken for its fields.
+     * A child such as {@code timeout} may move to its own process group at any moment, so each process is found by its
+     * session and killed by its PID. Scanning every process takes a shell longer than a short program runs, so older
+     * PIDs are skipped unless they may have wrapped around. Processes that start during a scan get another scan of the
+     * new PIDs only, because guards that all rescan everything slow each other to a halt. A short line is only the
+     * start of a process's name, and must not be parsed as its fields.
      */
     private static final String GUARDED = """
             exec 3<&0 </dev/null
@@ -46,7 +46,7 @@ public final class ProcessGuard {
             exec "$@" 3<&-
             """;
 
-    /** Looks on the system's own path, as the program may have been given another. */
+    /** This searches the system's default path, because the program may have been given another. */
     private static final String IN_NEW_SESSION = """
             if tool=$(command -pv setsid); then exec "$tool" "$@"; fi
             exec "$(command -pv perl)" -e 'setpgrp; exec @ARGV' "$@"
@@ -58,13 +58,15 @@ public final class ProcessGuard {
 
     private ProcessGuard() {}
 
-    /** The command line that runs the program under a guard. Its standard input must be left as a pipe. */
+    /** Returns the command line that runs the program under a guard. Its standard input must be left as a pipe. */
     public static List<String> around(List<String> program) {
         return apart(Stream.concat(Stream.of("/bin/sh", "-c", GUARDED, "forge"), program.stream())
                 .toList());
     }
 
-    /** The command line that only gives the program a session of its own, for one that watches its input itself. */
+    /**
+     * Returns the command line that only gives the program a session of its own, for one that watches its input itself.
+     */
     public static List<String> apart(List<String> program) {
         return Stream.concat(NEW_SESSION.stream(), program.stream()).toList();
     }

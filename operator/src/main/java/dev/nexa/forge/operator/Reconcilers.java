@@ -38,7 +38,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** The controllers, and which changes wake which. Both homes use this one wiring. */
+/** The reconcilers, and which changes wake which. Local mode and the cluster share this wiring. */
 public record Reconcilers(
         List<Reconciler<?>> all, ArtifactWaiters waiters, Dispatcher dispatcher, ReconcileQueue wakeups) {
     public static Reconcilers of(
@@ -73,7 +73,7 @@ public record Reconcilers(
                 background,
                 clock);
         ResultStore results = new ResultStore(resources, store);
-        ChildJobs family = new ChildJobs(resources, results, new PipelineVersions(blobs), clock);
+        ChildJobs children = new ChildJobs(resources, results, new PipelineVersions(blobs), clock);
         ModelIndex models = new ModelIndex(blobs);
         InputResolver inputs = new InputResolver(
                 resources, store, models, waiters, installation.settings().benchmarks(), clock);
@@ -88,7 +88,7 @@ public record Reconcilers(
                                 dispatcher,
                                 new JobAdmission(inputs, cache, dispatcher, installation),
                                 cache,
-                                family,
+                                children,
                                 clock),
                         new ArtifactReconciler(
                                 resources,
@@ -111,9 +111,9 @@ public record Reconcilers(
         dispatcher.changed(resource);
         for (OwnerReference owner : resource.getMetadata().getOwnerReferences()) {
             all.stream()
-                    .filter(controller -> HasMetadata.getKind(controller.kind()).equals(owner.getKind()))
-                    .forEach(controller ->
-                            wakeups.wake(controller.kind(), new ResourceKey(resource.tenant(), owner.getName())));
+                    .filter(reconciler -> HasMetadata.getKind(reconciler.kind()).equals(owner.getKind()))
+                    .forEach(reconciler ->
+                            wakeups.wake(reconciler.kind(), new ResourceKey(resource.tenant(), owner.getName())));
         }
     }
 }

@@ -47,7 +47,10 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Prices work before it is submitted. It takes every step to run: neither the cache nor a {@code when} is asked. Retries, fallbacks and handlers are left out. */
+/**
+ * Prices work before it is submitted. Every step is assumed to run, whatever the cache or a {@code when} would say.
+ * Retries, fallbacks and handlers are left out.
+ */
 @Singleton
 final class Estimates {
     /** A result gives its row count in the first of these fields that it has. */

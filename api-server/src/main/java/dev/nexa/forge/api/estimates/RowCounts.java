@@ -21,7 +21,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
-/** How many rows an input has, as far as can be told without reading all of it. */
+/** Estimates an input's row count without reading all of it. */
 @Singleton
 final class RowCounts {
     private static final int SAMPLE_BYTES = 1 << 20;
@@ -36,7 +36,7 @@ final class RowCounts {
         this.store = store;
     }
 
-    /** From its manifest, or else from the lines at the start of its text files. */
+    /** Takes the count from the input's manifest, or else extrapolates it from the start of its text files. */
     Optional<DatasetSize> of(String tenant, String input) throws IOException {
         if (Samples.exists(input)) {
             byte[] bytes = Samples.bytes(input);

@@ -52,7 +52,7 @@ final class JsonSchemas {
         };
     }
 
-    /** A record's own schema rather than a reference to it. */
+    /** Returns a record's own schema rather than a reference to it. */
     ObjectNode inline(Class<?> record) {
         ObjectNode schema = Json.object().put("type", "object");
         ObjectNode properties = schema.putObject("properties");

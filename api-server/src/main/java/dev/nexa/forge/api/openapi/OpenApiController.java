@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 final class OpenApiController {
     private static final Set<String> SWAGGER_FILES = Set.of("swagger-ui.css", "swagger-ui-bundle.js");
 
-    /** Also keeps the browser from asking any outside host. */
+    /** The content security policy also keeps the browser from contacting any outside host. */
     private static final String POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'";
 
     private final Provider<Router> router;

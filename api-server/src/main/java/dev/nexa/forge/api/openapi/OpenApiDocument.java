@@ -35,7 +35,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
-/** Made from the router itself, so that no route can be missing from it. */
+/** Builds the OpenAPI document from the router, so that no route can be missing from it. */
 final class OpenApiDocument {
     private final JsonSchemas schemas = new JsonSchemas();
 

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class CatalogueController {
     private final Catalogue catalogue;
 
-    /** Where the weights are is the administrator's business. */
+    /** A model's location is left out, because only the administrator may see it. */
     record Model(String name, String sha256, @Nullable JsonNode trainDefaults) {}
 
     CatalogueController(Settings settings) {

@@ -10,12 +10,11 @@ import dev.nexa.forge.resources.PipelineRunSpec;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.resources.StepSpec;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** For each step that a run may show, the steps that it waits for. */
+/** Computes the dependencies of every step that a run may show. */
 final class RunGraph {
     private RunGraph() {}
 
@@ -29,16 +28,16 @@ final class RunGraph {
         return after;
     }
 
-    /** Adds steps that as a whole come after others, and gives those that nothing waits for now. */
+    /** Adds a group of steps that runs after others, and returns the new leaves of the graph. */
     private static List<String> add(Map<String, List<String>> after, List<StepSpec> steps, List<String> others) {
         Dag dag = Dependencies.of(steps);
-        Set<String> last = new LinkedHashSet<>(dag.order());
+
         for (StepSpec step : steps) {
             Set<String> upstream = dag.upstreamOf(step.id());
-            upstream.forEach(last::remove);
+
             after.put(step.id(), upstream.isEmpty() ? others : List.copyOf(upstream));
             Part.of(step).forEach(part -> after.put(Part.key(step.id(), part.field()), List.of(step.id())));
         }
-        return steps.isEmpty() ? others : List.copyOf(last);
+        return steps.isEmpty() ? others : dag.leaves();
     }
 }

@@ -37,7 +37,7 @@ public final class RunViews {
         for (PipelineWork work : PipelineWork.all(PipelineWork.chosen(run.getSpec()))) {
             StepSpec step = work.step();
             Job job = jobs.get(step.id());
-            // A fallback or a handler shows once it has been called on.
+            // A fallback or a handler is shown once it has been triggered.
             boolean decided = job != null
                     || run.status().unstarted().stream()
                             .anyMatch(ended -> ended.step().equals(step.id()));
@@ -48,7 +48,7 @@ public final class RunViews {
         return view(run, Dollars.sum(steps.values().stream().map(JobView::costUsd)), steps);
     }
 
-    /** For a list, which leaves the steps out. */
+    /** Returns a view without the steps, for lists. */
     static RunView brief(PipelineRun run) {
         return view(run, Dollars.parse(run.status().costUsd()), Map.of());
     }

@@ -18,7 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The stages' parameters in the form that a pipeline's have, so that one form serves both. */
+/** Lists the stages' parameters in the same shape as a pipeline's, so that one form in the dashboard serves both. */
 @Controller("/api/stages")
 @Secured(Roles.TENANT)
 final class StageController {

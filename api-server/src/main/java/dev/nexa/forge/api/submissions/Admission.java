@@ -47,7 +47,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What is checked before work is accepted, beyond its form. */
+/** Checks work before it is accepted, beyond what validation can tell from the spec alone. */
 @Singleton
 public final class Admission {
     /** A resource must fit Kubernetes' 1.5 MB with its status, and a Job's body its 256 KiB of annotations. */
@@ -97,7 +97,7 @@ public final class Admission {
         return spec;
     }
 
-    /** As {@link PipelineValidator#check}, and the artifacts that it names must be the caller's. */
+    /** Validates as {@link PipelineValidator#check} does, and also requires the named artifacts to be the caller's. */
     public PipelineSpec pipeline(Caller caller, JsonNode spec, @Nullable JsonNode params, @Nullable String from) {
         return pipeline(caller, spec, params, from, null);
     }
@@ -121,7 +121,7 @@ public final class Admission {
         return checked;
     }
 
-    /** Now, rather than after the hours that the steps before it may take. */
+    /** Rejects the job at submission, rather than after the hours that earlier steps may take. */
     private void requireRunnable(JobSpec job, String pointer) {
         Optional<Backend> backend = Stages.needsCluster(job);
         if (backend.isPresent() && administrator.aloneRunsCode()) {
@@ -129,7 +129,7 @@ public final class Admission {
         }
     }
 
-    /** The run that a request asks for, checked. */
+    /** Returns the run that a request asks for, checked. */
     public PipelineRunSpec run(Caller caller, RunRequest request) {
         JsonNode params = Json.SNAKE.valueToTree(request.params());
         PipelineSpecBuilder pipeline = PipelineSpecBuilder.builder(
@@ -147,7 +147,7 @@ public final class Admission {
                 .build();
     }
 
-    /** Every stage that a run of the pipeline may come to. */
+    /** Returns every stage that a run of the pipeline may reach. */
     public List<String> stagesOf(Caller caller, PipelineSpec spec) {
         return PipelineWork.all(spec).stream()
                 .flatMap(work -> stagesOf(caller, StepJobs.template(work.step())).stream())
@@ -219,7 +219,7 @@ public final class Admission {
         }
     }
 
-    /** The id behind a URI that a result gave for one of the tenant's artifacts. */
+    /** Returns the id behind a URI that a result gave for one of the tenant's artifacts. */
     private Optional<String> ownArtifact(Caller caller, String input) {
         String uri = input.replaceFirst("/$", "");
         return Optional.of(uri)

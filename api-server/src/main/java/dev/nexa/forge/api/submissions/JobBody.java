@@ -32,8 +32,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A flat body as a Job's spec: {@code dataset_id} or {@code dataset_uri} and their like are inputs, a few fields say
- * how to run it, and the rest are the stage's parameters under either of their names.
+ * Converts a flat request body to a Job's spec. Fields such as {@code dataset_id} and {@code dataset_uri} are inputs,
+ * the common fields say how to run the job, and the rest are the stage's parameters or their aliases.
  */
 public final class JobBody {
     /** A body names its inputs differently from a Job. */
@@ -74,7 +74,7 @@ public final class JobBody {
         return new JobBody(stage, canonical).read(body, validator);
     }
 
-    /** Every other name that the stage's body takes, with the parameter or input that it stands for. */
+    /** Returns every other name that the stage's body takes, with the parameter or input that it stands for. */
     public static Map<String, String> otherNames(Stage<?> stage) {
         Map<String, String> names = new TreeMap<>(stage.definition().fieldAliases());
         for (Port port : stage.inputs()) {
@@ -162,7 +162,7 @@ public final class JobBody {
                 : new Fault("/" + missing.group(2) + "_id", "is required, or " + missing.group(2) + "_uri");
     }
 
-    /** The fields of a resource, which are the start of a pointer that is not to a parameter or an input. */
+    /** Converts resource field names in a pointer to snake_case. Names of parameters and inputs stay as they are. */
     private static String snakeCase(String pointer) {
         return Pattern.compile("/(params|in)/.*|[A-Z]")
                 .matcher(pointer)

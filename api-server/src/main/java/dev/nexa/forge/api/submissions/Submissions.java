@@ -73,7 +73,7 @@ public final class Submissions {
         return job(new Request(caller, key, body), stage, body.toString(), () -> admission.job(caller, stage, body));
     }
 
-    /** A new job with the spec of one that failed or was cancelled, and with no delay. */
+    /** Submits a new job with the spec of one that failed or was cancelled, without its delay. */
     public Job retry(Caller caller, @Nullable String key, Job old) {
         old.label(Labels.RUN).ifPresent(run -> {
             throw new Problem(HttpStatus.CONFLICT, old.id() + " is a step of " + Names.toId(run) + "; retry that run");
@@ -92,7 +92,7 @@ public final class Submissions {
                         .build());
     }
 
-    /** A new run of the same steps. The cache answers for those that completed. */
+    /** Starts a new run of the same steps. Steps that completed come from the cache. */
     public PipelineRun retry(Caller caller, @Nullable String key, PipelineRun old, @Nullable String from) {
         if (from == null) {
             requireRetriable(old, old.status().phase());
@@ -137,7 +137,7 @@ public final class Submissions {
             return Job.of(metadata, spec);
         });
         if (!job.status().phase().ended()) {
-            // An ending is the recorder's to save, once it is billed.
+            // A finished job is saved to the history only after it has been billed.
             history.save(job);
         }
         return job;

@@ -2,12 +2,14 @@ package dev.nexa.forge.cli.drawing;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.pipelines.Dag;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A pipeline as boxes and arrows, in a {@link Notation}. A box's key is made up, as a step's id may be a keyword. */
@@ -20,29 +22,29 @@ public final class Chart {
         this.notation = notation;
     }
 
-    public static List<String> of(PipelineDiagram sketch, Notation notation) {
+    public static List<String> of(PipelineDiagram diagram, Notation notation) {
         Chart chart = new Chart(notation);
-        chart.draw(sketch, "  ");
-        return notation.whole(sketch.name(), chart.lines);
+        chart.draw(diagram, "  ");
+        return notation.whole(diagram.name(), chart.lines);
     }
 
     /** Returns the keys of the steps that wait for nothing. */
-    private List<String> draw(PipelineDiagram sketch, String indent) {
-        Map<String, String> keys = draw(sketch.steps(), indent);
-        List<String> ends = last(sketch.steps(), keys);
-        if (!sketch.finalSteps().isEmpty()) {
+    private List<String> draw(PipelineDiagram diagram, String indent) {
+        Map<String, String> keys = draw(diagram.steps(), indent);
+        List<String> ends = last(diagram.steps(), keys);
+        if (!diagram.finalSteps().isEmpty()) {
             lines.add(indent + notation.openGroup(newKey(), "finally"));
-            Map<String, String> finalKeys = draw(sketch.finalSteps(), indent + "  ");
+            Map<String, String> finalKeys = draw(diagram.finalSteps(), indent + "  ");
             lines.add(indent + notation.closeGroup());
-            for (String start : first(sketch.finalSteps(), finalKeys)) {
+            for (String start : first(diagram.finalSteps(), finalKeys)) {
                 ends.forEach(end -> lines.add(indent + notation.arrow(end, start, "always", false)));
             }
-            ends = last(sketch.finalSteps(), finalKeys);
+            ends = last(diagram.finalSteps(), finalKeys);
         }
-        for (PipelineDiagram.Handler handler : sketch.handlers()) {
+        for (PipelineDiagram.Handler handler : diagram.handlers()) {
             attach(ends, handler, "run " + handler.occasion().replace("on ", ""), indent);
         }
-        return first(sketch.steps(), keys);
+        return first(diagram.steps(), keys);
     }
 
     private Map<String, String> draw(List<PipelineDiagram.Node> steps, String indent) {
@@ -86,12 +88,10 @@ public final class Chart {
     }
 
     private static List<String> last(List<PipelineDiagram.Node> steps, Map<String, String> keys) {
-        Set<String> awaited =
-                steps.stream().flatMap(step -> step.after().stream()).collect(Collectors.toSet());
-        return steps.stream()
-                .filter(step -> !awaited.contains(step.id()))
-                .map(step -> requireNonNull(keys.get(step.id())))
-                .toList();
+        Map<String, Set<String>> edges = new LinkedHashMap<>();
+        steps.forEach(step -> edges.put(step.id(), new LinkedHashSet<>(step.after())));
+        return new Dag(edges)
+                .leaves().stream().map(id -> requireNonNull(keys.get(id))).toList();
     }
 
     private String newKey() {

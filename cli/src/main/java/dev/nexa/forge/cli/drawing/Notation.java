@@ -5,7 +5,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** How a language for graphs spells the parts of a {@link Chart}. */
+/** The syntax of a {@link Chart} in one graph language. */
 public enum Notation {
     MERMAID {
         @Override

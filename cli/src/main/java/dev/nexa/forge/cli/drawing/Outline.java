@@ -10,14 +10,14 @@ public final class Outline {
 
     private Outline() {}
 
-    public static List<String> of(PipelineDiagram sketch) {
+    public static List<String> of(PipelineDiagram diagram) {
         List<String> lines = new ArrayList<>();
-        sketch.steps().forEach(step -> lines.addAll(of(step)));
-        if (!sketch.finalSteps().isEmpty()) {
+        diagram.steps().forEach(step -> lines.addAll(of(step)));
+        if (!diagram.finalSteps().isEmpty()) {
             lines.add("finally:");
-            sketch.finalSteps().forEach(step -> of(step).forEach(line -> lines.add(INDENT + line)));
+            diagram.finalSteps().forEach(step -> of(step).forEach(line -> lines.add(INDENT + line)));
         }
-        sketch.handlers().forEach(handler -> lines.add(of(handler)));
+        diagram.handlers().forEach(handler -> lines.add(of(handler)));
         return lines;
     }
 

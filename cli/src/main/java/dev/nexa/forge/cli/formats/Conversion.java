@@ -16,7 +16,7 @@ public record Conversion(YamlFile document, List<String> notes, List<Out> outs) 
     /** A folder for one of a step's outputs. */
     public record Out(String step, String output, Path folder) {}
 
-    /** The note for a pipeline that is stored, and so runs where these folders are not. */
+    /** Returns the warning for a stored pipeline, which runs where these folders do not exist. */
     public List<String> unwritten() {
         return outs.isEmpty()
                 ? List.of()

@@ -21,7 +21,7 @@ record Crontab(
     private static final List<String> DAYS = List.of("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN");
     private static final Pattern RANGE = Pattern.compile("(\\*|\\w+)(?:-(\\w+))?(?:/([1-6]))?");
 
-    /** The same times for cron, or an {@link IllegalArgumentException}. */
+    /** Returns the equivalent cron expression, or throws {@link IllegalArgumentException}. */
     String expression() {
         String days = days();
         if (!days.equals("*") && !dayOfMonth.strip().equals("*")) {
@@ -37,7 +37,7 @@ record Crontab(
         return dayOfWeek.matches(".*\\d.*") && !days().equals("*");
     }
 
-    /** By name, which means the same everywhere. */
+    /** Returns the days by name, because their numbers differ between schedulers. */
     String days() {
         Set<Integer> days = new TreeSet<>();
         for (String part : dayOfWeek.replace(" ", "").toUpperCase(Locale.ROOT).split(",", -1)) {

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** What the rewriting of one file has to say. Its pointers are into that file. */
+/** Collects the errors and warnings from converting one file. Its pointers refer to that file. */
 final class Diagnostics {
     private final YamlFile file;
     private final List<Fault> refusals;
@@ -31,7 +31,7 @@ final class Diagnostics {
         notes.add(new Fault(pointer, difference));
     }
 
-    /** The node as far as it fits the record, with its faults refused. */
+    /** Returns the part of the node that fits the record, and records the rest as errors. */
     JsonNode conform(JsonNode node, Class<? extends Record> type) {
         return Schema.CAMEL.conform(node, type, "", value -> false, refusals);
     }
@@ -42,7 +42,7 @@ final class Diagnostics {
         }
     }
 
-    /** Whether the field defines an anchor, and so is there for other fields to use. */
+    /** Returns whether the field defines an anchor, and so is there for other fields to use. */
     boolean holdsAnchor(String pointer) {
         return file.anchors().stream().anyMatch(anchor -> (anchor + "/").startsWith(pointer + "/"));
     }
@@ -51,7 +51,7 @@ final class Diagnostics {
         return file.withLines(notes);
     }
 
-    /** A Pipeline whose faults will be shown where they came from. */
+    /** Returns a Pipeline whose faults will be shown where they came from. */
     YamlFile document(String name, ObjectNode spec, Map<String, String> origins) {
         ObjectNode root =
                 Json.object().put("apiVersion", ForgeResource.API_VERSION).put("kind", "Pipeline");

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 public final class Formats {
     private static final Pattern EMPTY_PIPELINE = Pattern.compile("(?m)^\\uFEFF?pipeline: \"\"[ \\t]*$");
 
-    /** A key with an empty text for its value, and yet with more beneath it. */
+    /** Matches a key whose value is an empty string although it has nested keys. */
     private static final Pattern STRAY_QUOTES =
             Pattern.compile("(?m)^(\\uFEFF?( *)\\w+:) \"\"[ \\t]*(?=\\R\\2 +[^\\s#])");
 
@@ -40,7 +40,7 @@ public final class Formats {
                 && !file.root().has("pipeline");
     }
 
-    /** The pipeline in a file that {@code forge run} takes. */
+    /** Returns the pipeline in a file that {@code forge run} takes. */
     public static Conversion runnable(Path path, Catalogue catalogue) {
         YamlFile file = read(path);
         if (isPypeline(file)) {

@@ -13,7 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Puts variables' values in place of {@code ${VAR}} and {@code ${VAR:default}}. A value is never read as YAML. */
-record Interpolation(Map<String, String> variables, Diagnostics remarks) {
+record Interpolation(Map<String, String> variables, Diagnostics diagnostics) {
     private static final Pattern VARIABLE = Pattern.compile("\\$\\{([^:}]*)(?::([^}]*))?}");
 
     JsonNode of(JsonNode node, String pointer) {
@@ -27,7 +27,7 @@ record Interpolation(Map<String, String> variables, Diagnostics remarks) {
             node.forEachEntry((name, value) -> {
                 String place = Fault.child(pointer, name);
                 if (fields.replace(of(name, place), of(value, place)) != null) {
-                    remarks.refuse(place, "comes to the same name as an earlier field");
+                    diagnostics.refuse(place, "comes to the same name as an earlier field");
                 }
             });
             return fields;
@@ -39,7 +39,7 @@ record Interpolation(Map<String, String> variables, Diagnostics remarks) {
         return VARIABLE.matcher(text).replaceAll(match -> {
             String value = variables.getOrDefault(match.group(1), match.group(2));
             if (value == null) {
-                remarks.refuse(pointer, "the variable " + match.group(1) + " is not set, and has no default");
+                diagnostics.refuse(pointer, "the variable " + match.group(1) + " is not set, and has no default");
             }
             return Matcher.quoteReplacement(requireNonNullElse(value, match.group()));
         });

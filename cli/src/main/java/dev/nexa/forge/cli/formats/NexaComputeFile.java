@@ -29,16 +29,16 @@ public final class NexaComputeFile {
      * Throws only where the file has no list of steps; other refusals are the document's faults.
      *
      * @param working the folder that the file's paths are relative to
-     * @param home the folder that the document's paths will be relative to
+     * @param base the folder that the document's paths will be relative to
      */
-    public static Conversion convert(YamlFile file, Catalogue catalogue, Path working, Path home) {
-        Diagnostics remarks = new Diagnostics(file);
+    public static Conversion convert(YamlFile file, Catalogue catalogue, Path working, Path base) {
+        Diagnostics diagnostics = new Diagnostics(file);
         JsonNode pipeline = file.root().path("pipeline");
-        refuseUnknown(file.root(), "", List.of("pipeline"), remarks);
-        refuseUnknown(pipeline, PIPELINE, FIELDS, remarks);
+        refuseUnknown(file.root(), "", List.of("pipeline"), diagnostics);
+        refuseUnknown(pipeline, PIPELINE, FIELDS, diagnostics);
         if (!pipeline.path("steps").isArray()) {
-            remarks.refuse(PIPELINE, "needs a list of 'steps'");
-            remarks.throwIfRefused();
+            diagnostics.refuse(PIPELINE, "needs a list of 'steps'");
+            diagnostics.throwIfRefused();
         }
         ObjectNode spec = Json.object();
         Optional.ofNullable(pipeline.get("description")).ifPresent(text -> spec.set("description", text));
@@ -49,11 +49,11 @@ public final class NexaComputeFile {
                         : String.valueOf(file.path().getFileName()).replaceFirst("\\.[^.]*$", ""));
         Map<String, String> origins = new HashMap<>(Map.of("/spec", PIPELINE, "/metadata", PIPELINE));
         StepPaths paths = new StepPaths(
-                working, requireNonNull(file.path().toAbsolutePath().getParent()), home, remarks);
+                working, requireNonNull(file.path().toAbsolutePath().getParent()), base, diagnostics);
         List<StepDraft> drafts = new ArrayList<>();
         for (JsonNode written : pipeline.get("steps")) {
             if (written instanceof ObjectNode fields) {
-                StepDraft draft = new StepDraft(fields.deepCopy(), steps.size(), origins, remarks);
+                StepDraft draft = new StepDraft(fields.deepCopy(), steps.size(), origins, diagnostics);
                 paths.declareOuts(draft);
                 drafts.add(draft);
                 steps.add(draft.fields());
@@ -61,15 +61,15 @@ public final class NexaComputeFile {
                 steps.add(written);
             }
         }
-        Runners runners = new Runners(name, drafts, catalogue, paths, remarks);
+        Runners runners = new Runners(name, drafts, catalogue, paths, diagnostics);
         drafts.forEach(runners::rewrite);
-        return new Conversion(remarks.document(name, spec, origins), remarks.notes(), paths.outs());
+        return new Conversion(diagnostics.document(name, spec, origins), diagnostics.notes(), paths.outs());
     }
 
-    private static void refuseUnknown(JsonNode node, String pointer, List<String> known, Diagnostics remarks) {
+    private static void refuseUnknown(JsonNode node, String pointer, List<String> known, Diagnostics diagnostics) {
         node.fieldNames().forEachRemaining(field -> {
-            if (!known.contains(field) && !remarks.holdsAnchor(Fault.child(pointer, field))) {
-                remarks.refuse(
+            if (!known.contains(field) && !diagnostics.holdsAnchor(Fault.child(pointer, field))) {
+                diagnostics.refuse(
                         Fault.child(pointer, field),
                         NearMatch.unknown("field", field, known) + " (a section of variables must define an anchor)");
             }

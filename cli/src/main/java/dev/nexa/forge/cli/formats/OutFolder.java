@@ -95,7 +95,7 @@ public final class OutFolder {
         return Optional.empty();
     }
 
-    /** The hash of each file that Forge's {@code meta.json} lists, or nothing if there is none such. */
+    /** Returns the hash of each file that Forge's {@code meta.json} lists, or nothing if there is none such. */
     private Map<String, String> writtenFiles() throws IOException {
         JsonNode meta = json(ArtifactFiles.META);
         Map<String, String> hashes = new HashMap<>();

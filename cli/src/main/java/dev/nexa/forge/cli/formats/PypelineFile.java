@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class PypelineFile {
     private static final String EVENT = "$(params." + Pypeline.EVENT + ")";
 
-    private final Diagnostics remarks;
+    private final Diagnostics diagnostics;
     private final @Nullable String timeZone;
     private final Map<String, Draft> drafts = new LinkedHashMap<>();
     private final Set<String> called = new HashSet<>();
@@ -45,25 +45,25 @@ public final class PypelineFile {
     /** The Pipelines, and what was carried over with a difference. */
     public record Converted(List<YamlFile> documents, List<String> notes) {}
 
-    private PypelineFile(Diagnostics remarks, @Nullable String timeZone) {
-        this.remarks = remarks;
+    private PypelineFile(Diagnostics diagnostics, @Nullable String timeZone) {
+        this.diagnostics = diagnostics;
         this.timeZone = timeZone;
     }
 
     /** Throws {@link InvalidFileException} with all that cannot be carried over. */
     public static Converted convert(YamlFile file, Map<String, String> variables, @Nullable String timeZone) {
-        Diagnostics remarks = new Diagnostics(file);
-        ObjectNode root = (ObjectNode) new Interpolation(variables, remarks).of(file.root(), "");
-        remarks.throwIfRefused();
+        Diagnostics diagnostics = new Diagnostics(file);
+        ObjectNode root = (ObjectNode) new Interpolation(variables, diagnostics).of(file.root(), "");
+        diagnostics.throwIfRefused();
         List<String> known = Schema.CAMEL.fields(PypelineSchema.class).stream()
                 .map(Field::name)
                 .toList();
         root.properties()
                 .removeIf(field ->
-                        !known.contains(field.getKey()) && remarks.holdsAnchor(Fault.child("", field.getKey())));
-        JsonNode typed = remarks.conform(root, PypelineSchema.class);
-        remarks.throwIfRefused();
-        return new PypelineFile(remarks, timeZone).convert(Json.CAMEL.convertValue(typed, PypelineSchema.class));
+                        !known.contains(field.getKey()) && diagnostics.holdsAnchor(Fault.child("", field.getKey())));
+        JsonNode typed = diagnostics.conform(root, PypelineSchema.class);
+        diagnostics.throwIfRefused();
+        return new PypelineFile(diagnostics, timeZone).convert(Json.CAMEL.convertValue(typed, PypelineSchema.class));
     }
 
     private Converted convert(PypelineSchema file) {
@@ -71,9 +71,9 @@ public final class PypelineFile {
         file.scheduledTasks().forEach((id, task) -> scheduled(id, task, Fault.child("/scheduledTasks", id)));
         file.executableJobs().forEach((id, job) -> executable(id, job, Fault.child("/executableJobs", id)));
         if (drafts.isEmpty()) {
-            remarks.refuse("", "there are no pipelines, scheduled tasks or executable jobs to import");
+            diagnostics.refuse("", "there are no pipelines, scheduled tasks or executable jobs to import");
         }
-        remarks.throwIfRefused();
+        diagnostics.throwIfRefused();
         List<String> idle = file.serviceConfig().stream()
                 .flatMap(service -> service.registeredTasks().stream())
                 .map(PypelineSchema.Registered::handler)
@@ -81,7 +81,7 @@ public final class PypelineFile {
                 .distinct()
                 .toList();
         if (!idle.isEmpty()) {
-            remarks.note(
+            diagnostics.note(
                     "/serviceConfig",
                     "nothing here calls these, so they are in no pipeline: " + String.join(", ", idle));
         }
@@ -92,17 +92,17 @@ public final class PypelineFile {
                 .distinct()
                 .collect(Collectors.joining(", "));
         if (!queues.isEmpty()) {
-            remarks.note(
+            diagnostics.note(
                     "", "jobs wait until a worker takes their queue, or the setting queues.served names it: " + queues);
         }
         return new Converted(
                 drafts.entrySet().stream()
-                        .map(entry -> remarks.document(
+                        .map(entry -> diagnostics.document(
                                 entry.getKey(),
                                 entry.getValue().spec(),
                                 entry.getValue().origins()))
                         .toList(),
-                remarks.notes());
+                diagnostics.notes());
     }
 
     private void pipeline(String id, PypelineSchema.Graph graph, String pointer) {
@@ -148,19 +148,19 @@ public final class PypelineFile {
                     .putObject("default");
             return TextNode.valueOf(EVENT);
         }
-        spec.set("params", PypelineSettings.parameters(settings, pointer, remarks));
+        spec.set("params", PypelineSettings.parameters(settings, pointer, diagnostics));
         ObjectNode event = Json.object();
         settings.properties().keySet().forEach(name -> event.put(name, "$(params." + name + ")"));
         return event;
     }
 
-    /** The tasks of the graph, in the order of their definitions, each with those that come before it. */
+    /** Returns the tasks of the graph, in the order of their definitions, each with those that come before it. */
     private Map<String, Set<String>> upstream(PypelineSchema.Config config, String pointer) {
         Map<String, Set<String>> before = new HashMap<>();
         config.dagAdjacency().forEach((task, followers) -> {
             String place = Fault.child(pointer + "/dagAdjacency", task);
             if (!Json.isAbsent(followers) && !followers.isArray()) {
-                remarks.refuse(place, "must be a list of the tasks that run after it");
+                diagnostics.refuse(place, "must be a list of the tasks that run after it");
                 return;
             }
             before.putIfAbsent(task, new LinkedHashSet<>());
@@ -170,13 +170,13 @@ public final class PypelineFile {
                     .add(task));
             Stream.concat(Stream.of(task), next.stream())
                     .filter(name -> !config.taskDefinitions().containsKey(name))
-                    .forEach(name -> remarks.refuse(
+                    .forEach(name -> diagnostics.refuse(
                             place,
                             NearMatch.unknown(
                                     "task", name, config.taskDefinitions().keySet())));
         });
         if (config.dagAdjacency().isEmpty()) {
-            remarks.refuse(
+            diagnostics.refuse(
                     pointer + "/dagAdjacency", "is empty, so no task would run; give a task on its own as 'NAME: []'");
         }
         Map<String, Set<String>> ordered = new LinkedHashMap<>();
@@ -184,7 +184,7 @@ public final class PypelineFile {
             if (before.containsKey(task)) {
                 ordered.put(task, before.get(task));
             } else {
-                remarks.note(
+                diagnostics.note(
                         Fault.child(pointer + "/taskDefinitions", task),
                         "is left out, as it is not in dagAdjacency and PypeLine never runs it");
             }
@@ -197,7 +197,7 @@ public final class PypelineFile {
         String place = pointer + "/config/schedule";
         Crontab times = task.config().schedule();
         if (times == null) {
-            remarks.refuse(pointer + "/config", "'schedule' is required");
+            diagnostics.refuse(pointer + "/config", "'schedule' is required");
             return;
         }
         try {
@@ -215,21 +215,21 @@ public final class PypelineFile {
                                     Schedule.Missed.SKIP)));
             draft.origins().put("/spec/schedule/cron", place);
             if (times.numbersDays()) {
-                remarks.note(place + "/dayOfWeek", "PypeLine counts from Monday as 0, so this is " + times.days());
+                diagnostics.note(place + "/dayOfWeek", "PypeLine counts from Monday as 0, so this is " + times.days());
             }
             if (timeZone == null) {
-                remarks.note(place, "is now in UTC; if PypeLine's machine had another zone, give --time-zone");
+                diagnostics.note(place, "is now in UTC; if PypeLine's machine had another zone, give --time-zone");
             }
         } catch (IllegalArgumentException e) {
-            remarks.refuse(place, String.valueOf(e.getMessage()));
+            diagnostics.refuse(place, String.valueOf(e.getMessage()));
         }
     }
 
     private void executable(String id, PypelineSchema.StandaloneTask job, String pointer) {
         if (job.config().schedule() != null) {
-            remarks.refuse(pointer + "/config/schedule", "belongs to a task under 'scheduledTasks'");
+            diagnostics.refuse(pointer + "/config/schedule", "belongs to a task under 'scheduledTasks'");
         } else if (!job.enabled()) {
-            remarks.note(pointer, "is left out, as it is not enabled");
+            diagnostics.note(pointer, "is left out, as it is not enabled");
         } else {
             ObjectNode spec = single(id, job, pointer).spec().put("trigger", "Manual");
             spec.putObject("params")
@@ -266,7 +266,7 @@ public final class PypelineFile {
                 .ifPresent(text -> draft.spec().put("description", text));
         String name = Pypeline.pipelineName(id);
         if (drafts.putIfAbsent(name, draft) != null) {
-            remarks.refuse(pointer, "would be a second Pipeline named '" + name + "'; rename one of them");
+            diagnostics.refuse(pointer, "would be a second Pipeline named '" + name + "'; rename one of them");
         }
         return draft;
     }

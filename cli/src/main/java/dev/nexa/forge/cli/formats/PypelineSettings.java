@@ -31,11 +31,11 @@ final class PypelineSettings {
 
     private PypelineSettings() {}
 
-    static ObjectNode parameters(PypelineSchema.Settings settings, String pointer, Diagnostics remarks) {
+    static ObjectNode parameters(PypelineSchema.Settings settings, String pointer, Diagnostics diagnostics) {
         Map.of("required", settings.required(), "scenarioSettings", settings.scenarioSettings())
                 .forEach((field, names) -> names.stream()
                         .filter(name -> !settings.properties().containsKey(name))
-                        .forEach(name -> remarks.refuse(
+                        .forEach(name -> diagnostics.refuse(
                                 pointer + "/" + field,
                                 NearMatch.unknown(
                                         "setting", name, settings.properties().keySet()))));
@@ -47,14 +47,14 @@ final class PypelineSettings {
                                 setting,
                                 settings.required().contains(name),
                                 Fault.child(pointer + "/properties", name),
-                                remarks)));
+                                diagnostics)));
         return parameters;
     }
 
     private static ObjectNode parameter(
-            PypelineSchema.Setting setting, boolean required, String pointer, Diagnostics remarks) {
+            PypelineSchema.Setting setting, boolean required, String pointer, Diagnostics diagnostics) {
         if (!TYPES.containsKey(setting.dataType())) {
-            remarks.refuse(pointer + "/dataType", NearMatch.unknown("type", setting.dataType(), TYPES.keySet()));
+            diagnostics.refuse(pointer + "/dataType", NearMatch.unknown("type", setting.dataType(), TYPES.keySet()));
         }
         ObjectNode parameter = Json.object()
                 .put("type", TYPES.get(setting.dataType()))
@@ -75,13 +75,13 @@ final class PypelineSettings {
                                 .map(PypelineSchema.Choice::value)
                                 .toList());
             } else {
-                remarks.note(
+                diagnostics.note(
                         pointer + "/options",
                         "other values are allowed too, as PypeLine enforces options only for a dropdown or a radio");
             }
         }
         if (setting.elementType() != null || !Json.isAbsent(setting.properties())) {
-            remarks.note(
+            diagnostics.note(
                     pointer + (setting.elementType() == null ? "/properties" : "/elementType"),
                     "Forge checks that the value is an " + setting.dataType() + ", but not what it holds");
         }

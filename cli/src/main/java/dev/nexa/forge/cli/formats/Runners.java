@@ -21,7 +21,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** Gives the fields of NexaCompute's built-in steps their places in Forge's stages. */
-record Runners(String pipeline, List<StepDraft> steps, Catalogue catalogue, StepPaths paths, Diagnostics remarks) {
+record Runners(String pipeline, List<StepDraft> steps, Catalogue catalogue, StepPaths paths, Diagnostics diagnostics) {
     private static final Pattern ENCODER = Pattern.compile("(?i).*(bert|electra|xlm|mpnet|minilm|longformer).*");
     private static final List<String> THIS_MACHINE = List.of("0.0.0.0", "127.0.0.1", "localhost", "::", "::1");
     private static final double HELD_BACK = 0.1;

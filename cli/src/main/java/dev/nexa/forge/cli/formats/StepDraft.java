@@ -13,8 +13,8 @@ import dev.nexa.forge.stages.Stages;
 import java.util.Map;
 import java.util.Optional;
 
-/** A NexaCompute step on its way to being Forge's. A place is a pointer within the step, such as {@code /in/config}. */
-record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Diagnostics remarks) {
+/** A NexaCompute step that is being converted. A place is a pointer within the step, such as {@code /in/config}. */
+record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Diagnostics diagnostics) {
     String id() {
         return fields.path("id").asText();
     }
@@ -35,7 +35,7 @@ record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Diag
         return !Json.isAbsent(at(place));
     }
 
-    /** Where the file has what is now at this place. */
+    /** Returns where the file has what is now at this place. */
     String pointer(String place) {
         return origins.getOrDefault(target(place), "/pipeline/steps/" + index + place);
     }
@@ -76,11 +76,11 @@ record StepDraft(ObjectNode fields, int index, Map<String, String> origins, Diag
     }
 
     void refuse(String place, String cause) {
-        remarks.refuse(pointer(place), cause);
+        diagnostics.refuse(pointer(place), cause);
     }
 
     void note(String place, String difference) {
-        remarks.note(pointer(place), difference);
+        diagnostics.note(pointer(place), difference);
     }
 
     private String target(String place) {

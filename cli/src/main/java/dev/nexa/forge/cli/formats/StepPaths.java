@@ -22,20 +22,25 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** In NexaCompute, steps meet at paths. Here a path that one step writes becomes a reference in those that read it. */
+/**
+ * NexaCompute's steps exchange data through paths. This turns a path that one step writes into a reference in those
+ * that read it.
+ */
 final class StepPaths {
     private final Path working;
     private final Path beside;
-    private final Path home;
-    private final Diagnostics remarks;
+    private final Path base;
+    private final Diagnostics diagnostics;
     private final List<Conversion.Out> outs = new ArrayList<>();
 
-    /** A path is looked for in {@code working}, then {@code beside} the file, and is rewritten relative to {@code home}. */
-    StepPaths(Path working, Path beside, Path home, Diagnostics remarks) {
+    /**
+     * A path is looked up in {@code working}, then {@code beside} the file, and is rewritten relative to {@code base}.
+     */
+    StepPaths(Path working, Path beside, Path base, Diagnostics diagnostics) {
         this.working = working;
         this.beside = beside;
-        this.home = home;
-        this.remarks = remarks;
+        this.base = base;
+        this.diagnostics = diagnostics;
     }
 
     List<Conversion.Out> outs() {
@@ -68,7 +73,7 @@ final class StepPaths {
         }
     }
 
-    /** The step whose {@code out} is this path, or holds it. */
+    /** Returns the step whose {@code out} is this path, or holds it. */
     Optional<Conversion.Out> writerOf(String input) {
         return local(input)
                 .map(working::resolve)
@@ -78,7 +83,7 @@ final class StepPaths {
                         .findFirst());
     }
 
-    /** A file or a folder that is there now. */
+    /** Returns a file or a folder that is there now. */
     Optional<Path> existing(String input) {
         return local(input)
                 .flatMap(path -> Stream.of(working, beside)
@@ -87,7 +92,10 @@ final class StepPaths {
                         .findFirst());
     }
 
-    /** The input as Forge spells it. The {@code meta.json} of an {@code out} is that artifact, where it is wanted as meta. */
+    /**
+     * Returns the input as Forge spells it. The {@code meta.json} of an {@code out} is that artifact, where it is
+     * wanted as meta.
+     */
     String input(String input, String pointer, boolean asMeta) {
         Optional<Conversion.Out> writer = writerOf(input);
         if (writer.isEmpty()) {
@@ -101,7 +109,7 @@ final class StepPaths {
                 .relativize(working.resolve(local(input).orElseThrow()).normalize())
                 .toString();
         if (!within.isEmpty() && !(asMeta && within.equals(ArtifactFiles.META))) {
-            remarks.refuse(
+            diagnostics.refuse(
                     pointer,
                     "'" + within + "' is only a part of what step '" + out.step()
                             + "' writes; a step takes the whole folder");
@@ -112,7 +120,7 @@ final class StepPaths {
     private String fromHome(Path path) {
         try {
             // Through a link, '..' leads elsewhere than it seems to.
-            return (Files.exists(home) ? home.toRealPath() : home.normalize())
+            return (Files.exists(base) ? base.toRealPath() : base.normalize())
                     .relativize(requireNonNull(path.getParent()).toRealPath().resolve(path.getFileName()))
                     .toString();
         } catch (IOException e) {

@@ -26,7 +26,7 @@ final class AgentRetries {
     private final int retries;
     private final CompletableFuture<Boolean> abandoned = new CompletableFuture<>();
 
-    /** An attempt that ended with no report. It is worth another machine if something killed it here. */
+    /** An attempt that ended without a report. It is retryable on another machine if it was killed here. */
     record Crash(String cause, boolean retryable) {}
 
     AgentRetries(List<String> agent, String server, Path work, int retries) {

@@ -13,17 +13,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes jobs one after another until it is told to stop, or has done or waited enough. */
 final class RemoteWorker {
-    private final WorkerRegistration membership;
+    private final WorkerRegistration registration;
     private final AgentRetries tries;
     private final PollOptions pace;
     private final AtomicInteger signals = new AtomicInteger();
 
-    /** {@code idleTimeout} is absent for a worker that waits for ever. */
+    /** {@code idleTimeout} is absent for a worker that waits forever. */
     record PollOptions(
             Duration poll, boolean once, @Nullable Duration idleTimeout) {}
 
-    RemoteWorker(WorkerRegistration membership, AgentRetries tries, PollOptions pace) {
-        this.membership = membership;
+    RemoteWorker(WorkerRegistration registration, AgentRetries tries, PollOptions pace) {
+        this.registration = registration;
         this.tries = tries;
         this.pace = pace;
     }
@@ -37,13 +37,13 @@ final class RemoteWorker {
                         ? pace.poll()
                         : pace.idleTimeout().minusNanos(System.nanoTime() - idleSince);
                 if (left.isNegative()) {
-                    if (!membership.registered()) {
+                    if (!registration.registered()) {
                         throw new IOException("gave up: the server never answered");
                     }
                     System.err.println("No job came in time");
                     break;
                 }
-                Optional<WorkerProtocol.NextJob> job = membership.next(Collections.min(List.of(left, pace.poll())));
+                Optional<WorkerProtocol.NextJob> job = registration.next(Collections.min(List.of(left, pace.poll())));
                 if (job.isPresent()) {
                     work(job.get());
                     if (pace.once()) {
@@ -54,14 +54,14 @@ final class RemoteWorker {
             }
             return 0;
         } finally {
-            membership.leave();
+            registration.leave();
         }
     }
 
     void signalled() {
         if (signals.incrementAndGet() == 1) {
             System.err.println("Draining: no new job is taken. Signal again to hand back the one in hand.");
-            membership.drain();
+            registration.drain();
         } else {
             tries.abandon();
         }
@@ -69,13 +69,13 @@ final class RemoteWorker {
 
     private void work(WorkerProtocol.NextJob job) throws InterruptedException {
         if (pace.once()) {
-            // Or the next job would be given to us in the moment before we leave.
-            membership.drain();
+            // Draining first keeps the server from assigning another job just before we leave.
+            registration.drain();
         }
         System.err.println("Working on " + job.jobId() + ", attempt " + job.attempt());
         Optional<AgentRetries.Crash> crash = tries.run(requireNonNull(job.agent()));
         if (crash.isPresent()) {
-            membership.reportFailure(job, crash.get().cause(), crash.get().retryable());
+            registration.reportFailure(job, crash.get().cause(), crash.get().retryable());
         }
         System.err.println(
                 signals.get() > 1

@@ -10,7 +10,9 @@ import java.util.List;
 public final class SignalHandler {
     private SignalHandler() {}
 
-    /** By reflection, as the compiler warns of any mention of the JDK's one API for this, and warnings are errors here. */
+    /**
+     * Uses reflection, because the compiler warns about the JDK's only API for signals, and warnings fail the build.
+     */
     public static void onStop(Runnable handler) {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");

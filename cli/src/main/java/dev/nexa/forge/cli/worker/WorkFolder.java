@@ -10,11 +10,11 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.UUID;
 
-/** One worker's folder among those of the others in its home. A lock beside it, which dies with the worker, shows that it is in use. */
+/** A worker's own working folder. A lock file beside it, released when the worker dies, shows that it is in use. */
 record WorkFolder(Path path, FileChannel lock) implements AutoCloseable {
     private static final String LOCK = ".lock";
 
-    /** Also removes what killed workers have left. */
+    /** Creates the folder, and removes those of killed workers. */
     static WorkFolder in(Path parent) throws IOException {
         try (DirectoryStream<Path> locks = Files.newDirectoryStream(Files.createDirectories(parent), "*" + LOCK)) {
             for (Path lock : locks) {

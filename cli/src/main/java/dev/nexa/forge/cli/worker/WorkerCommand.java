@@ -74,8 +74,7 @@ public final class WorkerCommand implements Callable<Integer> {
     @Option(
             names = "--retries",
             paramLabel = "N",
-            description =
-                    "How often it tries a job again after trouble that may pass, or LOCAL_MAX_RETRIES. By default 2.")
+            description = "How often it tries a job again after a transient error, or LOCAL_MAX_RETRIES. By default 2.")
     @Nullable
     String retries;
 
@@ -111,11 +110,11 @@ public final class WorkerCommand implements Callable<Integer> {
                 .map(Integer::valueOf)
                 .orElse(2);
 
-        WorkerRegistration membership = new WorkerRegistration(
+        WorkerRegistration registration = new WorkerRegistration(
                 new WorkersClient(new ForgeClient(URI.create(url), key).withRetries(0)), registration(), heartbeat);
         try (WorkFolder work = WorkFolder.in(Home.fromEnvironment().root().resolve("worker"))) {
             AgentRetries tries = new AgentRetries(Distribution.current().agent(), url, work.path(), localRetries);
-            RemoteWorker worker = new RemoteWorker(membership, tries, pace);
+            RemoteWorker worker = new RemoteWorker(registration, tries, pace);
             SignalHandler.onStop(worker::signalled);
             return worker.run();
         }
@@ -156,7 +155,7 @@ public final class WorkerCommand implements Callable<Integer> {
                 .map(text -> Duration.ofMillis(Math.round(Double.parseDouble(text) * 1000)));
     }
 
-    /** The option, else the variable. A fault names the one that it came from. */
+    /** Returns the option's value, or else the environment variable's. An error names its source. */
     private static Optional<String> setting(
             String option, @Nullable String given, @Nullable String variable, String form, String meaning) {
         Optional<String> text =

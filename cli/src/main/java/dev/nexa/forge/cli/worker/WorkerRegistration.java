@@ -17,7 +17,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/** This machine's standing with the server: it registers, beats, and says when it drains and leaves. */
+/** Registers this machine with the server, sends its heartbeats, and reports when it drains and leaves. */
 final class WorkerRegistration {
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
     private static final Duration DEREGISTER_TIMEOUT = Duration.ofSeconds(10);
@@ -49,10 +49,10 @@ final class WorkerRegistration {
         return requireNonNull(registration.workerId());
     }
 
-    /** A job, unless none came in time or the server is away. A refusal that will not pass is thrown. */
-    Optional<WorkerProtocol.NextJob> next(Duration patience) throws IOException, InterruptedException {
+    /** Returns a job, or nothing if none arrived in time or the server is unreachable. Permanent errors are thrown. */
+    Optional<WorkerProtocol.NextJob> next(Duration timeout) throws IOException, InterruptedException {
         busy = false;
-        double seconds = Math.min(patience.toMillis() / 1000.0, WorkerProtocol.MAX_WAIT_SECONDS);
+        double seconds = Math.min(timeout.toMillis() / 1000.0, WorkerProtocol.MAX_WAIT_SECONDS);
         try {
             if (!registered) {
                 register();
@@ -66,12 +66,12 @@ final class WorkerRegistration {
                 throw e;
             }
             System.err.println(e.getMessage() + "; trying again");
-            Thread.sleep(Math.min(patience.toMillis(), MAX_BACKOFF.toMillis()));
+            Thread.sleep(Math.min(timeout.toMillis(), MAX_BACKOFF.toMillis()));
             return Optional.empty();
         }
     }
 
-    /** For an attempt whose agent could not say so itself. If this is lost, the next request for a job ends the attempt. */
+    /** Reports a failure that the agent could not. If the report is lost, the next poll ends the attempt. */
     void reportFailure(WorkerProtocol.NextJob job, String cause, boolean retryable) throws InterruptedException {
         try {
             server.report(new WorkerProtocol.Outcome(
@@ -97,7 +97,7 @@ final class WorkerRegistration {
         }
     }
 
-    /** The server requeues a job that it still has down as ours. */
+    /** The server requeues any job that is still assigned to this worker. */
     void leave() throws InterruptedException {
         synchronized (this) {
             presence = Presence.OFFLINE;
@@ -112,7 +112,7 @@ final class WorkerRegistration {
     private void register() throws IOException, InterruptedException {
         WorkerProtocol.Standing standing = server.register(registration);
         registered = true;
-        // A few beats may be lost before the server gives up on us, whatever the interval that was asked for.
+        // The interval is capped so that a few heartbeats can be lost before the server marks this worker dead.
         long millis = Math.min(
                 interval.toMillis(),
                 Duration.ofSeconds(standing.timeoutSeconds()).dividedBy(3).toMillis());
@@ -123,7 +123,7 @@ final class WorkerRegistration {
                 + (registration.tags().isEmpty() ? "" : " and the tags " + String.join(", ", registration.tags())));
     }
 
-    /** All beats come from one thread, so that none can overtake the goodbye. */
+    /** All heartbeats come from one thread, so that none can overtake the final one. */
     private void beat() {
         if (!registered) {
             return;

@@ -53,31 +53,23 @@ final class ArtifactPlanner {
     }
 
     static ArtifactStatus copying(Artifact artifact, String message, Instant now) {
-        return new ArtifactStatus(
-                Phase.PENDING,
-                message,
-                null,
-                null,
-                null,
-                artifact.generation(),
-                StatusCondition.ofReadiness(
-                        false,
-                        "Copying",
-                        message,
-                        artifact.generation(),
-                        artifact.status().conditions(),
-                        now));
+        return notReady(
+                artifact, Phase.PENDING, "Copying", message, artifact.status().conditions(), now);
     }
 
     static ArtifactStatus failed(Artifact artifact, String message, Instant now) {
+        return notReady(artifact, Phase.FAILED, FailureReason.INPUT_MISSING.label(), message, List.of(), now);
+    }
+
+    private static ArtifactStatus notReady(
+            Artifact artifact, Phase phase, String reason, String message, List<StatusCondition> before, Instant now) {
         return new ArtifactStatus(
-                Phase.FAILED,
+                phase,
                 message,
                 null,
                 null,
                 null,
                 artifact.generation(),
-                StatusCondition.ofReadiness(
-                        false, FailureReason.INPUT_MISSING.label(), message, artifact.generation(), List.of(), now));
+                StatusCondition.ofReadiness(false, reason, message, artifact.generation(), before, now));
     }
 }

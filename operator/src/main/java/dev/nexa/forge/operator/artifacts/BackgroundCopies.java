@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs copies beside the controller, which a large one would otherwise hold up, and counts their tries. */
+/** Runs copies in the background, so that a large one does not block the reconciler, and counts their retries. */
 final class BackgroundCopies {
     private static final Logger LOG = LoggerFactory.getLogger(BackgroundCopies.class);
     private static final int MAX_CONCURRENCY = 4;
@@ -36,7 +36,9 @@ final class BackgroundCopies {
     private final Set<ResourceKey> running = new HashSet<>();
     private final Map<ResourceKey, Failure> failures = new HashMap<>();
 
-    /** Unless it has failed for good, the Artifact is woken when the copy ends, or is due again at {@code nextTry}. */
+    /**
+     * Unless it has failed permanently, the Artifact is woken when the copy ends, or is due again at {@code nextTry}.
+     */
     record State(boolean failed, String message, @Nullable Instant nextTry) {}
 
     private record Failure(String uid, int tries, State state) {}
@@ -55,7 +57,10 @@ final class BackgroundCopies {
         threads.allowCoreThreadTimeOut(true);
     }
 
-    /** Starts a try if one is due. A copy for a deleted namesake must end first, as both would write to one place. */
+    /**
+     * Starts an attempt if one is due. A copy for a deleted Artifact of the same name must end first, as both would
+     * write to one place.
+     */
     synchronized State advance(Artifact artifact) {
         ResourceKey key = ResourceKey.of(artifact);
         Failure last = failures.computeIfPresent(

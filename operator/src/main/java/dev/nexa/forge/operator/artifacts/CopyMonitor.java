@@ -89,7 +89,7 @@ final class CopyMonitor {
             return count;
         }
 
-        /** Once all of it has been read. */
+        /** Returns the file's entry. All of it must have been read. */
         FileEntry entry(String path) {
             return new FileEntry(path, bytes, Sha256.hex(digest));
         }

@@ -51,7 +51,10 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         return singleFile;
     }
 
-    /** So that a push during the copy cannot mix two commits. A mirror that does not say is read by the revision's name. */
+    /**
+     * Pins the commit, so that a push during the copy cannot mix two. If a mirror does not report it, the revision's
+     * name is used.
+     */
     private String commit(WebClient web) throws IOException {
         if (location.revision().matches(COMMIT)) {
             return location.revision();
@@ -69,7 +72,7 @@ record HubSource(HubLocation location, Sources sources) implements Source {
         }
     }
 
-    /** The size of each file that is wanted. Git's own files are not. */
+    /** Returns the size of each wanted file. Git's own files are skipped. */
     private Map<String, Long> list(WebClient web, Hub hub) throws IOException {
         Predicate<String> wanted = location.files().and(path -> !path.startsWith(".git"));
         Map<String, Long> sizes = new TreeMap<>();

@@ -151,7 +151,7 @@ public record WebClient(Sources sources, @Nullable Instant deadline) {
         }
     }
 
-    /** With no proxy, which would connect to addresses that we never see. */
+    /** Creates a client without a proxy, which would connect to addresses that we cannot check. */
     private static CloseableHttpClient client(boolean internal) {
         return HttpClients.custom()
                 .setConnectionManager(PoolingHttpClientConnectionManagerBuilder.create()

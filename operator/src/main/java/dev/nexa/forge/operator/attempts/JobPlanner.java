@@ -21,7 +21,7 @@ public final class JobPlanner {
 
     private JobPlanner() {}
 
-    /** For a job whose turn has come. One with parts has no attempts, and makes those instead. */
+    /** Starts a job that the queue has admitted. A composite job has no attempts, and creates its children instead. */
     public static JobStatus start(Job job, ResourceRequest resources, @Nullable Worker worker, Instant now) {
         JobStatus status =
                 job.status().change().readyAt(null).message(null).progress(null).build();
@@ -47,7 +47,9 @@ public final class JobPlanner {
                 .build();
     }
 
-    /** For a job with no open attempt: what becomes of it if time or a pause keeps it from asking for its turn. */
+    /**
+     * Returns the status of a job without an open attempt, if a delay, its expiry or a pause keeps it out of the queue.
+     */
     public static Optional<JobStatus> held(Job job, Instant now) {
         JobStatus status = job.status();
         Instant readyAt = status.readyAt();
@@ -69,7 +71,7 @@ public final class JobPlanner {
                 .build());
     }
 
-    /** For a job whose latest attempt is open. */
+    /** Applies the launcher's observation to a job whose latest attempt is open. */
     public static JobStatus follow(Job job, Observation observation, Instant now) {
         JobStatus status = job.status();
         Attempt attempt = status.latestAttempt().orElseThrow();
@@ -106,12 +108,12 @@ public final class JobPlanner {
         if (attempt.startedAt() == null && JobTimes.passed(JobTimes.expiry(job), now)) {
             return Optional.of(follow(job, new Observation.Ended(FailureReason.EXPIRED, expired(job)), now));
         }
-        return JobTimes.passed(JobTimes.lastWord(job.getSpec(), attempt), now)
+        return JobTimes.passed(JobTimes.reportDeadline(job.getSpec(), attempt), now)
                 ? Optional.of(timedOut(job, now))
                 : Optional.empty();
     }
 
-    /** For a job whose latest attempt has ended: the job ends with it, or waits to be tried again. */
+    /** Ends a job whose latest attempt has ended, or schedules its retry. */
     public static JobStatus settle(Job job, Instant now) {
         JobStatus status = job.status();
         Attempt attempt = status.latestAttempt().orElseThrow();

@@ -11,14 +11,17 @@ import java.util.Comparator;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The instants that a valid job's durations come to. */
+/** Computes a valid job's deadlines from its durations. */
 public final class JobTimes {
-    /** For the agent, which keeps the time itself, to report. After it the operator ends the attempt. */
-    private static final Duration REPORT = Duration.ofSeconds(15);
+    /** The agent enforces the timeout itself, and gets this long to report. Then the operator ends the attempt. */
+    private static final Duration REPORT_TIMEOUT = Duration.ofSeconds(15);
 
     private JobTimes() {}
 
-    /** When its delay is over. Kubernetes dates a job to the second, which must not cut a delay short. */
+    /**
+     * Returns when the job's delay is over. Kubernetes truncates creation times to the second, which must not shorten a
+     * delay.
+     */
     public static Instant ready(Job job, Instant now) {
         Instant created = now.isBefore(job.createdAt().plusSeconds(1)) ? now : job.createdAt();
         return Durations.after(created, job.getSpec().delay()).orElse(now);
@@ -32,15 +35,15 @@ public final class JobTimes {
         return Optional.ofNullable(attempt.startedAt()).flatMap(start -> Durations.after(start, spec.timeout()));
     }
 
-    static Optional<Instant> lastWord(JobSpec spec, Attempt attempt) {
-        return timeout(spec, attempt).map(time -> time.plus(spec.grace()).plus(REPORT));
+    static Optional<Instant> reportDeadline(JobSpec spec, Attempt attempt) {
+        return timeout(spec, attempt).map(time -> time.plus(spec.grace()).plus(REPORT_TIMEOUT));
     }
 
     public static boolean passed(Optional<Instant> time, Instant now) {
         return time.filter(due -> !now.isBefore(due)).isPresent();
     }
 
-    /** The next time at which the job's own durations change something. */
+    /** Returns the next time at which the job's own durations change something. */
     public static Optional<Instant> next(Job job, Instant now) {
         JobStatus status = job.status();
         if (status.phase().ended() || status.startedAt() != null) {
@@ -49,7 +52,7 @@ public final class JobTimes {
         Optional<Attempt> begun =
                 status.latestAttempt().filter(attempt -> attempt.open() && attempt.startedAt() != null);
         Stream<Optional<Instant>> times = begun.isPresent()
-                ? Stream.of(timeout(job.getSpec(), begun.get()), lastWord(job.getSpec(), begun.get()))
+                ? Stream.of(timeout(job.getSpec(), begun.get()), reportDeadline(job.getSpec(), begun.get()))
                 : Stream.of(Optional.ofNullable(status.readyAt()), expiry(job));
         return times.flatMap(Optional::stream).filter(now::isBefore).min(Comparator.naturalOrder());
     }

@@ -20,12 +20,12 @@ import java.util.Set;
 /** Decides when an open attempt moves to a remote worker, waits for one, or is taken back from one. */
 public final class RemotePlanner {
     /** The installation lacks something that a remote worker may have. */
-    private static final Set<FailureReason> LACKS =
+    private static final Set<FailureReason> MISSING_CAPABILITY =
             Set.of(FailureReason.GPU_UNAVAILABLE, FailureReason.UNSCHEDULABLE, FailureReason.INPUT_MISSING);
 
     private RemotePlanner() {}
 
-    /** What stands in for the launcher's word on an attempt that no Pod or child process may have. */
+    /** Returns an observation to use instead of the launcher's, for an attempt that only a remote worker may run. */
     public static Optional<Observation> onlyRemote(JobStatus status) {
         if (status.unreadableInput() != null) {
             return Optional.of(new Observation.Ended(FailureReason.INPUT_MISSING, status.unreadableInput()));
@@ -36,28 +36,36 @@ public final class RemotePlanner {
                 : Optional.of(new Observation.Waiting(WorkerWaitMessages.tagged(needs)));
     }
 
-    /** Whether the installation is not getting on with an attempt that nobody has claimed. */
-    public static boolean stalled(Attempt attempt, Observation home) {
+    /** Returns whether an unclaimed attempt is making no progress within the installation. */
+    public static boolean stalled(Attempt attempt, Observation observed) {
         return attempt.claimedBy() == null
                 && attempt.worker() == null
-                && (home instanceof Observation.Waiting
-                        || (home instanceof Observation.Ended ended && LACKS.contains(ended.reason())));
+                && (observed instanceof Observation.Waiting
+                        || (observed instanceof Observation.Ended ended
+                                && MISSING_CAPABILITY.contains(ended.reason())));
     }
 
-    /** For a stalled attempt. It does not fail for want of something that a registered worker has. */
-    public static JobStatus await(Job job, Observation home, QueueDecision turn) {
-        if (turn instanceof QueueDecision.Start go) {
-            return JobPlanner.assign(job.status(), requireNonNull(go.worker()));
+    /**
+     * Moves a stalled attempt to a remote worker, or lets it wait for one. It does not fail while a registered worker
+     * could run it.
+     */
+    public static JobStatus await(Job job, Observation observed, QueueDecision decision) {
+        if (decision instanceof QueueDecision.Start start) {
+            return JobPlanner.assign(job.status(), requireNonNull(start.worker()));
         }
-        String cause =
-                home instanceof Observation.Ended ended ? ended.message() : ((Observation.Waiting) home).message();
+        String cause = observed instanceof Observation.Ended ended
+                ? ended.message()
+                : ((Observation.Waiting) observed).message();
         return job.status()
                 .change()
-                .message(((QueueDecision.Wait) turn).message() + ": " + cause)
+                .message(((QueueDecision.Wait) decision).message() + ": " + cause)
                 .build();
     }
 
-    /** For an attempt that a remote worker was given. One that it has not begun is taken back, and does not count. */
+    /**
+     * Follows an attempt that is assigned to a remote worker. One that the worker has not claimed is withdrawn, and
+     * does not count.
+     */
     public static JobStatus follow(Job job, Optional<Worker> holder, Instant now) {
         JobStatus status = job.status();
         Attempt attempt = status.latestAttempt().orElseThrow();

@@ -68,8 +68,8 @@ final class RetryPlanner {
     }
 
     /**
-     * A training that was killed for its memory counts too, as its next attempt takes less. One that reports the lack itself
-     * has already tried the least that it can do with.
+     * An OOM-killed training counts as lost, because its next attempt uses less memory. One that reports the error
+     * itself has already tried its smallest batch.
      */
     private static boolean lost(JobSpec spec, Attempt attempt) {
         FailureReason reason = requireNonNull(attempt.reason());

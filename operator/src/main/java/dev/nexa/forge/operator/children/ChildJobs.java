@@ -51,7 +51,10 @@ public final class ChildJobs {
         this.clock = clock;
     }
 
-    /** For a composite job that has begun. Its children's names follow from it, so it may make them before it is saved. */
+    /**
+     * Follows a composite job that has started. Its children have deterministic names, so they may be created before
+     * its status is saved.
+     */
     public JobStatus follow(Job job) throws IOException {
         Instant now = clock.instant();
         try {
@@ -82,7 +85,7 @@ public final class ChildJobs {
         // What was being created as the job ended shows up only now.
         own.forEach(part -> Cancellation.of(resources, part));
         run.ifPresent(inner -> Cancellation.of(resources, inner));
-        String cost = run.map(inner -> inner.status().costUsd()).orElseGet(() -> cost(own));
+        String cost = run.map(inner -> inner.status().costUsd()).orElseGet(() -> Dollars.text(RunJobs.cost(own)));
         return Dollars.parse(cost).compareTo(Dollars.parse(status.costUsd())) > 0
                 ? status.change().costUsd(cost).build()
                 : status;
@@ -93,15 +96,15 @@ public final class ChildJobs {
                 .metadata(job.getSpec().metadata())
                 .build();
         ObjectMeta metadata = metadata(job, handler.jobName(job), handler.field());
-        ReferenceResolver filling = new ReferenceResolver(job);
+        ReferenceResolver resolver = new ReferenceResolver(job);
         try {
-            JobSpec spec = filling.fill(
+            JobSpec spec = resolver.fill(
                     template,
                     Json.object().set("item", results.of(job).put("step", "").put("run_id", "")));
-            results.store(job, filling.files());
+            results.store(job, resolver.files());
             resources.ensure(Job.of(metadata, spec));
         } catch (IllegalArgumentException e) {
-            // It is made all the same, so that there is something to show why it did not run.
+            // The Job is created anyway, so that its status shows why it did not run.
             metadata.setAnnotations(Map.of(Annotations.REFUSED, String.valueOf(e.getMessage())));
             resources.ensure(Job.of(metadata, template));
         }
@@ -114,12 +117,7 @@ public final class ChildJobs {
         return Metadata.ownedBy(whole, name, labels);
     }
 
-    static String cost(Collection<Job> jobs) {
-        return Dollars.text(
-                Dollars.sum(jobs.stream().map(job -> Dollars.parse(job.status().costUsd()))));
-    }
-
-    /** One of the jobs that these were answered by, if the cache answered for all of them. */
+    /** Returns one of the jobs whose results these reused, if all of them were cache hits. */
     static @Nullable String cachedFrom(Collection<Job> jobs) {
         List<String> sources = jobs.stream()
                 .map(job -> job.status().cachedFrom())
@@ -129,7 +127,7 @@ public final class ChildJobs {
         return sources.isEmpty() || sources.size() < jobs.size() ? null : sources.get(0);
     }
 
-    /** What the parts wait for, if all that have not ended are waiting. */
+    /** Returns what the parts wait for, if all that have not ended are waiting. */
     static @Nullable String awaited(Collection<Job> parts) {
         List<Job> unfinished =
                 parts.stream().filter(part -> !part.status().phase().ended()).toList();

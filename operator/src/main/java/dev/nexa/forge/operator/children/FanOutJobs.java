@@ -18,6 +18,7 @@ import dev.nexa.forge.platform.resources.Cancellation;
 import dev.nexa.forge.platform.resources.Pause;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.resources.RunJobs;
+import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.protocol.LargeResults;
 import dev.nexa.forge.resources.ForEach;
 import dev.nexa.forge.resources.Job;
@@ -61,13 +62,15 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 requireNonNullElse(fanOut.tolerate(), 0),
                 parts);
         for (int index : plan.start()) {
-            ReferenceResolver filling = new ReferenceResolver(job);
-            JobSpec spec = filling.fill(template, StepJobs.itemScope(items, index));
-            results.store(job, filling.files());
+            ReferenceResolver resolver = new ReferenceResolver(job);
+            JobSpec spec = resolver.fill(template, StepJobs.itemScope(items, index));
+            results.store(job, resolver.files());
             start(job, String.valueOf(index), spec);
         }
         JobStatus status = follow(job, plan, parts, "item", items.size(), now);
-        return plan.ending() == Phase.COMPLETED ? gathered(job, status, parts, items.size(), now) : status;
+        return plan.ending() == Phase.COMPLETED
+                ? gathered(job, status, parts, items.size(), plan.failed().size(), now)
+                : status;
     }
 
     JobStatus sharded(Job job, Instant now) {
@@ -113,7 +116,10 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 now);
     }
 
-    /** Passes a cancellation or a pause on, and gives the whole's status, which does not end here if the parts completed. */
+    /**
+     * Propagates a cancellation or a pause to the children, and returns the parent's status. The caller ends the parent
+     * if they all completed.
+     */
     private JobStatus follow(
             Job job, FanOutPlanner.Plan plan, Map<String, Job> parts, String noun, int count, Instant now) {
         for (Job part : parts.values()) {
@@ -136,12 +142,12 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 && plan.done() < parts.size()
                 && !job.getSpec().paused()
                 && !plan.stop()
-                && tellsEnough(job.status(), progress, message)) {
+                && progressIsCurrent(job.status(), progress, message)) {
             return job.status();
         }
         JobStatus status = job.status()
                 .change()
-                .costUsd(ChildJobs.cost(parts.values()))
+                .costUsd(Dollars.text(RunJobs.cost(parts.values())))
                 .progress(progress)
                 .message(message)
                 .build();
@@ -162,19 +168,17 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 now);
     }
 
-    private JobStatus gathered(Job job, JobStatus status, Map<String, Job> parts, int count, Instant now)
+    private JobStatus gathered(Job job, JobStatus status, Map<String, Job> parts, int count, int failures, Instant now)
             throws IOException {
         ArrayNode all = Json.array();
-        int failures = 0;
         long bytes = 0;
         for (int index = 0; index < count && bytes <= LargeResults.MAX_BYTES; index++) {
             Job part = requireNonNull(parts.get(String.valueOf(index)));
             boolean completed = part.status().phase() == Phase.COMPLETED;
             all.add(completed ? results.result(part) : null);
-            failures += completed ? 0 : 1;
             bytes += JsonFile.size(all.get(index));
         }
-        // With the brackets and the commas.
+        // The count includes the brackets and the commas.
         if (bytes + count + 1 > LargeResults.MAX_BYTES) {
             return JobPlanner.fail(
                     status,
@@ -183,12 +187,12 @@ record FanOutJobs(Resources resources, ResultStore results) {
                             + " MiB; write large data as outputs",
                     now);
         }
-        StoredResult kept = StoredResult.of(job, all, Map.of());
-        results.store(job, kept.files());
+        StoredResult stored = StoredResult.of(job, all, Map.of());
+        results.store(job, stored.files());
         return JobPlanner.end(
                 status.change()
-                        .result(kept.result())
-                        .outputs(kept.outputs())
+                        .result(stored.result())
+                        .outputs(stored.outputs())
                         .cachedFrom(ChildJobs.cachedFrom(parts.values()))
                         .build(),
                 Phase.COMPLETED,
@@ -197,7 +201,7 @@ record FanOutJobs(Resources resources, ResultStore results) {
                 now);
     }
 
-    /** Before any has cost anything. */
+    /** Checks every item's references before any item has cost anything. */
     private static void requireFit(JobSpec template, JsonNode items) {
         List<Reference> references = StepJobs.references(template);
         for (int index = 0; index < items.size(); index++) {
@@ -209,7 +213,7 @@ record FanOutJobs(Resources resources, ResultStore results) {
         }
     }
 
-    /** Without what is the whole's alone. */
+    /** Returns the spec for a child, without the fields that apply only to the parent. */
     private static JobSpec ofPart(Job whole) {
         return JobSpecBuilder.builder(whole.getSpec())
                 .delay(null)
@@ -224,7 +228,7 @@ record FanOutJobs(Resources resources, ResultStore results) {
         resources.ensure(Job.of(ChildJobs.metadata(whole, Stages.childName(whole, spec.uses(), part), part), spec));
     }
 
-    private static boolean tellsEnough(JobStatus saved, Progress progress, @Nullable String message) {
+    private static boolean progressIsCurrent(JobStatus saved, Progress progress, @Nullable String message) {
         Progress told = saved.progress();
         return told != null
                 && told.activity().equals(progress.activity())

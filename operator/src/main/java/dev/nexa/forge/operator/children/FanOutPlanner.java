@@ -40,8 +40,8 @@ final class FanOutPlanner {
         int done = count - missing.size() - underWay;
         boolean stop = whole.cancel() || failed.size() > tolerated;
         if (underWay > 0 || (!stop && !missing.isEmpty())) {
-            int room = stop || whole.paused() ? 0 : Math.max(0, window - underWay);
-            return new Plan(missing.subList(0, Math.min(room, missing.size())), stop, null, done, failed);
+            int capacity = stop || whole.paused() ? 0 : Math.max(0, window - underWay);
+            return new Plan(missing.subList(0, Math.min(capacity, missing.size())), stop, null, done, failed);
         }
         // Work that was all done before the cancellation came stays done.
         Phase ending = whole.cancel() && (!missing.isEmpty() || !failed.isEmpty())

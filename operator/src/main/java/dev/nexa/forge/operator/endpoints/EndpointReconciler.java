@@ -9,9 +9,7 @@ import dev.nexa.forge.operator.reconcile.Reconciler;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.storage.ModelIndex;
-import dev.nexa.forge.registry.ModelPointers;
 import dev.nexa.forge.registry.ModelReference;
-import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatus;
@@ -80,25 +78,16 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
     private ModelEndpoint withModelResolved(ModelEndpoint endpoint) throws IOException {
         String named = endpoint.getSpec().checkpoint();
         ModelReference model = ModelReference.parse(named).orElse(null);
-        if (model == null
-                || endpoint.resolved().isPresent()
-                || (!named.contains("@")
-                        && resources
-                                .get(Artifact.class, endpoint.tenant(), Names.fromId(named))
-                                .isPresent())) {
+        if (model == null || endpoint.resolved().isPresent()) {
             return endpoint;
         }
-        Optional<ModelPointers> pointers = models.find(endpoint.tenant(), model.name());
-        if (pointers.isEmpty() && !named.contains("@")) {
-            // It may be an Artifact that is yet to come, for which the replicas wait.
-            return endpoint;
-        }
-        String checkpoint = pointers.orElseThrow(
-                        () -> new IllegalArgumentException("there is no registered model " + model.name()))
-                .checkpoint(model);
-        return resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
-                .resolved(new ModelEndpointStatus.Resolved(named, Names.fromId(checkpoint)))
-                .build()));
+        Optional<String> artifact = Optional.of(Names.fromId(named)).filter(name -> !name.contains("@"));
+        return models.resolve(resources, endpoint.tenant(), model, artifact)
+                .map(checkpoint ->
+                        resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
+                                .resolved(new ModelEndpointStatus.Resolved(named, checkpoint))
+                                .build())))
+                .orElse(endpoint);
     }
 
     private Optional<Instant> report(ModelEndpoint endpoint, Launcher.Serving serving) {

@@ -27,7 +27,7 @@ public final class DigestResolver {
     private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
     /** A registry that does not answer would otherwise hold up every job that names it. */
-    private static final Duration REST = Duration.ofSeconds(30);
+    private static final Duration FAILURE_TTL = Duration.ofSeconds(30);
 
     private static final int REMEMBERED = 1_000;
 
@@ -42,7 +42,7 @@ public final class DigestResolver {
         }
     });
 
-    /** {@code goodUntil} bounds the creation of the jobs that may use it. */
+    /** Only jobs created before {@code goodUntil} may use this lookup. */
     private record Lookup(String image, @Nullable String problem, Instant goodUntil) {}
 
     public DigestResolver(KubernetesClient client, ClusterSettings cluster, Sources sources, Clock clock) {
@@ -52,7 +52,10 @@ public final class DigestResolver {
         this.clock = clock;
     }
 
-    /** The image with its digest. Otherwise as it was given, and {@code unresolved} is told why. */
+    /**
+     * Returns the image with its digest. If that is unknown, it returns the image unchanged and passes the cause to
+     * {@code unresolved}.
+     */
     public String pin(Job job, String image, Consumer<String> unresolved) {
         if (JobImages.isPinned(image)) {
             return image;
@@ -81,7 +84,7 @@ public final class DigestResolver {
             return new Lookup(
                     image,
                     "its registry cannot be reached: " + e.getMessage(),
-                    clock.instant().plus(REST));
+                    clock.instant().plus(FAILURE_TTL));
         }
     }
 

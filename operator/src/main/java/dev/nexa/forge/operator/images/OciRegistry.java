@@ -91,7 +91,7 @@ record OciRegistry(String url, WebClient web) {
         });
     }
 
-    /** Null where it is refused. */
+    /** Returns a bearer token, or null if the registry refuses one. */
     private @Nullable String token(ImageName image, String challenge, @Nullable String basic) throws IOException {
         Map<String, String> given = new HashMap<>();
         PARAMETER

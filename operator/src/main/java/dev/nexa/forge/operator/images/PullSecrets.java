@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /** Finds registry credentials where the kubelet would for a tenant's Pod. */
 record PullSecrets(KubernetesClient client, List<String> configured) {
-    /** The Basic credentials of each entry that covers the image, the most specific first. */
+    /** Returns the Basic credentials of each entry that covers the image, the most specific first. */
     List<String> credentials(String tenant, ImageName image) {
         Secrets secrets = new KubernetesSecrets(client);
         return names(tenant).stream()

@@ -5,7 +5,7 @@ import java.util.Map;
 
 /** The container images that decide a Job's result. */
 public interface ImageResolver {
-    /** For local mode, which runs none. */
+    /** Local mode runs no images. */
     ImageResolver NONE = new ImageResolver() {
         @Override
         public Map<String, String> resolve(Job job) {
@@ -18,9 +18,12 @@ public interface ImageResolver {
         }
     };
 
-    /** Each by its role, with the digest that its tag has now, or as it was given where that cannot be found out. */
+    /** Returns each image by its role, with its tag's current digest if that can be resolved. */
     Map<String, String> resolve(Job job);
 
-    /** Whether its latest attempt ran in those, which one on a worker that was started earlier may not have. */
+    /**
+     * Returns whether the job's latest attempt ran in the resolved images. One on a worker that started earlier may not
+     * have.
+     */
     boolean ranAsResolved(Job job);
 }

@@ -5,7 +5,7 @@ import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.settings.Settings;
 
 /**
- * What the controllers know about the place where they run.
+ * What the reconcilers know about the place where they run.
  *
  * @param codeVersion changes whenever the built-in stages' code does
  * @param publicUrl where clients reach the API server

@@ -8,7 +8,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** Which Jobs wait for which Artifact. After a restart every Job is reconciled, and so signs up again. */
+/** Tracks which Jobs wait for which Artifact. After a restart every Job is reconciled, and so registers again. */
 public final class ArtifactWaiters {
     private final Map<ResourceKey, Set<ResourceKey>> jobsByArtifact = new HashMap<>();
 

@@ -9,7 +9,6 @@ import dev.nexa.forge.platform.storage.ArtifactMeta;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.ModelIndex;
-import dev.nexa.forge.registry.ModelPointers;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
@@ -85,7 +84,7 @@ public final class InputResolver {
             } catch (IllegalArgumentException e) {
                 return new Unusable("input '" + port.name() + "': " + e.getMessage());
             }
-            // Signing up comes before looking, so that no change falls between the two.
+            // The job registers before it reads, so that no change falls between the two.
             waiters.add(artifact, ResourceKey.of(job));
             Resolution one = resolve(job, port, input.getValue(), artifact, found);
             if (one instanceof Pending) {
@@ -119,7 +118,7 @@ public final class InputResolver {
         if (phase == Phase.FAILED) {
             return new Unusable(String.valueOf(artifact.status().message()));
         }
-        // What Forge itself stored needs no word from the artifact controller, which saves a step's wait.
+        // An artifact that Forge itself stored needs no confirmation from its reconciler, which saves the step a wait.
         boolean trusted = phase == Phase.COMPLETED || artifact.getSpec().sourceJob() != null;
         Optional<ArtifactMeta> meta;
         try {
@@ -166,21 +165,17 @@ public final class InputResolver {
         }
         String name = Names.fromId(input);
         Optional<ModelReference> model = ModelReference.forInput(input, port.type());
-        if (model.isEmpty()
-                || (Names.isName(name)
-                        && resources.get(Artifact.class, job.tenant(), name).isPresent())) {
-            return name;
-        }
-        Optional<ModelPointers> pointers = models.find(job.tenant(), model.get().name());
-        if (pointers.isEmpty() && !Names.isName(name)) {
-            throw new IllegalArgumentException(
-                    "there is no registered model " + model.get().name());
-        }
-        return pointers.map(found -> Names.fromId(found.checkpoint(model.get())))
-                .orElse(name);
+        return model.isEmpty()
+                ? name
+                : models.resolve(
+                                resources,
+                                job.tenant(),
+                                model.get(),
+                                Optional.of(name).filter(Names::isName))
+                        .orElse(name);
     }
 
-    /** The latest output that a worker reported at this URI, which keeps the lineage whole. */
+    /** Returns the latest output that a worker reported at this URI, which keeps the lineage whole. */
     private Optional<String> reportedAt(Job job, Port port, String uri) {
         return resources.list(Artifact.class, job.tenant(), Map.of(Labels.REPORTED_URI, Names.ofUri(uri))).stream()
                 .filter(artifact -> port.type().accepts(artifact.getSpec().type()))

@@ -26,7 +26,7 @@ public record JobAdmission(InputResolver inputs, JobCache cache, Dispatcher disp
         return status.cacheKey() != null || status.unreadableInput() != null;
     }
 
-    /** A status with a {@code readyAt} that has come is one for the queue. */
+    /** A job whose returned {@code readyAt} has passed can be queued. */
     Outcome admit(Job given, Instant now) throws IOException {
         Optional<String> refused = given.annotation(Annotations.REFUSED);
         if (refused.isPresent()) {

@@ -47,7 +47,7 @@ public final class JobCache {
         this.installation = installation;
     }
 
-    /** Covers what can change a result. Names, ids and the size of the machine cannot. */
+    /** Hashes everything that can change a result. Names, ids and the size of the machine cannot. */
     String key(JobSpec job, Map<String, ArtifactMeta> inputs) {
         Stage<?> stage = Stages.get(job.uses());
         WorkValidator validator = installation.validator();
@@ -65,7 +65,7 @@ public final class JobCache {
         return Sha256.of(Json.canonical(facts));
     }
 
-    /** For the Job's status, where they are resolved once: its Pods run them, and its entry is filed under them. */
+    /** Resolves the Job's images once, for its status. Its Pods run them, and its cache entry is keyed by them. */
     @Nullable
     Map<String, String> images(Job job) {
         if (job.status().images() != null || Stages.has(job.getSpec(), Trait.CHANGES_REGISTRY)) {
@@ -89,7 +89,7 @@ public final class JobCache {
 
     void remember(Job job) throws IOException {
         JobStatus status = job.status();
-        // The key covers Forge's code, and says nothing of what a worker of the tenant's own making does.
+        // The key covers Forge's code, and says nothing about what a tenant's custom worker does.
         if (status.latestAttempt()
                 .map(Attempt::remote)
                 .filter(remote -> !remote.agent())
@@ -105,7 +105,7 @@ public final class JobCache {
                 new StepCache.Entry(job.name(), Json.orEmpty(status.result()), status.outputs()));
     }
 
-    /** Whether the key covers all the code that it runs. */
+    /** Returns whether the key covers all the code that it runs. */
     private static boolean pinned(Job job) {
         return !Stages.runsWorkersOwnCode(job.getSpec())
                 && JobImages.of(job).values().stream().allMatch(JobImages::isPinned);

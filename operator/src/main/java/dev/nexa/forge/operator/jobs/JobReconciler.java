@@ -33,10 +33,10 @@ public final class JobReconciler implements Reconciler<Job> {
     private final Dispatcher dispatcher;
     private final JobAdmission admission;
     private final JobCache cache;
-    private final ChildJobs family;
+    private final ChildJobs children;
     private final Clock clock;
 
-    /** A job as it has been saved, and when something other than its own durations wants another look at it. */
+    /** A saved job, and when it must be reconciled again for a reason other than its own deadlines. */
     private record Saved(Job job, @Nullable Instant recheckAt) {}
 
     public JobReconciler(
@@ -45,14 +45,14 @@ public final class JobReconciler implements Reconciler<Job> {
             Dispatcher dispatcher,
             JobAdmission admission,
             JobCache cache,
-            ChildJobs family,
+            ChildJobs children,
             Clock clock) {
         this.resources = resources;
         this.launcher = launcher;
         this.dispatcher = dispatcher;
         this.admission = admission;
         this.cache = cache;
-        this.family = family;
+        this.children = children;
         this.clock = clock;
     }
 
@@ -79,10 +79,10 @@ public final class JobReconciler implements Reconciler<Job> {
         JobStatus status = job.status();
         Optional<Attempt> latest = status.latestAttempt();
         if (status.phase().ended()) {
-            return save(job, family.afterEnd(job), null);
+            return save(job, children.afterEnd(job), null);
         }
         if (status.startedAt() != null) {
-            return save(job, family.follow(job), null);
+            return save(job, children.follow(job), null);
         }
         if (latest.filter(attempt -> attempt.outcome() == Phase.COMPLETED).isPresent()) {
             cache.remember(job);
@@ -124,14 +124,14 @@ public final class JobReconciler implements Reconciler<Job> {
         if (RemotePlanner.stalled(attempt, seen) && dispatcher.hasRemoteWorkerFor(job)) {
             Job waiting =
                     job.withStatus(job.status().change().phase(Phase.PENDING).build());
-            return dispatcher.turn(
-                    waiting, turn -> save(job, RemotePlanner.await(waiting, seen, turn), seen.recheckAt()));
+            return dispatcher.decide(
+                    waiting, decision -> save(job, RemotePlanner.await(waiting, seen, decision), seen.recheckAt()));
         }
         JobStatus next = JobPlanner.follow(job, seen, now);
         return next.readyAt() == null ? save(job, next, seen.recheckAt()) : queue(job, next, now);
     }
 
-    /** Saves the decision. If it leaves the job waiting, the same write starts the job where its turn has come. */
+    /** Saves the decision. If that leaves the job queued and it may start, the same write starts it. */
     private Saved queue(Job job, JobStatus decided, Instant now) {
         if (decided.readyAt() == null) {
             return save(job, decided, null);
@@ -139,9 +139,9 @@ public final class JobReconciler implements Reconciler<Job> {
         Job waiting = job.withStatus(decided);
         return JobPlanner.held(waiting, now)
                 .map(held -> save(job, held, null))
-                .orElseGet(() -> dispatcher.turn(
+                .orElseGet(() -> dispatcher.decide(
                         waiting,
-                        turn -> turn instanceof QueueDecision.Wait wait
+                        decision -> decision instanceof QueueDecision.Wait wait
                                 ? save(
                                         job,
                                         decided.change().message(wait.message()).build(),
@@ -151,7 +151,7 @@ public final class JobReconciler implements Reconciler<Job> {
                                         JobPlanner.start(
                                                 waiting,
                                                 dispatcher.needs(waiting),
-                                                ((QueueDecision.Start) turn).worker(),
+                                                ((QueueDecision.Start) decision).worker(),
                                                 clock.instant()),
                                         null)));
     }
@@ -161,7 +161,7 @@ public final class JobReconciler implements Reconciler<Job> {
         return new Saved(next.equals(job.status()) ? job : resources.updateStatus(job.withStatus(next)), recheckAt);
     }
 
-    /** Only once the decision is saved. */
+    /** Acts on a decision that has been saved. */
     private void act(JobStatus before, Job saved) {
         JobStatus next = saved.status();
         Optional<Attempt> open = next.latestAttempt().filter(Attempt::open);
@@ -172,7 +172,7 @@ public final class JobReconciler implements Reconciler<Job> {
             launcher.stop(ResourceKey.of(saved));
         }
         if (opened && !remote && RemotePlanner.onlyRemote(next).isEmpty()) {
-            // What it observes is for the next reconcile, which the write sets off.
+            // What it observes is for the next reconcile, which the write triggers.
             launcher.start(saved, open.orElseThrow());
         }
     }

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Resources as the controllers see them: read from memory. */
+/** Resources as the reconcilers see them: read from memory. */
 record CachedResources(KubernetesResources live) implements Resources {
     @Override
     public <T extends ForgeResource> Optional<T> get(Class<T> kind, String tenant, String name) {
@@ -24,7 +24,7 @@ record CachedResources(KubernetesResources live) implements Resources {
 
     @Override
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Map<String, String> labels) {
-        return live.mirror(kind).list(tenant, labels).stream()
+        return live.cache(kind).list(tenant, labels).stream()
                 .filter(KubernetesResources::readable)
                 .toList();
     }
@@ -63,6 +63,6 @@ record CachedResources(KubernetesResources live) implements Resources {
 
     @SuppressWarnings("unchecked")
     private <T extends ForgeResource> InformerCache<T> mirrorOf(T resource) {
-        return live.mirror((Class<T>) resource.getClass());
+        return live.cache((Class<T>) resource.getClass());
     }
 }

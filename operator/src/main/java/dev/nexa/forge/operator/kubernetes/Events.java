@@ -46,7 +46,7 @@ record Events(KubernetesClient client, Clock clock) {
         }
     }
 
-    /** Best effort: an Event that is lost changes nothing. */
+    /** Emits an Event on a best-effort basis, because a lost one changes nothing. */
     void emit(ForgeResource about, boolean warning, String reason, String message) {
         String now = clock.instant().truncatedTo(ChronoUnit.SECONDS).toString();
         try {
@@ -76,7 +76,7 @@ record Events(KubernetesClient client, Clock clock) {
         }
     }
 
-    /** Alerts go by Warning, the gravest type that there is, so only the last failure has it. */
+    /** Alerts fire on Warning, the most severe type, so only the final failure has it. */
     private void changed(Transition change, Job job) {
         change.retried()
                 .ifPresent(failed -> emit(

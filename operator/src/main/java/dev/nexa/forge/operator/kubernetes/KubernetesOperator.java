@@ -38,7 +38,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The controllers on Kubernetes. */
+/** The reconcilers on Kubernetes. */
 public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
     private static final int THREADS = 16;
     private static final long INITIAL_BACKOFF_MILLIS = 200;
@@ -82,7 +82,7 @@ public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
                 parts.cluster(),
                 configured,
                 children.pods);
-        Reconcilers controllers = Reconcilers.of(
+        Reconcilers reconcilers = Reconcilers.of(
                 resources, launcher, parts.blobs(), parts.installation().with(images), this, clock);
 
         framework = new Operator(settings -> settings.withKubernetesClient(client)
@@ -90,11 +90,11 @@ public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
                 .withConcurrentReconciliationThreads(THREADS)
                 .withResourceCloner(new Unchanged())
                 .withLeaderElectionConfiguration(election));
-        List<Reconciler<?>> all = new ArrayList<>(controllers.all());
+        List<Reconciler<?>> all = new ArrayList<>(reconcilers.all());
         all.add(new WorkerReconciler(resources, new LongRunningPods(parts.cluster(), parts.tokens()), rollouts, clock));
-        for (Reconciler<?> controller : all) {
-            register(new ReconcilerAdapter<>(controller, live, events, metrics, clock), parts.tenants());
-            live.watch(controller.kind(), controllers::changed);
+        for (Reconciler<?> reconciler : all) {
+            register(new ReconcilerAdapter<>(reconciler, live, events, metrics, clock), parts.tenants());
+            live.watch(reconciler.kind(), reconcilers::changed);
         }
         children.wakeOwners(this);
         framework.start();
@@ -110,7 +110,7 @@ public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
         live.serve(tenants);
         children.cover(tenants);
         try {
-            registered.forEach(controller -> controller.changeNamespaces(Set.copyOf(tenants)));
+            registered.forEach(reconciler -> reconciler.changeNamespaces(Set.copyOf(tenants)));
         } catch (RuntimeException e) {
             // The framework stops a controller for the change, and after a failure never starts it again.
             halted = true;
@@ -118,12 +118,12 @@ public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
         }
     }
 
-    /** Whether only a restart will make it work again. */
+    /** Returns whether only a restart will make it work again. */
     boolean halted() {
         return halted;
     }
 
-    /** Whether its watches are working. */
+    /** Returns whether its watches are working. */
     boolean ready() {
         return framework.getRuntimeInfo().allEventSourcesAreHealthy();
     }

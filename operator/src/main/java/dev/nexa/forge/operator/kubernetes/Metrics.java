@@ -6,7 +6,7 @@ import io.prometheus.metrics.instrumentation.jvm.JvmMetrics;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.Unit;
 
-/** The operator's metrics, with how much reconciling there is. */
+/** The operator's metrics, including reconcile counts. */
 final class Metrics {
     final PrometheusRegistry registry = new PrometheusRegistry();
 

@@ -97,7 +97,7 @@ public final class OperatorMain {
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(operator)));
     }
 
-    /** Stopping gives up the lease, at which the framework exits; that would block for ever in a shutdown hook. */
+    /** Stopping gives up the lease, at which the framework exits; that would block forever in a shutdown hook. */
     private static void stop(KubernetesOperator operator) {
         CompletableFuture.runAsync(operator::close)
                 .completeOnTimeout(null, 3, TimeUnit.SECONDS)

@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The built-in objects that the operator makes: their mirrors, and whom a change to one wakes. */
+/** Caches the built-in objects that the operator creates, and wakes their owners when they change. */
 final class OwnedObjects implements AutoCloseable {
     final InformerCache<Pod> pods;
     final InformerCache<Deployment> deployments;
@@ -40,14 +40,14 @@ final class OwnedObjects implements AutoCloseable {
     }
 
     void cover(List<String> tenants) {
-        all().forEach(mirror -> mirror.cover(tenants));
+        all().forEach(cache -> cache.cover(tenants));
     }
 
     void wakeOwners(ReconcileQueue wakeups) {
         Map<String, Class<? extends ForgeResource>> owners =
                 Map.of(PodNames.JOB, Job.class, PodNames.WORKER, Worker.class, PodNames.ENDPOINT, ModelEndpoint.class);
-        for (InformerCache<? extends HasMetadata> mirror : all()) {
-            mirror.listen((child, deleted) -> owners.forEach((label, kind) -> {
+        for (InformerCache<? extends HasMetadata> cache : all()) {
+            cache.listen((child, deleted) -> owners.forEach((label, kind) -> {
                 String owner = child.getMetadata().getLabels().get(label);
                 if (owner != null) {
                     wakeups.wake(kind, new ResourceKey(child.getMetadata().getNamespace(), owner));
@@ -56,14 +56,14 @@ final class OwnedObjects implements AutoCloseable {
         }
     }
 
-    /** The object as it is, after a write only if what we ask for has changed. */
-    <T extends HasMetadata> T ensure(InformerCache<T> mirror, T desired) {
+    /** Creates or updates the object if the desired state has changed, and returns it. */
+    <T extends HasMetadata> T ensure(InformerCache<T> cache, T desired) {
         ObjectMeta metadata = desired.getMetadata();
         String hash = Sha256.of(Json.canonical(Json.CAMEL.valueToTree(desired)));
         metadata.setAnnotations(new HashMap<>(Map.of(PodNames.DESIRED, hash)));
-        Optional<T> current = mirror.get(metadata.getNamespace(), metadata.getName());
+        Optional<T> current = cache.get(metadata.getNamespace(), metadata.getName());
         if (current.isEmpty()) {
-            return mirror.note(client.resource(desired).create());
+            return cache.note(client.resource(desired).create());
         }
         if (hash.equals(current.get().getMetadata().getAnnotations().get(PodNames.DESIRED))) {
             return current.get();
@@ -72,7 +72,7 @@ final class OwnedObjects implements AutoCloseable {
             next.getSpec().setReplicas(old.getSpec().getReplicas());
         }
         metadata.setResourceVersion(current.get().getMetadata().getResourceVersion());
-        return mirror.note(client.resource(desired).update());
+        return cache.note(client.resource(desired).update());
     }
 
     @Override

@@ -51,9 +51,12 @@ final class PodLauncher implements Launcher {
     private final JobPods jobPods;
     private final LongRunningPods standingPods;
     private final PodReader reader;
-    private final PodProblemTimer patience;
+    private final PodProblemTimer timeout;
 
-    /** Why recent Pods went. A Pod can go before its Job's turn comes, and the reason would go with it. */
+    /**
+     * This records why recent Pods were deleted. A Pod can go before its Job is reconciled, and the reason would be
+     * lost with it.
+     */
     private final Map<ResourceKey, PodProblem> deletions = Collections.synchronizedMap(new LinkedHashMap<>() {
         @Override
         protected boolean removeEldestEntry(Map.Entry<ResourceKey, PodProblem> eldest) {
@@ -75,7 +78,7 @@ final class PodLauncher implements Launcher {
         jobPods = new JobPods(parts.cluster(), parts.tokens());
         standingPods = new LongRunningPods(parts.cluster(), parts.tokens());
         reader = new PodReader(parts.cluster());
-        patience = new PodProblemTimer(parts.clock());
+        timeout = new PodProblemTimer(parts.clock());
         children.pods.listen((pod, deleted) -> {
             if (deleted || pod.getMetadata().getDeletionTimestamp() != null) {
                 deletions.put(
@@ -106,7 +109,7 @@ final class PodLauncher implements Launcher {
         } catch (KubernetesClientException e) {
             if (e.getCode() != HttpURLConnection.HTTP_CONFLICT
                     || String.valueOf(e.getMessage()).contains("resourcequotas")) {
-                return patience.observe(
+                return timeout.observe(
                         ResourceKey.of(job), pod.getMetadata().getName(), Optional.of(reader.refusal(refusal(e))));
             }
         }
@@ -121,27 +124,27 @@ final class PodLauncher implements Launcher {
     private Observation observe(Job job, Attempt attempt, boolean expected) {
         ResourceKey key = ResourceKey.of(job);
         if (attempt.worker() != null) {
-            return patience.observe(
-                    key, attempt.worker(), workers.trouble(new ResourceKey(job.tenant(), attempt.worker())));
+            return timeout.observe(
+                    key, attempt.worker(), workers.problem(new ResourceKey(job.tenant(), attempt.worker())));
         }
         String name = PodNames.of(job, attempt.number());
         Optional<Pod> pod = children.pods.get(job.tenant(), name);
         PodProblem gone = deletions.get(new ResourceKey(job.tenant(), name));
         if (pod.isEmpty() && gone != null) {
-            return patience.observe(key, name, Optional.of(gone));
+            return timeout.observe(key, name, Optional.of(gone));
         }
         if (pod.isEmpty() && expected) {
-            // The watch may be behind, and an attempt must not be given up on its word alone.
+            // The watch may be stale, so the Pod is read again before the attempt is given up.
             pod = Optional.ofNullable(
                     client.pods().inNamespace(job.tenant()).withName(name).get());
         }
-        return pod.map(found -> patience.observe(key, name, reader.trouble(found)))
+        return pod.map(found -> timeout.observe(key, name, reader.problem(found)))
                 .orElseGet(Observation.Absent::new);
     }
 
     @Override
     public void stop(ResourceKey job) {
-        patience.forget(job);
+        timeout.forget(job);
         deletePods(job);
     }
 
@@ -166,10 +169,10 @@ final class PodLauncher implements Launcher {
             return new Serving(Phase.FAILED, refusal(e), null, Instant.now().plusSeconds(30));
         }
         // A new replica may need the very GPU that an old one holds.
-        boolean makingRoom = resources.gpus() > 0
+        boolean replaceFirst = resources.gpus() > 0
                 && children.pods.list(endpoint.tenant(), Map.of(PodNames.ENDPOINT, endpoint.name())).stream()
-                        .anyMatch(reader::awaitsRoom);
-        Rollouts.State state = rollouts.ensure(standingPods.deployment(endpoint, resources, makingRoom));
+                        .anyMatch(reader::awaitsCapacity);
+        Rollouts.State state = rollouts.ensure(standingPods.deployment(endpoint, resources, replaceFirst));
         return new Serving(
                 state.phase(),
                 state.message(),
@@ -182,7 +185,7 @@ final class PodLauncher implements Launcher {
         // The garbage collector follows the owner references.
     }
 
-    /** Kubernetes' words, if it refused the object. Any other failure may pass, and is thrown again. */
+    /** Returns Kubernetes' message if it rejected the object. Any other failure may be transient, and is rethrown. */
     static String refusal(KubernetesClientException failure) {
         if (!REFUSALS.contains(failure.getCode()) || failure.getStatus() == null) {
             throw failure;

@@ -13,12 +13,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Remembers since when each resource has had its present trouble. A restart of the operator starts the clocks again. */
+/** Tracks how long each resource has had its current problem. A restart of the operator resets the timers. */
 final class PodProblemTimer {
     /** Every Pod takes a moment to start, which is not worth a write to its Job. */
     private static final Duration DEFAULT_STARTUP_TIME = Duration.ofSeconds(30);
 
-    /** A refusal comes with no event when its cause goes away. */
+    /** No event arrives when the cause of a rejection goes away. */
     private static final Duration RETRY_INTERVAL = Duration.ofSeconds(10);
 
     private final Clock clock;
@@ -30,29 +30,29 @@ final class PodProblemTimer {
         this.clock = clock;
     }
 
-    /** {@code subject} names what has the trouble, so that a new Pod starts with a new clock. */
+    /** {@code subject} names the object with the problem, so that a new Pod starts a new timer. */
     Observation observe(ResourceKey owner, String subject, Optional<PodProblem> seen) {
-        Duration patience = seen.map(PodProblem::patience).orElse(null);
-        if (patience == null) {
+        Duration timeout = seen.map(PodProblem::timeout).orElse(null);
+        if (timeout == null) {
             forget(owner);
-            return seen.<Observation>map(trouble -> new Observation.Waiting(trouble.message()))
+            return seen.<Observation>map(problem -> new Observation.Waiting(problem.message()))
                     .orElseGet(Observation.Running::new);
         }
-        PodProblem trouble = seen.orElseThrow();
+        PodProblem problem = seen.orElseThrow();
         Instant now = clock.instant();
         Instant since = troubles.merge(
                         owner,
-                        new FirstSeen(subject, trouble.reason(), now),
+                        new FirstSeen(subject, problem.reason(), now),
                         (old, fresh) -> old.subject().equals(subject) && old.reason() == fresh.reason() ? old : fresh)
                 .time();
-        Instant until = since.plus(patience);
+        Instant until = since.plus(timeout);
         if (!now.isBefore(until)) {
-            return new Observation.Ended(trouble.reason(), trouble.message(), trouble.exitCode());
+            return new Observation.Ended(problem.reason(), problem.message(), problem.exitCode());
         }
-        if (trouble.reason() == FailureReason.START_TIMEOUT && now.isBefore(since.plus(DEFAULT_STARTUP_TIME))) {
+        if (problem.reason() == FailureReason.START_TIMEOUT && now.isBefore(since.plus(DEFAULT_STARTUP_TIME))) {
             return new Observation.Running(since.plus(DEFAULT_STARTUP_TIME));
         }
-        return new Observation.Waiting(trouble.message(), Collections.min(List.of(until, now.plus(RETRY_INTERVAL))));
+        return new Observation.Waiting(problem.message(), Collections.min(List.of(until, now.plus(RETRY_INTERVAL))));
     }
 
     void forget(ResourceKey owner) {

@@ -29,14 +29,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Lets java-operator-sdk drive one of our controllers. */
+/** Lets java-operator-sdk drive one of our reconcilers. */
 final class ReconcilerAdapter<T extends ForgeResource>
         implements io.javaoperatorsdk.operator.api.reconciler.Reconciler<T> {
-    /** Time for the watch to bring the version that won. */
+    /** This gives the watch time to deliver the winning version. */
     private static final Duration CONFLICT_RETRY_DELAY = Duration.ofMillis(100);
 
-    private final Reconciler<T> controller;
-    private final InformerCache<T> mirror;
+    private final Reconciler<T> reconciler;
+    private final InformerCache<T> cache;
     private final Events events;
     private final Metrics metrics;
     private final Clock clock;
@@ -44,16 +44,16 @@ final class ReconcilerAdapter<T extends ForgeResource>
     private final Set<String> reportedUnreadable = ConcurrentHashMap.newKeySet();
 
     ReconcilerAdapter(
-            Reconciler<T> controller, KubernetesResources resources, Events events, Metrics metrics, Clock clock) {
-        this.controller = controller;
-        this.mirror = resources.mirror(controller.kind());
+            Reconciler<T> reconciler, KubernetesResources resources, Events events, Metrics metrics, Clock clock) {
+        this.reconciler = reconciler;
+        this.cache = resources.cache(reconciler.kind());
         this.events = events;
         this.metrics = metrics;
         this.clock = clock;
     }
 
     Class<T> kind() {
-        return controller.kind();
+        return reconciler.kind();
     }
 
     void wake(ResourceKey key) {
@@ -67,8 +67,8 @@ final class ReconcilerAdapter<T extends ForgeResource>
 
     @Override
     public UpdateControl<T> reconcile(T given, Context<T> context) throws IOException {
-        // The mirror also has our own writes, which the framework's watch may not have seen yet.
-        T resource = mirror.get(given.tenant(), mirror.note(given).name()).orElse(given);
+        // The cache also has our own writes, which the framework's watch may not have seen yet.
+        T resource = cache.get(given.tenant(), cache.note(given).name()).orElse(given);
         Optional<String> unreadable = KubernetesClients.whyUnreadable(resource);
         if (unreadable.isPresent()) {
             reportUnreadable(resource, unreadable.get(), context.getClient());
@@ -78,7 +78,7 @@ final class ReconcilerAdapter<T extends ForgeResource>
         String outcome = "error";
         try {
             Optional<Duration> wait =
-                    controller.reconcile(resource).map(time -> Duration.between(clock.instant(), time));
+                    reconciler.reconcile(resource).map(time -> Duration.between(clock.instant(), time));
             outcome = "done";
             return wait.map(delay -> UpdateControl.<T>noUpdate().rescheduleAfter(Math.max(0, delay.toMillis()) + 1))
                     .orElseGet(UpdateControl::noUpdate);
@@ -90,7 +90,7 @@ final class ReconcilerAdapter<T extends ForgeResource>
         }
     }
 
-    /** A patch, since the status that is there cannot be read and must not be lost. */
+    /** Patches the status, because the stored one cannot be parsed and must not be lost. */
     private void reportUnreadable(T resource, String cause, KubernetesClient client) {
         String version = resource.uid() + "/" + resource.generation();
         if (reportedUnreadable.contains(version)) {

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 final class Rollouts {
     private final OwnedObjects children;
     private final PodReader reader;
-    private final PodProblemTimer patience;
+    private final PodProblemTimer timeout;
 
     /** {@code available} says whether any Pod is up, an older spec's included. */
     record State(
@@ -36,7 +36,7 @@ final class Rollouts {
     Rollouts(OwnedObjects children, PodReader reader, Clock clock) {
         this.children = children;
         this.reader = reader;
-        this.patience = new PodProblemTimer(clock);
+        this.timeout = new PodProblemTimer(clock);
     }
 
     State ensure(Deployment desired) {
@@ -48,7 +48,7 @@ final class Rollouts {
         try {
             deployment = children.ensure(children.deployments, desired);
         } catch (KubernetesClientException e) {
-            return state(patience.observe(key, "refused", Optional.of(reader.refusal(PodLauncher.refusal(e)))), false);
+            return state(timeout.observe(key, "refused", Optional.of(reader.refusal(PodLauncher.refusal(e)))), false);
         }
         DeploymentStatus status = requireNonNullElse(deployment.getStatus(), new DeploymentStatus());
         boolean available = requireNonNullElse(status.getAvailableReplicas(), 0) > 0;
@@ -65,20 +65,20 @@ final class Rollouts {
                 .filter(io.fabric8.kubernetes.client.readiness.Readiness::isPodReady)
                 .toList();
         if (available && !ready.isEmpty() && ready.stream().allMatch(current)) {
-            patience.forget(key);
+            timeout.forget(key);
             return new State(Phase.RUNNING, null, true, null);
         }
-        Optional<PodProblem> trouble = status.getConditions().stream()
+        Optional<PodProblem> problem = status.getConditions().stream()
                 .filter(condition -> condition.getType().equals("ReplicaFailure")
                         && condition.getStatus().equals("True"))
                 .map(condition -> reader.refusal(condition.getMessage()))
                 .findFirst()
                 .or(() -> pods.stream()
                         .filter(current)
-                        .flatMap(pod -> reader.trouble(pod).stream())
+                        .flatMap(pod -> reader.problem(pod).stream())
                         .findFirst());
         return state(
-                patience.observe(key, String.valueOf(template), Optional.of(reader.inRollout(trouble, available))),
+                timeout.observe(key, String.valueOf(template), Optional.of(reader.inRollout(problem, available))),
                 available);
     }
 

@@ -9,9 +9,9 @@ import dev.nexa.forge.resources.Worker;
 import java.time.Duration;
 import java.util.Optional;
 
-/** How the warm worker that has an attempt is doing. */
+/** Observes the warm worker that has an attempt. */
 record WarmWorkers(Resources resources, ClusterSettings cluster) {
-    Optional<PodProblem> trouble(ResourceKey key) {
+    Optional<PodProblem> problem(ResourceKey key) {
         Optional<Worker> worker = resources.get(Worker.class, key.tenant(), key.name());
         if (worker.isEmpty()) {
             return Optional.of(new PodProblem(

@@ -12,12 +12,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts, observes and stops the processes of attempts and endpoints. It wakes their resources when they change. */
 public interface Launcher {
-    /** How many attempts it should have at once, unless the settings say. */
+    /** Returns how many attempts it should run at once, unless the settings say otherwise. */
     default int slots() {
         return 1000;
     }
 
-    /** What its machines lack for such an attempt, where it knows without trying. */
+    /** Returns what its machines lack for such an attempt, where it knows without trying. */
     default Optional<String> lacking(ResourceRequest resources) {
         return Optional.empty();
     }

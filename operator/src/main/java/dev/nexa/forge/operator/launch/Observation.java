@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a launcher sees of an attempt. */
 public sealed interface Observation {
-    /** When to look again although no event has come, because a deadline may have passed. */
+    /** Returns when to observe again without an event, because a deadline may have passed. */
     default @Nullable Instant recheckAt() {
         return null;
     }
@@ -14,21 +14,21 @@ public sealed interface Observation {
     /** There is no process or Pod. */
     record Absent() implements Observation {}
 
-    /** Something holds it up, which its Job should show. */
+    /** The attempt is blocked, and its Job should show why. */
     record Waiting(String message, @Nullable Instant recheckAt) implements Observation {
         public Waiting(String message) {
             this(message, null);
         }
     }
 
-    /** It is at work, or well on its way. */
+    /** The attempt is running, or is starting normally. */
     record Running(@Nullable Instant recheckAt) implements Observation {
         public Running() {
             this(null);
         }
     }
 
-    /** It is over. This counts only if the agent reported nothing. */
+    /** The attempt's process has ended. This counts only if the agent reported nothing. */
     record Ended(
             FailureReason reason, String message, @Nullable Integer exitCode) implements Observation {
         public Ended(FailureReason reason, String message) {

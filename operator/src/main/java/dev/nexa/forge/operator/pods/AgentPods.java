@@ -34,7 +34,7 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
         this(cluster, tokens, Map.of());
     }
 
-    /** With the images that were resolved for a job, by role, in place of their tags. */
+    /** Returns a copy that uses a job's resolved images, keyed by role, instead of their tags. */
     AgentPods with(Map<String, String> resolved) {
         return new AgentPods(cluster, tokens, resolved);
     }
@@ -62,7 +62,10 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
         return container;
     }
 
-    /** A container with what was asked for. Memory is also a limit, so that one step cannot starve its neighbours. */
+    /**
+     * Returns a container with what was asked for. Memory is also a limit, so that one step cannot starve its
+     * neighbours.
+     */
     ContainerBuilder sized(String name, ResourceRequest resources) {
         ResourceRequirementsBuilder needs = new ResourceRequirementsBuilder();
         if (resources.cpu() != null) {
@@ -122,6 +125,11 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
             pod.addToVolumes(claim("models", cluster.modelsClaim()));
         }
         return resources.gpus() > 0 ? onGpuNode(pod, resources.gpuType()) : pod;
+    }
+
+    /** Returns the same memory and cores without the GPUs, for an agent that converts a model on the CPU. */
+    static ResourceRequest withoutGpus(ResourceRequest resources) {
+        return new ResourceRequest(0, null, resources.memoryGb(), resources.cpu());
     }
 
     /** Kubernetes expands {@code $(NAME)} and {@code $$} in commands and variables; this keeps the text as it is. */

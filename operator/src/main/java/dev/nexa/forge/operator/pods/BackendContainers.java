@@ -28,7 +28,8 @@ record BackendContainers(AgentPods pods) {
                         "--tensor-parallel-size=" + Math.max(1, resources.gpus()),
                         "--dtype="
                                 + (precision == null ? "auto" : precision == Precision.BF16 ? "bfloat16" : "float32"),
-                        // As Forge's engine does, so that it gives the answers that evaluate scored.
+                        // Forge's engine is greedy by default too, so the endpoint gives the answers that evaluate
+                        // scored.
                         "--override-generation-config={\"temperature\": 0}",
                         "--max-model-len=auto",
                         "--shutdown-timeout=" + drainSeconds)

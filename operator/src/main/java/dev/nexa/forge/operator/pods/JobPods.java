@@ -33,7 +33,7 @@ import java.util.stream.Stream;
 public final class JobPods {
     private static final String KUEUE_QUEUE = "kueue.x-k8s.io/queue-name";
 
-    /** Enough for an agent that only moves files or waits for an endpoint. */
+    /** This is enough for an agent that only moves files or waits for an endpoint. */
     private static final double HELPER_MEMORY_GB = 0.5;
 
     private static final double HELPER_CORES = 0.1;
@@ -55,7 +55,7 @@ public final class JobPods {
         Grant grant = Grant.of(job, attempt.number());
         // A deploy step's resources are its endpoint's.
         ResourceRequest resources =
-                Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) ? courier(attempt) : attempt.resources();
+                Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) ? helperResources(attempt) : attempt.resources();
         PodSpecBuilder pod = pods.pod(resources)
                 .withRestartPolicy("Never")
                 .withTerminationGracePeriodSeconds(
@@ -67,8 +67,7 @@ public final class JobPods {
         } else {
             boolean axolotl = job.getSpec().image() == null;
             // Around Axolotl the agents convert the model, for which they need its memory but no GPU.
-            ResourceRequest helper =
-                    axolotl ? new ResourceRequest(0, null, resources.memoryGb(), resources.cpu()) : courier(attempt);
+            ResourceRequest helper = axolotl ? AgentPods.withoutGpus(resources) : helperResources(attempt);
             Container work = axolotl
                     ? new BackendContainers(pods.with(JobImages.of(job)))
                             .axolotl(resources)
@@ -125,7 +124,7 @@ public final class JobPods {
         return job.getSpec().secrets().isEmpty() ? "FallbackToLogsOnError" : "File";
     }
 
-    private static ResourceRequest courier(Attempt attempt) {
+    private static ResourceRequest helperResources(Attempt attempt) {
         return new ResourceRequest(
                 0,
                 null,

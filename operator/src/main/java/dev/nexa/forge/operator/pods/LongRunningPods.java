@@ -29,7 +29,7 @@ import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscalerBui
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The objects behind what stays up: endpoints and warm workers. */
+/** Builds the Kubernetes objects behind endpoints and warm workers. */
 public final class LongRunningPods {
     private static final int PORT = 8080;
     private static final String REGION = "topology.kubernetes.io/region";
@@ -45,7 +45,7 @@ public final class LongRunningPods {
      *
      * @param makingRoom whether an old replica may go before a new one is up
      */
-    public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources, boolean makingRoom) {
+    public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources, boolean replaceFirst) {
         ModelEndpointSpec spec = endpoint.getSpec();
         return deployment(
                         metadata(endpoint),
@@ -57,7 +57,7 @@ public final class LongRunningPods {
                 .withType("RollingUpdate")
                 .withNewRollingUpdate()
                 .withMaxSurge(new IntOrString(1))
-                .withMaxUnavailable(new IntOrString(makingRoom ? 1 : 0))
+                .withMaxUnavailable(new IntOrString(replaceFirst ? 1 : 0))
                 .endRollingUpdate()
                 .endStrategy()
                 .endSpec()
@@ -74,7 +74,7 @@ public final class LongRunningPods {
                     .addToEnv(AgentPods.variable(AgentProtocol.PORT_VARIABLE, String.valueOf(PORT)));
             return pod.withContainers(listening(server, "/healthz")).build();
         }
-        ResourceRequest converting = new ResourceRequest(0, null, resources.memoryGb(), resources.cpu());
+        ResourceRequest converting = AgentPods.withoutGpus(resources);
         ContainerBuilder server = new BackendContainers(pods)
                 .vllm(endpoint, resources, pods.tokens().sign(grant), PORT, drainSeconds);
         return pod.withInitContainers(
@@ -156,7 +156,7 @@ public final class LongRunningPods {
                 .build();
     }
 
-    /** A node of the region, or else one that names none, so that a cluster without the label takes any region. */
+    /** Requires a node of the region or one without the label, so that an unlabelled cluster accepts any region. */
     private static PodSpecBuilder inRegion(PodSpecBuilder pod, @Nullable String region) {
         if (region == null) {
             return pod;

@@ -5,14 +5,14 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something wrong with a Pod, or in its way.
+ * A problem with a Pod, or something that blocks it.
  *
- * @param patience how long it may last before the attempt fails; absent where waiting is only fair
+ * @param timeout how long it may last before the attempt fails; null if the Pod may wait indefinitely
  */
 public record PodProblem(
         FailureReason reason,
         String message,
-        @Nullable Duration patience,
+        @Nullable Duration timeout,
         @Nullable Integer exitCode) {
     static PodProblem fatal(FailureReason reason, String message) {
         return new PodProblem(reason, message, Duration.ZERO, null);

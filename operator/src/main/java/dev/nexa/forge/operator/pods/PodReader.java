@@ -21,8 +21,8 @@ public record PodReader(ClusterSettings cluster) {
     private static final Set<String> PULLING = Set.of("ErrImagePull", "ImagePullBackOff");
     private static final Set<String> NEVER_PULLED = Set.of("InvalidImageName", "ErrImageNeverPull");
 
-    /** Nothing while it is running, or on its way there. */
-    public Optional<PodProblem> trouble(Pod pod) {
+    /** Returns nothing while the Pod is running or starting normally. */
+    public Optional<PodProblem> problem(Pod pod) {
         PodStatus status = requireNonNullElse(pod.getStatus(), new PodStatus());
         List<ContainerStatus> containers = Stream.concat(
                         status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
@@ -40,7 +40,7 @@ public record PodReader(ClusterSettings cluster) {
         }
         return disruption
                 .or(() -> containers.stream()
-                        .flatMap(container -> trouble(container).stream())
+                        .flatMap(container -> problem(container).stream())
                         .findFirst())
                 .or(() -> ending(status))
                 .or(() -> condition(pod, "PodScheduled", "False").map(this::unscheduled))
@@ -48,29 +48,29 @@ public record PodReader(ClusterSettings cluster) {
     }
 
     /**
-     * For a Deployment that is not ready. Waiting has a limit here even on a busy cluster if an older replica is up,
-     * since that replica may be what holds the room.
+     * Describes a Deployment that is not ready. If an older replica is up, the wait is limited even on a busy cluster,
+     * because that replica may hold the capacity.
      */
     public PodProblem inRollout(Optional<PodProblem> ofItsPod, boolean olderIsUp) {
-        PodProblem trouble = ofItsPod.orElseGet(() -> slowStart("the Pod has not become ready"));
-        return trouble.patience() == null && olderIsUp
-                ? PodProblem.forSeconds(cluster.scheduleTimeoutSeconds(), trouble.reason(), trouble.message())
-                : trouble;
+        PodProblem problem = ofItsPod.orElseGet(() -> slowStart("the Pod has not become ready"));
+        return problem.timeout() == null && olderIsUp
+                ? PodProblem.forSeconds(cluster.scheduleTimeoutSeconds(), problem.reason(), problem.message())
+                : problem;
     }
 
-    /** Whether some node could take it, if only others left. */
-    public boolean awaitsRoom(Pod pod) {
+    /** Returns whether the Pod would fit on some node once other Pods leave. */
+    public boolean awaitsCapacity(Pod pod) {
         return condition(pod, "PodScheduled", "False")
-                .filter(condition -> unscheduled(condition).patience() == null)
+                .filter(condition -> unscheduled(condition).timeout() == null)
                 .isPresent();
     }
 
-    /** Why a Pod went, from its last state. */
+    /** Returns why a Pod went, from its last state. */
     public PodProblem gone(Pod pod) {
         return disruption(pod).orElseGet(() -> PodProblem.fatal(FailureReason.POD_DELETED, "the Pod was deleted"));
     }
 
-    /** For a Pod that Kubernetes would not create. */
+    /** Describes a Pod that Kubernetes refused to create. */
     public PodProblem refusal(String message) {
         return message.contains("exceeded quota")
                 ? PodProblem.forSeconds(
@@ -102,7 +102,7 @@ public record PodReader(ClusterSettings cluster) {
                         .map(time -> PodProblem.fatal(FailureReason.POD_DELETED, "the Pod was deleted")));
     }
 
-    private Optional<PodProblem> trouble(ContainerStatus container) {
+    private Optional<PodProblem> problem(ContainerStatus container) {
         ContainerStateWaiting waiting = container.getState().getWaiting();
         ContainerStateTerminated ended = container.getState().getTerminated();
         if (waiting != null && "CrashLoopBackOff".equals(waiting.getReason())) {
@@ -155,7 +155,7 @@ public record PodReader(ClusterSettings cluster) {
                 : PodProblem.fatal(FailureReason.INTERNAL_ERROR, "the agent exited with code " + code + output);
     }
 
-    /** A Pod that is over with no container to blame, as when its node turned it away. */
+    /** Describes a Pod that ended without a failed container, as when the kubelet rejects it. */
     private static Optional<PodProblem> ending(PodStatus status) {
         if (!"Failed".equals(status.getPhase()) && !"Succeeded".equals(status.getPhase())) {
             return Optional.empty();
@@ -184,7 +184,9 @@ public record PodReader(ClusterSettings cluster) {
                 : PodProblem.forSeconds(cluster.scheduleTimeoutSeconds(), FailureReason.UNSCHEDULABLE, message);
     }
 
-    /** Pulling a large image and a volume that never mounts look the same from here, so this has the longest patience. */
+    /**
+     * Pulling a large image and a volume that never mounts look the same from here, so this has the longest timeout.
+     */
     private Optional<PodProblem> starting(List<ContainerStatus> containers) {
         if (containers.stream().anyMatch(container -> container.getState().getRunning() != null)) {
             return Optional.empty();

@@ -25,15 +25,15 @@ public record Capacity(
         return new Capacity(settings, new Queues(List.of("*"), queues.maxJobs(), queues.maxGpus()), slots, lacking);
     }
 
-    int mostJobs() {
+    int maxJobs() {
         return requireNonNullElse(queues.maxJobs(), slots);
     }
 
-    int mostGpus() {
+    int maxGpus() {
         return requireNonNullElse(queues.maxGpus(), Integer.MAX_VALUE);
     }
 
-    /** What each of the job's attempts gets. */
+    /** Returns what each of the job's attempts gets. */
     public ResourceRequest needs(Job job) {
         return job.status()
                 .latestAttempt()

@@ -39,8 +39,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives jobs their turns one at a time, and wakes those whose turn has come. All that it goes by is in the resources, so
- * a restart loses nothing.
+ * Admits queued jobs one at a time, and wakes those that may start. All its state follows from the resources, so a
+ * restart loses nothing.
  */
 public final class Dispatcher {
     private static final Logger LOG = LoggerFactory.getLogger(Dispatcher.class);
@@ -52,39 +52,40 @@ public final class Dispatcher {
     private final Clock clock;
     private final AtomicBoolean changed = new AtomicBoolean();
     private final Queue<Job> changedJobs = new ConcurrentLinkedQueue<>();
-    private final AtomicBoolean planOwed = new AtomicBoolean();
+    private final AtomicBoolean replanNeeded = new AtomicBoolean();
     private final Set<String> changedFleets = ConcurrentHashMap.newKeySet();
 
-    private volatile Capacity room;
-    private volatile @Nullable Instant aloneSince;
+    private volatile Capacity capacity;
+    private volatile @Nullable Instant singleCommandSince;
     private QueuePlan plan = new QueuePlan(0);
-    /** Those of the last plan, each under the very object that it was made from. */
-    private IdentityHashMap<Job, QueuedJob> waiters = new IdentityHashMap<>();
+    /** This caches the last plan's queued jobs, keyed by the identity of the Job that each was made from. */
+    private IdentityHashMap<Job, QueuedJob> queuedJobs = new IdentityHashMap<>();
 
     private @Nullable Map<String, Instant> served;
 
-    public Dispatcher(Resources resources, Capacity room, ReconcileQueue wakeups, Executor background, Clock clock) {
+    public Dispatcher(
+            Resources resources, Capacity capacity, ReconcileQueue wakeups, Executor background, Clock clock) {
         this.resources = resources;
-        this.room = room;
+        this.capacity = capacity;
         this.wakeups = wakeups;
         this.background = background;
         this.clock = clock;
     }
 
     /**
-     * For a server that lasts for one command. No worker knows its address, so it serves every queue itself, and the jobs of
-     * earlier starts are asleep, so they hold nothing up.
+     * Configures a server that lasts for one command. No worker knows its address, so it serves every queue itself.
+     * Jobs of earlier starts are not resumed, so they block nothing.
      */
-    public void alone() {
-        aloneSince = clock.instant().truncatedTo(ChronoUnit.MILLIS);
-        room = room.servingAll();
+    public void serveOneCommand() {
+        singleCommandSince = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+        capacity = capacity.servingAll();
     }
 
     public ResourceRequest needs(Job job) {
-        return room.needs(job);
+        return capacity.needs(job);
     }
 
-    /** Whether some registered one could do the job. */
+    /** Returns whether a registered remote worker could run the job. */
     public boolean hasRemoteWorkerFor(Job job) {
         return workers().stream()
                 .anyMatch(worker -> worker.tenant().equals(job.tenant())
@@ -92,35 +93,38 @@ public final class Dispatcher {
                         && WorkerMatcher.of(worker, job, needs(job)));
     }
 
-    /** Takes a job as it is about to be saved. {@code save} must store what becomes of the turn before it returns. */
-    public <T> T turn(Job job, Function<QueueDecision, T> save) {
+    /**
+     * Decides on a job that is about to be saved. {@code save} must store the result of the decision before it returns.
+     */
+    public <T> T decide(Job job, Function<QueueDecision, T> save) {
         try {
-            QueueDecision turn;
+            QueueDecision decision;
             synchronized (this) {
-                turn = turnOf(job);
-                if (turn instanceof QueueDecision.Start go) {
+                decision = decisionFor(job);
+                if (decision instanceof QueueDecision.Start start) {
                     plan.remove(ResourceKey.of(job));
-                    T saved = save.apply(go);
-                    if (go.worker() == null && !job.getSpec().composite()) {
+                    T saved = save.apply(start);
+                    if (start.worker() == null && !job.getSpec().composite()) {
                         served().put(job.tenant(), clock.instant());
                     }
                     return saved;
                 }
             }
-            // A wait takes nothing from the others, so they need not wait for its write.
-            return save.apply(turn);
+            // Waiting takes no capacity, so this write needs no lock.
+            return save.apply(decision);
         } catch (RuntimeException e) {
             // The plan counted on that write.
-            planOwed.set(true);
+            replanNeeded.set(true);
             planSoon();
             throw e;
         }
     }
 
-    private QueueDecision turnOf(Job job) {
-        // Every change that makes room brings a new plan, so a wait stands until its time.
-        QueuedJob waiter = QueuedJob.of(job, room);
-        Optional<QueueDecision> settled = holdsRoom(job) ? Optional.empty() : plan.settle(waiter, clock.instant());
+    private QueueDecision decisionFor(Job job) {
+        // Every change that frees capacity triggers a new plan, so a wait stays valid until its deadline.
+        QueuedJob queuedJob = QueuedJob.of(job, capacity);
+        Optional<QueueDecision> settled =
+                holdsCapacity(job) ? Optional.empty() : plan.settle(queuedJob, clock.instant());
         if (settled.isPresent()) {
             return settled.get();
         }
@@ -133,14 +137,16 @@ public final class Dispatcher {
             }
         }
         jobs.add(job);
-        waiters.put(job, waiter);
+        queuedJobs.put(job, queuedJob);
         plan(jobs);
-        plan.withNews().stream().filter(key -> !key.equals(ResourceKey.of(job))).forEach(this::wake);
-        return requireNonNull(plan.turnOf(ResourceKey.of(job)));
+        plan.needingWakeup().stream()
+                .filter(key -> !key.equals(ResourceKey.of(job)))
+                .forEach(this::wake);
+        return requireNonNull(plan.decisionFor(ResourceKey.of(job)));
     }
 
-    /** As it is stored. The write that is about to be made would give that room up, which the plan does not know. */
-    private boolean holdsRoom(Job job) {
+    /** Checks the stored job. The pending write would release its capacity, which the plan does not know yet. */
+    private boolean holdsCapacity(Job job) {
         return resources
                 .lastSeen(Job.class, job.tenant(), job.name())
                 .flatMap(stored -> stored.status().latestAttempt())
@@ -149,23 +155,25 @@ public final class Dispatcher {
     }
 
     private void plan(List<Job> jobs) {
-        IdentityHashMap<Job, QueuedJob> known = waiters;
+        IdentityHashMap<Job, QueuedJob> known = queuedJobs;
         IdentityHashMap<Job, QueuedJob> next = new IdentityHashMap<>(known.size());
         plan = QueuePlanner.plan(
                 jobs,
                 job -> {
-                    QueuedJob waiter = requireNonNullElseGet(known.get(job), () -> QueuedJob.of(job, room));
-                    next.put(job, waiter);
-                    return waiter;
+                    QueuedJob queuedJob = requireNonNullElseGet(known.get(job), () -> QueuedJob.of(job, capacity));
+                    next.put(job, queuedJob);
+                    return queuedJob;
                 },
                 served(),
                 workers(),
-                room,
+                capacity,
                 clock.instant());
-        waiters = next;
+        queuedJobs = next;
     }
 
-    /** When each tenant last got a place in the installation. Only the leader asks, and from then on it gives them all. */
+    /**
+     * Returns when each tenant last got a slot. Only the leader asks, and from then on it hands out every slot itself.
+     */
     private Map<String, Instant> served() {
         if (served == null) {
             Map<String, Instant> found = new HashMap<>();
@@ -205,9 +213,9 @@ public final class Dispatcher {
         try {
             Set<String> fleets = Set.copyOf(changedFleets);
             changedFleets.removeAll(fleets);
-            boolean due = planOwed.getAndSet(false) || !fleets.isEmpty();
+            boolean due = replanNeeded.getAndSet(false) || !fleets.isEmpty();
             for (Job job = changedJobs.poll(); job != null; job = changedJobs.poll()) {
-                due = due || (!plan.isEmpty() && !foreseen(job));
+                due = due || (!plan.isEmpty() && !expectedByPlan(job));
             }
             if (!fleets.isEmpty()) {
                 jobs().stream()
@@ -217,28 +225,31 @@ public final class Dispatcher {
             }
             if (due && !plan.isEmpty()) {
                 plan(jobs());
-                plan.withNews().forEach(this::wake);
+                plan.needingWakeup().forEach(this::wake);
             }
         } catch (RuntimeException e) {
             LOG.warn("Could not look at the queues; trying again", e);
-            planOwed.set(true);
+            replanNeeded.set(true);
             CompletableFuture.delayedExecutor(ERROR_RETRY_DELAY_SECONDS, TimeUnit.SECONDS)
                     .execute(this::planSoon);
         }
     }
 
-    /** Whether the plan holds after this change: the job is new and will ask for its turn, has started, or says what it was told. */
-    private boolean foreseen(Job job) {
+    /**
+     * Returns whether the plan is still valid after this change: the job is new and will ask for a decision, has
+     * started, or shows the planned wait.
+     */
+    private boolean expectedByPlan(Job job) {
         JobStatus status = job.status();
-        QueueDecision turn = plan.turnOf(ResourceKey.of(job));
+        QueueDecision decision = plan.decisionFor(ResourceKey.of(job));
         boolean arrived = job.getStatus() == null && job.generation() <= 1;
-        boolean started = turn == null
+        boolean started = decision == null
                 && status.phase() != Phase.PENDING
                 && status.latestAttempt().filter(Attempt::open).isPresent();
-        boolean told = turn instanceof QueueDecision.Wait wait
+        boolean told = decision instanceof QueueDecision.Wait wait
                 && wait.message().equals(status.message())
                 && status.observedGeneration() == job.generation();
-        // A deletion is told of with the job as it last was.
+        // A deletion event carries the job's last state.
         return (arrived || started || told)
                 && resources
                         .lastSeen(Job.class, job.tenant(), job.name())
@@ -258,7 +269,7 @@ public final class Dispatcher {
     }
 
     private List<Job> jobs() {
-        Instant since = aloneSince;
+        Instant since = singleCommandSince;
         List<Job> all = resources.activeJobs();
         return since == null
                 ? all
@@ -269,6 +280,6 @@ public final class Dispatcher {
     }
 
     private List<Worker> workers() {
-        return aloneSince == null ? resources.list(Worker.class) : List.of();
+        return singleCommandSince == null ? resources.list(Worker.class) : List.of();
     }
 }

@@ -31,8 +31,8 @@ final class LimitUsage {
 
     private record Name(String tenant, Kind kind, String name) {}
 
-    /** Jobs may give one name different limits, and each holder's own stays true. */
-    private record Usage(int holders, int leastLimit) {}
+    /** Jobs may give one name different limits, and the lowest among the holders applies. */
+    private record Usage(int holders, int minLimit) {}
 
     LimitUsage(List<Job> jobs) {
         for (Job job : jobs) {
@@ -49,31 +49,31 @@ final class LimitUsage {
         starts.values().forEach(Collections::sort);
     }
 
-    Optional<QueueDecision.Wait> holdUp(Job job, Instant now) {
+    Optional<QueueDecision.Wait> blocker(Job job, Instant now) {
         for (Map.Entry<Name, Integer> limit : concurrency(job).entrySet()) {
             Usage state = taken.get(limit.getKey());
-            int most = state == null ? 0 : Math.min(limit.getValue(), state.leastLimit());
-            if (state != null && state.holders() >= most) {
-                return Optional.of(new QueueDecision.Wait("waiting for " + describe(limit.getKey(), most)));
+            int max = state == null ? 0 : Math.min(limit.getValue(), state.minLimit());
+            if (state != null && state.holders() >= max) {
+                return Optional.of(new QueueDecision.Wait("waiting for " + describe(limit.getKey(), max)));
             }
         }
         for (RateLimit rate : rates(job)) {
             List<Instant> times = starts.getOrDefault(new Name(job.tenant(), Kind.RATE, rate.name()), List.of());
-            int most = Math.max(1, rate.limit());
-            Instant free = times.size() < most
+            int max = Math.max(1, rate.limit());
+            Instant free = times.size() < max
                     ? now
-                    : times.get(times.size() - most)
+                    : times.get(times.size() - max)
                             .plus(Durations.find(rate.per()).orElse(Duration.ZERO));
             if (free.isAfter(now)) {
                 return Optional.of(new QueueDecision.Wait(
-                        "waiting for the rate limit '" + rate.name() + "', which is " + most + " per " + rate.per(),
+                        "waiting for the rate limit '" + rate.name() + "', which is " + max + " per " + rate.per(),
                         free));
             }
         }
         return Optional.empty();
     }
 
-    /** Equal for jobs that the same limits hold up. */
+    /** Returns a key that is equal for jobs under the same limits. */
     static List<Object> askedBy(Job job) {
         return List.of(concurrency(job), rates(job));
     }
@@ -88,7 +88,7 @@ final class LimitUsage {
                 .forEach((name, limit) -> taken.merge(
                         name,
                         new Usage(1, limit),
-                        (one, other) -> new Usage(one.holders() + 1, Math.min(one.leastLimit(), limit))));
+                        (one, other) -> new Usage(one.holders() + 1, Math.min(one.minLimit(), limit))));
     }
 
     private void count(Job job, Instant time) {
@@ -123,12 +123,12 @@ final class LimitUsage {
         return !spec.composite() || (spec.pipeline() != null && spec.forEach() == null);
     }
 
-    private static String describe(Name limit, int most) {
+    private static String describe(Name limit, int max) {
         if (limit.kind() == Kind.PARALLELISM) {
-            return "another job of " + Names.toId(limit.name()) + ", whose parallelism is " + most;
+            return "another job of " + Names.toId(limit.name()) + ", whose parallelism is " + max;
         }
-        return most == 1
+        return max == 1
                 ? "the mutex '" + limit.name() + "'"
-                : "the concurrency limit '" + limit.name() + "', which is " + most;
+                : "the concurrency limit '" + limit.name() + "', which is " + max;
     }
 }

@@ -6,14 +6,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Whether a waiting job may start now. */
 public sealed interface QueueDecision {
-    /** On this worker, or else in a Pod or process of its own. */
+    /** The job starts on this worker, or else in its own Pod or process. */
     record Start(@Nullable Worker worker) implements QueueDecision {}
 
     /**
-     * Not yet.
+     * The job stays queued.
      *
-     *
-     * @param recheckAt set where time alone ends the wait
+     * @param recheckAt set if the wait ends at a known time
      */
     record Wait(String message, @Nullable Instant recheckAt) implements QueueDecision {
         Wait(String message) {

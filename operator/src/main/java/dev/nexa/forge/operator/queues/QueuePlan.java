@@ -10,25 +10,25 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The turns of the waiting jobs. All that it lets go fit together, so it stands until the next one is made: a start or an
- * arrival in a long queue then costs no look at the others.
+ * The decisions for all queued jobs. The admitted ones fit together, so a plan stays valid until the next, and a start
+ * or an arrival needs no scan of a long queue.
  */
 final class QueuePlan {
     private final Map<ResourceKey, Entry> entries;
     /** The first job that must wait, for each demand. */
     private final Map<String, Entry> refusals = new HashMap<>();
 
-    private record Entry(QueuedJob waiter, QueueDecision turn) {}
+    private record Entry(QueuedJob queuedJob, QueueDecision decision) {}
 
     QueuePlan(int expectedJobs) {
         entries = new HashMap<>(2 * expectedJobs);
     }
 
-    void add(QueuedJob waiter, QueueDecision turn) {
-        Entry entry = new Entry(waiter, turn);
-        entries.put(waiter.key(), entry);
-        if (turn instanceof QueueDecision.Wait) {
-            refusals.putIfAbsent(waiter.demand(), entry);
+    void add(QueuedJob queuedJob, QueueDecision decision) {
+        Entry entry = new Entry(queuedJob, decision);
+        entries.put(queuedJob.key(), entry);
+        if (decision instanceof QueueDecision.Wait) {
+            refusals.putIfAbsent(queuedJob.demand(), entry);
         }
     }
 
@@ -41,38 +41,41 @@ final class QueuePlan {
     }
 
     @Nullable
-    QueueDecision turnOf(ResourceKey job) {
+    QueueDecision decisionFor(ResourceKey job) {
         Entry entry = entries.get(job);
-        return entry == null ? null : entry.turn();
+        return entry == null ? null : entry.decision();
     }
 
-    /** The job's turn, if this plan settles it. One that comes in behind a refusal joins the plan. */
-    Optional<QueueDecision> settle(QueuedJob waiter, Instant now) {
-        Entry own = entries.get(waiter.key());
-        Entry ahead = refusals.get(waiter.demand());
-        if (own == null && ahead != null && QueuedJob.ORDER.compare(ahead.waiter(), waiter) < 0) {
-            add(waiter, ahead.turn());
+    /**
+     * Returns the job's decision, if this plan has one. A new job behind a blocked one with the same demand is added to
+     * the plan.
+     */
+    Optional<QueueDecision> settle(QueuedJob queuedJob, Instant now) {
+        Entry own = entries.get(queuedJob.key());
+        Entry ahead = refusals.get(queuedJob.demand());
+        if (own == null && ahead != null && QueuedJob.ORDER.compare(ahead.queuedJob(), queuedJob) < 0) {
+            add(queuedJob, ahead.decision());
         }
-        return Optional.ofNullable(entries.get(waiter.key()))
-                .filter(entry -> entry.waiter().demand().equals(waiter.demand())
-                        && entry.waiter().priority() == waiter.priority())
-                .map(Entry::turn)
-                .filter(turn -> !(turn instanceof QueueDecision.Wait wait)
+        return Optional.ofNullable(entries.get(queuedJob.key()))
+                .filter(entry -> entry.queuedJob().demand().equals(queuedJob.demand())
+                        && entry.queuedJob().priority() == queuedJob.priority())
+                .map(Entry::decision)
+                .filter(decision -> !(decision instanceof QueueDecision.Wait wait)
                         || wait.recheckAt() == null
                         || wait.recheckAt().isAfter(now));
     }
 
-    /** Those that may go, or that wait for something other than what they say. */
-    List<ResourceKey> withNews() {
+    /** Returns the jobs that may start, or whose status shows an outdated reason for waiting. */
+    List<ResourceKey> needingWakeup() {
         return entries.values().stream()
                 .filter(QueuePlan::hasNews)
-                .map(entry -> entry.waiter().key())
+                .map(entry -> entry.queuedJob().key())
                 .toList();
     }
 
     private static boolean hasNews(Entry entry) {
-        Job job = entry.waiter().job();
-        return !(entry.turn() instanceof QueueDecision.Wait wait)
+        Job job = entry.queuedJob().job();
+        return !(entry.decision() instanceof QueueDecision.Wait wait)
                 || (!wait.message().equals(job.status().message()) && !QueuePlanner.stalled(job));
     }
 }

@@ -28,20 +28,20 @@ import java.util.stream.Collectors;
  */
 final class QueuePlanner {
 
-    private final Capacity room;
+    private final Capacity capacity;
     private final Instant now;
     private final LimitUsage limits;
     private final Map<String, List<Worker>> workers;
     private final Set<ResourceKey> busy = new HashSet<>();
-    private final Map<String, Line> lines = new TreeMap<>();
-    private final QueuePlan turns;
+    private final Map<String, TenantQueue> queues = new TreeMap<>();
+    private final QueuePlan decisions;
     private int running;
     private long gpus;
-    /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out for ever. */
+    /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out forever. */
     private boolean gpusAwaited;
 
     /** One tenant's waiting jobs, and its share of the installation. */
-    private static final class Line {
+    private static final class TenantQueue {
         private final Map<String, Queue<QueuedJob>> byDemand = new HashMap<>();
         private final Queue<Queue<QueuedJob>> waiting =
                 new PriorityQueue<>(Comparator.comparing(Queue::element, QueuedJob.ORDER));
@@ -50,7 +50,7 @@ final class QueuePlanner {
         private final String tenant;
         private Instant lastServed;
 
-        Line(String tenant, Instant lastServed) {
+        TenantQueue(String tenant, Instant lastServed) {
             this.tenant = tenant;
             this.lastServed = lastServed;
         }
@@ -58,14 +58,14 @@ final class QueuePlanner {
 
     private QueuePlanner(
             List<Job> jobs,
-            Function<Job, QueuedJob> waiters,
+            Function<Job, QueuedJob> queuedJobs,
             Map<String, Instant> served,
             List<Worker> workers,
-            Capacity room,
+            Capacity capacity,
             Instant now) {
-        this.room = room;
+        this.capacity = capacity;
         this.now = now;
-        this.turns = new QueuePlan(jobs.size());
+        this.decisions = new QueuePlan(jobs.size());
         this.limits = new LimitUsage(jobs);
         // Remote ones come first, and those with the fewest GPUs, which keeps the large ones free.
         this.workers = workers.stream()
@@ -74,40 +74,40 @@ final class QueuePlanner {
                         .thenComparingInt(worker -> worker.getSpec().offered().gpus()))
                 .collect(Collectors.groupingBy(Worker::tenant));
         for (Job job : jobs) {
-            Line line = lines.computeIfAbsent(
-                    job.tenant(), tenant -> new Line(tenant, served.getOrDefault(tenant, Instant.MIN)));
-            note(line, job);
+            TenantQueue queue = queues.computeIfAbsent(
+                    job.tenant(), tenant -> new TenantQueue(tenant, served.getOrDefault(tenant, Instant.MIN)));
+            note(queue, job);
             if (waits(job)) {
-                QueuedJob waiter = waiters.apply(job);
-                line.byDemand
-                        .computeIfAbsent(waiter.demand(), demand -> new PriorityQueue<>(QueuedJob.ORDER))
-                        .add(waiter);
+                QueuedJob queuedJob = queuedJobs.apply(job);
+                queue.byDemand
+                        .computeIfAbsent(queuedJob.demand(), demand -> new PriorityQueue<>(QueuedJob.ORDER))
+                        .add(queuedJob);
             }
         }
-        lines.values().forEach(line -> line.waiting.addAll(line.byDemand.values()));
+        queues.values().forEach(queue -> queue.waiting.addAll(queue.byDemand.values()));
     }
 
     /**
-     * Takes the active jobs, and gives the turns of those that wait for one.
+     * Decides on each queued job among the active ones.
      *
-     * @param served when each tenant last got a place in the installation
+     * @param served when each tenant last got a slot in the installation
      */
     static QueuePlan plan(
             List<Job> jobs,
-            Function<Job, QueuedJob> waiters,
+            Function<Job, QueuedJob> queuedJobs,
             Map<String, Instant> served,
             List<Worker> workers,
-            Capacity room,
+            Capacity capacity,
             Instant now) {
-        return new QueuePlanner(jobs, waiters, served, workers, room, now).plan();
+        return new QueuePlanner(jobs, queuedJobs, served, workers, capacity, now).plan();
     }
 
-    private void note(Line line, Job job) {
+    private void note(TenantQueue queue, Job job) {
         job.status().latestAttempt().filter(Attempt::open).ifPresent(attempt -> {
             if (attempt.worker() != null) {
                 busy.add(new ResourceKey(job.tenant(), attempt.worker()));
             } else {
-                occupy(line, job, attempt.resources());
+                occupy(queue, job, attempt.resources());
             }
         });
     }
@@ -125,55 +125,55 @@ final class QueuePlanner {
                                 : status.readyAt() != null && !status.readyAt().isAfter(now)));
     }
 
-    /** Its attempt has a Pod that is getting nowhere, and would move to a remote worker. */
+    /** Returns whether the job's Pod is making no progress, so that its attempt could move to a remote worker. */
     static boolean stalled(Job job) {
         return job.status().latestAttempt().filter(Attempt::open).isPresent();
     }
 
     private QueuePlan plan() {
 
-        Queue<Line> next = new PriorityQueue<>(Comparator.<Line>comparingInt(line -> line.running)
-                .thenComparing(line -> line.lastServed)
-                .thenComparing(line -> line.tenant));
-        lines.values().stream().filter(line -> !line.waiting.isEmpty()).forEach(next::add);
+        Queue<TenantQueue> next = new PriorityQueue<>(Comparator.<TenantQueue>comparingInt(queue -> queue.running)
+                .thenComparing(queue -> queue.lastServed)
+                .thenComparing(queue -> queue.tenant));
+        queues.values().stream().filter(queue -> !queue.waiting.isEmpty()).forEach(next::add);
         while (!next.isEmpty()) {
-            Line line = next.remove();
-            Queue<QueuedJob> alike = line.waiting.remove();
+            TenantQueue queue = next.remove();
+            Queue<QueuedJob> alike = queue.waiting.remove();
             QueuedJob first = alike.remove();
             Job job = first.job();
-            QueueDecision turn = stalled(job)
+            QueueDecision decision = stalled(job)
                     ? move(job)
-                    : limits.holdUp(job, now).map(QueueDecision.class::cast).orElseGet(() -> place(line, job));
-            if (turn instanceof QueueDecision.Start && !stalled(job)) {
+                    : limits.blocker(job, now).map(QueueDecision.class::cast).orElseGet(() -> place(queue, job));
+            if (decision instanceof QueueDecision.Start && !stalled(job)) {
                 limits.start(job, now);
             }
-            turns.add(first, turn);
-            // Within a plan room only shrinks, so one refusal answers for all that ask for the same.
-            if (turn instanceof QueueDecision.Wait) {
-                alike.forEach(other -> turns.add(other, turn));
+            decisions.add(first, decision);
+            // Capacity only shrinks within a plan, so one refusal applies to all jobs with the same demand.
+            if (decision instanceof QueueDecision.Wait) {
+                alike.forEach(other -> decisions.add(other, decision));
             } else if (!alike.isEmpty()) {
-                line.waiting.add(alike);
+                queue.waiting.add(alike);
             }
-            if (!line.waiting.isEmpty()) {
-                next.add(line);
+            if (!queue.waiting.isEmpty()) {
+                next.add(queue);
             }
         }
-        return turns;
+        return decisions;
     }
 
     private QueueDecision move(Job job) {
-        List<Worker> remote = fitting(job, room.needs(job), false);
+        List<Worker> remote = fitting(job, capacity.needs(job), false);
         return take(remote).orElseGet(() -> new QueueDecision.Wait(WorkerWaitMessages.forRemote(remote)));
     }
 
-    private QueueDecision place(Line line, Job job) {
+    private QueueDecision place(TenantQueue queue, Job job) {
         if (job.getSpec().composite()) {
             return new QueueDecision.Start(null);
         }
-        ResourceRequest needs = room.needs(job);
-        boolean served = room.queues().serves(job.getSpec().queueName());
-        // What a worker has lost, or had too little memory for, gets a fresh Pod where it can.
-        boolean afresh = served && QueuedJob.letDown(job);
+        ResourceRequest needs = capacity.needs(job);
+        boolean served = capacity.queues().serves(job.getSpec().queueName());
+        // A job that a worker lost, or had too little memory for, gets a fresh Pod if possible.
+        boolean afresh = served && QueuedJob.needsFreshPod(job);
         List<Worker> fitting = fitting(job, needs, !afresh);
         Optional<QueueDecision> onWorker = take(fitting);
         if (onWorker.isPresent()) {
@@ -187,37 +187,37 @@ final class QueuePlanner {
                     WorkerWaitMessages.forRemote(fitting) + ": " + WorkerWaitMessages.tagged(needs));
         }
         Optional<String> lack = Optional.ofNullable(job.status().unreadableInput())
-                .or(() -> room.lacking().apply(Capacity.taken(job, needs)));
+                .or(() -> capacity.lacking().apply(Capacity.taken(job, needs)));
         if (lack.isPresent()) {
-            // With no worker to hope for, the attempt starts, and fails for that lack.
+            // If no worker could run it, the attempt starts and fails with that cause.
             return fitting.isEmpty()
                     ? new QueueDecision.Start(null)
                     : new QueueDecision.Wait(WorkerWaitMessages.forRemote(fitting) + ": " + lack.get());
         }
-        return inInstallation(line, job, needs);
+        return inInstallation(queue, job, needs);
     }
 
-    private QueueDecision inInstallation(Line line, Job job, ResourceRequest needs) {
+    private QueueDecision inInstallation(TenantQueue queue, Job job, ResourceRequest needs) {
         int wanted = Capacity.taken(job, needs).gpus();
-        if (wanted > room.mostGpus()) {
+        if (wanted > capacity.maxGpus()) {
             return new QueueDecision.Wait("waiting for a worker: it asks for " + wanted
-                    + " GPUs, and the setting queues.maxGpus is " + room.mostGpus());
+                    + " GPUs, and the setting queues.maxGpus is " + capacity.maxGpus());
         }
-        if (running >= room.mostJobs()) {
-            return new QueueDecision.Wait("waiting for one of the installation's " + room.mostJobs() + " slots");
+        if (running >= capacity.maxJobs()) {
+            return new QueueDecision.Wait("waiting for one of the installation's " + capacity.maxJobs() + " slots");
         }
-        if (wanted > 0 && (gpusAwaited || gpus + wanted > room.mostGpus())) {
+        if (wanted > 0 && (gpusAwaited || gpus + wanted > capacity.maxGpus())) {
             gpusAwaited = true;
             return new QueueDecision.Wait(
-                    "waiting for " + wanted + " of the installation's " + room.mostGpus() + " GPUs");
+                    "waiting for " + wanted + " of the installation's " + capacity.maxGpus() + " GPUs");
         }
-        occupy(line, job, needs);
-        line.lastServed = now;
+        occupy(queue, job, needs);
+        queue.lastServed = now;
         return new QueueDecision.Start(null);
     }
 
-    private void occupy(Line line, Job job, ResourceRequest needs) {
-        line.running++;
+    private void occupy(TenantQueue queue, Job job, ResourceRequest needs) {
+        queue.running++;
         running++;
         gpus += Capacity.taken(job, needs).gpus();
     }

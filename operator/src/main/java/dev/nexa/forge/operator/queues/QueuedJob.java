@@ -14,19 +14,20 @@ import java.util.Arrays;
 import java.util.Comparator;
 
 /**
- * A job that waits for its turn, with what each plan would otherwise work out again.
+ * A queued job, with the values that each plan would otherwise recompute.
  *
- * @param demand all that a turn depends on besides the order. Where one job must wait, so must those behind it with the same demand
+ * @param demand everything that a decision depends on besides the order; if one job must wait, so must those behind it
+ * with the same demand
  */
 record QueuedJob(Job job, ResourceKey key, int priority, Instant createdAt, String part, String demand) {
     /** Kubernetes dates a resource to the second, so a fan-out's items also go by their numbers. */
     static final Comparator<QueuedJob> ORDER = Comparator.comparingInt(QueuedJob::priority)
             .thenComparing(QueuedJob::createdAt)
-            .thenComparingInt(waiter -> waiter.part().length())
+            .thenComparingInt(queuedJob -> queuedJob.part().length())
             .thenComparing(QueuedJob::part)
-            .thenComparing(waiter -> waiter.key().name());
+            .thenComparing(queuedJob -> queuedJob.key().name());
 
-    static QueuedJob of(Job job, Capacity room) {
+    static QueuedJob of(Job job, Capacity capacity) {
         JobSpec spec = job.getSpec();
         String demand = Arrays.asList(
                         job.tenant(),
@@ -34,11 +35,11 @@ record QueuedJob(Job job, ResourceKey key, int priority, Instant createdAt, Stri
                         spec.uses(),
                         spec.composite(),
                         LimitUsage.askedBy(job),
-                        room.needs(job),
+                        capacity.needs(job),
                         WorkerMatcher.needsOwnPod(spec),
                         Shards.isPart(spec),
                         QueuePlanner.stalled(job),
-                        letDown(job),
+                        needsFreshPod(job),
                         job.status().unreadableInput())
                 .toString();
         return new QueuedJob(
@@ -50,8 +51,8 @@ record QueuedJob(Job job, ResourceKey key, int priority, Instant createdAt, Stri
                 demand);
     }
 
-    /** Whether its last attempt was lost, or had too little memory. */
-    static boolean letDown(Job job) {
+    /** Returns whether its last attempt was lost, or had too little memory. */
+    static boolean needsFreshPod(Job job) {
         return job.status()
                 .latestAttempt()
                 .map(Attempt::reason)

@@ -12,7 +12,7 @@ import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stages;
 import org.jspecify.annotations.Nullable;
 
-/** Whether a worker can do a job. */
+/** Decides whether a worker can run a job. */
 final class WorkerMatcher {
     /** A GPU or a machine reports some 6% less memory than it is sold with. */
     private static final double REPORTED_SHARE = 0.93;
@@ -57,7 +57,7 @@ final class WorkerMatcher {
                                 || GpuNames.matches(requireNonNullElse(machine.gpuName(), ""), needs.gpuType())));
     }
 
-    /** What a machine does not state is not held against it. */
+    /** A resource that a machine does not report is assumed to be sufficient. */
     private static boolean enough(@Nullable Double offered, @Nullable Double asked, double share) {
         return offered == null || asked == null || offered >= asked * share;
     }

@@ -13,7 +13,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** What a job that waits for a worker says. */
+/** Builds the status messages of jobs that wait for a worker. */
 public final class WorkerWaitMessages {
     private static final int NAMED_WORKERS = 3;
 

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.Optional;
 
-/** Brings one kind of resource to where it should be. A driver never calls it twice at once for one resource. */
+/** Moves one kind of resource towards its desired state. It is never called concurrently for the same resource. */
 public interface Reconciler<T extends ForgeResource> {
     Class<T> kind();
 

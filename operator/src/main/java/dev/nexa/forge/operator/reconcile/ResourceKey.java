@@ -2,7 +2,7 @@ package dev.nexa.forge.operator.reconcile;
 
 import dev.nexa.forge.resources.ForgeResource;
 
-/** Which resource of a kind. */
+/** Identifies a resource of a given kind. */
 public record ResourceKey(String tenant, String name) {
     public static ResourceKey of(ForgeResource resource) {
         return new ResourceKey(resource.tenant(), resource.name());

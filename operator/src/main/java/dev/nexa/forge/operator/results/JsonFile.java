@@ -16,8 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record JsonFile(String name, String text, @Nullable String fromJob) {
     /** Its name follows from its content and its origin, so that storing it twice is harmless. */
-    static JsonFile of(ForgeResource maker, JsonNode value, @Nullable String fromJob) {
-        String text = value.toString();
+    static JsonFile of(ForgeResource maker, String text, @Nullable String fromJob) {
         return new JsonFile(
                 Names.content(ArtifactType.FILES, maker.uid() + fromJob + Sha256.of(text), true), text, fromJob);
     }

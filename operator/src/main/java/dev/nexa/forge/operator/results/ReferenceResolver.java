@@ -119,7 +119,7 @@ public final class ReferenceResolver {
     }
 
     private String file(JsonNode value, @Nullable String fromJob) {
-        JsonFile file = JsonFile.of(maker, value, fromJob);
+        JsonFile file = JsonFile.of(maker, value.toString(), fromJob);
         files.add(file);
         return file.id();
     }

@@ -88,7 +88,7 @@ public final class ResultStore implements StepOutcomes {
                 outputs.properties().forEach(list -> ((ArrayNode) list.getValue()).add(ids.get(list.getKey())));
             }
         }
-        // An item's output may be called what the file of large results is.
+        // An item's output may have the same name as the file for large results.
         Names.toIds(job.status().outputs()).forEach((name, id) -> outputs.putIfAbsent(name, outputs.textNode(id)));
         if (job.getSpec().pipeline() != null) {
             regroup(outputs);
@@ -111,7 +111,7 @@ public final class ResultStore implements StepOutcomes {
         }
     }
 
-    /** A fan-out's items. Throws {@link IllegalArgumentException} for an artifact that holds no list. */
+    /** Returns a fan-out's items. Throws {@link IllegalArgumentException} for an artifact that holds no list. */
     public JsonNode items(Job job) {
         JsonNode given = requireNonNull(job.getSpec().forEach()).items();
         JsonNode items = given.isTextual() ? read(job.tenant(), Names.fromId(given.asText())) : given;
@@ -156,7 +156,7 @@ public final class ResultStore implements StepOutcomes {
         }
     }
 
-    /** Those of its parts too, as far as a resource has room for them. */
+    /** Returns the job's inputs and its children's, up to what fits in a resource. */
     private List<String> inputsOf(Job job) {
         return Stream.concat(Stream.of(job), RunJobs.partsOf(resources, job).values().stream())
                 .flatMap(each -> each.status().inputs().values().stream())
@@ -207,7 +207,7 @@ public final class ResultStore implements StepOutcomes {
         }
     }
 
-    /** One value, or else the list of all that follow each other. */
+    /** Returns one value, or else the list of all that follow each other. */
     private static JsonNode parse(InputStream in) throws IOException {
         ArrayNode values = Json.array();
         try (JsonParser parser = Json.SNAKE.createParser(in)) {

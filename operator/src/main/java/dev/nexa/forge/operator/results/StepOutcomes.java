@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** What references can see of work that has ended. */
 public interface StepOutcomes {
-    /** The job's whole result. Throws {@link IllegalArgumentException} if the file of a large one has gone. */
+    /** Returns the job's whole result. Throws {@link IllegalArgumentException} if the file of a large one has gone. */
     JsonNode result(Job job);
 
-    /** The ids of its outputs. A fan-out has a list for each, with null where an item has none. */
+    /** Returns the ids of its outputs. A fan-out has a list for each, with null where an item has none. */
     JsonNode outputs(Job job);
 
     default ObjectNode of(Job job) {

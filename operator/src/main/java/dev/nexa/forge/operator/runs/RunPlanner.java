@@ -14,6 +14,7 @@ import dev.nexa.forge.pipelines.Dag;
 import dev.nexa.forge.pipelines.Dependencies;
 import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.pipelines.PipelineWork;
+import dev.nexa.forge.platform.resources.RunJobs;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
@@ -50,12 +51,12 @@ public final class RunPlanner {
     private final StepOutcomes outcomes;
     private final Set<String> uncached;
     private final StepStarter starter;
-    /** Why the steps are being stopped, if they are. */
+    /** This says why the steps are being stopped, or is null. */
     private final @Nullable String stop;
 
     private final boolean paused;
 
-    /** Where a fallback has stood in for a step, that is how the step stands. */
+    /** If a fallback has replaced a step, this has the fallback's state. */
     private final Map<String, StepState> steps = new LinkedHashMap<>();
 
     private final Map<String, StepState> handlers = new LinkedHashMap<>();
@@ -124,13 +125,13 @@ public final class RunPlanner {
         return run.status().reason() == FailureReason.DEADLINE_EXCEEDED;
     }
 
-    /** Says whether these steps and their handlers have all ended. {@code last} ones run whatever has happened. */
+    /** Returns whether these steps and their handlers have all ended. {@code last} ones run whatever has happened. */
     private boolean follow(List<StepSpec> list, boolean last) {
         Map<String, StepSpec> byId = list.stream().collect(Collectors.toMap(StepSpec::id, step -> step));
         Dag dag = Dependencies.of(list);
         for (String id : dag.order()) {
             StepSpec step = requireNonNull(byId.get(id));
-            StepState own = standing(id, last, () -> decide(step, dag.upstreamOf(id), last));
+            StepState own = stateOf(id, last, () -> decide(step, dag.upstreamOf(id), last));
             steps.put(
                     id,
                     Part.fallbackOf(step)
@@ -165,7 +166,9 @@ public final class RunPlanner {
                 : Optional.empty();
     }
 
-    /** How a step's fallback or handler stands. It is absent if the run was stopped before it could start. */
+    /**
+     * Returns the state of a step's fallback or handler. It is empty if the run was stopped before that could start.
+     */
     private Optional<StepState> follow(String id, Part part, StepState ending, boolean last) {
         StepSpec work = part.asStep(id);
         if (stop != null && !last && !jobs.containsKey(work.id()) && !unstarted.containsKey(work.id())) {
@@ -176,13 +179,13 @@ public final class RunPlanner {
                 part.field(),
                 uncached.contains(id),
                 () -> ending.outcome(outcomes).put("step", id).put("run_id", run.id()));
-        return Optional.of(standing(
+        return Optional.of(stateOf(
                 work.id(),
                 last,
                 () -> mayStart(Dependencies.named(work)) ? starter.start(work, place) : Optional.empty()));
     }
 
-    private StepState standing(String key, boolean last, Supplier<Optional<Unstarted>> decision) {
+    private StepState stateOf(String key, boolean last, Supplier<Optional<Unstarted>> decision) {
         Job job = jobs.get(key);
         if (job != null) {
             if (stop != null
@@ -210,13 +213,13 @@ public final class RunPlanner {
         boolean wanted = !Json.isAbsent(pipeline.result())
                 || pipeline.outputs() != null
                 || run.label(Labels.PARENT).isPresent();
-        StoredResult kept = null;
+        StoredResult stored = null;
         if (ending.phase() == Phase.COMPLETED && (wanted || pipeline.onSuccess() != null)) {
             try {
                 RunResult result = RunResult.of(pipeline, steps, starter);
                 gives.set("result", result.result());
                 gives.set("outputs", Json.CAMEL.valueToTree(Names.toIds(result.outputs())));
-                kept = wanted ? StoredResult.of(run, result.result(), result.outputs()) : null;
+                stored = wanted ? StoredResult.of(run, result.result(), result.outputs()) : null;
             } catch (IllegalArgumentException e) {
                 ending = new StepState(
                         Phase.FAILED, FailureReason.INVALID_OUTPUT, "the pipeline's result: " + e.getMessage(), null);
@@ -229,9 +232,9 @@ public final class RunPlanner {
         }
         if (ending.phase() == Phase.COMPLETED && ending().phase() == Phase.FAILED) {
             ending = ending();
-        } else if (kept != null) {
-            status.result(kept.result()).outputs(kept.outputs());
-            files = kept.files();
+        } else if (stored != null) {
+            status.result(stored.result()).outputs(stored.outputs());
+            files = stored.files();
         }
         return planned(
                 status.phase(ending.phase())
@@ -243,7 +246,7 @@ public final class RunPlanner {
                 Optional.empty());
     }
 
-    /** The run's own handler, if its ending sets one off. */
+    /** Returns the state of the run's own handler, if its final phase triggers one. */
     private Optional<StepState> handle(StepState ending, ObjectNode gives) {
         return Part.handler(ending.phase(), pipeline.onSuccess(), pipeline.onFailure())
                 .map(part -> {
@@ -257,10 +260,10 @@ public final class RunPlanner {
                                     .put("step", culprit)
                                     .put("run_id", run.id())
                                     .setAll(gives));
-                    StepState standing =
-                            standing(work.id(), true, () -> paused ? Optional.empty() : starter.start(work, place));
-                    handlers.put(work.id(), standing);
-                    return standing;
+                    StepState stateOf =
+                            stateOf(work.id(), true, () -> paused ? Optional.empty() : starter.start(work, place));
+                    handlers.put(work.id(), stateOf);
+                    return stateOf;
                 });
     }
 
@@ -289,8 +292,7 @@ public final class RunPlanner {
                 .message(late() ? stop : paused ? "paused" : null)
                 .steps(ended + "/" + pipeline.allSteps().size())
                 .unstarted(List.copyOf(unstarted.values()))
-                .costUsd(Dollars.text(Dollars.sum(jobs.values().stream()
-                        .map(job -> Dollars.parse(job.status().costUsd())))));
+                .costUsd(Dollars.text(RunJobs.cost(jobs.values())));
     }
 
     private Plan planned(PipelineRunStatus status, List<JsonFile> files, Optional<Instant> recheckAt) {

@@ -97,8 +97,7 @@ public final class RunReconciler implements Reconciler<PipelineRun> {
 
     /** An attempt that was stopped is priced after its job has ended. */
     private PipelineRunStatus withLateCosts(PipelineRun run) {
-        BigDecimal cost = Dollars.sum(jobsOf(run).values().stream()
-                .map(job -> Dollars.parse(job.status().costUsd())));
+        BigDecimal cost = RunJobs.cost(jobsOf(run).values());
         return cost.compareTo(Dollars.parse(run.status().costUsd())) > 0
                 ? PipelineRunStatusBuilder.builder(run.status())
                         .costUsd(Dollars.text(cost))

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Decides whether a schedule starts a run now. It starts one at most; saving that brings the next decision. */
 final class SchedulePlanner {
     /** A time that is older has been missed. */
-    private static final Duration LATE = Duration.ofMinutes(1);
+    private static final Duration MISSED_AFTER = Duration.ofMinutes(1);
 
     /**
      * What to do.
@@ -47,7 +47,7 @@ final class SchedulePlanner {
             return new Plan(before, null, false);
         }
         Instant due = missed == Schedule.Missed.ALL ? before.next() : timetable.latest(before.next(), now);
-        // To make up for all of them, one after the other, is to wait.
+        // Catching up on all missed times, one after the other, is the same as waiting.
         boolean backlog = missed == Schedule.Missed.ALL && isLate(due, now);
         if (busy && (overlap == Schedule.Overlap.WAIT || (backlog && overlap != Schedule.Overlap.ALLOW))) {
             return new Plan(before, null, false);
@@ -64,6 +64,6 @@ final class SchedulePlanner {
     }
 
     private static boolean isLate(Instant time, Instant now) {
-        return time.plus(LATE).isBefore(now);
+        return time.plus(MISSED_AFTER).isBefore(now);
     }
 }

@@ -41,21 +41,21 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Decides what becomes of a run's work when its turn has come: it gets a Job, or ends without one. */
+/** Decides what happens to a step whose dependencies have ended: it gets a Job, or ends without one. */
 final class StepStarter {
     private final PipelineRun run;
     private final JsonNode params;
     private final Map<String, StepState> steps;
     private final StepOutcomes outcomes;
-    private final ReferenceResolver filling;
+    private final ReferenceResolver resolver;
     private final List<Job> jobs = new ArrayList<>();
 
     /**
-     * Whose work it is.
+     * The step that a piece of work belongs to.
      *
-     * @param step absent for a handler of the run
-     * @param part absent for the step itself
-     * @param item gives the outcome that a fallback or a handler sees
+     * @param step null for a handler of the run
+     * @param part null for the step itself
+     * @param item supplies the outcome that a fallback or a handler sees
      */
     record StepContext(
             @Nullable String step,
@@ -69,10 +69,10 @@ final class StepStarter {
         this.params = ParameterValues.of(run.getSpec());
         this.steps = steps;
         this.outcomes = outcomes;
-        this.filling = new ReferenceResolver(run);
+        this.resolver = new ReferenceResolver(run);
     }
 
-    /** The most urgent first, as a free place goes to what is there. */
+    /** Returns the new Jobs by priority, because a free slot goes to whichever is created first. */
     List<Job> jobs() {
         return jobs.stream()
                 .sorted(Comparator.comparingInt(
@@ -81,26 +81,27 @@ final class StepStarter {
     }
 
     List<JsonFile> files() {
-        return filling.files();
+        return resolver.files();
     }
 
     /** Says how it ended, if it gets no Job. */
     Optional<Unstarted> start(StepSpec step, StepContext place) {
-        Optional<String> lacking = incomplete(Dependencies.suppliers(step));
+        JobSpec template = StepJobs.template(step);
+        List<Reference> references = StepJobs.references(template);
+        Optional<String> lacking = incomplete(Dependencies.suppliers(references));
         if (lacking.isPresent()) {
             return end(step, Phase.SKIPPED, null, "it needs " + lacking.get());
         }
         try {
-            ObjectNode scope = scope(Dependencies.named(step));
-            JobSpec template = StepJobs.template(step);
-            StepJobs.references(template).forEach(reference -> emptyIfNoItemGave(reference, scope));
+            ObjectNode scope = scope(Dependencies.named(step, references));
+            references.forEach(reference -> emptyIfNoItemGave(reference, scope));
             if (place.item() != null) {
                 scope.set("item", place.item().get());
             }
             Optional<Unstarted> unwanted =
                     step.when() == null ? Optional.empty() : unlessWanted(step, When.compile(step.when()), scope);
             if (unwanted.isEmpty()) {
-                jobs.add(job(step, place, filling.fill(template, scope)));
+                jobs.add(job(step, place, resolver.fill(template, scope)));
             }
             return unwanted;
         } catch (IllegalArgumentException e) {
@@ -108,7 +109,7 @@ final class StepStarter {
         }
     }
 
-    /** What references and conditions can see: the parameters, and these steps. */
+    /** Returns what references and conditions can see: the parameters, and these steps. */
     ObjectNode scope(Collection<String> named) {
         ObjectNode scope = Json.object().set("params", params);
         ObjectNode facts = scope.putObject("steps");
@@ -192,7 +193,7 @@ final class StepStarter {
 
         List<ConcurrencyLimit> within = new ArrayList<>(requireNonNullElse(spec.within(), List.of()));
         Optional.ofNullable(spec.pipeline().parallelism())
-                .ifPresent(most -> within.add(new ConcurrencyLimit(run.name(), most)));
+                .ifPresent(max -> within.add(new ConcurrencyLimit(run.name(), max)));
         Map<String, String> labels =
                 new HashMap<>(Map.of(Labels.PIPELINE, spec.pipelineName(), Labels.RUN, run.name()));
         Optional.ofNullable(place.step()).ifPresent(id -> labels.put(Labels.STEP, id));

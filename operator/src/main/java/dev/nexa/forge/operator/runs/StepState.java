@@ -8,7 +8,7 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRunStatus;
 import org.jspecify.annotations.Nullable;
 
-/** How a step, a fallback or a handler stands, and the Job that says so, if it has one. */
+/** The state of a step, a fallback or a handler, and its Job if it has one. */
 record StepState(
         Phase phase,
         @Nullable FailureReason reason,
@@ -25,7 +25,7 @@ record StepState(
         return new StepState(step.phase(), step.reason(), step.message(), null);
     }
 
-    /** For references. Throws {@link IllegalArgumentException} if a part of it has gone. */
+    /** Returns what references to the step see. Throws {@link IllegalArgumentException} if a stored result has gone. */
     ObjectNode outcome(StepOutcomes outcomes) {
         return job == null ? StepOutcomes.of(phase, reason, message) : outcomes.of(job);
     }

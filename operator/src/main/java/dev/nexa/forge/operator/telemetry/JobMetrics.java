@@ -53,7 +53,7 @@ final class JobMetrics {
         processed = counter("processed", "Jobs that ended.")
                 .labelNames(QUEUE, TYPE, "status")
                 .register(registry);
-        errors = counter("errors", "Jobs that failed for good.").register(registry);
+        errors = counter("errors", "Jobs that failed after all retries.").register(registry);
         retries = counter("retries", "Failed attempts that another follows.").register(registry);
         rejected = counter("rejected", "Errors in which a job had no retries left, or failed before it ever ran.")
                 .register(registry);
@@ -138,7 +138,7 @@ final class JobMetrics {
         return series;
     }
 
-    /** From the Jobs as they are, and so right after a restart too. */
+    /** Computes the gauge from the current Jobs, so that it is also right after a restart. */
     private void gauge(PrometheusRegistry registry, String name, String help, Predicate<JobStatus> counts) {
         GaugeWithCallback.builder()
                 .name(name)

@@ -10,9 +10,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Tells of each status that the controllers save, once it is saved. A write from a stale copy fails, so nothing is told twice. */
+/**
+ * Notifies observers of each status that the reconcilers save. A stale write fails, so no transition is reported twice.
+ */
 public record ObservedResources(Resources inner, Consumer<Transition> observer) implements Resources {
-    /** With the log and the metrics as its observers. */
+    /** Wraps the resources with the log and the metrics as observers. */
     public static ObservedResources of(Resources inner, PrometheusRegistry registry, Clock clock) {
         Consumer<Transition> log = WorkLog::write;
         return new ObservedResources(inner, log.andThen(new JobMetrics(registry, inner, clock)::count));

@@ -7,9 +7,9 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import java.util.Optional;
 
-/** One write of a status by a controller. */
+/** One write of a status by a reconciler. */
 public record Transition(ForgeResource before, ForgeResource after) {
-    /** The failed attempt that this write chose to follow with another. */
+    /** Returns the failed attempt that this write chose to follow with another. */
     public Optional<Attempt> retried() {
         if (before instanceof Job old
                 && after instanceof Job job
@@ -21,7 +21,7 @@ public record Transition(ForgeResource before, ForgeResource after) {
         return Optional.empty();
     }
 
-    /** The attempt that this write opened. */
+    /** Returns the attempt that this write opened. */
     Optional<Attempt> opened() {
         return before instanceof Job old
                         && after instanceof Job job
@@ -31,7 +31,7 @@ public record Transition(ForgeResource before, ForgeResource after) {
                 : Optional.empty();
     }
 
-    /** The ending that a job or a run came to in this write. */
+    /** Returns the terminal phase that a job or a run reached in this write. */
     public Optional<Phase> ending() {
         return phase(after)
                 .filter(Phase::ended)

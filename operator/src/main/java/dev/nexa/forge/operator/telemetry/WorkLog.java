@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 import org.slf4j.spi.LoggingEventBuilder;
 
-/** A log record for each attempt, retry and ending. Only a failure that is final is an error. */
+/** A log record for each attempt, retry and terminal phase. Only a failure that is final is an error. */
 final class WorkLog {
     private static final Logger LOG = LoggerFactory.getLogger(WorkLog.class);
 

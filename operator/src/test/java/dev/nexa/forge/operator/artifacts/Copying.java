@@ -41,11 +41,11 @@ final class Copying extends Clock implements Resources {
 
     private final Map<String, Artifact> artifacts = new ConcurrentHashMap<>();
     private final Semaphore wakeups = new Semaphore(0);
-    private final ArtifactReconciler controller;
+    private final ArtifactReconciler reconciler;
 
     Copying(Blobs blobs, String sources) {
         this.blobs = blobs;
-        controller = new ArtifactReconciler(
+        reconciler = new ArtifactReconciler(
                 this,
                 blobs,
                 Schema.CAMEL.read(Json.parse(sources), Sources.class),
@@ -59,12 +59,12 @@ final class Copying extends Clock implements Resources {
         Artifact artifact = Artifact.of(
                 Metadata.of(TENANT, name), new ArtifactSpec(ArtifactType.DATASET, uri, sha256, null, List.of()));
         artifact.getMetadata().setUid(UUID.randomUUID().toString());
-        controller.reconcile(create(artifact));
+        reconciler.reconcile(create(artifact));
     }
 
     ArtifactStatus finish(String name) throws IOException, InterruptedException {
         while (true) {
-            Optional<Instant> deadline = controller.reconcile(artifacts.get(name));
+            Optional<Instant> deadline = reconciler.reconcile(artifacts.get(name));
             ArtifactStatus status = artifacts.get(name).status();
             if (status.phase().ended()) {
                 return status;

@@ -50,7 +50,7 @@ final class World extends Clock implements Launcher, ReconcileQueue {
     private final List<Runnable> due = new ArrayList<>();
     private final Set<List<Object>> woken = new HashSet<>();
     private final TreeMap<Instant, List<Runnable>> timers = new TreeMap<>();
-    private Reconcilers controllers;
+    private Reconcilers reconcilers;
     private Instant now = Fixtures.NOW;
     private boolean dieAtNextWrite;
 
@@ -142,7 +142,7 @@ final class World extends Clock implements Launcher, ReconcileQueue {
         due.clear();
         woken.clear();
         timers.clear();
-        controllers = Reconcilers.of(
+        reconcilers = Reconcilers.of(
                 resources,
                 this,
                 blobs,
@@ -172,7 +172,7 @@ final class World extends Clock implements Launcher, ReconcileQueue {
 
     private void deliver(ForgeResource changed) {
         wake(changed.getClass(), ResourceKey.of(changed));
-        controllers.changed(changed);
+        reconcilers.changed(changed);
     }
 
     @Override
@@ -188,12 +188,12 @@ final class World extends Clock implements Launcher, ReconcileQueue {
 
     @SuppressWarnings("unchecked")
     private void reconcile(Class<? extends ForgeResource> kind, ResourceKey key, ForgeResource seen) {
-        Reconciler<ForgeResource> controller = (Reconciler<ForgeResource>) controllers.all().stream()
+        Reconciler<ForgeResource> reconciler = (Reconciler<ForgeResource>) reconcilers.all().stream()
                 .filter(each -> each.kind() == kind)
                 .findFirst()
                 .orElseThrow();
         try {
-            controller
+            reconciler
                     .reconcile(seen)
                     .ifPresent(time -> timers.computeIfAbsent(time, at -> new ArrayList<>())
                             .add(() -> wake(kind, key)));

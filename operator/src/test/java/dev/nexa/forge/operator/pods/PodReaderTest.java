@@ -84,7 +84,7 @@ class PodReaderTest {
 
     private static Optional<PodProblem> read(String status) {
         return new PodReader(Fixtures.cluster(""))
-                .trouble(new PodBuilder()
+                .problem(new PodBuilder()
                         .withMetadata(Fixtures.stored("pod"))
                         .withStatus(Fixtures.read("{" + status + "}", PodStatus.class))
                         .build());
@@ -95,7 +95,7 @@ class PodReaderTest {
     void everyTroubleHasANameAndAPatience(String status, FailureReason reason, Long seconds) {
         assertThat(read(status).orElseThrow())
                 .returns(reason, PodProblem::reason)
-                .returns(seconds == null ? null : Duration.ofSeconds(seconds), PodProblem::patience);
+                .returns(seconds == null ? null : Duration.ofSeconds(seconds), PodProblem::timeout);
     }
 
     @Test
@@ -107,8 +107,8 @@ class PodReaderTest {
     void aRolloutNeverWaitsForEverBehindItsOwnOldReplica() {
         PodReader reader = new PodReader(Fixtures.cluster(""));
         Optional<PodProblem> queued = read(UNSCHEDULED + "'reason': 'SchedulingGated'}]");
-        assertThat(reader.inRollout(queued, false).patience()).isNull();
-        assertThat(reader.inRollout(queued, true).patience()).hasSeconds(900);
+        assertThat(reader.inRollout(queued, false).timeout()).isNull();
+        assertThat(reader.inRollout(queued, true).timeout()).hasSeconds(900);
         assertThat(reader.inRollout(Optional.empty(), false).reason()).isEqualTo(FailureReason.START_TIMEOUT);
     }
 }

@@ -68,7 +68,7 @@ public final class InformerCache<T extends HasMetadata> implements AutoCloseable
         ResourceIndex<T> index = new ResourceIndex<>();
         SharedIndexInformer<T> informer = newInformer.apply(namespace).itemStore(new IndexedStore<>(index));
         informer.exceptionHandler((started, failure) -> started);
-        // Before it runs, as a listener may read what it is told of.
+        // The informer is registered before it runs, because a listener may read the cache.
         informers.put(namespace, new Watched<>(informer.addEventHandler(new Events()), index));
         try {
             informer.run();
@@ -81,7 +81,7 @@ public final class InformerCache<T extends HasMetadata> implements AutoCloseable
 
     public Optional<T> get(String namespace, String name) {
         String key = ResourceIndex.key(namespace, name);
-        // In this order, because an event updates the store before it drops the note.
+        // The order matters, because an event updates the store before it drops the pending write.
         Noted<T> ours = noted.get(key);
         T watched = Optional.ofNullable(informers.get(namespace))
                 .map(found -> found.index().get(key))
@@ -99,12 +99,15 @@ public final class InformerCache<T extends HasMetadata> implements AutoCloseable
                 .toList();
     }
 
-    /** The Jobs that are active, in no order. */
+    /** Returns the Jobs that are active, in no order. */
     public List<T> active(String namespace) {
         return select(namespace, ResourceIndex::active, ResourceIndex::isActive);
     }
 
-    /** What the index gives, with the latest version of each object that we have written, if that is still wanted. */
+    /**
+     * Returns what the index gives, with the latest version of each object that we have written, if that is still
+     * wanted.
+     */
     private List<T> select(String namespace, Function<ResourceIndex<T>, List<T>> lookup, Predicate<T> wanted) {
         noted.values().removeIf(Noted::expired);
         Set<String> ours = noted.values().stream()

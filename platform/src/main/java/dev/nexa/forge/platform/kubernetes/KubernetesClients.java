@@ -35,7 +35,7 @@ public final class KubernetesClients {
 
     private KubernetesClients() {}
 
-    /** For the cluster that {@code KUBECONFIG} names, or that this Pod runs in. */
+    /** Connects to the cluster that {@code KUBECONFIG} names, or that this Pod runs in. */
     public static KubernetesClient create() {
         return create(Config.autoConfigure(null));
     }
@@ -51,7 +51,7 @@ public final class KubernetesClients {
                 });
         KubernetesSerialization serialization =
                 new KubernetesSerialization(new ObjectMapper().registerModule(lenient), false);
-        // Without it, a watch cannot read that its version has expired, and asks for that version for ever.
+        // Without it, a watch cannot read that its version has expired, and asks for that version forever.
         serialization.registerKubernetesResource(Status.class);
         return new KubernetesClientBuilder()
                 .withConfig(config)
@@ -80,7 +80,8 @@ public final class KubernetesClients {
         @Override
         public Object deserialize(JsonParser parser, DeserializationContext context) throws IOException {
             ObjectNode tree = (ObjectNode) context.readTree(parser);
-            // Larger than the rest of a Job, and of no use here. Kubernetes keeps them through a write that has none.
+            // Managed fields are larger than the rest of a Job, and unused here. Kubernetes keeps them through a write
+            // that has none.
             tree.withObjectProperty("metadata").remove("managedFields");
             try {
                 return strictly(tree, parser, context);

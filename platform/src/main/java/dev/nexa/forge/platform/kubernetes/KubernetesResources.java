@@ -25,7 +25,7 @@ import java.util.function.Supplier;
 /** Resources as Kubernetes custom resources, read afresh every time. Those that cannot be read are left out. */
 public final class KubernetesResources implements Resources, AutoCloseable {
     private final KubernetesClient client;
-    private final Map<Class<?>, InformerCache<?>> mirrors = new HashMap<>();
+    private final Map<Class<?>, InformerCache<?>> caches = new HashMap<>();
     private volatile List<String> tenants;
 
     /** Takes a client from {@link KubernetesClients}. */
@@ -56,19 +56,19 @@ public final class KubernetesResources implements Resources, AutoCloseable {
     @Override
     public List<Job> activeJobs() {
         List<Job> jobs = new ArrayList<>();
-        tenants.forEach(tenant -> jobs.addAll(mirror(Job.class).active(tenant)));
+        tenants.forEach(tenant -> jobs.addAll(cache(Job.class).active(tenant)));
         return jobs;
     }
 
-    /** What memory lacks is asked for, as it may have been made a moment ago. */
+    /** A cache miss is read from the API, because the resource may have been created a moment ago. */
     @Override
     public <T extends ForgeResource> Optional<T> lastSeen(Class<T> kind, String tenant, String name) {
-        return mirror(kind).get(tenant, name).or(() -> get(kind, tenant, name)).filter(KubernetesResources::readable);
+        return cache(kind).get(tenant, name).or(() -> get(kind, tenant, name)).filter(KubernetesResources::readable);
     }
 
     @Override
     public <T extends ForgeResource> Watch watch(Class<T> kind, Consumer<T> listener) {
-        return mirror(kind).listen((resource, deleted) -> {
+        return cache(kind).listen((resource, deleted) -> {
             if (readable(resource)) {
                 listener.accept(resource);
             }
@@ -114,11 +114,11 @@ public final class KubernetesResources implements Resources, AutoCloseable {
         named(kind, tenant, name).delete();
     }
 
-    /** The kind in memory. Its watches start with the first call. */
+    /** Returns the kind's cache. Its watches start with the first call. */
     @SuppressWarnings("unchecked")
-    public synchronized <T extends ForgeResource> InformerCache<T> mirror(Class<T> kind) {
+    public synchronized <T extends ForgeResource> InformerCache<T> cache(Class<T> kind) {
         return (InformerCache<T>)
-                mirrors.computeIfAbsent(kind, key -> new InformerCache<>(client, kind, tenants, Map.of()));
+                caches.computeIfAbsent(kind, key -> new InformerCache<>(client, kind, tenants, Map.of()));
     }
 
     /** Changes whose resources are listed and watched. */
@@ -126,10 +126,10 @@ public final class KubernetesResources implements Resources, AutoCloseable {
         List<InformerCache<?>> started;
         synchronized (this) {
             tenants = List.copyOf(next);
-            started = List.copyOf(mirrors.values());
+            started = List.copyOf(caches.values());
         }
-        // Outside the lock, which every read of a mirror takes.
-        started.forEach(mirror -> mirror.cover(next));
+        // This happens outside the lock, which every read of a cache takes.
+        started.forEach(cache -> cache.cover(next));
     }
 
     public List<String> tenants() {
@@ -138,7 +138,7 @@ public final class KubernetesResources implements Resources, AutoCloseable {
 
     @Override
     public synchronized void close() {
-        mirrors.values().forEach(InformerCache::close);
+        caches.values().forEach(InformerCache::close);
     }
 
     public static boolean readable(ForgeResource resource) {
@@ -161,7 +161,7 @@ public final class KubernetesResources implements Resources, AutoCloseable {
         }
     }
 
-    /** The JSON merge patch that turns one object into another. */
+    /** Returns the JSON merge patch that turns one object into another. */
     private static ObjectNode difference(JsonNode before, JsonNode after) {
         ObjectNode patch = Json.object();
         before.properties().stream()

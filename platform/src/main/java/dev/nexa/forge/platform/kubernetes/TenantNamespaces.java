@@ -87,7 +87,7 @@ public final class TenantNamespaces implements AutoCloseable {
         return served.contains(tenant);
     }
 
-    /** The namespaces with the label, ready or not, but for those that are being deleted. */
+    /** Returns the namespaces with the label, ready or not, but for those that are being deleted. */
     public List<String> labelled() {
         return informer.getStore().list().stream()
                 .filter(namespace -> !namespace.isMarkedForDeletion())
@@ -107,7 +107,7 @@ public final class TenantNamespaces implements AutoCloseable {
         thread.shutdownNow();
     }
 
-    /** One at a time, so that a namespace that is not ready holds up no other. */
+    /** Adds namespaces one at a time, so that one that is not ready blocks no other. */
     private synchronized void update(Duration pause) {
         List<String> labelled = labelled();
         List<String> staying = served.stream()

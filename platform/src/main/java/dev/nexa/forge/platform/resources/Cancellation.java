@@ -8,7 +8,7 @@ import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
-/** Asks for work to stop. The wish is stored in its spec, and the operator carries it out. */
+/** Requests that work stops. The request is stored in its spec, and the operator carries it out. */
 public final class Cancellation {
     private Cancellation() {}
 

@@ -5,7 +5,7 @@ import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 
-/** Asks for work to start nothing new, or to go on again. Like a {@link Cancellation}, the wish is stored in its spec. */
+/** Pauses or resumes work. As with a {@link Cancellation}, the request is stored in its spec. */
 public final class Pause {
     private Pause() {}
 

@@ -13,7 +13,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Objects of one kind in memory. Finding some by a label takes no longer for all the others that there are. */
+/** Holds objects of one kind in memory, with an index by label. */
 public final class ResourceIndex<T extends HasMetadata> {
     private final NavigableMap<String, T> all = new TreeMap<>();
     private final Map<Label, NavigableMap<String, T>> byLabel = new HashMap<>();
@@ -69,7 +69,7 @@ public final class ResourceIndex<T extends HasMetadata> {
         return List.copyOf(all.values());
     }
 
-    /** Those that have all the labels, in the order of their names. */
+    /** Returns those that have all the labels, in the order of their names. */
     public synchronized List<T> list(String namespace, Map<String, String> labels) {
         Collection<T> candidates = labels.entrySet().stream()
                 .map(label ->
@@ -82,7 +82,7 @@ public final class ResourceIndex<T extends HasMetadata> {
                 : candidates.stream().filter(object -> has(object, labels)).toList();
     }
 
-    /** The Jobs that are {@link Job#active}. */
+    /** Returns the Jobs that are {@link Job#active}. */
     public synchronized List<T> active() {
         return new ArrayList<>(active.values());
     }

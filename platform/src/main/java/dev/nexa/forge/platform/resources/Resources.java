@@ -11,18 +11,18 @@ import java.util.function.Consumer;
 public interface Resources {
     <T extends ForgeResource> Optional<T> get(Class<T> kind, String tenant, String name);
 
-    /** One tenant's resources that have all the given labels. */
+    /** Returns one tenant's resources that have all the given labels. */
     <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Map<String, String> labels);
 
-    /** Every tenant's resources. */
+    /** Returns every tenant's resources. */
     <T extends ForgeResource> List<T> list(Class<T> kind);
 
-    /** Every tenant's {@link Job#active} jobs, from memory. They may be as far behind as a watch is. */
+    /** Returns every tenant's {@link Job#active} jobs, from memory. They may be as far behind as a watch is. */
     default List<Job> activeJobs() {
         return list(Job.class).stream().filter(Job::active).toList();
     }
 
-    /** Like {@link #get}, but it may be as far behind as a watch is, and then costs no request. */
+    /** Reads like {@link #get}, but from the watch's cache, which may be stale and costs no request. */
     default <T extends ForgeResource> Optional<T> lastSeen(Class<T> kind, String tenant, String name) {
         return get(kind, tenant, name);
     }

@@ -1,11 +1,14 @@
 package dev.nexa.forge.platform.resources;
 
 import dev.nexa.forge.pipelines.Part;
+import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.resources.PipelineRun;
+import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +18,7 @@ import java.util.Optional;
 public final class RunJobs {
     private RunJobs() {}
 
-    /** By step id. A fallback or a handler goes by its {@link Part#key}. */
+    /** Returns a run's Jobs by step id. A fallback or a handler is keyed by its {@link Part#key}. */
     public static Map<String, Job> byStep(Resources resources, PipelineRun run) {
         Map<String, Job> jobs = new HashMap<>();
         for (Job job : resources.list(Job.class, run.tenant(), Map.of(Labels.RUN, run.name()))) {
@@ -26,13 +29,13 @@ public final class RunJobs {
         return jobs;
     }
 
-    /** The name of a run's Job among its steps. */
+    /** Returns the name of a run's Job among its steps. */
     public static String keyOf(Job job) {
         String step = job.label(Labels.STEP).orElse(Part.OF_RUN);
         return job.label(Labels.PART).map(part -> Part.key(step, part)).orElse(step);
     }
 
-    /** A fan-out's items, or a sharded Job's shards and their merging, by {@link Labels#PART}. */
+    /** Returns a fan-out's items, or a sharded Job's shards and their merging, by {@link Labels#PART}. */
     public static Map<String, Job> partsOf(Resources resources, Job whole) {
         Map<String, Job> parts = new HashMap<>();
         for (Job job : resources.list(Job.class, whole.tenant(), Map.of(Labels.PARENT, whole.name()))) {
@@ -44,7 +47,7 @@ public final class RunJobs {
         return parts;
     }
 
-    /** The run that a Job belongs to, and then each run of which that one is a step. */
+    /** Returns the run that a Job belongs to, and then each run of which that one is a step. */
     public static List<PipelineRun> around(Resources resources, Job job) {
         List<PipelineRun> runs = new ArrayList<>();
         Optional<PipelineRun> next = runOf(resources, job);
@@ -57,6 +60,10 @@ public final class RunJobs {
                     .flatMap(step -> runOf(resources, step));
         }
         return runs;
+    }
+
+    public static BigDecimal cost(Collection<Job> jobs) {
+        return Dollars.sum(jobs.stream().map(job -> Dollars.parse(job.status().costUsd())));
     }
 
     private static Optional<PipelineRun> runOf(Resources resources, Job job) {

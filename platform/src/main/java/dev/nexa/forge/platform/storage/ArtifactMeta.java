@@ -44,7 +44,7 @@ public record ArtifactMeta(
     /** The label with the outside URI that an artifact was copied from. */
     public static final String SOURCE = "source";
 
-    /** Nothing where the file is missing or is no {@code meta.json} any more. */
+    /** Returns nothing if the file is missing or corrupt. */
     static Optional<ArtifactMeta> read(Blobs blobs, ArtifactRef artifact) throws IOException {
         try (InputStream in = blobs.open(artifact.folder() + "/" + ArtifactFiles.META)) {
             JsonNode stored = Json.SNAKE.readTree(in);

@@ -6,7 +6,7 @@ import dev.nexa.forge.resources.Names;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Which artifact. {@code name} is its resource's. */
+/** Identifies an artifact. {@code name} is its resource's name. */
 public record ArtifactRef(String tenant, ArtifactType type, String name) {
     /** A pattern for the folder of any artifact. */
     static final String FOLDERS = Stream.of(ArtifactType.values())

@@ -40,7 +40,10 @@ public final class ArtifactStore {
     public enum Check {
         /** Reads every file again. */
         HASHES,
-        /** For files that Forge's own code hashed as it wrote them. Whoever fetches them checks the hashes. */
+        /**
+         * Checks only sizes, for files that Forge's own code hashed as it wrote them. Whoever fetches them checks the
+         * hashes.
+         */
         SIZES
     }
 
@@ -54,7 +57,7 @@ public final class ArtifactStore {
         return blobs.uri(artifact.folder());
     }
 
-    /** Nothing for one that has lost its marker or its {@code meta.json}, so that it is made again. */
+    /** Returns nothing for an artifact that has lost its marker or its {@code meta.json}, so that it is made again. */
     public Optional<ArtifactMeta> find(ArtifactRef artifact) throws IOException {
         try {
             blobs.open(artifact.folder() + "/" + ArtifactFiles.COMPLETE).close();
@@ -89,7 +92,7 @@ public final class ArtifactStore {
         }
     }
 
-    /** Whether agents move bytes to and from this store without the API server. */
+    /** Returns whether agents move bytes to and from this store without the API server. */
     public boolean hasLinks() {
         return blobs.links().isPresent();
     }
@@ -101,7 +104,9 @@ public final class ArtifactStore {
                 : Optional.of(links.get().download(artifact.folder() + "/" + FileEntry.requireSafe(path)));
     }
 
-    /** Where to send a file, in place of {@link #stage}. There is never a link into an artifact that exists. */
+    /**
+     * Returns where to upload a file instead of calling {@link #stage}. No URL is ever signed for a committed artifact.
+     */
     public UploadPlan planUpload(ArtifactRef artifact, String path, long bytes) throws IOException {
         String key = staged(artifact, ArtifactFiles.requireContent(path));
         if (!hasLinks() || find(artifact).isPresent()) {
@@ -139,7 +144,10 @@ public final class ArtifactStore {
         }
     }
 
-    /** For a caller that is about to give the same content again: takes the marker from an artifact whose files are damaged. */
+    /**
+     * Removes the marker from an artifact whose files are damaged, for a caller that is about to supply the same
+     * content again.
+     */
     public void reopenIfDamaged(ArtifactRef artifact) throws IOException {
         synchronized (lock(artifact)) {
             Optional<ArtifactMeta> meta = find(artifact);

@@ -12,21 +12,21 @@ import java.util.Optional;
 
 /** Bytes under keys: a directory or a bucket. Keys use forward slashes, and a folder is a key without a final one. */
 public interface Blobs {
-    /** In place of a size that only the end of the stream will tell. */
+    /** This stands for the size of a stream whose length is not known in advance. */
     long UNKNOWN_SIZE = -1;
 
-    /** Writes the whole of it or nothing. */
+    /** Writes the blob atomically. */
     void put(String key, InputStream content, long bytes) throws IOException;
 
     /** Opens it, or throws {@link NoSuchFileException}. */
     InputStream open(String key) throws IOException;
 
-    /** The size of everything in a folder, by path within it. */
+    /** Returns the size of everything in a folder, by path within it. */
     Map<String, Long> list(String folder) throws IOException;
 
     void delete(String key) throws IOException;
 
-    /** Where to write what is to become this folder. */
+    /** Returns the staging key for what is to become this folder. */
     String staging(String folder);
 
     /** Makes a folder of what was written in its staging place. */
@@ -37,18 +37,18 @@ public interface Blobs {
 
     String uri(String key);
 
-    /** The bucket and the prefix that these blobs take up, if they are in S3. */
+    /** Returns the bucket and the prefix that these blobs take up, if they are in S3. */
     Optional<S3Location> location();
 
-    /** Links with which a machine that holds no credentials moves these blobs' bytes, if there are such. */
+    /** Returns presigned URLs for machines without credentials, if the store has them. */
     Optional<PresignedUrls> links();
 
-    /** For what only a store with links can have been asked for. */
+    /** Returns the presigned URLs, for a request that only such a store can have received. */
     default PresignedUrls requireLinks() {
         return links().orElseThrow(() -> new IllegalArgumentException("this store takes no uploads in parts"));
     }
 
-    /** The buckets that the platform's credentials reach. */
+    /** Returns the buckets that the platform's credentials reach. */
     Buckets buckets();
 
     default void putJson(String key, Object value) throws IOException {

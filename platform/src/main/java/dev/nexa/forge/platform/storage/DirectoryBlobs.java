@@ -34,7 +34,10 @@ import java.util.stream.Stream;
 public final class DirectoryBlobs implements Blobs {
     private static final String STAGING = ".tmp";
 
-    /** Left free, as local mode's database is on the same disk and must still be able to record the failure. */
+    /**
+     * This much is left free, because local mode's database is on the same disk and must still be able to record the
+     * failure.
+     */
     private static final long RESERVE = 32_000_000;
 
     private static final int MAX_ORPHAN_DEPTH = 4;
@@ -61,7 +64,7 @@ public final class DirectoryBlobs implements Blobs {
                 Files.createDirectories(requireNonNull(target.getParent())).resolve("." + UUID.randomUUID() + STAGING);
         // Small records may use the reserve.
         if (bytes > RESERVE / 1000) {
-            DiskFullException.requireRoom(root, bytes + RESERVE);
+            DiskFullException.requireFreeSpace(root, bytes + RESERVE);
         }
         try {
             try (FileChannel file =

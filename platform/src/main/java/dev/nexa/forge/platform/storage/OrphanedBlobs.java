@@ -12,8 +12,8 @@ import java.util.Set;
  * marker does not show that they are Forge's to delete, so each artifact that is begun there gets a note.
  */
 public record OrphanedBlobs(Blobs blobs, Clock clock) {
-    /** Longer than any link for an upload is good. */
-    public static final Duration KEPT = Duration.ofDays(2);
+    /** This is longer than any upload URL is valid. */
+    public static final Duration RETENTION = Duration.ofDays(2);
 
     private static final String NOTES = ".unfinished";
 
@@ -29,9 +29,9 @@ public record OrphanedBlobs(Blobs blobs, Clock clock) {
         }
     }
 
-    /** Removes what nothing has written to for {@link #KEPT}, and counts it. Several servers may do so at once. */
+    /** Removes what nothing has written to for {@link #RETENTION}, and counts it. Several servers may do so at once. */
     public int collect() throws IOException {
-        Instant since = clock.instant().minus(KEPT);
+        Instant since = clock.instant().minus(RETENTION);
         int removed = 0;
         for (String folder : blobs.list(NOTES).keySet()) {
             if (idle(folder, since) && remove(folder, since)) {

@@ -38,7 +38,7 @@ public record PipelineVersions(Blobs blobs) {
         return Sha256.of(Json.canonical(plainNumbers(content(spec)))).substring(0, HASH_LENGTH);
     }
 
-    /** Takes a hash or a label. */
+    /** Finds a version by its hash or its label. */
     public Optional<PipelineSpec> find(String tenant, String name, String version) throws IOException {
         return version(tenant, name, version).map(Version::spec);
     }
@@ -49,7 +49,7 @@ public record PipelineVersions(Blobs blobs) {
                 .stream().findFirst();
     }
 
-    /** Oldest first. */
+    /** Lists the versions, oldest first. */
     public List<Version> list(String tenant, String name) throws IOException {
         return read(tenant, name, file -> true);
     }

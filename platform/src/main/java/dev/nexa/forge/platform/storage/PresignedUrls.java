@@ -11,9 +11,9 @@ public interface PresignedUrls {
 
     UploadPlan upload(String key, long bytes) throws IOException;
 
-    /** Makes the blob of the parts that were sent. */
+    /** Completes a multipart upload. */
     void join(String key, String uploadId, List<String> etags) throws IOException;
 
-    /** Drops the parts that were sent. */
+    /** Aborts a multipart upload. */
     void abandon(String key, String uploadId) throws IOException;
 }

@@ -26,7 +26,7 @@ public record Provenance(
         Map<String, String> labels,
         JsonNode details) {
 
-    /** For bytes that no job made. */
+    /** Describes bytes that no job made. */
     public static Provenance outside(String source) {
         return new Provenance(
                 List.of(),
@@ -37,7 +37,7 @@ public record Provenance(
                 Json.object().put("source", source));
     }
 
-    /** For a copy of an outside URI, which a job may have made there. */
+    /** Describes a copy of an outside URI, which a job may have written there. */
     public static Provenance of(Artifact artifact) {
         String source = OutsideUris.shown(artifact.getSpec().uri());
         ReportedOutput reported = artifact.getSpec().reported();
@@ -56,7 +56,7 @@ public record Provenance(
                 details);
     }
 
-    /** The manifest. It has no hash where Forge could not read the files. */
+    /** Returns the manifest. It has no hash where Forge could not read the files. */
     public ObjectNode manifest(ArtifactRef artifact, @Nullable String hash, Instant createdAt) {
         ObjectNode manifest = Json.object()
                 .put("manifest_version", ArtifactMeta.FORMAT)

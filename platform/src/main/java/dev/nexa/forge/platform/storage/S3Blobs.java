@@ -155,7 +155,7 @@ final class S3Blobs implements Blobs, PresignedUrls {
         return connection;
     }
 
-    /** A listing, because a policy may allow nothing outside the prefix, and an error to HEAD gives no cause. */
+    /** Uses a listing, because a policy may allow nothing outside the prefix, and an error to HEAD gives no cause. */
     private boolean isBucketMissing(S3Connection connection) throws IOException {
         return connection.call(root, s3 -> {
             try {

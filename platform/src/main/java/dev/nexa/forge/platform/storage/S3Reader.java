@@ -33,8 +33,10 @@ public final class S3Reader {
         this.connection = connection;
     }
 
-    /** The object with this key, or else what lies below it. A URI that ends in a slash always means the latter. */
-    public Contents find(String uri, int mostFiles) throws IOException {
+    /**
+     * Returns the object with this key, or else what lies below it. A URI that ends in a slash always means the latter.
+     */
+    public Contents find(String uri, int maxFiles) throws IOException {
         S3Location location = S3Location.parse(uri);
         if (!uri.endsWith("/") && !location.key().isEmpty()) {
             try {
@@ -45,12 +47,12 @@ public final class S3Reader {
                 // It may be a prefix.
             }
         }
-        Map<String, Long> sizes = list(location, mostFiles + 1L);
+        Map<String, Long> sizes = list(location, maxFiles + 1L);
         if (sizes.isEmpty()) {
             throw new RefusedException("there is no object at or under " + location);
         }
-        if (sizes.size() > mostFiles) {
-            throw new RefusedException(location + " holds more than " + mostFiles + " objects");
+        if (sizes.size() > maxFiles) {
+            throw new RefusedException(location + " holds more than " + maxFiles + " objects");
         }
         return new Contents(location, false, sizes);
     }
@@ -77,13 +79,13 @@ public final class S3Reader {
                         .contentLength());
     }
 
-    Map<String, Long> list(S3Location folder, long mostFiles) throws IOException {
+    Map<String, Long> list(S3Location folder, long maxFiles) throws IOException {
         return connection.call(folder, s3 -> {
             Map<String, Long> sizes = new TreeMap<>();
             s3.listObjectsV2Paginator(list -> list.bucket(folder.bucket()).prefix(folder.prefix())).contents().stream()
                     // Consoles and some servers mark a folder with an empty object.
                     .filter(object -> !object.key().endsWith("/"))
-                    .limit(mostFiles)
+                    .limit(maxFiles)
                     .forEach(object ->
                             sizes.put(object.key().substring(folder.prefix().length()), object.size()));
             return sizes;

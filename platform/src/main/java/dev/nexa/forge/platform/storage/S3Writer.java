@@ -23,10 +23,10 @@ record S3Writer(S3Connection connection, S3Location object) {
     private static final int MAX_PARTS = 10_000;
     private static final String BINARY = "application/octet-stream";
 
-    /** Short, because it could replace the object. */
+    /** This is short, because the URL could replace the object. */
     private static final Duration OBJECT_URL_TTL = Duration.ofMinutes(15);
 
-    /** Long, because the last part waits for all others. The link dies when the parts are joined. */
+    /** This is long, because the last part waits for all others. The URL stops working when the upload is completed. */
     private static final Duration PART_URL_TTL = Duration.ofHours(24);
 
     void write(InputStream content, long bytes) throws IOException {
@@ -149,7 +149,7 @@ record S3Writer(S3Connection connection, S3Location object) {
                             expected == Blobs.UNKNOWN_SIZE ? PART_BYTES : Math.min(expected, partBytes(expected)))];
         }
 
-        /** Good until the next call. */
+        /** The returned body is valid until the next call. */
         RequestBody next() throws IOException {
             count = content.readNBytes(buffer, 0, buffer.length);
             total += count;

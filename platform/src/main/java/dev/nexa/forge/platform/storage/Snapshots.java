@@ -16,12 +16,12 @@ import java.util.Set;
  * it, and so does a new job with the same definition and inputs.
  */
 public record Snapshots(Blobs blobs, Clock clock) {
-    public static final Duration KEPT = Duration.ofDays(14);
+    public static final Duration RETENTION = Duration.ofDays(14);
 
     private static final String STATE = "state";
     private static final String SAVED_AT = "saved-at.json";
 
-    /** Which training. */
+    /** Identifies a training. */
     public record Key(String tenant, String key) {
         private String path(String file) {
             return folder(tenant) + "/" + key + "/" + file;
@@ -64,7 +64,7 @@ public record Snapshots(Blobs blobs, Clock clock) {
         blobs.requireLinks().abandon(work.path(STATE), parts.uploadId());
     }
 
-    /** For work that has completed. The tenant's other snapshots go with it if they are older than {@link #KEPT}. */
+    /** Deletes the snapshot of completed work, and the tenant's others that are older than {@link #RETENTION}. */
     public void forget(Key done) throws IOException {
         Set<String> paths = blobs.list(folder(done.tenant())).keySet();
         for (String key :
@@ -79,7 +79,7 @@ public record Snapshots(Blobs blobs, Clock clock) {
 
     private boolean isOld(Key work) throws IOException {
         return blobs.findJson(work.path(SAVED_AT), Instant.class)
-                .filter(saved -> saved.plus(KEPT).isBefore(clock.instant()))
+                .filter(saved -> saved.plus(RETENTION).isBefore(clock.instant()))
                 .isPresent();
     }
 

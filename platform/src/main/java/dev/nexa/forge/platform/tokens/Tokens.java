@@ -61,7 +61,7 @@ public final class Tokens {
         }
     }
 
-    /** A secret of 64 hexadecimal digits for another purpose, from which the signing key cannot be told. */
+    /** Derives a secret of 64 hexadecimal digits for another purpose. It does not reveal the signing key. */
     public String secretFor(String purpose) {
         try {
             Mac mac = Mac.getInstance("HmacSHA256");

@@ -183,10 +183,10 @@ abstract class StorageContract {
         put("team/draft.tmp", "nor is this");
         stage("rows/half.csv", "a,b");
 
-        assertThat(collectAfter(OrphanedBlobs.KEPT.minusHours(1))).isZero();
+        assertThat(collectAfter(OrphanedBlobs.RETENTION.minusHours(1))).isZero();
         assertThat(blobs.list(blobs.staging(ARTIFACT.folder()))).containsOnlyKeys("rows/half.csv");
 
-        assertThat(collectAfter(OrphanedBlobs.KEPT.plusHours(1))).isOne();
+        assertThat(collectAfter(OrphanedBlobs.RETENTION.plusHours(1))).isOne();
         assertThat(blobs.list("acme").keySet()).allMatch(key -> key.startsWith("datasets/whole.tmp/"));
         assertThat(store.inspect(whole).damage()).isEmpty();
         assertThat(blobs.list("team")).containsOnlyKeys("datasets/raw/rows.csv", "draft.tmp");

@@ -37,12 +37,12 @@ public final class AccountsClient {
         http.delete(keysOf(tenant) + "/" + Http.encode(keyId));
     }
 
-    /** A token that stands for this client's key until it expires or the key is revoked. */
+    /** Returns a token that stands for this client's key until it expires or the key is revoked. */
     public AccountViews.Token token(int seconds) throws IOException, InterruptedException {
         return http.post("/api/auth/token", new AccountViews.NewToken(seconds), AccountViews.Token.class);
     }
 
-    /** A link that signs a browser in to the dashboard with this client's key, once. */
+    /** Returns a link that signs a browser in to the dashboard with this client's key, once. */
     public URI signInLink() throws IOException, InterruptedException {
         return http.address(
                 http.post("/api/auth/links", Map.of(), AccountViews.Link.class).path());
@@ -77,13 +77,13 @@ public final class AccountsClient {
         return http.list("/api/tenants", listing, AccountViews.Tenant.class);
     }
 
-    /** Null gives it the installation's book. */
+    /** A null book restores the installation's default. */
     public AccountViews.Tenant setPriceBook(String tenant, @Nullable String book)
             throws IOException, InterruptedException {
         return change(tenant, Json.object().put("price_book", book));
     }
 
-    /** Null lifts the budget. */
+    /** A null amount removes the budget. */
     public AccountViews.Tenant setMonthlyBudget(String tenant, @Nullable BigDecimal dollars)
             throws IOException, InterruptedException {
         return change(tenant, Json.object().put("monthly_budget_usd", dollars));

@@ -30,7 +30,7 @@ public final class BillingClient {
         return http.list("/api/billing/records", listing, BillingViews.Entry.class);
     }
 
-    /** The month's records as a CSV file. */
+    /** Returns the month's records as a CSV file. */
     public InputStream export(@Nullable YearMonth month) throws IOException, InterruptedException {
         return http.open("/api/billing/export" + of(month).query());
     }
@@ -39,7 +39,7 @@ public final class BillingClient {
         return http.get("/api/billing/prices", BillingViews.Prices.class);
     }
 
-    /** Every tenant's summary, for the administrator. The filters are {@code period} and {@code prefix}. */
+    /** Returns every tenant's summary, for the administrator. The filters are {@code period} and {@code prefix}. */
     public List<BillingViews.Summary> tenants(Listing listing) throws IOException, InterruptedException {
         return http.list("/api/billing/tenants", listing, BillingViews.Summary.class);
     }
@@ -48,7 +48,7 @@ public final class BillingClient {
         return http.postIdempotent("/api/estimates/jobs/" + Http.encode(jobType), fields, BillingViews.Estimate.class);
     }
 
-    /** What submitting it would cost. */
+    /** Returns what submitting it would cost. */
     public BillingViews.Estimate estimate(Work<?> work) throws IOException, InterruptedException {
         return estimate(work.stage(), work.asJob());
     }

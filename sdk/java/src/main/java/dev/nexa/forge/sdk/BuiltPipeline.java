@@ -10,7 +10,10 @@ import java.util.TreeMap;
 
 /** A pipeline that has passed validation. */
 public record BuiltPipeline(String name, PipelineSpec spec) {
-    /** The Pipeline resource, for kubectl, Git or {@code forge run}. The same pipeline always gives the same text. */
+    /**
+     * Returns the Pipeline resource, for kubectl, Git or {@code forge run}. The same pipeline always gives the same
+     * text.
+     */
     public String yaml() {
         return PipelineYaml.of(name, spec);
     }

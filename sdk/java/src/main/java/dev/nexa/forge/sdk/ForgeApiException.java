@@ -19,7 +19,7 @@ public final class ForgeApiException extends IOException {
         return status;
     }
 
-    /** The fields at fault, where the request itself was wrong. */
+    /** Returns the fields at fault, where the request itself was wrong. */
     public List<Fault> faults() {
         return faults;
     }

@@ -51,7 +51,7 @@ public final class ForgeClient {
         this.http = http;
     }
 
-    /** Goes by NEXA_FORGE_BASE_URL and NEXA_FORGE_API_KEY, and else by the home of {@code forge up}. */
+    /** Uses NEXA_FORGE_BASE_URL and NEXA_FORGE_API_KEY, or else the {@code FORGE_HOME} of {@code forge up}. */
     public static ForgeClient fromEnvironment() throws IOException {
         return fromEnvironment(System.getenv());
     }
@@ -61,7 +61,9 @@ public final class ForgeClient {
         return new ForgeClient(settings.url(), settings.key());
     }
 
-    /** A client that makes a call again up to this many times after a 429, a 5xx or a lost connection. The default is 6. */
+    /**
+     * Returns a client that retries up to this many times after a 429, a 5xx or a lost connection. The default is 6.
+     */
     public ForgeClient withRetries(int retries) {
         if (retries < 0) {
             throw new IllegalArgumentException("retries is " + retries + ", and cannot be negative");
@@ -98,18 +100,18 @@ public final class ForgeClient {
         return submit(work, null);
     }
 
-    /** With the same key it gives the first job again, also from another process. */
+    /** The same key returns the first job again, also from another process. */
     public <R> ForgeJob<R> submit(Work<R> work, @Nullable String idempotencyKey)
             throws IOException, InterruptedException {
         return typed(jobs().submit(work.stage(), work.asJob(), idempotencyKey), work.resultType());
     }
 
-    /** The job as it is now. */
+    /** Returns the job as it is now. */
     public <R> ForgeJob<R> status(ForgeJob<R> job) throws IOException, InterruptedException {
         return status(job.id(), job.resultType());
     }
 
-    /** For a job of which only the id is at hand. */
+    /** Reads a job by its id. */
     public <R> ForgeJob<R> status(String jobId, Class<R> resultType) throws IOException, InterruptedException {
         return typed(job(jobId), resultType);
     }
@@ -123,13 +125,13 @@ public final class ForgeClient {
         return typed(unlessFailed(polling(job).untilEnded()), job.resultType());
     }
 
-    /** The same, telling the listener of each change. At the timeout the job goes on. */
+    /** Waits, and tells the listener of each change. At the timeout the job keeps running. */
     public <R> ForgeJob<R> waitFor(ForgeJob<R> job, Duration timeout, Consumer<JobView> listener)
             throws IOException, InterruptedException, TimeoutException {
         return typed(unlessFailed(polling(job).untilEnded(timeout, listener)), job.resultType());
     }
 
-    /** As for a job. */
+    /** Returns the run once it has ended, also if it was cancelled. Throws {@link WorkFailedException} if it failed. */
     public RunView waitFor(RunView run) throws IOException, InterruptedException {
         return unlessFailed(polling(run).untilEnded());
     }
@@ -143,7 +145,7 @@ public final class ForgeClient {
         return startRun(request, null);
     }
 
-    /** With the same key it gives the first run again. */
+    /** The same key returns the first run again. */
     public RunView startRun(RunRequest request, @Nullable String idempotencyKey)
             throws IOException, InterruptedException {
         return http.submit("/api/runs", request, idempotencyKey, RunView.class);
@@ -181,7 +183,7 @@ public final class ForgeClient {
         });
     }
 
-    /** The catalogue's models. {@code weights} is empty: only the administrator knows where they are. */
+    /** Returns the catalogue's models. {@code weights} is empty: only the administrator knows where they are. */
     public List<CatalogueModel> models() throws IOException, InterruptedException {
         return http.get("/api/models", JsonNode.class)
                 .valueStream()
@@ -245,7 +247,7 @@ public final class ForgeClient {
         return artifact;
     }
 
-    /** One file of an artifact. */
+    /** Returns one file of an artifact. */
     public byte[] read(String artifactId, String path) throws IOException, InterruptedException {
         return http.read(fileRoute(artifactId, path), InputStream::readAllBytes);
     }

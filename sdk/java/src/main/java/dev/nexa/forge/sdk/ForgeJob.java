@@ -27,7 +27,7 @@ public final class ForgeJob<R> {
         return view.phase();
     }
 
-    /** All that the server says of it, such as its outputs, attempts and cost. */
+    /** Returns all that the server says of it, such as its outputs, attempts and cost. */
     public JobView view() {
         return view;
     }

@@ -27,13 +27,13 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Requests with the API key, made again where that is safe, and errors as exceptions. */
+/** Sends requests with the API key, retries them where that is safe, and throws errors as exceptions. */
 final class Http {
     private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(60);
     private static final String JSON = "application/json";
     private static final int TOO_MANY_REQUESTS = 429;
     private static final int SERVER_ERROR = 500;
-    /** The rate limit says when to come back, so it is waited out even where nothing else is tried again. */
+    /** A 429 says when to come back, so it is retried even if retries are off. */
     private static final int RETRIES_WHEN_TOLD = 3;
 
     private static final long INITIAL_BACKOFF_MILLIS = 250;
@@ -75,12 +75,12 @@ final class Http {
         return Json.SNAKE.readValue(read(route, InputStream::readAllBytes), type);
     }
 
-    /** For what must not be done twice, so it is sent again only if it was turned away or never arrived. */
+    /** Sends a request that is not idempotent. It is retried only if it was rejected or never arrived. */
     <T> T post(String route, Object body, Class<T> type) throws IOException, InterruptedException {
         return call(request("POST", route, json(body), JSON), false, type);
     }
 
-    /** For what comes to the same however often it is done. */
+    /** Sends an idempotent request. */
     <T> T postIdempotent(String route, Object body, Class<T> type) throws IOException, InterruptedException {
         return send("POST", route, body, type);
     }
@@ -113,7 +113,7 @@ final class Http {
                 closing(InputStream::readAllBytes));
     }
 
-    /** Not idempotent to its caller, as a second one finds nothing. */
+    /** A deletion is not idempotent to its caller, because a second one finds nothing. */
     void delete(String route) throws IOException, InterruptedException {
         send(request("DELETE", route, BodyPublishers.noBody(), JSON), false, closing(InputStream::readAllBytes));
     }
@@ -139,7 +139,7 @@ final class Http {
                 .method(method, body)
                 .header("Authorization", "Bearer " + key)
                 .header("Content-Type", type);
-        // Sending or hashing large files takes as long as it takes.
+        // Uploading and verifying large files have no time limit.
         if (!route.startsWith("/api/uploads") && !route.endsWith("/verify")) {
             request.timeout(ANSWER_TIMEOUT);
         }

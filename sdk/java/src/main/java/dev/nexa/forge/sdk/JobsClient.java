@@ -49,14 +49,14 @@ public final class JobsClient {
         return http.submit("/api/jobs/" + Http.encode(jobId) + "/retry", Map.of(), null, JobView.class);
     }
 
-    /** The log's last lines in UTF-8. If it is followed, the stream goes on until the job ends. */
+    /** Returns the log's last lines in UTF-8. If it is followed, the stream goes on until the job ends. */
     public InputStream log(String jobId, @Nullable Integer tail, boolean follow)
             throws IOException, InterruptedException {
         return http.open("/api/jobs/" + Http.encode(jobId) + "/logs"
                 + Listing.FIRST.where("tail", tail).where("follow", follow).query());
     }
 
-    /** Runs without their steps. The filters are {@code status}, {@code pipeline} and {@code project}. */
+    /** Returns runs without their steps. The filters are {@code status}, {@code pipeline} and {@code project}. */
     public List<RunView> runs(Listing listing) throws IOException, InterruptedException {
         return http.list("/api/runs", listing, RunView.class);
     }

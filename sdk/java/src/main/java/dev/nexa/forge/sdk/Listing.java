@@ -14,7 +14,7 @@ public record Listing(Map<String, String> filters) {
         return FIRST.where("limit", limit).where("skip", skip);
     }
 
-    /** With one more filter, unless its value is null. */
+    /** Returns a copy with one more filter, unless its value is null. */
     public Listing where(String name, @Nullable Object value) {
         Map<String, String> more = new TreeMap<>(filters);
         if (value != null) {

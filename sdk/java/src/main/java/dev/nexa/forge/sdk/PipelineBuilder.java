@@ -63,7 +63,7 @@ public final class PipelineBuilder {
         return param(parameter, new Parameter(type, value, null, null, null, null));
     }
 
-    /** One that each run must set. */
+    /** Declares a parameter that each run must set. */
     public String param(String parameter, Parameter.Type type) {
         return param(parameter, new Parameter(type, null, null, null, null, null));
     }
@@ -80,7 +80,7 @@ public final class PipelineBuilder {
         return new StepRef(id);
     }
 
-    /** A step of {@code finally}, which runs after all the others, however those ended. */
+    /** Adds a {@code finally} step, which runs after all the others, however those ended. */
     public StepRef finalStep(String id, Work<?> work) {
         finalSteps.add(work.asStep(id));
         return new StepRef(id);
@@ -94,7 +94,7 @@ public final class PipelineBuilder {
         return with(spec -> spec.onFailure(handler.asHandler()));
     }
 
-    /** The run's result, which may hold references. */
+    /** Sets the run's result, which may hold references. */
     public PipelineBuilder result(Object value) {
         return with(spec -> spec.result(Work.tree(value)));
     }

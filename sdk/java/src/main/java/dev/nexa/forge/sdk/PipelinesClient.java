@@ -35,12 +35,12 @@ public final class PipelinesClient {
         return http.get(pipeline(name), PipelineViews.Stored.class);
     }
 
-    /** Newest first. They outlive their pipeline. {@link PipelineViews.Start#version} pins one. */
+    /** Lists versions, newest first. They outlive their pipeline. {@link PipelineViews.Start#version} pins one. */
     public List<PipelineViews.Version> versions(String name, Listing listing) throws IOException, InterruptedException {
         return http.list(pipeline(name) + "/versions", listing, PipelineViews.Version.class);
     }
 
-    /** Takes a hash or a label. */
+    /** Finds a version by its hash or its label. */
     public PipelineViews.Version version(String name, String version) throws IOException, InterruptedException {
         return http.get(pipeline(name) + "/versions/" + Http.encode(version), PipelineViews.Version.class);
     }

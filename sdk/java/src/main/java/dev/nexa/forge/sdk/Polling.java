@@ -8,7 +8,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Looks at a job or a run until it has ended: often at first, so that short work is not kept waiting. */
+/** Polls a job or a run until it has ended. It polls often at first, so that short work returns quickly. */
 record Polling<T>(String id, Look<T> look, Function<T, Phase> phase) {
     private static final long INITIAL_BACKOFF_MILLIS = 100;
     private static final long MAX_BACKOFF_MILLIS = 2_000;

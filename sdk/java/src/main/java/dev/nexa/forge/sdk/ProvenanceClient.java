@@ -14,12 +14,12 @@ public final class ProvenanceClient {
         this.http = client.http();
     }
 
-    /** Newest first. The filters are {@code type}, {@code status} and {@code job_id}. */
+    /** Lists artifacts, newest first. The filters are {@code type}, {@code status} and {@code job_id}. */
     public List<ArtifactView> artifacts(Listing listing) throws IOException, InterruptedException {
         return http.list("/api/artifacts", listing, ArtifactView.class);
     }
 
-    /** What a job made, or took from the cache. */
+    /** Returns what a job made, or took from the cache. */
     public List<ArtifactView> artifactsOf(String jobId) throws IOException, InterruptedException {
         return artifacts(Listing.FIRST.where("job_id", jobId));
     }

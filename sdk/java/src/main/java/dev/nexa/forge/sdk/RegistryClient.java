@@ -24,7 +24,7 @@ public final class RegistryClient {
         return http.list(ROOT, listing, RegisteredModelView.class);
     }
 
-    /** Newest first. */
+    /** Lists versions, newest first. */
     public List<ModelVersionView> versions(String name, Listing listing) throws IOException, InterruptedException {
         return http.list(route(name) + "/versions", listing, ModelVersionView.class);
     }

@@ -13,7 +13,7 @@ final class ServerSettings {
     private final URI url;
     private final String key;
 
-    /** Goes by the variables, and else by the home of {@code forge up}. */
+    /** Uses the environment variables, or else the {@code FORGE_HOME} of {@code forge up}. */
     ServerSettings(Map<String, String> variables) throws IOException {
         Optional<String> named = first(variables, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL");
         Optional<String> given = first(variables, "NEXA_FORGE_API_KEY", "NEXA_API_KEY");

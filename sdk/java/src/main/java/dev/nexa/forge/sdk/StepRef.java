@@ -5,7 +5,7 @@ import java.util.stream.Stream;
 
 /** A step that is in a pipeline, and the references by which later ones use what it gives. */
 public record StepRef(String id) {
-    /** The item of a fan-out, or within a handler the outcome that set it off. */
+    /** Returns the item of a fan-out, or within a handler the outcome that triggered it. */
     public static String item(String... path) {
         return reference(Stream.of("item"), path);
     }
@@ -14,7 +14,7 @@ public record StepRef(String id) {
         return field("outputs", name);
     }
 
-    /** The whole result, or the field at this path within it. */
+    /** Returns the whole result, or the field at this path within it. */
     public String result(String... path) {
         return field("result", path);
     }

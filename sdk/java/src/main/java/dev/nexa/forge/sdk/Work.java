@@ -130,7 +130,7 @@ public final class Work<R> {
         return of(Stages.COMMAND.name()).param("command", programAndArguments);
     }
 
-    /** A {@link CustomStep}, by its name. */
+    /** Runs a {@link CustomStep}, by its name. */
     public static Work<JsonNode> custom(String name) {
         return of(Stages.JAVA.name()).param("step", name);
     }
@@ -141,7 +141,7 @@ public final class Work<R> {
         return custom(step.name()).param("arguments", arguments.removeNulls());
     }
 
-    /** Any stage, such as {@code register}, with nothing set. */
+    /** Uses any stage, such as {@code register}, with nothing set. */
     public static Work<JsonNode> of(String stage) {
         return new Work<>(StepSpecBuilder.builder().id("").uses(stage).build(), JsonNode.class);
     }
@@ -155,17 +155,19 @@ public final class Work<R> {
         return with(step -> step.in(plus(spec.in(), name, requireNonNull(source, name))));
     }
 
-    /** A custom step's jar, or folder of jars, in place of those on the worker. Only with it is the step cached. */
+    /**
+     * Supplies a custom step's jar, or folder of jars, instead of those on the worker. Only then is the step cached.
+     */
     public Work<R> code(String source) {
         return input(JavaParams.CODE, source);
     }
 
-    /** A parameter by its name in snake_case, which is how one that is not text takes a reference. */
+    /** Sets a parameter by its name in snake_case. This is how one that is not a string takes a reference. */
     public Work<R> param(String name, Object value) {
         return with(step -> step.params(params().set(name, tree(value))));
     }
 
-    /** The same for one of a custom step's own parameters. */
+    /** Sets one of a custom step's own parameters. */
     public Work<R> argument(String name, Object value) {
         return param("arguments", params().withObjectProperty("arguments").set(name, tree(value)));
     }
@@ -201,7 +203,7 @@ public final class Work<R> {
         return with(step -> step.forEach(new ForEach(tree(items), null, null))).returning(JsonNode.class);
     }
 
-    /** The same, with this many at once, of which {@code tolerate} may fail. */
+    /** Fans out with this many items at once, of which {@code tolerate} may fail. */
     public Work<JsonNode> forEach(Object items, int parallelism, int tolerate) {
         return with(step -> step.forEach(new ForEach(tree(items), parallelism, tolerate)))
                 .returning(JsonNode.class);
@@ -215,17 +217,20 @@ public final class Work<R> {
         return with(step -> step.onFailure(handler.asHandler()));
     }
 
-    /** In a pipeline: what takes its place if it fails for good. */
+    /** Sets the work that replaces a pipeline's step if it fails after all retries. */
     public Work<R> fallback(Work<?> other) {
         return with(step -> step.fallback(other.asHandler()));
     }
 
-    /** In a pipeline: a CEL expression over {@code params} and {@code steps}, without which it is skipped. */
+    /** Sets a CEL condition over {@code params} and {@code steps}. A pipeline's step is skipped if it is false. */
     public Work<R> when(String condition) {
         return with(step -> step.when(condition));
     }
 
-    /** In a pipeline: the steps that it waits for besides those it refers to, in place of the step before it. */
+    /**
+     * Sets the steps that a pipeline's step waits for, besides those that it refers to. The default is the step before
+     * it.
+     */
     public Work<R> after(StepRef... steps) {
         return with(step -> step.after(Stream.of(steps).map(StepRef::id).toList()));
     }
@@ -256,7 +261,7 @@ public final class Work<R> {
         return Schema.CAMEL.read(fields, StepWork.class);
     }
 
-    /** The body of a submission. The server refuses the fields that only a pipeline's step has. */
+    /** Returns the body of a submission. The server refuses the fields that only a pipeline's step has. */
     JsonNode asJob() {
         ObjectNode body = Json.SNAKE.valueToTree(spec);
         body.set("inputs", body.get("in"));
@@ -264,7 +269,7 @@ public final class Work<R> {
         return body.setAll(params());
     }
 
-    /** With maps in the order of their keys, as that of {@code Map.of} changes from run to run. */
+    /** Converts the value with sorted keys, because the order of {@code Map.of} changes from run to run. */
     static JsonNode tree(Object value) {
         return Json.parse(Json.canonical(Json.SNAKE.valueToTree(value)));
     }
@@ -281,7 +286,7 @@ public final class Work<R> {
         ObjectNode changed = Json.object();
         for (Map.Entry<String, JsonNode> field : given.properties()) {
             JsonNode value = field.getValue();
-            // As text, since a number may be an int on one side and a long on the other.
+            // Values are compared as text, because a number may be an int on one side and a long on the other.
             if (!value.isNull() && !Json.canonical(value).equals(Json.canonical(usual.path(field.getKey())))) {
                 changed.set(field.getKey(), value.isObject() ? differences(Json.object(), value) : value);
             }

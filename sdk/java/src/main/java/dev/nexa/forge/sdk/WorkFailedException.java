@@ -15,7 +15,7 @@ public final class WorkFailedException extends RuntimeException {
         this.reason = reason;
     }
 
-    /** The job's or the run's. */
+    /** Returns the id of the job or the run. */
     public String id() {
         return id;
     }

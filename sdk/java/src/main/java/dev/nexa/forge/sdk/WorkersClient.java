@@ -34,7 +34,7 @@ public final class WorkersClient {
         return http.post("/api/workers/heartbeat", pulse, WorkerProtocol.Standing.class);
     }
 
-    /** The job, which the worker then holds, unless none came in time. */
+    /** Returns the job, which the worker then holds, unless none came in time. */
     public Optional<WorkerProtocol.NextJob> nextJob(WorkerProtocol.Poll poll) throws IOException, InterruptedException {
         return Optional.of(http.post("/api/workers/next_job", poll, WorkerProtocol.NextJob.class))
                 .filter(next -> next.jobId() != null);

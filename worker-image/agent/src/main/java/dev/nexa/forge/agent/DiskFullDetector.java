@@ -36,7 +36,7 @@ final class DiskFullDetector {
 
     private static boolean hasRoom(Workspace workspace) {
         try {
-            DiskFullException.requireRoom(workspace.root(), MIN_FREE_BYTES);
+            DiskFullException.requireFreeSpace(workspace.root(), MIN_FREE_BYTES);
             return true;
         } catch (DiskFullException e) {
             return false;

@@ -32,7 +32,7 @@ public record AgentCommand(List<String> program, String server, Tokens tokens, P
                 changed);
     }
 
-    /** One that takes its tokens from its input. */
+    /** Starts an agent that reads its tokens from standard input. */
     ChildProcess standBy(Predicate<String> listener, Runnable ended) throws IOException {
         return new ChildProcess(
                 Stream.concat(program.stream(), Stream.of("standby")).toList(),

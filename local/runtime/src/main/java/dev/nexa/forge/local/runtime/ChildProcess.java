@@ -25,7 +25,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** An agent that dies with us: it is under a {@link ProcessGuard}, or watches its input itself. */
+/**
+ * An agent process that dies with this one: it runs under a {@link ProcessGuard}, or watches its own standard input.
+ */
 public final class ChildProcess {
     private static final int KEPT_LINES = 12;
     private static final Logger LOG = LoggerFactory.getLogger(ChildProcess.class);
@@ -87,7 +89,10 @@ public final class ChildProcess {
         return String.join("\n", lastLines);
     }
 
-    /** Sends a line to one that watches its input, and forgets its earlier output. If it has died, its end tells of that. */
+    /**
+     * Sends a line to the agent's standard input, and discards its earlier output. If it has died, its exit is reported
+     * as usual.
+     */
     void tell(String line) {
         synchronized (this) {
             lastLines.clear();
@@ -111,7 +116,7 @@ public final class ChildProcess {
         }
     }
 
-    /** Asks first, unless the grace is zero. It does not wait. */
+    /** Sends SIGTERM, and SIGKILL after the grace period. A zero period kills at once. It does not wait. */
     void stopWithin(Duration grace) {
         if (grace.isZero()) {
             stop();

@@ -23,7 +23,7 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Drives the controllers in local mode: one queue and one thread for each kind. */
+/** Drives the reconcilers in local mode: one queue and one thread for each kind. */
 public final class ControlLoop implements ReconcileQueue, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ControlLoop.class);
     private static final Duration ERROR_RETRY_DELAY = Duration.ofSeconds(2);
@@ -39,16 +39,16 @@ public final class ControlLoop implements ReconcileQueue, AutoCloseable {
     }
 
     /** Reacts to changes from now on. Resources that do not change are left alone until {@link #resume}. */
-    public void start(Reconcilers controllers) {
-        controllers.all().forEach(controller -> lanes.put(controller.kind(), new WorkQueue<>(controller)));
-        for (Reconciler<?> controller : controllers.all()) {
-            watches.add(resources.watch(controller.kind(), resource -> {
-                wake(controller.kind(), ResourceKey.of(resource));
-                controllers.changed(resource);
+    public void start(Reconcilers reconcilers) {
+        reconcilers.all().forEach(reconciler -> lanes.put(reconciler.kind(), new WorkQueue<>(reconciler)));
+        for (Reconciler<?> reconciler : reconcilers.all()) {
+            watches.add(resources.watch(reconciler.kind(), resource -> {
+                wake(reconciler.kind(), ResourceKey.of(resource));
+                reconcilers.changed(resource);
             }));
         }
         // Local mode keeps no warm workers, but jobs wait for remote ones.
-        watches.add(resources.watch(Worker.class, controllers::changed));
+        watches.add(resources.watch(Worker.class, reconcilers::changed));
     }
 
     /** Picks up whatever was going on when the last process stopped. */
@@ -64,7 +64,7 @@ public final class ControlLoop implements ReconcileQueue, AutoCloseable {
         }
     }
 
-    /** Returns once no controller is running. */
+    /** Returns once no reconciler is running. */
     @Override
     public void close() {
         watches.forEach(Resources.Watch::close);
@@ -72,20 +72,20 @@ public final class ControlLoop implements ReconcileQueue, AutoCloseable {
     }
 
     private final class WorkQueue<T extends ForgeResource> {
-        private final Reconciler<T> controller;
+        private final Reconciler<T> reconciler;
         private final Set<ResourceKey> queued = ConcurrentHashMap.newKeySet();
         private final ScheduledThreadPoolExecutor thread;
 
-        WorkQueue(Reconciler<T> controller) {
-            this.controller = controller;
+        WorkQueue(Reconciler<T> reconciler) {
+            this.reconciler = reconciler;
             // Work that arrives after closing is dropped: the next start finds it in the table.
             thread = new ScheduledThreadPoolExecutor(
-                    1, task -> new Thread(task, "reconcile-" + controller.kind().getSimpleName()), (task, pool) -> {});
+                    1, task -> new Thread(task, "reconcile-" + reconciler.kind().getSimpleName()), (task, pool) -> {});
             thread.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
         }
 
         void resume() {
-            resources.list(controller.kind()).forEach(resource -> wake(ResourceKey.of(resource)));
+            resources.list(reconciler.kind()).forEach(resource -> wake(ResourceKey.of(resource)));
         }
 
         void wake(ResourceKey key) {
@@ -100,11 +100,11 @@ public final class ControlLoop implements ReconcileQueue, AutoCloseable {
                 return;
             }
             try {
-                Optional<T> resource = resources.get(controller.kind(), key.tenant(), key.name());
+                Optional<T> resource = resources.get(reconciler.kind(), key.tenant(), key.name());
                 if (resource.isEmpty()) {
-                    controller.deleted(key);
+                    reconciler.deleted(key);
                 } else {
-                    controller
+                    reconciler
                             .reconcile(resource.get())
                             .ifPresent(time -> wakeAfter(key, Duration.between(clock.instant(), time)));
                 }
@@ -113,7 +113,7 @@ public final class ControlLoop implements ReconcileQueue, AutoCloseable {
             } catch (IOException | RuntimeException | LinkageError e) {
                 LOG.warn(
                         "Could not reconcile {} {}; trying again",
-                        controller.kind().getSimpleName(),
+                        reconciler.kind().getSimpleName(),
                         key,
                         e);
                 wakeAfter(key, ERROR_RETRY_DELAY);

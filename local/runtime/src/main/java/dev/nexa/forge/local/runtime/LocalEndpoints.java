@@ -33,7 +33,7 @@ final class LocalEndpoints {
     private final Map<ResourceKey, Server> current = new HashMap<>();
     private final Map<ResourceKey, ChildProcess> outgoing = new HashMap<>();
 
-    /** Those that have been replaced, and are finishing their answers. */
+    /** These processes have been replaced, and are finishing their requests. */
     private final Map<ChildProcess, ResourceKey> draining = new HashMap<>();
 
     private static final class Server {

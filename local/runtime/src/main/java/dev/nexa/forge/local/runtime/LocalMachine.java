@@ -21,7 +21,7 @@ public record LocalMachine(int cores, double memoryGb, List<String> gpus) {
         return new LocalMachine(Runtime.getRuntime().availableProcessors(), memory / (double) (1L << 30), Gpus.names());
     }
 
-    /** Why it cannot, if it cannot. */
+    /** Returns why this machine cannot meet the request, if it cannot. */
     Optional<Observation.Ended> refusal(ResourceRequest request) {
         String type = requireNonNullElse(request.gpuType(), "");
         long fitting = gpus.stream()

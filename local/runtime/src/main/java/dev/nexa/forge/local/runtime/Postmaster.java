@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** PostgreSQL's main process. It restarts the others; this restarts it. */
+/** Supervises PostgreSQL's main process, which in turn restarts the others. */
 public final class Postmaster implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Postmaster.class);
 
@@ -60,7 +60,7 @@ public final class Postmaster implements AutoCloseable {
             }
             LOG.warn("PostgreSQL has stopped, and is started again");
             stopLeftover(data);
-            // As at the first start: PostgreSQL refuses to run as root.
+            // PostgreSQL refuses to run as root, so this starts it the same way as the first time.
             List<String> command =
                     new ArrayList<>(LinuxUtils.isUnshareAvailable() ? List.of("unshare", "-U") : List.of());
             command.addAll(List.of(control.toString(), "restart", "--wait", "--pgdata", data.toString()));

@@ -13,6 +13,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.Trait;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
@@ -69,7 +70,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
                     FailureReason.INVALID_SPEC, backend.get().whyNotLocal());
         }
         // A deploy step's resources are its endpoint's.
-        boolean deploys = Stages.get(job.getSpec().uses()).equals(Stages.DEPLOY);
+        boolean deploys = Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT);
         Optional<Observation.Ended> refusal = machine.refusal(deploys ? ResourceRequest.ANY : attempt.resources());
         if (refusal.isPresent()) {
             return refusal.get();

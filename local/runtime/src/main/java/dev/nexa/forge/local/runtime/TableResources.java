@@ -63,7 +63,7 @@ public final class TableResources implements Resources {
     private final Clock clock;
     private final List<Consumer<ForgeResource>> listeners = new CopyOnWriteArrayList<>();
 
-    /** The kinds that are read at every turn of every job, and therefore from memory. */
+    /** These kinds are read on every reconcile of every job, so they are cached in memory. */
     private final Map<Class<?>, ResourceIndex<ForgeResource>> indexes = Map.of(
             Job.class,
             new ResourceIndex<>(),
@@ -71,12 +71,15 @@ public final class TableResources implements Resources {
             new ResourceIndex<>(),
             Worker.class,
             new ResourceIndex<>());
-    /** Writes share it and a deletion has it alone, so that a late note of a write cannot bring back what was deleted. */
+    /**
+     * Writes share this lock and a deletion holds it exclusively, so that a late cache update cannot bring back a
+     * deleted resource.
+     */
     private final ReadWriteLock deleting = new ReentrantReadWriteLock();
-    /** A write and its note are one step, so whoever loses to it then reads what it wrote. */
+    /** A write and its cache update are atomic, so the loser of a conflict reads what the winner wrote. */
     private final List<Object> writing =
             Stream.generate(Object::new).limit(WRITE_LOCKS).toList();
-    /** Set by a write that the database never answered, and may have kept. */
+    /** This is set when a write got no answer from the database, and may have been committed. */
     private volatile boolean inDoubt;
 
     public TableResources(DataSource source, Clock clock) {
@@ -276,7 +279,7 @@ public final class TableResources implements Resources {
         return requireNonNull(indexes.get(kind));
     }
 
-    /** Makes memory agree with the table, and tells of each difference. */
+    /** Reloads the cache from the table, and notifies the watchers of each difference. */
     private void reload() {
         List<ForgeResource> changed = new ArrayList<>();
         deleting.writeLock().lock();

@@ -61,7 +61,10 @@ final class WarmAgents {
         return agent.process;
     }
 
-    /** Whether the process is done with this attempt's work, and so need not be stopped. Otherwise it gets no other. */
+    /**
+     * Returns whether the process has finished this attempt's work, and so need not be stopped. If not, it is never
+     * reused.
+     */
     synchronized boolean release(ChildProcess process, Grant grant) {
         agents.removeIf(agent -> agent.process == process && agent.grant.equals(grant) && agent.state == State.WORKING);
         return agents.stream().anyMatch(agent -> agent.process == process);
@@ -71,7 +74,7 @@ final class WarmAgents {
         return agents.stream().map(agent -> agent.process).toList();
     }
 
-    /** The one that worked last, so that those which a burst left behind grow old. */
+    /** Returns the most recently used free agent, so that the surplus from a burst times out. */
     private Optional<Agent> awaitFree() {
         while (true) {
             Optional<Agent> idle = latest(State.IDLE);
@@ -96,7 +99,7 @@ final class WarmAgents {
                 .max(Comparator.comparingLong(agent -> agent.since));
     }
 
-    /** Says whether the line was meant for us. */
+    /** Returns whether the line was a protocol message rather than output. */
     private synchronized boolean heard(Agent agent, String line) {
         boolean idle = line.equals(AgentProtocol.STANDING_BY);
         if (!idle && !line.equals(AgentProtocol.REPORTING)) {

@@ -19,7 +19,7 @@ public record Distribution(Path root) {
         return List.of("sh", root.resolve("bin/forge-agent").toString());
     }
 
-    /** A hash of the jars that do the built-in stages' work. */
+    /** Returns a hash of the jars that do the built-in stages' work. */
     String codeVersion() throws IOException {
         List<FileEntry> jars = new ArrayList<>();
         for (String module : List.of("engine", "steps", "agent")) {

@@ -31,7 +31,7 @@ public record Home(Path root) {
 
     static final String FORMAT_FILE = "format";
 
-    /** A segment of PostgreSQL's log has 16 MiB, and an empty database about 50. */
+    /** A WAL segment has 16 MiB, and an empty database about 50. */
     private static final long MIN_FREE_BYTES_TO_START = 20_000_000;
 
     private static final long MIN_FREE_BYTES_TO_CREATE = 80_000_000;
@@ -48,7 +48,7 @@ public record Home(Path root) {
         return Optional.ofNullable(System.getenv(name)).map(String::strip).filter(value -> !value.isEmpty());
     }
 
-    /** For what can be made again, and is shared between homes. */
+    /** Returns the cache folder, for files that can be recreated and that every {@code FORGE_HOME} shares. */
     static Path cache() {
         return variable("XDG_CACHE_HOME")
                 .map(Path::of)
@@ -76,7 +76,7 @@ public record Home(Path root) {
         return secret(root.resolve("database.key"));
     }
 
-    /** The port of the last {@code forge up}, which endpoints' URLs name even while it is not running. */
+    /** Returns the port of the last {@code forge up}, which endpoints' URLs name even while it is not running. */
     int publicPort() throws IOException {
         Path file = root.resolve("port");
         return Files.exists(file) ? Integer.parseInt(Files.readString(file).strip()) : LocalMode.DEFAULT_PORT;
@@ -116,7 +116,7 @@ public record Home(Path root) {
         }
     }
 
-    /** Whole or not at all, and with mode 0600. */
+    /** Writes the file atomically, with mode 0600. */
     void write(Path file, String text) throws IOException {
         Path partial = Files.createTempFile(root, ".", ".tmp");
         try {
@@ -146,7 +146,10 @@ public record Home(Path root) {
         }
     }
 
-    /** For the holder of its lock: removes what a killed Forge left, and then needs room for the database to work in. */
+    /**
+     * Removes what a killed Forge left behind, and checks that the database has enough disk space. The caller must hold
+     * the lock.
+     */
     void tidy() throws IOException {
         Folders.delete(root.resolve("work"));
         new DirectoryBlobs(root.resolve("artifacts")).sweep();
@@ -159,7 +162,7 @@ public record Home(Path root) {
                 }
             }
         }
-        DiskFullException.requireRoom(
+        DiskFullException.requireFreeSpace(
                 root,
                 Files.exists(root.resolve("database/initialised"))
                         ? MIN_FREE_BYTES_TO_START

@@ -58,7 +58,7 @@ public final class HomeArchive {
         try (HomeLock lock = lock(home)) {
             Postmaster.stopLeftover(home.root().resolve("database/data"));
             Path partial = Files.createTempFile(folder, ".forge-backup-", ".tmp");
-            // Also at Ctrl-C.
+            // This also covers Ctrl-C.
             partial.toFile().deleteOnExit();
             pack(home.root(), partial);
             try (FileChannel written = FileChannel.open(partial, StandardOpenOption.WRITE)) {

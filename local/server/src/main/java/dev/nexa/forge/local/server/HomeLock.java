@@ -28,13 +28,13 @@ public final class HomeLock implements AutoCloseable {
      * @param lasting true for {@code forge up}; false where it stops with the command that started it
      */
     public record ServerInfo(String url, long pid, boolean lasting, String codeVersion) {
-        /** Whether it runs the stages that this command was built with. */
+        /** Returns whether it runs the stages that this command was built with. */
         public boolean isCurrent() throws IOException {
             return Distribution.current().codeVersion().equals(codeVersion);
         }
     }
 
-    /** Either the lock, or the notice of a holder that will do. */
+    /** Either the lock, or the details of a suitable server that holds it. */
     public record Outcome(@Nullable HomeLock lock, @Nullable ServerInfo holder) {}
 
     private HomeLock(Home home, FileChannel channel) {
@@ -59,7 +59,7 @@ public final class HomeLock implements AutoCloseable {
         return outcome;
     }
 
-    /** The same, for a caller that starts nothing in the home, and so needs no room there. */
+    /** Acquires the lock without checking for disk space, for a caller that starts nothing. */
     static Outcome acquireAsItIs(Home home, Predicate<ServerInfo> suits) throws IOException, InterruptedException {
         home.requireKnownFormat(home.root().toString());
         home.create();

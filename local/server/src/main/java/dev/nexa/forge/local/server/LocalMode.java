@@ -62,7 +62,7 @@ public final class LocalMode implements AutoCloseable {
         return new LocalMode(lock).start(home, lock, new InetSocketAddress(host, port), true);
     }
 
-    /** Serves one command, on any free port, and leaves earlier endpoints and runs asleep. */
+    /** Serves one command, on any free port, without resuming earlier endpoints and runs. */
     @SuppressWarnings("AddressSelection") // A literal, not a name with several addresses.
     public static LocalMode forOneCommand(Home home, HomeLock lock) throws IOException {
         return new LocalMode(lock).start(home, lock, new InetSocketAddress(LOOPBACK, 0), false);
@@ -112,12 +112,12 @@ public final class LocalMode implements AutoCloseable {
             ProcessLauncher launcher = keep(new ProcessLauncher(
                     new AgentCommand(distribution.agent(), url(), tokens, work), LocalMachine.detect(), loop, clock));
             Installation installation = new Installation(settings, distribution.codeVersion(), publicUrl);
-            Reconcilers controllers = Reconcilers.of(
+            Reconcilers reconcilers = Reconcilers.of(
                     ObservedResources.of(resources, metrics, clock), launcher, blobs, installation, loop, clock);
             if (!lasting) {
-                controllers.dispatcher().alone();
+                reconcilers.dispatcher().serveOneCommand();
             }
-            keep(loop).start(controllers);
+            keep(loop).start(reconcilers);
             cancelAbandoned(resources);
             if (lasting) {
                 loop.resume();
@@ -160,7 +160,7 @@ public final class LocalMode implements AutoCloseable {
         return part;
     }
 
-    /** The processes behind them went with the last start. */
+    /** The processes behind the endpoints' addresses ended with the last start. */
     private static void forgetAddresses(Resources resources) {
         for (ModelEndpoint endpoint : resources.list(ModelEndpoint.class)) {
             if (endpoint.status().phase() != Phase.PENDING) {
@@ -179,7 +179,7 @@ public final class LocalMode implements AutoCloseable {
                 .forEach(job -> Cancellation.of(resources, job));
         for (PipelineRun run : resources.list(PipelineRun.class, TENANT, Map.of(Labels.HOSTED, "true"))) {
             if (!run.status().phase().ended()) {
-                // Jobs first, so that resuming finds none of them open.
+                // Jobs are cancelled first, so that resuming finds none of them open.
                 RunJobs.byStep(resources, run).values().forEach(job -> Cancellation.of(resources, job));
                 Cancellation.of(resources, run);
             }

@@ -10,10 +10,10 @@ public interface CustomStep<P extends Record> {
     /** For a step that takes no parameters. */
     record NoParams() {}
 
-    /** What pipelines call it. */
+    /** Returns the name that pipelines use. */
     String name();
 
-    /** The record that its arguments are checked against and read into, by their names in snake_case. */
+    /** Returns the record that its arguments are checked against and read into, by their names in snake_case. */
     Class<P> params();
 
     /**

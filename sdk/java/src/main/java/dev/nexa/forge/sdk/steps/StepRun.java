@@ -8,7 +8,7 @@ import java.util.Map;
 public interface StepRun {
     String jobId();
 
-    /** Counts from 1. */
+    /** Returns the attempt's number, counting from 1. */
     int attempt();
 
     /** Each is a file if its artifact is a single one, and else a folder. */
@@ -22,24 +22,24 @@ public interface StepRun {
         return path;
     }
 
-    /** Where to write a file or make a folder, which becomes an artifact if the step succeeds. */
+    /** Returns where to write a file or make a folder, which becomes an artifact if the step succeeds. */
     Path output(String name);
 
-    /** A folder that is deleted with the attempt. */
+    /** Returns a folder that is deleted with the attempt. */
     Path scratch();
 
-    /** A variable of the step's {@code secrets}, which must have it. */
+    /** Returns a variable of the step's {@code secrets}, which must have it. */
     String secret(String variable);
 
     /** Adds to the job's log, as printing does. */
     void log(String line);
 
-    /** Cheap enough for every row. A total of 0 means that it is not known. */
+    /** Reports progress. It is cheap enough to call forevery row. A total of 0 means that it is not known. */
     void progress(long done, long total, String unit);
 
     /** The last value of each is kept under {@code metrics} in the result. */
     void metric(String name, double value);
 
-    /** Whether the job was cancelled or is out of time, for code that an interruption does not reach. */
+    /** Returns whether the job was cancelled or is out of time, for code that an interruption does not reach. */
     boolean stopping();
 }
