@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The process that does an attempt's work, or serves an endpoint. It holds one token and nothing else. */
 public final class Agent {
-    /** The real one, also while a custom step's output goes to its log. */
+    /** This stays the real standard error, even while a custom step's output is redirected to its log. */
     private static final PrintStream ERRORS = System.err;
 
     private Agent() {}

@@ -14,7 +14,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** What model code needs from an agent, in an attempt and in an endpoint alike. */
+/** The model context of an agent, in an attempt and in an endpoint alike. */
 class AgentModels implements ModelContext {
     private final Catalogue catalogue;
     private final ResourceRequest resources;
@@ -72,7 +72,7 @@ class AgentModels implements ModelContext {
         log.accept(line);
     }
 
-    /** Those that were asked for are held, and so billed, whether or not they are used. */
+    /** Requested GPUs are reserved, and so billed, whether or not they are used. */
     int gpus() {
         return Math.max(resources.gpus(), usedGpu ? 1 : 0);
     }

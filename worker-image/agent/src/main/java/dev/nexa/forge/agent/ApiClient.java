@@ -29,7 +29,7 @@ final class ApiClient {
     /** Accepting a report reads every output again, which takes a while for a large model. */
     private static final Duration READ_TIMEOUT = Duration.ofMinutes(20);
 
-    /** A server that is up but fails on this very call will not do better for ever. */
+    /** A server that is up but keeps failing on one call is not retried forever. */
     private static final int MAX_SERVER_ERRORS = 120;
 
     private static final int INSUFFICIENT_STORAGE = 507;
@@ -37,7 +37,7 @@ final class ApiClient {
     private final URI base;
     private final String token;
 
-    /** The server answered, and said no. */
+    /** Thrown when the server answers with an error status. */
     static final class Refusal extends RuntimeException {
         private final int status;
 
@@ -100,7 +100,7 @@ final class ApiClient {
                 connection.setRequestProperty("Accept", "*/*");
                 return exchange.over(connection);
             } catch (Refusal e) {
-                // The report of that must wait for room, but a file need not be sent again and again.
+                // A report must wait until the server's disk has space, but a file should not be uploaded repeatedly.
                 if (e.status < HttpURLConnection.HTTP_INTERNAL_ERROR
                         || (e.isDiskFull() && method.equals("PUT"))
                         || ++serverErrors == MAX_SERVER_ERRORS) {
@@ -118,7 +118,7 @@ final class ApiClient {
         }
     }
 
-    /** The body of a good answer, or a {@link Refusal}. */
+    /** Returns the body of a successful response, or throws a {@link Refusal}. */
     static InputStream answer(HttpURLConnection connection) throws IOException {
         int status = connection.getResponseCode();
         if (status < HttpURLConnection.HTTP_MULT_CHOICE) {

@@ -79,7 +79,7 @@ final class AttemptContext extends AgentModels implements StepContext {
         meter = new Meter(billed, System.nanoTime());
     }
 
-    /** The part of the attempt's time for which its GPUs or cores are billed. */
+    /** Returns the part of the attempt's time for which its GPUs or cores are billed. */
     double billedSeconds(double all) {
         if (meter == null) {
             return all;

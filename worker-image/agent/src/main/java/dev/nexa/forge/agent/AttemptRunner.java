@@ -70,7 +70,7 @@ final class AttemptRunner {
                 Stages.find(assignment.uses()).filter(Stages::changesRegistry).isPresent();
     }
 
-    /** The whole attempt. */
+    /** Runs the whole attempt. */
     void run() throws InterruptedException {
         run(() -> {});
     }
@@ -82,7 +82,7 @@ final class AttemptRunner {
                 fetchInputs();
             }
             StepResult result = work();
-            // A program that leaves in good order at the signal has still not done its work.
+            // A program that exits cleanly at the timeout's signal has still not done its work.
             return limit.passed() ? Optional.empty() : Optional.of(succeeded(result));
         });
         worked.run();
@@ -92,7 +92,7 @@ final class AttemptRunner {
         }
     }
 
-    /** The part before a user's own container, or Axolotl's. Returns whether that may start. */
+    /** Runs the phase before a user's own container, or Axolotl's. Returns whether that container may start. */
     boolean fetch() throws InterruptedException {
         Optional<Report> failure = guarded(() -> {
             fetchInputs();
@@ -107,7 +107,7 @@ final class AttemptRunner {
         return failure.isEmpty();
     }
 
-    /** The part after that container has succeeded. */
+    /** Runs the phase after that container has succeeded. */
     void collect() throws InterruptedException {
         finish(guarded(() -> Optional.of(succeeded(
                 isCommand
@@ -182,7 +182,7 @@ final class AttemptRunner {
         }
     }
 
-    /** Leaves trouble that may pass to another try, where there will be one. What follows from the timeout is no trouble. */
+    /** Transient errors are left to the next local try, if there is one. Errors that the timeout causes are ignored. */
     private Optional<Report> unlessPassing(AttemptPhase part) throws IOException, InterruptedException {
         try {
             return part.run();

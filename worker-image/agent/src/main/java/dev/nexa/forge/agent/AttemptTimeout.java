@@ -10,9 +10,9 @@ import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps an attempt to its timeout: first a signal, then the grace period, then a kill. */
+/** Enforces an attempt's timeout: first a signal, then the grace period, then a kill. */
 final class AttemptTimeout {
-    /** That of the main thread, which does the work where there is no timeout. */
+    /** This is the stack size of the main thread, which does the work when there is no timeout. */
     private static final long STACK_BYTES = 8 << 20;
 
     private static final long KILL_TIMEOUT_MILLIS = 2_000;
@@ -27,7 +27,7 @@ final class AttemptTimeout {
         this.assignment = assignment;
     }
 
-    /** The user's program is what gets the signal. A built-in stage is interrupted instead. */
+    /** The signal goes to the user's program. A built-in stage is interrupted instead. */
     void watch(Process running) {
         program = running;
     }
@@ -36,12 +36,12 @@ final class AttemptTimeout {
         return passed;
     }
 
-    /** Whether the work would not stop, so that only the end of this process ends it. */
+    /** Whether the work failed to stop, so that only exiting this process ends it. */
     boolean stuck() {
         return stuck;
     }
 
-    /** Gives what the work gave, or nothing if its time ran out. */
+    /** Returns the work's result, or nothing if it timed out. */
     <T> Optional<T> run(Callable<T> work, double timeoutSec) throws InterruptedException, ExecutionException {
         FutureTask<T> task = new FutureTask<>(work);
         Thread thread = new Thread(null, task, "work", STACK_BYTES);
@@ -61,7 +61,7 @@ final class AttemptTimeout {
     private void stop(Thread work) throws InterruptedException {
         Process running = program;
         if (running != null && running.isAlive()) {
-            // Not Process.destroy, which closes the program's input, at which its guard kills it.
+            // Process.destroy would also close the program's input, which makes its guard kill it.
             Stream.concat(Stream.of(running.toHandle()), running.descendants())
                     .toList()
                     .forEach(ProcessHandle::destroy);

@@ -45,7 +45,7 @@ final class CommandStep {
     private final Function<String, Optional<String>> forLog;
     private final Deque<String> lastLines = new ArrayDeque<>();
 
-    /** The program ran and exited with a code other than 0. */
+    /** Thrown when the program exits with a code other than 0. */
     static final class Failed extends RuntimeException {
         private final FailureReason reason;
         private final int exitCode;
@@ -64,7 +64,7 @@ final class CommandStep {
             this.exitCode = exitCode;
         }
 
-        /** With a cause that says more. */
+        /** Returns the same failure with a more specific reason. */
         Failed as(FailureReason better, String message) {
             return new Failed(better, exitCode, message);
         }
@@ -82,7 +82,7 @@ final class CommandStep {
         this(workspace, secrets, Optional::of);
     }
 
-    /** {@code forLog} sees each line of output, and gives what the log is to have of it. */
+    /** {@code forLog} receives each line of output, and returns what should be logged of it. */
     CommandStep(Workspace workspace, Map<String, String> secrets, Function<String, Optional<String>> forLog) {
         this.forLog = forLog;
         this.secrets = secrets;
@@ -100,7 +100,7 @@ final class CommandStep {
         reader.start();
         int code = process.waitFor();
         process.getOutputStream().close();
-        // Something that has left the program's session may hold its output open.
+        // A process that has left the program's session may keep its output open.
         reader.join(2_000);
         if (code != 0) {
             synchronized (lastLines) {
@@ -116,12 +116,12 @@ final class CommandStep {
         }
     }
 
-    /** What the program left for its result. */
+    /** Collects the result that the program wrote. */
     StepResult collect() throws IOException {
         return collect("$FORGE_RESULT");
     }
 
-    /** {@code called} is how the user knows the result. */
+    /** {@code called} is the name for the result in error messages. */
     StepResult collect(String called) throws IOException {
         Path file = workspace.result();
         try {
@@ -140,7 +140,7 @@ final class CommandStep {
         }
     }
 
-    /** One that is too large for a resource becomes an output. */
+    /** A result that is too large for a resource becomes an output. */
     private JsonNode kept(JsonNode result) throws IOException {
         byte[] bytes = result.toString().getBytes(UTF_8);
         if (bytes.length <= AgentProtocol.MAX_RESULT_BYTES) {
@@ -155,17 +155,17 @@ final class CommandStep {
         return LargeResults.marker();
     }
 
-    /** Apart from the agent, so that a script which signals its own group does not end the attempt. */
+    /** The program gets its own process group, so that a script which signals its group does not end the attempt. */
     private Process start(CommandParams params) throws IOException {
         ProcessBuilder builder = new ProcessBuilder(ProcessGuard.around(params.command()))
                 .directory(workspace.scratch().toFile())
                 .redirectErrorStream(true);
         Map<String, String> environment = builder.environment();
-        // The agent's token, and the settings that are meant for the model engine.
+        // The program gets neither the agent's token nor the settings that are meant for the model engine.
         List.of(requireNonNullElse(environment.get(ENGINE_DEFAULTS), "").split(" ", -1))
                 .forEach(environment::remove);
         environment.keySet().removeIf(name -> name.startsWith("FORGE_AGENT_") || name.startsWith("MALLOC_"));
-        // A Secret that was made with kubectl may hold what no variable can.
+        // A Secret that was made with kubectl may hold a value that is invalid in an environment variable.
         secrets.forEach((name, value) -> {
             if (value.indexOf('\0') < 0) {
                 environment.put(name, value);
@@ -198,7 +198,7 @@ final class CommandStep {
         }
     }
 
-    /** Keeps the end of an overlong line back, as a secret may have begun there. */
+    /** Withholds the end of an overlong line, because a secret may start there. */
     private void emitStart(StringBuilder line, StepContext context) {
         String hidden = redaction.apply(line.toString());
         int cut = Math.max(0, hidden.length() - redaction.longest());

@@ -21,7 +21,7 @@ import java.io.IOException;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Has a checkpoint served, and completes only once it has answered. */
+/** Deploys a checkpoint, and completes only once the endpoint has answered. */
 final class DeployStep implements Step<DeployParams> {
     private static final int SAMPLE_TOKENS = 128;
 
@@ -35,7 +35,7 @@ final class DeployStep implements Step<DeployParams> {
     public StepResult run(DeployParams params, StepContext context) throws IOException, InterruptedException {
         StepContext.Input checkpoint = context.input("checkpoint");
         StepContext.Output output = context.output("deployment");
-        // What is not a checkpoint fails here, before it can displace a working one.
+        // An invalid checkpoint fails here, before it can replace a working one.
         Checkpoint.open(checkpoint.folder());
         DeployStage.Result result =
                 new DeployStage.Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
@@ -87,7 +87,7 @@ final class DeployStep implements Step<DeployParams> {
         return endpoint;
     }
 
-    /** With no question to ask, one token is proof enough that it answers. */
+    /** Without a sample prompt, one generated token shows that the endpoint answers. */
     private @Nullable String ask(@Nullable String question, StepContext context) throws InterruptedException {
         context.progress(Progress.of("asking the endpoint"));
         ObjectNode request =

@@ -11,14 +11,17 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
-/** Tells whether an attempt failed for want of disk space. */
+/** Detects whether an attempt failed because the disk is full. */
 final class DiskFullDetector {
-    /** A program says so in its own words or not at all, so the disk is asked. */
+    /** Programs report a full disk in different ways or not at all, so the free space is checked. */
     private static final long MIN_FREE_BYTES = 1_000_000;
 
     private DiskFullDetector() {}
 
-    /** If so, it empties the workspace: in local mode the database shares that disk, and has yet to record the failure. */
+    /**
+     * On a full disk this empties the workspace. In local mode the database shares the disk, and must record the
+     * failure.
+     */
     static void explain(Throwable failure, Workspace workspace) {
         FailureReason reason = FailureReason.DISK_FULL;
         String message = "the step's disk is full: " + failure.getMessage();
@@ -50,7 +53,7 @@ final class DiskFullDetector {
                 Folders.delete(child);
             }
         } catch (NoSuchFileException neverMade) {
-            // Nothing to free.
+            // There is nothing to free.
         } catch (IOException e) {
             System.err.println("Cannot empty " + folder + ": " + e);
         }

@@ -20,7 +20,7 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
     private static final int BUFFER = 1 << 16;
     private static final int TEMPORARY_REDIRECT = 307;
 
-    /** A body with no announced length looks whole wherever it is cut. One that is short every time has changed. */
+    /** Without a Content-Length, a truncated body looks complete. If it is short every time, the file has changed. */
     private static final int MAX_SHORT_BODIES = 3;
 
     private sealed interface Answer {}
@@ -29,13 +29,13 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
 
     private record Redirect(PresignedUrl link) implements Answer {}
 
-    /** Returns the hash of what arrived. */
+    /** Returns the hash of the downloaded bytes. */
     String run(long bytes) throws IOException, InterruptedException {
         Files.deleteIfExists(target);
         return complete(bytes, false);
     }
 
-    /** For a file that never changes: goes on from what an earlier download left, also where this one is cut off. */
+    /** Downloads an immutable file, resuming an earlier partial download and any interruption of this one. */
     String resume(long bytes) throws IOException, InterruptedException {
         if (Files.exists(target) && Files.size(target) == bytes) {
             return Sha256.of(target);
@@ -65,7 +65,7 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
     private String fetch(boolean resuming) throws PresignedUrl.Refused, InterruptedException {
         S3RetryPolicy patience = new S3RetryPolicy();
         while (true) {
-            // Each try asks anew, as a link is good only for a while.
+            // Each try requests a new link, because links expire.
             Answer answer = server.call("GET", route, connection -> {
                 range(resuming).forEach(connection::setRequestProperty);
                 return receive(connection);
@@ -93,7 +93,7 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
 
     private String save(HttpURLConnection connection, InputStream body) throws IOException {
         MessageDigest digest = Sha256.digest();
-        // A source that knows no ranges sends the whole file again.
+        // A server that does not support ranges sends the whole file again.
         boolean rest = connection.getResponseCode() == HttpURLConnection.HTTP_PARTIAL;
         long before = rest ? present() : 0;
         if (rest) {
@@ -123,7 +123,9 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
         return Sha256.hex(digest);
     }
 
-    /** Trouble with our own disk is unchecked here, or it would be taken for the server's and tried for ever. */
+    /**
+     * Local disk errors are unchecked here. Otherwise they would be mistaken for network errors and retried forever.
+     */
     private static void write(OutputStream out, byte[] buffer, int count) {
         try {
             out.write(buffer, 0, count);

@@ -18,7 +18,8 @@ record EndpointRunner(ApiClient server, Workspace workspace) {
     void start(String token, InetSocketAddress address) throws IOException, InterruptedException {
         Serving serving = server.get("/serving", Serving.class);
         Path checkpoint = fetch(serving);
-        // A thread that has used libtorch keeps idle helpers for as long as it lives, which would slow the decoder's.
+        // A thread that has used libtorch keeps its idle OpenMP workers while it lives, which would slow down the
+        // decoder.
         FutureTask<InferenceServer> starting = new FutureTask<>(
                 () -> InferenceServer.start(checkpoint, serving.precision(), context(serving), address, token));
         new Thread(starting, "loader").start();
@@ -35,7 +36,7 @@ record EndpointRunner(ApiClient server, Workspace workspace) {
         }
     }
 
-    /** vLLM gets one whole model, and so needs to know of neither adapters nor GGUF. */
+    /** vLLM gets one merged model, so it needs no support for adapters or GGUF. */
     void export() throws IOException, InterruptedException {
         Serving serving = server.get("/serving", Serving.class);
         Checkpoint.open(fetch(serving))

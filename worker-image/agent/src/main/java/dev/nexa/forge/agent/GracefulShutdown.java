@@ -5,7 +5,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Gives a user's code its grace period when this process has to go, as it does when the job is cancelled. */
+/** Gives a user's code its grace period when this process must exit, as it does when the job is cancelled. */
 final class GracefulShutdown {
     private static volatile @Nullable RunningTask owed;
     private static volatile boolean begun;
@@ -16,21 +16,21 @@ final class GracefulShutdown {
     private GracefulShutdown() {}
 
     static void owe(Process program, double graceSec) {
-        // Not Process.destroy, which closes the program's input, at which its guard kills it.
+        // Process.destroy would also close the program's input, which makes its guard kill it.
         owed = new RunningTask(program.toHandle()::destroy, program::isAlive, program.onExit(), graceSec);
     }
 
-    /** For code that runs in this process. */
+    /** Registers code that runs in this process. */
     static void owe(Runnable askToStop, CompletableFuture<?> ended, double graceSec) {
         owed = new RunningTask(askToStop, () -> !ended.isDone(), ended, graceSec);
     }
 
-    /** Whether the code was stopped from outside, so that how it ended says nothing of the step. */
+    /** Whether the code was stopped from outside, in which case its exit status says nothing about the step. */
     static boolean begun() {
         return begun;
     }
 
-    /** Returns once the code has ended, or its time is up. */
+    /** Returns once the code has ended, or its grace period is over. */
     static synchronized void give() {
         RunningTask last = owed;
         if (last == null || begun || !last.running().getAsBoolean()) {

@@ -50,7 +50,7 @@ final class Heartbeats {
         progress.set(latest);
     }
 
-    /** A step counts its rows once, and its tokens again and again. */
+    /** A step reports its rows once, and its tokens repeatedly. */
     synchronized void usage(Usage soFar) {
         long rows = usage == null ? 0 : usage.rowsProcessed();
         usage = UsageBuilder.builder(soFar)

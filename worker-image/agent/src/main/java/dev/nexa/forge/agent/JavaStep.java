@@ -29,7 +29,7 @@ import java.util.stream.Stream;
 /** Runs a custom step on this thread, which a timeout or a cancellation interrupts. */
 record JavaStep(Workspace workspace, Assignment assignment, StepContext context, AttemptTimeout limit) {
     private static final String METRICS = "metrics";
-    /** Of a stack trace that is too long for a status: its end has the root cause. */
+    /** A stack trace that is too long for a status keeps both ends, because the root cause is at its end. */
     private static final int HEAD_AND_TAIL_LENGTH = 1_900;
 
     StepResult run() throws IOException {
@@ -40,7 +40,7 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
         try (URLClassLoader loader = StepJars.open(workspace.inputs().resolve(JavaParams.CODE), "the input 'code'")) {
             return run(loader, true);
         } finally {
-            // They would keep every job's classes alive in a warm worker.
+            // Jackson's caches would keep every job's classes alive in a warm worker.
             Json.SNAKE.clearCaches();
         }
     }
@@ -70,7 +70,7 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
             thread.setContextClassLoader(usual);
             StandardStreams.sendTo(null);
             ended.complete(true);
-            // An interruption was meant for the step, and would keep the report from being sent.
+            // The interrupt was meant for the step, and would prevent the report from being sent.
             Thread.interrupted();
         }
     }
@@ -113,7 +113,10 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
                 "a step that reports metrics must return null, or a record or a map that leaves the field 'metrics' to them");
     }
 
-    /** The stack trace without the agent's own frames. Secrets go before it is cut, which could leave half of one. */
+    /**
+     * Returns the stack trace without the agent's frames. Secrets are redacted before truncation, which could split
+     * one.
+     */
     private String describe(Throwable failure) {
         StringWriter printed = new StringWriter();
         failure.printStackTrace(new PrintWriter(printed));

@@ -10,11 +10,11 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.function.LongConsumer;
 
-/** A file of an output. Trouble with reading it is unchecked, or it would be taken for the network's. */
+/** A file of an output. Read errors are unchecked, so that they are not mistaken for network errors. */
 record LocalFile(Path path, FileEntry entry) {
     private static final int BUFFER = 1 << 16;
 
-    /** Sends a stretch of the file as the request's body. {@code progress} is told the position in the file. */
+    /** Sends a range of the file as the request's body. {@code progress} receives the position in the file. */
     void send(HttpURLConnection connection, long start, long bytes, LongConsumer progress) throws IOException {
         connection.setDoOutput(true);
         connection.setRequestProperty("Content-Type", "application/octet-stream");

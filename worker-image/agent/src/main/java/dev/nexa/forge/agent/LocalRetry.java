@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param last whether a failure must be reported, as it must wherever nothing would start the agent again
  */
 record LocalRetry(int number, boolean last) {
-    /** More than one try can log, so that each numbers its lines apart. */
+    /** Several tries can write to one log, so each gets its own range of line numbers. */
     private static final long LINES = 200_000;
 
     private static final Set<FailureReason> OVER_THE_NETWORK =
@@ -33,7 +33,9 @@ record LocalRetry(int number, boolean last) {
         return number * LINES;
     }
 
-    /** Whether a fresh process may well get past this: memory, the network, a crash, or a command that says so. */
+    /**
+     * Whether the failure is transient: out of memory, a network error, a crash, or a command that asks for a retry.
+     */
     boolean worthAnother(Throwable failure) {
         if (last || (failure instanceof ApiClient.Refusal refusal && refusal.isFinal())) {
             return false;

@@ -26,7 +26,7 @@ final class PresignedUrl {
 
     private final URI url;
 
-    /** S3 answered, and said no. */
+    /** Thrown when S3 answers with an error status. */
     static final class Refused extends IOException {
         private final int status;
 

@@ -24,7 +24,7 @@ import java.util.Optional;
 record PythonStep(Workspace workspace, Assignment assignment) {
     private static final String PROGRESS = "::forge-progress ";
     private static final String PYTHON_VARIABLE = "FORGE_PYTHON";
-    /** The shell's code for a program that it did not find. */
+    /** This is the shell's exit code for a program that it did not find. */
     private static final int NOT_FOUND = 127;
 
     /** Writes what the runner needs, which may then start here or in the user's own container. */
@@ -72,7 +72,9 @@ record PythonStep(Workspace workspace, Assignment assignment) {
         }
     }
 
-    /** What is left of a line of output, which the step may have begun before the runner wrote. */
+    /**
+     * Returns a line of output without its progress report. The step may have started the line before the runner wrote.
+     */
     private static Optional<String> withoutProgress(String line, StepContext context) {
         int start = line.indexOf(PROGRESS);
         if (start < 0) {

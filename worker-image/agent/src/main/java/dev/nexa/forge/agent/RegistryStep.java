@@ -8,7 +8,9 @@ import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import java.util.Map;
 
-/** Registers or promotes a model. The API server takes what to do from the Job, so an agent cannot change anything else. */
+/**
+ * Registers or promotes a model. The API server reads the action from the Job, so an agent cannot change anything else.
+ */
 final class RegistryStep {
     private RegistryStep() {}
 

@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
-/** Paces the tries of one request to S3, and ends them: a worker that can never reach it must say so. */
+/** The backoff and the retry limit for one request to S3. A worker that can never reach S3 must report that. */
 final class S3RetryPolicy {
     private static final Duration MAX_OUTAGE = Duration.ofMinutes(10);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);

@@ -35,7 +35,10 @@ record ServerSnapshots(ApiClient server) implements SnapshotStore {
         boolean run() throws IOException, InterruptedException;
     }
 
-    /** A training can do without snapshots, so only the end of its attempt is more than an {@link IOException}. */
+    /**
+     * Training can continue without snapshots, so every error but the end of the attempt becomes an {@link
+     * IOException}.
+     */
     private static boolean unlessRefused(Call call) throws IOException, InterruptedException {
         try {
             return call.run();

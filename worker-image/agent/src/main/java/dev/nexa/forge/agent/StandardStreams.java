@@ -9,10 +9,11 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends what this process prints to a step's log. The streams are replaced once and for all, as loggers keep the ones that they find.
+ * Redirects this process's output to a step's log. The streams are replaced only once, because loggers keep references
+ * to them.
  */
 final class StandardStreams {
-    /** Far more than a log keeps of a line, so that no secret within that part is cut in two. */
+    /** This far exceeds the log's line limit, so that no secret in the logged part is split. */
     private static final int MAX_LINE_LENGTH = 1 << 20;
 
     private static final Lines OUT = new Lines(System.out);
@@ -25,7 +26,7 @@ final class StandardStreams {
 
     private StandardStreams() {}
 
-    /** With null, they go where they went at first. */
+    /** Passing null restores the original destination. */
     static void sendTo(@Nullable Consumer<String> log) {
         OUT.sendTo(log);
         ERR.sendTo(log);

@@ -13,7 +13,7 @@ import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 
-/** Local mode's warm worker. It does an attempt for each token on its standard input, and ends at once when that closes. */
+/** Local mode's warm worker. It runs an attempt for each token on its standard input, and exits when that closes. */
 final class StandbyAgent {
     private StandbyAgent() {}
 
@@ -41,7 +41,7 @@ final class StandbyAgent {
         } catch (IOException e) {
             System.err.println("The agent's input failed: " + e.getMessage());
         }
-        // A program that is running goes too, as its guard's input closes.
+        // A running program ends too, because its guard's input closes.
         Runtime.getRuntime().halt(1);
     }
 }

@@ -27,13 +27,13 @@ final class StepJars {
     private static @Nullable ClassLoader workers;
 
     static {
-        // One job's jar has the same path as the last one's, and must not be taken for it.
+        // One job's jar has the same path as the previous job's, and must not be served from the cache.
         URLConnection.setDefaultUseCaches("jar", false);
     }
 
     private StepJars() {}
 
-    /** Loaded once, so that a warm worker's steps stay compiled and keep their static state. */
+    /** The jars are loaded once, so that a warm worker's steps stay JIT-compiled and keep their static state. */
     static synchronized ClassLoader ofWorker() throws IOException {
         if (workers == null) {
             String place = requireNonNullElse(System.getenv(VARIABLE), "");
@@ -62,7 +62,9 @@ final class StepJars {
         return new URLClassLoader(urls.toArray(URL[]::new), StepJars.class.getClassLoader());
     }
 
-    /** With {@code brought}, only a class from the loader's own jars will do, since those are what the cache key covers. */
+    /**
+     * With {@code brought}, the class must come from the loader's own jars, because only those are in the cache key.
+     */
     @SuppressWarnings("rawtypes") // A class literal has no type arguments.
     static CustomStep<?> find(String name, ClassLoader loader, boolean brought) {
         List<CustomStep<?>> steps = new ArrayList<>();
@@ -94,7 +96,7 @@ final class StepJars {
         throw new StepFailure(FailureReason.CODE_FAILED, holder + " has no step named '" + name + "'; " + others);
     }
 
-    /** A class loader would pass over a broken one in silence. */
+    /** A class loader would silently skip a corrupt jar. */
     private static void requireJar(Path path, String called) throws IOException {
         try {
             if (!Files.isDirectory(path)) {

@@ -63,7 +63,9 @@ final class Transfers {
         }
     }
 
-    /** Writes a catalogue model that is in S3 or on the Hub as the file or the folder {@code target}, going on from what is there. */
+    /**
+     * Downloads a catalogue model from S3 or the Hub to the file or folder {@code target}, resuming a partial download.
+     */
     void downloadWeights(String model, Path target) throws IOException, InterruptedException {
         String query = "?model=" + encode(model);
         try {

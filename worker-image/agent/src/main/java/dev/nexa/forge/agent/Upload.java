@@ -35,7 +35,7 @@ final class Upload {
                         return;
                     }
                 } catch (PresignedUrl.Refused e) {
-                    // The links may have expired, or a server that crashed may have spoilt the parts.
+                    // The links may have expired, or a server crash may have invalidated the uploaded parts.
                     patience.pauseAfter(e);
                 }
             }

@@ -9,11 +9,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.UUID;
 
-/** Does its tenant's jobs one after another in one process, so that the JVM and libtorch start only once. */
+/** Runs its tenant's jobs one after another in one process, so that the JVM and libtorch start only once. */
 final class WarmWorker {
     private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(10);
 
-    /** Set by forge-agent where it stays, as the first process of a container. */
+    /** forge-agent sets this when it keeps running as a container's init process. */
     private static final String INIT_VARIABLE = "FORGE_AGENT_HAS_INIT";
 
     private WarmWorker() {}
@@ -43,7 +43,7 @@ final class WarmWorker {
         }
     }
 
-    /** In a container, what a step leaves running passes to the script that started us. */
+    /** In a container, processes that a step leaves running are reparented to the script that started the agent. */
     private static void killStrays() {
         ProcessHandle self = ProcessHandle.current();
         ProcessHandle keeper =
@@ -51,7 +51,7 @@ final class WarmWorker {
         keeper.descendants().filter(process -> !process.equals(self)).forEach(ProcessHandle::destroyForcibly);
     }
 
-    /** Only for the list of workers: Kubernetes tells the operator whether this Pod is alive. */
+    /** This heartbeat is only for the list of workers. Kubernetes tells the operator whether the Pod is alive. */
     private static void pulse(ApiClient server) {
         try {
             while (true) {

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 record Workspace(Path root) {
     static final String SCRATCH = "scratch";
 
-    /** Makes the folders that a command may take for granted. */
+    /** Creates the folders that a command may assume to exist. */
     Workspace {
         for (String name : List.of(CommandParams.INPUTS, CommandParams.OUTPUTS)) {
             create(root.resolve(name));

@@ -37,8 +37,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A language model that answers chats and can be fine-tuned: the engine's front door. Threads may share one, and take
- * turns. What is wrong with a model, a chat or a setting is reported as an {@link EngineException}.
+ * A language model that answers chats and can be fine-tuned. This is the engine's entry point. It is thread-safe, and
+ * calls run one at a time. An invalid model, chat or setting is reported as an {@link EngineException}.
  */
 public final class ChatModel implements AutoCloseable {
     private final ModelFiles files;
@@ -78,7 +78,7 @@ public final class ChatModel implements AutoCloseable {
         return files.config().contextLength();
     }
 
-    /** Of the base model, without any adapter. */
+    /** Returns the number of parameters of the base model, without any adapter. */
     public long parameterCount() {
         return files.config().parameterCount();
     }
@@ -88,7 +88,7 @@ public final class ChatModel implements AutoCloseable {
         return format.tokenizer().encode(text);
     }
 
-    /** The tokens that the model reads before it answers this chat. */
+    /** Returns the number of tokens in this chat's rendered prompt. */
     public synchronized int promptLength(List<Message> chat) {
         requireOpen();
         return format.prompt(chat).length;
@@ -105,13 +105,13 @@ public final class ChatModel implements AutoCloseable {
     /**
      * Answers any number of requests, in order, batching them as memory allows.
      *
-     * @param progress is told again and again how many are finished, and may throw to abandon the rest
+     * @param progress is called repeatedly with the number of finished requests, and may throw to cancel the rest
      */
     public synchronized List<Completion> generate(List<GenerationRequest> requests, IntConsumer progress) {
         return BatchDecoder.generate(answering(), format, requests, progress);
     }
 
-    /** Answers requests as they come, until the model is closed. Its adapter cannot change any more. */
+    /** Starts answering requests as they arrive, until the model is closed. The adapter cannot change afterwards. */
     public synchronized LiveDecoder serve() {
         requireOpen();
         if (decoder == null) {
@@ -125,23 +125,23 @@ public final class ChatModel implements AutoCloseable {
         return Example.of(chat, format);
     }
 
-    /** As {@link #example}, but only the last answer counts. */
+    /** Works like {@link #example}, but only the last answer counts towards the loss. */
     public synchronized Example lastAnswer(List<Message> chat) {
         requireOpen();
         return Example.ofLastAnswer(chat, format);
     }
 
-    /** The mean cross-entropy of the examples' answer tokens. */
+    /** Returns the mean cross-entropy of the examples' answer tokens. */
     public synchronized double loss(List<Example> examples) {
         return new AnswerLoss(answering(), Adapter.NONE).mean(examples);
     }
 
-    /** For each example, the cross-entropy of each answer token. */
+    /** Returns the cross-entropy of each answer token, for each example. */
     public synchronized List<double[]> tokenLosses(List<Example> examples) {
         return new AnswerLoss(answering(), Adapter.NONE).ofTokens(examples);
     }
 
-    /** For each answer, the log-probability that the model's reply to this chat starts with it. */
+    /** Returns, for each answer, the log-probability that the model's reply to this chat starts with it. */
     public synchronized List<Double> logLikelihoods(List<Message> chat, List<String> answers) {
         requireOpen();
         List<Example> examples = answers.stream()
@@ -157,7 +157,7 @@ public final class ChatModel implements AutoCloseable {
     /**
      * Trains from the weights that were loaded. The result replaces any earlier tuning.
      *
-     * @param listener hears of each step, and may throw to abandon the training
+     * @param listener is called after each step, and may throw to cancel the training
      */
     public List<TrainingStep> train(
             List<Example> examples, TrainingSettings settings, Consumer<TrainingStep> listener) {
@@ -176,7 +176,7 @@ public final class ChatModel implements AutoCloseable {
         return Trainer.train(new AnswerLoss(model, adapter), adapter.parameters(), training, listener);
     }
 
-    /** From now on, answers with the PEFT adapter in this folder. */
+    /** Loads the PEFT adapter in this folder, which all later answers use. */
     public synchronized void loadAdapter(Path folder) {
         requireIdle();
         LoraAdapter loaded = PeftFolder.read(folder, model);
@@ -239,7 +239,7 @@ public final class ChatModel implements AutoCloseable {
         return model;
     }
 
-    /** Goes back to the weights in the files. */
+    /** Reloads the weights from the files. */
     private void restore() {
         requireIdle();
         dropAdapter();

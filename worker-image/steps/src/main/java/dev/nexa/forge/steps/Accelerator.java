@@ -1,10 +1,10 @@
 package dev.nexa.forge.steps;
 
-/** Whether model work goes on a GPU. */
+/** Whether a step's model runs on a GPU. */
 public enum Accelerator {
     /** The step asked for a GPU; finding none is a failure. */
     REQUIRED,
-    /** Local mode's default: a GPU where there is one. */
+    /** A GPU is used if there is one. This is local mode's default. */
     IF_PRESENT,
     NONE
 }

@@ -6,7 +6,7 @@ import java.util.Optional;
 
 /** A step's view of its attempt. Inputs are on disk before it starts, and outputs are stored after it ends. */
 public interface StepContext extends ModelContext {
-    /** An optional input; a required one is always present. */
+    /** Returns an optional input. A required input is always present. */
     Optional<Input> findInput(String name);
 
     default Input input(String name) {
@@ -15,33 +15,33 @@ public interface StepContext extends ModelContext {
 
     Output output(String name);
 
-    /** An empty folder that is deleted with the attempt. */
+    /** Returns an empty folder that is deleted with the attempt. */
     Path scratch();
 
-    /** A variable of the step's {@code secrets}. */
+    /** Returns a variable from the step's {@code secrets}. */
     default Optional<String> secret(String variable) {
         return Optional.empty();
     }
 
-    /** Without one there are no outside teachers, and answers are not journalled. */
+    /** Without a gateway there are no external teachers, and answers are not journalled. */
     default Optional<TeacherGateway> gateway() {
         return Optional.empty();
     }
 
-    /** Without one, a training that is interrupted starts again from its first step. */
+    /** Without a store, an interrupted training run restarts from its first step. */
     default Optional<SnapshotStore> snapshots() {
         return Optional.empty();
     }
 
-    /** How many of the job's earlier attempts were killed for their memory. */
+    /** Returns how many of the job's earlier attempts were OOM-killed. */
     default int timesOutOfMemory() {
         return 0;
     }
 
-    /** Says what has been used so far, which budgets go by. Only the latest is sent. */
+    /** Reports the usage so far, which budgets are checked against. Only the latest value is sent. */
     default void consumed(Usage soFar) {}
 
-    /** Forgets the time so far, and says whether the time from here on is billed. Without a call, all of it is. */
+    /** Discards the time so far, and sets whether the time from now on is billed. By default all time is billed. */
     default void billTime(boolean billed) {}
 
     /** The folder holds the files under their own names; an uploaded file is alone in it. */
@@ -54,7 +54,7 @@ public interface StepContext extends ModelContext {
      * @param folder exists and is empty; it must not get a top-level meta.json, manifest.json or COMPLETE
      */
     record Output(String id, String uri, Path folder) {
-        /** Where one of its files will be. */
+        /** Returns the URI that one of its files will have. */
         public String uriOf(String file) {
             return uri.replaceFirst("/$", "") + "/" + file;
         }

@@ -6,15 +6,15 @@ import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import java.util.List;
 import java.util.Map;
 
-/** The API server's part in teaching: it calls outside teachers, and keeps the job's journal of answers. */
+/** The API server's role for teachers: it calls external teachers, and keeps the job's journal of answers. */
 public interface TeacherGateway {
-    /** How many requests the outside teacher with this role takes at once. */
+    /** Returns how many concurrent requests the external teacher with this role takes. */
     int concurrency(String role) throws InterruptedException;
 
-    /** The answer from the journal, or else the outcome of one call, which is journalled before it returns. */
+    /** Returns the answer from the journal, or else the outcome of one call, which is journalled first. */
     Outcome ask(String role, Call call) throws InterruptedException;
 
-    /** Those of these keys that the journal has. */
+    /** Returns the journal's answers for those keys that it has. */
     Map<String, Answer> recall(List<String> keys) throws InterruptedException;
 
     /** Journals the answers of a model that runs in this process. */

@@ -1,6 +1,6 @@
 package dev.nexa.forge.engine.failures;
 
-/** Training whose loss stopped being a finite number. */
+/** Thrown when the training loss is no longer finite. */
 public final class DivergedException extends EngineException {
     public DivergedException(int step, double learningRate) {
         super("Training diverged at step %d: the loss or its gradient is not finite. Lower the learning rate, now %s."

@@ -2,7 +2,7 @@ package dev.nexa.forge.engine.failures;
 
 import java.util.regex.Pattern;
 
-/** Work that does not fit the device's memory. */
+/** Thrown when the work does not fit in the device's memory. */
 public final class OutOfMemoryException extends EngineException {
     private static final Pattern ALLOCATOR = Pattern.compile(
             "out of memory|can't allocate memory|not enough memory|bad_alloc|CUBLAS_STATUS_ALLOC_FAILED");
@@ -19,7 +19,7 @@ public final class OutOfMemoryException extends EngineException {
                 cause);
     }
 
-    /** Every error of libtorch reaches Java as a plain {@link RuntimeException}, so only its text tells. */
+    /** Every libtorch error reaches Java as a plain {@link RuntimeException}, so only its message identifies it. */
     public static boolean isCauseOf(RuntimeException failure) {
         return failure instanceof OutOfMemoryException
                 || (failure.getClass() == RuntimeException.class

@@ -20,7 +20,7 @@ import org.bytedeco.pytorch.TensorOptions;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** Moves bytes straight between files and tensors, in parts that a Java buffer can hold. */
+/** Copies bytes directly between files and tensors, in chunks that fit a Java buffer. */
 final class FileBytes {
     private static final int CHUNK = 1 << 26;
     private static final double MAX_NUMBERS = 1e15;
@@ -89,7 +89,7 @@ final class FileBytes {
         }
     }
 
-    /** How many numbers a tensor has. So few that their bytes can be counted, or else it is not in any file. */
+    /** Returns a tensor's element count. A count whose size in bytes would overflow is refused. */
     static long numbers(Path file, String tensorName, long[] shape) {
         if (Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * b) > MAX_NUMBERS) {
             throw cutShort(file, tensorName);
@@ -97,7 +97,7 @@ final class FileBytes {
         return Arrays.stream(shape).reduce(1, Math::multiplyExact);
     }
 
-    /** Gives the tensor's place in the file. */
+    /** Checks that the tensor lies within the file, and returns its offset. */
     static long requireWithin(Path file, String tensorName, long dataStart, long offset, long bytes) {
         if (offset < 0 || offset > file.toFile().length() - dataStart - bytes) {
             throw cutShort(file, tensorName);

@@ -16,9 +16,9 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** A model's sizes as GGUF metadata. */
+/** Reads and writes a model's hyperparameters as GGUF metadata. */
 final class GgufConfig {
-    /** Llama 3's scaling is stored as what it divides each rotary frequency by. */
+    /** Llama 3's RoPE scaling is stored as a divisor for each rotary frequency. */
     static final String ROPE_DIVISORS = "rope_freqs.weight";
 
     private GgufConfig() {}
@@ -69,7 +69,9 @@ final class GgufConfig {
                         Set.of()));
     }
 
-    /** GGUF knows Mistral as Llama, and has no window for either family. Within the window's length that is the same model. */
+    /**
+     * GGUF stores Mistral as Llama, with no sliding window. For sequences within the window, the two are equivalent.
+     */
     static void write(LlamaConfig config, ObjectNode metadata) {
         String architecture = architecture(config);
         String prefix = architecture + ".";
@@ -117,7 +119,7 @@ final class GgufConfig {
         if (!gguf.tensorNames().contains(ROPE_DIVISORS)) {
             return type.equals("linear") && factor > 0 ? new RopeScaling.Linear(factor) : RopeScaling.NONE;
         }
-        // The settings are found again, because a Hugging Face folder that is made of this model needs them.
+        // The scaling parameters are recovered from the divisors, because exporting a Hugging Face folder needs them.
         float[] stored = Scopes.call(() -> Tensors.toFloats(gguf.read(ROPE_DIVISORS, new long[] {headSize / 2})));
         return IntStream.range(1, 24)
                 .mapToObj(power -> new RopeScaling.Llama3(stored[stored.length - 1], 1, 4, 1 << power))

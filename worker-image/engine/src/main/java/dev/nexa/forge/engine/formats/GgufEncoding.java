@@ -13,7 +13,7 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** The ways in which GGUF stores numbers: plainly, or as blocks of small codes that share their scales. */
+/** The tensor encodings of GGUF: plain floats, or quantised blocks whose codes share scales. */
 enum GgufEncoding {
     F32(0, 1, 4),
     F16(1, 1, 2),
@@ -49,7 +49,7 @@ enum GgufEncoding {
         return weights / blockWeights * blockBytes;
     }
 
-    /** The weights in their order, in any shape. */
+    /** Returns the dequantised weights in their stored order. The shape is unspecified. */
     Tensor decode(Tensor bytes) {
         QuantisedBlocks in = new QuantisedBlocks(bytes.view(-1, blockBytes));
         return switch (this) {
@@ -84,7 +84,7 @@ enum GgufEncoding {
         };
     }
 
-    /** The bytes of these weights. Only the types of {@link GgufType} can be written. */
+    /** Returns the encoded bytes of these weights. Only the types of {@link GgufType} can be written. */
     Tensor encode(Tensor weights) {
         Tensor blocks = Tensors.onHost(weights).view(-1, blockWeights);
         return switch (this) {
@@ -104,7 +104,7 @@ enum GgufEncoding {
         };
     }
 
-    /** The scales and the minima are themselves scaled, by the two halves at {@code offset}. */
+    /** The scales and the minima are themselves scaled by the two fp16 values at {@code offset}. */
     private static Tensor withMinima(Tensor codes, Tensor scalesAndMinima, QuantisedBlocks in, int offset) {
         TensorVector both = scalesAndMinima.chunk(2, 1);
         return scaled(codes, both.get(0).mul(in.half(offset)))

@@ -31,10 +31,10 @@ final class GgufFile {
     static final int MAGIC = 0x46554747;
     static final int DEFAULT_ALIGNMENT = 32;
 
-    /** Decoding takes several times the memory of its result, so it is done in parts. Every block's size divides this. */
+    /** Decoding takes several times the memory of its result, so it runs in chunks. Every block size divides this. */
     private static final long WEIGHTS_PER_CHUNK = 1 << 20;
 
-    /** A value takes many times its bytes once it is read, so both are limited. */
+    /** A parsed value takes many times its stored size, so the header's bytes and values are both limited. */
     private static final int MAX_HEADER_BYTES = 100_000_000;
 
     private static final int MAX_VALUES = 5_000_000;
@@ -92,7 +92,7 @@ final class GgufFile {
         return entries.keySet();
     }
 
-    /** Fails unless the file holds all of this tensor, and gives the bytes that it takes there. */
+    /** Checks that the file holds the whole tensor, and returns its stored size in bytes. */
     long require(String name, long[] shape) {
         return find(name, shape).bytes();
     }
@@ -194,7 +194,7 @@ final class GgufFile {
         return new String(bytes, StandardCharsets.UTF_8);
     }
 
-    /** Checked, so that a damaged count cannot ask for all the memory. */
+    /** Reads a count and checks it, so that a corrupt file cannot exhaust the memory. */
     private static int count(ByteBuffer header) {
         long count = header.getLong();
         if (count < 0 || count > header.remaining()) {

@@ -26,7 +26,7 @@ public final class GgufModel {
         String architecture = GgufConfig.architecture(gguf, file);
 
         Map<String, String> names = GgufNames.of(config);
-        // Experts and the like would otherwise be ignored, and the answers be wrong.
+        // Unknown tensors, such as those of experts, would otherwise be ignored and the answers would be wrong.
         for (String name : gguf.tensorNames()) {
             if (!names.containsValue(name) && !name.equals(GgufConfig.ROPE_DIVISORS)) {
                 throw new EngineException("%s has the tensor %s, which is not supported.".formatted(file, name));
@@ -77,7 +77,7 @@ public final class GgufModel {
         GgufWriter.write(file, metadata, entries);
     }
 
-    /** For Llama, GGUF puts the two channels of each rotary pair side by side; Hugging Face puts them half a head apart. */
+    /** For Llama, GGUF interleaves the two channels of each rotary pair. Hugging Face puts them half a head apart. */
     private static boolean isPaired(String architecture, String stored) {
         return architecture.equals("llama") && (stored.contains(".attn_q.") || stored.contains(".attn_k."));
     }

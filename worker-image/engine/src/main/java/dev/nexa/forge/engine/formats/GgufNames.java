@@ -6,11 +6,11 @@ import dev.nexa.forge.engine.llama.WeightNames;
 import java.util.HashMap;
 import java.util.Map;
 
-/** What GGUF calls a model's tensors. */
+/** The names of a model's tensors in GGUF. */
 final class GgufNames {
     private GgufNames() {}
 
-    /** By Hugging Face's names, for the tensors that this model has. */
+    /** Maps the Hugging Face name of each of this model's tensors to its GGUF name. */
     static Map<String, String> of(LlamaConfig config) {
         Map<String, String> names = new HashMap<>();
         names.put(WeightNames.EMBEDDING, "token_embd.weight");

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 final class GgufTokenizer {
     private static final String SPACE = "\u2581";
 
-    /** Finding a token's merges takes the square of its length. */
+    /** Finding a token's merges takes time quadratic in its length. */
     private static final int MAX_TOKEN_LENGTH = 4096;
 
     private final JsonNode metadata;
@@ -101,7 +101,7 @@ final class GgufTokenizer {
         model.put("ignore_merges", splitter.keepsKnownWords()).set("merges", metadata.path("tokenizer.ggml.merges"));
     }
 
-    /** Any two tokens that make a third are a merge, in the order of the third's score. */
+    /** Any two tokens that concatenate to a third form a merge. Merges are ordered by the third token's score. */
     private void sentencePiece() {
         ArrayNode merges = model.put("byte_fallback", true).putArray("merges");
         JsonNode scores = metadata.path("tokenizer.ggml.scores");
@@ -133,7 +133,7 @@ final class GgufTokenizer {
         }
     }
 
-    /** Has a text that no template wrote start with this token. */
+    /** Makes this the BOS token, which is prepended to text that is encoded without a chat template. */
     private void openWith(String token) {
         ObjectNode processor = tokenizer.putObject("post_processor").put("type", "TemplateProcessing");
         ArrayNode single = processor.putArray("single");

@@ -1,6 +1,6 @@
 package dev.nexa.forge.engine.formats;
 
-/** The number types in which a GGUF file's matrices can be written. */
+/** The dtypes in which a GGUF file's matrices can be written. */
 public enum GgufType {
     F32(GgufEncoding.F32, 0),
     F16(GgufEncoding.F16, 1),
@@ -15,7 +15,9 @@ public enum GgufType {
         this.fileType = fileType;
     }
 
-    /** Gains and biases stay whole, and rows that no block divides fall back to F16, as llama.cpp has them. */
+    /**
+     * As in llama.cpp, norm weights and biases stay in F32, and rows that do not divide into blocks fall back to F16.
+     */
     GgufEncoding encodingOf(long[] shape) {
         if (shape.length == 1) {
             return GgufEncoding.F32;

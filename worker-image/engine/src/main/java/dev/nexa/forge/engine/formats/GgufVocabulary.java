@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
-/** Writes a Hugging Face tokenizer as GGUF metadata. {@link GgufTokenizer} goes the other way. */
+/** Writes a Hugging Face tokenizer as GGUF metadata. {@link GgufTokenizer} does the reverse. */
 final class GgufVocabulary {
     static final int NORMAL = 1;
     static final int UNKNOWN = 2;
@@ -29,7 +29,7 @@ final class GgufVocabulary {
 
     private GgufVocabulary() {}
 
-    /** The embedding may have more rows than the tokenizer has tokens, and GGUF wants a token for each. */
+    /** The embedding may have more rows than the tokenizer has tokens, and GGUF requires a token for each row. */
     static void write(TokenizerDefinition definition, int size, ObjectNode metadata) {
         JsonNode tokenizer = JsonFiles.parse(definition.tokenizerJson());
         JsonNode model = tokenizer.path("model");
@@ -96,7 +96,7 @@ final class GgufVocabulary {
         return tokens;
     }
 
-    /** SentencePiece joins first the pair that makes the token of the highest score, so a score is a merge's place. */
+    /** SentencePiece first merges the pair whose result scores highest, so a token's score encodes its merge's rank. */
     private static void writeSentencePiece(
             JsonNode tokenizer, List<String> tokens, List<List<String>> merges, ObjectNode metadata) {
         Map<String, Integer> places = new HashMap<>();

@@ -28,7 +28,7 @@ final class GgufWriter {
 
     private final ByteArrayOutputStream header = new ByteArrayOutputStream();
 
-    /** {@code values} is asked only when its turn comes, so that one tensor at a time is converted. */
+    /** {@code values} is evaluated lazily, so that only one tensor at a time is converted. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     record Entry(long[] shape, GgufEncoding encoding, Supplier<Tensor> values) {
         long bytes() {
@@ -78,7 +78,7 @@ final class GgufWriter {
         return header.toByteArray();
     }
 
-    /** llama.cpp wants lone whole numbers unsigned, and lists of them signed. */
+    /** llama.cpp expects scalar integers to be unsigned, and arrays of integers to be signed. */
     private static int typeOf(JsonNode value, int whole) {
         return switch (value.getNodeType()) {
             case ARRAY -> ARRAY;

@@ -16,7 +16,7 @@ import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Reads and writes {@code config.json}. What it does not know would load and then give wrong answers, so it is refused. */
+/** Reads and writes {@code config.json}. Unsupported settings are refused, as the model would give wrong answers. */
 final class HuggingFaceConfig {
     private final JsonNode config;
     private final Path file;
@@ -44,7 +44,7 @@ final class HuggingFaceConfig {
         return variant.windowedLayers().isEmpty() ? "llama" : "mistral";
     }
 
-    /** In the spelling of transformers 4, which version 5 and other programs also read. */
+    /** Writes the keys of transformers 4, which version 5 and other programs also read. */
     static ObjectNode write(LlamaConfig config) {
         String type = modelType(config);
         Variant variant = config.variant();
@@ -94,7 +94,7 @@ final class HuggingFaceConfig {
                 "quantization_config",
                 config.at("/quantization_config/quant_method").asText("none"),
                 "none");
-        // Version 5 of transformers renamed these settings, and moved others in among them.
+        // Version 5 of transformers renamed these settings, and moved other RoPE settings into the same object.
         String ropeName = config.path("rope_scaling").isObject() ? "rope_scaling" : "rope_parameters";
         JsonNode rope = config.path(ropeName);
         oneOf(

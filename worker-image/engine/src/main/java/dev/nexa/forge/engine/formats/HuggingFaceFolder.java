@@ -48,7 +48,7 @@ public final class HuggingFaceFolder {
         return new ModelFiles(sizes, tokenizer, weights);
     }
 
-    /** Writes the weights in the model's number type. */
+    /** Writes the weights in the model's dtype. */
     public static void write(Path folder, Llama model, TokenizerDefinition tokenizer, Set<Integer> endTokens)
             throws IOException {
         ScalarType type = Tensors.type(model.placement());

@@ -38,7 +38,7 @@ public final class JsonFiles {
         Files.writeString(file, content.toPrettyString() + "\n");
     }
 
-    /** Much is made for each layer before any weights are seen. */
+    /** The layer count is limited, because objects are allocated for each layer before any weights are read. */
     static int layers(JsonNode settings, String name, Path file) {
         int layers = positive(settings, name, file);
         if (layers > MAX_LAYERS) {

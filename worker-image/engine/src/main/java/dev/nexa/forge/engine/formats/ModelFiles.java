@@ -19,9 +19,10 @@ public record ModelFiles(LlamaConfig config, TokenizerDefinition tokenizer, Tens
     }
 
     /**
-     * A model's memory is taken by its sizes before anything is read, so they must first be shown to be the files' own.
+     * Memory is allocated from the configured sizes before any weights are read, so the sizes are first checked against
+     * the files.
      *
-     * @param storedBytes fails for a tensor that is not there with this shape
+     * @param storedBytes throws for a tensor that is missing or has another shape
      */
     static void requireWeights(
             LlamaConfig config, ToLongBiFunction<String, long[]> storedBytes, Path model, Collection<Path> files) {

@@ -6,9 +6,12 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** The fields of GGUF's blocks, [blocks, bytes of one]. Each comes as floats of [blocks, values of one]. */
+/**
+ * Reads the fields of GGUF's quantised blocks. The input is [blocks, bytes per block], and each field is returned as
+ * floats of [blocks, values per block].
+ */
 record QuantisedBlocks(Tensor bytes) {
-    /** What the 16 codes of the IQ4 types stand for. */
+    /** This is the lookup table for the 16 codes of the IQ4 types. */
     private static final float[] UNEVEN_STEPS = {
         -127, -104, -83, -65, -49, -35, -22, -10, 1, 13, 25, 38, 53, 69, 89, 113
     };
@@ -21,7 +24,10 @@ record QuantisedBlocks(Tensor bytes) {
         return bytes.narrow(1, offset, length).view(ScalarType.Char).to(ScalarType.Float);
     }
 
-    /** Numbers of {@code width} bits. Each {@code run} of bytes gives the lowest bits of all of them, then the next, and so on. */
+    /**
+     * Unpacks integers of {@code width} bits. Each {@code run} of bytes yields the lowest bits of every byte first,
+     * then the next bits, and so on.
+     */
     Tensor bits(int offset, int length, int run, int width) {
         byte[] shifts = new byte[Byte.SIZE / width];
         for (int field = 0; field < shifts.length; field++) {
@@ -35,7 +41,7 @@ record QuantisedBlocks(Tensor bytes) {
                 .to(ScalarType.Float);
     }
 
-    /** The eight scales and then the eight minima of Q4_K and Q5_K, which are 6 bits each and fill 12 bytes. */
+    /** Returns the eight scales and then the eight minima of Q4_K and Q5_K, which are 6 bits each and fill 12 bytes. */
     Tensor scalesAndMinima() {
         Tensor firstEight = bytes.narrow(1, 4, 8);
         Tensor early = firstEight.bitwise_and(new Scalar(63)).to(ScalarType.Float);
@@ -44,7 +50,7 @@ record QuantisedBlocks(Tensor bytes) {
                 .flatten(1, 2);
     }
 
-    /** Puts {@code high} above the {@code lowWidth} bits of {@code low}, and takes {@code zero} away. */
+    /** Puts {@code high} above the {@code lowWidth} bits of {@code low}, and subtracts {@code zero}. */
     static Tensor join(Tensor low, int lowWidth, Tensor high, int zero) {
         return low.add_(high, new Scalar(1 << lowWidth)).sub_(new Scalar(zero));
     }
@@ -53,7 +59,7 @@ record QuantisedBlocks(Tensor bytes) {
         return Tensor.create(UNEVEN_STEPS, UNEVEN_STEPS.length).take(codes.to(ScalarType.Long));
     }
 
-    /** Parts each block's codes evenly among its scales, and gives [blocks, scales, codes of one]. */
+    /** Splits each block's codes evenly among its scales, and returns [blocks, scales, codes per scale]. */
     static Tensor scaled(Tensor codes, Tensor scales) {
         return codes.view(scales.size(0), scales.size(1), -1).mul_(scales.unsqueeze(2));
     }

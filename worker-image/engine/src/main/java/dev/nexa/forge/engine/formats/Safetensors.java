@@ -29,7 +29,9 @@ public final class Safetensors implements TensorSource {
     private static final long ELEMENTS_PER_CHUNK = 1 << 18;
     private static final String METADATA = "__metadata__";
 
-    /** A tensor takes 15 tokens or so. Each takes many times its bytes once it is read. */
+    /**
+     * A tensor's entry is about 15 JSON tokens. Their number is limited, as a parsed token takes many times its size.
+     */
     private static final ObjectMapper HEADERS = new ObjectMapper(JsonFactory.builder()
             .streamReadConstraints(
                     StreamReadConstraints.builder().maxTokenCount(2_000_000).build())
@@ -85,7 +87,7 @@ public final class Safetensors implements TensorSource {
                 .view(shape);
     }
 
-    /** In small parts. Large blocks that come and go would leave holes in the heap, which the process keeps. */
+    /** Reads in small chunks, because large temporary buffers would fragment the native heap. */
     @Override
     public void readInto(String name, Tensor target) {
         Stored stored = find(name, target.shape());
@@ -100,7 +102,7 @@ public final class Safetensors implements TensorSource {
         }
     }
 
-    /** Fails unless the file holds all of this tensor, and gives the bytes that it takes there. */
+    /** Checks that the file holds the whole tensor, and returns its stored size in bytes. */
     long require(String name, long[] shape) {
         return find(name, shape).bytes();
     }
@@ -133,7 +135,7 @@ public final class Safetensors implements TensorSource {
                 .allMatch(entry -> dataStart + entry.at("/data_offsets/1").asLong() <= length);
     }
 
-    /** A text of the header's, or an empty one. */
+    /** Returns an entry of the header's metadata, or an empty string. */
     public String metadata(String name) {
         return header.path(METADATA).path(name).asText();
     }
@@ -143,7 +145,7 @@ public final class Safetensors implements TensorSource {
         write(file, tensors, ScalarType.Float, Map.of());
     }
 
-    /** The type is {@code Float} or {@code BFloat16}. Only one tensor at a time is copied from its device. */
+    /** The dtype is {@code Float} or {@code BFloat16}. Only one tensor at a time is copied from its device. */
     public static void write(Path file, Map<String, Tensor> tensors, ScalarType type, Map<String, String> metadata)
             throws IOException {
         try (FileChannel out = FileBytes.create(file)) {

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** How a byte-level tokenizer cuts text into words. GGUF gives it a name, where {@code tokenizer.json} spells it out. */
+/** The pre-tokenizer of a byte-level tokenizer. GGUF identifies it by name, and {@code tokenizer.json} defines it. */
 enum WordSplitter {
     GPT_2("gpt-2", ""),
     SMOLLM("smollm", ""),
@@ -44,7 +44,7 @@ enum WordSplitter {
         return Arrays.stream(values()).map(splitter -> splitter.ggufName).toList();
     }
 
-    /** Whether a word that is in the vocabulary is one token, whatever the merges would make of it. */
+    /** Whether a word that is in the vocabulary is always one token. Hugging Face calls this {@code ignore_merges}. */
     boolean keepsKnownWords() {
         return this == LLAMA_3 || this == TEKKEN;
     }
@@ -75,7 +75,7 @@ enum WordSplitter {
                 .put("use_regex", splitsWords);
     }
 
-    /** What decides the tokens, without the settings that only move offsets. */
+    /** Returns the settings that determine the tokens, without those that affect only offsets. */
     private static List<List<Object>> essence(JsonNode preTokenizer) {
         return (preTokenizer.has("pretokenizers")
                         ? preTokenizer.get("pretokenizers").valueStream()

@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bytedeco.pytorch.Tensor;
 
-/** The answers that are being written side by side. One may join or leave between any two tokens. */
+/** The sequences that are being decoded together. A sequence may join or leave between any two tokens. */
 final class Batch implements AutoCloseable {
     private final Llama model;
     private final PrefixCache prefixes;
@@ -22,7 +22,7 @@ final class Batch implements AutoCloseable {
     /** A sequence's index is its row in the cache. */
     private final List<Sequence> running = new ArrayList<>();
 
-    /** Starts with room for so many rows. */
+    /** Starts with capacity for this many rows. */
     Batch(Llama model, PrefixCache prefixes, int rows) {
         this.model = model;
         this.prefixes = prefixes;
@@ -33,12 +33,12 @@ final class Batch implements AutoCloseable {
         return running.size();
     }
 
-    /** How many it has memory for now. */
+    /** Returns the number of rows that are allocated. */
     int rows() {
         return cache.rows();
     }
 
-    /** Reads the prompts, and writes each one's first token. */
+    /** Prefills the prompts, and samples the first token of each. */
     void start(List<Sequence> sequences) {
         cache.reserve(
                 running.size() + sequences.size(),
@@ -75,7 +75,7 @@ final class Batch implements AutoCloseable {
         }
     }
 
-    /** Writes one more token of each. */
+    /** Decodes one more token of each sequence. */
     void step() {
         int[] tokens = running.stream().mapToInt(Sequence::lastToken).toArray();
         int[] positions = running.stream().mapToInt(Sequence::lastPosition).toArray();
@@ -98,7 +98,7 @@ final class Batch implements AutoCloseable {
         }
     }
 
-    /** The last row fills each gap, so that the running rows stay one block. */
+    /** The last row moves into each gap, so that the running rows stay contiguous. */
     private void retireFinished() {
         for (int row = running.size() - 1; row >= 0; row--) {
             if (running.get(row).finished()) {

@@ -7,16 +7,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntConsumer;
 
-/** Writes many answers side by side. Rows that finish are given to waiting prompts. */
+/** Generates many answers with continuous batching: a row that finishes is given to a waiting prompt. */
 public final class BatchDecoder {
     private static final int MAX_ROWS = 64;
 
-    /** Bounds the cache's memory when prompts are long. */
+    /** This limit bounds the KV cache's memory when prompts are long. */
     private static final int MAX_PROMPT_TOKENS = 8192;
 
     private BatchDecoder() {}
 
-    /** Answers in the order asked, and tells {@code progress} how many are finished after every round. */
+    /** Returns the answers in request order, and reports the number finished to {@code progress} after every round. */
     public static List<Completion> generate(
             Llama model, ChatFormat format, List<GenerationRequest> requests, IntConsumer progress) {
         List<Sequence> sequences = requests.stream()
@@ -27,8 +27,8 @@ public final class BatchDecoder {
                 .max()
                 .orElse(1);
         int rows = Math.min(sequences.size(), Math.max(1, Math.min(MAX_ROWS, MAX_PROMPT_TOKENS / longestPrompt)));
-        // Prompts that start alike then start together, and share the work for that start. Only the latest
-        // of them is worth keeping.
+        // Sorting puts prompts with a common prefix together, so that they share its prefill. Only the latest prefix is
+        // worth caching.
         List<Sequence> queue = sequences.stream()
                 .sorted(Comparator.comparing(Sequence::prompt, Arrays::compare))
                 .toList();
@@ -37,7 +37,8 @@ public final class BatchDecoder {
             int started = 0;
             while (started < sequences.size() || batch.size() > 0) {
                 int admissible = Math.min(batch.rows() - batch.size(), sequences.size() - started);
-                // Prompts start in groups, because each pass reads all the weights however few tokens it has.
+                // Prompts are admitted in groups, because each forward pass reads all the weights however few tokens it
+                // has.
                 if (admissible > 0 && batch.size() <= batch.rows() * 3 / 4) {
                     batch.start(queue.subList(started, started + admissible));
                     started += admissible;

@@ -2,8 +2,8 @@ package dev.nexa.forge.engine.generation;
 
 /** Why an answer ended. */
 public enum FinishReason {
-    /** The model ended its turn, or wrote a stop text. */
+    /** The model ended its turn, or generated a stop sequence. */
     STOP,
-    /** The answer was cut off: by the token limit, the end of the context or its listener. */
+    /** The answer was truncated by the token limit, the end of the context or its listener. */
     LENGTH
 }

@@ -5,18 +5,18 @@ import java.util.List;
 
 /** One chat to answer. */
 public record GenerationRequest(List<Message> chat, Sampling sampling, Listener listener) {
-    /** Follows an answer while it is written. */
+    /** Receives an answer while it is generated. */
     public interface Listener {
         /**
-         * Called after each token but the last.
+         * Is called after each token but the last.
          *
-         * @param text the answer so far, without an unfinished character or the possible start of a stop text, so
+         * @param text the answer so far, without an incomplete character or a possible prefix of a stop sequence, so
          *     that the final answer always begins with it
-         * @return false to cut the answer off here
+         * @return false to truncate the answer here
          */
         boolean proceed(String text, int tokens);
 
-        /** Called first, if the start of the prompt was known from an earlier request. */
+        /** Is called first, if a prefix of the prompt was cached by an earlier request. */
         default void reused(int promptTokens) {}
     }
 

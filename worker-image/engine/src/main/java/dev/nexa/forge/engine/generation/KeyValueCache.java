@@ -21,7 +21,7 @@ import org.bytedeco.pytorch.global.torch;
 /** The keys and values of the tokens so far, one row for each running sequence. It grows as the answers do. */
 final class KeyValueCache implements AutoCloseable {
     private static final int SPARE_TOKENS = 32;
-    /** Rows times capacity. Only the rows in use may take the cache beyond this. */
+    /** The limit is on rows times capacity. Only rows that are in use may take the cache beyond it. */
     static final int PREFERRED_SLOTS = 16_384;
 
     private final Llama model;
@@ -46,7 +46,10 @@ final class KeyValueCache implements AutoCloseable {
         return rows;
     }
 
-    /** Makes room for this many rows, of this many tokens. Spare rows may go, so that one long answer cannot fill memory. */
+    /**
+     * Reserves this many rows of this many tokens. Unused rows may be dropped, so that one long answer cannot fill
+     * memory.
+     */
     void reserve(int usedRows, int length) {
         if (length <= capacity && usedRows <= rows) {
             return;
@@ -66,12 +69,12 @@ final class KeyValueCache implements AutoCloseable {
         capacity = longer;
     }
 
-    /** [layers, keys and values, capacity, keyValueHeads, headSize] */
+    /** Returns [layers, keys and values, capacity, keyValueHeads, headSize]. */
     Tensor row(int row) {
         return store.select(2, row);
     }
 
-    /** Starts some rows with the keys and values of a past, which is shaped as a {@link #row}. */
+    /** Initialises some rows with cached keys and values, which are shaped like a {@link #row}. */
     void begin(int firstRow, int rowCount, Tensor past) {
         store.narrow(2, firstRow, rowCount).narrow(3, 0, past.size(2)).copy_(past.unsqueeze(2));
     }
@@ -115,7 +118,7 @@ final class KeyValueCache implements AutoCloseable {
         TensorOptional windowed =
                 variant.slidesWithin(length) ? new TensorOptional(mask(positions, length, variant.window())) : whole;
         Writer writer = writer(slots);
-        // For each layer its keys and then its values, as [running, keyValueHeads, length, headSize].
+        // The list holds each layer's keys and then its values, as [running, keyValueHeads, length, headSize].
         TensorVector past = store.flatten(0, 1)
                 .narrow(1, 0, running)
                 .narrow(2, 0, length)
@@ -124,7 +127,7 @@ final class KeyValueCache implements AutoCloseable {
         return (layer, queries, keys, values) -> {
             writer.write(layer, keys, values);
             TensorOptional mask = variant.windowedLayers().contains(layer) ? windowed : whole;
-            // Heads that share keys stand in for a sequence of queries, so the keys are read once and never copied.
+            // Grouped query heads are passed as a sequence of queries, so the keys are read once and never copied.
             Tensor grouped = queries.view(running, config.keyValueHeads(), -1, config.headSize());
             return torch.scaled_dot_product_attention(
                             grouped,
@@ -160,7 +163,7 @@ final class KeyValueCache implements AutoCloseable {
         void write(int layer, Tensor keys, Tensor values);
     }
 
-    /** [running, 1, 1, length], hiding what lies past the end of each row, and what lies before its window. */
+    /** Returns a mask of [running, 1, 1, length] that hides positions past a row's end or before its sliding window. */
     private Tensor mask(int[] positions, int length, int window) {
         float[] mask = new float[positions.length * length];
         for (int row = 0; row < positions.length; row++) {
@@ -174,7 +177,7 @@ final class KeyValueCache implements AutoCloseable {
         return Tensors.place(Tensor.create(mask, positions.length, 1, 1, length), placement);
     }
 
-    /** Zeros, because a mask cannot hide a NaN left in fresh memory. */
+    /** The cache is zeroed, because a mask cannot hide a NaN in uninitialised memory. */
     private Tensor allocate(TensorOwner keeper, int rowCount, int tokens) {
         return keeper.keep(() -> Tensors.zeros(
                 placement, config.layers(), 2, rowCount, tokens, config.keyValueHeads(), config.headSize()));

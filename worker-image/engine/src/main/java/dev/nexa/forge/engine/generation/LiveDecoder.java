@@ -54,7 +54,7 @@ public final class LiveDecoder implements AutoCloseable {
         return enqueue(Sequence.of(request, format, model.config().contextLength()));
     }
 
-    /** As {@link #answer}, but carries a text on, with no chat template. */
+    /** Works like {@link #answer}, but completes raw text with no chat template. */
     public synchronized CompletableFuture<Completion> complete(
             String text, Sampling sampling, GenerationRequest.Listener listener) {
         requireRoom();
@@ -94,7 +94,7 @@ public final class LiveDecoder implements AutoCloseable {
         try (PrefixCache prefixes = new PrefixCache(MAX_CACHED_TOKENS)) {
             while (!closed) {
                 waiting.addFirst(waiting.take());
-                // The cache goes whenever nothing is running, so that a burst leaves no memory behind.
+                // The KV cache is freed whenever nothing is running, so that a burst leaves no memory behind.
                 try (Batch batch = new Batch(model, prefixes, 0)) {
                     do {
                         round(batch);
@@ -128,7 +128,7 @@ public final class LiveDecoder implements AutoCloseable {
         running.removeIf(ticket -> ticket.sequence().finished());
     }
 
-    /** Every row is as long as the longest, so as many join as would fit the cache if each wrote all that it may. */
+    /** All rows are as long as the longest, so requests are admitted while the cache would fit their maximum length. */
     private List<Sequence> admit() {
         List<Sequence> joining = new ArrayList<>();
         long longest = running.stream()

@@ -6,20 +6,24 @@ import java.util.Arrays;
 import java.util.List;
 import org.bytedeco.pytorch.Tensor;
 
-/** The keys and values of recent requests, so that one that starts as an earlier one did need not read that start again. */
+/**
+ * Caches the keys and values of recent requests, so that a prompt with the same prefix skips that part of its prefill.
+ */
 final class PrefixCache implements AutoCloseable {
 
-    /** Prompts that agree with the past for about as long then agree exactly, and are read in one pass. */
+    /** Prefix lengths are rounded to this, so that prompts with similar matches are prefilled in one pass. */
     private static final int GRAIN = 8;
 
-    /** Reading after a past takes a mask of this many numbers at most. Without a past it takes none. */
+    /**
+     * A prefill after a cached prefix needs a mask, of at most this many elements. A prefill from the start needs none.
+     */
     private static final long MAX_MASK_ELEMENTS = 1 << 24;
 
     /** {@code past} is [layers, keys and values, tokens, keyValueHeads, headSize]. */
     @SuppressWarnings("ArrayRecordComponent") // Entries are told apart by identity.
     private record Entry(int[] tokens, Tensor past) {}
 
-    /** The least recently used comes first. */
+    /** The least recently used entry comes first. */
     private final List<Entry> entries = new ArrayList<>();
 
     private final int mostTokens;
@@ -28,7 +32,7 @@ final class PrefixCache implements AutoCloseable {
         this.mostTokens = mostTokens;
     }
 
-    /** The longest start of a prompt that is known. The last token is always read, as it gives the first of the answer. */
+    /** Returns the longest cached prefix. It excludes the last token, whose logits give the answer's first token. */
     List<Integer> knownStart(int[] prompt) {
         int known = entries.stream()
                 .mapToInt(entry -> Math.min(prompt.length - 1, shared(entry.tokens(), prompt)) / GRAIN * GRAIN)
@@ -38,7 +42,7 @@ final class PrefixCache implements AutoCloseable {
         return Arrays.stream(prompt).limit(worthwhile ? known : 0).boxed().toList();
     }
 
-    /** The keys and values of the first tokens of a prompt, which must be a {@link #knownStart}. */
+    /** Returns the keys and values of a prompt's first tokens, which must be a {@link #knownStart}. */
     Tensor past(int[] prompt, int length) {
         Entry found = entries.stream()
                 .filter(entry -> shared(entry.tokens(), prompt) >= length)

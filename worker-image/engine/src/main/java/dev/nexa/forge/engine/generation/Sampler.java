@@ -4,7 +4,7 @@ import dev.nexa.forge.engine.failures.EngineException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
-/** Chooses one answer's tokens. It has its own random numbers, so the rest of the batch cannot change them. */
+/** Samples one answer's tokens. It has its own random generator, so the rest of the batch cannot affect them. */
 final class Sampler {
     private final Sampling sampling;
     private final SplittableRandom random;
@@ -37,17 +37,17 @@ final class Sampler {
     }
 
     /**
-     * Each token waits for a random time, exponential at the rate of its weight, and the first wins. Rounding in the
-     * logits then matters only where the first two all but tie. One draw against the running sum of the weights would
-     * move with the rounding of all of them.
+     * Samples by an exponential race, which is equivalent to the Gumbel-max trick: each token draws an exponential time
+     * at the rate of its weight, and the earliest wins. Rounding in the logits then matters only in a near tie. Inverse
+     * transform sampling would depend on the rounding of every weight.
      */
     private int race(double[] weights, double floor) {
         int winner = 0;
         double earliest = Double.POSITIVE_INFINITY;
         for (int token = 0; token < weights.length; token++) {
-            // Also for a token that is cut, so that the others keep their numbers.
+            // A token that top-p excludes also draws a number, so that the other tokens keep theirs.
             double uniform = random.nextDouble();
-            // The time is at least uniform / weight, so most tokens lose with no logarithm taken.
+            // The time is at least uniform / weight, so most tokens are rejected without computing a logarithm.
             if (weights[token] >= floor && uniform < earliest * weights[token]) {
                 double time = -Math.log1p(-uniform) / weights[token];
                 if (time < earliest) {
@@ -59,9 +59,9 @@ final class Sampler {
         return winner;
     }
 
-    /** The weight of the least likely token that top-p keeps. */
+    /** Returns the weight of the least likely token that top-p keeps. */
     private double nucleusFloor(double[] weights, double total) {
-        // Lighter tokens cannot add up to the share that is cut, so they need no sorting. The best one weighs 1.
+        // Lighter tokens cannot add up to the excluded mass, so they need no sorting. The likeliest token weighs 1.
         double negligible = Math.min(1, total * (1 - sampling.topP()) / weights.length);
         double[] ascending = Arrays.stream(weights)
                 .filter(weight -> weight >= negligible)

@@ -4,12 +4,12 @@ import dev.nexa.forge.engine.failures.EngineException;
 import java.util.List;
 
 /**
- * How an answer is drawn.
+ * The sampling parameters of an answer.
  *
- * @param maxNewTokens the most tokens to write; the end of the model's context also ends an answer
- * @param temperature zero always takes the likeliest token
- * @param topP draws only among the likeliest tokens that together have this probability
- * @param stop texts that end the answer, and are left out of it
+ * @param maxNewTokens the maximum number of tokens to generate; the end of the model's context also ends an answer
+ * @param temperature zero means greedy decoding
+ * @param topP samples only among the likeliest tokens that together have this probability
+ * @param stop sequences that end the answer, and are left out of it
  */
 public record Sampling(int maxNewTokens, double temperature, double topP, long seed, List<String> stop) {
     public Sampling {

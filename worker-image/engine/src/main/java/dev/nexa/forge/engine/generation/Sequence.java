@@ -56,24 +56,24 @@ final class Sequence {
         return prompt;
     }
 
-    /** The tokens that have gone through the model: all but the last. */
+    /** Returns the tokens that have gone through the model, which are all but the last. */
     int[] read() {
         return IntStream.concat(Arrays.stream(prompt), answer.stream().mapToInt(Integer::intValue))
                 .limit(lastPosition())
                 .toArray();
     }
 
-    /** Notes that so many tokens of the prompt did not have to be read. */
+    /** Records that this many tokens of the prompt came from the prefix cache. */
     void reused(int tokens) {
         listener.reused(tokens);
     }
 
-    /** With its prompt. */
+    /** Returns the maximum length, including the prompt. */
     int mostTokens() {
         return prompt.length + limit;
     }
 
-    /** Makes the next token its last. */
+    /** Ends the sequence at its next token. */
     void abandon() {
         limit = answer.size() + 1;
     }
@@ -114,7 +114,7 @@ final class Sequence {
         completion = new Completion(text, reason, prompt.length, answer.size());
     }
 
-    /** The part of the text that later tokens cannot take back. */
+    /** Returns the prefix of the text that later tokens cannot change. */
     private String settled(String text) {
         int whole = text.length();
         while (whole > 0 && text.charAt(whole - 1) == UNFINISHED_CHARACTER) {

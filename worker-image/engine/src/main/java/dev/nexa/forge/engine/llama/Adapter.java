@@ -2,14 +2,14 @@ package dev.nexa.forge.engine.llama;
 
 import org.bytedeco.pytorch.Tensor;
 
-/** A change to the model's linear maps that leaves its weights alone. Outputs are those of a whole group, side by side. */
+/** Modifies the model's linear layers without changing their weights. Outputs are concatenated over a whole group. */
 public interface Adapter {
     Adapter NONE = (layer, group, input, output) -> output;
 
-    /** Corrects {@code output}, which the base weights made of {@code input}. */
+    /** Adds the adapter's update to {@code output}, which the base weights computed from {@code input}. */
     Tensor adapt(int layer, ProjectionGroup group, Tensor input, Tensor output);
 
-    /** Corrects {@code inputGradient} likewise, and adds to the gradients of its own parameters. */
+    /** Adds the adapter's share to {@code inputGradient}, and accumulates the gradients of its own parameters. */
     default Tensor backward(
             int layer, ProjectionGroup group, Tensor input, Tensor outputGradient, Tensor inputGradient) {
         return inputGradient;

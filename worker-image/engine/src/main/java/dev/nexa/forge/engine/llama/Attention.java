@@ -2,10 +2,10 @@ package dev.nexa.forge.engine.llama;
 
 import org.bytedeco.pytorch.Tensor;
 
-/** Decides which tokens see which. It holds a request's state, so that the model holds only weights. */
+/** Decides which tokens attend to which. It holds a request's state, so that the model holds only weights. */
 public interface Attention {
     /**
-     * Mixes, for each token, the values of those that it may see.
+     * Computes each token's attention over the tokens that are visible to it.
      *
      * @param queries [tokens, heads, headSize]
      * @param keys [tokens, keyValueHeads, headSize]

@@ -14,7 +14,10 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 
-/** The decoder of Llama, Mistral and Qwen. Its input is a flat run of tokens; the {@link Attention} knows which sequence each is in. */
+/**
+ * The decoder of Llama, Mistral and Qwen. Its input is a flat list of tokens, and the {@link Attention} knows which
+ * sequence each belongs to.
+ */
 public final class Llama implements AutoCloseable {
     private final LlamaConfig config;
     private final Placement placement;
@@ -40,7 +43,7 @@ public final class Llama implements AutoCloseable {
     }
 
     /**
-     * Predicts what follows some of the tokens. The vocabulary is large, so the others get no logits.
+     * Computes next-token logits for some of the tokens. The vocabulary is large, so the others are skipped.
      *
      * @param wanted indices into {@code tokens}
      * @return [wanted, vocabularySize]
@@ -49,7 +52,7 @@ public final class Llama implements AutoCloseable {
         return head().times(states(tokens, positions, wanted, attention, adapter, GradientTape.OFF));
     }
 
-    /** What the {@link #head} turns into logits: [wanted, hiddenSize]. */
+    /** Returns the final hidden states, [wanted, hiddenSize], which the {@link #head} turns into logits. */
     public Tensor states(
             int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, GradientTape tape) {
         Rope rope = Rope.at(positions, config, placement.forAttention());
@@ -73,7 +76,7 @@ public final class Llama implements AutoCloseable {
         return weights.head();
     }
 
-    /** Lays the weights out for answering. Whatever needs them otherwise unpacks them again. */
+    /** Prepacks the weights for inference. An operation that needs the plain layout unpacks them again. */
     public void pack() {
         weights.matrices().forEach(Matrix::pack);
     }
@@ -82,13 +85,13 @@ public final class Llama implements AutoCloseable {
         weights.matrices().forEach(Matrix::unpack);
     }
 
-    /** Every tensor, for an optimiser. */
+    /** Returns every tensor, for an optimiser. */
     public List<Tensor> parameters() {
         unpack();
         return weights.parameters();
     }
 
-    /** Views of the weights under Hugging Face's names, which last as long as the enclosing scope. */
+    /** Returns views of the weights under Hugging Face's names. They live as long as the enclosing scope. */
     public Map<String, Tensor> weights() {
         unpack();
         return weights.byName();
@@ -103,7 +106,7 @@ public final class Llama implements AutoCloseable {
         return new RmsNorm(weights.get(gainName), config.normEpsilon());
     }
 
-    /** One layer, in one pass. */
+    /** One layer during one forward pass. */
     private final class Layer {
         private final int number;
         private final Adapter adapter;
@@ -131,7 +134,7 @@ public final class Llama implements AutoCloseable {
                     .split_with_sizes(new long[] {config.heads() + config.keyValueHeads(), config.keyValueHeads()}, 1);
             Tensor turning = heads.get(0);
             if (config.variant().headNorms()) {
-                // Left to autograd, as a cut here would part the queries and keys from the values.
+                // Autograd handles this, because a cut here would separate the queries and keys from the values.
                 TensorVector raw = turning.split_with_sizes(queriesAndKeys, 1);
                 turning = torch.cat(
                         new TensorVector(

@@ -2,7 +2,7 @@ package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.failures.EngineException;
 
-/** The sizes of Llama or one of its relatives. */
+/** The hyperparameters of Llama or a related architecture. */
 public record LlamaConfig(
         int vocabularySize,
         int hiddenSize,
@@ -16,7 +16,7 @@ public record LlamaConfig(
         double normEpsilon,
         boolean tiedEmbedding,
         Variant variant) {
-    /** Llama itself. */
+    /** Configures plain Llama, with no {@link Variant} features. */
     public LlamaConfig(
             int vocabularySize,
             int hiddenSize,

@@ -26,7 +26,7 @@ final class LlamaWeights implements AutoCloseable {
     private final LlamaConfig config;
     private final TensorOwner owner = new TensorOwner();
 
-    /** The embedding and the norms' gains. */
+    /** These are the embedding and the norm weights. */
     private final Map<String, Tensor> others = new LinkedHashMap<>();
 
     private final Map<Place, Matrix> matrices = new LinkedHashMap<>();
@@ -83,7 +83,7 @@ final class LlamaWeights implements AutoCloseable {
         }
     }
 
-    /** The embedding, or a norm's gain. */
+    /** Returns the embedding or a norm's weight. */
     Tensor get(String name) {
         return requireNonNull(others.get(name), name);
     }
@@ -105,7 +105,7 @@ final class LlamaWeights implements AutoCloseable {
         return Stream.concat(Stream.ofNullable(head), matrices.values().stream());
     }
 
-    /** Each tensor once, as it is stored. */
+    /** Returns each tensor once, in its stored layout. */
     List<Tensor> parameters() {
         Stream<Matrix> own = config.tiedEmbedding() ? matrices.values().stream() : matrices();
         return Stream.of(others.values().stream(), biases.values().stream(), own.map(Matrix::weights))
@@ -113,7 +113,7 @@ final class LlamaWeights implements AutoCloseable {
                 .toList();
     }
 
-    /** Views of the tensors, under Hugging Face's names. */
+    /** Returns views of the tensors under Hugging Face's names. */
     Map<String, Tensor> byName() {
         Map<String, Tensor> named = new HashMap<>(others);
         named.put(WeightNames.HEAD, head().weights());

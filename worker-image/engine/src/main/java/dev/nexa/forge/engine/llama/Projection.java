@@ -1,6 +1,6 @@
 package dev.nexa.forge.engine.llama;
 
-/** The linear maps of one layer. */
+/** The linear projections of one layer. */
 public enum Projection {
     QUERY("self_attn", "q_proj"),
     KEY("self_attn", "k_proj"),
@@ -22,7 +22,7 @@ public enum Projection {
         return moduleName;
     }
 
-    /** The module's full name in transformers. */
+    /** Returns the module's full name in transformers. */
     public String path(int layer) {
         return "model.layers." + layer + "." + block + "." + moduleName;
     }

@@ -5,7 +5,10 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import org.bytedeco.pytorch.Tensor;
 
-/** Projections that read the same input. Their matrices are stacked, as one large product beats several small ones. */
+/**
+ * Projections that share an input. Their matrices are fused, as one large matrix multiplication beats several small
+ * ones.
+ */
 public enum ProjectionGroup {
     ATTENTION_INPUT(Projection.QUERY, Projection.VALUE),
     ATTENTION_OUTPUT(Projection.OUTPUT, Projection.OUTPUT),
@@ -24,7 +27,7 @@ public enum ProjectionGroup {
         return EnumSet.range(first, last);
     }
 
-    /** Gives each member its part of a tensor whose first dimension runs over the group's outputs. */
+    /** Gives each member its slice of a tensor whose first dimension spans the group's outputs. */
     void split(Tensor stacked, LlamaConfig config, BiConsumer<Projection, Tensor> eachPart) {
         long start = 0;
         for (Projection member : members()) {

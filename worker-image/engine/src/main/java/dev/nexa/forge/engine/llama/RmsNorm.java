@@ -11,7 +11,7 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** Scales the last dimension to a root mean square of 1, times a gain. Autograd would take twice the passes over it. */
+/** RMS normalisation over the last dimension, with its own backward pass. Autograd would take twice as many passes. */
 record RmsNorm(Tensor gain, double epsilon) {
     Tensor apply(Tensor input, GradientTape tape) {
         return tape.record(input, this::forward, this::backward);
@@ -21,7 +21,7 @@ record RmsNorm(Tensor gain, double epsilon) {
         if (!input.is_cpu()) {
             return torch.rms_norm(input, gain.shape(), new TensorOptional(gain), new DoubleOptional(epsilon));
         }
-        // On a processor, rms_norm is nine operators and layer_norm is one. They agree where the mean is zero.
+        // On a CPU, rms_norm is nine operators and layer_norm is one. They agree where the mean is zero.
         long size = gain.size(0);
         Tensor mirrored = torch.cat(new TensorVector(input, input.neg()), -1);
         return torch.layer_norm(

@@ -1,12 +1,12 @@
 package dev.nexa.forge.engine.llama;
 
-/** Slows the rotary channels down, so that a model reads longer texts than it was first trained on. */
+/** Lowers the rotary frequencies, which extends a model's context beyond the length that it was pretrained on. */
 public interface RopeScaling {
     RopeScaling NONE = new Linear(1);
 
     float scale(float frequency);
 
-    /** Every channel alike. */
+    /** Divides every frequency by the same factor. */
     record Linear(double factor) implements RopeScaling {
         @Override
         public float scale(float frequency) {
@@ -14,7 +14,10 @@ public interface RopeScaling {
         }
     }
 
-    /** Channels that turn fewer than {@code low} times in the first context are slowed, those over {@code high} are not, and those between are blended. */
+    /**
+     * Scales the frequencies with fewer than {@code low} rotations in the original context, keeps those with more than
+     * {@code high}, and interpolates between them.
+     */
     record Llama3(double factor, double low, double high, int firstContext) implements RopeScaling {
         @Override
         public float scale(float frequency) {

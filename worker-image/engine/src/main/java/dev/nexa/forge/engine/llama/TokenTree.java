@@ -8,11 +8,13 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Several sequences packed into one run of tokens, with no padding and each shared prefix stored once. A token sees
- * only its ancestors, so every sequence gets the numbers that it would get alone.
+ * Several sequences packed into a prefix tree, with no padding and each shared prefix stored once. A token attends only
+ * to its ancestors, so every sequence gets the result that it would get alone.
  */
 public final class TokenTree {
-    /** A training pass holds the activations of all of a tree's tokens. In bfloat16, twice as many take the same room. */
+    /**
+     * A training pass holds the activations of all of a tree's tokens. In bfloat16, twice as many fit in that memory.
+     */
     private static final int FULL_PRECISION_SIZE = 512;
 
     private static final int ROOT = -1;
@@ -35,7 +37,7 @@ public final class TokenTree {
         return pack(sequences, 0, Placement.cpu());
     }
 
-    /** Leaves out the first {@code past} tokens, which all of the sequences share and whose keys are known. */
+    /** Leaves out the first {@code past} tokens, which all of the sequences share and whose keys are cached. */
     public static List<TokenTree> pack(List<int[]> sequences, int past, Placement placement) {
         int size = FULL_PRECISION_SIZE * (placement.numberType() == Placement.NumberType.FLOAT32 ? 1 : 2);
         List<TokenTree> trees = new ArrayList<>();
@@ -48,7 +50,7 @@ public final class TokenTree {
         return trees;
     }
 
-    /** For each sequence, where its tokens are in the tree. */
+    /** Returns, for each sequence, the indices of its tokens in the tree. */
     public List<int[]> paths() {
         return Collections.unmodifiableList(paths);
     }
@@ -61,7 +63,7 @@ public final class TokenTree {
         return nodes.stream().mapToInt(Node::position).toArray();
     }
 
-    /** As this model's layers attend, each within its window if it has one. Keys and values start with the past's. */
+    /** Returns this model's attention, with each layer's sliding window. Keys and values start with the cached ones. */
     public Attention attention(Llama model) {
         Variant variant = model.config().variant();
         Attention whole = attention(model.placement());
@@ -73,7 +75,7 @@ public final class TokenTree {
                 (variant.windowedLayers().contains(layer) ? windowed : whole).attend(layer, queries, keys, values);
     }
 
-    /** With no window. */
+    /** Returns attention with no sliding window. */
     public Attention attention(Placement placement) {
         return new TreeAttention(paths, past, Integer.MAX_VALUE, placement);
     }

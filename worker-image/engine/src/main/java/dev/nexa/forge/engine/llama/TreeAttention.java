@@ -15,16 +15,16 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 
 /**
- * Attention within a {@link TokenTree}. Most of a tree's tokens cannot see each other, so it is taken in stretches, each
- * against only the keys that one of its tokens may see.
+ * Attention within a {@link TokenTree}. Most of a tree's tokens cannot attend to each other, so the queries are
+ * processed in chunks, each against only the keys that are visible to one of its tokens.
  */
 final class TreeAttention implements Attention {
-    /** A shorter stretch would cost more in calls than it saves in work. */
+    /** A shorter chunk would cost more in call overhead than it saves in computation. */
     private static final int MIN_CHUNK_TOKENS = 64;
 
     private static final int MAX_WINDOWED_LENGTH = 1024;
 
-    /** With no mask, it is a lone sequence, which may be as long as the context. */
+    /** A chunk with no mask is a single causal sequence, which may be as long as the context. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record Chunk(int queries, int[] keys, Optional<Tensor> mask) {}
 
@@ -32,7 +32,7 @@ final class TreeAttention implements Attention {
     private final List<Chunk> stretches = new ArrayList<>();
     private final Tensor allKeys;
 
-    /** The keys are those of {@code past} tokens that every path follows, and then the tree's. */
+    /** The keys are those of the {@code past} cached tokens, which precede every path, and then the tree's. */
     TreeAttention(List<int[]> paths, int past, int window, Placement placement) {
         this.placement = placement.forAttention();
         List<int[]> together = new ArrayList<>();
@@ -43,7 +43,7 @@ final class TreeAttention implements Attention {
             together.add(path);
             end = Math.max(end, path[path.length - 1] + 1);
             if (end - start >= MIN_CHUNK_TOKENS || (end > start && index == paths.size() - 1)) {
-                // Within a window, a long sequence in one stretch would take a mask of its length squared.
+                // With a sliding window, a long sequence in one chunk would need a mask of its length squared.
                 int most = window == Integer.MAX_VALUE
                         ? end
                         : Math.min(MAX_WINDOWED_LENGTH, Math.max(MIN_CHUNK_TOKENS, window));
@@ -83,7 +83,7 @@ final class TreeAttention implements Attention {
         return torch.cat(mixed, 1).view(queries.size(0), -1);
     }
 
-    /** From [tokens, heads, headSize] to a [1, its tokens, heads, headSize] for each stretch. */
+    /** Splits [tokens, heads, headSize] into one [1, chunk tokens, heads, headSize] for each chunk. */
     private TensorVector parts(Tensor tensor, ToLongFunction<Chunk> size) {
         return tensor.unsqueeze(0)
                 .split_with_sizes(stretches.stream().mapToLong(size).toArray(), 1);
@@ -130,7 +130,7 @@ final class TreeAttention implements Attention {
                 Optional.of(Tensors.place(Tensor.create(mask, end - start, keys.length), placement)));
     }
 
-    /** The keys along one path that a stretch may see. The last of them are its own {@code queries} on that path. */
+    /** The keys along one path that are visible to a chunk. The last {@code queries} of them are the chunk's own. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     private record VisibleKeys(int[] keys, int queries) {}
 }

@@ -3,7 +3,7 @@ package dev.nexa.forge.engine.llama;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** What Hugging Face calls a model's tensors. */
+/** The names of a model's tensors in Hugging Face's layout. */
 public final class WeightNames {
     public static final String EMBEDDING = "model.embed_tokens.weight";
     public static final String FINAL_NORM = "model.norm.weight";
@@ -35,7 +35,7 @@ public final class WeightNames {
         return projection.path(layer) + ".bias";
     }
 
-    /** Every tensor of a model with its shape, from the input to the output. */
+    /** Returns every tensor of a model with its shape, from the input to the output. */
     public static Map<String, long[]> shapes(LlamaConfig config) {
         long[] hidden = {config.hiddenSize()};
         long[] vocabulary = {config.vocabularySize(), config.hiddenSize()};

@@ -26,7 +26,7 @@ import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
-/** Low-rank updates: a linear map W acts as W + (alpha / rank) B A. */
+/** Low-rank updates: a linear layer W acts as W + (alpha / rank) B A. */
 public final class LoraAdapter implements Adapter, AutoCloseable {
     record Target(int layer, Projection projection) {}
 
@@ -45,7 +45,7 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
         this.owner = owner;
     }
 
-    /** An adapter on every linear map that changes nothing yet: A is random, in PEFT's range, and B is zero. */
+    /** Creates an identity adapter on every linear layer: A is random, in PEFT's range, and B is zero. */
     public static LoraAdapter untrained(Llama model, int rank, double alpha, long seed) {
         LlamaConfig config = model.config();
         Placement placement = placement(model);
@@ -88,7 +88,7 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
         return Matrix.addProduct(inputGradient, reducedGradient, stacked.a().t());
     }
 
-    /** A group's updates as one: its As above each other, and its Bs, scaled, along a diagonal. */
+    /** Fuses a group's updates: the A matrices are stacked, and the scaled B matrices form a block diagonal. */
     private Factors stack(int layer, ProjectionGroup group, ScalarType type) {
         List<Factors> members = members(layer, group);
         TensorVector as = new TensorVector(members.stream().map(Factors::a).toArray(Tensor[]::new));
@@ -97,7 +97,7 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
                 torch.cat(as, 0).to(type), torch.block_diag(bs).mul_(scale()).to(type));
     }
 
-    /** An adapter that leaves some maps out can only be merged. */
+    /** An adapter that targets only some of the linear layers can only be merged. */
     private List<Factors> members(int layer, ProjectionGroup group) {
         return group.members().stream()
                 .map(member -> requireNonNull(factors.get(new Target(layer, member))))
@@ -143,12 +143,12 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
                 .toList();
     }
 
-    /** Full precision whatever the model's type, because bfloat16 would round small updates away. */
+    /** Adapters are in fp32 whatever the model's dtype, because bfloat16 would round small updates away. */
     static Placement placement(Llama model) {
         return new Placement(model.placement().device(), Placement.NumberType.FLOAT32);
     }
 
-    /** Drawn in Java, so that a seed gives the same start on every device. */
+    /** The values are drawn in Java, so that a seed gives the same initialisation on every device. */
     private static Tensor uniform(int rank, int inputs, SplittableRandom random) {
         double bound = 1 / Math.sqrt(inputs);
         float[] values = new float[rank * inputs];

@@ -8,13 +8,14 @@ import java.util.function.UnaryOperator;
 import org.bytedeco.pytorch.Tensor;
 
 /**
- * Backpropagation through operations that bring their own gradient, which Java cannot teach to autograd. Each cuts the
- * graph: its output is a new leaf. Autograd covers what lies between the cuts, and the tape joins the pieces.
+ * Backpropagation through operations with a custom gradient, which Java cannot register with autograd. Each such
+ * operation cuts the graph: its output is a new leaf. Autograd covers the segments between the cuts, and the tape
+ * chains them.
  *
- * <p>Each piece is walked once, so a tensor that feeds two operations must itself be a {@link #cut}.
+ * <p>Each segment is traversed once, so a tensor that feeds two operations must itself be a {@link #cut}.
  */
 public final class GradientTape implements AutoCloseable {
-    /** Records nothing. */
+    /** This tape records nothing. */
     public static final GradientTape OFF = new GradientTape(false, false);
 
     private record Entry(Tensor input, Tensor output, BinaryOperator<Tensor> backward) {
@@ -33,12 +34,14 @@ public final class GradientTape implements AutoCloseable {
         this.recomputing = recomputing;
     }
 
-    /** When {@code recomputing}, it keeps only the input of each {@link #section}, and runs the section again later. */
+    /**
+     * With {@code recomputing}, the tape does activation checkpointing: it keeps only each {@link #section}'s input.
+     */
     public static GradientTape recording(boolean recomputing) {
         return new GradientTape(true, recomputing);
     }
 
-    /** Applies {@code forward}. From the input and the output's gradient, {@code backward} gives the input's. */
+    /** Applies {@code forward}. {@code backward} maps the input and the output's gradient to the input's gradient. */
     public Tensor record(Tensor input, UnaryOperator<Tensor> forward, BinaryOperator<Tensor> backward) {
         if (!recording) {
             return forward.apply(input);
@@ -54,7 +57,7 @@ public final class GradientTape implements AutoCloseable {
         return record(tensor, UnaryOperator.identity(), (input, gradient) -> gradient);
     }
 
-    /** Applies a stretch of the model, which may use its input more than once. */
+    /** Applies a section of the model, which may use its input more than once. */
     public Tensor section(Tensor input, BiFunction<Tensor, GradientTape, Tensor> body) {
         if (!recomputing) {
             return body.apply(cut(input), this);
@@ -71,7 +74,7 @@ public final class GradientTape implements AutoCloseable {
         });
     }
 
-    /** Adds to the gradient of everything that is being trained and led to {@code output}. It empties the tape. */
+    /** Accumulates the gradient of every trainable parameter that {@code output} depends on, and clears the tape. */
     public void backward(Tensor output, Tensor gradient) {
         Tensors.backward(output, gradient);
         while (!entries.isEmpty()) {

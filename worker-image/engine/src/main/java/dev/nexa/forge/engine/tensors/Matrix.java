@@ -6,29 +6,29 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.jspecify.annotations.Nullable;
 
-/** Weights of [outputs, inputs], and the products with them, where nearly all of a model's time goes. */
+/** A weight matrix of [outputs, inputs] and its multiplications, which take nearly all of a model's time. */
 public final class Matrix implements AutoCloseable {
     private final boolean shared;
     private @Nullable Tensor plain;
     private @Nullable Tensor packed;
 
-    /** Weights that are {@code shared} with an embedding stay in their plain order too. */
+    /** Weights that are {@code shared} with an embedding also keep their plain layout. */
     public Matrix(Tensor weights, boolean shared) {
         this.shared = shared;
         this.plain = Scopes.kept(() -> new Tensor(weights));
     }
 
-    /** From [rows, inner] and [columns, inner] to [rows, columns]. */
+    /** Multiplies [rows, inner] by the transpose of [columns, inner], giving [rows, columns]. */
     public static Tensor product(Tensor left, Tensor right) {
         return OneDnn.serves(left) ? OneDnn.linear(left, right) : torch.linear(left, right);
     }
 
-    /** As {@link #product}, added to {@code base}. */
+    /** Adds the {@link #product} to {@code base}. */
     public static Tensor addProduct(Tensor base, Tensor left, Tensor right) {
         return OneDnn.serves(left) ? OneDnn.addLinear(base, left, right) : torch.addmm(base, left, right.t());
     }
 
-    /** From [tokens, inputs] to [tokens, outputs]. Autograd cannot follow it: see {@link GradientTape}. */
+    /** Maps [tokens, inputs] to [tokens, outputs]. Autograd does not track it: see {@link GradientTape}. */
     public Tensor times(Tensor input) {
         return product(input, packed != null ? packed : weights());
     }
@@ -45,7 +45,7 @@ public final class Matrix implements AutoCloseable {
         return Objects.requireNonNull(plain, "the matrix is packed");
     }
 
-    /** Makes {@link #times} up to three times as fast for a few tokens. Nothing else works until it is unpacked. */
+    /** Makes {@link #times} up to three times as fast for a few tokens. Other operations need the matrix unpacked. */
     public void pack() {
         if (packed == null && OneDnn.serves(weights())) {
             packed = Scopes.kept(() -> OneDnn.pack(weights()));

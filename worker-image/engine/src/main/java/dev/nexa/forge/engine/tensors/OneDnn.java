@@ -9,21 +9,21 @@ import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 
 /**
- * Matrix products on an x86 processor, through the operators that PyTorch's own compiler uses. They have no binding in
- * Java and no gradients.
+ * Matrix multiplication on an x86 CPU, through the operators that PyTorch's own compiler uses. They have no Java
+ * binding and no gradients.
  *
- * <p>libtorch's default, OpenBLAS, has threads of its own, which spin while they wait: they fight libtorch's, and slow
- * down tenfold when another process wants a core.
+ * <p>libtorch's default, OpenBLAS, has its own threads, which busy-wait. They compete with libtorch's threads, and slow
+ * down tenfold when another process needs a core.
  */
 final class OneDnn {
     private static final boolean PRESENT = System.getProperty("os.arch").matches("amd64|x86_64") && torch.hasMKLDNN();
 
-    /** The layout that suits this many tokens also serves one, and hundreds. */
+    /** The packed layout that is best for this many tokens also works well for one and for hundreds. */
     private static final long DEFAULT_TOKENS = 16;
 
     private OneDnn() {}
 
-    /** Made once, and never freed. */
+    /** The operator handles are created once and never freed. */
     private static final class Operators {
         static final OperatorHandle LINEAR = find("mkldnn::_linear_pointwise", "");
         static final OperatorHandle BINARY = find("mkldnn::_linear_pointwise", "binary");
@@ -32,7 +32,7 @@ final class OneDnn {
         static final IValue NOTHING = new IValue().retainReference();
         static final IValue NO_ACTIVATION = new IValue("none").retainReference();
 
-        /** Java cannot make a typed list. */
+        /** The Java binding cannot construct a typed list. */
         static final IValue NO_SCALARS = torch.compile("def none() -> List[Optional[number]]:\n  return []\n")
                 .get_function(new QualifiedName("none"))
                 .apply(new IValueVector())
@@ -74,12 +74,12 @@ final class OneDnn {
                 Operators.ADD));
     }
 
-    /** A copy in the order in which the kernels read it. */
+    /** Returns a copy in the layout that the kernels read. */
     static Tensor pack(Tensor weight) {
         return tensor(call(Operators.REORDER, new IValue(weight), new IValue(DEFAULT_TOKENS)));
     }
 
-    /** A handle of its own, as the value's goes with the stack. */
+    /** Returns a separate handle, because the value's own handle is freed with the stack. */
     private static Tensor tensor(IValue value) {
         return new Tensor(value.toTensor());
     }

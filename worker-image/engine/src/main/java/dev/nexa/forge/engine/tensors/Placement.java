@@ -1,11 +1,13 @@
 package dev.nexa.forge.engine.tensors;
 
-/** Where a model's tensors live, and in which number type. */
+/** The device and the dtype of a model's tensors. */
 public record Placement(Device device, NumberType numberType) {
     public enum Device {
         CPU,
         CUDA,
-        /** Shapes without data. Mixing it with another device fails as CUDA would, so it tests placement. */
+        /**
+         * This device has shapes but no data. Mixing it with another device fails as CUDA would, so it tests placement.
+         */
         META
     }
 
@@ -14,17 +16,17 @@ public record Placement(Device device, NumberType numberType) {
         BFLOAT16
     }
 
-    /** Full precision, because most processors emulate bfloat16 and are many times slower in it. */
+    /** CPUs use fp32, because most of them emulate bfloat16 and are many times slower in it. */
     public static Placement cpu() {
         return new Placement(Device.CPU, NumberType.FLOAT32);
     }
 
-    /** In bfloat16, unless the GPU is older than Ampere and lacks it. */
+    /** GPUs use bfloat16, unless they are older than Ampere and lack it. */
     public static Placement cuda() {
         return new Placement(Device.CUDA, Torch.gpuLacksBfloat16() ? NumberType.FLOAT32 : NumberType.BFLOAT16);
     }
 
-    /** This build of libtorch has no fast bfloat16 attention for a processor. */
+    /** This build of libtorch has no fast bfloat16 attention for CPUs. */
     public Placement forAttention() {
         return device == Device.CPU ? cpu() : this;
     }

@@ -35,7 +35,7 @@ public final class Scopes {
 
     /** The result must not refer to a native object made in the block, unless a {@link TensorOwner} keeps it. */
     public static <T> T call(Supplier<T> block) {
-        // All work with tensors passes here, and often.
+        // Every tensor operation runs in a scope, so this is called often.
         SpinWaitPolicy.adjust();
         PointerScope scope = new PointerScope();
         try {
@@ -60,7 +60,10 @@ public final class Scopes {
         return call(() -> block.get().retainReference());
     }
 
-    /** As {@link #run}, and faster by autograd's bookkeeping. What the block makes can be changed only in another such. */
+    /**
+     * Works like {@link #run} in inference mode, which skips autograd's bookkeeping. Tensors that the block creates can
+     * be modified only in inference mode.
+     */
     public static void infer(Runnable block) {
         // The scope frees the guard last.
         run(() -> {
@@ -69,7 +72,7 @@ public final class Scopes {
         });
     }
 
-    /** Autograd does not follow what the block does. */
+    /** Runs the block with autograd disabled. */
     public static <T> T withoutGradients(Supplier<T> block) {
         return inGradientMode(false, block);
     }

@@ -17,8 +17,9 @@ import org.bytedeco.pytorch.global.torch;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets libtorch's idle threads spin only while nobody else wants their cores. Waking a thread for each of a model's many
- * small operators can cost a third of its speed, but two spinning processes on the same cores slow each other tenfold.
+ * Lets libtorch's idle threads spin only while no other process needs their cores. Waking a thread for each of a
+ * model's many small operators can cost a third of its speed, but two spinning processes on the same cores slow each
+ * other tenfold.
  *
  * <p>OpenMP reads its spin count once, from the environment. But it does not spin while it has more threads than the
  * process has cores, so idle threads that have used it switch spinning off for as long as they live. The number of
@@ -38,7 +39,7 @@ final class SpinWaitPolicy {
 
     private static final long NANOSECONDS_PER_TICK = 10_000_000;
 
-    /** In nanoseconds. */
+    /** Both times are in nanoseconds. */
     private record Times(long running, long waiting) {
         Times since(Times earlier) {
             return new Times(running - earlier.running, waiting - earlier.waiting);
@@ -53,7 +54,7 @@ final class SpinWaitPolicy {
 
     private SpinWaitPolicy() {}
 
-    /** Mostly it only reads the clock. */
+    /** Most calls only read the clock. */
     static synchronized void adjust() {
         long now = System.nanoTime();
         if (!ENABLED || now - lookedAt < POLL_INTERVAL) {
@@ -93,7 +94,7 @@ final class SpinWaitPolicy {
         }
     }
 
-    /** As OpenMP counts them, which ignores a container's limit. */
+    /** Counts the cores as OpenMP does, which ignores a container's CPU limit. */
     private static int cores() {
         return read(Path.of("/proc/self/status"))
                 .lines()
@@ -102,7 +103,10 @@ final class SpinWaitPolicy {
                 .sum();
     }
 
-    /** Since the last look, the lesser of the time that our busiest threads waited and the time that all others ran. */
+    /**
+     * Returns, since the last sample, the lesser of our busiest threads' run-queue wait and all other threads' CPU
+     * time.
+     */
     private static long contention() {
         Map<Path, Times> before = threads;
         long busyBefore = machineBusy;
@@ -135,7 +139,7 @@ final class SpinWaitPolicy {
         return all;
     }
 
-    /** The user, nice and system time of all cores. */
+    /** Returns the user, nice and system time of all cores. */
     private static long machineBusy() {
         return NANOSECONDS_PER_TICK
                 * Arrays.stream(read(Path.of("/proc/stat")).split(" +", 5))
@@ -145,7 +149,7 @@ final class SpinWaitPolicy {
                         .sum();
     }
 
-    /** Nothing for a thread that has just ended. */
+    /** Returns an empty string for a thread that has just ended. */
     private static String read(Path file) {
         try {
             return Files.readString(file);

@@ -10,7 +10,7 @@ import org.bytedeco.pytorch.Tensor;
 public final class TensorOwner implements AutoCloseable {
     private final List<Tensor> tensors = new ArrayList<>();
 
-    /** Builds something that owns tensors, and frees them if building fails half way. */
+    /** Builds an object that owns tensors, and frees them if building fails. */
     public static <T> T build(Function<TensorOwner, T> builder) {
         TensorOwner owner = new TensorOwner();
         try {

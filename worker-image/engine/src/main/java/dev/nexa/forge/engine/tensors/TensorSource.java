@@ -7,7 +7,7 @@ public interface TensorSource {
     /** Reads a tensor into host memory, and fails unless it is there with this shape. */
     Tensor read(String name, long... shape);
 
-    /** Fills a tensor of any type and on any device. A source that can do so without a whole copy of its own should. */
+    /** Fills a tensor of any dtype on any device. Override it where that is possible without a full temporary copy. */
     default void readInto(String name, Tensor target) {
         Scopes.run(() -> target.copy_(read(name, target.shape())));
     }

@@ -51,7 +51,7 @@ public final class Tensors {
         return matrix.gather(0, indices.unsqueeze(1).expand(-1, matrix.size(1)));
     }
 
-    /** Where a parameter's gradient adds up. It starts at zero. */
+    /** Returns the tensor in which a parameter's gradient accumulates. It starts at zero. */
     public static Tensor gradient(Tensor parameter) {
         Tensor gradient = parameter.mutable_grad();
         return gradient.defined() ? gradient : gradient.put(torch.zeros_like(parameter));

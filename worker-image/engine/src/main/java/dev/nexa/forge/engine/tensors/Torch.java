@@ -14,7 +14,7 @@ public final class Torch {
     }
 
     static boolean gpuLacksBfloat16() {
-        // Of libtorch's questions about a GPU's generation, only this one has a binding.
+        // This is the only libtorch query about a GPU's compute capability that has a Java binding.
         return hasGpu() && !torch.getCUDAHooks().supportsBFloat16ConvolutionWithCuDNNv8();
     }
 
@@ -32,7 +32,7 @@ public final class Torch {
             torch.set_num_threads(
                     Math.min(torch.get_num_threads(), Runtime.getRuntime().availableProcessors()));
             if (torch.hasMKLDNN()) {
-                // OpenBLAS is left with small products, some inside libtorch's own threads. See OneDnn.
+                // OpenBLAS handles only small matrix multiplications, some inside libtorch's own threads. See OneDnn.
                 openblas_nolapack.blas_set_num_threads(1);
             }
         } catch (LinkageError e) {

@@ -31,7 +31,7 @@ public final class ChatTemplate {
         this.specialTokens = Map.copyOf(specialTokens);
     }
 
-    /** The chat followed by the opening of the assistant's next turn. */
+    /** Renders the chat followed by the generation prompt, which opens the assistant's next turn. */
     public String prompt(List<Message> chat) {
         return render(chat, true);
     }
@@ -40,7 +40,7 @@ public final class ChatTemplate {
         return render(chat, false);
     }
 
-    /** What templates know as {@code raise_exception}. Public only because Jinjava calls it by reflection. */
+    /** Templates call this as {@code raise_exception}. It is public only because Jinjava calls it by reflection. */
     @SuppressWarnings("DoNotCallSuggester")
     public static String refuse(String reason) {
         throw new EngineException(reason);
@@ -63,7 +63,7 @@ public final class ChatTemplate {
         return result.getOutput();
     }
 
-    /** The same template, without what Jinjava reads otherwise than Jinja. */
+    /** Rewrites the constructs that Jinjava interprets differently from Jinja. */
     private static String forJinjava(String source) {
         // Jinja drops one final newline.
         String text = source.replaceFirst("\\n\\z", "").replace("[::-1]", "." + PythonMethods.REVERSED + "()");
@@ -72,7 +72,7 @@ public final class ChatTemplate {
                 .matcher(text)
                 .replaceAll("{%$1 set kept_$2 = [] %}{% for $2 in $3 %}{% if $4 %}{% do kept_$2.append($2) %}"
                         + "{% endif %}{% endfor %}{% for $2 in kept_$2 $5%}");
-        // Jinjava takes `name=a - 1` for `(name=a) - 1`.
+        // Jinjava parses `name=a - 1` as `(name=a) - 1`.
         return Pattern.compile("\\bnamespace\\([^()]*\\)")
                 .matcher(text)
                 .replaceAll(call -> Matcher.quoteReplacement(

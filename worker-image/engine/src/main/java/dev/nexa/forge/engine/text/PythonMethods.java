@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives Jinjava the methods of Python's strings that chat templates call. */
 final class PythonMethods extends CompositeELResolver {
-    /** Stands in for {@code [::-1]}, which Jinjava cannot parse. */
+    /** This method replaces {@code [::-1]}, which Jinjava cannot parse. */
     static final String REVERSED = "reversed_copy";
 
-    /** What Python's {@code str.isspace} says, which is not what Java's does. */
+    /** These are the characters of Python's {@code str.isspace}, which differ from Java's whitespace. */
     private static final String WHITE_SPACE =
             "\t\n\13\f\r\34\35\36\37 \u0085\u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000";
 

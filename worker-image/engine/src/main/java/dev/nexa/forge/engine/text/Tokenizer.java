@@ -12,7 +12,7 @@ import java.util.Map;
 /** Hugging Face's tokenizer. It adds no tokens of its own: the chat template has already written them. */
 public final class Tokenizer implements AutoCloseable {
     static {
-        // Left alone, DJL downloads a CUDA build of itself on a GPU host, and reports its use to its maker.
+        // By default, DJL downloads its CUDA build on a GPU host, and sends telemetry.
         System.setProperty("ai.djl.offline", "true");
         System.setProperty("RUST_FLAVOR", "cpu");
         System.setProperty("OPT_OUT_TRACKING", "true");
@@ -36,13 +36,15 @@ public final class Tokenizer implements AutoCloseable {
         return encode(text, false);
     }
 
-    /** For a text that no template has written: with the tokens that the model expects around one, such as its first. */
+    /**
+     * Encodes text that no chat template has rendered, adding the special tokens that the model expects, such as BOS.
+     */
     public int[] encodeAlone(String text) {
         return encode(text, true);
     }
 
     private int[] encode(String text, boolean withSpecialTokens) {
-        // Half of a surrogate pair would make the native side garble every whole one in the text.
+        // An unpaired surrogate would make the native code corrupt every surrogate pair in the text.
         String wellFormed = new String(text.getBytes(StandardCharsets.UTF_8), StandardCharsets.UTF_8);
         return Arrays.stream(
                         tokenizer.encode(wellFormed, withSpecialTokens, false).getIds())

@@ -4,7 +4,7 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * All that turns a chat into tokens.
+ * Everything that is needed to turn a chat into tokens.
  *
  * @param tokenizerJson the text of a Hugging Face {@code tokenizer.json}
  * @param specialTokens texts by the names that templates use, such as {@code eos_token}

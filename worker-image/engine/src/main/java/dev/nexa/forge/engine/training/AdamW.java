@@ -13,15 +13,16 @@ import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /**
- * AdamW with PyTorch's constants. libtorch's own class hides its state from Java, and knows no mixed precision: here a
- * bfloat16 parameter has a full-precision master, which takes the gradients and the updates that it would round away.
+ * AdamW with PyTorch's constants. libtorch's own class hides its state from Java, and has no mixed precision. Here a
+ * bfloat16 parameter has an fp32 master copy, which accumulates the gradients and the updates that bfloat16 would round
+ * away.
  */
 final class AdamW implements AutoCloseable {
     private static final double BETA_1 = 0.9;
     private static final double BETA_2 = 0.999;
     private static final double EPSILON = 1e-8;
 
-    /** A parameter in full precision is its own master. */
+    /** An fp32 parameter is its own master copy. */
     private record Slot(Tensor parameter, Tensor master, Tensor mean, Tensor square) {
         boolean mixed() {
             return !parameter.is_same(master);
@@ -36,7 +37,7 @@ final class AdamW implements AutoCloseable {
         this.owner = owner;
     }
 
-    /** The parameters record gradients until it is closed. */
+    /** The parameters record gradients until the optimiser is closed. */
     static AdamW of(List<Tensor> parameters) {
         AdamW optimiser = TensorOwner.build(owner -> new AdamW(
                 parameters.stream()
@@ -73,7 +74,10 @@ final class AdamW implements AutoCloseable {
         });
     }
 
-    /** Makes update {@code number}, counted from 1, with the gradients times {@code scale}. Gains and biases do not decay. */
+    /**
+     * Applies update {@code number}, counted from 1, with the gradients times {@code scale}. Norm weights and biases
+     * get no weight decay.
+     */
     void step(int number, double rate, double weightDecay, double scale) {
         double root = Math.sqrt(1 - Math.pow(BETA_2, number));
         double stepSize = rate * root / (1 - Math.pow(BETA_1, number));
@@ -101,19 +105,19 @@ final class AdamW implements AutoCloseable {
         });
     }
 
-    /** Whoever writes to these calls {@link #publish} afterwards. */
+    /** A caller that writes to these tensors must call {@link #publish} afterwards. */
     List<Tensor> masters() {
         return slots.stream().map(Slot::master).toList();
     }
 
-    /** The masters and the moments. */
+    /** Returns the master copies and the moment estimates. */
     List<Tensor> state() {
         return slots.stream()
                 .flatMap(slot -> Stream.of(slot.master(), slot.mean(), slot.square()))
                 .toList();
     }
 
-    /** Gives the parameters their masters' values. */
+    /** Copies the master values to the parameters. */
     void publish() {
         forEachSlot(slot -> {
             if (slot.mixed()) {
@@ -125,7 +129,7 @@ final class AdamW implements AutoCloseable {
     @Override
     public void close() {
         discardGradients();
-        // Answering then records no graph, with no guard needed around it.
+        // Inference then records no autograd graph, and needs no guard.
         slots.forEach(slot -> slot.parameter().requires_grad_(false));
         owner.close();
     }

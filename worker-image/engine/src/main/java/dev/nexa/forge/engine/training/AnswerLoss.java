@@ -23,15 +23,15 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** The cross-entropy of answer tokens. Rows go through the model a tree at a time, which bounds the memory. */
 public record AnswerLoss(Llama model, Adapter adapter) {
-    /** So many logits are held at once. Their 28 MB are less than what the allocator maps afresh each time. */
+    /** This many logits are held at once. Their 28 MB stay below the allocator's mmap threshold. */
     private static final int LOGITS = 7_000_000;
 
-    /** The mean over all of the examples' answer tokens. */
+    /** Returns the mean over all of the examples' answer tokens. */
     public double mean(List<Example> examples) {
         return ofTokens(examples).stream().flatMapToDouble(Arrays::stream).sum() / Example.targetCount(examples);
     }
 
-    /** For each example, the loss of each answer token. */
+    /** Returns the loss of each answer token, for each example. */
     public List<double[]> ofTokens(List<Example> examples) {
         DoubleStream.Builder all = DoubleStream.builder();
         forEachTree(examples, (tree, targets) -> {
@@ -75,7 +75,7 @@ public record AnswerLoss(Llama model, Adapter adapter) {
         return loss.sum();
     }
 
-    /** {@code predictors} are the places in a tree from which the {@code labels} are predicted. */
+    /** {@code predictors} are the indices in a tree from which the {@code labels} are predicted. */
     private record Targets(List<Integer> predictors, List<Integer> labels) {}
 
     private void forEachTree(List<Example> batch, BiConsumer<TokenTree, Targets> action) {
@@ -98,7 +98,7 @@ public record AnswerLoss(Llama model, Adapter adapter) {
                 tree.tokens(), tree.positions(), integers(targets.predictors()), tree.attention(model), adapter, tape);
     }
 
-    /** Gives the states as [chunk, hiddenSize], and their labels as [chunk, 1]. */
+    /** Passes the hidden states as [chunk, hiddenSize], and their labels as [chunk, 1]. */
     private void forEachChunk(Tensor states, Targets targets, BiConsumer<Tensor, Tensor> action) {
         long chunks = 1 + states.size(0) * model.config().vocabularySize() / LOGITS;
         TensorVector parts = states.chunk(chunks, 0);

@@ -5,7 +5,9 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 
-/** Which rows each step learns. It follows from the seed alone, so a step's number is all there is to the data position. */
+/**
+ * The rows of each step's batch. The order depends only on the seed, so the step number determines the data position.
+ */
 public final class BatchOrder<T> {
     private final List<T> order;
     private final int rowsAStep;
@@ -22,12 +24,12 @@ public final class BatchOrder<T> {
         return (order.size() + rowsAStep - 1) / rowsAStep;
     }
 
-    /** Both count from 1. */
+    /** Steps and epochs both count from 1. */
     int epochOf(int step) {
         return 1 + (step - 1) / stepsAnEpoch();
     }
 
-    /** Steps may be skipped, but not gone back to. */
+    /** The step may skip ahead, but must not go back. */
     public List<T> batch(int step) {
         for (; shuffles < epochOf(step); shuffles++) {
             Collections.shuffle(order, random);

@@ -9,7 +9,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A chat as tokens, with those that the model should learn marked: each answer and the token that ends it. */
+/** A tokenized chat with a loss mask, which covers each answer and its end-of-turn token. */
 public final class Example {
     private final int[] tokens;
     private final BitSet targets;
@@ -23,7 +23,7 @@ public final class Example {
         return of(chat, 1, format);
     }
 
-    /** Earlier answers, such as those of worked examples, are only read. */
+    /** Earlier answers, such as those of few-shot examples, are masked out of the loss. */
     public static Example ofLastAnswer(List<Message> chat, ChatFormat format) {
         return of(chat, Math.max(1, chat.size() - 1), format);
     }
@@ -49,7 +49,7 @@ public final class Example {
         return new Example(tokens, targets);
     }
 
-    /** The tokens of the whole rendered chat. */
+    /** Returns the number of tokens in the whole rendered chat. */
     public int length() {
         return tokens.length;
     }
@@ -62,7 +62,7 @@ public final class Example {
         return examples.stream().mapToLong(Example::targetCount).sum();
     }
 
-    /** Tells one list of examples from another. */
+    /** Returns a hash that identifies a list of examples. */
     static long digest(List<Example> examples) {
         long digest = examples.size();
         for (Example example : examples) {
@@ -71,7 +71,7 @@ public final class Example {
         return digest;
     }
 
-    /** Nothing is predicted from the last target or from what follows it. */
+    /** The inputs stop before the last target, because nothing is predicted from it or from later tokens. */
     int[] inputs() {
         return Arrays.copyOf(tokens, targets.length() - 1);
     }

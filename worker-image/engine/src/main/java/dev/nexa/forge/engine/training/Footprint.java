@@ -4,10 +4,10 @@ import dev.nexa.forge.engine.failures.EngineException;
 import java.util.Optional;
 
 /**
- * How much a training pass holds at once. It changes the memory and the speed, and the result only by rounding.
+ * The memory footprint of a training pass. It affects memory and speed, and changes the result only by rounding.
  *
  * @param rows the rows of a micro-batch
- * @param recomputing whether each layer's activations are computed again in the backward pass, rather than kept
+ * @param recomputing whether activation checkpointing is on
  */
 public record Footprint(int rows, boolean recomputing) {
     public Footprint {
@@ -16,7 +16,10 @@ public record Footprint(int rows, boolean recomputing) {
         }
     }
 
-    /** What to try after running out of memory. With long rows, fewer of them would free little, so it also recomputes. */
+    /**
+     * Returns what to try after running out of memory. Fewer rows free little when rows are long, so this also turns on
+     * activation checkpointing.
+     */
     public Optional<Footprint> smaller() {
         return rows == 1 && recomputing ? Optional.empty() : Optional.of(new Footprint((rows + 1) / 2, true));
     }

@@ -4,9 +4,9 @@ import dev.nexa.forge.engine.failures.OutOfMemoryException;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Takes a batch's gradient in parts, and in smaller ones from the moment that memory runs out. */
+/** Accumulates a batch's gradient over micro-batches, and shrinks them when memory runs out. */
 final class MicroBatches {
-    /** What the parts are for. */
+    /** Computes the gradient of one micro-batch. */
     interface Learner {
         /** Adds the gradient of the rows' summed loss times {@code weight}, and returns that loss. */
         double learn(List<Example> rows, double weight, boolean recomputing);
@@ -24,7 +24,7 @@ final class MicroBatches {
         this.notes = notes;
     }
 
-    /** Returns the mean loss over the whole batch's answer tokens, so that it does not matter how the rows are parted. */
+    /** Returns the mean loss over the whole batch's answer tokens, which does not depend on how the rows are split. */
     double learn(List<Example> batch) {
         double weight = 1.0 / Example.targetCount(batch);
         while (true) {

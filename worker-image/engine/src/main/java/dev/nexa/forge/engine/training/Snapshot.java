@@ -45,7 +45,10 @@ final class Snapshot {
         }
     }
 
-    /** Fills the tensors, and returns the steps so far. The snapshot of another run, or one that is cut short, changes nothing, and gives none. */
+    /**
+     * Fills the tensors, and returns the steps so far. A truncated snapshot, or one from another run, changes nothing
+     * and yields no steps.
+     */
     List<TrainingStep> read(Path file) {
         Safetensors saved;
         try {

@@ -22,7 +22,7 @@ public final class Trainer {
     private final BatchOrder<Example> order;
     private final int totalSteps;
 
-    /** For early stopping, a copy of the weights at the lowest validation loss. It stays off the device. */
+    /** For early stopping, this is a copy of the weights at the lowest validation loss. It stays in host memory. */
     private final List<Tensor> best;
 
     private final List<TrainingStep> steps = new ArrayList<>();
@@ -43,7 +43,7 @@ public final class Trainer {
                 .toList();
     }
 
-    /** Changes the parameters so that the loss falls. */
+    /** Optimises the parameters to minimise the loss. */
     public static List<TrainingStep> train(
             AnswerLoss loss, List<Tensor> parameters, Training training, Training.Listener listener) {
         return Scopes.call(() -> {

@@ -7,9 +7,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run.
+ * One training run.
  *
- * @param snapshot a file that an earlier try of the same run saved, to go on from
+ * @param snapshot a file that an earlier attempt of the same run saved, to resume from
  */
 public record Training(
         List<Example> examples,
@@ -27,12 +27,12 @@ public record Training(
         this(examples, settings, Validation.NONE, new Footprint(settings.batchSize(), false), null);
     }
 
-    /** Follows a run, and may throw to abandon it. */
+    /** Observes a run, and may throw to cancel it. */
     public interface Listener {
-        /** {@code saveSnapshot} writes all that the run would need to go on from here into a file. */
+        /** {@code saveSnapshot} writes a file with all the state that is needed to resume from this step. */
         void stepped(TrainingStep step, Consumer<Path> saveSnapshot);
 
-        /** Hears that the run has resumed, or shrunk its micro-batches. */
+        /** Is told that the run has resumed, or has shrunk its micro-batches. */
         default void note(String news) {}
     }
 }

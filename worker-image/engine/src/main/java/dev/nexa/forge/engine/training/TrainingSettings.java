@@ -29,7 +29,7 @@ public record TrainingSettings(
         }
     }
 
-    /** LoRA, with the usual updates. */
+    /** Configures LoRA with the default optimiser settings. */
     public TrainingSettings(int epochs, int batchSize, double learningRate, int rank, double alpha, long seed) {
         this(epochs, batchSize, learningRate, rank, alpha, seed, false, 1, Updates.DEFAULT);
     }

@@ -3,10 +3,10 @@ package dev.nexa.forge.engine.training;
 import dev.nexa.forge.engine.failures.EngineException;
 
 /**
- * How gradients become updates.
+ * The optimiser's settings.
  *
- * @param warmUpShare the share of the steps over which the rate rises to its peak
- * @param mostGradientNorm larger gradients are scaled down to this; zero leaves them alone
+ * @param warmUpShare the fraction of the steps over which the learning rate rises to its peak
+ * @param mostGradientNorm the threshold for gradient clipping; zero turns clipping off
  */
 public record Updates(Decay decay, double warmUpShare, double weightDecay, double mostGradientNorm) {
     public static final Updates DEFAULT = new Updates(Decay.LINEAR, 0.05, 0, 1);
@@ -15,7 +15,7 @@ public record Updates(Decay decay, double warmUpShare, double weightDecay, doubl
     @Deprecated
     public static final Updates USUAL = DEFAULT;
 
-    /** What the rate does after its peak. */
+    /** The learning rate schedule after the warm-up. */
     public enum Decay {
         LINEAR,
         COSINE,
@@ -29,7 +29,7 @@ public record Updates(Decay decay, double warmUpShare, double weightDecay, doubl
         }
     }
 
-    /** The share of the peak rate for a step, counted from 1. No step is wasted on a rate of zero. */
+    /** Returns the fraction of the peak learning rate for a step, counted from 1. No step gets a rate of zero. */
     double rateShare(int step, int totalSteps) {
         double peak = Math.max(1, Math.ceil(warmUpShare * totalSteps));
         if (step <= peak) {
@@ -43,7 +43,7 @@ public record Updates(Decay decay, double warmUpShare, double weightDecay, doubl
         };
     }
 
-    /** What gradients of this norm are multiplied by. */
+    /** Returns the factor by which gradients of this norm are clipped. */
     double clipping(double norm) {
         return mostGradientNorm == 0 ? 1 : Math.min(1, mostGradientNorm / (norm + 1e-6));
     }

@@ -8,11 +8,11 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Rows that are scored during training, and never learned.
+ * Rows that are evaluated during training, and never trained on.
  *
- * @param everySteps zero means at the end of each epoch; the last step is always scored
- * @param patience training stops after so many scores in a row that are no better, and keeps the best weights; zero
- *     never stops
+ * @param everySteps zero means at the end of each epoch; the last step is always evaluated
+ * @param patience training stops after this many evaluations without improvement, and keeps the best weights; zero
+ *     turns early stopping off
  */
 public record Validation(List<Example> examples, int everySteps, int patience) {
     public static final Validation NONE = new Validation(List.of(), 0, 0);
@@ -21,7 +21,7 @@ public record Validation(List<Example> examples, int everySteps, int patience) {
         return !examples.isEmpty() && (step == totalSteps || step % (everySteps > 0 ? everySteps : stepsAnEpoch) == 0);
     }
 
-    /** The earliest step with the lowest validation loss. */
+    /** Returns the earliest step with the lowest validation loss. */
     public static Optional<TrainingStep> best(List<TrainingStep> steps) {
         return scored(steps).min(Comparator.comparing(step -> requireNonNull(step.validationLoss())));
     }

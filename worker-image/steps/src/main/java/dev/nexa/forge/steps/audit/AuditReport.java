@@ -23,7 +23,7 @@ import java.util.Queue;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The page that an audit leaves for people. Personal data and secrets are masked in it, as it gets passed around. */
+/** An audit's HTML report. Personal data and secrets are masked in it, because reports get shared. */
 final class AuditReport {
     private static final int ROWS_PER_KIND = 10;
     private static final int LOWEST_SCORED = 20;
@@ -36,7 +36,7 @@ final class AuditReport {
     private final Queue<Row> lowest = new PriorityQueue<>(BY_SCORE.reversed());
     private final long[][] scoreCounts = new long[Scores.NAMES.size()][5];
 
-    /** Takes a row whose gravest flag is its first. */
+    /** Adds a row, whose most severe flag comes first. */
     void add(Row row) {
         if (!row.flags().isEmpty()) {
             List<Row> shown = flagged.computeIfAbsent(row.flags().get(0).kind(), kind -> new ArrayList<>());

@@ -20,7 +20,9 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 
-/** Flags rows with reasons and drops none. The rows wait on disk, and only their hashes and signatures in memory. */
+/**
+ * Flags rows with reasons and drops none. Rows are buffered on disk, and only their hashes and signatures in memory.
+ */
 public final class AuditStep implements Step<AuditParams> {
     private static final String REPORT = "report.html";
 
@@ -98,7 +100,7 @@ public final class AuditStep implements Step<AuditParams> {
                 DatasetReader.beside(against.get().folder(), params.columns()).forEach(comparison.against());
         read.notes().forEach(context::log);
         if (read.rows() == 0) {
-            // Finding no overlap with nothing would read as a clean bill of health.
+            // An empty dataset overlaps with nothing, which would be mistaken for a clean result.
             throw new StepFailure(FailureReason.INVALID_DATA, "the `against` dataset has no rows");
         }
         return read.rows();

@@ -19,7 +19,10 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Finds the faults that show only beside other rows, which it knows by their index in a {@link RowFile}. */
+/**
+ * Finds problems between rows, such as duplicates and conflicts. Rows are identified by their index in a {@link
+ * RowFile}.
+ */
 final class CrossRowChecks {
     private static final int NONE = -1;
 
@@ -42,7 +45,7 @@ final class CrossRowChecks {
         signatures = new NearDuplicates(similarity);
     }
 
-    /** A row with what it is compared by, which any thread can work out. */
+    /** A row with its hashes and MinHash signature, which any thread may compute. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     record Entry(Row row, RowDigest digest, byte[] signature) {
         static Entry of(Row row) {
@@ -74,7 +77,7 @@ final class CrossRowChecks {
         }
     }
 
-    /** Takes the rows of the other dataset, after all of this one's, and keeps only those that match. */
+    /** Consumes the rows of the other dataset, after all of this one's, and keeps only those that match. */
     Consumer<Row> against() {
         LongHashSet asked = new LongHashSet(questions);
         return row -> {
@@ -99,7 +102,7 @@ final class CrossRowChecks {
         });
     }
 
-    /** The row with its own flags and those found here, the gravest first. */
+    /** Returns the row with its own flags and those found here, the most severe first. */
     Row flagged(int index) {
         Row row = rows.get(index);
         if (!row.wellFormed()) {
@@ -118,7 +121,7 @@ final class CrossRowChecks {
         return row.withFlags(flags);
     }
 
-    /** Every side of a conflict is flagged, as nothing says which is right. */
+    /** Every side of a conflict is flagged, because there is no way to tell which is right. */
     private Optional<Flag> conflict(int index) {
         int other = otherAnswerToPrompt.getOrDefault(prompts.get(index), NONE);
         if (other == NONE) {

@@ -31,7 +31,7 @@ final class Lengths {
         return new Summary(counts.firstKey(), mean, percentile(50), percentile(95), counts.lastKey());
     }
 
-    /** Counts in ranges that double, from the shortest text's to the longest's. */
+    /** Returns counts in buckets of doubling width, from the shortest text to the longest. */
     Map<String, Long> histogram() {
         Map<String, Long> bins = new LinkedHashMap<>();
         long low = texts == 0 ? 0 : Integer.highestOneBit(counts.firstKey());
@@ -47,7 +47,7 @@ final class Lengths {
         return bins;
     }
 
-    /** By nearest rank, so it is always the length of a real text. */
+    /** The nearest-rank method is used, so the result is always the length of a real text. */
     private int percentile(int percent) {
         long seen = 0;
         for (Map.Entry<Integer, Long> entry : counts.entrySet()) {

@@ -22,7 +22,7 @@ record Quality(
         @Nullable Double correctnessMean,
         @Nullable Double educationalMean,
         @Nullable String qualityTier) {
-    /** One for each quarter of a point, from 4.75 down. */
+    /** There is one tier for each quarter of a point, from 4.75 down. */
     private static final List<String> TIERS =
             List.of("A+", "A", "A-", "B+", "B", "B-", "C+", "C", "C-", "D+", "D", "D-", "F");
 

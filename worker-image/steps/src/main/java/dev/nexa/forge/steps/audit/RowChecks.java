@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the faults that show in a row by itself. Several threads may use it at once. */
+/** Finds problems within a single row. It is thread-safe. */
 final class RowChecks implements AutoCloseable {
     private final @Nullable TokenLimit limit;
 
@@ -22,7 +22,7 @@ final class RowChecks implements AutoCloseable {
         limit = params.model() == null ? null : new TokenLimit(params.model(), params.maxLength(), context);
     }
 
-    /** They replace an earlier audit's. */
+    /** Returns the row's flags, which replace those of an earlier audit. */
     List<Flag> flags(Row row) {
         List<Flag> flags = new ArrayList<>(row.flags());
         flags.removeIf(flag -> !flag.kind().structural());

@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Sums up flagged rows. */
+/** Aggregates the statistics of flagged rows. */
 final class Statistics {
     private static final int EXAMPLES_PER_KIND = 5;
 
@@ -63,7 +63,7 @@ final class Statistics {
         return findings;
     }
 
-    /** The first few findings of each kind, as lines for the log. */
+    /** Returns the first few findings of each kind, as log lines. */
     List<String> examples() {
         return examples;
     }

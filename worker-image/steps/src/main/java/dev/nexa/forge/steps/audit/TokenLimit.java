@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Measures rows as training would, with a model's template and tokenizer and without its weights. */
 final class TokenLimit implements AutoCloseable {
-    /** More than any template puts around one turn. */
+    /** This exceeds what any chat template adds around one turn. */
     private static final int TURN_OVERHEAD_TOKENS = 32;
 
     private final String model;

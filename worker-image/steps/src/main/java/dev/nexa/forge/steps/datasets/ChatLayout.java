@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param stored whether a stage wrote the file, which then has each row's flags, source and scores
  */
 record ChatLayout(String messages, Optional<String> system, Optional<String> split, boolean stored) implements Layout {
-    /** ShareGPT's names for the roles, and OpenAI's newer one. */
+    /** These are ShareGPT's names for the roles, and OpenAI's newer one. */
     private static final Map<String, String> ROLES = Map.of(
             "human",
             Turns.USER,
@@ -95,7 +95,8 @@ record ChatLayout(String messages, Optional<String> system, Optional<String> spl
     private static List<Flag> storedFlags(Table.Cells cells) {
         List<Flag> flags = new ArrayList<>();
         for (JsonNode flag : list(cells, DatasetWriter.FLAGS)) {
-            // A kind that a newer version added is passed over. So is what the turns show, which may have been mended.
+            // Kinds that a newer version added are ignored. So are structural flags, because the turns may have been
+            // fixed since.
             FlagKind.of(flag.path("kind").asText())
                     .filter(kind -> kind != FlagKind.EMPTY && kind != FlagKind.MISSING_ANSWER)
                     .ifPresent(
@@ -104,7 +105,9 @@ record ChatLayout(String messages, Optional<String> system, Optional<String> spl
         return flags;
     }
 
-    /** Text, or a list of text parts; nothing for anything else, such as an image. */
+    /**
+     * Returns the text of a string or of a list of text parts. Anything else, such as an image, gives an empty result.
+     */
     private static Optional<String> content(JsonNode content) {
         if (!content.isArray()) {
             return content.isTextual() || content.isNull() ? Optional.of(content.asText("")) : Optional.empty();

@@ -16,7 +16,10 @@ import java.util.stream.IntStream;
 public record ChoiceQuestion(Row row, List<String> letters) {
     private static final List<String> LETTERS = List.of("ABCDEFGHIJKLMNOPQRSTUVWXYZ".split("", 26));
 
-    /** Reads MMLU's layout: {@code question}, a list of {@code choices}, and as {@code answer} a letter or a place from 0. */
+    /**
+     * Reads MMLU's layout: {@code question}, a list of {@code choices}, and as {@code answer} a letter or a zero-based
+     * index.
+     */
     public static List<ChoiceQuestion> readAll(Path folderOrFile, Consumer<String> log) throws IOException {
         List<ChoiceQuestion> questions = new ArrayList<>();
         DatasetReader.of(folderOrFile, null)

@@ -21,7 +21,7 @@ record ColumnNames(List<String> all) {
         return !matching(List.of(name)).isEmpty();
     }
 
-    /** The one column that has any of these names. */
+    /** Returns the one column that has any of these names. */
     Optional<String> find(String... names) {
         List<String> found = matching(List.of(names));
         if (found.size() > 1) {
@@ -31,7 +31,7 @@ record ColumnNames(List<String> all) {
         return found.stream().findFirst();
     }
 
-    /** The column that the user named, or the path into one. */
+    /** Returns the column that the user named, or the path into one. */
     String require(String name) {
         if (Collections.frequency(all, name) == 1) {
             return name;
@@ -47,7 +47,7 @@ record ColumnNames(List<String> all) {
                                 .orElse("")));
     }
 
-    /** The columns that have none of these names. */
+    /** Returns the columns that have none of these names. */
     List<String> besides(List<String> names) {
         List<String> known = matching(names);
         return all.stream()

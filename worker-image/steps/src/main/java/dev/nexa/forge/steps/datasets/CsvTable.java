@@ -23,7 +23,7 @@ import org.apache.commons.csv.CSVRecord;
 final class CsvTable implements Table {
     private static final int MAX_LINES_ABOVE_HEADER = 30;
 
-    /** A title can be one wanted word, so a line of several names goes first. */
+    /** A title line can consist of one expected word, so a line with several column names is preferred. */
     private static final Comparator<Header> LIKELIEST =
             Comparator.comparing((Header candidate) -> candidate.width() < 2).thenComparingLong(Header::line);
 
@@ -38,8 +38,8 @@ final class CsvTable implements Table {
     }
 
     /**
-     * Finds the delimiter and the header together, as the first line that splits into the wanted names. Where none
-     * does, the widest first line stands in, so that the message can list the columns.
+     * Finds the delimiter and the header together, as the first line that splits into the expected names. If no line
+     * does, the widest first line is used, so that the error can list the columns.
      */
     static CsvTable of(TextFile text, Predicate<List<String>> wanted, ReadCounter tally) throws IOException {
         Optional<CsvTable> found = find(text, wanted, tally);
@@ -139,7 +139,7 @@ final class CsvTable implements Table {
         if (delimiter != '\t') {
             return quoted;
         }
-        // Spreadsheets quote the fields of a TSV, and scripts do not: there, a quote is a character like any other.
+        // Spreadsheets quote the fields of a TSV. Scripts do not, and in their files a quote is an ordinary character.
         try (Lines lines = new Lines(text, quoted)) {
             boolean tabs = false;
             while ((tabs || lines.number <= MAX_LINES_ABOVE_HEADER) && lines.advance()) {
@@ -162,7 +162,7 @@ final class CsvTable implements Table {
             }
             return found;
         } catch (BrokenQuote e) {
-            // Either the delimiter is the wrong one, or the full reading reports this.
+            // Either the delimiter is wrong, or reading the whole file will report this error.
             return found;
         }
     }

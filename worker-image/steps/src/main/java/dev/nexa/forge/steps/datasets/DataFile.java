@@ -32,7 +32,7 @@ record DataFile(Path path, String name) {
             Pattern.compile("(?i)(.*/)?((readme|licen[cs]e|notice)(\\.txt)?|_success|dataset_infos?\\.json)");
     private static final Pattern HELD_OUT = Pattern.compile("(?i)(.*[^a-z])?(test|validation|dev)[^a-z].*");
 
-    /** The data files in a folder, in the order of their names. A file that is alone is data whatever its name. */
+    /** Lists the data files in a folder, sorted by name. A folder's only file is data whatever its name. */
     static List<DataFile> in(Path folder, ReadCounter tally) throws IOException {
         if (!Files.isDirectory(folder)) {
             return List.of(new DataFile(folder, folder.getFileName().toString()));
@@ -45,7 +45,7 @@ record DataFile(Path path, String name) {
                     .sorted(Comparator.comparing(DataFile::name))
                     .toList();
         }
-        // Beside tables, a text file is more likely a note about them.
+        // A text file next to tables is more likely to be a note about them.
         boolean tables = all.stream().anyMatch(file -> file.namedLikeData() && !file.plainText());
         List<DataFile> data = new ArrayList<>();
         for (DataFile file : all) {
@@ -76,7 +76,7 @@ record DataFile(Path path, String name) {
         return extension().equals("txt");
     }
 
-    /** In lower case, without any ".gz"; "" where there is none. */
+    /** Returns the extension in lower case and without any ".gz", or "" if there is none. */
     String extension() {
         String plain = path.getFileName().toString().toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", "");
         return plain.contains(".") ? plain.substring(plain.lastIndexOf('.') + 1) : "";
@@ -99,7 +99,7 @@ record DataFile(Path path, String name) {
         }
     }
 
-    /** The first bytes, one to a character. */
+    /** Returns the first bytes, with one character for each byte. */
     String start() throws IOException {
         try (InputStream bytes = open()) {
             return new String(bytes.readNBytes(512), ISO_8859_1);

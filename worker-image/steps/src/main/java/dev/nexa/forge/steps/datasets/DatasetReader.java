@@ -33,12 +33,12 @@ public final class DatasetReader {
         return new DatasetReader(folderOrFile, columns, false);
     }
 
-    /** For a step's second dataset, which may have the columns of the first or a recognised layout of its own. */
+    /** Reads a step's second dataset, which may have the columns of the first or a recognised layout of its own. */
     public static DatasetReader beside(Path folderOrFile, @Nullable Columns columnsOfFirst) {
         return new DatasetReader(folderOrFile, columnsOfFirst, true);
     }
 
-    /** Every row, usable or not, with what was skipped or assumed sent to the log. */
+    /** Returns every row, usable or not, and logs what was skipped or assumed. */
     public List<Row> readAll(Consumer<String> log) throws IOException {
         List<Row> rows = new ArrayList<>();
         forEach(rows::add).notes().forEach(log);
@@ -53,7 +53,7 @@ public final class DatasetReader {
         });
     }
 
-    /** {@code reader} gets each file's column names, and gives what takes that file's records. */
+    /** {@code reader} receives each file's column names, and returns the consumer of that file's records. */
     ReadSummary forEachRecord(Function<List<String>, Consumer<Table.Cells>> reader) throws IOException {
         ReadCounter tally = new ReadCounter();
         for (DataFile file : DataFile.in(folder, tally)) {
@@ -83,7 +83,7 @@ public final class DatasetReader {
         });
     }
 
-    /** Goes by content, as a command's output may have any name. */
+    /** Detects the format from the content, because a command's output may have any name. */
     private Optional<Table> table(DataFile file, ReadCounter tally) throws IOException {
         String bytes = file.start();
         if (bytes.startsWith("PAR1")) {

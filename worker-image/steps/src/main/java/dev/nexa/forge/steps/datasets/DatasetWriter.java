@@ -39,7 +39,7 @@ public final class DatasetWriter implements Closeable {
     private int longestLine;
     private boolean scored;
 
-    /** Rows wait on disk beside the file, which appears at {@link #finish}. */
+    /** Rows are buffered on disk next to the file, which is created by {@link #finish}. */
     public DatasetWriter(Path file) throws IOException {
         this.file = file;
         staging = file.resolveSibling("." + file.getFileName() + ".rows");

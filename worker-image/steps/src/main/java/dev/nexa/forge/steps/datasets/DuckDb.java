@@ -22,12 +22,12 @@ final class DuckDb {
         return DriverManager.getConnection("jdbc:duckdb:", settings);
     }
 
-    /** A literal that names a file to write. */
+    /** Returns an SQL literal that names a file to write. */
     static String target(Path file) {
         return "'" + file.toAbsolutePath().toString().replace("'", "''") + "'";
     }
 
-    /** A literal that names a file to read, which DuckDB would otherwise take as a pattern. */
+    /** Returns an SQL literal that names a file to read, escaped so that DuckDB does not treat it as a glob. */
     static String source(Path file) {
         return target(file).replaceAll("[*?\\[]", "[$0]");
     }

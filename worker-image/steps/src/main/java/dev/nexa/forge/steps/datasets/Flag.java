@@ -1,4 +1,4 @@
 package dev.nexa.forge.steps.datasets;
 
-/** A fault of one row, with a reason that a person can act on. */
+/** A problem with one row, with a reason that a person can act on. */
 public record Flag(FlagKind kind, String reason) {}

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 
-/** What can be wrong with a row, the gravest first. The labels are stored, so they never change. */
+/** What can be wrong with a row, the most severe first. The labels are stored, so they never change. */
 public enum FlagKind {
     EMPTY,
     MALFORMED,
@@ -29,7 +29,7 @@ public enum FlagKind {
         return name().toLowerCase(Locale.ROOT);
     }
 
-    /** Whether the row is not a prompt with an answer, which shows without an audit. */
+    /** Whether the flag means that the row is not a prompt with an answer, which is detected without an audit. */
     public boolean structural() {
         return this == EMPTY || this == MALFORMED || this == MISSING_ANSWER;
     }

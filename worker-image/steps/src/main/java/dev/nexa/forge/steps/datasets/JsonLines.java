@@ -10,7 +10,7 @@ import dev.nexa.forge.json.Json;
 public final class JsonLines {
     private JsonLines() {}
 
-    /** In UTF-8, with its line break. */
+    /** Returns the line in UTF-8, including its line break. */
     public static byte[] line(Row row) {
         ObjectNode json = chat(row);
 
@@ -26,7 +26,7 @@ public final class JsonLines {
         return bytes(json);
     }
 
-    /** With the messages alone, as other training tools want it. */
+    /** Returns a line with only the messages, as other training tools expect. */
     public static byte[] chatLine(Row row) {
         return bytes(chat(row));
     }
@@ -40,7 +40,7 @@ public final class JsonLines {
     }
 
     private static byte[] bytes(ObjectNode json) {
-        // By way of a String, half of a surrogate pair becomes "?"; as a JSON escape, DuckDB would refuse it.
+        // Encoding a String turns an unpaired surrogate into "?". DuckDB would reject it as a JSON escape.
         return (json + "\n").getBytes(UTF_8);
     }
 }

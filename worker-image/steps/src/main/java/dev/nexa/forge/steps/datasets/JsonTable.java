@@ -16,7 +16,7 @@ record JsonTable(TextFile text) implements Table {
         void read(JsonParser parser, String place) throws IOException;
     }
 
-    /** Rows may leave out fields, so this goes through them all. */
+    /** Rows may omit fields, so this scans all of them. */
     @Override
     public List<String> columns() throws IOException {
         Set<String> names = new LinkedHashSet<>();
@@ -68,7 +68,7 @@ record JsonTable(TextFile text) implements Table {
         }
     }
 
-    /** Without the parser's advice to programmers. */
+    /** Returns the parser's message without its hints for programmers. */
     private static String cause(JsonProcessingException e) {
         return "not valid JSON: "
                 + e.getOriginalMessage()

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 sealed interface Layout permits ChatLayout, PairLayout {
     Row row(Table.Cells cells);
 
-    /** Throws {@link ColumnNames.Mismatch} where the columns do not say. */
+    /** Throws {@link ColumnNames.Mismatch} if the columns do not determine a layout. */
     static Layout of(ColumnNames names, @Nullable Columns given) {
         Columns columns = given == null ? new Columns(null, null, null) : given;
         boolean mapped = columns.prompt() != null || columns.response() != null;
@@ -25,7 +25,7 @@ sealed interface Layout permits ChatLayout, PairLayout {
         if (!mapped && names.has(DatasetWriter.MESSAGES)) {
             return ChatLayout.of(names, names.require(DatasetWriter.MESSAGES), columns.system());
         }
-        // A prompt column goes first: beside one, a conversation is as likely to be an id.
+        // A prompt column takes precedence, because next to one, a conversation column may well hold an id.
         Optional<String> shareGpt =
                 mapped || PairLayout.hasPrompt(names) ? Optional.empty() : names.find("conversations", "conversation");
         return shareGpt.isPresent()
@@ -33,7 +33,7 @@ sealed interface Layout permits ChatLayout, PairLayout {
                 : PairLayout.of(names, columns);
     }
 
-    /** The text of a column that may be absent. */
+    /** Returns the text of a column that may be absent. */
     static String text(Table.Cells cells, Optional<String> column) {
         JsonNode value = column.map(cells::value).orElse(NullNode.instance);
         if (value.isContainerNode()) {

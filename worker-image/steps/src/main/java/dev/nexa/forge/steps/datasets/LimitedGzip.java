@@ -5,7 +5,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.util.zip.GZIPInputStream;
 
-/** Unpacks a data file, and stops at one that grows as no real data does. */
+/** Decompresses a data file, and stops at a decompression bomb. */
 final class LimitedGzip extends GZIPInputStream {
     private static final long ALWAYS_ALLOWED = 64L << 20;
     private static final int MAX_GROWTH = 200;

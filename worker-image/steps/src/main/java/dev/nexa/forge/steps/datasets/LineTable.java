@@ -11,11 +11,11 @@ import java.util.regex.Pattern;
 record LineTable(TextFile text, ReadCounter tally) implements Table {
     static final String COLUMN = "text";
 
-    /** Names joined by a delimiter and nothing else, which prose is not. */
+    /** A header consists only of names and delimiters, which distinguishes it from prose. */
     private static final Pattern HEADER =
             Pattern.compile("[^\\t]{1,40}(\\t[^\\t]{1,40}){1,99}|\"?\\w+\"?([,;|]\"?\\w+\"?){1,99}");
 
-    /** Whether a text file opens like a table, whose columns must not be run together as one text. */
+    /** Whether a text file starts like a table, whose columns must not be read as one text. */
     static boolean hasHeader(TextFile text) throws IOException {
         try (BufferedReader lines = text.open()) {
             return lines.lines().filter(line -> !line.isBlank()).limit(1).anyMatch(HEADER.asMatchPredicate());

@@ -33,7 +33,7 @@ final class LiteralJson {
         }
     }
 
-    /** The value that starts at the parser's current token. */
+    /** Reads the value that starts at the parser's current token. */
     static JsonNode value(JsonParser parser) throws IOException {
         if (parser.currentToken() == JsonToken.START_OBJECT) {
             ObjectNode object = Json.object();

@@ -45,7 +45,7 @@ record PairLayout(
                 Optional.ofNullable(columns.response()).map(names::require);
         Optional<String> chosenSystem = Optional.ofNullable(columns.system()).map(names::require);
         Optional<String> chosenContext = Optional.ofNullable(columns.input()).map(names::require);
-        // A column that the user gave one job cannot be recognised as having another.
+        // A column that the user mapped to one role is not detected as having another.
         List<String> chosen = Stream.of(chosenPrompt, chosenResponse, chosenSystem, chosenContext)
                 .flatMap(Optional::stream)
                 .toList();

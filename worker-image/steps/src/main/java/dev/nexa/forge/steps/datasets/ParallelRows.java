@@ -11,7 +11,7 @@ import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Works on rows with every core while more are read, and hands on the results in order, on the caller's thread. */
+/** Processes rows on all cores while more are read, and delivers the results in order on the caller's thread. */
 public final class ParallelRows<T> implements Consumer<Row>, AutoCloseable {
     private static final int BATCH = 256;
 
@@ -36,7 +36,7 @@ public final class ParallelRows<T> implements Consumer<Row>, AutoCloseable {
         }
     }
 
-    /** Hands on the rest. */
+    /** Delivers the remaining results. */
     public void finish() {
         submit();
         handOn(0);

@@ -102,7 +102,7 @@ record ParquetTable(DataFile file) implements Table {
         String asText() {
             String quoted = '"' + name.replace("\"", "\"\"") + '"';
             if (type.equals("BLOB")) {
-                // Older writers store text without saying that it is text.
+                // Older writers store text as binary, with no string annotation.
                 return "coalesce(try(decode(" + quoted + ")), " + quoted + "::VARCHAR)";
             }
             return (nested() ? "to_json(" + quoted + ")" : quoted) + "::VARCHAR";

@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import java.text.Normalizer;
 import java.util.Locale;
 
-/** Text as it is compared: without regard to letter case or the amount of white space. */
+/** Normalises text for comparison, ignoring letter case and the amount of white space. */
 public final class PlainText {
     private PlainText() {}
 

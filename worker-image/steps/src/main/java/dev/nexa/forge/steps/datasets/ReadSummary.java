@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import java.util.List;
 
 /**
- * What a reading found besides its rows.
+ * What reading a dataset found besides its rows.
  *
  * @param blankRows lines of a table with nothing in any cell, which are not rows
  * @param notes everything that was skipped or assumed, for the step's log

@@ -30,7 +30,7 @@ public record Row(
         return new Row(messages, Split.TRAIN, Turns.fault(messages).stream().toList(), source);
     }
 
-    /** Whether it has a well-formed prompt and an answer, as training and scoring need. It needs no audit to tell. */
+    /** Whether the row has a well-formed prompt and an answer, as training and scoring require. No audit is needed. */
     public boolean usable() {
         return flags.isEmpty() || flags.stream().noneMatch(flag -> flag.kind().structural());
     }
@@ -40,12 +40,12 @@ public record Row(
         return flags.isEmpty() || !(has(FlagKind.EMPTY) || has(FlagKind.MALFORMED));
     }
 
-    /** Every turn before the final answer. */
+    /** Returns every turn before the final answer. */
     public List<Message> prompt() {
         return endsWithAnswer() ? messages.subList(0, messages.size() - 1) : messages;
     }
 
-    /** The final assistant turn, or "" where there is none. */
+    /** Returns the final assistant turn, or "" if there is none. */
     public String answer() {
         return endsWithAnswer() ? messages.get(messages.size() - 1).content() : "";
     }

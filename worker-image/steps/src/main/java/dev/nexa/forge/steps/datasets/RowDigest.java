@@ -8,10 +8,10 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What rows are compared by: hashes of their {@link PlainText}. Among a million rows, two different ones share a hash
- * in one dataset of 36 million.
+ * The hashes of a row's {@link PlainText}, by which rows are compared. Among datasets of a million rows, one in 36
+ * million has a collision.
  *
- * @param prompt stands for every turn before the answer
+ * @param prompt the hash of every turn before the answer
  * @param question the same without the system turn
  */
 public record RowDigest(long prompt, long question, long answer, String questionText, String answerText) {
@@ -40,12 +40,12 @@ public record RowDigest(long prompt, long question, long answer, String question
                 answerText);
     }
 
-    /** Stands for the whole chat. */
+    /** Returns the hash of the whole chat. */
     public long chat() {
         return HASHER.hashLongLongToLong(prompt, answer);
     }
 
-    /** The chat without its system turn, which many rows share. */
+    /** Returns the chat without its system turn, which many rows share. */
     public String text() {
         return answerText.isEmpty() ? questionText : questionText + " " + answerText;
     }

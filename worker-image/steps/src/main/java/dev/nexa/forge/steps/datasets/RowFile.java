@@ -15,7 +15,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A list of rows on disk, which takes 8 bytes of memory for each. All are added before the first is read. */
+/** A list of rows on disk, which takes 8 bytes of memory for each. All rows are added before the first is read. */
 public final class RowFile implements Closeable {
     private static final int READ_AHEAD = 1 << 18;
     private static final List<Split> SPLITS = List.of(Split.values());
@@ -85,7 +85,7 @@ public final class RowFile implements Closeable {
         file.close();
     }
 
-    /** Reads ahead for a caller that goes in order, and keeps that while it looks up other rows in between. */
+    /** Reads ahead for sequential access, and keeps that buffer across random lookups. */
     private ByteBuffer bytesOf(int index) {
         long start = offsets.get(index);
         int length = Math.toIntExact(offsets.get(index + 1) - start);

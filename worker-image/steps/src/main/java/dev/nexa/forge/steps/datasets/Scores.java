@@ -6,7 +6,7 @@ import java.util.List;
 public record Scores(double clarity, double correctness, double educational) {
     public static final List<String> NAMES = List.of("clarity", "correctness", "educational");
 
-    /** Takes them in the order of {@link #NAMES}. */
+    /** The values are in the order of {@link #NAMES}. */
     public static Scores of(List<Double> values) {
         return new Scores(values.get(0), values.get(1), values.get(2));
     }

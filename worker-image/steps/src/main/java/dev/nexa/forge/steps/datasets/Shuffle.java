@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import java.util.Arrays;
 import java.util.Random;
 
-/** Seeded choices among the indexes of rows. */
+/** Seeded shuffling and sampling of row indexes. */
 public final class Shuffle {
     private Shuffle() {}
 
@@ -18,7 +18,7 @@ public final class Shuffle {
         return indexes;
     }
 
-    /** At most {@code count} of them, in rising order. */
+    /** Returns at most {@code count} of the indexes, in ascending order. */
     public static int[] sample(int[] indexes, int count, Random random) {
         return Arrays.stream(of(indexes.clone(), random)).limit(count).sorted().toArray();
     }

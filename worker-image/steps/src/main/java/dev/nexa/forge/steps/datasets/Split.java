@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import java.util.Locale;
 import java.util.Set;
 
-/** Whether a row is trained on or held back. */
+/** Whether a row is for training or for validation. */
 public enum Split {
     TRAIN,
     VALIDATION;

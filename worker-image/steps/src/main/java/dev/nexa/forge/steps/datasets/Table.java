@@ -5,9 +5,9 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A file's records, before they are understood as chats. */
+/** A file's records, before they are interpreted as chats. */
 interface Table {
-    /** The names as the file spells them. */
+    /** Returns the column names as the file spells them. */
     List<String> columns() throws IOException;
 
     void forEach(Consumer<Cells> action) throws IOException;
@@ -18,7 +18,7 @@ interface Table {
      * @param place the file and line, for messages
      */
     record Cells(JsonNode values, String place) {
-        /** A column, or a path into one such as {@code answers.0.text}. */
+        /** Returns the value of a column, or of a path into one such as {@code answers.0.text}. */
         JsonNode value(String column) {
             JsonNode plain = values.path(column);
             return plain.isMissingNode() && column.contains(".")

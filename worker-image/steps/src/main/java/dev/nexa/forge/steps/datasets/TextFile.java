@@ -26,7 +26,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
     /** Western text has accents among plain letters; a run this long means another script or a binary file. */
     private static final int FOREIGN_RUN = 4;
 
-    /** As much as a text in JSON may have. */
+    /** This is also the limit for a string in JSON. */
     private static final int MAX_LINE_LENGTH = 20_000_000;
 
     static TextFile of(DataFile file, ReadCounter tally) throws IOException {
@@ -36,7 +36,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
         if (scan.firstBadLine() == 0) {
             return new TextFile(file, charset, scan.firstLongLine());
         }
-        // Real UTF-8 beside the bad bytes means a damaged or mixed file, which no one code page reads correctly.
+        // Valid UTF-8 next to invalid bytes means a corrupt or mixed file, which no single code page decodes correctly.
         if (marked.isEmpty() && scan.longestRun() == 0) {
             Scan second = scan(file, WINDOWS_1252);
             if (second.firstBadLine() == 0 && second.longestRun() < FOREIGN_RUN) {
@@ -50,7 +50,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
                 "not valid " + charset + " text (another encoding, a stray byte or a NUL); save the file as UTF-8");
     }
 
-    /** For formats that are read a line at a time. JSON may have all its rows on one. */
+    /** This check is for formats that are read line by line. JSON may have all of its rows on one line. */
     void requireShortLines() {
         if (firstLongLine > 0) {
             throw DataFile.invalid(
@@ -58,7 +58,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
         }
     }
 
-    /** The text, without a byte-order mark. */
+    /** Opens the text, skipping a byte-order mark. */
     BufferedReader open() throws IOException {
         BufferedReader reader = new BufferedReader(new InputStreamReader(file.open(), charset), 1 << 16);
         reader.mark(1);
@@ -68,7 +68,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
         return reader;
     }
 
-    /** The first characters that are not white space; "" for a blank file. */
+    /** Returns the first characters that are not white space, or "" for a blank file. */
     String start() throws IOException {
         StringBuilder start = new StringBuilder();
         try (Reader reader = open()) {
@@ -88,7 +88,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
         if (start.startsWith("\u00FF\u00FE\0\0") || start.startsWith("\0\0\u00FE\u00FF")) {
             return Optional.of(Charset.forName("UTF-32"));
         }
-        // Without a mark, UTF-16 shows in the zero half of its first Latin letters.
+        // Without a byte-order mark, UTF-16 is recognised by the zero bytes in its first Latin letters.
         if (start.startsWith("\u00FF\u00FE") || start.matches("(?s)([^\\x00]\\x00){2}.*")) {
             return Optional.of(UTF_16LE);
         }
@@ -98,7 +98,7 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
         return Optional.empty();
     }
 
-    /** Decodes the whole file with NUL in place of what does not decode, as text never holds one. */
+    /** Decodes the whole file, replacing invalid bytes with NUL, which text never contains. */
     private static Scan scan(DataFile file, Charset charset) throws IOException {
         CharsetDecoder decoder = charset.newDecoder()
                 .onMalformedInput(CodingErrorAction.REPLACE)
@@ -133,10 +133,10 @@ record TextFile(DataFile file, Charset charset, long firstLongLine) {
     }
 
     /**
-     * What decoding showed.
+     * The result of decoding a file.
      *
-     * @param firstBadLine 0 where all of it decodes
-     * @param longestRun of characters beyond ASCII
+     * @param firstBadLine 0 if the whole file decodes
+     * @param longestRun the longest run of non-ASCII characters
      */
     private record Scan(long firstBadLine, int longestRun, long firstLongLine) {}
 }

@@ -4,7 +4,9 @@ import dev.nexa.forge.engine.text.Message;
 import java.util.List;
 import java.util.Optional;
 
-/** The rule for a chat: an optional system message, then user and assistant by turns, ending with an answer. */
+/**
+ * The rule for a chat: an optional system message, then alternating user and assistant turns, ending with an answer.
+ */
 final class Turns {
     static final String SYSTEM = "system";
     static final String USER = "user";
@@ -17,7 +19,7 @@ final class Turns {
         return text.isEmpty() || (isSpace(text.charAt(0)) && text.chars().allMatch(Turns::isSpace));
     }
 
-    /** Includes the no-break and zero-width spaces that pasted text brings. */
+    /** White space includes the no-break and zero-width spaces that occur in pasted text. */
     static boolean isSpace(int character) {
         return Character.isWhitespace(character)
                 || Character.isSpaceChar(character)

@@ -41,7 +41,7 @@ public final class Steps {
         return binding.run(params, context);
     }
 
-    /** The step is made on demand, so that a data stage never loads libtorch. */
+    /** The step is created lazily, so that a data stage never loads libtorch. */
     private record Binding<P extends Record>(Stage<P> stage, Supplier<Step<P>> step) {
         StepResult run(JsonNode params, StepContext context) throws IOException, InterruptedException {
             StepResult reported = step.get().run(stage.read(params), context);

@@ -30,7 +30,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each row its final text: redacted, answered by the teacher where that is due, and passed by the judge. */
+/** Produces each row's final text: redacted, answered by the teacher where needed, and accepted by the judge. */
 final class AnswerWriter {
     private static final double CANDIDATE_TEMPERATURE = 0.8;
     private static final int DROPPED = -1;
@@ -51,7 +51,7 @@ final class AnswerWriter {
         this.drops = drops;
     }
 
-    /** Takes each input's indexes in {@code rows}, and gives those that are kept. */
+    /** Takes each input's indexes in {@code rows}, and returns those that are kept. */
     Map<String, int[]> all(RowFile rows, Map<String, int[]> chosen, Teachers teachers)
             throws IOException, InterruptedException {
         places = new int[rows.size()];
@@ -60,13 +60,13 @@ final class AnswerWriter {
         teachers.progress(Progress.of("distilling", 0, total, "rows"));
         for (int index : indexes(chosen)) {
             Row original = rows.get(index);
-            // Before any model sees it.
+            // The row is redacted before any model sees it.
             Row masked = redacted(original);
             Consumer<Outcome> handler = outcome -> {
                 places[index] = keep(original, masked, outcome);
                 teachers.progress(Progress.of("distilling", done.incrementAndGet(), total, "rows"));
             };
-            // A row that needs no model takes no room in the window, which would leave the teacher idle.
+            // A row that needs no model takes no slot in the window, where it would leave the teacher idle.
             if (asks(masked)) {
                 ask(masked, index, teachers, handler);
             } else {
@@ -77,7 +77,7 @@ final class AnswerWriter {
         return kept(chosen);
     }
 
-    /** Deals the rows that need a model out in turn, and asks about those of this shard. */
+    /** Assigns the rows that need a model to shards round-robin, and processes those of this shard. */
     void share(RowFile rows, Map<String, int[]> chosen, Shard shard, Teachers teachers, Consumer<Outcome> handler)
             throws IOException, InterruptedException {
         int[] asked = Arrays.stream(indexes(chosen))
@@ -100,7 +100,7 @@ final class AnswerWriter {
         teachers.handleAll();
     }
 
-    /** As {@link #all}, with the shards' answers in place of a model's. */
+    /** Works like {@link #all}, with the shards' answers in place of a model's. */
     Map<String, int[]> merge(RowFile rows, Map<String, int[]> chosen, SharedOutcomes shared) {
         places = new int[rows.size()];
         for (int index : indexes(chosen)) {
@@ -112,7 +112,7 @@ final class AnswerWriter {
         return kept(chosen);
     }
 
-    /** Where these rows are in the output. They stay in the inputs' order, whichever had to wait for a model. */
+    /** Returns these rows' positions in the output. They keep the inputs' order, even if some waited for a model. */
     int[] placesOf(Map<String, int[]> kept) {
         return Arrays.stream(indexes(kept)).map(index -> places[index]).toArray();
     }
@@ -161,7 +161,10 @@ final class AnswerWriter {
         return needsAnswer(row) || needsScores(row);
     }
 
-    /** Empty if the teacher gave no sound answer. The models are opened for the first row that needs them. */
+    /**
+     * The result is empty if the teacher gave no usable answer. The models are opened for the first row that needs
+     * them.
+     */
     private CompletableFuture<Optional<Row>> finished(Row row, SplittableRandom seeds, Teachers teachers)
             throws IOException, InterruptedException {
         if (judge == null && needsScores(row)) {
@@ -178,7 +181,7 @@ final class AnswerWriter {
         CompletableFuture<Optional<Row>> best = CompletableFuture.completedFuture(Optional.empty());
         for (int candidate = 0; candidate < params.bestOf(); candidate++) {
             long seed = seeds.nextLong();
-            // The likeliest answer is always among them, and wins a tie.
+            // The greedy answer is always a candidate, and wins a tie.
             Teacher.Request request = new Teacher.Request(
                     row.prompt(), params.maxAnswerTokens(), candidate == 0 ? 0 : CANDIDATE_TEMPERATURE, seed);
             best = best.thenCombine(
@@ -228,11 +231,11 @@ final class AnswerWriter {
             return Outcome.dropped(fault.get());
         }
         Row row = needsAnswer(masked) ? redacted(result.orElseThrow()) : result.orElseThrow();
-        // Without flags, or train would drop what `drop` has let through.
+        // The flags are removed, because train would otherwise drop rows that `drop` has let through.
         return Outcome.kept(row.withFlags(List.of()), !row.equals(result.orElseThrow()));
     }
 
-    /** Returns the row's place in the output. */
+    /** Returns the row's position in the output. */
     private int keep(Row original, Row masked, Outcome outcome) {
         if (outcome.row() == null) {
             drops.add(outcome.note(), 1);

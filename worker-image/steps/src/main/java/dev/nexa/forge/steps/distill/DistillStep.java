@@ -24,7 +24,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Makes training rows: filters and mixes datasets, has a teacher answer, shuffles and splits. Rows wait on disk. */
+/**
+ * Makes training rows: filters and mixes datasets, has a teacher answer, shuffles and splits. Rows are buffered on
+ * disk.
+ */
 public final class DistillStep implements Step<DistillParams> {
     static final String FILE = "sft.parquet";
 
@@ -49,8 +52,8 @@ public final class DistillStep implements Step<DistillParams> {
                 RowFile answered = new RowFile(context.scratch());
                 RowFile shared = new RowFile(context.scratch())) {
             RowSelector selection = new RowSelector(params, context, read, drops);
-            // Mixed first, so that the teacher is not paid for rows that are left out, and again for those that it
-            // loses.
+            // Rows are mixed first, so that the teacher is not paid for rows that are left out, and again after some
+            // have failed.
             Map<String, int[]> chosen = mix.of(selection.read(mix.inputs()));
             AnswerWriter answering = new AnswerWriter(params, answered, drops);
             if (shard != null && !shard.merges()) {

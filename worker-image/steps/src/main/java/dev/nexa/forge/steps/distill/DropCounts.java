@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Counts each row that is left out once, so that the rows read are the rows written plus these. */
+/** Counts each dropped row once, so that the rows read equal the rows written plus the rows dropped. */
 final class DropCounts {
     static final String TEACHER_FAILED = "teacher_failed";
     static final String JUDGE_FAILED = "judge_failed";

@@ -14,7 +14,7 @@ import java.util.Random;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Brings the inputs into their proportions by leaving rows out. No row is ever repeated. */
+/** Downsamples the inputs to their proportions. No row is ever repeated. */
 final class Mix {
     private final List<String> inputs;
     private final @Nullable Map<String, Double> shares;
@@ -44,7 +44,7 @@ final class Mix {
         return shares != null && rows.values().stream().anyMatch(indexes -> indexes.length == 0);
     }
 
-    /** Takes and gives the indexes of each input's rows. The input that runs out first decides how many there are. */
+    /** Takes and returns the indexes of each input's rows. The input that runs out first determines the total. */
     Map<String, int[]> of(Map<String, int[]> rows) {
         if (shares == null) {
             return rows;

@@ -3,7 +3,7 @@ package dev.nexa.forge.steps.distill;
 import dev.nexa.forge.steps.datasets.Row;
 import org.jspecify.annotations.Nullable;
 
-/** What came of a row that a model was asked about: its final text, or else the reason to drop it. */
+/** The outcome for a row that was sent to a model: its final text, or the reason to drop it. */
 record Outcome(@Nullable Row row, String note) {
     private static final String KEPT = "kept";
     private static final String REDACTED = "redacted";

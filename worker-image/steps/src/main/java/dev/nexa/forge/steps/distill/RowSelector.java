@@ -47,7 +47,7 @@ final class RowSelector {
         dropping = dropping(params);
     }
 
-    /** For each input, the indexes of its rows that are kept. */
+    /** Returns, for each input, the indexes of the rows that are kept. */
     Map<String, int[]> read(List<String> inputs) throws IOException {
         Map<String, int[]> kept = new LinkedHashMap<>();
         for (String input : inputs) {
@@ -76,7 +76,7 @@ final class RowSelector {
         return rowsRead;
     }
 
-    /** The reason to drop a row with these scores, if there is one. */
+    /** Returns the reason to drop a row with these scores, if there is one. */
     static Optional<String> scoreFault(@Nullable Scores scores, DistillParams.@Nullable MinScores least) {
         if (least == null) {
             return Optional.empty();
@@ -115,7 +115,10 @@ final class RowSelector {
                 .forEach(kind -> keptFlagged.merge(kind, 1L, Long::sum));
     }
 
-    /** Near duplicates are kept unless they are listed, since rows that share a long template are all that. */
+    /**
+     * Near duplicates are kept unless `drop` lists them, because all rows that share a long template are near
+     * duplicates.
+     */
     private static Set<FlagKind> dropping(DistillParams params) {
         Set<FlagKind> kinds = EnumSet.complementOf(EnumSet.of(FlagKind.NEAR_DUPLICATE, FlagKind.PERSONAL_DATA));
         if (params.drop() != null) {

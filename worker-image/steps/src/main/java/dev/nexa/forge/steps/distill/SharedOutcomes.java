@@ -8,7 +8,7 @@ import dev.nexa.forge.steps.shards.ShardOutput;
 import java.io.IOException;
 import java.util.List;
 
-/** The shards' outcomes, taken from each in turn as the rows were dealt to them. */
+/** The shards' outcomes, read round-robin in the order in which the rows were assigned. */
 final class SharedOutcomes {
     private final RowFile rows;
     private final List<ShardOutput> shares;

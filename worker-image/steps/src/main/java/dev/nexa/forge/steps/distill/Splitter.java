@@ -15,14 +15,15 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /**
- * Shuffles rows and holds some back. Rows that are nearly alike, or whose prompts are, form a group that stays on one
- * side, or validation would reward recall. Rows are known here by their position in the chosen indexes.
+ * Shuffles rows and splits off the validation set. Rows that are near duplicates, or whose prompts are, form a group
+ * that stays in one split, because validation would otherwise reward memorisation. Rows are identified by their
+ * position in the chosen indexes.
  */
 final class Splitter implements NearDuplicates.Pairs {
     private final RowFile file;
     private final int[] indexes;
 
-    /** Each row's way to the first row of its group. */
+    /** This is a union-find forest, in which each group's root is its first row. */
     private final int[] parents;
 
     private final BitSet heldBack = new BitSet();
@@ -44,7 +45,7 @@ final class Splitter implements NearDuplicates.Pairs {
 
         BitSet heldGroups = new BitSet();
         given.stream().forEach(row -> heldGroups.set(first(row)));
-        // Any share above zero holds back at least one row, and none takes the last from training.
+        // Any fraction above zero holds out at least one row, and at least one row always remains for training.
         double fraction = params.validationFraction();
         long room = fraction == 0 || !given.isEmpty()
                 ? 0
@@ -65,7 +66,7 @@ final class Splitter implements NearDuplicates.Pairs {
         return heldBack.cardinality();
     }
 
-    /** In their shuffled order. */
+    /** Visits the rows in their shuffled order. */
     void forEach(Consumer<Row> action) {
         for (int row : order) {
             action.accept(file.get(indexes[row]).withSplit(heldBack.get(row) ? Split.VALIDATION : Split.TRAIN));
@@ -84,7 +85,7 @@ final class Splitter implements NearDuplicates.Pairs {
         parents[Math.max(one, other)] = Math.min(one, other);
     }
 
-    /** Returns the rows that the data itself holds back. */
+    /** Returns the rows that the data itself marks for validation. */
     private BitSet group(double similarity) {
         BitSet given = new BitSet();
         NearDuplicates chats = new NearDuplicates(similarity);

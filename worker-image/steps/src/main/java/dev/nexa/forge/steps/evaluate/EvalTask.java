@@ -4,8 +4,8 @@ import dev.nexa.forge.engine.ChatModel;
 import java.util.List;
 import java.util.function.IntConsumer;
 
-/** How the base and the tuned model both answer, and what that alone scores. */
+/** How the base and the tuned model answer a kind of question, and the scores that follow from the answer alone. */
 interface EvalTask {
-    /** One answer for each question. {@code progress} is told how many are done. */
+    /** Returns one answer for each question. {@code progress} receives the number that are done. */
     List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress);
 }

@@ -9,11 +9,11 @@ import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The model writes each answer, greedily.
+ * The model generates each answer with greedy decoding.
  *
- * @param leastPatience tokens after which a wrong answer may be cut off, where the step sets no limit
+ * @param minTokensBeforeCutOff the number of tokens after which a wrong answer may be truncated, if the step sets no limit
  */
-record GenerationTask(@Nullable Integer maxNewTokens, int leastPatience) implements EvalTask {
+record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff) implements EvalTask {
     @Override
     public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
         return model
@@ -30,8 +30,8 @@ record GenerationTask(@Nullable Integer maxNewTokens, int leastPatience) impleme
     private GenerationRequest request(Question question, ChatModel model) {
         int patience = maxNewTokens != null
                 ? maxNewTokens
-                : Math.max(leastPatience, 2 * model.tokenize(question.expected()).length);
-        // Only an answer that is already wrong is cut off, so the limit cannot change an exact match.
+                : Math.max(minTokensBeforeCutOff, 2 * model.tokenize(question.expected()).length);
+        // Only an answer that is already wrong is truncated, so the limit cannot change an exact match.
         return new GenerationRequest(
                 question.prompt(),
                 Sampling.greedy(model.contextLength()),
@@ -39,7 +39,9 @@ record GenerationTask(@Nullable Integer maxNewTokens, int leastPatience) impleme
                         tokens < patience || Scores.canStillMatch(said(text, question.row()), question.expected()));
     }
 
-    /** Qwen 3's template puts an empty block of reasoning before each answer, and a model that is trained with it does too. */
+    /**
+     * Qwen 3's template puts an empty reasoning block before each answer, so a model trained with it generates one too.
+     */
     static String said(String text, Row row) {
         return row.answer().strip().startsWith("<think>") ? text : text.replaceFirst("(?s)^\\s*<think>.*?</think>", "");
     }

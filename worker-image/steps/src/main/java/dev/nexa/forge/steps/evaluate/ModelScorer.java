@@ -21,7 +21,7 @@ record ModelScorer(EvaluateParams params, StepContext context) {
     private static final int MIN_REASONING_TOKENS = 400;
     private static final int ROWS_PER_PASS = 32;
 
-    /** Those of the questions that this model can be scored on. */
+    /** Returns the questions that this model can be scored on. */
     List<Question> fitting(List<Question> questions, ChatModel model) {
         boolean whole = wants(Metric.PERPLEXITY) || params.benchmark() == Benchmark.MMLU;
         List<Question> fitting = questions.stream()

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntConsumer;
 
-/** MMLU's rule: a model's answer is the letter that it finds likeliest. */
+/** MMLU's scoring: a model's answer is the letter with the highest likelihood. */
 record MultipleChoiceTask() implements EvalTask {
     @Override
     public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {

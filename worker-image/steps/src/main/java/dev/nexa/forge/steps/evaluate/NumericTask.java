@@ -11,11 +11,11 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** GSM8K's rule: an answer is right if the number that it ends on is. */
+/** GSM8K's scoring: an answer is correct if its final number is. */
 record NumericTask(GenerationTask writing) implements EvalTask {
     private static final String FINAL_MARK = "####";
 
-    /** A minus sign that follows a digit or a bracket subtracts. */
+    /** A minus sign after a digit or a bracket is a subtraction, and not part of the number. */
     private static final Pattern NUMBER = Pattern.compile(
             "(?:(?<![\\w)])-\\$?)?(?:(?:\\d{1,3}(?:,\\d{3})+(?!\\d)|\\d+)(?:\\.\\d+)?|(?<![\\w.])\\.\\d+)");
 
@@ -26,7 +26,7 @@ record NumericTask(GenerationTask writing) implements EvalTask {
         }
     }
 
-    /** The first number after the mark, or else the last in the text. */
+    /** Returns the first number after the answer marker, or else the last number in the text. */
     static Optional<BigDecimal> finalNumber(String text) {
         int mark = text.lastIndexOf(FINAL_MARK);
         Optional<MatchResult> marked = mark < 0

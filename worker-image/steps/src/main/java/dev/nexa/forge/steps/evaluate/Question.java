@@ -11,10 +11,10 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * A row as it is put to the models.
+ * A row as the models are prompted with it.
  *
- * @param prompt the row's own, after any worked examples
- * @param letters those of its choices, if it has any
+ * @param prompt the row's prompt, after any few-shot examples
+ * @param letters the letters of its choices, if it has any
  */
 record Question(Row row, List<Message> prompt, List<String> letters) {
     static Question of(Row row) {
@@ -34,7 +34,10 @@ record Question(Row row, List<Message> prompt, List<String> letters) {
                 .toList();
     }
 
-    /** Whether it can be put to this model: {@code whole} with its expected answer, or else with room for a token. */
+    /**
+     * Whether the question fits this model's context: with its expected answer if {@code whole}, or else with one
+     * token.
+     */
     boolean fits(ChatModel model, boolean whole) {
         try {
             return row.usable()

@@ -30,7 +30,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Chooses the rows to score, and the worked examples that come before each. */
+/** Chooses the rows to score, and the few-shot examples that precede each. */
 record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext context) {
     List<Question> choose() throws IOException {
         List<Question> all =
@@ -74,7 +74,7 @@ record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext conte
         return heldBack;
     }
 
-    /** Evenly, as a benchmark may be sorted by subject. */
+    /** Samples at even intervals, because a benchmark may be sorted by subject. */
     private List<Question> spread(List<Question> all) {
         int count = Math.min(all.size(), requireNonNullElse(params.maxSamples(), all.size()));
         return IntStream.range(0, count)
@@ -82,7 +82,9 @@ record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext conte
                 .toList();
     }
 
-    /** All get the same examples, which are then read once, except that none is ever shown its own question. */
+    /**
+     * All questions share the same examples, so their prefill is shared. No question is ever shown as its own example.
+     */
     private List<Question> withExamples(List<Question> scored, List<Question> all) throws IOException {
         Optional<StepContext.Input> given = context.findInput("examples");
         List<Row> pool = (given.isPresent() ? read(given.get().folder()) : all)
@@ -129,7 +131,7 @@ record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext conte
                 question.letters());
     }
 
-    /** What a row ends by asking. */
+    /** Returns the final question of a row. */
     private static String asked(Row row) {
         return row.prompt().isEmpty()
                 ? ""
@@ -140,7 +142,7 @@ record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext conte
         return row.prompt().stream().anyMatch(turn -> essence(turn).equals(question));
     }
 
-    /** A copy with other punctuation, spacing or choices gives the answer away all the same. */
+    /** Normalises a turn, because a copy with other punctuation, spacing or choices still leaks the answer. */
     private static String essence(Message turn) {
         return PlainText.of(turn.content().replaceFirst("(?s)\\nA\\. .*\\nB\\. .*", ""))
                 .replaceAll("[^\\p{L}\\p{M}\\p{N}]", "");

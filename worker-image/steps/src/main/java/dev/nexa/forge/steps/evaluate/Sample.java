@@ -11,12 +11,14 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** One line of a report's {@code samples.jsonl}: a question, and what each model made of it. */
+/** One line of a report's {@code samples.jsonl}: a question, and each model's answer. */
 record Sample(String source, List<Message> messages, String expected, Answer tuned, Answer base) {
     static final String ACCURACY = "accuracy";
     static final String PERPLEXITY = EvaluateParams.Metric.PERPLEXITY.label();
 
-    /** {@code tokens} counts the prompt's too. {@code expectedTokens} is how many the perplexity is of. */
+    /**
+     * {@code tokens} includes the prompt. {@code expectedTokens} is the number of tokens that the perplexity covers.
+     */
     @JsonInclude(JsonInclude.Include.NON_NULL)
     record Answer(
             String output,
@@ -48,7 +50,7 @@ record Sample(String source, List<Message> messages, String expected, Answer tun
             return new Answer(output, cutOff, more, tokens, expectedTokens);
         }
 
-        /** Takes the loss of each token of the expected answer, and how many tokens were read for them. */
+        /** Takes the loss of each token of the expected answer, and the number of tokens processed to compute them. */
         Answer withLosses(double[] losses, int tokensRead) {
             return new Answer(output, cutOff, scores, tokens + tokensRead, losses.length)
                     .with(PERPLEXITY, Math.exp(Arrays.stream(losses).average().orElseThrow()));

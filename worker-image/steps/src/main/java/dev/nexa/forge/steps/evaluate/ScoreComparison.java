@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 
 /** One score of the tuned model and of the base, over the samples that have it. */
 final class ScoreComparison {
-    /** Leaves 2.5% of a normal distribution on either side. */
+    /** This quantile leaves 2.5% of a normal distribution in each tail. */
     private static final double Z = 1.959964;
 
     private static final int RESAMPLES = 2000;
@@ -74,7 +74,10 @@ final class ScoreComparison {
         return rightOrWrong ? ofProportions() : resampled();
     }
 
-    /** Agresti and Min's interval for paired proportions, which keeps a width even where the models never differ. */
+    /**
+     * Uses Agresti and Min's interval for paired proportions, which has a positive width even if the models never
+     * differ.
+     */
     private Difference ofProportions() {
         double gained = 0.5
                 + IntStream.range(0, tuned.length)
@@ -91,7 +94,7 @@ final class ScoreComparison {
                 tuned() - base(), Math.max(-1, centre - margin), Math.min(1, centre + margin), tuned.length);
     }
 
-    /** The percentiles of a paired bootstrap. */
+    /** Uses the percentiles of a paired bootstrap. */
     private Difference resampled() {
         SplittableRandom random = new SplittableRandom(0);
         double[] differences = Stream.generate(

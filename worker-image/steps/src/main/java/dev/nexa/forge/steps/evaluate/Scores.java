@@ -15,7 +15,7 @@ public record Scores(double exactMatch, double tokenF1) {
         return new Scores(exact ? 1 : 0, exact ? 1 : wordF1(words(answer), words(expected)));
     }
 
-    /** Whether some continuation of this beginning would be an exact match. */
+    /** Whether some continuation of this prefix would be an exact match. */
     public static boolean canStillMatch(String beginning, String expected) {
         return expected.strip().startsWith(beginning.strip());
     }

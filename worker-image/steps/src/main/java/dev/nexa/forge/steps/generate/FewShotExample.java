@@ -4,10 +4,10 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * A worked example that shows a teacher the form of a reply. A small model follows these better than any wording.
+ * A few-shot example that shows a teacher the form of a reply. A small model follows examples better than instructions.
  *
- * <p>All are about their first topic. The questions at one position open with the same word in every demonstration,
- * and so do the instructions; choosing a position thus varies what a teacher writes.
+ * <p>All are about their first topic. The questions at one position open with the same word in every demonstration, and
+ * so do the instructions; choosing a position thus varies what a teacher writes.
  */
 record FewShotExample(String domain, List<String> topics, List<String> questions, List<String> instructions) {
     static final int OPENINGS = 3;

@@ -6,7 +6,7 @@ import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.steps.datasets.PlainText;
 import java.nio.ByteBuffer;
 
-/** Stands for a topic whatever its letter case and white space. */
+/** Identifies a topic regardless of letter case and white space. */
 record Fingerprint(long high, long low) {
     static Fingerprint of(String text) {
         ByteBuffer hash =

@@ -2,7 +2,7 @@ package dev.nexa.forge.steps.generate;
 
 import java.util.regex.Pattern;
 
-/** Tidies what a teacher wrote. */
+/** Cleans up a teacher's replies. */
 final class Replies {
     private static final Pattern LABEL =
             Pattern.compile("(?i)^(\\d+[.)] |[-*] |(topic|question|instruction|request): )");
@@ -10,7 +10,7 @@ final class Replies {
 
     private Replies() {}
 
-    /** Without the list marker, label or quotation marks that models put around a single item. */
+    /** Removes the list marker, label or quotation marks that models put around a single item. */
     static String unwrapped(String reply) {
         String text = LABEL.matcher(reply.strip()).replaceFirst("").strip();
         return QUOTED.matcher(text).replaceFirst("$1").strip();

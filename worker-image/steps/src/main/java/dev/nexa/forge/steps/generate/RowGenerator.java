@@ -24,14 +24,14 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** One job's writing: a prompt on each topic in turn, and an answer to each prompt that is new. */
+/** One job's generation loop: a prompt on each topic in turn, and an answer to each new prompt. */
 final class RowGenerator {
     private static final int MIN_BATCH_SIZE = 4;
 
-    /** After this many prompts in a row that gave no row, the teacher has run dry. */
+    /** The step gives up after this many consecutive prompts that yield no row. */
     private static final int MAX_FRUITLESS_REQUESTS = 48;
 
-    /** Bounds the bill when a teacher gives a usable row only now and then. */
+    /** This limit bounds the cost when a teacher only occasionally yields a usable row. */
     private static final int MAX_TRIES_PER_ROW = 10;
 
     private final int size;
@@ -44,7 +44,7 @@ final class RowGenerator {
     private final Topics topics;
     private final Consumer<Row> output;
     private final LongHashSet seen = new LongHashSet();
-    /** Empty text stands for no topic. */
+    /** An empty string means that the row has no topic. */
     private final List<String> topicsOfRows = new ArrayList<>();
 
     private final Map<Drop, Long> drops = new EnumMap<>(Drop.class);
@@ -116,7 +116,7 @@ final class RowGenerator {
             if (teachers.expected() > 0) {
                 teachers.handleNext();
             } else if (isShard && rows > 0) {
-                // Its topics are only some of the domain's. The merge has them all, and makes up the rest.
+                // This shard has only some of the topics. The merge has them all, and writes the missing rows.
                 return;
             } else {
                 teachers.discardAnswers();
@@ -145,14 +145,16 @@ final class RowGenerator {
         return counts;
     }
 
-    /** Asks for prompts until those under way would be enough. Nothing that was paid for is abandoned on giving up. */
+    /**
+     * Requests prompts until those in flight would be enough. Replies that were paid for are used even after giving up.
+     */
     private void draft(TeacherQueue teacher, TeacherPrompts requests) {
         long missing = (long) size - rows;
         if (teachers.expected() >= missing
                 || Math.max(promptsDroppedInARow, answersDroppedInARow) >= MAX_FRUITLESS_REQUESTS) {
             return;
         }
-        // The engine's batch takes much the same time for a few more rows, and another batch takes far more.
+        // A few more rows add little to the time of the engine's batch, and a second batch would add far more.
         long wanted = teacher.outside() ? missing : Math.max(MIN_BATCH_SIZE, missing * 4 / 3);
         while (teachers.expected() < Math.min(wanted, teachers.window())
                 && tries < (long) MAX_TRIES_PER_ROW * (size - adopted) + MAX_FRUITLESS_REQUESTS) {
@@ -166,7 +168,7 @@ final class RowGenerator {
             TeacherQueue teacher, TeacherPrompts requests, TeacherPrompts.Draft draft, Teacher.Reply reply) {
         String prompt = Replies.unwrapped(reply.text());
         promptsDroppedInARow++;
-        // An outside teacher writes thousands of prompts before its first answer.
+        // An external teacher writes thousands of prompts before its first answer.
         if (rows == 0 && teacher.outside()) {
             teachers.progress(Progress.of("writing prompts", ++firstPrompts, 0, "prompts"));
         }

@@ -17,17 +17,17 @@ import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** What the teacher is asked. Each request is for one plain thing, as a small model cannot keep to a format. */
+/** Builds the teacher's requests. Each asks for one plain item, because a small model cannot follow a format. */
 final class TeacherPrompts {
     private static final int EXAMPLES_SHOWN = 5;
     private static final int TOPIC_TOKENS = 24;
     private static final int PROMPT_TOKENS = 64;
     private static final double ENGINE_TEMPERATURE = 0.6;
 
-    /** A large model bears more chance than a small one, and repeats itself without it. */
+    /** A large model tolerates a higher temperature than a small one, and repeats itself at a low one. */
     private static final double OUTSIDE_TEMPERATURE = 1;
 
-    /** The examples change seldom, so that a batch's requests share their beginning and the engine reads it once. */
+    /** The examples rarely change, so that a batch's requests share a prefix, which the engine prefills once. */
     private static final int PROMPTS_WITH_THE_SAME_EXAMPLES = 64;
 
     private final GenerateParams params;
@@ -95,12 +95,12 @@ final class TeacherPrompts {
         return creative(chat, ask + topic.map(name -> ", about " + name).orElse("") + ".", tokens);
     }
 
-    /** It depends on nothing that happened to other rows, so one lost reply changes no other place in the journal. */
+    /** The request does not depend on other rows, so one lost reply changes no other key in the journal. */
     Teacher.Request answer(Draft draft, String prompt) {
         List<Message> chat = new ArrayList<>();
         List<Row> answered = draft.shown().stream().filter(Row::usable).toList();
         answered.forEach(example -> exchange(chat, prompt(example), example.answer()));
-        // No demonstrations here: a small model mixes their subjects into its answer.
+        // This request has no demonstrations, because a small model mixes their subjects into its answer.
         String asked = answered.isEmpty() ? "Answer " + manner() + ": " + prompt : prompt;
         return request(chat, asked, params.maxAnswerTokens(), 0, draft.request().seed());
     }
@@ -193,7 +193,7 @@ final class TeacherPrompts {
                 .filter(text -> !text.isEmpty());
     }
 
-    /** Each shard, and the merge after them, asks in its own way. */
+    /** Each shard, and the merge that follows them, has its own seed. */
     private static long seed(GenerateParams params) {
         Shard shard = params.shard();
         return shard == null

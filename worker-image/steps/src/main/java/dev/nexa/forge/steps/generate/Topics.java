@@ -13,7 +13,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** The distinct topics that a teacher has named, handed out by turns so that rows spread over them. */
+/** The distinct topics that a teacher has named. They are assigned round-robin, so that rows spread over them. */
 final class Topics {
     private static final int MAX_WORDS = 5;
 
@@ -28,14 +28,14 @@ final class Topics {
     private final Predicate<Fingerprint> own;
     private int turn;
 
-    /** {@code own} says which of the domain's topics are this job's. It also gets the topics within those. */
+    /** {@code own} selects this job's share of the domain's topics. Their subtopics belong to this job too. */
     Topics(Predicate<Fingerprint> own) {
         this.own = own;
     }
 
     /**
-     * Asks for the domain's topics, then for topics within those, and so on down, as asking for the domain's again
-     * soon gives the same ones. It stops at one topic for each row, or when a level adds less than one for each list.
+     * Asks for the domain's topics, then for their subtopics, and so on, because asking for the domain's again soon
+     * repeats them. It stops at one topic for each row, or when a level adds fewer than one topic for each list.
      */
     void gather(int rows, TeacherPrompts requests, TeacherQueue teacher, Teachers teachers)
             throws InterruptedException {
@@ -80,7 +80,7 @@ final class Topics {
         return Optional.of(all.get(turn++));
     }
 
-    /** Of a list that was cut off, all but the last item are whole. */
+    /** In a truncated list, every item but the last is complete. */
     private static List<String> items(Teacher.Reply reply) {
         List<String> items = List.of(reply.text().split("[,;\\n]", -1));
         return items.stream()

@@ -17,7 +17,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
 
-/** Fetches the built-in model outside any step, and so with no API server, as a release and the tests need it. */
+/**
+ * Downloads the built-in model outside any step, and so without an API server, for the release archive and the tests.
+ */
 public final class BuiltInModel implements ModelContext {
     private static final List<String> FILES = List.of(
             "config.json", "generation_config.json", "model.safetensors", "tokenizer.json", "tokenizer_config.json");
@@ -25,7 +27,7 @@ public final class BuiltInModel implements ModelContext {
 
     private BuiltInModel() {}
 
-    /** Prints where its folder is. */
+    /** Prints the path of the model's folder. */
     public static void main(String[] arguments) throws InterruptedException {
         try {
             System.out.println(locate());
@@ -39,7 +41,7 @@ public final class BuiltInModel implements ModelContext {
         return new ModelCache(System.getenv()).locate(Catalogue.SMOLLM2, new BuiltInModel());
     }
 
-    /** Writes its files from the public Hub into a folder. The caller checks their hash. */
+    /** Downloads the model's files from the public Hub into a folder. The caller checks their hash. */
     public static void download(Path target) throws IOException {
         HubModel model = HubModel.parse(Catalogue.SMOLLM2.weights());
         Hub hub = Hub.ofModel(Settings.defaults().sources(), model.repository(), model.commit());

@@ -53,12 +53,14 @@ public record Checkpoint(Path folder, BaseModel base) {
                 new BaseModel(base.path("name").asText(), base.path("sha256").asText()));
     }
 
-    /** The rows that training held back. The file is absent if there were none. */
+    /** Returns the file with the validation rows. It is absent if there were none. */
     public Path validationRows() {
         return folder.resolve("validation.parquet");
     }
 
-    /** The adapter and its base as one Hugging Face model, if that was asked for. */
+    /**
+     * Returns the folder with the adapter merged into its base as one Hugging Face model, if that export was requested.
+     */
     public Path merged() {
         return folder.resolve("merged");
     }
@@ -67,7 +69,7 @@ public record Checkpoint(Path folder, BaseModel base) {
         return folder.resolve("model.gguf");
     }
 
-    /** On other weights an adapter would load, and give nonsense. */
+    /** The base's hash is checked, because an adapter would load on other weights and produce nonsense. */
     public ChatModel loadBase(Placement placement, ModelContext context) throws InterruptedException {
         String offered = context.model(base.name()).sha256();
         if (!offered.equals(base.sha256())) {
@@ -79,7 +81,7 @@ public record Checkpoint(Path folder, BaseModel base) {
         return Models.load(base.name(), placement, context);
     }
 
-    /** Gives the tuned model, for which the base is changed or closed. */
+    /** Returns the tuned model. The base model is modified or closed. */
     public ChatModel tune(ChatModel baseModel, ModelContext context) {
         if (isWhole()) {
             baseModel.close();
@@ -98,7 +100,9 @@ public record Checkpoint(Path folder, BaseModel base) {
         return isWhole() ? loadWhole(placement, context) : tune(loadBase(placement, context), context);
     }
 
-    /** Makes {@code target} the tuned model as one Hugging Face folder. It may move this one's files there. */
+    /**
+     * Exports the tuned model to {@code target} as one Hugging Face folder. It may move this checkpoint's files there.
+     */
     public void exportTo(Path target, @Nullable Precision precision, ModelContext context)
             throws IOException, InterruptedException {
         Folders.delete(target);

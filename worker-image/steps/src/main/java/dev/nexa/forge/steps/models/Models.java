@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class Models {
     private Models() {}
 
-    /** Fetches a catalogue model if need be, and puts it where the context's accelerator says. */
+    /** Downloads a catalogue model if necessary, and loads it on the device that the context's accelerator selects. */
     public static ChatModel load(String name, ModelContext context) throws InterruptedException {
         return load(name, placement(null, context), context);
     }
@@ -58,7 +58,7 @@ public final class Models {
         return precision == null ? usual : new Placement(usual.device(), numberType(precision));
     }
 
-    /** For a model that is only rewritten, for a backend that computes with it on a GPU. */
+    /** Returns the placement for a model that is only converted, for a backend that will run it on a GPU. */
     public static Placement forBackend(@Nullable Precision precision) {
         return new Placement(Placement.Device.CPU, numberType(requireNonNullElse(precision, Precision.BF16)));
     }

@@ -29,7 +29,7 @@ final class PackageIndex {
         void received(long bytes, long total);
     }
 
-    /** Without credentials, so that it is safe in messages. */
+    /** This URI has no credentials, so it is safe to show in messages. */
     private final URI root;
 
     private final @Nullable String authorization;
@@ -48,7 +48,7 @@ final class PackageIndex {
         }
     }
 
-    /** Of a release's wheels, takes the one that the index lists with this hash, else the first. */
+    /** Picks the release's wheel that the index lists with this hash, or else its first wheel. */
     URI findWheel(String name, String version, @Nullable String sha256) throws IOException {
         String project = name.toLowerCase(Locale.ROOT).replaceAll("[-_.]+", "-");
         String prefix = project.replace('-', '_') + "-" + version + "-";
@@ -137,7 +137,7 @@ final class PackageIndex {
 
     private static String basic(String userInfo) {
         String pair = userInfo.contains(":") ? userInfo : userInfo + ":";
-        // In an address a plus is itself, not a space.
+        // In a URL's user info, a plus sign is literal and does not mean a space.
         String decoded = URLDecoder.decode(pair.replace("+", "%2B"), StandardCharsets.UTF_8);
         return "Basic " + Base64.getEncoder().encodeToString(decoded.getBytes(StandardCharsets.UTF_8));
     }

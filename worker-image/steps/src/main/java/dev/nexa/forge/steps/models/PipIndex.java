@@ -28,7 +28,7 @@ final class PipIndex {
             return variable;
         }
         for (List<String> pip : PIP_COMMANDS) {
-            // The help shows the effective index too, but with its password starred out.
+            // pip's help also shows the effective index, but with its password masked.
             Optional<String> index = firstMatch(CONFIGURED, output(pip, environment, "config", "list"));
             if (index.isEmpty()) {
                 index = firstMatch(List.of(BUILT_IN), output(pip, environment, "download", "--help"));
@@ -49,16 +49,16 @@ final class PipIndex {
                 .findFirst();
     }
 
-    /** Empty where there is no such command. */
+    /** Returns the command's output, which is empty if the command does not exist. */
     private static String output(List<String> pip, Map<String, String> environment, String... arguments)
             throws InterruptedException {
-        // By way of env, the command is looked up in the given PATH and not in this process's.
+        // env looks the command up in the given PATH, and not in this process's.
         ProcessBuilder builder = new ProcessBuilder("/usr/bin/env").redirectError(ProcessBuilder.Redirect.DISCARD);
         builder.command().addAll(pip);
         builder.command().addAll(List.of(arguments));
         builder.environment().clear();
         builder.environment().putAll(environment);
-        // Keeps the help from breaking the address across lines, or colouring it.
+        // These variables stop pip from wrapping or colouring the URL in its help.
         builder.environment().putAll(Map.of("COLUMNS", "1000", "NO_COLOR", "1"));
         try {
             Process process = builder.start();

@@ -44,7 +44,7 @@ public final class HtmlReport {
         element("p", text);
     }
 
-    /** A row of large figures, in the map's order. */
+    /** Adds a row of headline figures, in the map's order. */
     public void figures(Map<String, String> figures) {
         page.append("<dl>\n");
         figures.forEach((name, value) -> {
@@ -56,7 +56,7 @@ public final class HtmlReport {
         page.append("</dl>\n");
     }
 
-    /** A bar for each count, in the map's order. With no counts it adds nothing. */
+    /** Adds a bar for each count, in the map's order. An empty map adds nothing. */
     public void histogram(String title, Map<String, Long> counts) {
         if (counts.isEmpty()) {
             return;
@@ -76,7 +76,7 @@ public final class HtmlReport {
         page.append("</table>\n");
     }
 
-    /** With no rows it adds nothing. */
+    /** Adds a table, unless it has no rows. */
     public void table(String title, List<String> columns, List<List<String>> rows) {
         if (rows.isEmpty()) {
             return;
@@ -89,7 +89,7 @@ public final class HtmlReport {
     }
 
     public void write(Path file) throws IOException {
-        // Unlike writeString, this takes half of a surrogate pair.
+        // Unlike writeString, this tolerates an unpaired surrogate.
         Files.write(file, (page + "</html>\n").getBytes(UTF_8));
     }
 

@@ -3,9 +3,9 @@ package dev.nexa.forge.steps.screening;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Finds the traces of text that was decoded wrongly before it got here. */
+/** Detects mojibake: text that was decoded with the wrong encoding before it reached Forge. */
 public final class BrokenEncoding {
-    /** What a UTF-8 continuation byte looks like in Windows-1252. */
+    /** These are the characters that UTF-8 continuation bytes decode to in Windows-1252. */
     private static final String TAIL = "[\\u0080-\\u00BF€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]";
 
     /** One accent before a quotation mark is good German or French, so most letters need two such sequences. */
@@ -14,7 +14,7 @@ public final class BrokenEncoding {
 
     private BrokenEncoding() {}
 
-    /** Describes the first fault. */
+    /** Describes the first occurrence. */
     public static Optional<String> in(String text) {
         boolean accents = false;
         for (int index = 0; index < text.length(); ) {

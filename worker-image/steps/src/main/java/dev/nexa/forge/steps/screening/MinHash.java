@@ -3,11 +3,12 @@ package dev.nexa.forge.steps.screening;
 import java.util.Arrays;
 
 /**
- * The signature of a text's runs of five characters. Two texts agree in a share of the components that estimates their
- * Jaccard similarity.
+ * The MinHash signature of a text's five-character shingles. The fraction of components in which two signatures agree
+ * estimates the texts' Jaccard similarity.
  *
- * <p>This is the fast similarity sketch of Dahlgaard, Knudsen and Thorup. In each round every run competes for one
- * component, until all are taken. That hashes a run two or three times, where plain MinHash does so for each component.
+ * <p>This is the fast similarity sketch of Dahlgaard, Knudsen and Thorup. In each round every shingle competes for one
+ * component, until all are filled. That hashes a shingle two or three times, where plain MinHash hashes it once for
+ * each component.
  */
 public final class MinHash {
     static final int COMPONENTS = 128;
@@ -18,7 +19,7 @@ public final class MinHash {
 
     private MinHash() {}
 
-    /** Takes a {@link dev.nexa.forge.steps.datasets.PlainText}, and gives one byte for each component. */
+    /** Takes a {@link dev.nexa.forge.steps.datasets.PlainText}, and returns one byte for each component. */
     public static byte[] of(String text) {
         long[] shingles = shingles(text);
         long[] least = new long[COMPONENTS];
@@ -38,7 +39,7 @@ public final class MinHash {
         return signature;
     }
 
-    /** SplitMix64's finalizer. */
+    /** This is SplitMix64's finalizer. */
     static long mix(long value) {
         long mixed = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
         mixed = (mixed ^ (mixed >>> 27)) * 0x94D049BB133111EBL;
@@ -54,7 +55,7 @@ public final class MinHash {
         return false;
     }
 
-    /** A shorter text is one run. */
+    /** A text shorter than five characters is a single shingle. */
     private static long[] shingles(String text) {
         int length = Math.min(SHINGLE, text.length());
         long[] shingles = new long[text.length() - length + 1];

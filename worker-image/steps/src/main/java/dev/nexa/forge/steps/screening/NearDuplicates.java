@@ -7,9 +7,9 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Finds texts that share most of their runs of five characters, by MinHash. A signature is 128 components of one byte,
- * as 16 bands of one long each; texts that agree on a band are compared. At a Jaccard similarity of 0.9, one pair in
- * 8,000 agrees on none.
+ * Finds texts that share most of their five-character shingles, by MinHash with locality-sensitive hashing. A signature
+ * is 128 components of one byte, as 16 bands of one long each; texts that agree on a band are compared. At a Jaccard
+ * similarity of 0.9, one pair in 8,000 agrees on no band.
  */
 public final class NearDuplicates {
 
@@ -17,7 +17,7 @@ public final class NearDuplicates {
 
     private static final int TEXTS_PER_PAGE = 1 << 12;
 
-    /** Texts written from one template crowd some bands. Comparing each with all the others would never end. */
+    /** Texts from one template crowd some bands, and comparing all pairs in a band would take quadratic time. */
     private static final int NEIGHBOURS = 8;
 
     private static final long LOW_BITS = 0x7F7F7F7F7F7F7F7FL;
@@ -26,9 +26,9 @@ public final class NearDuplicates {
     private final List<long[]> pages = new ArrayList<>();
     private final IntArrayList ids = new IntArrayList();
 
-    /** Takes the pairs that are found, by the ids of their texts. */
+    /** Receives the pairs that are found, as the ids of their texts. */
     public interface Pairs {
-        /** Whether there is still a point in comparing the two. */
+        /** Whether the two texts still need to be compared. */
         boolean wants(int earlier, int later);
 
         void add(int earlier, int later, double similarity);
@@ -38,7 +38,7 @@ public final class NearDuplicates {
         this.threshold = threshold;
     }
 
-    /** Takes what {@link MinHash#of} gave. */
+    /** Adds a signature from {@link MinHash#of}. */
     public void add(int id, byte[] signature) {
         if (ids.size() % TEXTS_PER_PAGE == 0) {
             pages.add(new long[TEXTS_PER_PAGE * BANDS]);

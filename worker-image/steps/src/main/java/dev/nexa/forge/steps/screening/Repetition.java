@@ -2,7 +2,7 @@ package dev.nexa.forge.steps.screening;
 
 import java.util.Optional;
 
-/** Finds text that goes round in a loop, as a model's does when it derails. */
+/** Finds repetition loops, which a model produces when its output degenerates. */
 public final class Repetition {
     private static final int MIN_COPIES = 3;
     private static final int MIN_LENGTH = 60;
@@ -10,12 +10,13 @@ public final class Repetition {
 
     private Repetition() {}
 
-    /** Describes the first loop. Rules, padding and runs of digits are not loops. */
+    /** Describes the first loop. Horizontal rules, padding and runs of digits are not loops. */
     public static Optional<String> in(String text) {
         if (text.length() < MIN_LENGTH) {
             return Optional.empty();
         }
-        // Where the last eight characters were last seen suggests a period, which holds until a character breaks it.
+        // The previous occurrence of the last eight characters suggests a period, which holds until a character breaks
+        // it.
         int slotBits = Math.min(MAX_SLOT_BITS, Integer.SIZE - Integer.numberOfLeadingZeros(text.length()));
         int[] lastSeen = new int[1 << slotBits];
         long recent = 0;
@@ -43,7 +44,9 @@ public final class Repetition {
         return Optional.empty();
     }
 
-    /** How many characters up to {@code index} repeat those a period earlier, counting no further than a loop needs. */
+    /**
+     * Counts the characters up to {@code index} that repeat those one period earlier, stopping once they form a loop.
+     */
     private static int matched(String text, int index, int period) {
         int most = period == 0 ? 0 : Math.min(index - period + 1, Math.max(period, MIN_LENGTH - period));
         int count = 0;

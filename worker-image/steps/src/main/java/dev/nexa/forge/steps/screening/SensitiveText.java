@@ -41,7 +41,8 @@ public final class SensitiveText {
                     "xox"),
             secret("a token", "TOKEN", "(?<![\\w-])eyJ[\\w-]{8,}+\\.eyJ[\\w-]{8,}+\\.[\\w-]*+", "eyj"),
             secret("a password", "PASSWORD", "://[^\\s/:@]{1,99}:([^\\s/@\\[][^\\s/@]{0,98})@", "@"),
-            // A value needs a letter and a digit, or every "password: required" and "key = load()" would be one.
+            // A value needs a letter and a digit. Otherwise "password: required" and "key = load()" would count as
+            // secrets.
             secret(
                     "a password or key",
                     "PASSWORD",
@@ -86,11 +87,11 @@ public final class SensitiveText {
                     match -> digits(match).length() >= MIN_DIGITS));
 
     /**
-     * One kind of thing to find.
+     * One kind of sensitive text.
      *
-     * @param pattern where it has a group, only that is masked
-     * @param hints lower-case texts of which a match holds one, which spare most rows the pattern; with none, a match
-     *     holds a long number
+     * @param pattern if it has a group, only the group is masked
+     * @param hints lower-case strings, one of which every match contains, so that most rows skip the pattern; if there
+     *     are none, every match contains a long number
      */
     private record Form(
             FlagKind kind, String name, String mask, Pattern pattern, Predicate<String> check, List<String> hints) {
@@ -112,7 +113,7 @@ public final class SensitiveText {
 
     private SensitiveText() {}
 
-    /** At most one flag of each kind. Its reason says what was found, and never repeats it. */
+    /** Returns at most one flag of each kind. Its reason names the kind of match, and never quotes it. */
     public static List<Flag> in(List<Message> chat) {
         Map<FlagKind, Set<String>> found = new EnumMap<>(FlagKind.class);
         for (Message turn : chat) {
@@ -130,7 +131,7 @@ public final class SensitiveText {
         return flags;
     }
 
-    /** With a placeholder such as {@code [EMAIL]} for each find. */
+    /** Replaces each match with a placeholder such as {@code [EMAIL]}. */
     public static String redact(String text) {
         String masked = text;
         for (Form form : candidates(text)) {

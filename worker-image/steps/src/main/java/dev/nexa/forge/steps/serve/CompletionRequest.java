@@ -18,7 +18,7 @@ record CompletionRequest(
         Sampling sampling,
         boolean stream,
         boolean streamUsage) {
-    /** Room is kept for all that a request may write, so one that sets no limit must not get the whole context. */
+    /** The KV cache is reserved for a request's maximum length, so the default must be less than the whole context. */
     private static final int DEFAULT_MAX_TOKENS = 1024;
 
     private static final int DEFAULT_MAX_TOKENS_OF_TEXT = 16;

@@ -13,7 +13,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 
-/** Answers chat and text requests with one model, side by side. */
+/** Answers chat and text completion requests concurrently with one model. */
 final class Completions implements AutoCloseable {
 
     private final ChatModel model;

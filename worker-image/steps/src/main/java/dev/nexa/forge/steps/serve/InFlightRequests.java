@@ -5,7 +5,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Counts the requests in progress, so that a server can stop without dropping one. */
 final class InFlightRequests {
-    /** Requests keep coming for a moment after a replica is told to stop, until the routes to it have gone. */
+    /** Requests keep arriving briefly after a replica is told to stop, until it is removed from routing. */
     private static final Duration QUIET = Duration.ofSeconds(3);
 
     private int open;
@@ -26,7 +26,7 @@ final class InFlightRequests {
         return draining;
     }
 
-    /** Returns once nothing has been in progress for a while, or the patience is used up. */
+    /** Returns once no request has been in progress for a while, or at the timeout. */
     synchronized void drain(Duration patience) throws InterruptedException {
         draining = true;
         changedAt = System.nanoTime();

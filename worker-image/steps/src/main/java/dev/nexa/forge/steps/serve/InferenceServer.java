@@ -89,7 +89,7 @@ public final class InferenceServer implements AutoCloseable {
         return server.getAddress().getPort();
     }
 
-    /** Goes on answering until requests have stopped coming and the last has its answer, or the patience is used up. */
+    /** Keeps answering until no requests arrive and all are answered, or until the timeout. */
     public void drain(Duration patience) {
         try {
             traffic.drain(patience);
@@ -99,7 +99,7 @@ public final class InferenceServer implements AutoCloseable {
     }
 
     private void handle(HttpExchange exchange) throws IOException {
-        // Probes go on until the process has ended.
+        // Health probes are answered until the process ends.
         if (exchange.getRequestMethod().equals("GET")
                 && exchange.getRequestURI().getPath().equals("/healthz")) {
             try (exchange) {
@@ -109,7 +109,7 @@ public final class InferenceServer implements AutoCloseable {
         }
         traffic.enter();
         if (traffic.draining()) {
-            // The gateway's next connection then goes to a replica that stays.
+            // The gateway's next connection then goes to a replica that is not stopping.
             exchange.getResponseHeaders().set("Connection", "close");
         }
         Responder responder = new Responder(exchange);

@@ -77,7 +77,7 @@ record Reply(String id, long created, String model, boolean chat, AtomicInteger 
                 .put("model", model);
     }
 
-    /** A text completion has only the content of what a chat's has. */
+    /** A text completion's choice has only the content of a chat completion's message. */
     private void choice(ObjectNode reply, @Nullable String finishReason, String name, JsonNode turn) {
         reply.putArray("choices")
                 .addObject()

@@ -9,12 +9,12 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.LinkedBlockingDeque;
 import java.util.concurrent.TimeUnit;
 
-/** Sends an answer piece by piece. The request's own thread does the writing, so that a slow client holds up no other. */
+/** Streams an answer in chunks. The request's own thread writes them, so that a slow client blocks no other. */
 final class ReplyStream implements GenerationRequest.Listener {
     private final Reply reply;
     private final Responder responder;
 
-    /** An empty one says that the answer has ended. */
+    /** An empty element marks the end of the answer. */
     private final BlockingDeque<Optional<String>> pieces = new LinkedBlockingDeque<>();
 
     private int queued;

@@ -7,9 +7,12 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 
-/** Writes one response: a JSON body, or server-sent events. A client that has gone is an {@link UncheckedIOException}. */
+/**
+ * Writes one response: a JSON body, or server-sent events. A disconnected client causes an {@link
+ * UncheckedIOException}.
+ */
 final class Responder {
-    /** How often a response that has nothing to say looks whether its client is still there. */
+    /** An idle response checks this often whether its client is still connected. */
     static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
 
     private final HttpExchange exchange;
@@ -35,7 +38,7 @@ final class Responder {
         }
     }
 
-    /** Sends white space, which may come before JSON. Only writing shows whether the client is still there. */
+    /** Sends white space, which may precede JSON. Only a write reveals whether the client is still connected. */
     void keepWaiting() {
         try {
             beginJson(200, 0);
@@ -54,12 +57,12 @@ final class Responder {
         }
     }
 
-    /** The headers wait for the first event, so that a fault found before it still gets its own status. */
+    /** The headers are sent with the first event, so that an earlier error still gets its own status code. */
     void event(Object data) {
         stream("data: " + data + "\n\n");
     }
 
-    /** A line that clients skip. */
+    /** Sends an SSE comment, which clients ignore. */
     void comment() {
         stream(":\n\n");
     }
@@ -79,7 +82,7 @@ final class Responder {
         }
     }
 
-    /** Ends the response, unless it is to be broken off. */
+    /** Ends the response, unless it must be aborted. */
     void close() throws IOException {
         if (broken) {
             throw new IOException("the server closes the connection of a handler that throws");
@@ -87,7 +90,10 @@ final class Responder {
         exchange.close();
     }
 
-    /** After {@link #keepWaiting} the status has gone out as 200, and only a broken response makes a client raise an error. */
+    /**
+     * After {@link #keepWaiting} the status 200 has been sent, and only an aborted response makes a client raise an
+     * error.
+     */
     void error(ApiError error) {
         if (streaming) {
             event(error.body());

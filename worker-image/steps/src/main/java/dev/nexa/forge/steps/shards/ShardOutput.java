@@ -21,20 +21,20 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one shard leaves beside its rows for the merge.
+ * The metadata that one shard writes next to its rows, for the merge.
  *
- * @param notes in the order of its work: each row's topic in generate, and what came of each row in distill
+ * @param notes in the order of its work: each row's topic in generate, and each row's outcome in distill
  */
 public record ShardOutput(
         Shard shard, long numRows, long tokensGenerated, Map<String, Long> dropped, List<String> notes) {
-    /** Not named like data, so that the folder is a dataset like any other. */
+    /** The name has no data file extension, so that the folder is still an ordinary dataset. */
     private static final String FILE = "shard.notes";
 
     public void write(StepContext.Output output) throws IOException {
         Json.SNAKE.writeValue(output.folder().resolve(FILE).toFile(), this);
     }
 
-    /** The shares that a merge was given, in their order. Any other job has none. */
+    /** Returns the shares that a merge job was given, in order. Any other job has none. */
     public static List<ShardOutput> allIn(StepContext context, @Nullable Shard shard) throws IOException {
         int count = shard != null && shard.merges() ? shard.count() : 0;
         for (String input : Shards.inputs().subList(count, Shards.inputs().size())) {

@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
 
 /** A catalogue model on Forge's own engine. */
 public final class EngineTeacher implements Teacher {
-    /** Leaves out the unlikeliest tokens, which derail a small model. */
+    /** Nucleus sampling leaves out the least likely tokens, which derail a small model. */
     private static final double TOP_P = 0.9;
 
     private final ChatModel model;

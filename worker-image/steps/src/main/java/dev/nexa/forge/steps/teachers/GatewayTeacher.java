@@ -16,11 +16,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A model at an OpenAI-compatible endpoint. It tries each request again, and tells a bad request from a dead teacher. */
+/** A model at an OpenAI-compatible endpoint. Requests are retried, and a bad request is told apart from an outage. */
 final class GatewayTeacher implements Teacher {
     static final Duration INITIAL_BACKOFF = Duration.ofMillis(100);
 
-    /** With pauses that double, they outlast an outage of about 40 seconds. */
+    /** With exponential backoff, this many tries outlast an outage of about 40 seconds. */
     private static final int MAX_TRIES = 10;
 
     private static final Duration BUSY_TIMEOUT = Duration.ofMinutes(20);
@@ -120,7 +120,7 @@ final class GatewayTeacher implements Teacher {
         return Reply.NONE;
     }
 
-    /** Being told to wait is no fault of a request's, so it uses up none of its tries while others get through. */
+    /** Rate limiting is not a request's fault, so it uses up none of its tries while other requests succeed. */
     private void requireHope(Outcome outcome, long asked) {
         long now = System.nanoTime();
         double silence = Math.min(now - asked, now - lastAnswer) / 1e9;
@@ -129,7 +129,7 @@ final class GatewayTeacher implements Teacher {
         }
     }
 
-    /** At random within a range, so that requests that failed together do not come back together. */
+    /** The backoff has jitter, so that requests that failed together are not retried together. */
     private void pause(Outcome outcome, int doublings) throws InterruptedException {
         double backoff = (firstPause.toMillis() << doublings)
                 * ThreadLocalRandom.current().nextDouble(0.5, 1);

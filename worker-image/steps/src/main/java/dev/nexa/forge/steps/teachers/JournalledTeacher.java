@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
-/** Spares a teacher in this process the requests that an earlier attempt got answers to. */
+/** Answers from the journal the requests that an earlier attempt completed, for a teacher in this process. */
 record JournalledTeacher(Teacher teacher, String role, TeacherGateway journal) implements Teacher {
     @Override
     public List<Reply> ask(List<Request> requests, IntConsumer progress) throws InterruptedException {

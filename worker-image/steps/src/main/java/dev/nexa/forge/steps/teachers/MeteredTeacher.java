@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntConsumer;
 
-/** Counts a teacher's tokens, those of discarded replies too, since they cost the same. */
+/** Counts a teacher's tokens. Discarded replies are included, because they cost the same. */
 public final class MeteredTeacher implements Teacher {
     private final Teacher teacher;
     private final LongAdder promptTokens = new LongAdder();

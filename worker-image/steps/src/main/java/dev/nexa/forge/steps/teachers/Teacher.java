@@ -16,13 +16,16 @@ import java.util.function.IntConsumer;
 /** A model that writes data. */
 public interface Teacher extends AutoCloseable {
     /**
-     * Gives one reply to each request, in order. A request that it cannot answer gets {@link Reply#NONE}.
+     * Returns one reply for each request, in order. A request that cannot be answered gets {@link Reply#NONE}.
      *
-     * @param progress is told how many are finished
+     * @param progress receives the number of finished requests
      */
     List<Reply> ask(List<Request> requests, IntConsumer progress) throws InterruptedException;
 
-    /** How many requests an outside teacher takes at once, each from its own thread. Others take one batch at a time. */
+    /**
+     * Returns how many concurrent requests an external teacher takes, each from its own thread. A local teacher takes
+     * one batch at a time.
+     */
     default OptionalInt concurrency() {
         return OptionalInt.empty();
     }
@@ -30,7 +33,7 @@ public interface Teacher extends AutoCloseable {
     @Override
     void close();
 
-    /** A chat to continue. At temperature 0 the likeliest reply is given, and the seed has no effect. */
+    /** A chat to continue. Temperature 0 means greedy decoding, on which the seed has no effect. */
     record Request(List<Message> chat, int maxTokens, double temperature, long seed) {
         Question question() {
             return new Question(
@@ -44,7 +47,7 @@ public interface Teacher extends AutoCloseable {
     }
 
     record Reply(String text, boolean cutOff, int promptTokens, int completionTokens) {
-        /** For a request that the teacher did not answer. */
+        /** This is the reply to a request that the teacher did not answer. */
         public static final Reply NONE = new Reply("", true, 0, 0);
 
         static Reply of(Answer answer) {
@@ -55,12 +58,12 @@ public interface Teacher extends AutoCloseable {
             return new Answer(text, cutOff, promptTokens, completionTokens);
         }
 
-        /** Whether the teacher finished, and said something. */
+        /** Whether the reply is neither truncated nor empty. */
         public boolean whole() {
             return !cutOff && !text.isBlank();
         }
 
-        /** Whether it is whole, and neither garbled nor a loop. */
+        /** Whether the reply is complete, and has neither mojibake nor a repetition loop. */
         public boolean sound() {
             return whole()
                     && BrokenEncoding.in(text).isEmpty()

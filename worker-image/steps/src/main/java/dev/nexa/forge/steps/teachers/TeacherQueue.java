@@ -15,14 +15,14 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The requests on their way to one teacher. An outside teacher gets them one by one from many threads; one in this
- * process gets them in batches, on the step's own thread while that waits, so that the batches are always the same.
+ * The queue of requests to one teacher. An external teacher gets them individually from many threads. A teacher in this
+ * process gets them in batches on the step's own thread, so that the batches are deterministic.
  */
 public final class TeacherQueue {
-    /** Also the most work that a killed attempt loses. */
+    /** This also bounds the work that a killed attempt loses. */
     private static final int MAX_BATCH_SIZE = 128;
 
-    /** Asking again for the likeliest reply would fail the same way. */
+    /** A retry is sampled, because a greedy reply would fail in the same way again. */
     private static final double RETRY_TEMPERATURE = 0.7;
 
     private static final int REASONING_TOKENS = 2048;
@@ -39,7 +39,7 @@ public final class TeacherQueue {
     TeacherQueue(Teacher teacher, Runnable wake) {
         this.teacher = new MeteredTeacher(teacher);
         this.wake = wake;
-        // The gateway holds the limit. The extra requests wait there, and take a place the moment that it is free.
+        // The gateway enforces the limit. The extra requests wait there, and take a slot as soon as it is free.
         int limit = teacher.concurrency().orElse(0);
         threads = limit == 0
                 ? null
@@ -54,7 +54,9 @@ public final class TeacherQueue {
         return threads != null;
     }
 
-    /** The limit for a reply of about this many tokens. An outside model may reason first, and that counts towards it. */
+    /**
+     * Returns the token limit for a reply of about this length. An external model's reasoning counts towards the limit.
+     */
     public int roomFor(int tokens) {
         return outside() ? tokens + REASONING_TOKENS : tokens;
     }
@@ -70,7 +72,10 @@ public final class TeacherQueue {
         return waiting.reply();
     }
 
-    /** Asks again while the reply is not good: once in this process and twice outside. It gives the last reply. */
+    /**
+     * Retries while the reply is unacceptable: once for a local teacher and twice for an external one. The last reply
+     * is returned.
+     */
     public CompletableFuture<Teacher.Reply> ask(Teacher.Request request, Predicate<Teacher.Reply> good) {
         return ask(request, good, outside() ? 2 : 1);
     }
@@ -91,7 +96,7 @@ public final class TeacherQueue {
         });
     }
 
-    /** Throws what ended the teacher, or answers a batch and returns whether there was one. */
+    /** Rethrows the teacher's failure, or else answers a batch and returns whether there was one. */
     boolean work(BiConsumer<Integer, Integer> progress) throws InterruptedException {
         Throwable cause = failure;
         if (cause instanceof Error error) {

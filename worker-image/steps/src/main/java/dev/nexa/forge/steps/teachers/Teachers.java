@@ -20,12 +20,12 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
 /**
- * A step's teachers and judges, and what it has asked them. Replies are handled on the step's thread in the order of
- * asking, however they arrive. What a step asks next thus depends only on the answers, and so an attempt that starts
- * again makes the same requests and finds them in the journal.
+ * A step's teachers and judges, and its requests to them. Replies are handled on the step's thread in request order,
+ * whatever order they arrive in. The next requests thus depend only on the answers, so a restarted attempt makes the
+ * same requests and finds them in the journal.
  */
 public final class Teachers implements AutoCloseable {
-    /** Far more than any teacher takes at once, so that the others go on while the oldest request stalls. */
+    /** This far exceeds any teacher's concurrency, so that other requests proceed while the oldest one stalls. */
     private static final int OUTSIDE_WINDOW = 4096;
 
     private static final int ENGINE_WINDOW = 256;
@@ -59,18 +59,18 @@ public final class Teachers implements AutoCloseable {
         return line;
     }
 
-    /** Has a result handled once all that were expected before it have been. */
+    /** Queues a result, which is handled after all of the results that were queued before it. */
     public <T> void expect(CompletableFuture<T> result, Consumer<T> handler) {
         Future<?> unused = result.whenComplete((value, failure) -> news.release());
         backlog.add(new Expected<>(result, handler));
     }
 
-    /** The results that have not been handled. */
+    /** Returns the number of results that have not been handled. */
     public int expected() {
         return backlog.size();
     }
 
-    /** How many results should be expected at most, which bounds the memory. */
+    /** Returns the maximum number of pending results, which bounds the memory. */
     public int window() {
         return lines.values().stream().anyMatch(TeacherQueue::outside) ? OUTSIDE_WINDOW : ENGINE_WINDOW;
     }
@@ -86,7 +86,7 @@ public final class Teachers implements AutoCloseable {
                 worked |= line.work((done, total) -> context.progress(Progress.of(activity, done, total, "replies")));
             }
             if (!worked && !oldest.result().isDone()) {
-                // Others are answered, and cost tokens, while the oldest stalls.
+                // Other requests are answered, and cost tokens, while the oldest one stalls.
                 boolean unused = news.tryAcquire(1, TimeUnit.SECONDS);
             }
         }
@@ -107,14 +107,17 @@ public final class Teachers implements AutoCloseable {
         }
     }
 
-    /** The step's own progress, which stays in view during a long batch. */
+    /** Sets the step's own progress, which stays visible during a long batch. */
     public void progress(Progress progress) {
         activity =
                 progress.activity() + " (" + progress.done() + " of " + progress.total() + " " + progress.unit() + ")";
         context.progress(progress);
     }
 
-    /** For a step that fails because of what the answers were. With the same answers, another try would end the same way. */
+    /**
+     * Empties the journal when a step fails because of its answers. With the same answers, a retry would fail in the
+     * same way.
+     */
     public void discardAnswers() throws InterruptedException {
         Optional<TeacherGateway> gateway = context.gateway();
         if (gateway.isPresent() && !lines.isEmpty()) {
@@ -122,7 +125,7 @@ public final class Teachers implements AutoCloseable {
         }
     }
 
-    /** The tokens of every reply, those from the journal included. */
+    /** Returns the tokens of every reply, including those from the journal. */
     public Usage usage() {
         return UsageBuilder.builder()
                 .tokensGenerated(lines.values().stream()

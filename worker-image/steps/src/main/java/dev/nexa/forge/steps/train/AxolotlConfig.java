@@ -9,7 +9,7 @@ import dev.nexa.forge.stages.TrainParams;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** A recipe in Axolotl's words, as of its version 0.19. */
+/** Renders a recipe as the configuration of Axolotl 0.19. */
 record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
     /** Each of the {@code gpus} takes a batch of its own. */
     ObjectNode render(Recipe recipe, @Nullable Precision precision, TrainingData data, int gpus) {
@@ -19,11 +19,12 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                 .put("base_model", model.toString())
                 .put("output_dir", output.toString())
                 .put("dataset_prepared_path", output.resolveSibling("prepared").toString())
-                // It starts a process for each of the node's cores otherwise, and the rows are tokens already.
+                // Axolotl would otherwise start a process for each of the node's cores, and the rows are already
+                // tokenized.
                 .put("dataset_num_proc", 1)
                 .put("sequence_len", recipe.maxLength())
                 .put("num_epochs", recipe.epochs())
-                // Its own count leaves out the short batch at the end of each epoch.
+                // Axolotl's own count leaves out the partial batch at the end of each epoch.
                 .put("max_steps", recipe.epochs() * stepsAnEpoch)
                 .put("micro_batch_size", recipe.batchSize())
                 .put("gradient_accumulation_steps", recipe.gradientAccumulationSteps())
@@ -36,7 +37,7 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                 .put("gradient_checkpointing", recipe.activationCheckpointing())
                 .put("seed", Math.floorMod(recipe.seed(), Integer.MAX_VALUE))
                 .put("logging_steps", 1)
-                // The losses are read from the last checkpoint, which must outlast the best.
+                // The losses are read from the last checkpoint, which must be kept as well as the best one.
                 .put("save_total_limit", 2)
                 .put("save_only_model", true);
         if (precision != null) {
@@ -49,7 +50,7 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                     .put("lora_target_linear", true);
         }
         if (gpus == 0) {
-            // They are on by default, and are CUDA's.
+            // These kernels are on by default, and need CUDA.
             config.put("lora_mlp_kernel", false).put("lora_qkv_kernel", false).put("lora_o_kernel", false);
         }
         dataset(config, "datasets", rows);

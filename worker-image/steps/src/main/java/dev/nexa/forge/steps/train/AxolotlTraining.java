@@ -65,12 +65,12 @@ public final class AxolotlTraining {
             model.saveModel(files.model());
             write(data.examples(), files.rows());
             write(data.validationExamples(), files.validationRows());
-            // JSON is YAML too.
+            // JSON is valid YAML.
             JsonFiles.write(configFile, files.render(recipe, params.precision(), data, gpus));
         }
     }
 
-    /** {@code gpus} is how many its container held. */
+    /** {@code gpus} is the number of GPUs that Axolotl's container held. */
     public StepResult collect(int gpus) throws IOException {
         double seconds = Duration.between(Files.getLastModifiedTime(configFile).toInstant(), Instant.now())
                         .toMillis()

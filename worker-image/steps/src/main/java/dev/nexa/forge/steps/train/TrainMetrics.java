@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The content of a checkpoint's {@code metrics.json}.
  *
- * @param validationLoss that of the weights that were kept, which are those after {@code keptStep}
+ * @param validationLoss the loss of the weights that were kept, which are those after {@code keptStep}
  * @param steps each with its number and {@code loss}, and a {@code validation_loss} where one was measured
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)

@@ -40,7 +40,7 @@ record TrainOutput(TrainParams params, StepContext.Input dataset, StepContext co
             double lr,
             Map<String, Double> metrics) {}
 
-    /** Fails before the training for what would fail after it. */
+    /** Checks before training that the requested exports can be written. */
     void requireWritable(ChatModel model) {
         try {
             if (exports(TrainParams.Export.GGUF)) {

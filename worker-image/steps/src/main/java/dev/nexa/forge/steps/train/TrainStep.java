@@ -55,7 +55,7 @@ public final class TrainStep implements Step<TrainParams> {
         }
     }
 
-    /** A process that outgrows its container is killed, so it is the next attempt that has to take less. */
+    /** A process that exceeds its container's memory is killed, so the next attempt has to use less. */
     private static Footprint footprint(Recipe recipe, StepContext context) {
         Footprint footprint = new Footprint(recipe.batchSize(), recipe.activationCheckpointing());
         for (int kills = 0; kills < context.timesOutOfMemory(); kills++) {

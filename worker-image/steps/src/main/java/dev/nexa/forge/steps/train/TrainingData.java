@@ -21,9 +21,10 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * A dataset's rows, sorted into those to learn, those to hold back and those to drop.
+ * A dataset's rows, divided into training, validation and dropped rows.
  *
- * @param validationExamples those of the held-back rows that have a loss: they fit, and the template can write them
+ * @param validationExamples the validation rows that have a loss: they fit the length limit, and the template can
+ *     render them
  * @param dropped a count for each reason
  */
 record TrainingData(
@@ -63,7 +64,7 @@ record TrainingData(
         return examples.stream().mapToLong(Example::length).sum();
     }
 
-    /** Rows that ask the same stay on one side. */
+    /** Rows with the same question stay in the same split. */
     private static List<Row> withSplit(List<Row> rows, Recipe recipe) {
         if (recipe.validationFraction() == 0 || rows.stream().anyMatch(row -> row.split() == Split.VALIDATION)) {
             return rows;
@@ -81,7 +82,7 @@ record TrainingData(
                 .toList();
     }
 
-    /** Rows that overlap the test data would flatter the scores. */
+    /** Rows that overlap the test data would inflate the scores. */
     private static Optional<FlagKind> fault(Row row) {
         return row.flags().stream()
                 .map(Flag::kind)
@@ -102,7 +103,7 @@ record TrainingData(
         }
         Example example = example(row, model);
         if (example.length() > limit) {
-            // Cutting it short would teach the model not to finish its answers.
+            // Truncating the row would teach the model not to finish its answers.
             dropped.merge("too_long", 1, Integer::sum);
         } else {
             examples.add(example);

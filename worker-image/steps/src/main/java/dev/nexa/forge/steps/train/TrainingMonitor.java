@@ -17,7 +17,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reports each step, and has snapshots saved and fetched. Trouble with a snapshot never ends a training. */
+/** Reports each step, and saves and fetches snapshots. A snapshot error never fails the training. */
 final class TrainingMonitor implements Training.Listener, AutoCloseable {
     private static final int LOG_LINES = 10;
     private static final Duration SAVE_INTERVAL = Duration.ofMinutes(5);
@@ -61,13 +61,13 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
         context.log(news);
     }
 
-    /** A snapshot that is still on its way is of no use now, and is given a moment only so that it ends tidily. */
+    /** A snapshot that is still uploading is no longer needed. It gets a moment only so that it ends cleanly. */
     @Override
     public void close() {
         sending.completeOnTimeout(false, 5, TimeUnit.SECONDS).join();
     }
 
-    /** It is sent from another thread, so that training goes on while the API server is down. */
+    /** The snapshot is uploaded from another thread, so that training continues while the API server is down. */
     private void save(SnapshotStore store, TrainingStep step, Consumer<Path> saveSnapshot) {
         try {
             saveSnapshot.accept(file);
