@@ -12,7 +12,17 @@
   <artifactId>forge-e2e</artifactId>
   <description>Tests on a real cluster.</description>
 
+  <properties>
+    <test.threads>3</test.threads>
+  </properties>
+
   <dependencies>
+    <dependency>
+      <groupId>dev.nexa.forge</groupId>
+      <artifactId>forge-testkit</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>dev.nexa.forge</groupId>
       <artifactId>forge-crds</artifactId>

@@ -1,5 +1,6 @@
 package dev.nexa.forge.e2e;
 
+import dev.nexa.forge.testkit.Rest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -50,26 +51,15 @@ final class Api implements AutoCloseable {
         return new ForgeClient(URI.create(base), otherKey);
     }
 
-    /** A GET, or with a body a POST. */
-    JsonNode call(String route, JsonNode body) throws IOException, InterruptedException {
-        HttpResponse<String> response =
-                send(key, body == null ? "GET" : "POST", route, body == null ? "" : body.toString());
-        assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-        return Json.parse(response.body());
+    Rest rest() {
+        return new Rest(() -> base, key);
     }
 
-    /** Follows no redirect. */
-    HttpResponse<String> send(String secret, String method, String route, String body)
-            throws IOException, InterruptedException {
-        return HttpClient.newHttpClient()
-                .send(
-                        HttpRequest.newBuilder(URI.create(base + route))
-                                .version(HttpClient.Version.HTTP_1_1)
-                                .header("Authorization", "Bearer " + secret)
-                                .header("Content-Type", "application/json")
-                                .method(method, HttpRequest.BodyPublishers.ofString(body))
-                                .build(),
-                        HttpResponse.BodyHandlers.ofString());
+    /** Sends a GET, or with a body a POST. */
+    JsonNode call(String route, JsonNode body) {
+        Rest.Answer answer = body == null ? rest().get(route) : rest().post(route, body.toString());
+        assertThat(answer.status()).as(answer.text()).isEqualTo(200);
+        return answer.json();
     }
 
     /** Takes single quotes for double ones. */
@@ -77,7 +67,7 @@ final class Api implements AutoCloseable {
         return Json.parse(text.replace('\'', '"'));
     }
 
-    List<JsonNode> bills(String run) throws IOException, InterruptedException {
+    List<JsonNode> bills(String run) {
         return call("/api/billing/records?limit=1000", null)
                 .valueStream()
                 .filter(record -> record.path("run_id").asText().equals(Names.toId(run)))

@@ -1,5 +1,11 @@
 package dev.nexa.forge.e2e;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.net.URI;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.testkit.TinyModel;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.catalogue.Catalogue;
@@ -16,11 +22,14 @@ import java.util.UUID;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** Forge, installed with Helm once for all the tests, with artifacts and the real model in S3. e2e/run removes it. */
+/** Forge, installed with Helm once for all the tests, with artifacts and the real and the tiny model in S3. e2e/run removes it. */
 final class Installed implements BeforeAllCallback {
     static final Namespace SYSTEM = new Namespace("forge-e2e");
     static final Namespace TEAM = new Namespace("forge-e2e-team");
     static final Namespace SMALL_TEAM = new Namespace("forge-e2e-small");
+
+    /** A test that uses the node's two GPUs holds this lock. */
+    static final String GPUS = "gpus";
 
     /** A user's own image: a shell, and no Java. */
     static final String BUSYBOX = variable("CLUSTER_REGISTRY") + "/busybox";
@@ -33,6 +42,7 @@ final class Installed implements BeforeAllCallback {
 
     private static boolean done;
     private static String registryUrl;
+    private static String catalogue;
 
     @Override
     public void beforeAll(ExtensionContext context) throws Exception {
@@ -77,19 +87,30 @@ final class Installed implements BeforeAllCallback {
     }
 
     private static void install() throws IOException, InterruptedException {
-        Path weights = BuiltInModel.locate();
-        Blobs models = s3("s3://forge-e2e-models/weights");
-        for (FileEntry file : FileEntry.scan(weights)) {
-            try (InputStream in = Files.newInputStream(weights.resolve(file.path()))) {
-                models.put("smollm2/" + file.path(), in, file.bytes());
-            }
-        }
+        CatalogueModel tiny = TinyModel.temporary();
+        List<CatalogueModel> models = List.of(
+                upload(Catalogue.SMOLLM2, BuiltInModel.locate()), upload(tiny, Path.of(URI.create(tiny.weights()))));
+        catalogue = Json.CAMEL.writeValueAsString(models);
         SYSTEM.kubectl("create namespace " + SYSTEM.name());
         SYSTEM.kubectl("label namespace " + SYSTEM.name() + " pod-security.kubernetes.io/enforce=restricted");
         SYSTEM.kubectl("create secret generic s3 --from-literal AWS_ACCESS_KEY_ID=" + variable("CLUSTER_S3_ACCESS_KEY")
                 + " --from-literal AWS_SECRET_ACCESS_KEY=" + variable("CLUSTER_S3_SECRET_KEY"));
         registryUrl = RegistryRelay.start(variable("CLUSTER_REGISTRY"));
         helm("install", "--take-ownership --force-conflicts");
+    }
+
+    /** Returns the model's catalogue entry with its weights in S3. */
+    private static CatalogueModel upload(CatalogueModel model, Path weights) throws IOException {
+        String uri = "s3://forge-e2e-models/weights/" + model.name();
+        Blobs folder = s3(uri);
+        for (FileEntry file : FileEntry.scan(weights)) {
+            try (InputStream in = Files.newInputStream(weights.resolve(file.path()))) {
+                folder.put(file.path(), in, file.bytes());
+            }
+        }
+        // The built-in model's entry has no defaults, which it must inherit.
+        JsonNode defaults = model.equals(Catalogue.SMOLLM2) ? null : model.trainDefaults();
+        return new CatalogueModel(model.name(), uri, model.sha256(), null, defaults);
     }
 
     private static String values() {
@@ -100,16 +121,15 @@ final class Installed implements BeforeAllCallback {
                 apiTenants: {enabled: true}
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
-                models: [{name: %6$s, weights: "s3://forge-e2e-models/weights/smollm2", sha256: %7$s}]
-                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%8$s", axolotlImage: "%8$s", registryUrls: {"%9$s": "%10$s"}}
+                models: %6$s
+                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%7$s", axolotlImage: "%7$s", registryUrls: {"%8$s": "%9$s"}}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),
                         TEAM.name(),
                         SMALL_TEAM.name(),
                         STORE,
                         variable("CLUSTER_S3_URL"),
-                        Catalogue.SMOLLM2.name(),
-                        Catalogue.SMOLLM2.sha256(),
+                        catalogue,
                         STAND_INS,
                         RegistryRelay.host(variable("CLUSTER_REGISTRY")),
                         registryUrl);

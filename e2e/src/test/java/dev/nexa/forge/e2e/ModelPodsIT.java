@@ -1,5 +1,8 @@
 package dev.nexa.forge.e2e;
 
+import dev.nexa.forge.testkit.Rest;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -24,16 +27,18 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Training and serving in Pods that are replaced, and in those of other backends, for whose programs scripts stand in. */
 @ExtendWith(Installed.class)
+@Order(1) // The longest classes start first.
 class ModelPodsIT {
     private static final String ASK = "{'messages': [{'role': 'user', 'content': 'Hello'}], 'max_tokens': 8}";
 
     private static String rows(Path folder) throws Exception {
-        Path file = Files.writeString(
+        String uri = "s3://forge-e2e-data/models/" + folder.getFileName();
+Path file = Files.writeString(
                 folder.resolve("rows.csv"), "prompt,response\nLost card,card_desk\nLate parcel,parcel_desk\n");
         try (InputStream content = Files.newInputStream(file)) {
-            Installed.s3("s3://forge-e2e-data/models").put("rows.csv", content, Files.size(file));
+            Installed.s3(uri).put("rows.csv", content, Files.size(file));
         }
-        return "s3://forge-e2e-data/models/rows.csv";
+        return uri + "/rows.csv";
     }
 
     private static JsonNode completed(String job) {
@@ -43,18 +48,17 @@ class ModelPodsIT {
     }
 
     private static String log(Api api, String job) throws Exception {
-        return api.send(Api.key("api-key-" + TEAM.name()), "GET", "/api/jobs/" + Names.toId(job) + "/logs", "")
-                .body();
+        return api.rest().get( "/api/jobs/" + Names.toId(job) + "/logs")
+                .text();
     }
 
     @Test
     void aTrainingOutlivesItsPodAndARedeploymentDropsNoRequest(@TempDir Path folder) throws Exception {
         try (Api api = new Api()) {
-            TEAM.apply(
-                    "Job",
-                    "resumed",
+            // This many steps keep the training going for some seconds, in which its Pod is deleted.
+TEAM.apply("Job", "resumed",
                     "{uses: train, in: {dataset: '" + rows(folder)
-                            + "'}, params: {model: smollm2-135m-instruct, epochs: 24, save_steps: 4}}");
+                            + "'}, params: {model: tiny, epochs: 1500, save_steps: 250}}");
             await().atMost(Shell.TIMEOUT).until(() -> log(api, "resumed").contains("Saved a snapshot"));
             TEAM.kubectl("delete pod --selector forge.nexa.dev/job=resumed --now --wait=false");
             JsonNode trained = completed("resumed");
@@ -89,6 +93,7 @@ class ModelPodsIT {
     }
 
     @Test
+    @ResourceLock(Installed.GPUS)
     void otherBackendsGetTheirFilesAndTheirResultsComeBack(@TempDir Path folder) throws Exception {
         FileEntriesLayer.Builder programs = FileEntriesLayer.builder();
         for (String name : List.of("axolotl", "vllm")) {
@@ -107,7 +112,7 @@ class ModelPodsIT {
                     "Job",
                     "by-axolotl",
                     "{uses: train, in: {dataset: '" + rows(folder)
-                            + "'}, resources: {gpu: 1}, params: {model: smollm2-135m-instruct, backend: axolotl}}");
+                            + "'}, resources: {gpu: 1}, params: {model: tiny, backend: axolotl}}");
             JsonNode trained = completed("by-axolotl");
             assertThat(trained.at("/result/final_loss").asDouble()).isEqualTo(0.25);
             assertThat(trained.at("/attempts/0/usage/gpuHours").asDouble()).isPositive();

@@ -1,5 +1,10 @@
 package dev.nexa.forge.e2e;
 
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.parallel.ResourceLock;
+import static dev.nexa.forge.e2e.CommandJobs.WAITS;
+import static dev.nexa.forge.e2e.CommandJobs.job;
+import static dev.nexa.forge.e2e.CommandJobs.lost;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.SMALL_TEAM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
@@ -12,31 +17,14 @@ import org.junit.jupiter.api.extension.ExtendWith;
 
 /** Whatever happens to a Pod ends in a named reason. */
 @ExtendWith(Installed.class)
+@Order(1) // The longest classes start first.
 class PodFailuresIT {
-    private static final String WAITS = "trap 'exit 143' TERM; sleep 900 & wait";
-
-    private static void job(Namespace tenant, String name, String script, String more) {
-        tenant.apply(
-                "Job",
-                name,
-                "{uses: command, cache: false, image: '%s', params: {command: [sh, -c, \"%s\"]}, %s}"
-                        .formatted(BUSYBOX, script, more));
-    }
-
     private static void assertFails(Namespace tenant, String job, String reason, String message) {
         JsonNode status = tenant.awaitEnd("fgjob/" + job);
         assertThat(status.path("reason").asText()).as(status.toString()).isEqualTo(reason);
         assertThat(status.path("message").asText()).contains(message);
         assertThat(status.path("attempts")).hasSize(1);
         tenant.awaitNoPods("forge.nexa.dev/job=" + job);
-    }
-
-    private static String lost(String job, int attempt) {
-        JsonNode attempts = TEAM.awaitState(
-                        "fgjob " + job,
-                        seen -> seen.at("/status/attempts/" + (attempt - 1)).has("reason"))
-                .at("/status/attempts");
-        return attempts.get(attempt - 1).path("reason").asText();
     }
 
     @Test
@@ -68,6 +56,7 @@ class PodFailuresIT {
     }
 
     @Test
+    @ResourceLock(Installed.GPUS)
     void aStepThatAskedForAGpuAndFindsNoneSaysSo() {
         // The test values give GPU Pods the CPU image, so this holds on a cluster with real GPUs too.
         TEAM.apply(
@@ -78,6 +67,7 @@ class PodFailuresIT {
     }
 
     @Test
+    @ResourceLock(Installed.GPUS)
     void aPodThatIsTakenAwayIsReplacedWithinABound() {
         job(TEAM, "unlucky", WAITS, "resources: {gpu: 1}");
         TEAM.kubectl("delete pod " + TEAM.awaitRunningPod("unlucky"));
@@ -138,24 +128,6 @@ class PodFailuresIT {
         } finally {
             TEAM.kubectl("patch pod " + pod + " --type merge --patch {\"metadata\":{\"finalizers\":null}}");
             TEAM.kubectl("delete fgjob held");
-        }
-    }
-
-    @Test
-    @EnabledIfEnvironmentVariable(
-            named = "CLUSTER_SIGNAL",
-            matches = ".+",
-            disabledReason = "needs a way to freeze the kubelet")
-    void aPodOnASilentNodeIsGivenUp() {
-        job(TEAM, "stuck", WAITS, "");
-        String pod = TEAM.awaitRunningPod("stuck");
-        Shell.run("", Shell.words(Installed.variable("CLUSTER_SIGNAL") + " STOP kubelet"));
-        try {
-            TEAM.kubectl("delete pod " + pod + " --grace-period 1 --wait=false");
-            assertThat(lost("stuck", 1)).isEqualTo("StuckTerminating");
-        } finally {
-            Shell.run("", Shell.words(Installed.variable("CLUSTER_SIGNAL") + " CONT kubelet"));
-            TEAM.kubectl("delete fgjob stuck");
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.e2e;
 
+import org.junit.jupiter.api.parallel.Isolated;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
 @ExtendWith(Installed.class)
+@Isolated("It upgrades the installation")
 class QuickstartIT {
     private static final String JOBS = "fgjob --selector forge.nexa.dev/run=";
 

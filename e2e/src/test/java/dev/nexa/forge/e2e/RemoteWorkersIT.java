@@ -1,5 +1,7 @@
 package dev.nexa.forge.e2e;
 
+import dev.nexa.forge.testkit.Rest;
+import org.junit.jupiter.api.parallel.Isolated;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -15,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
 @ExtendWith(Installed.class)
+@Isolated("Its workers would take the other tests' jobs")
 class RemoteWorkersIT {
     private static JsonNode take(Api api, String worker) {
         return await().atMost(Duration.ofMinutes(2))
@@ -42,8 +45,8 @@ class RemoteWorkersIT {
                     .noneMatch(deployment -> deployment.toString().contains(Names.remoteWorker("first")));
             String input = AgentProtocol.ROOT + "/inputs/"
                     + first.at("/payload/dataset_id").asText() + "/file?path=model.bin";
-            assertThat(api.send(first.at("/agent/token").asText(), "GET", input, "")
-                            .body())
+            assertThat(api.rest().as(first.at("/agent/token").asText()).get( input)
+                            .text())
                     .as("bytes, not a link into the cluster")
                     .isEqualTo("weights");
             api.call("/worker/heartbeat", Api.json("{'worker_id': 'first', 'status': 'offline'}"));

@@ -1,5 +1,6 @@
 package dev.nexa.forge.e2e;
 
+import dev.nexa.forge.testkit.TinyModel;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -22,10 +23,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
-/** The six stages over REST on the real model, and then what provenance and the registry make of them. */
+/** The six stages over REST on the tiny model, and then what provenance and the registry make of them. */
 @ExtendWith(Installed.class)
 class RestChainIT {
-    private static final String MODEL = Catalogue.SMOLLM2.name();
+    private static final String MODEL = TinyModel.NAME;
     private static final String REGION = "topology.kubernetes.io/region";
 
     private Api api;

@@ -1,5 +1,10 @@
 package dev.nexa.forge.e2e;
 
+import org.junit.jupiter.api.parallel.ResourceLock;
+import static dev.nexa.forge.e2e.CommandRuns.run;
+import static dev.nexa.forge.e2e.CommandRuns.script;
+import static dev.nexa.forge.e2e.CommandRuns.of;
+import static dev.nexa.forge.e2e.CommandRuns.completed;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
@@ -26,30 +31,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 @ExtendWith(Installed.class)
 class RunsIT {
-    private static void run(String name, Stream<String> steps) {
-        TEAM.apply(
-                "PipelineRun",
-                name,
-                "pipelineName: " + name + "\nnoCache: true\npipeline:\n  steps:\n"
-                        + steps.map(step -> "    - {uses: command, " + step + "}\n")
-                                .collect(Collectors.joining()));
-    }
-
-    private static String script(String text) {
-        return "params: {command: [sh, -c, '" + text + "']}";
-    }
-
-    private static String of(String run) {
-        return " --selector forge.nexa.dev/run=" + run;
-    }
-
-    private static List<JsonNode> completed(String run) {
-        JsonNode status = TEAM.awaitEnd("fgrun/" + run);
-        assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
-        return TEAM.list("fgjob" + of(run));
-    }
-
     @Test
+    @ResourceLock(Installed.GPUS)
     void fiveGpuJobsShareTwoGpus() {
         String timed = script("from=$(date +%s); sleep 8; echo \"[$from, $(date +%s)]\" > $FORGE_RESULT");
         run(
@@ -75,48 +58,6 @@ class RunsIT {
                 .max()
                 .orElseThrow();
         assertThat(most).isEqualTo(2);
-    }
-
-    @Test
-    void killingTheOperatorRepeatsNoStepAndLosesNone(@TempDir Path folder) throws Exception {
-        Path seen = folder.resolve("pods");
-        Process watch = new ProcessBuilder(TEAM.command(
-                        "get pods --watch --no-headers --output custom-columns=:metadata.uid" + of("fifty")))
-                .redirectOutput(seen.toFile())
-                .start();
-        try {
-            run(
-                    "fifty",
-                    IntStream.rangeClosed(1, 50)
-                            .mapToObj(n -> "id: s" + n + ", "
-                                    + script("expr " + (n == 1 ? "0" : "$(steps.s" + (n - 1) + ".result)")
-                                            + " + 1 | tee $FORGE_RESULT")));
-            Random random = new Random(4);
-            for (int after = 1 + random.nextInt(8); after < 48; after += 6 + random.nextInt(8)) {
-                int steps = after;
-                // The moment within a step is random too: it is wherever the next look falls.
-                await().atMost(Shell.TIMEOUT)
-                        .pollInterval(Duration.ofMillis(300 + random.nextInt(1500)))
-                        .until(() -> TEAM.list("fgjob" + of("fifty")).size() > steps
-                                || TEAM.get("fgrun fifty").path("status").has("completedAt"));
-                SYSTEM.kubectl("delete pods --selector app.kubernetes.io/component=operator --force --grace-period 0");
-            }
-            List<JsonNode> jobs = completed("fifty");
-            assertThat(jobs)
-                    .allSatisfy(job -> assertThat(job.at("/status/attempts")).hasSize(1));
-            assertThat(jobs.stream().map(job -> job.at("/status/result").asInt()))
-                    .containsExactlyInAnyOrderElementsOf(
-                            IntStream.rangeClosed(1, 50).boxed().toList());
-            TEAM.awaitNoPods("forge.nexa.dev/run=fifty");
-            assertThat(Set.copyOf(Files.readAllLines(seen)))
-                    .as("Pods that ever existed")
-                    .hasSize(50);
-            try (Api api = new Api()) {
-                assertThat(api.bills("fifty")).hasSize(50);
-            }
-        } finally {
-            watch.destroyForcibly();
-        }
     }
 
     @Test
@@ -177,37 +118,5 @@ class RunsIT {
                 .extracting(job -> job.at("/status/phase").asText())
                 .containsExactly("Cancelled", "Cancelled");
         assertThat(TEAM.list("fgjob" + of("deleted"))).isEmpty();
-    }
-
-    @Test
-    void aWarmWorkerTakesJobsWithoutPodsAndItsLossIsRetried() {
-        TEAM.apply("Worker", "warm", "resources: {cpu: 0.1, memoryGb: 1}");
-        try {
-            TEAM.kubectl("wait fgworker/warm --for condition=Ready --timeout 5m");
-            run(
-                    "warmed",
-                    IntStream.range(0, 4)
-                            .mapToObj(n ->
-                                    "id: s" + n + ", " + script("echo \\\"$(cat /etc/hostname)\\\" > $FORGE_RESULT")));
-            assertThat(completed("warmed"))
-                    .hasSize(4)
-                    .allSatisfy(
-                            job -> assertThat(job.at("/status/result").asText()).startsWith("worker-warm-"));
-
-            run("orphan", Stream.of("id: s, " + script("grep -q ^worker /etc/hostname && sleep 900; true")));
-            TEAM.awaitState(
-                    "fgjob" + of("orphan"),
-                    jobs -> jobs.findValuesAsText("phase").contains("Running"));
-            TEAM.kubectl("delete pods --selector forge.nexa.dev/worker=warm");
-            assertThat(completed("orphan")
-                            .get(0)
-                            .at("/status/attempts")
-                            .valueStream()
-                            .map(attempt -> attempt.path("reason").asText("none")))
-                    .containsExactly("WorkerLost", "none");
-        } finally {
-            TEAM.kubectl("delete fgworker warm");
-            TEAM.awaitNoPods("forge.nexa.dev/worker=warm");
-        }
     }
 }

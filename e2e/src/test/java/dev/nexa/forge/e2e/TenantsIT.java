@@ -1,5 +1,6 @@
 package dev.nexa.forge.e2e;
 
+import dev.nexa.forge.testkit.Rest;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,8 +23,8 @@ class TenantsIT {
 
     private final String admin = Api.key("admin-key");
 
-    private HttpResponse<String> create(Api api, String name) throws Exception {
-        return api.send(admin, "POST", "/api/tenants", "{\"name\": \"" + name + "\"}");
+    private Rest.Answer create(Api api, String name) throws Exception {
+        return api.rest().as(admin).call("POST", "/api/tenants", "{\"name\": \"" + name + "\"}");
     }
 
     private static List<String> operators() {
@@ -35,12 +36,12 @@ class TenantsIT {
     @Test
     void theChartsServerHasTheDashboardWhichOnlyATenantsKeyOpens() throws Exception {
         try (Api api = new Api()) {
-            assertThat(api.send("", "GET", "/dashboard/job/job_any", "").body()).contains("/_next/static/");
-            assertThat(api.send(Api.key("api-key-" + Installed.TEAM.name()), "POST", "/api/auth/session", "")
+            assertThat(api.rest().as(null).get( "/dashboard/job/job_any").text()).contains("/_next/static/");
+            assertThat(api.rest().call("POST", "/api/auth/session", "")
                             .headers()
                             .firstValue("Set-Cookie"))
                     .isPresent();
-            assertThat(api.send(admin, "POST", "/api/auth/session", "").body()).contains("use a tenant's key");
+            assertThat(api.rest().as(admin).call("POST", "/api/auth/session", "").text()).contains("use a tenant's key");
         }
     }
 
@@ -48,18 +49,18 @@ class TenantsIT {
     void aTenantMadeOverTheApiRunsStepsWithItsSecretUntilItsNamespaceGoes() throws Exception {
         List<String> operators = operators();
         try (Api api = new Api()) {
-            HttpResponse<String> created = create(api, MADE.name());
-            assertThat(created.statusCode()).as(created.body()).isEqualTo(200);
-            String key = Json.parse(created.body()).path("raw_key").asText();
+            Rest.Answer created = create(api, MADE.name());
+            assertThat(created.status()).as(created.text()).isEqualTo(200);
+            String key = Json.parse(created.text()).path("raw_key").asText();
             assertThat(MADE.get("namespace " + MADE.name())
                             .at("/metadata/labels/pod-security.kubernetes.io~1enforce")
                             .asText())
                     .isEqualTo("restricted");
             assertThat(MADE.list("networkpolicies")).hasSize(2);
 
-            HttpResponse<String> set =
-                    api.send(key, "PUT", "/api/secrets/token", "{\"values\": {\"TOKEN\": \"" + SECRET + "\"}}");
-            assertThat(set.statusCode()).as(set.body()).isEqualTo(200);
+            Rest.Answer set =
+                    api.rest().as(key).call("PUT", "/api/secrets/token", "{\"values\": {\"TOKEN\": \"" + SECRET + "\"}}");
+            assertThat(set.status()).as(set.text()).isEqualTo(200);
             String script =
                     "echo saw $TOKEN; printf %s $TOKEN | sha256sum > $FORGE_OUTPUTS/hash; echo \\\"$TOKEN\\\" > $FORGE_RESULT";
             String step = "uses: command, secrets: [token], params: {command: [sh, -c, '" + script + "']}";
@@ -71,15 +72,15 @@ class TenantsIT {
                 assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
                 String artifact = "/api/artifacts/"
                         + Names.toId(status.at("/outputs/hash").asText());
-                assertThat(api.send(key, "GET", artifact + "/file?path=hash", "")
-                                .body())
+                assertThat(api.rest().as(key).get( artifact + "/file?path=hash")
+                                .text())
                         .startsWith(Sha256.of(SECRET));
                 assertThat(api.client(key).logs(job)).startsWith("saw ").doesNotContain(SECRET);
                 for (String route :
                         List.of(artifact, artifact + "/file?path=manifest.json", "/api/jobs/" + job, "/api/secrets")) {
-                    HttpResponse<String> shown = api.send(key, "GET", route, "");
-                    assertThat(shown.statusCode()).as(route).isEqualTo(200);
-                    assertThat(shown.body()).as(route).doesNotContain(SECRET);
+                    Rest.Answer shown = api.rest().as(key).get( route);
+                    assertThat(shown.status()).as(route).isEqualTo(200);
+                    assertThat(shown.text()).as(route).doesNotContain(SECRET);
                 }
             }
             assertThat(MADE.kubectl("get forge,events,pods --output json"))
@@ -90,7 +91,7 @@ class TenantsIT {
 
             MADE.kubectl("delete namespace " + MADE.name() + " --wait=false");
             await().atMost(Duration.ofMinutes(1))
-                    .until(() -> api.send(key, "GET", "/api/artifacts", "").statusCode() == 403);
+                    .until(() -> api.rest().as(key).get( "/api/artifacts").status() == 403);
         }
         assertThat(operators()).as("the operator did not restart").isEqualTo(operators);
     }
@@ -98,9 +99,9 @@ class TenantsIT {
     @Test
     void theApiServerGetsNoRightsInANamespaceThatItDidNotMake() throws Exception {
         try (Api api = new Api()) {
-            HttpResponse<String> refused = create(api, SYSTEM.name());
-            assertThat(refused.statusCode()).isEqualTo(409);
-            assertThat(refused.body()).contains("that Forge did not make");
+            Rest.Answer refused = create(api, SYSTEM.name());
+            assertThat(refused.status()).isEqualTo(409);
+            assertThat(refused.text()).contains("that Forge did not make");
         }
 
         String role = SYSTEM.kubectl(
