@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { api, button, card, confirm, inspect, link, MARKUP, test } from "./forge";
 
-/** The sample's rows with their answers in markup, so that the real model learns to answer in markup. */
+/** The sample's rows with their answers in markup, so that the model learns to answer in markup. */
 function csv(name: string, every: number, ...more: string[]) {
   const [header, ...rows] = readFileSync(`../../pipelines/samples/support/${name}`, "utf8").trim().split("\n");
   const kept = rows.filter((_, index) => index % every === 0).map((row) => row.replace(/,(\w+)$/, ",<b>$1</b>"));
@@ -62,7 +62,8 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
     await expect(page.getByLabel("held_out")).toHaveValue(/^ds_/);
     await button(page, "Estimate").click();
     await expect(card(page, "Estimated cost")).toContainText(/Estimated cost: \$0\.\d+/);
-    await page.getByLabel("epochs").fill("1");
+    // This many epochs keep the training going for long enough to be watched.
+    await page.getByLabel("epochs").fill("10");
     await expect(button(page, "Start"), "the estimate was for other values").toBeHidden();
     await button(page, "Estimate").click();
     await expect(button(page, "Start")).toBeVisible();

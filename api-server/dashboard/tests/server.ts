@@ -1,12 +1,13 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
 
-/** Starts `forge up` on a new home, and tells the tests of it through the environment. */
+/** Starts `forge up` on a new home with the tiny model, and tells the tests of it through the environment. */
 export default async function start() {
   const home = mkdtempSync(`${tmpdir()}/forge-dashboard-`);
+  execFileSync("sh", ["../../testkit/install-tiny-model", home]);
   const server = spawn("sh", ["../../cli/target/dist/bin/forge", "up", "--port", "0"], {
     env: { ...process.env, FORGE_HOME: home },
     stdio: ["ignore", "pipe", "inherit"],
