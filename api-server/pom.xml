@@ -12,6 +12,10 @@
   <artifactId>forge-api-server</artifactId>
   <description>REST, accounts, the ledger, the worker protocol and the inference gateway.</description>
 
+  <properties>
+    <test.threads>3</test.threads>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>

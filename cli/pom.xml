@@ -13,6 +13,7 @@
   <description>The forge command and the release archive.</description>
 
   <properties>
+    <test.threads>3</test.threads>
     <!-- e2e/long runs the others. -->
     <forge.tags>!long</forge.tags>
   </properties>
@@ -183,6 +184,26 @@
                   <directory>../worker-image/agent/src/main/scripts</directory>
                 </resource>
               </resources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- The launcher would make the AppCDS archive in the background, where busy tests leave it no CPU. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>share-classes</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>sh</executable>
+              <arguments>
+                <argument>${project.build.directory}/dist/bin/share-classes</argument>
+              </arguments>
             </configuration>
           </execution>
         </executions>

@@ -12,6 +12,10 @@
   <artifactId>forge-crds</artifactId>
   <description>Resource types, stage schemas, validation, the DAG, failure reasons and prices.</description>
 
+  <properties>
+    <test.threads>2</test.threads>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.fabric8</groupId>

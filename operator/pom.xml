@@ -12,6 +12,10 @@
   <artifactId>forge-operator</artifactId>
   <description>Planners, controllers and launchers.</description>
 
+  <properties>
+    <test.threads>2</test.threads>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>

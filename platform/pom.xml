@@ -12,6 +12,10 @@
   <artifactId>forge-platform</artifactId>
   <description>What both servers stand on: resources and their Kubernetes adapter, the artifact store and tokens.</description>
 
+  <properties>
+    <test.threads>2</test.threads>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.nexa.forge</groupId>

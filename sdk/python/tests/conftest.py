@@ -13,6 +13,8 @@ from nexa_forge import ForgeClient
 ROOT = Path(__file__).resolve().parents[3]
 FORGE = ["sh", str(ROOT / "cli/target/dist/bin/forge")]
 PATIENCE = 600
+# A test's JVMs end before the optimising compiler would repay its CPU time.
+JVM_OPTIONS = "-XX:TieredStopAtLevel=1"
 
 
 def until(condition):
@@ -32,7 +34,7 @@ class Server:
     def environment(self):
         """A user's, whose Python has not got the SDK."""
         kept = {name: value for name, value in os.environ.items() if not re.match("NEXA_|PYTHONPATH|FORGE_", name)}
-        return kept | {"FORGE_HOME": str(self.home)}
+        return kept | {"FORGE_HOME": str(self.home), "JAVA_TOOL_OPTIONS": JVM_OPTIONS}
 
     def forge(self, *arguments, code=0, cwd=None):
         command = [*FORGE, *map(str, arguments)]
@@ -45,9 +47,10 @@ class Server:
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """A real `forge up`."""
+    """A real `forge up`, with the tiny model in place of the built-in one."""
     folder = tmp_path_factory.mktemp("server")
     server = Server("", "", folder / "home")
+    subprocess.run(["sh", ROOT / "testkit/install-tiny-model", server.home], check=True)
     log = folder / "log"
     with log.open("w") as output:
         process = subprocess.Popen(

@@ -18,6 +18,7 @@ import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.testkit.TestDatabase;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.ByteArrayOutputStream;
@@ -41,7 +42,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What the API server does only in a Pod. It is tested here because this module has a database to run it on. */
+/** What the API server does only in a Pod. It has a PostgreSQL server of its own, which checks passwords. */
 class ClusterModeTest {
     private static final Map<String, String> KEYS = Map.of("a", ApiKeys.generate(), "b", ApiKeys.generate());
 
@@ -52,7 +53,7 @@ class ClusterModeTest {
 
     @BeforeAll
     static void startDatabase(@TempDir Path folder) throws IOException {
-        database = LocalDatabase.start(folder.resolve("database"), folder.resolve("binaries"), "secret");
+        database = LocalDatabase.start(folder.resolve("database"), TestDatabase.BINARIES, "secret");
         parts = new ServerContext(
                 new TableResources(database.dataSource(), Clock.systemUTC()),
                 new DirectoryBlobs(folder.resolve("store")),

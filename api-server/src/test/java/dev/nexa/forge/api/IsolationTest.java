@@ -24,10 +24,12 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Walks every route of the OpenAPI document as someone who must not see or change the tenant {@code owner}'s things. */
+@Order(1) // The longest class starts first.
 class IsolationTest {
     /** In every text of the owner's that no request here sends. */
     private static final String MARK = "confidential";

@@ -23,8 +23,10 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.slf4j.LoggerFactory;
 
+@Isolated("It redirects the log of the whole JVM")
 class TelemetryTest {
     private static final String FAILURE =
             "{'reason': 'CommandFailed', 'message': 'it broke', 'exit_code': 3, 'result': {}, 'usage': {}, 'outputs': {}}";

@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.local.runtime.ControlLoop;
-import dev.nexa.forge.local.runtime.LocalDatabase;
 import dev.nexa.forge.local.runtime.TableResources;
 import dev.nexa.forge.operator.Reconcilers;
 import dev.nexa.forge.operator.installation.Installation;
@@ -29,6 +28,7 @@ import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.testkit.Rest;
 import dev.nexa.forge.testkit.TestClock;
+import dev.nexa.forge.testkit.TestDatabase;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.IOException;
 import java.net.URI;
@@ -49,7 +49,7 @@ public final class TestForge implements AutoCloseable {
 
     public final TestClock clock = new TestClock();
     public final Rest admin = new Rest(this::url, ApiKeys.generate());
-    public final LocalDatabase database;
+    public final TestDatabase database;
     public final Resources resources;
     public final Blobs blobs;
     public volatile ControlLoop loop;
@@ -66,8 +66,7 @@ public final class TestForge implements AutoCloseable {
     }
 
     public TestForge(Path folder, String config, Function<TestForge, Launcher> launcher) throws IOException {
-        database = LocalDatabase.start(
-                folder.resolve("database"), Path.of("target/postgres").toAbsolutePath(), "secret");
+        database = new TestDatabase();
         resources = new TableResources(database.dataSource(), clock);
         observed = ObservedResources.of(resources, metrics, clock);
         blobs = new DirectoryBlobs(folder.resolve("store"));

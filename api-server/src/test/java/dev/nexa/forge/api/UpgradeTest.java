@@ -6,13 +6,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.local.runtime.LocalDatabase;
 import dev.nexa.forge.local.runtime.TableResources;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.testkit.TestDatabase;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.Map;
@@ -26,8 +26,7 @@ class UpgradeTest {
 
     @Test
     void keysBillsAndJobsOpenAndNothingIsBilledAfterTheFact(@TempDir Path folder) throws Exception {
-        try (LocalDatabase postgres = LocalDatabase.start(
-                folder.resolve("database"), Path.of("target/postgres").toAbsolutePath(), "secret")) {
+        try (TestDatabase postgres = new TestDatabase()) {
             Resources unused = new TableResources(postgres.dataSource(), Clock.systemUTC());
             Flyway.configure()
                     .dataSource(postgres.dataSource())

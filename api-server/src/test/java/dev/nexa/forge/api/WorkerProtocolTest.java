@@ -7,7 +7,6 @@ import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.local.runtime.LocalDatabase;
 import dev.nexa.forge.local.runtime.TableResources;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.storage.DirectoryBlobs;
@@ -23,6 +22,7 @@ import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.testkit.TestDatabase;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -50,7 +50,7 @@ class WorkerProtocolTest {
     private static final String AUDITED =
             "{\"result\": {\"num_rows\": 5000}, \"usage\": {\"rows_processed\": 5000}, \"outputs\": {}}";
 
-    private static LocalDatabase database;
+    private static TestDatabase database;
     private static Resources resources;
     private static ApiServer server;
 
@@ -59,7 +59,7 @@ class WorkerProtocolTest {
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        database = LocalDatabase.start(folder.resolve("database"), folder.resolve("binaries"), "secret");
+        database = new TestDatabase();
         resources = new TableResources(database.dataSource(), Clock.systemUTC());
         server = ApiServer.start(
                 new ServerContext(

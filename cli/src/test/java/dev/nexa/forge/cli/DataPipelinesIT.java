@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.LoopbackTeacher.Sent;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,6 +45,7 @@ class DataPipelinesIT {
                 sources: {internalHosts: ["%s"]}
                 """.formatted(
                         teacher.url(), teacher.host()));
+        TinyModel.install(user.home);
         server = user.forge(Map.of("FORGE_TEACHER_BIG", KEY), "up", "--port", "0");
         server.awaitOutput("ready");
     }
@@ -143,7 +145,7 @@ class DataPipelinesIT {
         JsonNode step = run("""
                 {id: learn, uses: distill, in: {dataset: asked.txt}, secrets: [mine], params: {
                   teacher: own, teacher_endpoint: {url: "%s", key_variable: API_KEY},
-                  student_model: smollm2-135m-instruct, student_params: {epochs: 1}}}""".formatted(teacher.url())).exited(0).json().at("/steps/learn");
+                  student_model: tiny, student_params: {epochs: 1}}}""".formatted(teacher.url())).exited(0).json().at("/steps/learn");
 
         assertThat(step.at("/result/checkpoint_id").asText())
                 .startsWith("ckpt_")

@@ -83,6 +83,7 @@ record ExampleProject(Path folder) {
                 Stream.concat(
                                 Stream.of(
                                         System.getProperty("java.home") + "/bin/java",
+                                        "-XX:TieredStopAtLevel=1",
                                         "-cp",
                                         "target/forge-example.jar:target/lib/*",
                                         "com.example." + name),

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -44,6 +45,7 @@ class ExistingFilesIT {
 
     @Test
     void aNexaComputeFileTrainsScoresRegistersAndWritesItsFolders() throws Exception {
+        TinyModel.install(user.home);
         write("rows.csv", "prompt,response\nred,warm\nblue,cold\n");
         write(
                 "configs/eval.yaml",
@@ -54,7 +56,7 @@ class ExistingFilesIT {
                   steps:
                     - id: train_hf
                       uses: runners.train
-                      params: {model: smollm2-135m-instruct, dataset: rows.csv, epochs: 1, lora_rank: 1}
+                      params: {model: tiny, dataset: rows.csv, epochs: 1, lora_rank: 1}
                       out: &model artifacts/model
                     - {id: eval_hf, uses: runners.eval, in: {config: configs/eval.yaml, checkpoint: *model}, out: artifacts/eval}
                     - {id: keep, uses: core.registry.register, after: [], params: {name: colours, uri: *model, meta: artifacts/model/meta.json}}

@@ -19,6 +19,7 @@ import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.sdk.Work;
 import dev.nexa.forge.sdk.WorkFailedException;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.testkit.TinyModel;
 import dev.nexa.forge.views.ArtifactView;
 import dev.nexa.forge.views.JobView;
 import java.io.IOException;
@@ -46,6 +47,7 @@ class JavaSdkIT {
     @BeforeAll
     static void start(@TempDir Path folder) throws Exception {
         user = new User(folder);
+        TinyModel.install(user.home);
         Probe.jar(Files.createDirectory(folder.resolve("steps")).resolve("probe.jar"), "the server's");
         admin = user.up(Map.of("FORGE_STEPS", "steps"));
         client = ForgeClient.fromEnvironment(Map.of("FORGE_HOME", user.home.toString()));

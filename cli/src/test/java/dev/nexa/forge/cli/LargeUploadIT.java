@@ -24,7 +24,7 @@ class LargeUploadIT {
             sparse.seek(BYTES - 3);
             sparse.write("end".getBytes(UTF_8));
         }
-        try (User user = new User(folder)) {
+        try (User user = User.withLaunchersJvm(folder)) {
             // Memory outside the heap is capped at the heap's size too.
             Rest admin = user.up(Map.of("JDK_JAVA_OPTIONS", "-Xmx256m"));
             JsonNode artifact = user.forge("upload", "large.bin", "--type", "files", "--json")

@@ -76,7 +76,7 @@ final class LoopbackHub implements AutoCloseable {
         return files.toString();
     }
 
-    /** The first download breaks off after a megabyte. */
+    /** The first download breaks off after 64 KiB. */
     private void send(HttpExchange exchange) throws IOException {
         String range = exchange.getRequestHeaders().getFirst("Range");
         downloads.add(range + " " + exchange.getRequestHeaders().getFirst("Authorization"));
@@ -85,7 +85,7 @@ final class LoopbackHub implements AutoCloseable {
         exchange.sendResponseHeaders(range == null ? 200 : 206, Files.size(weights) - start);
         try (InputStream content = Files.newInputStream(weights)) {
             if (downloads.size() == 1) {
-                exchange.getResponseBody().write(content.readNBytes(1 << 20));
+                exchange.getResponseBody().write(content.readNBytes(1 << 16));
                 exchange.getResponseBody().flush();
                 throw new IOException("cut off");
             }

@@ -10,6 +10,7 @@ import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
@@ -73,6 +74,7 @@ class ModelLifeIT {
         return Sha256.of(checkpointOf(run).resolve("adapter_model.safetensors"));
     }
 
+    /** This runs the real model, which knows the sum and trains slowly enough to be killed half way. */
     @Test
     void aKilledTrainingResumesAndAModelComesFromTheHubAndABenchmarkFromTheCatalogue() throws Exception {
         JsonNode unbroken =
@@ -120,7 +122,7 @@ class ModelLifeIT {
                     .noneMatch(file -> file.path().startsWith("snapshots/"));
             assertThat(hub.downloads)
                     .as("once, resumed, with no token")
-                    .containsExactly("null null", "bytes=1048576- null");
+                    .containsExactly("null null", "bytes=65536- null");
             assertThat(resumed.at("/steps/score/result/base_scores/accuracy").asDouble())
                     .isEqualTo(1);
             assertThat(run(TRAIN.formatted("gated", 0)).exited(1).err())
@@ -131,7 +133,8 @@ class ModelLifeIT {
     @Test
     void anExportedGgufFileComesBackFromTheHubAloneAndIsTrainedFurther() throws Exception {
         String train = "{id: train, uses: train, in: {dataset: rows.csv}, params: {model: %s, epochs: 1%s}}";
-        JsonNode exported = run(train.formatted(Catalogue.SMOLLM2.name(), ", export: [gguf]"))
+        TinyModel.install(user.home);
+        JsonNode exported = run(train.formatted(TinyModel.NAME, ", export: [gguf]"))
                 .exited(0)
                 .json();
         Path published = checkpointOf(exported);
@@ -149,16 +152,17 @@ class ModelLifeIT {
                     .filteredOn(file -> file.bytes() > 1024)
                     .extracting(FileEntry::sha256)
                     .containsExactly(Sha256.of(published.resolve("model.gguf")));
-            assertThat(hub.downloads).containsExactly("null null", "bytes=1048576- null");
+            assertThat(hub.downloads).containsExactly("null null", "bytes=65536- null");
         }
     }
 
     @Test
     void aRedeploymentDropsNoRequestAndADroppedClientFreesItsPlace() throws Exception {
+        TinyModel.install(user.home);
         Rest api = user.up(Map.of());
         String deploy = "{id: deploy, uses: deploy, in: {checkpoint: %s}, params: {name: desk%s}}";
         JsonNode first = run(
-                        "{id: train, uses: train, in: {dataset: rows.csv}, params: {model: smollm2-135m-instruct, epochs: 1}}",
+                        "{id: train, uses: train, in: {dataset: rows.csv}, params: {model: tiny, epochs: 1}}",
                         deploy.formatted("$(steps.train.outputs.checkpoint)", ""))
                 .exited(0)
                 .json();
@@ -166,7 +170,7 @@ class ModelLifeIT {
         URI url = URI.create(first.at("/steps/deploy/result/inference_url").asText());
         String route = url.getPath() + "/completions";
 
-        // Two answers that may be this long leave room for no other.
+        // These answers leave room for no other, and would take far longer than the next request waits.
         try (Socket one = begin(url, route, api);
                 Socket other = begin(url, route, api)) {
             assertThat(List.of(
@@ -182,7 +186,7 @@ class ModelLifeIT {
         User.Running second = run(deploy.formatted(checkpoint, ", sample_prompt: Hello"));
         AtomicInteger answered = new AtomicInteger();
         CompletableFuture<Boolean> replaced = new CompletableFuture<>();
-        List<CompletableFuture<Void>> clients = Stream.of(1, 20, 150)
+        List<CompletableFuture<Void>> clients = Stream.of(1, 100, 1500)
                 .map(tokens -> CompletableFuture.runAsync(
                         () -> {
                             while (!replaced.isDone()) {
@@ -220,7 +224,7 @@ class ModelLifeIT {
     }
 
     private static Socket begin(URI url, String route, Rest api) throws IOException {
-        String body = COUNTING.formatted(8100).replace('\'', '"');
+        String body = COUNTING.formatted(TinyModel.CONTEXT_LENGTH - 100).replace('\'', '"');
         Socket socket = new Socket(url.getHost(), url.getPort());
         socket.getOutputStream()
                 .write(("POST " + route + " HTTP/1.1\r\nHost: forge\r\nAuthorization: Bearer " + api.secret()

@@ -4,14 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.testkit.TinyModel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The shipped pipelines, on the real model. */
+/** The shipped pipelines: the quickstart on the real model, and all six stages on the tiny one. */
+@Order(1) // The longest classes start first.
 class ModelPipelinesIT {
 
     private static String shipped(String name) {
@@ -20,7 +23,7 @@ class ModelPipelinesIT {
 
     @Test
     void theQuickstartEndsInAModelThatAnswersAsItWasScored(@TempDir Path folder) throws Exception {
-        try (User user = new User(folder)) {
+        try (User user = User.withLaunchersJvm(folder)) {
             User.Running first = user.forge("up", "--port", "0");
             first.awaitOutput("Ctrl-C");
             String port = first.out().lines().findFirst().orElseThrow().replaceAll(".*:", "");
@@ -75,7 +78,9 @@ class ModelPipelinesIT {
     @Tag("long")
     void allSixStagesRunWithTheModelAsTeacherAndSurviveAKillInTraining(@TempDir Path folder) throws Exception {
         try (User user = new User(folder)) {
-            String[] command = {"run", shipped("synthetic.yaml"), "-p", "size=12", "--json"};
+            TinyModel.install(user.home);
+            // This many rows keep the training going for some seconds, in which it is killed.
+            String[] command = {"run", shipped("synthetic.yaml"), "-p", "size=400", "--json"};
             User.Running killed = user.forge(command);
             killed.awaitOutput("training");
             killed.process().destroyForcibly();
@@ -86,7 +91,7 @@ class ModelPipelinesIT {
             assertThat(User.steps(run))
                     .isEqualTo(
                             "generate=cached audit=cached distill=cached train=completed evaluate=completed deploy=completed");
-            assertThat(run.at("/steps/generate/result/num_rows").asInt()).isEqualTo(12);
+            assertThat(run.at("/steps/generate/result/num_rows").asInt()).isEqualTo(400);
             assertThat(run.at("/steps/deploy/result/sample_answer").asText()).isNotBlank();
         }
     }

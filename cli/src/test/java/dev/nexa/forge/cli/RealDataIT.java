@@ -19,7 +19,7 @@ class RealDataIT {
             Files.copy(Path.of(System.getProperty("forge.intents"), file), folder.resolve(file));
         }
         Files.copy(Path.of("../e2e/pipelines/support-intents.yaml"), folder.resolve("p.yaml"));
-        try (User user = new User(folder)) {
+        try (User user = User.withLaunchersJvm(folder)) {
             user.forge("up", "--port", "0").awaitOutput("ready");
             JsonNode run = user.forge("run", "p.yaml", "--json").exited(0).json();
             JsonNode result = run.at("/steps/evaluate/result");

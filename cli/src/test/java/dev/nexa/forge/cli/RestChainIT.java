@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.testkit.TinyModel;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -13,10 +14,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The six stages over REST on the real model, each call fed by the last one's result. */
+/** The six stages over REST on the tiny model, each call fed by the last one's result. */
 @Tag("long")
 class RestChainIT {
-    private static final String MODEL = "smollm2-135m-instruct";
+    private static final String MODEL = TinyModel.NAME;
     private Rest api;
 
     private JsonNode run(String route, String body) {
@@ -34,6 +35,7 @@ class RestChainIT {
     @Test
     void aTenantGoesFromNothingToAModelThatAnswers(@TempDir Path folder) throws Exception {
         try (User user = new User(folder)) {
+            TinyModel.install(user.home);
             Rest admin = user.up(Map.of());
             api = admin.as(admin.post("/api/tenants", "{'name': 'lab'}")
                     .json()

@@ -4,16 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.storage.Storage;
 import dev.nexa.forge.testkit.S3Proxy;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -53,7 +49,8 @@ class StorageIT {
 
     @Test
     void runsAPipelineOnS3AndChecksAModelFromThere() throws Exception {
-        try (S3Proxy s3 = new S3Proxy(Files.createDirectory(folder.resolve("s3")))) {
+        try (S3Proxy s3 = new S3Proxy(Files.createDirectory(folder.resolve("s3")));
+                User user = new User(folder)) {
             s3.put("company", "data/rows.txt", "theirs");
             s3.put("models", "tiny.gguf", "weights");
             Files.writeString(folder.resolve("mine.txt"), "mine ");
@@ -67,7 +64,12 @@ class StorageIT {
                             Sha256.of("other weights")));
             Map<String, String> environment = s3.environment("s3://forge/store");
 
-            JsonNode steps = Json.parse(forge(environment, 1, "run", "pipeline.yaml", "--json"))
+            Map<String, String> variables = new HashMap<>(environment);
+            variables.put("FORGE_MODEL_CACHE", folder.resolve("models").toString());
+
+            JsonNode steps = user.forge(variables, "run", "pipeline.yaml", "--json")
+                    .exited(1)
+                    .json()
                     .path("steps");
 
             assertThat(steps.at("/read/status").asText()).as(steps.toString()).isEqualTo("completed");
@@ -80,7 +82,7 @@ class StorageIT {
                     .containsKey("COMPLETE");
             assertThat(folder.resolve("home/artifacts")).doesNotExist();
 
-            forge(environment, 0, "download", id, "copy");
+            user.forge(variables, "download", id, "copy").exited(0);
 
             assertThat(folder.resolve("copy/a b+%.txt")).hasContent("mine theirs");
             assertThat(Files.readAllLines(folder.resolve("copy/environment")))
@@ -88,30 +90,5 @@ class StorageIT {
                     .contains("FORGE_INPUTS")
                     .doesNotContainAnyElementsOf(environment.keySet());
         }
-    }
-
-    private String forge(Map<String, String> environment, int exitCode, String... arguments)
-            throws IOException, InterruptedException {
-        List<String> command = new ArrayList<>(
-                List.of("sh", Path.of("target/dist/bin/forge").toAbsolutePath().toString()));
-        command.addAll(List.of(arguments));
-        Path output = folder.resolve("output");
-        Path errors = folder.resolve("errors");
-        ProcessBuilder builder = new ProcessBuilder(command)
-                .directory(folder.toFile())
-                .redirectOutput(output.toFile())
-                .redirectError(errors.toFile());
-        builder.environment().keySet().removeIf(name -> name.startsWith("NEXA_FORGE_"));
-        builder.environment().putAll(environment);
-        builder.environment().put("FORGE_HOME", folder.resolve("home").toString());
-        builder.environment().put("FORGE_MODEL_CACHE", folder.resolve("models").toString());
-        Process process = builder.start();
-        try {
-            assertThat(process.waitFor(3, TimeUnit.MINUTES)).as("ends in time").isTrue();
-        } finally {
-            process.destroy();
-        }
-        assertThat(process.exitValue()).as(Files.readString(errors)).isEqualTo(exitCode);
-        return Files.readString(output);
     }
 }

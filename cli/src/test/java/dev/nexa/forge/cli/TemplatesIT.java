@@ -3,6 +3,7 @@ package dev.nexa.forge.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,7 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The templates that decide between models, on the real model and on data whose winner is known. */
+/** The templates that decide between models, on the tiny model and on data whose winner is known. */
 @Tag("long")
 class TemplatesIT {
     private User user;
@@ -26,9 +27,10 @@ class TemplatesIT {
     @BeforeEach
     void arrive(@TempDir Path folder) throws IOException {
         user = new User(folder);
-        rows("right.csv", "Message", 16, "apple");
+        TinyModel.install(user.home);
+        rows("right.csv", "Message", 16, "melon");
         rows("wrong.csv", "Message", 16, "stone");
-        rows("held-out.csv", "Another note", 3, "apple");
+        rows("held-out.csv", "Another note", 3, "melon");
     }
 
     @AfterEach

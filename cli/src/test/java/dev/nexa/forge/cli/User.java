@@ -24,9 +24,13 @@ final class User implements AutoCloseable {
 
     private static final Path FORGE = Path.of("target/dist/bin/forge").toAbsolutePath();
 
+    /** A test's JVMs end before the optimising compiler would repay its CPU time. */
+    private static final String JVM_OPTIONS = "-XX:TieredStopAtLevel=1";
+
     final Path folder;
     final Path home;
 
+    private final Map<String, String> jvmVariables;
     private final List<Process> started = new ArrayList<>();
 
     record Running(Process process, Path outFile, Path errFile) {
@@ -35,7 +39,7 @@ final class User implements AutoCloseable {
         }
 
         String err() throws IOException {
-            return Files.readString(errFile);
+            return Files.readString(errFile).replace("Picked up JAVA_TOOL_OPTIONS: " + JVM_OPTIONS + "\n", "");
         }
 
         Running exited(int code) throws IOException, InterruptedException {
@@ -57,8 +61,18 @@ final class User implements AutoCloseable {
     }
 
     User(Path folder) {
+        this(folder, Map.of("JAVA_TOOL_OPTIONS", JVM_OPTIONS));
+    }
+
+    private User(Path folder, Map<String, String> jvmVariables) {
         this.folder = folder;
         this.home = folder.resolve("home");
+        this.jvmVariables = jvmVariables;
+    }
+
+    /** Leaves the JVM's options to the launcher, for tests that run the real model or hash large files. */
+    static User withLaunchersJvm(Path folder) {
+        return new User(folder, Map.of());
     }
 
     Running forge(String... arguments) throws IOException {
@@ -76,6 +90,7 @@ final class User implements AutoCloseable {
                 .redirectError(err.toFile());
         builder.environment().keySet().removeIf(name -> name.startsWith("NEXA_FORGE_") || name.equals("FORGE_STORAGE"));
         builder.environment().put("FORGE_HOME", home.toString());
+        builder.environment().putAll(jvmVariables);
         builder.environment().putAll(variables);
         Process process = builder.start();
         started.add(process);

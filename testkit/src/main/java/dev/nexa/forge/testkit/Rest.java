@@ -12,9 +12,10 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Plain HTTP with one secret, or none. Bodies may use single quotes for double ones. */
-public record Rest(Supplier<String> url, String secret) {
+public record Rest(Supplier<String> url, @Nullable String secret) {
     private static final HttpClient HTTP =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
@@ -33,7 +34,7 @@ public record Rest(Supplier<String> url, String secret) {
         }
     }
 
-    public Rest as(String other) {
+    public Rest as(@Nullable String other) {
         return new Rest(url, other);
     }
 
@@ -49,7 +50,7 @@ public record Rest(Supplier<String> url, String secret) {
         return call("DELETE", route, null);
     }
 
-    public Answer call(String method, String route, String body, String... headers) {
+    public Answer call(String method, String route, @Nullable String body, String... headers) {
         HttpResponse<String> response = HTTP.sendAsync(
                         request(method, route, body, headers), HttpResponse.BodyHandlers.ofString())
                 .join();
@@ -63,7 +64,7 @@ public record Rest(Supplier<String> url, String secret) {
                 .body();
     }
 
-    private HttpRequest request(String method, String route, String body, String... headers) {
+    private HttpRequest request(String method, String route, @Nullable String body, String... headers) {
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url.get() + route))
                 .timeout(Duration.ofMinutes(1))
                 .method(

@@ -13,6 +13,7 @@ import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.steps.dispatch.Steps;
 import dev.nexa.forge.steps.models.BuiltInModel;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -26,6 +27,8 @@ import java.util.stream.Stream;
 
 /** A step's surroundings in one folder, with what the step told them. */
 public final class FakeStepContext implements StepContext {
+    public static final CatalogueModel TINY = TinyModel.temporary();
+
     public final List<Progress> progress = new CopyOnWriteArrayList<>();
     public final List<String> log = new CopyOnWriteArrayList<>();
     public final Map<String, Path> inS3 = new HashMap<>();
@@ -39,7 +42,7 @@ public final class FakeStepContext implements StepContext {
     public int timesOutOfMemory;
     private final Path root;
     private final Map<String, Input> inputs = new HashMap<>();
-    private Catalogue catalogue = Catalogue.BUILT_IN;
+    private Catalogue catalogue = Catalogue.with(List.of(TINY));
     private Accelerator accelerator = Accelerator.NONE;
 
     public FakeStepContext(Path root) {

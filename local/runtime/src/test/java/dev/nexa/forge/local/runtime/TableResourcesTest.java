@@ -11,6 +11,7 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.testkit.TestDatabase;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Files;
@@ -38,7 +39,7 @@ class TableResourcesTest extends ResourcesContract {
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        database = LocalDatabase.start(folder.resolve("database"), folder.resolve("binaries"), "secret");
+        database = LocalDatabase.start(folder.resolve("database"), TestDatabase.BINARIES, "secret");
         resources = new TableResources(database.dataSource(), Clock.systemUTC());
         pidFile = folder.resolve("database/data/postmaster.pid");
     }

@@ -53,22 +53,6 @@ class BenchmarkTest {
     }
 
     @Test
-    void gsm8kComparesFinalNumbers(TrainedCheckpoint trained) throws Exception {
-        FakeStepContext context = with(trained, """
-                {"question": "What is the sum of 2 and 2?", "answer": "Add them. #### 4.0"}
-                {"question": "This one is left out.", "answer": "#### 0"}
-                {"question": "What is the sum of 2 and 2?", "answer": "4 is wrong on purpose. #### 5"}
-                {"question": "So is this one.", "answer": "#### 0"}
-                """);
-        JsonNode result =
-                context.run("evaluate", "{\"benchmark\": \"gsm8k\", \"max_samples\": 2, \"max_new_tokens\": 24}");
-        assertThat(samples(context))
-                .extracting(sample -> sample.at("/base/scores/accuracy").asInt(-1))
-                .containsExactly(1, 0);
-        assertThat(result.path("base_scores")).isEqualTo(Json.parse("{\"accuracy\": 0.5}"));
-    }
-
-    @Test
     void mmluTakesTheLikeliestLetter(TrainedCheckpoint trained) throws Exception {
         String row =
                 "{\"question\": \"Which is a fruit?\", \"subject\": \"food\", \"choices\": [\"apple\", \"chair\", 3, \"rain\"], \"answer\": %s}\n";

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.text.Message;
@@ -14,6 +13,7 @@ import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.train.TrainedCheckpoint;
+import dev.nexa.forge.testkit.TinyModel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -72,8 +72,7 @@ class EvaluateStepTest {
 
     @Test
     void refusesOtherWeightsUnderTheBaseModelsName(TrainedCheckpoint trained) throws Exception {
-        CatalogueModel other =
-                new CatalogueModel(Catalogue.SMOLLM2.name(), "file:///other", "0".repeat(64), null, null);
+        CatalogueModel other = new CatalogueModel(TinyModel.NAME, "file:///other", "0".repeat(64), null, null);
         FakeStepContext context = new FakeStepContext(folder)
                 .withInput("checkpoint", trained.folder())
                 .withModel(other);

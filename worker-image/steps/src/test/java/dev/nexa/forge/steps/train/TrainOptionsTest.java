@@ -19,6 +19,7 @@ import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,7 +46,7 @@ class TrainOptionsTest {
     }
 
     private static String params(String more) {
-        return "{'model': 'smollm2-135m-instruct', %s}".formatted(more).replace('\'', '"');
+        return "{'model': 'tiny', 'batch_size': 8, %s}".formatted(more).replace('\'', '"');
     }
 
     @Test
@@ -145,8 +146,8 @@ class TrainOptionsTest {
                         .get(0));
         assertThat(row.path("labels").valueStream().map(JsonNode::asInt).filter(label -> label >= 0))
                 .as("an answer and the end of its turn")
-                .hasSizeBetween(3, 7)
-                .endsWith(2);
+                .hasSizeBetween("card_desk".length() + 1, "parcel_desk".length() + 1)
+                .endsWith(TinyModel.END_TOKEN);
 
         Path output = Files.createDirectories(Path.of(config.path("output_dir").asText()));
         assertThatThrownBy(() -> training.collect(1)).hasMessageContainingAll("Axolotl", "adapter_config.json");
@@ -165,7 +166,7 @@ class TrainOptionsTest {
                 .containsExactly(2.0, 1.5);
         Checkpoint.open(context.output("checkpoint").folder()).exportTo(folder.resolve("for-vllm"), null, context);
         try (ChatModel merged = ChatModel.load(folder.resolve("for-vllm"), Placement.cpu())) {
-            assertThat(merged.generate(List.of(List.of(Message.user("I lost my card."))), Sampling.greedy(9))
+            assertThat(merged.generate(List.of(List.of(Message.user("I lost my card."))), Sampling.greedy(20))
                             .get(0)
                             .text())
                     .isEqualTo("card_desk");

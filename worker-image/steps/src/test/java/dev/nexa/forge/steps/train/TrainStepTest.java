@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
@@ -37,9 +36,9 @@ class TrainStepTest {
                 .isEqualTo(Json.parse("{\"missing_answer\": 1, \"overlap\": 1, \"too_long\": 1}"));
         assertThat(trained.context().progress)
                 .filteredOn(progress -> progress.unit().equals("steps"))
-                .hasSize(14)
+                .hasSize(40)
                 .allMatch(step ->
-                        step.total() == 14 && step.loss() > 0 && step.tokensPerSecond() > 0 && step.secondsLeft() >= 0);
+                        step.total() == 40 && step.loss() > 0 && step.tokensPerSecond() > 0 && step.secondsLeft() >= 0);
     }
 
     @Test
@@ -59,12 +58,14 @@ class TrainStepTest {
                         "tokenizer.json",
                         "tokenizer_config.json",
                         "validation.parquet");
-        assertThat(manifest.path("parameter_count").asLong()).isEqualTo(134_515_008);
+        assertThat(manifest.path("parameter_count").asLong()).isEqualTo(394_368);
         assertThat(manifest.path("training_data").toString()).isEqualTo("[\"in_dataset\"]");
         assertThat(manifest.path("lr").asDouble())
-                .isEqualTo(
-                        Catalogue.SMOLLM2.trainDefaults().path("learning_rate").asDouble());
-        assertThat(metrics.path("steps")).hasSize(14);
+                .isEqualTo(FakeStepContext.TINY
+                        .trainDefaults()
+                        .path("learning_rate")
+                        .asDouble());
+        assertThat(metrics.path("steps")).hasSize(40);
         assertThat(trained.result().usage().tokensUsed())
                 .isPositive()
                 .isEqualTo(metrics.path("tokens").asLong());
@@ -84,7 +85,7 @@ class TrainStepTest {
     private void assertFails(FakeStepContext context, String setting, FailureReason reason, String message) {
         assertThatThrownBy(() -> context.withInput(
                                 "dataset", Files.writeString(folder.resolve("rows.csv"), "prompt,response\nHi,Hello\n"))
-                        .run("train", "{\"model\": \"smollm2-135m-instruct\", " + setting + "}"))
+                        .run("train", "{\"model\": \"tiny\", " + setting + "}"))
                 .isInstanceOfSatisfying(
                         StepFailure.class,
                         failure -> assertThat(failure.reason()).isEqualTo(reason))

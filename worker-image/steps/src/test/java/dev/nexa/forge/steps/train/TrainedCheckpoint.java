@@ -21,7 +21,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.ParameterResolver;
 
-/** One short training of the built-in model, shared by all the tests that need a checkpoint. */
+/** One short training of the tiny model, shared by all the tests that need a checkpoint. */
 public record TrainedCheckpoint(Path root, FakeStepContext context, StepResult result) implements AutoCloseable {
     private static final String ROWS = """
             {"prompt": "My card was stolen.", "response": "card_desk"}
@@ -41,11 +41,11 @@ public record TrainedCheckpoint(Path root, FakeStepContext context, StepResult r
         List<Row> rows = DatasetReader.of(Files.writeString(root.resolve("rows.jsonl"), ROWS), null)
                 .readAll(note -> {});
         rows.add(row("I lost my card!", "card_desk").withSplit(Split.VALIDATION));
-        rows.add(row("Where is my parcel now?", "parcel_desk").withSplit(Split.VALIDATION));
+        rows.add(row("Where is my parcel!", "parcel_desk").withSplit(Split.VALIDATION));
         rows.add(row("Leaked", "card_desk").withFlags(List.of(new Flag(FlagKind.OVERLAP, "also in the test data"))));
         DatasetWriter.write(root.resolve("rows.parquet"), rows);
         FakeStepContext context = new FakeStepContext(root).withInput("dataset", root.resolve("rows.parquet"));
-        JsonNode params = Json.parse("{\"model\": \"smollm2-135m-instruct\", \"epochs\": 14, \"max_length\": 100}");
+        JsonNode params = Json.parse("{\"model\": \"tiny\", \"epochs\": 20, \"max_length\": 100}");
         return new TrainedCheckpoint(root, context, context.run("train", params));
     }
 
