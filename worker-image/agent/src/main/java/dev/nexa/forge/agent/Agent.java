@@ -23,7 +23,7 @@ public final class Agent {
     private Agent() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        Runtime.getRuntime().addShutdownHook(new Thread(GracefulShutdown::give, "farewell"));
+        Runtime.getRuntime().addShutdownHook(new Thread(GracefulShutdown::stopAndWait, "graceful-shutdown"));
         URI address = URI.create(variable(AgentProtocol.SERVER_VARIABLE));
         Path work = Path.of(variable(AgentProtocol.WORK_VARIABLE));
         String mode = arguments.length == 0 ? "" : arguments[0];
@@ -73,7 +73,7 @@ public final class Agent {
     /** Ends the process without waiting for its threads, even in the middle of native code. The launcher shows the cause. */
     static void exit(@Nullable String cause, int code) {
         ERRORS.println(cause);
-        GracefulShutdown.give();
+        GracefulShutdown.stopAndWait();
         Runtime.getRuntime().halt(code);
     }
 

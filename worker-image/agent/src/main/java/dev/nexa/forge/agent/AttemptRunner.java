@@ -143,13 +143,13 @@ final class AttemptRunner {
                 null, null, isCommand ? 0 : null, Json.SNAKE.valueToTree(result.result()), usage, storeOutputs(result));
     }
 
-    private Optional<Report> inTime(AttemptPhase part) throws InterruptedException {
+    private Optional<Report> inTime(AttemptPhase phase) throws InterruptedException {
         Double seconds = assignment.timeoutSec();
         if (seconds == null) {
-            return guarded(part);
+            return guarded(phase);
         }
         try {
-            return limit.run(() -> guarded(part), seconds).orElseGet(() -> {
+            return limit.run(() -> guarded(phase), seconds).orElseGet(() -> {
                 String message = "the attempt was still running at its timeout of " + Scalars.plain(seconds) + "s";
                 heartbeats.log(FailureReason.TIMEOUT.label() + ": " + message);
                 return Optional.of(Report.failure(FailureReason.TIMEOUT, message, null, timed(heartbeats.counted())));
@@ -159,9 +159,9 @@ final class AttemptRunner {
         }
     }
 
-    private Optional<Report> guarded(AttemptPhase part) throws InterruptedException {
+    private Optional<Report> guarded(AttemptPhase phase) throws InterruptedException {
         try {
-            return unlessPassing(part);
+            return runUnlessTransient(phase);
         } catch (CommandStep.Failed e) {
             return Optional.of(
                     Report.failure(e.reason(), String.valueOf(e.getMessage()), e.exitCode(), timed(Usage.NONE)));
@@ -183,15 +183,15 @@ final class AttemptRunner {
     }
 
     /** Transient errors are left to the next local try, if there is one. Errors that the timeout causes are ignored. */
-    private Optional<Report> unlessPassing(AttemptPhase part) throws IOException, InterruptedException {
+    private Optional<Report> runUnlessTransient(AttemptPhase phase) throws IOException, InterruptedException {
         try {
-            return part.run();
+            return phase.run();
         } catch (IOException | RuntimeException | OutOfMemoryError e) {
             if (limit.passed()) {
                 return Optional.empty();
             }
             DiskFullDetector.explain(e, workspace);
-            if (localTry.worthAnother(e)) {
+            if (localTry.isTransient(e)) {
                 String cause = requireNonNullElse(e.getMessage(), e.toString());
                 heartbeats.log(
                         "Try " + (localTry.number() + 1) + " on this worker failed, and another follows: " + cause);

@@ -121,8 +121,8 @@ final class CommandStep {
         return collect("$FORGE_RESULT");
     }
 
-    /** {@code called} is the name for the result in error messages. */
-    StepResult collect(String called) throws IOException {
+    /** {@code displayName} is the name for the result in error messages. */
+    StepResult collect(String displayName) throws IOException {
         Path file = workspace.result();
         try {
             JsonNode result = Json.object();
@@ -136,7 +136,7 @@ final class CommandStep {
             }
             return new StepResult(result, Usage.NONE, Map.of());
         } catch (IllegalArgumentException e) {
-            throw new StepFailure(FailureReason.INVALID_OUTPUT, called + ": " + e.getMessage(), e);
+            throw new StepFailure(FailureReason.INVALID_OUTPUT, displayName + ": " + e.getMessage(), e);
         }
     }
 

@@ -63,7 +63,7 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
     }
 
     private String fetch(boolean resuming) throws PresignedUrl.Refused, InterruptedException {
-        S3RetryPolicy patience = new S3RetryPolicy();
+        S3RetryPolicy retries = new S3RetryPolicy();
         while (true) {
             // Each try requests a new link, because links expire.
             Answer answer = server.call("GET", route, connection -> {
@@ -78,7 +78,7 @@ record Download(ApiClient server, String route, Path target, LongConsumer progre
                         .link()
                         .get(range(resuming), connection -> save(connection, connection.getInputStream()));
             } catch (IOException e) {
-                patience.pauseAfter(e);
+                retries.pauseAfter(e);
             }
         }
     }

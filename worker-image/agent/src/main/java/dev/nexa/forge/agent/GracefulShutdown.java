@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a user's code its grace period when this process must exit, as it does when the job is cancelled. */
 final class GracefulShutdown {
-    private static volatile @Nullable RunningTask owed;
+    private static volatile @Nullable RunningTask current;
     private static volatile boolean begun;
 
     private record RunningTask(
@@ -15,14 +15,14 @@ final class GracefulShutdown {
 
     private GracefulShutdown() {}
 
-    static void owe(Process program, double graceSec) {
+    static void register(Process program, double graceSec) {
         // Process.destroy would also close the program's input, which makes its guard kill it.
-        owed = new RunningTask(program.toHandle()::destroy, program::isAlive, program.onExit(), graceSec);
+        current = new RunningTask(program.toHandle()::destroy, program::isAlive, program.onExit(), graceSec);
     }
 
     /** Registers code that runs in this process. */
-    static void owe(Runnable askToStop, CompletableFuture<?> ended, double graceSec) {
-        owed = new RunningTask(askToStop, () -> !ended.isDone(), ended, graceSec);
+    static void register(Runnable askToStop, CompletableFuture<?> ended, double graceSec) {
+        current = new RunningTask(askToStop, () -> !ended.isDone(), ended, graceSec);
     }
 
     /** Whether the code was stopped from outside, in which case its exit status says nothing about the step. */
@@ -31,8 +31,8 @@ final class GracefulShutdown {
     }
 
     /** Returns once the code has ended, or its grace period is over. */
-    static synchronized void give() {
-        RunningTask last = owed;
+    static synchronized void stopAndWait() {
+        RunningTask last = current;
         if (last == null || begun || !last.running().getAsBoolean()) {
             return;
         }

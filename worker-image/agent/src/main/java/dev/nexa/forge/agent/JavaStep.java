@@ -45,19 +45,19 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
         }
     }
 
-    private StepResult run(ClassLoader loader, boolean brought) throws IOException {
+    private StepResult run(ClassLoader loader, boolean fromJob) throws IOException {
         JavaParams params = Stages.JAVA.read(assignment.params());
         JavaStepRun run = new JavaStepRun(workspace, assignment, context, limit);
-        JsonNode result = asUsersCode(loader, () -> call(StepJars.find(params.step(), loader, brought), params, run));
+        JsonNode result = asUsersCode(loader, () -> call(StepJars.find(params.step(), loader, fromJob), params, run));
         Files.writeString(workspace.result(), withMetrics(result, run.metrics()).toString());
         return new CommandStep(workspace, assignment.secrets()).collect("the step's result");
     }
 
     private JsonNode asUsersCode(ClassLoader loader, Callable<JsonNode> code) {
         Thread thread = Thread.currentThread();
-        ClassLoader usual = thread.getContextClassLoader();
+        ClassLoader previous = thread.getContextClassLoader();
         CompletableFuture<Boolean> ended = new CompletableFuture<>();
-        GracefulShutdown.owe(() -> askToStop(thread), ended, assignment.graceSec());
+        GracefulShutdown.register(() -> askToStop(thread), ended, assignment.graceSec());
         StandardStreams.sendTo(context::log);
         thread.setContextClassLoader(loader);
         try {
@@ -67,7 +67,7 @@ record JavaStep(Workspace workspace, Assignment assignment, StepContext context,
         } catch (Throwable e) {
             throw new StepFailure(FailureReason.CODE_FAILED, describe(e), e);
         } finally {
-            thread.setContextClassLoader(usual);
+            thread.setContextClassLoader(previous);
             StandardStreams.sendTo(null);
             ended.complete(true);
             // The interrupt was meant for the step, and would prevent the report from being sent.

@@ -1,6 +1,6 @@
 package dev.nexa.forge.agent;
 
-import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import java.util.function.LongConsumer;
 
 /** A file of an output. Read errors are unchecked, so that they are not mistaken for network errors. */
-record LocalFile(Path path, FileEntry entry) {
+record LocalFile(Path path, OutputFile entry) {
     private static final int BUFFER = 1 << 16;
 
     /** Sends a range of the file as the request's body. {@code progress} receives the position in the file. */

@@ -36,7 +36,7 @@ record LocalRetry(int number, boolean last) {
     /**
      * Whether the failure is transient: out of memory, a network error, a crash, or a command that asks for a retry.
      */
-    boolean worthAnother(Throwable failure) {
+    boolean isTransient(Throwable failure) {
         if (last || (failure instanceof ApiClient.Refusal refusal && refusal.isFinal())) {
             return false;
         }

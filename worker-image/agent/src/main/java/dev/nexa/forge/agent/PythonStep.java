@@ -55,7 +55,7 @@ record PythonStep(Workspace workspace, Assignment assignment) {
             return new CommandStep(workspace, assignment.secrets(), line -> withoutProgress(line, context))
                     .run(PythonParams.command(python, workspace.root().toString()), context, program -> {
                         limit.watch(program);
-                        GracefulShutdown.owe(program, assignment.graceSec());
+                        GracefulShutdown.register(program, assignment.graceSec());
                     });
         } catch (CommandStep.Failed e) {
             Path error = workspace.folder(PythonParams.FOLDER).resolve("error.txt");

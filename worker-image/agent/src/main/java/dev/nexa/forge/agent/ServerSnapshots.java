@@ -1,11 +1,12 @@
 package dev.nexa.forge.agent;
 
-import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.StoredSnapshot;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** A training's snapshot, as an attempt reaches it with its token. */
@@ -26,7 +27,9 @@ record ServerSnapshots(ApiClient server) implements SnapshotStore {
     public void save(Path file) throws IOException, InterruptedException {
         unlessRefused(() -> {
             new Upload(server, AgentProtocol.SNAPSHOT)
-                    .send(new LocalFile(file, FileEntry.scan(file).get(0)), done -> {});
+                    .send(
+                            new LocalFile(file, new OutputFile(String.valueOf(file.getFileName()), Files.size(file))),
+                            done -> {});
             return true;
         });
     }

@@ -45,9 +45,9 @@ final class StepJars {
     }
 
     /** Takes a jar, or a folder of jars or classes. */
-    static URLClassLoader open(Path place, String called) throws IOException {
+    static URLClassLoader open(Path place, String displayName) throws IOException {
         if (!Files.exists(place)) {
-            throw new StepFailure(FailureReason.CODE_FAILED, called + " does not exist");
+            throw new StepFailure(FailureReason.CODE_FAILED, displayName + " does not exist");
         }
         List<URL> urls = new ArrayList<>();
         try (Stream<Path> found = Files.walk(place, FileVisitOption.FOLLOW_LINKS)) {
@@ -55,7 +55,7 @@ final class StepJars {
                             path -> path.equals(place) || path.toString().endsWith(".jar"))
                     .sorted()
                     .toList()) {
-                requireJar(path, path.equals(place) ? called : place.relativize(path) + " in " + called);
+                requireJar(path, path.equals(place) ? displayName : place.relativize(path) + " in " + displayName);
                 urls.add(path.toUri().toURL());
             }
         }
@@ -63,20 +63,20 @@ final class StepJars {
     }
 
     /**
-     * With {@code brought}, the class must come from the loader's own jars, because only those are in the cache key.
+     * With {@code fromJob}, the class must come from the loader's own jars, because only those are in the cache key.
      */
     @SuppressWarnings("rawtypes") // A class literal has no type arguments.
-    static CustomStep<?> find(String name, ClassLoader loader, boolean brought) {
+    static CustomStep<?> find(String name, ClassLoader loader, boolean fromJob) {
         List<CustomStep<?>> steps = new ArrayList<>();
         ServiceLoader.load(CustomStep.class, loader).stream()
-                .filter(provider -> !brought || loader.equals(provider.type().getClassLoader()))
+                .filter(provider -> !fromJob || loader.equals(provider.type().getClassLoader()))
                 .forEach(provider -> steps.add(provider.get()));
         List<CustomStep<?>> named =
                 steps.stream().filter(step -> name.equals(step.name())).toList();
         if (named.size() == 1) {
             return named.get(0);
         }
-        String holder = brought ? "the input 'code'" : "this worker";
+        String holder = fromJob ? "the input 'code'" : "this worker";
         if (!named.isEmpty()) {
             throw new StepFailure(
                     FailureReason.CODE_FAILED,
@@ -87,7 +87,7 @@ final class StepJars {
         }
         String others = steps.isEmpty()
                 ? "it has none. A jar lists its steps in META-INF/services/" + CustomStep.class.getName()
-                        + (brought ? "" : ", and is given as the input 'code' or in the worker's " + VARIABLE)
+                        + (fromJob ? "" : ", and is given as the input 'code' or in the worker's " + VARIABLE)
                 : "it has "
                         + steps.stream()
                                 .map(step -> String.valueOf(step.name()))
@@ -97,13 +97,13 @@ final class StepJars {
     }
 
     /** A class loader would silently skip a corrupt jar. */
-    private static void requireJar(Path path, String called) throws IOException {
+    private static void requireJar(Path path, String displayName) throws IOException {
         try {
             if (!Files.isDirectory(path)) {
                 new JarFile(path.toFile()).close();
             }
         } catch (ZipException e) {
-            throw new StepFailure(FailureReason.CODE_FAILED, called + " is not a jar: " + e.getMessage(), e);
+            throw new StepFailure(FailureReason.CODE_FAILED, displayName + " is not a jar: " + e.getMessage(), e);
         }
     }
 }

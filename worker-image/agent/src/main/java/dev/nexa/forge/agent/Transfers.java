@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.AgentProtocol.Weights;
 import dev.nexa.forge.protocol.ArtifactFiles;
@@ -105,7 +106,9 @@ final class Transfers {
         long done = 0;
         for (FileEntry file : files) {
             Path path = Files.isDirectory(source) ? source.resolve(file.path()) : source;
-            upload.send(new LocalFile(path, file), counting("storing " + output, done, total));
+            upload.send(
+                    new LocalFile(path, new OutputFile(file.path(), file.bytes())),
+                    counting("storing " + output, done, total));
             done += file.bytes();
         }
         return files;

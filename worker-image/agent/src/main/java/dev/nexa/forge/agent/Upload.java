@@ -23,8 +23,8 @@ final class Upload {
     }
 
     void send(LocalFile file, LongConsumer progress) throws InterruptedException {
-        OutputFile wanted = new OutputFile(file.entry().path(), file.entry().bytes());
-        S3RetryPolicy patience = new S3RetryPolicy();
+        OutputFile wanted = file.entry();
+        S3RetryPolicy retries = new S3RetryPolicy();
         try {
             while (!streams) {
                 UploadPlan plan = server.post(route + "/plan", wanted, UploadPlan.class);
@@ -36,7 +36,7 @@ final class Upload {
                     }
                 } catch (PresignedUrl.Refused e) {
                     // The links may have expired, or a server crash may have invalidated the uploaded parts.
-                    patience.pauseAfter(e);
+                    retries.pauseAfter(e);
                 }
             }
         } catch (PresignedUrl.Refused e) {
@@ -72,14 +72,14 @@ final class Upload {
 
     private static String sendPart(PresignedUrl link, LocalFile file, long start, long bytes, LongConsumer progress)
             throws PresignedUrl.Refused, InterruptedException {
-        S3RetryPolicy patience = new S3RetryPolicy();
+        S3RetryPolicy retries = new S3RetryPolicy();
         while (true) {
             try {
                 return link.put(file, start, bytes, progress);
             } catch (PresignedUrl.Refused e) {
                 throw e;
             } catch (IOException e) {
-                patience.pauseAfter(e);
+                retries.pauseAfter(e);
             }
         }
     }

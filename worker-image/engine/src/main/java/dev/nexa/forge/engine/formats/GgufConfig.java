@@ -39,7 +39,7 @@ final class GgufConfig {
         int heads = JsonFiles.positive(metadata, prefix + "attention.head_count", file);
         int headSize = metadata.path(prefix + "attention.key_length").asInt(hiddenSize / heads);
         if (metadata.path(prefix + "rope.dimension_count").asInt(headSize) != headSize) {
-            throw new EngineException(file + " turns only a part of each head, which is not supported.");
+            throw new EngineException(file + " uses partial rotary embeddings, which are not supported.");
         }
         if (headSize < 2) {
             throw new EngineException("%s is damaged: its heads have the size %d.".formatted(file, headSize));

@@ -185,7 +185,7 @@ public final class Safetensors implements TensorSource {
             case "BF16" -> ScalarType.BFloat16;
             default ->
                 throw new EngineException(
-                        "%s: %s has the number type %s; F32, F16 and BF16 are supported.".formatted(file, name, dtype));
+                        "%s: %s has the dtype %s; F32, F16 and BF16 are supported.".formatted(file, name, dtype));
         };
     }
 }

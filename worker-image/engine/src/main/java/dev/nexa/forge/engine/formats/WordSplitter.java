@@ -36,7 +36,8 @@ enum WordSplitter {
 
     static Optional<WordSplitter> of(JsonNode preTokenizer) {
         return Arrays.stream(values())
-                .filter(splitter -> essence(splitter.preTokenizer()).equals(essence(preTokenizer)))
+                .filter(splitter ->
+                        significantSettings(splitter.preTokenizer()).equals(significantSettings(preTokenizer)))
                 .findFirst();
     }
 
@@ -76,7 +77,7 @@ enum WordSplitter {
     }
 
     /** Returns the settings that determine the tokens, without those that affect only offsets. */
-    private static List<List<Object>> essence(JsonNode preTokenizer) {
+    private static List<List<Object>> significantSettings(JsonNode preTokenizer) {
         return (preTokenizer.has("pretokenizers")
                         ? preTokenizer.get("pretokenizers").valueStream()
                         : Stream.of(preTokenizer))

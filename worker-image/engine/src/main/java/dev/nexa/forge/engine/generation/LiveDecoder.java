@@ -132,14 +132,14 @@ public final class LiveDecoder implements AutoCloseable {
     private List<Sequence> admit() {
         List<Sequence> joining = new ArrayList<>();
         long longest = running.stream()
-                .mapToInt(ticket -> ticket.sequence().mostTokens())
+                .mapToInt(ticket -> ticket.sequence().maxTokens())
                 .max()
                 .orElse(0);
         for (PendingRequest next; running.size() < MAX_ROWS && (next = waiting.poll()) != null; ) {
             if (next.answer().isDone()) {
                 continue;
             }
-            longest = Math.max(longest, next.sequence().mostTokens());
+            longest = Math.max(longest, next.sequence().maxTokens());
             if (!running.isEmpty() && (running.size() + 1) * longest > KeyValueCache.PREFERRED_SLOTS) {
                 waiting.addFirst(next);
                 break;

@@ -69,7 +69,7 @@ final class Sequence {
     }
 
     /** Returns the maximum length, including the prompt. */
-    int mostTokens() {
+    int maxTokens() {
         return prompt.length + limit;
     }
 

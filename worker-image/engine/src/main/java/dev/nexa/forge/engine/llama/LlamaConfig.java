@@ -1,6 +1,7 @@
 package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.failures.EngineException;
+import java.util.stream.LongStream;
 
 /** The hyperparameters of Llama or a related architecture. */
 public record LlamaConfig(
@@ -59,11 +60,8 @@ public record LlamaConfig(
     }
 
     public long parameterCount() {
-        long layer = 2L * hiddenSize + (variant.headNorms() ? 2L * headSize : 0);
-        for (Projection projection : Projection.values()) {
-            layer += (projection.inputs(this) + (variant.biased().contains(projection) ? 1L : 0L))
-                    * projection.outputs(this);
-        }
-        return layers * layer + hiddenSize + (tiedEmbedding ? 1L : 2L) * vocabularySize * hiddenSize;
+        return WeightNames.shapes(this).values().stream()
+                .mapToLong(shape -> LongStream.of(shape).reduce(1, Math::multiplyExact))
+                .sum();
     }
 }

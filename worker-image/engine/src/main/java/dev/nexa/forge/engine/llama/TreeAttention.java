@@ -29,7 +29,7 @@ final class TreeAttention implements Attention {
     private record Chunk(int queries, int[] keys, Optional<Tensor> mask) {}
 
     private final Placement placement;
-    private final List<Chunk> stretches = new ArrayList<>();
+    private final List<Chunk> chunks = new ArrayList<>();
     private final Tensor allKeys;
 
     /** The keys are those of the {@code past} cached tokens, which precede every path, and then the tree's. */
@@ -48,27 +48,27 @@ final class TreeAttention implements Attention {
                         ? end
                         : Math.min(MAX_WINDOWED_LENGTH, Math.max(MIN_CHUNK_TOKENS, window));
                 for (int from = start; from < end; from += most) {
-                    stretches.add(stretch(together, from, Math.min(end, from + most), past, window));
+                    chunks.add(chunk(together, from, Math.min(end, from + most), past, window));
                 }
                 together.clear();
                 start = end;
             }
         }
         allKeys = Tensors.indices(
-                stretches.stream()
-                        .flatMapToInt(stretch -> Arrays.stream(stretch.keys()))
+                chunks.stream()
+                        .flatMapToInt(chunk -> Arrays.stream(chunk.keys()))
                         .toArray(),
                 placement);
     }
 
     @Override
     public Tensor attend(int layer, Tensor queries, Tensor keys, Tensor values) {
-        TensorVector ownQueries = parts(queries, Chunk::queries);
-        TensorVector ownKeys = parts(keys.index_select(0, allKeys), stretch -> stretch.keys().length);
-        TensorVector ownValues = parts(values.index_select(0, allKeys), stretch -> stretch.keys().length);
+        TensorVector ownQueries = split(queries, Chunk::queries);
+        TensorVector ownKeys = split(keys.index_select(0, allKeys), chunk -> chunk.keys().length);
+        TensorVector ownValues = split(values.index_select(0, allKeys), chunk -> chunk.keys().length);
         TensorVector mixed = new TensorVector();
-        for (int index = 0; index < stretches.size(); index++) {
-            Optional<Tensor> mask = stretches.get(index).mask();
+        for (int index = 0; index < chunks.size(); index++) {
+            Optional<Tensor> mask = chunks.get(index).mask();
             mixed.push_back(torch.scaled_dot_product_attention(
                             ownQueries.get(index).transpose(1, 2),
                             ownKeys.get(index).transpose(1, 2),
@@ -84,14 +84,14 @@ final class TreeAttention implements Attention {
     }
 
     /** Splits [tokens, heads, headSize] into one [1, chunk tokens, heads, headSize] for each chunk. */
-    private TensorVector parts(Tensor tensor, ToLongFunction<Chunk> size) {
+    private TensorVector split(Tensor tensor, ToLongFunction<Chunk> size) {
         return tensor.unsqueeze(0)
-                .split_with_sizes(stretches.stream().mapToLong(size).toArray(), 1);
+                .split_with_sizes(chunks.stream().mapToLong(size).toArray(), 1);
     }
 
     /** The tokens from {@code start} to {@code end} are among those that these paths added to the tree. */
-    private Chunk stretch(List<int[]> paths, int start, int end, int past, int window) {
-        List<VisibleKeys> sights = new ArrayList<>();
+    private Chunk chunk(List<int[]> paths, int start, int end, int past, int window) {
+        List<VisibleKeys> visibleByPath = new ArrayList<>();
         for (int[] path : paths) {
             int[] own = IntStream.range(0, path.length)
                     .filter(step -> path[step] >= start && path[step] < end)
@@ -100,25 +100,25 @@ final class TreeAttention implements Attention {
                 int[] keys = IntStream.rangeClosed(Math.max(0, past + own[0] - window + 1), past + own[own.length - 1])
                         .map(position -> position < past ? position : past + path[position - past])
                         .toArray();
-                sights.add(new VisibleKeys(keys, own.length));
+                visibleByPath.add(new VisibleKeys(keys, own.length));
             }
         }
-        int[] keys = sights.stream()
-                .flatMapToInt(sight -> Arrays.stream(sight.keys()))
+        int[] keys = visibleByPath.stream()
+                .flatMapToInt(visible -> Arrays.stream(visible.keys()))
                 .distinct()
                 .sorted()
                 .toArray();
-        if (sights.size() == 1 && keys.length == end - start && keys.length <= window) {
+        if (visibleByPath.size() == 1 && keys.length == end - start && keys.length <= window) {
             return new Chunk(end - start, keys, Optional.empty());
         }
         float[] mask = new float[Math.multiplyExact(end - start, keys.length)];
         Arrays.fill(mask, Float.NEGATIVE_INFINITY);
-        for (VisibleKeys sight : sights) {
-            int[] columns = Arrays.stream(sight.keys())
+        for (VisibleKeys visible : visibleByPath) {
+            int[] columns = Arrays.stream(visible.keys())
                     .map(key -> Arrays.binarySearch(keys, key))
                     .toArray();
-            for (int query = columns.length - sight.queries(); query < columns.length; query++) {
-                int row = sight.keys()[query] - past - start;
+            for (int query = columns.length - visible.queries(); query < columns.length; query++) {
+                int row = visible.keys()[query] - past - start;
                 for (int seen = Math.max(0, query - window + 1); seen <= query; seen++) {
                     mask[row * keys.length + columns[seen]] = 0;
                 }

@@ -63,7 +63,7 @@ final class SpinWaitPolicy {
         if (contention() > SHARE * (now - lookedAt)) {
             contendedAt = now;
             if (pause == null) {
-                pause = crowd();
+                pause = startIdlers();
             }
         } else if (pause != null && now - contendedAt > PAUSE) {
             pause.countDown();
@@ -74,7 +74,7 @@ final class SpinWaitPolicy {
     }
 
     /** Starts threads that live until the latch opens. Each gets a team from OpenMP. */
-    private static CountDownLatch crowd() {
+    private static CountDownLatch startIdlers() {
         CountDownLatch end = new CountDownLatch(1);
         int helpers = torch.get_num_threads() - 1;
         for (int count = 1 + helpers, cores = cores(); helpers > 0 && count <= cores; count += helpers) {

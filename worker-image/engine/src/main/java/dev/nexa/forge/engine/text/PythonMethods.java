@@ -69,8 +69,8 @@ final class PythonMethods extends CompositeELResolver {
         return text.substring(start, end);
     }
 
-    private static List<String> split(String text, @Nullable Object separator, int mostCuts) {
-        int limit = mostCuts < 0 ? -1 : mostCuts + 1;
+    private static List<String> split(String text, @Nullable Object separator, int maxSplits) {
+        int limit = maxSplits < 0 ? -1 : maxSplits + 1;
         return separator != null
                 ? List.of(text.split(Pattern.quote(separator.toString()), limit))
                 : Stream.of(strip(text, WHITE_SPACE, true, false).split("[" + WHITE_SPACE + "]+", limit))

@@ -42,7 +42,7 @@ final class MicroBatches {
                 learner.discardGradients();
                 String tried = footprint.describe();
                 footprint = footprint.smaller().orElseThrow(() -> new OutOfMemoryException("even with " + tried, e));
-                notes.accept("Out of memory; going on with " + footprint.describe());
+                notes.accept("Out of memory; continuing with " + footprint.describe());
             }
         }
     }

@@ -66,14 +66,14 @@ public final class Trainer {
                             : "Resuming after step %d of %d".formatted(steps.size(), totalSteps));
         }
         long start = System.nanoTime() - (steps.isEmpty() ? 0 : (long) (last().seconds() * 1e9));
-        boolean stopped = validation.hasLostPatience(steps);
+        boolean stopped = validation.shouldStopEarly(steps);
         while (steps.size() < totalSteps && !stopped) {
             steps.add(step(steps.size() + 1, start));
             if (last().validationLoss() != null) {
                 if (Validation.best(steps).orElseThrow().step() == steps.size()) {
                     copy(optimiser.masters(), best);
                 }
-                stopped = validation.hasLostPatience(steps);
+                stopped = validation.shouldStopEarly(steps);
             }
             listener.stepped(last(), file -> snapshot.write(file, steps));
         }

@@ -33,6 +33,6 @@ public record Training(
         void stepped(TrainingStep step, Consumer<Path> saveSnapshot);
 
         /** Is told that the run has resumed, or has shrunk its micro-batches. */
-        default void note(String news) {}
+        default void note(String message) {}
     }
 }

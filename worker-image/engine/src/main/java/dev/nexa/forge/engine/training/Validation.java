@@ -26,7 +26,7 @@ public record Validation(List<Example> examples, int everySteps, int patience) {
         return scored(steps).min(Comparator.comparing(step -> requireNonNull(step.validationLoss())));
     }
 
-    boolean hasLostPatience(List<TrainingStep> steps) {
+    boolean shouldStopEarly(List<TrainingStep> steps) {
         return patience > 0
                 && best(steps)
                         .filter(best ->

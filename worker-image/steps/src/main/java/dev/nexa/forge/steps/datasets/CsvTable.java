@@ -62,7 +62,7 @@ final class CsvTable implements Table {
     }
 
     /** Whether the header cannot be a line of prose that happens to be a column's name. */
-    boolean plainlyTable() {
+    boolean hasUnambiguousHeader() {
         return header.width() > 1 || header.line() == 1;
     }
 

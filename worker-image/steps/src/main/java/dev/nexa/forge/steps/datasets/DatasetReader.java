@@ -108,7 +108,7 @@ public final class DatasetReader {
 
     /** Spreadsheets also save tables as .txt. */
     private Table textTable(TextFile text, ReadCounter tally) throws IOException {
-        Optional<CsvTable> table = CsvTable.find(text, this::understands, tally).filter(CsvTable::plainlyTable);
+        Optional<CsvTable> table = CsvTable.find(text, this::understands, tally).filter(CsvTable::hasUnambiguousHeader);
         if (table.isPresent()) {
             return table.get();
         }

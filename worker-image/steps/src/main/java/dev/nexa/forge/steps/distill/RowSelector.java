@@ -111,7 +111,7 @@ final class RowSelector {
         rows.add(row);
         row.flags().stream()
                 .map(Flag::kind)
-                .filter(kind -> !mended(kind, params))
+                .filter(kind -> !repaired(kind, params))
                 .forEach(kind -> keptFlagged.merge(kind, 1L, Long::sum));
     }
 
@@ -125,11 +125,11 @@ final class RowSelector {
             kinds.removeIf(kind -> !kind.structural());
             params.drop().forEach(finding -> kinds.add(FlagKind.valueOf(finding.name())));
         }
-        kinds.removeIf(kind -> mended(kind, params));
+        kinds.removeIf(kind -> repaired(kind, params));
         return kinds;
     }
 
-    private static boolean mended(FlagKind kind, DistillParams params) {
+    private static boolean repaired(FlagKind kind, DistillParams params) {
         return switch (kind) {
             case MISSING_ANSWER -> params.teacher() != null;
             case SECRET, PERSONAL_DATA -> params.redact();

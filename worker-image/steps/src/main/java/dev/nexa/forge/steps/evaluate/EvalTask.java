@@ -7,5 +7,5 @@ import java.util.function.IntConsumer;
 /** How the base and the tuned model answer a kind of question, and the scores that follow from the answer alone. */
 interface EvalTask {
     /** Returns one answer for each question. {@code progress} receives the number that are done. */
-    List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress);
+    List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress);
 }

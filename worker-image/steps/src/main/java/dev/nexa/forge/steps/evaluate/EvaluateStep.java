@@ -26,13 +26,13 @@ public final class EvaluateStep implements Step<EvaluateParams> {
     public StepResult run(EvaluateParams params, StepContext context) throws IOException, InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(context.input("checkpoint").folder());
         List<Question> chosen = new Questions(params, checkpoint, context).choose();
-        ScoredRun sitting = sit(chosen, checkpoint, params, context);
-        int skipped = chosen.size() - sitting.samples().size();
+        ScoredRun scored = score(chosen, checkpoint, params, context);
+        int skipped = chosen.size() - scored.samples().size();
         if (skipped > 0) {
             context.log(
                     "Skipped " + skipped + " rows that lack a prompt or an answer, or do not fit the model's context");
         }
-        JudgedSamples judged = JudgedSamples.of(sitting.samples(), sitting.questions(), params, context);
+        JudgedSamples judged = JudgedSamples.of(scored.samples(), scored.questions(), params, context);
 
         StepContext.Output output = context.output("report");
         Report report = report(judged.samples(), skipped, checkpoint, params, context);
@@ -48,7 +48,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                         report.differences(),
                         report.samplesEvaluated(),
                         skipped,
-                        sitting.seconds(),
+                        scored.seconds(),
                         output.uriOf("report.html")),
                 UsageBuilder.builder(judged.usage())
                         .samplesEvaluated(report.samplesEvaluated())
@@ -58,7 +58,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
     }
 
     /** One model is in memory at a time. */
-    private static ScoredRun sit(
+    private static ScoredRun score(
             List<Question> chosen, Checkpoint checkpoint, EvaluateParams params, StepContext context)
             throws InterruptedException {
         ModelScorer scoring = new ModelScorer(params, context);

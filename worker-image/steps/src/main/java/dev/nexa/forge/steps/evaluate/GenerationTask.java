@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff) implements EvalTask {
     @Override
-    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
+    public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
         return model
                 .generate(
                         questions.stream()
@@ -28,21 +28,21 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff)
     }
 
     private GenerationRequest request(Question question, ChatModel model) {
-        int patience = maxNewTokens != null
+        int tokenLimit = maxNewTokens != null
                 ? maxNewTokens
                 : Math.max(minTokensBeforeCutOff, 2 * model.tokenize(question.expected()).length);
         // Only an answer that is already wrong is truncated, so the limit cannot change an exact match.
         return new GenerationRequest(
                 question.prompt(),
                 Sampling.greedy(model.contextLength()),
-                (text, tokens) ->
-                        tokens < patience || Scores.canStillMatch(said(text, question.row()), question.expected()));
+                (text, tokens) -> tokens < tokenLimit
+                        || Scores.canStillMatch(withoutReasoning(text, question.row()), question.expected()));
     }
 
     /**
      * Qwen 3's template puts an empty reasoning block before each answer, so a model trained with it generates one too.
      */
-    static String said(String text, Row row) {
+    static String withoutReasoning(String text, Row row) {
         return row.answer().strip().startsWith("<think>") ? text : text.replaceFirst("(?s)^\\s*<think>.*?</think>", "");
     }
 }

@@ -75,7 +75,7 @@ record JudgedSamples(List<Sample> samples, Usage usage) {
         return Stream.of(
                         List.of(new Message("reference answer", row.answer())),
                         row.prompt(),
-                        List.of(Message.assistant(GenerationTask.said(answer.output(), row))))
+                        List.of(Message.assistant(GenerationTask.withoutReasoning(answer.output(), row))))
                 .flatMap(List::stream)
                 .toList();
     }

@@ -43,7 +43,7 @@ record ModelScorer(EvaluateParams params, StepContext context) {
         IntConsumer progress = done -> context.progress(Progress.of(activity, done, questions.size(), "rows"));
         progress.accept(0);
         try {
-            List<Sample.Answer> answers = new ArrayList<>(exam().sit(questions, model, progress));
+            List<Sample.Answer> answers = new ArrayList<>(task().answer(questions, model, progress));
             for (int index = 0; index < answers.size(); index++) {
                 answers.set(index, compared(answers.get(index), questions.get(index)));
             }
@@ -58,7 +58,7 @@ record ModelScorer(EvaluateParams params, StepContext context) {
         }
     }
 
-    private EvalTask exam() {
+    private EvalTask task() {
         boolean readsWholeAnswers = wantsNumbers() || params.judge() != null;
         GenerationTask writing =
                 new GenerationTask(params.maxNewTokens(), readsWholeAnswers ? MIN_REASONING_TOKENS : MIN_LABEL_TOKENS);
@@ -73,7 +73,8 @@ record ModelScorer(EvaluateParams params, StepContext context) {
     }
 
     private Sample.Answer compared(Sample.Answer answer, Question question) {
-        Scores closeness = Scores.of(GenerationTask.said(answer.output(), question.row()), question.expected());
+        Scores closeness =
+                Scores.of(GenerationTask.withoutReasoning(answer.output(), question.row()), question.expected());
         Sample.Answer scored = answer;
         for (Metric metric : params.wantedMetrics()) {
             scored = switch (metric) {

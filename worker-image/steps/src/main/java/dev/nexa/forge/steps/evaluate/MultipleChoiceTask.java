@@ -10,7 +10,7 @@ import java.util.function.IntConsumer;
 /** MMLU's scoring: a model's answer is the letter with the highest likelihood. */
 record MultipleChoiceTask() implements EvalTask {
     @Override
-    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
+    public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
         List<Sample.Answer> answers = new ArrayList<>();
         for (Question question : questions) {
             List<Double> likelihoods = model.logLikelihoods(question.prompt(), question.letters());

@@ -41,8 +41,8 @@ record NumericTask(GenerationTask writing) implements EvalTask {
     }
 
     @Override
-    public List<Sample.Answer> sit(List<Question> questions, ChatModel model, IntConsumer progress) {
-        List<Sample.Answer> written = writing.sit(questions, model, progress);
+    public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
+        List<Sample.Answer> written = writing.answer(questions, model, progress);
         return IntStream.range(0, questions.size())
                 .mapToObj(index ->
                         written.get(index).with(Sample.ACCURACY, matches(written.get(index), questions.get(index))))

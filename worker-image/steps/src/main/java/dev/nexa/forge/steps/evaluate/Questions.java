@@ -135,15 +135,15 @@ record Questions(EvaluateParams params, Checkpoint checkpoint, StepContext conte
     private static String asked(Row row) {
         return row.prompt().isEmpty()
                 ? ""
-                : essence(row.prompt().get(row.prompt().size() - 1));
+                : normalised(row.prompt().get(row.prompt().size() - 1));
     }
 
     private static boolean asks(Row row, String question) {
-        return row.prompt().stream().anyMatch(turn -> essence(turn).equals(question));
+        return row.prompt().stream().anyMatch(turn -> normalised(turn).equals(question));
     }
 
     /** Normalises a turn, because a copy with other punctuation, spacing or choices still leaks the answer. */
-    private static String essence(Message turn) {
+    private static String normalised(Message turn) {
         return PlainText.of(turn.content().replaceFirst("(?s)\\nA\\. .*\\nB\\. .*", ""))
                 .replaceAll("[^\\p{L}\\p{M}\\p{N}]", "");
     }

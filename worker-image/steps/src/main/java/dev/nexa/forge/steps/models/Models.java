@@ -54,16 +54,16 @@ public final class Models {
                     FailureReason.GPU_UNAVAILABLE,
                     "the step asks for a GPU, but this worker has none, or was built without CUDA");
         }
-        Placement usual = onGpu ? Placement.cuda() : Placement.cpu();
-        return precision == null ? usual : new Placement(usual.device(), numberType(precision));
+        Placement byDevice = onGpu ? Placement.cuda() : Placement.cpu();
+        return precision == null ? byDevice : new Placement(byDevice.device(), dtype(precision));
     }
 
     /** Returns the placement for a model that is only converted, for a backend that will run it on a GPU. */
     public static Placement forBackend(@Nullable Precision precision) {
-        return new Placement(Placement.Device.CPU, numberType(requireNonNullElse(precision, Precision.BF16)));
+        return new Placement(Placement.Device.CPU, dtype(requireNonNullElse(precision, Precision.BF16)));
     }
 
-    private static Placement.NumberType numberType(Precision precision) {
+    private static Placement.NumberType dtype(Precision precision) {
         return precision == Precision.BF16 ? Placement.NumberType.BFLOAT16 : Placement.NumberType.FLOAT32;
     }
 

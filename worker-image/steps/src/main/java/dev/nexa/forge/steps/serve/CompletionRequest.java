@@ -77,9 +77,9 @@ record CompletionRequest(
         return prompt.asText();
     }
 
-    private static int maxTokens(JsonNode body, int usual) {
+    private static int maxTokens(JsonNode body, int fallback) {
         String name = body.hasNonNull("max_completion_tokens") ? "max_completion_tokens" : "max_tokens";
-        long limit = wholeNumber(body, name).orElse((long) usual);
+        long limit = wholeNumber(body, name).orElse((long) fallback);
         if (limit < 1) {
             throw ApiError.invalid(name, "must be at least 1");
         }

@@ -27,10 +27,10 @@ final class InFlightRequests {
     }
 
     /** Returns once no request has been in progress for a while, or at the timeout. */
-    synchronized void drain(Duration patience) throws InterruptedException {
+    synchronized void drain(Duration timeout) throws InterruptedException {
         draining = true;
         changedAt = System.nanoTime();
-        long deadline = changedAt + patience.toNanos();
+        long deadline = changedAt + timeout.toNanos();
         while (true) {
             long left = (open > 0 ? deadline : Math.min(deadline, changedAt + QUIET.toNanos())) - System.nanoTime();
             if (left <= 0) {

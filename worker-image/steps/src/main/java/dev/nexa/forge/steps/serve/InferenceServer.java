@@ -90,9 +90,9 @@ public final class InferenceServer implements AutoCloseable {
     }
 
     /** Keeps answering until no requests arrive and all are answered, or until the timeout. */
-    public void drain(Duration patience) {
+    public void drain(Duration timeout) {
         try {
-            traffic.drain(patience);
+            traffic.drain(timeout);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }

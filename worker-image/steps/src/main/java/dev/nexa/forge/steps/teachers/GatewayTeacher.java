@@ -96,7 +96,7 @@ final class GatewayTeacher implements Teacher {
                     return rejected(outcome);
                 }
                 case FAILED -> failures++;
-                case BUSY -> requireHope(outcome, asked);
+                case BUSY -> failIfNothingSucceeds(outcome, asked);
                 default -> throw failure("cannot be used", outcome);
             }
             if (failures == MAX_TRIES) {
@@ -121,7 +121,7 @@ final class GatewayTeacher implements Teacher {
     }
 
     /** Rate limiting is not a request's fault, so it uses up none of its tries while other requests succeed. */
-    private void requireHope(Outcome outcome, long asked) {
+    private void failIfNothingSucceeds(Outcome outcome, long asked) {
         long now = System.nanoTime();
         double silence = Math.min(now - asked, now - lastAnswer) / 1e9;
         if (silence + outcome.retryAfterSec() > BUSY_TIMEOUT.toSeconds()) {

@@ -34,7 +34,7 @@ public final class Teachers implements AutoCloseable {
     private final StepContext context;
     private final Map<List<Object>, TeacherQueue> lines = new LinkedHashMap<>();
     private final Deque<Expected<?>> backlog = new ArrayDeque<>();
-    private final Semaphore news = new Semaphore(0);
+    private final Semaphore wakeUps = new Semaphore(0);
     private String activity = "asking";
 
     private record Expected<T>(CompletableFuture<T> result, Consumer<T> handler) {
@@ -53,7 +53,7 @@ public final class Teachers implements AutoCloseable {
         List<Object> identity = List.of(choice.model(), Optional.ofNullable(choice.endpoint()));
         TeacherQueue line = lines.get(identity);
         if (line == null) {
-            line = new TeacherQueue(source.open(choice, context), news::release);
+            line = new TeacherQueue(source.open(choice, context), wakeUps::release);
             lines.put(identity, line);
         }
         return line;
@@ -61,7 +61,7 @@ public final class Teachers implements AutoCloseable {
 
     /** Queues a result, which is handled after all of the results that were queued before it. */
     public <T> void expect(CompletableFuture<T> result, Consumer<T> handler) {
-        Future<?> unused = result.whenComplete((value, failure) -> news.release());
+        Future<?> unused = result.whenComplete((value, failure) -> wakeUps.release());
         backlog.add(new Expected<>(result, handler));
     }
 
@@ -79,7 +79,7 @@ public final class Teachers implements AutoCloseable {
     public void handleNext() throws InterruptedException {
         Expected<?> oldest = backlog.remove();
         while (!oldest.result().isDone()) {
-            news.drainPermits();
+            wakeUps.drainPermits();
             context.consumed(usage());
             boolean worked = false;
             for (TeacherQueue line : lines.values()) {
@@ -87,7 +87,7 @@ public final class Teachers implements AutoCloseable {
             }
             if (!worked && !oldest.result().isDone()) {
                 // Other requests are answered, and cost tokens, while the oldest one stalls.
-                boolean unused = news.tryAcquire(1, TimeUnit.SECONDS);
+                boolean unused = wakeUps.tryAcquire(1, TimeUnit.SECONDS);
             }
         }
         context.consumed(usage());

@@ -35,7 +35,7 @@ record Recipe(
     static Recipe of(TrainParams params) {
         boolean full = params.method() == TrainParams.Method.FULL;
         int rank = requireNonNullElse(params.loraRank(), 16);
-        Updates usual = Updates.DEFAULT;
+        Updates defaults = Updates.DEFAULT;
         return new Recipe(
                 requireNonNullElse(params.method(), TrainParams.Method.LORA),
                 requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS),
@@ -43,9 +43,9 @@ record Recipe(
                 requireNonNullElse(params.gradientAccumulationSteps(), 1),
                 requireNonNullElse(params.learningRate(), full ? 2e-5 : 2e-4),
                 requireNonNullElse(params.lrSchedule(), TrainParams.Decay.LINEAR),
-                requireNonNullElse(params.warmupRatio(), usual.warmUpShare()),
-                requireNonNullElse(params.weightDecay(), usual.weightDecay()),
-                requireNonNullElse(params.maxGradNorm(), usual.mostGradientNorm()),
+                requireNonNullElse(params.warmupRatio(), defaults.warmUpShare()),
+                requireNonNullElse(params.weightDecay(), defaults.weightDecay()),
+                requireNonNullElse(params.maxGradNorm(), defaults.mostGradientNorm()),
                 full ? null : rank,
                 full ? null : requireNonNullElse(params.loraAlpha(), 2 * rank),
                 requireNonNullElse(params.maxLength(), 2048),

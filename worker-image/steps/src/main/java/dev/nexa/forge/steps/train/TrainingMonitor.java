@@ -57,8 +57,8 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
     }
 
     @Override
-    public void note(String news) {
-        context.log(news);
+    public void note(String message) {
+        context.log(message);
     }
 
     /** A snapshot that is still uploading is no longer needed. It gets a moment only so that it ends cleanly. */
@@ -94,7 +94,7 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
     }
 
     private void noteLost(TrainingStep step, Exception cause) {
-        note("Going on without a snapshot of step " + step.step() + ": " + cause.getMessage());
+        note("Continuing without a snapshot of step " + step.step() + ": " + cause.getMessage());
     }
 
     private void report(TrainingStep step) {

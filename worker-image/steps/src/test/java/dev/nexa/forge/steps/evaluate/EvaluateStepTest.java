@@ -65,7 +65,8 @@ class EvaluateStepTest {
         String written = "<think>\n\n</think>\n\ncard_desk";
         for (String expected : List.of("card_desk", written)) {
             Row row = Row.of(List.of(Message.user("Lost card"), Message.assistant(expected)), "test");
-            assertThat(Scores.of(GenerationTask.said(written, row), expected).exactMatch())
+            assertThat(Scores.of(GenerationTask.withoutReasoning(written, row), expected)
+                            .exactMatch())
                     .isEqualTo(1);
         }
     }
