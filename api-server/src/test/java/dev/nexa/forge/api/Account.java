@@ -4,42 +4,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.host.Folders;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.testkit.Rest;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 
 /** A tenant of a {@link TestForge}, with a dataset and a checkpoint, and the test as its jobs' agent. */
-final class Account {
+final class Account extends TestTenant {
     static final String MODEL = "smollm2-135m-instruct";
     static final String ROWS = "prompt,response\n" + "a,b\n".repeat(5000);
 
-    final String name;
-    final Rest rest;
     final String dataset;
     final String checkpoint;
-    private final TestForge forge;
 
     Account(TestForge forge, String name) throws Exception {
-        this.forge = forge;
-        this.name = name;
-        rest = name.equals("default") ? forge.admin : forge.tenant(name);
+        super(forge, name);
         dataset = upload("rows.csv", ROWS, ArtifactType.DATASET);
         checkpoint = upload("config.json", "{}", ArtifactType.CHECKPOINT);
-    }
-
-    String upload(String file, String content, ArtifactType type) throws Exception {
-        Path folder = Files.createTempDirectory("upload");
-        try {
-            return forge.client(rest).upload(Files.writeString(folder.resolve(file), content), type);
-        } finally {
-            Folders.delete(folder);
-        }
     }
 
     /** In a body, DATASET, CHECKPOINT and MODEL stand for the account's. */
@@ -55,12 +38,6 @@ final class Account {
 
     String submit(String type, String body) {
         return post("/api/jobs/" + type, body).json().path("job_id").asText();
-    }
-
-    Rest claim(String job) {
-        Rest agent = forge.agent(name, job);
-        agent.post("/api/agent/claim", "{'agent_id': 'test'}").json();
-        return agent;
     }
 
     /** Takes the job through an attempt that lasts so long and reports this, and gives the job as it ends. */

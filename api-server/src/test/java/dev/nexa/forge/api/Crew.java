@@ -12,7 +12,6 @@ import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpec;
-import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -21,19 +20,14 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** A new tenant of a {@link TestForge} that writes commands and pipelines of them, with the test as their agents. */
-final class Crew {
+final class Crew extends TestTenant {
     /** In a pipeline, CMD stands for it. */
     private static final String COMMAND = "uses: command, cache: false, params: {command: [x]}";
 
     private static final AtomicInteger COUNT = new AtomicInteger();
 
-    final String name = "crew-" + COUNT.incrementAndGet();
-    final Rest rest;
-    private final TestForge forge;
-
     Crew(TestForge forge) {
-        this.forge = forge;
-        rest = forge.tenant(name);
+        super(forge, "crew-" + COUNT.incrementAndGet());
     }
 
     /** As kubectl would, since over REST only the administrator runs commands. Takes fields of a spec, in YAML. */
@@ -114,13 +108,6 @@ final class Crew {
 
     JobSpec spec(String id) {
         return forge.job(name, id, job -> true).getSpec();
-    }
-
-    /** Claims the job's open attempt, once it has one. */
-    Rest claim(String id) {
-        Rest agent = forge.agent(name, id);
-        agent.post("/api/agent/claim", "{'agent_id': 'test'}").json();
-        return agent;
     }
 
     JsonNode complete(String id, String result) {

@@ -83,7 +83,7 @@ class ProvenanceTest {
     }
 
     private String dataset() throws Exception {
-        return team.upload(folder, ArtifactType.DATASET, "rows");
+        return team.upload("data.txt", "rows", ArtifactType.DATASET);
     }
 
     private String train(String dataset, int seed) {
@@ -285,7 +285,7 @@ class ProvenanceTest {
     void registeringAtOnceGivesEachCheckpointAVersionOfItsOwn() throws Exception {
         List<String> checkpoints = new ArrayList<>();
         for (int number = 0; number < 6; number++) {
-            checkpoints.add(team.upload(folder, ArtifactType.CHECKPOINT, "weights " + number));
+            checkpoints.add(team.upload("data.txt", "weights " + number, ArtifactType.CHECKPOINT));
         }
 
         List<CompletableFuture<JsonNode>> versions = checkpoints.stream()
@@ -325,7 +325,7 @@ class ProvenanceTest {
 
     @Test
     void anEndpointKeepsWhatItsTagMeantAndIsFoundByFilters() throws Exception {
-        String first = team.upload(folder, ArtifactType.CHECKPOINT, "first");
+        String first = team.upload("data.txt", "first", ArtifactType.CHECKPOINT);
         for (String region : List.of("eu-west-1", "us-east-1")) {
             forge.resources.create(ModelEndpoint.of(
                     Metadata.of(team.name, region), new ModelEndpointSpec("m@production", null, 1, 1, null, region)));
@@ -339,7 +339,7 @@ class ProvenanceTest {
         forge.advance(Duration.ofMinutes(1));
         await().until(() ->
                 team.client.endpoints(Listing.FIRST.where("status", "running")).size() == 2);
-        registry.register("m", team.upload(folder, ArtifactType.CHECKPOINT, "second"), Json.object());
+        registry.register("m", team.upload("data.txt", "second", ArtifactType.CHECKPOINT), Json.object());
         registry.promote("m", null, "production");
         forge.advance(Duration.ofMinutes(1));
 

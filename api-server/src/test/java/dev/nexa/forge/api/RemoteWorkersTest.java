@@ -113,7 +113,7 @@ class RemoteWorkersTest {
     private String train(String resources) throws Exception {
         return team.submit(
                 "{'uses': 'train', 'in': {'dataset': '%s'}, 'params': {'model': 'smollm2-135m-instruct'}, 'resources': %s}"
-                        .formatted(team.upload(folder, ArtifactType.DATASET, "rows"), resources));
+                        .formatted(team.upload("data.txt", "rows", ArtifactType.DATASET), resources));
     }
 
     private JsonNode take(String worker, String job) {
@@ -425,7 +425,7 @@ class RemoteWorkersTest {
         Path secret = Files.writeString(folder.resolve("server-secret"), "secret");
         Team others = new Team(forge);
         String theirs = others.client
-                .artifact(others.upload(folder, ArtifactType.CHECKPOINT, "theirs"))
+                .artifact(others.upload("data.txt", "theirs", ArtifactType.CHECKPOINT))
                 .uri();
 
         for (String uri : List.of(
@@ -459,8 +459,8 @@ class RemoteWorkersTest {
     @Test
     void aReportedIdCannotNameAnotherPlaceOrReplaceAnArtifact() throws Exception {
         Team others = new Team(forge);
-        String theirs = others.upload(folder, ArtifactType.CHECKPOINT, "theirs");
-        String mine = team.upload(folder, ArtifactType.CHECKPOINT, "mine");
+        String theirs = others.upload("data.txt", "theirs", ArtifactType.CHECKPOINT);
+        String mine = team.upload("data.txt", "mine", ArtifactType.CHECKPOINT);
 
         for (String id : List.of("../../" + others.name + "/checkpoints/" + theirs, mine)) {
             JsonNode receipt = complete(

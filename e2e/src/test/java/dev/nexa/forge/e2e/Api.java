@@ -1,6 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import dev.nexa.forge.testkit.Rest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,11 +7,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.sdk.ForgeClient;
+import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.util.Base64;
 import java.util.List;
 

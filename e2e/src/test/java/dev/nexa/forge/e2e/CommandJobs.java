@@ -1,19 +1,15 @@
 package dev.nexa.forge.e2e;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
-import org.junit.jupiter.api.extension.ExtendWith;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
-import static dev.nexa.forge.e2e.Installed.SMALL_TEAM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
-import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
 
 /** Single command jobs in a user's own image. */
 final class CommandJobs {
     static final String WAITS = "trap 'exit 143' TERM; sleep 900 & wait";
 
-private CommandJobs() {}
+    private CommandJobs() {}
 
     static void job(Namespace tenant, String name, String script, String more) {
         tenant.apply(
@@ -30,5 +26,4 @@ private CommandJobs() {}
                 .at("/status/attempts");
         return attempts.get(attempt - 1).path("reason").asText();
     }
-
 }

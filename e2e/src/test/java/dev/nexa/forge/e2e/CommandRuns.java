@@ -1,34 +1,24 @@
 package dev.nexa.forge.e2e;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.hashes.Sha256;
-import java.io.ByteArrayInputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.time.Duration;
-import java.util.List;
-import java.util.Map;
-import java.util.Random;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.io.TempDir;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
-import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Runs of command steps in the team's namespace. */
 final class CommandRuns {
-private CommandRuns() {}
+    private CommandRuns() {}
 
     static void run(String name, Stream<String> steps) {
-        run(name, "steps:\n" + steps.map(step -> "  - {uses: command, " + step + "}\n").collect(Collectors.joining()));
+        run(
+                name,
+                "steps:\n"
+                        + steps.map(step -> "  - {uses: command, " + step + "}\n")
+                                .collect(Collectors.joining()));
     }
 
     /** In the pipeline, BUSYBOX stands for that image. */
@@ -53,5 +43,4 @@ private CommandRuns() {}
         assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
         return TEAM.list("fgjob" + of(run));
     }
-
 }

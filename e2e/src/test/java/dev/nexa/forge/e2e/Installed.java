@@ -1,22 +1,22 @@
 package dev.nexa.forge.e2e;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import java.util.List;
-import java.net.URI;
-import dev.nexa.forge.json.Json;
-import dev.nexa.forge.catalogue.CatalogueModel;
-import dev.nexa.forge.testkit.TinyModel;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.platform.storage.Storage;
 import dev.nexa.forge.steps.models.BuiltInModel;
+import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.extension.BeforeAllCallback;

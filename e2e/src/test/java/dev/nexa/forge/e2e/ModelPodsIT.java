@@ -1,8 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import dev.nexa.forge.testkit.Rest;
-import org.junit.jupiter.api.Order;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -21,9 +18,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Training and serving in Pods that are replaced, and in those of other backends, for whose programs scripts stand in. */
 @ExtendWith(Installed.class)
@@ -33,7 +32,7 @@ class ModelPodsIT {
 
     private static String rows(Path folder) throws Exception {
         String uri = "s3://forge-e2e-data/models/" + folder.getFileName();
-Path file = Files.writeString(
+        Path file = Files.writeString(
                 folder.resolve("rows.csv"), "prompt,response\nLost card,card_desk\nLate parcel,parcel_desk\n");
         try (InputStream content = Files.newInputStream(file)) {
             Installed.s3(uri).put("rows.csv", content, Files.size(file));
@@ -48,15 +47,16 @@ Path file = Files.writeString(
     }
 
     private static String log(Api api, String job) throws Exception {
-        return api.rest().get( "/api/jobs/" + Names.toId(job) + "/logs")
-                .text();
+        return api.rest().get("/api/jobs/" + Names.toId(job) + "/logs").text();
     }
 
     @Test
     void aTrainingOutlivesItsPodAndARedeploymentDropsNoRequest(@TempDir Path folder) throws Exception {
         try (Api api = new Api()) {
             // This many steps keep the training going for some seconds, in which its Pod is deleted.
-TEAM.apply("Job", "resumed",
+            TEAM.apply(
+                    "Job",
+                    "resumed",
                     "{uses: train, in: {dataset: '" + rows(folder)
                             + "'}, params: {model: tiny, epochs: 1500, save_steps: 250}}");
             await().atMost(Shell.TIMEOUT).until(() -> log(api, "resumed").contains("Saved a snapshot"));

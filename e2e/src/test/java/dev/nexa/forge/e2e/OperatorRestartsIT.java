@@ -1,32 +1,25 @@
 package dev.nexa.forge.e2e;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.hashes.Sha256;
-import java.io.ByteArrayInputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.time.Duration;
-import java.util.List;
-import java.util.Map;
-import java.util.Random;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.io.TempDir;
 import static dev.nexa.forge.e2e.CommandRuns.completed;
 import static dev.nexa.forge.e2e.CommandRuns.of;
 import static dev.nexa.forge.e2e.CommandRuns.run;
 import static dev.nexa.forge.e2e.CommandRuns.script;
-import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Isolated;
 
 @ExtendWith(Installed.class)

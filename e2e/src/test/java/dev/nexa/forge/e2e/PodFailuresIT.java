@@ -1,7 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import org.junit.jupiter.api.Order;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import static dev.nexa.forge.e2e.CommandJobs.WAITS;
 import static dev.nexa.forge.e2e.CommandJobs.job;
 import static dev.nexa.forge.e2e.CommandJobs.lost;
@@ -11,9 +9,10 @@ import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Whatever happens to a Pod ends in a named reason. */
 @ExtendWith(Installed.class)

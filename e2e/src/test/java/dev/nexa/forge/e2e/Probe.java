@@ -4,16 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.sdk.steps.CustomStep;
 import dev.nexa.forge.sdk.steps.StepRun;
+import dev.nexa.forge.testkit.ServiceJar;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.management.ManagementFactory;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
-import java.util.jar.JarEntry;
-import java.util.jar.JarOutputStream;
 
 /** A custom step that says which jar it came from and which JVM it ran in, or waits to be stopped. */
 public final class Probe implements CustomStep<Probe.Params> {
@@ -21,20 +18,7 @@ public final class Probe implements CustomStep<Probe.Params> {
 
     /** Writes a jar with this step, and a resource that tells one build from another. */
     static Path jar(Path file, String edition) throws IOException {
-        try (JarOutputStream jar = new JarOutputStream(Files.newOutputStream(file))) {
-            for (Class<?> type : List.of(Probe.class, Params.class)) {
-                String name = type.getName().replace('.', '/') + ".class";
-                jar.putNextEntry(new JarEntry(name));
-                try (InputStream in = Probe.class.getResourceAsStream("/" + name)) {
-                    in.transferTo(jar);
-                }
-            }
-            jar.putNextEntry(new JarEntry("META-INF/services/" + CustomStep.class.getName()));
-            jar.write(Probe.class.getName().getBytes(UTF_8));
-            jar.putNextEntry(new JarEntry("edition"));
-            jar.write(edition.getBytes(UTF_8));
-        }
-        return file;
+        return ServiceJar.write(file, CustomStep.class, Probe.class, edition);
     }
 
     private static String edition() throws IOException {

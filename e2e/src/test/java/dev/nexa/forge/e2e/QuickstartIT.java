@@ -1,6 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import org.junit.jupiter.api.parallel.Isolated;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.parallel.Isolated;
 
 @ExtendWith(Installed.class)
 @Isolated("It upgrades the installation")

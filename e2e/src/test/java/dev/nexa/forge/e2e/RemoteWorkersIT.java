@@ -1,7 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import dev.nexa.forge.testkit.Rest;
-import org.junit.jupiter.api.parallel.Isolated;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -15,6 +13,7 @@ import java.io.ByteArrayInputStream;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.parallel.Isolated;
 
 @ExtendWith(Installed.class)
 @Isolated("Its workers would take the other tests' jobs")
@@ -45,7 +44,9 @@ class RemoteWorkersIT {
                     .noneMatch(deployment -> deployment.toString().contains(Names.remoteWorker("first")));
             String input = AgentProtocol.ROOT + "/inputs/"
                     + first.at("/payload/dataset_id").asText() + "/file?path=model.bin";
-            assertThat(api.rest().as(first.at("/agent/token").asText()).get( input)
+            assertThat(api.rest()
+                            .as(first.at("/agent/token").asText())
+                            .get(input)
                             .text())
                     .as("bytes, not a link into the cluster")
                     .isEqualTo("weights");

@@ -1,15 +1,14 @@
 package dev.nexa.forge.e2e;
 
-import dev.nexa.forge.testkit.TinyModel;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.sdk.ProvenanceClient;
+import dev.nexa.forge.testkit.TinyModel;
 import dev.nexa.forge.views.LineageView;
 import dev.nexa.forge.views.VerificationView;
 import java.io.ByteArrayInputStream;

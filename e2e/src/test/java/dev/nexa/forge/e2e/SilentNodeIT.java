@@ -1,17 +1,14 @@
 package dev.nexa.forge.e2e;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
-import org.junit.jupiter.api.extension.ExtendWith;
 import static dev.nexa.forge.e2e.CommandJobs.WAITS;
 import static dev.nexa.forge.e2e.CommandJobs.job;
 import static dev.nexa.forge.e2e.CommandJobs.lost;
-import static dev.nexa.forge.e2e.Installed.BUSYBOX;
-import static dev.nexa.forge.e2e.Installed.SMALL_TEAM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.parallel.Isolated;
 
 @ExtendWith(Installed.class)

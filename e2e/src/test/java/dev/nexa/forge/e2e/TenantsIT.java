@@ -1,6 +1,5 @@
 package dev.nexa.forge.e2e;
 
-import dev.nexa.forge.testkit.Rest;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,7 +9,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Names;
-import java.net.http.HttpResponse;
+import dev.nexa.forge.testkit.Rest;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -36,12 +35,17 @@ class TenantsIT {
     @Test
     void theChartsServerHasTheDashboardWhichOnlyATenantsKeyOpens() throws Exception {
         try (Api api = new Api()) {
-            assertThat(api.rest().as(null).get( "/dashboard/job/job_any").text()).contains("/_next/static/");
-            assertThat(api.rest().call("POST", "/api/auth/session", "")
+            assertThat(api.rest().as(null).get("/dashboard/job/job_any").text()).contains("/_next/static/");
+            assertThat(api.rest()
+                            .call("POST", "/api/auth/session", "")
                             .headers()
                             .firstValue("Set-Cookie"))
                     .isPresent();
-            assertThat(api.rest().as(admin).call("POST", "/api/auth/session", "").text()).contains("use a tenant's key");
+            assertThat(api.rest()
+                            .as(admin)
+                            .call("POST", "/api/auth/session", "")
+                            .text())
+                    .contains("use a tenant's key");
         }
     }
 
@@ -58,8 +62,9 @@ class TenantsIT {
                     .isEqualTo("restricted");
             assertThat(MADE.list("networkpolicies")).hasSize(2);
 
-            Rest.Answer set =
-                    api.rest().as(key).call("PUT", "/api/secrets/token", "{\"values\": {\"TOKEN\": \"" + SECRET + "\"}}");
+            Rest.Answer set = api.rest()
+                    .as(key)
+                    .call("PUT", "/api/secrets/token", "{\"values\": {\"TOKEN\": \"" + SECRET + "\"}}");
             assertThat(set.status()).as(set.text()).isEqualTo(200);
             String script =
                     "echo saw $TOKEN; printf %s $TOKEN | sha256sum > $FORGE_OUTPUTS/hash; echo \\\"$TOKEN\\\" > $FORGE_RESULT";
@@ -72,13 +77,12 @@ class TenantsIT {
                 assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
                 String artifact = "/api/artifacts/"
                         + Names.toId(status.at("/outputs/hash").asText());
-                assertThat(api.rest().as(key).get( artifact + "/file?path=hash")
-                                .text())
+                assertThat(api.rest().as(key).get(artifact + "/file?path=hash").text())
                         .startsWith(Sha256.of(SECRET));
                 assertThat(api.client(key).logs(job)).startsWith("saw ").doesNotContain(SECRET);
                 for (String route :
                         List.of(artifact, artifact + "/file?path=manifest.json", "/api/jobs/" + job, "/api/secrets")) {
-                    Rest.Answer shown = api.rest().as(key).get( route);
+                    Rest.Answer shown = api.rest().as(key).get(route);
                     assertThat(shown.status()).as(route).isEqualTo(200);
                     assertThat(shown.text()).as(route).doesNotContain(SECRET);
                 }
@@ -91,7 +95,7 @@ class TenantsIT {
 
             MADE.kubectl("delete namespace " + MADE.name() + " --wait=false");
             await().atMost(Duration.ofMinutes(1))
-                    .until(() -> api.rest().as(key).get( "/api/artifacts").status() == 403);
+                    .until(() -> api.rest().as(key).get("/api/artifacts").status() == 403);
         }
         assertThat(operators()).as("the operator did not restart").isEqualTo(operators);
     }

@@ -1,8 +1,6 @@
 package dev.nexa.forge.e2e;
 
 import static dev.nexa.forge.e2e.CommandRuns.run;
-import static dev.nexa.forge.e2e.Installed.BUSYBOX;
-import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
