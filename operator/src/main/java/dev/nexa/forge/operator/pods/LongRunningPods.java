@@ -43,7 +43,7 @@ public final class LongRunningPods {
     /**
      * It names no number of replicas, which is the autoscaler's to set.
      *
-     * @param makingRoom whether an old replica may go before a new one is up
+     * @param replaceFirst whether an old replica may go before a new one is up
      */
     public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources, boolean replaceFirst) {
         ModelEndpointSpec spec = endpoint.getSpec();
