@@ -34,13 +34,13 @@ final class CommandRuns {
         return "params: {command: [sh, -c, '" + text + "']}";
     }
 
-    static String of(String run) {
+    static String selector(String run) {
         return " --selector forge.nexa.dev/run=" + run;
     }
 
     static List<JsonNode> completed(String run) {
         JsonNode status = TEAM.awaitEnd("fgrun/" + run);
         assertThat(status.path("phase").asText()).as(status.toString()).isEqualTo("Completed");
-        return TEAM.list("fgjob" + of(run));
+        return TEAM.list("fgjob" + selector(run));
     }
 }

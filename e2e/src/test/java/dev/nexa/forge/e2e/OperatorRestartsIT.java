@@ -1,9 +1,9 @@
 package dev.nexa.forge.e2e;
 
 import static dev.nexa.forge.e2e.CommandRuns.completed;
-import static dev.nexa.forge.e2e.CommandRuns.of;
 import static dev.nexa.forge.e2e.CommandRuns.run;
 import static dev.nexa.forge.e2e.CommandRuns.script;
+import static dev.nexa.forge.e2e.CommandRuns.selector;
 import static dev.nexa.forge.e2e.Installed.SYSTEM;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -29,7 +29,7 @@ class OperatorRestartsIT {
     void killingTheOperatorRepeatsNoStepAndLosesNone(@TempDir Path folder) throws Exception {
         Path seen = folder.resolve("pods");
         Process watch = new ProcessBuilder(TEAM.command(
-                        "get pods --watch --no-headers --output custom-columns=:metadata.uid" + of("fifty")))
+                        "get pods --watch --no-headers --output custom-columns=:metadata.uid" + selector("fifty")))
                 .redirectOutput(seen.toFile())
                 .start();
         try {
@@ -45,7 +45,7 @@ class OperatorRestartsIT {
                 // The moment within a step is random too: it is wherever the next look falls.
                 await().atMost(Shell.TIMEOUT)
                         .pollInterval(Duration.ofMillis(300 + random.nextInt(1500)))
-                        .until(() -> TEAM.list("fgjob" + of("fifty")).size() > steps
+                        .until(() -> TEAM.list("fgjob" + selector("fifty")).size() > steps
                                 || TEAM.get("fgrun fifty").path("status").has("completedAt"));
                 SYSTEM.kubectl("delete pods --selector app.kubernetes.io/component=operator --force --grace-period 0");
             }

@@ -1,9 +1,9 @@
 package dev.nexa.forge.e2e;
 
 import static dev.nexa.forge.e2e.CommandRuns.completed;
-import static dev.nexa.forge.e2e.CommandRuns.of;
 import static dev.nexa.forge.e2e.CommandRuns.run;
 import static dev.nexa.forge.e2e.CommandRuns.script;
+import static dev.nexa.forge.e2e.CommandRuns.selector;
 import static dev.nexa.forge.e2e.Installed.BUSYBOX;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -35,7 +35,7 @@ class RunsIT {
                         .mapToObj(n ->
                                 "id: s" + n + ", after: [], image: '" + BUSYBOX + "', resources: {gpu: 1}, " + timed));
         TEAM.awaitState(
-                "fgjob" + of("gpus"),
+                "fgjob" + selector("gpus"),
                 jobs -> jobs.path("items")
                                 .valueStream()
                                 .filter(job ->
@@ -81,7 +81,8 @@ class RunsIT {
                     .isEqualTo("FROM OUTSIDE\n");
 
             TEAM.kubectl("delete fgrun kept");
-            TEAM.awaitState("fgjob" + of("kept"), left -> left.path("items").isEmpty());
+            TEAM.awaitState(
+                    "fgjob" + selector("kept"), left -> left.path("items").isEmpty());
             api.client().download(jobs.get("own").at("/status/outputs/loud").asText(), folder);
             assertThat(folder.resolve("loud")).hasContent("FROM OUTSIDE");
             assertThat(api.bills("kept")).hasSize(2);
@@ -98,9 +99,9 @@ class RunsIT {
                             "id: pending, after: [], resources: {gpu: 64}, " + script("true"),
                             "id: later, " + script("true")));
             TEAM.awaitState(
-                    "fgjob" + of(name),
+                    "fgjob" + selector(name),
                     jobs -> jobs.findValuesAsText("phase").containsAll(List.of("Running", "ProvisioningWorker")));
-            assertThat(TEAM.list("pods" + of(name))).hasSize(2);
+            assertThat(TEAM.list("pods" + selector(name))).hasSize(2);
             TEAM.kubectl(
                     name.equals("deleted")
                             ? "delete fgrun deleted"
@@ -108,9 +109,9 @@ class RunsIT {
             TEAM.awaitNoPods("forge.nexa.dev/run=" + name);
         }
         assertThat(TEAM.awaitEnd("fgrun/cancelled").path("phase").asText()).isEqualTo("Cancelled");
-        assertThat(TEAM.list("fgjob" + of("cancelled")))
+        assertThat(TEAM.list("fgjob" + selector("cancelled")))
                 .extracting(job -> job.at("/status/phase").asText())
                 .containsExactly("Cancelled", "Cancelled");
-        assertThat(TEAM.list("fgjob" + of("deleted"))).isEmpty();
+        assertThat(TEAM.list("fgjob" + selector("deleted"))).isEmpty();
     }
 }

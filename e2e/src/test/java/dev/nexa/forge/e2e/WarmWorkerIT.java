@@ -1,9 +1,9 @@
 package dev.nexa.forge.e2e;
 
 import static dev.nexa.forge.e2e.CommandRuns.completed;
-import static dev.nexa.forge.e2e.CommandRuns.of;
 import static dev.nexa.forge.e2e.CommandRuns.run;
 import static dev.nexa.forge.e2e.CommandRuns.script;
+import static dev.nexa.forge.e2e.CommandRuns.selector;
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,7 +33,7 @@ class WarmWorkerIT {
 
             run("orphan", Stream.of("id: s, " + script("grep -q ^worker /etc/hostname && sleep 900; true")));
             TEAM.awaitState(
-                    "fgjob" + of("orphan"),
+                    "fgjob" + selector("orphan"),
                     jobs -> jobs.findValuesAsText("phase").contains("Running"));
             TEAM.kubectl("delete pods --selector forge.nexa.dev/worker=warm");
             assertThat(completed("orphan")
