@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
-/** The API server, on the parts that its home gives it. */
+/** Runs the API server on the dependencies that local mode or a cluster supplies. */
 public final class ApiServer implements AutoCloseable {
     private final EmbeddedServer server;
 
@@ -37,7 +37,7 @@ public final class ApiServer implements AutoCloseable {
         return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
     }
 
-    /** The same, serving this registry's metrics and adding its own to them. */
+    /** Starts the server, which also serves this registry's metrics and adds its own to them. */
     public static ApiServer start(
             ServerContext parts,
             String host,
@@ -48,7 +48,7 @@ public final class ApiServer implements AutoCloseable {
         return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant), metrics);
     }
 
-    /** The same with a first key for each tenant, and with beans that only one home has. */
+    /** Starts the server with a bootstrap key for each tenant, and with beans that are specific to one mode. */
     static ApiServer start(ServerContext parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
         Migrations.apply(parts.database());
         ApplicationContext context = ApplicationContext.builder()
@@ -78,13 +78,16 @@ public final class ApiServer implements AutoCloseable {
         return server.getPort();
     }
 
-    /** Waits a while for the webhooks of what has ended, and gives those of this server's time that are still pending. */
+    /**
+     * Waits briefly for the webhooks of finished work, and returns the deliveries since start-up that are still
+     * pending.
+     */
     public List<DeliveryView> finishWebhooks() throws InterruptedException {
         server.getApplicationContext().getBean(Recorder.class).flush();
         return server.getApplicationContext().getBean(WebhookDispatcher.class).finish();
     }
 
-    /** Takes no more requests, and waits for those in flight until the patience runs out. */
+    /** Stops accepting requests, and waits up to the timeout for those in flight. */
     void drain(Duration patience) {
         server.getApplicationContext()
                 .getBean(GracefulShutdownManager.class)
@@ -117,8 +120,8 @@ public final class ApiServer implements AutoCloseable {
         values.put("micronaut.server.idle-timeout", "30m");
         values.put("micronaut.server.read-idle-timeout", "30m");
         values.put("micronaut.server.write-idle-timeout", "30m");
-        // Otherwise a browser behind a proxy that rewrites Host to the loopback could change nothing. Sessions have
-        // their own checks.
+        // Without this, a browser behind a proxy that rewrites Host to the loopback could not write. Sessions have
+        // their own cross-site checks.
         values.put("micronaut.server.cors.localhost-pass-through", true);
         values.put("netty.default.shutdown-quiet-period", "0s");
         values.put("micronaut.netty.event-loops.default.shutdown-quiet-period", "0s");

@@ -32,20 +32,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The API server in a Pod, set up by environment variables. */
+/** Runs the API server in a Pod, configured by environment variables. */
 public final class ApiServerMain {
     private static final int PORT = 8000;
-    /** A port of their own, which the Ingress does not lead to. */
+    /** Metrics have a port of their own, which the Ingress does not expose. */
     private static final int METRICS_PORT = 8080;
 
     private static final Duration DATABASE_TIMEOUT = Duration.ofMinutes(5);
-    /** Within the 30 seconds that the kubelet allows. */
+    /** This fits within the 30 seconds that the kubelet allows for termination. */
     private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(20);
 
     private ApiServerMain() {}
 
     public static void main(String[] arguments) throws IOException, InterruptedException {
-        // For the gateway. The HTTP client reads it once, when it is first used.
+        // The gateway needs this. The HTTP client reads it once, on first use.
         System.setProperty("jdk.httpclient.allowRestrictedHeaders", "connection");
         try {
             serve(System.getenv());
@@ -99,7 +99,7 @@ public final class ApiServerMain {
         try {
             server = ApiServer.start(parts, "0.0.0.0", PORT, firstKeys, registry, homes, new KubernetesSecrets(client));
         } catch (RuntimeException e) {
-            // Its threads would keep a process alive that serves nothing.
+            // The metrics server's threads would otherwise keep the failed process alive.
             metrics.close();
             client.close();
             throw e;

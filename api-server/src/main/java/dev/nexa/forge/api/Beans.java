@@ -20,7 +20,7 @@ import jakarta.inject.Singleton;
 import java.time.Clock;
 import javax.sql.DataSource;
 
-/** Makes the home's parts injectable. */
+/** Makes the parts of the {@link ServerContext} injectable. */
 @Factory
 final class Beans {
     private final ServerContext parts;

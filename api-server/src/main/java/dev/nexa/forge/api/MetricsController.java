@@ -12,7 +12,10 @@ import io.micronaut.security.annotation.Secured;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 
-/** Local mode has no port for metrics. They cover every tenant, so they are the administrator's. */
+/**
+ * Serves metrics in local mode, which has no metrics port. They cover every tenant, so only the administrator may read
+ * them.
+ */
 @Controller
 @Secured(Roles.ADMIN)
 @ExecuteOn(TaskExecutors.BLOCKING)

@@ -19,7 +19,7 @@ final class Migrations {
                 .baselineOnMigrate(true)
                 .baselineVersion("0")
                 .load();
-        // Left to itself, Flyway only warns of migrations that it does not have.
+        // By default, Flyway only warns about applied migrations that it does not know.
         MigrationInfo[] all = flyway.info().all();
         NewerFormatException.requireKnown(
                 "the database",

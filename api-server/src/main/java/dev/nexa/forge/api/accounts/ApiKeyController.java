@@ -26,7 +26,7 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The caller's own keys and tokens. */
+/** Manages the caller's own keys and tokens. */
 @Controller("/api/auth")
 @Secured({Roles.TENANT, Roles.ADMIN})
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -75,7 +75,7 @@ final class ApiKeyController {
         return new AccountViews.Token(tokens.issue(caller, Duration.ofSeconds(seconds)), "Bearer", seconds);
     }
 
-    /** A token that could make a key or another token would not be short-lived. */
+    /** A token that could create a key or another token would not be short-lived. */
     static void requireKey(Caller caller) {
         if (caller.byToken()) {
             throw new Problem(HttpStatus.FORBIDDEN, "a token cannot create keys or tokens; use the API key itself");

@@ -42,7 +42,7 @@ final class SessionController {
 
     record LinkCode(@Required String code) {}
 
-    /** {@code csrfToken} goes with each request that changes something. */
+    /** The browser sends {@code csrfToken} with each state-changing request. */
     record Session(String userId, String keyId, String csrfToken, Instant expiresAt) {}
 
     SessionController(Sessions sessions, SessionCookie cookie, ApiKeys keys, Clock clock) {
@@ -70,7 +70,7 @@ final class SessionController {
     @Describe("Makes a link that signs a browser in with this key, once")
     AccountViews.Link link(Caller caller) {
         ApiKeyController.requireKey(caller);
-        // In the fragment, which reaches no log of a server or a proxy.
+        // The code goes in the fragment, which no server or proxy logs.
         return new AccountViews.Link("/signin#" + sessions.link(caller.keyId()), Sessions.LINK_TTL.toSeconds());
     }
 

@@ -36,7 +36,7 @@ import java.time.Clock;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The administrator's routes. They manage tenants, and open none of their data. */
+/** Lets the administrator manage tenants. These routes expose no tenant's data. */
 @Controller("/api/tenants")
 @Secured(Roles.ADMIN)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -104,7 +104,7 @@ final class TenantController {
                 old.createdAt(),
                 given.has("price_book") ? change.priceBook() : old.priceBook(),
                 given.has("monthly_budget_usd") ? change.monthlyBudgetUsd() : old.monthlyBudgetUsd()));
-        // A new book counts from now, not from the next reading.
+        // A new price book applies from now, not from the next meter reading.
         meters.read(name);
         return view(find(name));
     }

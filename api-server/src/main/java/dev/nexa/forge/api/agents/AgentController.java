@@ -37,7 +37,7 @@ import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The worker protocol. A 410 tells an agent that its attempt is over and that it must stop. */
+/** Serves the worker protocol. A 410 tells an agent that its attempt is over and that it must stop. */
 @Controller(AgentProtocol.ROOT)
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)

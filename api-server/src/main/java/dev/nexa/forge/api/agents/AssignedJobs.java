@@ -20,7 +20,10 @@ final class AssignedJobs {
         this.resources = resources;
     }
 
-    /** The one that the watch has shown, if it is still the worker's. It is read afresh, as this decides an attempt's fate. */
+    /**
+     * Returns the job that the watch has shown, if it is still assigned. It is read again, because this decides an
+     * attempt's outcome.
+     */
     Optional<Job> seen(Worker worker) {
         return resources.activeJobs().stream()
                 .filter(job -> belongs(job, worker))
@@ -29,7 +32,7 @@ final class AssignedJobs {
                 .findFirst();
     }
 
-    /** Certain also of there being none, at the price of reading all the tenant's jobs. */
+    /** Lists all of the tenant's jobs, which is slower but makes an empty result reliable. */
     Optional<Job> of(Worker worker) {
         return seen(worker)
                 .or(() -> resources.list(Job.class, worker.tenant(), Map.of()).stream()
@@ -37,7 +40,7 @@ final class AssignedJobs {
                         .findFirst());
     }
 
-    /** Waits a while for one, but not for a remote worker that has meanwhile begun to leave. */
+    /** Long-polls for an assignment, unless a remote worker has meanwhile started draining. */
     Optional<Job> await(Worker worker, Duration patience) throws InterruptedException {
         long deadline = System.nanoTime() + patience.toNanos();
         Semaphore changes = new Semaphore(0);

@@ -45,7 +45,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** An attempt from its claim until its report. */
+/** Manages an attempt from its claim until its report. */
 @Singleton
 final class Attempts {
     private final Resources resources;
@@ -58,7 +58,7 @@ final class Attempts {
     private final Catalogue catalogue;
     private final Clock clock;
 
-    /** A job with the attempt that a token is for. */
+    /** Pairs a job with the attempt that a token was issued for. */
     record ActiveAttempt(Job job, Attempt attempt) {
         static ActiveAttempt of(Job job, Grant grant) {
             return new ActiveAttempt(job, job.status().attempts().get(grant.attempt() - 1));
@@ -68,7 +68,7 @@ final class Attempts {
             return Stages.get(job.getSpec().uses());
         }
 
-        /** The artifact that an output of this attempt becomes. */
+        /** Returns the artifact that an output of this attempt becomes. */
         ArtifactRef output(String name) {
             Port port = stage().output(name)
                     .filter(found -> Port.isName(name))
@@ -81,7 +81,7 @@ final class Attempts {
             return attempt.remote() != null;
         }
 
-        /** Under which its snapshots are kept, if it trains. */
+        /** Returns the key of the attempt's snapshots, if it trains. */
         Optional<Snapshots.Key> training() {
             String shared = Boolean.FALSE.equals(job.getSpec().cache())
                     ? null
@@ -128,8 +128,8 @@ final class Attempts {
     }
 
     /**
-     * For a caller that is about to write to it, and so learns if it is behind. It comes from memory, which spares a request,
-     * if it is open there and claimed or not as expected.
+     * Finds the attempt for a caller that is about to update it, and so will get a conflict if it is stale. The cached
+     * copy is used if it is open and its claim is as expected, which saves a request.
      */
     ActiveAttempt findToChange(Grant grant, boolean claimed) {
         return GrantResolver.lastSeenJob(resources, grant)
@@ -187,7 +187,7 @@ final class Attempts {
                 seconds(job.getSpec().grace()));
     }
 
-    /** The job with its latest attempt claimed. */
+    /** Returns the job with its latest attempt claimed. */
     static Job claimed(Job job, String agentId, Instant now) {
         Attempt claimed = AttemptBuilder.builder(job.status().latestAttempt().orElseThrow())
                 .claimedBy(agentId)
@@ -210,7 +210,7 @@ final class Attempts {
                 resources.updateStatus(job.withStatus(
                         job.status().change().progress(heartbeat.progress()).build()));
             } catch (ConflictException e) {
-                // Something that matters more was written; there will be newer progress.
+                // A more important update won the race, and newer progress will follow.
             }
         }
     }

@@ -26,7 +26,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.Set;
 
-/** The endpoint of a deploy job. What it serves comes from the Job, so an agent cannot deploy anything else. */
+/** Manages a deploy job's endpoint. The spec comes from the Job, so an agent cannot deploy anything else. */
 @Singleton
 final class Deployments {
     private static final Duration LONG_POLL = Duration.ofSeconds(20);
@@ -63,7 +63,7 @@ final class Deployments {
                 .orElseGet(() -> resources.create(ModelEndpoint.of(Metadata.of(job.tenant(), name), spec)))));
     }
 
-    /** Waits a while for the endpoint to come up. If it fails, it goes back to what it served before. */
+    /** Long-polls for the endpoint to become ready. If it fails, it is rolled back to what it served before. */
     EndpointState await(Attempts.ActiveAttempt held) throws InterruptedException {
         ModelEndpoint endpoint = gateway.await(
                 held.job().tenant(),
@@ -76,7 +76,7 @@ final class Deployments {
         EndpointState state = state(endpoint);
         ModelEndpointSpec served = endpoint.status().served();
         if (state.phase() == Phase.FAILED && served != null) {
-            // After a conflict the agent asks again.
+            // The agent retries after a conflict.
             resources.update(ModelEndpoint.of(endpoint.getMetadata(), served));
         }
         return state;

@@ -10,7 +10,7 @@ import dev.nexa.forge.resources.Worker;
 import io.micronaut.http.HttpStatus;
 import java.util.Optional;
 
-/** Finds what an agent's token is for. Another resource that has since taken its name is not that. */
+/** Finds the resource that an agent's token was issued for. A later resource of the same name does not match. */
 final class GrantResolver {
     private GrantResolver() {}
 

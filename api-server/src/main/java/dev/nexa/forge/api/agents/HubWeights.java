@@ -30,8 +30,8 @@ import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Catalogue models on the Hugging Face Hub. The token is sent only to the Hub, which sends whoever asks for
- * a large file on to a signed address elsewhere.
+ * Fetches catalogue models from the Hugging Face Hub. The token is sent only to the Hub, which redirects requests for
+ * large files to a signed URL elsewhere.
  */
 @Singleton
 final class HubWeights {
@@ -93,7 +93,7 @@ final class HubWeights {
         return hub.getScheme().equals(url.getScheme()) && hub.getAuthority().equals(url.getAuthority());
     }
 
-    /** The Hub's answer: the bytes, all or those of the {@code range}, or else a redirect to another host. */
+    /** Returns the Hub's response: the file or its {@code range}, or else a redirect to another host. */
     HttpResponse<InputStream> file(HubModel model, String name, @Nullable String range) throws InterruptedException {
         return get(model, repository(model).file(model.folder() + name), range);
     }
@@ -139,7 +139,7 @@ final class HubWeights {
     }
 
     private Problem refusal(HubModel model, int status) {
-        // The Hub also answers 401 for a model that does not exist, so as not to give private ones away.
+        // The Hub also returns 401 for a model that does not exist, to avoid revealing private ones.
         String advice = status == 401 || status == 403
                 ? "; if " + model.repository() + " is private or gated, the server's " + TOKEN_VARIABLE
                         + (token.isEmpty() ? " must be set" : " must be one that may read it")
@@ -148,7 +148,7 @@ final class HubWeights {
         return status == 429 || status >= 500 ? passing(cause) : failed(cause);
     }
 
-    /** An agent tries again after a server's error. */
+    /** Agents retry after a server error. */
     private Problem passing(String cause) {
         return new Problem(HttpStatus.BAD_GATEWAY, "the Hub at " + hub.getHost() + ": " + cause);
     }

@@ -11,7 +11,7 @@ import dev.nexa.forge.stages.TeacherChoice;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 
-/** Accepts reports with the journal's count of tokens in them, which neither a failure nor a tenant's worker can lower. */
+/** Accepts reports with the journal's token count, which neither a failure nor a tenant's worker can lower. */
 @Singleton
 final class JournaledReports {
     private final Attempts attempts;

@@ -20,7 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** What the platform knows of how an attempt's output was made. */
+/** Builds the provenance of an attempt's output. */
 @Singleton
 final class Manifests {
     private final Attempts attempts;
@@ -33,7 +33,7 @@ final class Manifests {
         this.store = store;
     }
 
-    /** {@code reported} has the worker's fields, which fill in what the platform does not know better. */
+    /** {@code reported} holds the worker's fields. The platform's own values take precedence. */
     Provenance of(Attempts.ActiveAttempt held, Charge charge, JsonNode reported) throws IOException {
         Job job = held.job();
         JsonNode params = attempts.params(job);
@@ -66,7 +66,7 @@ final class Manifests {
         return new Provenance(List.of(job.id()), sources, params, charge.total(), Map.of(), details);
     }
 
-    /** The numbers that an audit or an evaluation measured, under one name whatever the type. */
+    /** Returns the metrics of an audit or an evaluation, which a manifest holds under one name for both. */
     private static ObjectNode metrics(JsonNode details) {
         ObjectNode metrics = Json.object();
         Map.of("quality", "quality_", "scores", "eval_score_")

@@ -31,7 +31,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Map;
 
-/** Does what a register or a promote step says. That comes from the Job, so its agent can change nothing else. */
+/** Executes a register or a promote step. The parameters come from the Job, so its agent can change nothing else. */
 @Controller(AgentProtocol.ROOT + "/registry")
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)

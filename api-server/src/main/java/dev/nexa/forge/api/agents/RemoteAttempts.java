@@ -40,7 +40,7 @@ import java.util.TreeMap;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** An attempt on a remote worker, from its claim to its result, in the terms of the agents' protocol. */
+/** Maps a remote worker's calls, from its claim to its result, onto the worker protocol. */
 @Singleton
 public final class RemoteAttempts {
     private final Resources resources;
@@ -54,10 +54,10 @@ public final class RemoteAttempts {
     private final Clock clock;
 
     /**
-     * What became of a report.
+     * Describes the outcome of a report.
      *
-     * @param status how the attempt ended, which is {@code failed} also for a result that could not be kept
-     * @param outputs the ids that Forge knows the job's outputs by
+     * @param status how the attempt ended, which is also {@code failed} if the result could not be stored
+     * @param outputs the artifact ids of the job's outputs
      */
     public record Receipt(
             String jobId,
@@ -88,12 +88,12 @@ public final class RemoteAttempts {
         this.clock = clock;
     }
 
-    /** One that is {@code idle} has nothing to stop, so it may be told of a job a moment late. */
+    /** An {@code idle} worker has nothing to stop, so a slightly stale answer is harmless. */
     public Optional<Job> jobOf(Worker worker, boolean idle) {
         return idle ? assigned.seen(worker) : assigned.of(worker);
     }
 
-    /** A worker of the tenant's own making that asks again gets the same job, as it may have missed the answer. */
+    /** A custom worker that asks again gets the same job, because it may have missed the response. */
     public WorkerProtocol.NextJob next(Worker worker, Duration patience) throws IOException, InterruptedException {
         RemoteMachine machine = requireNonNull(worker.getSpec().remote());
         Job job =
@@ -103,7 +103,7 @@ public final class RemoteAttempts {
         }
         Grant grant = Grant.of(job, job.status().attempts().size());
         String agentId = machine.agent() ? UUID.randomUUID().toString() : machine.id();
-        // Not Attempts.claim: between our look and our write the operator may have given the attempt to another.
+        // Attempts.claim is not used, because the operator may reassign the attempt between this read and this write.
         if (job.status().latestAttempt().orElseThrow().claimedBy() == null) {
             try {
                 resources.updateStatus(Attempts.claimed(job, agentId, clock.instant()));
@@ -119,7 +119,7 @@ public final class RemoteAttempts {
                 machine.agent() ? new WorkerProtocol.Handover(tokens.sign(grant), agentId) : null);
     }
 
-    /** A result counts only from the worker that holds the claim. The same one twice changes nothing. */
+    /** Only the worker that holds the claim can report a result. Reporting it twice changes nothing. */
     public Receipt finish(Worker worker, WorkerProtocol.Outcome outcome) throws IOException {
         Job job = Problem.find(resources, Job.class, "job", worker.tenant(), outcome.jobId());
         Attempt attempt = job.status().attempts().stream()
@@ -159,7 +159,7 @@ public final class RemoteAttempts {
                 Dollars.parse(ended.costUsd()));
     }
 
-    /** The parameters, with each input as {@code dataset_id} and {@code dataset_uri} or the like. */
+    /** Returns the parameters, with each input as {@code dataset_id} and {@code dataset_uri} or the like. */
     private JsonNode payload(Job job) {
         ObjectNode payload = ((ObjectNode) attempts.params(job)).removeNulls();
         if (Stages.get(job.getSpec().uses()).equals(Stages.TRAIN) && !payload.has("epochs")) {

@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The fields that a type adds to a manifest, from what a worker's result and its job say. Nothing is guessed. */
+/** Derives a manifest's type-specific fields from a worker's result and its job. Nothing is guessed. */
 final class ReportedDetails {
     private static final Map<ArtifactType, List<String>> FROM_RESULT = Map.of(
             ArtifactType.DATASET, List.of("num_rows", "schema", "quality"),
@@ -33,7 +33,7 @@ final class ReportedDetails {
         FROM_RESULT.getOrDefault(artifact.type(), List.of()).forEach(field -> details.set(field, result.get(field)));
         GENERAL.stream().filter(result::hasNonNull).forEach(field -> details.set(field, result.get(field)));
         JsonNode params = Json.orEmpty(held.job().getSpec().params());
-        // Forge's default seed says nothing of what another program does.
+        // Forge's default seed does not apply to another program.
         fill(details, "seed", params.get("seed"));
         Map<String, String> inputs = held.job().status().inputs();
         ArrayNode datasets = Json.array();

@@ -33,14 +33,14 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Makes an Artifact of the output that a worker's result names. Nothing here opens its URI: the operator copies it,
- * under the same rules as any URI of a tenant's.
+ * Creates an Artifact for the output that a worker's result names. Its URI is not opened here: the operator copies it,
+ * under the same rules as any tenant's URI.
  */
 @Singleton
 final class ReportedOutputs implements Reports.Outputs {
     private static final int MAX_URI_LENGTH = 2000;
 
-    /** For these the result is the artifact, unless the worker says where there is more. */
+    /** For these types the result itself is the artifact, unless the worker gives a URI. */
     private static final Map<ArtifactType, String> RECORDS =
             Map.of(ArtifactType.EVAL, "report.json", ArtifactType.DEPLOYMENT, "config.json");
 
@@ -76,7 +76,7 @@ final class ReportedOutputs implements Reports.Outputs {
                 ? resources.get(Artifact.class, artifact.tenant(), artifact.name())
                 : Optional.empty();
         if (known.filter(found -> meant(found, port, uri, held.job())).isEmpty()) {
-            // An artifact never changes, so an id that is taken, or that cannot be one, gives way to one of Forge's.
+            // Artifacts are immutable, so Forge generates an id if the reported one is taken or invalid.
             if (!Names.isName(artifact.name())
                     || known.isPresent()
                     || store.find(artifact).isPresent()) {
@@ -90,7 +90,10 @@ final class ReportedOutputs implements Reports.Outputs {
         return new AgentProtocol.Report(null, null, null, result, report.usage(), Map.of());
     }
 
-    /** Whether the worker means an artifact that is there: this job's own, an input that it passes on, or its upload. */
+    /**
+     * Says whether the worker refers to an existing artifact: this job's own, an input that it passes on, or its
+     * upload.
+     */
     private static boolean meant(Artifact known, Port port, String uri, Job job) {
         ArtifactSpec spec = known.getSpec();
         return port.type().accepts(spec.type())

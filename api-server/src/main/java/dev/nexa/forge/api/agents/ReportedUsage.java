@@ -7,13 +7,13 @@ import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.schema.InvalidInputException;
 import java.time.Duration;
 
-/** Reads what an attempt consumed from the result of a worker that has no other way to say it. */
+/** Reads an attempt's usage from a custom worker's result. */
 final class ReportedUsage {
     private static final double MAX_VALUE = 1e15;
 
     private ReportedUsage() {}
 
-    /** What it does not report is not billed. */
+    /** Usage that the worker does not report is not billed. */
     static Usage of(JsonNode result, Duration elapsed) {
         if (!result.isObject()) {
             throw new InvalidInputException("/result", "must be a JSON object");

@@ -53,7 +53,7 @@ final class Reports {
     private final Snapshots snapshots;
     private final Clock clock;
 
-    /** Turns what a successful report names into artifacts. */
+    /** Stores the outputs of a successful report as artifacts. */
     interface Outputs {
         /** Fills in {@code names} and returns the report to keep, or throws {@link IllegalArgumentException}. */
         Report store(Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
@@ -83,17 +83,17 @@ final class Reports {
         this.clock = clock;
     }
 
-    /** For an agent, which has sent its outputs' files. */
+    /** Accepts an agent's report. The agent has already uploaded its outputs' files. */
     void accept(Attempts.ActiveAttempt held, Report given) throws IOException {
         accept(held, given, this::commit, UnaryOperator.identity());
     }
 
-    /** {@code remoteSide} adds what a remote worker says beyond the report. */
+    /** {@code remoteSide} adds what a remote worker sent besides the report. */
     void accept(Attempts.ActiveAttempt held, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide)
             throws IOException {
         Grant grant = Grant.of(held.job(), held.attempt().number());
         if (held.attempt().usage() != null) {
-            // The agent did not hear the answer to its first delivery.
+            // The agent missed the response to its first delivery.
             ledger.confirm(held.job());
             return;
         }
@@ -117,7 +117,7 @@ final class Reports {
         Job saved = ConflictException.retrying(() -> {
             Attempts.ActiveAttempt current = firstTry.getAndSet(false) ? held : attempts.find(grant);
             if (current.attempt().usage() != null) {
-                // The same report came twice at once.
+                // The same report arrived twice concurrently.
                 return current.job();
             }
             Attempt closed = AttemptBuilder.builder(current.requireOpen().attempt())

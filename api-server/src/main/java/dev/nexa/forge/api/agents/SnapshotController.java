@@ -31,7 +31,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the state from which a later attempt resumes a training. Bytes move as those of outputs and inputs do. */
+/** Stores the snapshots from which a later attempt resumes training. They are transferred like outputs and inputs. */
 @Controller(AgentProtocol.ROOT + AgentProtocol.SNAPSHOT)
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)

@@ -6,7 +6,7 @@ import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import io.micronaut.http.HttpStatus;
 import java.io.IOException;
 
-/** Turns what the store refuses an agent into an answer that it will not ask again after. */
+/** Turns the store's permanent errors into responses that an agent does not retry. */
 final class StoreErrors {
     interface Call<T> {
         T run() throws IOException;
@@ -21,7 +21,7 @@ final class StoreErrors {
         return file.bytes();
     }
 
-    /** Any other failure is a 500, after which the agent tries again. */
+    /** Any other failure is a 500, which the agent retries. */
     static <T> T explained(Call<T> call) throws IOException {
         try {
             return call.run();

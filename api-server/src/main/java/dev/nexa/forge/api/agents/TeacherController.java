@@ -37,12 +37,12 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The worker protocol's part for teachers. An attempt reaches only those that its job's parameters name. */
+/** Serves the worker protocol's teacher routes. An attempt reaches only the teachers that its job's parameters name. */
 @Controller(AgentProtocol.ROOT)
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TeacherController {
-    /** An attempt calls hundreds of times a second, and on a cluster each look at its Job is a request. */
+    /** An attempt calls hundreds of times a second, and on a cluster each read of its Job is a request. */
     private static final Duration CACHE_TTL = Duration.ofSeconds(1);
 
     private final OutsideTeachers teachers;
@@ -116,7 +116,7 @@ final class TeacherController {
         return new TeacherCaller(held.job(), choices);
     }
 
-    /** Not by {@link RequestBodies#read}, which refuses the NUL that a row under audit may hold. */
+    /** {@link RequestBodies#read} is not used, because it rejects the NUL that an audited row may hold. */
     private static <T> T read(@Nullable InputStream body, Class<T> type) throws IOException {
         try {
             return Optional.ofNullable(Json.SNAKE.readValue(RequestBodies.bytes(body), type))

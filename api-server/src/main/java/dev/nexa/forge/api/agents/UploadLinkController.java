@@ -49,7 +49,7 @@ final class UploadLinkController {
         });
     }
 
-    /** Also for an attempt that is over, as it only clears up. */
+    /** This is allowed after the attempt has ended too, because it only cleans up. */
     @Post("/abandon")
     @Describe("Drops the parts of a file")
     HttpStatus abandon(Grant grant, String name, @Body SentParts parts) throws IOException {

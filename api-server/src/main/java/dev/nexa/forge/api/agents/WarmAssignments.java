@@ -15,7 +15,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
 
-/** Hands Forge's own long-lived agents, warm or remote, the attempts that the operator has assigned to them. */
+/** Hands long-lived agents, warm or remote, the attempts that the operator has assigned to them. */
 @Singleton
 final class WarmAssignments {
     private final Resources resources;
@@ -30,13 +30,13 @@ final class WarmAssignments {
         this.tokens = tokens;
     }
 
-    /** Waits a while for one, and returns its token. */
+    /** Long-polls for an attempt, and returns its token. */
     Optional<String> next(Grant worker) throws IOException, InterruptedException {
         return unclaimed(GrantResolver.worker(resources, worker), Duration.ofSeconds(WorkerProtocol.MAX_WAIT_SECONDS))
                 .map(job -> tokens.sign(Grant.of(job, job.status().attempts().size())));
     }
 
-    /** A worker that asks for work is doing none, so an attempt that it has claimed died with its last process. */
+    /** A worker that asks for work is idle, so any attempt that it has claimed died with its previous process. */
     Optional<Job> unclaimed(Worker worker, Duration patience) throws IOException, InterruptedException {
         Optional<Job> job = assigned.await(worker, patience);
         Attempt attempt = job.flatMap(found -> found.status().latestAttempt()).orElse(null);

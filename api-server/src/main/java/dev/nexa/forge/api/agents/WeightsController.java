@@ -32,7 +32,7 @@ import java.net.URI;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Hands agents the catalogue's models that are in S3 or on the Hub: by signed URL, or else as a stream. */
+/** Serves agents the catalogue's models that are in S3 or on the Hub, by signed URL or else as a stream. */
 @Controller(AgentProtocol.ROOT + "/weights")
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)

@@ -14,7 +14,7 @@ import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 
-/** A whole artifact in one download, for browsers. */
+/** Serves a whole artifact as one download, for browsers. */
 @Controller
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

@@ -81,9 +81,9 @@ final class ArtifactController {
         Artifact artifact = Problem.find(
                 resources, Artifact.class, "artifact", caller.tenant(), checkpoints.resolve(caller.tenant(), id));
         ArtifactView view = views.of(artifact);
-        // What a worker kept to itself has a manifest though it has no files.
+        // An output that stayed with its worker has a manifest but no files.
         if (!view.status().equals("stored") && artifact.getSpec().reported() == null) {
-            // This refuses one of a newer format in its own words.
+            // This call throws the specific error for an artifact of a newer format.
             artifacts.find(caller.tenant(), artifact.id());
             throw Artifacts.notStored(id);
         }

@@ -23,7 +23,7 @@ import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Describes artifacts, also those whose files the store does not hold. */
+/** Describes artifacts, including those whose files are not in the store. */
 @Singleton
 public final class ArtifactViews {
     static final List<String> STATUSES = List.of("stored", "copying", "failed", "outside");
@@ -36,18 +36,21 @@ public final class ArtifactViews {
         this.store = store;
     }
 
-    /** {@code stored}, {@code copying}, {@code failed}, or {@code outside} for a worker's output that Forge cannot read. */
+    /**
+     * Returns {@code stored}, {@code copying}, {@code failed}, or {@code outside} for a worker's output that Forge
+     * cannot read.
+     */
     public static String status(Artifact artifact) {
         boolean reported = artifact.getSpec().reported() != null;
         return switch (artifact.status().phase()) {
             case COMPLETED -> "stored";
             case FAILED -> reported ? "outside" : "failed";
-            // What Forge stores itself is whole before its resource is made.
+            // An artifact that Forge stores itself is complete before its resource is created.
             default -> !reported && artifact.getSpec().sourceJob() != null ? "stored" : "copying";
         };
     }
 
-    /** What a job made or took from the cache. */
+    /** Matches the artifacts that a job produced or took from the cache. */
     public Predicate<Artifact> outputOf(String tenant, String jobId) {
         Collection<String> outputs = history.find(Job.class, tenant, jobId)
                 .map(job -> job.status().outputs().values())
@@ -68,7 +71,7 @@ public final class ArtifactViews {
                 return new ArtifactView(
                         ref.id(),
                         meta.kind(),
-                        // A store may have been restored to another place.
+                        // A store may have been restored to another location.
                         store.uri(ref),
                         meta.hash(),
                         meta.bytes(),

@@ -32,12 +32,15 @@ import java.io.InputStream;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Takes users' files: announce them, send each, complete. The id follows from the content, so nothing is sent twice. */
+/**
+ * Receives uploads in three steps: announce, send each file, complete. The id derives from the content, so nothing is
+ * sent twice.
+ */
 @Controller("/api/uploads")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadController {
-    /** Every run announces its files again, and would wait for the stored copy of a larger one to be hashed. */
+    /** Every run announces its files again, and rehashing a larger stored copy would delay it. */
     private static final long MAX_RECHECKED_BYTES = 100_000_000;
 
     private final Artifacts artifacts;

@@ -14,7 +14,7 @@ import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 
-/** An artifact's files as a ZIP archive, made piece by piece as it is read. */
+/** Streams an artifact's files as a ZIP archive, which is produced as it is read. */
 final class ZippedArtifact extends InputStream {
     private static final int PIECE = 256 << 10;
     private final ArtifactStore store;
@@ -32,7 +32,7 @@ final class ZippedArtifact extends InputStream {
         this.artifact = stored.ref();
         this.createdAt = stored.meta().createdAt();
         this.files = stored.meta().files().iterator();
-        // Weights and Parquet hardly shrink.
+        // Weights and Parquet hardly compress.
         zip.setLevel(Deflater.NO_COMPRESSION);
     }
 

@@ -8,11 +8,11 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
 import java.time.Instant;
 
-/** Ends attempts on the server's word. The operator then ends their jobs and stops their processes. */
+/** Fails attempts on the server's initiative. The operator then finishes their jobs and stops their processes. */
 public final class AttemptTerminator {
     private AttemptTerminator() {}
 
-    /** Fails the job's latest attempt, unless it has ended by now. */
+    /** Fails the job's latest attempt, unless it has already ended. */
     public static void fail(Resources resources, Job job, FailureReason reason, String message, Instant now) {
         int number = job.status().attempts().size();
         ConflictException.retrying(() -> resources

@@ -27,7 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Logs and live progress, which change too often for a resource. */
+/** Stores logs and live progress, which change too often for a resource. */
 @Singleton
 public final class JobFeed {
     private static final Duration PUBLISH_INTERVAL = Duration.ofSeconds(30);
@@ -61,7 +61,7 @@ public final class JobFeed {
         }
     }
 
-    /** Stores it, and says whether it is time for it to reach the Job's status too. */
+    /** Stores the progress, and says whether it is due to be published to the Job's status too. */
     public boolean report(Job job, int attempt, Progress progress) {
         Instant now = clock.instant();
         losses.add(job, progress);
@@ -97,7 +97,9 @@ public final class JobFeed {
                 .map(text -> Json.SNAKE.convertValue(Json.parse(text), Progress.class));
     }
 
-    /** The job with its progress, and with where its first output and its log are, unless its worker has said so. */
+    /**
+     * Returns the job with its progress, and the URIs of its first output and its log unless its worker reported those.
+     */
     public JobView view(Job job) {
         JobView view = JobView.of(job, progress(job).orElse(null));
         Optional<String> stored = Stages.find(job.getSpec().uses())
@@ -120,13 +122,13 @@ public final class JobFeed {
                 .build();
     }
 
-    /** How far a reader has come in a job's log. */
+    /** Tracks a reader's position in a job's log. */
     public static final class Cursor {
         private final Map<Integer, Long> lastLines = new HashMap<>();
         private final Set<Integer> containersRead = new HashSet<>();
     }
 
-    /** The last of the lines that the reader has not had, oldest first. */
+    /** Returns up to {@code tail} of the newest lines after the cursor, oldest first. */
     public List<String> log(Job job, Cursor cursor, int tail) throws IOException {
         List<String> lines = new ArrayList<>();
         for (Attempt attempt : job.status().attempts()) {
@@ -136,7 +138,7 @@ public final class JobFeed {
                     && lines.addAll(commandLogs.lines(job.tenant(), job.uid(), number))) {
                 cursor.containersRead.add(number);
             }
-            // At least one, which tells the cursor where the log ends.
+            // At least one line is read, so that the cursor reaches the end of the log.
             for (Map.Entry<Long, String> line : database.query(
                     "select line, text from (select * from log_lines where job_uid = ? and attempt = ? and line > ? order by line desc limit ?) last order by line",
                     row -> Map.entry(row.getLong(1), row.getString(2)),

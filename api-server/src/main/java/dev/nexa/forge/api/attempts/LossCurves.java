@@ -6,7 +6,7 @@ import dev.nexa.forge.resources.Progress;
 import jakarta.inject.Singleton;
 import java.util.List;
 
-/** A training's losses while it runs. Heartbeats sample them; the checkpoint's {@code metrics.json} has every step. */
+/** Stores a running training's losses. Heartbeats sample them; the checkpoint's {@code metrics.json} has every step. */
 @Singleton
 public final class LossCurves {
     private static final int MAX_POINTS = 1000;

@@ -5,7 +5,7 @@ import io.micronaut.data.annotation.Id;
 import io.micronaut.data.annotation.MappedEntity;
 import java.time.Instant;
 
-/** What is kept of a key. */
+/** An API key is stored as its hash, never as the key itself. */
 @MappedEntity("api_keys")
 public record ApiKey(
         @Id String id,

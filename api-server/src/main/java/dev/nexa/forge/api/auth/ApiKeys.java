@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** API keys. Only their hashes are stored, and each request looks its key up, so that revoking one acts at once. */
+/** Manages API keys. Only their hashes are stored, and each request looks its key up, so revocation is immediate. */
 @Singleton
 public final class ApiKeys {
     private static final SecureRandom RANDOM = new SecureRandom();
@@ -25,7 +25,7 @@ public final class ApiKeys {
         this.clock = clock;
     }
 
-    /** A new key, which nothing knows yet. */
+    /** Generates a key without storing it. */
     public static String generate() {
         return "nexa_" + random();
     }
@@ -36,7 +36,7 @@ public final class ApiKeys {
         return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
     }
 
-    /** Stores a key that was made elsewhere. One that was revoked stays revoked. */
+    /** Stores a key that was generated elsewhere. A revoked key stays revoked. */
     public void adopt(String tenant, String key) {
         store(tenant, "admin", key);
     }

@@ -13,7 +13,7 @@ import io.micronaut.security.authentication.DefaultAuthorizationExceptionHandler
 import jakarta.inject.Singleton;
 import org.jspecify.annotations.Nullable;
 
-/** Answers 403, never 401, which existing clients expect, and says what the route wants. */
+/** Responds with 403, never 401, as existing clients expect, and says which credential the route needs. */
 @Singleton
 @Replaces(DefaultAuthorizationExceptionHandler.class)
 final class AuthorizationErrorHandler implements ExceptionHandler<AuthorizationException, HttpResponse<?>> {

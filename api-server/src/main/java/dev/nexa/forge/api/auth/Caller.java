@@ -1,8 +1,8 @@
 package dev.nexa.forge.api.auth;
 
 /**
- * Who holds the API key of a request.
+ * Identifies the holder of a request's API key.
  *
- * @param byToken whether the request showed a token in the key's place
+ * @param byToken whether the request presented a token instead of the key
  */
 public record Caller(String tenant, String keyId, boolean admin, boolean byToken) {}

@@ -11,7 +11,7 @@ import io.micronaut.security.authentication.Authentication;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 
-/** Hands routes their {@link Caller} or {@link Grant}. */
+/** Binds a route's {@link Caller} or {@link Grant} argument. */
 @Factory
 final class CallerBinders {
     @Singleton
@@ -24,7 +24,10 @@ final class CallerBinders {
         return new Binder<>(Grant.class);
     }
 
-    /** Postponed until the filters have run, and never left to a binder that would look in the query or the body. */
+    /**
+     * Binding is postponed until the filters have run, and never falls through to a binder that reads the query or the
+     * body.
+     */
     private record Binder<T>(Class<T> type)
             implements TypedRequestArgumentBinder<T>, PostponedRequestArgumentBinder<T> {
         @Override

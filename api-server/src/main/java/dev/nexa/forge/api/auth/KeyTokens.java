@@ -15,7 +15,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 
-/** Short-lived JWTs that stand in for an API key. Each names its key, which is looked up at every use. */
+/** Issues short-lived JWTs that stand in for an API key. Each names its key, which is looked up at every use. */
 @Singleton
 public final class KeyTokens {
     private static final String KEY_ID = "key_id";
@@ -45,7 +45,7 @@ public final class KeyTokens {
                 .orElseThrow();
     }
 
-    /** The key's id, if this is a token of ours. One that has expired is a {@link Problem}. */
+    /** Returns the key's id if this server issued the token, and throws a {@link Problem} if it has expired. */
     Optional<String> keyOf(String token, HttpRequest<?> request) {
         return validator.validate(token, request).map(jwt -> {
             try {

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 
-/** A token bucket for each key, in this server's memory. */
+/** Keeps a token bucket for each key, in this server's memory. */
 @Singleton
 final class RateLimits implements TimeMeter {
     private final Map<String, Bucket> buckets = new ConcurrentHashMap<>();

@@ -16,8 +16,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The cookie that holds a session, and the checks that keep other sites from using it. A browser also sends a cookie to
- * other ports of its host, so it is not enough to change anything: that takes a token which only our pages have.
+ * Handles the session cookie and its CSRF protection. A browser also sends a cookie to other ports of its host, so a
+ * state-changing request also needs a token that only the dashboard has.
  */
 @Singleton
 public final class SessionCookie {
@@ -29,7 +29,10 @@ public final class SessionCookie {
         this.tokens = tokens;
     }
 
-    /** The session's secret, if the request has one. One that another site may have sent is a {@link Problem}. */
+    /**
+     * Returns the session's secret, if the request has one, and throws a {@link Problem} if the request may be
+     * cross-site.
+     */
     public Optional<String> read(HttpRequest<?> request) {
         Optional<String> secret = request.getCookies().findCookie(name(request)).map(Cookie::getValue);
         if (secret.isEmpty()) {
@@ -47,14 +50,14 @@ public final class SessionCookie {
         return secret;
     }
 
-    /** It cannot be worked out from the cookie without the signing key. */
+    /** The CSRF token cannot be derived from the cookie without the signing key. */
     public String tokenOf(String secret) {
         return tokens.secretFor("session " + secret);
     }
 
-    /** With no life, it removes the cookie. */
+    /** A lifetime of zero deletes the cookie. */
     public static Cookie of(HttpRequest<?> request, String secret, Duration life) {
-        // TLS ends before this server, so only the browser can say that it was used.
+        // TLS terminates before this server, so only the browser can say that it was used.
         boolean tls = request.getHeaders()
                 .getOrigin()
                 .filter(origin -> origin.startsWith("https:"))
@@ -67,14 +70,17 @@ public final class SessionCookie {
                 .maxAge(life);
     }
 
-    /** Browsers send this header over TLS and to the loopback. Elsewhere, SameSite and the token do the work alone. */
+    /**
+     * Browsers send this header over TLS and to the loopback. Elsewhere, SameSite and the token are the only
+     * protection.
+     */
     public static void requireOwnSite(HttpRequest<?> request) {
         if (!request.getHeaders().findFirst("Sec-Fetch-Site").orElse("none").matches("same-origin|none")) {
             throw new Problem(HttpStatus.FORBIDDEN, "a session takes no requests from other sites");
         }
     }
 
-    /** With the port in it, two servers on one host keep their own. */
+    /** The name includes the port, so two servers on one host have separate cookies. */
     private static String name(HttpRequest<?> request) {
         String host = request.getHeaders().findFirst("Host").orElse("");
         return "forge_session" + (host.matches(".*:\\d{1,5}") ? "_" + host.substring(host.lastIndexOf(':') + 1) : "");

@@ -8,7 +8,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 
-/** Browsers' sessions, and the one-time codes that start them. Each stands for a key, and ends with it. */
+/**
+ * Manages browser sessions and the one-time codes that start them. Each belongs to a key, and ends when that is
+ * revoked.
+ */
 @Singleton
 public final class Sessions {
     public static final Duration LIFETIME = Duration.ofDays(7);
@@ -21,7 +24,7 @@ public final class Sessions {
         this.clock = clock;
     }
 
-    /** Gives the new session's secret. */
+    /** Returns the new session's secret. */
     public String start(String keyId) {
         return add(keyId, false, LIFETIME);
     }
@@ -40,12 +43,12 @@ public final class Sessions {
         database.run("delete from sessions where sha256 = ? and not link", Sha256.of(secret));
     }
 
-    /** Gives the new link's code. */
+    /** Returns the new link's code. */
     public String link(String keyId) {
         return add(keyId, true, LINK_TTL);
     }
 
-    /** Uses a code up, and gives its key's id. */
+    /** Consumes a code, and returns its key's id. */
     public Optional<String> redeem(String code) {
         return database
                 .run(

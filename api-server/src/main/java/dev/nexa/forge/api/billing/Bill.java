@@ -3,5 +3,5 @@ package dev.nexa.forge.api.billing;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Usage;
 
-/** What an attempt is billed for, and what that comes to. */
+/** A bill is an attempt's billable usage and the charge for it. */
 public record Bill(Usage usage, Charge charge) {}

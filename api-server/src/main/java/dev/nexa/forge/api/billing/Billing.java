@@ -28,7 +28,10 @@ import org.jspecify.annotations.Nullable;
 /** Prices attempts, and bills those that ended without a report. */
 @Singleton
 public final class Billing {
-    /** An attempt that ended so had been working. After any other ending without a report it was waiting, or was lost. */
+    /**
+     * An attempt that ended for one of these reasons was running. Any other that ended without a report was waiting or
+     * was lost.
+     */
     private static final Set<FailureReason> WORKED = EnumSet.of(
             FailureReason.CANCELLED,
             FailureReason.BUDGET_EXCEEDED,
@@ -71,7 +74,7 @@ public final class Billing {
         ledger.confirmAccepted();
     }
 
-    /** The bill of an attempt that used this much, and that failed for this reason if it has one. */
+    /** Prices an attempt's usage. The reason is null unless the attempt failed. */
     public Bill price(Job job, Usage used, @Nullable FailureReason reason) {
         Usage usage = reason != null && reason.platformFault()
                 ? UsageBuilder.builder().durationSec(used.durationSec()).build()
@@ -85,7 +88,7 @@ public final class Billing {
                                 usage));
     }
 
-    /** Sees that each attempt that has ended has its one record, and returns the job with their costs. */
+    /** Ensures that each finished attempt has exactly one record, and returns the job with their costs. */
     public Job settle(Job job) {
         ledger.confirm(job);
         Map<Integer, BigDecimal> costs = new HashMap<>();
@@ -112,7 +115,7 @@ public final class Billing {
                 .orElseGet(() -> withCosts(job, costs)));
     }
 
-    /** The last time at which the job is known to have been at work. */
+    /** Returns the last time at which the job is known to have been running. */
     public Instant lastHeard(Job job) {
         return job.status()
                 .latestAttempt()
@@ -120,7 +123,7 @@ public final class Billing {
                 .orElse(job.createdAt());
     }
 
-    /** What the job's open attempt would cost if it were stopped now. */
+    /** Returns what the job's running attempt would cost if it were stopped now. */
     BigDecimal soFar(Job job) {
         return job.status()
                 .latestAttempt()
@@ -131,7 +134,9 @@ public final class Billing {
                 .orElse(BigDecimal.ZERO);
     }
 
-    /** The gateway's count of tokens stands, as a tenant's own worker could leave them out of its heartbeats. */
+    /**
+     * The gateway's token count takes precedence, because a tenant's own worker could omit tokens from its heartbeats.
+     */
     private Usage used(Job job, Attempt attempt, Instant end) {
         return journal.counted(job, running.until(job, attempt, end));
     }

@@ -28,7 +28,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's bill. A {@code period} is a month in UTC, as in 2026-03. */
+/** Serves a tenant's bill. A {@code period} is a month in UTC, as in 2026-03. */
 @Controller("/api/billing")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

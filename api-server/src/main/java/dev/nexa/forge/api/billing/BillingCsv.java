@@ -12,7 +12,7 @@ import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.QuoteMode;
 import org.jspecify.annotations.Nullable;
 
-/** Records as a CSV file in which a spreadsheet takes numbers for numbers, and users' text for text. */
+/** Writes billing records as CSV that a spreadsheet reads with numbers as numbers and users' text as text. */
 final class BillingCsv {
     private static final List<String> NUMBERS = List.of(
             "duration_sec",
@@ -28,7 +28,7 @@ final class BillingCsv {
     private static final List<String> COSTS =
             List.of("gpu", "cpu", "generation", "input", "audit", "eval", "deploy", "storage");
 
-    /** What a spreadsheet would take for a formula, a number, a truth value or a date, in quotes or not. */
+    /** This matches text that a spreadsheet would read as a formula, a number, a boolean or a date, even in quotes. */
     private static final Pattern NOT_PLAIN = Pattern.compile(
             "(?is)\\P{L}.*|(true|false)\\s*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\p{L}*[-./,\\s]*\\d[-./,:\\s\\d]*");
 

@@ -33,7 +33,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Stops jobs once their tenant's month, or their run, has cost its budget. What running attempts have used counts. */
+/** Stops jobs once their tenant's month, or their run, has reached its budget. The usage of running attempts counts. */
 @Singleton
 public final class Budgets {
     private final Tenants tenants;
@@ -61,14 +61,14 @@ public final class Budgets {
         this.clock = clock;
     }
 
-    /** Refuses new work of a tenant whose month is used up. */
+    /** Rejects new work from a tenant whose monthly budget is spent. */
     public void requireRoom(String tenant) {
         ofMonth(tenant).ifPresent(cause -> {
             throw new Problem(HttpStatus.PAYMENT_REQUIRED, cause);
         });
     }
 
-    /** Fails the job's open attempt if there is no money left for it, and then says why. */
+    /** Fails the job's running attempt if a budget is spent, and returns the reason. */
     public Optional<String> stopIfSpent(Job job) {
         if (!stoppable(job)) {
             return Optional.empty();
@@ -107,7 +107,7 @@ public final class Budgets {
                         AttemptTerminator.fail(resources, job, FailureReason.BUDGET_EXCEEDED, cause, clock.instant()));
     }
 
-    /** The registry's steps are free, and go on. */
+    /** Registry steps are free, so a budget never stops them. */
     private static boolean stoppable(Job job) {
         return job.status().latestAttempt().filter(Attempt::open).isPresent()
                 && Stages.find(job.getSpec().uses())
@@ -130,7 +130,7 @@ public final class Budgets {
                         .formatted(month, Dollars.text(spent), Dollars.text(budget)));
     }
 
-    /** Takes a run that has a budget. */
+    /** The run must have a budget. */
     private Optional<String> ofRun(PipelineRun run, List<Job> unfinished) {
         BigDecimal budget =
                 BigDecimal.valueOf(requireNonNull(run.getSpec().pipeline().budgetUsd()));
@@ -153,7 +153,7 @@ public final class Budgets {
                 .toList();
     }
 
-    /** The run, and those of its pipeline steps. */
+    /** Returns the run and the runs of its pipeline steps. */
     private Stream<PipelineRun> withInner(PipelineRun run, int depth) {
         boolean hasInner = depth < PipelineRef.MAX_DEPTH
                 && PipelineWork.all(run.getSpec().pipeline()).stream()

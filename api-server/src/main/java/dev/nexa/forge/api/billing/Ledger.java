@@ -20,12 +20,12 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes what each attempt cost, at the prices of its day. The ledger and a Job's status cannot change in one
+ * Writes what each attempt cost, at the prices then in force. The ledger and a Job's status cannot change in one
  * transaction, so a report's record is proposed first and confirmed once the status has accepted the report.
  */
 @Singleton
 public final class Ledger {
-    /** Metrics that a stage's result gives, each by the field that it has there. */
+    /** This maps each metric to the field of a stage's result that supplies it. */
     private static final Map<String, String> FROM_RESULT =
             Map.of("num_pairs", "num_pairs", "num_steps", "steps", "dataset_size", "rows_trained");
 
@@ -37,7 +37,7 @@ public final class Ledger {
         this.resources = resources;
     }
 
-    /** Takes the result of an attempt that completed, and null for one that failed. */
+    /** The result is null for an attempt that failed. */
     public void propose(Job job, int attempt, Bill bill, @Nullable JsonNode result, Instant now) {
         write(job, attempt, bill, result, now, false);
     }
@@ -52,7 +52,7 @@ public final class Ledger {
                         attempt.number()));
     }
 
-    /** Finishes what a server that died between the two writes left. */
+    /** Confirms the records of a server that died between the two writes. */
     void confirmAccepted() {
         database.query(
                         "select tenant, job from ledger where not confirmed",
@@ -61,7 +61,7 @@ public final class Ledger {
                         resources.get(Job.class, job.getKey(), job.getValue()).ifPresent(this::confirm));
     }
 
-    /** Records an attempt that no report can close any more, unless it has a record. Returns what the record says. */
+    /** Records an attempt that ended without a report, unless it has a record already. Returns the recorded cost. */
     BigDecimal settle(Job job, int attempt, Bill bill, Instant end) {
         write(job, attempt, bill, null, end, true);
         return new BigDecimal(
@@ -75,8 +75,8 @@ public final class Ledger {
     }
 
     /**
-     * A job that was stopped leaves its teacher's answers for the next one with the same cache key, which counts their
-     * tokens again. This takes off those that have been billed.
+     * Subtracts the tokens that have already been billed. A stopped job leaves its teacher's answers for the next job
+     * with the same cache key, which counts their tokens again.
      */
     Usage withoutPaidTokens(Job job, Usage usage) {
         if (usage.tokensGenerated() == 0 && usage.tokensUsed() == 0) {

@@ -17,7 +17,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something that is billed by time, and its open record.
+ * A meter tracks something that is billed by time, and its open record.
  *
  * @param subject the endpoint's name
  * @param level 1 for an endpoint, and gigabytes for storage
@@ -69,12 +69,12 @@ record Meter(
                 levelSeconds.add(level.multiply(seconds)));
     }
 
-    /** The same with a new, empty record. */
+    /** Returns this meter with a new, empty record. */
     Meter turned(BigDecimal newPrice) {
         return new Meter(tenant, key, kind, subject, job, level, newPrice, readAt, readAt, BigDecimal.ZERO);
     }
 
-    /** Goes on at the level and the price of a fresh one. Its job is known only once that has reported. */
+    /** Continues at the level and the price of a fresh reading. The deploy job is known only once it has reported. */
     Meter following(Meter fresh) {
         Meter open = price.compareTo(fresh.price) == 0 ? this : turned(fresh.price);
         return new Meter(

@@ -49,7 +49,7 @@ public final class Meters {
         this.clock = clock;
     }
 
-    /** An endpoint that went while no server was watching is billed until it was last seen. */
+    /** An endpoint that was deleted while no server was watching is billed until it was last seen. */
     public void resume() {
         for (String tenant : database.run("select distinct tenant from meters")) {
             Set<String> up =
@@ -96,7 +96,7 @@ public final class Meters {
         return BigDecimal.valueOf(bytes, 9).stripTrailingZeros();
     }
 
-    /** A meter for each endpoint that answers. Deploying again starts another, which names the new job. */
+    /** Returns a meter for each endpoint that is up. Deploying again starts another, which names the new job. */
     private Map<String, Meter> endpoints(String tenant, Instant now) {
         Map<String, Meter> up = new HashMap<>();
         BigDecimal price = prices.of(tenant).deploymentMonth();
@@ -152,7 +152,7 @@ public final class Meters {
                         now));
     }
 
-    /** Returns nothing if another server got there first. */
+    /** Returns nothing if another server advanced the meter first. */
     private Optional<Meter> advance(Meter from, Instant now) {
         Meter meter = from;
         while (meter.readAt().isBefore(now)) {
@@ -167,7 +167,7 @@ public final class Meters {
         return Optional.of(meter);
     }
 
-    /** Moves the meter and its record in one statement, so that no stretch of time is billed twice. */
+    /** Advances the meter and its record atomically, so that no period is billed twice. */
     private boolean record(Meter before, Meter after) {
         Charge charge = after.charge(prices.of(after.tenant()));
         return !database.run(

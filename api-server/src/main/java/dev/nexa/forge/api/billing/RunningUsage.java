@@ -18,10 +18,12 @@ import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What an attempt has used that has sent no report: the time until its agent was last heard, and what that had counted. */
+/**
+ * Tracks the usage of an attempt that has not reported: the time until its last heartbeat, and that heartbeat's counts.
+ */
 @Singleton
 public final class RunningUsage {
-    /** A living agent is never silent for longer. */
+    /** A live agent is never silent for longer. */
     private static final Duration SILENCE = Duration.ofSeconds(15);
 
     private static final double SECONDS_PER_HOUR = 3600;
@@ -49,7 +51,7 @@ public final class RunningUsage {
         }
         LastHeartbeat heard = last(job, attempt);
         RemoteAttempt remote = attempt.remote();
-        // Nothing of Forge's runs beside a user's own container, or on a worker of a tenant's own making.
+        // No agent runs beside a user's own container, or on a custom worker.
         boolean sendsHeartbeats = !Stages.inOtherImage(job.getSpec()) && (remote == null || remote.agent());
         Instant alive =
                 sendsHeartbeats ? Collections.min(List.of(end, heard.at().plus(SILENCE))) : end;

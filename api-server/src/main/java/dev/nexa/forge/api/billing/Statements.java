@@ -33,7 +33,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the ledger. A record belongs to the month and the day, in UTC, in which it was made; one of a meter, to those that it covers. */
+/**
+ * Reads the ledger. A record belongs to the UTC month and day in which it was written, and a meter's record to the days
+ * that it covers.
+ */
 @Singleton
 final class Statements {
     private static final ObjectReader EXACT = Json.SNAKE.reader(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
@@ -44,7 +47,7 @@ final class Statements {
 
     private final Database database;
 
-    /** What is null matches all. The job and the run are resources' names. */
+    /** A null field matches everything. The job and the run are resource names. */
     record Filter(
             @Nullable YearMonth month,
             @Nullable String jobType,
@@ -55,7 +58,7 @@ final class Statements {
         this.database = database;
     }
 
-    /** Newest first. */
+    /** Returns the records, newest first. */
     List<BillingViews.Entry> entries(String tenant, Filter filter, int limit, int skip) {
         YearMonth month = filter.month();
         return database.query(
@@ -120,7 +123,7 @@ final class Statements {
                 tenant.name(), month.toString(), sum(byType), byType, totals, tenant.monthlyBudgetUsd());
     }
 
-    /** Every day of the month. They add up to its total exactly. */
+    /** Returns every day of the month. They add up to its total exactly. */
     List<BillingViews.Day> days(String tenant, YearMonth month) {
         Map<LocalDate, Map<String, BigDecimal>> days = new TreeMap<>();
         month.atDay(1).datesUntil(month.plusMonths(1).atDay(1)).forEach(day -> days.put(day, nothing()));
@@ -147,7 +150,7 @@ final class Statements {
                 .toList();
     }
 
-    /** A cost that is spread evenly over a time. */
+    /** This cost is spread evenly over a period. */
     private record MeteredPeriod(String jobType, Instant from, Instant until, BigDecimal cost) {
         BigDecimal before(Instant time) {
             if (!time.isAfter(from)) {

@@ -10,7 +10,7 @@ import dev.nexa.forge.views.BillingViews;
 import jakarta.inject.Singleton;
 import java.util.Map;
 
-/** Which price book a tenant is billed by. */
+/** Finds a tenant's price book. */
 @Singleton
 public final class TenantPrices {
     private final Tenants tenants;
@@ -27,7 +27,7 @@ public final class TenantPrices {
         return named(tenant).prices();
     }
 
-    /** A book that has left the settings gives way to the installation's. */
+    /** A book that has been removed from the settings falls back to the installation's default. */
     BillingViews.Prices named(String tenant) {
         String name = tenants.findById(tenant)
                 .map(Tenant::priceBook)

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Each tenant's first API key, from a mounted Secret with a file named after each tenant. */
+/** Reads each tenant's first API key from a mounted Secret, which has a file named after each tenant. */
 public final class BootstrapKeys {
     private static final int MIN_KEY_LENGTH = 32;
 

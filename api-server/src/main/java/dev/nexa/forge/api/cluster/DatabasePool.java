@@ -17,7 +17,7 @@ public final class DatabasePool {
 
     private DatabasePool() {}
 
-    /** Waits for a server that does not answer yet, but not for one that refuses the user or the database's name. */
+    /** Waits for a server that is not up yet, but fails at once if it rejects the user or the database's name. */
     public static HikariDataSource open(EnvironmentVariables variables, Duration patience) throws InterruptedException {
         HikariConfig config = new HikariConfig();
         config.setJdbcUrl(variables.text("FORGE_DATABASE_URL"));
@@ -58,7 +58,7 @@ public final class DatabasePool {
         }
     }
 
-    /** PostgreSQL's classes of error for no connection, no resources, and starting or stopping. */
+    /** These SQLSTATE classes mean no connection, insufficient resources, and a server that is starting or stopping. */
     private static boolean mayPass(String state) {
         return state.startsWith("08") || state.startsWith("53") || state.startsWith("57");
     }

@@ -17,7 +17,7 @@ public final class EnvironmentVariables {
         this.environment = environment;
     }
 
-    /** Reports all that are missing at once. */
+    /** Reports all missing variables at once. */
     public void require(String... names) {
         List<String> missing = Arrays.stream(names)
                 .filter(name -> environment.getOrDefault(name, "").isBlank())
@@ -32,7 +32,7 @@ public final class EnvironmentVariables {
         return environment.getOrDefault(name, "");
     }
 
-    /** Takes a parser that refuses with {@link IllegalArgumentException}. */
+    /** The parser rejects a value by throwing {@link IllegalArgumentException}. */
     public <T> T read(String name, Function<String, T> parser) {
         try {
             return parser.apply(text(name));
@@ -54,7 +54,7 @@ public final class EnvironmentVariables {
         return tenants;
     }
 
-    /** Without a slash at its end. */
+    /** Returns the URL without a trailing slash. */
     public String url(String name) {
         URI url = read(name, URI::create);
         if (url.getHost() == null || !("http".equals(url.getScheme()) || "https".equals(url.getScheme()))) {

@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 public final class NamespaceProvisioner implements TenantProvisioner {
     private static final Logger LOG = LoggerFactory.getLogger(NamespaceProvisioner.class);
 
-    /** A RoleBinding takes a moment to have its effect, and nothing announces that. */
+    /** A RoleBinding takes a moment to take effect, and no event signals that. */
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final Duration PAUSE = Duration.ofMillis(100);
@@ -40,7 +40,7 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         this.objects = objects;
     }
 
-    /** Starts to follow the namespaces, and adds to each what it lacks, as a new chart may ask for more. */
+    /** Starts watching the namespaces, and adds missing objects to each, because a newer chart may require more. */
     public static NamespaceProvisioner open(KubernetesClient client, TenantNamespaces namespaces, Path objects)
             throws IOException {
         NamespaceProvisioner homes = new NamespaceProvisioner(client, namespaces, Files.readAllBytes(objects));
@@ -60,7 +60,7 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         return namespaces.serves(tenant);
     }
 
-    /** Doing it again finishes what an earlier call left. */
+    /** Calling this again completes an earlier call that was interrupted. */
     @Override
     public void create(String tenant) {
         if (serves(tenant) && !namespaces.labelled().contains(tenant)) {
@@ -127,7 +127,7 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the namespace " + tenant + " is not ready yet; ask again");
     }
 
-    /** They go without the chart's labels, or Argo CD would take them for strays of its own and prune them. */
+    /** The objects omit the chart's labels, or Argo CD would treat them as its own and prune them. */
     private void furnish(String tenant) {
         for (HasMetadata object : client.load(new ByteArrayInputStream(objects)).items()) {
             object.setMetadata(Metadata.of(

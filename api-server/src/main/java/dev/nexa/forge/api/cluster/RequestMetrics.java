@@ -13,7 +13,7 @@ import io.prometheus.metrics.core.metrics.Histogram;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import io.prometheus.metrics.model.snapshots.Unit;
 
-/** Times every request, where the home has given a registry. It comes first, so that refusals count too. */
+/** Times every request, if there is a metrics registry. It runs first, so that rejected requests count too. */
 @ServerFilter(ServerFilter.MATCH_ALL_PATTERN)
 @Order(Ordered.HIGHEST_PRECEDENCE)
 @Requires(beans = PrometheusRegistry.class)
@@ -38,7 +38,7 @@ final class RequestMetrics {
 
     @ResponseFilter
     void finish(HttpRequest<?> request, HttpResponse<?> response) {
-        // The route's template and the method's enum, so that clients cannot make new series.
+        // The labels are the route's template and the method's enum, so that clients cannot create new series.
         String route = BasicHttpAttributes.getUriTemplate(request).orElse("none");
         request.getAttribute(STARTED, Long.class)
                 .ifPresent(started -> seconds.labelValues(

@@ -12,7 +12,10 @@ import java.util.Base64;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The chart's hook: generates what the installation's Secret lacks, and never changes what it has. */
+/**
+ * Runs as the chart's hook. It generates the entries that the installation's Secret lacks, and never changes existing
+ * ones.
+ */
 public final class SecretsMain {
     private SecretsMain() {}
 

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.cluster;
 
-/** Why a process cannot start, in words for its administrator. */
+/** Tells the administrator why a process cannot start. */
 public final class StartupException extends RuntimeException {
     StartupException(String cause) {
         super(cause);

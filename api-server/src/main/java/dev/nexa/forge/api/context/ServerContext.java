@@ -9,7 +9,7 @@ import java.util.Map;
 import javax.sql.DataSource;
 
 /**
- * The dependencies and settings that differ between local mode and a cluster.
+ * Holds the dependencies and settings that differ between local mode and a cluster.
  *
  * @param publicUrl where clients reach this server
  * @param runLabels for every run and job that is submitted here

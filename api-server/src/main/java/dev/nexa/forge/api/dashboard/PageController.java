@@ -25,7 +25,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The dashboard and the manual, as Next.js exported them. The files hold no tenant's data, so they need no key. */
+/**
+ * Serves the dashboard and the manual, as Next.js exported them. The files hold no tenant's data, so they need no key.
+ */
 @Controller
 @Secured(SecurityRule.IS_ANONYMOUS)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -48,7 +50,7 @@ final class PageController {
                         "this build of Forge has no dashboard; build it again with Node.js 20.19 or later installed"));
         String path =
                 request.getPath().equals("/") ? "/index" : request.getPath().replaceFirst("/$", "");
-        // One file serves every job, every run and so on, and reads the id from the address.
+        // One file serves every job, every run and so on, and reads the id from the URL.
         Optional<URL> file = find(path + ".html").or(() -> find(path.replaceFirst("[^/]+$", "[id].html")));
         try (InputStream in = file.orElse(notFound).openStream()) {
             byte[] html = in.readAllBytes();
@@ -75,7 +77,7 @@ final class PageController {
                 .header("Cache-Control", immutable ? "max-age=31536000, immutable" : "no-store");
     }
 
-    /** Next.js starts each page with a script in the page itself. */
+    /** Next.js starts each page with an inline script. */
     private static String scriptHashes(String html) {
         return INLINE_SCRIPT
                 .matcher(html)

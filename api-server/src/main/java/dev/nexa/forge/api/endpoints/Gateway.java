@@ -27,16 +27,19 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Passes requests on to endpoints, which answer only to their own token. */
+/** Proxies requests to endpoints, which accept only their own token. */
 @Singleton
 public final class Gateway {
     private static final Duration STARTUP_TIMEOUT = Duration.ofMinutes(5);
     private static final Duration RETRY_DELAY = Duration.ofSeconds(1);
 
-    /** For a connection that is refused, as those to a replica that has just left are. */
+    /** This limits retries of a refused connection, such as one to a replica that has just stopped. */
     private static final int MAX_TRIES = 10;
 
-    /** For one that is closed before any answer. That too may be a replica leaving, or else this request's doing. */
+    /**
+     * This limits retries of a connection that closes before any response. A replica may be stopping, or this request
+     * may be the cause.
+     */
     private static final int MAX_BROKEN = 2;
 
     private static final boolean CAN_ASK_TO_CLOSE =
@@ -69,7 +72,7 @@ public final class Gateway {
                             ? new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the endpoint is restarting; try again")
                             : new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
                 }
-                // A completion changes nothing, so it is safe to ask for again.
+                // A completion has no side effects, so it is safe to retry.
                 await(tenant, name, RETRY_DELAY, seen -> !seen.status().equals(endpoint.status()));
             }
         }
@@ -95,7 +98,7 @@ public final class Gateway {
                 .header("Authorization", "Bearer " + tokens.sign(Grant.of(endpoint)))
                 .header("Content-Type", MediaType.APPLICATION_JSON);
         if (Backend.foreign(endpoint.getSpec().backend()).isPresent() && CAN_ASK_TO_CLOSE) {
-            // A kept connection would still lead to a replica that is leaving, and vLLM does not close it.
+            // A keep-alive connection would still lead to a replica that is draining, and vLLM does not close it.
             request.header("Connection", "close");
         }
         var response = client.send(
@@ -106,7 +109,7 @@ public final class Gateway {
                 .body(response.body());
     }
 
-    /** The endpoint once it meets the condition, or as it is when the time is up. */
+    /** Returns the endpoint once it meets the condition, or its state at the timeout. */
     public ModelEndpoint await(String tenant, String name, Duration patience, Predicate<ModelEndpoint> condition)
             throws InterruptedException {
         long deadline = System.nanoTime() + patience.toNanos();

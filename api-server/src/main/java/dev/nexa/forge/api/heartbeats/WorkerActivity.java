@@ -13,12 +13,12 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
-/** What workers' heartbeats said, and how much each has done. {@code worker} is its resource's name. */
+/** Stores workers' heartbeats and job counts. {@code worker} is always the name of a Worker resource. */
 @Singleton
 public final class WorkerActivity {
     private static final Duration SAMPLE_RETENTION = Duration.ofMinutes(10);
 
-    /** However fast a worker beats, it leaves one sample in this time. */
+    /** A worker has at most one sample in this interval, however often it sends heartbeats. */
     private static final long SECONDS_PER_SAMPLE = 5;
 
     private final Database database;
@@ -31,7 +31,7 @@ public final class WorkerActivity {
         this.clock = clock;
     }
 
-    /** Any call of a worker is a sign of life. */
+    /** Any call from a worker counts as a heartbeat. */
     public void heard(String tenant, String worker) {
         database.run(
                 "insert into worker_pulses values (?, ?, ?) on conflict (tenant, worker) do update set heard_at = excluded.heard_at",
@@ -65,7 +65,7 @@ public final class WorkerActivity {
         }
     }
 
-    /** Counts an attempt whose end was reported, if a worker had it. */
+    /** Counts a reported attempt, if a worker ran it. */
     public void handled(Job job, Attempt attempt) {
         if (attempt.worker() != null) {
             database.run(

@@ -12,7 +12,7 @@ import dev.nexa.forge.resources.PipelineRunStatusBuilder;
 import java.time.Instant;
 import java.util.Optional;
 
-/** How the history shows work whose resource was deleted before it ended. */
+/** Gives a final status to a job or a run whose resource was deleted before it finished. */
 final class DeletedResources {
     private DeletedResources() {}
 

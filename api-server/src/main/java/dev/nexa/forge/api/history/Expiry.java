@@ -32,14 +32,14 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Deletes finished Jobs and runs, with all that they own, once nothing needs their resources. It is the recorder's. */
+/** Deletes finished Jobs and runs, with everything that they own, once nothing needs their resources. */
 final class Expiry {
     private static final Logger LOG = LoggerFactory.getLogger(Expiry.class);
 
-    /** For one that is due but still needed. */
+    /** A resource that is due but still needed is checked again after this interval. */
     private static final Duration RECHECK_INTERVAL = Duration.ofSeconds(30);
 
-    /** Keeps a backlog from holding up the recorder's other work. */
+    /** This keeps one sweep of a backlog short. */
     private static final int MAX_CONCURRENT = 100;
 
     private final Resources resources;
@@ -70,7 +70,7 @@ final class Expiry {
                 .limit(MAX_CONCURRENT)
                 .toList();
         for (Due next : due) {
-            // Put off first, so that one which fails does not stay ahead of the others.
+            // The entry is postponed first, so that one which fails does not block the others.
             waiting.put(
                     next.uid(),
                     new Due(
@@ -88,7 +88,7 @@ final class Expiry {
         }
     }
 
-    /** Returns whether it is gone. */
+    /** Returns whether the resource was deleted. */
     private boolean expire(ForgeResource work, Map<String, List<ForgeResource>> owned) {
         List<ForgeResource> family = new ArrayList<>(List.of(work));
         for (int index = 0; index < family.size(); index++) {
@@ -128,7 +128,7 @@ final class Expiry {
                         work -> work.getMetadata().getOwnerReferences().get(0).getUid()));
     }
 
-    /** What someone else applied gets no default: Argo CD would make it again, and so run it again. */
+    /** A resource that someone else applied gets no default, because Argo CD would recreate and rerun it. */
     private Optional<Instant> dueAt(ForgeResource work) {
         if (owner(work, Job.class).isPresent() || owner(work, PipelineRun.class).isPresent()) {
             return Optional.empty();
@@ -151,7 +151,7 @@ final class Expiry {
                         : work instanceof PipelineRun run ? run.status().completedAt() : null);
     }
 
-    /** A Job's handler is made after its end. A run ends after its own. */
+    /** A Job's handler is created after the Job finishes. A run finishes only after its handlers. */
     private static boolean awaitsHandler(ForgeResource work, List<ForgeResource> family) {
         return work instanceof Job job
                 && Part.handlerOf(job)
@@ -160,7 +160,10 @@ final class Expiry {
                         .isPresent();
     }
 
-    /** Until its Pipeline has saved that it started it, it would start it again; and it has yet to show how it ended. */
+    /**
+     * A Pipeline would start the run again until it has saved that it started it, and it must also record the run's
+     * outcome.
+     */
     private boolean neededByPipeline(ForgeResource work) {
         return owner(work, Pipeline.class)
                 .flatMap(owner -> resources
@@ -174,7 +177,7 @@ final class Expiry {
                 .isPresent();
     }
 
-    /** A rate limit counts the attempts of the Jobs that are there. */
+    /** A rate limit counts only the attempts of Jobs that still exist. */
     private static Stream<Instant> countedUntil(ForgeResource work) {
         if (!(work instanceof Job job) || job.getSpec().rateLimits() == null) {
             return Stream.empty();

@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Jobs and runs as they were last seen. Lists come from here, and so does whatever has lost its resource. */
+/** Stores the last seen state of every job and run. It serves all lists, and single items whose resource is gone. */
 @Singleton
 public final class History {
     private static final String NEWEST_FIRST = " order by created_at desc, arrival desc";
@@ -31,7 +31,7 @@ public final class History {
     private final Database database;
     private final Resources resources;
 
-    /** Which to list. What is null or empty matches all; names are resources' names, not ids. */
+    /** A null or empty field matches everything. Names are resource names, not ids. */
     public record Filter(
             List<Phase> phases,
             @Nullable String jobType,
@@ -59,7 +59,7 @@ public final class History {
         return find(PipelineRun.class, tenant, id).orElseThrow(() -> Problem.notFound("run", id));
     }
 
-    /** The resource with this REST id, or else the last one that had it. */
+    /** Returns the resource with this REST id, or else the last one that had it. */
     public <T extends ForgeResource> Optional<T> find(Class<T> kind, String tenant, String id) {
         return Problem.name(id)
                 .flatMap(name -> resources
@@ -70,7 +70,7 @@ public final class History {
                                         .findFirst()));
     }
 
-    /** A run's jobs by step, also those that were deleted. */
+    /** Returns a run's jobs by step, including deleted ones. */
     public Map<String, Job> jobsOf(PipelineRun run) {
         Map<String, Job> jobs = RunJobs.byStep(resources, run);
         if (run.status().phase().ended()) {
@@ -80,7 +80,7 @@ public final class History {
         return jobs;
     }
 
-    /** Newest first. */
+    /** Returns the matches, newest first. */
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Filter filter, Page page) {
         // Only the conditions that apply, so that PostgreSQL can pick the index for them.
         Map<String, @Nullable Object> wanted = new LinkedHashMap<>();
@@ -105,7 +105,7 @@ public final class History {
                 wanted.values().toArray());
     }
 
-    /** By status, leaving out those that no job has. */
+    /** Counts the tenant's jobs by status, omitting statuses that no job has. */
     public Map<String, Long> countJobs(String tenant) {
         return database
                 .query(
@@ -116,19 +116,19 @@ public final class History {
                 .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
-    /** Those of every tenant that have not ended. */
+    /** Returns the unfinished resources of every tenant. */
     <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
         return select(kind, "not ended");
     }
 
-    /** The same, of the runs that have a budget. The text is looked at first, which spares reading the others. */
+    /** Returns the unfinished runs that have a budget. */
     public List<PipelineRun> unfinishedWithBudget() {
         return select(PipelineRun.class, "not ended and body like '%budgetUsd%'").stream()
                 .filter(run -> run.getSpec().pipeline().budgetUsd() != null)
                 .toList();
     }
 
-    /** The tenant's jobs that have not ended. */
+    /** Returns the tenant's unfinished jobs. */
     public List<Job> unfinishedJobs(String tenant) {
         return select(Job.class, "not ended and tenant = ?", tenant);
     }
@@ -146,13 +146,16 @@ public final class History {
         save(run, run.status().phase(), null, run.getSpec().pipelineName());
     }
 
-    /** Where it has, work that seems deleted before its end has expired, and the server that sees it so is behind. */
+    /**
+     * If the history has its end, work that seems deleted while unfinished has really expired, and this server's watch
+     * is behind.
+     */
     boolean hasEndOf(ForgeResource work) {
         return !database.run("select uid from history where uid = ? and ended", work.uid())
                 .isEmpty();
     }
 
-    /** The version that is kept of each of these, by uid. */
+    /** Returns the stored version of each of these resources, by uid. */
     Map<String, Long> versions(List<? extends ForgeResource> wanted) {
         String[] uids = wanted.stream().map(ForgeResource::uid).toArray(String[]::new);
         return database

@@ -14,7 +14,7 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Removes what nothing will use again, at the start and then every hour. Every server does, and none needs the others. */
+/** Removes unused data at start-up and then every hour. Every replica does so independently. */
 @Singleton
 final class Housekeeping {
     private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);

@@ -23,7 +23,7 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a job's own view leaves out. */
+/** Serves a job's attempts and losses, which its main view omits. */
 @Controller("/api/jobs/{id}")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -31,7 +31,7 @@ final class JobDetailController {
     private final History history;
     private final LossCurves losses;
 
-    /** {@code status} is how it ended, and until then its job's. */
+    /** {@code status} is the attempt's outcome, or its job's status until it has one. */
     record AttemptView(
             int number,
             String status,

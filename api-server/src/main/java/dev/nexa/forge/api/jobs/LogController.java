@@ -25,7 +25,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
-/** A job's log, as it is or as it grows. */
+/** Serves a job's log, and can follow it. */
 @Controller
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -59,7 +59,7 @@ final class LogController {
         if (!follow || job.status().phase().ended()) {
             return HttpResponse.ok(start);
         }
-        // Another server may be the one that takes the agent's lines, so the database is asked.
+        // The database is polled, because another replica may be the one that receives the agent's lines.
         Flux<byte[]> rest = Mono.fromCallable(() -> next(caller, id, cursor))
                 .subscribeOn(Schedulers.boundedElastic())
                 .delaySubscription(POLL_INTERVAL)
@@ -77,7 +77,7 @@ final class LogController {
         if (!keys.isLive(caller.keyId())) {
             return new Lines(List.of(), true);
         }
-        // The job first: an agent sends its last lines before its result.
+        // The job is read first, because an agent sends its last lines before its result.
         Job job = history.job(caller.tenant(), id);
         return new Lines(
                 feed.log(job, cursor, Integer.MAX_VALUE), job.status().phase().ended());

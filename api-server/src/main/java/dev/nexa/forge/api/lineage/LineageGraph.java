@@ -16,7 +16,7 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** One tenant's artifacts, and which was made from which. Everything goes by resource names. */
+/** Holds one tenant's artifacts and the edges from each to its sources. Nodes are resource names. */
 final class LineageGraph {
     private final Map<String, Artifact> artifacts = new TreeMap<>();
     private final Map<String, List<String>> products = new HashMap<>();
@@ -30,7 +30,7 @@ final class LineageGraph {
         }
     }
 
-    /** Absent for one that another names but that has been deleted. */
+    /** Returns nothing for an artifact that another names but that has been deleted. */
     Optional<Artifact> find(String name) {
         return Optional.ofNullable(artifacts.get(name));
     }
@@ -45,12 +45,12 @@ final class LineageGraph {
                 .toList();
     }
 
-    /** These and all that they were made from, nearest first. */
+    /** Returns these artifacts and all their ancestors, nearest first. */
     Set<String> upFrom(Collection<String> start) {
         return walk(start, this::sources);
     }
 
-    /** These and all that was made from them, nearest first. */
+    /** Returns these artifacts and all their descendants, nearest first. */
     Set<String> downFrom(Collection<String> start) {
         return walk(start, name -> products.getOrDefault(name, List.of()));
     }

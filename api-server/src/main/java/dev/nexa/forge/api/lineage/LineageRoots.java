@@ -23,7 +23,7 @@ final class LineageRoots {
     private final ArtifactViews views;
     private final Checkpoints checkpoints;
 
-    /** {@code inputs} are a job's, which has a past even if it made nothing. */
+    /** {@code inputs} are a job's, which has ancestors even if it produced nothing. */
     record Found(List<String> artifacts, List<String> inputs) {
         Set<String> withAncestors(LineageGraph graph) {
             return graph.upFrom(

@@ -25,7 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** Hashes a chain of artifacts again, and checks each against all that was recorded of it. */
+/** Rehashes a chain of artifacts, and checks each against every hash that was recorded for it. */
 @Singleton
 final class Verifier {
     private final ArtifactStore store;
@@ -78,7 +78,7 @@ final class Verifier {
         return new VerificationView.Checked(artifact.id(), meta.files().size(), meta.bytes(), findings);
     }
 
-    /** For each source's id, the hash that it had according to each artifact that was made from it. */
+    /** Returns, for each source's id, the hash that each of its children recorded for it. */
     private Map<String, Map<String, String>> witnesses(Collection<String> chain, LineageGraph graph)
             throws IOException {
         Map<String, Map<String, String>> witnesses = new HashMap<>();
@@ -91,7 +91,7 @@ final class Verifier {
                                 .computeIfAbsent(source.getKey(), key -> new TreeMap<>())
                                 .put(artifact.id(), source.getValue().asText()));
             } catch (NoSuchFileException | JsonProcessingException damaged) {
-                // Its own check names the manifest.
+                // That artifact's own check reports the damaged manifest.
             }
         }
         return witnesses;

@@ -41,14 +41,17 @@ import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
-/** Pooled connections to teachers and webhooks, with no proxy and no redirects, either of which could take a key elsewhere. */
+/**
+ * Pools connections to teachers and webhooks. It uses no proxy and follows no redirect, because either could leak a
+ * key.
+ */
 public final class OutboundConnections implements AutoCloseable {
     private static final int MAX_REPLY_BYTES = 2 << 20;
 
     private final CloseableHttpClient client;
 
     public record Answer(int status, @Nullable String retryAfter, String body) {
-        /** What {@code Retry-After} asks for, in seconds or as a date. */
+        /** Returns the delay that {@code Retry-After} asks for, in seconds or as a date. */
         public Duration pause(Instant now) {
             if (retryAfter == null) {
                 return Duration.ZERO;
@@ -105,7 +108,7 @@ public final class OutboundConnections implements AutoCloseable {
         });
     }
 
-    /** The timeout is for the whole exchange, as a server that sends a byte now and then never trips a socket's. */
+    /** The timeout covers the whole exchange, because a server that trickles bytes never trips a socket timeout. */
     public Answer post(URI url, Map<String, String> headers, String json, Duration timeout) throws IOException {
         HttpPost request = new HttpPost(url);
         request.setEntity(new StringEntity(json, ContentType.APPLICATION_JSON));
@@ -125,7 +128,10 @@ public final class OutboundConnections implements AutoCloseable {
         }
     }
 
-    /** In our own words, as an exception's could show a tenant an address of the administrator's. */
+    /**
+     * Describes the failure without the exception's message, which could reveal the administrator's address to a
+     * tenant.
+     */
     public static String causeOf(IOException failure) {
         if (untrusted(failure)) {
             return "its certificate is not trusted";

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
-/** A secret's keys, which sign as Standard Webhooks specifies. There are two while one replaces another. */
+/** Signs with a secret's keys, as Standard Webhooks specifies. There are two keys during a rotation. */
 public final class SigningKeys {
     private static final String VARIABLE = "WEBHOOK_SECRET";
     private static final String PREFIX = "whsec_";
@@ -28,7 +28,7 @@ public final class SigningKeys {
         this.keys = keys;
     }
 
-    /** Throws {@link IllegalArgumentException} with a cause that holds nothing of the secret. */
+    /** Throws {@link IllegalArgumentException} with a message that reveals nothing of the secret. */
     public static SigningKeys of(Secrets secrets, String tenant, String name) {
         String text = secrets.read(tenant, name)
                 .map(values -> values.get(VARIABLE))

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Refuses, before the work starts, a webhook that could not be told of its end. */
+/** Rejects an undeliverable webhook before the work starts. */
 @Singleton
 public final class WebhookCheck {
     private final Secrets secrets;
@@ -28,7 +28,7 @@ public final class WebhookCheck {
         this.sources = settings.sources();
     }
 
-    /** Takes webhooks whose form has been checked, and the pointer of the spec that has them. */
+    /** The webhooks' syntax must already be validated. The pointer is that of the spec which has them. */
     public void require(String tenant, @Nullable List<Webhook> webhooks, String pointer) {
         List<Fault> faults = new ArrayList<>();
         for (int index = 0; webhooks != null && index < webhooks.size(); index++) {
@@ -53,7 +53,7 @@ public final class WebhookCheck {
             InetAddress[] unused = Addresses.resolvePublic(url.getHost());
             return Optional.empty();
         } catch (UnknownHostException e) {
-            // A name that is not known now may be by then, and each try checks it again.
+            // A host that does not resolve now may resolve later, and each delivery attempt checks it again.
             return e instanceof Addresses.Internal ? Optional.ofNullable(e.getMessage()) : Optional.empty();
         }
     }

@@ -10,7 +10,7 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the query parameters that narrow a list. An empty one is the same as none. */
+/** Reads the query parameters that filter a list. An empty one is the same as none. */
 public final class Filters {
     private Filters() {}
 
@@ -18,7 +18,7 @@ public final class Filters {
         return Optional.ofNullable(value).filter(text -> !text.isBlank());
     }
 
-    /** The resource name behind a REST id. */
+    /** Returns the resource name behind a REST id. */
     public static @Nullable String name(@Nullable String id) {
         return given(id).map(Names::fromId).orElse(null);
     }
@@ -27,7 +27,7 @@ public final class Filters {
         return given(value).map(text -> choice(parameter, text, known)).orElse(null);
     }
 
-    /** One status, or several with commas between them. */
+    /** Parses a comma-separated list of statuses. */
     public static List<Phase> phases(@Nullable String status) {
         List<String> known = Arrays.stream(Phase.values()).map(Phase::label).toList();
         return given(status).stream()
@@ -36,7 +36,7 @@ public final class Filters {
                 .toList();
     }
 
-    /** So that a misspelt value is an error and not an empty list. */
+    /** A misspelt value is an error, not an empty list. */
     public static void requireOneOf(String parameter, @Nullable String given, List<String> known) {
         if (given != null && !known.contains(given)) {
             throw new InvalidInputException("/" + parameter, NearMatch.unknown(parameter, given, known));

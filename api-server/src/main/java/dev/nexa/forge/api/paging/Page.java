@@ -3,7 +3,7 @@ package dev.nexa.forge.api.paging;
 import java.util.List;
 
 /**
- * The {@code limit} and {@code skip} of a request for a list. A route takes it as an argument.
+ * Holds the {@code limit} and {@code skip} of a list request. A route takes it as an argument.
  *
  * @param chosen whether the request named a limit
  */
@@ -15,7 +15,7 @@ public record Page(int limit, int skip, boolean chosen) {
         return all.stream().skip(skip).limit(limit).toList();
     }
 
-    /** For short lists, which come whole unless the request names a limit. */
+    /** Short lists use this to return everything unless the request names a limit. */
     public Page orAll() {
         return chosen ? this : new Page(Integer.MAX_VALUE, skip, false);
     }

@@ -9,7 +9,7 @@ import io.micronaut.http.bind.binders.TypedRequestArgumentBinder;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 
-/** Postponed, so that a wrong key is refused before a wrong limit. */
+/** Binding is postponed, so that an invalid key is rejected before an invalid limit. */
 @Singleton
 final class PageBinder implements TypedRequestArgumentBinder<Page>, PostponedRequestArgumentBinder<Page> {
     @Override

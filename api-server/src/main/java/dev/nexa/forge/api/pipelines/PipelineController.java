@@ -36,7 +36,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Pipelines that are stored, as kubectl would store them. */
+/** Stores pipelines as kubectl would. */
 @Controller("/api/pipelines")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

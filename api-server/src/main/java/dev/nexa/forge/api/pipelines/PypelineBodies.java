@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What the routes under {@code /api/v1} take and give, in PypeLine's spelling. */
+/** Holds the request and response bodies of the routes under {@code /api/v1}, with PypeLine's field names. */
 final class PypelineBodies {
     private PypelineBodies() {}
 
@@ -44,7 +44,7 @@ final class PypelineBodies {
 
     record Execution(String executionId) {}
 
-    /** {@code results} has each completed step's, once the run has ended. */
+    /** {@code results} has each completed step's result, once the run has ended. */
     record Results(
             String executionId,
             String status,

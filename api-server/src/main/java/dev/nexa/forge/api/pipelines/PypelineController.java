@@ -39,7 +39,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** PypeLine's routes, so that its clients need only a new address and key. */
+/** Serves PypeLine's routes, so that its clients need only a new address and key. */
 @Controller("/api/v1")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

@@ -38,7 +38,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The schedules of stored pipelines, each under its pipeline's name. */
+/** Manages the schedules of stored pipelines, each under its pipeline's name. */
 @Controller("/api/schedules")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -133,7 +133,7 @@ final class ScheduleController {
                 Optional.ofNullable(status.lastRunPhase()).map(Phase::label).orElse(null));
     }
 
-    /** For a schedule that the operator has not seen yet. */
+    /** Computes the next time of a schedule that the operator has not seen yet. */
     private @Nullable Instant first(Schedule schedule) {
         try {
             return Timetable.of(schedule).after(clock.instant());

@@ -48,7 +48,7 @@ final class StoredPipelines {
         this.admission = admission;
     }
 
-    /** A pipeline goes by its name as it is, not by an id. */
+    /** A pipeline is looked up by its exact name, not by an id. */
     Pipeline find(Caller caller, String name) {
         return Problem.find(resources, Pipeline.class, "pipeline", caller.tenant(), name);
     }
@@ -71,7 +71,7 @@ final class StoredPipelines {
                 .orElseGet(() -> resources.create(Pipeline.of(Metadata.of(caller.tenant(), name), spec))));
     }
 
-    /** Changes the spec. What only stops runs from starting needs no check. */
+    /** Changes the spec. A change that only stops runs from starting needs no validation. */
     Pipeline change(Caller caller, String name, UnaryOperator<PipelineSpec> change) {
         return ConflictException.retrying(() -> {
             Pipeline old = find(caller, name);
@@ -82,7 +82,7 @@ final class StoredPipelines {
         });
     }
 
-    /** Newest first. They outlive their pipeline. */
+    /** Returns the versions, newest first. They outlive their pipeline. */
     List<PipelineViews.Version> versions(Caller caller, String name) throws IOException {
         List<PipelineVersions.Version> kept = new ArrayList<>(versions.list(caller.tenant(), Names.fromId(name)));
         if (kept.isEmpty() && currentHash(caller, name).isEmpty()) {
@@ -97,14 +97,14 @@ final class StoredPipelines {
         return view(kept(caller, name, version), currentHash(caller, name));
     }
 
-    /** The run that a start asks for, checked. */
+    /** Returns the validated run that a start request asks for. */
     PipelineRunSpec run(Caller caller, String name, PipelineViews.Start start) {
         try {
             PipelineSpec spec = start.version() == null
                     ? find(caller, name).getSpec()
                     : kept(caller, name, start.version()).spec();
             PipelineRunSpec run = admission.run(caller, start.of(Names.fromId(name), spec));
-            // What kubectl has only just applied, the operator may not have kept yet.
+            // The operator may not yet have stored a version that kubectl has just applied.
             return PipelineRunSpecBuilder.builder(run)
                     .pipelineVersion(versions.keep(caller.tenant(), run.pipelineName(), spec, clock.instant()))
                     .build();
@@ -139,7 +139,7 @@ final class StoredPipelines {
                 version.content());
     }
 
-    /** One that starts by itself must do with its parameters' defaults. */
+    /** A pipeline that starts by itself must be valid with its parameters' defaults. */
     private PipelineSpec checked(Caller caller, JsonNode given) {
         PipelineSpec spec = admission.pipeline(caller, given, null, null);
         admission.requireMayRun(caller, admission.stagesOf(caller, spec));

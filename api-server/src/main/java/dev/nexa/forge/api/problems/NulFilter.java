@@ -4,7 +4,7 @@ import io.micronaut.http.HttpRequest;
 import io.micronaut.http.annotation.RequestFilter;
 import io.micronaut.http.annotation.ServerFilter;
 
-/** PostgreSQL takes no NUL in text, so one in a path or a query would be a 500. */
+/** PostgreSQL rejects NUL in text, so one in a path or a query would cause a 500. */
 @ServerFilter(ServerFilter.MATCH_ALL_PATTERN)
 final class NulFilter {
     @RequestFilter

@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A refusal, with its status code and a cause for the user. */
+/** A problem is an HTTP error with a message for the user. */
 public final class Problem extends RuntimeException {
     private final HttpStatus status;
     private final Map<String, String> headers;
@@ -38,13 +38,13 @@ public final class Problem extends RuntimeException {
         return new Problem(HttpStatus.BAD_REQUEST, String.valueOf(detail));
     }
 
-    /** The caller's resource with this REST id. */
+    /** Returns the caller's resource with this REST id. */
     public static <T extends ForgeResource> T find(
             Resources resources, Class<T> kind, String what, String tenant, String id) {
         return name(id).flatMap(name -> resources.get(kind, tenant, name)).orElseThrow(() -> notFound(what, id));
     }
 
-    /** The resource name behind a REST id, if it can be one. */
+    /** Returns the resource name behind a REST id, if the id is well-formed. */
     public static Optional<String> name(String id) {
         return Optional.of(Names.fromId(id)).filter(name -> name.matches("[a-z0-9][-a-z0-9.]{0,252}"));
     }
@@ -56,7 +56,7 @@ public final class Problem extends RuntimeException {
         return response;
     }
 
-    /** The stage that a route names. */
+    /** Returns the stage that a route names. */
     public static Stage<?> stage(String type) {
         return Stages.find(type)
                 .orElseThrow(

@@ -5,9 +5,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * An error as {@code application/problem+json}.
+ * This is the body of an {@code application/problem+json} response.
  *
- * @param error the cause once more, where OpenAI's clients look for it
+ * @param error the message again, where OpenAI's clients look for it
  */
 public record ProblemView(
         String title,
@@ -15,6 +15,6 @@ public record ProblemView(
         String detail,
         @JsonInclude(JsonInclude.Include.NON_EMPTY) List<FieldError> errors,
         Map<String, String> error) {
-    /** One fault, with its place as a JSON pointer and as people write it. */
+    /** Describes one invalid field, located both by JSON pointer and by dotted path. */
     public record FieldError(String pointer, String field, String message) {}
 }

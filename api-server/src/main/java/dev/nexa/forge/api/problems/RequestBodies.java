@@ -15,14 +15,14 @@ import java.io.InputStream;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Reads users' request bodies, whatever content type they claim, naming every field that is wrong. */
+/** Reads users' request bodies, whatever content type they claim, and reports every invalid field. */
 public final class RequestBodies {
     public static final int MAX_BYTES = 4 << 20;
     private static final int MAX_DEPTH = 64;
 
     private RequestBodies() {}
 
-    /** Taken as a stream, a body reaches us as it was sent, even where curl calls it a form. */
+    /** Reading the body as a stream keeps it unparsed, even when curl labels it as a form. */
     public static byte[] bytes(@Nullable InputStream body) throws IOException {
         byte[] bytes = body == null ? new byte[0] : body.readNBytes(MAX_BYTES + 1);
         if (bytes.length > MAX_BYTES) {
@@ -36,7 +36,7 @@ public final class RequestBodies {
         return Schema.SNAKE.read(tree(body), type);
     }
 
-    /** The body as one flat object: what it has under {@code payload} joins the fields beside that. */
+    /** Returns the body as one flat object, with the fields under {@code payload} merged into the top level. */
     public static ObjectNode tree(@Nullable InputStream body) throws IOException {
         JsonNode tree;
         try {

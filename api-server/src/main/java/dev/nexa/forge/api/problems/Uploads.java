@@ -13,7 +13,7 @@ public final class Uploads {
 
     private Uploads() {}
 
-    /** Reads on to the end where the disk is full, as a client hears no answer until it has sent all. */
+    /** Drains the body if the disk is full, because a client reads no response until it has sent everything. */
     public static void receive(InputStream content, Writer writer) throws IOException {
         try {
             writer.write(content);

@@ -9,7 +9,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Optional;
 
-/** Says which artifact is meant where a checkpoint is expected. */
+/** Resolves a checkpoint reference to an artifact. */
 @Singleton
 public final class Checkpoints {
     private final Resources resources;
@@ -21,8 +21,8 @@ public final class Checkpoints {
     }
 
     /**
-     * The id of the artifact that an id, {@code name}, {@code name@version} or {@code name@tag} means now. An artifact's
-     * own id comes first. Its type is the caller's to check.
+     * Returns the id of the artifact that an id, {@code name}, {@code name@version} or {@code name@tag} refers to now.
+     * An artifact's own id takes precedence. The caller checks the type.
      *
      * @throws Problem a 404 that says what is missing
      */
@@ -38,7 +38,7 @@ public final class Checkpoints {
             throw Problem.notFound("artifact or registered model", reference);
         }
         try {
-            // The operator must find what we find.
+            // The operator reads the store's copy, and must resolve the reference the same way.
             registry.publishUnfinished();
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Tenants' models: numbered versions that never change, and tags that move among them. */
+/** Manages tenants' models, which have immutable numbered versions and movable tags. */
 @Singleton
 public final class Registry {
     /** A version is also a step's result, which must stay small. */
@@ -53,7 +53,7 @@ public final class Registry {
         this.clock = parts.clock();
     }
 
-    /** A checkpoint that the model has already keeps its version, so that doing this twice is harmless. */
+    /** A checkpoint that the model already has keeps its version, so registering is idempotent. */
     public ModelVersionView register(
             String tenant, String name, String checkpointId, JsonNode meta, @Nullable String jobId) throws IOException {
         if (!meta.isObject() || meta.toString().getBytes(UTF_8).length > MAX_META_BYTES) {
@@ -77,7 +77,7 @@ public final class Registry {
         return version.get();
     }
 
-    /** Points the tag at the version, by default the latest, whose checkpoint must still be whole in the store. */
+    /** Points the tag at the version, by default the latest, whose checkpoint must still be complete in the store. */
     public ModelVersionView promote(String tenant, String name, @Nullable Integer version, String tag)
             throws IOException {
         ModelVersionView target =
@@ -112,13 +112,13 @@ public final class Registry {
         return !tables.versions(tenant, name).isEmpty();
     }
 
-    /** Oldest first. */
+    /** Returns a model's versions, oldest first. */
     List<ModelVersionView> versions(String tenant, String name) {
         requireModel(tenant, name);
         return tables.versions(tenant, name);
     }
 
-    /** Those of all of the tenant's models. */
+    /** Returns the versions of all of the tenant's models. */
     public List<ModelVersionView> versions(String tenant) {
         return tables.versions(tenant, null);
     }
@@ -140,7 +140,7 @@ public final class Registry {
                 .toList();
     }
 
-    /** Finishes what a server left that died, or lost the store, between its two writes. */
+    /** Publishes the changes of a server that died, or could not reach the store, between its two writes. */
     void publishUnfinished() throws IOException {
         for (ModelTables.Change change : tables.unfinishedChanges()) {
             publish(change);
@@ -156,7 +156,7 @@ public final class Registry {
         }
     }
 
-    /** Writes until what it wrote is still true, so that of two writers the last one is right. */
+    /** Rewrites the store's copy until it matches the database, so that concurrent writers converge. */
     private void publish(ModelTables.Change change) throws IOException {
         ModelPointers written = pointers(List.of());
         for (ModelPointers now = current(change); !now.equals(written); now = current(change)) {

@@ -33,7 +33,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's registered models. */
+/** Serves a tenant's registered models. */
 @Controller("/api/registry/models")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

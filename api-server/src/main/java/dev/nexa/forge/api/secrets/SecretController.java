@@ -29,12 +29,12 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's secrets, which can be written and never read. */
+/** Manages a tenant's secrets, which are write-only. */
 @Controller("/api/secrets")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SecretController {
-    /** Linux takes no environment variable over 128 KiB. */
+    /** Linux allows no environment variable over 128 KiB. */
     private static final int MAX_BYTES = 64 << 10;
 
     private final Secrets secrets;

@@ -20,7 +20,10 @@ import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
-/** Local mode's secrets, sealed with AES-GCM under the signing key, so that a copy of the database shows none. */
+/**
+ * Stores local mode's secrets, encrypted with AES-GCM under the signing key, so that a copy of the database reveals
+ * none.
+ */
 @Singleton
 @Secondary
 final class TableSecrets implements Secrets {
@@ -35,7 +38,7 @@ final class TableSecrets implements Secrets {
         this.key = new SecretKeySpec(HexFormat.of().parseHex(tokens.secretFor("secrets")), "AES");
     }
 
-    /** One that was sealed under another signing key counts as missing, and can be set again. */
+    /** A secret that was encrypted under another signing key counts as missing, and can be set again. */
     @Override
     public Optional<Map<String, String>> read(String tenant, String name) {
         return database

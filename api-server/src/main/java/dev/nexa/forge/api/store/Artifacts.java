@@ -32,7 +32,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Artifacts as both a resource and bytes in the store. */
+/** Manages an artifact's resource together with its bytes in the store. */
 @Singleton
 public final class Artifacts {
     private final Resources resources;
@@ -74,7 +74,7 @@ public final class Artifacts {
         }
     }
 
-    /** As {@link #download}, but as a redirect to a presigned URL where the store has them. */
+    /** Works like {@link #download}, but redirects to a presigned URL if the store supports that. */
     public HttpResponse<?> downloadForAgent(Stored artifact, String path) throws IOException {
         Optional<URI> link =
                 artifact.meta().file(path).isPresent() ? store.link(artifact.ref(), path) : Optional.empty();
@@ -97,9 +97,9 @@ public final class Artifacts {
     }
 
     /**
-     * Completes it in the store and then creates its resource, or throws {@link IllegalArgumentException}.
+     * Completes the artifact in the store and then creates its resource, or throws {@link IllegalArgumentException}.
      *
-     * @param ownHashes whether an agent within the installation took the hashes. A user's word for one is never taken.
+     * @param ownHashes whether an agent within the installation computed the hashes. A user's hashes are never trusted.
      */
     public void commit(
             ArtifactRef artifact, List<FileEntry> files, boolean singleFile, Provenance provenance, boolean ownHashes)

@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 
-/** Words requests for one endpoint, and learns from its refusals which of OpenAI's fields it does not take. */
+/** Builds requests for one endpoint, and learns from its errors which of OpenAI's fields it does not accept. */
 final class Dialect {
     private static final String MAX_TOKENS = "max_tokens";
     private static final List<String> OPTIONAL = List.of(MAX_TOKENS, "temperature", "seed");
@@ -26,13 +26,13 @@ final class Dialect {
         ObjectNode request = Json.object().put("model", model);
         request.set("messages", Json.SNAKE.valueToTree(question.messages()));
         request.put(MAX_TOKENS, question.maxTokens()).put("temperature", question.temperature());
-        // Several servers take only 31 bits.
+        // Several servers accept only a 31-bit seed.
         request.put("seed", question.seed() & Integer.MAX_VALUE);
         request.remove(List.copyOf(refused));
         return request.has(MAX_TOKENS) ? request : request.put("max_completion_tokens", question.maxTokens());
     }
 
-    /** Returns whether the next request will differ from the one that got this refusal. */
+    /** Returns whether the next request will differ from the one that was rejected. */
     boolean learn(ObjectNode request, String refusal) {
         List<String> blamed = OPTIONAL.stream()
                 .filter(field -> request.has(field)

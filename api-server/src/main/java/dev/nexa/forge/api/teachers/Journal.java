@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /**
- * The answers that unfinished work has got. They are kept under the job's cache key, so that a later attempt finds
+ * Stores the teacher's answers to unfinished work. They are keyed by the job's cache key, so that a later attempt finds
  * them, and so does a new job with the same definition and inputs.
  */
 @Singleton
@@ -47,7 +47,7 @@ public final class Journal {
                 .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
-    /** Returns the answer that stands, which is an earlier one if two calls raced. */
+    /** Returns the stored answer, which is an earlier one if two calls raced. */
     public Answer record(Job job, String request, Answer answer) {
         return database.query(
                         "insert into teacher_answers (tenant, work, request, created_at, " + ANSWER
@@ -66,7 +66,7 @@ public final class Journal {
                 .get(0);
     }
 
-    /** The usage with the tokens of every answer. Where there is no journal, the attempt's own count stands. */
+    /** Returns the usage with the tokens of every stored answer. If there are none, the attempt's own count is kept. */
     public Usage counted(Job job, Usage reported) {
         return database
                 .query(
@@ -82,18 +82,18 @@ public final class Journal {
                 .orElse(reported);
     }
 
-    /** For answers that were of no use: the same work then asks afresh. They are still billed. */
+    /** Marks unusable answers so that the same work does not reuse them. They are still billed. */
     public void discard(Job job) {
         database.run(
                 "update teacher_answers set request = null where tenant = ? and work = ?", job.tenant(), work(job));
     }
 
-    /** For work that has completed, so that running it again asks afresh. */
+    /** Deletes the answers of completed work, so that running it again calls the teacher again. */
     public void forget(Job job) {
         database.run("delete from teacher_answers where tenant = ? and work = ?", job.tenant(), work(job));
     }
 
-    /** Forgets the answers of work that was given up. */
+    /** Deletes the answers of abandoned work. */
     public void expire() {
         database.run(
                 "delete from teacher_answers where created_at < ?",

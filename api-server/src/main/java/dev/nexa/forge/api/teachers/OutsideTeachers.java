@@ -21,7 +21,7 @@ import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The gateway. It calls the catalogue's teachers with the platform's keys, and a tenant's own with the tenant's. */
+/** Calls the catalogue's teachers with the platform's keys, and a tenant's own teachers with the tenant's keys. */
 @Singleton
 public final class OutsideTeachers {
     private final Settings settings;
@@ -32,7 +32,7 @@ public final class OutsideTeachers {
     private final Cache<Identity, RemoteTeacher> teachers =
             Caffeine.newBuilder().expireAfterAccess(Duration.ofHours(1)).build();
 
-    /** The jobs that share a limit. {@code tenant} is null for a teacher of the catalogue. */
+    /** Jobs with the same identity share a concurrency limit. {@code tenant} is null for a teacher of the catalogue. */
     private record Identity(@Nullable String tenant, String model, TeacherEndpoint endpoint) {}
 
     OutsideTeachers(Settings settings, TeacherKeys keys, Clock clock) {
@@ -47,7 +47,7 @@ public final class OutsideTeachers {
                 : choice.endpoint().concurrency();
     }
 
-    /** One try. */
+    /** Makes one call, without retrying. */
     public Outcome ask(String tenant, TeacherChoice choice, Call call) throws InterruptedException {
         TeacherEndpoint own = choice.endpoint();
         if (own == null) {

@@ -18,9 +18,9 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One model at one OpenAI-compatible endpoint, for all the jobs that ask it. */
+/** Calls one model at one OpenAI-compatible endpoint, for all the jobs that use it. */
 final class RemoteTeacher {
-    /** An agent that has waited this long for a place asks again, so a dead one's calls do not pile up. */
+    /** An agent that has waited this long for a permit must ask again, so a dead agent's calls do not pile up. */
     private static final Duration QUEUE_TIMEOUT = Duration.ofSeconds(30);
 
     private final URI url;
@@ -39,7 +39,7 @@ final class RemoteTeacher {
         throttle = new Throttle(endpoint.concurrency());
     }
 
-    /** One try. */
+    /** Makes one call, without retrying. */
     Outcome ask(Question question, @Nullable String key) throws InterruptedException {
         if (key != null && !key.matches("\\p{Graph}+")) {
             return Outcome.of(Status.UNUSABLE, "its key is empty, or holds characters that no key has");

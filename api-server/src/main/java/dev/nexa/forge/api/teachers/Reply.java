@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What an endpoint sent back for a chat completion. */
+/** Holds an endpoint's response to a chat completion request. */
 record Reply(int status, @Nullable String retryAfter, String body) {
     private static final EncodingRegistry TOKENIZERS = Encodings.newLazyEncodingRegistry();
     private static final Set<String> UNFINISHED = Set.of("length", "content_filter", "error", "abort", "tool_calls");
@@ -32,12 +32,12 @@ record Reply(int status, @Nullable String retryAfter, String body) {
     private static final int MAX_CAUSE_LENGTH = 300;
     private static final double MAX_BACKOFF_SEC = 3600;
 
-    /** Nothing in the outcome holds what the redaction hides. */
+    /** The outcome contains nothing that the redaction hides. */
     Outcome outcome(Question question, Redaction redaction, Instant now) {
         if (status / 100 == 2) {
             return completion(question, redaction);
         }
-        // Without its text, which often quotes a part of the key.
+        // The response's text is omitted, because it often quotes a part of the key.
         if (status == 401
                 || status == 403
                 || (status == 400 && BAD_KEY.matcher(body).find())) {
@@ -76,7 +76,7 @@ record Reply(int status, @Nullable String retryAfter, String body) {
                 tokens(json.at("/usage/completion_tokens"), Stream.of(written))));
     }
 
-    /** The teacher's own count, or where it gives none, that of OpenAI's tokenizer. */
+    /** Returns the teacher's own token count, or else that of OpenAI's tokenizer. */
     private static int tokens(JsonNode reported, Stream<String> texts) {
         return reported.isInt() && reported.intValue() > 0
                 ? reported.intValue()

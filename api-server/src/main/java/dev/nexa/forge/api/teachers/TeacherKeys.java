@@ -10,7 +10,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** The keys of the catalogue's teachers. Nothing outside this package can get one. */
+/** Holds the keys of the catalogue's teachers. Nothing outside this package can read one. */
 @Context
 final class TeacherKeys {
     /** Names a pipe with NAME=VALUE lines. The forge command moves keys there, out of reach of its child processes. */

@@ -7,13 +7,13 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Bounds the calls to one teacher. Each "too many requests" takes a place away and ten other replies give one back, so
- * the limit settles near what the teacher bears, and a stray refusal costs nothing.
+ * Adapts the concurrency limit of one teacher. Each "too many requests" removes a permit and ten other replies restore
+ * one, so the limit settles near the teacher's capacity, and a stray rejection costs nothing.
  */
 final class Throttle {
     private static final int REPLIES_PER_SLOT = 10;
 
-    /** One refusal may be about one request. This many with no other reply between them are about all. */
+    /** One rejection may concern one request. This many in a row make all requests back off. */
     private static final int REFUSALS_BEFORE_BACKOFF = 3;
 
     private final int most;
@@ -29,7 +29,7 @@ final class Throttle {
         places = new Semaphore(most, true);
     }
 
-    /** Takes a place, unless none comes free in time or the teacher has asked for a pause. */
+    /** Acquires a permit, unless none is released in time or the teacher has asked for a delay. */
     boolean enter(Duration patience) throws InterruptedException {
         if (!places.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
             return false;
@@ -41,7 +41,7 @@ final class Throttle {
         return true;
     }
 
-    /** What is left of the pause that the teacher asked for. */
+    /** Returns what is left of the delay that the teacher asked for. */
     synchronized double pauseSec() {
         return Math.max(0, pausedUntil - System.nanoTime()) / 1e9;
     }

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.tenants;
 
 /**
- * The account that manages tenants.
+ * The administrator is the account that manages tenants.
  *
  * @param aloneRunsCode whether steps run unisolated, so that a tenant's command could read everything
  */

@@ -4,7 +4,10 @@ import dev.nexa.forge.api.problems.Problem;
 import io.micronaut.http.HttpStatus;
 import java.util.Set;
 
-/** The tenants that a cluster's installation lists. One that was taken off the list still has keys in the database. */
+/**
+ * Serves the tenants that a cluster's chart lists. A tenant that was removed from the list still has keys in the
+ * database.
+ */
 public record StaticTenants(Set<String> names) implements TenantProvisioner {
     @Override
     public boolean serves(String tenant) {

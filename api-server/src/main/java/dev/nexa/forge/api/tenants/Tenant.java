@@ -6,7 +6,7 @@ import io.micronaut.data.annotation.MappedEntity;
 import java.math.BigDecimal;
 import java.time.Instant;
 
-/** A tenant's terms. */
+/** Holds a tenant's price book and budget. */
 @MappedEntity("tenants")
 public record Tenant(
         @Id String name,

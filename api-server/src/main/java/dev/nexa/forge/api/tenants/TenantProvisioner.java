@@ -1,8 +1,8 @@
 package dev.nexa.forge.api.tenants;
 
-/** Where tenants' resources can live. */
+/** Provides the place where a tenant's resources live. */
 public interface TenantProvisioner {
-    /** Local mode's table has room for any tenant. */
+    /** Local mode's table can hold any tenant's resources. */
     TenantProvisioner ANYWHERE = new TenantProvisioner() {
         @Override
         public boolean serves(String tenant) {
@@ -13,9 +13,9 @@ public interface TenantProvisioner {
         public void create(String tenant) {}
     };
 
-    /** Asked for every request, so it must be quick. */
+    /** This is called for every request, so it must be fast. */
     boolean serves(String tenant);
 
-    /** Makes room for the tenant unless there is some, or throws a {@link Problem} that says why it cannot. */
+    /** Provisions the tenant if necessary, or throws a {@link Problem} that says why it cannot. */
     void create(String tenant);
 }

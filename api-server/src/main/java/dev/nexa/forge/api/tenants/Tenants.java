@@ -8,10 +8,10 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
-/** The tenants, whether the installation listed them or the administrator created them. */
+/** Stores the tenants, whether the installation listed them or the administrator created them. */
 @JdbcRepository(dialect = Dialect.POSTGRES)
 public interface Tenants extends GenericRepository<Tenant, String> {
-    /** Returns 0 if there is one of that name. */
+    /** Returns 0 if a tenant of that name exists. */
     @Query("insert into tenants values (:name, :createdAt) on conflict do nothing")
     int add(String name, Instant createdAt);
 

@@ -19,7 +19,7 @@ import io.micronaut.security.annotation.Secured;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a tenant's webhooks were told, and what they are yet to be. */
+/** Lists and retries a tenant's webhook deliveries. */
 @Controller("/api/webhooks/deliveries")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)

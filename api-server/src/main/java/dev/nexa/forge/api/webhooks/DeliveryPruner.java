@@ -10,7 +10,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 
-/** Keeps the outbox from growing for ever. */
+/** Deletes old deliveries, so that the outbox does not grow without bound. */
 @Singleton
 public final class DeliveryPruner {
     private static final Duration KEPT = Duration.ofDays(30);
@@ -30,7 +30,7 @@ public final class DeliveryPruner {
         this.clock = clock;
     }
 
-    /** Removes those that ended long ago, and counts them. */
+    /** Deletes the deliveries that finished long ago, and returns their number. */
     public int remove() {
         Instant before = clock.instant().minus(KEPT);
         int removed = 0;
@@ -51,7 +51,7 @@ public final class DeliveryPruner {
         return removed;
     }
 
-    /** While its resource is there, only the delivery's row keeps a server that starts from telling of it again. */
+    /** While the resource exists, only the delivery's row stops a restarting server from sending the event again. */
     private boolean isGone(Subject subject) {
         return homes.serves(subject.tenant())
                 && resources.get(Job.class, subject.tenant(), subject.name()).isEmpty()

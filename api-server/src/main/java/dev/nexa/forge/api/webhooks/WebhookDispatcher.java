@@ -16,14 +16,14 @@ import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Sends what is due. It looks at the outbox now and then, since another server may have added to it or died. */
+/** Sends the deliveries that are due. It polls the outbox, because another replica may have added to it or died. */
 @Singleton
 public final class WebhookDispatcher {
     private static final Logger LOG = LoggerFactory.getLogger(WebhookDispatcher.class);
     private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
     private static final int MAX_CONCURRENCY = 32;
 
-    /** So that one tenant's slow receiver does not hold up the others'. */
+    /** This keeps one tenant's slow receiver from delaying the others. */
     private static final int MAX_CONCURRENCY_PER_TENANT = 4;
 
     private final Outbox outbox;
@@ -34,7 +34,7 @@ public final class WebhookDispatcher {
             Executors.newSingleThreadScheduledExecutor(WebhookDispatcher::thread);
     private final ExecutorService senders = Executors.newCachedThreadPool(WebhookDispatcher::thread);
 
-    /** The tenant of each try that is under way. */
+    /** This lists the tenant of each delivery in flight. */
     private final List<String> underWay = new ArrayList<>();
 
     WebhookDispatcher(Outbox outbox, WebhookSender sender, Clock clock) {
@@ -50,9 +50,9 @@ public final class WebhookDispatcher {
     }
 
     /**
-     * For a server that is about to stop with no other to follow it. Waits for what is due, and for its first retry.
+     * Waits for the due deliveries and their first retry. A server calls this before it stops with no successor.
      *
-     * @return the deliveries of this server's time that are still pending
+     * @return the deliveries since start-up that are still pending
      */
     public synchronized List<DeliveryView> finish() throws InterruptedException {
         Duration retry = WebhookSender.INITIAL_BACKOFF.multipliedBy(2);
@@ -65,7 +65,7 @@ public final class WebhookDispatcher {
         return outbox.pendingSince(started);
     }
 
-    /** A try that is cut off is made again once its hold has run out. */
+    /** An interrupted delivery is retried once its lease has expired. */
     public void stop() throws InterruptedException {
         synchronized (this) {
             dispatcher.shutdown();

@@ -25,7 +25,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.spi.LoggingEventBuilder;
 
-/** Makes one try at a delivery, and records what came of it. */
+/** Makes one delivery attempt, and records its outcome. */
 @Singleton
 final class WebhookSender {
     static final Duration TIMEOUT = Duration.ofSeconds(15);
@@ -45,7 +45,7 @@ final class WebhookSender {
     private final OutboundConnections anywhere = OutboundConnections.toAnyAddress();
     private final OutboundConnections publicOnly = OutboundConnections.toPublicAddresses();
 
-    /** {@code asked} is the pause that the receiver wants. */
+    /** {@code asked} is the delay that the receiver asked for. */
     private record Failure(String cause, boolean lasting, Duration asked) {
         static Optional<Failure> of(@Nullable String cause, boolean lasting) {
             return Optional.of(new Failure(String.valueOf(cause), lasting, Duration.ZERO));
@@ -85,7 +85,7 @@ final class WebhookSender {
         publicOnly.close();
     }
 
-    /** The receiver's own words are not kept, so that a webhook cannot be used to read a page. */
+    /** The response body is not stored, so that a webhook cannot be used to read a page. */
     private Optional<Failure> post(Outbox.LeasedDelivery held) {
         URI url;
         try {

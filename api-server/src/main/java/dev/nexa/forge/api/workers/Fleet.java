@@ -32,7 +32,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's remote machines, as Worker resources. Their status changes only when one comes or goes. */
+/** Keeps a tenant's remote machines as Worker resources. Their status changes only when one joins or leaves. */
 @Singleton
 final class Fleet {
     private static final int MAX_WORKERS = 1000;
@@ -55,7 +55,7 @@ final class Fleet {
         this.clock = clock;
     }
 
-    /** Registering again replaces what the machine offers, and keeps its job. */
+    /** Registering again replaces the machine's capabilities, and keeps its job. */
     Worker register(String tenant, WorkerProtocol.Registration offer) {
         String id = requireNonNullElse(offer.workerId(), Names.newWorkerId());
         String name = Names.remoteWorker(id);
@@ -68,7 +68,7 @@ final class Fleet {
         return mark(worker, Presence.ONLINE, null);
     }
 
-    /** The worker that calls, which is thereby heard from. */
+    /** Returns the calling worker, and counts the call as a heartbeat. */
     Worker calling(String tenant, String workerId) {
         Worker worker = find(tenant, workerId);
         activity.heard(tenant, worker.name());
@@ -83,7 +83,7 @@ final class Fleet {
                         () -> new Problem(HttpStatus.NOT_FOUND, "no remote worker " + workerId + " is registered"));
     }
 
-    /** The operator takes back the job of one that has gone. */
+    /** The operator requeues the job of a worker that has gone. */
     Worker mark(Worker seen, Presence presence, @Nullable String message) {
         if (seen.status().presence() == presence && seen.status().observedGeneration() == seen.generation()) {
             return seen;

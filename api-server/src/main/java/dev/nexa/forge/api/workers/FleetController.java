@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A tenant's workers, remote and warm. */
+/** Lists and removes a tenant's remote and warm workers. */
 @Controller("/api/workers")
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -49,7 +49,7 @@ final class FleetController {
             @QueryValue @Nullable String tag) {
         Filters.requireOneOf("status", status, WorkerViews.STATUSES);
         Filters.requireOneOf("kind", kind, List.of("remote", "warm"));
-        // So that none is ever shown alive past its deadline.
+        // Checking first ensures that no worker is shown as alive past its deadline.
         liveness.check(resources.list(Worker.class, caller.tenant(), Map.of()));
         Map<String, String> jobs = views.jobs(caller.tenant());
         List<Worker> wanted = resources.list(Worker.class, caller.tenant(), Map.of()).stream()

@@ -23,14 +23,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Marks remote workers dead when they fall silent. The API server does this and not the operator, since only it knows
- * whether anyone was listening: silence counts from its own start, or from its last failure to look.
+ * Marks remote workers dead when their heartbeats stop. The API server does this and not the operator, because only it
+ * knows whether anyone was listening: the timeout counts from its own start, or from its last failed check.
  */
 @Singleton
 final class LivenessMonitor {
     private static final Logger LOG = LoggerFactory.getLogger(LivenessMonitor.class);
 
-    /** Until then jobs still wait for a worker that has gone, as a rented machine often comes back. */
+    /** Jobs keep waiting this long for a worker that has gone, because a rented machine often comes back. */
     private static final Duration REMEMBERED = Duration.ofDays(1);
 
     private final Resources resources;
@@ -63,7 +63,10 @@ final class LivenessMonitor {
         alarm.shutdownNow();
     }
 
-    /** Acts on the deadlines that have passed, and returns the next. One that registers meanwhile cannot have an earlier. */
+    /**
+     * Acts on the deadlines that have passed, and returns the next. A worker that registers meanwhile cannot have an
+     * earlier one.
+     */
     Instant check(List<Worker> workers) {
         Instant now = clock.instant();
         Instant next = now.plus(timeout);

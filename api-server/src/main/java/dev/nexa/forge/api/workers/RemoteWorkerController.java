@@ -32,7 +32,7 @@ import java.time.Duration;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The routes that remote workers call, under each of the three prefixes that clients know. */
+/** Serves the routes that remote workers call, under each of the three prefixes that clients know. */
 @Controller
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
@@ -80,7 +80,7 @@ final class RemoteWorkerController {
             throws IOException, InterruptedException {
         WorkerProtocol.Poll poll = read(body, WorkerProtocol.Poll.class);
         Worker worker = fleet.calling(caller.tenant(), poll.workerId());
-        // A worker that only polls must not outwait its own deadline.
+        // A long poll must end before the worker's own heartbeat deadline.
         double seconds = Math.min(poll.waitSeconds(), timeoutSeconds / 2.0);
         return work.next(
                 worker.presence().gone() ? fleet.mark(worker, Presence.ONLINE, null) : worker,
@@ -105,7 +105,7 @@ final class RemoteWorkerController {
                 timeoutSeconds);
     }
 
-    /** Others write these clients, and a field that Forge has no use for must not cost them a result. */
+    /** Third parties write these clients, so an unknown field is ignored and does not lose their result. */
     private static <T extends Record> T read(@Nullable InputStream body, Class<T> type) throws IOException {
         return Schema.SNAKE.read(known(RequestBodies.tree(body), type), type);
     }

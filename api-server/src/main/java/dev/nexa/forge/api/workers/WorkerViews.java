@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Puts together what the resources and the database know of workers. */
+/** Builds views of workers from their resources and the database. */
 @Singleton
 final class WorkerViews {
     static final List<String> STATUSES = List.of("idle", "busy", "draining", "starting", "offline", "dead");
@@ -30,7 +30,7 @@ final class WorkerViews {
         this.activity = activity;
     }
 
-    /** The id of the job that each busy worker has, by the name of its resource. */
+    /** Returns the job id of each busy worker, by the name of the worker's resource. */
     Map<String, String> jobs(String tenant) {
         Map<String, String> jobs = new HashMap<>();
         for (Job job : resources.list(Job.class, tenant, Map.of())) {
