@@ -2,8 +2,9 @@ package dev.nexa.forge.api;
 
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.context.ServerContext;
-import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.problems.RequestBodies;
+import dev.nexa.forge.api.recording.Recording;
 import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.api.tenants.Tenants;
 import dev.nexa.forge.api.webhooks.WebhookDispatcher;
@@ -33,39 +34,47 @@ public final class ApiServer implements AutoCloseable {
      * @param port 0 for any free one
      * @param firstKey an API key of {@code firstTenant}, stored unless it is known already
      */
-    public static ApiServer start(ServerContext parts, String host, int port, String firstTenant, String firstKey) {
-        return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
+    public static ApiServer start(
+            ServerContext serverContext, String host, int port, String firstTenant, String firstKey) {
+        return start(serverContext, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant));
     }
 
     /** Starts the server, which also serves this registry's metrics and adds its own to them. */
     public static ApiServer start(
-            ServerContext parts,
+            ServerContext serverContext,
             String host,
             int port,
             String firstTenant,
             String firstKey,
             PrometheusRegistry metrics) {
-        return start(parts, host, port, Map.of(firstTenant, firstKey), Administrator.ofLocalMode(firstTenant), metrics);
+        return start(
+                serverContext,
+                host,
+                port,
+                Map.of(firstTenant, firstKey),
+                Administrator.ofLocalMode(firstTenant),
+                metrics);
     }
 
     /** Starts the server with a bootstrap key for each tenant, and with beans that are specific to one mode. */
-    static ApiServer start(ServerContext parts, String host, int port, Map<String, String> firstKeys, Object... beans) {
-        Migrations.apply(parts.database());
+    static ApiServer start(
+            ServerContext serverContext, String host, int port, Map<String, String> firstKeys, Object... beans) {
+        Migrations.apply(serverContext.database());
         ApplicationContext context = ApplicationContext.builder()
                 .banner(false)
                 .deduceEnvironment(false)
                 .enableDefaultPropertySources(false)
-                .properties(configuration(parts, host, port))
-                .singletons(parts)
+                .properties(configuration(serverContext, host, port))
+                .singletons(serverContext)
                 .singletons(beans)
                 .start();
         try {
             firstKeys.keySet().stream()
                     .filter(Names::isName)
                     .forEach(tenant -> context.getBean(Tenants.class)
-                            .add(tenant, parts.clock().instant()));
+                            .add(tenant, serverContext.clock().instant()));
             firstKeys.forEach(context.getBean(ApiKeys.class)::adopt);
-            context.getBean(Recorder.class).start();
+            context.getBean(Recording.class).start();
             context.getBean(WebhookDispatcher.class).start();
             return new ApiServer(context.getBean(EmbeddedServer.class).start());
         } catch (RuntimeException e) {
@@ -83,17 +92,17 @@ public final class ApiServer implements AutoCloseable {
      * pending.
      */
     public List<DeliveryView> finishWebhooks() throws InterruptedException {
-        server.getApplicationContext().getBean(Recorder.class).flush();
+        server.getApplicationContext().getBean(ChangeFeed.class).flush();
         return server.getApplicationContext().getBean(WebhookDispatcher.class).finish();
     }
 
     /** Stops accepting requests, and waits up to the timeout for those in flight. */
-    void drain(Duration patience) {
+    void drain(Duration timeout) {
         server.getApplicationContext()
                 .getBean(GracefulShutdownManager.class)
                 .shutdownGracefully()
                 .toCompletableFuture()
-                .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
+                .completeOnTimeout(null, timeout.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
     }
 
@@ -101,7 +110,7 @@ public final class ApiServer implements AutoCloseable {
     public void close() {
         try (ApplicationContext context = server.getApplicationContext()) {
             if (context.isRunning()) {
-                context.getBean(Recorder.class).stop();
+                context.getBean(Recording.class).stop();
                 context.getBean(WebhookDispatcher.class).stop();
             }
         } catch (InterruptedException e) {
@@ -109,7 +118,7 @@ public final class ApiServer implements AutoCloseable {
         }
     }
 
-    private static Map<String, Object> configuration(ServerContext parts, String host, int port) {
+    private static Map<String, Object> configuration(ServerContext serverContext, String host, int port) {
         Map<String, Object> values = new HashMap<>();
         values.put("micronaut.server.host", host);
         values.put("micronaut.server.port", port == 0 ? -1 : port);
@@ -131,7 +140,7 @@ public final class ApiServer implements AutoCloseable {
         values.put("micronaut.security.endpoints.keys.enabled", false);
         values.put(
                 "micronaut.security.token.jwt.signatures.secret.generator.secret",
-                parts.tokens().secretFor("key tokens"));
+                serverContext.tokens().secretFor("key tokens"));
         // Credentials reads the headers and KeyTokens the expiry, since a token also needs its key and our clock.
         values.put("micronaut.security.token.bearer.enabled", false);
         values.put("micronaut.security.basic-auth.enabled", false);

@@ -83,7 +83,7 @@ public final class ApiServerMain {
         KubernetesClient client = KubernetesClients.create();
         KubernetesResources resources = new KubernetesResources(client, tenants);
         String installation = environment.get(TenantNamespaces.VARIABLE);
-        TenantProvisioner homes = installation == null
+        TenantProvisioner provisioner = installation == null
                 ? new StaticTenants(Set.copyOf(tenants))
                 : NamespaceProvisioner.open(
                         client,
@@ -93,11 +93,12 @@ public final class ApiServerMain {
         JvmMetrics.builder().register(registry);
         HTTPServer metrics =
                 HTTPServer.builder().port(METRICS_PORT).registry(registry).buildAndStart();
-        ServerContext parts =
+        ServerContext serverContext =
                 new ServerContext(resources, blobs, database, settings, tokens, Clock.systemUTC(), publicUrl, Map.of());
         ApiServer server;
         try {
-            server = ApiServer.start(parts, "0.0.0.0", PORT, firstKeys, registry, homes, new KubernetesSecrets(client));
+            server = ApiServer.start(
+                    serverContext, "0.0.0.0", PORT, firstKeys, registry, provisioner, new KubernetesSecrets(client));
         } catch (RuntimeException e) {
             // The metrics server's threads would otherwise keep the failed process alive.
             metrics.close();

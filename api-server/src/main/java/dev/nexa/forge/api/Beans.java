@@ -6,7 +6,6 @@ import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.api.tenants.TenantProvisioner;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.Buckets;
 import dev.nexa.forge.platform.storage.Snapshots;
@@ -23,36 +22,36 @@ import javax.sql.DataSource;
 /** Makes the parts of the {@link ServerContext} injectable. */
 @Factory
 final class Beans {
-    private final ServerContext parts;
+    private final ServerContext serverContext;
 
-    Beans(ServerContext parts) {
-        this.parts = parts;
+    Beans(ServerContext serverContext) {
+        this.serverContext = serverContext;
     }
 
     @Singleton
     Resources resources() {
-        return parts.resources();
+        return serverContext.resources();
     }
 
     @Singleton
     ArtifactStore store() {
-        return new ArtifactStore(parts.blobs(), parts.clock());
+        return new ArtifactStore(serverContext.blobs(), serverContext.clock());
     }
 
     @Singleton
     Snapshots snapshots() {
-        return new Snapshots(parts.blobs(), parts.clock());
+        return new Snapshots(serverContext.blobs(), serverContext.clock());
     }
 
     @Singleton
     Buckets buckets() {
-        return parts.blobs().buckets();
+        return serverContext.blobs().buckets();
     }
 
     @Singleton
     @Named("default")
     DataSource dataSource() {
-        return parts.database();
+        return serverContext.database();
     }
 
     @Singleton
@@ -63,28 +62,23 @@ final class Beans {
 
     @Singleton
     @Secondary
-    TenantProvisioner homes() {
+    TenantProvisioner provisioner() {
         return TenantProvisioner.ANYWHERE;
     }
 
     @Singleton
-    Database database() {
-        return new Database(parts.database());
-    }
-
-    @Singleton
     Settings settings() {
-        return parts.settings();
+        return serverContext.settings();
     }
 
     @Singleton
     Tokens tokens() {
-        return parts.tokens();
+        return serverContext.tokens();
     }
 
     @Singleton
     Clock clock() {
-        return parts.clock();
+        return serverContext.clock();
     }
 
     @Singleton

@@ -154,7 +154,7 @@ class ClusterModeTest {
         }
         assertThatThrownBy(() -> pool(url, "wrong", Duration.ofMinutes(1)))
                 .isInstanceOf(StartupException.class)
-                .hasMessageContainingAll("the database refuses", "password");
+                .hasMessageContainingAll("the database rejected the connection", "password");
         assertThatThrownBy(() -> pool("postgres://host/name", "secret", Duration.ZERO))
                 .hasMessageContaining("FORGE_DATABASE_URL must look like");
 

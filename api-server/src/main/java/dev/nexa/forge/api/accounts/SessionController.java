@@ -83,7 +83,7 @@ final class SessionController {
                 .flatMap(keys::liveById)
                 .orElseThrow(() -> new Problem(
                         HttpStatus.FORBIDDEN,
-                        "this link has been used or has expired; `forge key link` makes another"));
+                        "this link has been used or has expired; `forge key link` creates another"));
         return signedIn(key.tenant(), key.id(), request);
     }
 

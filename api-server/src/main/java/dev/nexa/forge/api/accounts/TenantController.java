@@ -42,16 +42,21 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TenantController {
     private final Tenants tenants;
-    private final TenantProvisioner homes;
+    private final TenantProvisioner provisioner;
     private final ApiKeys keys;
     private final Meters meters;
     private final Settings settings;
     private final Clock clock;
 
     TenantController(
-            Tenants tenants, TenantProvisioner homes, ApiKeys keys, Meters meters, Settings settings, Clock clock) {
+            Tenants tenants,
+            TenantProvisioner provisioner,
+            ApiKeys keys,
+            Meters meters,
+            Settings settings,
+            Clock clock) {
         this.tenants = tenants;
-        this.homes = homes;
+        this.provisioner = provisioner;
         this.keys = keys;
         this.meters = meters;
         this.settings = settings;
@@ -66,12 +71,13 @@ final class TenantController {
         String name = wanted.name();
         if (!Names.isName(name)) {
             throw new InvalidInputException(
-                    "/name", "'" + name + "' cannot name a tenant: use up to 63 small letters, digits and inner '-'");
+                    "/name",
+                    "'" + name + "' cannot name a tenant: use up to 63 lower-case letters, digits and inner '-'");
         }
         requireKnown(wanted.priceBook());
-        boolean exists = tenants.findById(name).isPresent() && homes.serves(name);
+        boolean exists = tenants.findById(name).isPresent() && provisioner.serves(name);
         if (!exists) {
-            homes.create(name);
+            provisioner.create(name);
         }
         if (exists || tenants.add(name, clock.instant()) == 0) {
             throw new Problem(HttpStatus.CONFLICT, "there is a tenant " + name + " already");

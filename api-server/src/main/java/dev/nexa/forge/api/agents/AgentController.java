@@ -89,15 +89,15 @@ final class AgentController {
     @Get(value = "/inputs/{id}/file", produces = MediaType.ALL)
     @Describe("Fetches a file of an input")
     HttpResponse<?> input(Grant grant, String id, @QueryValue String path) throws IOException {
-        Attempts.ActiveAttempt held = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
-        Collection<String> readable = held == null
+        Attempts.ActiveAttempt active = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
+        Collection<String> readable = active == null
                 ? List.of(GrantResolver.endpoint(resources, grant).checkpoint())
-                : held.job().status().inputs().values();
+                : active.job().status().inputs().values();
         if (!readable.contains(Names.fromId(id))) {
             throw new Problem(HttpStatus.FORBIDDEN, id + " is not an input of this work");
         }
         Artifacts.Stored input = artifacts.find(grant.tenant(), id);
-        return held != null && held.remote()
+        return active != null && active.remote()
                 ? artifacts.download(input, path)
                 : artifacts.downloadForAgent(input, path);
     }

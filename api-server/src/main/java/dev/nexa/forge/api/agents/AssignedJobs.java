@@ -26,9 +26,9 @@ final class AssignedJobs {
      */
     Optional<Job> seen(Worker worker) {
         return resources.activeJobs().stream()
-                .filter(job -> belongs(job, worker))
+                .filter(job -> isAssignedTo(job, worker))
                 .flatMap(job -> resources.get(Job.class, job.tenant(), job.name()).stream())
-                .filter(job -> belongs(job, worker))
+                .filter(job -> isAssignedTo(job, worker))
                 .findFirst();
     }
 
@@ -36,15 +36,15 @@ final class AssignedJobs {
     Optional<Job> of(Worker worker) {
         return seen(worker)
                 .or(() -> resources.list(Job.class, worker.tenant(), Map.of()).stream()
-                        .filter(job -> belongs(job, worker))
+                        .filter(job -> isAssignedTo(job, worker))
                         .findFirst());
     }
 
     /** Long-polls for an assignment, unless a remote worker has meanwhile started draining. */
-    Optional<Job> await(Worker worker, Duration patience) throws InterruptedException {
-        long deadline = System.nanoTime() + patience.toNanos();
+    Optional<Job> await(Worker worker, Duration timeout) throws InterruptedException {
+        long deadline = System.nanoTime() + timeout.toNanos();
         Semaphore changes = new Semaphore(0);
-        Resources.Watch jobs = resources.watch(Job.class, job -> changes.release(belongs(job, worker) ? 1 : 0));
+        Resources.Watch jobs = resources.watch(Job.class, job -> changes.release(isAssignedTo(job, worker) ? 1 : 0));
         Resources.Watch workers = resources.watch(
                 Worker.class, changed -> changes.release(changed.uid().equals(worker.uid()) ? 1 : 0));
         try (jobs;
@@ -52,7 +52,7 @@ final class AssignedJobs {
             while (true) {
                 Optional<Job> job = seen(worker);
                 if (job.isPresent()
-                        || leaving(worker)
+                        || isDraining(worker)
                         || !changes.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
                     return job;
                 }
@@ -60,7 +60,7 @@ final class AssignedJobs {
         }
     }
 
-    private boolean leaving(Worker worker) {
+    private boolean isDraining(Worker worker) {
         return worker.getSpec().remote() != null
                 && resources
                         .get(Worker.class, worker.tenant(), worker.name())
@@ -68,7 +68,7 @@ final class AssignedJobs {
                         .isEmpty();
     }
 
-    private static boolean belongs(Job job, Worker worker) {
+    private static boolean isAssignedTo(Job job, Worker worker) {
         return job.tenant().equals(worker.tenant())
                 && job.status().assignedTo(worker.name())
                 && !job.getSpec().cancel();

@@ -135,13 +135,13 @@ final class Attempts {
         return GrantResolver.lastSeenJob(resources, grant)
                 .filter(job -> !job.getSpec().cancel())
                 .map(job -> ActiveAttempt.of(job, grant))
-                .filter(held -> held.attempt().open() && (held.attempt().claimedBy() != null) == claimed)
+                .filter(active -> active.attempt().open() && (active.attempt().claimedBy() != null) == claimed)
                 .orElseGet(() -> find(grant));
     }
 
     Assignment claim(Grant grant, String agentId) throws IOException {
         AtomicBoolean firstTry = new AtomicBoolean(true);
-        ActiveAttempt held = ConflictException.retrying(() -> {
+        ActiveAttempt active = ConflictException.retrying(() -> {
             ActiveAttempt seen = (firstTry.getAndSet(false) ? findToChange(grant, false) : find(grant)).requireOpen();
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
@@ -154,7 +154,7 @@ final class Attempts {
             }
             return seen;
         });
-        Job job = held.job();
+        Job job = active.job();
         Map<String, StoredFiles> inputs = new TreeMap<>();
         for (Map.Entry<String, String> input : job.status().inputs().entrySet()) {
             inputs.put(
@@ -162,21 +162,21 @@ final class Attempts {
                     artifacts.find(job.tenant(), Names.toId(input.getValue())).files());
         }
         Map<String, OutputSlot> outputs = new TreeMap<>();
-        for (Port port : held.stage().outputs()) {
-            ArtifactRef artifact = held.output(port.name());
+        for (Port port : active.stage().outputs()) {
+            ArtifactRef artifact = active.output(port.name());
             outputs.put(port.name(), new OutputSlot(artifact.id(), store.uri(artifact)));
         }
         return new Assignment(
                 job.id(),
                 grant.attempt(),
-                elapsed(held.attempt()),
-                held.stage().name(),
+                elapsed(active.attempt()),
+                active.stage().name(),
                 params(job),
-                held.attempt().resources(),
+                active.attempt().resources(),
                 inputs,
                 outputs,
                 catalogue.models(),
-                secretsOf(held),
+                secretsOf(active),
                 (int) job.status().attempts().stream()
                         .filter(attempt -> attempt.reason() == FailureReason.OUT_OF_MEMORY)
                         .count(),
@@ -203,7 +203,7 @@ final class Attempts {
 
     void heartbeat(Grant grant, Heartbeat heartbeat) {
         Job job = open(grant).job();
-        running.heard(job, grant.attempt(), heartbeat.usage(), clock.instant());
+        running.recordHeartbeat(job, grant.attempt(), heartbeat.usage(), clock.instant());
         feed.append(job, grant.attempt(), heartbeat.firstLine(), heartbeat.lines());
         if (heartbeat.progress() != null && feed.report(job, grant.attempt(), heartbeat.progress())) {
             try {
@@ -228,13 +228,13 @@ final class Attempts {
     }
 
     /** As in a Pod, a later secret's variable replaces an earlier one's. */
-    private Map<String, String> secretsOf(ActiveAttempt held) {
+    private Map<String, String> secretsOf(ActiveAttempt active) {
         Map<String, String> values = new TreeMap<>();
-        for (String name : held.job().getSpec().secrets()) {
-            Optional<Map<String, String>> secret = secrets.read(held.job().tenant(), name);
+        for (String name : active.job().getSpec().secrets()) {
+            Optional<Map<String, String>> secret = secrets.read(active.job().tenant(), name);
             if (secret.isEmpty()) {
-                String cause = "there is no secret '" + name + "'; make it with `forge secret set`";
-                AttemptTerminator.fail(resources, held.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
+                String cause = "there is no secret '" + name + "'; create it with `forge secret set`";
+                AttemptTerminator.fail(resources, active.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
                 throw new Problem(HttpStatus.GONE, cause);
             }
             values.putAll(secret.get());

@@ -35,20 +35,20 @@ final class Deployments {
     private final Gateway gateway;
     private final String publicUrl;
 
-    Deployments(Resources resources, Gateway gateway, ServerContext parts) {
+    Deployments(Resources resources, Gateway gateway, ServerContext serverContext) {
         this.resources = resources;
         this.gateway = gateway;
-        this.publicUrl = parts.publicUrl();
+        this.publicUrl = serverContext.publicUrl();
     }
 
     /** Points the endpoint at the job's checkpoint. */
-    EndpointState publish(Attempts.ActiveAttempt held) {
-        Job job = held.job();
-        String name = endpointName(held);
+    EndpointState publish(Attempts.ActiveAttempt active) {
+        Job job = active.job();
+        String name = endpointName(active);
         DeployParams params = Stages.DEPLOY.read(job.getSpec().params());
         ModelEndpointSpec spec = new ModelEndpointSpec(
                 requireNonNull(job.status().inputs().get("checkpoint")),
-                held.output("deployment").name(),
+                active.output("deployment").name(),
                 params.minReplicas(),
                 params.replicaLimit(),
                 job.getSpec().resources(),
@@ -64,13 +64,13 @@ final class Deployments {
     }
 
     /** Long-polls for the endpoint to become ready. If it fails, it is rolled back to what it served before. */
-    EndpointState await(Attempts.ActiveAttempt held) throws InterruptedException {
+    EndpointState await(Attempts.ActiveAttempt active) throws InterruptedException {
         ModelEndpoint endpoint = gateway.await(
-                held.job().tenant(),
-                endpointName(held),
+                active.job().tenant(),
+                endpointName(active),
                 LONG_POLL,
                 seen -> Set.of(Phase.RUNNING, Phase.FAILED).contains(state(seen).phase()));
-        if (!held.output("deployment").name().equals(endpoint.getSpec().deployment())) {
+        if (!active.output("deployment").name().equals(endpoint.getSpec().deployment())) {
             throw new Problem(HttpStatus.CONFLICT, "another deployment has taken over the endpoint " + endpoint.name());
         }
         EndpointState state = state(endpoint);
@@ -82,8 +82,8 @@ final class Deployments {
         return state;
     }
 
-    HttpResponse<InputStream> chat(Attempts.ActiveAttempt held, byte[] request) throws InterruptedException {
-        return gateway.forward(held.job().tenant(), endpointName(held), "chat/completions", request);
+    HttpResponse<InputStream> chat(Attempts.ActiveAttempt active, byte[] request) throws InterruptedException {
+        return gateway.forward(active.job().tenant(), endpointName(active), "chat/completions", request);
     }
 
     private EndpointState state(ModelEndpoint endpoint) {
@@ -95,12 +95,12 @@ final class Deployments {
                 current ? endpoint.status().message() : null);
     }
 
-    private static String endpointName(Attempts.ActiveAttempt held) {
-        if (!held.stage().equals(Stages.DEPLOY)) {
+    private static String endpointName(Attempts.ActiveAttempt active) {
+        if (!active.stage().equals(Stages.DEPLOY)) {
             throw new Problem(HttpStatus.FORBIDDEN, "only a deploy job has an endpoint");
         }
         return requireNonNullElse(
-                Stages.DEPLOY.read(held.job().getSpec().params()).name(),
-                Names.endpointOf(held.job().name(), "deploy"));
+                Stages.DEPLOY.read(active.job().getSpec().params()).name(),
+                Names.endpointOf(active.job().name(), "deploy"));
     }
 }

@@ -36,9 +36,10 @@ final class HeartbeatController {
 
     @Post(consumes = MediaType.ALL)
     @Describe(value = "Gives a warm worker's GPU figures", body = WorkerProtocol.GpuFigures.class)
-    HttpStatus pulse(Grant grant, @Body @Nullable InputStream body) throws IOException {
+    HttpStatus heartbeat(Grant grant, @Body @Nullable InputStream body) throws IOException {
         Worker worker = GrantResolver.worker(resources, grant);
-        activity.beat(worker.tenant(), worker.name(), RequestBodies.read(body, WorkerProtocol.GpuFigures.class));
+        activity.recordHeartbeat(
+                worker.tenant(), worker.name(), RequestBodies.read(body, WorkerProtocol.GpuFigures.class));
         return HttpStatus.NO_CONTENT;
     }
 }

@@ -9,6 +9,7 @@ import dev.nexa.forge.protocol.AgentProtocol.Weights;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Hub;
 import dev.nexa.forge.sources.Sources;
+import io.micronaut.core.util.SupplierUtil;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 
@@ -42,10 +44,10 @@ final class HubWeights {
     private final URI hub;
     private final String token =
             requireNonNullElse(System.getenv(TOKEN_VARIABLE), "").strip();
-    private final HttpClient client = HttpClient.newBuilder()
+    private final Supplier<HttpClient> client = SupplierUtil.memoized(() -> HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
             .connectTimeout(Duration.ofSeconds(10))
-            .build();
+            .build());
 
     HubWeights(Settings settings) {
         this.sources = settings.sources();
@@ -65,7 +67,7 @@ final class HubWeights {
             }
         }
         if (sizes.keySet().stream().noneMatch(name -> name.endsWith(".gguf") || name.endsWith(".safetensors"))) {
-            throw failed(model.repository() + " has no "
+            throw permanentError(model.repository() + " has no "
                     + (model.singleFile() ? model.path() : model.folder() + "model*.safetensors") + " at that commit");
         }
         return new Weights(model.singleFile(), sizes, hashes);
@@ -76,14 +78,15 @@ final class HubWeights {
         Optional<URI> page = Optional.of(repository(model).listing(model.folder()));
         for (int pages = 0; page.isPresent(); pages++) {
             if (pages == Hub.MAX_PAGES || !isHub(page.get())) {
-                throw failed("its list of files goes on at another host, or for over " + Hub.MAX_PAGES + " pages");
+                throw permanentError(
+                        "its list of files continues at another host, or for over " + Hub.MAX_PAGES + " pages");
             }
             HttpResponse<InputStream> response = get(model, page.get(), null);
             try (InputStream body = response.body()) {
                 files.addAll(Hub.filesIn(Json.SNAKE.readTree(body.readNBytes(Hub.MAX_LISTING_BYTES))));
                 page = Hub.pageAfter(response.uri(), response.headers().allValues("Link"));
             } catch (IOException | IllegalArgumentException e) {
-                throw failed("its list of files cannot be read: " + e.getMessage());
+                throw permanentError("its list of files cannot be read: " + e.getMessage());
             }
         }
         return files;
@@ -112,22 +115,23 @@ final class HubWeights {
         URI next = url;
         try {
             for (int redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-                HttpResponse<InputStream> response = client.send(request(next, range), BodyHandlers.ofInputStream());
+                HttpResponse<InputStream> response =
+                        client.get().send(request(next, range), BodyHandlers.ofInputStream());
                 if (response.statusCode() / 100 == 2) {
                     return response;
                 }
                 response.body().close();
-                next = redirect(response).orElseThrow(() -> refusal(model, response.statusCode()));
+                next = redirect(response).orElseThrow(() -> errorFor(model, response.statusCode()));
                 if (!isHub(next)) {
                     return response;
                 }
             }
         } catch (ConnectException | HttpConnectTimeoutException | SSLHandshakeException e) {
-            throw failed("it cannot be reached: " + e);
+            throw permanentError("it cannot be reached: " + e);
         } catch (IOException e) {
-            throw passing("it stopped answering: " + e);
+            throw transientError("it stopped answering: " + e);
         }
-        throw failed("it redirects more than " + MAX_REDIRECTS + " times");
+        throw permanentError("it redirects more than " + MAX_REDIRECTS + " times");
     }
 
     private HttpRequest request(URI url, @Nullable String range) {
@@ -138,22 +142,22 @@ final class HubWeights {
         return (range == null ? request : request.header("Range", range)).build();
     }
 
-    private Problem refusal(HubModel model, int status) {
+    private Problem errorFor(HubModel model, int status) {
         // The Hub also returns 401 for a model that does not exist, to avoid revealing private ones.
         String advice = status == 401 || status == 403
                 ? "; if " + model.repository() + " is private or gated, the server's " + TOKEN_VARIABLE
                         + (token.isEmpty() ? " must be set" : " must be one that may read it")
                 : status == 404 ? "; there is no such model, commit or folder" : "";
         String cause = "it answered " + status + advice;
-        return status == 429 || status >= 500 ? passing(cause) : failed(cause);
+        return status == 429 || status >= 500 ? transientError(cause) : permanentError(cause);
     }
 
     /** Agents retry after a server error. */
-    private Problem passing(String cause) {
+    private Problem transientError(String cause) {
         return new Problem(HttpStatus.BAD_GATEWAY, "the Hub at " + hub.getHost() + ": " + cause);
     }
 
-    private Problem failed(String cause) {
+    private Problem permanentError(String cause) {
         return new Problem(HttpStatus.FAILED_DEPENDENCY, "the Hub at " + hub.getHost() + ": " + cause);
     }
 

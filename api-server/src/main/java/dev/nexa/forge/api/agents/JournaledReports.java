@@ -25,21 +25,21 @@ final class JournaledReports {
     }
 
     void accept(Grant grant, Report report) throws IOException {
-        Attempts.ActiveAttempt held = attempts.findToChange(grant, true);
-        if (!held.attempt().open() || !TeacherChoice.possibleIn(held.stage())) {
-            reports.accept(held, report);
+        Attempts.ActiveAttempt active = attempts.findToChange(grant, true);
+        if (!active.attempt().open() || !TeacherChoice.possibleIn(active.stage())) {
+            reports.accept(active, report);
             return;
         }
-        Usage counted = journal.counted(held.job(), report.usage());
+        Usage counted = journal.counted(active.job(), report.usage());
         // The journal has a judge's tokens, but not those of the models that are scored.
-        Usage usage = held.stage().equals(Stages.EVALUATE)
+        Usage usage = active.stage().equals(Stages.EVALUATE)
                 ? UsageBuilder.builder(counted)
                         .tokensUsed(
                                 Math.max(counted.tokensUsed(), report.usage().tokensUsed()))
                         .build()
                 : counted;
         reports.accept(
-                held,
+                active,
                 new Report(
                         report.reason(),
                         report.message(),
@@ -48,7 +48,7 @@ final class JournaledReports {
                         usage,
                         report.outputs()));
         if (attempts.find(grant).attempt().outcome() == Phase.COMPLETED) {
-            journal.forget(held.job());
+            journal.forget(active.job());
         }
         journal.expire();
     }

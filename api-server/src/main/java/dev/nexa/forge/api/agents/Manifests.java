@@ -34,8 +34,8 @@ final class Manifests {
     }
 
     /** {@code reported} holds the worker's fields. The platform's own values take precedence. */
-    Provenance of(Attempts.ActiveAttempt held, Charge charge, JsonNode reported) throws IOException {
-        Job job = held.job();
+    Provenance of(Attempts.ActiveAttempt active, Charge charge, JsonNode reported) throws IOException {
+        Job job = active.job();
         JsonNode params = attempts.params(job);
         Map<String, String> inputs = job.status().inputs();
         ObjectNode details = Json.object();
@@ -53,7 +53,7 @@ final class Manifests {
         // Training leaves its seed out of the parameters unless one is given.
         Optional.ofNullable(params.get("seed"))
                 .or(() -> Optional.of(details.numberNode(0))
-                        .filter(zero -> held.stage().equals(Stages.TRAIN)))
+                        .filter(zero -> active.stage().equals(Stages.TRAIN)))
                 .ifPresent(seed -> details.putIfAbsent("seed", seed));
         Stream.of("model", "teacher")
                 .filter(params::hasNonNull)

@@ -51,13 +51,13 @@ final class RegistryStepController {
     @Post(consumes = MediaType.ALL)
     @Describe("Registers or promotes the model that the attempt's job names")
     ModelVersionView change(Grant grant) throws IOException {
-        Attempts.ActiveAttempt held = attempts.open(grant);
-        Job job = held.job();
-        if (held.stage().equals(Stages.PROMOTE)) {
+        Attempts.ActiveAttempt active = attempts.open(grant);
+        Job job = active.job();
+        if (active.stage().equals(Stages.PROMOTE)) {
             PromoteParams params = Stages.PROMOTE.read(job.getSpec().params());
             return registry.promote(job.tenant(), params.name(), params.version(), params.tag());
         }
-        if (!held.stage().equals(Stages.REGISTER)) {
+        if (!active.stage().equals(Stages.REGISTER)) {
             throw new Problem(HttpStatus.FORBIDDEN, "only a register or a promote job changes the registry");
         }
         RegisterParams params = Stages.REGISTER.read(job.getSpec().params());

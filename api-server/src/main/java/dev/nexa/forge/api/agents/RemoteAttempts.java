@@ -94,10 +94,9 @@ public final class RemoteAttempts {
     }
 
     /** A custom worker that asks again gets the same job, because it may have missed the response. */
-    public WorkerProtocol.NextJob next(Worker worker, Duration patience) throws IOException, InterruptedException {
+    public WorkerProtocol.NextJob next(Worker worker, Duration timeout) throws IOException, InterruptedException {
         RemoteMachine machine = requireNonNull(worker.getSpec().remote());
-        Job job =
-                (machine.agent() ? agents.unclaimed(worker, patience) : assigned.await(worker, patience)).orElse(null);
+        Job job = (machine.agent() ? agents.unclaimed(worker, timeout) : assigned.await(worker, timeout)).orElse(null);
         if (job == null || budgets.stopIfSpent(job).isPresent()) {
             return WorkerProtocol.NextJob.NONE;
         }
@@ -144,11 +143,11 @@ public final class RemoteAttempts {
                 report,
                 outputs,
                 remote -> remote.withUris(outcome.artifactsUri(), outcome.logsUri()));
-        Attempts.ActiveAttempt held = attempts.find(grant);
-        Attempt ended = held.attempt();
+        Attempts.ActiveAttempt active = attempts.find(grant);
+        Attempt ended = active.attempt();
         Map<String, String> ids = new TreeMap<>();
         if (ended.outcome() == Phase.COMPLETED) {
-            held.job().status().outputs().forEach((name, artifact) -> ids.put(name, Names.toId(artifact)));
+            active.job().status().outputs().forEach((name, artifact) -> ids.put(name, Names.toId(artifact)));
         }
         return new Receipt(
                 job.id(),

@@ -23,19 +23,19 @@ final class ReportedDetails {
             ArtifactType.EVAL, List.of("datasets", "scores"),
             ArtifactType.DEPLOYMENT, List.of("inference_url", "scaling", "status", "region"));
 
-    private static final List<String> GENERAL = List.of("metrics", "notes", "seed", "code_version", "git_commit");
+    private static final List<String> COMMON_FIELDS = List.of("metrics", "notes", "seed", "code_version", "git_commit");
 
     private ReportedDetails() {}
 
-    static ObjectNode of(Attempts.ActiveAttempt held, ArtifactRef artifact, JsonNode result) {
+    static ObjectNode of(Attempts.ActiveAttempt active, ArtifactRef artifact, JsonNode result) {
         ObjectNode details = Json.object()
-                .put("reported_by", requireNonNull(held.attempt().remote()).workerId());
+                .put("reported_by", requireNonNull(active.attempt().remote()).workerId());
         FROM_RESULT.getOrDefault(artifact.type(), List.of()).forEach(field -> details.set(field, result.get(field)));
-        GENERAL.stream().filter(result::hasNonNull).forEach(field -> details.set(field, result.get(field)));
-        JsonNode params = Json.orEmpty(held.job().getSpec().params());
+        COMMON_FIELDS.stream().filter(result::hasNonNull).forEach(field -> details.set(field, result.get(field)));
+        JsonNode params = Json.orEmpty(active.job().getSpec().params());
         // Forge's default seed does not apply to another program.
         fill(details, "seed", params.get("seed"));
-        Map<String, String> inputs = held.job().status().inputs();
+        Map<String, String> inputs = active.job().status().inputs();
         ArrayNode datasets = Json.array();
         Optional.ofNullable(inputs.get("dataset")).map(Names::toId).ifPresent(datasets::add);
         Optional.ofNullable(inputs.get("checkpoint")).ifPresent(name -> details.put("checkpoint_id", Names.toId(name)));

@@ -58,33 +58,33 @@ final class ReportedOutputs implements Reports.Outputs {
 
     @Override
     public AgentProtocol.Report store(
-            Attempts.ActiveAttempt held, AgentProtocol.Report report, Charge charge, Map<String, String> names)
+            Attempts.ActiveAttempt active, AgentProtocol.Report report, Charge charge, Map<String, String> names)
             throws IOException {
-        List<String> fields = held.stage().definition().reportedOutputFields();
+        List<String> fields = active.stage().definition().reportedOutputFields();
         if (fields.isEmpty()) {
             return report;
         }
-        Port port = held.stage().outputs().get(0);
+        Port port = active.stage().outputs().get(0);
         ObjectNode result = report.result().deepCopy();
         String id = text(result, fields, "_id");
         String uri = text(result, fields, "_uri");
         if (id.isEmpty() && uri.isEmpty() && !RECORDS.containsKey(port.type())) {
             return report;
         }
-        ArtifactRef artifact = new ArtifactRef(held.job().tenant(), port.type(), Names.fromId(id));
+        ArtifactRef artifact = new ArtifactRef(active.job().tenant(), port.type(), Names.fromId(id));
         Optional<Artifact> known = Names.isName(artifact.name())
                 ? resources.get(Artifact.class, artifact.tenant(), artifact.name())
                 : Optional.empty();
-        if (known.filter(found -> meant(found, port, uri, held.job())).isEmpty()) {
+        if (known.filter(found -> isExisting(found, port, uri, active.job())).isEmpty()) {
             // Artifacts are immutable, so Forge generates an id if the reported one is taken or invalid.
             if (!Names.isName(artifact.name())
                     || known.isPresent()
                     || store.find(artifact).isPresent()) {
-                artifact = held.output(port.name());
+                artifact = active.output(port.name());
                 result.put(fields.get(0) + "_id", artifact.id());
             }
-            Provenance provenance = manifests.of(held, charge, ReportedDetails.of(held, artifact, result));
-            create(held, artifact, uri, id.isEmpty() ? artifact.id() : id, result, provenance);
+            Provenance provenance = manifests.of(active, charge, ReportedDetails.of(active, artifact, result));
+            create(active, artifact, uri, id.isEmpty() ? artifact.id() : id, result, provenance);
         }
         names.put(port.name(), artifact.name());
         return new AgentProtocol.Report(null, null, null, result, report.usage(), Map.of());
@@ -94,7 +94,7 @@ final class ReportedOutputs implements Reports.Outputs {
      * Says whether the worker refers to an existing artifact: this job's own, an input that it passes on, or its
      * upload.
      */
-    private static boolean meant(Artifact known, Port port, String uri, Job job) {
+    private static boolean isExisting(Artifact known, Port port, String uri, Job job) {
         ArtifactSpec spec = known.getSpec();
         return port.type().accepts(spec.type())
                 && (uri.isEmpty() || uri.equals(spec.uri()))
@@ -104,7 +104,7 @@ final class ReportedOutputs implements Reports.Outputs {
     }
 
     private void create(
-            Attempts.ActiveAttempt held,
+            Attempts.ActiveAttempt active,
             ArtifactRef artifact,
             String uri,
             String id,
@@ -121,7 +121,7 @@ final class ReportedOutputs implements Reports.Outputs {
             return;
         }
         ReportedOutput reported = new ReportedOutput(
-                requireNonNull(held.attempt().remote()).workerId(), id, Json.SNAKE.writeValueAsString(provenance));
+                requireNonNull(active.attempt().remote()).workerId(), id, Json.SNAKE.writeValueAsString(provenance));
         resources.ensure(Artifact.of(
                 Metadata.of(
                         artifact.tenant(),
@@ -131,7 +131,7 @@ final class ReportedOutputs implements Reports.Outputs {
                         artifact.type(),
                         uri,
                         null,
-                        held.job().name(),
+                        active.job().name(),
                         provenance.sourceArtifacts().stream().map(Names::fromId).toList(),
                         reported)));
     }
@@ -142,7 +142,8 @@ final class ReportedOutputs implements Reports.Outputs {
             if (!Json.isAbsent(value)) {
                 if (!value.isValueNode() || value.asText().length() > MAX_URI_LENGTH) {
                     throw new InvalidInputException(
-                            "/result/" + field + ending, "must be text of at most " + MAX_URI_LENGTH + " characters");
+                            "/result/" + field + ending,
+                            "must be a string of at most " + MAX_URI_LENGTH + " characters");
                 }
                 return value.asText();
             }

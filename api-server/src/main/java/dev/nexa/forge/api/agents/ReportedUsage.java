@@ -20,16 +20,16 @@ final class ReportedUsage {
         }
         return UsageBuilder.builder()
                 .durationSec(elapsed.toMillis() / 1000.0)
-                .gpuHours(figure(result, "gpu_hours"))
-                .tokensGenerated((long) figure(result, "tokens_generated"))
-                .tokensUsed((long) figure(result, "tokens_used"))
+                .gpuHours(number(result, "gpu_hours"))
+                .tokensGenerated((long) number(result, "tokens_generated"))
+                .tokensUsed((long) number(result, "tokens_used"))
                 .rowsProcessed(
-                        (long) figure(result, result.hasNonNull("rows_processed") ? "rows_processed" : "num_rows"))
-                .samplesEvaluated((long) figure(result, "samples_evaluated"))
+                        (long) number(result, result.hasNonNull("rows_processed") ? "rows_processed" : "num_rows"))
+                .samplesEvaluated((long) number(result, "samples_evaluated"))
                 .build();
     }
 
-    private static double figure(JsonNode result, String field) {
+    private static double number(JsonNode result, String field) {
         JsonNode value = result.path(field);
         if (!Json.isAbsent(value) && !(value.isNumber() && value.asDouble() >= 0 && value.asDouble() <= MAX_VALUE)) {
             throw new InvalidInputException("/result/" + field, "must be a number from 0 to 10^15");

@@ -27,8 +27,10 @@ import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.RemoteAttempt;
+import io.micronaut.transaction.TransactionOperations;
 import jakarta.inject.Singleton;
 import java.io.IOException;
+import java.sql.Connection;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -51,12 +53,13 @@ final class Reports {
     private final WorkerActivity activity;
     private final Billing billing;
     private final Snapshots snapshots;
+    private final TransactionOperations<Connection> transactions;
     private final Clock clock;
 
     /** Stores the outputs of a successful report as artifacts. */
     interface Outputs {
         /** Fills in {@code names} and returns the report to keep, or throws {@link IllegalArgumentException}. */
-        Report store(Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
+        Report store(Attempts.ActiveAttempt active, Report report, Charge charge, Map<String, String> names)
                 throws IOException;
     }
 
@@ -70,7 +73,9 @@ final class Reports {
             WorkerActivity activity,
             Billing billing,
             Snapshots snapshots,
+            TransactionOperations<Connection> transactions,
             Clock clock) {
+        this.transactions = transactions;
         this.snapshots = snapshots;
         this.attempts = attempts;
         this.artifacts = artifacts;
@@ -84,38 +89,39 @@ final class Reports {
     }
 
     /** Accepts an agent's report. The agent has already uploaded its outputs' files. */
-    void accept(Attempts.ActiveAttempt held, Report given) throws IOException {
-        accept(held, given, this::commit, UnaryOperator.identity());
+    void accept(Attempts.ActiveAttempt active, Report given) throws IOException {
+        accept(active, given, this::commit, UnaryOperator.identity());
     }
 
     /** {@code remoteSide} adds what a remote worker sent besides the report. */
-    void accept(Attempts.ActiveAttempt held, Report given, Outputs keeper, UnaryOperator<RemoteAttempt> remoteSide)
+    void accept(
+            Attempts.ActiveAttempt active, Report given, Outputs outputStore, UnaryOperator<RemoteAttempt> remoteSide)
             throws IOException {
-        Grant grant = Grant.of(held.job(), held.attempt().number());
-        if (held.attempt().usage() != null) {
+        Grant grant = Grant.of(active.job(), active.attempt().number());
+        if (active.attempt().usage() != null) {
             // The agent missed the response to its first delivery.
-            ledger.confirm(held.job());
+            ledger.confirm(active.job());
             return;
         }
-        Instant startedAt = held.requireOpen().attempt().startedAt();
+        Instant startedAt = active.requireOpen().attempt().startedAt();
         if (startedAt == null) {
             throw Problem.badRequest("the attempt has not been claimed");
         }
         Instant now = clock.instant();
-        RemoteAttempt remote = held.attempt().remote();
+        RemoteAttempt remote = active.attempt().remote();
         Usage timed = given.usage().within(Duration.between(startedAt, now));
         Usage usage = remote == null ? timed : remote.bound(timed);
-        Bill bill = billing.price(held.job(), usage, given.reason());
+        Bill bill = billing.price(active.job(), usage, given.reason());
         Charge charge = bill.charge();
         Map<String, String> outputs = new TreeMap<>();
-        Report report = given.reason() == null ? store(keeper, held, given, charge, outputs) : given;
+        Report report = given.reason() == null ? store(outputStore, active, given, charge, outputs) : given;
         boolean completed = report.reason() == null;
         String message = report.message();
 
-        ledger.propose(held.job(), grant.attempt(), bill, completed ? report.result() : null, now);
+        ledger.propose(active.job(), grant.attempt(), bill, completed ? report.result() : null, now);
         AtomicBoolean firstTry = new AtomicBoolean(true);
         Job saved = ConflictException.retrying(() -> {
-            Attempts.ActiveAttempt current = firstTry.getAndSet(false) ? held : attempts.find(grant);
+            Attempts.ActiveAttempt current = firstTry.getAndSet(false) ? active : attempts.find(grant);
             if (current.attempt().usage() != null) {
                 // The same report arrived twice concurrently.
                 return current.job();
@@ -142,17 +148,20 @@ final class Reports {
                                             .build()
                                     : status.build()));
         });
-        ledger.confirm(saved);
-        feed.forgetProgress(saved);
-        activity.handled(saved, held.attempt());
-        if (completed && held.training().isPresent()) {
-            snapshots.forget(held.training().get());
+        transactions.executeWrite(transaction -> {
+            ledger.confirm(saved);
+            feed.forgetProgress(saved);
+            activity.recordAttempt(saved, active.attempt());
+            return null;
+        });
+        if (completed && active.training().isPresent()) {
+            snapshots.forget(active.training().get());
         }
     }
 
     /** Returns the report to keep, which is a failure if the outputs cannot be stored. */
     private static Report store(
-            Outputs keeper, Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
+            Outputs outputStore, Attempts.ActiveAttempt active, Report report, Charge charge, Map<String, String> names)
             throws IOException {
         try {
             int resultBytes = report.result().toString().getBytes(UTF_8).length;
@@ -160,23 +169,23 @@ final class Reports {
                 throw new IllegalArgumentException("the result has " + resultBytes + " bytes, and the limit is "
                         + AgentProtocol.MAX_RESULT_BYTES + "; write large data as an output");
             }
-            return keeper.store(held, report, charge, names);
+            return outputStore.store(active, report, charge, names);
         } catch (IllegalArgumentException e) {
             return Report.failure(FailureReason.INVALID_OUTPUT, String.valueOf(e.getMessage()), null, report.usage());
         }
     }
 
-    private Report commit(Attempts.ActiveAttempt held, Report report, Charge charge, Map<String, String> names)
+    private Report commit(Attempts.ActiveAttempt active, Report report, Charge charge, Map<String, String> names)
             throws IOException {
         for (Map.Entry<String, OutputReport> entry : report.outputs().entrySet()) {
-            ArtifactRef artifact = held.output(entry.getKey());
+            ArtifactRef artifact = active.output(entry.getKey());
             OutputReport output = entry.getValue();
             artifacts.commit(
                     artifact,
                     output.files(),
                     output.singleFile(),
-                    manifests.of(held, charge, output.manifest()),
-                    !held.remote());
+                    manifests.of(active, charge, output.manifest()),
+                    !active.remote());
             names.put(entry.getKey(), artifact.name());
         }
         return report;

@@ -53,15 +53,15 @@ final class SnapshotController {
     @Get(value = "/file", produces = MediaType.ALL)
     @Describe("Fetches the snapshot")
     HttpResponse<?> fetch(Grant grant) throws IOException {
-        Attempts.ActiveAttempt held = attempts.open(grant);
-        Optional<URI> link = held.remote() ? Optional.empty() : snapshots.link(work(held));
+        Attempts.ActiveAttempt active = attempts.open(grant);
+        Optional<URI> link = active.remote() ? Optional.empty() : snapshots.link(work(active));
         try {
             return link.isPresent()
                     ? HttpResponse.temporaryRedirect(link.get())
                     : HttpResponse.ok(
-                            new StreamedFile(snapshots.open(work(held)), MediaType.APPLICATION_OCTET_STREAM_TYPE));
+                            new StreamedFile(snapshots.open(work(active)), MediaType.APPLICATION_OCTET_STREAM_TYPE));
         } catch (NoSuchFileException e) {
-            throw Problem.notFound("snapshot of", held.job().id());
+            throw Problem.notFound("snapshot of", active.job().id());
         }
     }
 
@@ -79,9 +79,9 @@ final class SnapshotController {
     @Post("/plan")
     @Describe("Says where to send a snapshot")
     UploadPlan plan(Grant grant, @Body OutputFile file) throws IOException {
-        Attempts.ActiveAttempt held = attempts.open(grant);
-        Snapshots.Key work = work(held);
-        return held.remote()
+        Attempts.ActiveAttempt active = attempts.open(grant);
+        Snapshots.Key work = work(active);
+        return active.remote()
                 ? UploadPlan.STREAM
                 : StoreErrors.explained(() -> snapshots.plan(work, StoreErrors.bytesOf(file)));
     }
@@ -104,7 +104,7 @@ final class SnapshotController {
         });
     }
 
-    private static Snapshots.Key work(Attempts.ActiveAttempt held) {
-        return held.training().orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "only training has snapshots"));
+    private static Snapshots.Key work(Attempts.ActiveAttempt active) {
+        return active.training().orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "only training has snapshots"));
     }
 }

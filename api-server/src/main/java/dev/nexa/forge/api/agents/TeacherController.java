@@ -61,7 +61,7 @@ final class TeacherController {
     TeacherController(Attempts attempts, OutsideTeachers teachers, Journal journal) {
         this.teachers = teachers;
         this.journal = journal;
-        askers = Caffeine.newBuilder().expireAfterWrite(CACHE_TTL).build(grant -> asker(attempts, grant));
+        askers = Caffeine.newBuilder().expireAfterWrite(CACHE_TTL).build(grant -> caller(attempts, grant));
     }
 
     @Get(TeacherProtocol.ROUTE + "/{role}")
@@ -73,16 +73,16 @@ final class TeacherController {
     @Post(TeacherProtocol.ROUTE + "/{role}")
     @Describe("Asks the job's outside teacher or judge, unless the journal has the answer")
     Outcome ask(Grant grant, String role, @Body @Nullable InputStream body) throws IOException, InterruptedException {
-        TeacherCaller asker = askers.get(grant);
-        TeacherChoice choice = asker.choice(role);
+        TeacherCaller caller = askers.get(grant);
+        TeacherChoice choice = caller.choice(role);
         Call call = read(body, Call.class);
         String request = call.question().key(role);
-        Answer known = journal.recall(asker.job(), List.of(request)).get(request);
+        Answer known = journal.recall(caller.job(), List.of(request)).get(request);
         if (known != null) {
             return Outcome.of(known);
         }
         Outcome outcome = teachers.ask(grant.tenant(), choice, call);
-        return outcome.answer() == null ? outcome : Outcome.of(journal.record(asker.job(), request, outcome.answer()));
+        return outcome.answer() == null ? outcome : Outcome.of(journal.record(caller.job(), request, outcome.answer()));
     }
 
     @Post(TeacherProtocol.JOURNAL + "/lookups")
@@ -107,13 +107,13 @@ final class TeacherController {
         return HttpStatus.NO_CONTENT;
     }
 
-    private static TeacherCaller asker(Attempts attempts, Grant grant) {
-        Attempts.ActiveAttempt held = attempts.open(grant);
-        List<TeacherChoice> choices = TeacherChoice.in(held.stage(), attempts.params(held.job()));
+    private static TeacherCaller caller(Attempts attempts, Grant grant) {
+        Attempts.ActiveAttempt active = attempts.open(grant);
+        List<TeacherChoice> choices = TeacherChoice.in(active.stage(), attempts.params(active.job()));
         if (choices.isEmpty()) {
             throw new Problem(HttpStatus.FORBIDDEN, "this job has no teacher and no judge");
         }
-        return new TeacherCaller(held.job(), choices);
+        return new TeacherCaller(active.job(), choices);
     }
 
     /** {@link RequestBodies#read} is not used, because it rejects the NUL that an audited row may hold. */

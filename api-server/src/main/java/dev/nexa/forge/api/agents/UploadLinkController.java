@@ -34,10 +34,10 @@ final class UploadLinkController {
     @Describe("Says where to send a file of an output")
     UploadPlan plan(Grant grant, String name, @Body OutputFile file) throws IOException {
         long bytes = StoreErrors.bytesOf(file);
-        Attempts.ActiveAttempt held = attempts.open(grant);
-        return held.remote()
+        Attempts.ActiveAttempt active = attempts.open(grant);
+        return active.remote()
                 ? UploadPlan.STREAM
-                : StoreErrors.explained(() -> store.planUpload(held.output(name), file.path(), bytes));
+                : StoreErrors.explained(() -> store.planUpload(active.output(name), file.path(), bytes));
     }
 
     @Post("/join")

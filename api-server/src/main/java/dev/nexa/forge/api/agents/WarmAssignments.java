@@ -37,8 +37,8 @@ final class WarmAssignments {
     }
 
     /** A worker that asks for work is idle, so any attempt that it has claimed died with its previous process. */
-    Optional<Job> unclaimed(Worker worker, Duration patience) throws IOException, InterruptedException {
-        Optional<Job> job = assigned.await(worker, patience);
+    Optional<Job> unclaimed(Worker worker, Duration timeout) throws IOException, InterruptedException {
+        Optional<Job> job = assigned.await(worker, timeout);
         Attempt attempt = job.flatMap(found -> found.status().latestAttempt()).orElse(null);
         if (attempt == null || attempt.claimedBy() == null) {
             return job;

@@ -64,7 +64,7 @@ public final class ArtifactViews {
         ArtifactSpec spec = artifact.getSpec();
         List<String> jobs = Stream.ofNullable(spec.sourceJob()).map(Names::toId).toList();
         boolean failed = artifact.status().phase() == Phase.FAILED;
-        String whyLost = "it is no longer whole in the artifact store";
+        String whyLost = "it is no longer complete in the artifact store";
         try {
             ArtifactMeta meta = failed ? null : store.find(ref).orElse(null);
             if (meta != null) {

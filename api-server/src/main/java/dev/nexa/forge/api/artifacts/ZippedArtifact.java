@@ -16,7 +16,7 @@ import java.util.zip.ZipOutputStream;
 
 /** Streams an artifact's files as a ZIP archive, which is produced as it is read. */
 final class ZippedArtifact extends InputStream {
-    private static final int PIECE = 256 << 10;
+    private static final int CHUNK_BYTES = 256 << 10;
     private final ArtifactStore store;
     private final ArtifactRef artifact;
     private final Instant createdAt;
@@ -53,15 +53,15 @@ final class ZippedArtifact extends InputStream {
 
     private InputStream ready() throws IOException {
         while (unread.available() == 0 && !finished) {
-            makeMore();
+            fillBuffer();
             unread = new ByteArrayInputStream(made.toByteArray());
             made.reset();
         }
         return unread;
     }
 
-    private void makeMore() throws IOException {
-        byte[] piece = file.readNBytes(PIECE);
+    private void fillBuffer() throws IOException {
+        byte[] piece = file.readNBytes(CHUNK_BYTES);
         if (piece.length > 0) {
             zip.write(piece);
         } else if (files.hasNext()) {

@@ -2,7 +2,6 @@ package dev.nexa.forge.api.attempts;
 
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.CommandLogs;
@@ -14,6 +13,7 @@ import dev.nexa.forge.resources.RemoteAttempt;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.JobView;
 import dev.nexa.forge.views.JobViewBuilder;
+import io.micronaut.transaction.annotation.Transactional;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
@@ -29,22 +29,30 @@ import java.util.Set;
 
 /** Stores logs and live progress, which change too often for a resource. */
 @Singleton
-public final class JobFeed {
+public class JobFeed {
     private static final Duration PUBLISH_INTERVAL = Duration.ofSeconds(30);
 
-    private final Database database;
+    private final ProgressRepository liveProgress;
+    private final LogRepository logs;
     private final LossCurves losses;
     private final CommandLogs commandLogs;
     private final ArtifactStore store;
     private final String publicUrl;
     private final Clock clock;
 
-    JobFeed(Database database, LossCurves losses, ArtifactStore store, ServerContext parts, Clock clock) {
+    JobFeed(
+            ProgressRepository liveProgress,
+            LogRepository logs,
+            LossCurves losses,
+            ArtifactStore store,
+            ServerContext serverContext,
+            Clock clock) {
+        this.logs = logs;
         this.losses = losses;
         this.store = store;
-        this.publicUrl = parts.publicUrl();
-        this.commandLogs = new CommandLogs(parts.blobs());
-        this.database = database;
+        this.publicUrl = serverContext.publicUrl();
+        this.commandLogs = new CommandLogs(serverContext.blobs());
+        this.liveProgress = liveProgress;
         this.clock = clock;
     }
 
@@ -52,48 +60,30 @@ public final class JobFeed {
         if (!lines.isEmpty()) {
             String[] texts =
                     lines.stream().map(line -> line.replace('\0', '\uFFFD')).toArray(String[]::new);
-            database.run(
-                    "insert into log_lines select ?, ?, ? + n - 1, text from unnest(?::text[]) with ordinality as given (text, n) on conflict do nothing",
-                    job.uid(),
-                    attempt,
-                    firstLine,
-                    texts);
+            logs.append(job.uid(), attempt, firstLine, texts);
         }
     }
 
     /** Stores the progress, and says whether it is due to be published to the Job's status too. */
+    @Transactional
     public boolean report(Job job, int attempt, Progress progress) {
         Instant now = clock.instant();
         losses.add(job, progress);
-        database.run(
-                "insert into live_progress values (?, ?, ?::jsonb, ?) on conflict (job_uid) do update set attempt = excluded.attempt, progress = excluded.progress",
-                job.uid(),
-                attempt,
-                Json.SNAKE.valueToTree(progress),
-                now);
-        return !database.run(
-                        "update live_progress set published_at = ? where job_uid = ? and published_at <= ? returning job_uid",
-                        now,
-                        job.uid(),
-                        now.minus(PUBLISH_INTERVAL))
-                .isEmpty();
+        liveProgress.upsert(job.uid(), attempt, Json.SNAKE.valueToTree(progress).toString(), now);
+        return liveProgress.markPublished(job.uid(), now, now.minus(PUBLISH_INTERVAL)) > 0;
     }
 
     public void forgetProgress(Job job) {
-        database.run("delete from live_progress where job_uid = ?", job.uid());
+        liveProgress.deleteById(job.uid());
     }
 
     private Optional<Progress> progress(Job job) {
         if (job.status().phase() != Phase.RUNNING) {
             return Optional.empty();
         }
-        return database
-                .run(
-                        "select progress from live_progress where job_uid = ? and attempt = ?",
-                        job.uid(),
-                        job.status().attempts().size())
-                .stream()
-                .findFirst()
+        return liveProgress
+                .findProgressByJobUidAndAttempt(
+                        job.uid(), job.status().attempts().size())
                 .map(text -> Json.SNAKE.convertValue(Json.parse(text), Progress.class));
     }
 
@@ -139,15 +129,10 @@ public final class JobFeed {
                 cursor.containersRead.add(number);
             }
             // At least one line is read, so that the cursor reaches the end of the log.
-            for (Map.Entry<Long, String> line : database.query(
-                    "select line, text from (select * from log_lines where job_uid = ? and attempt = ? and line > ? order by line desc limit ?) last order by line",
-                    row -> Map.entry(row.getLong(1), row.getString(2)),
-                    job.uid(),
-                    number,
-                    cursor.lastLines.getOrDefault(number, -1L),
-                    Math.max(1, tail))) {
-                cursor.lastLines.put(number, line.getKey());
-                lines.add(line.getValue());
+            for (LogRepository.LogLine line :
+                    logs.findTail(job.uid(), number, cursor.lastLines.getOrDefault(number, -1L), Math.max(1, tail))) {
+                cursor.lastLines.put(number, line.line());
+                lines.add(line.text());
             }
         }
         return lines.subList(Math.max(0, lines.size() - tail), lines.size());

@@ -1,23 +1,24 @@
 package dev.nexa.forge.api.attempts;
 
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Progress;
+import io.micronaut.transaction.annotation.Transactional;
 import jakarta.inject.Singleton;
 import java.util.List;
 
 /** Stores a running training's losses. Heartbeats sample them; the checkpoint's {@code metrics.json} has every step. */
 @Singleton
-public final class LossCurves {
+public class LossCurves {
     private static final int MAX_POINTS = 1000;
-    private final Database database;
+    private final LossRepository repository;
 
     public record LossPoint(long step, double loss) {}
 
-    LossCurves(Database database) {
-        this.database = database;
+    LossCurves(LossRepository repository) {
+        this.repository = repository;
     }
 
+    @Transactional
     void add(Job job, Progress progress) {
         Double loss = progress.loss();
         if (loss == null
@@ -26,19 +27,15 @@ public final class LossCurves {
                 || progress.total() < Math.max(1, progress.done())) {
             return;
         }
-        int place = (int) Math.ceil((double) MAX_POINTS * progress.done() / progress.total());
-        // What lies ahead is an earlier attempt's, and this one has gone back to a snapshot.
-        database.run("""
-                with undone as (delete from loss_points where job_uid = ? and thousandth > ?)
-                insert into loss_points values (?, ?, ?, ?)
-                on conflict (job_uid, thousandth) do update set step = excluded.step, loss = excluded.loss
-                """, job.uid(), place, job.uid(), place, progress.done(), loss);
+        int thousandth = (int) Math.ceil((double) MAX_POINTS * progress.done() / progress.total());
+        // Later points belong to an earlier attempt, because this one has resumed from a snapshot.
+        repository.deleteByJobUidAndThousandthGreaterThan(job.uid(), thousandth);
+        repository.upsert(job.uid(), thousandth, progress.done(), loss);
     }
 
     public List<LossPoint> of(Job job) {
-        return database.query(
-                "select step, loss from loss_points where job_uid = ? order by thousandth",
-                row -> new LossPoint(row.getLong(1), row.getDouble(2)),
-                job.uid());
+        return repository.findByJobUidOrderByThousandth(job.uid()).stream()
+                .map(row -> new LossPoint(row.step(), row.loss()))
+                .toList();
     }
 }

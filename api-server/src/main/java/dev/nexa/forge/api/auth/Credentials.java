@@ -38,7 +38,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     private final SessionCookie cookie;
     private final Tokens agentTokens;
     private final RateLimits limits;
-    private final TenantProvisioner homes;
+    private final TenantProvisioner provisioner;
     private final Administrator administrator;
     private final Scheduler blocking;
 
@@ -49,7 +49,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
             SessionCookie cookie,
             Tokens agentTokens,
             RateLimits limits,
-            TenantProvisioner homes,
+            TenantProvisioner provisioner,
             Administrator administrator,
             @Named(TaskExecutors.BLOCKING) ExecutorService executor) {
         this.keys = keys;
@@ -58,7 +58,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
         this.cookie = cookie;
         this.agentTokens = agentTokens;
         this.limits = limits;
-        this.homes = homes;
+        this.provisioner = provisioner;
         this.administrator = administrator;
         this.blocking = Schedulers.fromExecutor(executor);
     }
@@ -105,7 +105,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
         limits.count(key.id());
         boolean admin = key.tenant().equals(administrator.account());
         List<String> roles = new ArrayList<>(admin ? List.of(Roles.ADMIN) : List.of());
-        if (Names.isName(key.tenant()) && homes.serves(key.tenant())) {
+        if (Names.isName(key.tenant()) && provisioner.serves(key.tenant())) {
             roles.add(Roles.TENANT);
         } else if (!admin) {
             throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");

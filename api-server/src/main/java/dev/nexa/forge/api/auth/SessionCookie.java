@@ -22,7 +22,7 @@ import java.util.Set;
 @Singleton
 public final class SessionCookie {
     private static final String TOKEN_HEADER = "X-Forge-Csrf";
-    private static final Set<HttpMethod> READING = Set.of(HttpMethod.GET, HttpMethod.HEAD);
+    private static final Set<HttpMethod> SAFE_METHODS = Set.of(HttpMethod.GET, HttpMethod.HEAD);
     private final Tokens tokens;
 
     SessionCookie(Tokens tokens) {
@@ -40,7 +40,7 @@ public final class SessionCookie {
         }
         requireOwnSite(request);
         String shown = request.getHeaders().findFirst(TOKEN_HEADER).orElse("");
-        if (!READING.contains(request.getMethod())
+        if (!SAFE_METHODS.contains(request.getMethod())
                 && !MessageDigest.isEqual(
                         shown.getBytes(UTF_8), tokenOf(secret.get()).getBytes(UTF_8))) {
             throw new Problem(
@@ -76,7 +76,7 @@ public final class SessionCookie {
      */
     public static void requireOwnSite(HttpRequest<?> request) {
         if (!request.getHeaders().findFirst("Sec-Fetch-Site").orElse("none").matches("same-origin|none")) {
-            throw new Problem(HttpStatus.FORBIDDEN, "a session takes no requests from other sites");
+            throw new Problem(HttpStatus.FORBIDDEN, "a session accepts no requests from other sites");
         }
     }
 

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.auth;
 
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.platform.sql.Database;
+import io.micronaut.transaction.annotation.Transactional;
 import jakarta.inject.Singleton;
 import java.time.Clock;
 import java.time.Duration;
@@ -13,57 +13,47 @@ import java.util.Optional;
  * revoked.
  */
 @Singleton
-public final class Sessions {
+public class Sessions {
     public static final Duration LIFETIME = Duration.ofDays(7);
     public static final Duration LINK_TTL = Duration.ofHours(1);
-    private final Database database;
+    private final SessionRepository repository;
     private final Clock clock;
 
-    Sessions(Database database, Clock clock) {
-        this.database = database;
+    Sessions(SessionRepository repository, Clock clock) {
+        this.repository = repository;
         this.clock = clock;
     }
 
     /** Returns the new session's secret. */
+    @Transactional
     public String start(String keyId) {
         return add(keyId, false, LIFETIME);
     }
 
     Optional<String> keyOf(String secret) {
-        return database
-                .run(
-                        "select key_id from sessions where sha256 = ? and not link and expires_at > ?",
-                        Sha256.of(secret),
-                        clock.instant())
-                .stream()
-                .findFirst();
+        return repository.findKeyOfSession(Sha256.of(secret), clock.instant());
     }
 
     public void end(String secret) {
-        database.run("delete from sessions where sha256 = ? and not link", Sha256.of(secret));
+        repository.deleteBySha256AndLinkFalse(Sha256.of(secret));
     }
 
     /** Returns the new link's code. */
+    @Transactional
     public String link(String keyId) {
         return add(keyId, true, LINK_TTL);
     }
 
     /** Consumes a code, and returns its key's id. */
     public Optional<String> redeem(String code) {
-        return database
-                .run(
-                        "delete from sessions where sha256 = ? and link and expires_at > ? returning key_id",
-                        Sha256.of(code),
-                        clock.instant())
-                .stream()
-                .findFirst();
+        return repository.consumeLink(Sha256.of(code), clock.instant()).stream().findFirst();
     }
 
     private String add(String keyId, boolean link, Duration life) {
         Instant now = clock.instant();
-        database.run("delete from sessions where expires_at <= ?", now);
+        repository.deleteByExpiresAtLessThanEquals(now);
         String secret = ApiKeys.random();
-        database.run("insert into sessions values (?, ?, ?, ?)", Sha256.of(secret), keyId, link, now.plus(life));
+        repository.save(new SessionRepository.SessionRow(Sha256.of(secret), keyId, link, now.plus(life)));
         return secret;
     }
 }

@@ -5,7 +5,6 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
@@ -32,7 +31,7 @@ public final class Billing {
      * An attempt that ended for one of these reasons was running. Any other that ended without a report was waiting or
      * was lost.
      */
-    private static final Set<FailureReason> WORKED = EnumSet.of(
+    private static final Set<FailureReason> BILLABLE_REASONS = EnumSet.of(
             FailureReason.CANCELLED,
             FailureReason.BUDGET_EXCEEDED,
             FailureReason.OUT_OF_MEMORY,
@@ -44,7 +43,7 @@ public final class Billing {
     private final RunningUsage running;
     private final Journal journal;
     private final Resources resources;
-    private final Database database;
+
     private final Clock clock;
     private volatile Instant since = Instant.MAX;
 
@@ -54,23 +53,18 @@ public final class Billing {
             RunningUsage running,
             Journal journal,
             Resources resources,
-            Database database,
             Clock clock) {
         this.ledger = ledger;
         this.prices = prices;
         this.running = running;
         this.journal = journal;
         this.resources = resources;
-        this.database = database;
+
         this.clock = clock;
     }
 
     public void start() {
-        database.run("insert into billing_start (since) values (?) on conflict do nothing", clock.instant());
-        since = database.query(
-                        "select since from billing_start",
-                        row -> row.getTimestamp(1).toInstant())
-                .get(0);
+        since = ledger.billingStart(clock.instant());
         ledger.confirmAccepted();
     }
 
@@ -95,7 +89,7 @@ public final class Billing {
         for (Attempt attempt : job.status().attempts()) {
             Instant end = attempt.finishedAt();
             if (end != null && attempt.costUsd() == null && !end.isBefore(since)) {
-                Usage used = WORKED.contains(attempt.reason()) ? used(job, attempt, end) : Usage.NONE;
+                Usage used = BILLABLE_REASONS.contains(attempt.reason()) ? used(job, attempt, end) : Usage.NONE;
                 BigDecimal cost = ledger.settle(job, attempt.number(), price(job, used, null), end);
                 if (cost.signum() > 0) {
                     costs.put(attempt.number(), cost);
@@ -116,7 +110,7 @@ public final class Billing {
     }
 
     /** Returns the last time at which the job is known to have been running. */
-    public Instant lastHeard(Job job) {
+    public Instant lastHeartbeat(Job job) {
         return job.status()
                 .latestAttempt()
                 .map(attempt -> running.last(job, attempt).at())
@@ -124,7 +118,7 @@ public final class Billing {
     }
 
     /** Returns what the job's running attempt would cost if it were stopped now. */
-    BigDecimal soFar(Job job) {
+    BigDecimal accruedCost(Job job) {
         return job.status()
                 .latestAttempt()
                 .filter(attempt -> attempt.open() && attempt.startedAt() != null && !ledger.has(job, attempt.number()))

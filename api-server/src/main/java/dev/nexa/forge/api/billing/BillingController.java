@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
-import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.routes.Describe;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class BillingController {
     private final Statements statements;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
     private final Meters meters;
     private final TenantPrices prices;
     private final Tenants tenants;
@@ -42,13 +42,13 @@ final class BillingController {
 
     BillingController(
             Statements statements,
-            Recorder recorder,
+            ChangeFeed changes,
             Meters meters,
             TenantPrices prices,
             Tenants tenants,
             Clock clock) {
         this.statements = statements;
-        this.recorder = recorder;
+        this.changes = changes;
         this.meters = meters;
         this.prices = prices;
         this.tenants = tenants;
@@ -64,7 +64,7 @@ final class BillingController {
     @Get("/daily")
     @Describe("Gives the cost of each day of a month")
     List<BillingViews.Day> daily(Caller caller, @QueryValue @Nullable String period) {
-        return statements.days(upToDate(caller.tenant()), month(period));
+        return statements.days(refresh(caller.tenant()), month(period));
     }
 
     @Get("/records")
@@ -85,7 +85,7 @@ final class BillingController {
                                 .toList()),
                 Filters.name(jobId),
                 Filters.name(runId));
-        return statements.entries(upToDate(caller.tenant()), filter, page.limit(), page.skip());
+        return statements.entries(refresh(caller.tenant()), filter, page.limit(), page.skip());
     }
 
     @Get(value = "/export", produces = "text/csv;charset=utf-8")
@@ -93,8 +93,7 @@ final class BillingController {
     HttpResponse<byte[]> export(Caller caller, @QueryValue @Nullable String period) {
         YearMonth month = month(period);
         String csv = statements
-                .entries(
-                        upToDate(caller.tenant()), new Statements.Filter(month, null, null, null), Integer.MAX_VALUE, 0)
+                .entries(refresh(caller.tenant()), new Statements.Filter(month, null, null, null), Integer.MAX_VALUE, 0)
                 .stream()
                 .map(BillingCsv::row)
                 .collect(Collectors.joining("", BillingCsv.header(), ""));
@@ -123,11 +122,11 @@ final class BillingController {
     }
 
     private BillingViews.Summary summary(Tenant tenant, YearMonth month) {
-        return statements.summary(tenant, month, meters.storedGb(upToDate(tenant.name())));
+        return statements.summary(tenant, month, meters.storedGb(refresh(tenant.name())));
     }
 
-    private String upToDate(String tenant) {
-        recorder.flush();
+    private String refresh(String tenant) {
+        changes.flush();
         meters.read(tenant);
         return tenant;
     }

@@ -29,7 +29,7 @@ final class BillingCsv {
             List.of("gpu", "cpu", "generation", "input", "audit", "eval", "deploy", "storage");
 
     /** This matches text that a spreadsheet would read as a formula, a number, a boolean or a date, even in quotes. */
-    private static final Pattern NOT_PLAIN = Pattern.compile(
+    private static final Pattern NEEDS_ESCAPING = Pattern.compile(
             "(?is)\\P{L}.*|(true|false)\\s*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\p{L}*[-./,\\s]*\\d[-./,:\\s\\d]*");
 
     private static final CSVFormat FORMAT =
@@ -65,7 +65,7 @@ final class BillingCsv {
 
     private static String text(@Nullable String value) {
         String text = requireNonNullElse(value, "");
-        return NOT_PLAIN.matcher(text).matches() ? "'" + text : text;
+        return NEEDS_ESCAPING.matcher(text).matches() ? "'" + text : text;
     }
 
     private static String line(List<Object> cells) {

@@ -37,7 +37,7 @@ import java.util.stream.Stream;
 @Singleton
 public final class Budgets {
     private final Tenants tenants;
-    private final TenantProvisioner homes;
+    private final TenantProvisioner provisioner;
     private final History history;
     private final Billing billing;
     private final Statements statements;
@@ -46,14 +46,14 @@ public final class Budgets {
 
     Budgets(
             Tenants tenants,
-            TenantProvisioner homes,
+            TenantProvisioner provisioner,
             History history,
             Billing billing,
             Statements statements,
             Resources resources,
             Clock clock) {
         this.tenants = tenants;
-        this.homes = homes;
+        this.provisioner = provisioner;
         this.history = history;
         this.billing = billing;
         this.statements = statements;
@@ -62,7 +62,7 @@ public final class Budgets {
     }
 
     /** Rejects new work from a tenant whose monthly budget is spent. */
-    public void requireRoom(String tenant) {
+    public void requireRemainingBudget(String tenant) {
         ofMonth(tenant).ifPresent(cause -> {
             throw new Problem(HttpStatus.PAYMENT_REQUIRED, cause);
         });
@@ -84,14 +84,14 @@ public final class Budgets {
 
     public void enforce() {
         for (PipelineRun run : history.unfinishedWithBudget()) {
-            if (homes.serves(run.tenant())) {
+            if (provisioner.serves(run.tenant())) {
                 List<Job> jobs = jobsOf(run);
                 ofRun(run, jobs).ifPresent(cause -> stop(jobs, cause));
             }
         }
         for (Tenant tenant : tenants.listOrderByName()) {
             BigDecimal budget = tenant.monthlyBudgetUsd();
-            if (budget != null && homes.serves(tenant.name())) {
+            if (budget != null && provisioner.serves(tenant.name())) {
                 List<Job> jobs = history.unfinishedJobs(tenant.name());
                 if (!jobs.isEmpty()) {
                     ofMonth(tenant.name(), budget, jobs).ifPresent(cause -> stop(jobs, cause));
@@ -142,7 +142,7 @@ public final class Budgets {
     }
 
     private BigDecimal running(List<Job> jobs) {
-        return Dollars.sum(jobs.stream().map(billing::soFar));
+        return Dollars.sum(jobs.stream().map(billing::accruedCost));
     }
 
     private List<Job> jobsOf(PipelineRun run) {

@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.teachers.Journal;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.stages.Stages;
@@ -15,6 +15,7 @@ import dev.nexa.forge.stages.TeacherChoice;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,11 +30,11 @@ public final class Ledger {
     private static final Map<String, String> FROM_RESULT =
             Map.of("num_pairs", "num_pairs", "num_steps", "steps", "dataset_size", "rows_trained");
 
-    private final Database database;
+    private final LedgerRepository repository;
     private final Resources resources;
 
-    Ledger(Database database, Resources resources) {
-        this.database = database;
+    Ledger(LedgerRepository repository, Resources resources) {
+        this.repository = repository;
         this.resources = resources;
     }
 
@@ -44,34 +45,37 @@ public final class Ledger {
 
     /** Confirms the job's accepted attempts. Doing it twice bills once. */
     public void confirm(Job job) {
-        job.status().attempts().stream()
+        List<Integer> accepted = job.status().attempts().stream()
                 .filter(attempt -> attempt.costUsd() != null)
-                .forEach(attempt -> database.run(
-                        "update ledger set confirmed = true where job_uid = ? and attempt = ? and not confirmed",
-                        job.uid(),
-                        attempt.number()));
+                .map(Attempt::number)
+                .toList();
+        if (!accepted.isEmpty()) {
+            repository.confirm(job.uid(), accepted);
+        }
+    }
+
+    /** Returns when a server first started on this database. An attempt that ended without a report before then is free. */
+    Instant billingStart(Instant now) {
+        repository.initializeStart(now);
+        return repository.findStart();
     }
 
     /** Confirms the records of a server that died between the two writes. */
     void confirmAccepted() {
-        database.query(
-                        "select tenant, job from ledger where not confirmed",
-                        row -> Map.entry(row.getString(1), row.getString(2)))
-                .forEach(job ->
-                        resources.get(Job.class, job.getKey(), job.getValue()).ifPresent(this::confirm));
+        repository
+                .findUnconfirmed()
+                .forEach(
+                        row -> resources.get(Job.class, row.tenant(), row.job()).ifPresent(this::confirm));
     }
 
     /** Records an attempt that ended without a report, unless it has a record already. Returns the recorded cost. */
     BigDecimal settle(Job job, int attempt, Bill bill, Instant end) {
         write(job, attempt, bill, null, end, true);
-        return new BigDecimal(
-                database.run("select total_usd from ledger where job_uid = ? and attempt = ?", job.uid(), attempt)
-                        .get(0));
+        return repository.findTotalUsdByJobUidAndAttempt(job.uid(), attempt);
     }
 
     boolean has(Job job, int attempt) {
-        return !database.run("select 1 from ledger where job_uid = ? and attempt = ? and confirmed", job.uid(), attempt)
-                .isEmpty();
+        return repository.existsByJobUidAndAttemptAndConfirmedTrue(job.uid(), attempt);
     }
 
     /**
@@ -82,45 +86,31 @@ public final class Ledger {
         if (usage.tokensGenerated() == 0 && usage.tokensUsed() == 0) {
             return usage;
         }
-        return database.query(
-                        """
-                        with same as (select * from ledger where tenant = ? and cache_key = ? and confirmed and created_at > ?)
-                        select coalesce(sum((metrics ->> 'tokens_generated')::bigint), 0), coalesce(sum((metrics ->> 'tokens_used')::bigint), 0)
-                        from same where created_at > all (select created_at from same where completed)
-                        """,
-                        row -> UsageBuilder.builder(usage)
-                                .tokensGenerated(Math.max(0, usage.tokensGenerated() - row.getLong(1)))
-                                .tokensUsed(Math.max(0, usage.tokensUsed() - row.getLong(2)))
-                                .build(),
-                        job.tenant(),
-                        journalKey(job),
-                        job.createdAt().minus(Journal.KEPT))
-                .get(0);
+        LedgerRepository.PaidTokens paid = repository.sumPaidTokens(
+                job.tenant(), journalKey(job), job.createdAt().minus(Journal.RETENTION));
+        return UsageBuilder.builder(usage)
+                .tokensGenerated(Math.max(0, usage.tokensGenerated() - paid.generated()))
+                .tokensUsed(Math.max(0, usage.tokensUsed() - paid.used()))
+                .build();
     }
 
     private void write(Job job, int attempt, Bill bill, @Nullable JsonNode result, Instant at, boolean confirmed) {
-        database.run(
-                """
-                insert into ledger values (?, ?, ?, ?, ?, ?, ?::jsonb, ?::jsonb, ?::jsonb, ?, ?, ?, null, ?, ?)
-                on conflict (job_uid, attempt) do update
-                  set metrics = excluded.metrics, unit_costs = excluded.unit_costs, cost_breakdown = excluded.cost_breakdown,
-                      total_usd = excluded.total_usd, confirmed = excluded.confirmed, completed = excluded.completed
-                  where not ledger.confirmed
-                """,
+        repository.upsert(new LedgerRow(
                 job.uid(),
                 attempt,
                 job.tenant(),
                 job.name(),
                 Stages.get(job.getSpec().uses()).name(),
                 job.label(Labels.RUN).orElse(null),
-                metrics(job, bill.usage(), Json.orEmpty(result)),
-                Json.SNAKE.valueToTree(bill.charge().unitCosts()),
-                Json.SNAKE.valueToTree(bill.charge().breakdown()),
+                metrics(job, bill.usage(), Json.orEmpty(result)).toString(),
+                Json.SNAKE.valueToTree(bill.charge().unitCosts()).toString(),
+                Json.SNAKE.valueToTree(bill.charge().breakdown()).toString(),
                 bill.charge().total(),
                 at,
                 confirmed,
+                null,
                 journalKey(job),
-                result != null);
+                result != null));
     }
 
     private static @Nullable String journalKey(Job job) {

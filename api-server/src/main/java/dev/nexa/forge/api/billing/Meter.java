@@ -70,13 +70,13 @@ record Meter(
     }
 
     /** Returns this meter with a new, empty record. */
-    Meter turned(BigDecimal newPrice) {
+    Meter withNewRecord(BigDecimal newPrice) {
         return new Meter(tenant, key, kind, subject, job, level, newPrice, readAt, readAt, BigDecimal.ZERO);
     }
 
     /** Continues at the level and the price of a fresh reading. The deploy job is known only once it has reported. */
-    Meter following(Meter fresh) {
-        Meter open = price.compareTo(fresh.price) == 0 ? this : turned(fresh.price);
+    Meter continuedAs(Meter fresh) {
+        Meter open = price.compareTo(fresh.price) == 0 ? this : withNewRecord(fresh.price);
         return new Meter(
                 tenant,
                 key,
@@ -91,10 +91,10 @@ record Meter(
     }
 
     Charge charge(PriceBook book) {
-        Charge nothing = book.charge(Set.of(), Usage.NONE);
+        Charge empty = book.charge(Set.of(), Usage.NONE);
         return kind == Kind.DEPLOY
-                ? nothing.plus("deploy", "deploy_per_month", levelSeconds, price, 30 * DAY)
-                : nothing.plus("storage", "storage_per_gb_month", levelSeconds, price, 30 * DAY);
+                ? empty.plus("deploy", "deploy_per_month", levelSeconds, price, 30 * DAY)
+                : empty.plus("storage", "storage_per_gb_month", levelSeconds, price, 30 * DAY);
     }
 
     JsonNode metrics() {

@@ -3,7 +3,6 @@ package dev.nexa.forge.api.billing;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Attempt;
@@ -24,24 +23,24 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 public final class RunningUsage {
     /** A live agent is never silent for longer. */
-    private static final Duration SILENCE = Duration.ofSeconds(15);
+    private static final Duration MAX_HEARTBEAT_GAP = Duration.ofSeconds(15);
 
     private static final double SECONDS_PER_HOUR = 3600;
 
-    private final Database database;
+    private final RunningUsageRepository repository;
 
     record LastHeartbeat(Instant at, Usage counted) {}
 
-    RunningUsage(Database database) {
-        this.database = database;
+    RunningUsage(RunningUsageRepository repository) {
+        this.repository = repository;
     }
 
-    public void heard(Job job, int attempt, @Nullable Usage counted, Instant now) {
-        database.run("""
-                insert into running_usage values (?, ?, ?, ?::jsonb) on conflict (job_uid) do update
-                  set attempt = excluded.attempt, heard_at = excluded.heard_at, usage = coalesce(
-                    excluded.usage, case when running_usage.attempt = excluded.attempt then running_usage.usage end)
-                """, job.uid(), attempt, now, counted == null ? null : Json.SNAKE.valueToTree(counted));
+    public void recordHeartbeat(Job job, int attempt, @Nullable Usage counted, Instant now) {
+        repository.upsert(
+                job.uid(),
+                attempt,
+                now,
+                counted == null ? null : Json.SNAKE.valueToTree(counted).toString());
     }
 
     Usage until(Job job, Attempt attempt, Instant end) {
@@ -54,7 +53,7 @@ public final class RunningUsage {
         // No agent runs beside a user's own container, or on a custom worker.
         boolean sendsHeartbeats = !Stages.inOtherImage(job.getSpec()) && (remote == null || remote.agent());
         Instant alive =
-                sendsHeartbeats ? Collections.min(List.of(end, heard.at().plus(SILENCE))) : end;
+                sendsHeartbeats ? Collections.min(List.of(end, heard.at().plus(MAX_HEARTBEAT_GAP))) : end;
         Duration time = Duration.between(start, alive);
         double seconds = Math.max(0, time.toMillis() / 1000.0);
         ResourceRequest asked = attempt.resources();
@@ -69,21 +68,16 @@ public final class RunningUsage {
     }
 
     LastHeartbeat last(Job job, Attempt attempt) {
-        return database
-                .query(
-                        "select heard_at, coalesce(usage, '{}') from running_usage where job_uid = ? and attempt = ?",
-                        row -> new LastHeartbeat(
-                                row.getTimestamp(1).toInstant(),
-                                Json.SNAKE.convertValue(Json.parse(row.getString(2)), Usage.class)),
-                        job.uid(),
-                        attempt.number())
-                .stream()
-                .findFirst()
+        return repository
+                .findByJobUidAndAttempt(job.uid(), attempt.number())
+                .map(row -> new LastHeartbeat(
+                        row.heardAt(),
+                        Json.SNAKE.convertValue(Json.parse(requireNonNullElse(row.usage(), "{}")), Usage.class)))
                 .orElseGet(() ->
                         new LastHeartbeat(requireNonNullElse(attempt.startedAt(), attempt.createdAt()), Usage.NONE));
     }
 
     void forget(Job job) {
-        database.run("delete from running_usage where job_uid = ?", job.uid());
+        repository.deleteById(job.uid());
     }
 }

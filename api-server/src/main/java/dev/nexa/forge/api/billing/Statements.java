@@ -8,7 +8,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectReader;
 import dev.nexa.forge.api.tenants.Tenant;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRun;
@@ -16,9 +15,6 @@ import dev.nexa.forge.views.BillingViews;
 import jakarta.inject.Singleton;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -29,8 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,12 +34,11 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 final class Statements {
     private static final ObjectReader EXACT = Json.SNAKE.reader(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
-    private static final String OF_MONTH =
-            " from ledger where tenant = ? and confirmed and created_at >= ? and created_at < ?";
+
     private static final List<String> ALWAYS_LISTED =
             List.of("generate", "audit", "distill", "train", "evaluate", "deploy");
 
-    private final Database database;
+    private final StatementRepository repository;
 
     /** A null field matches everything. The job and the run are resource names. */
     record Filter(
@@ -54,28 +47,26 @@ final class Statements {
             @Nullable String job,
             @Nullable String run) {}
 
-    Statements(Database database) {
-        this.database = database;
+    Statements(StatementRepository repository) {
+        this.repository = repository;
     }
 
     /** Returns the records, newest first. */
     List<BillingViews.Entry> entries(String tenant, Filter filter, int limit, int skip) {
         YearMonth month = filter.month();
-        return database.query(
-                "select *" + OF_MONTH + """
-                 and job_type = coalesce(?, job_type) and job is not distinct from coalesce(?, job)
-                  and run is not distinct from coalesce(?, run)
-                order by created_at desc, job, attempt, job_uid limit ? offset ?
-                """,
-                Statements::entry,
-                tenant,
-                start(month == null ? YearMonth.of(1, 1) : month),
-                start(month == null ? YearMonth.of(10_000, 1) : month.plusMonths(1)),
-                filter.jobType(),
-                filter.job(),
-                filter.run(),
-                limit,
-                skip);
+        return repository
+                .findNewest(
+                        tenant,
+                        start(month == null ? YearMonth.of(1, 1) : month),
+                        start(month == null ? YearMonth.of(10_000, 1) : month.plusMonths(1)),
+                        filter.jobType(),
+                        filter.job(),
+                        filter.run(),
+                        limit,
+                        skip)
+                .stream()
+                .map(Statements::entry)
+                .toList();
     }
 
     BigDecimal total(String tenant, YearMonth month) {
@@ -84,41 +75,23 @@ final class Statements {
 
     /** An earlier run may have had the same name. */
     BigDecimal total(PipelineRun run) {
-        return new BigDecimal(database.run(
-                        "select coalesce(sum(total_usd), 0) from ledger where tenant = ? and run = ? and created_at >= ? and confirmed",
-                        run.tenant(),
-                        run.name(),
-                        run.createdAt())
-                .get(0));
+        return repository.sumOfRun(run.tenant(), run.name(), run.createdAt());
     }
 
     BillingViews.Summary summary(Tenant tenant, YearMonth month, BigDecimal storedGb) {
         Map<String, BigDecimal> byType = byJobType(tenant.name(), month);
-        String sums = Stream.of(
-                        "gpu_hours",
-                        "core_hours",
-                        "tokens_used",
-                        "tokens_generated",
-                        "rows_processed",
-                        "samples_evaluated",
-                        "deployment_lifetime_days")
-                .map("trim_scale(coalesce(sum((metrics ->> '%s')::numeric), 0))"::formatted)
-                .collect(Collectors.joining(", "));
-        BillingViews.Totals totals = ofMonth(
-                        "select count(distinct job_uid) filter (where attempt > 0), " + sums + OF_MONTH,
-                        row -> new BillingViews.Totals(
-                                row.getLong(1),
-                                row.getBigDecimal(2),
-                                row.getBigDecimal(3),
-                                row.getLong(4),
-                                row.getLong(5),
-                                row.getLong(6),
-                                row.getLong(7),
-                                row.getBigDecimal(8),
-                                storedGb),
-                        tenant.name(),
-                        month)
-                .get(0);
+        StatementRepository.UsageTotals usage =
+                repository.sumUsage(tenant.name(), start(month), start(month.plusMonths(1)));
+        BillingViews.Totals totals = new BillingViews.Totals(
+                usage.jobs(),
+                usage.gpuHours(),
+                usage.coreHours(),
+                usage.tokensUsed(),
+                usage.tokensGenerated(),
+                usage.rowsProcessed(),
+                usage.samplesEvaluated(),
+                usage.deploymentDays(),
+                storedGb);
         return new BillingViews.Summary(
                 tenant.name(), month.toString(), sum(byType), byType, totals, tenant.monthlyBudgetUsd());
     }
@@ -126,22 +99,15 @@ final class Statements {
     /** Returns every day of the month. They add up to its total exactly. */
     List<BillingViews.Day> days(String tenant, YearMonth month) {
         Map<LocalDate, Map<String, BigDecimal>> days = new TreeMap<>();
-        month.atDay(1).datesUntil(month.plusMonths(1).atDay(1)).forEach(day -> days.put(day, nothing()));
-        List<MeteredPeriod> stretches = ofMonth(
-                "select job_type, case when ends_at is null then date_trunc('day', created_at, 'UTC') else created_at end, ends_at, sum(total_usd)"
-                        + OF_MONTH + " group by 1, 2, 3",
-                row -> new MeteredPeriod(
-                        row.getString(1),
-                        row.getTimestamp(2).toInstant(),
-                        requireNonNullElse(row.getTimestamp(3), row.getTimestamp(2))
-                                .toInstant(),
-                        row.getBigDecimal(4)),
-                tenant,
-                month);
-        for (MeteredPeriod stretch : stretches) {
+        month.atDay(1).datesUntil(month.plusMonths(1).atDay(1)).forEach(day -> days.put(day, zeroCosts()));
+        List<MeteredPeriod> periods = repository.sumByPeriod(tenant, start(month), start(month.plusMonths(1))).stream()
+                .map(row -> new MeteredPeriod(
+                        row.jobType(), row.startsAt(), requireNonNullElse(row.endsAt(), row.startsAt()), row.cost()))
+                .toList();
+        for (MeteredPeriod period : periods) {
             days.forEach((day, costs) -> costs.merge(
-                    stretch.jobType(),
-                    stretch.before(start(day.plusDays(1))).subtract(stretch.before(start(day))),
+                    period.jobType(),
+                    period.before(start(day.plusDays(1))).subtract(period.before(start(day))),
                     BigDecimal::add));
         }
         days.values().forEach(costs -> costs.replaceAll((type, cost) -> cost.stripTrailingZeros()));
@@ -166,21 +132,14 @@ final class Statements {
     }
 
     private Map<String, BigDecimal> byJobType(String tenant, YearMonth month) {
-        Map<String, BigDecimal> costs = nothing();
-        ofMonth(
-                        "select job_type, trim_scale(sum(total_usd))" + OF_MONTH + " group by 1 order by 1",
-                        row -> Map.entry(row.getString(1), row.getBigDecimal(2)),
-                        tenant,
-                        month)
-                .forEach(type -> costs.put(type.getKey(), type.getValue()));
+        Map<String, BigDecimal> costs = zeroCosts();
+        repository
+                .sumByJobType(tenant, start(month), start(month.plusMonths(1)))
+                .forEach(row -> costs.put(row.jobType(), row.cost()));
         return costs;
     }
 
-    private <T> List<T> ofMonth(String sql, Database.Row<T> reader, String tenant, YearMonth month) {
-        return database.query(sql, reader, tenant, start(month), start(month.plusMonths(1)));
-    }
-
-    private static Map<String, BigDecimal> nothing() {
+    private static Map<String, BigDecimal> zeroCosts() {
         Map<String, BigDecimal> costs = new LinkedHashMap<>();
         ALWAYS_LISTED.forEach(type -> costs.put(type, BigDecimal.ZERO));
         return costs;
@@ -198,21 +157,19 @@ final class Statements {
         return day.atStartOfDay(ZoneOffset.UTC).toInstant();
     }
 
-    private static BillingViews.Entry entry(ResultSet row) throws SQLException {
+    private static BillingViews.Entry entry(LedgerRow row) {
         return new BillingViews.Entry(
-                Optional.ofNullable(row.getString("job")).map(Names::toId).orElse(null),
-                row.getInt("attempt"),
-                row.getString("tenant"),
-                row.getString("job_type"),
-                Optional.ofNullable(row.getString("run")).map(Names::toId).orElse(null),
-                exact(row.getString("metrics")),
-                amounts(row.getString("unit_costs")),
-                amounts(row.getString("cost_breakdown")),
-                row.getBigDecimal("total_usd"),
-                row.getTimestamp("created_at").toInstant(),
-                Optional.ofNullable(row.getTimestamp("ends_at"))
-                        .map(Timestamp::toInstant)
-                        .orElse(null));
+                Optional.ofNullable(row.job()).map(Names::toId).orElse(null),
+                row.attempt(),
+                row.tenant(),
+                row.jobType(),
+                Optional.ofNullable(row.run()).map(Names::toId).orElse(null),
+                exact(row.metrics()),
+                amounts(row.unitCosts()),
+                amounts(row.costBreakdown()),
+                row.totalUsd(),
+                row.createdAt(),
+                row.endsAt());
     }
 
     private static Map<String, BigDecimal> amounts(String json) {

@@ -18,7 +18,7 @@ public final class DatabasePool {
     private DatabasePool() {}
 
     /** Waits for a server that is not up yet, but fails at once if it rejects the user or the database's name. */
-    public static HikariDataSource open(EnvironmentVariables variables, Duration patience) throws InterruptedException {
+    public static HikariDataSource open(EnvironmentVariables variables, Duration timeout) throws InterruptedException {
         HikariConfig config = new HikariConfig();
         config.setJdbcUrl(variables.text("FORGE_DATABASE_URL"));
         config.setUsername(variables.text("FORGE_DATABASE_USER"));
@@ -28,11 +28,11 @@ public final class DatabasePool {
         } catch (SQLException e) {
             throw new StartupException("FORGE_DATABASE_URL must look like jdbc:postgresql://host:5432/name");
         }
-        awaitServer(config, patience);
+        awaitServer(config, timeout);
         return new HikariDataSource(config);
     }
 
-    private static void awaitServer(HikariConfig config, Duration patience) throws InterruptedException {
+    private static void awaitServer(HikariConfig config, Duration timeout) throws InterruptedException {
         long start = System.nanoTime();
         String reported = "";
         while (true) {
@@ -42,12 +42,12 @@ public final class DatabasePool {
                 return;
             } catch (SQLException e) {
                 String cause = e.getMessage() + (e.getCause() == null ? "" : " (" + e.getCause() + ")");
-                if (!mayPass(requireNonNullElse(e.getSQLState(), ""))) {
-                    throw new StartupException("the database refuses: " + cause);
+                if (!isTransient(requireNonNullElse(e.getSQLState(), ""))) {
+                    throw new StartupException("the database rejected the connection: " + cause);
                 }
-                if (System.nanoTime() - start > patience.toNanos()) {
+                if (System.nanoTime() - start > timeout.toNanos()) {
                     throw new StartupException(
-                            "the database did not answer in " + patience.toSeconds() + " s: " + cause);
+                            "the database did not answer in " + timeout.toSeconds() + " s: " + cause);
                 }
                 if (!cause.equals(reported)) {
                     LOG.info("Waiting for the database: {}", cause);
@@ -59,7 +59,7 @@ public final class DatabasePool {
     }
 
     /** These SQLSTATE classes mean no connection, insufficient resources, and a server that is starting or stopping. */
-    private static boolean mayPass(String state) {
+    private static boolean isTransient(String state) {
         return state.startsWith("08") || state.startsWith("53") || state.startsWith("57");
     }
 }

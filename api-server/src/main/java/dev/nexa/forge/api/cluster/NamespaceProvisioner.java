@@ -43,16 +43,16 @@ public final class NamespaceProvisioner implements TenantProvisioner {
     /** Starts watching the namespaces, and adds missing objects to each, because a newer chart may require more. */
     public static NamespaceProvisioner open(KubernetesClient client, TenantNamespaces namespaces, Path objects)
             throws IOException {
-        NamespaceProvisioner homes = new NamespaceProvisioner(client, namespaces, Files.readAllBytes(objects));
+        NamespaceProvisioner provisioner = new NamespaceProvisioner(client, namespaces, Files.readAllBytes(objects));
         namespaces.start();
         for (String tenant : namespaces.labelled()) {
             try {
-                homes.furnish(tenant);
+                provisioner.populate(tenant);
             } catch (KubernetesClientException e) {
                 LOG.warn("The namespace {} could not be completed: {}", tenant, e.getMessage());
             }
         }
-        return homes;
+        return provisioner;
     }
 
     @Override
@@ -71,22 +71,22 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         }
         try {
             claim(tenant);
-            awaitFurnished(tenant);
+            awaitPopulated(tenant);
         } catch (KubernetesClientException e) {
             throw new Problem(
                     HttpStatus.BAD_GATEWAY,
-                    "the namespace " + tenant + " could not be made: "
+                    "the namespace " + tenant + " could not be created: "
                             + (e.getStatus() == null
                                     ? e.getMessage()
                                     : e.getStatus().getMessage()));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the server is stopping; ask again");
+            throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the server is stopping; try again");
         }
     }
 
     private void claim(String tenant) {
-        createUnlessThere(new NamespaceBuilder()
+        createIfAbsent(new NamespaceBuilder()
                 .withNewMetadata()
                 .withName(tenant)
                 .addToLabels(TenantNamespaces.LABEL, namespaces.installation())
@@ -96,7 +96,7 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         Namespace namespace = client.namespaces().withName(tenant).get();
         if (namespace == null || namespace.isMarkedForDeletion()) {
             throw new Problem(
-                    HttpStatus.CONFLICT, "the namespace " + tenant + " is being deleted; ask again when it has gone");
+                    HttpStatus.CONFLICT, "the namespace " + tenant + " is being deleted; retry when it is gone");
         }
         if (!namespaces
                 .installation()
@@ -108,11 +108,11 @@ public final class NamespaceProvisioner implements TenantProvisioner {
         }
     }
 
-    private void awaitFurnished(String tenant) throws InterruptedException {
+    private void awaitPopulated(String tenant) throws InterruptedException {
         long deadline = System.nanoTime() + TIMEOUT.toNanos();
         for (boolean late = false; !late; late = System.nanoTime() > deadline) {
             try {
-                furnish(tenant);
+                populate(tenant);
                 if (serves(tenant)) {
                     return;
                 }
@@ -124,19 +124,19 @@ public final class NamespaceProvisioner implements TenantProvisioner {
             }
             Thread.sleep(PAUSE.toMillis());
         }
-        throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the namespace " + tenant + " is not ready yet; ask again");
+        throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the namespace " + tenant + " is not ready yet; try again");
     }
 
     /** The objects omit the chart's labels, or Argo CD would treat them as its own and prune them. */
-    private void furnish(String tenant) {
+    private void populate(String tenant) {
         for (HasMetadata object : client.load(new ByteArrayInputStream(objects)).items()) {
             object.setMetadata(Metadata.of(
                     tenant, object.getMetadata().getName(), Map.of(TenantNamespaces.LABEL, namespaces.installation())));
-            createUnlessThere(object);
+            createIfAbsent(object);
         }
     }
 
-    private void createUnlessThere(HasMetadata object) {
+    private void createIfAbsent(HasMetadata object) {
         try {
             client.resource(object).create();
         } catch (KubernetesClientException e) {

@@ -20,7 +20,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.net.URL;
 import java.util.Base64;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +41,9 @@ final class PageController {
     private static final String POLICY =
             "default-src 'self'; script-src 'self'%s; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
+    /** The export never changes, so each page is hashed once. The keys are the files' URLs. */
+    private final Map<String, String> policies = new ConcurrentHashMap<>();
+
     @Get(
             uris = {"/", "/signin", "/dashboard", "/dashboard/{+page}", "/docs", "/docs/{+page}", "/settings/{+page}"},
             produces = MediaType.TEXT_HTML)
@@ -52,12 +57,15 @@ final class PageController {
                 request.getPath().equals("/") ? "/index" : request.getPath().replaceFirst("/$", "");
         // One file serves every job, every run and so on, and reads the id from the URL.
         Optional<URL> file = find(path + ".html").or(() -> find(path.replaceFirst("[^/]+$", "[id].html")));
-        try (InputStream in = file.orElse(notFound).openStream()) {
+        URL served = file.orElse(notFound);
+        try (InputStream in = served.openStream()) {
             byte[] html = in.readAllBytes();
+            String policy = policies.computeIfAbsent(
+                    served.toString(), url -> POLICY.formatted(scriptHashes(new String(html, UTF_8))));
             return HttpResponse.status(file.isPresent() ? HttpStatus.OK : HttpStatus.NOT_FOUND)
                     .body(html)
                     .contentType("text/html;charset=utf-8")
-                    .header("Content-Security-Policy", POLICY.formatted(scriptHashes(new String(html, UTF_8))))
+                    .header("Content-Security-Policy", policy)
                     .header("Cache-Control", "no-store");
         }
     }

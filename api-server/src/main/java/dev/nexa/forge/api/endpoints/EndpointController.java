@@ -44,11 +44,11 @@ final class EndpointController {
     private final Checkpoints checkpoints;
     private final String publicUrl;
 
-    EndpointController(Resources resources, Gateway gateway, Checkpoints checkpoints, ServerContext parts) {
+    EndpointController(Resources resources, Gateway gateway, Checkpoints checkpoints, ServerContext serverContext) {
         this.resources = resources;
         this.gateway = gateway;
         this.checkpoints = checkpoints;
-        this.publicUrl = parts.publicUrl();
+        this.publicUrl = serverContext.publicUrl();
     }
 
     @Get("/api/endpoints")

@@ -40,7 +40,7 @@ public final class Gateway {
      * This limits retries of a connection that closes before any response. A replica may be stopping, or this request
      * may be the cause.
      */
-    private static final int MAX_BROKEN = 2;
+    private static final int MAX_RESETS = 2;
 
     private static final boolean CAN_ASK_TO_CLOSE =
             System.getProperty("jdk.httpclient.allowRestrictedHeaders", "").contains("connection");
@@ -67,7 +67,7 @@ public final class Gateway {
             try {
                 return send(endpoint, path, body);
             } catch (IOException e) {
-                if (tries == MAX_TRIES || (!(e instanceof ConnectException) && ++broken == MAX_BROKEN)) {
+                if (tries == MAX_TRIES || (!(e instanceof ConnectException) && ++broken == MAX_RESETS)) {
                     throw e instanceof ConnectException
                             ? new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the endpoint is restarting; try again")
                             : new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
@@ -110,9 +110,9 @@ public final class Gateway {
     }
 
     /** Returns the endpoint once it meets the condition, or its state at the timeout. */
-    public ModelEndpoint await(String tenant, String name, Duration patience, Predicate<ModelEndpoint> condition)
+    public ModelEndpoint await(String tenant, String name, Duration timeout, Predicate<ModelEndpoint> condition)
             throws InterruptedException {
-        long deadline = System.nanoTime() + patience.toNanos();
+        long deadline = System.nanoTime() + timeout.toNanos();
         Semaphore changes = new Semaphore(0);
         Resources.Watch watch = resources.watch(ModelEndpoint.class, changed -> changes.release());
         try (watch) {

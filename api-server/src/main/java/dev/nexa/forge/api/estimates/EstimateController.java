@@ -3,7 +3,7 @@ package dev.nexa.forge.api.estimates;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
-import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -30,19 +30,19 @@ import org.jspecify.annotations.Nullable;
 final class EstimateController {
     private final Admission admission;
     private final Estimates estimates;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
 
-    EstimateController(Admission admission, Estimates estimates, Recorder recorder) {
+    EstimateController(Admission admission, Estimates estimates, ChangeFeed changes) {
         this.admission = admission;
         this.estimates = estimates;
-        this.recorder = recorder;
+        this.changes = changes;
     }
 
     @Post(value = "/jobs/{type}", consumes = MediaType.ALL)
     @Describe(value = "Estimates the cost of a job", body = JsonNode.class)
     BillingViews.Estimate job(Caller caller, String type, @Body @Nullable InputStream body) throws IOException {
         JobSpec job = admission.job(caller, Problem.stage(type), RequestBodies.tree(body));
-        recorder.flush();
+        changes.flush();
         return estimates.of(caller.tenant(), job);
     }
 
@@ -50,7 +50,7 @@ final class EstimateController {
     @Describe(value = "Estimates the cost of a run", body = RunRequest.class)
     BillingViews.RunEstimate run(Caller caller, @Body @Nullable InputStream body) throws IOException {
         PipelineRunSpec run = admission.run(caller, RequestBodies.read(body, RunRequest.class));
-        recorder.flush();
+        changes.flush();
         return estimates.of(caller.tenant(), run);
     }
 }

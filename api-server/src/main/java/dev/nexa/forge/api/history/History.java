@@ -6,7 +6,6 @@ import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.resources.RunJobs;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
@@ -14,7 +13,12 @@ import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import io.micronaut.data.connection.ConnectionOperations;
+import io.micronaut.data.jdbc.runtime.JdbcOperations;
 import jakarta.inject.Singleton;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,9 +30,10 @@ import org.jspecify.annotations.Nullable;
 /** Stores the last seen state of every job and run. It serves all lists, and single items whose resource is gone. */
 @Singleton
 public final class History {
-    private static final String NEWEST_FIRST = " order by created_at desc, arrival desc";
 
-    private final Database database;
+    private final HistoryRepository repository;
+    private final ConnectionOperations<Connection> connections;
+    private final JdbcOperations jdbc;
     private final Resources resources;
 
     /** A null or empty field matches everything. Names are resource names, not ids. */
@@ -46,8 +51,14 @@ public final class History {
         }
     }
 
-    History(Database database, Resources resources) {
-        this.database = database;
+    History(
+            HistoryRepository repository,
+            ConnectionOperations<Connection> connections,
+            JdbcOperations jdbc,
+            Resources resources) {
+        this.repository = repository;
+        this.connections = connections;
+        this.jdbc = jdbc;
         this.resources = resources;
     }
 
@@ -64,17 +75,16 @@ public final class History {
         return Problem.name(id)
                 .flatMap(name -> resources
                         .get(kind, tenant, name)
-                        .or(() ->
-                                select(kind, "tenant = ? and name = ?" + NEWEST_FIRST + " limit 1", tenant, name)
-                                        .stream()
-                                        .findFirst()));
+                        .or(() -> repository
+                                .findLatest(kind.getSimpleName(), tenant, name)
+                                .map(body -> Json.resource(body, kind))));
     }
 
     /** Returns a run's jobs by step, including deleted ones. */
     public Map<String, Job> jobsOf(PipelineRun run) {
         Map<String, Job> jobs = RunJobs.byStep(resources, run);
         if (run.status().phase().ended()) {
-            select(Job.class, "tenant = ? and owner = ?" + NEWEST_FIRST, run.tenant(), run.uid())
+            parse(Job.class, repository.findJobsOwnedBy(run.tenant(), run.uid()))
                     .forEach(job -> jobs.putIfAbsent(RunJobs.keyOf(job), job));
         }
         return jobs;
@@ -82,7 +92,7 @@ public final class History {
 
     /** Returns the matches, newest first. */
     public <T extends ForgeResource> List<T> list(Class<T> kind, String tenant, Filter filter, Page page) {
-        // Only the conditions that apply, so that PostgreSQL can pick the index for them.
+        // The query is built from only the conditions that apply, so that PostgreSQL can pick an index for them.
         Map<String, @Nullable Object> wanted = new LinkedHashMap<>();
         wanted.put("tenant = ?", tenant);
         List<String> statuses = filter.phases().stream().map(Phase::label).toList();
@@ -94,43 +104,37 @@ public final class History {
         wanted.put("job_type = ?", filter.jobType());
         wanted.put("pipeline = ?", filter.pipeline());
         wanted.put("run = ?", filter.run());
-        // An inner run is a step of the project's run, and its cost is in that one's.
+        // An inner run is a step of the project's run, whose cost includes it.
         wanted.put("project = ? and parent is null", filter.project());
         wanted.put("parent = ?", filter.parent());
         wanted.values().removeIf(Objects::isNull);
-        return select(
-                kind,
-                String.join(" and ", wanted.keySet()) + (filter.onlyExhausted() ? " and exhausted" : "") + NEWEST_FIRST
-                        + " limit " + page.limit() + " offset " + page.skip(),
-                wanted.values().toArray());
+        String sql = "select body from history where kind = '" + kind.getSimpleName() + "' and "
+                + String.join(" and ", wanted.keySet()) + (filter.onlyExhausted() ? " and exhausted" : "")
+                + HistoryRepository.NEWEST_FIRST + " limit " + page.limit() + " offset " + page.skip();
+        return parse(kind, bodies(sql, wanted.values().toArray()));
     }
 
     /** Counts the tenant's jobs by status, omitting statuses that no job has. */
     public Map<String, Long> countJobs(String tenant) {
-        return database
-                .query(
-                        "select status, count(*) from history where tenant = ? and kind = 'Job' group by status",
-                        row -> Map.entry(row.getString(1), row.getLong(2)),
-                        tenant)
-                .stream()
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+        return repository.countJobs(tenant).stream()
+                .collect(Collectors.toMap(HistoryRepository.StatusCount::status, HistoryRepository.StatusCount::jobs));
     }
 
     /** Returns the unfinished resources of every tenant. */
-    <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
-        return select(kind, "not ended");
+    public <T extends ForgeResource> List<T> unfinished(Class<T> kind) {
+        return parse(kind, repository.findUnfinished(kind.getSimpleName()));
     }
 
     /** Returns the unfinished runs that have a budget. */
     public List<PipelineRun> unfinishedWithBudget() {
-        return select(PipelineRun.class, "not ended and body like '%budgetUsd%'").stream()
+        return parse(PipelineRun.class, repository.findUnfinishedRunsMentioningBudget()).stream()
                 .filter(run -> run.getSpec().pipeline().budgetUsd() != null)
                 .toList();
     }
 
     /** Returns the tenant's unfinished jobs. */
     public List<Job> unfinishedJobs(String tenant) {
-        return select(Job.class, "not ended and tenant = ?", tenant);
+        return parse(Job.class, repository.findUnfinishedJobs(tenant));
     }
 
     public void save(Job job) {
@@ -150,37 +154,22 @@ public final class History {
      * If the history has its end, work that seems deleted while unfinished has really expired, and this server's watch
      * is behind.
      */
-    boolean hasEndOf(ForgeResource work) {
-        return !database.run("select uid from history where uid = ? and ended", work.uid())
-                .isEmpty();
+    public boolean hasEndOf(ForgeResource work) {
+        return repository.existsByUidAndEndedTrue(work.uid());
     }
 
     /** Returns the stored version of each of these resources, by uid. */
-    Map<String, Long> versions(List<? extends ForgeResource> wanted) {
+    public Map<String, Long> versions(List<? extends ForgeResource> wanted) {
         String[] uids = wanted.stream().map(ForgeResource::uid).toArray(String[]::new);
-        return database
-                .query(
-                        "select uid, version from history where uid = any (?)",
-                        row -> Map.entry(row.getString(1), row.getLong(2)),
-                        (Object) uids)
-                .stream()
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+        return repository.findVersions(uids).stream()
+                .collect(Collectors.toMap(
+                        HistoryRepository.StoredVersion::uid, HistoryRepository.StoredVersion::version));
     }
 
-    /** Servers see changes at different times, so an older state never replaces a newer one, nor a live one an ending. */
     private void save(ForgeResource resource, Phase phase, @Nullable String jobType, @Nullable String pipeline) {
         ObjectNode body = Json.CAMEL.valueToTree(resource);
         body.withObjectProperty("metadata").remove("managedFields");
-        database.run(
-                """
-                insert into history (uid, kind, tenant, name, version, status, ended, job_type, pipeline, run, owner, created_at, body,
-                                     project, parent, exhausted)
-                values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-                on conflict (uid) do update
-                  set version = excluded.version, status = excluded.status, ended = excluded.ended, body = excluded.body,
-                    exhausted = excluded.exhausted
-                  where (excluded.ended, excluded.version) > (history.ended, history.version)
-                """,
+        repository.upsert(new HistoryRow(
                 resource.uid(),
                 resource.getKind(),
                 resource.tenant(),
@@ -196,13 +185,25 @@ public final class History {
                 body.toString(),
                 body.at("/spec/pipeline/project").textValue(),
                 resource.label(Labels.PARENT).orElse(null),
-                body.at("/status/exhausted").asBoolean());
+                body.at("/status/exhausted").asBoolean()));
     }
 
-    private <T extends ForgeResource> List<T> select(Class<T> kind, String condition, @Nullable Object... arguments) {
-        return database.query(
-                "select body from history where kind = '" + kind.getSimpleName() + "' and " + condition,
-                row -> Json.resource(row.getString(1), kind),
-                arguments);
+    private List<String> bodies(String sql, Object[] arguments) {
+        return connections.executeRead(connection -> jdbc.prepareStatement(sql, statement -> {
+            for (int index = 0; index < arguments.length; index++) {
+                statement.setObject(index + 1, arguments[index]);
+            }
+            List<String> bodies = new ArrayList<>();
+            try (ResultSet rows = statement.executeQuery()) {
+                while (rows.next()) {
+                    bodies.add(rows.getString(1));
+                }
+            }
+            return bodies;
+        }));
+    }
+
+    private static <T extends ForgeResource> List<T> parse(Class<T> kind, List<String> bodies) {
+        return bodies.stream().map(body -> Json.resource(body, kind)).toList();
     }
 }

@@ -24,8 +24,8 @@ final class Housekeeping {
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "housekeeping"));
 
-    Housekeeping(ServerContext parts, DeliveryPruner deliveries) {
-        this.leftovers = new OrphanedBlobs(parts.blobs(), parts.clock());
+    Housekeeping(ServerContext serverContext, DeliveryPruner deliveries) {
+        this.leftovers = new OrphanedBlobs(serverContext.blobs(), serverContext.clock());
         this.deliveries = deliveries;
     }
 

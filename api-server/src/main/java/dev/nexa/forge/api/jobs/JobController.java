@@ -3,8 +3,8 @@ package dev.nexa.forge.api.jobs;
 import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -39,14 +39,14 @@ import org.jspecify.annotations.Nullable;
 final class JobController {
     private final Resources resources;
     private final History history;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
     private final Submissions submissions;
     private final JobFeed feed;
 
-    JobController(Resources resources, History history, Recorder recorder, Submissions submissions, JobFeed feed) {
+    JobController(Resources resources, History history, ChangeFeed changes, Submissions submissions, JobFeed feed) {
         this.resources = resources;
         this.history = history;
-        this.recorder = recorder;
+        this.changes = changes;
         this.submissions = submissions;
         this.feed = feed;
     }
@@ -70,7 +70,7 @@ final class JobController {
                 null,
                 Filters.name(parentId),
                 exhausted);
-        recorder.flush();
+        changes.flush();
         return history.list(Job.class, caller.tenant(), filter, page).stream()
                 .map(feed::view)
                 .toList();
@@ -79,7 +79,7 @@ final class JobController {
     @Get("/api/job-counts")
     @Describe("Counts all jobs by status")
     Map<String, Long> counts(Caller caller) {
-        recorder.flush();
+        changes.flush();
         return history.countJobs(caller.tenant());
     }
 

@@ -62,7 +62,7 @@ final class LineageController {
                 id,
                 found.artifacts().stream().map(node).toList(),
                 found.withAncestors(graph).stream().filter(other).map(node).toList(),
-                graph.downFrom(found.artifacts()).stream()
+                graph.descendants(found.artifacts()).stream()
                         .filter(other)
                         .map(node)
                         .toList());

@@ -46,12 +46,12 @@ final class LineageGraph {
     }
 
     /** Returns these artifacts and all their ancestors, nearest first. */
-    Set<String> upFrom(Collection<String> start) {
+    Set<String> ancestors(Collection<String> start) {
         return walk(start, this::sources);
     }
 
     /** Returns these artifacts and all their descendants, nearest first. */
-    Set<String> downFrom(Collection<String> start) {
+    Set<String> descendants(Collection<String> start) {
         return walk(start, name -> products.getOrDefault(name, List.of()));
     }
 

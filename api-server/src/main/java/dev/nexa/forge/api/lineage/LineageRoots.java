@@ -26,7 +26,7 @@ final class LineageRoots {
     /** {@code inputs} are a job's, which has ancestors even if it produced nothing. */
     record Found(List<String> artifacts, List<String> inputs) {
         Set<String> withAncestors(LineageGraph graph) {
-            return graph.upFrom(
+            return graph.ancestors(
                     Stream.concat(artifacts.stream(), inputs.stream()).toList());
         }
     }

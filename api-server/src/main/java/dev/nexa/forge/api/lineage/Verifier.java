@@ -35,27 +35,27 @@ final class Verifier {
     }
 
     List<VerificationView.Checked> check(Collection<String> chain, LineageGraph graph) throws IOException {
-        Map<String, Map<String, String>> witnesses = witnesses(chain, graph);
+        Map<String, Map<String, String>> recordedHashes = recordedHashes(chain, graph);
         List<VerificationView.Checked> checked = new ArrayList<>();
         for (String name : chain) {
             Optional<Artifact> artifact = graph.find(name);
             checked.add(
                     artifact.isEmpty()
-                            ? whole(name, "missing", "it has been deleted")
+                            ? artifactFinding(name, "missing", "it has been deleted")
                             : check(
                                     artifact.get(),
-                                    witnesses.getOrDefault(artifact.get().id(), Map.of())));
+                                    recordedHashes.getOrDefault(artifact.get().id(), Map.of())));
         }
         return checked;
     }
 
-    private VerificationView.Checked check(Artifact artifact, Map<String, String> witnesses) throws IOException {
+    private VerificationView.Checked check(Artifact artifact, Map<String, String> recordedHashes) throws IOException {
         if (artifact.status().phase() == Phase.FAILED) {
-            return whole(artifact.name(), "unverifiable", artifact.whyUnreadable());
+            return artifactFinding(artifact.name(), "unverifiable", artifact.whyUnreadable());
         }
         ArtifactRef ref = ArtifactRef.of(artifact);
         if (ArtifactViews.status(artifact).equals("copying") && store.find(ref).isEmpty()) {
-            return whole(artifact.name(), "unverifiable", "it is still being copied into the artifact store");
+            return artifactFinding(artifact.name(), "unverifiable", "it is still being copied into the artifact store");
         }
         IntegrityReport inspection = store.inspect(ref);
         List<VerificationView.Finding> findings = new ArrayList<>(
@@ -65,7 +65,7 @@ final class Verifier {
             return new VerificationView.Checked(artifact.id(), 0, 0, findings);
         }
         // Whoever can change a file can change meta.json to match, but not what is recorded elsewhere.
-        Map<String, String> recorded = new LinkedHashMap<>(witnesses);
+        Map<String, String> recorded = new LinkedHashMap<>(recordedHashes);
         Optional.ofNullable(artifact.status().hash()).ifPresent(hash -> recorded.put("its resource", hash));
         recorded.values().removeIf(hash -> hash.equals(meta.hash()));
         if (!recorded.isEmpty()) {
@@ -79,22 +79,22 @@ final class Verifier {
     }
 
     /** Returns, for each source's id, the hash that each of its children recorded for it. */
-    private Map<String, Map<String, String>> witnesses(Collection<String> chain, LineageGraph graph)
+    private Map<String, Map<String, String>> recordedHashes(Collection<String> chain, LineageGraph graph)
             throws IOException {
-        Map<String, Map<String, String>> witnesses = new HashMap<>();
+        Map<String, Map<String, String>> recordedHashes = new HashMap<>();
         for (Artifact artifact :
                 chain.stream().flatMap(name -> graph.find(name).stream()).toList()) {
             try {
                 store.manifest(ArtifactRef.of(artifact)).path("source_hashes").properties().stream()
                         .filter(source -> source.getValue().isTextual())
-                        .forEach(source -> witnesses
+                        .forEach(source -> recordedHashes
                                 .computeIfAbsent(source.getKey(), key -> new TreeMap<>())
                                 .put(artifact.id(), source.getValue().asText()));
             } catch (NoSuchFileException | JsonProcessingException damaged) {
                 // That artifact's own check reports the damaged manifest.
             }
         }
-        return witnesses;
+        return recordedHashes;
     }
 
     private static VerificationView.Finding finding(Damage damage) {
@@ -108,7 +108,7 @@ final class Verifier {
                 damage.kind().name().toLowerCase(Locale.ROOT), damage.path(), damage.path() + what);
     }
 
-    private static VerificationView.Checked whole(String name, String problem, String message) {
+    private static VerificationView.Checked artifactFinding(String name, String problem, String message) {
         return new VerificationView.Checked(
                 Names.toId(name), 0, 0, List.of(new VerificationView.Finding(problem, null, message)));
     }

@@ -140,9 +140,11 @@ public final class OutboundConnections implements AutoCloseable {
             return "it timed out";
         }
         if (failure instanceof UnknownHostException) {
-            return "its host's name is not known";
+            return "its host name does not resolve";
         }
-        return failure instanceof ConnectException ? "it takes no connection" : "its reply broke off, or is too large";
+        return failure instanceof ConnectException
+                ? "it refuses connections"
+                : "its reply was interrupted, or is too large";
     }
 
     public static boolean untrusted(IOException failure) {

@@ -33,7 +33,7 @@ public final class SigningKeys {
         String text = secrets.read(tenant, name)
                 .map(values -> values.get(VARIABLE))
                 .orElseThrow(() -> new IllegalArgumentException(
-                        "there is no secret '%s' with %s; make it with `forge secret set %1$s %2$s`"
+                        "there is no secret '%s' with %s; create it with `forge secret set %1$s %2$s`"
                                 .formatted(name, VARIABLE)));
         return new SigningKeys(Stream.of(text.strip().split("\\s+", -1))
                 .map(key -> decode(key)

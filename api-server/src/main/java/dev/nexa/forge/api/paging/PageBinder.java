@@ -35,8 +35,7 @@ final class PageBinder implements TypedRequestArgumentBinder<Page>, PostponedReq
                 .filter(text -> !text.isEmpty())
                 .map(text -> {
                     if (!text.matches("\\d{1,9}") || Integer.parseInt(text) < least || Integer.parseInt(text) > most) {
-                        throw new InvalidInputException(
-                                "/" + name, "must be a whole number from " + least + " to " + most);
+                        throw new InvalidInputException("/" + name, "must be an integer from " + least + " to " + most);
                     }
                     return Integer.parseInt(text);
                 });

@@ -34,7 +34,7 @@ final class Scenarios {
         }
         if (!Json.orEmpty(invoke.chainPayload()).equals(Json.object())) {
             throw new InvalidInputException(
-                    "/chain_payload", "cannot go with 'scenarios', each of which has its own 'settings'");
+                    "/chain_payload", "cannot be combined with 'scenarios', each of which has its own 'settings'");
         }
         return IntStream.range(0, invoke.scenarios().size())
                 .mapToObj(index -> start(invoke.scenarios().get(index), spec, "/scenarios/" + index))

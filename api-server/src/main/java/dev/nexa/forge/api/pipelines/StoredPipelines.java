@@ -41,9 +41,9 @@ final class StoredPipelines {
     private final PipelineVersions versions;
     private final Clock clock;
 
-    StoredPipelines(Resources resources, Admission admission, ServerContext parts) {
-        this.versions = new PipelineVersions(parts.blobs());
-        this.clock = parts.clock();
+    StoredPipelines(Resources resources, Admission admission, ServerContext serverContext) {
+        this.versions = new PipelineVersions(serverContext.blobs());
+        this.clock = serverContext.clock();
         this.resources = resources;
         this.admission = admission;
     }
@@ -61,7 +61,8 @@ final class StoredPipelines {
 
     Pipeline put(Caller caller, String name, JsonNode given) throws IOException {
         if (!name.matches(Names.LABEL_VALUE)) {
-            throw Problem.badRequest("a pipeline's name has up to 63 small letters, digits, and inner '-' and '.'");
+            throw Problem.badRequest(
+                    "a pipeline's name has up to 63 lower-case letters, digits, and inner '-' and '.'");
         }
         PipelineSpec spec = checked(caller, given);
         versions.keep(caller.tenant(), name, spec, clock.instant());

@@ -2,13 +2,13 @@ package dev.nexa.forge.api.projects;
 
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.history.ProjectRepository;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.runs.RunViews;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.views.ComparisonView;
 import dev.nexa.forge.views.ProjectView;
 import io.micronaut.http.annotation.Controller;
@@ -24,41 +24,30 @@ import java.util.List;
 @Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ProjectController {
-    private final Database database;
+    private final ProjectRepository projects;
     private final History history;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
     private final RunViews runs;
 
-    ProjectController(Database database, History history, Recorder recorder, RunViews runs) {
-        this.database = database;
+    ProjectController(ProjectRepository projects, History history, ChangeFeed changes, RunViews runs) {
+        this.projects = projects;
         this.history = history;
-        this.recorder = recorder;
+        this.changes = changes;
         this.runs = runs;
     }
 
     @Get("/projects")
     @Describe("Lists projects by name")
     List<ProjectView> list(Caller caller, Page page, @QueryValue(defaultValue = "") String prefix) {
-        recorder.flush();
-        // A result may hold an escaped NUL, which PostgreSQL's JSON operators refuse.
-        return database.query(
-                """
-                select project, count(*), string_agg(distinct pipeline, ' ' order by pipeline),
-                  coalesce(sum((replace(body, '\\u0000', '\\u0020')::json -> 'status' ->> 'costUsd')::numeric), 0), max(created_at)
-                from history
-                where kind = 'PipelineRun' and tenant = ? and starts_with(project, ?) and parent is null
-                group by project order by project collate "C" limit ? offset ?
-                """,
-                row -> new ProjectView(
-                        row.getString(1),
-                        row.getLong(2),
-                        List.of(row.getString(3).split(" ", -1)),
-                        row.getBigDecimal(4),
-                        row.getTimestamp(5).toInstant()),
-                caller.tenant(),
-                prefix,
-                page.limit(),
-                page.skip());
+        changes.flush();
+        return projects.findProjects(caller.tenant(), prefix, page.limit(), page.skip()).stream()
+                .map(row -> new ProjectView(
+                        row.project(),
+                        row.runs(),
+                        List.of(row.pipelines().split(" ", -1)),
+                        row.cost(),
+                        row.lastRunAt()))
+                .toList();
     }
 
     @Get("/compare/{ids}")

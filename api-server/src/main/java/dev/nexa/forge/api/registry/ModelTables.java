@@ -1,89 +1,78 @@
 package dev.nexa.forge.api.registry;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.registry.ModelRepository.Change;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.views.ModelVersionView;
+import io.micronaut.transaction.annotation.Transactional;
 import jakarta.inject.Singleton;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** The registry's rows. */
+/** Changes the registry's tables. Each write commits with a {@link Change}, which stays until the store's copy has it. */
 @Singleton
-final class ModelTables {
-    private final Database database;
+class ModelTables {
+    private final ModelRepository repository;
 
-    record Change(String id, String tenant, String name) {}
-
-    ModelTables(Database database) {
-        this.database = database;
+    ModelTables(ModelRepository repository) {
+        this.repository = repository;
     }
 
-    /** Does nothing if the model has the checkpoint already, or if another took the number first. */
-    void addVersion(
+    /** Gives the checkpoint the next version number, unless the model has it already. */
+    @Transactional
+    Change addVersion(
             String tenant, String name, String checkpointId, JsonNode meta, @Nullable String jobId, Instant now) {
-        database.run("""
-                insert into model_versions
-                select ?, ?, coalesce(max(version), 0) + 1, ?, ?, ?, ? from model_versions where tenant = ? and name = ?
-                on conflict do nothing
-                """, tenant, name, checkpointId, meta, jobId, now, tenant, name);
+        do {
+            repository.addVersion(tenant, name, checkpointId, meta.toString(), jobId, now);
+        } while (versionOf(tenant, name, checkpointId).isEmpty());
+        return beginChange(tenant, name);
     }
 
-    void moveTag(String tenant, String name, String tag, int version, Instant now) {
-        database.run(
-                "insert into model_tags values (?, ?, ?, ?, ?) on conflict (tenant, name, tag) do update set version = excluded.version, moved_at = excluded.moved_at",
-                tenant,
-                name,
-                tag,
-                version,
-                now);
+    @Transactional
+    Change moveTag(String tenant, String name, String tag, int version, Instant now) {
+        repository.upsertTag(tenant, name, tag, version, now);
+        return beginChange(tenant, name);
     }
 
-    boolean removeTag(String tenant, String name, String tag) {
-        return !database.run(
-                        "delete from model_tags where tenant = ? and name = ? and tag = ? returning tag",
-                        tenant,
-                        name,
-                        tag)
-                .isEmpty();
+    /** Returns nothing if the model has no such tag. */
+    @Transactional
+    Optional<Change> removeTag(String tenant, String name, String tag) {
+        return repository.deleteTag(tenant, name, tag) == 0 ? Optional.empty() : Optional.of(beginChange(tenant, name));
     }
 
-    /** One model's, or with no name every model's, by name and then oldest first. */
+    /** Returns one model's versions, or with no name every model's, by name and then oldest first. */
     List<ModelVersionView> versions(String tenant, @Nullable String name) {
-        return database.query(
-                """
-                select name, version, checkpoint, meta, job, created_at,
-                  array(select tag from model_tags t where (t.tenant, t.name, t.version) = (v.tenant, v.name, v.version) order by tag)
-                from model_versions v where tenant = ? and name = coalesce(?, name) order by name, version
-                """,
-                row -> new ModelVersionView(
-                        row.getString(1),
-                        row.getInt(2),
-                        row.getString(1) + "@" + row.getInt(2),
-                        row.getString(3),
-                        List.of((String[]) row.getArray(7).getArray()),
-                        Json.parse(row.getString(4)),
-                        row.getString(5),
-                        row.getTimestamp(6).toInstant()),
-                tenant,
-                name);
+        return repository.findVersions(tenant, name).stream()
+                .map(row -> new ModelVersionView(
+                        row.name(),
+                        row.version(),
+                        row.name() + "@" + row.version(),
+                        row.checkpoint(),
+                        row.tags() == null ? List.of() : List.of(row.tags().split(" ", -1)),
+                        Json.parse(row.meta()),
+                        row.job(),
+                        row.createdAt()))
+                .toList();
     }
 
-    Change beginChange(String tenant, String name) {
-        Change change = new Change(UUID.randomUUID().toString(), tenant, name);
-        database.run("insert into model_changes values (?, ?, ?)", change.id(), tenant, name);
-        return change;
+    Optional<ModelVersionView> versionOf(String tenant, String name, String checkpointId) {
+        return versions(tenant, name).stream()
+                .filter(version -> version.checkpointId().equals(checkpointId))
+                .findFirst();
     }
 
     void endChange(Change change) {
-        database.run("delete from model_changes where id = ?", change.id());
+        repository.deleteById(change.id());
     }
 
     List<Change> unfinishedChanges() {
-        return database.query(
-                "select id, tenant, name from model_changes",
-                row -> new Change(row.getString(1), row.getString(2), row.getString(3)));
+        return repository.findAll();
+    }
+
+    private Change beginChange(String tenant, String name) {
+        return repository.save(new Change(UUID.randomUUID().toString(), tenant, name));
     }
 }

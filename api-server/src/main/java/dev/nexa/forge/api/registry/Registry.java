@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.registry.ModelRepository.Change;
 import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.storage.ArtifactRef;
@@ -24,7 +25,6 @@ import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -45,12 +45,12 @@ public final class Registry {
     private final Resources resources;
     private final Clock clock;
 
-    Registry(ModelTables tables, Artifacts artifacts, ServerContext parts) {
+    Registry(ModelTables tables, Artifacts artifacts, ServerContext serverContext) {
         this.tables = tables;
-        this.index = new ModelIndex(parts.blobs());
+        this.index = new ModelIndex(serverContext.blobs());
         this.artifacts = artifacts;
-        this.resources = parts.resources();
-        this.clock = parts.clock();
+        this.resources = serverContext.resources();
+        this.clock = serverContext.clock();
     }
 
     /** A checkpoint that the model already has keeps its version, so registering is idempotent. */
@@ -65,16 +65,10 @@ public final class Registry {
             throw new Problem(HttpStatus.CONFLICT, "'" + name + "' is an artifact's id, so it cannot name a model");
         }
         String id = requireComplete(tenant, checkpointId);
-        ModelTables.Change change = tables.beginChange(tenant, name);
-        Optional<ModelVersionView> version = Optional.empty();
-        while (version.isEmpty()) {
-            tables.addVersion(tenant, name, id, meta, jobId, clock.instant());
-            version = tables.versions(tenant, name).stream()
-                    .filter(each -> each.checkpointId().equals(id))
-                    .findFirst();
-        }
+        Change change = tables.addVersion(tenant, name, id, meta, jobId, clock.instant());
+        ModelVersionView version = tables.versionOf(tenant, name, id).orElseThrow();
         publish(change);
-        return version.get();
+        return version;
     }
 
     /** Points the tag at the version, by default the latest, whose checkpoint must still be complete in the store. */
@@ -83,20 +77,14 @@ public final class Registry {
         ModelVersionView target =
                 find(tenant, new ModelReference(name, version == null ? ModelReference.LATEST : version.toString()));
         requireComplete(tenant, target.checkpointId());
-        ModelTables.Change change = tables.beginChange(tenant, name);
-        tables.moveTag(tenant, name, tag, target.version(), clock.instant());
-        publish(change);
+        publish(tables.moveTag(tenant, name, tag, target.version(), clock.instant()));
         return versions(tenant, name).get(target.version() - 1);
     }
 
     void untag(String tenant, String name, String tag) throws IOException {
         requireModel(tenant, name);
-        ModelTables.Change change = tables.beginChange(tenant, name);
-        boolean removed = tables.removeTag(tenant, name, tag);
-        publish(change);
-        if (!removed) {
-            throw Problem.notFound("tag", tag + " on the model " + name);
-        }
+        publish(tables.removeTag(tenant, name, tag)
+                .orElseThrow(() -> Problem.notFound("tag", tag + " on the model " + name)));
     }
 
     ModelVersionView find(String tenant, ModelReference reference) {
@@ -142,7 +130,7 @@ public final class Registry {
 
     /** Publishes the changes of a server that died, or could not reach the store, between its two writes. */
     void publishUnfinished() throws IOException {
-        for (ModelTables.Change change : tables.unfinishedChanges()) {
+        for (Change change : tables.unfinishedChanges()) {
             publish(change);
         }
     }
@@ -157,7 +145,7 @@ public final class Registry {
     }
 
     /** Rewrites the store's copy until it matches the database, so that concurrent writers converge. */
-    private void publish(ModelTables.Change change) throws IOException {
+    private void publish(Change change) throws IOException {
         ModelPointers written = pointers(List.of());
         for (ModelPointers now = current(change); !now.equals(written); now = current(change)) {
             index.put(change.tenant(), change.name(), now);
@@ -166,7 +154,7 @@ public final class Registry {
         tables.endChange(change);
     }
 
-    private ModelPointers current(ModelTables.Change change) {
+    private ModelPointers current(Change change) {
         return pointers(tables.versions(change.tenant(), change.name()));
     }
 

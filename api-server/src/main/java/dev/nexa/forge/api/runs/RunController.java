@@ -2,8 +2,8 @@ package dev.nexa.forge.api.runs;
 
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
-import dev.nexa.forge.api.history.Recorder;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -45,7 +45,7 @@ import org.jspecify.annotations.Nullable;
 final class RunController {
     private final Resources resources;
     private final History history;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
     private final Admission admission;
     private final Submissions submissions;
     private final RunViews views;
@@ -53,13 +53,13 @@ final class RunController {
     RunController(
             Resources resources,
             History history,
-            Recorder recorder,
+            ChangeFeed changes,
             Admission admission,
             Submissions submissions,
             RunViews views) {
         this.resources = resources;
         this.history = history;
-        this.recorder = recorder;
+        this.changes = changes;
         this.admission = admission;
         this.submissions = submissions;
         this.views = views;
@@ -91,7 +91,7 @@ final class RunController {
                 Filters.given(project).orElse(null),
                 null,
                 false);
-        recorder.flush();
+        changes.flush();
         return history.list(PipelineRun.class, caller.tenant(), filter, page).stream()
                 .map(RunViews::brief)
                 .toList();

@@ -47,7 +47,7 @@ final class SecretController {
     @Describe(value = "Sets variables of a secret, and keeps its others", body = AccountViews.SecretValues.class)
     AccountViews.Secret set(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         if (!name.matches(Secrets.NAME)) {
-            throw Problem.badRequest("a secret's name has small letters, digits, and inner '-' and '.'");
+            throw Problem.badRequest("a secret's name has lower-case letters, digits, and inner '-' and '.'");
         }
         Map<String, String> values = values(body);
         Map<String, String> all =
@@ -58,7 +58,8 @@ final class SecretController {
         }
         if (!secrets.set(caller.tenant(), name, values)) {
             throw new Problem(
-                    HttpStatus.CONFLICT, "the Secret " + name + " was not made through Forge; change it with kubectl");
+                    HttpStatus.CONFLICT,
+                    "the Secret " + name + " was not created through Forge; change it with kubectl");
         }
         return view(caller, name);
     }

@@ -3,7 +3,6 @@ package dev.nexa.forge.api.secrets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.secrets.Secrets;
 import io.micronaut.context.annotation.Secondary;
@@ -30,45 +29,36 @@ final class TableSecrets implements Secrets {
     private static final SecureRandom RANDOM = new SecureRandom();
     private static final int NONCE_BYTES = 12;
 
-    private final Database database;
+    private final SecretRepository repository;
     private final SecretKeySpec key;
 
-    TableSecrets(Database database, Tokens tokens) {
-        this.database = database;
+    TableSecrets(SecretRepository repository, Tokens tokens) {
+        this.repository = repository;
         this.key = new SecretKeySpec(HexFormat.of().parseHex(tokens.secretFor("secrets")), "AES");
     }
 
     /** A secret that was encrypted under another signing key counts as missing, and can be set again. */
     @Override
     public Optional<Map<String, String>> read(String tenant, String name) {
-        return database
-                .query("select sealed from secrets where tenant = ? and name = ?", row -> row.getBytes(1), tenant, name)
-                .stream()
-                .findFirst()
-                .flatMap(stored -> open(tenant, name, stored));
+        return repository.findByTenantAndName(tenant, name).flatMap(row -> open(tenant, name, row.sealed()));
     }
 
     @Override
     public List<String> names(String tenant) {
-        return database.run("select name from secrets where tenant = ? order by name", tenant);
+        return repository.findNameByTenantOrderByName(tenant);
     }
 
     @Override
     public synchronized boolean set(String tenant, String name, Map<String, String> values) {
         Map<String, String> all = new TreeMap<>(read(tenant, name).orElse(Map.of()));
         all.putAll(values);
-        database.run(
-                "insert into secrets values (?, ?, ?) on conflict (tenant, name) do update set sealed = excluded.sealed",
-                tenant,
-                name,
-                seal(tenant, name, all));
+        repository.upsert(tenant, name, seal(tenant, name, all));
         return true;
     }
 
     @Override
     public boolean delete(String tenant, String name) {
-        return !database.run("delete from secrets where tenant = ? and name = ? returning name", tenant, name)
-                .isEmpty();
+        return repository.deleteByTenantAndName(tenant, name) > 0;
     }
 
     private byte[] seal(String tenant, String name, Map<String, String> values) {

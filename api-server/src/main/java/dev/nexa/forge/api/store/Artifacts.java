@@ -70,7 +70,7 @@ public final class Artifacts {
                     new StreamedFile(store.open(artifact.ref(), path), MediaType.APPLICATION_OCTET_STREAM_TYPE));
         } catch (NoSuchFileException e) {
             throw new Problem(
-                    HttpStatus.NOT_FOUND, path + " of " + artifact.ref().id() + " has gone from the artifact store");
+                    HttpStatus.NOT_FOUND, path + " of " + artifact.ref().id() + " is missing from the artifact store");
         }
     }
 

@@ -173,7 +173,7 @@ public final class Admission {
     /** Refuses to start these stages for one who may not run them, or who has no budget left. */
     public void requireMayStart(Caller caller, List<String> stages) {
         requireMayRun(caller, stages);
-        budgets.requireRoom(caller.tenant());
+        budgets.requireRemainingBudget(caller.tenant());
     }
 
     public void requireMayRun(Caller caller, List<String> stages) {

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 final class Dialect {
     private static final String MAX_TOKENS = "max_tokens";
     private static final List<String> OPTIONAL = List.of(MAX_TOKENS, "temperature", "seed");
-    private static final Pattern NOT_TAKEN =
+    private static final Pattern UNSUPPORTED_FIELD =
             Pattern.compile("(?i)unsupported|not support|unknown|unrecognized|not permitted|deprecated");
 
     private final String model;
@@ -37,7 +37,7 @@ final class Dialect {
         List<String> blamed = OPTIONAL.stream()
                 .filter(field -> request.has(field)
                         && refusal.contains(field)
-                        && NOT_TAKEN.matcher(refusal).find())
+                        && UNSUPPORTED_FIELD.matcher(refusal).find())
                 .toList();
         refused.addAll(blamed);
         return !blamed.isEmpty();

@@ -42,7 +42,7 @@ final class RemoteTeacher {
     /** Makes one call, without retrying. */
     Outcome ask(Question question, @Nullable String key) throws InterruptedException {
         if (key != null && !key.matches("\\p{Graph}+")) {
-            return Outcome.of(Status.UNUSABLE, "its key is empty, or holds characters that no key has");
+            return Outcome.of(Status.UNUSABLE, "its key is empty, or contains invalid characters");
         }
         if (!throttle.enter(QUEUE_TIMEOUT)) {
             return new Outcome(Status.BUSY, null, "it is busy", throttle.pauseSec());

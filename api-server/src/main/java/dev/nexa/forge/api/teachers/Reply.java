@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 record Reply(int status, @Nullable String retryAfter, String body) {
     private static final EncodingRegistry TOKENIZERS = Encodings.newLazyEncodingRegistry();
     private static final Set<String> UNFINISHED = Set.of("length", "content_filter", "error", "abort", "tool_calls");
-    private static final Pattern THOUGHTS = Pattern.compile("(?s)\\A\\s*<think>.*?(</think>|\\z)");
+    private static final Pattern THINK_BLOCK = Pattern.compile("(?s)\\A\\s*<think>.*?(</think>|\\z)");
     /** Some endpoints report these as a 400 or a 429. */
     private static final Pattern BAD_KEY =
             Pattern.compile("(?i)(invalid|incorrect|valid)[ _]api[ _]key|api key not valid");
@@ -68,7 +68,7 @@ record Reply(int status, @Nullable String retryAfter, String body) {
         }
         String written = content.isTextual() ? content.textValue() : "";
         return Outcome.of(new Answer(
-                redaction.apply(THOUGHTS.matcher(written).replaceFirst("")),
+                redaction.apply(THINK_BLOCK.matcher(written).replaceFirst("")),
                 UNFINISHED.contains(choice.path("finish_reason").asText()),
                 tokens(
                         json.at("/usage/prompt_tokens"),

@@ -30,8 +30,8 @@ final class Throttle {
     }
 
     /** Acquires a permit, unless none is released in time or the teacher has asked for a delay. */
-    boolean enter(Duration patience) throws InterruptedException {
-        if (!places.tryAcquire(patience.toMillis(), TimeUnit.MILLISECONDS)) {
+    boolean enter(Duration timeout) throws InterruptedException {
+        if (!places.tryAcquire(timeout.toMillis(), TimeUnit.MILLISECONDS)) {
             return false;
         }
         if (pauseSec() > 0) {

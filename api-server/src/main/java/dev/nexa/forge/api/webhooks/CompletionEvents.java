@@ -14,20 +14,21 @@ import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.Webhook;
 import jakarta.inject.Singleton;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the end of a job or a run into deliveries. An attempt that will be retried ends nothing. */
+/** Builds the webhook deliveries for a finished job or run. A failed attempt that will be retried produces none. */
 @Singleton
 public final class CompletionEvents {
-    private final Outbox outbox;
+
     private final JobFeed jobs;
     private final RunViews runs;
 
-    CompletionEvents(Outbox outbox, JobFeed jobs, RunViews runs) {
-        this.outbox = outbox;
+    CompletionEvents(JobFeed jobs, RunViews runs) {
+
         this.jobs = jobs;
         this.runs = runs;
     }
@@ -36,19 +37,19 @@ public final class CompletionEvents {
         return !webhooks(work).isEmpty();
     }
 
-    /** Telling of one twice delivers it once. */
-    public void tell(Job job) {
-        tell(job, "job", job.status().phase(), job.status().completedAt(), () -> jobs.view(job));
+    public List<Outbox.Delivery> of(Job job) {
+        return deliveries(job, "job", job.status().phase(), job.status().completedAt(), () -> jobs.view(job));
     }
 
-    public void tell(PipelineRun run) {
-        tell(run, "run", run.status().phase(), run.status().completedAt(), () -> runs.of(run));
+    public List<Outbox.Delivery> of(PipelineRun run) {
+        return deliveries(run, "run", run.status().phase(), run.status().completedAt(), () -> runs.of(run));
     }
 
-    private void tell(ForgeResource work, String kind, Phase phase, @Nullable Instant at, Supplier<Record> view) {
+    private List<Outbox.Delivery> deliveries(
+            ForgeResource work, String kind, Phase phase, @Nullable Instant at, Supplier<Record> view) {
         List<Webhook> webhooks = webhooks(work);
         if (!phase.ended() || webhooks.isEmpty()) {
-            return;
+            return List.of();
         }
         String event = kind + "." + phase.label();
         ObjectNode data = Json.SNAKE.valueToTree(view.get());
@@ -58,12 +59,14 @@ public final class CompletionEvents {
                 .put("type", event)
                 .put("timestamp", Objects.toString(at, null))
                 .set("data", data);
+        List<Outbox.Delivery> deliveries = new ArrayList<>();
         for (int index = 0; index < webhooks.size(); index++) {
             List<String> events = webhooks.get(index).events();
             if (events == null || events.contains(phase.label())) {
-                outbox.add(work, index, webhooks.get(index), event, body);
+                deliveries.add(new Outbox.Delivery(work, index, webhooks.get(index), event, body));
             }
         }
+        return deliveries;
     }
 
     private static List<Webhook> webhooks(ForgeResource work) {

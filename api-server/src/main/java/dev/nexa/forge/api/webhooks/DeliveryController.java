@@ -2,7 +2,7 @@ package dev.nexa.forge.api.webhooks;
 
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
-import dev.nexa.forge.api.history.Recorder;
+import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -25,11 +25,11 @@ import org.jspecify.annotations.Nullable;
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class DeliveryController {
     private final Outbox outbox;
-    private final Recorder recorder;
+    private final ChangeFeed changes;
 
-    DeliveryController(Outbox outbox, Recorder recorder) {
+    DeliveryController(Outbox outbox, ChangeFeed changes) {
         this.outbox = outbox;
-        this.recorder = recorder;
+        this.changes = changes;
     }
 
     @Get
@@ -39,7 +39,7 @@ final class DeliveryController {
             Page page,
             @QueryValue("subject_id") @Nullable String subjectId,
             @QueryValue @Nullable String status) {
-        recorder.flush();
+        changes.flush();
         return outbox.list(
                 caller.tenant(), Filters.name(subjectId), Filters.oneOf("status", status, Outbox.STATUSES), page);
     }

@@ -1,8 +1,8 @@
 package dev.nexa.forge.api.webhooks;
 
 import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.api.webhooks.DeliveryRepository.Subject;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.PipelineRun;
 import jakarta.inject.Singleton;
@@ -13,39 +13,27 @@ import java.time.Instant;
 /** Deletes old deliveries, so that the outbox does not grow without bound. */
 @Singleton
 public final class DeliveryPruner {
-    private static final Duration KEPT = Duration.ofDays(30);
-    private static final String OLD = "next_at is null and coalesce(attempted_at, created_at) < ?";
+    private static final Duration RETENTION = Duration.ofDays(30);
 
-    private final Database database;
+    private final DeliveryRepository repository;
     private final Resources resources;
-    private final TenantProvisioner homes;
+    private final TenantProvisioner provisioner;
     private final Clock clock;
 
-    private record Subject(String tenant, String name) {}
-
-    DeliveryPruner(Database database, Resources resources, TenantProvisioner homes, Clock clock) {
-        this.database = database;
+    DeliveryPruner(DeliveryRepository repository, Resources resources, TenantProvisioner provisioner, Clock clock) {
+        this.repository = repository;
         this.resources = resources;
-        this.homes = homes;
+        this.provisioner = provisioner;
         this.clock = clock;
     }
 
     /** Deletes the deliveries that finished long ago, and returns their number. */
     public int remove() {
-        Instant before = clock.instant().minus(KEPT);
+        Instant before = clock.instant().minus(RETENTION);
         int removed = 0;
-        for (Subject subject : database.query(
-                "select distinct tenant, subject from webhook_deliveries where " + OLD,
-                row -> new Subject(row.getString(1), row.getString(2)),
-                before)) {
+        for (Subject subject : repository.findSubjectsFinished(before)) {
             if (isGone(subject)) {
-                removed += database.run(
-                                "delete from webhook_deliveries where tenant = ? and subject = ? and " + OLD
-                                        + " returning id",
-                                subject.tenant(),
-                                subject.name(),
-                                before)
-                        .size();
+                removed += repository.deleteFinished(subject.tenant(), subject.subject(), before);
             }
         }
         return removed;
@@ -53,10 +41,10 @@ public final class DeliveryPruner {
 
     /** While the resource exists, only the delivery's row stops a restarting server from sending the event again. */
     private boolean isGone(Subject subject) {
-        return homes.serves(subject.tenant())
-                && resources.get(Job.class, subject.tenant(), subject.name()).isEmpty()
+        return provisioner.serves(subject.tenant())
+                && resources.get(Job.class, subject.tenant(), subject.subject()).isEmpty()
                 && resources
-                        .get(PipelineRun.class, subject.tenant(), subject.name())
+                        .get(PipelineRun.class, subject.tenant(), subject.subject())
                         .isEmpty();
     }
 }

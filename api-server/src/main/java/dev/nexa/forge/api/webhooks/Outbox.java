@@ -3,16 +3,12 @@ package dev.nexa.forge.api.webhooks;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.sources.OutsideUris;
 import dev.nexa.forge.views.DeliveryView;
 import jakarta.inject.Singleton;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Timestamp;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -21,146 +17,96 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The deliveries, in the database. A server holds one while it tries it, and loses its hold if it dies. */
+/** Queues deliveries in the database. A server leases one while it sends it, and the lease expires if the server dies. */
 @Singleton
-final class Outbox {
+public final class Outbox {
     static final String PENDING = "pending";
     static final String DELIVERED = "delivered";
     static final String FAILED = "failed";
     static final List<String> STATUSES = List.of(PENDING, DELIVERED, FAILED);
 
-    private static final Duration HOLD = Duration.ofMinutes(1);
+    private static final Duration LEASE = Duration.ofMinutes(1);
 
-    private final Database database;
+    private final DeliveryRepository repository;
     private final Clock clock;
 
-    /** {@code attempt} is this try's number, and {@code failures} counts those that set its backoff. */
+    /** Announces one event to the webhook at {@code index} of a job or a run. */
+    public record Delivery(ForgeResource work, int index, Webhook webhook, String event, JsonNode body) {}
+
+    /** {@code attempt} is this attempt's number, and {@code failures} counts those that determine its backoff. */
     record LeasedDelivery(
             String id, String tenant, String url, String secret, String body, int attempt, int failures) {}
 
-    Outbox(Database database, Clock clock) {
-        this.database = database;
+    Outbox(DeliveryRepository repository, Clock clock) {
+        this.repository = repository;
         this.clock = clock;
     }
 
-    /** Its id follows from the work and the webhook's place, so that every server may add it. */
-    void add(ForgeResource work, int index, Webhook webhook, String event, JsonNode body) {
-        Instant now = clock.instant();
-        database.run(
-                """
-                insert into webhook_deliveries (id, tenant, subject, event, url, secret, body, next_at, created_at)
-                values (?, ?, ?, ?, ?, ?, ?, ?, ?) on conflict do nothing
-                """,
-                "msg_" + Sha256.of(work.uid() + "\n" + index).substring(0, 24),
+    /** The id derives from the resource and the webhook's index, so every replica may add the same delivery. */
+    public void add(Delivery delivery) {
+        ForgeResource work = delivery.work();
+        repository.addIfAbsent(
+                "msg_" + Sha256.of(work.uid() + "\n" + delivery.index()).substring(0, 24),
                 work.tenant(),
                 work.name(),
-                event,
-                webhook.url(),
-                webhook.secret(),
-                body.toString(),
-                now,
-                now);
+                delivery.event(),
+                delivery.webhook().url(),
+                delivery.webhook().secret(),
+                delivery.body().toString(),
+                clock.instant());
     }
 
-    /** The one that has been due longest, of any tenant but these. */
+    /** Leases the delivery that has been due longest, skipping these tenants. */
     Optional<LeasedDelivery> take(Collection<String> busyTenants) {
         Instant now = clock.instant();
-        return database
-                .query(
-                        """
-                        update webhook_deliveries set attempts = attempts + 1, attempted_at = ?, next_at = ?
-                        where id = (select id from webhook_deliveries where next_at <= ? and tenant <> all (?)
-                          order by next_at, arrival limit 1 for update skip locked)
-                        returning id, tenant, url, secret, body, attempts, failures
-                        """,
-                        row -> new LeasedDelivery(
-                                row.getString(1),
-                                row.getString(2),
-                                row.getString(3),
-                                row.getString(4),
-                                row.getString(5),
-                                row.getInt(6),
-                                row.getInt(7)),
-                        now,
-                        now.plus(HOLD),
-                        now,
-                        busyTenants.toArray(String[]::new))
-                .stream()
-                .findFirst();
+        return repository.leaseNext(now, now.plus(LEASE), busyTenants.toArray(String[]::new)).stream()
+                .findFirst()
+                .map(row -> new LeasedDelivery(
+                        row.id(), row.tenant(), row.url(), row.secret(), row.body(), row.attempts(), row.failures()));
     }
 
-    void delivered(LeasedDelivery held) {
-        database.run(
-                "update webhook_deliveries set status = ?, next_at = null, error = null where id = ?",
-                DELIVERED,
-                held.id());
+    void delivered(LeasedDelivery lease) {
+        repository.markDelivered(lease.id());
     }
 
-    /** For good, without a next try. It counts only if no other server has taken over. */
-    void failed(LeasedDelivery held, String error, @Nullable Instant next) {
-        database.run(
-                "update webhook_deliveries set status = ?, next_at = ?, error = ?, failures = failures + 1 where id = ? and attempts = ? and status = ?",
-                next == null ? FAILED : PENDING,
-                next,
-                error,
-                held.id(),
-                held.attempt(),
-                PENDING);
+    /** The failure is final if {@code next} is null. It is ignored if another server has taken over the delivery. */
+    void failed(LeasedDelivery lease, String error, @Nullable Instant next) {
+        repository.markFailed(lease.id(), lease.attempt(), next == null ? FAILED : PENDING, error, next);
     }
 
-    /** Makes it due now, with all its tries before it. */
+    /** Makes the delivery due now, and resets its backoff. */
     Optional<DeliveryView> retry(String tenant, String id) {
-        return database
-                .query(
-                        "update webhook_deliveries set status = ?, next_at = ?, failures = 0 where tenant = ? and id = ? returning *",
-                        Outbox::view,
-                        PENDING,
-                        clock.instant(),
-                        tenant,
-                        id)
-                .stream()
-                .findFirst();
+        return repository.reset(tenant, id, clock.instant()).stream()
+                .findFirst()
+                .map(Outbox::view);
     }
 
     boolean anyDueWithin(Duration time) {
-        return !database.run(
-                        "select id from webhook_deliveries where next_at <= ? limit 1",
-                        clock.instant().plus(time))
-                .isEmpty();
+        return repository.existsByNextAtLessThanEquals(clock.instant().plus(time));
     }
 
     List<DeliveryView> pendingSince(Instant time) {
-        return database.query(
-                "select * from webhook_deliveries where next_at is not null and created_at >= ? order by arrival",
-                Outbox::view,
-                time);
+        return repository.findPendingSince(time).stream().map(Outbox::view).toList();
     }
 
-    /** Newest first. */
+    /** Returns the deliveries, newest first. */
     List<DeliveryView> list(String tenant, @Nullable String subject, @Nullable String status, Page page) {
-        return database.query("""
-                select * from webhook_deliveries where tenant = ? and subject = coalesce(?, subject) and status = coalesce(?, status)
-                order by arrival desc limit ? offset ?
-                """, Outbox::view, tenant, subject, status, page.limit(), page.skip());
+        return repository.findNewest(tenant, subject, status, page.limit(), page.skip()).stream()
+                .map(Outbox::view)
+                .toList();
     }
 
-    private static DeliveryView view(ResultSet row) throws SQLException {
+    private static DeliveryView view(DeliveryRepository.DeliveryRow row) {
         return new DeliveryView(
-                row.getString("id"),
-                Names.toId(row.getString("subject")),
-                row.getString("event"),
-                OutsideUris.shown(row.getString("url")),
-                row.getString("status"),
-                row.getInt("attempts"),
-                row.getString("error"),
-                row.getTimestamp("created_at").toInstant(),
-                time(row, "attempted_at"),
-                time(row, "next_at"));
-    }
-
-    private static @Nullable Instant time(ResultSet row, String column) throws SQLException {
-        return Optional.ofNullable(row.getTimestamp(column))
-                .map(Timestamp::toInstant)
-                .orElse(null);
+                row.id(),
+                Names.toId(row.subject()),
+                row.event(),
+                OutsideUris.shown(row.url()),
+                row.status(),
+                row.attempts(),
+                row.error(),
+                row.createdAt(),
+                row.attemptedAt(),
+                row.nextAt());
     }
 }

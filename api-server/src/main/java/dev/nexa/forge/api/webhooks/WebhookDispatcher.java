@@ -35,7 +35,7 @@ public final class WebhookDispatcher {
     private final ExecutorService senders = Executors.newCachedThreadPool(WebhookDispatcher::thread);
 
     /** This lists the tenant of each delivery in flight. */
-    private final List<String> underWay = new ArrayList<>();
+    private final List<String> inFlight = new ArrayList<>();
 
     WebhookDispatcher(Outbox outbox, WebhookSender sender, Clock clock) {
         this.outbox = outbox;
@@ -57,7 +57,7 @@ public final class WebhookDispatcher {
     public synchronized List<DeliveryView> finish() throws InterruptedException {
         Duration retry = WebhookSender.INITIAL_BACKOFF.multipliedBy(2);
         Instant limit = clock.instant().plus(WebhookSender.TIMEOUT).plus(retry);
-        while ((!underWay.isEmpty() || outbox.anyDueWithin(retry))
+        while ((!inFlight.isEmpty() || outbox.anyDueWithin(retry))
                 && clock.instant().isBefore(limit)) {
             dispatch();
             wait(POLL_INTERVAL.toMillis());
@@ -76,14 +76,14 @@ public final class WebhookDispatcher {
 
     private synchronized void dispatch() {
         try {
-            while (underWay.size() < MAX_CONCURRENCY && !senders.isShutdown()) {
-                Optional<Outbox.LeasedDelivery> next = outbox.take(underWay.stream()
-                        .filter(tenant -> Collections.frequency(underWay, tenant) >= MAX_CONCURRENCY_PER_TENANT)
+            while (inFlight.size() < MAX_CONCURRENCY && !senders.isShutdown()) {
+                Optional<Outbox.LeasedDelivery> next = outbox.take(inFlight.stream()
+                        .filter(tenant -> Collections.frequency(inFlight, tenant) >= MAX_CONCURRENCY_PER_TENANT)
                         .toList());
                 if (next.isEmpty()) {
                     return;
                 }
-                underWay.add(next.get().tenant());
+                inFlight.add(next.get().tenant());
                 senders.execute(() -> send(next.get()));
             }
         } catch (RuntimeException e) {
@@ -91,18 +91,18 @@ public final class WebhookDispatcher {
         }
     }
 
-    private void send(Outbox.LeasedDelivery held) {
+    private void send(Outbox.LeasedDelivery lease) {
         try {
-            sender.send(held);
+            sender.send(lease);
         } catch (RuntimeException e) {
-            LOG.warn("{} will be tried again: {}", held.id(), e.toString());
+            LOG.warn("{} will be retried: {}", lease.id(), e.toString());
         } finally {
-            ended(held);
+            ended(lease);
         }
     }
 
-    private synchronized void ended(Outbox.LeasedDelivery held) {
-        underWay.remove(held.tenant());
+    private synchronized void ended(Outbox.LeasedDelivery lease) {
+        inFlight.remove(lease.tenant());
         dispatch();
         notifyAll();
     }

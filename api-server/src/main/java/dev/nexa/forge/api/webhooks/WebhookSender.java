@@ -33,9 +33,9 @@ final class WebhookSender {
 
     private static final Logger LOG = LoggerFactory.getLogger(WebhookSender.class);
     private static final Duration MAX_BACKOFF = Duration.ofDays(1);
-    private static final int GROWTH = 4;
+    private static final int BACKOFF_FACTOR = 4;
     private static final double JITTER = 0.2;
-    private static final int MAX_TRIES = 10;
+    private static final int MAX_ATTEMPTS = 10;
     private static final int GONE = 410;
 
     private final Outbox outbox;
@@ -59,22 +59,22 @@ final class WebhookSender {
         this.clock = clock;
     }
 
-    void send(Outbox.LeasedDelivery held) {
-        Optional<Failure> failure = post(held);
+    void send(Outbox.LeasedDelivery lease) {
+        Optional<Failure> failure = post(lease);
         if (failure.isEmpty()) {
-            outbox.delivered(held);
-            about(held, LOG.atInfo()).log("A webhook was delivered");
+            outbox.delivered(lease);
+            about(lease, LOG.atInfo()).log("A webhook was delivered");
             return;
         }
-        boolean again = !failure.get().lasting() && held.failures() + 1 < MAX_TRIES;
+        boolean again = !failure.get().lasting() && lease.failures() + 1 < MAX_ATTEMPTS;
         outbox.failed(
-                held,
+                lease,
                 failure.get().cause(),
                 again
                         ? clock.instant()
-                                .plus(pause(held.failures(), failure.get().asked()))
+                                .plus(pause(lease.failures(), failure.get().asked()))
                         : null);
-        about(held, again ? LOG.atWarn() : LOG.atError())
+        about(lease, again ? LOG.atWarn() : LOG.atError())
                 .addKeyValue("will_retry", again)
                 .log("A webhook was not delivered: {}", failure.get().cause());
     }
@@ -86,10 +86,10 @@ final class WebhookSender {
     }
 
     /** The response body is not stored, so that a webhook cannot be used to read a page. */
-    private Optional<Failure> post(Outbox.LeasedDelivery held) {
+    private Optional<Failure> post(Outbox.LeasedDelivery lease) {
         URI url;
         try {
-            url = OutsideUris.web(held.url());
+            url = OutsideUris.web(lease.url());
         } catch (IllegalArgumentException e) {
             return Failure.of("its URL is not one that Forge can post to", true);
         }
@@ -97,10 +97,10 @@ final class WebhookSender {
             return Failure.of(sources.refusal(url).get(), true);
         }
         try {
-            Map<String, String> headers = SigningKeys.of(secrets, held.tenant(), held.secret())
-                    .headers(held.id(), clock.instant(), held.body());
+            Map<String, String> headers = SigningKeys.of(secrets, lease.tenant(), lease.secret())
+                    .headers(lease.id(), clock.instant(), lease.body());
             OutboundConnections.Answer answer =
-                    (sources.allowsInternal(url) ? anywhere : publicOnly).post(url, headers, held.body(), TIMEOUT);
+                    (sources.allowsInternal(url) ? anywhere : publicOnly).post(url, headers, lease.body(), TIMEOUT);
             return answer.status() / 100 == 2
                     ? Optional.empty()
                     : Optional.of(new Failure(
@@ -116,16 +116,16 @@ final class WebhookSender {
 
     private static Duration pause(int failures, Duration asked) {
         double millis = INITIAL_BACKOFF.toMillis()
-                * Math.pow(GROWTH, failures)
+                * Math.pow(BACKOFF_FACTOR, failures)
                 * (1 + ThreadLocalRandom.current().nextDouble(JITTER));
         return Collections.min(List.of(MAX_BACKOFF, Collections.max(List.of(Duration.ofMillis((long) millis), asked))));
     }
 
-    private static LoggingEventBuilder about(Outbox.LeasedDelivery held, LoggingEventBuilder line) {
-        JsonNode data = Json.parse(held.body()).path("data");
-        LoggingEventBuilder filled = line.addKeyValue("tenant", held.tenant())
-                .addKeyValue("delivery_id", held.id())
-                .addKeyValue("attempt", held.attempt());
+    private static LoggingEventBuilder about(Outbox.LeasedDelivery lease, LoggingEventBuilder line) {
+        JsonNode data = Json.parse(lease.body()).path("data");
+        LoggingEventBuilder filled = line.addKeyValue("tenant", lease.tenant())
+                .addKeyValue("delivery_id", lease.id())
+                .addKeyValue("attempt", lease.attempt());
         for (String field : List.of("job_id", "run_id", "metadata")) {
             filled = data.hasNonNull(field) ? filled.addKeyValue(field, data.get(field)) : filled;
         }

@@ -64,14 +64,14 @@ final class Fleet {
                 .get(Worker.class, tenant, name)
                 .map(old -> old.getSpec().equals(spec) ? old : resources.update(Worker.of(old.getMetadata(), spec)))
                 .orElseGet(() -> create(Worker.of(Metadata.of(tenant, name), spec))));
-        activity.heard(tenant, name);
+        activity.touch(tenant, name);
         return mark(worker, Presence.ONLINE, null);
     }
 
     /** Returns the calling worker, and counts the call as a heartbeat. */
     Worker calling(String tenant, String workerId) {
         Worker worker = find(tenant, workerId);
-        activity.heard(tenant, worker.name());
+        activity.touch(tenant, worker.name());
         return worker;
     }
 

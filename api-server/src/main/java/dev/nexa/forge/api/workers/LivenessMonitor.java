@@ -31,7 +31,7 @@ final class LivenessMonitor {
     private static final Logger LOG = LoggerFactory.getLogger(LivenessMonitor.class);
 
     /** Jobs keep waiting this long for a worker that has gone, because a rented machine often comes back. */
-    private static final Duration REMEMBERED = Duration.ofDays(1);
+    private static final Duration RETENTION = Duration.ofDays(1);
 
     private final Resources resources;
     private final Fleet fleet;
@@ -55,7 +55,7 @@ final class LivenessMonitor {
     @EventListener
     void start(ServerStartupEvent started) {
         listeningSince = clock.instant();
-        ringAt(listeningSince.plus(timeout));
+        scheduleCheck(listeningSince.plus(timeout));
     }
 
     @PreDestroy
@@ -83,15 +83,15 @@ final class LivenessMonitor {
                 fleet.mark(
                         worker,
                         Presence.DEAD,
-                        "it has not been heard from since " + heard.truncatedTo(ChronoUnit.SECONDS));
-            } else if (!now.isBefore(heard.plus(REMEMBERED))) {
+                        "it has sent no heartbeat since " + heard.truncatedTo(ChronoUnit.SECONDS));
+            } else if (!now.isBefore(heard.plus(RETENTION))) {
                 fleet.remove(worker);
             }
         }
         return next;
     }
 
-    private void ring() {
+    private void runCheck() {
         Instant next;
         try {
             next = check(resources.list(Worker.class));
@@ -100,13 +100,13 @@ final class LivenessMonitor {
             listeningSince = clock.instant();
             next = listeningSince.plus(timeout);
         }
-        ringAt(next);
+        scheduleCheck(next);
     }
 
-    private void ringAt(Instant time) {
+    private void scheduleCheck(Instant time) {
         if (!alarm.isShutdown()) {
             Future<?> unused = alarm.schedule(
-                    this::ring, Duration.between(clock.instant(), time).toMillis() + 1, TimeUnit.MILLISECONDS);
+                    this::runCheck, Duration.between(clock.instant(), time).toMillis() + 1, TimeUnit.MILLISECONDS);
         }
     }
 }

@@ -64,7 +64,8 @@ final class RemoteWorkerController {
     WorkerProtocol.Standing heartbeat(Caller caller, @Body @Nullable InputStream body) throws IOException {
         WorkerProtocol.Pulse pulse = read(body, WorkerProtocol.Pulse.class);
         Worker worker = fleet.find(caller.tenant(), pulse.workerId());
-        activity.beat(worker.tenant(), worker.name(), requireNonNullElse(pulse.gpu(), WorkerProtocol.GpuFigures.NONE));
+        activity.recordHeartbeat(
+                worker.tenant(), worker.name(), requireNonNullElse(pulse.gpu(), WorkerProtocol.GpuFigures.NONE));
         Presence presence = Stream.of(Presence.DRAINING, Presence.OFFLINE)
                 .filter(leaving -> leaving.label().equals(pulse.status()))
                 .findFirst()

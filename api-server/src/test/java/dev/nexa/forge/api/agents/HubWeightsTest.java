@@ -67,7 +67,7 @@ class HubWeightsTest {
     void doesNotTakeItsTokenToAPageUnderAnotherHostsName() {
         secondPage = "http://localhost:" + server.getAddress().getPort() + LISTING + "?cursor=2";
 
-        assertThatThrownBy(() -> hub.list(MODEL)).hasMessageContaining("goes on at another host");
+        assertThatThrownBy(() -> hub.list(MODEL)).hasMessageContaining("continues at another host");
     }
 
     @Test

@@ -1,7 +1,8 @@
-package dev.nexa.forge.api.history;
+package dev.nexa.forge.api.recording;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.api.tasks.TaskThread;
 import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.pipelines.Part;
 import dev.nexa.forge.platform.logs.LogFields;
@@ -16,6 +17,7 @@ import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.schedules.ScheduledRuns;
 import dev.nexa.forge.settings.Settings;
 import io.fabric8.kubernetes.api.model.OwnerReference;
+import jakarta.inject.Singleton;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -26,48 +28,54 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Deletes finished Jobs and runs, with everything that they own, once nothing needs their resources. */
+@Singleton
 final class Expiry {
     private static final Logger LOG = LoggerFactory.getLogger(Expiry.class);
+    private static final Duration SWEEP_INTERVAL = Duration.ofSeconds(1);
 
     /** A resource that is due but still needed is checked again after this interval. */
     private static final Duration RECHECK_INTERVAL = Duration.ofSeconds(30);
 
     /** This keeps one sweep of a backlog short. */
-    private static final int MAX_CONCURRENT = 100;
+    private static final int MAX_PER_SWEEP = 100;
 
     private final Resources resources;
-    private final String usual;
-    private final Consumer<ForgeResource> recorder;
+    private final String defaultExpireAfter;
+    private final HistoryRecorder recorder;
+    private final TaskThread thread;
     private final Clock clock;
     private final Map<String, Due> waiting = new ConcurrentHashMap<>();
 
     private record Due(Class<? extends ForgeResource> kind, String tenant, String name, String uid, Instant at) {}
 
-    /** {@code recorder} returns once the history, the ledger and the outbox have what it is given. */
-    Expiry(Resources resources, Settings settings, Consumer<ForgeResource> recorder, Clock clock) {
+    Expiry(Resources resources, Settings settings, HistoryRecorder recorder, TaskThread thread, Clock clock) {
         this.resources = resources;
-        this.usual = settings.expireAfter();
+        this.defaultExpireAfter = settings.expireAfter();
         this.recorder = recorder;
+        this.thread = thread;
         this.clock = clock;
     }
 
-    void note(ForgeResource work) {
+    void start() {
+        thread.repeat(SWEEP_INTERVAL, this::sweep);
+    }
+
+    void track(ForgeResource work) {
         dueAt(work).ifPresent(at -> await(work, at));
     }
 
-    void sweep() {
+    private void sweep() {
         Map<String, Map<String, List<ForgeResource>>> byTenant = new HashMap<>();
         List<Due> due = waiting.values().stream()
                 .filter(next -> !next.at().isAfter(clock.instant()))
                 .sorted(Comparator.comparing(Due::at))
-                .limit(MAX_CONCURRENT)
+                .limit(MAX_PER_SWEEP)
                 .toList();
         for (Due next : due) {
             // The entry is postponed first, so that one which fails does not block the others.
@@ -107,7 +115,7 @@ final class Expiry {
             await(work, counted.get());
             return false;
         }
-        family.forEach(recorder);
+        family.forEach(member -> recorder.record(member, clock.instant()));
         resources.delete(work.getClass(), work.tenant(), work.name());
         LogFields.about(work, LOG.atInfo())
                 .addKeyValue("event", work instanceof Job ? "job.expired" : "run.expired")
@@ -139,7 +147,7 @@ final class Expiry {
         boolean ours = work.annotation(Annotations.SUBMITTED).isPresent()
                 || owner(work, Pipeline.class).isPresent();
         return Optional.ofNullable(own)
-                .or(() -> Optional.of(usual).filter(unused -> ours))
+                .or(() -> Optional.of(defaultExpireAfter).filter(unused -> ours))
                 .flatMap(Durations::find)
                 .flatMap(length -> endOf(work).map(end -> end.plus(length)));
     }

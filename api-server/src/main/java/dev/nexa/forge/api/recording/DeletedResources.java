@@ -1,4 +1,4 @@
-package dev.nexa.forge.api.history;
+package dev.nexa.forge.api.recording;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Attempt;
