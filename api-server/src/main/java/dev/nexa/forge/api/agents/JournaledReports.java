@@ -5,6 +5,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.Grant;
+import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TeacherChoice;
@@ -38,7 +39,7 @@ final class JournaledReports {
                                 Math.max(counted.tokensUsed(), report.usage().tokensUsed()))
                         .build()
                 : counted;
-        reports.accept(
+        Job saved = reports.accept(
                 active,
                 new Report(
                         report.reason(),
@@ -47,7 +48,7 @@ final class JournaledReports {
                         report.result(),
                         usage,
                         report.outputs()));
-        if (attempts.find(grant).attempt().outcome() == Phase.COMPLETED) {
+        if (saved.status().attempts().get(grant.attempt() - 1).outcome() == Phase.COMPLETED) {
             journal.forget(active.job());
         }
         journal.expire();

@@ -89,19 +89,19 @@ final class Reports {
     }
 
     /** Accepts an agent's report. The agent has already uploaded its outputs' files. */
-    void accept(Attempts.ActiveAttempt active, Report given) throws IOException {
-        accept(active, given, this::commit, UnaryOperator.identity());
+    Job accept(Attempts.ActiveAttempt active, Report given) throws IOException {
+        return accept(active, given, this::commit, UnaryOperator.identity());
     }
 
-    /** {@code remoteSide} adds what a remote worker sent besides the report. */
-    void accept(
+    /** Returns the job as it was saved. {@code remoteSide} adds what a remote worker sent besides the report. */
+    Job accept(
             Attempts.ActiveAttempt active, Report given, Outputs outputStore, UnaryOperator<RemoteAttempt> remoteSide)
             throws IOException {
         Grant grant = Grant.of(active.job(), active.attempt().number());
         if (active.attempt().usage() != null) {
             // The agent missed the response to its first delivery.
             ledger.confirm(active.job());
-            return;
+            return active.job();
         }
         Instant startedAt = active.requireOpen().attempt().startedAt();
         if (startedAt == null) {
@@ -157,6 +157,7 @@ final class Reports {
         if (completed && active.training().isPresent()) {
             snapshots.forget(active.training().get());
         }
+        return saved;
     }
 
     /** Returns the report to keep, which is a failure if the outputs cannot be stored. */
