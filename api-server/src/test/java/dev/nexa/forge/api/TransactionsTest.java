@@ -65,7 +65,7 @@ class TransactionsTest {
                         .status())
                 .isEqualTo(500);
 
-        assertThat(get("/api/workers").findValues("util")).isNotEmpty().allMatch(util -> util.asInt() == 10);
+        assertThat(get("/api/workers").at("/0/gpu_util").asInt()).isEqualTo(10);
     }
 
     private static JsonNode get(String path) {
