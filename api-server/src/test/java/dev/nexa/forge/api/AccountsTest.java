@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.Sha256;
-import dev.nexa.forge.platform.sql.Database;
+import dev.nexa.forge.local.runtime.Database;
 import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.platform.sql.Database;
+import dev.nexa.forge.local.runtime.Database;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.ForgeResource;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.local.runtime.Database;
 import dev.nexa.forge.platform.resources.Cancellation;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Metadata;

@@ -62,11 +62,11 @@ public final class Submissions {
         }
     }
 
-    Submissions(Resources resources, History history, Admission admission, ServerContext parts) {
+    Submissions(Resources resources, History history, Admission admission, ServerContext context) {
         this.resources = resources;
         this.history = history;
         this.admission = admission;
-        this.labels = parts.runLabels();
+        this.labels = context.runLabels();
     }
 
     public Job job(Caller caller, @Nullable String key, Stage<?> stage, ObjectNode body) {

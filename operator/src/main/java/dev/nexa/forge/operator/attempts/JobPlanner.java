@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.attempts;
 
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.launch.Observation;
+import dev.nexa.forge.platform.resources.Cancellation;
 import dev.nexa.forge.platform.storage.StepCache;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.AttemptBuilder;
@@ -82,12 +83,11 @@ public final class JobPlanner {
         }
         if (observation instanceof Observation.Ended ended) {
             return settle(
-                    job.withStatus(close(
+                    job.withStatus(failAttempt(
                             status,
                             AttemptBuilder.builder(attempt)
                                     .exitCode(ended.exitCode())
                                     .build(),
-                            Phase.FAILED,
                             ended.reason(),
                             ended.message(),
                             now)),
@@ -139,13 +139,8 @@ public final class JobPlanner {
         String message = "the attempt was still running at its timeout of "
                 + job.getSpec().timeout();
         return settle(
-                job.withStatus(close(
-                        status,
-                        status.latestAttempt().orElseThrow(),
-                        Phase.FAILED,
-                        FailureReason.TIMEOUT,
-                        message,
-                        now)),
+                job.withStatus(
+                        failAttempt(status, status.latestAttempt().orElseThrow(), FailureReason.TIMEOUT, message, now)),
                 now);
     }
 
@@ -156,17 +151,8 @@ public final class JobPlanner {
                         : "; it was " + job.status().message());
     }
 
-    /** Work that was already done and reported stays done. */
     public static JobStatus cancel(JobStatus status, Instant now) {
-        Optional<Attempt> latest = status.latestAttempt();
-        if (latest.filter(attempt -> attempt.outcome() == Phase.COMPLETED).isPresent()) {
-            return end(status, Phase.COMPLETED, null, null, now);
-        }
-        String message = "the job was cancelled";
-        JobStatus closed = latest.filter(Attempt::open)
-                .map(attempt -> close(status, attempt, Phase.CANCELLED, FailureReason.CANCELLED, message, now))
-                .orElse(status);
-        return end(closed, Phase.CANCELLED, FailureReason.CANCELLED, message, now);
+        return Cancellation.statusAfter(status, "the job was cancelled", now);
     }
 
     public static JobStatus reuse(JobStatus status, StepCache.Entry entry, Instant now) {
@@ -187,10 +173,10 @@ public final class JobPlanner {
         return end(status, Phase.FAILED, reason, message, now);
     }
 
-    private static JobStatus close(
-            JobStatus status, Attempt attempt, Phase outcome, FailureReason reason, String message, Instant now) {
+    private static JobStatus failAttempt(
+            JobStatus status, Attempt attempt, FailureReason reason, String message, Instant now) {
         return status.with(AttemptBuilder.builder(attempt)
-                        .outcome(outcome)
+                        .outcome(Phase.FAILED)
                         .reason(reason)
                         .message(message)
                         .finishedAt(now)

@@ -1,10 +1,17 @@
 package dev.nexa.forge.platform.resources;
 
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.resources.Attempt;
+import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.JobStatus;
+import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
 import dev.nexa.forge.resources.PipelineRunSpecBuilder;
+import java.time.Instant;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
@@ -36,6 +43,28 @@ public final class Cancellation {
                 current -> Job.of(
                         current.getMetadata(),
                         JobSpecBuilder.builder(current.getSpec()).cancel(true).build()));
+    }
+
+    /** Returns the final status of a job that is stopped now. Work that was already done and reported stays done. */
+    public static JobStatus statusAfter(JobStatus status, String message, Instant now) {
+        Optional<Attempt> latest = status.latestAttempt();
+        boolean done =
+                latest.filter(attempt -> attempt.outcome() == Phase.COMPLETED).isPresent();
+        return latest.filter(Attempt::open)
+                .map(attempt -> status.with(AttemptBuilder.builder(attempt)
+                        .outcome(Phase.CANCELLED)
+                        .reason(FailureReason.CANCELLED)
+                        .message(message)
+                        .finishedAt(now)
+                        .build()))
+                .orElseGet(status::change)
+                .phase(done ? Phase.COMPLETED : Phase.CANCELLED)
+                .reason(done ? null : FailureReason.CANCELLED)
+                .message(done ? null : message)
+                .progress(null)
+                .readyAt(null)
+                .completedAt(now)
+                .build();
     }
 
     static <T extends ForgeResource> void request(

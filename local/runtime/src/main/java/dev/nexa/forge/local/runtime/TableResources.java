@@ -9,7 +9,6 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.ResourceIndex;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;

@@ -6,7 +6,6 @@ import static org.awaitility.Awaitility.await;
 
 import dev.nexa.forge.platform.contract.ResourcesContract;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.sql.Database;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobStatusBuilder;
 import dev.nexa.forge.resources.Metadata;

@@ -1,4 +1,4 @@
-package dev.nexa.forge.platform.sql;
+package dev.nexa.forge.local.runtime;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.sql.Connection;
