@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +14,9 @@ from nexa_forge import ForgeClient
 ROOT = Path(__file__).resolve().parents[3]
 FORGE = ["sh", str(ROOT / "cli/target/dist/bin/forge")]
 PATIENCE = 600
-# A test's JVMs end before the optimising compiler would repay its CPU time.
-JVM_OPTIONS = "-XX:TieredStopAtLevel=1"
+# A test's JVMs end before the optimising compiler would repay its CPU time, the tiny model gains nothing from a second
+# thread, and `python3` on the PATH may be a slow wrapper script.
+SPEED_UPS = {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1", "OMP_NUM_THREADS": "1", "FORGE_PYTHON": sys.executable}
 
 
 def until(condition):
@@ -34,7 +36,7 @@ class Server:
     def environment(self):
         """A user's, whose Python has not got the SDK."""
         kept = {name: value for name, value in os.environ.items() if not re.match("NEXA_|PYTHONPATH|FORGE_", name)}
-        return kept | {"FORGE_HOME": str(self.home), "JAVA_TOOL_OPTIONS": JVM_OPTIONS}
+        return kept | SPEED_UPS | {"FORGE_HOME": str(self.home)}
 
     def forge(self, *arguments, code=0, cwd=None):
         command = [*FORGE, *map(str, arguments)]

@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import org.junit.jupiter.api.parallel.Isolated;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -28,6 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The data stages with an outside teacher, from the command line. */
+@Isolated("Its teacher must answer within a second")
 class DataPipelinesIT {
     private static final String KEY = "sk-only-the-gateway-has-this";
 

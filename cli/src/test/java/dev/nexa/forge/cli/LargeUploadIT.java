@@ -1,5 +1,6 @@
 package dev.nexa.forge.cli;
 
+import org.junit.jupiter.api.parallel.Isolated;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -14,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 @Tag("long")
+@Isolated("Its writes would stall the other tests' databases")
 class LargeUploadIT {
     private static final long BYTES = 5_000_000_000L;
 

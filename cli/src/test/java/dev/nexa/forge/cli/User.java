@@ -61,7 +61,8 @@ final class User implements AutoCloseable {
     }
 
     User(Path folder) {
-        this(folder, Map.of("JAVA_TOOL_OPTIONS", JVM_OPTIONS));
+        // The tiny model's operators are too small to gain from a second thread.
+        this(folder, Map.of("JAVA_TOOL_OPTIONS", JVM_OPTIONS, "OMP_NUM_THREADS", "1"));
     }
 
     private User(Path folder, Map<String, String> jvmVariables) {
@@ -70,7 +71,7 @@ final class User implements AutoCloseable {
         this.jvmVariables = jvmVariables;
     }
 
-    /** Leaves the JVM's options to the launcher, for tests that run the real model or hash large files. */
+    /** Leaves the JVM's options and threads to the launcher, for tests that run the real model or hash large files. */
     static User withLaunchersJvm(Path folder) {
         return new User(folder, Map.of());
     }
