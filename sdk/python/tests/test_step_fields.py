@@ -17,7 +17,9 @@ def in_snake_case(value):
     if not isinstance(value, dict):
         return value
     return {
-        re.sub("[A-Z]", lambda letter: "_" + letter[0].lower(), name): item if name == "metadata" else in_snake_case(item)
+        re.sub("[A-Z]", lambda letter: "_" + letter[0].lower(), name): item
+        if name == "metadata"
+        else in_snake_case(item)
         for name, item in value.items()
     }
 
