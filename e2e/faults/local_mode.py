@@ -17,7 +17,7 @@ from server import FORGE
 
 Json: TypeAlias = Any
 
-PATIENCE_SECONDS = 240
+TIMEOUT_SECONDS = 240
 MEGABYTE = 1_000_000
 
 
@@ -53,10 +53,10 @@ class User:
         return "".join((self.folder / f"{name}.{stream}").read_text() for stream in ("out", "err"))
 
     def forge(self, *arguments: str) -> tuple[int, str]:
-        return self.start("command", *arguments).wait(PATIENCE_SECONDS), self.said("command")
+        return self.start("command", *arguments).wait(TIMEOUT_SECONDS), self.said("command")
 
     def json_of(self, name: str) -> Json:
-        self.started[name].wait(PATIENCE_SECONDS)
+        self.started[name].wait(TIMEOUT_SECONDS)
         return json.loads((self.folder / f"{name}.out").read_text() or sys.exit(self.said(name)))
 
     def ask(self, *arguments: str) -> Json:
@@ -94,7 +94,7 @@ class User:
 
 
 def wait_for(what: str, condition: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not condition():
         if time.monotonic() > deadline:
             sys.exit(f"Gave up waiting for {what}")

@@ -7,7 +7,7 @@ import sys
 import time
 import urllib.request
 
-MOST_SECONDS = 1200
+MAX_SECONDS = 1200
 READS_A_JOB = 20
 
 key, queue = sys.argv[1:]
@@ -29,7 +29,7 @@ def call(route: str, body: object = None) -> dict[str, str]:
 
 
 jobs = []
-deadline = time.monotonic() + MOST_SECONDS
+deadline = time.monotonic() + MAX_SECONDS
 print("sending")
 while not os.path.exists("/tmp/stop") and time.monotonic() < deadline:
     if job := call("/api/jobs/command", {"command": ["true"], "cache": False, "queue": queue}).get("job_id"):

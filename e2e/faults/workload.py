@@ -20,7 +20,7 @@ Json: TypeAlias = Any
 
 # At this price a job costs more than a cent, so that one which is billed twice or never shows.
 SETTINGS = {"prices": {"coreHour": 3600}, "limits": {"requestsPerMinute": 10**9}}
-PATIENCE_SECONDS = 900
+TIMEOUT_SECONDS = 900
 ENDINGS = ("completed", "failed", "cancelled")
 IN_FLIGHT = 8
 PAGE = 1000
@@ -45,7 +45,7 @@ class Api:
             {"X-Nexa-Api-Key": self.key, "Content-Type": "application/json"} | headers,
             method=method,
         )
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + TIMEOUT_SECONDS
         while True:
             try:
                 with DIRECT.open(request, timeout=60) as answer:
@@ -99,7 +99,7 @@ class Workload:
         body = {"command": ["sh", "-c", SCRIPT, str(number)], **self.fields}
         job = self.api.call("/api/jobs/command", body, **{"Idempotency-Key": f"job-{number}"})
         self.accepted.append(job["job_id"])
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + TIMEOUT_SECONDS
         while job["status"] not in ENDINGS and time.monotonic() < deadline:
             time.sleep(0.25)
             job = self.api.call(f"/api/jobs/{job['job_id']}")

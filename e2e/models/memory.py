@@ -18,7 +18,7 @@ from installation import Installation, check, descendants, peak_bytes, started
 from smollm2 import Chat
 from vocabularies import tokenizer_of
 
-MOST_GROWTH = 1.05
+MAX_GROWTH = 1.05
 
 
 def agent_bytes(forge: Installation, mode: str) -> int:
@@ -35,7 +35,7 @@ def flat(what: str, peaks: list[int]) -> bool:
     """The second half may not need more than the first, in which caches fill and the longest rows come."""
     middle, last = peaks[len(peaks) // 2], peaks[-1]
     claim = f"{what}: a peak of {middle / 1e9:.2f} GB half way, and {last / 1e9:.2f} GB at the end"
-    return check(claim, 0 < last <= MOST_GROWTH * middle)
+    return check(claim, 0 < last <= MAX_GROWTH * middle)
 
 
 def training(forge: Installation, rows: list[Chat]) -> bool:

@@ -14,7 +14,7 @@ from itertools import pairwise
 import figures
 import work
 from cluster import OURS, PODS, QUEUE, Cluster, variable
-from rest import PATIENCE_SECONDS, until
+from rest import TIMEOUT_SECONDS, until
 from work import Json
 
 STEPS = 20
@@ -44,7 +44,7 @@ class Sightings:
 
     def await_ends(self, names: list[str]) -> None:
         with self.changed:
-            if not self.changed.wait_for(lambda: self.ended.keys() >= set(names), PATIENCE_SECONDS):
+            if not self.changed.wait_for(lambda: self.ended.keys() >= set(names), TIMEOUT_SECONDS):
                 raise SystemExit("some Pods never ended")
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-PATIENCE_SECONDS = 1800
+TIMEOUT_SECONDS = 1800
 ENDINGS = ("completed", "failed", "cancelled")
 
 
@@ -19,7 +19,7 @@ class Rest:
         self.local = threading.local()
 
     def connect(self) -> http.client.HTTPConnection:
-        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_SECONDS)
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=TIMEOUT_SECONDS)
 
     def text(self, method: str, path: str, body: object = None) -> str:
         if not hasattr(self.local, "connection"):
@@ -40,9 +40,9 @@ class Rest:
 
 
 def until(look: Callable[[], T | None], every: float = 0.25) -> T:
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not (found := look()):
         if time.monotonic() > deadline:
-            raise SystemExit(f"still waiting after {PATIENCE_SECONDS} s")
+            raise SystemExit(f"still waiting after {TIMEOUT_SECONDS} s")
         time.sleep(every)
     return found

@@ -13,14 +13,14 @@ from nexa_forge import ForgeClient
 
 ROOT = Path(__file__).resolve().parents[3]
 FORGE = ["sh", str(ROOT / "cli/target/dist/bin/forge")]
-PATIENCE = 600
+TIMEOUT_SECONDS = 600
 # A test's JVMs end before the optimising compiler would repay its CPU time, the tiny model gains nothing from a second
 # thread, and `python3` on the PATH may be a slow wrapper script.
 SPEED_UPS = {"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1", "OMP_NUM_THREADS": "1", "FORGE_PYTHON": sys.executable}
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while not (found := condition()):
         assert time.monotonic() < deadline, "the condition never came to hold"
         time.sleep(0.05)
@@ -41,7 +41,7 @@ class Server:
     def forge(self, *arguments, code=0, cwd=None):
         command = [*FORGE, *map(str, arguments)]
         done = subprocess.run(
-            command, env=self.environment(), cwd=cwd, capture_output=True, text=True, timeout=PATIENCE
+            command, env=self.environment(), cwd=cwd, capture_output=True, text=True, timeout=TIMEOUT_SECONDS
         )
         assert done.returncode == code, done.stderr
         return json.loads(done.stdout) if "--json" in arguments and done.stdout else done.stdout + done.stderr
@@ -66,7 +66,7 @@ def server(tmp_path_factory):
         yield server
     finally:
         process.terminate()
-        process.wait(PATIENCE)
+        process.wait(TIMEOUT_SECONDS)
 
 
 @pytest.fixture(autouse=True)
