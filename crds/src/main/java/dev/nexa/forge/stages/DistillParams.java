@@ -104,7 +104,12 @@ public record DistillParams(
         @JsonPropertyDescription(
                 "How `mix` reaches its shares: `trim` leaves rows out, `repeat` repeats training rows, and `cap` keeps all of `dataset` and cuts the others to their share of it. By default `trim`.")
         @Nullable
-        MixMode mixMode) {
+        MixMode mixMode,
+
+        @JsonPropertyDescription(
+                "Writes preference pairs: the judge's worst of `best_of` is kept too, as the `rejected` answer. By default false.")
+        @Nullable
+        Boolean preferencePairs) {
     public static final List<String> INPUTS = List.of("dataset", "dataset_2", "dataset_3", "dataset_4");
 
     /** The flags that a row may have in distill's output. */
@@ -155,6 +160,7 @@ public record DistillParams(
         require(
                 judge == null || bestOf > 1 || minScores != null,
                 "a 'judge' has nothing to do without 'best_of' or 'min_scores'");
+        require(!Boolean.TRUE.equals(preferencePairs) || bestOf > 1, "'preference_pairs' needs a 'best_of' above 1");
         require(mixMode == null || mix != null, "'mix_mode' needs a 'mix'");
         if (mix != null) {
             mix.forEach((input, share) -> {
@@ -273,6 +279,7 @@ public record DistillParams(
                 shard,
                 null,
                 false,
+                null,
                 null,
                 null);
     }

@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.distill;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
 import dev.nexa.forge.stages.Shard;
@@ -17,6 +18,7 @@ import dev.nexa.forge.steps.teachers.Teacher;
 import dev.nexa.forge.steps.teachers.TeacherQueue;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
@@ -186,7 +188,7 @@ final class AnswerWriter {
             teacher = teachers.open(new TeacherChoice(
                     TeacherChoice.TEACHER, requireNonNull(params.teacher()), params.teacherEndpoint()));
         }
-        CompletableFuture<Optional<Row>> best = CompletableFuture.completedFuture(Optional.empty());
+        List<CompletableFuture<Optional<Row>>> answers = new ArrayList<>();
         for (int candidate = 0; candidate < params.bestOf(); candidate++) {
             long seed = seeds.nextLong();
             // The greedy answer is always a candidate, and wins a tie.
@@ -195,11 +197,17 @@ final class AnswerWriter {
                     params.maxAnswerTokens(),
                     candidate == 0 ? 0 : CANDIDATE_TEMPERATURE,
                     seed);
-            best = best.thenCombine(
-                    teacher.ask(request, Teacher.Reply::sound).thenCompose(reply -> candidate(row, reply, seed)),
-                    AnswerWriter::better);
+            answers.add(teacher.ask(request, Teacher.Reply::sound).thenCompose(reply -> candidate(row, reply, seed)));
         }
-        return best;
+        return CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new))
+                .thenApply(done -> new Candidates(answers.stream()
+                        .flatMap(answer -> answer.join().stream())
+                        .toList()))
+                .thenApply(writesPairs() ? Candidates::pair : Candidates::best);
+    }
+
+    private boolean writesPairs() {
+        return Boolean.TRUE.equals(params.preferencePairs());
     }
 
     private CompletableFuture<Optional<Row>> candidate(Row row, Teacher.Reply reply, long seed) {
@@ -222,16 +230,6 @@ final class AnswerWriter {
                 .thenApply(scores -> Optional.of(row.withScores(scores.orElse(null))));
     }
 
-    private static Optional<Row> better(Optional<Row> first, Optional<Row> second) {
-        return rank(second) > rank(first) ? second : first;
-    }
-
-    private static double rank(Optional<Row> candidate) {
-        return candidate
-                .map(row -> row.scores() == null ? 0 : row.scores().mean())
-                .orElse(-1.0);
-    }
-
     private Outcome outcome(Row masked, Optional<Row> result) {
         Optional<String> fault =
                 result.isEmpty() ? Optional.of(DropCounts.TEACHER_FAILED) : judgesFault(masked, result.get());
@@ -239,11 +237,20 @@ final class AnswerWriter {
             return Outcome.dropped(fault.get());
         }
         Row row = needsAnswer(masked) ? redacted(result.orElseThrow()) : result.orElseThrow();
+        if (writesPairs() && !isPair(row)) {
+            return Outcome.dropped(needsAnswer(masked) ? DropCounts.TIED : DropCounts.NOT_A_PAIR);
+        }
         // The audit's flags are removed, because train would otherwise drop rows that `drop` has let through.
         List<Flag> unwanted = row.flags().stream()
                 .filter(flag -> flag.kind() == FlagKind.UNWANTED)
                 .toList();
         return Outcome.kept(row.withFlags(unwanted), !row.equals(result.orElseThrow()));
+    }
+
+    /** Redaction can make two answers the same. */
+    private static boolean isPair(Row row) {
+        List<Message> rejected = row.extras().rejected();
+        return !rejected.isEmpty() && !rejected.equals(row.answerTurn().stream().toList());
     }
 
     /** Returns the row's position in the output. */

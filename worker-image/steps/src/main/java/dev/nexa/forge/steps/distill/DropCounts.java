@@ -17,6 +17,8 @@ final class DropCounts {
     static final String UNSCORED = "unscored";
     static final String LOW_SCORE = "low_score";
     static final String MIX = "mix";
+    static final String TIED = "tied";
+    static final String NOT_A_PAIR = "not_a_pair";
 
     private final Map<String, Long> counts = new LinkedHashMap<>();
 
@@ -65,6 +67,17 @@ final class DropCounts {
             return new StepFailure(
                     FailureReason.TEACHER_FAILED,
                     message + ". The judge's replies held no scores; choose a stronger one");
+        }
+        if (has(TIED)) {
+            return new StepFailure(
+                    FailureReason.TEACHER_FAILED,
+                    message
+                            + ". A pair needs two answers with different scores; raise `best_of`, or choose a stronger judge");
+        }
+        if (has(NOT_A_PAIR)) {
+            return new StepFailure(
+                    FailureReason.INVALID_DATA,
+                    message + ". Set `rewrite` to make pairs of rows that already have an answer");
         }
         if (has(UNSCORED)) {
             return new StepFailure(

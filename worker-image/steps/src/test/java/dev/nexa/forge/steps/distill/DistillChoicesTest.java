@@ -21,6 +21,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -57,6 +59,39 @@ class DistillChoicesTest {
         assertThat(rows()).extracting(Row::answer).containsExactly("bright");
         assertThat(drops(result)).containsExactlyInAnyOrder("low_score=1", "judge_failed=1");
         assertThat(result.get("answers_rewritten").asInt()).isEqualTo(1);
+    }
+
+    @Test
+    void pairsTheJudgesBestAnswerWithItsWorst() throws Exception {
+        Queue<String> samples = new ConcurrentLinkedQueue<>(List.of("dull", "bright", "odd"));
+        context.gateway.rules.put(
+                "teacher",
+                question -> FakeGateway.says(
+                        question.temperature() == 0
+                                        || FakeGateway.lastTurn(question).equals("settled")
+                                ? "plain"
+                                : samples.remove()));
+        context.gateway.rules.put("judge", question -> {
+            String shown = FakeGateway.lastTurn(question);
+            return shown.contains("odd")
+                    ? FakeGateway.says("No idea.")
+                    : FakeGateway.scores(4, shown.contains("dull") ? 1 : shown.contains("bright") ? 5 : 3, 4);
+        });
+        String pairs = FakeGateway.TEACHER + ", " + FakeGateway.JUDGE + ", \"preference_pairs\": true, \"best_of\": 4";
+        input("dataset", "open,\nsettled,\nanswered,old\n");
+
+        JsonNode result = distill(pairs);
+
+        assertThat(rows())
+                .extracting(Row::answer, row -> row.extras().rejected())
+                .containsExactly(tuple("bright", List.of(Message.assistant("dull"))));
+        assertThat(drops(result)).containsExactlyInAnyOrder("tied=1", "not_a_pair=1");
+        context = new FakeStepContext(root.resolve("tied"));
+        context.gateway.rules.put("teacher", question -> FakeGateway.says("at " + question.temperature()));
+        context.gateway.rules.put("judge", question -> FakeGateway.scores(4, 4, 4));
+        input("dataset", "even,\n");
+        assertThatThrownBy(() -> distill(pairs)).hasMessageContainingAll("1 tied", "raise `best_of`");
+        assertThatThrownBy(() -> distill("\"preference_pairs\": true")).hasMessageContaining("needs a 'best_of'");
     }
 
     @Test
