@@ -146,15 +146,19 @@ public record CatalogueModel(
     }
 
     /**
-     * Lays a step's training parameters over this model's defaults. LoRA's defaults do not carry over to full
+     * Lays a step's training parameters over this model's defaults. LoRA's defaults carry over to QLoRA, but not to full
      * fine-tuning, nor the reverse.
      */
     public ObjectNode withTrainDefaults(JsonNode given) {
         ObjectNode merged = Json.object();
         Json.orEmpty(trainDefaults).forEachEntry(merged::set);
         String method = merged.path("method").asText("lora");
-        if (!given.path("method").asText(method).equals(method)) {
-            merged.remove(List.of("learning_rate", "lora_rank", "lora_alpha"));
+        String chosen = given.path("method").asText(method);
+        if (!chosen.equals(method) && !List.of("lora", "qlora").containsAll(List.of(method, chosen))) {
+            merged.remove(List.of("learning_rate", "lora_rank", "lora_alpha", "lora_dropout", "target_modules"));
+        }
+        if (given.hasNonNull("epochs") || given.hasNonNull("max_steps")) {
+            merged.remove(List.of("epochs", "max_steps"));
         }
         if (given.path("method").asText().equals("head")) {
             // A head is not trained in steps, and refuses the settings for them.

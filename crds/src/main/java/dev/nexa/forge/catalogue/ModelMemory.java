@@ -13,7 +13,16 @@ public final class ModelMemory {
     /** Returns GiB. An adapter is too small to count, so LoRA needs what answering needs. */
     public static double gib(long parameters, Precision precision, boolean fullTraining) {
         int bytes = (precision == Precision.BF16 ? 2 : 4) + (fullTraining ? TRAINING_BYTES : 0);
-        return Math.ceil(10.0 * parameters * bytes / (1L << 30)) / 10;
+        return gib((double) parameters * bytes);
+    }
+
+    /** Returns GiB for QLoRA: 4 bits a weight, and 32 for each block of 64. The embedding in fact takes more. */
+    public static double quantisedGib(long parameters) {
+        return gib(parameters * 4.5 / Byte.SIZE);
+    }
+
+    private static double gib(double bytes) {
+        return Math.ceil(10 * bytes / (1L << 30)) / 10;
     }
 
     /** Formats a number of parameters as model names do, such as 135M or 1.7B. */

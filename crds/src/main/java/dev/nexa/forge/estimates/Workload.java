@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 
@@ -34,6 +35,12 @@ public record Workload<P>(
      * @param passes gives the number of times that each row is worked on
      */
     public Optional<Forecast> extrapolate(Forecast rows, Function<P, List<?>> costDrivers, ToIntFunction<P> passes) {
+        return extrapolateWork(rows, costDrivers, (each, count) -> count * passes.applyAsInt(each));
+    }
+
+    /** Works like {@link #extrapolate}. {@code work} maps parameters and a number of rows to the rows worked on. */
+    public Optional<Forecast> extrapolateWork(
+            Forecast rows, Function<P, List<?>> costDrivers, ToDoubleBiFunction<P, Double> work) {
         return precedents
                 .get()
                 .filter(earlier -> costDrivers.apply(earlier.params()).equals(costDrivers.apply(params)))
@@ -41,8 +48,7 @@ public record Workload<P>(
                 .filter(earlier -> earlier.rows() > 0)
                 .map(earlier -> rows.scaledFrom(
                         earlier,
-                        (double) rows.rows()
-                                * passes.applyAsInt(params)
-                                / (earlier.rows() * passes.applyAsInt(earlier.params()))));
+                        work.applyAsDouble(params, (double) rows.rows())
+                                / work.applyAsDouble(earlier.params(), earlier.rows())));
     }
 }

@@ -62,7 +62,7 @@ public record TrainParams(
         Integer maxLength,
 
         @JsonPropertyDescription(
-                "What is trained: a `lora` adapter, the default for a chat model; every weight with `full`, the default for an encoder; or only an encoder's `head`, which is quick.")
+                "What is trained: a `lora` adapter, the default for a chat model; with `qlora` the same on a base that is kept in 4 bits; every weight with `full`, the default for an encoder; or only an encoder's `head`, which is quick.")
         @Nullable
         Method method,
 
@@ -91,7 +91,7 @@ public record TrainParams(
         Precision precision,
 
         @JsonPropertyDescription(
-                "Computes each layer twice rather than keep its activations. By default only after running out of memory.")
+                "Computes each layer twice rather than keep its activations. By default with `qlora`, and after running out of memory.")
         @Nullable
         Boolean activationCheckpointing,
 
@@ -123,7 +123,8 @@ public record TrainParams(
         @Nullable
         List<Export> export,
 
-        @JsonPropertyDescription("The tensor type of the GGUF file's matrices. By default `q8_0`.") @Nullable
+        @JsonPropertyDescription("The tensor type of the GGUF file's matrices: `q4_0` has 4 bits. By default `q8_0`.")
+        @Nullable
         GgufType ggufType,
 
         @JsonPropertyDescription(
@@ -141,10 +142,30 @@ public record TrainParams(
         @Min(0)
         @Max(1)
         @Nullable
-        Double maxDropped) {
+        Double maxDropped,
+
+        @JsonPropertyDescription(
+                "The number of updates, in place of `epochs`. The rows are repeated as often as that takes.")
+        @Min(1)
+        @Max(1_000_000)
+        @Nullable
+        Integer maxSteps,
+
+        @JsonPropertyDescription(
+                "The linear layers that the adapter changes, under PEFT's names. By default `[all-linear]`.")
+        @Nullable
+        List<TargetModule> targetModules,
+
+        @JsonPropertyDescription("The probability with which training drops each input of the adapter. By default 0.")
+        @Min(0)
+        @Max(0.9)
+        @Nullable
+        Double loraDropout) {
 
     /** This applies if neither the step nor the catalogue sets {@code epochs}. */
     public static final int DEFAULT_EPOCHS = 3;
+
+    public static final int DEFAULT_BATCH_SIZE = 8;
 
     public static final int DEFAULT_MAX_LENGTH = 2048;
 
@@ -160,7 +181,38 @@ public record TrainParams(
         FULL,
         /** Only an encoder's classification head. */
         @JsonProperty("head")
-        HEAD
+        HEAD,
+        /** An adapter on a base that is frozen in 4 bits. */
+        @JsonProperty("qlora")
+        QLORA;
+
+        public boolean trainsAdapter() {
+            return this == LORA || this == QLORA;
+        }
+    }
+
+    /** A linear layer that each of a decoder's layers has. Phi has the two fused ones in place of their parts. */
+    public enum TargetModule {
+        @JsonProperty("all-linear")
+        ALL_LINEAR,
+        @JsonProperty("q_proj")
+        Q_PROJ,
+        @JsonProperty("k_proj")
+        K_PROJ,
+        @JsonProperty("v_proj")
+        V_PROJ,
+        @JsonProperty("o_proj")
+        O_PROJ,
+        @JsonProperty("gate_proj")
+        GATE_PROJ,
+        @JsonProperty("up_proj")
+        UP_PROJ,
+        @JsonProperty("down_proj")
+        DOWN_PROJ,
+        @JsonProperty("qkv_proj")
+        QKV_PROJ,
+        @JsonProperty("gate_up_proj")
+        GATE_UP_PROJ
     }
 
     /** The learning rate schedule after warm-up. */
@@ -190,16 +242,28 @@ public record TrainParams(
         @JsonProperty("bf16")
         BF16,
         @JsonProperty("f32")
-        F32
+        F32,
+        @JsonProperty("q4_0")
+        Q4_0
     }
 
     public TrainParams {
         if (backend == Backend.VLLM) {
             throw new IllegalArgumentException("the backend vllm only serves; train takes hf or axolotl");
         }
-        if (method == Method.FULL && (loraRank != null || loraAlpha != null)) {
+        if (method == Method.FULL
+                && Stream.of(loraRank, loraAlpha, loraDropout, targetModules).anyMatch(Objects::nonNull)) {
             throw new IllegalArgumentException(
-                    "'method: full' trains no adapter, so it takes no 'lora_rank' or 'lora_alpha'");
+                    "'method: full' trains no adapter, so it takes no 'lora_rank', 'lora_alpha', 'lora_dropout' or 'target_modules'");
+        }
+        if (epochs != null && maxSteps != null) {
+            throw new IllegalArgumentException("'epochs' and 'max_steps' both set how long to train; give one of them");
+        }
+        if (targetModules != null
+                && (targetModules.isEmpty()
+                        || (targetModules.size() > 1 && targetModules.contains(TargetModule.ALL_LINEAR)))) {
+            throw new IllegalArgumentException(
+                    "'target_modules' takes the names of some layers, or 'all-linear' alone");
         }
         if (method == Method.HEAD
                 && Stream.of(
@@ -208,6 +272,9 @@ public record TrainParams(
                                 batchSize,
                                 loraRank,
                                 loraAlpha,
+                                loraDropout,
+                                targetModules,
+                                maxSteps,
                                 gradientAccumulationSteps,
                                 lrSchedule,
                                 warmupRatio,
@@ -284,6 +351,9 @@ public record TrainParams(
                 export,
                 ggufType,
                 backend,
+                null,
+                null,
+                null,
                 null,
                 null,
                 null);

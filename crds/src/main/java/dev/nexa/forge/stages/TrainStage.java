@@ -110,12 +110,25 @@ public final class TrainStage implements StageDefinition<TrainParams> {
     public Forecast estimate(Workload<TrainParams> job) {
         return job.sizeOf(List.of("dataset"))
                 .map(size -> Forecast.ofAboutRows(size.rows() - size.validationRows(), size))
-                .map(rows -> job.extrapolate(
-                                rows,
-                                each -> List.of(each.model(), each.method() == TrainParams.Method.HEAD),
-                                each -> requireNonNullElse(each.epochs(), TrainParams.DEFAULT_EPOCHS))
+                .map(rows -> job.extrapolateWork(rows, TrainStage::costDrivers, TrainStage::rowsSeen)
                         .orElseGet(rows::withUnknownTrainingTime))
                 .orElse(Forecast.UNKNOWN_ROWS);
+    }
+
+    private static List<?> costDrivers(TrainParams params) {
+        return List.of(
+                params.model(),
+                params.method() == TrainParams.Method.HEAD,
+                params.method() == TrainParams.Method.QLORA);
+    }
+
+    private static double rowsSeen(TrainParams params, double rows) {
+        if (params.maxSteps() == null) {
+            return rows * requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS);
+        }
+        double rowsAStep = (double) requireNonNullElse(params.batchSize(), TrainParams.DEFAULT_BATCH_SIZE)
+                * requireNonNullElse(params.gradientAccumulationSteps(), 1);
+        return params.maxSteps() * rows / Math.max(1, Math.ceil(rows / rowsAStep));
     }
 
     @Override

@@ -49,6 +49,24 @@ class EstimatesTest {
     }
 
     @Test
+    void maxStepsCountsTheRowsOfItsBatchesAndQloraHasItsOwnSpeed() {
+        String fiftyRows = "{'model': 'a', 'max_steps': 5, 'batch_size': 5, 'gradient_accumulation_steps': 2}";
+        String hundredRows = "{'model': 'a', 'epochs': 1}";
+
+        assertThat(estimate(Stages.TRAIN, fiftyRows, THOUSAND_ROWS, hundredRows)
+                        .usage()
+                        .gpuHours())
+                .isEqualTo(1);
+        assertThat(estimate(Stages.TRAIN, hundredRows, THOUSAND_ROWS, fiftyRows)
+                        .usage()
+                        .gpuHours())
+                .isEqualTo(2 * 16);
+        assertThat(estimate(Stages.TRAIN, "{'model': 'a', 'method': 'qlora'}", THOUSAND_ROWS, hundredRows)
+                        .usage())
+                .isNull();
+    }
+
+    @Test
     void predictScalesWithRowsFromAJobWithTheSameSettings() {
         Forecast first = estimate(Stages.PREDICT, "{}", THOUSAND_ROWS, "{'max_new_tokens': 9}");
 

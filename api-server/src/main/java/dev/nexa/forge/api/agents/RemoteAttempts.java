@@ -164,6 +164,7 @@ public final class RemoteAttempts {
                         .definition()
                         .implicitParams()
                         .get("epochs"))
+                .filter(epochs -> !payload.has("max_steps"))
                 .ifPresent(epochs -> payload.putIfAbsent("epochs", epochs));
         job.status().inputs().forEach((port, name) -> {
             Optional<ArtifactSpec> artifact =

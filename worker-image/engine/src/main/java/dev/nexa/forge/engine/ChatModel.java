@@ -2,10 +2,12 @@ package dev.nexa.forge.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.GgufModel;
 import dev.nexa.forge.engine.formats.GgufType;
 import dev.nexa.forge.engine.formats.HuggingFaceFolder;
 import dev.nexa.forge.engine.formats.ModelFiles;
+import dev.nexa.forge.engine.formats.OllamaModelfile;
 import dev.nexa.forge.engine.formats.TokenizerFiles;
 import dev.nexa.forge.engine.generation.BatchDecoder;
 import dev.nexa.forge.engine.generation.Completion;
@@ -14,10 +16,13 @@ import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.llama.Projection;
+import dev.nexa.forge.engine.llama.QuantisedSource;
 import dev.nexa.forge.engine.lora.LoraAdapter;
 import dev.nexa.forge.engine.lora.PeftFolder;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.Message;
@@ -48,6 +53,7 @@ import org.jspecify.annotations.Nullable;
 public final class ChatModel implements AutoCloseable {
     private final ModelFiles files;
     private final ChatFormat format;
+    private final Placement placement;
     private Llama model;
 
     /** Whether the weights differ from those in the files: they were trained, or hold the adapter. */
@@ -60,6 +66,7 @@ public final class ChatModel implements AutoCloseable {
     private ChatModel(ModelFiles files, ChatFormat format, Llama model) {
         this.files = files;
         this.format = format;
+        this.placement = model.placement();
         this.model = model;
     }
 
@@ -81,8 +88,8 @@ public final class ChatModel implements AutoCloseable {
         }
     }
 
-    public synchronized Placement placement() {
-        return model.placement();
+    public Placement placement() {
+        return placement;
     }
 
     public int contextLength() {
@@ -219,24 +226,30 @@ public final class ChatModel implements AutoCloseable {
             return Trainer.train(
                     new AnswerLoss(model, Adapter.NONE), model.parameters(), TrainingPlan.of(training), listener);
         }
-        adapter = LoraAdapter.untrained(model, settings.rank(), settings.alpha(), settings.seed());
-        return Trainer.train(new AnswerLoss(model, adapter), adapter.parameters(), TrainingPlan.of(training), listener);
+        List<Projection> targets = model.config().projections(settings.targetModules());
+        adapter = LoraAdapter.untrained(model, targets, settings.rank(), settings.alpha(), settings.seed());
+        return Trainer.train(new AnswerLoss(model, adapter), model, adapter, TrainingPlan.of(training), listener);
     }
 
-    /** Continues the PEFT adapter in this folder. It keeps its rank and its scale, and the optimiser starts afresh. */
+    /** Continues the PEFT adapter in this folder. It keeps its rank, scale and target modules, and the optimiser starts afresh. */
     public synchronized List<TrainingStep> trainFurther(
             Path adapterFolder, Training training, Training.Listener listener) {
         loadAdapter(adapterFolder);
         model.unpack();
         LoraAdapter continued = requireNonNull(adapter);
-        return Trainer.train(
-                new AnswerLoss(model, continued), continued.parameters(), TrainingPlan.of(training), listener);
+        if (continued.hasQuantisedBase() && !placement.quantised()) {
+            throw new EngineException("The adapter was trained on a quantised model, and can continue only on that.");
+        }
+        return Trainer.train(new AnswerLoss(model, continued), model, continued, TrainingPlan.of(training), listener);
     }
 
-    /** Loads the PEFT adapter in this folder, which all later answers use. */
+    /**
+     * Loads the PEFT adapter in this folder, which all later answers use. One that was trained on a quantised model is
+     * merged into those quantised values, which then take as much memory as the original ones.
+     */
     public synchronized void loadAdapter(Path folder) {
         requireIdle();
-        LoraAdapter loaded = PeftFolder.read(folder, model);
+        LoraAdapter loaded = PeftFolder.read(folder, files.config(), placement);
         restore();
         adapter = loaded;
     }
@@ -256,18 +269,29 @@ public final class ChatModel implements AutoCloseable {
     public synchronized void saveModel(Path folder) throws IOException {
         requireIdle();
         Files.createDirectories(folder);
-        Scopes.write(() -> HuggingFaceFolder.write(folder, merged(), files.tokenizer(), format.endTokens()));
+        Scopes.write(() -> HuggingFaceFolder.write(folder, tuned(), placement, format.endTokens()));
     }
 
     /** Writes the whole model, with any adapter merged into it, as llama.cpp loads it. */
     public synchronized void saveGguf(Path file, GgufType type) throws IOException {
         requireIdle();
-        Scopes.write(() -> GgufModel.write(file, merged(), files.tokenizer(), type));
+        Scopes.write(() -> GgufModel.write(file, tuned(), type));
+    }
+
+    /** Describes to Ollama the file that {@link #saveGguf} wrote. {@code system} is for chats without a system turn. */
+    public synchronized OllamaModelfile ollamaModelfile(String ggufName, @Nullable String system) {
+        requireOpen();
+        return OllamaModelfile.of(ggufName, files.tokenizer(), format, system);
     }
 
     /** Fails now if {@link #saveGguf} would, so that no training is wasted. */
     public void requireGgufTokenizer() {
         GgufModel.requireWritable(files.config(), files.tokenizer());
+    }
+
+    /** Fails now if training an adapter on these modules would. */
+    public void requireModules(List<String> targetModules) {
+        files.config().projections(targetModules);
     }
 
     @Override
@@ -290,10 +314,25 @@ public final class ChatModel implements AutoCloseable {
 
     private Llama merged() {
         if (adapter != null && !changed) {
+            if (adapter.hasQuantisedBase()) {
+                reload(new QuantisedSource(files.weights()), placement.withQuantised(false));
+            }
             changed = true;
             adapter.mergeInto(model);
         }
         return model;
+    }
+
+    /** A quantised model may not fit in memory once it is expanded, so its tensors are then made one at a time. */
+    private ModelFiles tuned() {
+        TensorSource weights;
+        if (model.placement().quantised()) {
+            TensorSource base = new QuantisedSource(files.weights());
+            weights = adapter == null ? base : adapter.addedTo(base);
+        } else {
+            weights = TensorSource.of(merged().weights());
+        }
+        return new ModelFiles(files.config(), files.tokenizer(), weights);
     }
 
     /** Reloads the weights from the files. */
@@ -301,13 +340,17 @@ public final class ChatModel implements AutoCloseable {
         requireIdle();
         dropAdapter();
         if (changed) {
-            model.close();
-            // If reading fails, there is no model left.
-            closed = true;
-            model = Llama.load(files.config(), files.weights(), model.placement());
-            closed = false;
+            reload(files.weights(), placement);
             changed = false;
         }
+    }
+
+    private void reload(TensorSource weights, Placement where) {
+        model.close();
+        // If reading fails, there is no model left.
+        closed = true;
+        model = Llama.load(files.config(), weights, where);
+        closed = false;
     }
 
     private void dropAdapter() {

@@ -75,7 +75,7 @@ class ParityTest {
         ModelFiles files = ModelFiles.open(weights(folder, expected));
         try (Llama model = Llama.load(files.config(), files.weights(), Placement.cpu())) {
             if (expected.has("adapter")) {
-                try (LoraAdapter adapter = PeftFolder.read(folder, model)) {
+                try (LoraAdapter adapter = PeftFolder.read(folder, model.config(), model.placement())) {
                     adapter.mergeInto(model);
                 }
             }

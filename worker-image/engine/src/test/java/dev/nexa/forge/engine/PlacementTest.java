@@ -28,7 +28,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class PlacementTest {
     @TempDir
@@ -40,11 +40,11 @@ class PlacementTest {
     }
 
     @ParameterizedTest
-    @EnumSource(Placement.NumberType.class)
-    void aTrainingPassStaysOnTheModelsDevice(Placement.NumberType numberType) {
+    @CsvSource({"FLOAT32, false", "BFLOAT16, false", "BFLOAT16, true"})
+    void aTrainingPassStaysOnTheModelsDevice(Placement.NumberType numberType, boolean quantised) {
         ModelFiles files = ModelFiles.open(folder);
-        try (Llama model =
-                        Llama.load(files.config(), files.weights(), new Placement(Placement.Device.META, numberType));
+        try (Llama model = Llama.load(
+                        files.config(), files.weights(), new Placement(Placement.Device.META, numberType, quantised));
                 LoraAdapter adapter = LoraAdapter.untrained(model, 4, 8, 0)) {
             adapter.parameters().forEach(parameter -> parameter.requires_grad_(true));
             pass(model, adapter, true);

@@ -6,8 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.nexa.forge.engine.formats.GgufType;
+import dev.nexa.forge.engine.formats.ModelFiles;
 import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.engine.llama.Projection;
+import dev.nexa.forge.engine.llama.WeightNames;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.tensors.Scopes;
+import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Footprint;
 import dev.nexa.forge.engine.training.Training;
@@ -21,6 +26,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -163,8 +169,26 @@ class TrainingOptionsTest {
         }
     }
 
+    @Test
+    void aFourBitGgufFileRoundsToSixteenLevelsAndItsHeadMoreFinely() throws IOException {
+        model.saveGguf(folder.resolve("model.gguf"), GgufType.Q4_0);
+        TensorSource original = ModelFiles.open(folder.resolve("base")).weights();
+        TensorSource saved = ModelFiles.open(folder.resolve("model.gguf")).weights();
+        ToDoubleBiFunction<String, Integer> meanError =
+                (name, outputs) -> Scopes.call(() -> saved.read(name, outputs, 32)
+                        .sub(original.read(name, outputs, 32))
+                        .abs()
+                        .mean()
+                        .item_double());
+
+        // The weights are uniform within 0.5, and rounding misses by a quarter of a level on average.
+        assertThat(meanError.applyAsDouble(WeightNames.matrix(0, Projection.QUERY), 32))
+                .isCloseTo(0.5 / 8 / 4, within(0.003));
+        assertThat(meanError.applyAsDouble(WeightNames.HEAD, 258)).isCloseTo(0.5 / 127 / 4, within(0.0002));
+    }
+
     @ParameterizedTest
-    @EnumSource(GgufType.class)
+    @EnumSource(value = GgufType.class, names = "Q4_0", mode = EnumSource.Mode.EXCLUDE)
     void aGgufFileIsTheTunedModelWithinItsRounding(GgufType type) throws IOException {
         train(new Training(rows, settings(false, 8, 1)));
         model.saveGguf(folder.resolve("model.gguf"), type);

@@ -7,6 +7,7 @@ import static dev.nexa.forge.engine.formats.QuantisedBlocks.uneven;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.Arrays;
 import java.util.Optional;
+import org.bytedeco.pytorch.LongOptional;
 import org.bytedeco.pytorch.Scalar;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorVector;
@@ -100,8 +101,26 @@ enum GgufEncoding {
                         new TensorVector(scales.to(ScalarType.Half).view(ScalarType.Byte), codes.view(ScalarType.Byte)),
                         1);
             }
+            case Q4_0 -> encodeQ4(blocks);
             default -> throw new IllegalStateException(this + " cannot be written");
         };
+    }
+
+    /** The weight of the largest magnitude gets the code for -8. A block's first half takes each byte's low bits. */
+    private static Tensor encodeQ4(Tensor blocks) {
+        Tensor scales =
+                blocks.gather(1, blocks.abs().argmax(new LongOptional(1), true)).div(new Scalar(-8));
+        Tensor inverses = scales.reciprocal().masked_fill_(scales.eq(new Scalar(0)), new Scalar(0));
+        TensorVector halves = blocks.mul(inverses)
+                .add_(new Scalar(8.5))
+                .clamp_max_(new Scalar(15))
+                .to(ScalarType.Byte)
+                .chunk(2, 1);
+        return torch.cat(
+                new TensorVector(
+                        scales.to(ScalarType.Half).view(ScalarType.Byte),
+                        halves.get(0).add(halves.get(1), new Scalar(16))),
+                1);
     }
 
     /** The scales and the minima are themselves scaled by the two fp16 values at {@code offset}. */

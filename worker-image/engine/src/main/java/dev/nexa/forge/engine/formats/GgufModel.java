@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
-import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.RopeScaling;
 import dev.nexa.forge.engine.llama.WeightNames;
@@ -55,12 +54,12 @@ public final class GgufModel {
         GgufVocabulary.write(tokenizer, config.vocabularySize(), JsonFiles.JSON.createObjectNode());
     }
 
-    public static void write(Path file, Llama model, TokenizerDefinition tokenizer, GgufType type) throws IOException {
+    public static void write(Path file, ModelFiles model, GgufType type) throws IOException {
         LlamaConfig config = model.config();
         ObjectNode metadata = JsonFiles.JSON.createObjectNode();
         GgufConfig.write(config, metadata);
         metadata.put("general.file_type", type.fileType).put("general.quantization_version", 2);
-        GgufVocabulary.write(tokenizer, config.vocabularySize(), metadata);
+        GgufVocabulary.write(model.tokenizer(), config.vocabularySize(), metadata);
 
         Map<String, GgufWriter.Entry> entries = new LinkedHashMap<>();
         if (config.variant().ropeScaling() instanceof RopeScaling.Llama3 scaling) {
@@ -71,17 +70,14 @@ public final class GgufModel {
                     new GgufWriter.Entry(shape, GgufEncoding.F32, () -> Tensor.create(divisors, shape)));
         }
         Map<String, String> names = GgufNames.of(config);
-        Map<String, Tensor> weights = model.weights();
+        String head = config.tiedEmbedding() ? WeightNames.EMBEDDING : WeightNames.HEAD;
         WeightNames.shapes(config).forEach((name, shape) -> {
             String stored = requireNonNull(names.get(name));
-            Tensor tensor = requireNonNull(weights.get(name));
             boolean paired = isPaired(GgufConfig.architecture(config), stored);
-            entries.put(
-                    stored,
-                    new GgufWriter.Entry(
-                            shape,
-                            type.encodingOf(shape),
-                            () -> paired ? regroup(tensor, 2, config.headSize() / 2) : tensor));
+            entries.put(stored, new GgufWriter.Entry(shape, type.encodingOf(shape, name.equals(head)), () -> {
+                Tensor tensor = model.weights().read(name, shape);
+                return paired ? regroup(tensor, 2, config.headSize() / 2) : tensor;
+            }));
         });
         GgufWriter.write(file, metadata, entries);
     }

@@ -65,14 +65,12 @@ final class GgufVocabulary {
                 .filter(id -> id != metadata.path("tokenizer.ggml.eos_token_id").asInt(-1))
                 .max(Integer::compare)
                 .ifPresent(id -> metadata.put("tokenizer.ggml.eot_token_id", id));
-        metadata.put(
-                        "tokenizer.ggml.add_bos_token",
-                        tokenizer
-                                .path("post_processor")
-                                .findPath("single")
-                                .path(0)
-                                .has("SpecialToken"))
+        metadata.put("tokenizer.ggml.add_bos_token", addsBos(tokenizer))
                 .put("tokenizer.chat_template", definition.chatTemplate());
+    }
+
+    static boolean addsBos(JsonNode tokenizer) {
+        return tokenizer.path("post_processor").findPath("single").path(0).has("SpecialToken");
     }
 
     private static List<String> tokens(JsonNode tokenizer, int size, ObjectNode metadata) {

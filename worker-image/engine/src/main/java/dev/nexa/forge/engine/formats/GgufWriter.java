@@ -26,6 +26,9 @@ final class GgufWriter {
     private static final int TEXT = 8;
     private static final int ARRAY = 9;
 
+    /** Encoding makes several temporary copies, which would be large for a whole embedding. */
+    private static final int ROWS_PER_CHUNK = 1024;
+
     private final ByteArrayOutputStream header = new ByteArrayOutputStream();
 
     /** {@code values} is evaluated lazily, so that only one tensor at a time is converted. */
@@ -44,12 +47,17 @@ final class GgufWriter {
             FileBytes.write(out, ByteBuffer.wrap(header));
             for (Entry entry : tensors.values()) {
                 FileBytes.write(out, ByteBuffer.allocate(padding(out.position())));
-                try (Tensor bytes =
-                        Scopes.kept(() -> entry.encoding().encode(entry.values().get()))) {
-                    FileBytes.write(out, bytes, ScalarType.Byte);
-                }
+                Scopes.write(() -> encode(entry, out));
             }
             FileBytes.write(out, ByteBuffer.allocate(padding(out.position())));
+        }
+    }
+
+    private static void encode(Entry entry, FileChannel out) throws IOException {
+        Tensor values = entry.values().get();
+        for (long done = 0; done < values.size(0); done += ROWS_PER_CHUNK) {
+            Tensor rows = values.narrow(0, done, Math.min(ROWS_PER_CHUNK, values.size(0) - done));
+            Scopes.write(() -> FileBytes.write(out, entry.encoding().encode(rows), ScalarType.Byte));
         }
     }
 

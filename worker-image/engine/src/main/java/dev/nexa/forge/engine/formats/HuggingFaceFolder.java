@@ -1,12 +1,10 @@
 package dev.nexa.forge.engine.formats;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.WeightNames;
+import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Tensors;
 import dev.nexa.forge.engine.text.TokenizerDefinition;
 import java.io.IOException;
@@ -20,7 +18,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
@@ -51,17 +48,17 @@ public final class HuggingFaceFolder {
                 HuggingFaceConfig.contextLength(config, configFile));
     }
 
-    /** Writes the weights in the model's dtype. */
-    public static void write(Path folder, Llama model, TokenizerDefinition tokenizer, Set<Integer> endTokens)
+    /** Writes the weights in the placement's dtype. */
+    public static void write(Path folder, ModelFiles model, Placement placement, Set<Integer> endTokens)
             throws IOException {
-        ScalarType type = Tensors.type(model.placement());
+        ScalarType type = Tensors.type(placement);
         ObjectNode config = HuggingFaceConfig.write(model.config())
                 .put("torch_dtype", type == ScalarType.Float ? "float32" : "bfloat16");
         endTokens.stream().sorted().forEach(config.putArray("eos_token_id")::add);
         JsonFiles.write(folder.resolve(CONFIG), config);
-        TokenizerFiles.write(folder, tokenizer, model.config().contextLength());
+        TokenizerFiles.write(folder, model.tokenizer(), model.config().contextLength());
 
-        List<Map<String, Tensor>> shards = shards(model);
+        List<Map<String, long[]>> shards = shards(model.config(), type);
         ObjectNode index = JsonFiles.JSON.createObjectNode();
         index.putObject("metadata").put("total_size", model.config().parameterCount() * torch.elementSize(type));
         ObjectNode places = index.putObject("weight_map");
@@ -69,7 +66,7 @@ public final class HuggingFaceFolder {
             String file = shards.size() == 1
                     ? SafetensorsFolder.WEIGHTS
                     : String.format(Locale.ROOT, "model-%05d-of-%05d.safetensors", number, shards.size());
-            Safetensors.write(folder.resolve(file), shards.get(number - 1), type, Map.of());
+            Safetensors.write(folder.resolve(file), shards.get(number - 1), model.weights(), type, Map.of());
             shards.get(number - 1).keySet().forEach(name -> places.put(name, file));
         }
         if (shards.size() > 1) {
@@ -77,18 +74,17 @@ public final class HuggingFaceFolder {
         }
     }
 
-    private static List<Map<String, Tensor>> shards(Llama model) {
-        Map<String, Tensor> weights = model.weights();
-        List<Map<String, Tensor>> shards = new ArrayList<>();
+    private static List<Map<String, long[]>> shards(LlamaConfig config, ScalarType type) {
+        List<Map<String, long[]>> shards = new ArrayList<>();
         long room = 0;
-        for (String name : WeightNames.shapes(model.config()).keySet()) {
-            Tensor tensor = requireNonNull(weights.get(name));
-            if (tensor.nbytes() > room) {
+        for (Map.Entry<String, long[]> tensor : WeightNames.shapes(config).entrySet()) {
+            long bytes = Safetensors.bytes(tensor.getValue(), type);
+            if (bytes > room) {
                 shards.add(new LinkedHashMap<>());
                 room = SHARD_BYTES;
             }
-            shards.get(shards.size() - 1).put(name, tensor);
-            room -= tensor.nbytes();
+            shards.get(shards.size() - 1).put(tensor.getKey(), tensor.getValue());
+            room -= bytes;
         }
         return shards;
     }

@@ -11,7 +11,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.function.ToLongBiFunction;
 
-/** A model on disk, whatever its format. Opening it reads no weights. */
+/** A model on disk, whatever its format, or one to be written there. Opening it reads no weights. */
 public record ModelFiles(LlamaConfig config, TokenizerDefinition tokenizer, TensorSource weights) {
     /** Takes a Hugging Face folder or a GGUF file. */
     public static ModelFiles open(Path path) {

@@ -15,6 +15,7 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
@@ -148,24 +149,37 @@ public final class Safetensors implements TensorSource {
     /** The dtype is {@code Float} or {@code BFloat16}. Only one tensor at a time is copied from its device. */
     public static void write(Path file, Map<String, Tensor> tensors, ScalarType type, Map<String, String> metadata)
             throws IOException {
+        Map<String, long[]> shapes = new LinkedHashMap<>();
+        tensors.forEach((name, tensor) -> shapes.put(name, tensor.shape()));
+        write(file, shapes, TensorSource.of(tensors), type, metadata);
+    }
+
+    /** Reads each tensor only when its turn comes. */
+    static void write(
+            Path file, Map<String, long[]> shapes, TensorSource tensors, ScalarType type, Map<String, String> metadata)
+            throws IOException {
         try (FileChannel out = FileBytes.create(file)) {
-            FileBytes.write(out, ByteBuffer.wrap(header(tensors, type, metadata)));
-            for (Tensor tensor : tensors.values()) {
-                FileBytes.write(out, tensor, type);
+            FileBytes.write(out, ByteBuffer.wrap(header(shapes, type, metadata)));
+            for (Map.Entry<String, long[]> shape : shapes.entrySet()) {
+                Scopes.write(() -> FileBytes.write(out, tensors.read(shape.getKey(), shape.getValue()), type));
             }
         }
     }
 
-    private static byte[] header(Map<String, Tensor> tensors, ScalarType type, Map<String, String> metadata)
+    static long bytes(long[] shape, ScalarType type) {
+        return Arrays.stream(shape).reduce(torch.elementSize(type), Math::multiplyExact);
+    }
+
+    private static byte[] header(Map<String, long[]> shapes, ScalarType type, Map<String, String> metadata)
             throws IOException {
         ObjectNode header = JsonFiles.JSON.createObjectNode();
         new TreeMap<>(metadata).forEach(header.putObject(METADATA).put("format", "pt")::put);
         long offset = 0;
-        for (Map.Entry<String, Tensor> tensor : tensors.entrySet()) {
+        for (Map.Entry<String, long[]> tensor : shapes.entrySet()) {
             ObjectNode entry =
                     header.putObject(tensor.getKey()).put("dtype", type == ScalarType.Float ? "F32" : "BF16");
-            Arrays.stream(tensor.getValue().shape()).forEach(entry.putArray("shape")::add);
-            long end = offset + tensor.getValue().numel() * torch.elementSize(type);
+            Arrays.stream(tensor.getValue()).forEach(entry.putArray("shape")::add);
+            long end = offset + bytes(tensor.getValue(), type);
             entry.putArray("data_offsets").add(offset).add(end);
             offset = end;
         }

@@ -9,6 +9,11 @@ public interface Adapter {
     /** Adds the adapter's update to {@code output}, which the base weights computed from {@code input}. */
     Tensor adapt(int layer, ProjectionGroup group, Tensor input, Tensor output);
 
+    /** Returns the adapter as it acts in a training pass, on inputs whose rows are these tokens. */
+    default Adapter inTraining(int[] tokens, int[] positions) {
+        return this;
+    }
+
     /** Adds the adapter's share to {@code inputGradient}, and accumulates the gradients of its own parameters. */
     default Tensor backward(
             int layer, ProjectionGroup group, Tensor input, Tensor outputGradient, Tensor inputGradient) {

@@ -1,12 +1,15 @@
 package dev.nexa.forge.engine.llama;
 
+import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.GradientTape;
+import dev.nexa.forge.engine.tensors.LinearMap;
 import dev.nexa.forge.engine.tensors.Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
 import dev.nexa.forge.engine.tensors.Torch;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
@@ -79,20 +82,26 @@ public final class Llama implements AutoCloseable {
         Tensor chosen = Tensors.indices(wanted, placement);
         Tensor hidden = family.embed(
                 Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement)), placement);
+        Adapter onAll = tape.isRecording() ? adapter.inTraining(tokens, positions) : adapter;
+        Adapter onWanted =
+                tape.isRecording() ? adapter.inTraining(pick(tokens, wanted), pick(positions, wanted)) : adapter;
         for (int index = 0; index < config.layers(); index++) {
-
             int number = index;
             // After the last attention, nothing depends on the other tokens.
-            UnaryOperator<Tensor> needed =
-                    number == config.layers() - 1 ? all -> Tensors.rows(all, chosen) : UnaryOperator.identity();
+            boolean last = number == config.layers() - 1;
+            UnaryOperator<Tensor> needed = last ? all -> Tensors.rows(all, chosen) : UnaryOperator.identity();
             Tensor input = hidden; // [tokens, hiddenSize]
             hidden = Scopes.tensor(() -> tape.section(
                     input,
-                    (same, inner) ->
-                            new Layer(number, adapter, inner).apply(same, ropes.apply(number), attention, needed)));
+                    (same, inner) -> new Layer(number, onAll, last ? onWanted : onAll, inner)
+                            .apply(same, ropes.apply(number), attention, needed)));
             input.close();
         }
         return norm(WeightNames.FINAL_NORM).apply(hidden, tape);
+    }
+
+    private static int[] pick(int[] values, int[] indices) {
+        return Arrays.stream(indices).map(index -> values[index]).toArray();
     }
 
     public Matrix head() {
@@ -110,11 +119,17 @@ public final class Llama implements AutoCloseable {
 
     /** Returns every tensor, for an optimiser. */
     public List<Tensor> parameters() {
+        if (placement.quantised()) {
+            throw new EngineException("A quantised model is frozen, so only an adapter can be trained on it.");
+        }
         unpack();
         return weights.parameters();
     }
 
-    /** Returns views of the weights under Hugging Face's names. They live as long as the enclosing scope. */
+    /**
+     * Returns views of the weights under Hugging Face's names, apart from quantised ones. They live as long as the
+     * enclosing scope.
+     */
     public Map<String, Tensor> weights() {
         unpack();
         return weights.byName();
@@ -132,12 +147,14 @@ public final class Llama implements AutoCloseable {
     /** One layer during one forward pass. */
     private final class Layer {
         private final int number;
-        private final Adapter adapter;
+        private final Adapter beforeAttention;
+        private final Adapter afterAttention;
         private final GradientTape tape;
 
-        Layer(int number, Adapter adapter, GradientTape tape) {
+        Layer(int number, Adapter beforeAttention, Adapter afterAttention, GradientTape tape) {
             this.number = number;
-            this.adapter = adapter;
+            this.beforeAttention = beforeAttention;
+            this.afterAttention = afterAttention;
             this.tape = tape;
         }
 
@@ -201,7 +218,8 @@ public final class Llama implements AutoCloseable {
         }
 
         private Tensor project(ProjectionGroup group, Tensor input) {
-            Matrix matrix = weights.matrix(number, group);
+            LinearMap matrix = weights.matrix(number, group);
+            Adapter adapter = group == ProjectionGroup.ATTENTION_INPUT ? beforeAttention : afterAttention;
             Tensor projected = tape.record(
                     input,
                     same -> adapter.adapt(number, group, same, matrix.times(same)),

@@ -73,6 +73,21 @@ public record LlamaConfig(
                 .toList();
     }
 
+    /** Returns the linear layers with these names in transformers, or all of them for no names. */
+    public List<Projection> projections(List<String> moduleNames) {
+        List<String> present =
+                projections().stream().map(Projection::moduleName).toList();
+        for (String name : moduleNames) {
+            if (!present.contains(name)) {
+                throw new EngineException(
+                        "This model has no %s. Its linear layers are %s.".formatted(name, String.join(", ", present)));
+            }
+        }
+        return projections().stream()
+                .filter(projection -> moduleNames.isEmpty() || moduleNames.contains(projection.moduleName()))
+                .toList();
+    }
+
     public long parameterCount() {
         return WeightNames.shapes(this).values().stream()
                 .mapToLong(shape -> LongStream.of(shape).reduce(1, Math::multiplyExact))

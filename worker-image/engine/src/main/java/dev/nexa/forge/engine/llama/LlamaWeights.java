@@ -3,7 +3,9 @@ package dev.nexa.forge.engine.llama;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.tensors.LinearMap;
 import dev.nexa.forge.engine.tensors.Matrix;
+import dev.nexa.forge.engine.tensors.Nf4Matrix;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorOwner;
@@ -30,6 +32,10 @@ final class LlamaWeights implements AutoCloseable {
     private final Map<String, Tensor> others = new LinkedHashMap<>();
 
     private final Map<Place, Matrix> matrices = new LinkedHashMap<>();
+
+    /** In a quantised placement, these take the place of the matrices. */
+    private final Map<Place, Nf4Matrix> quantised = new LinkedHashMap<>();
+
     private final Map<Place, Tensor> biases = new LinkedHashMap<>();
     private @Nullable Matrix head;
 
@@ -44,7 +50,10 @@ final class LlamaWeights implements AutoCloseable {
             Scopes.run(() -> {
                 weights.allocate(placement);
                 Map<String, Tensor> places = weights.byName();
-                WeightNames.shapes(config).keySet().forEach(name -> source.readInto(name, place(places, name)));
+                WeightNames.shapes(config).keySet().stream()
+                        .filter(name -> !placement.quantised() || !WeightNames.isProjection(name))
+                        .forEach(name -> source.readInto(name, place(places, name)));
+                weights.quantise(source);
             });
             return weights;
         } catch (RuntimeException e) {
@@ -57,6 +66,14 @@ final class LlamaWeights implements AutoCloseable {
         return Optional.ofNullable(places.get(name))
                 .orElseThrow(() -> new EngineException(
                         "The model has %s, but no bias for the other maps of its input.".formatted(name)));
+    }
+
+    /** Only one projection at a time is in memory in its stored dtype. */
+    private void quantise(TensorSource source) {
+        quantised.forEach((place, matrix) -> place.group()
+                .members(config)
+                .forEach(member -> Scopes.run(() -> matrix.append(source.read(
+                        WeightNames.matrix(place.layer(), member), member.outputs(config), member.inputs(config))))));
     }
 
     private void allocate(Placement placement) {
@@ -75,7 +92,11 @@ final class LlamaWeights implements AutoCloseable {
                 long outputs = group.members(config).stream()
                         .mapToLong(member -> member.outputs(config))
                         .sum();
-                matrices.put(place, new Matrix(Tensors.empty(placement, outputs, inputs), false));
+                if (placement.quantised()) {
+                    quantised.put(place, new Nf4Matrix(placement));
+                } else {
+                    matrices.put(place, new Matrix(Tensors.empty(placement, outputs, inputs), false));
+                }
                 if (config.variant().biased().containsAll(group.members(config))) {
                     biases.put(place, owner.keep(() -> Tensors.empty(placement, outputs)));
                 }
@@ -88,8 +109,9 @@ final class LlamaWeights implements AutoCloseable {
         return requireNonNull(others.get(name), name);
     }
 
-    Matrix matrix(int layer, ProjectionGroup group) {
-        return requireNonNull(matrices.get(new Place(layer, group)));
+    LinearMap matrix(int layer, ProjectionGroup group) {
+        Place place = new Place(layer, group);
+        return requireNonNull(quantised.isEmpty() ? matrices.get(place) : quantised.get(place));
     }
 
     @Nullable
@@ -130,6 +152,7 @@ final class LlamaWeights implements AutoCloseable {
     @Override
     public void close() {
         matrices().forEach(Matrix::close);
+        quantised.values().forEach(Nf4Matrix::close);
         owner.close();
     }
 }

@@ -42,6 +42,11 @@ public final class WeightNames {
         return projection.path(layer) + ".weight";
     }
 
+    /** Whether it names the {@link #matrix} of a layer's projection. */
+    static boolean isProjection(String name) {
+        return name.endsWith("_proj.weight");
+    }
+
     public static String bias(int layer, Projection projection) {
         return projection.path(layer) + ".bias";
     }

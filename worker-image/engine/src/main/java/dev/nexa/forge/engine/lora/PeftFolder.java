@@ -6,10 +6,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.formats.Safetensors;
-import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.lora.LoraAdapter.Factors;
 import dev.nexa.forge.engine.lora.LoraAdapter.Target;
+import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.TensorOwner;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
@@ -20,11 +20,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** A LoRA adapter as Hugging Face's PEFT library saves it. */
 public final class PeftFolder {
     private static final String SETTINGS = "adapter_config.json";
     private static final String WEIGHTS = "adapter_model.safetensors";
+
+    /** This is in the weights' metadata, because PEFT warns of any key in its settings that it does not know. */
+    private static final String BASE_QUANTISATION = "base_quantization";
+
+    private static final String NF4 = "nf4";
 
     private PeftFolder() {}
 
@@ -34,9 +40,9 @@ public final class PeftFolder {
                 .put("peft_type", "LORA")
                 .put("task_type", "CAUSAL_LM")
                 .put("base_model_name_or_path", baseModelName)
-                .put("r", adapter.rank())
-                .put("lora_alpha", adapter.alpha())
-                .put("lora_dropout", 0.0)
+                .put("r", adapter.settings().rank())
+                .put("lora_alpha", adapter.settings().alpha())
+                .put("lora_dropout", adapter.settings().dropout())
                 .put("bias", "none")
                 .put("inference_mode", true);
         adapter.factors().keySet().stream()
@@ -50,24 +56,37 @@ public final class PeftFolder {
             tensors.put(name(target, "A"), factors.a());
             tensors.put(name(target, "B"), factors.b());
         });
-        Safetensors.write(folder.resolve(WEIGHTS), tensors);
+        Map<String, String> metadata = adapter.hasQuantisedBase() ? Map.of(BASE_QUANTISATION, NF4) : Map.of();
+        Safetensors.write(folder.resolve(WEIGHTS), tensors, ScalarType.Float, metadata);
     }
 
-    public static LoraAdapter read(Path folder, Llama model) {
+    /** Whether the adapter in this folder was trained on the 4-bit values of its base. */
+    public static boolean hasQuantisedBase(Path folder) {
+        return Safetensors.open(folder.resolve(WEIGHTS))
+                .metadata(BASE_QUANTISATION)
+                .equals(NF4);
+    }
+
+    /** The placement is the model's. An adapter that is put on a quantised model belongs to that from then on. */
+    public static LoraAdapter read(Path folder, LlamaConfig config, Placement placement) {
         Path settingsFile = folder.resolve(SETTINGS);
         JsonNode settings = JsonFiles.read(settingsFile);
         refuseVariants(settings, settingsFile);
         int rank = JsonFiles.positive(settings, "r", settingsFile);
         Safetensors weights = Safetensors.open(folder.resolve(WEIGHTS));
-        LlamaConfig config = model.config();
+        LoraAdapter.Settings stored = new LoraAdapter.Settings(
+                rank,
+                settings.path("lora_alpha").asDouble(8),
+                settings.path("lora_dropout").asDouble(),
+                placement.quantised() || hasQuantisedBase(folder));
         return TensorOwner.build(owner -> {
             Set<String> unread = weights.names();
             TensorSource placed = (name, shape) -> {
                 unread.remove(name);
-                return owner.keep(() -> Tensors.place(weights.read(name, shape), LoraAdapter.placement(model)));
+                return owner.keep(() -> Tensors.place(weights.read(name, shape), LoraAdapter.placement(placement)));
             };
             Map<Target, Factors> factors = new LinkedHashMap<>();
-            for (Target target : LoraAdapter.targets(config)) {
+            for (Target target : LoraAdapter.targets(config, config.projections())) {
                 if (unread.contains(name(target, "A"))) {
                     Tensor a = placed.read(
                             name(target, "A"), rank, target.projection().inputs(config));
@@ -80,7 +99,7 @@ public final class PeftFolder {
                 throw new EngineException("%s has the tensor %s, which fits no linear layer of this model."
                         .formatted(folder.resolve(WEIGHTS), unread.iterator().next()));
             }
-            return new LoraAdapter(config, rank, settings.path("lora_alpha").asDouble(8), factors, owner);
+            return new LoraAdapter(config, stored, factors, owner);
         });
     }
 

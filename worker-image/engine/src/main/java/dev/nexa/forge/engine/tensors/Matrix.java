@@ -7,7 +7,7 @@ import org.bytedeco.pytorch.global.torch;
 import org.jspecify.annotations.Nullable;
 
 /** A weight matrix of [outputs, inputs] and its multiplications, which take nearly all of a model's time. */
-public final class Matrix implements AutoCloseable {
+public final class Matrix implements LinearMap {
     private final boolean shared;
     private @Nullable Tensor plain;
     private @Nullable Tensor packed;
@@ -28,7 +28,7 @@ public final class Matrix implements AutoCloseable {
         return OneDnn.serves(left) ? OneDnn.addLinear(base, left, right) : torch.addmm(base, left, right.t());
     }
 
-    /** Maps [tokens, inputs] to [tokens, outputs]. Autograd does not track it: see {@link GradientTape}. */
+    @Override
     public Tensor times(Tensor input) {
         return product(input, packed != null ? packed : weights());
     }
@@ -42,7 +42,7 @@ public final class Matrix implements AutoCloseable {
         return gelu ? torch.gelu(output) : output;
     }
 
-    /** Returns the input's gradient, and adds to that of the weights if they are being trained. */
+    @Override
     public Tensor backward(Tensor input, Tensor outputGradient) {
         if (weights().requires_grad()) {
             Tensors.gradient(weights()).add_(product(outputGradient.t(), input.t()));

@@ -1,7 +1,11 @@
 package dev.nexa.forge.engine.tensors;
 
-/** The device and the dtype of a model's tensors. */
-public record Placement(Device device, NumberType numberType) {
+/**
+ * The device and the dtype of a model's tensors.
+ *
+ * @param quantised whether a decoder's linear layers are frozen in 4 bits, and expanded to the dtype as they are used
+ */
+public record Placement(Device device, NumberType numberType, boolean quantised) {
     public enum Device {
         CPU,
         CUDA,
@@ -14,6 +18,14 @@ public record Placement(Device device, NumberType numberType) {
     public enum NumberType {
         FLOAT32,
         BFLOAT16
+    }
+
+    public Placement(Device device, NumberType numberType) {
+        this(device, numberType, false);
+    }
+
+    public Placement withQuantised(boolean value) {
+        return new Placement(device, numberType, value);
     }
 
     /** CPUs use fp32, because most of them emulate bfloat16 and are many times slower in it. */

@@ -2,6 +2,7 @@ package dev.nexa.forge.engine.tensors;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.SplittableRandom;
 import org.bytedeco.javacpp.FloatPointer;
 import org.bytedeco.pytorch.BoolOptional;
 import org.bytedeco.pytorch.Device;
@@ -19,6 +20,21 @@ public final class Tensors {
 
     public static Tensor place(Tensor tensor, Placement placement) {
         return tensor.to(device(placement), type(placement));
+    }
+
+    /** Keeps the tensor's dtype. */
+    static Tensor onDevice(Tensor tensor, Placement placement) {
+        return tensor.to(device(placement), tensor.scalar_type());
+    }
+
+    /** Returns zeros and the inverse of the keep probability. They are drawn in Java, alike for every device. */
+    public static Tensor dropoutMask(int length, double probability, long seed, Placement placement) {
+        SplittableRandom random = new SplittableRandom(seed);
+        float[] values = new float[length];
+        for (int index = 0; index < length; index++) {
+            values[index] = random.nextDouble() < probability ? 0 : (float) (1 / (1 - probability));
+        }
+        return place(Tensor.create(values, length), placement);
     }
 
     public static Tensor indices(int[] values, Placement placement) {

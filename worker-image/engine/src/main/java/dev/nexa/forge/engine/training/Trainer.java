@@ -1,11 +1,14 @@
 package dev.nexa.forge.engine.training;
 
 import dev.nexa.forge.engine.failures.DivergedException;
+import dev.nexa.forge.engine.llama.Llama;
+import dev.nexa.forge.engine.lora.LoraAdapter;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bytedeco.pytorch.Tensor;
@@ -17,6 +20,7 @@ public final class Trainer<E> {
     private final TrainingSettings settings;
     private final Training.Listener listener;
     private final Objective<E> loss;
+    private final IntConsumer startStep;
     private final AdamW optimiser;
     private final MicroBatches<E> microBatches;
     private final BatchOrder<E> order;
@@ -27,15 +31,21 @@ public final class Trainer<E> {
 
     private final List<TrainingStep> steps = new ArrayList<>();
 
-    private Trainer(Objective<E> loss, AdamW optimiser, TrainingPlan<E> plan, Training.Listener listener) {
+    private Trainer(
+            Objective<E> loss,
+            IntConsumer startStep,
+            AdamW optimiser,
+            TrainingPlan<E> plan,
+            Training.Listener listener) {
         this.plan = plan;
         this.settings = plan.settings();
         this.listener = listener;
         this.loss = loss;
+        this.startStep = startStep;
         this.optimiser = optimiser;
         this.microBatches = new MicroBatches<>(new Learner<>(loss, optimiser), plan.footprint(), listener::note);
         this.order = new BatchOrder<>(plan.examples(), settings);
-        this.totalSteps = Math.multiplyExact(settings.epochs(), order.stepsAnEpoch());
+        this.totalSteps = settings.totalSteps(order.stepsAnEpoch());
         this.best = optimiser.masters().stream()
                 .filter(master -> plan.patience() > 0)
                 .map(master -> Tensors.zeros(Placement.cpu(), master.shape()))
@@ -45,9 +55,26 @@ public final class Trainer<E> {
     /** Optimises the parameters to minimise the loss. */
     public static <E> List<TrainingStep> train(
             Objective<E> loss, List<Tensor> parameters, TrainingPlan<E> plan, Training.Listener listener) {
+        return train(loss, loss::startStep, parameters, plan, listener);
+    }
+
+    /** Optimises an adapter of this model, with the plan's dropout. */
+    public static <E> List<TrainingStep> train(
+            Objective<E> loss, Llama model, LoraAdapter adapter, TrainingPlan<E> plan, Training.Listener listener) {
+        adapter.setDropout(model, plan.settings().dropout(), plan.settings().seed());
+        IntConsumer startStep = adapter::startStep;
+        return train(loss, startStep.andThen(loss::startStep), adapter.parameters(), plan, listener);
+    }
+
+    private static <E> List<TrainingStep> train(
+            Objective<E> loss,
+            IntConsumer startStep,
+            List<Tensor> parameters,
+            TrainingPlan<E> plan,
+            Training.Listener listener) {
         return Scopes.call(() -> {
             try (AdamW optimiser = AdamW.of(parameters)) {
-                return new Trainer<>(loss, optimiser, plan, listener).run();
+                return new Trainer<>(loss, startStep, optimiser, plan, listener).run();
             }
         });
     }
@@ -88,7 +115,7 @@ public final class Trainer<E> {
         List<E> batch = order.batch(number);
         Updates updates = settings.updates();
         double rate = settings.learningRate() * updates.rateShare(number, totalSteps);
-        loss.startStep(number);
+        startStep.accept(number);
         double batchLoss = finite(microBatches.learn(batch, loss.targetCount(batch)), number);
         optimiser.step(number, rate, updates.weightDecay(), updates.clipping(finite(optimiser.gradientNorm(), number)));
         Double validationLoss = null;

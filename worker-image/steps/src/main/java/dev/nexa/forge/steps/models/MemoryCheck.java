@@ -33,8 +33,17 @@ public record MemoryCheck(Placement placement, double availableGib) {
 
     /** {@code full} says that every weight is to be trained. A model of unknown size passes. */
     public void require(CatalogueModel model, boolean full) {
+        require(model, full, false);
+    }
+
+    /** Works like {@link #require(CatalogueModel, boolean)}, and may also suggest another method of training. */
+    public void requireForTraining(CatalogueModel model, boolean full) {
+        require(model, full, true);
+    }
+
+    private void require(CatalogueModel model, boolean full, boolean training) {
         long parameters = model.parameters().orElse(0L);
-        double needed = ModelMemory.gib(parameters, precision(), full);
+        double needed = gib(parameters, full);
         if (needed <= availableGib) {
             return;
         }
@@ -44,6 +53,9 @@ public record MemoryCheck(Placement placement, double availableGib) {
                 onGpu ? "a larger GPU, with resources.gpuType" : "a machine with more memory, with resources.memoryGb");
         if (full && ModelMemory.gib(parameters, precision(), false) <= availableGib) {
             choices.add("method: lora");
+        }
+        if (training && ModelMemory.quantisedGib(parameters) <= availableGib) {
+            choices.add("method: qlora");
         }
         if (ModelMemory.gib(parameters, Precision.BF16, full) <= availableGib) {
             choices.add("precision: bf16" + (onGpu ? "" : ", which is slow on most CPUs"));
@@ -57,7 +69,7 @@ public record MemoryCheck(Placement placement, double availableGib) {
                         model.name(),
                         ModelMemory.size(parameters),
                         needed,
-                        precision().name().toLowerCase(Locale.ROOT),
+                        placement.quantised() ? "4 bits" : precision().name().toLowerCase(Locale.ROOT),
                         full ? " to train every weight" : "",
                         onGpu ? "GPU" : "machine",
                         availableGib,
@@ -69,9 +81,14 @@ public record MemoryCheck(Placement placement, double availableGib) {
         return Catalogue.BUILT_IN.models().stream()
                 .filter(model -> model.trainDefaults() != null
                         && !requireNonNull(model.about()).gated())
-                .filter(model ->
-                        ModelMemory.gib(model.parameters().orElseThrow(), precision(), full) <= availableGib * 2 / 3)
+                .filter(model -> gib(model.parameters().orElseThrow(), full) <= availableGib * 2 / 3)
                 .max(Comparator.comparing(model -> model.parameters().orElseThrow()));
+    }
+
+    private double gib(long parameters, boolean full) {
+        return placement.quantised()
+                ? ModelMemory.quantisedGib(parameters)
+                : ModelMemory.gib(parameters, precision(), full);
     }
 
     private Precision precision() {

@@ -16,6 +16,7 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
     ObjectNode render(Recipe recipe, @Nullable Precision precision, TrainingData<Example> data, int gpus) {
         long rowsAStep = (long) recipe.batchSize() * recipe.gradientAccumulationSteps() * Math.max(1, gpus);
         int stepsAnEpoch = (int) ((Example.sequences(data.examples()).size() + rowsAStep - 1) / rowsAStep);
+        int steps = recipe.settings().totalSteps(stepsAnEpoch);
         ObjectNode config = Json.object()
                 .put("base_model", model.toString())
                 .put("output_dir", output.toString())
@@ -24,9 +25,9 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                 // tokenized.
                 .put("dataset_num_proc", 1)
                 .put("sequence_len", recipe.maxLength())
-                .put("num_epochs", recipe.epochs())
+                .put("num_epochs", (steps + stepsAnEpoch - 1) / stepsAnEpoch)
                 // Axolotl's own count leaves out the partial batch at the end of each epoch.
-                .put("max_steps", recipe.epochs() * stepsAnEpoch)
+                .put("max_steps", steps)
                 .put("micro_batch_size", recipe.batchSize())
                 .put("gradient_accumulation_steps", recipe.gradientAccumulationSteps())
                 .put("optimizer", "adamw_torch")
@@ -45,10 +46,7 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
             config.put("bf16", precision == Precision.BF16).put("fp16", false);
         }
         if (!recipe.full()) {
-            config.put("adapter", "lora")
-                    .put("lora_r", recipe.loraRank())
-                    .put("lora_alpha", recipe.loraAlpha())
-                    .put("lora_target_linear", true);
+            adapter(config, recipe);
         }
         if (gpus == 0) {
             // These kernels are on by default, and need CUDA.
@@ -66,6 +64,25 @@ record AxolotlConfig(Path model, Path rows, Path validationRows, Path output) {
                     .put("load_best_model_at_end", true);
         }
         return config;
+    }
+
+    private static void adapter(ObjectNode config, Recipe recipe) {
+        config.put("adapter", "lora")
+                .put("lora_r", recipe.loraRank())
+                .put("lora_alpha", recipe.loraAlpha())
+                .put("lora_dropout", recipe.loraDropout());
+        if (recipe.moduleNames().isEmpty()) {
+            config.put("lora_target_linear", true);
+        } else {
+            recipe.moduleNames().forEach(config.putArray("lora_target_modules")::add);
+        }
+        if (recipe.method() == TrainParams.Method.QLORA) {
+            config.put("adapter", "qlora").put("load_in_4bit", true);
+            // The adapter is later merged into the engine's 4-bit values, whose scales are not quantised.
+            config.putObject("bnb_config_kwargs")
+                    .put("bnb_4bit_quant_type", "nf4")
+                    .put("bnb_4bit_use_double_quant", false);
+        }
     }
 
     /** With no {@code type}, rows are taken to be tokens and labels. */

@@ -7,6 +7,7 @@ import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.formats.TokenizerFiles;
+import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.TemplateOptions;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
@@ -79,8 +80,8 @@ public final class AxolotlTraining {
                         .toMillis()
                 / 1000.0;
         Path weights = recipe.full() ? files.output() : files.model();
-        try (ChatModel model =
-                Models.load(params.model(), weights, savedTemplate(), Models.forBackend(params.precision()), context)) {
+        Placement placement = StartingModel.forTraining(params, Models.forBackend(params.precision()));
+        try (ChatModel model = Models.load(params.model(), weights, savedTemplate(), placement, context)) {
             if (!recipe.full()) {
                 model.loadAdapter(files.output());
             }
@@ -141,6 +142,8 @@ public final class AxolotlTraining {
                         number,
                         Json.object()
                                 .put("step", number)
+                                .put("epoch", (int)
+                                        Math.ceil(entry.path("epoch").asDouble()))
                                 .put("loss", entry.get("loss").asDouble())
                                 .put(
                                         "learning_rate",

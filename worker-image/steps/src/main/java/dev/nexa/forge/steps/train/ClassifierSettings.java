@@ -23,8 +23,14 @@ final class ClassifierSettings {
 
     private static final int MAX_EPOCHS = 10;
 
-    private static final List<String> FOR_CHAT_MODELS =
-            List.of("lora_rank", "lora_alpha", "export", "chat_template", "chat_template_kwargs");
+    private static final List<String> FOR_CHAT_MODELS = List.of(
+            "lora_rank",
+            "lora_alpha",
+            "lora_dropout",
+            "target_modules",
+            "export",
+            "chat_template",
+            "chat_template_kwargs");
 
     private ClassifierSettings() {}
 
@@ -33,7 +39,9 @@ final class ClassifierSettings {
         JsonNode given = Json.SNAKE.valueToTree(params);
         Stream.concat(
                         FOR_CHAT_MODELS.stream().filter(name -> !Json.isAbsent(given.path(name))),
-                        Stream.of("method: lora").filter(name -> params.method() == TrainParams.Method.LORA))
+                        Stream.ofNullable(params.method())
+                                .filter(TrainParams.Method::trainsAdapter)
+                                .map(method -> "method: " + given.path("method").asText()))
                 .findFirst()
                 .ifPresent(name -> {
                     throw new StepFailure(
@@ -54,7 +62,10 @@ final class ClassifierSettings {
                 .method(requireNonNullElse(params.method(), TrainParams.Method.FULL))
                 .maxLength(model.maxLength())
                 .batchSize(params.method() == TrainParams.Method.HEAD ? null : batchSize)
-                .epochs(params.method() == TrainParams.Method.HEAD ? null : requireNonNullElse(params.epochs(), epochs))
+                .epochs(
+                        params.method() == TrainParams.Method.HEAD || params.maxSteps() != null
+                                ? null
+                                : requireNonNullElse(params.epochs(), epochs))
                 .learningRate(
                         params.method() == TrainParams.Method.HEAD
                                 ? null

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Scalars;
+import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,6 +34,7 @@ record ModelCard(
                         switch (metrics.settings().method()) {
                             case FULL -> "A full fine-tuning";
                             case LORA -> "A LoRA adapter";
+                            case QLORA -> "A LoRA adapter for the 4-bit (NF4) values";
                             case HEAD -> "A classification head on the frozen weights";
                         },
                         base.name(),
@@ -54,11 +56,15 @@ record ModelCard(
                 encoder
                         ? "Tokenize with `truncation=True`. The softmax of the logits gives the calibrated probabilities."
                         : "Put questions through the chat template, as they were in training.");
+        if (metrics.settings().method() == TrainParams.Method.QLORA) {
+            lines.add("Load the base with `quantization_config=BitsAndBytesConfig(load_in_4bit=True,"
+                    + " bnb_4bit_quant_type=\"nf4\")`: on its original weights, the adapter gives other answers.");
+        }
         if (Files.exists(checkpoint.merged())) {
             lines.add("`merged/` is the whole model, and needs neither the base nor PEFT.");
         }
         if (Files.exists(checkpoint.gguf())) {
-            lines.add("`model.gguf` is the whole model for llama.cpp.");
+            lines.add("`model.gguf` is the whole model for llama.cpp, and for `ollama create NAME -f Modelfile`.");
         }
         Files.write(checkpoint.folder().resolve("README.md"), lines);
     }

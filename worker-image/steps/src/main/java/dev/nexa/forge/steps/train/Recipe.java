@@ -15,13 +15,15 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.stages.TrainParams;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Every training setting. The parameters arrive with their model's defaults; the general ones fill the rest. */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record Recipe(
         TrainParams.Method method,
-        int epochs,
+        @Nullable Integer epochs,
+        @Nullable Integer maxSteps,
         int batchSize,
         int gradientAccumulationSteps,
         double learningRate,
@@ -31,6 +33,8 @@ record Recipe(
         double maxGradNorm,
         @Nullable Integer loraRank,
         @Nullable Integer loraAlpha,
+        @Nullable Double loraDropout,
+        @Nullable List<TrainParams.TargetModule> targetModules,
         int maxLength,
         boolean activationCheckpointing,
         double validationFraction,
@@ -41,13 +45,15 @@ record Recipe(
 
     static Recipe of(TrainParams params) {
         boolean full = params.method() == TrainParams.Method.FULL;
-        boolean lora = requireNonNullElse(params.method(), TrainParams.Method.LORA) == TrainParams.Method.LORA;
+        boolean lora =
+                requireNonNullElse(params.method(), TrainParams.Method.LORA).trainsAdapter();
         int rank = requireNonNullElse(params.loraRank(), 16);
         Updates defaults = Updates.DEFAULT;
         return new Recipe(
                 requireNonNullElse(params.method(), TrainParams.Method.LORA),
-                requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS),
-                requireNonNullElse(params.batchSize(), 8),
+                params.maxSteps() == null ? requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS) : null,
+                params.maxSteps(),
+                requireNonNullElse(params.batchSize(), TrainParams.DEFAULT_BATCH_SIZE),
                 requireNonNullElse(params.gradientAccumulationSteps(), 1),
                 requireNonNullElse(params.learningRate(), full ? 2e-5 : 2e-4),
                 requireNonNullElse(params.lrSchedule(), TrainParams.Decay.LINEAR),
@@ -56,8 +62,11 @@ record Recipe(
                 requireNonNullElse(params.maxGradNorm(), defaults.mostGradientNorm()),
                 lora ? rank : null,
                 lora ? requireNonNullElse(params.loraAlpha(), 2 * rank) : null,
+                lora ? requireNonNullElse(params.loraDropout(), 0.0) : null,
+                lora ? requireNonNullElse(params.targetModules(), List.of(TrainParams.TargetModule.ALL_LINEAR)) : null,
                 requireNonNullElse(params.maxLength(), TrainParams.DEFAULT_MAX_LENGTH),
-                requireNonNullElse(params.activationCheckpointing(), false),
+                // Without it, a model's activations can outweigh its 4-bit weights several times.
+                requireNonNullElse(params.activationCheckpointing(), params.method() == TrainParams.Method.QLORA),
                 requireNonNullElse(params.validationFraction(), 0.0),
                 params.evalSteps(),
                 params.earlyStoppingPatience(),
@@ -71,7 +80,7 @@ record Recipe(
 
     TrainingSettings settings() {
         return new TrainingSettings(
-                epochs,
+                requireNonNullElse(epochs, 1),
                 batchSize,
                 learningRate,
                 requireNonNullElse(loraRank, 1),
@@ -79,7 +88,19 @@ record Recipe(
                 seed,
                 full(),
                 gradientAccumulationSteps,
-                new Updates(Updates.Decay.valueOf(lrSchedule.name()), warmupRatio, weightDecay, maxGradNorm));
+                new Updates(Updates.Decay.valueOf(lrSchedule.name()), warmupRatio, weightDecay, maxGradNorm),
+                requireNonNullElse(maxSteps, 0),
+                moduleNames(),
+                requireNonNullElse(loraDropout, 0.0));
+    }
+
+    /** Is empty for every linear layer. */
+    List<String> moduleNames() {
+        return Stream.ofNullable(targetModules)
+                .flatMap(List::stream)
+                .filter(module -> module != TrainParams.TargetModule.ALL_LINEAR)
+                .map(module -> Json.SNAKE.convertValue(module, String.class))
+                .toList();
     }
 
     /** Returns the settings that had an effect. A head alone is not trained in steps. */

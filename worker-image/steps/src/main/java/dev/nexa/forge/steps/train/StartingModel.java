@@ -1,12 +1,8 @@
 package dev.nexa.forge.steps.train;
 
-import static java.util.Objects.requireNonNullElse;
-
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
-import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.TemplateOptions;
 import dev.nexa.forge.engine.training.Training;
@@ -16,7 +12,6 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TrainParams;
-import dev.nexa.forge.stages.TrainParamsBuilder;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
@@ -87,7 +82,9 @@ final class StartingModel {
                     () -> parent.isUploaded() ? parent.baseWeights(context) : input.folder());
         }
         CatalogueModel base = parent.baseEntry(context);
-        TrainParams params = Stages.TRAIN.read(base.withTrainDefaults(Json.SNAKE.valueToTree(given)));
+        boolean continuesAdapter = parent.isTuned() && !isFull(withDefaults(base, given));
+        TrainParams params =
+                withDefaults(base, continuesAdapter ? ParentAdapter.applyTo(given, input.folder()) : given);
         requireFit(base, params, placement);
         if (!parent.isTuned()) {
             return new StartingModel(params, base, input.id(), template, null, () -> parent.baseWeights(context));
@@ -101,13 +98,11 @@ final class StartingModel {
                     FailureReason.INVALID_SPEC,
                     "the backend axolotl cannot continue an adapter; use 'method: full', or Forge's engine");
         }
-        return new StartingModel(
-                withShapeOf(input.folder(), given, params),
-                base,
-                input.id(),
-                template,
-                input.folder(),
-                () -> parent.baseWeights(context));
+        return new StartingModel(params, base, input.id(), template, input.folder(), () -> parent.baseWeights(context));
+    }
+
+    private static TrainParams withDefaults(CatalogueModel base, TrainParams given) {
+        return Stages.TRAIN.read(base.withTrainDefaults(Json.SNAKE.valueToTree(given)));
     }
 
     /** Returns the step's parameters, with the defaults that only its parent can give. */
@@ -135,7 +130,24 @@ final class StartingModel {
     }
 
     ChatModel load(Placement placement, StepContext context) throws IOException, InterruptedException {
-        return Models.load(params.model(), weights(), template, placement, context);
+        ChatModel model = Models.load(params.model(), weights(), template, inThisProcess(params, placement), context);
+        try {
+            model.requireModules(Recipe.of(params).moduleNames());
+            return model;
+        } catch (EngineException e) {
+            model.close();
+            throw new StepFailure(FailureReason.INVALID_SPEC, "target_modules: " + e.getMessage(), e);
+        }
+    }
+
+    /** Returns the placement of the base that the adapter is trained on. */
+    static Placement forTraining(TrainParams params, Placement placement) {
+        return placement.withQuantised(params.method() == TrainParams.Method.QLORA);
+    }
+
+    /** Another backend is given the original weights, and quantises them itself. */
+    private static Placement inThisProcess(TrainParams params, Placement placement) {
+        return params.backend() == Backend.AXOLOTL ? placement : forTraining(params, placement);
     }
 
     List<TrainingStep> train(ChatModel model, Training training, Training.Listener listener) {
@@ -151,32 +163,13 @@ final class StartingModel {
         return folder;
     }
 
-    /** An adapter keeps its rank and its scale. */
-    private static TrainParams withShapeOf(Path adapter, TrainParams given, TrainParams params) {
-        JsonNode settings;
-        try {
-            settings = JsonFiles.read(adapter.resolve("adapter_config.json"));
-        } catch (EngineException e) {
-            throw new StepFailure(FailureReason.INVALID_DATA, "the checkpoint cannot be used: " + e.getMessage(), e);
-        }
-        int rank = settings.path("r").asInt();
-        int alpha = settings.path("lora_alpha").asInt();
-        if (requireNonNullElse(given.loraRank(), rank) != rank
-                || requireNonNullElse(given.loraAlpha(), alpha) != alpha) {
-            throw new StepFailure(
-                    FailureReason.INVALID_SPEC,
-                    "%s is an adapter with lora_rank %d and lora_alpha %d, which continuing it cannot change"
-                            .formatted(given.model(), rank, alpha));
-        }
-        return TrainParamsBuilder.builder(params)
-                .loraRank(rank)
-                .loraAlpha(alpha)
-                .build();
-    }
-
     private static void requireFit(CatalogueModel model, TrainParams params, Placement placement) {
         // Another backend trains on GPUs that this process cannot see.
-        MemoryCheck.on(placement).require(model, isFull(params) && params.backend() != Backend.AXOLOTL);
+        if (params.backend() == Backend.AXOLOTL) {
+            MemoryCheck.on(placement).require(model, false);
+        } else {
+            MemoryCheck.on(forTraining(params, placement)).requireForTraining(model, isFull(params));
+        }
     }
 
     private static boolean isFull(TrainParams params) {

@@ -9,6 +9,8 @@ import dev.nexa.forge.engine.encoder.LabelledText;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.GgufType;
 import dev.nexa.forge.engine.formats.JsonFiles;
+import dev.nexa.forge.engine.formats.OllamaModelfile;
+import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.UsageBuilder;
@@ -20,8 +22,10 @@ import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.classify.LabelSets;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
+import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -68,10 +72,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
             model.saveModel(checkpoint.merged());
         }
         if (exports(TrainParams.Export.GGUF)) {
-            model.saveGguf(
-                    checkpoint.gguf(),
-                    GgufType.valueOf(requireNonNullElse(start.params().ggufType(), TrainParams.GgufType.Q8_0)
-                            .name()));
+            writeGguf(model, checkpoint.gguf(), data);
         }
         LabelSets.writeIfAny(checkpoint.folder(), data.training());
         return finish(checkpoint, false, model.parameterCount(), data, metrics, gpuHours);
@@ -84,6 +85,23 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
         model.save(folder);
         return finish(
                 Checkpoint.recordBase(folder, start.base()), true, model.parameterCount(), data, metrics, gpuHours);
+    }
+
+    private void writeGguf(ChatModel model, Path file, TrainingData<?> data) throws IOException {
+        model.saveGguf(
+                file,
+                GgufType.valueOf(requireNonNullElse(start.params().ggufType(), TrainParams.GgufType.Q8_0)
+                        .name()));
+        OllamaModelfile modelfile =
+                model.ollamaModelfile(String.valueOf(file.getFileName()), sharedSystemTurn(data.training()));
+        Files.writeString(file.resolveSibling("Modelfile"), modelfile.text());
+        modelfile.warnings().forEach(data.losses()::note);
+    }
+
+    private static @Nullable String sharedSystemTurn(List<Row> rows) {
+        Message first = rows.get(0).messages().get(0);
+        boolean shared = rows.stream().allMatch(row -> row.messages().get(0).equals(first));
+        return shared && first.role().equals("system") ? first.content() : null;
     }
 
     /** Adds what every kind of checkpoint has. */
@@ -133,6 +151,13 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 data.report());
     }
 
+    /** With {@code max_steps}, this counts the epochs that were begun. */
+    private static int epochs(TrainMetrics metrics) {
+        return requireNonNullElse(
+                metrics.settings().epochs(),
+                metrics.steps().path(metrics.steps().size() - 1).path("epoch").asInt());
+    }
+
     private Manifest manifest(boolean encoder, long parameterCount, TrainMetrics metrics) {
         CatalogueModel base = start.base();
         boolean headAlone = metrics.settings().method() == TrainParams.Method.HEAD;
@@ -147,7 +172,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 dataset.id(),
                 List.of(dataset.id()),
                 metrics.steps().size(),
-                headAlone ? 0 : metrics.settings().epochs(),
+                headAlone ? 0 : epochs(metrics),
                 headAlone ? "lbfgs" : "adamw",
                 headAlone ? 0 : metrics.settings().learningRate(),
                 losses);

@@ -230,12 +230,24 @@ class ClassifierTrainingTest {
             value = {
                 "{\"method\": \"lora\"} | takes no 'method: lora'",
                 "{\"lora_rank\": 4} | takes no 'lora_rank'",
+                "{\"method\": \"qlora\"} | takes no 'method: qlora'",
+                "{\"lora_dropout\": 0.1} | takes no 'lora_dropout'",
+                "{\"target_modules\": [\"all-linear\"]} | takes no 'target_modules'",
+                "{\"method\": \"head\", \"max_steps\": 2} | takes none for epochs",
                 "{\"export\": [\"gguf\"]} | takes no 'export'",
                 "{\"method\": \"head\", \"epochs\": 2} | takes none for epochs",
                 "{\"max_length\": 4} | at least 8"
             })
     void settingsWithNoEffectAreRefused(String params, String message) {
         assertThatThrownBy(() -> tiny.checkpoint(rows(6, 1), params)).hasMessageContaining(message);
+    }
+
+    @Test
+    void maxStepsSetsTheLengthOfTheFineTuning() throws Exception {
+        Path checkpoint = tiny.checkpoint(rows(6, 1), "{\"max_steps\": 2}");
+
+        assertThat(JsonFiles.read(checkpoint.resolve("metrics.json")).path("steps"))
+                .hasSize(2);
     }
 
     @Test
