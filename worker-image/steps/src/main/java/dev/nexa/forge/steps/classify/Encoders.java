@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.classify;
 
+import dev.nexa.forge.steps.models.Models;
+
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Placement;
@@ -22,7 +24,7 @@ public final class Encoders {
         try {
             return EncoderModel.isEncoder(weights);
         } catch (EngineException e) {
-            throw unavailable(name, e);
+            throw Models.unavailable(name, e);
         }
     }
 
@@ -31,28 +33,13 @@ public final class Encoders {
             throws InterruptedException {
         String name = checkpoint.base().name();
         Optional<Path> weights =
-                checkpoint.isTuned() ? checkpoint.wholeModel() : Optional.of(checkpoint.baseWeights(context));
+                checkpoint.isTuned() ? checkpoint.wholeModel() : Optional.of(checkpoint.baseWeightsFitting(placement, context));
         return weights.filter(folder -> isAt(folder, name)).map(folder -> load(name, folder, null, placement, context));
     }
 
     /** {@code maxLength} replaces the model's own limit on a text's tokens. */
     public static EncoderModel load(
             String name, Path weights, @Nullable Integer maxLength, Placement placement, ModelContext context) {
-        try {
-            context.progress(Progress.of("loading " + name));
-            EncoderModel model = EncoderModel.load(weights, placement, maxLength);
-            if (placement.device() == Placement.Device.CUDA) {
-                context.usesGpu();
-            }
-            context.log("Loaded %s on %s in %s".formatted(name, placement.device(), placement.numberType()));
-            return model;
-        } catch (EngineException e) {
-            throw unavailable(name, e);
-        }
-    }
-
-    private static StepFailure unavailable(String name, EngineException cause) {
-        return new StepFailure(
-                FailureReason.MODEL_UNAVAILABLE, "cannot load the model " + name + ": " + cause.getMessage(), cause);
+        return Models.load(name, placement, context, () -> EncoderModel.load(weights, placement, maxLength));
     }
 }

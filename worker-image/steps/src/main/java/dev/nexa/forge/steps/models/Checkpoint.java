@@ -124,6 +124,14 @@ public record Checkpoint(Path folder, BaseModel base) {
         return isWhole() ? Optional.of(folder) : Optional.empty();
     }
 
+    /** Works like {@link #baseWeights}, but first refuses a base that would not fit this placement. */
+    public Path baseWeightsFitting(Placement placement, ModelContext context) throws InterruptedException {
+        if (!isUploaded()) {
+            MemoryCheck.on(placement).require(baseEntry(context), false);
+        }
+        return baseWeights(context);
+    }
+
     /**
      * Returns the base's Hugging Face folder or GGUF file, downloading it if necessary. Its hash is checked, because an
      * adapter would load on other weights and produce nonsense.
@@ -179,10 +187,7 @@ public record Checkpoint(Path folder, BaseModel base) {
 
     /** Loads the base with this checkpoint's template, which has the variables that it was trained with. */
     public ChatModel loadBase(Placement placement, ModelContext context) throws InterruptedException {
-        if (!isUploaded()) {
-            MemoryCheck.on(placement).require(baseEntry(context), false);
-        }
-        return Models.load(base.name(), baseWeights(context), template(null, null), placement, context);
+        return Models.load(base.name(), baseWeightsFitting(placement, context), template(null, null), placement, context);
     }
 
     /** Returns the tuned model. The base model is modified or closed, unless it is its own tuned model. */

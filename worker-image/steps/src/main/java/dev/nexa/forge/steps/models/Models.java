@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.models;
 
+import java.util.function.Supplier;
+
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -43,9 +45,14 @@ public final class Models {
 
     public static ChatModel load(
             String name, Path weights, TemplateOptions template, Placement placement, ModelContext context) {
+        return load(name, placement, context, () -> ChatModel.load(weights, placement, template));
+    }
+
+    /** Runs the engine's loader for any kind of model, and reports its progress or its failure. */
+    public static <M> M load(String name, Placement placement, ModelContext context, Supplier<M> loader) {
         try {
             context.progress(Progress.of("loading " + name));
-            ChatModel model = ChatModel.load(weights, placement, template);
+            M model = loader.get();
             if (placement.device() == Placement.Device.CUDA) {
                 context.usesGpu();
             }
@@ -148,7 +155,7 @@ public final class Models {
         return precision == Precision.BF16 ? Placement.NumberType.BFLOAT16 : Placement.NumberType.FLOAT32;
     }
 
-    private static StepFailure unavailable(String name, EngineException cause) {
+    public static StepFailure unavailable(String name, EngineException cause) {
         if (cause instanceof TemplateOptions.InvalidException) {
             return new StepFailure(
                     FailureReason.INVALID_SPEC,

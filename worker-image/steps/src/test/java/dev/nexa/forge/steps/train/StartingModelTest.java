@@ -91,8 +91,9 @@ class StartingModelTest {
                 .hasMessageContainingAll("26.1 GiB", "has 16.0", "precision: bf16", "smollm2-1.7b-instruct");
     }
 
-    @Test
-    void theCheckComesBeforeAnyDownload() throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"train", "evaluate", "predict"})
+    void theCheckComesBeforeAnyDownload(String stage) throws IOException {
         CatalogueModel huge = new CatalogueModel(
                 "huge",
                 "s3://models/huge",
@@ -102,8 +103,10 @@ class StartingModelTest {
                 null,
                 null,
                 new ModelFacts(90_000_000_000_000L, null, false));
-        FakeStepContext context = from(folder).withModel(huge);
+        Path untuned = Checkpoint.recordBase(Files.createDirectory(folder.resolve("untuned")), huge).folder();
+        FakeStepContext context = from(folder).withModel(huge).withInput("checkpoint", untuned);
 
-        assertThatThrownBy(() -> context.run("train", "{\"model\": \"huge\"}")).hasMessageContaining("What would fit");
+        assertThatThrownBy(() -> context.run(stage, stage.equals("train") ? "{\"model\": \"huge\"}" : "{}"))
+                .hasMessageContaining("What would fit");
     }
 }
