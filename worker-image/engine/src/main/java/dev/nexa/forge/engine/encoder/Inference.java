@@ -1,5 +1,9 @@
 package dev.nexa.forge.engine.encoder;
 
+import dev.nexa.forge.engine.tensors.CpuWorkers;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.Arrays;
@@ -8,7 +12,7 @@ import java.util.function.BiFunction;
 import java.util.function.IntConsumer;
 import org.bytedeco.pytorch.Tensor;
 
-/** Runs an encoder over any number of texts, a pass at a time. */
+/** Runs an encoder over any number of texts, in passes of similar lengths. */
 final class Inference {
 
     private Inference() {}
@@ -25,19 +29,20 @@ final class Inference {
             BiFunction<Tensor, PackedTexts, Tensor> reading,
             IntConsumer progress) {
         float[][] rows = new float[texts.size()][];
-        int done = 0;
-        for (List<Integer> pass : PackedTexts.passes(texts, encoder.passTokens())) {
+        Consumer<List<Integer>> infer = pass -> Scopes.infer(() -> {
             PackedTexts packed = new PackedTexts(pass.stream().map(texts::get).toList(), encoder.config());
-            Scopes.infer(() -> {
-                float[] values = Tensors.toFloats(reading.apply(encoder.states(packed), packed));
-                int width = values.length / pass.size();
-                for (int row = 0; row < pass.size(); row++) {
-                    rows[pass.get(row)] = Arrays.copyOfRange(values, row * width, (row + 1) * width);
-                }
-            });
-            done += pass.size();
-            progress.accept(done);
-        }
+            float[] values = Tensors.toFloats(reading.apply(encoder.states(packed), packed));
+            int width = values.length / pass.size();
+            for (int row = 0; row < pass.size(); row++) {
+                rows[pass.get(row)] = Arrays.copyOfRange(values, row * width, (row + 1) * width);
+            }
+        });
+        AtomicInteger done = new AtomicInteger();
+        CpuWorkers.forEach(
+                PackedTexts.passes(texts, encoder.passTokens()),
+                encoder.placement(),
+                infer,
+                pass -> progress.accept(done.addAndGet(pass.size())));
         return List.of(rows);
     }
 }

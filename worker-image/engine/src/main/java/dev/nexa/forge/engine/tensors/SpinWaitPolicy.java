@@ -54,10 +54,10 @@ final class SpinWaitPolicy {
 
     private SpinWaitPolicy() {}
 
-    /** Most calls only read the clock. */
+    /** Most calls only read the clock. A thread that has no team of its own leaves the decision to one that has. */
     static synchronized void adjust() {
         long now = System.nanoTime();
-        if (!ENABLED || now - lookedAt < POLL_INTERVAL) {
+        if (!ENABLED || now - lookedAt < POLL_INTERVAL || torch.get_num_threads() == 1) {
             return;
         }
         if (contention() > SHARE * (now - lookedAt)) {

@@ -1,5 +1,7 @@
 package dev.nexa.forge.engine.tensors;
 
+import java.util.concurrent.CompletableFuture;
+
 import dev.nexa.forge.engine.failures.EngineException;
 import org.bytedeco.openblas.global.openblas_nolapack;
 import org.bytedeco.pytorch.global.torch;
@@ -41,7 +43,16 @@ public final class Torch {
         }
     }
 
-    private static void start() {
+    /** Makes this thread's operators run on this thread alone. */
+    static synchronized void useOneCore() {
+        int others = torch.get_num_threads();
+        torch.set_num_threads(1);
+        // That also set the number for threads yet to start, which any other thread can set back.
+        CompletableFuture.runAsync(() -> torch.set_num_threads(others), work -> new Thread(work).start())
+                .join();
+    }
+
+    private static synchronized void start() {
         try {
             // libtorch counts the host's cores; only the JVM sees a container's CPU limit.
             torch.set_num_threads(
