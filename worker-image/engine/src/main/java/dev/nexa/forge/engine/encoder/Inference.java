@@ -1,14 +1,13 @@
 package dev.nexa.forge.engine.encoder;
 
 import dev.nexa.forge.engine.tensors.CpuWorkers;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
-
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import org.bytedeco.pytorch.Tensor;
 

@@ -2,6 +2,7 @@ package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.tensors.Placement;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -40,12 +41,17 @@ public final class TokenTree {
      * up to {@code size} tokens beyond a shared prefix, or one longer sequence.
      */
     public static List<TokenTree> pack(List<int[]> sequences, int past, int size) {
+        return packGroups(sequences.stream().map(List::of).toList(), past, size);
+    }
+
+    /** Works like {@link #pack}, but keeps each group's sequences in one tree. */
+    public static List<TokenTree> packGroups(List<List<int[]>> groups, int past, int size) {
         List<TokenTree> trees = new ArrayList<>();
-        for (int[] sequence : sequences) {
-            if (trees.isEmpty() || !trees.get(trees.size() - 1).hasRoomFor(sequence)) {
+        for (List<int[]> group : groups) {
+            if (trees.isEmpty() || !trees.get(trees.size() - 1).hasRoomFor(group)) {
                 trees.add(new TokenTree(past, size));
             }
-            trees.get(trees.size() - 1).add(sequence);
+            group.forEach(trees.get(trees.size() - 1)::add);
         }
         return trees;
     }
@@ -80,7 +86,13 @@ public final class TokenTree {
         return new TreeAttention(paths, past, Integer.MAX_VALUE, placement, DevicePlan.forCpu(placement.numberType()));
     }
 
-    private boolean hasRoomFor(int[] sequence) {
+    private boolean hasRoomFor(List<int[]> group) {
+        int[] sequence = group.get(0);
+        int branches = group.stream()
+                .skip(1)
+                .filter(other -> !Arrays.equals(sequence, other))
+                .mapToInt(other -> other.length - Arrays.mismatch(sequence, other))
+                .sum();
         int position = past;
         Integer parent = ROOT;
         while (position < sequence.length
@@ -88,7 +100,8 @@ public final class TokenTree {
             position++;
         }
         // A long common prefix, such as a system prompt, is worth sharing even in a larger tree.
-        return nodes.size() + sequence.length - position <= preferredSize + Math.min(position - past, MAX_EXTRA_PREFIX);
+        return nodes.size() + sequence.length - position + branches
+                <= preferredSize + Math.min(position - past, MAX_EXTRA_PREFIX);
     }
 
     private void add(int[] sequence) {

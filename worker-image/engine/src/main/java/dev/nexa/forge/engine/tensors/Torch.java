@@ -1,8 +1,7 @@
 package dev.nexa.forge.engine.tensors;
 
-import java.util.concurrent.CompletableFuture;
-
 import dev.nexa.forge.engine.failures.EngineException;
+import java.util.concurrent.CompletableFuture;
 import org.bytedeco.openblas.global.openblas_nolapack;
 import org.bytedeco.pytorch.global.torch;
 

@@ -1,6 +1,7 @@
 package dev.nexa.forge.engine.text;
 
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -20,6 +21,13 @@ public record Chat(List<Message> messages, List<String> tools) {
 
     public Chat followedBy(Message turn) {
         return withMessages(Stream.concat(messages.stream(), Stream.of(turn)).toList());
+    }
+
+    /** Makes every turn but the last one context, which gets no loss. */
+    public Chat withOnlyLastTurnTrained() {
+        return withMessages(IntStream.range(0, messages.size())
+                .mapToObj(index -> messages.get(index).withWeight(index == messages.size() - 1 ? 1 : 0))
+                .toList());
     }
 
     public Chat withMessages(List<Message> others) {

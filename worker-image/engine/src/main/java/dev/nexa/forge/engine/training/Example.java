@@ -3,7 +3,6 @@ package dev.nexa.forge.engine.training;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
-import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.TrainingText;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -49,13 +48,26 @@ public final class Example {
 
     /** Earlier answers, such as those of few-shot examples, are masked out of the loss. */
     public static Example ofLastAnswer(Chat chat, ChatFormat format) {
-        List<Message> turns = chat.messages();
-        return of(
-                chat.withMessages(IntStream.range(0, turns.size())
-                        .mapToObj(index -> turns.get(index).withWeight(index == turns.size() - 1 ? 1 : 0))
-                        .toList()),
-                format,
-                Integer.MAX_VALUE);
+        return of(chat.withOnlyLastTurnTrained(), format, Integer.MAX_VALUE);
+    }
+
+    /** Puts a loss on every token from {@code firstTarget} on. */
+    static Example ofTokens(int[] tokens, int firstTarget) {
+        BitSet targets = new BitSet();
+        targets.set(firstTarget, tokens.length);
+        return new Example(tokens, targets, List.of(), Set.of());
+    }
+
+    /** Returns this example's prompt followed by another's answer, which is cut off at {@code maxTokens}. */
+    Example withAnswerOf(Example other, int maxTokens) {
+        int start = targets.nextSetBit(0);
+        int otherStart = other.targets.nextSetBit(0);
+        int length = Math.min(other.targets.length() - otherStart, maxTokens - start);
+        int[] joined = Arrays.copyOf(tokens, start + length);
+        System.arraycopy(other.tokens, otherStart, joined, start, length);
+        BitSet moved = new BitSet();
+        other.targets.get(otherStart, otherStart + length).stream().forEach(offset -> moved.set(start + offset));
+        return new Example(joined, moved, List.of(), Set.of());
     }
 
     /** Returns the number of tokens in the whole rendered chat. */
@@ -97,6 +109,10 @@ public final class Example {
 
     static long targetCount(List<Example> examples) {
         return examples.stream().mapToLong(Example::targetCount).sum();
+    }
+
+    static long tokenCount(List<Example> examples) {
+        return examples.stream().mapToLong(Example::totalLength).sum();
     }
 
     public static List<Example> sequences(List<Example> examples) {

@@ -1,5 +1,8 @@
 package dev.nexa.forge.engine.tensors;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.nexa.forge.engine.failures.EngineException;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,8 +15,6 @@ import java.util.stream.IntStream;
 import org.bytedeco.pytorch.global.torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class CpuWorkersTest {
     private static final List<Integer> ITEMS = IntStream.range(0, 500).boxed().toList();
@@ -28,7 +29,8 @@ class CpuWorkersTest {
         Set<Integer> worked = ConcurrentHashMap.newKeySet();
         List<Integer> reported = new ArrayList<>();
 
-        CpuWorkers.forEach(ITEMS, Placement.cpu(), worked::add, item -> reported.add(worked.contains(item) ? item : -1));
+        CpuWorkers.forEach(
+                ITEMS, Placement.cpu(), worked::add, item -> reported.add(worked.contains(item) ? item : -1));
 
         assertThat(reported).isEqualTo(ITEMS);
     }
@@ -41,7 +43,8 @@ class CpuWorkersTest {
         CpuWorkers.forEach(ITEMS, Placement.cpu(), item -> ofWorkers.add(torch.get_num_threads()), item -> {});
 
         assertThat(ofWorkers).containsExactly(1);
-        assertThat(CompletableFuture.supplyAsync(torch::get_num_threads, work -> new Thread(work).start()).join())
+        assertThat(CompletableFuture.supplyAsync(torch::get_num_threads, work -> new Thread(work).start())
+                        .join())
                 .isEqualTo(before);
     }
 

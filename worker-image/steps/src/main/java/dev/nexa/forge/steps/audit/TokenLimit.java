@@ -62,7 +62,7 @@ final class TokenLimit implements AutoCloseable {
         try {
             String text = row.answered()
                     ? format.template().transcript(row.chat())
-                    : format.template().prompt(row.chat().withMessages(row.prompt()));
+                    : format.template().prompt(row.promptChat());
             if (format.tokenizer().farExceeds(text, limit)) {
                 return farTooLong;
             }

@@ -1,15 +1,11 @@
 package dev.nexa.forge.steps.classify;
 
-import dev.nexa.forge.steps.models.Models;
-
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Placement;
-import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.steps.ModelContext;
-import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.steps.models.Models;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +28,9 @@ public final class Encoders {
     public static Optional<EncoderModel> load(Checkpoint checkpoint, Placement placement, ModelContext context)
             throws InterruptedException {
         String name = checkpoint.base().name();
-        Optional<Path> weights =
-                checkpoint.isTuned() ? checkpoint.wholeModel() : Optional.of(checkpoint.baseWeightsFitting(placement, context));
+        Optional<Path> weights = checkpoint.isTuned()
+                ? checkpoint.wholeModel()
+                : Optional.of(checkpoint.baseWeightsFitting(placement, context));
         return weights.filter(folder -> isAt(folder, name)).map(folder -> load(name, folder, null, placement, context));
     }
 

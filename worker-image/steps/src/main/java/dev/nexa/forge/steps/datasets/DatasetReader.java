@@ -80,6 +80,16 @@ public final class DatasetReader {
         return new DatasetReader(folderOrFile, columns, PromptColumns::reader);
     }
 
+    /** Reads a dataset of plain text, in which a column {@code text} needs no {@code columns} whatever is beside it. */
+    public static DatasetReader ofTexts(Path folderOrFile, @Nullable Columns columns) {
+        return new DatasetReader(folderOrFile, columns, (names, given) -> {
+            boolean implied = Roles.namedIn(given).findAny().isEmpty() && names.has(RowJson.TEXT);
+            return new RowReader(
+                    names,
+                    implied ? ColumnsBuilder.builder(given).text(RowJson.TEXT).build() : given);
+        });
+    }
+
     /** Reads a step's second dataset, which may have the columns of the first or a recognised layout of its own. */
     public static DatasetReader beside(Path folderOrFile, @Nullable Columns columnsOfFirst) {
         return new DatasetReader(folderOrFile, columnsOfFirst, DatasetReader::withOptionalColumns);

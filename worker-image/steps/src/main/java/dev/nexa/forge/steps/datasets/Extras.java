@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a row carries besides its chat.
  *
- * @param rejected the worse answer of a preference pair, or no turns
+ * @param rejected the worse answer of a preference pair, or no turns; {@link Preference} interprets it
  * @param label whether the data marks the answer as good, if it says
  * @param plainText whether the row is a text and not a chat; its chat is then that text as a prompt
  * @param generated whether a teacher wrote the prompt

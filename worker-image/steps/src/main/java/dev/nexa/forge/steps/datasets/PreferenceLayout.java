@@ -109,7 +109,7 @@ record PreferenceLayout(Function<Fields, List<Message>> asked, String chosen, Op
                         answer);
     }
 
-    /** Returns the turns of the worse chat that follow the last prompt of the better one. */
+    /** Returns the turns that stand in place of the better chat's answer, or else the whole worse chat. */
     private List<Message> afterPrompt(List<Message> worse, List<Message> better, Fields fields) {
         int shared = better.size();
         while (shared > 0 && !better.get(shared - 1).role().equals(Turns.USER)) {
@@ -119,11 +119,11 @@ record PreferenceLayout(Function<Fields, List<Message>> asked, String chosen, Op
             fields.malformed("'" + chosen + "' and '" + rejected.orElseThrow() + "' do not answer the same prompt");
             return worse;
         }
-        // Tool calls and their results may come between the prompt and the answers that differ.
-        while (shared < Math.min(worse.size(), better.size()) - 1
-                && worse.get(shared).equals(better.get(shared))) {
-            shared++;
-        }
-        return worse.subList(shared, worse.size());
+        int beforeAnswer = Turns.endsWithAnswer(better) ? better.size() - 1 : better.size();
+        // Answers that part ways at an earlier tool call cannot be told apart by the last turn alone.
+        boolean replacesAnswer = worse.size() > beforeAnswer
+                && worse.get(beforeAnswer).fromAssistant()
+                && worse.subList(0, beforeAnswer).equals(better.subList(0, beforeAnswer));
+        return replacesAnswer ? worse.subList(beforeAnswer, worse.size()) : worse;
     }
 }

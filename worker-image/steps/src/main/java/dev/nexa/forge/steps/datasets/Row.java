@@ -30,6 +30,11 @@ public record Row(
                 Chat.of(messages), Split.TRAIN, Turns.fault(messages).stream().toList(), source, null, Extras.NONE);
     }
 
+    /** A training row of plain text. */
+    public static Row ofText(String text, String source) {
+        return of(List.of(Message.user(text)), source).withExtras(new Extras(List.of(), null, true, false, ""));
+    }
+
     public List<Message> messages() {
         return chat.messages();
     }
@@ -52,6 +57,11 @@ public record Row(
     /** Returns every turn before {@link #answerTurn}. */
     public List<Message> prompt() {
         return messages().subList(0, answerIndex());
+    }
+
+    /** Returns the {@link #prompt} with the chat's tools. */
+    public Chat promptChat() {
+        return chat.withMessages(prompt());
     }
 
     /** Returns the final assistant turn, unless it has weight 0 and an earlier one has not, which is then the answer. */

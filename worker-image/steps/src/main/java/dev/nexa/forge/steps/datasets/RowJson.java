@@ -10,6 +10,7 @@ import dev.nexa.forge.engine.text.ToolCall;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.tables.LiteralJson;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A row as JSON, in OpenAI's chat form with Forge's own columns beside it. Forge reads it back as the same row. */
@@ -43,6 +44,19 @@ public final class RowJson {
                             .toList());
         }
         return json;
+    }
+
+    /** Gives a column of this name a prefix, if there is one, and returns its new name. */
+    public static Optional<String> makeRoom(ObjectNode columns, String name) {
+        if (!columns.has(name)) {
+            return Optional.empty();
+        }
+        String other = "input_" + name;
+        while (columns.has(other)) {
+            other = "input_" + other;
+        }
+        columns.set(other, columns.remove(name));
+        return Optional.of(other);
     }
 
     /** Returns everything, with the input's other columns under their own names. */

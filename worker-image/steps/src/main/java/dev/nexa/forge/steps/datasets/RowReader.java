@@ -154,15 +154,9 @@ final class RowReader {
     private static String otherColumns(Fields fields) {
         ObjectNode rest = fields.rest();
         for (String name : RowJson.RESERVED) {
-            if (rest.has(name)) {
-                String other = "input_" + name;
-                while (rest.has(other)) {
-                    other = "input_" + other;
-                }
-                rest.set(other, rest.remove(name));
-                fields.note("the column '" + name + "' is carried as '" + other
-                        + "', because Forge has a column of that name");
-            }
+            RowJson.makeRoom(rest, name)
+                    .ifPresent(other -> fields.note("the column '" + name + "' is carried as '" + other
+                            + "', because Forge has a column of that name"));
         }
         return rest.isEmpty() ? "" : rest.toString();
     }

@@ -2,8 +2,13 @@ package dev.nexa.forge.steps.documents;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.protocol.ArtifactFiles;
+import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.datasets.LossLimit;
+import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.tables.DataFile;
 import dev.nexa.forge.steps.tables.ReadLog;
 import java.io.IOException;
@@ -21,6 +26,7 @@ import java.util.function.BiConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The passages of a folder of documents.
@@ -30,6 +36,10 @@ import java.util.stream.Stream;
  * @param notes everything else that was skipped or assumed
  */
 public record Documents(List<Passage> passages, int files, List<String> unreadable, List<String> notes) {
+    /** With this as a passage's limit, a document is cut only at its headings. */
+    public static final int WHOLE_SECTIONS = PassageSplitter.MAX_DOCUMENT_CHARS;
+
+    private static final int MAX_NAMED_IN_A_FAILURE = 10;
     private static final int MAX_FILES = 10_000;
     private static final long MAX_FILE_BYTES = 200_000_000;
     private static final long MAX_TOTAL_CHARS = 100_000_000;
@@ -48,6 +58,44 @@ public record Documents(List<Passage> passages, int files, List<String> unreadab
 
     /** Hidden files, and the owner files that Word keeps beside an open document. */
     private static final Pattern HIDDEN = Pattern.compile("(^|/)(\\.|~\\$)");
+
+    /** Whether a folder holds documents, and no table beside them. */
+    public static boolean fill(Path folder) throws IOException {
+        List<DataFile> files = files(folder);
+        return files.stream().anyMatch(file -> FORMATS.containsKey(extension(file)))
+                && files.stream().noneMatch(DataFile::namedLikeTable);
+    }
+
+    /** Reads a step's input, and throws {@link StepFailure} if more is unreadable than its {@code maxDropped} allows. */
+    public static Documents read(Path folder, int maxPassageChars, @Nullable Double maxDropped, StepContext context)
+            throws IOException {
+        Documents documents = read(
+                folder,
+                maxPassageChars,
+                (done, total) -> context.progress(Progress.of("reading", done, total, "documents")));
+        documents.summary().log(context::log);
+        int lost = documents.unreadable.size();
+        boolean none = documents.passages.isEmpty();
+        if (none || new LossLimit(maxDropped).isExceededBy(lost, documents.files)) {
+            String advice = none
+                    ? ""
+                    : ", which is more than `max_dropped` allows; replace them, or raise it to go on without them";
+            String others = lost > MAX_NAMED_IN_A_FAILURE ? "\nThe step's log names the others" : "";
+            String named =
+                    documents.unreadable.stream().limit(MAX_NAMED_IN_A_FAILURE).collect(Collectors.joining("\n"));
+            throw new StepFailure(
+                    FailureReason.INVALID_DATA,
+                    "%d of %d documents cannot be read%s:\n%s%s"
+                            .formatted(lost, documents.files, advice, named, others));
+        }
+        return documents;
+    }
+
+    /** Returns what was skipped or assumed. */
+    public ReadSummary summary() {
+        return new ReadSummary(
+                0, 0, Stream.concat(unreadable.stream(), notes.stream()).toList(), List.of());
+    }
 
     /** Reads the files in the order of their names. */
     public static Documents read(Path folder, int maxPassageChars, BiConsumer<Integer, Integer> progress)
@@ -93,15 +141,18 @@ public record Documents(List<Passage> passages, int files, List<String> unreadab
         return passages;
     }
 
-    private static Map<DataFile, DocumentFormat> list(Path folder, ReadLog log) throws IOException {
-        List<DataFile> files;
+    private static List<DataFile> files(Path folder) throws IOException {
         try (Stream<Path> paths = Files.walk(folder)) {
-            files = paths.filter(Files::isRegularFile)
+            return paths.filter(Files::isRegularFile)
                     .map(path -> new DataFile(path, folder.relativize(path).toString(), null))
                     .filter(file -> !ArtifactFiles.OWN.contains(file.name()))
                     .sorted(Comparator.comparing(DataFile::name))
                     .toList();
         }
+    }
+
+    private static Map<DataFile, DocumentFormat> list(Path folder, ReadLog log) throws IOException {
+        List<DataFile> files = files(folder);
         Map<DataFile, DocumentFormat> documents = new LinkedHashMap<>();
         Map<String, List<String>> others = new TreeMap<>();
         for (DataFile file : files) {

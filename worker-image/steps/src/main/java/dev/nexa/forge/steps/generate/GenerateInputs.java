@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.GenerateParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -20,8 +19,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * The examples and passages that a teacher is shown.
@@ -31,8 +28,6 @@ import java.util.stream.Stream;
 record GenerateInputs(List<Row> examples, List<Passage> passages, ReadSummary summary) {
     /** Several examples go into every request, and must leave the teacher room to write. */
     private static final int MAX_EXAMPLE_LENGTH = 2000;
-
-    private static final int MAX_NAMED_IN_A_FAILURE = 10;
 
     static GenerateInputs read(GenerateParams params, StepContext context) throws IOException {
         Optional<StepContext.Input> examplesInput = context.findInput("examples");
@@ -107,34 +102,9 @@ record GenerateInputs(List<Row> examples, List<Passage> passages, ReadSummary su
         Documents documents = Documents.read(
                 folder,
                 requireNonNullElse(params.maxPassageChars(), GenerateParams.DEFAULT_MAX_PASSAGE_CHARS),
-                (done, total) -> context.progress(Progress.of("reading", done, total, "documents")));
-        List<String> unreadable = documents.unreadable();
-        ReadSummary read = new ReadSummary(
-                0,
-                0,
-                Stream.concat(unreadable.stream(), documents.notes().stream()).toList(),
-                List.of());
-        read.log(context::log);
-        boolean none = documents.passages().isEmpty();
-        if (none || new LossLimit(params.maxDropped()).isExceededBy(unreadable.size(), documents.files())) {
-            throw new StepFailure(
-                    FailureReason.INVALID_DATA,
-                    "%d of %d documents cannot be read%s:\n%s"
-                            .formatted(
-                                    unreadable.size(),
-                                    documents.files(),
-                                    none
-                                            ? ""
-                                            : ", which is more than `max_dropped` allows; replace them, or raise it to go on without them",
-                                    unreadable.stream()
-                                            .limit(MAX_NAMED_IN_A_FAILURE)
-                                            .collect(Collectors.joining(
-                                                    "\n",
-                                                    "",
-                                                    unreadable.size() > MAX_NAMED_IN_A_FAILURE
-                                                            ? "\nThe step's log names the others"
-                                                            : ""))));
-        }
-        return new GenerateInputs(examples, documents.passages(), read.plus(summary));
+                params.maxDropped(),
+                context);
+        return new GenerateInputs(
+                examples, documents.passages(), documents.summary().plus(summary));
     }
 }

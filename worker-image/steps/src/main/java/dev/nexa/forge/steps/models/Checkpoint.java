@@ -187,7 +187,8 @@ public record Checkpoint(Path folder, BaseModel base) {
 
     /** Loads the base with this checkpoint's template, which has the variables that it was trained with. */
     public ChatModel loadBase(Placement placement, ModelContext context) throws InterruptedException {
-        return Models.load(base.name(), baseWeightsFitting(placement, context), template(null, null), placement, context);
+        return Models.load(
+                base.name(), baseWeightsFitting(placement, context), template(null, null), placement, context);
     }
 
     /** Returns the tuned model. The base model is modified or closed, unless it is its own tuned model. */

@@ -1,7 +1,5 @@
 package dev.nexa.forge.steps.models;
 
-import java.util.function.Supplier;
-
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -25,6 +23,7 @@ import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Loads models for steps and endpoints. The caller closes them. */

@@ -63,7 +63,7 @@ final class BlockRunner {
         limit.check();
         List<Chat> prompts = IntStream.range(0, block.size())
                 .filter(row -> refusals.get(row).isEmpty())
-                .mapToObj(row -> prompt(block.get(row)))
+                .mapToObj(row -> block.get(row).promptChat())
                 .toList();
         Predictor.Answers answers = prompts.isEmpty()
                 ? new Predictor.Answers(List.of(), 0, 0)
@@ -95,16 +95,12 @@ final class BlockRunner {
             return Optional.of(Outcome.failed(flag.kind().label(), flag.reason()));
         }
         try {
-            predictor.requireUsable(prompt(row));
+            predictor.requireUsable(row.promptChat());
             return Optional.empty();
         } catch (UnusableChatException e) {
             String detail = String.valueOf(e.getMessage());
             limit.addMalformed(row, detail);
             return Optional.of(Outcome.failed(e.reason().label(), detail));
         }
-    }
-
-    private static Chat prompt(Row row) {
-        return row.chat().withMessages(row.prompt());
     }
 }

@@ -94,14 +94,8 @@ final class PredictionWriter implements Closeable {
 
     /** The input may be an earlier step's predictions. */
     private void makeRoom(ObjectNode columns, String name) {
-        if (columns.has(name)) {
-            String other = "input_" + name;
-            while (columns.has(other)) {
-                other = "input_" + other;
-            }
-            columns.set(other, columns.remove(name));
-            losses.warn("The input's column '%s' is carried as '%s'.".formatted(name, other));
-        }
+        RowJson.makeRoom(columns, name)
+                .ifPresent(other -> losses.warn("The input's column '%s' is carried as '%s'.".formatted(name, other)));
     }
 
     private static String dtype(JsonNode value) {

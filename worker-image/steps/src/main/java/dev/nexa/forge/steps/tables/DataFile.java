@@ -68,7 +68,7 @@ public record DataFile(Path path, String name, @Nullable ByteBuffer content) {
                     .toList();
         }
         // A text file next to tables is more likely to be a note about them.
-        boolean tables = all.stream().anyMatch(file -> file.namedLikeData() && !file.plainText());
+        boolean tables = all.stream().anyMatch(DataFile::namedLikeTable);
         List<DataFile> data = new ArrayList<>();
         for (DataFile file : all) {
             if (all.size() == 1 || (file.namedLikeData() && !(tables && file.plainText()))) {
@@ -190,6 +190,10 @@ public record DataFile(Path path, String name, @Nullable ByteBuffer content) {
         return content == null
                 ? Files.newInputStream(path)
                 : new ByteArrayInputStream(content.array(), content.arrayOffset(), content.capacity());
+    }
+
+    public boolean namedLikeTable() {
+        return namedLikeData() && !plainText();
     }
 
     private boolean namedLikeData() {

@@ -3,7 +3,6 @@ package dev.nexa.forge.steps.train;
 import dev.nexa.forge.engine.encoder.Classes;
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.encoder.LabelledText;
-import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.LabelLimits;
 import dev.nexa.forge.stages.TrainParams;
@@ -41,8 +40,7 @@ record ClassifierData(Classes classes, TrainingData<LabelledText> rows) {
                 .toList();
         SortedMap<String, Integer> counts = LabelSets.count(training);
         boolean pairs = (params.columns() != null && params.columns().input() != null)
-                || EncoderInput.arePairs(
-                        training.stream().map(ClassifierData::prompt).toList());
+                || EncoderInput.arePairs(training.stream().map(Row::promptChat).toList());
         Classes classes = new Classes(List.copyOf(counts.keySet()), List.copyOf(counts.values()), Optional.of(pairs));
         DataLosses losses = new DataLosses(params.maxDropped());
         losses.read(given.summary());
@@ -60,7 +58,7 @@ record ClassifierData(Classes classes, TrainingData<LabelledText> rows) {
                         "A validation row has a label that no training row has, so it is no part of the validation loss.");
                 return Optional.empty();
             }
-            EncoderInput input = EncoderInput.of(prompt(row), classes.pairs(), model);
+            EncoderInput input = EncoderInput.of(row.promptChat(), classes.pairs(), model);
             input.warnings().forEach(losses::warn);
             return Optional.of(new LabelledText(input.text(), id));
         };
@@ -107,9 +105,5 @@ record ClassifierData(Classes classes, TrainingData<LabelledText> rows) {
                     "The head is trained anew, and these rows lack some of the model's labels, which it will no longer answer: "
                             + String.join(", ", lost));
         }
-    }
-
-    private static Chat prompt(Row row) {
-        return row.chat().withMessages(row.prompt());
     }
 }

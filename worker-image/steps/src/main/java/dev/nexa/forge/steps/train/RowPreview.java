@@ -42,7 +42,7 @@ public record RowPreview(
             return dropped(row, null, fault.get());
         }
         ChatFormat format = model.format();
-        Chat chat = fault.isPresent() ? row.chat().withMessages(row.prompt()) : row.chat();
+        Chat chat = fault.isPresent() ? row.promptChat() : row.chat();
         String text = null;
         try {
             text = fault.isPresent()

@@ -103,7 +103,8 @@ class StartingModelTest {
                 null,
                 null,
                 new ModelFacts(90_000_000_000_000L, null, false));
-        Path untuned = Checkpoint.recordBase(Files.createDirectory(folder.resolve("untuned")), huge).folder();
+        Path untuned = Checkpoint.recordBase(Files.createDirectory(folder.resolve("untuned")), huge)
+                .folder();
         FakeStepContext context = from(folder).withModel(huge).withInput("checkpoint", untuned);
 
         assertThatThrownBy(() -> context.run(stage, stage.equals("train") ? "{\"model\": \"huge\"}" : "{}"))
