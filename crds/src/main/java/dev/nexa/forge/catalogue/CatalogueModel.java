@@ -11,6 +11,7 @@ import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sources.S3Location;
 import dev.nexa.forge.stages.ChatTemplates;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
@@ -73,7 +74,10 @@ public record CatalogueModel(
             S3Location unused = S3Location.parse(weights);
         }
         if (!Json.isAbsent(trainDefaults)) {
-            TrainParams.requireSettings(requireNonNull(trainDefaults), name, "/trainDefaults");
+            if (requireNonNull(trainDefaults).has("objective")) {
+                throw new IllegalArgumentException("/trainDefaults/objective: only a step can choose its objective");
+            }
+            TrainParams.requireSettings(trainDefaults, name, "/trainDefaults");
         }
         ChatTemplates.requireSource(chatTemplate);
         chatTemplateKwargs = ChatTemplates.variables(chatTemplateKwargs);
@@ -156,6 +160,12 @@ public record CatalogueModel(
         String chosen = given.path("method").asText(method);
         if (!chosen.equals(method) && !List.of("lora", "qlora").containsAll(List.of(method, chosen))) {
             merged.remove(List.of("learning_rate", "lora_rank", "lora_alpha", "lora_dropout", "target_modules"));
+        }
+        TrainObjective objective = TrainObjective.in(given);
+        if (objective.learnsPreferences() && merged.path("learning_rate").isNumber()) {
+            merged.put(
+                    "learning_rate",
+                    objective.learningRate(merged.get("learning_rate").asDouble()));
         }
         if (given.hasNonNull("epochs") || given.hasNonNull("max_steps")) {
             merged.remove(List.of("epochs", "max_steps"));

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
@@ -83,7 +84,9 @@ public record DistillParams(
         @JsonPropertyDescription("A catalogue model to train on the result.") @ModelName @Nullable
         String studentModel,
 
-        @JsonPropertyDescription("Parameters of `train` for the student.") @Nullable
+        @JsonPropertyDescription(
+                "Parameters of `train` for the student. With `objective: distill` it learns the token probabilities of `teacher`.")
+        @Nullable
         JsonNode studentParams,
 
         @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard,
@@ -170,7 +173,17 @@ public record DistillParams(
         }
         if (!Json.isAbsent(studentParams)) {
             require(studentModel != null, "'student_params' needs a 'student_model'");
-            TrainParams.requireSettings(requireNonNull(studentParams), requireNonNull(studentModel), "/student_params");
+            require(
+                    !requireNonNull(studentParams).has("teacher"),
+                    "student_params: the student's teacher is this step's own 'teacher'");
+            require(
+                    TrainObjective.in(studentParams) != TrainObjective.DISTILL
+                            || (teacher != null && teacherEndpoint == null),
+                    "student_params: 'objective: distill' needs a 'teacher' with weights, and no 'teacher_endpoint'");
+            TrainParams.requireSettings(
+                    studentParams.isObject() ? studentSettings(studentParams, teacher, preferencePairs) : studentParams,
+                    requireNonNull(studentModel),
+                    "/student_params");
         }
     }
 
@@ -282,6 +295,21 @@ public record DistillParams(
                 null,
                 null,
                 null);
+    }
+
+    /** Returns {@code studentParams} with what follows from this step: its teacher, and DPO for preference pairs. */
+    public ObjectNode studentSettings() {
+        return studentSettings(studentParams, teacher, preferencePairs);
+    }
+
+    private static ObjectNode studentSettings(
+            @Nullable JsonNode given, @Nullable String teacher, @Nullable Boolean preferencePairs) {
+        ObjectNode settings = Json.object();
+        if (Boolean.TRUE.equals(preferencePairs)) {
+            settings.put("objective", TrainObjective.DPO.label());
+        }
+        Json.orEmpty(given).forEachEntry(settings::set);
+        return TrainObjective.in(settings) == TrainObjective.DISTILL ? settings.put("teacher", teacher) : settings;
     }
 
     private static void require(boolean met, String message) {

@@ -1,5 +1,7 @@
 package dev.nexa.forge.stages;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
@@ -39,7 +41,7 @@ public record TrainParams(
         Long seed,
 
         @JsonPropertyDescription(
-                "The peak learning rate. By default the model's own, else 0.0002; for `full`, 0.00002; for an encoder, 0.0001 to 0.00002 by its size.")
+                "The peak learning rate. By default the model's own, else 0.0002; for `full`, 0.00002; for `dpo` and `kto`, a tenth of that; for an encoder, 0.0001 to 0.00002 by its size.")
         @Min(1e-9)
         @Nullable
         Double learningRate,
@@ -56,7 +58,7 @@ public record TrainParams(
         Integer loraAlpha,
 
         @JsonPropertyDescription(
-                "Rows of more tokens are dropped and counted; by default 2048. An encoder truncates and counts them, by default at its own limit.")
+                "Rows of more tokens are dropped and counted; by default 2048. Plain text is cut into windows of this size. An encoder truncates and counts them, by default at its own limit.")
         @Min(2)
         @Nullable
         Integer maxLength,
@@ -160,7 +162,38 @@ public record TrainParams(
         @Min(0)
         @Max(0.9)
         @Nullable
-        Double loraDropout) {
+        Double loraDropout,
+
+        @JsonPropertyDescription(
+                "What a chat model learns: answers with `sft`, the default; preference pairs with `dpo`; answers labelled good or bad with `kto`; plain `text`; or a `teacher`'s token probabilities with `distill`.")
+        @Nullable
+        TrainObjective objective,
+
+        @JsonPropertyDescription(
+                "For `dpo` and `kto`: a larger value keeps the model closer to where it started. By default 0.1.")
+        @Min(0.001)
+        @Max(10)
+        @Nullable
+        Double beta,
+
+        @JsonPropertyDescription(
+                "For `distill`: the model to learn from, with the same vocabulary. It is " + ModelName.FORMS)
+        @ModelName
+        @Nullable
+        String teacher,
+
+        @JsonPropertyDescription("For `distill`: softens both models' distributions. By default 2.")
+        @Min(0.1)
+        @Max(100)
+        @Nullable
+        Double temperature,
+
+        @JsonPropertyDescription(
+                "For `distill`: the share of the loss that is the ordinary cross-entropy of the answers. By default 0.5.")
+        @Min(0)
+        @Max(1)
+        @Nullable
+        Double ceWeight) {
 
     /** This applies if neither the step nor the catalogue sets {@code epochs}. */
     public static final int DEFAULT_EPOCHS = 3;
@@ -297,6 +330,13 @@ public record TrainParams(
         if (backend == Backend.AXOLOTL && saveSteps != null) {
             throw new IllegalArgumentException("the backend axolotl does not resume, so it takes no 'save_steps'");
         }
+        requireFitting(
+                requireNonNullElse(objective, TrainObjective.SFT),
+                method,
+                backend,
+                beta,
+                teacher,
+                temperature != null || ceWeight != null);
         ChatTemplates.requireSource(chatTemplate);
         chatTemplateKwargs = ChatTemplates.variables(chatTemplateKwargs);
     }
@@ -356,6 +396,11 @@ public record TrainParams(
                 null,
                 null,
                 null,
+                null,
+                null,
+                null,
+                null,
+                null,
                 null);
     }
 
@@ -395,6 +440,34 @@ public record TrainParams(
                 null,
                 null,
                 null);
+    }
+
+    public TrainObjective effectiveObjective() {
+        return requireNonNullElse(objective, TrainObjective.SFT);
+    }
+
+    private static void requireFitting(
+            TrainObjective objective,
+            @Nullable Method method,
+            @Nullable Backend backend,
+            @Nullable Double beta,
+            @Nullable String teacher,
+            boolean tunesDistillation) {
+        if (objective != TrainObjective.SFT && method == Method.HEAD) {
+            throw new IllegalArgumentException("'method: head' trains a classifier, so it takes no 'objective'");
+        }
+        if (objective != TrainObjective.SFT && backend == Backend.AXOLOTL) {
+            throw new IllegalArgumentException("the backend axolotl trains only 'objective: sft'");
+        }
+        if (beta != null && !objective.learnsPreferences()) {
+            throw new IllegalArgumentException("'beta' needs 'objective: dpo' or 'objective: kto'");
+        }
+        if (objective == TrainObjective.DISTILL && teacher == null) {
+            throw new IllegalArgumentException("'objective: distill' needs a 'teacher'");
+        }
+        if (objective != TrainObjective.DISTILL && (teacher != null || tunesDistillation)) {
+            throw new IllegalArgumentException("'teacher', 'temperature' and 'ce_weight' need 'objective: distill'");
+        }
     }
 
     /** Refuses settings for training a model that are kept elsewhere than in a train step, at {@code pointer}. */

@@ -13,6 +13,7 @@ import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -116,8 +117,10 @@ public final class TrainStage implements StageDefinition<TrainParams> {
     }
 
     private static List<?> costDrivers(TrainParams params) {
-        return List.of(
+        return Arrays.asList(
                 params.model(),
+                params.effectiveObjective(),
+                params.teacher(),
                 params.method() == TrainParams.Method.HEAD,
                 params.method() == TrainParams.Method.QLORA);
     }

@@ -1,7 +1,5 @@
 package dev.nexa.forge.engine;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.GgufModel;
 import dev.nexa.forge.engine.formats.GgufType;
@@ -27,8 +25,12 @@ import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.TemplateOptions;
+import dev.nexa.forge.engine.text.Vocabularies;
 import dev.nexa.forge.engine.training.AnswerLoss;
+import dev.nexa.forge.engine.training.DistillationLoss;
 import dev.nexa.forge.engine.training.Example;
+import dev.nexa.forge.engine.training.Objective;
+import dev.nexa.forge.engine.training.TextWindows;
 import dev.nexa.forge.engine.training.Trainer;
 import dev.nexa.forge.engine.training.Training;
 import dev.nexa.forge.engine.training.TrainingPlan;
@@ -181,6 +183,19 @@ public final class ChatModel implements AutoCloseable {
         return Example.ofLastAnswer(chat, format);
     }
 
+    /** Cuts a plain text into {@link TextWindows} of at most {@code maxTokens}. No chat template is applied. */
+    public synchronized List<Example> text(String text, int maxTokens) {
+        requireOpen();
+        int[] named =
+                format.tokenizer().encode(files.tokenizer().specialTokens().getOrDefault("eos_token", ""));
+        int end = named.length == 1
+                ? named[0]
+                : format.endTokens().stream()
+                        .min(Integer::compare)
+                        .orElseThrow(() -> new EngineException("The model has no end-of-sequence token."));
+        return TextWindows.of(text, format.tokenizer(), end, maxTokens);
+    }
+
     /** Returns the mean cross-entropy of the examples' answer tokens. */
     public synchronized double loss(List<Example> examples) {
         return new AnswerLoss(answering(), Adapter.NONE).mean(examples);
@@ -217,30 +232,57 @@ public final class ChatModel implements AutoCloseable {
         return train(new Training(examples, settings), (step, saveSnapshot) -> listener.accept(step));
     }
 
-    public synchronized List<TrainingStep> train(Training training, Training.Listener listener) {
-        restore();
-        model.unpack();
-        TrainingSettings settings = training.settings();
-        if (settings.full()) {
-            changed = true;
-            return Trainer.train(
-                    new AnswerLoss(model, Adapter.NONE), model.parameters(), TrainingPlan.of(training), listener);
-        }
-        List<Projection> targets = model.config().projections(settings.targetModules());
-        adapter = LoraAdapter.untrained(model, targets, settings.rank(), settings.alpha(), settings.seed());
-        return Trainer.train(new AnswerLoss(model, adapter), model, adapter, TrainingPlan.of(training), listener);
+    public List<TrainingStep> train(Training training, Training.Listener listener) {
+        return train(AnswerLoss::new, TrainingPlan.of(training), null, listener);
     }
 
-    /** Continues the PEFT adapter in this folder. It keeps its rank, scale and target modules, and the optimiser starts afresh. */
-    public synchronized List<TrainingStep> trainFurther(
-            Path adapterFolder, Training training, Training.Listener listener) {
-        loadAdapter(adapterFolder);
+    /** Continues the PEFT adapter in this folder. The optimiser starts afresh. */
+    public List<TrainingStep> trainFurther(Path adapterFolder, Training training, Training.Listener listener) {
+        return train(AnswerLoss::new, TrainingPlan.of(training), adapterFolder, listener);
+    }
+
+    /**
+     * Trains with any objective.
+     *
+     * @param adapterFolder a PEFT adapter to continue, which keeps its rank, scale and target modules
+     */
+    public synchronized <E> List<TrainingStep> train(
+            Objective.Factory<E> objective,
+            TrainingPlan<E> plan,
+            @Nullable Path adapterFolder,
+            Training.Listener listener) {
+        TrainingSettings settings = plan.settings();
+        if (adapterFolder == null) {
+            restore();
+        } else {
+            loadAdapter(adapterFolder);
+        }
         model.unpack();
-        LoraAdapter continued = requireNonNull(adapter);
-        if (continued.hasQuantisedBase() && !placement.quantised()) {
+        if (adapter == null && settings.full()) {
+            changed = true;
+            return Trainer.train(objective.on(model, Adapter.NONE), model.parameters(), plan, listener);
+        }
+        if (adapter == null) {
+            List<Projection> targets = model.config().projections(settings.targetModules());
+            adapter = LoraAdapter.untrained(model, targets, settings.rank(), settings.alpha(), settings.seed());
+        } else if (adapter.hasQuantisedBase() && !placement.quantised()) {
             throw new EngineException("The adapter was trained on a quantised model, and can continue only on that.");
         }
-        return Trainer.train(new AnswerLoss(model, continued), model, continued, TrainingPlan.of(training), listener);
+        return Trainer.train(objective.on(model, adapter), model, adapter, plan, listener);
+    }
+
+    /**
+     * Returns the objective of learning this model's token probabilities. It must stay open and unchanged meanwhile.
+     *
+     * @throws EngineException if the student has another vocabulary
+     */
+    public synchronized Objective.Factory<Example> teach(ChatModel student, DistillationLoss.Settings settings) {
+        Llama teacher = answering();
+        Vocabularies.requireSame(
+                format.tokenizer(),
+                student.format.tokenizer(),
+                Math.max(files.config().vocabularySize(), student.files.config().vocabularySize()));
+        return (network, trained) -> new DistillationLoss(network, trained, teacher, settings);
     }
 
     /**

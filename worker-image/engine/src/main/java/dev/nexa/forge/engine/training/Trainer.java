@@ -80,6 +80,7 @@ public final class Trainer<E> {
     }
 
     private List<TrainingStep> run() {
+        prepare();
         Snapshot snapshot = new Snapshot(
                 plan,
                 loss,
@@ -111,11 +112,24 @@ public final class Trainer<E> {
         return steps;
     }
 
+    private void prepare() {
+        BatchOrder<E> firstEpoch = new BatchOrder<>(plan.examples(), settings);
+        List<List<E>> batches = new ArrayList<>();
+        IntStream.rangeClosed(1, Math.min(totalSteps, firstEpoch.stepsAnEpoch()))
+                .forEach(step -> batches.add(firstEpoch.batch(step)));
+        if (!plan.validation().isEmpty()) {
+            batches.add(plan.validation());
+        }
+        int total = batches.stream().mapToInt(List::size).sum();
+        loss.prepare(batches, done -> listener.prepared(done, total));
+    }
+
     private TrainingStep step(int number, long start) {
         List<E> batch = order.batch(number);
         Updates updates = settings.updates();
         double rate = settings.learningRate() * updates.rateShare(number, totalSteps);
         startStep.accept(number);
+        loss.startBatch(batch);
         double batchLoss = finite(microBatches.learn(batch, loss.targetCount(batch)), number);
         optimiser.step(number, rate, updates.weightDecay(), updates.clipping(finite(optimiser.gradientNorm(), number)));
         Double validationLoss = null;
@@ -125,7 +139,15 @@ public final class Trainer<E> {
         long tokens = (steps.isEmpty() ? 0 : last().tokens()) + loss.tokenCount(batch);
         double seconds = (System.nanoTime() - start) / 1e9;
         return new TrainingStep(
-                number, totalSteps, order.epochOf(number), batchLoss, rate, tokens, seconds, validationLoss);
+                number,
+                totalSteps,
+                order.epochOf(number),
+                batchLoss,
+                rate,
+                tokens,
+                seconds,
+                validationLoss,
+                loss.rewards());
     }
 
     private double finite(double value, int step) {

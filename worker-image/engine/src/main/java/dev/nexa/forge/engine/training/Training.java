@@ -32,6 +32,9 @@ public record Training(
         /** {@code saveSnapshot} writes a file with all the state that is needed to resume from this step. */
         void stepped(TrainingStep step, Consumer<Path> saveSnapshot);
 
+        /** Is told how many examples an objective has computed its reference for, before the first step. */
+        default void prepared(int done, int total) {}
+
         /** Is told that the run has resumed, or has shrunk its micro-batches. */
         default void note(String message) {}
     }

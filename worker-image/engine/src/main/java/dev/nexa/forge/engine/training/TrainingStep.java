@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param step counts from 1, as {@code epoch} does
  * @param tokens the rendered tokens of all batches so far, prompts included
  * @param seconds the time in the training loop so far
+ * @param rewards is null unless the objective learns from preferences
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record TrainingStep(
@@ -19,7 +20,20 @@ public record TrainingStep(
         double learningRate,
         long tokens,
         double seconds,
-        @Nullable Double validationLoss) {
+        @Nullable Double validationLoss,
+        @Nullable Rewards rewards) {
+    public TrainingStep(
+            int step,
+            int totalSteps,
+            int epoch,
+            double loss,
+            double learningRate,
+            long tokens,
+            double seconds,
+            @Nullable Double validationLoss) {
+        this(step, totalSteps, epoch, loss, learningRate, tokens, seconds, validationLoss, null);
+    }
+
     public TrainingStep(
             int step, int totalSteps, int epoch, double loss, double learningRate, long tokens, double seconds) {
         this(step, totalSteps, epoch, loss, learningRate, tokens, seconds, null);

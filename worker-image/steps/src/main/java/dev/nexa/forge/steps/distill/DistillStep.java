@@ -51,6 +51,7 @@ public final class DistillStep implements Step<DistillParams> {
     public StepResult run(DistillParams params, StepContext context) throws IOException, InterruptedException {
         if (params.studentModel() != null) {
             context.billTime(false);
+            Student.check(params, context);
         }
         Shard shard = params.shard();
         List<ShardOutput> shares = ShardOutput.allIn(context, shard);

@@ -32,7 +32,12 @@ public final class Models {
 
     /** Loads the model that a parameter names, downloading it if necessary, on the device that the step's accelerator selects. */
     public static ChatModel load(String name, StepContext context) throws InterruptedException {
-        Placement placement = placement(null, context);
+        return load(name, null, context);
+    }
+
+    public static ChatModel load(String name, @Nullable Precision precision, StepContext context)
+            throws InterruptedException {
+        Placement placement = placement(precision, context);
         Optional<StepContext.Input> stored = context.storedModel(name);
         if (stored.isPresent()) {
             return Checkpoint.open(stored.get().folder()).loadTuned(placement, context);

@@ -51,16 +51,16 @@ record ClassifierData(Classes classes, TrainingData<LabelledText> rows) {
         }
         Map<String, Integer> ids = new HashMap<>();
         classes.labels().forEach(label -> ids.put(label, ids.size()));
-        Function<Row, Optional<LabelledText>> example = row -> {
+        Function<Row, List<LabelledText>> example = row -> {
             Integer id = ids.get(LabelSets.labelOf(row));
             if (id == null) {
                 losses.warn(
                         "A validation row has a label that no training row has, so it is no part of the validation loss.");
-                return Optional.empty();
+                return List.of();
             }
             EncoderInput input = EncoderInput.of(row.promptChat(), classes.pairs(), model);
             input.warnings().forEach(losses::warn);
-            return Optional.of(new LabelledText(input.text(), id));
+            return List.of(new LabelledText(input.text(), id));
         };
         return new ClassifierData(
                 classes, TrainingData.of(rows, losses, example, model.maxLength(), Recipe.of(params), log));

@@ -7,6 +7,7 @@ import dev.nexa.forge.engine.encoder.ClassifierTrainer;
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.stages.TrainParamsBuilder;
 import dev.nexa.forge.steps.StepFailure;
@@ -37,6 +38,13 @@ final class ClassifierSettings {
     /** Refuses what would have no effect on an encoder. */
     static void check(TrainParams params) {
         JsonNode given = Json.SNAKE.valueToTree(params);
+        if (params.effectiveObjective() != TrainObjective.SFT) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    "%s is an encoder, which learns labels and takes no 'objective: %s'"
+                            .formatted(
+                                    params.model(), params.effectiveObjective().label()));
+        }
         Stream.concat(
                         FOR_CHAT_MODELS.stream().filter(name -> !Json.isAbsent(given.path(name))),
                         Stream.ofNullable(params.method())

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Scalars;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;
@@ -39,7 +40,7 @@ record ModelCard(
                         },
                         base.name(),
                         base.sha256(),
-                        data.examples().size(),
+                        data.training().size(),
                         datasetId));
         if (parent != null) {
             lines.add("Its training started from `" + parent + "`.");
@@ -55,7 +56,9 @@ record ModelCard(
         lines.add(
                 encoder
                         ? "Tokenize with `truncation=True`. The softmax of the logits gives the calibrated probabilities."
-                        : "Put questions through the chat template, as they were in training.");
+                        : metrics.settings().objective() == TrainObjective.TEXT
+                                ? "It was trained on plain text, without the chat template."
+                                : "Put questions through the chat template, as they were in training.");
         if (metrics.settings().method() == TrainParams.Method.QLORA) {
             lines.add("Load the base with `quantization_config=BitsAndBytesConfig(load_in_4bit=True,"
                     + " bnb_4bit_quant_type=\"nf4\")`: on its original weights, the adapter gives other answers.");

@@ -5,13 +5,12 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Footprint;
 import dev.nexa.forge.engine.training.TrainingPlan;
 import dev.nexa.forge.engine.training.TrainingSettings;
 import dev.nexa.forge.engine.training.Updates;
-import dev.nexa.forge.engine.training.Validation;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import java.nio.file.Path;
 import java.util.List;
@@ -22,6 +21,11 @@ import org.jspecify.annotations.Nullable;
 @JsonInclude(JsonInclude.Include.NON_NULL)
 record Recipe(
         TrainParams.Method method,
+        @Nullable TrainObjective objective,
+        @Nullable Double beta,
+        @Nullable String teacher,
+        @Nullable Double temperature,
+        @Nullable Double ceWeight,
         @Nullable Integer epochs,
         @Nullable Integer maxSteps,
         int batchSize,
@@ -49,13 +53,20 @@ record Recipe(
                 requireNonNullElse(params.method(), TrainParams.Method.LORA).trainsAdapter();
         int rank = requireNonNullElse(params.loraRank(), 16);
         Updates defaults = Updates.DEFAULT;
+        TrainObjective objective = params.effectiveObjective();
+        boolean distils = objective == TrainObjective.DISTILL;
         return new Recipe(
                 requireNonNullElse(params.method(), TrainParams.Method.LORA),
+                params.objective(),
+                objective.learnsPreferences() ? requireNonNullElse(params.beta(), 0.1) : null,
+                params.teacher(),
+                distils ? requireNonNullElse(params.temperature(), 2.0) : null,
+                distils ? requireNonNullElse(params.ceWeight(), 0.5) : null,
                 params.maxSteps() == null ? requireNonNullElse(params.epochs(), TrainParams.DEFAULT_EPOCHS) : null,
                 params.maxSteps(),
                 requireNonNullElse(params.batchSize(), TrainParams.DEFAULT_BATCH_SIZE),
                 requireNonNullElse(params.gradientAccumulationSteps(), 1),
-                requireNonNullElse(params.learningRate(), full ? 2e-5 : 2e-4),
+                requireNonNullElse(params.learningRate(), objective.learningRate(full ? 2e-5 : 2e-4)),
                 requireNonNullElse(params.lrSchedule(), TrainParams.Decay.LINEAR),
                 requireNonNullElse(params.warmupRatio(), defaults.warmUpShare()),
                 requireNonNullElse(params.weightDecay(), defaults.weightDecay()),
@@ -72,6 +83,10 @@ record Recipe(
                 params.earlyStoppingPatience(),
                 requireNonNullElse(params.seed(), 0L),
                 params.chatTemplateKwargs());
+    }
+
+    TrainObjective effectiveObjective() {
+        return requireNonNullElse(objective, TrainObjective.SFT);
     }
 
     boolean full() {
@@ -120,9 +135,5 @@ record Recipe(
                 requireNonNullElse(earlyStoppingPatience, 0),
                 footprint,
                 snapshot);
-    }
-
-    Validation validation(List<Example> examples) {
-        return new Validation(examples, requireNonNullElse(evalSteps, 0), requireNonNullElse(earlyStoppingPatience, 0));
     }
 }

@@ -5,7 +5,9 @@ import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.TemplateOptions;
+import dev.nexa.forge.engine.training.Objective;
 import dev.nexa.forge.engine.training.Training;
+import dev.nexa.forge.engine.training.TrainingPlan;
 import dev.nexa.forge.engine.training.TrainingStep;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
@@ -150,8 +152,9 @@ final class StartingModel {
         return params.backend() == Backend.AXOLOTL ? placement : forTraining(params, placement);
     }
 
-    List<TrainingStep> train(ChatModel model, Training training, Training.Listener listener) {
-        return adapter == null ? model.train(training, listener) : model.trainFurther(adapter, training, listener);
+    <E> List<TrainingStep> train(
+            ChatModel model, Objective.Factory<E> objective, TrainingPlan<E> plan, Training.Listener listener) {
+        return model.train(objective, plan, adapter, listener);
     }
 
     private static Path merged(Checkpoint parent, Placement placement, StepContext context)

@@ -11,7 +11,6 @@ import dev.nexa.forge.engine.formats.GgufType;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.formats.OllamaModelfile;
 import dev.nexa.forge.engine.text.Message;
-import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
@@ -46,6 +45,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
             List<String> trainingData,
             int trainingSteps,
             int trainingEpochs,
+            String objective,
             String optimizer,
             double lr,
             Map<String, Double> metrics) {}
@@ -61,8 +61,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
         }
     }
 
-    StepResult write(ChatModel model, TrainingData<Example> data, TrainMetrics metrics, double gpuHours)
-            throws IOException {
+    StepResult write(ChatModel model, TrainingData<?> data, TrainMetrics metrics, double gpuHours) throws IOException {
         context.progress(Progress.of("writing the checkpoint"));
         CatalogueModel base = start.base();
         StepContext.Output output = context.output("checkpoint");
@@ -74,7 +73,9 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
         if (exports(TrainParams.Export.GGUF)) {
             writeGguf(model, checkpoint.gguf(), data);
         }
-        LabelSets.writeIfAny(checkpoint.folder(), data.training());
+        LabelSets.writeIfAny(
+                checkpoint.folder(),
+                data.training().stream().filter(Row::usable).toList());
         return finish(checkpoint, false, model.parameterCount(), data, metrics, gpuHours);
     }
 
@@ -145,7 +146,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 gpuHours,
                 metrics.steps().size(),
                 metrics.stoppedEarly(),
-                data.examples().size(),
+                data.training().size(),
                 data.validation().size(),
                 data.dropped(),
                 data.report());
@@ -173,6 +174,9 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 List.of(dataset.id()),
                 metrics.steps().size(),
                 headAlone ? 0 : epochs(metrics),
+                encoder
+                        ? "classification"
+                        : metrics.settings().effectiveObjective().label(),
                 headAlone ? "lbfgs" : "adamw",
                 headAlone ? 0 : metrics.settings().learningRate(),
                 losses);

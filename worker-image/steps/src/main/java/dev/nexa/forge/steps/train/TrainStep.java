@@ -1,13 +1,10 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.DivergedException;
 import dev.nexa.forge.engine.tensors.Placement;
-import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Footprint;
-import dev.nexa.forge.engine.training.Training;
 import dev.nexa.forge.failures.FailureReason;
-import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
@@ -40,7 +37,7 @@ public final class TrainStep implements Step<TrainParams> {
             throws IOException, InterruptedException {
         long began = System.nanoTime();
         // Rows that no kind of model can read fail before any model is downloaded.
-        Optional<Rows> chats = chats(dataset, given);
+        Optional<Rows> chats = chats(dataset, given, context);
         Placement placement = Models.placement(given.precision(), context);
         StartingModel start = StartingModel.of(given, placement, context);
         if (Encoders.isAt(start.weights(), given.model())) {
@@ -51,33 +48,20 @@ public final class TrainStep implements Step<TrainParams> {
                     FailureReason.INVALID_SPEC,
                     "'method: head' is for encoders, such as all-minilm-l6-v2, and " + given.model() + " is none");
         }
-        Rows rows = chats.isPresent() ? chats.get() : Rows.of(DatasetReader.of(dataset.folder(), given.columns()));
-        TrainParams params = start.params();
-        Recipe recipe = Recipe.of(params);
-        Footprint footprint = footprint(recipe, context);
-        TrainOutput output = new TrainOutput(start, dataset, context);
-        try (ChatModel model = start.load(placement, context);
-                TrainingMonitor monitor = new TrainingMonitor(context, params.saveSteps())) {
-            output.requireWritable(model);
-            TrainingData<Example> data = TrainingData.of(rows, model, params, context::log);
-
-            Training training = new Training(
-                    data.examples(),
-                    recipe.settings(),
-                    recipe.validation(data.validationExamples()),
-                    footprint,
-                    monitor.earlierSnapshot().orElse(null));
-            context.progress(Progress.of("training"));
-            TrainMetrics metrics = TrainMetrics.of(recipe, start.train(model, training, monitor));
-            boolean onGpu = placement.device() == Placement.Device.CUDA;
-            return output.write(model, data, metrics, onGpu ? (System.nanoTime() - began) / 3600e9 : 0);
-        }
+        Rows rows = chats.isPresent() ? chats.get() : Rows.forChatModel(dataset.folder(), given, context);
+        return new ChatTraining(start, dataset, context).run(rows, placement, began);
     }
 
     /** Is empty for a dataset that only a classifier can read. */
-    private static Optional<Rows> chats(StepContext.Input dataset, TrainParams params) throws IOException {
+    private static Optional<Rows> chats(StepContext.Input dataset, TrainParams params, StepContext context)
+            throws IOException {
+        if (params.effectiveObjective() != TrainObjective.SFT) {
+            Rows rows = Rows.forChatModel(dataset.folder(), params, context);
+            RowFit.require(rows.all(), params);
+            return Optional.of(rows);
+        }
         try {
-            return Optional.of(Rows.of(DatasetReader.of(dataset.folder(), params.columns())));
+            return Optional.of(Rows.forChatModel(dataset.folder(), params, context));
         } catch (StepFailure notChats) {
             DatasetReader.ofClasses(dataset.folder(), params.columns()).forEach(row -> {});
             return Optional.empty();

@@ -2,9 +2,11 @@ package dev.nexa.forge.steps.train;
 
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
+import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.DataReport;
+import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.Row;
@@ -36,12 +38,21 @@ record TrainingData<E>(
         List<E> validationExamples,
         DataLosses losses) {
 
+    /** Prepares rows for supervised fine-tuning. */
     static TrainingData<Example> of(Rows rows, ChatModel model, TrainParams params, Consumer<String> log) {
+        return of(rows, new SupervisedSetup(model, AnswerLoss::new), model.contextLength(), params, log);
+    }
+
+    static <E> TrainingData<E> of(
+            Rows rows, ObjectiveSetup<E> setup, int contextLength, TrainParams params, Consumer<String> log) {
+        RowFit.require(rows.all(), params);
         Recipe recipe = Recipe.of(params);
-        int limit = Math.min(recipe.maxLength(), model.contextLength());
+        int limit = Math.min(recipe.maxLength(), contextLength);
         DataLosses losses = new DataLosses(params.maxDropped());
         losses.read(rows.summary());
-        return of(withSplit(rows.all(), recipe), losses, row -> example(row, model, limit, losses), limit, recipe, log);
+        RowFit.unused(rows.all(), recipe.effectiveObjective()).ifPresent(losses::note);
+        return of(
+                withSplit(rows.all(), recipe), losses, row -> examples(row, setup, limit, losses), limit, recipe, log);
     }
 
     /**
@@ -52,13 +63,13 @@ record TrainingData<E>(
     static <E> TrainingData<E> of(
             List<Row> rows,
             DataLosses losses,
-            Function<Row, Optional<E>> example,
+            Function<Row, List<E>> example,
             int limit,
             Recipe recipe,
             Consumer<String> log) {
         TrainingData<E> data = new TrainingData<>(
                 rows.size(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), losses);
-        rows.forEach(row -> data.add(row, example));
+        rows.forEach(row -> data.add(row, recipe.effectiveObjective(), example));
         losses.log(log);
         losses.limit().check();
         if (data.examples.isEmpty()) {
@@ -74,7 +85,7 @@ record TrainingData<E>(
                     "'early_stopping_patience' and 'eval_steps' need validation rows, and there are none; set"
                             + " 'validation_fraction', or train on the output of distill");
         }
-        log.accept("Training on %d rows; %d held back".formatted(data.examples.size(), data.validation.size()));
+        log.accept("Training on %d rows; %d held back".formatted(data.training.size(), data.validation.size()));
         return data;
     }
 
@@ -94,8 +105,9 @@ record TrainingData<E>(
         if (recipe.validationFraction() == 0 || rows.stream().anyMatch(row -> row.split() == Split.VALIDATION)) {
             return rows;
         }
-        List<Row> usable =
-                rows.stream().filter(row -> RowDrop.forTraining(row).isEmpty()).toList();
+        List<Row> usable = rows.stream()
+                .filter(row -> RowFit.fault(row, recipe.effectiveObjective()).isEmpty())
+                .toList();
         boolean allGenerated = usable.stream().allMatch(Row::generated);
         List<Long> questions = usable.stream()
                 .filter(row -> allGenerated || !row.generated())
@@ -110,16 +122,16 @@ record TrainingData<E>(
                 .toList();
     }
 
-    private void add(Row row, Function<Row, Optional<E>> example) {
+    private void add(Row row, TrainObjective objective, Function<Row, List<E>> example) {
         losses.limit().add(row);
-        Optional<RowDrop> fault = RowDrop.forTraining(row);
+        Optional<RowDrop> fault = RowFit.fault(row, objective);
         if (fault.isPresent()) {
             losses.drop(row, fault.get());
             return;
         }
         boolean heldBack = row.split() == Split.VALIDATION;
         try {
-            example.apply(row).ifPresent((heldBack ? validationExamples : examples)::add);
+            (heldBack ? validationExamples : examples).addAll(example.apply(row));
         } catch (UnusableChatException e) {
             losses.drop(row, RowDrop.of(e));
             return;
@@ -132,19 +144,16 @@ record TrainingData<E>(
         }
     }
 
-    /** A row over the limit is not truncated, which would teach the model not to finish its answers. */
-    private static Optional<Example> example(Row row, ChatModel model, int limit, DataLosses losses) {
+    private static <E> List<E> examples(Row row, ObjectiveSetup<E> setup, int limit, DataLosses losses) {
         try {
-            Example example = model.example(row.chat(), limit);
-            example.warnings().forEach(losses::warn);
-            return Optional.of(example);
+            return setup.examples(row, limit, losses::warn);
         } catch (UnusableChatException e) {
             if (row.split() != Split.VALIDATION || e.reason() != UnusableChatException.Reason.TOO_LONG) {
                 throw e;
             }
             losses.warn(
                     "A validation row is over max_length, so it is kept for evaluate but is no part of the validation loss.");
-            return Optional.empty();
+            return List.of();
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.steps.train;
 
+import dev.nexa.forge.engine.training.Rewards;
 import dev.nexa.forge.engine.training.Training;
 import dev.nexa.forge.engine.training.TrainingStep;
 import dev.nexa.forge.resources.Progress;
@@ -57,6 +58,11 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
     }
 
     @Override
+    public void prepared(int done, int total) {
+        context.progress(Progress.of("computing the reference", done, total, "rows"));
+    }
+
+    @Override
     public void note(String message) {
         context.log(message);
     }
@@ -97,6 +103,15 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
         note("Continuing without a snapshot of step " + step.step() + ": " + cause.getMessage());
     }
 
+    private static String describe(@Nullable Rewards rewards) {
+        if (rewards == null) {
+            return "";
+        }
+        String margin =
+                rewards.margin() == null ? "" : String.format(Locale.ROOT, "reward margin %.3f, ", rewards.margin());
+        return margin + String.format(Locale.ROOT, "reward accuracy %.2f, ", rewards.accuracy());
+    }
+
     private void report(TrainingStep step) {
         context.progress(new Progress(
                 "training",
@@ -110,10 +125,11 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
         if (validationLoss != null || step.step() % Math.max(1, step.totalSteps() / LOG_LINES) == 0) {
             note(String.format(
                     Locale.ROOT,
-                    "Step %d of %d: loss %.4f, %s%.0f tokens/s",
+                    "Step %d of %d: loss %.4f, %s%s%.0f tokens/s",
                     step.step(),
                     step.totalSteps(),
                     step.loss(),
+                    describe(step.rewards()),
                     validationLoss == null ? "" : String.format(Locale.ROOT, "validation loss %.4f, ", validationLoss),
                     step.tokensPerSecond()));
         }
