@@ -81,9 +81,6 @@ public final class TeacherProtocol {
             @JsonInclude(Include.NON_EMPTY) List<FunctionCall> toolCalls,
             @JsonInclude(Include.NON_NULL) @Nullable String reasoning,
             @JsonInclude(Include.NON_NULL) @Nullable String refusal) {
-        private static final String OPEN = "<think>";
-        private static final String CLOSE = "</think>";
-
         public Answer {
             requireNonNull(text);
             toolCalls = orEmpty(toolCalls);
@@ -93,30 +90,20 @@ public final class TeacherProtocol {
             this(text, cutOff, promptTokens, completionTokens, List.of(), null, null);
         }
 
-        /**
-         * Moves a leading think block from the text to the reasoning. Some chat templates open the block in the prompt, so that
-         * the reply has only its closing tag.
-         */
+        /** Moves a leading think block from the text to the reasoning. */
         public Answer withReasoningApart() {
-            int open = text.indexOf(OPEN);
-            int close = text.indexOf(CLOSE);
-            boolean opened = text.stripLeading().startsWith(OPEN);
-            boolean onlyClosed = reasoning == null && close >= 0 && (open < 0 || close < open);
-            if (!opened && !onlyClosed) {
-                return this;
-            }
-            String thoughts = text.substring(opened ? open + OPEN.length() : 0, close < 0 ? text.length() : close)
-                    .strip();
-            String rest =
-                    close < 0 ? "" : text.substring(close + CLOSE.length()).stripLeading();
-            return new Answer(
-                    rest,
-                    cutOff,
-                    promptTokens,
-                    completionTokens,
-                    toolCalls,
-                    thoughts.isEmpty() ? reasoning : thoughts,
-                    refusal);
+            // Where the endpoint has set the reasoning apart itself, a lone closing tag is a part of the answer.
+            return ThinkBlock.in(text)
+                    .filter(block -> reasoning == null || ThinkBlock.opens(text))
+                    .map(block -> new Answer(
+                            block.answer(),
+                            cutOff,
+                            promptTokens,
+                            completionTokens,
+                            toolCalls,
+                            block.reasoning().isEmpty() ? reasoning : block.reasoning(),
+                            refusal))
+                    .orElse(this);
         }
     }
 

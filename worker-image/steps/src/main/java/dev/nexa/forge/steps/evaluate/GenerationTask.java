@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.protocol.ThinkBlock;
+
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
@@ -17,8 +19,6 @@ import org.jspecify.annotations.Nullable;
  * @param minTokensBeforeCutOff the number of tokens after which a wrong answer may be truncated, if the step sets no limit
  */
 record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff) implements EvalTask {
-    private static final String THINK = "<think>";
-
     /** A thought may be this long, or as long as {@code max_new_tokens} if that is more. */
     private static final int MAX_THOUGHT_TOKENS = 4096;
 
@@ -40,19 +40,19 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff)
 
     /** Some templates start the model's thought in the prompt. This returns that start, which the answer continues. */
     static String opening(ChatModel model, Chat prompt) {
-        return model.promptText(prompt).stripTrailing().endsWith(THINK) ? THINK + "\n" : "";
+        return model.promptText(prompt).stripTrailing().endsWith(ThinkBlock.OPEN) ? ThinkBlock.OPEN + "\n" : "";
     }
 
     static boolean isThinking(String text) {
-        return text.stripLeading().startsWith(THINK) && !text.contains("</think>");
+        return ThinkBlock.in(text).filter(block -> !block.closed()).isPresent();
     }
 
-    /** Returns what follows a leading thought, which is nothing if the thought is unfinished. */
+    /** Returns what follows a leading thought, unless the row expects one. That is nothing if the thought is unfinished. */
     static String withoutReasoning(String text, Row row) {
-        if (row.answer().strip().startsWith(THINK)) {
-            return text;
-        }
-        return isThinking(text) ? "" : text.replaceFirst("(?s)^\\s*<think>.*?</think>", "");
+        return ThinkBlock.in(text)
+                .filter(block -> ThinkBlock.in(row.answer()).isEmpty())
+                .map(ThinkBlock::answer)
+                .orElse(text);
     }
 
     private int tokenLimit(Question question, ChatModel model) {
@@ -83,7 +83,7 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff)
             }
             // A small vocabulary spells the tag with several tokens.
             return tokens - thoughtTokens < limit
-                    || (!text.isBlank() && THINK.startsWith(text.stripLeading()))
+                    || (!text.isBlank() && ThinkBlock.OPEN.startsWith(text.stripLeading()))
                     || Scores.canStillMatch(withoutReasoning(text, question.row()), question.expected());
         }
     }

@@ -1,5 +1,9 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.protocol.TeacherProtocol;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -85,6 +89,20 @@ class EvaluateStepTest {
                             .exactMatch())
                     .isEqualTo(1);
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            <think>Hm.</think> Lima            | Lima
+            Hm.</think> Lima                   | Lima
+            <think>Hm. Lima                    | ''
+            Write <think> and then </think>.   | Write <think> and then </think>.
+            """)
+    void aScoredAnswerAndATeachersLoseTheSameReasoning(String written, String answer) {
+        Row row = Row.of(List.of(Message.user("Peru's capital?"), Message.assistant("Lima")), "test");
+
+        assertThat(GenerationTask.withoutReasoning(written, row)).isEqualTo(answer);
+        assertThat(new TeacherProtocol.Answer(written, false, 0, 0).withReasoningApart().text()).isEqualTo(answer);
     }
 
     @Test
