@@ -31,29 +31,11 @@ spec:
       uses: train
       in: {dataset: $(steps.distill.outputs.dataset)}
       params: {model: $(params.model), epochs: $(params.epochs)}
+    # The promoted model is scored again, as the held-out rows may have changed since its night.
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
-      params: {columns: *columns}
-    # The promoted model is scored again, as the held-out rows may have changed since its night.
-    - id: incumbent
-      uses: evaluate
-      in: {checkpoint: $(params.name)@production, dataset: $(params.held_out)}
-      params: {columns: *columns}
-      # With nothing promoted yet, any score wins. Any other failure must not let a worse model through.
-      fallback:
-        uses: command
-        params:
-          env: {ERROR: $(item.error)}
-          command:
-            - sh
-            - -c
-            - |
-              case $ERROR in
-                *"there is no registered model"* | *"has no tag 'production'"*)
-                  echo '{"scores": {"exact_match": -1}}' > "$FORGE_RESULT" ;;
-                *) echo "$ERROR" >&2; exit 1 ;;
-              esac
+      params: {columns: *columns, baseline: $(params.name)@production, baseline_optional: true}
     - id: register
       uses: register
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
@@ -62,7 +44,10 @@ spec:
         meta: {scores: $(steps.evaluate.result.scores)}
     - id: promote
       uses: promote
-      when: steps.evaluate.result.scores.exact_match > steps.incumbent.result.scores.exact_match
+      # With nothing promoted yet there is no baseline, and any score wins.
+      when: >-
+        !has(steps.evaluate.result.baseline_model)
+        || steps.evaluate.result.differences.exact_match.difference > 0
       params: {name: $(params.name), version: $(steps.register.result.version), tag: production}
     # It serves whichever model has the tag, so a deployment that failed is made up for the next night.
     - id: deploy

@@ -134,6 +134,18 @@ def test_everything_compiles_to_a_file_that_forge_accepts(tmp_path, server):
     server.forge("validate", tmp_path / "out/pipeline.yaml")
 
 
+def test_a_baseline_is_a_parameter_so_that_it_may_be_a_teacher(tmp_path):
+    with Pipeline("compare") as pipeline:
+        trained = stages.train(dataset="sample://support/chats.csv", model="smollm2-135m-instruct")
+        stages.evaluate(checkpoint=trained.output(), baseline="endpoint://live")
+        stages.evaluate(checkpoint="old@3", baseline=trained.output())
+
+    _, first, second = spec(pipeline, tmp_path)["steps"]
+
+    assert (list(first["in"]), first["params"]) == (["checkpoint"], {"baseline": "endpoint://live"})
+    assert second["params"] == {"baseline": "$(steps.train.outputs.checkpoint)"}
+
+
 def test_names_wire_steps_and_the_context_fills_parameters(tmp_path):
     @step(outputs=["raw"])
     def extract(size: int, unused: str = "kept"): ...

@@ -22,10 +22,11 @@ export interface PipelineSpec {
 
 export const pointerOf = (field: Field): string => `/${field.path.join("/")}`;
 
-const COMMON_FIELDS = /^(dataset|documents|domain|teacher|epochs|name|columns\.(prompt|response))$/;
+const COMMON_FIELDS = /^(checkpoint|baseline|dataset|documents|domain|teacher|epochs|name|columns\.(prompt|response))$/;
 
 const PORT_TYPES = new Map([
   ["checkpoint", "checkpoint"],
+  ["baseline", "checkpoint"],
   ["documents", "files"],
 ]);
 

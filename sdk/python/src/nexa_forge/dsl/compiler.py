@@ -118,6 +118,7 @@ class Compiler:
         given = {**given, **{name: arguments.pop(name) for name in stage.inputs if name in arguments}}
         inputs = {name: self._input(value, stage.inputs.get(name, "files")) for name, value in given.items()}
         params = {name: self._to_json(node, name, value) for name, value in arguments.items()}
+        params |= {name: inputs.pop(name) for name in stage.models if name in inputs}
         return {"uses": stage.id, "in": inputs, "params": params}, {}
 
     def _input(self, value: Any, artifact_type: str) -> Any:

@@ -9,12 +9,16 @@ from nexa_forge.dsl.nodes import Node, building
 
 @dataclass(frozen=True)
 class Stage:
-    """`inputs` maps each input to its artifact type. A command takes any inputs, in the argument `inputs`."""
+    """`inputs` maps each input to its artifact type. A command takes any inputs, in the argument `inputs`.
+
+    `models` lists the inputs that are parameters too. They are given as those, which also take a teacher's name.
+    """
 
     id: str
     inputs: Mapping[str, str] = field(default_factory=dict)
     outputs: tuple[str, ...] | None = ()
     saves: bool = False
+    models: tuple[str, ...] = ()
 
     def __call__(self, **arguments: Any) -> Node:
         pipeline = building.get()

@@ -180,7 +180,7 @@ public final class TestForge implements AutoCloseable {
     }
 
     /** Starts nothing, and sees everything as running. */
-    private static final class Idle implements Launcher {
+    static class Idle implements Launcher {
         @Override
         public Observation start(Job job, Attempt attempt) {
             return new Observation.Running();

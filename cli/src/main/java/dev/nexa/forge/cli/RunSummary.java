@@ -184,15 +184,34 @@ final class RunSummary {
     }
 
     private static List<String> scores(JsonNode result) {
-        return result.path("scores").properties().stream()
-                .map(score -> String.format(
-                        Locale.ROOT,
-                        "%s: base %.2f, tuned %.2f (%s rows)",
-                        score.getKey(),
-                        result.path("base_scores").path(score.getKey()).asDouble(),
-                        score.getValue().asDouble(),
-                        result.path("samples_evaluated")))
-                .toList();
+        boolean baseline = result.hasNonNull("baseline_model");
+        String pair = baseline ? "baseline %s, model %s" : "base %s, tuned %s";
+        List<String> lines = new ArrayList<>();
+        result.path("scores").forEachEntry((name, score) -> {
+            JsonNode difference = result.path("differences").path(name);
+            lines.add("%s: %s (%s rows)%s"
+                    .formatted(
+                            name.replaceAll("\\p{Cc}", " "),
+                            pair.formatted(rounded(result.path("base_scores").path(name)), rounded(score)),
+                            difference
+                                    .path("samples")
+                                    .asInt(result.path("samples_evaluated").asInt()),
+                            baseline && difference.has("low")
+                                    ? ", difference %s to %s"
+                                            .formatted(rounded(difference.get("low")), rounded(difference.get("high")))
+                                    : ""));
+        });
+        JsonNode cost = result.at("/answer_cost/usd");
+        JsonNode baseCost = result.at("/base_answer_cost/usd");
+        if (baseline && cost.isNumber() && baseCost.isNumber()) {
+            lines.add(
+                    "1,000 answers: " + pair.formatted(dollars(baseCost.decimalValue()), dollars(cost.decimalValue())));
+        }
+        return lines;
+    }
+
+    private static String rounded(JsonNode score) {
+        return String.format(Locale.ROOT, "%.2f", score.asDouble());
     }
 
     private static List<String> deployment(JsonNode result, boolean asleep) {

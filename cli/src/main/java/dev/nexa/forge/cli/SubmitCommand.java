@@ -92,7 +92,8 @@ final class SubmitCommand implements Callable<Integer> {
             String meant = stage.definition().fieldAliases().getOrDefault(name, name);
             Optional<Port> port = name.startsWith("inputs.")
                     ? stage.input(path.get(1))
-                    : stage.input(meant.replaceFirst("_(id|uri)$", "")).filter(found -> !stage.hasOpenPorts());
+                    : stage.input(meant.replaceFirst("_(id|uri)$", ""))
+                            .filter(found -> !stage.hasOpenPorts() && !isModelField(stage, meant));
             if (isModelFolder(stage, meant, field.getValue(), client)) {
                 port = Optional.of(Port.of(meant, ArtifactType.CHECKPOINT));
             }
@@ -103,11 +104,15 @@ final class SubmitCommand implements Callable<Integer> {
         return body;
     }
 
+    private static boolean isModelField(Stage<?> stage, String field) {
+        return ModelFields.of(stage, Json.object()).stream()
+                .anyMatch(model -> model.name().equals(field));
+    }
+
     /** A catalogue name takes precedence over a folder of that name. A teacher at an endpoint is named as it is there. */
     private boolean isModelFolder(Stage<?> stage, String field, String value, ForgeClient client)
             throws IOException, InterruptedException {
-        return ModelFields.of(stage, Json.object()).stream()
-                        .anyMatch(model -> model.name().equals(field))
+        return isModelField(stage, field)
                 && fields.keySet().stream().noneMatch(name -> name.startsWith(TeacherChoice.endpointField(field)))
                 && !value.isBlank()
                 && (Files.exists(Path.of(value)) || value.matches("\\.{0,2}/.*"))

@@ -21,7 +21,13 @@ public final class Samples {
             "science/train.csv",
             "science/held-out.csv",
             "molecules/train.csv",
-            "molecules/held-out.csv");
+            "molecules/held-out.csv",
+            "extraction/train.jsonl",
+            "extraction/held-out.jsonl",
+            "tools/train.jsonl",
+            "tools/held-out.jsonl",
+            "preferences/train.jsonl",
+            "preferences/held-out.jsonl");
 
     private Samples() {}
 

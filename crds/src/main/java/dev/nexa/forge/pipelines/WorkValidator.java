@@ -7,8 +7,10 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.catalogue.HubName;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.PipelineRef;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.Field;
@@ -90,7 +92,9 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
         }
         Stage<?> stage = found.get();
         new CompositeValidator(this, pointer, unknown, faults).check(work, stage);
-        checkInputs(stage, Stages.inputsOf(work), pointer + "/in", unknown, faults);
+        Set<String> inputs = checkInputs(stage, Stages.inputsOf(work), pointer + "/in", unknown, faults);
+        combinationProblem(stage, inputs, Json.orEmpty(work.params()), unknown)
+                .ifPresent(problem -> faults.add(new Fault(pointer + "/in", problem)));
         JsonNode params = Schema.SNAKE.conform(
                 stage.has(Trait.RUNS_PIPELINE) ? Json.object() : withModelDefaults(stage, Json.orEmpty(work.params())),
                 stage.params(),
@@ -99,6 +103,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 faults);
         ModelFields.of(stage, Json.orEmpty(work.params())).stream()
                 .filter(field -> params.has(field.name()) && !unknown.test(params.get(field.name())))
+                .filter(field -> !stage.definition().optionalModels(params).contains(field.name()))
                 .forEach(field -> modelProblem(field, params.get(field.name()).asText())
                         .ifPresent(problem -> faults.add(new Fault(pointer + "/params/" + field.name(), problem))));
         work.secrets().stream()
@@ -118,7 +123,21 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
         }
     }
 
-    private void checkInputs(
+    /** A reference may turn out to be null, so a problem counts only if it arises with and without such parameters. */
+    private static Optional<String> combinationProblem(
+            Stage<?> stage, Set<String> inputs, JsonNode params, Predicate<JsonNode> unknown) {
+        ObjectNode known = Json.object();
+        params.propertyStream()
+                .filter(field -> !unknown.test(field.getValue()))
+                .forEach(field -> known.set(field.getKey(), field.getValue()));
+        return stage.definition()
+                .inputProblem(inputs, params)
+                .filter(problem ->
+                        stage.definition().inputProblem(inputs, known).isPresent());
+    }
+
+    /** Returns the inputs that were given, with those that misspelt ones were meant to be. */
+    private Set<String> checkInputs(
             Stage<?> stage,
             Map<String, String> inputs,
             String pointer,
@@ -142,10 +161,14 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .filter(port -> port.required() && !meant.contains(port.name()))
                 .forEach(port ->
                         faults.add(new Fault(pointer, stage.name() + " needs the input '" + port.name() + "'")));
+        return meant;
     }
 
     /** A checkpoint may also be a base model. */
     private Optional<String> inputProblem(String input, ArtifactType type) {
+        if (EndpointReference.nameIn(input).isPresent()) {
+            return Optional.of(withoutWeights(input));
+        }
         if (type != ArtifactType.CHECKPOINT || inputCheck.isPath(input)) {
             return inputCheck.problem(input, type);
         }
@@ -161,6 +184,14 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
     }
 
     private Optional<String> modelProblem(Field field, String name) {
+        Optional<String> endpoint = EndpointReference.nameIn(name);
+        if (endpoint.isPresent()) {
+            return field.annotation(TeacherName.class).isEmpty()
+                    ? Optional.of(withoutWeights(name))
+                    : endpoint.filter(found -> !found.matches(Names.LABEL_VALUE))
+                            .map(found ->
+                                    "'" + found + "' cannot be an endpoint's name; `forge serve list` shows yours");
+        }
         Optional<CatalogueModel> model = catalogue.find(name);
         if (model.isEmpty()) {
             return inputCheck.isPath(name) || catalogue.isStored(name)
@@ -173,7 +204,8 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
     }
 
     private static String withoutWeights(String name) {
-        return "'" + name + "' has no weights here, and can only be a teacher or a judge";
+        return "'" + name
+                + "' has no weights here, and can only be a teacher or a judge, or evaluate's parameter 'baseline'";
     }
 
     private JsonNode withModelDefaults(Stage<?> stage, JsonNode params) {

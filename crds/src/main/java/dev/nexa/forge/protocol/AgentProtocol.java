@@ -7,6 +7,7 @@ import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Precision;
@@ -69,6 +70,7 @@ public final class AgentProtocol {
      * @param timesOutOfMemory how many of the job's earlier attempts were killed for their memory
      * @param timeoutSec how long after its claim the attempt is told to stop
      * @param graceSec how long it then has until it is killed
+     * @param prices the tenant's price book
      */
     public record Assignment(
             String jobId,
@@ -85,7 +87,39 @@ public final class AgentProtocol {
 
             @Nullable Double timeoutSec,
 
-            double graceSec) {
+            double graceSec,
+            @Nullable PriceBook prices) {
+
+        public Assignment(
+                String jobId,
+                int attempt,
+                double elapsedSec,
+                String uses,
+                JsonNode params,
+                ResourceRequest resources,
+                Map<String, StoredFiles> inputs,
+                Map<String, OutputSlot> outputs,
+                List<CatalogueModel> models,
+                Map<String, String> secrets,
+                int timesOutOfMemory,
+                @Nullable Double timeoutSec,
+                double graceSec) {
+            this(
+                    jobId,
+                    attempt,
+                    elapsedSec,
+                    uses,
+                    params,
+                    resources,
+                    inputs,
+                    outputs,
+                    models,
+                    secrets,
+                    timesOutOfMemory,
+                    timeoutSec,
+                    graceSec,
+                    null);
+        }
 
         public Assignment(
                 String jobId,

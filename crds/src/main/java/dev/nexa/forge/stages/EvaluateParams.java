@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Precision;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
@@ -14,14 +15,14 @@ import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Scores a checkpoint beside its base model. */
+/** Scores a model beside its base, or beside a baseline. */
 @RecordBuilder
 public record EvaluateParams(
         @JsonPropertyDescription("Which columns hold what.") @Nullable
         Columns columns,
 
         @JsonPropertyDescription(
-                "Where an answer that can no longer match is cut off. By default twice the expected answer's tokens, and at least 24; for a number or a judge, at least 400. A leading `<think>` block does not count.")
+                "Where an answer that can no longer match is cut off. By default twice the expected answer's tokens, and at least 24; for a number, JSON, a tool call, `rouge_l` or a judge, at least 400. A leading `<think>` block does not count.")
         @Min(1)
         @Nullable
         Integer maxNewTokens,
@@ -35,7 +36,7 @@ public record EvaluateParams(
         Integer maxSamples,
 
         @JsonPropertyDescription(
-                "Any of `exact_match`, `token_f1`, `numeric_match`, `perplexity`, `accuracy` and `macro_f1`. By default the first two; for an encoder or a model held to labels, the last two; with a benchmark, none.")
+                "Any of `exact_match`, `token_f1`, `numeric_match`, `rouge_l`, `json_valid`, `json_match`, `field_accuracy`, `tool_match`, `perplexity`, `preference_accuracy`, `win_rate`, `accuracy` and `macro_f1`. By default the first two; for an encoder or a model held to labels, the last two; for plain text, `perplexity`; with a benchmark, none.")
         @Nullable
         List<Metric> metrics,
 
@@ -43,7 +44,7 @@ public record EvaluateParams(
         int fewShot,
 
         @JsonPropertyDescription(
-                "The model that scores each answer's helpfulness, correctness and style, and gives an overall score.")
+                "The model that scores each answer's helpfulness, correctness and style, and gives an overall score. For `win_rate` it compares the two answers instead.")
         @TeacherName
         @Nullable
         String judge,
@@ -75,9 +76,38 @@ public record EvaluateParams(
         @JsonPropertyDescription(
                 "Holds a chat model to these labels instead: 2 to 1,000, each of at most 200 characters.")
         @Nullable
-        List<String> labels) {
+        List<String> labels,
 
-    /** A score that needs no judge. */
+        @JsonPropertyDescription(
+                "A column that is no part of the chat. Each of its values, at most 100, gets scores of its own.")
+        @Nullable
+        String groupBy,
+
+        @JsonPropertyDescription(
+                "The model to score in place of the input `checkpoint`: any teacher, or a running endpoint as `endpoint://NAME`.")
+        @TeacherName
+        @Nullable
+        String teacher,
+
+        @JsonPropertyDescription("Where `teacher` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint teacherEndpoint,
+
+        @JsonPropertyDescription(
+                "The model to compare with, in place of the base: a teacher, a running endpoint as `endpoint://NAME`, "
+                        + ModelName.FORMS)
+        @TeacherName
+        @Nullable
+        String baseline,
+
+        @JsonPropertyDescription("Where `baseline` is, if it is not in the catalogue.") @Nullable
+        TeacherEndpoint baselineEndpoint,
+
+        @JsonPropertyDescription(
+                "Compares with the base while the parameter `baseline` names a registered model, version or tag that does not exist. By default the step then fails.")
+        @Nullable
+        Boolean baselineOptional) {
+
+    /** A score that a step can ask for. */
     public enum Metric {
         @JsonProperty("exact_match")
         EXACT_MATCH,
@@ -90,7 +120,21 @@ public record EvaluateParams(
         @JsonProperty("accuracy")
         ACCURACY,
         @JsonProperty("macro_f1")
-        MACRO_F1;
+        MACRO_F1,
+        @JsonProperty("rouge_l")
+        ROUGE_L,
+        @JsonProperty("json_valid")
+        JSON_VALID,
+        @JsonProperty("json_match")
+        JSON_MATCH,
+        @JsonProperty("field_accuracy")
+        FIELD_ACCURACY,
+        @JsonProperty("tool_match")
+        TOOL_MATCH,
+        @JsonProperty("preference_accuracy")
+        PREFERENCE_ACCURACY,
+        @JsonProperty("win_rate")
+        WIN_RATE;
 
         public String label() {
             return name().toLowerCase(Locale.ROOT);
@@ -99,6 +143,23 @@ public record EvaluateParams(
 
     public EvaluateParams {
         TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
+        TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
+        TeacherEndpoint.requireModel(TeacherChoice.BASELINE, baseline, baselineEndpoint);
+        if (Boolean.TRUE.equals(baselineOptional)
+                && (baseline == null
+                        || baselineEndpoint != null
+                        || !baseline.contains("@")
+                        || ModelReference.parse(baseline).isEmpty())) {
+            throw new IllegalArgumentException(
+                    "'baseline_optional' needs the parameter 'baseline' to name a registered model, as NAME@TAG");
+        }
+        if (metrics != null && metrics.contains(Metric.WIN_RATE) && judge == null) {
+            throw new IllegalArgumentException("'win_rate' needs a 'judge' to compare the answers");
+        }
+        if (metrics != null && metrics.contains(Metric.PREFERENCE_ACCURACY) && fewShot > 0) {
+            throw new IllegalArgumentException(
+                    "'preference_accuracy' scores each pair as it is, so it takes no 'few_shot'");
+        }
         if (benchmark == Benchmark.MMLU && (columns != null || maxNewTokens != null)) {
             throw new IllegalArgumentException(
                     "mmlu has fixed columns and writes no answers, so it takes neither 'columns' nor 'max_new_tokens'");
@@ -122,6 +183,44 @@ public record EvaluateParams(
         if (benchmark == Benchmark.GSM8K && metrics != null && metrics.contains(Metric.MACRO_F1)) {
             throw new IllegalArgumentException("gsm8k's answers are numbers and not classes, so it has no 'macro_f1'");
         }
+    }
+
+    public EvaluateParams(
+            @Nullable Columns columns,
+            @Nullable Integer maxNewTokens,
+            @Nullable Benchmark benchmark,
+            @Nullable Integer maxSamples,
+            @Nullable List<Metric> metrics,
+            int fewShot,
+            @Nullable String judge,
+            @Nullable TeacherEndpoint judgeEndpoint,
+            @Nullable Precision precision,
+            long seed,
+            @Nullable Double maxDropped,
+            boolean sendPersonalData,
+            @Nullable Boolean constrainLabels,
+            @Nullable List<String> labels) {
+        this(
+                columns,
+                maxNewTokens,
+                benchmark,
+                maxSamples,
+                metrics,
+                fewShot,
+                judge,
+                judgeEndpoint,
+                precision,
+                seed,
+                maxDropped,
+                sendPersonalData,
+                constrainLabels,
+                labels,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null);
     }
 
     public EvaluateParams(
@@ -173,6 +272,10 @@ public record EvaluateParams(
         return holdsToLabels()
                 || (benchmark != Benchmark.GSM8K
                         && wantedMetrics().stream().anyMatch(Set.of(Metric.ACCURACY, Metric.MACRO_F1)::contains));
+    }
+
+    public boolean wants(Metric metric) {
+        return wantedMetrics().contains(metric);
     }
 
     public List<Metric> wantedMetrics() {

@@ -72,6 +72,21 @@ public interface StageDefinition<P extends Record> {
         return Map.of();
     }
 
+    /** Says why a job's optional inputs do not go with its parameters. */
+    default Optional<String> inputProblem(Set<String> inputs, JsonNode params) {
+        return Optional.empty();
+    }
+
+    /** Returns the parameters that may name a registered model that does not exist. The job then has no such input. */
+    default Set<String> optionalModels(JsonNode params) {
+        return Set.of();
+    }
+
+    /** Returns whether a later job with the same parameters and inputs may reuse the result and the journal. */
+    default boolean cacheable(JsonNode params) {
+        return true;
+    }
+
     /** Returns whether a job trains a model on Forge's engine, and so can resume from a snapshot. */
     default boolean trains(JobSpec job) {
         return false;

@@ -2,9 +2,11 @@ package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.schema.Field;
 import dev.nexa.forge.schema.Schema;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,7 @@ public record TeacherChoice(
         String role, String model, @Nullable TeacherEndpoint endpoint) {
     public static final String TEACHER = "teacher";
     public static final String JUDGE = "judge";
+    public static final String BASELINE = "baseline";
 
     /** Returns the teachers and judges in a valid job's parameters, which must have their defaults filled in. */
     public static List<TeacherChoice> in(Stage<?> stage, JsonNode params) {
@@ -28,6 +31,11 @@ public record TeacherChoice(
                         params.get(role).asText(),
                         Json.SNAKE.convertValue(params.get(endpointField(role)), TeacherEndpoint.class)))
                 .toList();
+    }
+
+    /** Returns the name of the tenant's running endpoint, if the model is one. */
+    public Optional<String> deployedEndpoint() {
+        return endpoint == null ? EndpointReference.nameIn(model) : Optional.empty();
     }
 
     public static String endpointField(String role) {

@@ -7,6 +7,7 @@ import dev.nexa.forge.api.attempts.AttemptTerminator;
 import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.RunningUsage;
+import dev.nexa.forge.api.billing.TenantPrices;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.catalogue.Catalogue;
@@ -34,12 +35,14 @@ import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.stages.TeacherChoice;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -55,6 +58,7 @@ final class Attempts {
     private final Secrets secrets;
     private final Budgets budgets;
     private final RunningUsage running;
+    private final TenantPrices prices;
     private final Catalogue catalogue;
     private final Clock clock;
 
@@ -106,11 +110,13 @@ final class Attempts {
             Secrets secrets,
             Budgets budgets,
             RunningUsage running,
+            TenantPrices prices,
             Settings settings,
             Clock clock) {
         this.secrets = secrets;
         this.budgets = budgets;
         this.running = running;
+        this.prices = prices;
         this.resources = resources;
         this.artifacts = artifacts;
         this.store = store;
@@ -156,10 +162,18 @@ final class Attempts {
         });
         Job job = active.job();
         Map<String, StoredFiles> inputs = new TreeMap<>();
+        List<String> served = TeacherChoice.in(active.stage(), params(job)).stream()
+                .filter(choice -> choice.deployedEndpoint().isPresent())
+                .map(TeacherChoice::role)
+                .toList();
         for (Map.Entry<String, String> input : job.status().inputs().entrySet()) {
+            String id = Names.toId(input.getValue());
+            // An endpoint's checkpoint is an input for the lineage's sake, and the worker needs none of its files.
             inputs.put(
                     input.getKey(),
-                    artifacts.find(job.tenant(), Names.toId(input.getValue())).files());
+                    served.contains(input.getKey())
+                            ? new StoredFiles(id, false, List.of())
+                            : artifacts.find(job.tenant(), id).files());
         }
         Map<String, OutputSlot> outputs = new TreeMap<>();
         for (Port port : active.stage().outputs()) {
@@ -184,7 +198,8 @@ final class Attempts {
                         .map(Durations::parse)
                         .map(Attempts::seconds)
                         .orElse(null),
-                seconds(job.getSpec().grace()));
+                seconds(job.getSpec().grace()),
+                prices.of(job.tenant()));
     }
 
     /** Returns the job with its latest attempt claimed. */

@@ -7,6 +7,7 @@ import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.teachers.DeployedTeachers;
 import dev.nexa.forge.api.teachers.Journal;
 import dev.nexa.forge.api.teachers.OutsideTeachers;
 import dev.nexa.forge.json.Json;
@@ -46,6 +47,7 @@ final class TeacherController {
     private static final Duration CACHE_TTL = Duration.ofSeconds(1);
 
     private final OutsideTeachers teachers;
+    private final DeployedTeachers deployed;
     private final Journal journal;
     private final LoadingCache<Grant, TeacherCaller> askers;
 
@@ -58,7 +60,8 @@ final class TeacherController {
         }
     }
 
-    TeacherController(Attempts attempts, OutsideTeachers teachers, Journal journal) {
+    TeacherController(Attempts attempts, OutsideTeachers teachers, DeployedTeachers deployed, Journal journal) {
+        this.deployed = deployed;
         this.teachers = teachers;
         this.journal = journal;
         askers = Caffeine.newBuilder().expireAfterWrite(CACHE_TTL).build(grant -> caller(attempts, grant));
@@ -67,7 +70,9 @@ final class TeacherController {
     @Get(TeacherProtocol.ROUTE + "/{role}")
     @Describe("Says how many requests the job's teacher or judge takes at once")
     Capacity capacity(Grant grant, String role) {
-        return new Capacity(teachers.concurrency(askers.get(grant).choice(role)));
+        TeacherChoice choice = askers.get(grant).choice(role);
+        return new Capacity(
+                choice.deployedEndpoint().isPresent() ? DeployedTeachers.CONCURRENCY : teachers.concurrency(choice));
     }
 
     @Post(TeacherProtocol.ROUTE + "/{role}")
@@ -81,7 +86,9 @@ final class TeacherController {
         if (known != null) {
             return Outcome.of(known);
         }
-        Outcome outcome = teachers.ask(grant.tenant(), choice, call);
+        Outcome outcome = choice.deployedEndpoint().isPresent()
+                ? deployed.ask(caller.job(), choice, call.question())
+                : teachers.ask(grant.tenant(), choice, call);
         return outcome.answer() == null
                 ? outcome
                 : new Outcome(

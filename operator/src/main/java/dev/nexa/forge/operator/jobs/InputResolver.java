@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.jobs;
 
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.pipelines.InputCheck;
@@ -12,6 +13,7 @@ import dev.nexa.forge.platform.storage.ArtifactMeta;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.ModelIndex;
+import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
@@ -19,6 +21,7 @@ import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.sources.OutsideUris;
@@ -34,6 +37,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -84,12 +88,17 @@ public final class InputResolver {
         Map<String, String> inputs =
                 Stages.inputsOf(job.getSpec(), installation.settings().benchmarks());
         inputs.putAll(installation.validator().storedModels(job.getSpec()));
+        Set<String> optional =
+                stage.definition().optionalModels(Json.orEmpty(job.getSpec().params()));
         for (Map.Entry<String, String> input : inputs.entrySet()) {
             Port port = stage.input(input.getKey()).orElseGet(() -> Port.of(input.getKey(), ArtifactType.CHECKPOINT));
             ResourceKey artifact;
             try {
                 artifact = new ResourceKey(job.tenant(), artifactName(job, port, input.getValue()));
             } catch (IllegalArgumentException e) {
+                if (optional.contains(port.name())) {
+                    continue;
+                }
                 return new Unusable("input '" + port.name() + "': " + e.getMessage());
             }
             // The job registers before it reads, so that no change falls between the two.
@@ -110,7 +119,7 @@ public final class InputResolver {
     private Resolution resolve(Job job, Port port, String input, ResourceKey key, Resolved found) throws IOException {
         Optional<Artifact> known = resources.get(Artifact.class, key.tenant(), key.name());
         if (known.isEmpty()) {
-            return InputCheck.isUri(input) ? requestCopy(key, port, input) : awaitResource(job, port, input);
+            return isCopied(input) ? requestCopy(key, port, input) : awaitResource(job, port, input);
         }
         Artifact artifact = known.get();
         ArtifactType type = artifact.getSpec().type();
@@ -118,7 +127,7 @@ public final class InputResolver {
         if (!port.type().accepts(type)) {
             return new Unusable("needs a " + port.type().label() + ", but " + input + " is of type " + type.label());
         }
-        if (phase == Phase.FAILED && (artifact.getSpec().reported() != null || InputCheck.isUri(input))) {
+        if (phase == Phase.FAILED && (artifact.getSpec().reported() != null || isCopied(input))) {
             found.names().put(port.name(), artifact.name());
             found.unreadable().add("input '" + port.name() + "': " + artifact.whyUnreadable());
             return found;
@@ -142,11 +151,16 @@ public final class InputResolver {
         if (phase != Phase.COMPLETED) {
             return new Pending("waiting for " + OutsideUris.shown(input) + " to be stored", null);
         }
-        if (!InputCheck.isUri(input)) {
+        if (!isCopied(input)) {
             return new Unusable("the files of " + input + " are no longer in the artifact store");
         }
         resources.delete(Artifact.class, key.tenant(), key.name());
         return requestCopy(key, port, input);
+    }
+
+    /** An endpoint is named like a URI, but stands for an artifact that is stored already. */
+    private static boolean isCopied(String input) {
+        return InputCheck.isUri(input) && EndpointReference.nameIn(input).isEmpty();
     }
 
     private Resolution requestCopy(ResourceKey key, Port port, String uri) {
@@ -163,8 +177,15 @@ public final class InputResolver {
                         + (port.type() == ArtifactType.CHECKPOINT ? "or registered model " : "") + id);
     }
 
-    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */
+    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry, and for a missing endpoint. */
     private String artifactName(Job job, Port port, String input) throws IOException, ModelUnavailableException {
+        Optional<String> endpoint = EndpointReference.nameIn(input);
+        if (endpoint.isPresent()) {
+            return resources
+                    .get(ModelEndpoint.class, job.tenant(), endpoint.get())
+                    .orElseThrow(() -> new IllegalArgumentException("there is no endpoint " + endpoint.get()))
+                    .checkpoint();
+        }
         Optional<String> base =
                 port.type() == ArtifactType.CHECKPOINT ? bases.of(job.tenant(), input) : Optional.empty();
         if (base.isPresent()) {

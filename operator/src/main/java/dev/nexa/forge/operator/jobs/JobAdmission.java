@@ -123,7 +123,7 @@ public record JobAdmission(
                 .inputs(found.names())
                 .images(cache.images(job))
                 .unreadableInput(found.unreadable().stream().findFirst().orElse(null))
-                .cacheKey(found.unreadable().isEmpty() ? cache.key(job.getSpec(), found.contents(), models) : null)
+                .cacheKey(found.unreadable().isEmpty() ? cache.key(job, found.contents(), models) : null)
                 .build();
         if (status.unreadableInput() != null) {
             return dispatcher.hasRemoteWorkerFor(job.withStatus(status))

@@ -49,7 +49,8 @@ public final class JobCache {
     }
 
     /** Hashes everything that can change a result. Names, ids and the size of the machine cannot. */
-    String key(JobSpec job, Map<String, ArtifactMeta> inputs, Map<String, HubModels.Resolved> hubModels) {
+    String key(Job admitted, Map<String, ArtifactMeta> inputs, Map<String, HubModels.Resolved> hubModels) {
+        JobSpec job = admitted.getSpec();
         Stage<?> stage = Stages.get(job.uses());
         WorkValidator validator = installation.validator();
         JsonNode params = validator.effectiveParams(job);
@@ -58,6 +59,10 @@ public final class JobCache {
                 .put("code", stage.has(Trait.CACHED_BY_IMAGE) ? job.image() : installation.codeVersion())
                 .put("hint", job.cacheHint())
                 .set("params", params);
+        if (!stage.definition().cacheable(params)) {
+            // With a key of its own it shares no result and no journal, while its attempts still resume each other.
+            facts.put("job", admitted.uid());
+        }
         job.secrets().forEach(facts.putArray("secrets")::add);
         ObjectNode hashes = facts.putObject("inputs");
         inputs.forEach((name, meta) -> hashes.put(name, meta.hash() + (meta.singleFile() ? "" : "/")));

@@ -2,6 +2,8 @@ package dev.nexa.forge.sdk;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.stages.ModelFields;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.testkit.Checkout;
@@ -58,10 +60,15 @@ class GeneratedSourcesTest {
                 .collect(Collectors.joining());
         String outputs =
                 stage.outputs().stream().map(port -> '"' + port.name() + '"').collect(Collectors.joining(", "));
-        return "%1$s = Stage(\n    \"%1$s\",\n    {%2$s},\n    (%3$s),\n)\n"
+        String models = ModelFields.of(stage, Json.object()).stream()
+                .filter(field -> stage.input(field.name()).isPresent())
+                .map(field -> "        \"%s\",\n".formatted(field.name()))
+                .collect(Collectors.joining());
+        return "%1$s = Stage(\n    \"%1$s\",\n    {%2$s},\n    (%3$s),\n%4$s)\n"
                 .formatted(
                         stage.name(),
                         inputs.isEmpty() ? "" : "\n" + inputs + "    ",
-                        stage.outputs().size() == 1 ? outputs + "," : outputs);
+                        stage.outputs().size() == 1 ? outputs + "," : outputs,
+                        models.isEmpty() ? "" : "    models=(\n" + models + "    ),\n");
     }
 }

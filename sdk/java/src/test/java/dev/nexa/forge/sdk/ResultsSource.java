@@ -26,6 +26,7 @@ final class ResultsSource {
             Map.entry(TrainStage.Result.class, "Trained"),
             Map.entry(EvaluateStage.Result.class, "Evaluated"),
             Map.entry(EvaluateStage.Difference.class, "Difference"),
+            Map.entry(EvaluateStage.AnswerCost.class, "AnswerCost"),
             Map.entry(DeployStage.Result.class, "Deployed"),
             Map.entry(PredictStage.Result.class, "Predicted"),
             Map.entry(DataReport.class, "Data"));

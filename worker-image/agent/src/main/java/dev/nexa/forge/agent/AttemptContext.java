@@ -2,20 +2,27 @@ package dev.nexa.forge.agent;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
+import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.ModelFields;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.TeacherGateway;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A built-in stage's view of its attempt. */
 final class AttemptContext extends AgentModels implements StepContext {
+    private static final double SECONDS_PER_HOUR = 3600;
+
     private final Assignment assignment;
     private final Workspace workspace;
     private final TeacherGateway gateway;
@@ -87,6 +94,27 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public void billTime(boolean billed) {
         meter = new Meter(billed, System.nanoTime());
+    }
+
+    @Override
+    public Optional<BigDecimal> price(Set<BillingUnit> units, Usage usage) {
+        Usage timed =
+                withMachineTime(usage, usage.durationSec(), Runtime.getRuntime().availableProcessors());
+        return Optional.ofNullable(assignment.prices())
+                .map(prices -> prices.charge(units, timed).total());
+    }
+
+    /** Adds so many seconds on the attempt's GPUs, or else on its cores. */
+    Usage withMachineTime(Usage counted, double seconds, int defaultCores) {
+        ResourceRequest resources = assignment.resources();
+        double hours = seconds / SECONDS_PER_HOUR;
+        int gpus = gpus();
+        double cores = resources.cpu() != null ? resources.cpu() : defaultCores;
+        return UsageBuilder.builder(counted)
+                .gpuHours(gpus * hours)
+                .gpuType(gpus > 0 ? resources.gpuType() : null)
+                .coreHours(gpus > 0 ? 0 : cores * hours)
+                .build();
     }
 
     /** Returns the part of the attempt's time for which its GPUs or cores are billed. */

@@ -15,7 +15,6 @@ import dev.nexa.forge.protocol.AgentProtocol.Report;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Progress;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.schema.Scalars;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.stages.Port;
@@ -37,8 +36,6 @@ import java.util.stream.Stream;
 
 /** Claims an attempt, fetches its inputs, does its work, stores its outputs, and reports on every path. */
 final class AttemptRunner {
-    private static final double SECONDS_PER_HOUR = 3600;
-
     private final ApiClient server;
     private final Workspace workspace;
     private final Assignment assignment;
@@ -257,17 +254,9 @@ final class AttemptRunner {
             return Usage.NONE;
         }
         double seconds = assignment.elapsedSec() + (System.nanoTime() - started) / 1e9;
-        ResourceRequest resources = assignment.resources();
-        double hours = context.billedSeconds(seconds) / SECONDS_PER_HOUR;
-        int gpus = context.gpus();
-        double cores = resources.cpu() != null
-                ? resources.cpu()
-                : isCommand || isJava ? 1 : Runtime.getRuntime().availableProcessors();
-        return UsageBuilder.builder(counted)
-                .durationSec(seconds)
-                .gpuHours(gpus * hours)
-                .gpuType(gpus > 0 ? resources.gpuType() : null)
-                .coreHours(gpus > 0 ? 0 : cores * hours)
-                .build();
+        return context.withMachineTime(
+                UsageBuilder.builder(counted).durationSec(seconds).build(),
+                context.billedSeconds(seconds),
+                isCommand || isJava ? 1 : Runtime.getRuntime().availableProcessors());
     }
 }

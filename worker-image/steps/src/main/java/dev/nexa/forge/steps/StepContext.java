@@ -1,8 +1,11 @@
 package dev.nexa.forge.steps;
 
+import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.Usage;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Set;
 
 /** A step's view of its attempt. Inputs are on disk before it starts, and outputs are stored after it ends. */
 public interface StepContext extends ModelContext {
@@ -45,6 +48,11 @@ public interface StepContext extends ModelContext {
 
     /** Reports the usage so far, which budgets are checked against. Only the latest value is sent. */
     default void consumed(Usage soFar) {}
+
+    /** Returns what the tenant's price book charges for this usage, with its duration spent on this attempt's machine. */
+    default Optional<BigDecimal> price(Set<BillingUnit> units, Usage usage) {
+        return Optional.empty();
+    }
 
     /** Discards the time so far, and sets whether the time from now on is billed. By default all time is billed. */
     default void billTime(boolean billed) {}

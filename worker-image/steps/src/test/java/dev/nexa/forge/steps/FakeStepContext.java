@@ -7,6 +7,8 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.prices.BillingUnit;
+import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
@@ -16,12 +18,14 @@ import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 
@@ -149,6 +153,11 @@ public final class FakeStepContext implements StepContext {
     @Override
     public void consumed(Usage soFar) {
         consumed = soFar;
+    }
+
+    @Override
+    public Optional<BigDecimal> price(Set<BillingUnit> units, Usage usage) {
+        return Optional.of(PriceBook.metered().charge(units, usage).total());
     }
 
     @Override

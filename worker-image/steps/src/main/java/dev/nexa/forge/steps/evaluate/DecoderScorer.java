@@ -15,34 +15,46 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Scores a chat model beside its base. One of them is in memory at a time. */
-record DecoderScorer(EvaluateParams params, Checkpoint checkpoint, StepContext context, DataLosses losses) {
+/** Scores a chat model on Forge's engine. It is in memory only while it answers. */
+record DecoderScorer(Checkpoint weights, Placement placement, StepContext context, DataLosses losses)
+        implements Scorer {
 
-    ScoredRun score(List<Question> chosen, Placement placement) throws InterruptedException {
-        ModelScorer scoring =
-                new ModelScorer(params, params.holdsToLabels() ? labels(chosen) : List.of(), context, losses);
-        try (ChatModel baseModel = checkpoint.loadBase(placement, context)) {
+    @Override
+    public Optional<Checkpoint> checkpoint() {
+        return Optional.of(weights);
+    }
+
+    @Override
+    public ModelAnswers answer(List<Question> chosen, EvaluateParams params, String activity)
+            throws InterruptedException {
+        ModelScorer scoring = scoring(chosen, params);
+        try (ChatModel model = weights.loadTuned(placement, context)) {
+            return scoring.answers(scoring.fitting(chosen, model), model, activity);
+        }
+    }
+
+    @Override
+    public ScoredRun besideItsBase(List<Question> chosen, EvaluateParams params) throws InterruptedException {
+        ModelScorer scoring = scoring(chosen, params);
+        try (ChatModel baseModel = weights.loadBase(placement, context)) {
             List<Question> questions = scoring.fitting(chosen, baseModel);
-            long start = System.nanoTime();
-            List<Sample.Answer> base = scoring.answers(questions, baseModel, "scoring the base model");
-            if (!checkpoint.isTuned()) {
-                return ScoredRun.ofBaseAlone(questions, base, start);
+            ModelAnswers base = scoring.answers(questions, baseModel, "scoring the base model");
+            if (!weights.isTuned()) {
+                return ScoredRun.ofBaseAlone(base);
             }
-            try (ChatModel tunedModel = checkpoint.tune(baseModel, context)) {
-                return ScoredRun.of(
-                        questions,
-                        scoring.answers(questions, tunedModel, "scoring the tuned model"),
-                        base,
-                        start,
-                        null);
+            try (ChatModel tunedModel = weights.tune(baseModel, context)) {
+                return ScoredRun.of(scoring.answers(questions, tunedModel, "scoring the tuned model"), base, null);
             }
         }
     }
 
-    private List<String> labels(List<Question> questions) {
-        return Optional.ofNullable(params.labels())
-                .or(() -> LabelSets.of(checkpoint))
-                .orElseGet(() -> expectedAnswers(questions));
+    private ModelScorer scoring(List<Question> questions, EvaluateParams params) {
+        List<String> labels = params.holdsToLabels()
+                ? Optional.ofNullable(params.labels())
+                        .or(() -> LabelSets.of(weights))
+                        .orElseGet(() -> expectedAnswers(questions))
+                : List.of();
+        return new ModelScorer(params, labels, context, losses);
     }
 
     private List<String> expectedAnswers(List<Question> questions) {

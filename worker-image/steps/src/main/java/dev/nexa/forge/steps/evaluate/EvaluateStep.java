@@ -1,19 +1,16 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.encoder.EncoderModel;
-import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.stages.DataReport;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
-import dev.nexa.forge.steps.classify.EncoderClassifier;
-import dev.nexa.forge.steps.classify.Encoders;
-import dev.nexa.forge.steps.datasets.DatasetReader;
-import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.DataLosses;
-import dev.nexa.forge.steps.models.Models;
+import dev.nexa.forge.steps.teachers.TeacherSource;
+import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -21,51 +18,41 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Scores a checkpoint beside its base model, on the same rows. */
+/** Scores a model beside its base or a baseline, on the same rows. */
 public final class EvaluateStep implements Step<EvaluateParams> {
 
     @Override
-    public StepResult run(EvaluateParams params, StepContext context) throws IOException, InterruptedException {
-        Checkpoint checkpoint = Checkpoint.open(context.input("checkpoint").folder());
-        Placement placement = Models.placement(params.precision(), context);
-        DataLosses losses = new DataLosses(params.maxDropped());
-        Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
-        if (encoder.isEmpty()) {
-            List<Question> chosen = new Questions(params, checkpoint, DatasetReader::of, context, losses).choose();
-            ScoredRun scored = new DecoderScorer(params, checkpoint, context, losses).score(chosen, placement);
-            return finish(scored, chosen, checkpoint, params, context, losses);
-        }
-        try (EncoderClassifier classifier =
-                EncoderClassifier.of(encoder.get(), checkpoint.base().name())) {
-            EvaluateParams settings = EncoderScorer.settings(params);
-            List<Question> chosen =
-                    new Questions(settings, checkpoint, DatasetReader::ofClasses, context, losses).choose();
-            ScoredRun scored = new EncoderScorer(classifier, context, losses).score(chosen, checkpoint, settings);
-            return finish(scored, chosen, checkpoint, settings, context, losses);
+    public StepResult run(EvaluateParams given, StepContext context) throws IOException, InterruptedException {
+        DataLosses losses = new DataLosses(given.maxDropped());
+        try (Teachers teachers = new Teachers(new TeacherSource(), context, given.sendPersonalData())) {
+            Scorers scorers = new Scorers(given, teachers, context, losses);
+            Evaluation evaluation;
+            try (Scorers.Opened subject = scorers.subject();
+                    Scorers.Opened baseline = scorers.baseline().orElse(null)) {
+                evaluation = Evaluation.of(subject, baseline, given, context, losses);
+            }
+            List<Sample> samples = JudgedSamples.of(evaluation.run(), evaluation.params(), teachers, losses);
+            losses.log(context::log);
+            return finish(evaluation, samples, teachers.usage(), context, losses);
         }
     }
 
     private static StepResult finish(
-            ScoredRun scored,
-            List<Question> chosen,
-            Checkpoint checkpoint,
-            EvaluateParams params,
-            StepContext context,
-            DataLosses losses)
-            throws IOException, InterruptedException {
-        int skipped = chosen.size() - scored.samples().size();
-        JudgedSamples judged = JudgedSamples.of(scored.samples(), scored.questions(), params, context, losses);
-        losses.log(context::log);
-
+            Evaluation evaluation, List<Sample> samples, Usage asked, StepContext context, DataLosses losses)
+            throws IOException {
+        ScoredRun run = evaluation.run();
         StepContext.Output output = context.output("report");
-        Report report = report(judged.samples(), skipped, scored.baseline(), checkpoint, params, context);
+        Report report = Report.of(evaluation, samples, context);
+        Map<String, ScoreTable> groups = Optional.ofNullable(evaluation.groups())
+                .map(column -> column.scores(run.questions(), samples, evaluation.params()))
+                .orElse(Map.of());
         report.write(
                 output.folder(),
-                judged.samples(),
-                params.hasClassScores() ? Optional.of(ClassReport.of(judged.samples())) : Optional.empty());
-        long tokens = judged.samples().stream()
-                .mapToLong(sample -> sample.tuned().tokens() + sample.base().tokens())
-                .sum();
+                samples,
+                groups,
+                evaluation.params().hasClassScores() ? Optional.of(ClassReport.of(samples)) : Optional.empty());
+        Map<String, Map<String, Double>> groupScores = new TreeMap<>();
+        groups.forEach((value, table) -> groupScores.put(value, table.scores()));
         return new StepResult(
                 new EvaluateStage.Result(
                         output.id(),
@@ -73,49 +60,30 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                         report.baseScores(),
                         report.differences(),
                         report.samplesEvaluated(),
-                        skipped,
-                        scored.seconds(),
+                        report.samplesSkipped(),
+                        run.tuned().seconds() + run.base().seconds(),
                         output.uriOf("report.html"),
-                        losses.report()),
-                UsageBuilder.builder(judged.usage())
+                        data(losses.report(), evaluation.groups()),
+                        report.baselineModel(),
+                        groups.isEmpty() ? null : groupScores,
+                        report.answerCost(),
+                        report.baseAnswerCost()),
+                UsageBuilder.builder(asked)
                         .samplesEvaluated(report.samplesEvaluated())
-                        .tokensUsed(tokens + judged.usage().tokensUsed())
+                        .tokensUsed(run.tuned().tokens() + run.base().tokens() + asked.tokensUsed())
                         .build(),
                 Map.of("report", report));
     }
 
-    private static Report report(
-            List<Sample> samples,
-            int skipped,
-            @Nullable String baseline,
-            Checkpoint checkpoint,
-            EvaluateParams params,
-            StepContext context) {
-        Map<String, Double> scores = new TreeMap<>();
-        Map<String, Double> baseScores = new TreeMap<>();
-        Map<String, EvaluateStage.Difference> differences = new TreeMap<>();
-        Map<String, ScoreComparison> comparisons = ScoreComparison.byName(samples);
-        if (params.wantedMetrics().contains(EvaluateParams.Metric.MACRO_F1)) {
-            comparisons.put(EvaluateParams.Metric.MACRO_F1.label(), ScoreComparison.ofMacroF1(samples));
-        }
-        comparisons.forEach((name, comparison) -> {
-            scores.put(name, comparison.tuned());
-            baseScores.put(name, comparison.base());
-            differences.put(name, comparison.difference());
-        });
-        StepContext.Input input = context.input("checkpoint");
-        return new Report(
-                context.output("report").id(),
-                input.id(),
-                checkpoint.base().name(),
-                List.of(context.findInput("dataset").orElse(input).id()),
-                params.benchmark(),
-                params.fewShot(),
-                scores,
-                baseScores,
-                differences,
-                samples.size(),
-                skipped,
-                baseline);
+    /** The reader calls every column unused that is no part of a chat. */
+    private static DataReport data(DataReport read, @Nullable Groups groups) {
+        return groups == null
+                ? read
+                : new DataReport(
+                        read.unused().stream()
+                                .filter(column -> !column.equals(groups.column()))
+                                .toList(),
+                        read.notes(),
+                        read.dropped());
     }
 }

@@ -1,12 +1,11 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.protocol.ThinkBlock;
-
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.text.Chat;
+import dev.nexa.forge.protocol.ThinkBlock;
 import dev.nexa.forge.steps.datasets.Row;
 import java.util.List;
 import java.util.function.IntConsumer;

@@ -7,7 +7,6 @@ import dev.nexa.forge.steps.classify.Prediction;
 import dev.nexa.forge.steps.models.DataLosses;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.IntConsumer;
 
@@ -49,7 +48,7 @@ final class LabelTask {
             int expected = classifier
                     .labels()
                     .indexOf(questions.get(answers.size()).expected().strip());
-            answers.add(new Sample.Answer(prediction.label(), false, Map.of(), prediction.tokens())
+            answers.add(new Sample.Answer(prediction.label(), false, prediction.tokens(), 0)
                     .withConfidence(
                             prediction.confidence(),
                             expected < 0

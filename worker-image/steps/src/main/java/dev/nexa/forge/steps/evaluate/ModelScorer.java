@@ -3,12 +3,12 @@ package dev.nexa.forge.steps.evaluate;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.UnusableChatException;
-import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.Benchmark;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.EvaluateParams.Metric;
+import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.DecoderClassifier;
@@ -16,35 +16,68 @@ import dev.nexa.forge.steps.models.DataLosses;
 import dev.nexa.forge.steps.models.RowDrop;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.IntConsumer;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** Has one model answer the questions, and gives each answer the scores that the step asks for. With no {@code labels}, it writes freely. */
 record ModelScorer(EvaluateParams params, List<String> labels, StepContext context, DataLosses losses) {
     private static final int MIN_LABEL_TOKENS = 24;
     private static final int MIN_REASONING_TOKENS = 400;
-    private static final int ROWS_PER_PASS = 32;
+
+    /** By these scores an answer can be right although it is much longer than the expected one. */
+    private static final Set<Metric> READ_WHOLE_ANSWERS = EnumSet.of(
+            Metric.NUMERIC_MATCH,
+            Metric.ROUGE_L,
+            Metric.JSON_VALID,
+            Metric.JSON_MATCH,
+            Metric.FIELD_ACCURACY,
+            Metric.TOOL_MATCH);
+
+    /** Returns the number of tokens after which a wrong answer may be cut off, if the step sets no limit. */
+    static int minTokens(EvaluateParams params) {
+        return params.benchmark() == Benchmark.GSM8K
+                        || params.judge() != null
+                        || params.wantedMetrics().stream().anyMatch(READ_WHOLE_ANSWERS::contains)
+                ? MIN_REASONING_TOKENS
+                : MIN_LABEL_TOKENS;
+    }
+
+    static String limitOf(int contextLength) {
+        return "the model's " + contextLength + " tokens";
+    }
 
     /** Returns the questions that this model can be scored on. */
     List<Question> fitting(List<Question> questions, ChatModel model) {
-        boolean whole = wants(Metric.PERPLEXITY) || params.benchmark() == Benchmark.MMLU;
+        boolean whole = params.wants(Metric.PERPLEXITY) || params.benchmark() == Benchmark.MMLU;
         UnaryOperator<Question> fit = question -> {
+            if (question.isText()) {
+                return question;
+            }
             Question fitted = question.fittedTo(model, whole);
             if (!labels.isEmpty()) {
                 new DecoderClassifier(model, labels).requireUsable(fitted.prompt());
             }
+            new LikelihoodScores(params, model).requireUsable(fitted);
             return fitted;
         };
-        return fitting(questions, fit, model.contextLength());
+        return fitting(questions, fit, limitOf(model.contextLength()));
     }
 
     /** {@code fit} throws {@link UnusableChatException} for a question that the model cannot be scored on. */
-    List<Question> fitting(List<Question> questions, UnaryOperator<Question> fit, int contextLength) {
+    List<Question> fitting(List<Question> questions, UnaryOperator<Question> fit, String limit) {
+        boolean texts = params.wants(Metric.PERPLEXITY) && Question.areTexts(questions);
         List<Question> fitting = new ArrayList<>();
         for (Question question : questions) {
-            Optional<RowDrop> fault = RowDrop.forScoring(question.row());
+            Optional<RowDrop> fault = texts && question.isText()
+                    ? Optional.empty()
+                    : RowDrop.forScoring(question.row()).or(() -> LikelihoodScores.fault(question, params));
             if (fault.isPresent()) {
                 losses.drop(question.row(), fault.get());
                 continue;
@@ -59,12 +92,14 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
         if (fitting.isEmpty()) {
             throw new StepFailure(
                     FailureReason.INVALID_DATA,
-                    "no rows are left to evaluate: none of the %d has an answer and a prompt that fits the model's %d tokens; these were dropped: %s"
-                            .formatted(questions.size(), contextLength, losses.dropped()));
+                    "no rows are left to evaluate: none of the %d has an answer%s and a prompt that fits %s; these were dropped: %s"
+                            .formatted(
+                                    questions.size(),
+                                    params.wants(Metric.PREFERENCE_ACCURACY) ? ", a rejected one" : "",
+                                    limit,
+                                    losses.dropped()));
         }
-        if (wantsNumbers()) {
-            fitting.forEach(NumericTask::requireNumber);
-        }
+        new AnswerScores(params).requireScorable(fitting);
         if (!labels.isEmpty()) {
             LabelTask.checkLabels(fitting, labels, losses);
         }
@@ -81,84 +116,77 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
     List<Sample.Answer> scored(List<Question> questions, List<Sample.Answer> answers) {
         List<Sample.Answer> scored = new ArrayList<>();
         for (Sample.Answer answer : answers) {
+            Question question = questions.get(scored.size());
+            requireFinite(answer, question);
             if (answer.cutOff() && GenerationTask.isThinking(answer.output())) {
                 losses.warn("An answer was cut off while the model was still thinking, and counts as wrong.");
             }
-            scored.add(compared(answer, questions.get(scored.size())));
+            scored.add(new AnswerScores(params).add(answer, question));
         }
         return scored;
     }
 
-    List<Sample.Answer> answers(List<Question> questions, ChatModel model, String activity) {
+    ModelAnswers answers(List<Question> questions, ChatModel model, String activity) {
         IntConsumer progress = progress(activity, questions);
         try {
-            List<Sample.Answer> answers = scored(questions, task().answer(questions, model, progress));
-            for (int first = 0; wants(Metric.PERPLEXITY) && first < answers.size(); first += ROWS_PER_PASS) {
-                int end = Math.min(answers.size(), first + ROWS_PER_PASS);
-                addPerplexity(answers.subList(first, end), questions.subList(first, end), model);
-                progress.accept(end);
-            }
-            return answers;
+            long start = System.nanoTime();
+            Optional<List<Sample.Answer>> given = task().map(task -> task.answer(questions, model, progress));
+            double seconds = ModelAnswers.secondsSince(start);
+            return onEngine(
+                    questions,
+                    new LikelihoodScores(params, model)
+                            .add(
+                                    given.orElse(Collections.nCopies(questions.size(), Sample.Answer.UNWRITTEN)),
+                                    questions,
+                                    progress),
+                    start,
+                    given.map(answers -> ModelAnswers.costOnEngine(answers, seconds, context))
+                            .orElse(null));
         } catch (EngineException e) {
             throw new StepFailure(FailureReason.MODEL_UNAVAILABLE, String.valueOf(e.getMessage()), e);
         }
     }
 
-    private EvalTask task() {
+    /** Scores the answers of a model in this process, which began at the {@link System#nanoTime} {@code start}. */
+    ModelAnswers onEngine(
+            List<Question> questions,
+            List<Sample.Answer> answers,
+            long start,
+            EvaluateStage.@Nullable AnswerCost cost) {
+        return new ModelAnswers(
+                questions,
+                scored(questions, answers),
+                ModelAnswers.secondsSince(start),
+                answers.stream().mapToLong(Sample.Answer::tokens).sum(),
+                cost);
+    }
+
+    /** Returns nothing if every score comes from likelihoods. */
+    private Optional<EvalTask> task() {
         if (!labels.isEmpty()) {
-            return (questions, model, progress) ->
-                    LabelTask.answer(questions, new DecoderClassifier(model, labels), losses, progress);
+            return Optional.of((questions, model, progress) ->
+                    LabelTask.answer(questions, new DecoderClassifier(model, labels), losses, progress));
         }
-        boolean readsWholeAnswers = wantsNumbers() || params.judge() != null;
-        GenerationTask writing =
-                new GenerationTask(params.maxNewTokens(), readsWholeAnswers ? MIN_REASONING_TOKENS : MIN_LABEL_TOKENS);
-        if (params.benchmark() != null) {
-            return params.benchmark() == Benchmark.MMLU ? new MultipleChoiceTask() : new NumericTask(writing);
+        if (params.benchmark() == Benchmark.MMLU) {
+            return Optional.of(new MultipleChoiceTask());
         }
-        boolean needsNoAnswer =
-                params.judge() == null && params.wantedMetrics().stream().allMatch(Metric.PERPLEXITY::equals);
-        return needsNoAnswer
-                ? (questions, model, progress) -> Collections.nCopies(questions.size(), Sample.Answer.UNWRITTEN)
-                : writing;
+        return params.benchmark() == null
+                        && params.judge() == null
+                        && LikelihoodScores.METRICS.containsAll(params.wantedMetrics())
+                ? Optional.empty()
+                : Optional.of(new GenerationTask(params.maxNewTokens(), minTokens(params)));
     }
 
-    private Sample.Answer compared(Sample.Answer answer, Question question) {
-        String given = GenerationTask.withoutReasoning(answer.output(), question.row());
-        Scores closeness = Scores.of(given, question.expected());
-        Sample.Answer scored = params.hasClassScores() ? answer.withLabel(given.strip()) : answer;
-        for (Metric metric : params.wantedMetrics()) {
-            scored = switch (metric) {
-                case EXACT_MATCH -> scored.with(metric.label(), closeness.exactMatch());
-                case TOKEN_F1 -> scored.with(metric.label(), closeness.tokenF1());
-                case NUMERIC_MATCH -> scored.with(metric.label(), NumericTask.matches(answer, question));
-                // A benchmark has its own rule for a right answer.
-                case ACCURACY ->
-                    params.benchmark() == null ? scored.with(metric.label(), closeness.exactMatch()) : scored;
-                case PERPLEXITY, MACRO_F1 -> scored;
-            };
-        }
-        return scored;
-    }
-
-    private static void addPerplexity(List<Sample.Answer> answers, List<Question> questions, ChatModel model) {
-        List<Example> examples = questions.stream()
-                .map(question -> model.lastAnswer(question.answered()))
-                .toList();
-        List<double[]> tokenLosses = model.tokenLosses(examples);
-        for (int index = 0; index < answers.size(); index++) {
-            answers.set(
-                    index,
-                    answers.get(index)
-                            .withLosses(
-                                    tokenLosses.get(index), examples.get(index).length()));
-        }
-    }
-
-    private boolean wantsNumbers() {
-        return wants(Metric.NUMERIC_MATCH) || params.benchmark() == Benchmark.GSM8K;
-    }
-
-    private boolean wants(Metric metric) {
-        return params.wantedMetrics().contains(metric);
+    private static void requireFinite(Sample.Answer answer, Question question) {
+        Map<String, Double> numbers = new TreeMap<>(answer.scores());
+        Optional.ofNullable(answer.confidence()).ifPresent(confidence -> numbers.put("confidence", confidence));
+        numbers.forEach((name, number) -> {
+            if (!Double.isFinite(number)) {
+                throw new StepFailure(
+                        FailureReason.INVALID_DATA,
+                        "the %s of %s is %s: the model's weights are damaged, or its training diverged"
+                                .formatted(name, question.row().source(), number));
+            }
+        });
     }
 }

@@ -4,7 +4,6 @@ import dev.nexa.forge.engine.ChatModel;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntConsumer;
 
 /** MMLU's scoring: a model's answer is the letter with the highest likelihood. */
@@ -15,8 +14,9 @@ record MultipleChoiceTask() implements EvalTask {
         for (Question question : questions) {
             List<Double> likelihoods = model.logLikelihoods(question.prompt(), question.letters());
             String letter = question.letters().get(likelihoods.indexOf(Collections.max(likelihoods)));
-            answers.add(new Sample.Answer(letter, false, Map.of(), model.promptLength(question.prompt()) + 1)
-                    .with(Sample.ACCURACY, letter.equals(question.expected())));
+            double right = letter.equals(question.expected()) ? 1 : 0;
+            answers.add(new Sample.Answer(letter, false, model.promptLength(question.prompt()), 1)
+                    .with(Sample.ACCURACY, likelihoods.stream().allMatch(Double::isFinite) ? right : Double.NaN));
             progress.accept(answers.size());
         }
         return answers;

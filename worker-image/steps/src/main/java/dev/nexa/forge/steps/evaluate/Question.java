@@ -16,12 +16,27 @@ import java.util.List;
  */
 record Question(Row row, Chat prompt, String expected, List<String> letters) {
     static Question of(Row row) {
-        return new Question(row, row.chat().withMessages(row.prompt()), row.answer(), List.of());
+        return new Question(row, row.promptChat(), row.answer(), List.of());
     }
 
     static Question of(ChoiceQuestion choices) {
         Question plain = of(choices.row());
         return new Question(plain.row, plain.prompt, plain.expected, choices.letters());
+    }
+
+    /** Whether there are texts among the rows, and no chats. */
+    static boolean areTexts(List<Question> questions) {
+        return questions.stream().anyMatch(Question::isText)
+                && questions.stream().allMatch(question -> question.isText() || !question.row.wellFormed());
+    }
+
+    boolean isText() {
+        return row.extras().plainText() && row.wellFormed();
+    }
+
+    /** Returns the question for a model whose template is unknown. */
+    Question withCallsAsText() {
+        return new Question(row, prompt, ToolCalls.asText(row.answerTurn().orElseThrow()), letters);
     }
 
     Question withTurns(List<Message> turns) {

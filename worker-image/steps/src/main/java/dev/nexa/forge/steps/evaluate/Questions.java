@@ -6,12 +6,10 @@ import static java.util.Objects.requireNonNullElse;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.Benchmark;
-import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.ChoiceQuestion;
-import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.PlainText;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.Split;
@@ -27,20 +25,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
-import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Chooses the rows to score, and the few-shot examples that precede each. */
-record Questions(
-        EvaluateParams params,
-        Checkpoint checkpoint,
-        BiFunction<Path, @Nullable Columns, DatasetReader> reader,
-        StepContext context,
-        DataLosses losses) {
+record Questions(EvaluateParams params, Scorer model, StepContext context, DataLosses losses) {
     List<Question> choose() throws IOException {
         List<Question> all =
                 read(context.findInput("dataset").map(StepContext.Input::folder).orElseGet(this::heldBack));
@@ -50,13 +41,16 @@ record Questions(
     }
 
     private Path heldBack() {
-        if (!Files.exists(checkpoint.validationRows())) {
-            throw new StepFailure(
-                    FailureReason.INVALID_DATA,
-                    "the checkpoint has no validation split; give this step a dataset, or train with"
-                            + " 'validation_fraction' or on the output of distill");
-        }
-        return checkpoint.validationRows();
+        return validationRows()
+                .filter(Files::exists)
+                .orElseThrow(() -> new StepFailure(
+                        FailureReason.INVALID_DATA,
+                        "the checkpoint has no validation split; give this step a dataset, or train with"
+                                + " 'validation_fraction' or on the output of distill"));
+    }
+
+    private Optional<Path> validationRows() {
+        return model.checkpoint().map(Checkpoint::validationRows);
     }
 
     private List<Question> read(Path rows) throws IOException {
@@ -64,7 +58,7 @@ record Questions(
         losses.read(
                 params.benchmark() == Benchmark.MMLU
                         ? ChoiceQuestion.forEach(rows, null, choices -> questions.add(Question.of(choices)))
-                        : reader.apply(rows, rows.equals(checkpoint.validationRows()) ? null : params.columns())
+                        : model.reader(rows, validationRows().equals(Optional.of(rows)) ? null : params.columns())
                                 .forEach(row -> questions.add(Question.of(row))));
         return questions;
     }

@@ -19,6 +19,7 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
 
     /**
      * @param tokens includes the prompt
+     * @param outputTokens those of them that the model wrote
      * @param expectedTokens the number of tokens that the perplexity covers
      * @param label the output as a class, without any reasoning; only class scores set it
      * @param confidence the probability of the output among the labels that the model is held to
@@ -30,14 +31,15 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
             boolean cutOff,
             Map<String, Double> scores,
             int tokens,
+            int outputTokens,
             @Nullable Integer expectedTokens,
             @Nullable String label,
             @Nullable Double confidence,
             @Nullable Double expectedProbability) {
-        static final Answer UNWRITTEN = new Answer("", false, Map.of(), 0);
+        static final Answer UNWRITTEN = new Answer("", false, 0, 0);
 
-        Answer(String output, boolean cutOff, Map<String, Double> scores, int tokens) {
-            this(output, cutOff, scores, tokens, null, null, null, null);
+        Answer(String output, boolean cutOff, int inputTokens, int outputTokens) {
+            this(output, cutOff, Map.of(), inputTokens + outputTokens, outputTokens, null, null, null, null);
         }
 
         /** {@code opening} is the start of the answer that the prompt already has. */
@@ -45,8 +47,8 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
             return new Answer(
                     opening + completion.text(),
                     completion.finishReason() == FinishReason.LENGTH,
-                    Map.of(),
-                    completion.promptTokens() + completion.completionTokens());
+                    completion.promptTokens(),
+                    completion.completionTokens());
         }
 
         Answer with(String name, boolean right) {
@@ -54,30 +56,59 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
         }
 
         Answer with(String name, double score) {
+            return with(Map.of(name, score));
+        }
+
+        Answer with(Map<String, Double> added) {
             Map<String, Double> more = new TreeMap<>(scores);
-            more.put(name, score);
-            return new Answer(output, cutOff, more, tokens, expectedTokens, label, confidence, expectedProbability);
+            more.putAll(added);
+            return new Answer(
+                    output, cutOff, more, tokens, outputTokens, expectedTokens, label, confidence, expectedProbability);
         }
 
         Answer withLabel(String chosen) {
-            return new Answer(output, cutOff, scores, tokens, expectedTokens, chosen, confidence, expectedProbability);
+            return new Answer(
+                    output,
+                    cutOff,
+                    scores,
+                    tokens,
+                    outputTokens,
+                    expectedTokens,
+                    chosen,
+                    confidence,
+                    expectedProbability);
         }
 
         Answer withConfidence(double ofOutput, double ofExpected) {
-            return new Answer(output, cutOff, scores, tokens, expectedTokens, label, ofOutput, ofExpected);
+            return new Answer(
+                    output, cutOff, scores, tokens, outputTokens, expectedTokens, label, ofOutput, ofExpected);
         }
 
         Answer withoutTokens() {
-            return new Answer(output, cutOff, scores, 0, expectedTokens, label, confidence, expectedProbability);
+            return new Answer(output, cutOff, scores, 0, 0, expectedTokens, label, confidence, expectedProbability);
         }
 
-        /** Takes the loss of each token of the expected answer, and the number of tokens processed to compute them. */
-        Answer withLosses(double[] losses, int tokensRead) {
+        Answer afterReading(int more) {
+            return new Answer(
+                    output,
+                    cutOff,
+                    scores,
+                    tokens + more,
+                    outputTokens,
+                    expectedTokens,
+                    label,
+                    confidence,
+                    expectedProbability);
+        }
+
+        /** Takes the loss of each token of the expected answer. */
+        Answer withLosses(double[] losses) {
             return new Answer(
                             output,
                             cutOff,
                             scores,
-                            tokens + tokensRead,
+                            tokens,
+                            outputTokens,
                             losses.length,
                             label,
                             confidence,

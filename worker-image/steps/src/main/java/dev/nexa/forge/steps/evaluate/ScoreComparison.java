@@ -37,8 +37,9 @@ final class ScoreComparison {
                             .mapToDouble(score -> perplexity ? Math.log(score) : score)
                             .toArray(),
                     samples.stream()
-                            .mapToDouble(sample ->
-                                    perplexity ? requireNonNull(sample.tuned().expectedTokens()) : 1)
+                            .mapToDouble(sample -> perplexity
+                                    ? requireNonNull(model.apply(sample).expectedTokens())
+                                    : 1)
                             .toArray(),
                     perplexity);
         }

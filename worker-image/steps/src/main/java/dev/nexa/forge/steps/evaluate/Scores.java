@@ -15,6 +15,24 @@ public record Scores(double exactMatch, double tokenF1) {
         return new Scores(exact ? 1 : 0, exact ? 1 : wordF1(words(answer), words(expected)));
     }
 
+    /** Returns the F1 of the longest common subsequence of words, as rouge-score's {@code rougeL} without stemming. */
+    static double rougeL(String answer, String expected) {
+        List<String> given = words(answer);
+        List<String> wanted = words(expected);
+        int[] lengths = new int[wanted.size() + 1];
+        for (String word : given) {
+            int diagonal = 0;
+            for (int index = 1; index < lengths.length; index++) {
+                int above = lengths[index];
+                lengths[index] =
+                        word.equals(wanted.get(index - 1)) ? diagonal + 1 : Math.max(above, lengths[index - 1]);
+                diagonal = above;
+            }
+        }
+        int shared = lengths[wanted.size()];
+        return shared == 0 ? 0 : 2.0 * shared / (given.size() + wanted.size());
+    }
+
     /** Whether some continuation of this prefix would be an exact match. */
     public static boolean canStillMatch(String beginning, String expected) {
         return expected.strip().startsWith(beginning.strip());

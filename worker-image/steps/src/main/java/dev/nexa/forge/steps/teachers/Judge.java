@@ -99,9 +99,13 @@ public final class Judge {
     }
 
     private static Message shown(List<Message> chat) {
-        return Message.user(chat.stream()
+        return Message.user(transcript(chat) + "Grade the last answer.");
+    }
+
+    static String transcript(List<Message> chat) {
+        return chat.stream()
                 .map(turn -> "[" + turn.role() + "]\n" + turn.content() + calls(turn) + "\n\n")
-                .collect(Collectors.joining("", "", "Grade the last answer.")));
+                .collect(Collectors.joining());
     }
 
     private static String calls(Message turn) {

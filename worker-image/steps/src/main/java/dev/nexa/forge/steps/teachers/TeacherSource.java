@@ -15,10 +15,17 @@ public final class TeacherSource implements Teacher.Source {
     @Override
     public Teacher open(TeacherChoice choice, StepContext context) throws InterruptedException {
         Optional<TeacherGateway> gateway = context.gateway();
-        if (choice.endpoint() != null || context.model(choice.model()).outside()) {
+        if (isRemote(choice, context)) {
             return new GatewayTeacher(choice, gateway.orElseThrow(), context, GatewayTeacher.INITIAL_BACKOFF);
         }
         Teacher local = EngineTeacher.open(choice.model(), context);
         return gateway.isEmpty() ? local : new JournalledTeacher(local, choice.role(), gateway.get());
+    }
+
+    /** Returns whether the model is reached through the gateway, and has no weights for the step to load. */
+    public static boolean isRemote(TeacherChoice choice, StepContext context) {
+        return choice.endpoint() != null
+                || choice.deployedEndpoint().isPresent()
+                || context.model(choice.model()).outside();
     }
 }

@@ -61,7 +61,10 @@ public final class Teachers implements AutoCloseable {
         TeacherQueue line = lines.get(identity);
         if (line == null) {
             Teacher teacher = source.open(choice, context);
-            boolean masked = masks && teacher.concurrency().isPresent();
+            // What goes to one of the tenant's running endpoints does not leave Forge.
+            boolean masked = masks
+                    && teacher.concurrency().isPresent()
+                    && choice.deployedEndpoint().isEmpty();
             line = new TeacherQueue(
                     masked ? new MaskedTeacher(teacher, entry -> context.log(choice.model() + ": " + entry)) : teacher,
                     wakeUps::release);

@@ -1,17 +1,16 @@
 package dev.nexa.forge.steps.evaluate;
 
+import static dev.nexa.forge.steps.evaluate.Evaluations.samples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.train.TrainedCheckpoint;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -30,12 +29,6 @@ class BenchmarkTest {
         return new FakeStepContext(folder)
                 .withInput("checkpoint", trained.folder())
                 .withInput("dataset", Files.writeString(folder.resolve("rows.jsonl"), rows));
-    }
-
-    private static List<JsonNode> samples(FakeStepContext context) throws IOException {
-        return Files.readAllLines(context.output("report").folder().resolve("samples.jsonl")).stream()
-                .map(Json::parse)
-                .toList();
     }
 
     @ParameterizedTest

@@ -1,5 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
+import static dev.nexa.forge.steps.evaluate.Evaluations.samples;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
@@ -11,8 +12,6 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.classify.TinyClassifier;
 import dev.nexa.forge.steps.train.TrainedCheckpoint;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -122,11 +121,5 @@ class ClassScoresTest {
         JsonNode report = JsonFiles.read(context.output("report").folder().resolve("report.json"));
         assertThat(report.path("classes")).hasSize(2);
         assertThat(report.has("calibration")).isFalse();
-    }
-
-    private static List<JsonNode> samples(FakeStepContext context) throws IOException {
-        return Files.readAllLines(context.output("report").folder().resolve("samples.jsonl")).stream()
-                .map(Json::parse)
-                .toList();
     }
 }

@@ -1,9 +1,5 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.protocol.TeacherProtocol;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,6 +8,7 @@ import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.TeacherProtocol;
 import dev.nexa.forge.steps.FakeGateway;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -24,6 +21,8 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @ExtendWith(TrainedCheckpoint.Shared.class)
 class EvaluateStepTest {
@@ -102,7 +101,10 @@ class EvaluateStepTest {
         Row row = Row.of(List.of(Message.user("Peru's capital?"), Message.assistant("Lima")), "test");
 
         assertThat(GenerationTask.withoutReasoning(written, row)).isEqualTo(answer);
-        assertThat(new TeacherProtocol.Answer(written, false, 0, 0).withReasoningApart().text()).isEqualTo(answer);
+        assertThat(new TeacherProtocol.Answer(written, false, 0, 0)
+                        .withReasoningApart()
+                        .text())
+                .isEqualTo(answer);
     }
 
     @Test

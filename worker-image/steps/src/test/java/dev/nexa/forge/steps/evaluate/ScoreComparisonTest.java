@@ -56,7 +56,7 @@ class ScoreComparisonTest {
     @Test
     void perplexityIsOverTokensAndNotOverRows() {
         IntFunction<Sample.Answer> answer =
-                row -> Sample.Answer.UNWRITTEN.withLosses(row == 0 ? new double[] {4} : new double[] {0, 0, 0}, 9);
+                row -> Sample.Answer.UNWRITTEN.withLosses(row == 0 ? new double[] {4} : new double[] {0, 0, 0});
 
         assertThat(of(2, answer, answer).tuned()).isCloseTo(Math.E, within(1e-9));
     }
