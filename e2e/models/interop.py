@@ -7,6 +7,7 @@ from pathlib import Path
 import gguf
 import llama_cpp
 import torch
+from bitsandbytes.functional import dequantize_4bit, quantize_4bit
 from peft import LoraConfig, PeftModel, get_peft_model
 from transformers import AutoModelForCausalLM, PreTrainedTokenizerFast
 
@@ -65,6 +66,8 @@ def compare(folder: Path, derived: Path) -> list[bool]:
     same = lora.labelled(saved, expected.chat(*TEXTS)) == lora.labelled(tokenizer, expected.chat(*TEXTS))
     results.append(check(f"{name}: our copy of the tokenizer gives the same chat", same))
 
+    if "qlora" in run:
+        results += compare_qlora(folder, run["qlora"], batches, probe)
     if "full" in run:
         whole = load(folder)
         gap = apart(run["full"], list(lora.train(whole, batches, 1e-3, weight_decay=5)))
@@ -73,6 +76,31 @@ def compare(folder: Path, derived: Path) -> list[bool]:
     if not (ours / "model.gguf").exists():
         return [*results, check(f"{name}: its family has no GGUF", name in WITHOUT_GGUF)]
     return [*results, *compare_gguf(folder, tokenizer, probe, opened["merged"], derived)]
+
+
+def in_nf4(model: torch.nn.Module) -> torch.nn.Module:
+    """Gives the linear layers the values that bitsandbytes computes with."""
+    for layer in model.model.layers.modules():
+        if isinstance(layer, torch.nn.Linear):
+            layer.weight.data = dequantize_4bit(*quantize_4bit(layer.weight.data, blocksize=64, quant_type="nf4"))
+    return model
+
+
+def compare_qlora(
+    folder: Path, losses: list[float], batches: list[dict[str, torch.Tensor]], probe: list[int]
+) -> list[bool]:
+    name, ours = folder.name, folder / "ours"
+    base = in_nf4(load(folder))
+    pairs = zip(load(ours / "nf4").parameters(), base.parameters(), strict=True)
+    differing = sum(int((one != other).sum()) for one, other in pairs)
+    theirs = PeftModel.from_pretrained(base, ours / "qlora-start", is_trainable=True)
+    gap = apart(losses, list(lora.train(theirs, batches, 1e-3)))
+    opened = PeftModel.from_pretrained(in_nf4(load(folder)), ours / "qlora-adapter"), load(ours / "qlora-merged")
+    off = max((logits(model, probe) - logits(theirs, probe)).abs().max().item() for model in opened)
+    return [
+        check(f"{name}: {differing} of our NF4 values differ from bitsandbytes'", differing == 0),
+        check(f"{name}: 20 QLoRA losses within {gap:.1e}, logits within {off:.1e}", max(gap, off) < 0.01),
+    ]
 
 
 def compare_gguf(
@@ -109,15 +137,18 @@ def quantise(source: Path, derived: Path) -> None:
         expected.write(folder, load(folder, "q.gguf"), tokenizer, model="q.gguf")
 
 
-def same_q8_0(ours: Path, theirs: Path) -> bool:
-    """A weight that lies half way between two codes may get either."""
-    codes = [
-        {tensor.name: tensor.data.tobytes() for tensor in gguf.GGUFReader(file).tensors} for file in (ours, theirs)
-    ]
-    pairs = [pair for name in codes[1] for pair in zip(codes[0][name], codes[1][name], strict=True)]
+def same_blocks(name: str, ours: Path, derived: Path) -> bool:
+    """A weight that lies half way between two codes may get either. Our output head always has 8 bits."""
+    found, wanted, eight_bits = (
+        {tensor.name: tensor.data.tobytes() for tensor in gguf.GGUFReader(file).tensors}
+        for file in (ours, derived / name / "q.gguf", derived / "Q8_0" / "q.gguf")
+    )
+    wanted["output.weight"] = eight_bits["output.weight"]
+    pairs = [pair for tensor in wanted for pair in zip(found[tensor], wanted[tensor], strict=True)]
     differing = sum(one != other for one, other in pairs)
     llama_cpp.Llama(str(ours), verbose=False).eval([1, 2, 3])
-    return check(f"our Q8_0 and llama.cpp's differ in {differing} of {len(pairs)} bytes", differing < len(pairs) / 1e4)
+    claim = f"our {name} and llama.cpp's differ in {differing} of {len(pairs)} bytes"
+    return check(claim, differing < len(pairs) / 1e4)
 
 
 def adapt(source: Path, folder: Path) -> None:
@@ -133,7 +164,7 @@ def main(theirs: Path, out: Path) -> bool:
     results = [met for folder in sorted((theirs / "models").iterdir()) for met in compare(folder, out / "models")]
     wide = theirs / "models" / "llama-wide"
     quantise(wide, out / "models")
-    results.append(same_q8_0(wide / "ours" / "q8_0.gguf", out / "models" / "Q8_0" / "q.gguf"))
+    results += [same_blocks(name, wide / "ours" / f"{name.lower()}.gguf", out / "models") for name in ("Q8_0", "Q4_0")]
     adapt(theirs / "models" / "qwen2", out / "models" / "peft-adapter")
     return all(results)
 

@@ -35,6 +35,9 @@ class InteropTest {
     private static final Set<ModelFamily> WITHOUT_GGUF =
             Set.of(ModelFamily.GEMMA3, ModelFamily.PHI3, ModelFamily.SMOLLM3);
 
+    /** Between them they have each dtype, biases, and blocks of 64 weights that span rows. */
+    private static final Set<String> WITH_QLORA = Set.of("llama2", "qwen2", "llama-wide");
+
     @ParameterizedTest
     @MethodSource("dev.nexa.forge.engine.ParityTest#models")
     void trainsAndExports(Path folder) throws IOException {
@@ -64,6 +67,7 @@ class InteropTest {
             if (!WITHOUT_GGUF.contains(files.config().variant().family())) {
                 model.saveGguf(ours.resolve("model.gguf"), GgufType.F32);
                 model.saveGguf(ours.resolve("q8_0.gguf"), GgufType.Q8_0);
+                model.saveGguf(ours.resolve("q4_0.gguf"), GgufType.Q4_0);
             }
             if (!expected.has("model")) {
                 Updates decaying = new Updates(Updates.Decay.LINEAR, 0.05, 5, 1);
@@ -74,6 +78,9 @@ class InteropTest {
                 model.saveModel(ours.resolve("full"));
             }
         }
+        if (WITH_QLORA.contains(String.valueOf(folder.getFileName()))) {
+            run.set("qlora", json.valueToTree(trainQuantised(weights, expected, ours)));
+        }
         if (expected.path("bf16").asBoolean()) {
             try (ChatModel model =
                     ChatModel.load(weights, new Placement(Placement.Device.CPU, Placement.NumberType.BFLOAT16))) {
@@ -81,6 +88,25 @@ class InteropTest {
             }
         }
         JsonFiles.write(ours.resolve("run.json"), run);
+    }
+
+    private static List<Double> trainQuantised(Path weights, JsonNode expected, Path ours) throws IOException {
+        List<String> modules = List.of("q_proj", "v_proj", "up_proj");
+        ModelFiles files = ModelFiles.open(weights);
+        try (Llama base = Llama.load(files.config(), files.weights(), Placement.cpu());
+                LoraAdapter start = LoraAdapter.untrained(base, base.config().projections(modules), 16, 32, 0)) {
+            PeftFolder.write(Files.createDirectory(ours.resolve("qlora-start")), start, "base");
+        }
+        try (ChatModel model = ChatModel.load(weights, Placement.cpu().withQuantised(true))) {
+            model.saveModel(ours.resolve("nf4"));
+            List<Double> losses = losses(
+                    model,
+                    expected,
+                    new TrainingSettings(1, BATCH, 1e-3, 16, 32, 0, false, 1, Updates.DEFAULT, 0, modules, 0));
+            model.saveAdapter(ours.resolve("qlora-adapter"), "base");
+            model.saveModel(ours.resolve("qlora-merged"));
+            return losses;
+        }
     }
 
     private static List<Double> losses(ChatModel model, JsonNode expected, TrainingSettings settings) {

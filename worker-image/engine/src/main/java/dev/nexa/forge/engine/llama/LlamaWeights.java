@@ -1,5 +1,7 @@
 package dev.nexa.forge.engine.llama;
 
+import java.util.Arrays;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.engine.failures.EngineException;
@@ -70,10 +72,15 @@ final class LlamaWeights implements AutoCloseable {
 
     /** Only one projection at a time is in memory in its stored dtype. */
     private void quantise(TensorSource source) {
-        quantised.forEach((place, matrix) -> place.group()
-                .members(config)
-                .forEach(member -> Scopes.run(() -> matrix.append(source.read(
-                        WeightNames.matrix(place.layer(), member), member.outputs(config), member.inputs(config))))));
+        quantised.forEach((place, matrix) -> {
+            long done = 0;
+            for (Projection member : place.group().members(config)) {
+                long firstRow = done;
+                String name = WeightNames.matrix(place.layer(), member);
+                Scopes.run(() -> matrix.fill(firstRow, source.read(name, member.outputs(config), member.inputs(config))));
+                done += member.outputs(config);
+            }
+        });
     }
 
     private void allocate(Placement placement) {
@@ -89,11 +96,12 @@ final class LlamaWeights implements AutoCloseable {
             for (ProjectionGroup group : ProjectionGroup.values()) {
                 Place place = new Place(layer, group);
                 int inputs = group.members(config).iterator().next().inputs(config);
-                long outputs = group.members(config).stream()
+                long[] parts = group.members(config).stream()
                         .mapToLong(member -> member.outputs(config))
-                        .sum();
+                        .toArray();
+                long outputs = Arrays.stream(parts).sum();
                 if (placement.quantised()) {
-                    quantised.put(place, new Nf4Matrix(placement));
+                    quantised.put(place, new Nf4Matrix(placement, inputs, parts));
                 } else {
                     matrices.put(place, new Matrix(Tensors.empty(placement, outputs, inputs), false));
                 }

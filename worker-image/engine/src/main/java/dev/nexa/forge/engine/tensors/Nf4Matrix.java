@@ -1,5 +1,7 @@
 package dev.nexa.forge.engine.tensors;
 
+import org.bytedeco.pytorch.global.torch.ScalarType;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -13,23 +15,47 @@ public final class Nf4Matrix implements LinearMap {
     /** A GPU needs more work for each kernel launch. */
     private static final long GPU_SLICE_WEIGHTS = 1 << 24;
 
-    private record Slice(Tensor codes, Tensor scales, long rows, long inputs) {}
+    /** Quantising makes several temporary copies, and large ones would fragment the native heap. */
+    private static final long BLOCKS_PER_CHUNK = 1 << 12;
+
+    private record Slice(long firstRow, long rows, Tensor codes, Tensor scales) {}
 
     private final Placement placement;
+    private final long inputs;
     private final TensorOwner owner = new TensorOwner();
     private final List<Slice> slices = new ArrayList<>();
     private final Tensor table;
+    private long outputs;
 
-    /** The matrix starts with no rows. */
-    public Nf4Matrix(Placement placement) {
+    /** Allocates a matrix whose rows are those of several parts, each of which is quantised by itself. */
+    public Nf4Matrix(Placement placement, long inputs, long... rowsOfParts) {
         this.placement = placement;
+        this.inputs = inputs;
         this.table = owner.keep(() -> Tensors.onDevice(Nf4.table(), placement));
+        long limit = placement.device() == Placement.Device.CPU ? CPU_SLICE_WEIGHTS : GPU_SLICE_WEIGHTS;
+        // Blocks may span rows. With a multiple of 64 rows, no block spans two slices.
+        long sliceRows = Math.max(1, limit / inputs / Nf4.BLOCK) * Nf4.BLOCK;
+        for (long rows : rowsOfParts) {
+            for (long left = rows; left > 0; left -= sliceRows) {
+                addSlice(Math.min(sliceRows, left));
+            }
+        }
+    }
+
+    private void addSlice(long rows) {
+        long blocks = (rows * inputs + Nf4.BLOCK - 1) / Nf4.BLOCK;
+        slices.add(new Slice(
+                outputs,
+                rows,
+                owner.keep(() -> Tensors.empty(placement, ScalarType.Byte, blocks, Nf4.BLOCK / 2)),
+                owner.keep(() -> Tensors.empty(placement, ScalarType.Float, blocks, 1))));
+        outputs += rows;
     }
 
     /** Returns the values that these weights have once they are quantised, in fp32 in host memory. */
     public static Tensor round(Tensor weights) {
-        try (Nf4Matrix matrix = new Nf4Matrix(Placement.cpu())) {
-            matrix.append(weights);
+        try (Nf4Matrix matrix = new Nf4Matrix(Placement.cpu(), weights.size(1), weights.size(0))) {
+            matrix.fill(0, weights);
             Tensor rounded = Tensors.empty(Placement.cpu(), weights.shape());
             matrix.forEachSlice(
                     (first, slice) -> rounded.narrow(0, first, slice.size(0)).copy_(slice));
@@ -37,31 +63,31 @@ public final class Nf4Matrix implements LinearMap {
         }
     }
 
-    /** Quantises more rows. That is done on the host, so every device gets the same values. */
-    public void append(Tensor weights) {
-        long inputs = weights.size(1);
-        long limit = placement.device() == Placement.Device.CPU ? CPU_SLICE_WEIGHTS : GPU_SLICE_WEIGHTS;
-        // Blocks may span rows. With a multiple of 64 rows, no block spans two slices.
-        long sliceRows = Math.max(1, limit / inputs / Nf4.BLOCK) * Nf4.BLOCK;
-        for (long done = 0; done < weights.size(0); done += sliceRows) {
+    /** Quantises the part that starts at this row. That is done on the host, so every device gets the same values. */
+    public void fill(long firstRow, Tensor part) {
+        slices.stream()
+                .filter(slice -> slice.firstRow() >= firstRow && slice.firstRow() < firstRow + part.size(0))
+                .forEach(slice -> Scopes.run(() -> fill(
+                        slice,
+                        part.narrow(0, slice.firstRow() - firstRow, slice.rows()).reshape(-1))));
+    }
+
+    private static void fill(Slice slice, Tensor weights) {
+        for (long done = 0; done < slice.codes().size(0); done += BLOCKS_PER_CHUNK) {
             long first = done;
-            long rows = Math.min(sliceRows, weights.size(0) - first);
             Scopes.run(() -> {
-                Tensor blocks = Nf4.blocks(weights.narrow(0, first, rows));
+                long count = Math.min(BLOCKS_PER_CHUNK * Nf4.BLOCK, weights.numel() - first * Nf4.BLOCK);
+                Tensor blocks = Nf4.blocks(weights.narrow(0, first * Nf4.BLOCK, count));
                 Tensor scales = Nf4.scales(blocks);
-                slices.add(new Slice(
-                        owner.keep(() -> Tensors.onDevice(Nf4.codes(blocks, scales), placement)),
-                        owner.keep(() -> Tensors.onDevice(scales, placement)),
-                        rows,
-                        inputs));
+                slice.codes().narrow(0, first, blocks.size(0)).copy_(Nf4.codes(blocks, scales));
+                slice.scales().narrow(0, first, blocks.size(0)).copy_(scales);
             });
         }
     }
 
     @Override
     public Tensor times(Tensor input) {
-        Tensor output = Tensors.empty(
-                placement, input.size(0), slices.stream().mapToLong(Slice::rows).sum());
+        Tensor output = Tensors.empty(placement, input.size(0), outputs);
         forEachSlice((first, slice) -> output.narrow(1, first, slice.size(0)).copy_(Matrix.product(input, slice)));
         return output;
     }
@@ -76,18 +102,13 @@ public final class Nf4Matrix implements LinearMap {
 
     /** Passes the index of each slice's first row, and its weights, which are freed afterwards. */
     private void forEachSlice(BiConsumer<Long, Tensor> action) {
-        long done = 0;
-        for (Slice slice : slices) {
-            long first = done;
-            Scopes.run(() -> action.accept(
-                    first,
-                    Nf4.expand(slice.codes(), slice.scales(), table)
-                            .view(-1)
-                            .narrow(0, 0, slice.rows() * slice.inputs())
-                            .view(slice.rows(), slice.inputs())
-                            .to(Tensors.type(placement))));
-            done += slice.rows();
-        }
+        slices.forEach(slice -> Scopes.run(() -> action.accept(
+                slice.firstRow(),
+                Nf4.expand(slice.codes(), slice.scales(), table)
+                        .view(-1)
+                        .narrow(0, 0, slice.rows() * inputs)
+                        .view(slice.rows(), inputs)
+                        .to(Tensors.type(placement)))));
     }
 
     @Override

@@ -57,7 +57,11 @@ public final class Tensors {
     }
 
     public static Tensor empty(Placement placement, long... shape) {
-        return torch.empty(shape, options(placement), new MemoryFormatOptional());
+        return empty(placement, type(placement), shape);
+    }
+
+    static Tensor empty(Placement placement, ScalarType type, long... shape) {
+        return torch.empty(shape, options(placement).dtype(new ScalarTypeOptional(type)), new MemoryFormatOptional());
     }
 
     public static Tensor onHost(Tensor tensor) {
