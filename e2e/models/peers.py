@@ -1,4 +1,7 @@
-"""One measure of one peer, in a process of its own. It reads the task as JSON, and prints the figures likewise."""
+"""One measure of one peer, in a process of its own. It reads the task as JSON, and prints the figures likewise.
+
+A measure imports what only it needs, which is then neither installed for the others nor counted in their memory.
+"""
 
 import json
 import os
@@ -8,13 +11,13 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import llama_cpp
 import torch
 from peft import PeftModel
 from transformers import AutoModelForCausalLM, PreTrainedTokenizerFast
 
 import lora
 import smollm2
+import trl_runs
 from installation import peak_bytes
 from smollm2 import Chat
 
@@ -64,6 +67,20 @@ def train(task: Task) -> Task:
     }
 
 
+def dpo(task: Task) -> Task:
+    from datasets import Dataset  # noqa: PLC0415
+    from trl import DPOConfig, DPOTrainer  # noqa: PLC0415
+
+    model, tokenizer = load(task)
+    config = DPOConfig(
+        **trl_runs.settings(per_device_train_batch_size=task["batch"], gradient_checkpointing=task["checkpointing"])
+    )
+    adapted, pairs = lora.adapted(model), Dataset.from_list(task["pairs"])
+    start = time.monotonic()
+    trl_runs.train(DPOTrainer(adapted, args=config, train_dataset=pairs, processing_class=tokenizer))
+    return {"seconds": time.monotonic() - start, "bytes": peak_bytes(os.getpid())}
+
+
 def evaluate(task: Task) -> Task:
     """The base and then the tuned model, merged, on rows sorted by length, with evaluate's own limit of 24 tokens."""
     model, tokenizer = load(task)
@@ -106,6 +123,8 @@ def serve(task: Task) -> Task:
 
 
 def llama(task: Task) -> Task:
+    import llama_cpp  # noqa: PLC0415
+
     threads = torch.get_num_threads()
     model = llama_cpp.Llama(str(smollm2.GGUF), n_threads=threads, n_threads_batch=threads, verbose=False)
 
@@ -117,5 +136,5 @@ def llama(task: Task) -> Task:
 
 
 if __name__ == "__main__":
-    measure = {"train": train, "evaluate": evaluate, "serve": serve, "llama": llama}[sys.argv[1]]
+    measure = {"train": train, "dpo": dpo, "evaluate": evaluate, "serve": serve, "llama": llama}[sys.argv[1]]
     print(json.dumps(measure(json.load(sys.stdin))))

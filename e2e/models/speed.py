@@ -1,4 +1,4 @@
-"""Runs Forge and its peers in turn, on the same model, rows and cores, and prints the ratios."""
+"""Scores and serves with Forge and its peers in turn, on the same model, rows and cores, and prints the ratios."""
 
 import json
 import random
@@ -31,30 +31,19 @@ ASKS = [
 ]
 
 
+def peer(measure: str, model: Path, precision: str, **task: object) -> dict[str, Any]:
+    text = json.dumps({"model": str(model), "precision": precision} | task)
+    command = [sys.executable, str(Path(__file__).with_name("peers.py")), measure]
+    return dict(json.loads(subprocess.run(command, input=text, text=True, stdout=subprocess.PIPE, check=True).stdout))
+
+
 @dataclass
 class Benchmark:
     forge: Installation
     model: Path
 
     def peer(self, measure: str, precision: str, **task: object) -> dict[str, Any]:
-        text = json.dumps({"model": str(self.model), "precision": precision} | task)
-        command = [sys.executable, str(Path(__file__).with_name("peers.py")), measure]
-        return dict(
-            json.loads(subprocess.run(command, input=text, text=True, stdout=subprocess.PIPE, check=True).stdout)
-        )
-
-    def training(self, title: str, chats: list[Chat], target: float, memory: float | None) -> tuple[list[bool], Any]:
-        ours, theirs = {}, {}
-        for precision in PRECISIONS:
-            ours[precision] = stages.train(self.forge, chats, precision=precision)
-            theirs[precision] = self.peer("train", precision, chats=chats)
-        rates = {name: (ours[name].result["tokens_per_second"], theirs[name]["rate"]) for name in PRECISIONS}
-        results = ratios(f"{title}, tokens/s against PEFT", rates, target)
-        for name in PRECISIONS if memory else []:
-            held, peer = ours[name].step_bytes, theirs[name]["bytes"]
-            claim = f"{title}, {name}: {held / 1e9:.2f} GB against {peer / 1e9:.2f}: {held / peer:.0%}"
-            results.append(check(f"{claim}; at most {memory:.0%}", held <= (memory or 0) * peer))
-        return results, ours["fp32"].result
+        return peer(measure, self.model, precision, **task)
 
     def scoring(self, chats: list[Chat], trained: dict[str, Any]) -> list[bool]:
         inputs = {"checkpoint": trained["checkpoint_id"], "dataset": stages.dataset(self.forge, chats)}
@@ -122,9 +111,8 @@ def main(data: Path) -> bool:
         benchmark = Benchmark(forge, forge.folder / "smollm2")
         stages.untuned(forge)
         smollm2.write_quantised(benchmark.model)
-        results, trained = benchmark.training("ten intents", smollm2.intents(intents / "tickets.csv")[::2], 1.5, 0.7)
-        results += benchmark.training("GSM8K", smollm2.word_problems(data / "gsm8k" / "test.jsonl")[:24], 1.15, None)[0]
-        results += benchmark.scoring(smollm2.intents(intents / "held-out.csv"), trained)
+        trained = stages.train(forge, smollm2.intents(intents / "tickets.csv")[::2]).result
+        results = benchmark.scoring(smollm2.intents(intents / "held-out.csv"), trained)
         return all(results + benchmark.serving())
 
 

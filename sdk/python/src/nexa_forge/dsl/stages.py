@@ -69,8 +69,12 @@ evaluate = Stage(
         "checkpoint": "checkpoint",
         "dataset": "dataset",
         "examples": "dataset",
+        "baseline": "checkpoint",
     },
     ("report",),
+    models=(
+        "baseline",
+    ),
 )
 deploy = Stage(
     "deploy",

@@ -154,7 +154,11 @@ public final class Results {
             int samplesSkipped,
             double scoringSeconds,
             String reportUri,
-            @Nullable Data data) {
+            @Nullable Data data,
+            @Nullable String baselineModel,
+            @Nullable Map<String, Map<String, Double>> groupScores,
+            @Nullable AnswerCost answerCost,
+            @Nullable AnswerCost baseAnswerCost) {
         public Evaluated(
                 String evalId,
                 Map<String, Double> scores,
@@ -173,6 +177,36 @@ public final class Results {
                     samplesSkipped,
                     scoringSeconds,
                     reportUri,
+                    null,
+                    null,
+                    null,
+                    null,
+                    null);
+        }
+
+        public Evaluated(
+                String evalId,
+                Map<String, Double> scores,
+                Map<String, Double> baseScores,
+                Map<String, Difference> differences,
+                int samplesEvaluated,
+                int samplesSkipped,
+                double scoringSeconds,
+                String reportUri,
+                @Nullable Data data) {
+            this(
+                    evalId,
+                    scores,
+                    baseScores,
+                    differences,
+                    samplesEvaluated,
+                    samplesSkipped,
+                    scoringSeconds,
+                    reportUri,
+                    data,
+                    null,
+                    null,
+                    null,
                     null);
         }
     }
@@ -182,6 +216,12 @@ public final class Results {
             @Nullable Double low,
             @Nullable Double high,
             int samples) {}
+
+    public record AnswerCost(
+            double seconds,
+            long inputTokens,
+            long outputTokens,
+            @Nullable Double usd) {}
 
     public record Deployed(
             String deploymentId,

@@ -1,7 +1,5 @@
 package dev.nexa.forge.engine.llama;
 
-import java.util.Arrays;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.engine.failures.EngineException;
@@ -13,6 +11,7 @@ import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.TensorOwner;
 import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -77,7 +76,8 @@ final class LlamaWeights implements AutoCloseable {
             for (Projection member : place.group().members(config)) {
                 long firstRow = done;
                 String name = WeightNames.matrix(place.layer(), member);
-                Scopes.run(() -> matrix.fill(firstRow, source.read(name, member.outputs(config), member.inputs(config))));
+                Scopes.run(
+                        () -> matrix.fill(firstRow, source.read(name, member.outputs(config), member.inputs(config))));
                 done += member.outputs(config);
             }
         });

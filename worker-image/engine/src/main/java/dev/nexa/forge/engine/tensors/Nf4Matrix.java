@@ -1,11 +1,10 @@
 package dev.nexa.forge.engine.tensors;
 
-import org.bytedeco.pytorch.global.torch.ScalarType;
-
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** A frozen matrix of [outputs, inputs] in {@link Nf4}. A multiplication expands one slice of its rows at a time. */
 public final class Nf4Matrix implements LinearMap {
@@ -69,7 +68,8 @@ public final class Nf4Matrix implements LinearMap {
                 .filter(slice -> slice.firstRow() >= firstRow && slice.firstRow() < firstRow + part.size(0))
                 .forEach(slice -> Scopes.run(() -> fill(
                         slice,
-                        part.narrow(0, slice.firstRow() - firstRow, slice.rows()).reshape(-1))));
+                        part.narrow(0, slice.firstRow() - firstRow, slice.rows())
+                                .reshape(-1))));
     }
 
     private static void fill(Slice slice, Tensor weights) {

@@ -1,12 +1,11 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.steps.datasets.Preference;
-
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.EvaluateParams.Metric;
+import dev.nexa.forge.steps.datasets.Preference;
 import dev.nexa.forge.steps.models.RowDrop;
 import java.util.ArrayList;
 import java.util.Arrays;
