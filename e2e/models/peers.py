@@ -17,7 +17,6 @@ from transformers import AutoModelForCausalLM, PreTrainedTokenizerFast
 
 import lora
 import smollm2
-import trl_runs
 from installation import peak_bytes
 from smollm2 import Chat
 
@@ -71,10 +70,10 @@ def dpo(task: Task) -> Task:
     from datasets import Dataset  # noqa: PLC0415
     from trl import DPOConfig, DPOTrainer  # noqa: PLC0415
 
+    import trl_runs  # noqa: PLC0415
+
     model, tokenizer = load(task)
-    config = DPOConfig(
-        **trl_runs.settings(per_device_train_batch_size=task["batch"], gradient_checkpointing=task["checkpointing"])
-    )
+    config = DPOConfig(**trl_runs.settings(per_device_train_batch_size=task["batch"]))
     adapted, pairs = lora.adapted(model), Dataset.from_list(task["pairs"])
     start = time.monotonic()
     trl_runs.train(DPOTrainer(adapted, args=config, train_dataset=pairs, processing_class=tokenizer))

@@ -79,15 +79,14 @@ def dpo(forge: Installation, data: Path) -> list[bool]:
     (forge.folder / "pairs.jsonl").write_text("".join(json.dumps(pair) + "\n" for pair in pairs))
     params = {"model": smollm2.NAME, "objective": "dpo", "epochs": 1, "batch_size": PAIRS_PER_BATCH}
     ours = forge.run({"uses": "train", "in": {"dataset": "pairs.jsonl"}, "params": params})
-    trained = ours.result["data"]["rows_used"]
-    results = [check(f"DPO trained on {trained} pairs", trained == PAIRS)]
-    for title, checkpointing in (("as it comes", True), ("without gradient checkpointing", False)):
-        task = {"pairs": pairs, "batch": PAIRS_PER_BATCH, "checkpointing": checkpointing}
-        theirs = peer("dpo", smollm2.FOLDER, "fp32", **task)
-        rates = 60 * PAIRS / ours.seconds, 60 * PAIRS / theirs["seconds"]
-        results += ratios(f"DPO, pairs a minute against TRL {title}", {"fp32": rates}, 1.5)
-        results.append(memory(f"DPO against TRL {title}", ours.step_bytes, theirs["bytes"], 0.6))
-    return results
+    theirs = peer("dpo", smollm2.FOLDER, "fp32", pairs=pairs, batch=PAIRS_PER_BATCH)
+    rates = 60 * len(pairs) / ours.seconds, 60 * len(pairs) / theirs["seconds"]
+    dropped = ours.result["data"]["dropped"]
+    return [
+        check(f"DPO on {len(pairs)} pairs, of which these were dropped: {dropped}", not dropped),
+        *ratios("DPO, pairs a minute against TRL", {"fp32": rates}, 1.5),
+        memory("DPO against TRL", ours.step_bytes, theirs["bytes"], 0.6),
+    ]
 
 
 def unlabelled(banking: Path, file: Path) -> str:

@@ -109,6 +109,12 @@ class EvaluationModelsTest {
                 .isEqualByComparingTo("0.0000021");
         assertThat(admitted("default", evaluate(forge.admin, body)).status().cacheKey())
                 .isEqualTo(admitted("default", job).status().cacheKey());
+        assertThat(admitted("default", evaluate(forge.admin, body + ", 'resources': {'cpu': '1'}"))
+                        .status()
+                        .cacheKey())
+                .as("another machine has another cost")
+                .isNotNull()
+                .isNotEqualTo(admitted("default", job).status().cacheKey());
     }
 
     @Test

@@ -1,5 +1,7 @@
 package dev.nexa.forge.stages;
 
+import dev.nexa.forge.registry.EndpointReference;
+
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
@@ -178,8 +180,8 @@ public record DistillParams(
                     "student_params: the student's teacher is this step's own 'teacher'");
             require(
                     TrainObjective.in(studentParams) != TrainObjective.DISTILL
-                            || (teacher != null && teacherEndpoint == null),
-                    "student_params: 'objective: distill' needs a 'teacher' with weights, and no 'teacher_endpoint'");
+                            || (teacher != null && teacherEndpoint == null && EndpointReference.nameIn(teacher).isEmpty()),
+                    "student_params: 'objective: distill' needs a 'teacher' with weights, and no 'teacher_endpoint' or running endpoint");
             TrainParams.requireSettings(
                     studentParams.isObject() ? studentSettings(studentParams, teacher, preferencePairs) : studentParams,
                     requireNonNull(studentModel),

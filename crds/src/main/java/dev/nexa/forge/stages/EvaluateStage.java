@@ -152,7 +152,7 @@ public final class EvaluateStage implements StageDefinition<EvaluateParams> {
 
     @Override
     public Set<Trait> traits() {
-        return Set.of(Trait.UNJOURNALED_INPUT_TOKENS);
+        return Set.of(Trait.UNJOURNALED_INPUT_TOKENS, Trait.CACHED_BY_MACHINE);
     }
 
     @Override

@@ -12,6 +12,8 @@ public enum Trait {
     GRACEFUL_SHUTDOWN,
     /** Forge's own code has no effect on its result, so the cache key covers the job's image instead. */
     CACHED_BY_IMAGE,
+    /** Its result has the time and the price of its machine, so the cache key covers the job's {@code resources}. */
+    CACHED_BY_MACHINE,
     /** It changes the model registry. Such a job is never cached, and never runs on a remote worker. */
     CHANGES_REGISTRY,
     /** It starts an endpoint. The job's {@code resources} are the endpoint's. */

@@ -48,7 +48,7 @@ public final class JobCache {
         this.installation = installation;
     }
 
-    /** Hashes everything that can change a result. Names, ids and the size of the machine cannot. */
+    /** Hashes everything that can change a result. Names and ids cannot, nor in most stages the machine. */
     String key(Job admitted, Map<String, ArtifactMeta> inputs, Map<String, HubModels.Resolved> hubModels) {
         JobSpec job = admitted.getSpec();
         Stage<?> stage = Stages.get(job.uses());
@@ -62,6 +62,9 @@ public final class JobCache {
         if (!stage.definition().cacheable(params)) {
             // With a key of its own it shares no result and no journal, while its attempts still resume each other.
             facts.put("job", admitted.uid());
+        }
+        if (stage.has(Trait.CACHED_BY_MACHINE)) {
+            facts.set("resources", Json.CAMEL.valueToTree(job.resources()));
         }
         job.secrets().forEach(facts.putArray("secrets")::add);
         ObjectNode hashes = facts.putObject("inputs");

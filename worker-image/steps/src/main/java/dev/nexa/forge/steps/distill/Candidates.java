@@ -12,8 +12,17 @@ record Candidates(List<Row> rows) {
         return rows.stream().reduce((first, second) -> score(second) > score(first) ? second : first);
     }
 
-    /** Returns the best, with the worst other answer as its rejected one. It has none if no other scored lower. */
+    /**
+     * Returns the best, with the worst other answer as its rejected one. It has none if no other scored lower. Too few
+     * answers to compare give no row, and too few verdicts give one without scores, as when a model fails outright.
+     */
     Optional<Row> pair() {
+        if (rows.size() < 2) {
+            return Optional.empty();
+        }
+        if (rows.stream().filter(row -> row.scores() != null).count() < 2) {
+            return best().map(best -> best.withScores(null));
+        }
         return best().map(best -> best.withExtras(best.extras()
                 .withRejected(rows.stream()
                         .filter(row -> row.scores() != null && score(row) < score(best))

@@ -51,7 +51,7 @@ record DecoderScorer(Checkpoint weights, Placement placement, StepContext contex
     private ModelScorer scoring(List<Question> questions, EvaluateParams params) {
         List<String> labels = params.holdsToLabels()
                 ? Optional.ofNullable(params.labels())
-                        .or(() -> LabelSets.of(weights))
+                        .or(this::labels)
                         .orElseGet(() -> expectedAnswers(questions))
                 : List.of();
         return new ModelScorer(params, labels, context, losses);

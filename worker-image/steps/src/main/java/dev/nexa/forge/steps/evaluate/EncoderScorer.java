@@ -54,6 +54,11 @@ record EncoderScorer(EncoderClassifier classifier, Checkpoint weights, StepConte
     }
 
     @Override
+    public Optional<List<String>> labels() {
+        return Optional.of(classifier.labels());
+    }
+
+    @Override
     public ModelAnswers answer(List<Question> chosen, EvaluateParams params, String activity) {
         ModelScorer scoring = new ModelScorer(params, classifier.labels(), context, losses);
         List<Question> questions = scoring.fitting(

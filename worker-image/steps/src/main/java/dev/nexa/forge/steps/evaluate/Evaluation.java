@@ -51,8 +51,9 @@ record Evaluation(
         if (baseline == null) {
             run = model.besideItsBase(chosen, params);
         } else {
-            ModelAnswers own = model.answer(chosen, params, "scoring the model");
-            run = ScoredRun.of(own, baseline.scorer().answer(own.questions(), params, "scoring the baseline"), null);
+            Scorer other = baseline.scorer();
+            ModelAnswers own = model.answer(chosen, sharingLabels(params, other, model), "scoring the model");
+            run = ScoredRun.of(own, other.answer(own.questions(), sharingLabels(params, model, other), "scoring the baseline"), null);
         }
         if (run.samples().stream()
                 .anyMatch(sample -> !Objects.equals(
@@ -62,6 +63,14 @@ record Evaluation(
         }
         return new Evaluation(
                 subject, baseline, params, run, chosen.size() - run.samples().size(), groups);
+    }
+
+    /** A model with no labels of its own gets the other's. The few that the rows have would make its choice easier. */
+    private static EvaluateParams sharingLabels(EvaluateParams params, Scorer from, Scorer to) {
+        if (!params.holdsToLabels() || params.labels() != null || to.labels().isPresent()) {
+            return params;
+        }
+        return EvaluateParamsBuilder.builder(params).labels(from.labels().orElse(null)).build();
     }
 
     private static EvaluateParams forTexts(EvaluateParams params) {

@@ -34,7 +34,7 @@ record LikelihoodScores(EvaluateParams params, ChatModel model) {
         }
         Optional<Preference> pair = Preference.of(question.row());
         if (pair.isEmpty()) {
-            return Optional.of(new RowDrop("missing_rejected", "it has no rejected answer", false));
+            return Optional.of(new RowDrop("missing_rejected", "it has no rejected answer", true));
         }
         return pair.filter(Preference::isTie).map(tie -> new RowDrop("tie", "its two answers are the same", false));
     }

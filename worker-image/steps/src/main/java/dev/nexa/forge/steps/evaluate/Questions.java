@@ -1,5 +1,10 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.steps.documents.DocumentRows;
+import dev.nexa.forge.steps.documents.Documents;
+import java.util.function.Consumer;
+import dev.nexa.forge.stages.Columns;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -55,11 +60,15 @@ record Questions(EvaluateParams params, Scorer model, StepContext context, DataL
 
     private List<Question> read(Path rows) throws IOException {
         List<Question> questions = new ArrayList<>();
-        losses.read(
-                params.benchmark() == Benchmark.MMLU
-                        ? ChoiceQuestion.forEach(rows, null, choices -> questions.add(Question.of(choices)))
-                        : model.reader(rows, validationRows().equals(Optional.of(rows)) ? null : params.columns())
-                                .forEach(row -> questions.add(Question.of(row))));
+        Consumer<Row> add = row -> questions.add(Question.of(row));
+        Columns columns = validationRows().equals(Optional.of(rows)) ? null : params.columns();
+        if (params.benchmark() == Benchmark.MMLU) {
+            losses.read(ChoiceQuestion.forEach(rows, null, choices -> questions.add(Question.of(choices))));
+        } else if (columns == null && Documents.fill(rows)) {
+            losses.read(DocumentRows.forEach(rows, params.maxDropped(), context, add));
+        } else {
+            losses.read(model.reader(rows, columns).forEach(add));
+        }
         return questions;
     }
 

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
+import java.util.concurrent.CompletableFuture;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -95,16 +97,26 @@ record RemoteScorer(TeacherChoice choice, Teachers teachers, StepContext context
                     Math.max(
                             ModelScorer.minTokens(params),
                             question.expected().getBytes(UTF_8).length / BYTES_PER_TOKEN));
-            // One of Forge's endpoints reserves memory for the whole limit, so it gets no room for reasoning unasked.
-            int room = choice.deployedEndpoint().isPresent() ? limit : model.roomFor(limit);
             teachers.makeRoom();
-            teachers.expect(model.ask(new Teacher.Request(question.prompt(), room, 0, params.seed())), reply -> {
+            teachers.expect(ask(model, question, limit, params.seed()), reply -> {
                 replies.add(reply);
                 teachers.progress(Progress.of(activity, replies.size(), questions.size(), "rows"));
             });
         }
         teachers.handleAll();
         return replies;
+    }
+
+    /** One of Forge's endpoints reserves memory for the whole limit, so it gets room for reasoning once it needs it. */
+    private CompletableFuture<Teacher.Reply> ask(TeacherQueue model, Question question, int limit, long seed) {
+        Teacher.Request withRoom = new Teacher.Request(question.prompt(), model.roomFor(limit), 0, seed);
+        if (choice.deployedEndpoint().isEmpty()) {
+            return model.ask(withRoom);
+        }
+        return model.ask(new Teacher.Request(question.prompt(), limit, 0, seed))
+                .thenCompose(reply -> reply.cutOff() && reply.message().reasoning() != null
+                        ? model.ask(withRoom)
+                        : CompletableFuture.completedFuture(reply));
     }
 
     /** Writes the reply out as one text, as a model on the engine gives it. */

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.steps.classify.LabelSets;
+
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.EvaluateParams;
@@ -26,6 +28,11 @@ interface Scorer extends AutoCloseable {
 
     /** Returns nothing for a model that has no weights here. */
     Optional<Checkpoint> checkpoint();
+
+    /** Returns the labels that the model was trained to answer with. */
+    default Optional<List<String>> labels() {
+        return checkpoint().flatMap(LabelSets::of);
+    }
 
     /** Answers those of the questions that it can be scored on. */
     ModelAnswers answer(List<Question> chosen, EvaluateParams params, String activity)

@@ -41,7 +41,7 @@ public final class DataLosses {
 
     public void drop(Row row, RowDrop drop) {
         boolean first = dropped.merge(drop.reason(), 1, Integer::sum) == 1;
-        if (drop.refusedByTemplate()) {
+        if (drop.lost()) {
             limit.addMalformed(row, drop.detail());
             if (first) {
                 note("The first row dropped as %s is %s: %s".formatted(drop.reason(), row.source(), drop.detail()));

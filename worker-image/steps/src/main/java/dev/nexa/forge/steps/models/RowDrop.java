@@ -10,9 +10,9 @@ import java.util.function.Predicate;
  * Why a model does not get a row.
  *
  * @param reason the name that it is counted under
- * @param refusedByTemplate whether the row is well-formed, but is lost all the same
+ * @param lost whether it counts towards {@code max_dropped}, although the row is well-formed
  */
-public record RowDrop(String reason, String detail, boolean refusedByTemplate) {
+public record RowDrop(String reason, String detail, boolean lost) {
     /** Rows that overlap the test data would inflate the scores. */
     public static Optional<RowDrop> forTraining(Row row) {
         return forScoring(row).or(() -> flagged(row, kind -> kind == FlagKind.OVERLAP || kind == FlagKind.DUPLICATE));

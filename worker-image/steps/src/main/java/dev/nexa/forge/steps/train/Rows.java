@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.train;
 
+import dev.nexa.forge.steps.documents.DocumentRows;
+
 import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.StepContext;
@@ -28,15 +30,7 @@ record Rows(List<Row> all, ReadSummary summary) {
         if (params.columns() != null || !Documents.fill(folder)) {
             return of(DatasetReader.ofTexts(folder, params.columns()));
         }
-        Documents documents = Documents.read(folder, Documents.WHOLE_SECTIONS, params.maxDropped(), context);
-        List<Row> rows = documents.passages().stream()
-                .map(section -> Row.ofText(
-                        section.heading().isEmpty() ? section.text() : section.heading() + "\n\n" + section.text(),
-                        section.source()))
-                .toList();
-        return new Rows(
-                rows,
-                new ReadSummary(rows.size(), 0, documents.summary().notes(), List.of())
-                        .withNote("The files were read as documents, with a row for each section"));
+        List<Row> rows = new ArrayList<>();
+        return new Rows(rows, DocumentRows.forEach(folder, params.maxDropped(), context, rows::add));
     }
 }

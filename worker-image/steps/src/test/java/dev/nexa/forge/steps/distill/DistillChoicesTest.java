@@ -91,7 +91,25 @@ class DistillChoicesTest {
         context.gateway.rules.put("judge", question -> FakeGateway.scores(4, 4, 4));
         input("dataset", "even,\n");
         assertThatThrownBy(() -> distill(pairs)).hasMessageContainingAll("1 tied", "raise `best_of`");
+        context.gateway.rules.put(
+                "judge",
+                question -> FakeGateway.lastTurn(question).contains("at 0.0")
+                        ? FakeGateway.scores(4, 4, 4)
+                        : FakeGateway.says("No idea."));
+        assertThatThrownBy(() -> distill(pairs)).hasMessageContaining("1 judge_failed");
+        context.gateway.rules.put("teacher", question -> FakeGateway.says(question.temperature() == 0 ? "at 0.0" : ""));
+        assertThatThrownBy(() -> distill(pairs)).hasMessageContaining("1 teacher_failed");
         assertThatThrownBy(() -> distill("\"preference_pairs\": true")).hasMessageContaining("needs a 'best_of'");
+    }
+
+    @Test
+    void aRunningEndpointHasNoTokenProbabilitiesToTeach() throws Exception {
+        input("dataset", "open,\n");
+
+        assertThatThrownBy(() -> distill("""
+                        "teacher": "endpoint://desks", "student_model": "tiny", "student_params": {"objective": "distill"}"""))
+                .hasMessageContaining("with weights");
+        assertThat(context.gateway.calls).isEmpty();
     }
 
     @Test

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.protocol.TeacherProtocol;
+
 import static dev.nexa.forge.steps.evaluate.Evaluations.BASELINE;
 import static dev.nexa.forge.steps.evaluate.Evaluations.TEACHER;
 import static dev.nexa.forge.steps.evaluate.Evaluations.run;
@@ -97,6 +99,33 @@ class BaselineTest {
                         result.at("/base_scores/accuracy").asDouble()))
                 .containsExactly(1.0, 0.5);
         assertThat(result.at("/data/notes").toString()).contains("old cannot be held to labels");
+    }
+
+    @Test
+    void aBaselineWithoutLabelsChoosesAmongTheModelsAndNotFromTheAnswerKey() throws Exception {
+        TinyClassifier tiny = TinyClassifier.in(folder);
+        Path checkpoint = tiny.checkpoint(TinyClassifier.rows(30, 1), "{\"method\": \"head\"}");
+        FakeStepContext context = tiny.with("text,label\nabcdabcd,billing\n").withInput("checkpoint", checkpoint);
+
+        JsonNode result = run(context, "'baseline': 'tiny'");
+
+        assertThat(Evaluations.samples(context).get(0).at("/base/confidence").asDouble())
+                .isStrictlyBetween(0.0, 1.0);
+        assertThat(result.at("/data/notes").toString()).doesNotContain("records no labels");
+    }
+
+    @Test
+    void anEndpointThatIsStillThinkingIsAskedAgainWithRoom() throws Exception {
+        FakeStepContext context = Evaluations.on(folder, "{'prompt': 'Why?', 'response': 'So.'}");
+        context.gateway.rules.put(
+                "teacher",
+                question -> question.maxTokens() < 100
+                        ? Outcome.of(new TeacherProtocol.Answer("<think>Let me", true, 10, 5))
+                        : FakeGateway.says("<think>Let me see.</think>So."));
+
+        JsonNode result = run(context, "'teacher': 'endpoint://desks'");
+
+        assertThat(result.at("/scores/exact_match").asDouble()).isEqualTo(1);
     }
 
     @Test

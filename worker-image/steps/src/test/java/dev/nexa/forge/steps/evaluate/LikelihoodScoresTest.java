@@ -37,7 +37,9 @@ class LikelihoodScoresTest {
     void aPairIsRightIfItsChosenAnswerIsLikelierInTotal(TrainedCheckpoint trained) throws Exception {
         FakeStepContext context = Evaluations.on(folder, PAIRS).withInput("checkpoint", trained.folder());
 
-        JsonNode result = run(context, "'metrics': ['preference_accuracy']");
+        assertThatThrownBy(() -> run(context, "'metrics': ['preference_accuracy']"))
+                .hasMessageContainingAll("1 of 4", "no rejected answer");
+        JsonNode result = run(context, "'metrics': ['preference_accuracy'], 'max_dropped': 0.25");
 
         assertThat(Evaluations.samples(context))
                 .as("the tuned model prefers its labels, and the base the shorter answer")
@@ -67,6 +69,21 @@ class LikelihoodScoresTest {
         assertThatThrownBy(() -> run(context, "'metrics': ['exact_match']")).hasMessageContaining("plain text");
     }
 
+    @Test
+    void documentsAreReadAsTrainReadsThem(TrainedCheckpoint trained) throws Exception {
+        Path handbook = Files.createDirectory(folder.resolve("handbook"));
+        Files.writeString(handbook.resolve("cards.txt"), "A card is sent\nby post.\n");
+        Files.writeString(handbook.resolve("parcels.md"), "# Late\n\nWe look for it.\n\n# Lost\n\nWe pay for it.\n");
+        FakeStepContext context = new FakeStepContext(folder.resolve("step"))
+                .withInput("dataset", handbook)
+                .withInput("checkpoint", trained.folder());
+
+        JsonNode result = run(context);
+
+        assertThat(result.get("samples_evaluated").asInt()).isEqualTo(3);
+        assertThat(result.at("/data/notes").toString()).contains("read as documents");
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {"'metrics': ['perplexity']", "'metrics': ['preference_accuracy']", "'constrain_labels': true"})
@@ -82,7 +99,7 @@ class LikelihoodScoresTest {
         Files.write(damaged.resolve("adapter_model.safetensors"), weights);
         FakeStepContext context = Evaluations.on(folder, PAIRS).withInput("checkpoint", damaged);
 
-        assertThatThrownBy(() -> run(context, params))
+        assertThatThrownBy(() -> run(context, params, "'max_dropped': 0.25"))
                 .isInstanceOf(StepFailure.class)
                 .hasMessageContainingAll("line 1 is NaN", "weights are damaged");
     }
