@@ -54,6 +54,12 @@
       <artifactId>tokenizers</artifactId>
       <version>0.36.0</version>
     </dependency>
+    <dependency>
+      <groupId>com.networknt</groupId>
+      <artifactId>json-schema-validator</artifactId>
+      <version>1.5.9</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <profiles>

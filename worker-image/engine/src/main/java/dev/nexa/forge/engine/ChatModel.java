@@ -61,6 +61,9 @@ public final class ChatModel implements AutoCloseable {
     /** Whether the weights differ from those in the files: they were trained, or hold the adapter. */
     private boolean changed;
 
+    /** Whether the weights have been rounded to int8, so that only the files have them whole. */
+    private boolean rounded;
+
     private @Nullable LoraAdapter adapter;
     private @Nullable LiveDecoder decoder;
     private boolean closed;
@@ -106,6 +109,18 @@ public final class ChatModel implements AutoCloseable {
     public synchronized int[] tokenize(String text) {
         requireOpen();
         return format.tokenizer().encode(text);
+    }
+
+    /** Leaves special tokens out. */
+    public synchronized String detokenize(int[] tokens) {
+        requireOpen();
+        Arrays.stream(tokens).forEach(this::requireToken);
+        return format.tokenizer().decode(Arrays.stream(tokens).boxed().toList());
+    }
+
+    /** Fails for an id that is not in the vocabulary. */
+    public void requireToken(int token) {
+        files.config().requireToken(token);
     }
 
     /** Returns the number of tokens in this chat's rendered prompt. */
@@ -251,6 +266,7 @@ public final class ChatModel implements AutoCloseable {
             TrainingPlan<E> plan,
             @Nullable Path adapterFolder,
             Training.Listener listener) {
+        requireFullPrecision();
         TrainingSettings settings = plan.settings();
         if (adapterFolder == null) {
             restore();
@@ -351,6 +367,7 @@ public final class ChatModel implements AutoCloseable {
     private Llama answering() {
         requireOpen();
         merged().pack();
+        rounded = placement.numberType() == Placement.NumberType.INT8;
         return model;
     }
 
@@ -367,6 +384,7 @@ public final class ChatModel implements AutoCloseable {
 
     /** A quantised model may not fit in memory once it is expanded, so its tensors are then made one at a time. */
     private ModelFiles tuned() {
+        requireFullPrecision();
         TensorSource weights;
         if (model.placement().quantised()) {
             TensorSource base = new QuantisedSource(files.weights());
@@ -381,9 +399,10 @@ public final class ChatModel implements AutoCloseable {
     private void restore() {
         requireIdle();
         dropAdapter();
-        if (changed) {
+        if (changed || rounded) {
             reload(files.weights(), placement);
             changed = false;
+            rounded = false;
         }
     }
 
@@ -399,6 +418,12 @@ public final class ChatModel implements AutoCloseable {
         if (adapter != null) {
             adapter.close();
             adapter = null;
+        }
+    }
+
+    private void requireFullPrecision() {
+        if (placement.numberType() == Placement.NumberType.INT8) {
+            throw new EngineException("A model in int8 only answers and scores; it is neither trained nor saved.");
         }
     }
 

@@ -95,6 +95,36 @@ class ServingTest {
     }
 
     @Test
+    void aShortRequestEndsBeforeAnEarlierLongPromptIsReadAndNeitherAnswerChanges() {
+        List<Message> lengthy = question("word ".repeat(130));
+        List<Completion> alone = model.generate(List.of(lengthy, question("Quick")), Sampling.greedy(10));
+        held(new AtomicInteger()).cancel(false);
+        AtomicInteger written = new AtomicInteger();
+
+        CompletableFuture<Completion> first = model.serve()
+                .answer(new GenerationRequest(
+                        lengthy, Sampling.greedy(10), (text, tokens) -> written.incrementAndGet() > 0));
+        CompletableFuture<Completion> second =
+                model.serve().answer(new GenerationRequest(question("Quick"), Sampling.greedy(10)));
+        CompletableFuture<Integer> writtenByThen = second.thenApply(done -> written.get());
+        go.release(1000);
+
+        assertThat(writtenByThen.join()).isZero();
+        assertThat(List.of(first.join(), second.join())).isEqualTo(alone);
+    }
+
+    @Test
+    void anAnswerThatIsDraftedFromAnEarlierOneIsUnchanged() {
+        Function<Long, Completion> ask = seed -> model.serve()
+                .answer(new GenerationRequest(question("Again"), new Sampling(60, 0.3, 1, seed, List.of())))
+                .join();
+        List<Completion> cold = Stream.of(1L, 2L).map(ask).toList();
+
+        assertThat(Stream.of(2L, 1L, 1L, 2L).map(ask))
+                .containsExactly(cold.get(1), cold.get(0), cold.get(0), cold.get(1));
+    }
+
+    @Test
     void theQueueIsBoundedAndClosingCancelsIt() {
         held(new AtomicInteger()).cancel(false);
         GenerationRequest request = new GenerationRequest(question("Wait"), Sampling.greedy(600));

@@ -1,31 +1,44 @@
 package dev.nexa.forge.engine.generation;
 
-import dev.nexa.forge.engine.llama.Adapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.TokenTree;
 import dev.nexa.forge.engine.tensors.Scopes;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bytedeco.pytorch.Tensor;
 
-/** The sequences that are being decoded together. A sequence may join or leave between any two tokens. */
+/**
+ * The sequences that share a KV cache. One may join or leave between any two passes. The segments that it plans must be
+ * made only after all of a pass is planned, because planning may move the cache.
+ */
 final class Batch implements AutoCloseable {
+    /** With more rows than this, a pass takes longer with each token, so a wrong draft has a cost. */
+    private static final int FEW_ROWS = 4;
+
+    /** Several tokens of a row need a mask for each query head. This bounds its elements. */
+    private static final int MAX_MASK = 1 << 24;
+
     private final Llama model;
     private final PrefixCache prefixes;
+    private final Drafts drafts;
     private final KeyValueCache cache;
 
     /** A sequence's index is its row in the cache. */
     private final List<Sequence> running = new ArrayList<>();
 
     /** Starts with capacity for this many rows. */
-    Batch(Llama model, PrefixCache prefixes, int rows) {
+    Batch(Llama model, PrefixCache prefixes, Drafts drafts, int rows) {
         this.model = model;
         this.prefixes = prefixes;
+        this.drafts = drafts;
         this.cache = new KeyValueCache(model, rows);
     }
 
@@ -38,51 +51,150 @@ final class Batch implements AutoCloseable {
         return cache.rows();
     }
 
-    /** Prefills the prompts, and samples the first token of each. */
-    void start(List<Sequence> sequences) {
-        cache.reserve(
-                running.size() + sequences.size(),
-                sequences.stream()
-                        .mapToInt(sequence -> sequence.prompt().length)
-                        .max()
-                        .orElseThrow());
+    /** Returns the tokens that each row has room for. */
+    int capacity() {
+        return cache.capacity();
+    }
+
+    /** Adds the sequences, and plans to read their prompts whole, each common prefix once. */
+    List<Supplier<Segment>> start(List<Sequence> sequences) {
+        List<Supplier<Segment>> segments = new ArrayList<>();
+        reserve(sequences);
         sequences.stream()
                 .collect(Collectors.groupingBy(
                         sequence -> prefixes.knownStart(sequence.prompt()), LinkedHashMap::new, Collectors.toList()))
-                .forEach((known, alike) -> start(alike, known.size()));
-        Scopes.infer(this::retireFinished);
+                .forEach((known, alike) -> {
+                    int firstRow = running.size();
+                    join(alike, known.size());
+                    List<int[]> prompts = alike.stream().map(Sequence::prompt).toList();
+                    for (TokenTree tree :
+                            TokenTree.pack(prompts, known.size(), model.plan().inferenceTokens())) {
+                        int row = firstRow;
+                        segments.add(() -> prompts(tree, row, known.size()));
+                        firstRow += tree.paths().size();
+                    }
+                });
+        return segments;
     }
 
-    private void start(List<Sequence> sequences, int known) {
-        int firstRow = running.size();
-        running.addAll(sequences);
-        List<int[]> prompts = sequences.stream().map(Sequence::prompt).toList();
-        if (known > 0) {
-            Scopes.infer(() -> cache.begin(
-                    running.size() - sequences.size(), sequences.size(), prefixes.past(prompts.get(0), known)));
-            sequences.forEach(sequence -> sequence.reused(known));
-        }
-        for (TokenTree tree : TokenTree.pack(prompts, known, model.plan().inferenceTokens())) {
-            int row = firstRow;
-            int[] ends = tree.paths().stream()
-                    .mapToInt(path -> path[path.length - 1])
-                    .toArray();
-            Scopes.infer(() -> advance(
-                    row,
-                    model.logits(
-                            tree.tokens(), tree.positions(), ends, cache.prefill(tree, row, known), Adapter.NONE)));
-            firstRow += ends.length;
+    /** Adds a sequence whose prompt is read by {@link #chunk}. */
+    void add(Sequence sequence) {
+        reserve(List.of(sequence));
+        running.add(sequence);
+    }
+
+    /** Takes as much of a prompt as the prefix cache has by now. */
+    void skipCached(Sequence sequence) {
+        int known = sequence.scoresPrompt() ? 0 : prefixes.knownLength(sequence.prompt());
+        if (known > sequence.promptRead()) {
+            Scopes.infer(() -> cache.begin(running.indexOf(sequence), 1, prefixes.past(sequence.prompt(), known)));
+            sequence.reused(known);
         }
     }
 
-    /** Decodes one more token of each sequence. */
-    void step() {
-        int[] tokens = running.stream().mapToInt(Sequence::lastToken).toArray();
-        int[] positions = running.stream().mapToInt(Sequence::lastPosition).toArray();
-        int[] all = IntStream.range(0, tokens.length).toArray();
+    /** Plans to read up to this many more tokens of a prompt. */
+    Supplier<Segment> chunk(Sequence sequence, int most) {
+        int start = sequence.promptRead();
+        int[] prompt = sequence.prompt();
+        int fitting = sequence.scoresPrompt()
+                ? Math.min(most, model.plan().logits() / model.config().vocabularySize())
+                : most;
+        int end = Math.min(prompt.length, start + Math.max(1, Math.min(fitting, widest(1, prompt.length))));
+        int firstWanted = sequence.scoresPrompt() ? start : Math.min(end, prompt.length - 1);
+        return () -> new Segment(
+                Arrays.copyOfRange(prompt, start, end),
+                IntStream.range(start, end).toArray(),
+                IntStream.range(firstWanted - start, end - start).toArray(),
+                cache.extend(running.indexOf(sequence), new int[] {start}, new int[] {end - start}),
+                logits -> {
+                    int scored = Math.min(end, prompt.length - 1) - firstWanted;
+                    for (int index = 0; index < scored; index++) {
+                        sequence.scorePrompt(firstWanted + index + 1, row(logits, index));
+                    }
+                    sequence.readPrompt(end);
+                    if (end == prompt.length) {
+                        advance(List.of(sequence), List.of(new int[1]), logits.narrow(0, scored, 1));
+                    }
+                    if (end == prompt.length && !sequence.failed()) {
+                        // Other answers to the same prompt may be waiting.
+                        prefixes.remember(prompt, cache.row(running.indexOf(sequence)));
+                    }
+                });
+    }
+
+    /** Plans the next token of each sequence that is answering, and any drafted ones after it. */
+    Optional<Supplier<Segment>> step() {
+        List<Sequence> answering = running.stream().filter(Sequence::answering).toList();
+        if (answering.isEmpty()) {
+            return Optional.empty();
+        }
+        int firstRow = running.indexOf(answering.get(0));
+        int rows = running.indexOf(answering.get(answering.size() - 1)) + 1 - firstRow;
+        int longest = answering.stream().mapToInt(Sequence::lastPosition).max().orElseThrow() + 1;
+        int mostDrafted = Math.max(0, Math.min(Drafts.MAX_TOKENS, widest(rows, longest) / Drafts.MAX_TOKENS - 1));
+        List<int[]> inputs = evened(answering.stream()
+                .map(sequence -> sequence.nextInputs(drafts, mostDrafted, answering.size() > FEW_ROWS))
+                .toList());
+        int[] starts = new int[rows];
+        int[] counts = new int[rows];
+        IntStream.Builder placed = IntStream.builder();
+        for (int index = 0; index < answering.size(); index++) {
+            int row = running.indexOf(answering.get(index)) - firstRow;
+            starts[row] = answering.get(index).lastPosition();
+            counts[row] = inputs.get(index).length;
+            IntStream.range(starts[row], starts[row] + counts[row]).forEach(placed);
+        }
+        int[] positions = placed.build().toArray();
         cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1);
-        Scopes.infer(() -> advance(0, model.logits(tokens, positions, all, cache.decode(positions), Adapter.NONE)));
-        Scopes.infer(this::retireFinished);
+        return Optional.of(() -> new Segment(
+                inputs.stream().flatMapToInt(Arrays::stream).toArray(),
+                positions,
+                IntStream.range(0, positions.length).toArray(),
+                cache.extend(firstRow, starts, counts),
+                logits -> advance(answering, inputs, logits)));
+    }
+
+    /** Attention pads every row to the longest draft, so drafts are shortened until padding is at most half of it. */
+    private static List<int[]> evened(List<int[]> inputs) {
+        int width = IntStream.rangeClosed(1, Drafts.MAX_TOKENS + 1)
+                .filter(most -> 2
+                                * inputs.stream()
+                                        .mapToInt(fed -> Math.min(most, fed.length))
+                                        .sum()
+                        > most * inputs.size())
+                .max()
+                .orElseThrow();
+        return inputs.stream()
+                .map(fed -> Arrays.copyOf(fed, Math.min(width, fed.length)))
+                .toList();
+    }
+
+    void requireNoFailure() {
+        running.stream().filter(Sequence::failed).forEach(Sequence::completion);
+    }
+
+    /** The last row moves into each gap, so that the running rows stay contiguous. */
+    void retireFinished() {
+        for (int index = running.size() - 1; index >= 0; index--) {
+            int row = index;
+            Sequence sequence = running.get(row);
+            if (!sequence.finished()) {
+                continue;
+            }
+            Scopes.infer(() -> {
+                if (sequence.failed()) {
+                    cache.row(row).zero_();
+                } else {
+                    prefixes.remember(sequence.read(), cache.row(row));
+                    drafts.remember(sequence.answer());
+                }
+                Sequence last = running.remove(running.size() - 1);
+                if (row < running.size()) {
+                    cache.moveRow(running.size(), row, last.read().length);
+                    running.set(row, last);
+                }
+            });
+        }
     }
 
     @Override
@@ -90,32 +202,75 @@ final class Batch implements AutoCloseable {
         cache.close();
     }
 
-    /** The logits are [rows, vocabularySize]. */
-    private void advance(int firstRow, Tensor logits) {
-        if (model.plan().accelerated()) {
-            List<Sequence> rows = running.subList(firstRow, firstRow + (int) logits.size(0));
-            int[] tokens = DeviceSampler.next(
-                    logits, rows.stream().map(Sequence::nextDraw).toList());
-            IntStream.range(0, tokens.length).forEach(row -> rows.get(row).append(tokens[row]));
-            return;
+    /** Returns how many tokens of each of these rows a pass may take. */
+    private int widest(int rows, int length) {
+        return MAX_MASK
+                / rows
+                / length
+                / (model.config().heads() / model.config().keyValueHeads());
+    }
+
+    private void reserve(List<Sequence> joining) {
+        cache.reserve(
+                running.size() + joining.size(),
+                joining.stream()
+                        .mapToInt(sequence -> sequence.prompt().length)
+                        .max()
+                        .orElse(0));
+    }
+
+    private void join(List<Sequence> alike, int known) {
+        if (known > 0) {
+            Scopes.infer(() -> cache.begin(
+                    running.size(), alike.size(), prefixes.past(alike.get(0).prompt(), known)));
+            alike.forEach(sequence -> sequence.reused(known));
         }
-        Tensor host = Tensors.onHost(logits);
-        for (int row = 0; row < host.size(0); row++) {
-            running.get(firstRow + row).advance(Tensors.toFloats(host.select(0, row)));
+        running.addAll(alike);
+    }
+
+    private Segment prompts(TokenTree tree, int firstRow, int known) {
+        List<Sequence> sequences =
+                running.subList(firstRow, firstRow + tree.paths().size());
+        return new Segment(
+                tree.tokens(),
+                tree.positions(),
+                tree.paths().stream().mapToInt(path -> path[path.length - 1]).toArray(),
+                cache.prefill(tree, firstRow, known),
+                logits -> {
+                    sequences.forEach(sequence -> sequence.readPrompt(sequence.prompt().length));
+                    advance(sequences, Collections.nCopies(sequences.size(), new int[1]), logits);
+                });
+    }
+
+    /** There is a row of logits for each input. A sequence goes on for as long as its drafted inputs were right. */
+    private void advance(List<Sequence> sequences, List<int[]> inputs, Tensor logits) {
+        boolean onDevice = model.plan().accelerated() && sequences.stream().noneMatch(Sequence::guided);
+        int[] sampled = onDevice
+                ? DeviceSampler.next(
+                        logits,
+                        IntStream.range(0, sequences.size())
+                                .boxed()
+                                .flatMap(index -> sequences.get(index).nextDraws(inputs.get(index).length))
+                                .toList())
+                : new int[0];
+        int first = 0;
+        for (int index = 0; index < sequences.size(); index++) {
+            Sequence sequence = sequences.get(index);
+            int[] fed = inputs.get(index);
+            for (int step = 0;
+                    step < fed.length && !sequence.finished() && (step == 0 || sequence.lastToken() == fed[step]);
+                    step++) {
+                if (onDevice) {
+                    sequence.append(sampled[first + step]);
+                } else {
+                    sequence.advance(row(logits, first + step));
+                }
+            }
+            first += fed.length;
         }
     }
 
-    /** The last row moves into each gap, so that the running rows stay contiguous. */
-    private void retireFinished() {
-        for (int row = running.size() - 1; row >= 0; row--) {
-            if (running.get(row).finished()) {
-                prefixes.remember(running.get(row).read(), cache.row(row));
-                Sequence last = running.remove(running.size() - 1);
-                if (row < running.size()) {
-                    cache.moveRow(running.size(), row);
-                    running.set(row, last);
-                }
-            }
-        }
+    private static float[] row(Tensor logits, int index) {
+        return Tensors.toFloats(logits.select(0, index));
     }
 }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.engine.generation;
 
+import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.Arrays;
@@ -17,6 +18,10 @@ public final class BatchDecoder {
         List<Sequence> sequences = requests.stream()
                 .map(request -> Sequence.of(request, format, model.config().contextLength()))
                 .toList();
+        requests.forEach(request -> request.sampling().guidance().requireTokensOf(model));
+        if (sequences.stream().anyMatch(Sequence::scoresPrompt)) {
+            throw new EngineException("Only a model that is being served scores prompts.");
+        }
         int longestPrompt = sequences.stream()
                 .mapToInt(sequence -> sequence.prompt().length)
                 .max()
@@ -30,18 +35,21 @@ public final class BatchDecoder {
                 .sorted(Comparator.comparing(Sequence::prompt, Arrays::compare))
                 .toList();
         try (PrefixCache prefixes = new PrefixCache(longestPrompt);
-                Batch batch = new Batch(model, prefixes, rows)) {
+                Batch batch = new Batch(model, prefixes, new Drafts(), rows)) {
             int started = 0;
             while (started < sequences.size() || batch.size() > 0) {
                 int admissible = Math.min(batch.rows() - batch.size(), sequences.size() - started);
                 // Prompts are admitted in groups, because each forward pass reads all the weights however few tokens it
                 // has.
                 if (admissible > 0 && batch.size() <= batch.rows() * 3 / 4) {
-                    batch.start(queue.subList(started, started + admissible));
+                    batch.start(queue.subList(started, started + admissible))
+                            .forEach(prompts -> Segment.run(model, List.of(prompts)));
                     started += admissible;
                 } else {
-                    batch.step();
+                    Segment.run(model, List.of(batch.step().orElseThrow()));
                 }
+                batch.requireNoFailure();
+                batch.retireFinished();
                 progress.accept(started - batch.size());
             }
         }

@@ -17,7 +17,7 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
  */
 final class DeviceSampler {
     /** These are the constants of SplitMix64, which is {@link java.util.SplittableRandom}'s generator. */
-    private static final long GAMMA = 0x9e3779b97f4a7c15L;
+    static final long GAMMA = 0x9e3779b97f4a7c15L;
 
     private static final long FIRST_MULTIPLIER = 0xbf58476d1ce4e5b9L;
     private static final long SECOND_MULTIPLIER = 0x94d049bb133111ebL;

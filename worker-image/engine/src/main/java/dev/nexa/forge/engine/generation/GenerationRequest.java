@@ -23,6 +23,9 @@ public record GenerationRequest(List<Message> chat, Sampling sampling, Listener 
 
         /** Is called first, if a prefix of the prompt was cached by an earlier request. */
         default void reused(int promptTokens) {}
+
+        /** Is called for each token that the {@link Guidance} asks about, in order, and before {@link #proceed}. */
+        default void scored(TokenScore token) {}
     }
 
     public GenerationRequest(Chat chat, Sampling sampling, Listener listener) {

@@ -1,6 +1,7 @@
 package dev.nexa.forge.engine.generation;
 
 import dev.nexa.forge.engine.llama.Attention;
+import dev.nexa.forge.engine.llama.DotProductAttention;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.TokenTree;
@@ -11,12 +12,13 @@ import dev.nexa.forge.engine.tensors.TensorOwner;
 import dev.nexa.forge.engine.tensors.Tensors;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
-import org.bytedeco.pytorch.DoubleOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /** The keys and values of the tokens so far, one row for each running sequence. It grows as the answers do. */
 final class KeyValueCache implements AutoCloseable {
@@ -24,6 +26,7 @@ final class KeyValueCache implements AutoCloseable {
     private final Llama model;
     private final LlamaConfig config;
     private final Placement placement;
+    private final ScalarType type;
 
     private TensorOwner owner = new TensorOwner();
     private Tensor store; // [layers, keys and values, rows, capacity, keyValueHeads, headSize]
@@ -34,9 +37,14 @@ final class KeyValueCache implements AutoCloseable {
         this.model = model;
         this.config = model.config();
         this.placement = model.placement().forAttention();
+        this.type = DotProductAttention.type(model.placement());
 
         this.rows = rows;
         this.store = allocate(owner, rows, 0);
+    }
+
+    int capacity() {
+        return capacity;
     }
 
     int rows() {
@@ -104,46 +112,75 @@ final class KeyValueCache implements AutoCloseable {
         };
     }
 
-    /** Takes one new token for each of the first rows, at the given positions. */
-    Attention decode(int[] positions) {
-        int running = positions.length;
+    /**
+     * Takes new tokens for some rows in a row, row by row, and attends to each one's past.
+     *
+     * @param starts the position of each row's first new token
+     * @param counts how many it has, which may be none
+     */
+    Attention extend(int firstRow, int[] starts, int[] counts) {
+        int rowCount = starts.length;
+        int width = Arrays.stream(counts).max().orElseThrow();
+        // Every row is padded to the same number of queries. A padding query repeats some token, at the position 0.
+        int[] positions = new int[rowCount * width];
+        int[] sources = new int[positions.length];
+        int[] real = IntStream.range(0, positions.length)
+                .filter(query -> query % width < counts[query / width])
+                .toArray();
+        for (int token = 0; token < real.length; token++) {
+            positions[real[token]] = starts[real[token] / width] + real[token] % width;
+            sources[real[token]] = token;
+        }
+        boolean padded = real.length < positions.length;
+        UnaryOperator<Tensor> pad = padded ? picking(sources) : UnaryOperator.identity();
+        UnaryOperator<Tensor> unpad = padded ? picking(real) : UnaryOperator.identity();
         int length = Arrays.stream(positions).max().orElseThrow() + 1;
-        Tensor slots = Tensors.indices(
-                IntStream.range(0, running)
-                        .map(row -> slot(row, positions[row]))
-                        .toArray(),
-                placement);
         Variant variant = config.variant();
-        TensorOptional whole = new TensorOptional(mask(positions, length, length));
+        TensorOptional whole = mask(positions, width, length, length);
         TensorOptional windowed =
-                variant.slidesWithin(length) ? new TensorOptional(mask(positions, length, variant.window())) : whole;
-        Writer writer = writer(slots);
-        // The list holds each layer's keys and then its values, as [running, keyValueHeads, length, headSize].
+                variant.slidesWithin(length) ? mask(positions, width, length, variant.window()) : whole;
+        Writer writer = writer(Tensors.indices(
+                Arrays.stream(real)
+                        .map(query -> slot(firstRow + query / width, positions[query]))
+                        .toArray(),
+                placement));
+        // The list holds each layer's keys and then its values, as [rows, keyValueHeads, length, headSize].
         TensorVector past = store.flatten(0, 1)
-                .narrow(1, 0, running)
+                .narrow(1, firstRow, rowCount)
                 .narrow(2, 0, length)
                 .transpose(2, 3)
                 .unbind(0);
+        int groups = config.keyValueHeads();
         return (layer, queries, keys, values) -> {
             writer.write(layer, keys, values);
-            TensorOptional mask = variant.windowedLayers().contains(layer) ? windowed : whole;
             // Grouped query heads are passed as a sequence of queries, so the keys are read once and never copied.
-            Tensor grouped = queries.view(running, config.keyValueHeads(), -1, config.headSize());
-            return torch.scaled_dot_product_attention(
-                            grouped,
-                            past.get(2L * layer),
-                            past.get(2L * layer + 1),
-                            mask,
-                            0,
-                            false,
-                            new DoubleOptional(),
-                            false)
-                    .reshape(running, -1);
+            Tensor grouped = width == 1
+                    ? pad.apply(queries).view(rowCount, groups, -1, config.headSize())
+                    : pad.apply(queries)
+                            .view(rowCount, width, groups, -1)
+                            .transpose(1, 2)
+                            .reshape(rowCount, groups, -1, config.headSize());
+            Tensor mixed = DotProductAttention.attend(
+                    grouped,
+                    past.get(2L * layer),
+                    past.get(2L * layer + 1),
+                    variant.windowedLayers().contains(layer) ? windowed : whole,
+                    false,
+                    model.placement());
+            Tensor byToken = width == 1
+                    ? mixed
+                    : mixed.reshape(rowCount, groups, width, -1).transpose(1, 2);
+            return unpad.apply(byToken.reshape(positions.length, -1));
         };
     }
 
-    void moveRow(int from, int to) {
-        row(to).copy_(row(from));
+    private UnaryOperator<Tensor> picking(int[] rows) {
+        Tensor indices = Tensors.indices(rows, placement);
+        return all -> all.index_select(0, indices);
+    }
+
+    void moveRow(int from, int to, int tokens) {
+        row(to).narrow(2, 0, tokens).copy_(row(from).narrow(2, 0, tokens));
     }
 
     private int slot(int row, int position) {
@@ -152,10 +189,11 @@ final class KeyValueCache implements AutoCloseable {
 
     /** Puts a layer's keys and values, each [slots, keyValueHeads, headSize], into these slots. */
     private Writer writer(Tensor slots) {
+        UnaryOperator<Tensor> stored = type == ScalarType.Double ? tensor -> tensor.to(type) : UnaryOperator.identity();
         TensorVector bySlot = store.flatten(2, 3).flatten(0, 1).unbind(0);
         return (layer, keys, values) -> {
-            bySlot.get(2L * layer).index_copy_(0, slots, keys);
-            bySlot.get(2L * layer + 1).index_copy_(0, slots, values);
+            bySlot.get(2L * layer).index_copy_(0, slots, stored.apply(keys));
+            bySlot.get(2L * layer + 1).index_copy_(0, slots, stored.apply(values));
         };
     }
 
@@ -163,24 +201,25 @@ final class KeyValueCache implements AutoCloseable {
         void write(int layer, Tensor keys, Tensor values);
     }
 
-    /** Returns a mask of [running, 1, 1, length] that hides positions past a row's end or before its sliding window. */
-    private Tensor mask(int[] positions, int length, int window) {
-        float[] mask = new float[positions.length * length];
-        for (int row = 0; row < positions.length; row++) {
-            Arrays.fill(
-                    mask,
-                    row * length,
-                    row * length + Math.max(0, positions[row] + 1 - window),
-                    Float.NEGATIVE_INFINITY);
-            Arrays.fill(mask, row * length + positions[row] + 1, (row + 1) * length, Float.NEGATIVE_INFINITY);
+    /** Returns a mask of [rows, 1, queries, length] that hides what is after a query or before its sliding window. */
+    private TensorOptional mask(int[] positions, int width, int length, int window) {
+        // The heads of a row's only token can share their line.
+        int heads = width == 1 ? 1 : config.heads() / config.keyValueHeads();
+        float[] mask = new float[positions.length * heads * length];
+        for (int line = 0; line < positions.length * heads; line++) {
+            int start = line * length;
+            int seen = positions[line / heads] + 1;
+            Arrays.fill(mask, start, start + Math.max(0, seen - window), Float.NEGATIVE_INFINITY);
+            Arrays.fill(mask, start + seen, start + length, Float.NEGATIVE_INFINITY);
         }
-        return Tensors.place(Tensor.create(mask, positions.length, 1, 1, length), placement);
+        return new TensorOptional(DotProductAttention.mask(
+                mask, model.placement(), positions.length / width, 1, (long) width * heads, length));
     }
 
     /** The cache is zeroed, because a mask cannot hide a NaN in uninitialised memory. */
     private Tensor allocate(TensorOwner keeper, int rowCount, int tokens) {
-        return keeper.keep(() -> Tensors.zeros(
-                placement, config.layers(), 2, rowCount, tokens, config.keyValueHeads(), config.headSize()));
+        long[] shape = {config.layers(), 2, rowCount, tokens, config.keyValueHeads(), config.headSize()};
+        return keeper.keep(() -> Tensors.empty(placement, type, shape).zero_());
     }
 
     @Override

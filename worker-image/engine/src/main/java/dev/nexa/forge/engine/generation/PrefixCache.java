@@ -32,17 +32,22 @@ final class PrefixCache implements AutoCloseable {
         this.mostTokens = mostTokens;
     }
 
-    /** Returns the longest cached prefix. It excludes the last token, whose logits give the answer's first token. */
-    List<Integer> knownStart(int[] prompt) {
-        int known = entries.stream()
+    /** Returns the length of the longest cached prefix. It excludes the last token, whose logits give the answer's first token. */
+    int knownLength(int[] prompt) {
+        return entries.stream()
                 .mapToInt(entry -> Math.min(prompt.length - 1, shared(entry.tokens(), prompt)) / GRAIN * GRAIN)
                 .max()
                 .orElse(0);
+    }
+
+    /** Returns that prefix for a prompt whose rest is read in one pass, unless it is better read whole. */
+    List<Integer> knownStart(int[] prompt) {
+        int known = knownLength(prompt);
         boolean worthwhile = (long) (prompt.length - known) * prompt.length <= MAX_MASK_ELEMENTS;
         return Arrays.stream(prompt).limit(worthwhile ? known : 0).boxed().toList();
     }
 
-    /** Returns the keys and values of a prompt's first tokens, which must be a {@link #knownStart}. */
+    /** Returns the keys and values of a prompt's first tokens, which must be cached. */
     Tensor past(int[] prompt, int length) {
         Entry found = entries.stream()
                 .filter(entry -> shared(entry.tokens(), prompt) >= length)

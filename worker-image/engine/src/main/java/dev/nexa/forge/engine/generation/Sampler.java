@@ -3,25 +3,46 @@ package dev.nexa.forge.engine.generation;
 import dev.nexa.forge.engine.failures.EngineException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.IntPredicate;
 
 /** Samples one answer's tokens. It has its own random generator, so the rest of the batch cannot affect them. */
 final class Sampler {
     private final Sampling sampling;
-    private final SplittableRandom random;
 
     Sampler(Sampling sampling) {
         this.sampling = sampling;
-        this.random = new SplittableRandom(sampling.seed());
     }
 
-    int next(float[] logits) {
-        int best = 0;
-        for (int token = 1; token < logits.length; token++) {
-            if (logits[token] > logits[best]) {
-                best = token;
+    /** Samples the token after {@code step} others from those that are allowed, and may overwrite the logits. */
+    int next(float[] logits, int step, IntPredicate allowed) {
+        int token = next(logits, step);
+        // A token that wins among all of them also wins among the allowed ones, unless that changes the nucleus.
+        if (allowed.test(token) && (sampling.temperature() == 0 || sampling.topP() == 1)) {
+            return token;
+        }
+        int left = logits.length;
+        for (int other = 0; other < logits.length; other++) {
+            if (!allowed.test(other)) {
+                logits[other] = Float.NEGATIVE_INFINITY;
+                left--;
             }
         }
-        if (!Float.isFinite(logits[best])) {
+        if (left == 0) {
+            throw new EngineException("The model's vocabulary has no token with which the answer can go on.");
+        }
+        return next(logits, step);
+    }
+
+    int next(float[] logits, int step) {
+        int best = 0;
+        float highest = logits[0];
+        for (int token = 1; token < logits.length; token++) {
+            if (logits[token] > highest) {
+                best = token;
+                highest = logits[token];
+            }
+        }
+        if (!Float.isFinite(highest)) {
             throw notFinite();
         }
         if (sampling.temperature() == 0) {
@@ -33,7 +54,8 @@ final class Sampler {
             weights[token] = Math.exp((logits[token] - logits[best]) / sampling.temperature());
             total += weights[token];
         }
-        return race(weights, sampling.topP() < 1 ? nucleusFloor(weights, total) : 0);
+        SplittableRandom random = new SplittableRandom(sampling.seed() + DeviceSampler.GAMMA * step * logits.length);
+        return race(weights, sampling.topP() < 1 ? nucleusFloor(weights, total) : 0, random);
     }
 
     static EngineException notFinite() {
@@ -45,7 +67,7 @@ final class Sampler {
      * at the rate of its weight, and the earliest wins. Rounding in the logits then matters only in a near tie. Inverse
      * transform sampling would depend on the rounding of every weight.
      */
-    private int race(double[] weights, double floor) {
+    private static int race(double[] weights, double floor, SplittableRandom random) {
         int winner = 0;
         double earliest = Double.POSITIVE_INFINITY;
         for (int token = 0; token < weights.length; token++) {

@@ -11,7 +11,12 @@ import java.util.List;
  * @param topP samples only among the likeliest tokens that together have this probability
  * @param stop sequences that end the answer, and are left out of it
  */
-public record Sampling(int maxNewTokens, double temperature, double topP, long seed, List<String> stop) {
+public record Sampling(
+        int maxNewTokens, double temperature, double topP, long seed, List<String> stop, Guidance guidance) {
+    public Sampling(int maxNewTokens, double temperature, double topP, long seed, List<String> stop) {
+        this(maxNewTokens, temperature, topP, seed, stop, Guidance.NONE);
+    }
+
     public Sampling {
         if (maxNewTokens < 1) {
             throw new EngineException("The limit on new tokens must be at least 1, not " + maxNewTokens + ".");
@@ -23,6 +28,9 @@ public record Sampling(int maxNewTokens, double temperature, double topP, long s
             throw new EngineException("top_p must be from 0 to 1, not " + topP + ".");
         }
         stop = List.copyOf(stop);
+        if (guidance.grammar() != null && !stop.isEmpty()) {
+            throw new EngineException("A stop text would cut short an answer that must have a given form.");
+        }
         if (stop.contains("")) {
             throw new EngineException("A stop text cannot be empty.");
         }
@@ -33,6 +41,10 @@ public record Sampling(int maxNewTokens, double temperature, double topP, long s
     }
 
     public Sampling withSeed(long newSeed) {
-        return new Sampling(maxNewTokens, temperature, topP, newSeed, stop);
+        return new Sampling(maxNewTokens, temperature, topP, newSeed, stop, guidance);
+    }
+
+    public Sampling guidedBy(Guidance other) {
+        return new Sampling(maxNewTokens, temperature, topP, seed, stop, other);
     }
 }

@@ -2,6 +2,7 @@ package dev.nexa.forge.engine.generation;
 
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.PromptTooLongException;
+import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.ArrayList;
@@ -9,7 +10,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One answer in progress. */
@@ -21,7 +24,10 @@ final class Sequence {
     private final ChatFormat format;
     private final Sampler sampler;
     private final int[] prompt;
-    private int limit;
+    private final int limit;
+    private final @Nullable Constraint constraint;
+    private int promptRead;
+    private @Nullable EngineException failure;
     private final List<Integer> answer = new ArrayList<>();
     private @Nullable Completion completion;
 
@@ -51,6 +57,11 @@ final class Sequence {
             throw new PromptTooLongException(prompt.length, contextLength);
         }
         this.limit = Math.min(sampling.maxNewTokens(), contextLength - prompt.length);
+        Grammar grammar = sampling.guidance().grammar();
+        this.constraint = grammar == null ? null : new Constraint(grammar, format);
+        if (scoresPrompt()) {
+            listener.scored(TokenScore.of(prompt[0], Double.NaN, List.of(), format.tokenizer()));
+        }
     }
 
     int[] prompt() {
@@ -60,13 +71,55 @@ final class Sequence {
     /** Returns the tokens that have gone through the model, which are all but the last. */
     int[] read() {
         return IntStream.concat(Arrays.stream(prompt), answer.stream().mapToInt(Integer::intValue))
-                .limit(lastPosition())
+                .limit(answer.isEmpty() ? promptRead : lastPosition())
                 .toArray();
     }
 
     /** Records that this many tokens of the prompt came from the prefix cache. */
     void reused(int tokens) {
+        promptRead = tokens;
         listener.reused(tokens);
+    }
+
+    int promptRead() {
+        return promptRead;
+    }
+
+    int promptLeft() {
+        return prompt.length - promptRead;
+    }
+
+    void readPrompt(int tokens) {
+        promptRead = tokens;
+    }
+
+    boolean scoresPrompt() {
+        return sampling.guidance().scoresPrompt();
+    }
+
+    /** Reports the prompt's token at this position, with the logits that predict it. */
+    void scorePrompt(int position, float[] logits) {
+        failingAlone(() -> listener.scored(score(prompt[position], logits)));
+    }
+
+    /** Whether its logits need more than a {@link DeviceSampler} does. */
+    boolean guided() {
+        return !sampling.guidance().equals(Guidance.NONE);
+    }
+
+    List<Integer> answer() {
+        return answer;
+    }
+
+    /** Returns the last token, and up to this many that may follow it. */
+    int[] nextInputs(Drafts drafts, int most, boolean cautious) {
+        int[] forced = constraint == null ? new int[0] : constraint.forced();
+        return IntStream.concat(
+                        IntStream.of(lastToken()),
+                        Arrays.stream(forced.length > 0 ? forced : drafts.guess(prompt, answer, cautious))
+                                .takeWhile(token -> !format.endTokens().contains(token))
+                                .limit(Math.min(most, limit - answer.size() - 1)))
+                .toArray();
     }
 
     /** Returns the maximum length, including the prompt. */
@@ -74,9 +127,8 @@ final class Sequence {
         return prompt.length + limit;
     }
 
-    /** Ends the sequence at its next token. */
     void abandon() {
-        limit = answer.size() + 1;
+        finish("", FinishReason.LENGTH);
     }
 
     int lastToken() {
@@ -87,20 +139,69 @@ final class Sequence {
         return prompt.length + answer.size() - 1;
     }
 
+    boolean answering() {
+        return !answer.isEmpty() && !finished();
+    }
+
     boolean finished() {
-        return completion != null;
+        return completion != null || failed();
+    }
+
+    boolean failed() {
+        return failure != null;
     }
 
     Completion completion() {
+        if (failure != null) {
+            throw failure;
+        }
         return Objects.requireNonNull(completion);
     }
 
-    void advance(float[] logits) {
-        append(sampler.next(logits));
+    /** Passes on the outcome, and returns whether there is one. */
+    boolean settle(CompletableFuture<Completion> future) {
+        if (failure != null) {
+            future.completeExceptionally(failure);
+        } else if (completion != null) {
+            future.complete(completion);
+        }
+        return finished();
     }
 
-    DeviceSampler.Draw nextDraw() {
-        return new DeviceSampler.Draw(sampling, answer.size());
+    void advance(float[] logits) {
+        failingAlone(() -> {
+            Guidance guidance = sampling.guidance();
+            float[] adjusted = guidance.topLogprobs().isPresent() ? logits.clone() : logits;
+            guidance.adjust(adjusted, answer);
+            int token = constraint == null
+                    ? sampler.next(adjusted, answer.size())
+                    : sampler.next(adjusted, answer.size(), constraint::allows);
+            if (guidance.topLogprobs().isPresent()) {
+                listener.scored(score(token, logits));
+            }
+            if (constraint != null && !format.endTokens().contains(token)) {
+                constraint.read(token);
+            }
+            append(token);
+        });
+    }
+
+    private TokenScore score(int token, float[] logits) {
+        return TokenScore.of(token, logits, sampling.guidance().topLogprobs().orElse(0), format.tokenizer());
+    }
+
+    /** One answer's failure does not end the others in its batch. */
+    private void failingAlone(Runnable work) {
+        try {
+            work.run();
+        } catch (EngineException e) {
+            failure = e;
+        }
+    }
+
+    Stream<DeviceSampler.Draw> nextDraws(int count) {
+        return IntStream.range(answer.size(), answer.size() + count)
+                .mapToObj(step -> new DeviceSampler.Draw(sampling, step));
     }
 
     void append(int token) {
@@ -111,7 +212,7 @@ final class Sequence {
                 .mapToInt(text::indexOf)
                 .filter(index -> index >= 0)
                 .min();
-        if (endOfTurn || stop.isPresent()) {
+        if (endOfTurn || stop.isPresent() || (constraint != null && constraint.isComplete())) {
             finish(text.substring(0, stop.orElse(text.length())), FinishReason.STOP);
         } else if (answer.size() == limit || !listener.proceed(settled(text), answer.size())) {
             finish(text, FinishReason.LENGTH);

@@ -37,7 +37,9 @@ public record DevicePlan(
     /** On a CPU, small passes are as fast as large ones. In bfloat16, twice as many tokens fit in the same memory. */
     public static DevicePlan forCpu(Placement.NumberType dtype) {
         int tokens = 2048 / bytes(dtype);
-        return new DevicePlan(tokens, tokens, tokens, 64, CPU_LOGITS, 16_384, 64, false);
+        // In int8, the KV cache is in fp64.
+        int cacheTokens = dtype == Placement.NumberType.INT8 ? 8192 : 16_384;
+        return new DevicePlan(tokens, tokens, tokens, 64, CPU_LOGITS, cacheTokens, 64, false);
     }
 
     /** {@code freeBytes} is what the weights have left of the card's memory. */
@@ -70,7 +72,7 @@ public record DevicePlan(
     }
 
     private static int bytes(Placement.NumberType dtype) {
-        return dtype == Placement.NumberType.FLOAT32 ? 4 : 2;
+        return dtype == Placement.NumberType.BFLOAT16 ? 2 : 4;
     }
 
     private static int clamp(long value, int least, int most) {

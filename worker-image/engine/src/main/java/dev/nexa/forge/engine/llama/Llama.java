@@ -18,17 +18,24 @@ import org.bytedeco.pytorch.Scalar;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorVector;
 import org.bytedeco.pytorch.global.torch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The decoder of every {@link ModelFamily}. Its input is a flat list of tokens, and the {@link Attention} knows which
  * sequence each belongs to.
  */
 public final class Llama implements AutoCloseable {
+    /** With more tokens, libtorch's operators on all cores beat the {@link HostDecoder}. */
+    private static final int MAX_HOST_TOKENS = 32;
+
     private final LlamaConfig config;
     private final ModelFamily family;
     private final Placement placement;
     private final LlamaWeights weights;
     private final DevicePlan plan;
+
+    /** It exists while the weights are packed on a CPU. */
+    private @Nullable HostDecoder host;
 
     private Llama(LlamaConfig config, Placement placement, LlamaWeights weights, DevicePlan plan) {
         this.config = config;
@@ -78,10 +85,13 @@ public final class Llama implements AutoCloseable {
     /** Returns the final hidden states, [wanted, hiddenSize], which the {@link #head} turns into logits. */
     public Tensor states(
             int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, GradientTape tape) {
-        IntFunction<UnaryOperator<Tensor>> ropes = Rope.byLayer(positions, config, placement.forAttention());
-        Tensor chosen = Tensors.indices(wanted, placement);
         Tensor hidden = family.embed(
                 Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement)), placement);
+        if (host != null && adapter.equals(Adapter.NONE) && (inInt8() || tokens.length <= MAX_HOST_TOKENS)) {
+            return Tensors.place(host.states(hidden, positions, wanted, attention), placement);
+        }
+        IntFunction<UnaryOperator<Tensor>> ropes = Rope.byLayer(positions, config, placement.forAttention());
+        Tensor chosen = Tensors.indices(wanted, placement);
         Adapter onAll = tape.isRecording() ? adapter.inTraining(tokens, positions) : adapter;
         Adapter onWanted =
                 tape.isRecording() ? adapter.inTraining(pick(tokens, wanted), pick(positions, wanted)) : adapter;
@@ -108,12 +118,20 @@ public final class Llama implements AutoCloseable {
         return weights.head();
     }
 
-    /** Prepacks the weights for inference. An operation that needs the plain layout unpacks them again. */
+    /** Prepacks the weights for inference. An operation that needs the plain layout unpacks them again, except in int8. */
     public void pack() {
-        weights.matrices().forEach(Matrix::pack);
+        weights.matrices().forEach(inInt8() ? Matrix::roundToInt8 : Matrix::pack);
+        if (host == null && placement.device() == Placement.Device.CPU && !placement.quantised()) {
+            host = Scopes.call(() -> new HostDecoder(config, weights));
+        }
+    }
+
+    private boolean inInt8() {
+        return placement.numberType() == Placement.NumberType.INT8;
     }
 
     public void unpack() {
+        host = null;
         weights.matrices().forEach(Matrix::unpack);
     }
 
@@ -194,12 +212,8 @@ public final class Llama implements AutoCloseable {
                     .to(Tensors.type(placement));
         }
 
-        /** Attention divides its scores by the root of the head size, so this makes up the difference. */
         private Tensor scaled(Tensor queries) {
-            int scalar = config.variant().queryScalar().orElse(config.headSize());
-            return scalar == config.headSize()
-                    ? queries
-                    : queries.mul(new Scalar(Math.sqrt((double) config.headSize() / scalar)));
+            return config.queryScale() == 1 ? queries : queries.mul(new Scalar(config.queryScale()));
         }
 
         private RmsNorm headNorm(String gainName) {

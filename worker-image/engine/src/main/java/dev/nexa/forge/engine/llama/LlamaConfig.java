@@ -93,4 +93,16 @@ public record LlamaConfig(
                 .mapToLong(shape -> LongStream.of(shape).reduce(1, Math::multiplyExact))
                 .sum();
     }
+
+    public void requireToken(int token) {
+        if (token < 0 || token >= vocabularySize) {
+            throw new EngineException("The token id %d is not in the model's vocabulary, which has the ids 0 to %d."
+                    .formatted(token, vocabularySize - 1));
+        }
+    }
+
+    /** Attention divides its scores by the root of the head size, so this factor of the queries makes up the difference. */
+    double queryScale() {
+        return Math.sqrt((double) headSize / variant.queryScalar().orElse(headSize));
+    }
 }

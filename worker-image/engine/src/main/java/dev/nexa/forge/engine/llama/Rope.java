@@ -2,6 +2,8 @@ package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Tensors;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import org.bytedeco.pytorch.Tensor;
@@ -10,21 +12,51 @@ import org.bytedeco.pytorch.global.torch;
 
 /** Rotary position embedding in Hugging Face's layout, which pairs channel i with channel i + channels / 2. */
 record Rope(Tensor cosines, Tensor signedSines) {
+    /** The angles of some tokens, each with {@code size} entries in both arrays. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    record Table(float[] cosines, float[] signedSines, int size) {
+        /** Rotates the head that starts here, in place. */
+        void rotate(int token, float[] heads, int start) {
+            int half = size / 2;
+            for (int channel = 0; channel < half; channel++) {
+                float cosine = cosines[token * size + channel];
+                float sine = signedSines[token * size + half + channel];
+                float first = heads[start + channel];
+                float second = heads[start + half + channel];
+                heads[start + channel] = first * cosine - second * sine;
+                heads[start + half + channel] = second * cosine + first * sine;
+            }
+        }
+    }
+
     /** Returns each layer's rotation of tokens at these positions. */
     static IntFunction<UnaryOperator<Tensor>> byLayer(int[] positions, LlamaConfig config, Placement placement) {
+        IntFunction<Optional<Rope>> ropes = tablesByLayer(
+                positions,
+                config,
+                table -> new Rope(
+                        Tensors.place(Tensor.create(table.cosines, positions.length, 1, table.size), placement),
+                        Tensors.place(Tensor.create(table.signedSines, positions.length, 1, table.size), placement)));
+        return layer ->
+                heads -> ropes.apply(layer).map(rope -> rope.rotate(heads)).orElse(heads);
+    }
+
+    /** Each distinct table is converted once. A layer without RoPE has none. */
+    static <T> IntFunction<Optional<T>> tablesByLayer(
+            int[] positions, LlamaConfig config, Function<Table, T> converted) {
         Variant variant = config.variant();
         RopeLayout layout = variant.ropeLayout();
         int size = layout.channels(config.headSize());
-        Rope global = at(positions, size, config.ropeTheta(), variant.ropeScaling(), placement);
-        Rope windowed = layout.windowedTheta().isPresent()
-                ? at(positions, size, layout.windowedTheta().getAsDouble(), RopeScaling.NONE, placement)
+        T global = converted.apply(at(positions, size, config.ropeTheta(), variant.ropeScaling()));
+        T windowed = layout.windowedTheta().isPresent()
+                ? converted.apply(at(positions, size, layout.windowedTheta().getAsDouble(), RopeScaling.NONE))
                 : global;
         return layer -> layout.skippedLayers().contains(layer)
-                ? UnaryOperator.identity()
-                : (variant.windowedLayers().contains(layer) ? windowed : global)::rotate;
+                ? Optional.empty()
+                : Optional.of(variant.windowedLayers().contains(layer) ? windowed : global);
     }
 
-    private static Rope at(int[] positions, int size, double theta, RopeScaling scaling, Placement placement) {
+    private static Table at(int[] positions, int size, double theta, RopeScaling scaling) {
         int half = size / 2;
         float amplitude = (float) scaling.attentionFactor();
         float[] cosines = new float[positions.length * size];
@@ -41,9 +73,7 @@ record Rope(Tensor cosines, Tensor signedSines) {
                 sines[first] = -sines[first + half];
             }
         }
-        return new Rope(
-                Tensors.place(Tensor.create(cosines, positions.length, 1, size), placement),
-                Tensors.place(Tensor.create(sines, positions.length, 1, size), placement));
+        return new Table(cosines, sines, size);
     }
 
     /** Takes and returns [tokens, heads, headSize]. */

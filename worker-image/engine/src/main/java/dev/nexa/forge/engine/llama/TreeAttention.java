@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
-import org.bytedeco.pytorch.DoubleOptional;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.TensorOptional;
 import org.bytedeco.pytorch.TensorVector;
@@ -33,7 +32,7 @@ final class TreeAttention implements Attention {
     /** The keys are those of the {@code past} cached tokens, which precede every path, and then the tree's. */
     TreeAttention(List<int[]> paths, int past, int window, Placement placement, DevicePlan plan) {
         this.repeatsKeys = plan.accelerated();
-        this.placement = placement.forAttention();
+        this.placement = placement;
         List<int[]> together = new ArrayList<>();
         int start = 0;
         int end = 0;
@@ -68,15 +67,13 @@ final class TreeAttention implements Attention {
         TensorVector mixed = new TensorVector();
         for (int index = 0; index < chunks.size(); index++) {
             Optional<Tensor> mask = chunks.get(index).mask();
-            mixed.push_back(torch.scaled_dot_product_attention(
+            mixed.push_back(DotProductAttention.attend(
                             ownQueries.get(index).transpose(1, 2),
                             ownKeys.get(index).transpose(1, 2),
                             ownValues.get(index).transpose(1, 2),
                             mask.map(TensorOptional::new).orElseGet(TensorOptional::new),
-                            0,
-                            mask.isEmpty(),
-                            new DoubleOptional(),
-                            !repeatsKeys)
+                            !repeatsKeys,
+                            placement)
                     .transpose(1, 2));
         }
         return torch.cat(mixed, 1).view(queries.size(0), -1);
@@ -139,9 +136,7 @@ final class TreeAttention implements Attention {
             }
         }
         return new Chunk(
-                end - start,
-                keys,
-                Optional.of(Tensors.place(Tensor.create(mask, end - start, keys.length), placement)));
+                end - start, keys, Optional.of(DotProductAttention.mask(mask, placement, end - start, keys.length)));
     }
 
     /** The keys along one path that are visible to a chunk. The last {@code queries} of them are the chunk's own. */

@@ -1,9 +1,11 @@
 package dev.nexa.forge.engine.tensors;
 
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 import org.jspecify.annotations.Nullable;
 
 /** A weight matrix of [outputs, inputs] and its multiplications, which take nearly all of a model's time. */
@@ -11,10 +13,13 @@ public final class Matrix implements LinearMap {
     private final boolean shared;
     private @Nullable Tensor plain;
     private @Nullable Tensor packed;
+    private @Nullable Int8Matrix rounded;
+    private final ScalarType type;
 
     /** Weights that are {@code shared} with an embedding also keep their plain layout. */
     public Matrix(Tensor weights, boolean shared) {
         this.shared = shared;
+        this.type = weights.scalar_type().intern();
         this.plain = Scopes.kept(() -> new Tensor(weights));
     }
 
@@ -30,7 +35,25 @@ public final class Matrix implements LinearMap {
 
     @Override
     public Tensor times(Tensor input) {
-        return product(input, packed != null ? packed : weights());
+        return rounded != null ? rounded.times(input) : product(input, packed != null ? packed : weights());
+    }
+
+    /** Works like {@link #times} for a matrix in host memory. It may overwrite the input, which fits {@code staging}. */
+    public void times(float[][] input, HostRows staging, float[][] output) {
+        if (rounded != null) {
+            rounded.times(input, staging, output);
+            return;
+        }
+        for (int row = 0; row < input.length; row++) {
+            staging.put(row, input[row]);
+        }
+        Tensor result = type == ScalarType.Float
+                ? times(staging.tensor())
+                : times(staging.tensor().to(type)).to(ScalarType.Float);
+        HostRows rows = HostRows.of(result, input.length, output[0].length);
+        for (int row = 0; row < input.length; row++) {
+            rows.get(row, output[row]);
+        }
     }
 
     /** Works like {@link #times}, then adds the bias and optionally applies GELU, in one kernel where there is one. */
@@ -65,6 +88,15 @@ public final class Matrix implements LinearMap {
         }
     }
 
+    /** Rounds the weights to 8 bits for good. Only {@link #times} works afterwards. */
+    public void roundToInt8() {
+        if (rounded == null) {
+            rounded = Scopes.call(() -> new Int8Matrix(weights(), IntegerProduct::of));
+            weights().close();
+            plain = null;
+        }
+    }
+
     public void unpack() {
         Tensor old = packed;
         if (old != null) {
@@ -79,7 +111,9 @@ public final class Matrix implements LinearMap {
     @Override
     public void close() {
         Stream.of(plain, packed).filter(Objects::nonNull).forEach(Tensor::close);
+        Optional.ofNullable(rounded).ifPresent(Int8Matrix::close);
         plain = null;
         packed = null;
+        rounded = null;
     }
 }

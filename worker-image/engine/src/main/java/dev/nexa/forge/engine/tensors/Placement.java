@@ -17,7 +17,9 @@ public record Placement(Device device, NumberType numberType, boolean quantised)
 
     public enum NumberType {
         FLOAT32,
-        BFLOAT16
+        BFLOAT16,
+        /** A decoder's matrices and their inputs are in 8 bits, and all else in fp32. It is for inference on a CPU. */
+        INT8
     }
 
     public Placement(Device device, NumberType numberType) {

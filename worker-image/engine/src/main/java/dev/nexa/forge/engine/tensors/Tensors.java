@@ -60,7 +60,7 @@ public final class Tensors {
         return empty(placement, type(placement), shape);
     }
 
-    static Tensor empty(Placement placement, ScalarType type, long... shape) {
+    public static Tensor empty(Placement placement, ScalarType type, long... shape) {
         return torch.empty(shape, options(placement).dtype(new ScalarTypeOptional(type)), new MemoryFormatOptional());
     }
 
@@ -104,7 +104,7 @@ public final class Tensors {
 
     public static ScalarType type(Placement placement) {
         return switch (placement.numberType()) {
-            case FLOAT32 -> ScalarType.Float;
+            case FLOAT32, INT8 -> ScalarType.Float;
             case BFLOAT16 -> ScalarType.BFloat16;
         };
     }

@@ -36,6 +36,10 @@ public final class Torch {
 
     public static void prepare(Placement placement) {
         start();
+        if (placement.numberType() == Placement.NumberType.INT8
+                && (placement.device() != Placement.Device.CPU || placement.quantised())) {
+            throw new EngineException("int8 is for inference on a CPU.");
+        }
         if (placement.device() == Placement.Device.CUDA && !hasGpu()) {
             throw new EngineException(
                     "CUDA was asked for, but this machine has no usable GPU, or libtorch was built without CUDA.");

@@ -1,6 +1,8 @@
 package dev.nexa.forge.engine.text;
 
 import ai.djl.huggingface.tokenizers.HuggingFaceTokenizer;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.nexa.forge.engine.failures.EngineException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -8,6 +10,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Hugging Face's tokenizer. It adds no tokens of its own: the chat template has already written them. */
 public final class Tokenizer implements AutoCloseable {
@@ -27,8 +30,11 @@ public final class Tokenizer implements AutoCloseable {
     private static final int TOKENS_PER_CUT = 64;
 
     private final HuggingFaceTokenizer tokenizer;
+    private final String definition;
+    private @Nullable TokenBytes bytes;
 
     public Tokenizer(String tokenizerJson) {
+        definition = tokenizerJson;
         tokenizer = open(tokenizerJson, OPTIONS);
     }
 
@@ -86,6 +92,17 @@ public final class Tokenizer implements AutoCloseable {
     /** Returns a token's text, even if it is special. It is empty for an id that is not in the vocabulary. */
     public String spelling(int token) {
         return token < 0 ? "" : tokenizer.decode(new long[] {token}, false);
+    }
+
+    public synchronized TokenBytes bytes() {
+        if (bytes == null) {
+            try {
+                bytes = new TokenBytes(new ObjectMapper().readTree(definition), this);
+            } catch (JsonProcessingException e) {
+                throw new EngineException("The model's tokenizer.json cannot be read: " + e.getOriginalMessage(), e);
+            }
+        }
+        return bytes;
     }
 
     @Override

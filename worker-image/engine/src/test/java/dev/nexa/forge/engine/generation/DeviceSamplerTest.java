@@ -37,7 +37,7 @@ class DeviceSamplerTest {
                             Tensor.create(logits, 1, VOCABULARY).expand(draws.size(), -1), draws)))
                     .as("step %d", step)
                     .isEqualTo(samplers.stream()
-                            .mapToInt(sampler -> sampler.next(logits))
+                            .mapToInt(sampler -> sampler.next(logits, number))
                             .toArray());
         }
     }

@@ -21,7 +21,7 @@ class SamplerTest {
         int draws = 50_000;
         double[] shares = new double[logits.length];
         for (int seed = 0; seed < draws; seed++) {
-            shares[sampler(temperature, topP, seed).next(logits)] += 1.0 / draws;
+            shares[sampler(temperature, topP, seed).next(logits, 0)] += 1.0 / draws;
         }
 
         assertThat(shares).containsExactly(new double[] {first, second, third, 0}, within(0.01));
@@ -42,7 +42,7 @@ class SamplerTest {
                 rounded[token] = logits[token] + 1e-4f * token / logits.length;
             }
 
-            assertThat(other.next(rounded)).as("step %d", step).isEqualTo(one.next(logits));
+            assertThat(other.next(rounded, step)).as("step %d", step).isEqualTo(one.next(logits, step));
         }
     }
 }
