@@ -12,6 +12,7 @@ spec:
     response: {type: string, required: false, description: The column with the answer.}
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 2, minimum: 1}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: audit
       uses: audit
@@ -29,7 +30,9 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}
     - id: deploy
       uses: deploy
       when: steps.evaluate.result.scores.token_f1 > steps.evaluate.result.base_scores.token_f1
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}

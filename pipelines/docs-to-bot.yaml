@@ -15,6 +15,7 @@ spec:
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 3, minimum: 1}
     question: {type: string, default: "How long do I have to return an item?"}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: generate
       uses: generate
@@ -37,7 +38,8 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}
     - id: deploy
       uses: deploy
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
-      params: {sample_prompt: $(params.question)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.question)}

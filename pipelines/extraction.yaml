@@ -12,6 +12,7 @@ spec:
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 3, minimum: 1}
     max_new_tokens: {type: integer, default: 80, minimum: 1, description: Room for the longest answer.}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
     question:
       type: string
       description: A prompt to try on the endpoint, in the form of the training rows.
@@ -28,10 +29,11 @@ spec:
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
       params:
+        quantize: $(params.quantize)
         metrics: [json_valid, json_match, field_accuracy]
         max_new_tokens: $(params.max_new_tokens)
     - id: deploy
       uses: deploy
       when: steps.evaluate.result.scores.json_match > steps.evaluate.result.base_scores.json_match
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
-      params: {sample_prompt: $(params.question)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.question)}

@@ -14,6 +14,7 @@ spec:
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 3, minimum: 1}
     molecule: {type: string, default: "CCCCCCCCCC(=O)O"}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     # There is no audit: it compares rows as prose, and takes molecules that differ in one bond for copies.
     - id: train
@@ -29,6 +30,7 @@ spec:
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
       params:
+        quantize: $(params.quantize)
         columns: *columns
         metrics: [exact_match]
     - id: register
@@ -41,4 +43,4 @@ spec:
     - id: deploy
       uses: deploy
       in: {checkpoint: $(steps.register.result.checkpoint_id)}
-      params: {sample_prompt: $(params.molecule)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.molecule)}

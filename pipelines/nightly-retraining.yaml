@@ -16,6 +16,7 @@ spec:
     name: {type: string, default: nightly, description: The model's name in the registry.}
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 2, minimum: 1}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: audit
       uses: audit
@@ -35,7 +36,7 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
-      params: {columns: *columns, baseline: $(params.name)@production, baseline_optional: true}
+      params: {quantize: $(params.quantize), columns: *columns, baseline: $(params.name)@production, baseline_optional: true}
     - id: register
       uses: register
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
@@ -53,3 +54,4 @@ spec:
     - id: deploy
       uses: deploy
       in: {checkpoint: $(params.name)@production}
+      params: {quantize: $(params.quantize)}

@@ -20,6 +20,7 @@ spec:
         - {learning_rate: 0.0003, lora_rank: 16}
         - {learning_rate: 0.001, lora_rank: 16}
         - {learning_rate: 0.001, lora_rank: 4}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: distill
       uses: distill
@@ -80,7 +81,8 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.best.result.checkpoint), dataset: $(params.held_out)}
-      params: {columns: *columns}
+      params: {quantize: $(params.quantize), columns: *columns}
     - id: deploy
       uses: deploy
       in: {checkpoint: $(steps.best.result.checkpoint)}
+      params: {quantize: $(params.quantize)}

@@ -12,6 +12,7 @@ spec:
     model: {type: string, default: smollm2-135m-instruct, description: A model that already chats. It may be a checkpoint of yours.}
     epochs: {type: integer, default: 3, minimum: 1}
     question: {type: string, default: "The lamp I ordered arrived with a bent shade."}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: train
       uses: train
@@ -21,9 +22,9 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
-      params: {metrics: [preference_accuracy], baseline: $(params.model)}
+      params: {quantize: $(params.quantize), metrics: [preference_accuracy], baseline: $(params.model)}
     - id: deploy
       uses: deploy
       when: steps.evaluate.result.scores.preference_accuracy > steps.evaluate.result.base_scores.preference_accuracy
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
-      params: {sample_prompt: $(params.question)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.question)}

@@ -15,6 +15,7 @@ spec:
     response: {type: string, default: category, description: The column with the answer.}
     epochs: {type: integer, default: 2, minimum: 1}
     question: {type: string, default: "My parcel was due on Monday and it still has not turned up."}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: audit
       uses: audit
@@ -42,6 +43,7 @@ spec:
         checkpoint: $(steps.train.outputs.checkpoint)
         dataset: $(params.held_out)
       params:
+        quantize: $(params.quantize)
         columns: *columns
     - id: deploy
       uses: deploy
@@ -49,4 +51,5 @@ spec:
       in:
         checkpoint: $(steps.train.outputs.checkpoint)
       params:
+        quantize: $(params.quantize)
         sample_prompt: $(params.question)

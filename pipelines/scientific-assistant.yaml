@@ -16,6 +16,7 @@ spec:
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 2, minimum: 1}
     question: {type: string, default: "What is a molecule?"}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: audit
       uses: audit
@@ -46,9 +47,10 @@ spec:
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
       params:
+        quantize: $(params.quantize)
         metrics: [token_f1, perplexity]
     - id: deploy
       uses: deploy
       when: steps.evaluate.result.scores.token_f1 > steps.evaluate.result.base_scores.token_f1
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
-      params: {sample_prompt: $(params.question)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.question)}

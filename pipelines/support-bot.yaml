@@ -13,6 +13,7 @@ spec:
     epochs: {type: integer, default: 3, minimum: 1}
     least_f1: {type: number, default: 0.4, minimum: 0, maximum: 1, description: The overlap with the real replies that it must reach.}
     question: {type: string, default: "The boots are too small. Can I send them back?"}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: audit
       uses: audit
@@ -31,6 +32,7 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}
     - id: register
       uses: register
       when: steps.evaluate.result.scores.token_f1 >= params.least_f1
@@ -41,4 +43,4 @@ spec:
     - id: deploy
       uses: deploy
       in: {checkpoint: $(steps.register.result.checkpoint_id)}
-      params: {sample_prompt: $(params.question)}
+      params: {quantize: $(params.quantize), sample_prompt: $(params.question)}

@@ -9,6 +9,7 @@ spec:
   params:
     domain: {type: string, default: astronomy}
     size: {type: integer, default: 48, minimum: 2}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: generate
       uses: generate
@@ -32,8 +33,10 @@ spec:
     - id: evaluate
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}
     - id: deploy
       uses: deploy
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
       params:
+        quantize: $(params.quantize)
         sample_prompt: "What is $(params.domain) about?"

@@ -13,6 +13,7 @@ spec:
     epochs: {type: integer, default: 3, minimum: 1}
     max_new_tokens: {type: integer, default: 80, minimum: 1, description: Room for the longest answer.}
     group_by: {type: string, required: false, description: A column whose values get scores of their own.}
+    quantize: {type: string, default: int8, description: How the model is scored and served. On a GPU it must be none.}
   steps:
     - id: train
       uses: train
@@ -22,6 +23,7 @@ spec:
       uses: evaluate
       in: {checkpoint: $(steps.train.outputs.checkpoint), dataset: $(params.held_out)}
       params:
+        quantize: $(params.quantize)
         metrics: [tool_match]
         max_new_tokens: $(params.max_new_tokens)
         group_by: $(params.group_by)
@@ -29,3 +31,4 @@ spec:
       uses: deploy
       when: steps.evaluate.result.scores.tool_match > steps.evaluate.result.base_scores.tool_match
       in: {checkpoint: $(steps.train.outputs.checkpoint)}
+      params: {quantize: $(params.quantize)}

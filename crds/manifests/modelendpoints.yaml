@@ -58,6 +58,9 @@ spec:
               image:
                 description: "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used."
                 type: string
+              jsonSchema:
+                description: "A JSON Schema, as JSON text of up to 65,536 characters, that each answer of a model on Forge's engine must follow."
+                type: string
               maxReplicas:
                 default: 1
                 description: The maximum number of replicas.
@@ -73,6 +76,12 @@ spec:
                 enum:
                 - bf16
                 - fp32
+                type: string
+              quantize:
+                description: "`int8` runs a chat model in 8 bits on a CPU, which is faster and changes its answers a little. By default `none`."
+                enum:
+                - int8
+                - none
                 type: string
               region:
                 description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."
@@ -186,6 +195,9 @@ spec:
                   image:
                     description: "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used."
                     type: string
+                  jsonSchema:
+                    description: "A JSON Schema, as JSON text of up to 65,536 characters, that each answer of a model on Forge's engine must follow."
+                    type: string
                   maxReplicas:
                     default: 1
                     description: The maximum number of replicas.
@@ -201,6 +213,12 @@ spec:
                     enum:
                     - bf16
                     - fp32
+                    type: string
+                  quantize:
+                    description: "`int8` runs a chat model in 8 bits on a CPU, which is faster and changes its answers a little. By default `none`."
+                    enum:
+                    - int8
+                    - none
                     type: string
                   region:
                     description: "The region whose nodes it runs on, where nodes have the label `topology.kubernetes.io/region`."

@@ -12,6 +12,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.Quantization;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.secrets.Redaction;
 import java.time.Duration;
@@ -274,7 +275,18 @@ public final class AgentProtocol {
             StoredFiles checkpoint,
             ResourceRequest resources,
             List<CatalogueModel> models,
-            @Nullable Precision precision) {
+            @Nullable Precision precision,
+            @Nullable Quantization quantize,
+            @Nullable String jsonSchema,
+            @Nullable String checkpointId) {
+        public Serving(
+                StoredFiles checkpoint,
+                ResourceRequest resources,
+                List<CatalogueModel> models,
+                @Nullable Precision precision) {
+            this(checkpoint, resources, models, precision, null, null, null);
+        }
+
         public Serving(StoredFiles checkpoint, ResourceRequest resources, List<CatalogueModel> models) {
             this(checkpoint, resources, models, null);
         }

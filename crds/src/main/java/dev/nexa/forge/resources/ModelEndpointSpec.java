@@ -50,7 +50,37 @@ public record ModelEndpointSpec(
         @JsonPropertyDescription(
                 "Set by `deploy`: the installation's vLLM image with its digest. Any other image is not used.")
         @Nullable
-        String image) {
+        String image,
+
+        @JsonPropertyDescription(Quantization.MEANING) @Nullable
+        Quantization quantize,
+
+        @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
+        String jsonSchema) {
+
+    public ModelEndpointSpec(
+            String checkpoint,
+            @Nullable String deployment,
+            int minReplicas,
+            int maxReplicas,
+            @Nullable ResourceRequest resources,
+            @Nullable String region,
+            @Nullable Precision precision,
+            @Nullable String backend,
+            @Nullable String image) {
+        this(
+                checkpoint,
+                deployment,
+                minReplicas,
+                maxReplicas,
+                resources,
+                region,
+                precision,
+                backend,
+                image,
+                null,
+                null);
+    }
 
     public ModelEndpointSpec(
             String checkpoint,

@@ -1,9 +1,11 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Precision;
+import dev.nexa.forge.resources.Quantization;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
@@ -50,7 +52,25 @@ public record DeployParams(
         @JsonPropertyDescription(
                 "`vllm` serves with that project's image, on a cluster. `hf_runtime`, the default, is Forge's engine.")
         @Nullable
-        Backend backend) {
+        Backend backend,
+
+        @JsonPropertyDescription(Quantization.MEANING) @Nullable
+        Quantization quantize,
+
+        @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
+        String jsonSchema) {
+
+    public DeployParams(
+            @Nullable String name,
+            @Nullable String samplePrompt,
+            int minReplicas,
+            @Nullable Integer maxReplicas,
+            boolean dryRun,
+            @Nullable String region,
+            @Nullable Precision precision,
+            @Nullable Backend backend) {
+        this(name, samplePrompt, minReplicas, maxReplicas, dryRun, region, precision, backend, null, null);
+    }
 
     public DeployParams(
             @Nullable String name,
@@ -72,6 +92,11 @@ public record DeployParams(
     }
 
     public DeployParams {
+        Quantization.requireFits(quantize, precision);
+        AnswerSchema.requireJson(jsonSchema);
+        if (backend == Backend.VLLM && (quantize == Quantization.INT8 || jsonSchema != null)) {
+            throw new IllegalArgumentException("'quantize' and 'json_schema' are for Forge's engine, and not for vllm");
+        }
         if (backend == Backend.AXOLOTL) {
             throw new IllegalArgumentException("the backend axolotl only trains; deploy takes hf_runtime or vllm");
         }

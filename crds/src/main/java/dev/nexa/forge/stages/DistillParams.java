@@ -1,7 +1,5 @@
 package dev.nexa.forge.stages;
 
-import dev.nexa.forge.registry.EndpointReference;
-
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
@@ -9,6 +7,8 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.registry.EndpointReference;
+import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.schema.NearMatch;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
@@ -114,7 +114,10 @@ public record DistillParams(
         @JsonPropertyDescription(
                 "Writes preference pairs: the judge's worst of `best_of` is kept too, as the `rejected` answer. By default false.")
         @Nullable
-        Boolean preferencePairs) {
+        Boolean preferencePairs,
+
+        @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
+        String jsonSchema) {
     public static final List<String> INPUTS = List.of("dataset", "dataset_2", "dataset_3", "dataset_4");
 
     /** The flags that a row may have in distill's output. */
@@ -160,6 +163,8 @@ public record DistillParams(
     public DistillParams {
         TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
         TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
+        AnswerSchema.requireJson(jsonSchema);
+        require(jsonSchema == null || teacher != null, "'json_schema' needs a 'teacher'");
         require(!rewrite || teacher != null, "'rewrite' needs a 'teacher'");
         require(bestOf == 1 || (teacher != null && judge != null), "'best_of' needs a 'teacher' and a 'judge'");
         require(
@@ -180,7 +185,9 @@ public record DistillParams(
                     "student_params: the student's teacher is this step's own 'teacher'");
             require(
                     TrainObjective.in(studentParams) != TrainObjective.DISTILL
-                            || (teacher != null && teacherEndpoint == null && EndpointReference.nameIn(teacher).isEmpty()),
+                            || (teacher != null
+                                    && teacherEndpoint == null
+                                    && EndpointReference.nameIn(teacher).isEmpty()),
                     "student_params: 'objective: distill' needs a 'teacher' with weights, and no 'teacher_endpoint' or running endpoint");
             TrainParams.requireSettings(
                     studentParams.isObject() ? studentSettings(studentParams, teacher, preferencePairs) : studentParams,
@@ -294,6 +301,7 @@ public record DistillParams(
                 shard,
                 null,
                 false,
+                null,
                 null,
                 null,
                 null);

@@ -5,7 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Precision;
+import dev.nexa.forge.resources.Quantization;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -105,7 +107,13 @@ public record EvaluateParams(
         @JsonPropertyDescription(
                 "Compares with the base while the parameter `baseline` names a registered model, version or tag that does not exist. By default the step then fails.")
         @Nullable
-        Boolean baselineOptional) {
+        Boolean baselineOptional,
+
+        @JsonPropertyDescription(Quantization.MEANING) @Nullable
+        Quantization quantize,
+
+        @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
+        String jsonSchema) {
 
     /** A score that a step can ask for. */
     public enum Metric {
@@ -142,6 +150,13 @@ public record EvaluateParams(
     }
 
     public EvaluateParams {
+        Quantization.requireFits(quantize, precision);
+        AnswerSchema.requireJson(jsonSchema);
+        if (jsonSchema != null
+                && (labels != null || Boolean.TRUE.equals(constrainLabels) || benchmark == Benchmark.MMLU)) {
+            throw new IllegalArgumentException(
+                    "labels and mmlu leave no answer to write, so they take no 'json_schema'");
+        }
         TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
         TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
         TeacherEndpoint.requireModel(TeacherChoice.BASELINE, baseline, baselineEndpoint);
@@ -215,6 +230,8 @@ public record EvaluateParams(
                 sendPersonalData,
                 constrainLabels,
                 labels,
+                null,
+                null,
                 null,
                 null,
                 null,

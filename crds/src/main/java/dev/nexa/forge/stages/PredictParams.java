@@ -1,7 +1,9 @@
 package dev.nexa.forge.stages;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Precision;
+import dev.nexa.forge.resources.Quantization;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -16,7 +18,7 @@ public record PredictParams(
         Columns columns,
 
         @JsonPropertyDescription(
-                "Whether a chat model is held to a set of labels. By default it is if it was trained on one, unless `max_new_tokens` is given.")
+                "Whether a chat model is held to a set of labels. By default it is if it was trained on one, unless `max_new_tokens` or `json_schema` is given.")
         @Nullable
         Boolean constrainLabels,
 
@@ -38,10 +40,18 @@ public record PredictParams(
         @Nullable
         Double maxDropped,
 
-        @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard) {
+        @JsonPropertyDescription(Shard.MEANING) @Nullable Shard shard,
+
+        @JsonPropertyDescription(Quantization.MEANING) @Nullable
+        Quantization quantize,
+
+        @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
+        String jsonSchema) {
     public static final int DEFAULT_MAX_NEW_TOKENS = 256;
 
     public PredictParams {
+        Quantization.requireFits(quantize, precision);
+        AnswerSchema.requireJson(jsonSchema);
         if (labels != null) {
             LabelLimits.fault(labels).ifPresent(fault -> {
                 throw new IllegalArgumentException("'labels': " + fault);
@@ -51,14 +61,14 @@ public record PredictParams(
                         "'labels' holds the model to them, so 'constrain_labels' cannot be false");
             }
         }
-        if (maxNewTokens != null && (labels != null || Boolean.TRUE.equals(constrainLabels))) {
+        if ((maxNewTokens != null || jsonSchema != null) && (labels != null || Boolean.TRUE.equals(constrainLabels))) {
             throw new IllegalArgumentException(
-                    "a model that is held to labels writes no answers, so it takes no 'max_new_tokens'");
+                    "a model that is held to labels writes no answers, so it takes no 'max_new_tokens' or 'json_schema'");
         }
     }
 
     /** Whether the step asks for the model's own words, whatever it was trained on. */
     public boolean asksForText() {
-        return maxNewTokens != null || Boolean.FALSE.equals(constrainLabels);
+        return maxNewTokens != null || jsonSchema != null || Boolean.FALSE.equals(constrainLabels);
     }
 }

@@ -172,6 +172,9 @@ final class AgentController {
                         .files(),
                 settings.resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()),
                 settings.catalogue().pinned(),
-                endpoint.getSpec().precision());
+                endpoint.getSpec().precision(),
+                endpoint.getSpec().quantize(),
+                endpoint.getSpec().jsonSchema(),
+                Names.toId(endpoint.checkpoint()));
     }
 }

@@ -55,7 +55,9 @@ final class Deployments {
                 params.region(),
                 params.precision(),
                 params.backend() == Backend.VLLM ? Backend.VLLM.label() : null,
-                JobImages.of(job).get(JobImages.VLLM));
+                JobImages.of(job).get(JobImages.VLLM),
+                params.quantize(),
+                params.jsonSchema());
         return state(ConflictException.retrying(() -> resources
                 .get(ModelEndpoint.class, job.tenant(), name)
                 .map(old ->

@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.endpoints;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Roles;
 import dev.nexa.forge.api.context.ServerContext;
@@ -28,6 +30,7 @@ import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URLEncoder;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -93,6 +96,13 @@ final class EndpointController {
     @Describe("Lists an endpoint's model, as OpenAI's API does")
     HttpResponse<InputStream> models(Caller caller, String tenant, String name) throws InterruptedException {
         return gateway.forward(own(caller, tenant, name), name, "models", null);
+    }
+
+    @Get(value = "/endpoints/{tenant}/{name}/v1/models/{+model}", produces = MediaType.ALL)
+    @Describe("Describes an endpoint's model under any name, as OpenAI's API does")
+    HttpResponse<InputStream> model(Caller caller, String tenant, String name, String model)
+            throws InterruptedException {
+        return gateway.forward(own(caller, tenant, name), name, "models/" + URLEncoder.encode(model, UTF_8), null);
     }
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/chat/completions", consumes = MediaType.ALL, produces = MediaType.ALL)

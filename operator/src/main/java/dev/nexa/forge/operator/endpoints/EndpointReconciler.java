@@ -18,6 +18,7 @@ import dev.nexa.forge.resources.ModelEndpointStatus;
 import dev.nexa.forge.resources.ModelEndpointStatusBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.Quantization;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.StatusCondition;
 import dev.nexa.forge.stages.Stages;
@@ -78,6 +79,14 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
         }
         ResourceRequest asked = requireNonNullElse(endpoint.getSpec().resources(), ResourceRequest.ANY);
         if (Backend.foreign(endpoint.getSpec().backend()).isPresent()) {
+            if (endpoint.getSpec().quantize() == Quantization.INT8
+                    || endpoint.getSpec().jsonSchema() != null) {
+                String refusal = "'quantize' and 'jsonSchema' are for Forge's engine, and not for vllm";
+                return report(
+                        endpoint,
+                        new Launcher.Serving(
+                                Phase.FAILED, refusal, endpoint.status().address(), null));
+            }
             asked = asked.over(FOR_VLLM);
         }
         return report(endpoint, launcher.serve(endpoint, installation.settings().resourcesFor(Stages.DEPLOY, asked)));

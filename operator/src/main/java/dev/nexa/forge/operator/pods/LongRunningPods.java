@@ -51,7 +51,9 @@ public final class LongRunningPods {
                         metadata(endpoint),
                         replica(endpoint, resources),
                         spec.checkpoint() + " " + spec.deployment()
-                                + (spec.precision() == null ? "" : spec.precision()))
+                                + (spec.precision() == null ? "" : spec.precision())
+                                + (spec.quantize() == null ? "" : spec.quantize())
+                                + (spec.jsonSchema() == null ? "" : Sha256.of(spec.jsonSchema())))
                 .editSpec()
                 .withNewStrategy()
                 .withType("RollingUpdate")

@@ -16,6 +16,7 @@ import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;
 import java.util.Map;
@@ -37,6 +38,7 @@ final class DeployStep implements Step<DeployParams> {
         StepContext.Output output = context.output("deployment");
         // An invalid checkpoint fails here, before it can replace a working one.
         Checkpoint.open(checkpoint.folder());
+        AnswerSchemas.guidance(params.jsonSchema());
         DeployStage.Result result =
                 new DeployStage.Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
         if (!params.dryRun()) {

@@ -6,6 +6,7 @@ import dev.nexa.forge.protocol.BackendFiles;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.serve.InferenceServer;
+import dev.nexa.forge.steps.serve.ServingOptions;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -18,10 +19,12 @@ record EndpointRunner(ApiClient server, Workspace workspace) {
     void start(String token, InetSocketAddress address) throws IOException, InterruptedException {
         Serving serving = server.get("/serving", Serving.class);
         Path checkpoint = fetch(serving);
+        ServingOptions options = new ServingOptions(
+                serving.checkpointId(), serving.precision(), serving.quantize(), serving.jsonSchema());
         // A thread that has used libtorch keeps its idle OpenMP workers while it lives, which would slow down the
         // decoder.
-        FutureTask<InferenceServer> starting = new FutureTask<>(
-                () -> InferenceServer.start(checkpoint, serving.precision(), context(serving), address, token));
+        FutureTask<InferenceServer> starting =
+                new FutureTask<>(() -> InferenceServer.start(checkpoint, options, context(serving), address, token));
         new Thread(starting, "loader").start();
         try {
             InferenceServer inference = starting.get();

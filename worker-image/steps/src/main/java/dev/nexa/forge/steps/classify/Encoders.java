@@ -3,7 +3,9 @@ package dev.nexa.forge.steps.classify;
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.ModelContext;
+import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.Models;
 import java.nio.file.Path;
@@ -37,6 +39,10 @@ public final class Encoders {
     /** {@code maxLength} replaces the model's own limit on a text's tokens. */
     public static EncoderModel load(
             String name, Path weights, @Nullable Integer maxLength, Placement placement, ModelContext context) {
+        if (placement.numberType() == Placement.NumberType.INT8) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC, "`quantize` is for chat models, and " + name + " is an encoder");
+        }
         return Models.load(name, placement, context, () -> EncoderModel.load(weights, placement, maxLength));
     }
 }

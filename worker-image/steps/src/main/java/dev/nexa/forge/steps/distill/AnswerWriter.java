@@ -2,16 +2,20 @@ package dev.nexa.forge.steps.distill;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.DistillParams;
 import dev.nexa.forge.stages.Shard;
 import dev.nexa.forge.stages.TeacherChoice;
+import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.datasets.Flag;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.PlainText;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.RowFile;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.screening.Redactor;
 import dev.nexa.forge.steps.teachers.Judge;
 import dev.nexa.forge.steps.teachers.Teacher;
@@ -41,6 +45,7 @@ final class AnswerWriter {
     private final RowFile output;
     private final DropCounts drops;
     private final Optional<Redactor> redactor;
+    private final Guidance form;
     private final BitSet filled = new BitSet();
     private final BitSet rewritten = new BitSet();
     private final BitSet redacted = new BitSet();
@@ -53,6 +58,7 @@ final class AnswerWriter {
         this.output = output;
         this.drops = drops;
         redactor = redactor(params);
+        form = AnswerSchemas.guidance(params.jsonSchema());
     }
 
     static Optional<Redactor> redactor(DistillParams params) {
@@ -188,6 +194,12 @@ final class AnswerWriter {
             teacher = teachers.open(new TeacherChoice(
                     TeacherChoice.TEACHER, requireNonNull(params.teacher()), params.teacherEndpoint()));
         }
+        if (params.jsonSchema() != null && teacher.outside()) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    "`json_schema` is guaranteed only for a teacher on Forge's engine, and " + params.teacher()
+                            + " is remote");
+        }
         List<CompletableFuture<Optional<Row>>> answers = new ArrayList<>();
         for (int candidate = 0; candidate < params.bestOf(); candidate++) {
             long seed = seeds.nextLong();
@@ -197,7 +209,8 @@ final class AnswerWriter {
                     params.maxAnswerTokens(),
                     candidate == 0 ? 0 : CANDIDATE_TEMPERATURE,
                     seed);
-            answers.add(teacher.ask(request, Teacher.Reply::sound).thenCompose(reply -> candidate(row, reply, seed)));
+            answers.add(teacher.ask(request.guidedBy(form), Teacher.Reply::sound)
+                    .thenCompose(reply -> candidate(row, reply, seed)));
         }
         return CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new))
                 .thenApply(done -> new Candidates(answers.stream()

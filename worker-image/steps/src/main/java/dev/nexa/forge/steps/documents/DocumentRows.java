@@ -20,7 +20,8 @@ public final class DocumentRows {
             String heading = section.heading().isEmpty() ? "" : section.heading() + "\n\n";
             action.accept(Row.ofText(heading + section.text(), section.source()));
         }
-        return new ReadSummary(documents.passages().size(), 0, documents.summary().notes(), List.of())
+        return new ReadSummary(
+                        documents.passages().size(), 0, documents.summary().notes(), List.of())
                 .withNote("The files were read as documents, with a row for each section");
     }
 }

@@ -50,9 +50,7 @@ record DecoderScorer(Checkpoint weights, Placement placement, StepContext contex
 
     private ModelScorer scoring(List<Question> questions, EvaluateParams params) {
         List<String> labels = params.holdsToLabels()
-                ? Optional.ofNullable(params.labels())
-                        .or(this::labels)
-                        .orElseGet(() -> expectedAnswers(questions))
+                ? Optional.ofNullable(params.labels()).or(this::labels).orElseGet(() -> expectedAnswers(questions))
                 : List.of();
         return new ModelScorer(params, labels, context, losses);
     }

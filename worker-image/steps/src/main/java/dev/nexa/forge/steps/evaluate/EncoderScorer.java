@@ -32,6 +32,8 @@ record EncoderScorer(EncoderClassifier classifier, Checkpoint weights, StepConte
                         params.benchmark() != null,
                         "few_shot",
                         params.fewShot() > 0,
+                        "json_schema",
+                        params.jsonSchema() != null,
                         "labels",
                         params.labels() != null,
                         "max_new_tokens",

@@ -1,5 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.stages.DataReport;
@@ -8,6 +9,7 @@ import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.DataLosses;
 import dev.nexa.forge.steps.teachers.TeacherSource;
 import dev.nexa.forge.steps.teachers.Teachers;
@@ -23,6 +25,8 @@ public final class EvaluateStep implements Step<EvaluateParams> {
 
     @Override
     public StepResult run(EvaluateParams given, StepContext context) throws IOException, InterruptedException {
+        // A schema that cannot be used fails the step before any model is loaded.
+        Guidance unused = AnswerSchemas.guidance(given.jsonSchema());
         DataLosses losses = new DataLosses(given.maxDropped());
         try (Teachers teachers = new Teachers(new TeacherSource(), context, given.sendPersonalData())) {
             Scorers scorers = new Scorers(given, teachers, context, losses);

@@ -53,7 +53,10 @@ record Evaluation(
         } else {
             Scorer other = baseline.scorer();
             ModelAnswers own = model.answer(chosen, sharingLabels(params, other, model), "scoring the model");
-            run = ScoredRun.of(own, other.answer(own.questions(), sharingLabels(params, model, other), "scoring the baseline"), null);
+            run = ScoredRun.of(
+                    own,
+                    other.answer(own.questions(), sharingLabels(params, model, other), "scoring the baseline"),
+                    null);
         }
         if (run.samples().stream()
                 .anyMatch(sample -> !Objects.equals(
@@ -70,7 +73,9 @@ record Evaluation(
         if (!params.holdsToLabels() || params.labels() != null || to.labels().isPresent()) {
             return params;
         }
-        return EvaluateParamsBuilder.builder(params).labels(from.labels().orElse(null)).build();
+        return EvaluateParamsBuilder.builder(params)
+                .labels(from.labels().orElse(null))
+                .build();
     }
 
     private static EvaluateParams forTexts(EvaluateParams params) {
@@ -79,6 +84,7 @@ record Evaluation(
                 || params.benchmark() != null
                 || params.judge() != null
                 || params.maxNewTokens() != null
+                || params.jsonSchema() != null
                 || params.holdsToLabels()) {
             throw new StepFailure(
                     FailureReason.INVALID_DATA,

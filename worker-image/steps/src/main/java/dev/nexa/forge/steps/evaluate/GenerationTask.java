@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.evaluate;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.protocol.ThinkBlock;
@@ -17,19 +18,25 @@ import org.jspecify.annotations.Nullable;
  *
  * @param minTokensBeforeCutOff the number of tokens after which a wrong answer may be truncated, if the step sets no limit
  */
-record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff) implements EvalTask {
+record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff, Guidance guidance)
+        implements EvalTask {
     /** A thought may be this long, or as long as {@code max_new_tokens} if that is more. */
     private static final int MAX_THOUGHT_TOKENS = 4096;
 
     @Override
     public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
         List<CutOff> limits = questions.stream()
-                .map(question -> new CutOff(question, opening(model, question.prompt()), tokenLimit(question, model)))
+                .map(question -> new CutOff(
+                        question,
+                        guidance.grammar() == null ? opening(model, question.prompt()) : "",
+                        tokenLimit(question, model)))
                 .toList();
         List<Completion> completions = model.generate(
                 limits.stream()
                         .map(limit -> new GenerationRequest(
-                                limit.question.prompt(), Sampling.greedy(model.contextLength()), limit))
+                                limit.question.prompt(),
+                                Sampling.greedy(model.contextLength()).guidedBy(guidance),
+                                limit))
                         .toList(),
                 progress);
         return IntStream.range(0, questions.size())

@@ -12,6 +12,7 @@ import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.DecoderClassifier;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.DataLosses;
 import dev.nexa.forge.steps.models.RowDrop;
 import java.util.ArrayList;
@@ -44,6 +45,7 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
     static int minTokens(EvaluateParams params) {
         return params.benchmark() == Benchmark.GSM8K
                         || params.judge() != null
+                        || params.jsonSchema() != null
                         || params.wantedMetrics().stream().anyMatch(READ_WHOLE_ANSWERS::contains)
                 ? MIN_REASONING_TOKENS
                 : MIN_LABEL_TOKENS;
@@ -174,7 +176,8 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
                         && params.judge() == null
                         && LikelihoodScores.METRICS.containsAll(params.wantedMetrics())
                 ? Optional.empty()
-                : Optional.of(new GenerationTask(params.maxNewTokens(), minTokens(params)));
+                : Optional.of(new GenerationTask(
+                        params.maxNewTokens(), minTokens(params), AnswerSchemas.guidance(params.jsonSchema())));
     }
 
     private static void requireFinite(Sample.Answer answer, Question question) {

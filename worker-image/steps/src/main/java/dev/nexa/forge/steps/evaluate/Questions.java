@@ -1,16 +1,12 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.steps.documents.DocumentRows;
-import dev.nexa.forge.steps.documents.Documents;
-import java.util.function.Consumer;
-import dev.nexa.forge.stages.Columns;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.Benchmark;
+import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
@@ -18,6 +14,8 @@ import dev.nexa.forge.steps.datasets.ChoiceQuestion;
 import dev.nexa.forge.steps.datasets.PlainText;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.Split;
+import dev.nexa.forge.steps.documents.DocumentRows;
+import dev.nexa.forge.steps.documents.Documents;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.DataLosses;
 import java.io.IOException;
@@ -30,6 +28,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

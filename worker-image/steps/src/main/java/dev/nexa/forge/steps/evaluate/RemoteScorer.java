@@ -1,7 +1,5 @@
 package dev.nexa.forge.steps.evaluate;
 
-import java.util.concurrent.CompletableFuture;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -26,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 
 /** Scores a teacher or a running endpoint, which gives its answers and no likelihoods. */
 record RemoteScorer(TeacherChoice choice, Teachers teachers, StepContext context, DataLosses losses) implements Scorer {
@@ -43,6 +42,9 @@ record RemoteScorer(TeacherChoice choice, Teachers teachers, StepContext context
                         "preference_accuracy", params.wants(Metric.PREFERENCE_ACCURACY)));
         if (params.holdsToLabels()) {
             losses.note(choice.model() + " cannot be held to labels, so it writes its answers freely");
+        }
+        if (params.jsonSchema() != null) {
+            losses.note(choice.model() + " is not sent 'json_schema', so it answers as it is set up to");
         }
         return params;
     }

@@ -1,11 +1,10 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.steps.classify.LabelSets;
-
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.steps.StepFailure;
+import dev.nexa.forge.steps.classify.LabelSets;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;

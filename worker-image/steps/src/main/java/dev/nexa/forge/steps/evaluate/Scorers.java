@@ -79,7 +79,7 @@ record Scorers(EvaluateParams params, Teachers teachers, StepContext context, Da
 
     private Scorer local(Path folder) throws InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(folder);
-        Placement placement = Models.placement(params.precision(), context);
+        Placement placement = Models.placement(params.precision(), params.quantize(), context);
         Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
         return encoder.isEmpty()
                 ? new DecoderScorer(checkpoint, placement, context, losses)

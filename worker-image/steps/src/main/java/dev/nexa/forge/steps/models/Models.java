@@ -17,6 +17,7 @@ import dev.nexa.forge.host.Gpus;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.resources.Quantization;
 import dev.nexa.forge.steps.Accelerator;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepContext;
@@ -121,6 +122,20 @@ public final class Models {
         boolean onGpu = context.accelerator() != Accelerator.NONE && hasUsableGpu(context);
         Placement byDevice = onGpu ? Placement.cuda() : Placement.cpu();
         return precision == null ? byDevice : new Placement(byDevice.device(), dtype(precision));
+    }
+
+    /** A model in int8 runs on the CPU, even where the machine has a GPU. */
+    public static Placement placement(
+            @Nullable Precision precision, @Nullable Quantization quantize, ModelContext context) {
+        if (quantize != Quantization.INT8) {
+            return placement(precision, context);
+        }
+        if (context.accelerator() == Accelerator.REQUIRED) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    "`quantize: int8` runs on a CPU, and the step asks for a GPU; set `quantize: none`, or `resources.gpu: 0`");
+        }
+        return new Placement(Placement.Device.CPU, Placement.NumberType.INT8);
     }
 
     /** Returns the placement for a model that is only converted, for a backend that will run it on a GPU. */

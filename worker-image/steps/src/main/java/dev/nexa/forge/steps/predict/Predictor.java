@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.failures.FailureReason;
@@ -14,6 +15,7 @@ import dev.nexa.forge.steps.classify.DecoderClassifier;
 import dev.nexa.forge.steps.classify.EncoderClassifier;
 import dev.nexa.forge.steps.classify.Encoders;
 import dev.nexa.forge.steps.classify.LabelSets;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.Models;
 import java.util.List;
@@ -38,14 +40,15 @@ interface Predictor extends AutoCloseable {
 
     static Predictor open(PredictParams params, StepContext context) throws InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(context.input("checkpoint").folder());
-        Placement placement = Models.placement(params.precision(), context);
+        Placement placement = Models.placement(params.precision(), params.quantize(), context);
+        Guidance guidance = AnswerSchemas.guidance(params.jsonSchema());
         Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
         if (encoder.isPresent()) {
             if (params.labels() != null || params.asksForText()) {
                 encoder.get().close();
                 throw new StepFailure(
                         FailureReason.INVALID_SPEC,
-                        "an encoder chooses among the labels of its head, so it takes none of `labels`, `max_new_tokens` and `constrain_labels: false`");
+                        "an encoder chooses among the labels of its head, so it takes none of `labels`, `max_new_tokens`, `json_schema` and `constrain_labels: false`");
             }
             return new LabelPredictor(
                     EncoderClassifier.of(encoder.get(), checkpoint.base().name()), 4096);
@@ -65,6 +68,6 @@ interface Predictor extends AutoCloseable {
         }
         context.log("The model writes its own answers");
         return new TextPredictor(
-                model, requireNonNullElse(params.maxNewTokens(), PredictParams.DEFAULT_MAX_NEW_TOKENS));
+                model, requireNonNullElse(params.maxNewTokens(), PredictParams.DEFAULT_MAX_NEW_TOKENS), guidance);
     }
 }

@@ -5,6 +5,7 @@ import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.FinishReason;
 import dev.nexa.forge.engine.generation.GenerationRequest;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.Message;
@@ -18,7 +19,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Has a chat model write each answer, greedily. The confidence is the probability of that whole answer. */
-record TextPredictor(ChatModel model, int maxNewTokens) implements Predictor {
+record TextPredictor(ChatModel model, int maxNewTokens, Guidance guidance) implements Predictor {
     @Override
     public int blockRows() {
         return 512;
@@ -39,7 +40,8 @@ record TextPredictor(ChatModel model, int maxNewTokens) implements Predictor {
     public Answers answer(List<Chat> prompts, IntConsumer progress) {
         List<Completion> completions = model.generate(
                 prompts.stream()
-                        .map(prompt -> new GenerationRequest(prompt, Sampling.greedy(maxNewTokens)))
+                        .map(prompt -> new GenerationRequest(
+                                prompt, Sampling.greedy(maxNewTokens).guidedBy(guidance)))
                         .toList(),
                 progress);
         List<Optional<Example>> answers = IntStream.range(0, prompts.size())

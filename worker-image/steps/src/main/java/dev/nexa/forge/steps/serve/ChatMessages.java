@@ -27,14 +27,6 @@ final class ChatMessages {
         if (tools.size() > MAX_TOOLS) {
             throw ApiError.invalid("tools", "may have at most " + MAX_TOOLS);
         }
-        // Nothing constrains the decoding, so the model alone decides whether and how often it calls a tool.
-        JsonNode choice = body.path("tool_choice");
-        if (!Json.isAbsent(choice) && !choice.asText().matches(tools.isEmpty() ? "auto|none" : "auto")) {
-            throw ApiError.invalid("tool_choice", "can only be auto");
-        }
-        if (!tools.isEmpty() && !body.path("parallel_tool_calls").asBoolean(true)) {
-            throw ApiError.invalid("parallel_tool_calls", "cannot be turned off");
-        }
         return new Chat(messages, tools);
     }
 
@@ -63,9 +55,7 @@ final class ChatMessages {
     }
 
     private static String tool(JsonNode tool, String name) {
-        if (function(tool, name).path("strict").booleanValue()) {
-            throw ApiError.invalid(name + ".function.strict", "is not supported");
-        }
+        function(tool, name);
         return tool.toString();
     }
 

@@ -4,27 +4,40 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.PromptTooLongException;
-import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.LiveDecoder;
+import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.engine.grammar.Grammar;
+import java.util.SplittableRandom;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
 
 /** Answers chat and text completion requests concurrently with one model. */
 final class Completions implements ServedModel {
 
     private final ChatModel model;
     private final LiveDecoder decoder;
-    private final String name;
+    private final CompletionRequest.Defaults defaults;
+    private final @Nullable String fingerprint;
 
-    Completions(ChatModel model, String name) {
-        this.name = name;
+    Completions(ChatModel model, String name, @Nullable Grammar form, @Nullable String fingerprint) {
         this.model = model;
+        this.defaults = new CompletionRequest.Defaults(name, form, ToolUse.formOf(model));
+        this.fingerprint = fingerprint;
         this.decoder = model.serve();
+    }
+
+    @Override
+    public void probe() {
+        try {
+            decoder.complete("Hello", Sampling.greedy(2), (text, tokens) -> true)
+                    .join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
     }
 
     @Override
@@ -34,53 +47,45 @@ final class Completions implements ServedModel {
 
     @Override
     public void complete(JsonNode body, boolean chat, Responder responder) throws InterruptedException {
-        CompletionRequest request = CompletionRequest.parse(body, name, chat);
-        Reply reply = Reply.to(request);
-        ReplyStream stream = new ReplyStream(reply, responder);
-        CompletableFuture<Completion> answer = start(request, request.stream() ? stream : reply);
-        try {
-            if (request.stream()) {
-                stream.send(answer, request.streamUsage());
-            } else {
-                responder.json(200, reply.whole(await(answer, responder)));
+        CompletionRequest request = CompletionRequest.parse(body, defaults, chat);
+        try (Answers answers = new Answers(request, fingerprint)) {
+            for (CompletionRequest.Input input : request.inputs()) {
+                Sampling first = request.sampling();
+                SplittableRandom seeds = new SplittableRandom(first.seed());
+                for (int answer = 0; answer < request.n(); answer++) {
+                    start(input, answer == 0 ? first : first.withSeed(seeds.nextLong()), request.echo(), answers);
+                }
             }
+            answers.send(responder);
         } catch (CancellationException e) {
             throw new ApiError(503, "The endpoint is stopping.", null, null);
         } catch (ExecutionException e) {
             throw new IllegalStateException(e.getCause());
-        } finally {
-            answer.cancel(false);
-        }
-    }
-
-    private static Completion await(CompletableFuture<Completion> answer, Responder responder)
-            throws InterruptedException, ExecutionException {
-        while (true) {
-            try {
-                return answer.get(Responder.POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS);
-            } catch (TimeoutException notYet) {
-                responder.keepWaiting();
-            }
         }
     }
 
     /** A prompt that cannot be read is the client's fault; whatever fails later is the server's. */
-    private CompletableFuture<Completion> start(CompletionRequest request, GenerationRequest.Listener listener) {
-        String field = request.chat() ? "messages" : "prompt";
+    private void start(CompletionRequest.Input input, Sampling sampling, boolean echo, Answers answers) {
         try {
-            if (request.input() instanceof CompletionRequest.Messages messages) {
-                return decoder.answer(new GenerationRequest(messages.chat(), request.sampling(), listener));
+            sampling.guidance().logitBias().keySet().forEach(model::requireToken);
+        } catch (EngineException e) {
+            throw new ApiError(400, String.valueOf(e.getMessage()), "logit_bias", null);
+        }
+        try {
+            if (input instanceof CompletionRequest.Messages messages) {
+                answers.start("", choice -> decoder.answer(new GenerationRequest(messages.chat(), sampling, choice)));
+            } else if (input instanceof CompletionRequest.TokenIds tokens) {
+                int[] ids = tokens.ids().stream().mapToInt(Integer::intValue).toArray();
+                answers.start(echo ? model.detokenize(ids) : "", choice -> decoder.complete(ids, sampling, choice));
+            } else {
+                String text = ((CompletionRequest.Text) input).text();
+                answers.start(echo ? text : "", choice -> decoder.complete(text, sampling, choice));
             }
-            if (request.input() instanceof CompletionRequest.TokenIds tokens) {
-                return decoder.complete(
-                        tokens.ids().stream().mapToInt(Integer::intValue).toArray(), request.sampling(), listener);
-            }
-            return decoder.complete(((CompletionRequest.Text) request.input()).text(), request.sampling(), listener);
         } catch (EngineException e) {
             throw new ApiError(
                     400,
                     String.valueOf(e.getMessage()),
-                    field,
+                    input instanceof CompletionRequest.Messages ? "messages" : "prompt",
                     e instanceof PromptTooLongException ? "context_length_exceeded" : null);
         } catch (RejectedExecutionException e) {
             throw new ApiError(503, String.valueOf(e.getMessage()), null, null);

@@ -5,12 +5,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
+import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.steps.ModelContext;
+import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.Encoders;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.Models;
 import java.io.IOException;
@@ -25,7 +30,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import org.jspecify.annotations.Nullable;
 
 /** Serves a checkpoint through OpenAI's chat and text completions, and its embeddings. */
 public final class InferenceServer implements AutoCloseable {
@@ -56,16 +60,16 @@ public final class InferenceServer implements AutoCloseable {
         this.context = context;
     }
 
-    /** Returns once the model is loaded and the address answers. */
+    /** Returns once the model has answered a probe. Nothing listens at the address before that. */
     public static InferenceServer start(
             Path checkpoint, ModelContext context, InetSocketAddress address, String bearerToken)
             throws IOException, InterruptedException {
-        return start(checkpoint, null, context, address, bearerToken);
+        return start(checkpoint, ServingOptions.DEFAULT, context, address, bearerToken);
     }
 
     public static InferenceServer start(
             Path checkpoint,
-            @Nullable Precision precision,
+            ServingOptions options,
             ModelContext context,
             InetSocketAddress address,
             String bearerToken)
@@ -74,8 +78,9 @@ public final class InferenceServer implements AutoCloseable {
             throw new IllegalArgumentException("an endpoint needs a bearer token");
         }
         Checkpoint trained = Checkpoint.open(checkpoint);
-        ServedModel model = load(trained, Models.placement(precision, context), context);
+        ServedModel model = load(trained, options, context);
         try {
+            probe(model);
             HttpServer server = HttpServer.create(address, WAITING_CONNECTIONS);
             InferenceServer inference =
                     new InferenceServer(server, model, trained.base().name(), bearerToken, context);
@@ -89,13 +94,36 @@ public final class InferenceServer implements AutoCloseable {
         }
     }
 
-    private static ServedModel load(Checkpoint checkpoint, Placement placement, ModelContext context)
+    private static ServedModel load(Checkpoint checkpoint, ServingOptions options, ModelContext context)
             throws InterruptedException {
         String name = checkpoint.base().name();
+        Grammar form = AnswerSchemas.guidance(options.jsonSchema()).grammar();
+        Placement placement = Models.placement(options.precision(), options.quantize(), context);
         Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
-        return encoder.isPresent()
-                ? new ServedEncoder(encoder.get(), name)
-                : new Completions(checkpoint.loadTuned(placement, context), name);
+        if (encoder.isPresent() && form != null) {
+            encoder.get().close();
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC, "an encoder writes no text, so it takes no 'json_schema'");
+        }
+        if (encoder.isPresent()) {
+            return new ServedEncoder(encoder.get(), name, options.checkpointId());
+        }
+        ChatModel model = checkpoint.loadTuned(placement, context);
+        try {
+            return new Completions(model, name, form, options.checkpointId());
+        } catch (EngineException e) {
+            model.close();
+            throw Models.unavailable(name, e);
+        }
+    }
+
+    private static void probe(ServedModel model) {
+        try {
+            model.probe();
+        } catch (EngineException e) {
+            throw new StepFailure(
+                    FailureReason.ENDPOINT_FAILED, "the model did not answer a probe: " + e.getMessage(), e);
+        }
     }
 
     public int port() {
@@ -148,8 +176,10 @@ public final class InferenceServer implements AutoCloseable {
         String route =
                 exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
         authenticate(exchange);
-        switch (route) {
+        // The endpoint answers to any model name, so each of them describes its model.
+        switch (route.replaceFirst("^GET /v1/models/.+", "GET /v1/models/ID")) {
             case "GET /v1/models" -> responder.json(200, models());
+            case "GET /v1/models/ID" -> responder.json(200, models().at("/data/0"));
             case "POST /v1/chat/completions" -> model.complete(body(exchange), true, responder);
             case "POST /v1/completions" -> model.complete(body(exchange), false, responder);
             case "POST /v1/embeddings" -> responder.json(200, model.embed(body(exchange)));

@@ -5,30 +5,32 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.engine.generation.Completion;
-import dev.nexa.forge.engine.generation.FinishReason;
+import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.classify.Prediction;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A classifier's label as a chat completion, whole or streamed. */
 record LabelReply(LabelRequest request, List<String> labels, Prediction prediction) {
 
-    void send(Responder responder) {
-        Reply reply = Reply.to(request.completion());
-        Completion completion = new Completion(prediction.label(), FinishReason.STOP, prediction.tokens(), 1);
+    void send(Responder responder, @Nullable String fingerprint) {
+        Reply reply = Reply.to(request.completion(), fingerprint);
+        Choice.Part label = new Choice.Part(0, Message.assistant(prediction.label()), List.of(), 0, "stop");
+        Reply.Usage usage = new Reply.Usage(prediction.tokens(), 1, 0);
         if (!request.completion().stream()) {
-            responder.json(200, withDetails(reply.whole(completion)));
+            responder.json(200, withDetails(reply.whole(List.of(label), usage)));
             return;
         }
-        responder.event(reply.openingChunk());
-        responder.event(withDetails(reply.textChunk(prediction.label())));
-        responder.event(reply.closingChunk(completion));
+        List<JsonNode> chunks = reply.chunks(label);
+        responder.event(reply.openingChunk(0));
+        responder.event(withDetails(chunks.get(0)));
+        responder.event(chunks.get(1));
         if (request.completion().streamUsage()) {
-            responder.event(reply.usageChunk(completion));
+            responder.event(reply.usageChunk(usage));
         }
         responder.event("[DONE]");
     }

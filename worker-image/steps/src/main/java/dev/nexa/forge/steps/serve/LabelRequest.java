@@ -2,6 +2,8 @@ package dev.nexa.forge.steps.serve;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.engine.generation.Guidance;
+import dev.nexa.forge.engine.grammar.ToolGrammar;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.stages.LabelLimits;
 import java.util.List;
@@ -24,8 +26,21 @@ record LabelRequest(CompletionRequest completion, Chat prompt, OptionalInt topLo
         JsonNode rest = body instanceof ObjectNode fields
                 ? fields.deepCopy().remove(List.of("logprobs", "top_logprobs"))
                 : body;
-        CompletionRequest completion = CompletionRequest.parse(rest, defaultModel, true);
-        Chat prompt = ((CompletionRequest.Messages) completion.input()).chat();
+        CompletionRequest completion = CompletionRequest.parse(
+                rest,
+                new CompletionRequest.Defaults(defaultModel, null, new ToolGrammar.Form(true, "arguments")),
+                true);
+        if (completion.n() > 1) {
+            throw ApiError.invalid("n", "must be 1 for a classifier");
+        }
+        if (!completion.sampling().guidance().equals(Guidance.NONE)) {
+            throw new ApiError(
+                    400,
+                    "A classifier answers with one of its labels, so it takes no schema, forced tool, penalty or 'logit_bias'.",
+                    null,
+                    null);
+        }
+        Chat prompt = ((CompletionRequest.Messages) completion.inputs().get(0)).chat();
         if (prompt.messages().stream()
                 .allMatch(turn -> turn.role().equals("system") || turn.content().isBlank())) {
             throw ApiError.invalid("messages", "has no text to classify");

@@ -16,9 +16,11 @@ final class RequestFields {
         }
     }
 
-    static Optional<Double> number(JsonNode body, String name, int maximum) {
-        Predicate<JsonNode> inRange = value -> value.isNumber() && value.asDouble() >= 0 && value.asDouble() <= maximum;
-        return field(body, name, inRange, "a number from 0 to " + maximum).map(JsonNode::asDouble);
+    static Optional<Double> number(JsonNode body, String name, int minimum, int maximum) {
+        Predicate<JsonNode> inRange =
+                value -> value.isNumber() && value.asDouble() >= minimum && value.asDouble() <= maximum;
+        return field(body, name, inRange, "a number from " + minimum + " to " + maximum)
+                .map(JsonNode::asDouble);
     }
 
     static Optional<Long> wholeNumber(JsonNode body, String name) {

@@ -12,8 +12,11 @@ import java.time.Duration;
  * UncheckedIOException}.
  */
 final class Responder {
-    /** An idle response checks this often whether its client is still connected. */
-    static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
+    /** An early failure can still get its own status for this long. */
+    private static final Duration SILENCE = Duration.ofMillis(300);
+
+    /** After that, an idle response checks this often whether its client is still connected. */
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
     private final HttpExchange exchange;
     private boolean streaming;
@@ -26,6 +29,11 @@ final class Responder {
 
     boolean streaming() {
         return streaming;
+    }
+
+    /** Returns how long the response may be idle before something is written. */
+    Duration patience() {
+        return begun || streaming ? POLL_INTERVAL : SILENCE;
     }
 
     void json(int status, JsonNode body) {

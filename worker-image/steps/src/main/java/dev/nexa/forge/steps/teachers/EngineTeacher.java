@@ -76,7 +76,13 @@ public final class EngineTeacher implements Teacher {
     private static GenerationRequest forEngine(Request request) {
         return new GenerationRequest(
                 request.chat(),
-                new Sampling(request.maxTokens(), request.temperature(), TOP_P, request.seed(), List.of()));
+                new Sampling(
+                        request.maxTokens(),
+                        request.temperature(),
+                        TOP_P,
+                        request.seed(),
+                        List.of(),
+                        request.guidance()));
     }
 
     private static Reply reply(Completion completion) {

@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.teachers;
 
+import dev.nexa.forge.engine.generation.Guidance;
+import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.steps.datasets.Scores;
 import java.util.List;
@@ -24,6 +26,7 @@ public final class Judge {
     private final List<Criterion> criteria;
     private final List<Pattern> patterns;
     private final List<Message> briefing;
+    private final Guidance form;
 
     /** {@code meaning} says when an answer deserves a 5. */
     public record Criterion(String name, String meaning) {}
@@ -47,6 +50,9 @@ public final class Judge {
                 .map(criterion -> Pattern.compile("(?i)\\b" + Pattern.quote(criterion.name())
                         + "(?:[ _](?:value|score))?[\"'*\\s]*[:=][\"'*\\s]*(\\d+(?:\\.\\d+)?)(?: ?/ ?(\\d+))?"))
                 .toList();
+        form = Guidance.of(Grammar.ofPattern(criteria.stream()
+                .map(criterion -> "\"" + criterion.name() + "\": ?[1-5]")
+                .collect(Collectors.joining(", ?", "\\{", "\\}"))));
         // Few-shot examples show the form of a reply, which a small model follows better than instructions.
         briefing = List.of(
                 Message.system(
@@ -76,8 +82,9 @@ public final class Judge {
     public CompletableFuture<Optional<List<Double>>> score(List<Message> chat, long seed) {
         List<Message> asked =
                 Stream.concat(briefing.stream(), Stream.of(shown(chat))).toList();
-        Teacher.Request request =
-                new Teacher.Request(asked, line.roomFor(TOKENS_PER_CRITERION * criteria.size()), 0, seed);
+        Teacher.Request request = new Teacher.Request(
+                        asked, line.roomFor(TOKENS_PER_CRITERION * criteria.size()), 0, seed)
+                .guidedBy(form);
         return line.ask(request, reply -> read(reply).isPresent()).thenApply(this::read);
     }
 

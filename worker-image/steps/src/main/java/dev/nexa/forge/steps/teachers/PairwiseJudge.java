@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.teachers;
 
+import dev.nexa.forge.engine.generation.Guidance;
+import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.text.Message;
 import java.util.List;
 import java.util.Optional;
@@ -34,6 +36,8 @@ public final class PairwiseJudge {
             shown(EXAMPLE, GOOD, POOR),
             Message.assistant("{\"better\": \"A\"}"));
 
+    private static final Guidance FORM = Guidance.of(Grammar.ofPattern("\\{\"better\": \"(A|B|tie)\"\\}"));
+
     private final TeacherQueue line;
 
     public PairwiseJudge(TeacherQueue line) {
@@ -59,7 +63,7 @@ public final class PairwiseJudge {
         List<Message> asked = Stream.concat(BRIEFING.stream(), Stream.of(shown(chat, answerA, answerB)))
                 .toList();
         return line.ask(
-                        new Teacher.Request(asked, line.roomFor(VERDICT_TOKENS), 0, seed),
+                        new Teacher.Request(asked, line.roomFor(VERDICT_TOKENS), 0, seed).guidedBy(FORM),
                         reply -> read(reply).isPresent())
                 .thenApply(PairwiseJudge::read);
     }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.steps.teachers;
 
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.ToolCall;
@@ -41,14 +42,24 @@ public interface Teacher extends AutoCloseable {
      * A chat to continue. Temperature 0 means greedy decoding, on which the seed has no effect.
      *
      * @param tools as in {@link Chat}
+     * @param guidance only a teacher on the engine follows it
      */
-    record Request(List<Message> chat, List<String> tools, int maxTokens, double temperature, long seed) {
+    record Request(
+            List<Message> chat, List<String> tools, int maxTokens, double temperature, long seed, Guidance guidance) {
+        public Request(List<Message> chat, List<String> tools, int maxTokens, double temperature, long seed) {
+            this(chat, tools, maxTokens, temperature, seed, Guidance.NONE);
+        }
+
         public Request(List<Message> chat, int maxTokens, double temperature, long seed) {
             this(chat, List.of(), maxTokens, temperature, seed);
         }
 
         public Request(Chat chat, int maxTokens, double temperature, long seed) {
             this(chat.messages(), chat.tools(), maxTokens, temperature, seed);
+        }
+
+        public Request guidedBy(Guidance other) {
+            return new Request(chat, tools, maxTokens, temperature, seed, other);
         }
 
         Question question() {

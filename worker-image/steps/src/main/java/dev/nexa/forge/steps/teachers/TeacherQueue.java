@@ -105,7 +105,8 @@ public final class TeacherQueue {
                             request.tools(),
                             request.maxTokens(),
                             Math.max(request.temperature(), RETRY_TEMPERATURE),
-                            new SplittableRandom(request.seed()).nextLong()),
+                            new SplittableRandom(request.seed()).nextLong(),
+                            request.guidance()),
                     good,
                     retries - 1);
         });

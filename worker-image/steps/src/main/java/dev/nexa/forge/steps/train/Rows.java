@@ -1,13 +1,12 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.steps.documents.DocumentRows;
-
 import dev.nexa.forge.stages.TrainObjective;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.documents.DocumentRows;
 import dev.nexa.forge.steps.documents.Documents;
 import java.io.IOException;
 import java.nio.file.Path;

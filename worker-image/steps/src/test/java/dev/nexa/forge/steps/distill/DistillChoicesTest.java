@@ -107,8 +107,7 @@ class DistillChoicesTest {
         input("dataset", "open,\n");
 
         assertThatThrownBy(() -> distill("""
-                        "teacher": "endpoint://desks", "student_model": "tiny", "student_params": {"objective": "distill"}"""))
-                .hasMessageContaining("with weights");
+                        "teacher": "endpoint://desks", "student_model": "tiny", "student_params": {"objective": "distill"}""")).hasMessageContaining("with weights");
         assertThat(context.gateway.calls).isEmpty();
     }
 

@@ -1,7 +1,5 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.protocol.TeacherProtocol;
-
 import static dev.nexa.forge.steps.evaluate.Evaluations.BASELINE;
 import static dev.nexa.forge.steps.evaluate.Evaluations.TEACHER;
 import static dev.nexa.forge.steps.evaluate.Evaluations.run;
@@ -10,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.TeacherProtocol;
 import dev.nexa.forge.protocol.TeacherProtocol.Outcome;
 import dev.nexa.forge.protocol.TeacherProtocol.Status;
 import dev.nexa.forge.stages.EvaluateStage;
@@ -105,7 +104,9 @@ class BaselineTest {
     void aBaselineWithoutLabelsChoosesAmongTheModelsAndNotFromTheAnswerKey() throws Exception {
         TinyClassifier tiny = TinyClassifier.in(folder);
         Path checkpoint = tiny.checkpoint(TinyClassifier.rows(30, 1), "{\"method\": \"head\"}");
-        FakeStepContext context = tiny.with("text,label\nabcdabcd,billing\n").withInput("checkpoint", checkpoint);
+        FakeStepContext context = tiny.with("text,label\nabcdabcd,billing\n")
+                .withModel(FakeStepContext.TINY)
+                .withInput("checkpoint", checkpoint);
 
         JsonNode result = run(context, "'baseline': 'tiny'");
 

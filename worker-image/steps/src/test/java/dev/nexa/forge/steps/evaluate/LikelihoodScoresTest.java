@@ -5,16 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.train.TrainedCheckpoint;
 import dev.nexa.forge.testkit.TinyModel;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -88,15 +84,7 @@ class LikelihoodScoresTest {
     @ValueSource(
             strings = {"'metrics': ['perplexity']", "'metrics': ['preference_accuracy']", "'constrain_labels': true"})
     void anAdapterOfNaNsFailsTheStep(String params, TrainedCheckpoint trained) throws Exception {
-        Path damaged = Files.createDirectory(folder.resolve("damaged"));
-        for (FileEntry file : FileEntry.scan(trained.folder())) {
-            Files.copy(trained.folder().resolve(file.path()), damaged.resolve(file.path()));
-        }
-        byte[] weights = Files.readAllBytes(damaged.resolve("adapter_model.safetensors"));
-        int header = Long.BYTES
-                + ByteBuffer.wrap(weights).order(ByteOrder.LITTLE_ENDIAN).getInt();
-        Arrays.fill(weights, header, weights.length, (byte) 0xFF);
-        Files.write(damaged.resolve("adapter_model.safetensors"), weights);
+        Path damaged = trained.withNaNs(folder.resolve("damaged"));
         FakeStepContext context = Evaluations.on(folder, PAIRS).withInput("checkpoint", damaged);
 
         assertThatThrownBy(() -> run(context, params, "'max_dropped': 0.25"))

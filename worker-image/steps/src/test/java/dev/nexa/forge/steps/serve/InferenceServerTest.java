@@ -17,6 +17,7 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @ExtendWith(TrainedCheckpoint.Shared.class)
 class InferenceServerTest {
@@ -141,6 +143,7 @@ class InferenceServerTest {
                         .at("/data/0/id")
                         .asText())
                 .isEqualTo(TinyModel.NAME);
+        assertThat(send(request("/v1/models/any/name", TOKEN)).body()).contains("\"id\":\"tiny\"");
         assertThat(send(request("/v1/embeddings", TOKEN)).statusCode()).isEqualTo(404);
     }
 
@@ -153,11 +156,22 @@ class InferenceServerTest {
             {"top_p": 1.5}                                                       | top_p
             {"max_tokens": 0}                                                    | max_tokens
             {"stop": [""]}                                                       | stop
-            {"n": 2}                                                             | n
+            {"n": 129}                                                           | n
             {"tools": [{"type": "function"}]}                                    | tools[0].function.name
             {"tools": [{"type": "retrieval"}]}                                   | tools[0].type
-            {"tools": [{"function": {"name": "f", "strict": true}}]}             | tools[0].function.strict
-            {"tools": [{"function": {"name": "f"}}], "tool_choice": "required"}  | tool_choice
+            {"tools": [{"function": {"name": "f", "strict": true, "parameters": {"not": {}}}}]} | tools
+            {"tools": [{"function": {"name": "f"}}], "tool_choice": {"function": {"name": "g"}}} | tool_choice
+            {"tool_choice": "required"}                                          | tool_choice
+            {"response_format": {"type": "json_schema", "json_schema": {}}}      | response_format
+            {"response_format": {"type": "json_object"}, "stop": "}"}            | stop
+            {"response_format": {"type": "json_object"}, "guided_regex": "a"}    | guided_regex
+            {"structured_outputs": {"grammar": "root ::= x"}}                    | structured_outputs.grammar
+            {"guided_choice": []}                                                | guided_choice
+            {"top_k": 40, "temperature": 1}                                      | top_k
+            {"repetition_penalty": 1.1}                                          | repetition_penalty
+            {"presence_penalty": 3}                                              | presence_penalty
+            {"logit_bias": {"99999": 1}}                                         | logit_bias
+            {"top_logprobs": 2}                                                  | top_logprobs
             {"tools": [{"function": {"name": "dropped_by_this_template"}}]}      | messages
             {"chat_template_kwargs": {"enable_thinking": true}}                  | chat_template_kwargs
             """)
@@ -182,7 +196,8 @@ class InferenceServerTest {
     @CsvSource(delimiter = '|', textBlock = """
             [[72, 105, 33]] | 200
             [72, 105, 33]   | 200
-            [[1], [2]]      | 400
+            [[72, 105], [2]]| 200
+            [[1], 2]        | 400
             [72, 99999]     | 400
             [-1]            | 400
             []              | 400
@@ -196,6 +211,64 @@ class InferenceServerTest {
                         .at(status == 200 ? "/usage/prompt_tokens" : "/error/param")
                         .asText())
                 .isEqualTo(status == 200 ? "3" : "prompt");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "{'guided_choice': ['12', '13']}",
+                "{'guided_regex': '1[23]'}",
+                "{'structured_outputs': {'choice': ['12', '13'], 'json': null}}",
+                "{'guided_json': {'enum': [12, 13]}, 'top_k': 40, 'repetition_penalty': 1}",
+                "{'response_format': {'type': 'json_schema', 'json_schema': {'schema': {'type': 'integer', 'minimum': 12, 'maximum': 13}}}}"
+            })
+    void holdsTheAnswerToTheFormThatIsAskedFor(String fields) throws Exception {
+        ObjectNode body = lostCard().setAll((ObjectNode) Json.parse(fields.replace('\'', '"')));
+
+        assertThat(content(body)).isIn("12", "13");
+        assertThat(post(body.put("max_tokens", 1)).body()).contains("\"finish_reason\":\"length\"");
+    }
+
+    @Test
+    void givesSeveralAnswersWithTheirLogprobs() throws Exception {
+        JsonNode reply = Json.parse(post(asking("Write a poem.")
+                        .put("n", 3)
+                        .put("temperature", 2)
+                        .put("seed", 1)
+                        .put("max_tokens", 6))
+                .body());
+        JsonNode scored = Json.parse(post(lostCard().put("logprobs", true).put("top_logprobs", 2))
+                        .body())
+                .at("/choices/0/logprobs/content");
+
+        assertThat(reply.findValuesAsText("index")).containsExactly("0", "1", "2");
+        assertThat(Set.copyOf(reply.findValuesAsText("content"))).hasSizeGreaterThan(1);
+        assertThat(reply.at("/usage/prompt_tokens").asInt()).isEqualTo(32);
+        assertThat(scored.valueStream()
+                        .map(token -> token.get("token").asText())
+                        .collect(Collectors.joining()))
+                .isEqualTo("card_desk");
+        assertThat(scored.at("/0/top_logprobs"))
+                .hasSize(2)
+                .first()
+                .extracting(top -> top.get("logprob"))
+                .isEqualTo(scored.at("/0/logprob"));
+    }
+
+    @Test
+    void echoesAndScoresSeveralPrompts() throws Exception {
+        JsonNode reply = Json.parse(send(request("/v1/completions", TOKEN)
+                        .POST(HttpRequest.BodyPublishers.ofString(
+                                "{\"prompt\": [\"Hé\", \"Yes\"], \"echo\": true, \"logprobs\": 1, \"max_tokens\": 0}")))
+                .body());
+
+        assertThat(reply.findValuesAsText("text")).containsExactly("Hé", "Yes");
+        JsonNode first = reply.at("/choices/0/logprobs");
+        assertThat(first.get("tokens")).extracting(JsonNode::asText).containsExactly("H", "bytes:\\xc3", "bytes:\\xa9");
+        assertThat(first.get("token_logprobs"))
+                .extracting(value -> value.asDouble() < 0)
+                .containsExactly(false, true, true);
+        assertThat(reply.at("/usage/total_tokens").asInt()).isEqualTo(6);
     }
 
     private static ObjectNode lostCard() {

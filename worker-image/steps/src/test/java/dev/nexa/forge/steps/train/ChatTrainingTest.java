@@ -144,13 +144,14 @@ class ChatTrainingTest {
     }
 
     @Test
-    void plainTextIsDroppedByName() throws IOException {
+    void plainTextIsRefusedWithTheObjectiveThatFitsIt() throws IOException {
         FakeStepContext context = new FakeStepContext(folder)
                 .withInput(
                         "dataset",
                         Files.writeString(folder.resolve("texts.jsonl"), "{\"text\": \"Once upon a time.\"}\n"));
 
-        assertThatThrownBy(() -> context.run("train", params().toString())).hasMessageContaining("plain_text=1");
+        assertThatThrownBy(() -> context.run("train", params().toString()))
+                .hasMessageContainingAll("1 of 1 rows", "`objective: text`");
     }
 
     private static JsonNode ask(InferenceServer server, String messages) throws Exception {

@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.train;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.engine.text.Message;
+import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepResult;
@@ -12,8 +13,11 @@ import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.Split;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -34,6 +38,20 @@ public record TrainedCheckpoint(Path root, FakeStepContext context, StepResult r
 
     public Path folder() {
         return context.output("checkpoint").folder();
+    }
+
+    /** Makes a copy in which every weight of the adapter is NaN. */
+    public Path withNaNs(Path copy) throws IOException {
+        Path damaged = Files.createDirectory(copy);
+        for (FileEntry file : FileEntry.scan(folder())) {
+            Files.copy(folder().resolve(file.path()), damaged.resolve(file.path()));
+        }
+        byte[] weights = Files.readAllBytes(damaged.resolve("adapter_model.safetensors"));
+        int header = Long.BYTES
+                + ByteBuffer.wrap(weights).order(ByteOrder.LITTLE_ENDIAN).getInt();
+        Arrays.fill(weights, header, weights.length, (byte) 0xFF);
+        Files.write(damaged.resolve("adapter_model.safetensors"), weights);
+        return damaged;
     }
 
     private static TrainedCheckpoint train() throws IOException, InterruptedException {
