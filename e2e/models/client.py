@@ -1,8 +1,10 @@
 """Uses an endpoint through OpenAI's own client."""
 
 import sys
+from typing import Literal
 
 import openai
+import pydantic
 
 import smollm2
 import stages
@@ -18,6 +20,32 @@ def refusal(client: openai.OpenAI, prompt: str) -> openai.APIStatusError | None:
     except openai.APIStatusError as error:
         return error
     return None
+
+
+class Capital(pydantic.BaseModel):
+    city: Literal["Paris", "Rome"]
+    millions: int = pydantic.Field(ge=1, le=20)
+
+
+def structured(client: openai.OpenAI) -> list[bool]:
+    chat = client.chat.completions
+    parsed = chat.parse(model="any", messages=QUESTION, response_format=Capital).choices[0].message.parsed
+    tools = {"tools": [openai.pydantic_function_tool(Capital)], "tool_choice": "required", "parallel_tool_calls": False}
+    called = chat.parse(model="any", messages=QUESTION, **tools).choices[0]
+    with chat.stream(model="any", messages=QUESTION, **tools) as stream:
+        streamed = stream.get_final_completion().choices[0].message.tool_calls[0]
+    call = called.message.tool_calls[0]
+    result = {"role": "tool", "tool_call_id": call.id, "content": "Noted."}
+    after = chat.create(model="any", messages=[*QUESTION, called.message, result], tools=tools["tools"], max_tokens=4)
+    scored = chat.create(model="any", messages=QUESTION, logprobs=True, top_logprobs=2).choices[0].logprobs.content
+    return [
+        check("it parses a schema's answer", isinstance(parsed, Capital) and parsed.city == "Paris"),
+        check("it calls a tool", called.finish_reason == "tool_calls" and call.function.name == "Capital"),
+        check("it streams that call", streamed.function.parsed_arguments == call.function.parsed_arguments),
+        check("it takes the call's result", after.usage.completion_tokens > 0),
+        check("it scores each token", "".join(token.token for token in scored) == ANSWER),
+        check("it describes its model", client.models.retrieve("any/name").id == smollm2.NAME),
+    ]
 
 
 def main() -> bool:
@@ -47,6 +75,7 @@ def main() -> bool:
                 check("an answer that takes seconds is read whole", slow.usage.completion_tokens == 100),
                 check("an overlong prompt is a 400", isinstance(overlong, openai.BadRequestError)),
                 check("a wrong key is a 403", isinstance(stranger, openai.PermissionDeniedError)),
+                *structured(client),
             ]
         )
 

@@ -16,7 +16,6 @@ from peft import PeftModel
 from transformers import AutoModelForCausalLM, PreTrainedTokenizerFast
 
 import lora
-import smollm2
 from installation import peak_bytes
 from smollm2 import Chat
 
@@ -121,19 +120,6 @@ def serve(task: Task) -> Task:
     return {"rate": rate(ask, task)}
 
 
-def llama(task: Task) -> Task:
-    import llama_cpp  # noqa: PLC0415
-
-    threads = torch.get_num_threads()
-    model = llama_cpp.Llama(str(smollm2.GGUF), n_threads=threads, n_threads_batch=threads, verbose=False)
-
-    def ask(requests: list[tuple[Chat, int]]) -> int:
-        replies = (model.create_chat_completion(chat, temperature=0, max_tokens=limit) for chat, limit in requests)
-        return sum(reply["usage"]["completion_tokens"] for reply in replies)
-
-    return {"rate": rate(ask, task)}
-
-
 if __name__ == "__main__":
-    measure = {"train": train, "dpo": dpo, "evaluate": evaluate, "serve": serve, "llama": llama}[sys.argv[1]]
+    measure = {"train": train, "dpo": dpo, "evaluate": evaluate, "serve": serve}[sys.argv[1]]
     print(json.dumps(measure(json.load(sys.stdin))))

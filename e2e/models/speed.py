@@ -71,13 +71,7 @@ class Benchmark:
                 task = {"warm_up": [(warm_up[0][0], 8)], "requests": requests, "clients": clients}
                 rates[clients][precision] = (ours, self.peer("serve", precision, **task)["rate"])
         results = ratios("one client, tokens/s against generate", rates[1], 1.5)
-        results += ratios("16 clients, tokens/s against generate", rates[16], 2)
-        llama = self.peer("llama", "", warm_up=warm_up, requests=loads[1])["rate"]
-        best = max(ours for ours, _ in rates[1].values())
-        print(
-            f"       one client, tokens/s against llama.cpp: {best:.1f} against {llama:.1f}: {best / llama:.2f} times"
-        )
-        return results
+        return results + ratios("16 clients, tokens/s against generate", rates[16], 2)
 
 
 def ask_forge(client: OpenAI, requests: Requests, clients: int) -> int:
@@ -107,10 +101,8 @@ def ratios(title: str, rates: dict[str, tuple[float, float]], target: float) -> 
 
 def main(data: Path) -> bool:
     intents = data / "banking77" / "ten-intents"
-    with started({"models": [smollm2.QUANTISED]}) as forge:
-        benchmark = Benchmark(forge, forge.folder / "smollm2")
-        stages.untuned(forge)
-        smollm2.write_quantised(benchmark.model)
+    with started({}) as forge:
+        benchmark = Benchmark(forge, smollm2.FOLDER)
         trained = stages.train(forge, smollm2.intents(intents / "tickets.csv")[::2]).result
         results = benchmark.scoring(smollm2.intents(intents / "held-out.csv"), trained)
         return all(results + benchmark.serving())
