@@ -60,7 +60,9 @@ def harness(client: OpenAI, task: dict[str, Any]) -> bool:
         for name, arguments in backends.items()
     ]
     ours, theirs = (run["results"]["intents"]["acc,none"] for run in runs)
-    likelihoods = ([each[0] for sample in run["samples"]["intents"] for each in sample["filtered_resps"]] for run in runs)
+    likelihoods = (
+        [each[0] for sample in run["samples"]["intents"] for each in sample["filtered_resps"]] for run in runs
+    )
     gap = max(abs(one - other) for one, other in zip(*likelihoods, strict=True))
     return check(f"lm-eval: {ours} against {theirs}, log-likelihoods within {gap:.1e}", ours == theirs and gap < 1e-3)
 

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -58,7 +58,7 @@ class Endpoint:
     def rates(self, questions: list[str], clients: int, **fields: object) -> dict[str, float]:
         start = time.monotonic()
         with ThreadPoolExecutor(clients) as pool:
-            replies = list(pool.map(partial(self.ask, **fields), questions))
+            replies = list(pool.map(lambda question: self.ask(question, **fields), questions))
         seconds = time.monotonic() - start
         tokens = sum(reply["usage"]["completion_tokens"] for reply in replies)
         return {"tokens/s": tokens / seconds, "requests/s": len(replies) / seconds}
@@ -76,7 +76,10 @@ def llama_server(trained: dict[str, Any], log: Path) -> Iterator[Endpoint]:
     program = subprocess.check_output([Path(__file__).with_name("llama-server")], text=True).strip()
     gguf = Path(urlparse(trained["checkpoint_uri"]).path) / "model.gguf"
     options = f"--port {port} --threads {os.cpu_count()} --parallel {CLIENTS} --ctx-size {256 * CLIENTS}".split()
-    with log.open("w") as output, subprocess.Popen([program, "-m", gguf, *options], stdout=output, stderr=output) as server:
+    with (
+        log.open("w") as output,
+        subprocess.Popen([program, "-m", gguf, *options], stdout=output, stderr=output) as server,
+    ):
         try:
             while not answers(f"http://127.0.0.1:{port}/health"):
                 with suppress(subprocess.TimeoutExpired):
@@ -116,8 +119,8 @@ class Load:
             for clients, (count, target) in self.requests_and_targets.items():
                 runs = [run(count, clients) for _ in range(RUNS)]
                 one, other = median(rates[0] for rates in runs), median(rates[1] for rates in runs)
-                claim = f"{self.title}, {clients} at once, {self.unit}: {one:.1f} against {other:.1f}: {one / other:.2f} times"
-                results.append(check(f"{claim}; at least {target}", one >= target * other))
+                claim = f"{self.title}, {clients} at once, {self.unit}: {one:.1f} against {other:.1f}"
+                results.append(check(f"{claim}: {one / other:.2f} times; at least {target}", one >= target * other))
             return results
 
 
@@ -186,7 +189,11 @@ class Benchmark:
 
     def schema(self) -> list[bool]:
         endpoint = deployed(self.forge, smollm2.NAME)
-        text = {"type": "object", "properties": {"answer": {"type": "string", "minLength": 800}}, "required": ["answer"]}
+        text = {
+            "type": "object",
+            "properties": {"answer": {"type": "string", "minLength": 800}},
+            "required": ["answer"],
+        }
         form = {"type": "json_schema", "json_schema": {"name": "essay", "schema": text}}
         questions = iter(essays())
 
