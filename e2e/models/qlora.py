@@ -22,7 +22,8 @@ def memory(forge: Installation, intents: Path) -> bool:
 
 def score(forge: Installation, intents: Path, method: str) -> float:
     trained = stages.train(forge, smollm2.intents(intents / "tickets.csv"), method=method, epochs=2).result
-    inputs = {"checkpoint": trained["checkpoint_id"], "dataset": str(intents / "held-out.csv")}
+    held_out = stages.dataset(forge, smollm2.intents(intents / "held-out.csv"))
+    inputs = {"checkpoint": trained["checkpoint_id"], "dataset": held_out}
     found = float(forge.run({"uses": "evaluate", "in": inputs}).result["scores"]["exact_match"])
     print(f"{method}: exact_match {found:.3f}, at {trained['tokens_per_second']:.0f} tokens a second", flush=True)
     return found

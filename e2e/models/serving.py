@@ -166,7 +166,8 @@ class Benchmark:
         return [self.forge.run(each).result["scores"][metric] for each in runs]
 
     def quality(self) -> list[bool]:
-        exact, rounded = self.scores(self.tuned["checkpoint_id"], str(self.intents / "held-out.csv"), "exact_match")
+        held_out = stages.dataset(self.forge, smollm2.intents(self.intents / "held-out.csv"))
+        exact, rounded = self.scores(self.tuned["checkpoint_id"], held_out, "exact_match")
         matches = check(f"exact match: {rounded:.3f} in int8, {exact:.3f} in fp32", round(exact - rounded, 6) <= 0.01)
         problems = stages.dataset(self.forge, smollm2.word_problems(self.data / "gsm8k" / "test.jsonl")[:100])
         exact, rounded = self.scores(smollm2.NAME, problems, "perplexity")
@@ -175,7 +176,7 @@ class Benchmark:
     def fairness(self) -> list[bool]:
         endpoint = deployed(self.forge, smollm2.NAME)
         endpoint.rates(essays()[:4], 1, max_tokens=64)
-        words = " ".join(asked["content"] for asked, _ in smollm2.intents(self.data / "banking77" / "train.csv")[:465])
+        words = " ".join(asked["content"] for asked, _ in smollm2.intents(self.data / "banking77" / "train.csv")[:570])
         start = time.monotonic()
         # The reply's headers come once the request has waited for a while.
         with urllib.request.urlopen(endpoint.request(f"First. {words}", max_tokens=1)) as reply:

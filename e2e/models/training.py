@@ -108,7 +108,7 @@ def distill(forge: Installation, data: Path) -> list[bool]:
     intents = data / "banking77" / "ten-intents"
 
     def evaluate(checkpoint: str, baseline: str) -> dict[str, Any]:
-        inputs = {"checkpoint": checkpoint, "baseline": baseline, "dataset": str(intents / "held-out.csv")}
+        inputs = {"checkpoint": checkpoint, "baseline": baseline, "dataset": held_out}
         return forge.run({"uses": "evaluate", "in": inputs}).result
 
     def student(objective: str) -> str:
@@ -117,6 +117,7 @@ def distill(forge: Installation, data: Path) -> list[bool]:
         settings = {"student_params": {"objective": objective, "epochs": 2}}
         return str(forge.run(step | {"params": params | settings}).result["checkpoint_id"])
 
+    held_out = stages.dataset(forge, smollm2.intents(intents / "held-out.csv"))
     labelled = smollm2.intents(intents / "tickets.csv")
     teacher = stages.train(forge, labelled, model="smollm2-360m-instruct", epochs=2).result["checkpoint_id"]
     questions = unlabelled(data / "banking77", forge.folder / "questions.csv")

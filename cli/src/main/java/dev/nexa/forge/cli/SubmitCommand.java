@@ -9,6 +9,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.schema.NearMatch;
+import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sdk.BillingClient;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.JobsClient;
@@ -45,7 +46,7 @@ final class SubmitCommand implements Callable<Integer> {
             index = "1..*",
             paramLabel = "NAME=VALUE",
             description =
-                    "A field of the job's body. A name with dots nests, a value in [] or {} is JSON, and an input or a model may be a path.")
+                    "A field of the job's body. A name with dots nests, a value in [] or {} is JSON unless the field is text, and an input or a model may be a path.")
     Map<String, String> fields = new LinkedHashMap<>();
 
     @Option(names = "--estimate", description = "Says what it would cost, and starts nothing.")
@@ -99,9 +100,19 @@ final class SubmitCommand implements Callable<Integer> {
             }
             parent.set(
                     path.get(path.size() - 1),
-                    port.isPresent() ? input(field.getValue(), port.get(), client) : value(name, field.getValue()));
+                    port.isPresent()
+                            ? input(field.getValue(), port.get(), client)
+                            : isText(stage, meant)
+                                    ? TextNode.valueOf(field.getValue())
+                                    : value(name, field.getValue()));
         }
         return body;
+    }
+
+    private static boolean isText(Stage<?> stage, String parameter) {
+        return Schema.SNAKE.fields(stage.params()).stream()
+                .anyMatch(
+                        field -> field.name().equals(parameter) && field.type().equals(String.class));
     }
 
     private static boolean isModelField(Stage<?> stage, String field) {
