@@ -67,6 +67,7 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
     public Optional<Instant> reconcile(ModelEndpoint given) throws IOException {
         ModelEndpoint endpoint;
         try {
+            Quantization.requireFits(given.getSpec().quantize(), given.getSpec().precision());
             endpoint = withModelResolved(given);
         } catch (IllegalArgumentException | ModelUnavailableException e) {
             return report(
