@@ -72,9 +72,7 @@ evaluate = Stage(
         "baseline": "checkpoint",
     },
     ("report",),
-    models=(
-        "baseline",
-    ),
+    models=("baseline",),
 )
 deploy = Stage(
     "deploy",

@@ -62,13 +62,13 @@ class GeneratedSourcesTest {
                 stage.outputs().stream().map(port -> '"' + port.name() + '"').collect(Collectors.joining(", "));
         String models = ModelFields.of(stage, Json.object()).stream()
                 .filter(field -> stage.input(field.name()).isPresent())
-                .map(field -> "        \"%s\",\n".formatted(field.name()))
-                .collect(Collectors.joining());
+                .map(field -> "\"%s\",".formatted(field.name()))
+                .collect(Collectors.joining(" "));
         return "%1$s = Stage(\n    \"%1$s\",\n    {%2$s},\n    (%3$s),\n%4$s)\n"
                 .formatted(
                         stage.name(),
                         inputs.isEmpty() ? "" : "\n" + inputs + "    ",
                         stage.outputs().size() == 1 ? outputs + "," : outputs,
-                        models.isEmpty() ? "" : "    models=(\n" + models + "    ),\n");
+                        models.isEmpty() ? "" : "    models=(" + models + "),\n");
     }
 }
