@@ -82,7 +82,9 @@ def in_nf4(model: torch.nn.Module) -> torch.nn.Module:
     """Gives the linear layers the values that bitsandbytes computes with."""
     for layer in model.model.layers.modules():
         if isinstance(layer, torch.nn.Linear):
-            layer.weight.data = dequantize_4bit(*quantize_4bit(layer.weight.data, blocksize=64, quant_type="nf4"))
+            # Blocks run across rows. Its AVX-512 kernel misreads those that do, unless the matrix is one row.
+            codes, state = quantize_4bit(layer.weight.data.view(1, -1), blocksize=64, quant_type="nf4")
+            layer.weight.data = dequantize_4bit(codes, state).view(layer.weight.shape)
     return model
 
 
