@@ -190,7 +190,7 @@ final class Batch implements AutoCloseable {
                 }
                 Sequence last = running.remove(running.size() - 1);
                 if (row < running.size()) {
-                    cache.moveRow(running.size(), row, last.read().length);
+                    cache.moveRow(running.size(), row, last.readLength());
                     running.set(row, last);
                 }
             });

@@ -71,8 +71,12 @@ final class Sequence {
     /** Returns the tokens that have gone through the model, which are all but the last. */
     int[] read() {
         return IntStream.concat(Arrays.stream(prompt), answer.stream().mapToInt(Integer::intValue))
-                .limit(answer.isEmpty() ? promptRead : lastPosition())
+                .limit(readLength())
                 .toArray();
+    }
+
+    int readLength() {
+        return answer.isEmpty() ? promptRead : lastPosition();
     }
 
     /** Records that this many tokens of the prompt came from the prefix cache. */

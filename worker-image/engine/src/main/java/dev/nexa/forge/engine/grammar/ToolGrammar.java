@@ -82,12 +82,12 @@ public final class ToolGrammar {
 
     /** Returns the answers that are up to this many calls, and at least one. */
     public Grammar calls(int most) {
-        return new Grammar(form.tagged ? sequence(text(OPEN), afterOpening(most)) : untagged(most));
+        return new Grammar(form.tagged ? tagged(most) : untagged(most));
     }
 
     /** Works like {@link #calls}, with or without tags. */
     public Grammar callsInAnyForm(int most) {
-        return new Grammar(choice(sequence(text(OPEN), afterOpening(most)), untagged(most)));
+        return new Grammar(choice(tagged(most), untagged(most)));
     }
 
     /** Returns the answers that are calls, or else the other grammar's. */
@@ -103,11 +103,11 @@ public final class ToolGrammar {
         Rule first = CodePoints.of("{[< \t\r\n").complement().asUtf8();
         Rule markup = sequence(text("<"), CodePoints.of("t<").complement().asUtf8());
         Rule start = choice(first, markup, text("<th"));
-        return new Grammar(choice(
-                Rules.NOTHING,
-                sequence(start, choice(prose, opened)),
-                sequence(text(OPEN), afterOpening(most)),
-                untagged(most)));
+        return new Grammar(choice(Rules.NOTHING, sequence(start, choice(prose, opened)), tagged(most), untagged(most)));
+    }
+
+    private Rule tagged(int most) {
+        return sequence(text(OPEN), afterOpening(most));
     }
 
     private Rule afterOpening(int most) {

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.core.util.MinimalPrettyPrinter;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.nexa.forge.engine.grammar.ToolGrammar;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.ToolCall;
 import dev.nexa.forge.failures.FailureReason;
@@ -25,7 +26,6 @@ import java.util.stream.Stream;
  * but each writes a JSON object with its name and its arguments.
  */
 final class ToolCalls {
-    private static final String TAG = "<tool_call>";
 
     private record Call(String name, JsonNode arguments) {
         static Call of(ToolCall call) {
@@ -69,7 +69,7 @@ final class ToolCalls {
     /** Whether the answer makes exactly the expected calls, in any order. A call that cannot be read is a wrong one. */
     static boolean match(String answer, String expected) {
         List<Call> given = in(answer);
-        return answer.split(TAG, -1).length - 1 <= given.size() && same(given, in(expected));
+        return answer.split(ToolGrammar.OPEN, -1).length - 1 <= given.size() && same(given, in(expected));
     }
 
     /** Fails unless some row expects a call, and each row's calls can be read back from its expected text. */
@@ -96,7 +96,8 @@ final class ToolCalls {
     static String asText(Message turn) {
         return Stream.concat(
                         Stream.of(turn.content()).filter(text -> !text.isEmpty()),
-                        turn.toolCalls().stream().map(call -> TAG + "\n" + json(Call.of(call)) + "\n</tool_call>"))
+                        turn.toolCalls().stream()
+                                .map(call -> ToolGrammar.OPEN + "\n" + json(Call.of(call)) + "\n" + ToolGrammar.CLOSE))
                 .collect(Collectors.joining("\n"));
     }
 

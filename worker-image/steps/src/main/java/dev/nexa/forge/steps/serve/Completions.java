@@ -48,6 +48,7 @@ final class Completions implements ServedModel {
     @Override
     public void complete(JsonNode body, boolean chat, Responder responder) throws InterruptedException {
         CompletionRequest request = CompletionRequest.parse(body, defaults, chat);
+        requireBiasedTokens(request.sampling());
         try (Answers answers = new Answers(request, fingerprint)) {
             for (CompletionRequest.Input input : request.inputs()) {
                 Sampling first = request.sampling();
@@ -64,13 +65,16 @@ final class Completions implements ServedModel {
         }
     }
 
-    /** A prompt that cannot be read is the client's fault; whatever fails later is the server's. */
-    private void start(CompletionRequest.Input input, Sampling sampling, boolean echo, Answers answers) {
+    private void requireBiasedTokens(Sampling sampling) {
         try {
             sampling.guidance().logitBias().keySet().forEach(model::requireToken);
         } catch (EngineException e) {
             throw new ApiError(400, String.valueOf(e.getMessage()), "logit_bias", null);
         }
+    }
+
+    /** A prompt that cannot be read is the client's fault; whatever fails later is the server's. */
+    private void start(CompletionRequest.Input input, Sampling sampling, boolean echo, Answers answers) {
         try {
             if (input instanceof CompletionRequest.Messages messages) {
                 answers.start("", choice -> decoder.answer(new GenerationRequest(messages.chat(), sampling, choice)));

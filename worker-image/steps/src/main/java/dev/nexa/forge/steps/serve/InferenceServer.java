@@ -30,12 +30,14 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.regex.Pattern;
 
 /** Serves a checkpoint through OpenAI's chat and text completions, and its embeddings. */
 public final class InferenceServer implements AutoCloseable {
     private static final int MAX_BODY_BYTES = 4 << 20;
 
     private static final int WAITING_CONNECTIONS = 512;
+    private static final Pattern ONE_MODEL = Pattern.compile("^GET /v1/models/.+");
 
     static {
         // Otherwise each small write, such as a streamed token, waits for the client's delayed acknowledgement.
@@ -177,7 +179,7 @@ public final class InferenceServer implements AutoCloseable {
                 exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
         authenticate(exchange);
         // The endpoint answers to any model name, so each of them describes its model.
-        switch (route.replaceFirst("^GET /v1/models/.+", "GET /v1/models/ID")) {
+        switch (ONE_MODEL.matcher(route).replaceFirst("GET /v1/models/ID")) {
             case "GET /v1/models" -> responder.json(200, models());
             case "GET /v1/models/ID" -> responder.json(200, models().at("/data/0"));
             case "POST /v1/chat/completions" -> model.complete(body(exchange), true, responder);
