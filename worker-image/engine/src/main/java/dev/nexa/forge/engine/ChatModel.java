@@ -13,6 +13,7 @@ import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.llama.Adapter;
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.Projection;
 import dev.nexa.forge.engine.llama.QuantisedSource;
@@ -25,6 +26,7 @@ import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.TemplateOptions;
+import dev.nexa.forge.engine.text.TokenizerDefinition;
 import dev.nexa.forge.engine.text.Vocabularies;
 import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.DistillationLoss;
@@ -45,7 +47,6 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +55,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChatModel implements AutoCloseable {
     private final ModelFiles files;
+    private final TokenizerDefinition storedTokenizer;
     private final ChatFormat format;
     private final Placement placement;
     private Llama model;
@@ -68,7 +70,8 @@ public final class ChatModel implements AutoCloseable {
     private @Nullable LiveDecoder decoder;
     private boolean closed;
 
-    private ChatModel(ModelFiles files, ChatFormat format, Llama model) {
+    private ChatModel(ModelFiles files, TokenizerDefinition storedTokenizer, ChatFormat format, Llama model) {
+        this.storedTokenizer = storedTokenizer;
         this.files = files;
         this.format = format;
         this.placement = model.placement();
@@ -86,7 +89,8 @@ public final class ChatModel implements AutoCloseable {
         ModelFiles files = new ModelFiles(stored.config(), template.applyTo(stored.tokenizer()), stored.weights());
         ChatFormat format = ChatFormat.of(files.tokenizer());
         try {
-            return new ChatModel(files, format, Llama.load(files.config(), files.weights(), placement));
+            return new ChatModel(
+                    files, stored.tokenizer(), format, Llama.load(files.config(), files.weights(), placement));
         } catch (RuntimeException e) {
             format.close();
             throw e;
@@ -139,13 +143,7 @@ public final class ChatModel implements AutoCloseable {
 
     /** Returns the text that the model would generate if it gave exactly this chat's last answer. */
     public synchronized String answerText(Chat chat) {
-        Example example = lastAnswer(chat);
-        return format.tokenizer()
-                .decode(IntStream.range(0, example.length())
-                        .filter(example::isTarget)
-                        .limit(example.targetCount() - 1)
-                        .mapToObj(example::token)
-                        .toList());
+        return lastAnswer(chat).answerText(format.tokenizer());
     }
 
     /** Answers the chats, in order. Each draws its own seed from the given one, so equal chats get varied answers. */
@@ -172,6 +170,33 @@ public final class ChatModel implements AutoCloseable {
             decoder = LiveDecoder.start(answering(), format);
         }
         return decoder;
+    }
+
+    /**
+     * Serves a PEFT adapter without merging it, so that many share these weights and one batch. Closing the decoder frees
+     * the adapter.
+     *
+     * @param adapterFolder is null for the model as it is
+     * @param template is laid over the template in the model's files
+     */
+    public LiveDecoder serveBeside(@Nullable Path adapterFolder, TemplateOptions template) {
+        return serve().beside(formatWith(template), () -> {
+            if (adapterFolder == null) {
+                return new FrozenAdapter(0);
+            }
+            try (LoraAdapter loaded = PeftFolder.read(adapterFolder, files.config(), placement)) {
+                if (loaded.hasQuantisedBase()) {
+                    throw new EngineException(
+                            "The adapter was trained on its base in 4 bits, so it cannot share the original weights.");
+                }
+                return loaded.frozen();
+            }
+        });
+    }
+
+    private synchronized ChatFormat formatWith(TemplateOptions template) {
+        requireOpen();
+        return format.withTemplateOf(template.applyTo(storedTokenizer));
     }
 
     public Example example(List<Message> chat) {

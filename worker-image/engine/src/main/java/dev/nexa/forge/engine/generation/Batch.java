@@ -1,5 +1,6 @@
 package dev.nexa.forge.engine.generation;
 
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.TokenTree;
 import dev.nexa.forge.engine.tensors.Scopes;
@@ -9,7 +10,6 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -33,6 +33,9 @@ final class Batch implements AutoCloseable {
 
     /** A sequence's index is its row in the cache. */
     private final List<Sequence> running = new ArrayList<>();
+
+    /** Prompts with the same adapter and cached prefix are read as one tree. */
+    private record Start(FrozenAdapter adapter, List<Integer> known) {}
 
     /** Starts with capacity for this many rows. */
     Batch(Llama model, PrefixCache prefixes, Drafts drafts, int rows) {
@@ -62,8 +65,11 @@ final class Batch implements AutoCloseable {
         reserve(sequences);
         sequences.stream()
                 .collect(Collectors.groupingBy(
-                        sequence -> prefixes.knownStart(sequence.prompt()), LinkedHashMap::new, Collectors.toList()))
-                .forEach((known, alike) -> {
+                        sequence -> new Start(sequence.adapter(), prefixes.knownStart(sequence)),
+                        LinkedHashMap::new,
+                        Collectors.toList()))
+                .forEach((start, alike) -> {
+                    List<Integer> known = start.known;
                     int firstRow = running.size();
                     join(alike, known.size());
                     List<int[]> prompts = alike.stream().map(Sequence::prompt).toList();
@@ -85,9 +91,9 @@ final class Batch implements AutoCloseable {
 
     /** Takes as much of a prompt as the prefix cache has by now. */
     void skipCached(Sequence sequence) {
-        int known = sequence.scoresPrompt() ? 0 : prefixes.knownLength(sequence.prompt());
+        int known = sequence.scoresPrompt() ? 0 : prefixes.knownLength(sequence);
         if (known > sequence.promptRead()) {
-            Scopes.infer(() -> cache.begin(running.indexOf(sequence), 1, prefixes.past(sequence.prompt(), known)));
+            Scopes.infer(() -> cache.begin(running.indexOf(sequence), 1, prefixes.past(sequence, known)));
             sequence.reused(known);
         }
     }
@@ -105,6 +111,7 @@ final class Batch implements AutoCloseable {
                 Arrays.copyOfRange(prompt, start, end),
                 IntStream.range(start, end).toArray(),
                 IntStream.range(firstWanted - start, end - start).toArray(),
+                Collections.nCopies(end - start, sequence.adapter()),
                 cache.extend(running.indexOf(sequence), new int[] {start}, new int[] {end - start}),
                 logits -> {
                     int scored = Math.min(end, prompt.length - 1) - firstWanted;
@@ -117,23 +124,30 @@ final class Batch implements AutoCloseable {
                     }
                     if (end == prompt.length && !sequence.failed()) {
                         // Other answers to the same prompt may be waiting.
-                        prefixes.remember(prompt, cache.row(running.indexOf(sequence)));
+                        prefixes.remember(sequence.adapter(), prompt, cache.row(running.indexOf(sequence)));
                     }
                 });
     }
 
     /** Plans the next token of each sequence that is answering, and any drafted ones after it. */
-    Optional<Supplier<Segment>> step() {
+    List<Supplier<Segment>> step() {
         List<Sequence> answering = running.stream().filter(Sequence::answering).toList();
-        if (answering.isEmpty()) {
-            return Optional.empty();
-        }
+        int cores = model.parallelPasses();
+        int parts = answering.size() >= cores * Segment.MIN_TOKENS_FOR_A_CORE ? cores : Math.min(1, answering.size());
+        return IntStream.range(0, parts)
+                .mapToObj(part -> step(
+                        answering.subList(part * answering.size() / parts, (part + 1) * answering.size() / parts),
+                        answering.size() > FEW_ROWS))
+                .toList();
+    }
+
+    private Supplier<Segment> step(List<Sequence> answering, boolean cautious) {
         int firstRow = running.indexOf(answering.get(0));
         int rows = running.indexOf(answering.get(answering.size() - 1)) + 1 - firstRow;
         int longest = answering.stream().mapToInt(Sequence::lastPosition).max().orElseThrow() + 1;
         int mostDrafted = Math.max(0, Math.min(Drafts.MAX_TOKENS, widest(rows, longest) / Drafts.MAX_TOKENS - 1));
         List<int[]> inputs = evened(answering.stream()
-                .map(sequence -> sequence.nextInputs(drafts, mostDrafted, answering.size() > FEW_ROWS))
+                .map(sequence -> sequence.nextInputs(drafts, mostDrafted, cautious))
                 .toList());
         int[] starts = new int[rows];
         int[] counts = new int[rows];
@@ -146,12 +160,20 @@ final class Batch implements AutoCloseable {
         }
         int[] positions = placed.build().toArray();
         cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1);
-        return Optional.of(() -> new Segment(
+        return () -> new Segment(
                 inputs.stream().flatMapToInt(Arrays::stream).toArray(),
                 positions,
                 IntStream.range(0, positions.length).toArray(),
+                IntStream.range(0, answering.size())
+                        .boxed()
+                        .flatMap(index ->
+                                Collections.nCopies(
+                                        inputs.get(index).length,
+                                        answering.get(index).adapter())
+                                        .stream())
+                        .toList(),
                 cache.extend(firstRow, starts, counts),
-                logits -> advance(answering, inputs, logits)));
+                logits -> advance(answering, inputs, logits));
     }
 
     /** Attention pads every row to the longest draft, so drafts are shortened until padding is at most half of it. */
@@ -185,8 +207,8 @@ final class Batch implements AutoCloseable {
                 if (sequence.failed()) {
                     cache.row(row).zero_();
                 } else {
-                    prefixes.remember(sequence.read(), cache.row(row));
-                    drafts.remember(sequence.answer());
+                    prefixes.remember(sequence.adapter(), sequence.read(), cache.row(row));
+                    drafts.remember(sequence);
                 }
                 Sequence last = running.remove(running.size() - 1);
                 if (row < running.size()) {
@@ -221,8 +243,7 @@ final class Batch implements AutoCloseable {
 
     private void join(List<Sequence> alike, int known) {
         if (known > 0) {
-            Scopes.infer(() -> cache.begin(
-                    running.size(), alike.size(), prefixes.past(alike.get(0).prompt(), known)));
+            Scopes.infer(() -> cache.begin(running.size(), alike.size(), prefixes.past(alike.get(0), known)));
             alike.forEach(sequence -> sequence.reused(known));
         }
         running.addAll(alike);
@@ -235,6 +256,7 @@ final class Batch implements AutoCloseable {
                 tree.tokens(),
                 tree.positions(),
                 tree.paths().stream().mapToInt(path -> path[path.length - 1]).toArray(),
+                Collections.nCopies(tree.tokens().length, sequences.get(0).adapter()),
                 cache.prefill(tree, firstRow, known),
                 logits -> {
                     sequences.forEach(sequence -> sequence.readPrompt(sequence.prompt().length));

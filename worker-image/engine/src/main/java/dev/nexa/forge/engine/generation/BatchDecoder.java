@@ -46,7 +46,7 @@ public final class BatchDecoder {
                             .forEach(prompts -> Segment.run(model, List.of(prompts)));
                     started += admissible;
                 } else {
-                    Segment.run(model, List.of(batch.step().orElseThrow()));
+                    Segment.run(model, batch.step());
                 }
                 batch.requireNoFailure();
                 batch.retireFinished();

@@ -1,5 +1,6 @@
 package dev.nexa.forge.engine.generation;
 
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -21,32 +22,35 @@ final class Drafts {
     /** What followed a context in the latest answers, and how many times in a row. */
     private record Follower(int token, int streak) {}
 
-    private final Map<List<Integer>, Follower> followers = new HashMap<>();
+    private record Context(FrozenAdapter adapter, List<Integer> tokens) {}
 
-    void remember(List<Integer> answer) {
+    private final Map<Context, Follower> followers = new HashMap<>();
+
+    void remember(Sequence sequence) {
+        List<Integer> answer = sequence.answer();
         if (followers.size() > MAX_CONTEXTS) {
             followers.clear();
         }
         for (int index = 1; index < answer.size(); index++) {
             followers.merge(
-                    context(answer.subList(0, index)),
+                    context(sequence, answer.subList(0, index)),
                     new Follower(answer.get(index), 1),
                     (old, next) -> old.token == next.token ? new Follower(old.token, old.streak + 1) : next);
         }
     }
 
     /** With {@code cautious}, it takes more evidence, because a wrong guess then delays other answers. */
-    int[] guess(int[] prompt, List<Integer> answer, boolean cautious) {
-        int[] repeated = fromOwnText(prompt, answer, cautious ? 8 : 3);
-        return repeated.length > 0 ? repeated : fromEarlierAnswers(answer, cautious ? 2 : 1);
+    int[] guess(Sequence sequence, boolean cautious) {
+        int[] repeated = fromOwnText(sequence.prompt(), sequence.answer(), cautious ? 8 : 3);
+        return repeated.length > 0 ? repeated : fromEarlierAnswers(sequence, cautious ? 2 : 1);
     }
 
-    private int[] fromEarlierAnswers(List<Integer> answer, int streak) {
-        List<Integer> recent = new ArrayList<>(context(answer));
+    private int[] fromEarlierAnswers(Sequence sequence, int streak) {
+        List<Integer> recent = new ArrayList<>(context(sequence, sequence.answer()).tokens);
         int known = recent.size();
         for (Follower next;
                 recent.size() < known + MAX_TOKENS
-                        && (next = followers.get(context(recent))) != null
+                        && (next = followers.get(context(sequence, recent))) != null
                         && next.streak >= streak; ) {
             recent.add(next.token);
         }
@@ -75,7 +79,8 @@ final class Drafts {
         return Arrays.copyOfRange(text, after, Math.min(text.length, after + count));
     }
 
-    private static List<Integer> context(List<Integer> tokens) {
-        return List.copyOf(tokens.subList(Math.max(0, tokens.size() - CONTEXT), tokens.size()));
+    private static Context context(Sequence sequence, List<Integer> tokens) {
+        return new Context(
+                sequence.adapter(), List.copyOf(tokens.subList(Math.max(0, tokens.size() - CONTEXT), tokens.size())));
     }
 }

@@ -1,42 +1,50 @@
 package dev.nexa.forge.engine.generation;
 
-import dev.nexa.forge.engine.failures.EngineException;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.Arrays;
-import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.LinkedBlockingDeque;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Answers requests as they come, on a thread of its own: each joins the running ones at their next token, as the
  * {@link Scheduler} allows. Listeners are called on that thread, and must not block. Cancelling an answer frees its row.
  */
 public final class LiveDecoder implements AutoCloseable {
-    private static final int MAX_WAITING = 256;
-    private static final int IDLE_SECONDS = 30;
-
     private final Llama model;
-
+    private final DecoderThread thread;
     private final ChatFormat format;
-    private final BlockingDeque<Scheduler.Request> waiting = new LinkedBlockingDeque<>();
-    private final Thread thread = new Thread(this::run, "decoder");
-    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    /** It is absent in the decoder that owns the thread. */
+    private final @Nullable FrozenAdapter adapter;
+
     private volatile boolean closed;
 
-    private LiveDecoder(Llama model, ChatFormat format) {
+    private LiveDecoder(Llama model, DecoderThread thread, ChatFormat format, @Nullable FrozenAdapter adapter) {
         this.model = model;
-
+        this.thread = thread;
         this.format = format;
+        this.adapter = adapter;
     }
 
     public static LiveDecoder start(Llama model, ChatFormat format) {
-        LiveDecoder decoder = new LiveDecoder(model, format);
-        decoder.thread.setDaemon(true);
-        decoder.thread.start();
-        return decoder;
+        DecoderThread thread = new DecoderThread(model);
+        thread.start();
+        return new LiveDecoder(model, thread, format, null);
+    }
+
+    /** Returns a decoder with another format and adapter, whose requests are batched with this one's. */
+    public LiveDecoder beside(ChatFormat other, Supplier<FrozenAdapter> loader) {
+        return new LiveDecoder(model, thread, other, thread.load(loader));
+    }
+
+    public ChatFormat format() {
+        return format;
     }
 
     /**
@@ -45,73 +53,61 @@ public final class LiveDecoder implements AutoCloseable {
      * @throws EngineException for a chat that the model cannot read
      * @throws RejectedExecutionException if too many are waiting, or it is closed
      */
-    public synchronized CompletableFuture<Completion> answer(GenerationRequest request) {
-        requireRoom();
-        request.sampling().guidance().requireTokensOf(model);
-        return enqueue(Sequence.of(request, format, model.config().contextLength()));
+    public CompletableFuture<Completion> answer(GenerationRequest request) {
+        return submit(
+                request.sampling(),
+                () -> Sequence.of(request, format, model.config().contextLength()));
     }
 
     /** Works like {@link #answer}, but completes raw text with no chat template. */
-    public synchronized CompletableFuture<Completion> complete(
-            String text, Sampling sampling, GenerationRequest.Listener listener) {
-        requireRoom();
-        return complete(format.tokenizer().encodeAlone(text), sampling, listener);
+    public CompletableFuture<Completion> complete(String text, Sampling sampling, GenerationRequest.Listener listener) {
+        return submit(sampling, () -> sequence(format.tokenizer().encodeAlone(text), sampling, listener));
     }
 
     /** Completes these token ids as they are, with no special token added. */
-    public synchronized CompletableFuture<Completion> complete(
+    public CompletableFuture<Completion> complete(
             int[] tokens, Sampling sampling, GenerationRequest.Listener listener) {
-        requireRoom();
+        return submit(sampling, () -> sequence(tokens.clone(), sampling, listener));
+    }
+
+    /** Writes two tokens, to show that the model can. It goes ahead of the queue, even a full one. */
+    public CompletableFuture<Completion> probe() {
+        Sampling sampling = Sampling.greedy(2);
+        return submit(
+                sampling,
+                () -> sequence(format.tokenizer().encodeAlone("Hello"), sampling, (text, tokens) -> true),
+                true);
+    }
+
+    private Sequence sequence(int[] tokens, Sampling sampling, GenerationRequest.Listener listener) {
         Arrays.stream(tokens).forEach(model.config()::requireToken);
-        sampling.guidance().requireTokensOf(model);
-        return enqueue(new Sequence(
-                tokens.clone(), sampling, listener, format, model.config().contextLength()));
+        return new Sequence(tokens, sampling, listener, format, model.config().contextLength());
     }
 
-    /** Cancels every answer, and returns once the model is no longer in use. */
+    private CompletableFuture<Completion> submit(Sampling sampling, Supplier<Sequence> sequence) {
+        return submit(sampling, sequence, false);
+    }
+
+    private CompletableFuture<Completion> submit(Sampling sampling, Supplier<Sequence> sequence, boolean urgent) {
+        return thread.submit(
+                () -> {
+                    if (closed) {
+                        throw new RejectedExecutionException("The endpoint is stopping.");
+                    }
+                    sampling.guidance().requireTokensOf(model);
+                    return sequence.get().with(requireNonNullElse(adapter, FrozenAdapter.NONE));
+                },
+                urgent);
+    }
+
+    /** Cancels its answers. The first decoder also cancels those {@link #beside} it, and waits until the model is unused. */
     @Override
-    public synchronized void close() {
+    public void close() {
         closed = true;
-        thread.interrupt();
-        ended.join();
-        waiting.forEach(ticket -> ticket.answer().cancel(false));
-    }
-
-    private void requireRoom() {
-        waiting.removeIf(ticket -> ticket.answer().isDone());
-        if (closed || waiting.size() >= MAX_WAITING) {
-            throw new RejectedExecutionException(
-                    closed ? "The endpoint is stopping." : MAX_WAITING + " requests are waiting already.");
-        }
-    }
-
-    private CompletableFuture<Completion> enqueue(Sequence sequence) {
-        Scheduler.Request ticket = new Scheduler.Request(sequence, new CompletableFuture<>());
-        waiting.add(ticket);
-        return ticket.answer();
-    }
-
-    private Scheduler.Request nextAfterIdling(Scheduler scheduler) throws InterruptedException {
-        Scheduler.Request next = waiting.poll(IDLE_SECONDS, TimeUnit.SECONDS);
-        if (next == null) {
-            scheduler.release();
-            return waiting.take();
-        }
-        return next;
-    }
-
-    private void run() {
-        try (Scheduler scheduler = new Scheduler(model)) {
-            while (!closed) {
-                if (scheduler.idle()) {
-                    waiting.addFirst(nextAfterIdling(scheduler));
-                }
-                scheduler.round(waiting);
-            }
-        } catch (InterruptedException closing) {
-            Thread.currentThread().interrupt();
-        } finally {
-            ended.complete(true);
+        if (adapter == null) {
+            thread.close();
+        } else {
+            thread.unload(adapter);
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.engine.generation;
 
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.tensors.Scopes;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -8,6 +9,7 @@ import org.bytedeco.pytorch.Tensor;
 
 /**
  * Caches the keys and values of recent requests, so that a prompt with the same prefix skips that part of its prefill.
+ * They depend on the adapter, so only requests with the same one share them.
  */
 final class PrefixCache implements AutoCloseable {
 
@@ -21,7 +23,12 @@ final class PrefixCache implements AutoCloseable {
 
     /** {@code past} is [layers, keys and values, tokens, keyValueHeads, headSize]. */
     @SuppressWarnings("ArrayRecordComponent") // Entries are told apart by identity.
-    private record Entry(int[] tokens, Tensor past) {}
+    private record Entry(FrozenAdapter adapter, int[] tokens, Tensor past) {
+        int shared(FrozenAdapter theirs, int[] other) {
+            int mismatch = adapter.equals(theirs) ? Arrays.mismatch(tokens, other) : 0;
+            return mismatch < 0 ? tokens.length : mismatch;
+        }
+    }
 
     /** The least recently used entry comes first. */
     private final List<Entry> entries = new ArrayList<>();
@@ -33,24 +40,27 @@ final class PrefixCache implements AutoCloseable {
     }
 
     /** Returns the length of the longest cached prefix. It excludes the last token, whose logits give the answer's first token. */
-    int knownLength(int[] prompt) {
+    int knownLength(Sequence sequence) {
+        int[] prompt = sequence.prompt();
         return entries.stream()
-                .mapToInt(entry -> Math.min(prompt.length - 1, shared(entry.tokens(), prompt)) / GRAIN * GRAIN)
+                .mapToInt(
+                        entry -> Math.min(prompt.length - 1, entry.shared(sequence.adapter(), prompt)) / GRAIN * GRAIN)
                 .max()
                 .orElse(0);
     }
 
     /** Returns that prefix for a prompt whose rest is read in one pass, unless it is better read whole. */
-    List<Integer> knownStart(int[] prompt) {
-        int known = knownLength(prompt);
+    List<Integer> knownStart(Sequence sequence) {
+        int[] prompt = sequence.prompt();
+        int known = knownLength(sequence);
         boolean worthwhile = (long) (prompt.length - known) * prompt.length <= MAX_MASK_ELEMENTS;
         return Arrays.stream(prompt).limit(worthwhile ? known : 0).boxed().toList();
     }
 
     /** Returns the keys and values of a prompt's first tokens, which must be cached. */
-    Tensor past(int[] prompt, int length) {
+    Tensor past(Sequence sequence, int length) {
         Entry found = entries.stream()
-                .filter(entry -> shared(entry.tokens(), prompt) >= length)
+                .filter(entry -> entry.shared(sequence.adapter(), sequence.prompt()) >= length)
                 .reduce((older, newer) -> newer)
                 .orElseThrow();
         touch(found);
@@ -58,13 +68,13 @@ final class PrefixCache implements AutoCloseable {
     }
 
     /** Copies {@code past}, which has the keys and values of these tokens. */
-    void remember(int[] tokens, Tensor past) {
+    void remember(FrozenAdapter adapter, int[] tokens, Tensor past) {
         int length = Math.min(tokens.length, mostTokens) / GRAIN * GRAIN;
-        if (length == 0 || entries.stream().anyMatch(entry -> shared(entry.tokens(), tokens) >= length)) {
+        if (length == 0 || entries.stream().anyMatch(entry -> entry.shared(adapter, tokens) >= length)) {
             return;
         }
         List.copyOf(entries).stream()
-                .filter(entry -> shared(entry.tokens(), tokens) == entry.tokens().length)
+                .filter(entry -> entry.shared(adapter, tokens) == entry.tokens().length)
                 .forEach(this::forget);
         while (length
                         + entries.stream()
@@ -74,8 +84,15 @@ final class PrefixCache implements AutoCloseable {
             forget(entries.get(0));
         }
         entries.add(new Entry(
+                adapter,
                 Arrays.copyOf(tokens, length),
                 Scopes.kept(() -> past.narrow(2, 0, length).clone())));
+    }
+
+    void forgetAll(FrozenAdapter adapter) {
+        List.copyOf(entries).stream()
+                .filter(entry -> entry.adapter().equals(adapter))
+                .forEach(this::forget);
     }
 
     @Override
@@ -91,10 +108,5 @@ final class PrefixCache implements AutoCloseable {
     private void forget(Entry entry) {
         entries.remove(entry);
         entry.past().close();
-    }
-
-    private static int shared(int[] one, int[] other) {
-        int mismatch = Arrays.mismatch(one, other);
-        return mismatch < 0 ? one.length : mismatch;
     }
 }

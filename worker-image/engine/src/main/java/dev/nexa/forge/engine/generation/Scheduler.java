@@ -1,5 +1,6 @@
 package dev.nexa.forge.engine.generation;
 
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.llama.Llama;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -92,8 +93,7 @@ final class Scheduler implements AutoCloseable {
     /** Takes the waiting requests that there is room for, and runs one pass. */
     void round(Queue<Request> waiting) {
         try {
-            requests().filter(request -> request.answer.isDone()).forEach(request -> request.sequence.abandon());
-            Stream.of(quick, slow).forEach(Lane::retire);
+            dropCancelled();
             List<Supplier<Segment>> segments = new ArrayList<>();
             List<Sequence> joining = admit(waiting);
             if (!joining.isEmpty()) {
@@ -101,7 +101,7 @@ final class Scheduler implements AutoCloseable {
             }
             Stream.of(quick, slow)
                     .filter(lane -> !lane.running.isEmpty())
-                    .forEach(lane -> lane.batch().step().ifPresent(segments::add));
+                    .forEach(lane -> segments.addAll(lane.batch().step()));
             nextChunk(segments.isEmpty()).ifPresent(segments::add);
             if (!segments.isEmpty()) {
                 Segment.run(model, segments);
@@ -110,6 +110,20 @@ final class Scheduler implements AutoCloseable {
         } catch (RuntimeException | Error e) {
             endAll(answer -> answer.completeExceptionally(e));
         }
+    }
+
+    /** Cancels the adapter's answers, and drops what is cached for it. */
+    void forget(FrozenAdapter adapter) {
+        requests()
+                .filter(request -> request.sequence.adapter().equals(adapter))
+                .forEach(request -> request.answer.cancel(false));
+        dropCancelled();
+        prefixes.forgetAll(adapter);
+    }
+
+    private void dropCancelled() {
+        requests().filter(request -> request.answer.isDone()).forEach(request -> request.sequence.abandon());
+        Stream.of(quick, slow).forEach(Lane::retire);
     }
 
     @Override
@@ -152,7 +166,7 @@ final class Scheduler implements AutoCloseable {
                     slow.batch().add(sequence);
                 } else {
                     joining.add(sequence);
-                    room -= sequence.prompt().length - prefixes.knownLength(sequence.prompt());
+                    room -= sequence.prompt().length - prefixes.knownLength(sequence);
                 }
             }
         }

@@ -3,6 +3,7 @@ package dev.nexa.forge.engine.generation;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.PromptTooLongException;
 import dev.nexa.forge.engine.grammar.Grammar;
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
 import java.util.ArrayList;
@@ -26,6 +27,7 @@ final class Sequence {
     private final int[] prompt;
     private final int limit;
     private final @Nullable Constraint constraint;
+    private FrozenAdapter adapter = FrozenAdapter.NONE;
     private int promptRead;
     private @Nullable EngineException failure;
     private final List<Integer> answer = new ArrayList<>();
@@ -62,6 +64,16 @@ final class Sequence {
         if (scoresPrompt()) {
             listener.scored(TokenScore.of(prompt[0], Double.NaN, List.of(), format.tokenizer()));
         }
+    }
+
+    /** Sets its adapter, before any token is read. */
+    Sequence with(FrozenAdapter own) {
+        adapter = own;
+        return this;
+    }
+
+    FrozenAdapter adapter() {
+        return adapter;
     }
 
     int[] prompt() {
@@ -120,7 +132,7 @@ final class Sequence {
         int[] forced = constraint == null ? new int[0] : constraint.forced();
         return IntStream.concat(
                         IntStream.of(lastToken()),
-                        Arrays.stream(forced.length > 0 ? forced : drafts.guess(prompt, answer, cautious))
+                        Arrays.stream(forced.length > 0 ? forced : drafts.guess(this, cautious))
                                 .takeWhile(token -> !format.endTokens().contains(token))
                                 .limit(Math.min(most, limit - answer.size() - 1)))
                 .toArray();

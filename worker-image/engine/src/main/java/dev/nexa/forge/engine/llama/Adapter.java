@@ -9,6 +9,11 @@ public interface Adapter {
     /** Adds the adapter's update to {@code output}, which the base weights computed from {@code input}. */
     Tensor adapt(int layer, ProjectionGroup group, Tensor input, Tensor output);
 
+    /** Returns the adapter for inputs that have only these of the pass's rows. */
+    default Adapter onRows(int[] rows) {
+        return this;
+    }
+
     /** Returns the adapter as it acts in a training pass, on inputs whose rows are these tokens. */
     default Adapter inTraining(int[] tokens, int[] positions) {
         return this;

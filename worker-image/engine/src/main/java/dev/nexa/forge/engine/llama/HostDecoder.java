@@ -38,6 +38,7 @@ final class HostDecoder {
     private record Linear(Matrix matrix, Optional<float[]> bias) {}
 
     private record Layer(
+            int number,
             Norm attentionNorm,
             Optional<Norm> queryNorm,
             Optional<Norm> keyNorm,
@@ -68,6 +69,7 @@ final class HostDecoder {
         boolean ofHeads = config.variant().headNorms();
         boolean ofOutputs = config.variant().family().hasOutputNorms();
         return new Layer(
+                number,
                 norm(WeightNames.attentionNorm(number)),
                 normIf(ofHeads, WeightNames.queryNorm(number)),
                 normIf(ofHeads, WeightNames.keyNorm(number)),
@@ -90,8 +92,8 @@ final class HostDecoder {
     }
 
     /** Takes the embedded tokens, and returns the final hidden states of the wanted ones in fp32. */
-    Tensor states(Tensor embedded, int[] positions, int[] wanted, Attention attention) {
-        return new Pass(embedded, positions, wanted).run(attention);
+    Tensor states(Tensor embedded, int[] positions, int[] wanted, Attention attention, List<FrozenAdapter> adapters) {
+        return new Pass(embedded, positions, wanted, adapters).run(attention);
     }
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -126,6 +128,7 @@ final class HostDecoder {
         final float[][] mixed;
         final float[][] gateAndUp;
         final float[][] gated;
+        final FrozenAdapter[] adapters;
         private final Map<Integer, HostRows> staging = new HashMap<>();
 
         Block(int rows) {
@@ -134,6 +137,7 @@ final class HostDecoder {
             mixed = new float[rows][queryWidth];
             gateAndUp = new float[rows][2 * config.feedForwardSize()];
             gated = new float[rows][config.feedForwardSize()];
+            adapters = new FrozenAdapter[rows];
             IntStream.of(config.hiddenSize(), queryWidth, config.feedForwardSize())
                     .distinct()
                     .forEach(width -> staging.put(width, HostRows.allocate(rows, width)));
@@ -141,7 +145,12 @@ final class HostDecoder {
 
         void project(Layer layer, ProjectionGroup group, float[][] input, float[][] output) {
             Linear linear = requireNonNull(layer.linears.get(group));
+            float[][] reduced = new float[input.length][];
+            Arrays.setAll(reduced, row -> adapters[row].reduce(layer.number, group, input[row]));
             linear.matrix.times(input, requireNonNull(staging.get(input[0].length)), output);
+            for (int row = 0; row < input.length; row++) {
+                adapters[row].expand(layer.number, group, reduced[row], output[row]);
+            }
             linear.bias.ifPresent(bias -> Arrays.stream(output).forEach(row -> add(bias, row)));
         }
 
@@ -171,6 +180,7 @@ final class HostDecoder {
 
     private final class Pass {
         private final float[][] hidden;
+        private final List<FrozenAdapter> adapters;
         private final int[] all;
         private final int[] wanted;
         private final int[] needed;
@@ -178,7 +188,8 @@ final class HostDecoder {
         private final HostRows heads;
         private final Map<Integer, Block> blocks = new HashMap<>();
 
-        Pass(Tensor embedded, int[] positions, int[] wanted) {
+        Pass(Tensor embedded, int[] positions, int[] wanted, List<FrozenAdapter> adapters) {
+            this.adapters = adapters;
             this.wanted = wanted;
             all = IntStream.range(0, positions.length).toArray();
             needed = Arrays.stream(wanted).distinct().toArray();
@@ -219,7 +230,9 @@ final class HostDecoder {
         private void forEachBlock(int[] tokens, BiConsumer<Block, int[]> action) {
             for (int start = 0; start < tokens.length; start += BLOCK) {
                 int[] some = Arrays.copyOfRange(tokens, start, Math.min(tokens.length, start + BLOCK));
-                Scopes.run(() -> action.accept(requireNonNull(blocks.get(some.length)), some));
+                Block block = requireNonNull(blocks.get(some.length));
+                Arrays.setAll(block.adapters, row -> adapters.get(some[row]));
+                Scopes.run(() -> action.accept(block, some));
             }
         }
 

@@ -1,6 +1,7 @@
 package dev.nexa.forge.engine.llama;
 
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.tensors.CpuWorkers;
 import dev.nexa.forge.engine.tensors.GradientTape;
 import dev.nexa.forge.engine.tensors.LinearMap;
 import dev.nexa.forge.engine.tensors.Matrix;
@@ -10,8 +11,10 @@ import dev.nexa.forge.engine.tensors.TensorSource;
 import dev.nexa.forge.engine.tensors.Tensors;
 import dev.nexa.forge.engine.tensors.Torch;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import org.bytedeco.pytorch.Scalar;
@@ -27,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 public final class Llama implements AutoCloseable {
     /** With more tokens, libtorch's operators on all cores beat the {@link HostDecoder}. */
     private static final int MAX_HOST_TOKENS = 32;
+
+    private static final long MAX_PARALLEL_PARAMETERS = 400_000_000;
 
     private final LlamaConfig config;
     private final ModelFamily family;
@@ -87,14 +92,21 @@ public final class Llama implements AutoCloseable {
             int[] tokens, int[] positions, int[] wanted, Attention attention, Adapter adapter, GradientTape tape) {
         Tensor hidden = family.embed(
                 Tensors.rows(weights.get(WeightNames.EMBEDDING), Tensors.indices(tokens, placement)), placement);
-        if (host != null && adapter.equals(Adapter.NONE) && (inInt8() || tokens.length <= MAX_HOST_TOKENS)) {
-            return Tensors.place(host.states(hidden, positions, wanted, attention), placement);
+        if (host != null && (inInt8() || tokens.length <= MAX_HOST_TOKENS)) {
+            Optional<List<FrozenAdapter>> frozen = adapter instanceof TokenAdapters each
+                    ? Optional.of(each.ofTokens())
+                    : Optional.of(Collections.nCopies(tokens.length, FrozenAdapter.NONE))
+                            .filter(none -> adapter.equals(Adapter.NONE));
+            if (frozen.isPresent()) {
+                return Tensors.place(host.states(hidden, positions, wanted, attention, frozen.get()), placement);
+            }
         }
         IntFunction<UnaryOperator<Tensor>> ropes = Rope.byLayer(positions, config, placement.forAttention());
         Tensor chosen = Tensors.indices(wanted, placement);
         Adapter onAll = tape.isRecording() ? adapter.inTraining(tokens, positions) : adapter;
-        Adapter onWanted =
-                tape.isRecording() ? adapter.inTraining(pick(tokens, wanted), pick(positions, wanted)) : adapter;
+        Adapter onWanted = tape.isRecording()
+                ? adapter.inTraining(pick(tokens, wanted), pick(positions, wanted))
+                : adapter.onRows(wanted);
         for (int index = 0; index < config.layers(); index++) {
             int number = index;
             // After the last attention, nothing depends on the other tokens.
@@ -124,6 +136,14 @@ public final class Llama implements AutoCloseable {
         if (host == null && placement.device() == Placement.Device.CPU && !placement.quantised()) {
             host = Scopes.call(() -> new HostDecoder(config, weights));
         }
+    }
+
+    /**
+     * Returns how many passes may run side by side, each on one core. Every pass reads all the weights, so they must be
+     * small, and its results must not depend on which tokens it has.
+     */
+    public int parallelPasses() {
+        return inInt8() && config.parameterCount() <= MAX_PARALLEL_PARAMETERS ? CpuWorkers.count() : 1;
     }
 
     private boolean inInt8() {

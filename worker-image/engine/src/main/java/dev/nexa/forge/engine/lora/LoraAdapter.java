@@ -3,6 +3,7 @@ package dev.nexa.forge.engine.lora;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.engine.llama.Adapter;
+import dev.nexa.forge.engine.llama.FrozenAdapter;
 import dev.nexa.forge.engine.llama.Llama;
 import dev.nexa.forge.engine.llama.LlamaConfig;
 import dev.nexa.forge.engine.llama.Projection;
@@ -145,6 +146,27 @@ public final class LoraAdapter implements Adapter, AutoCloseable {
             Tensor weights = base.read(name, shape);
             return update == null ? weights : Tensors.onHost(weights).add(Tensors.onHost(update.product()), scale());
         };
+    }
+
+    /** Returns a copy for serving beside other adapters. */
+    public FrozenAdapter frozen() {
+        FrozenAdapter frozen = new FrozenAdapter(settings.rank());
+        for (int index = 0; index < config.layers(); index++) {
+            int layer = index;
+            for (ProjectionGroup group : ProjectionGroup.values()) {
+                Scopes.run(() -> {
+                    List<FrozenAdapter.Factors> adapted = members(layer, group).stream()
+                            .map(member -> new FrozenAdapter.Factors(
+                                    member.factors().a(), member.factors().b().mul(scale()), (int)
+                                            member.firstOutput()))
+                            .toList();
+                    if (!adapted.isEmpty()) {
+                        frozen.add(layer, group, adapted);
+                    }
+                });
+            }
+        }
+        return frozen;
     }
 
     /** Whether it was trained on the 4-bit values of its base, and so belongs with those. */

@@ -33,6 +33,10 @@ public final class CpuWorkers {
         private Pool() {}
     }
 
+    public static int count() {
+        return Pool.SIZE;
+    }
+
     /**
      * Runs the action on every item, and never returns while one is still running. With too few items to keep the cores
      * busy, or on a GPU, they run in turn on this thread.
@@ -42,8 +46,13 @@ public final class CpuWorkers {
     public static <T> void forEach(List<T> items, Placement placement, Consumer<T> action, Consumer<T> done) {
         if (placement.device() != Placement.Device.CPU || Pool.SIZE == 1 || items.size() < 2 * Pool.SIZE) {
             items.forEach(action.andThen(done));
-            return;
+        } else {
+            sideBySide(items, action, done);
         }
+    }
+
+    /** Works like {@link #forEach}, however few the items are. */
+    public static <T> void sideBySide(List<T> items, Consumer<T> action, Consumer<T> done) {
         AtomicBoolean cancelled = new AtomicBoolean();
         List<CompletableFuture<Void>> running = items.stream()
                 .map(item -> CompletableFuture.runAsync(

@@ -16,6 +16,10 @@ public record HostRows(Tensor tensor, FloatBuffer data, int width) {
                 tensor, tensor.data_ptr_float().capacity((long) rows * width).asBuffer(), width);
     }
 
+    public int rows() {
+        return data.capacity() / width;
+    }
+
     public void put(int row, float[] values) {
         data.put(row * width, values, 0, width);
     }

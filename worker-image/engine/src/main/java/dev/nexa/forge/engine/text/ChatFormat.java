@@ -14,7 +14,15 @@ public record ChatFormat(ChatTemplate template, Tokenizer tokenizer, Set<Integer
 
     public static ChatFormat of(TokenizerDefinition definition) {
         ChatTemplate template = new ChatTemplate(definition.chatTemplate(), definition.specialTokens());
-        Tokenizer tokenizer = new Tokenizer(definition.tokenizerJson());
+        return of(definition, template, new Tokenizer(definition.tokenizerJson()));
+    }
+
+    /** Returns the format of a definition that differs only in its template. It shares this one's tokenizer. */
+    public ChatFormat withTemplateOf(TokenizerDefinition definition) {
+        return of(definition, new ChatTemplate(definition.chatTemplate(), definition.specialTokens()), tokenizer);
+    }
+
+    private static ChatFormat of(TokenizerDefinition definition, ChatTemplate template, Tokenizer tokenizer) {
         Set<Integer> endTokens = new HashSet<>(definition.endTokens());
         // Chat models often name their end-of-turn token only in the tokenizer's settings.
         int[] named = tokenizer.encode(definition.specialTokens().getOrDefault("eos_token", ""));

@@ -3,6 +3,7 @@ package dev.nexa.forge.engine.training;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
+import dev.nexa.forge.engine.text.Tokenizer;
 import dev.nexa.forge.engine.text.TrainingText;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -84,6 +85,15 @@ public final class Example {
     public int targetCount() {
         return targets.cardinality()
                 + earlier.stream().mapToInt(Example::targetCount).sum();
+    }
+
+    /** Returns the text of the answer, without the token that ends it. */
+    public String answerText(Tokenizer tokenizer) {
+        return tokenizer.decode(IntStream.range(0, length())
+                .filter(this::isTarget)
+                .limit(targetCount() - 1)
+                .mapToObj(this::token)
+                .toList());
     }
 
     /** Returns one example for each sequence that the chat is learned as. */
