@@ -90,8 +90,6 @@ pods:
   axolotlImage: axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1
   # Where the operator asks a registry for a tag's digest, if not at https://ITS-NAME: {"registry.test:5000": "http://registry.test:5000"}.
   registryUrls: {}
-  # What an endpoint's autoscaler aims at.
-  targetCpuPercent: 70
   scheduleTimeoutSeconds: 900
   # For an image that does not come, a missing Secret or a quota's refusal.
   startTimeoutSeconds: 300

@@ -9,7 +9,7 @@
   "gpuWorkerImage" (include "forge.image" (list . .Values.images.gpuWorker))
   "imagePullPolicy" .Values.images.pullPolicy
   "imagePullSecrets" .Values.images.pullSecrets }}
-{{- range $name, $value := .Values.pods }}
+{{- range $name, $value := omit .Values.pods "targetCpuPercent" }}
   {{- if ne (toString $value) "" }}{{ $_ := set $config $name $value }}{{ end }}
 {{- end }}
 {{- if .Values.modelCache.enabled }}

@@ -24,7 +24,9 @@ pipelines, pipelineruns, jobs, workers, artifacts, modelendpoints
 - {apiGroups: [""], resources: [events], verbs: [create]}
 - {apiGroups: [""], resources: [services], verbs: {{ include "forge.allVerbs" . }}}
 - {apiGroups: [apps], resources: [deployments], verbs: {{ include "forge.allVerbs" . }}}
-- {apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: {{ include "forge.allVerbs" . }}}
+- {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: {{ include "forge.allVerbs" . }}}
+# To remove those that release 0.1.0 made.
+- {apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: [list, watch, delete]}
 {{- end }}
 
 {{- define "forge.apiServerRules" -}}

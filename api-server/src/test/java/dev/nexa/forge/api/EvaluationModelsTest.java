@@ -4,14 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
@@ -33,18 +31,13 @@ class EvaluationModelsTest {
     private static LoopbackTeacher model;
     private static TestForge forge;
 
-    /** Serves every endpoint at the mock model. */
-    private static final class Serves extends TestForge.Idle {
-        @Override
-        public Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
-            return new Serving(Phase.RUNNING, null, "http://" + model.host(), null);
-        }
-    }
-
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
         model = new LoopbackTeacher();
-        forge = new TestForge(folder, "teachers: [{name: big, url: '%s'}]".formatted(model.url()), any -> new Serves());
+        forge = new TestForge(
+                folder,
+                "teachers: [{name: big, url: '%s'}]".formatted(model.url()),
+                any -> new TestForge.Serves(model));
     }
 
     @AfterAll

@@ -10,6 +10,10 @@ import ch.qos.logback.core.joran.spi.JoranException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.local.runtime.LocalLog;
+import dev.nexa.forge.resources.Metadata;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.ModelEndpointSpec;
+import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,6 +35,7 @@ class TelemetryTest {
     private static final String FAILURE =
             "{'reason': 'CommandFailed', 'message': 'it broke', 'exit_code': 3, 'result': {}, 'usage': {}, 'outputs': {}}";
 
+    private static LoopbackTeacher model;
     private static TestForge forge;
     private static Account owner;
     private static Path log;
@@ -39,14 +44,18 @@ class TelemetryTest {
     static void start(@TempDir Path folder) throws Exception {
         log = folder.resolve("50% (more)/forge.log");
         LocalLog.open(log);
+        model = new LoopbackTeacher();
         forge = new TestForge(
-                folder, "{limits: {requestsPerMinute: 1000000}, queues: {served: [default, retried, gauged]}}");
+                folder,
+                "{limits: {requestsPerMinute: 1000000}, queues: {served: [default, retried, gauged]}}",
+                any -> new TestForge.Serves(model));
         owner = new Account(forge, "default");
     }
 
     @AfterAll
     static void stop() throws IOException, JoranException {
         forge.close();
+        model.close();
         LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
         context.reset();
         new ContextInitializer(context).autoConfig();
@@ -132,6 +141,11 @@ class TelemetryTest {
 
     @Test
     void eachMetricAndLabelOfTheDashboardIsServed() throws IOException {
+        forge.resources.create(
+                ModelEndpoint.of(Metadata.of("default", "desk"), new ModelEndpointSpec("ckpt-1", null, 1, 1, null)));
+        model.rule = asked -> new LoopbackTeacher.Sent(
+                200, "\n" + LoopbackTeacher.says("Yes.").body());
+        forge.admin.post("/endpoints/default/desk/v1/chat/completions", "{}").json();
         JsonNode dashboard = Json.parse(Files.readString(Path.of("../charts/nexa-forge/dashboards/nexa-forge.json")));
         List<String> queries = new ArrayList<>(dashboard.findValuesAsText("expr"));
         queries.addAll(dashboard.findValuesAsText("query").stream()

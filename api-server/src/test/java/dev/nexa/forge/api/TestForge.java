@@ -8,6 +8,7 @@ import dev.nexa.forge.local.runtime.ControlLoop;
 import dev.nexa.forge.local.runtime.TableResources;
 import dev.nexa.forge.operator.Reconcilers;
 import dev.nexa.forge.operator.installation.Installation;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
@@ -21,12 +22,11 @@ import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.Rest;
 import dev.nexa.forge.testkit.TestClock;
 import dev.nexa.forge.testkit.TestDatabase;
@@ -179,6 +179,20 @@ public final class TestForge implements AutoCloseable {
         }
     }
 
+    /** Serves every endpoint at the mock model. */
+    static final class Serves extends Idle {
+        private final LoopbackTeacher model;
+
+        Serves(LoopbackTeacher model) {
+            this.model = model;
+        }
+
+        @Override
+        public Serving serve(EndpointHost host) {
+            return new Serving(Phase.RUNNING, null, "http://" + model.host(), null);
+        }
+    }
+
     /** Starts nothing, and sees everything as running. */
     static class Idle implements Launcher {
         @Override
@@ -195,7 +209,7 @@ public final class TestForge implements AutoCloseable {
         public void stop(ResourceKey job) {}
 
         @Override
-        public Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
+        public Serving serve(EndpointHost host) {
             // The port of no server: a test that asks the model needs a launcher of its own.
             return new Serving(Phase.RUNNING, null, "http://127.0.0.1:0", null);
         }

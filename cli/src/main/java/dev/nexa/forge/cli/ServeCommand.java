@@ -6,6 +6,7 @@ import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.EndpointView;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -55,10 +56,14 @@ final class ServeCommand {
                     endpoints.stream()
                             .map(endpoint -> format.formatted(
                                             endpoint.name(),
-                                            endpoint.status(),
+                                            Objects.equals(endpoint.desiredReplicas(), 0)
+                                                            && endpoint.status().equals("running")
+                                                    ? "scaled to zero"
+                                                    : endpoint.status(),
                                             endpoint.checkpointId(),
                                             endpoint.inferenceUrl())
-                                    + (endpoint.region() == null ? "" : "  " + endpoint.region()))
+                                    + (endpoint.region() == null ? "" : "  " + endpoint.region())
+                                    + (endpoint.pool() == null ? "" : "  pool " + endpoint.pool()))
                             .toList());
             if (endpoints.isEmpty() && !output.json) {
                 System.err.println("There are no endpoints.");

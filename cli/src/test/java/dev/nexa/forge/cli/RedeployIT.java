@@ -50,7 +50,7 @@ class RedeployIT {
         }
     }
 
-    private static void fillWithNaNs(Path safetensors) throws IOException {
+    static void fillWithNaNs(Path safetensors) throws IOException {
         byte[] bytes = Files.readAllBytes(safetensors);
         int header = Long.BYTES
                 + ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getInt();

@@ -70,7 +70,8 @@ class RestChainIT {
             JsonNode bill = api.get("/api/billing/summary").json();
             assertThat(bill.at("/usage/output_tokens").asLong())
                     .isEqualTo(generated.path("tokens_generated").asLong()
-                            + distilled.path("tokens_generated").asLong());
+                            + distilled.path("tokens_generated").asLong()
+                            + answer.at("/usage/completion_tokens").asLong());
             assertThat(Stream.of("generate", "audit", "train", "evaluate", "deploy"))
                     .allMatch(type -> bill.at("/by_job_type/" + type).asDouble() > 0);
             assertThat(api.get("/api/billing/records?job_type=deploy").json().findValues("job_id"))

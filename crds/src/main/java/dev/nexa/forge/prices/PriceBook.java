@@ -56,7 +56,13 @@ public record PriceBook(
         @JsonPropertyDescription(
                 "Bills GPU hours and output tokens in every stage, not only in those that they are the measure of.")
         @Default("false")
-        boolean meterEveryStage) {
+        boolean meterEveryStage,
+
+        @JsonPropertyDescription("A million prompt tokens in requests to an endpoint.") @Default("0") @Min(0)
+        BigDecimal millionPromptTokensServed,
+
+        @JsonPropertyDescription("A million tokens in an endpoint's answers.") @Default("0") @Min(0)
+        BigDecimal millionCompletionTokensServed) {
 
     /** The built-in book that bills what is consumed, whatever the stage. */
     public static final String METERED = "metered";
@@ -90,6 +96,34 @@ public record PriceBook(
                 BigDecimal.valueOf(2),
                 BigDecimal.ZERO,
                 false);
+    }
+
+    public PriceBook(
+            BigDecimal gpuHour,
+            Map<String, BigDecimal> gpuHourByType,
+            BigDecimal coreHour,
+            BigDecimal millionTokensGenerated,
+            BigDecimal thousandRowsAudited,
+            BigDecimal hundredSamplesEvaluated,
+            @Nullable BigDecimal millionTokensDistilled,
+            BigDecimal millionInputTokens,
+            BigDecimal deploymentMonth,
+            BigDecimal gigabyteMonth,
+            boolean meterEveryStage) {
+        this(
+                gpuHour,
+                gpuHourByType,
+                coreHour,
+                millionTokensGenerated,
+                thousandRowsAudited,
+                hundredSamplesEvaluated,
+                millionTokensDistilled,
+                millionInputTokens,
+                deploymentMonth,
+                gigabyteMonth,
+                meterEveryStage,
+                BigDecimal.ZERO,
+                BigDecimal.ZERO);
     }
 
     public static PriceBook metered() {
@@ -141,6 +175,18 @@ public record PriceBook(
                         100)
                 .plus("deploy", "deploy_per_month", 0, deploymentMonth, 1)
                 .plus("storage", "storage_per_gb_month", 0, gigabyteMonth, 1);
+    }
+
+    /** Prices the tokens of an endpoint's requests. */
+    public Charge chargeServed(long promptTokens, long completionTokens) {
+        return charge(Set.of(), Usage.NONE)
+                .plus("input", "input_per_1m_tokens", promptTokens, millionPromptTokensServed, MILLION)
+                .plus(
+                        "generation",
+                        "generation_per_1m_tokens",
+                        completionTokens,
+                        millionCompletionTokensServed,
+                        MILLION);
     }
 
     private BigDecimal gpuHour(@Nullable String type) {

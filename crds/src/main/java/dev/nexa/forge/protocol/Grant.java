@@ -17,7 +17,9 @@ public record Grant(Kind kind, String tenant, String name, String uid, int attem
         /** May read one ModelEndpoint's checkpoint. The gateway shows the same token to the endpoint. */
         ENDPOINT,
         /** May take the attempts that are assigned to one warm Worker. */
-        WORKER
+        WORKER,
+        /** May read the checkpoints in one pool, while it has members. The gateway shows the same token to the pool. */
+        POOL
     }
 
     public static Grant of(Job job, int attempt) {
@@ -26,6 +28,10 @@ public record Grant(Kind kind, String tenant, String name, String uid, int attem
 
     public static Grant of(ModelEndpoint endpoint) {
         return new Grant(Kind.ENDPOINT, endpoint.tenant(), endpoint.name(), endpoint.uid(), 0);
+    }
+
+    public static Grant ofPool(String tenant, String host) {
+        return new Grant(Kind.POOL, tenant, host, "", 0);
     }
 
     public static Grant of(Worker worker) {

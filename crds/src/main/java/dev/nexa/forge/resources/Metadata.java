@@ -28,15 +28,20 @@ public final class Metadata {
 
     /** Builds the metadata of a child that is deleted with its owner. */
     public static ObjectMeta ownedBy(ForgeResource owner, String name, Map<String, String> labels) {
+        ObjectMeta metadata = of(owner.tenant(), name, labels);
+        metadata.setOwnerReferences(new ArrayList<>(List.of(reference(owner))));
+        return metadata;
+    }
+
+    /** Refers to a resource as a child's controller. */
+    public static OwnerReference reference(ForgeResource owner) {
         OwnerReference reference = new OwnerReference();
         reference.setApiVersion(owner.getApiVersion());
         reference.setKind(owner.getKind());
         reference.setName(owner.name());
         reference.setUid(owner.uid());
         reference.setController(true);
-        ObjectMeta metadata = of(owner.tenant(), name, labels);
-        metadata.setOwnerReferences(new ArrayList<>(List.of(reference)));
-        return metadata;
+        return reference;
     }
 
     /** Merges users' metadata, with the child's entries overriding the parent's. Returns null if there are none. */

@@ -8,9 +8,11 @@ import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import org.jspecify.annotations.Nullable;
 
 /** What an endpoint serves. */
+@RecordBuilder
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record ModelEndpointSpec(
@@ -23,10 +25,13 @@ public record ModelEndpointSpec(
         @JsonPropertyDescription("The deployment record that asked for it.") @Nullable
         String deployment,
 
-        @JsonPropertyDescription("The minimum number of replicas. Local mode runs one.") @Default("1") @Min(1)
+        @JsonPropertyDescription(
+                "The minimum number of replicas. With 0, an idle endpoint stops until its next request.")
+        @Default("1")
+        @Min(0)
         int minReplicas,
 
-        @JsonPropertyDescription("The maximum number of replicas.") @Default("1") @Min(1)
+        @JsonPropertyDescription("The maximum number of replicas. Local mode runs one at most.") @Default("1") @Min(1)
         int maxReplicas,
 
         @JsonPropertyDescription("What each replica needs from its machine.") @Nullable
@@ -56,7 +61,16 @@ public record ModelEndpointSpec(
         Quantization quantize,
 
         @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
-        String jsonSchema) {
+        String jsonSchema,
+
+        @JsonPropertyDescription(Scaling.POOL) @Pattern(Scaling.POOL_NAME) @Nullable
+        String pool,
+
+        @JsonPropertyDescription(Scaling.TARGET_CONCURRENCY) @Min(1) @Nullable
+        Integer targetConcurrency,
+
+        @JsonPropertyDescription(Scaling.SCALE_DOWN_AFTER) @Nullable
+        String scaleDownAfter) {
 
     public ModelEndpointSpec(
             String checkpoint,
@@ -78,6 +92,9 @@ public record ModelEndpointSpec(
                 precision,
                 backend,
                 image,
+                null,
+                null,
+                null,
                 null,
                 null);
     }
@@ -111,5 +128,17 @@ public record ModelEndpointSpec(
             int maxReplicas,
             @Nullable ResourceRequest resources) {
         this(checkpoint, deployment, minReplicas, maxReplicas, resources, null);
+    }
+
+    /** Throws {@link IllegalArgumentException} for fields that do not go together. */
+    public void requireValid() {
+        Quantization.requireFits(quantize, precision);
+        AnswerSchema.requireJson(jsonSchema);
+        Scaling.scaleDownAfter(scaleDownAfter);
+        if (Backend.foreign(backend).isPresent()
+                && (quantize == Quantization.INT8 || jsonSchema != null || pool != null)) {
+            throw new IllegalArgumentException(
+                    "'quantize', 'pool' and a JSON schema are for Forge's engine, and not for vllm");
+        }
     }
 }

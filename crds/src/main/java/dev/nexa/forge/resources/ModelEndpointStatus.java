@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record ModelEndpointStatus(
         @JsonPropertyDescription(
-                "ProvisioningWorker until the current spec is served, then Running; Failed while it cannot start.")
+                "ProvisioningWorker until the current spec is served, then Running, also when scaled to zero; Failed while it cannot start.")
         @PrinterColumn(name = "Phase")
         Phase phase,
 
@@ -42,7 +42,26 @@ public record ModelEndpointStatus(
         @JsonPropertyDescription("Ready.") List<StatusCondition> conditions,
 
         @JsonPropertyDescription("What a registered model meant when the spec first named it.") @Nullable
-        Resolved resolved) {
+        Resolved resolved,
+
+        @JsonPropertyDescription("The replicas that its own requests and limits call for.") @Nullable
+        Integer desiredReplicas,
+
+        @JsonPropertyDescription("The requests in flight that API servers have seen lately.")
+        @JsonInclude(JsonInclude.Include.NON_EMPTY)
+        List<Demand> demand,
+
+        @JsonPropertyDescription("Its place in a pool, to which `address` leads.") @Nullable
+        PoolSlot slot,
+
+        @JsonPropertyDescription("The current spec's place in a pool, until that takes over.") @Nullable
+        PoolSlot nextSlot,
+
+        @JsonPropertyDescription("The Artifact that `served` meant.") @PrinterColumn(name = "Serving") @Nullable
+        String checkpoint,
+
+        @JsonPropertyDescription("Whether the current spec cannot even be tried.") @Nullable
+        Boolean refused) {
     /** A registered model's checkpoint. It stays when a tag moves, so that all replicas serve the same. */
     @JsonIgnoreProperties(ignoreUnknown = true)
     public record Resolved(
@@ -64,7 +83,34 @@ public record ModelEndpointStatus(
         this(phase, message, url, address, served, observedGeneration, conditions, null);
     }
 
+    public ModelEndpointStatus(
+            Phase phase,
+            @Nullable String message,
+            @Nullable String url,
+            @Nullable String address,
+            @Nullable ModelEndpointSpec served,
+            long observedGeneration,
+            List<StatusCondition> conditions,
+            @Nullable Resolved resolved) {
+        this(
+                phase,
+                message,
+                url,
+                address,
+                served,
+                observedGeneration,
+                conditions,
+                resolved,
+                null,
+                List.of(),
+                null,
+                null,
+                null,
+                null);
+    }
+
     public ModelEndpointStatus {
+        demand = requireNonNullElse(demand, List.of());
         phase = requireNonNullElse(phase, Phase.PENDING);
         conditions = requireNonNullElse(conditions, List.of());
     }

@@ -3,9 +3,11 @@ package dev.nexa.forge.stages;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.ModelEndpointSpecBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Quantization;
+import dev.nexa.forge.resources.Scaling;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
@@ -26,13 +28,14 @@ public record DeployParams(
         @Nullable
         String samplePrompt,
 
-        @JsonPropertyDescription("The minimum number of replicas on a cluster. Local mode runs one.")
+        @JsonPropertyDescription(
+                "The minimum number of replicas. With 0, an idle endpoint stops until its next request.")
         @Default("1")
-        @Min(1)
+        @Min(0)
         int minReplicas,
 
         @JsonPropertyDescription(
-                "The maximum number of replicas on a cluster; at least `min_replicas`, which is the default.")
+                "The maximum number of replicas; by default `min_replicas`, or 1. Local mode runs one at most.")
         @Min(1)
         @Nullable
         Integer maxReplicas,
@@ -58,7 +61,16 @@ public record DeployParams(
         Quantization quantize,
 
         @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
-        String jsonSchema) {
+        String jsonSchema,
+
+        @JsonPropertyDescription(Scaling.POOL) @Pattern(Scaling.POOL_NAME) @Nullable
+        String pool,
+
+        @JsonPropertyDescription(Scaling.TARGET_CONCURRENCY) @Min(1) @Nullable
+        Integer targetConcurrency,
+
+        @JsonPropertyDescription(Scaling.SCALE_DOWN_AFTER) @Nullable
+        String scaleDownAfter) {
 
     public DeployParams(
             @Nullable String name,
@@ -69,7 +81,20 @@ public record DeployParams(
             @Nullable String region,
             @Nullable Precision precision,
             @Nullable Backend backend) {
-        this(name, samplePrompt, minReplicas, maxReplicas, dryRun, region, precision, backend, null, null);
+        this(
+                name,
+                samplePrompt,
+                minReplicas,
+                maxReplicas,
+                dryRun,
+                region,
+                precision,
+                backend,
+                null,
+                null,
+                null,
+                null,
+                null);
     }
 
     public DeployParams(
@@ -92,11 +117,6 @@ public record DeployParams(
     }
 
     public DeployParams {
-        Quantization.requireFits(quantize, precision);
-        AnswerSchema.requireJson(jsonSchema);
-        if (backend == Backend.VLLM && (quantize == Quantization.INT8 || jsonSchema != null)) {
-            throw new IllegalArgumentException("'quantize' and 'json_schema' are for Forge's engine, and not for vllm");
-        }
         if (backend == Backend.AXOLOTL) {
             throw new IllegalArgumentException("the backend axolotl only trains; deploy takes hf_runtime or vllm");
         }
@@ -104,9 +124,19 @@ public record DeployParams(
             throw new IllegalArgumentException(
                     "max_replicas is " + maxReplicas + ", below min_replicas " + minReplicas);
         }
+        ModelEndpointSpecBuilder.builder()
+                .checkpoint("")
+                .precision(precision)
+                .backend(backend == null ? null : backend.label())
+                .quantize(quantize)
+                .jsonSchema(jsonSchema)
+                .pool(pool)
+                .scaleDownAfter(scaleDownAfter)
+                .build()
+                .requireValid();
     }
 
     public int replicaLimit() {
-        return maxReplicas == null ? minReplicas : maxReplicas;
+        return maxReplicas == null ? Math.max(1, minReplicas) : maxReplicas;
     }
 }

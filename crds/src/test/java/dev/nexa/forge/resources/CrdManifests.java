@@ -36,6 +36,7 @@ final class CrdManifests {
             "Cost",
             "Bytes",
             "Checkpoint",
+            "Serving",
             "URL",
             "Age",
             "URI",
@@ -48,7 +49,8 @@ final class CrdManifests {
             "jobs", "One step of a run, or one piece of work on its own.",
             "workers", "A warm Pod or a remote machine that takes its tenant's jobs one after another.",
             "artifacts", "An immutable dataset, checkpoint, report, deployment record or set of files.",
-            "modelendpoints", "A served checkpoint: a Deployment, a Service and an autoscaler.");
+            "modelendpoints",
+                    "A served checkpoint: a Deployment, a Service and a disruption budget, which a pool shares.");
 
     private CrdManifests() {}
 
@@ -94,6 +96,9 @@ final class CrdManifests {
     private static void columns(ObjectNode version) {
         List<JsonNode> columns = new ArrayList<>(
                 version.path("additionalPrinterColumns").valueStream().toList());
+        // A spec that a status repeats would repeat its columns.
+        columns.removeIf(
+                column -> column.path("jsonPath").asText().matches("\\.status\\.(served|previous|\\w*[sS]lot)\\..*"));
         columns.add(Json.object()
                 .put("jsonPath", ".metadata.creationTimestamp")
                 .put("name", "Age")

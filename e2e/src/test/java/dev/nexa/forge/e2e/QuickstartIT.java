@@ -59,7 +59,7 @@ class QuickstartIT {
         String checkpoint = step(run, "train").at("/result/checkpoint_id").asText();
         assertThat(Installed.store().list(TEAM.name() + "/checkpoints/" + checkpoint))
                 .containsKeys("adapter_model.safetensors", "manifest.json", "COMPLETE");
-        assertThat(TEAM.list("deployment,service,hpa --selector forge.nexa.dev/endpoint=quickstart"))
+        assertThat(TEAM.list("deployment,service,pdb --selector forge.nexa.dev/endpoint=quickstart"))
                 .hasSize(3);
 
         try (Api api = new Api()) {

@@ -2,7 +2,9 @@ package dev.nexa.forge.operator;
 
 import dev.nexa.forge.operator.artifacts.ArtifactReconciler;
 import dev.nexa.forge.operator.children.ChildJobs;
+import dev.nexa.forge.operator.endpoints.EndpointHosts;
 import dev.nexa.forge.operator.endpoints.EndpointReconciler;
+import dev.nexa.forge.operator.endpoints.Pools;
 import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.jobs.ArtifactWaiters;
 import dev.nexa.forge.operator.jobs.InputResolver;
@@ -104,7 +106,13 @@ public record Reconcilers(
                                 installation.settings().benchmarks().values(),
                                 wakeups,
                                 clock),
-                        new EndpointReconciler(resources, launcher, models, bases, installation, clock)),
+                        new EndpointReconciler(
+                                resources,
+                                new EndpointHosts(launcher, new Pools(resources, store, settings), settings, clock),
+                                models,
+                                bases,
+                                installation.publicUrl(),
+                                clock)),
                 waiters,
                 dispatcher,
                 wakeups);

@@ -16,8 +16,6 @@ import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
-import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
@@ -36,6 +34,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Serves the worker protocol. A 410 tells an agent that its attempt is over and that it must stop. */
@@ -49,7 +48,6 @@ final class AgentController {
     private final WarmAssignments warmWork;
     private final Artifacts artifacts;
     private final Resources resources;
-    private final Settings settings;
 
     AgentController(
             Attempts attempts,
@@ -57,15 +55,13 @@ final class AgentController {
             Deployments deployments,
             WarmAssignments warmWork,
             Artifacts artifacts,
-            Resources resources,
-            Settings settings) {
+            Resources resources) {
         this.attempts = attempts;
         this.reports = reports;
         this.deployments = deployments;
         this.warmWork = warmWork;
         this.artifacts = artifacts;
         this.resources = resources;
-        this.settings = settings;
     }
 
     @Post(value = "/next", consumes = MediaType.ALL)
@@ -106,9 +102,10 @@ final class AgentController {
 
     /** Returns the attempt that may read the artifact, or null if it is an endpoint that may. */
     private Attempts.@Nullable ActiveAttempt requireInput(Grant grant, String id) {
-        Attempts.ActiveAttempt active = grant.kind() == Grant.Kind.ENDPOINT ? null : attempts.open(grant);
+        Optional<List<String>> served = GrantResolver.servedCheckpoints(resources, grant);
+        Attempts.ActiveAttempt active = served.isPresent() ? null : attempts.open(grant);
         Collection<String> readable = active == null
-                ? List.of(GrantResolver.endpoint(resources, grant).checkpoint())
+                ? served.orElseThrow()
                 : active.job().status().inputs().values();
         if (!readable.contains(Names.fromId(id))) {
             throw new Problem(HttpStatus.FORBIDDEN, id + " is not an input of this work");
@@ -166,15 +163,6 @@ final class AgentController {
     @Describe("Says what an endpoint serves")
     Serving serving(Grant grant) throws IOException {
         ModelEndpoint endpoint = GrantResolver.endpoint(resources, grant);
-        return new Serving(
-                artifacts
-                        .find(grant.tenant(), Names.toId(endpoint.checkpoint()))
-                        .files(),
-                settings.resourcesFor(Stages.DEPLOY, endpoint.getSpec().resources()),
-                settings.catalogue().pinned(),
-                endpoint.getSpec().precision(),
-                endpoint.getSpec().quantize(),
-                endpoint.getSpec().jsonSchema(),
-                Names.toId(endpoint.checkpoint()));
+        return deployments.serving(grant.tenant(), endpoint.checkpoint(), endpoint.getSpec());
     }
 }

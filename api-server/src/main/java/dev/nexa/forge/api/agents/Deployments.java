@@ -6,9 +6,11 @@ import static java.util.Objects.requireNonNullElse;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
+import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobImages;
@@ -17,11 +19,13 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.stages.DeployParams;
 import dev.nexa.forge.stages.Stages;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
+import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.Set;
@@ -33,9 +37,13 @@ final class Deployments {
 
     private final Resources resources;
     private final Gateway gateway;
+    private final Artifacts artifacts;
+    private final Settings settings;
     private final String publicUrl;
 
-    Deployments(Resources resources, Gateway gateway, ServerContext serverContext) {
+    Deployments(Resources resources, Gateway gateway, Artifacts artifacts, ServerContext serverContext) {
+        this.artifacts = artifacts;
+        this.settings = serverContext.settings();
         this.resources = resources;
         this.gateway = gateway;
         this.publicUrl = serverContext.publicUrl();
@@ -57,7 +65,10 @@ final class Deployments {
                 params.backend() == Backend.VLLM ? Backend.VLLM.label() : null,
                 JobImages.of(job).get(JobImages.VLLM),
                 params.quantize(),
-                params.jsonSchema());
+                params.jsonSchema(),
+                params.pool(),
+                params.targetConcurrency(),
+                params.scaleDownAfter());
         return state(ConflictException.retrying(() -> resources
                 .get(ModelEndpoint.class, job.tenant(), name)
                 .map(old ->
@@ -86,7 +97,18 @@ final class Deployments {
 
     HttpResponse<InputStream> ask(Attempts.ActiveAttempt active, String path, byte[] request)
             throws InterruptedException {
-        return gateway.forward(active.job().tenant(), endpointName(active), path, request);
+        return gateway.forwardForJob(active.job().tenant(), endpointName(active), path, request);
+    }
+
+    Serving serving(String tenant, String checkpoint, ModelEndpointSpec spec) throws IOException {
+        return new Serving(
+                artifacts.find(tenant, Names.toId(checkpoint)).files(),
+                settings.resourcesFor(Stages.DEPLOY, spec.resources()),
+                settings.catalogue().pinned(),
+                spec.precision(),
+                spec.quantize(),
+                spec.jsonSchema(),
+                Names.toId(checkpoint));
     }
 
     private EndpointState state(ModelEndpoint endpoint) {

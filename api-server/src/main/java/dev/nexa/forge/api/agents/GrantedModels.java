@@ -80,12 +80,10 @@ final class GrantedModels {
 
     /** The name is one of a job's parameters, or the base that a checkpoint records. */
     Granted find(Grant grant, String name) throws IOException {
-        Job job = grant.kind() == Grant.Kind.ENDPOINT
-                ? null
-                : attempts.open(grant).job();
-        Collection<String> inputs = job == null
-                ? List.of(GrantResolver.endpoint(resources, grant).checkpoint())
-                : job.status().inputs().values();
+        Optional<List<String>> served = GrantResolver.servedCheckpoints(resources, grant);
+        Job job = served.isPresent() ? null : attempts.open(grant).job();
+        Collection<String> inputs =
+                job == null ? served.orElseThrow() : job.status().inputs().values();
         Optional<String> field = job == null ? Optional.empty() : fieldNaming(job, name);
         if (catalogue.hubName(name).isPresent()) {
             return onHub(grant.tenant(), name, job == null ? null : commit(job, field));
@@ -145,6 +143,9 @@ final class GrantedModels {
 
     private boolean isBaseOf(String tenant, Collection<String> inputs, String name) throws IOException {
         for (String input : inputs) {
+            if (resources.get(Artifact.class, tenant, input).isEmpty()) {
+                continue;
+            }
             Artifacts.Stored checkpoint = artifacts.find(tenant, Names.toId(input));
             if (checkpoint.meta().file(BaseModelFile.NAME).isPresent()) {
                 try (InputStream content = store.open(checkpoint.ref(), BaseModelFile.NAME)) {

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.billing;
 
-import dev.nexa.forge.api.teachers.Journal;
+import dev.nexa.forge.api.journal.Journal;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.ConflictException;

@@ -81,7 +81,7 @@ final class BillingController {
                 Filters.oneOf(
                         "job_type",
                         jobType,
-                        Stream.concat(Stages.names().stream(), Stream.of("storage"))
+                        Stream.concat(Stages.names().stream(), Stream.of("storage", TokenMeter.JOB_TYPE))
                                 .toList()),
                 Filters.name(jobId),
                 Filters.name(runId));

@@ -9,15 +9,19 @@ import java.time.Duration;
 @Singleton
 public final class BillingTasks {
     private static final Duration BUDGET_CHECK_INTERVAL = Duration.ofSeconds(2);
+    private static final Duration TOKEN_INTERVAL = Duration.ofSeconds(5);
     private static final Duration METERING_INTERVAL = Duration.ofMinutes(1);
 
     private final Billing billing;
     private final Meters meters;
+    private final TokenMeter tokens;
     private final Budgets budgets;
     private final ChangeFeed changes;
     private final TaskThread thread;
 
-    BillingTasks(Billing billing, Meters meters, Budgets budgets, ChangeFeed changes, TaskThread thread) {
+    BillingTasks(
+            Billing billing, Meters meters, TokenMeter tokens, Budgets budgets, ChangeFeed changes, TaskThread thread) {
+        this.tokens = tokens;
         this.billing = billing;
         this.meters = meters;
         this.budgets = budgets;
@@ -36,6 +40,7 @@ public final class BillingTasks {
             changes.flush();
             budgets.enforce();
         });
+        thread.repeat(TOKEN_INTERVAL, tokens::flush);
         thread.repeat(METERING_INTERVAL, meters::readAll);
     }
 }

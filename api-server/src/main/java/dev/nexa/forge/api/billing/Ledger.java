@@ -2,7 +2,7 @@ package dev.nexa.forge.api.billing;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.teachers.Journal;
+import dev.nexa.forge.api.journal.Journal;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.prices.Usage;

@@ -32,6 +32,17 @@ interface LedgerRepository extends GenericRepository<LedgerRow, Void> {
     """)
     void upsert(LedgerRow row);
 
+    /** Writes a record that grows while its period lasts. */
+    @Query("""
+    insert into ledger values (:jobUid, :attempt, :tenant, :job, :jobType, :run, cast(:metrics as jsonb),
+      cast(:unitCosts as jsonb), cast(:costBreakdown as jsonb), :totalUsd, :createdAt, :confirmed, :endsAt, :cacheKey,
+      :completed)
+    on conflict (job_uid, attempt) do update
+      set job = coalesce(excluded.job, ledger.job), metrics = excluded.metrics,
+          cost_breakdown = excluded.cost_breakdown, total_usd = excluded.total_usd, ends_at = excluded.ends_at
+    """)
+    void upsertPeriod(LedgerRow row);
+
     @Query("update ledger set confirmed = true where job_uid = :jobUid and attempt in (:attempts) and not confirmed")
     void confirm(String jobUid, List<Integer> attempts);
 

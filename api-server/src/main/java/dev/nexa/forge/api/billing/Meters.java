@@ -9,6 +9,7 @@ import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
+import dev.nexa.forge.resources.ModelEndpointStatus;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.time.Clock;
@@ -20,25 +21,33 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** Bills endpoints and storage by time. A record keeps the price that it started with; a new price starts a new record. */
 @Singleton
 public final class Meters {
     private final MeterStore store;
+    private final TokenMeter tokens;
     private final Resources resources;
     private final TenantPrices prices;
     private final Tenants tenants;
     private final TenantProvisioner provisioner;
     private final Clock clock;
+    private final Map<String, Billed> lastBilled = new ConcurrentHashMap<>();
+
+    private record Billed(boolean up, @Nullable ModelEndpointSpec served) {}
 
     Meters(
             MeterStore store,
+            TokenMeter tokens,
             Resources resources,
             TenantPrices prices,
             Tenants tenants,
             TenantProvisioner provisioner,
             Clock clock) {
         this.store = store;
+        this.tokens = tokens;
         this.resources = resources;
         this.prices = prices;
         this.tenants = tenants;
@@ -64,6 +73,7 @@ public final class Meters {
 
     /** Brings the tenant's records up to now. */
     public void read(String tenant) {
+        tokens.flush();
         if (provisioner.serves(tenant)) {
             Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
             readEndpoints(tenant, now);
@@ -79,7 +89,20 @@ public final class Meters {
         }
     }
 
-    public void readEndpoints(String tenant, Instant at) {
+    /** Most changes, such as a new count of requests, are none to the bill. */
+    public void changed(ModelEndpoint endpoint, Instant at) {
+        Optional<ModelEndpoint> present = resources
+                .lastSeen(ModelEndpoint.class, endpoint.tenant(), endpoint.name())
+                .filter(seen -> seen.uid().equals(endpoint.uid()));
+        ModelEndpointStatus status = endpoint.status();
+        Billed billed = new Billed(status.address() != null, status.served());
+        if (present.isEmpty() || !billed.equals(lastBilled.get(endpoint.uid()))) {
+            readEndpoints(endpoint.tenant(), at);
+        }
+        lastBilled.compute(endpoint.uid(), (uid, old) -> present.isPresent() ? billed : null);
+    }
+
+    private void readEndpoints(String tenant, Instant at) {
         Instant time = at.truncatedTo(ChronoUnit.MILLIS);
         follow(tenant, Meter.Kind.DEPLOY, endpoints(tenant, time), time);
     }
@@ -102,10 +125,7 @@ public final class Meters {
             if (endpoint.status().address() != null) {
                 ModelEndpointSpec served = requireNonNullElse(endpoint.status().served(), endpoint.getSpec());
                 String key = endpoint.uid() + "/" + requireNonNullElse(served.deployment(), "");
-                String job = Optional.ofNullable(served.deployment())
-                        .flatMap(name -> resources.get(Artifact.class, tenant, name))
-                        .map(record -> record.getSpec().sourceJob())
-                        .orElse(null);
+                String job = deployJob(resources, tenant, served.deployment());
                 up.put(
                         key,
                         new Meter(
@@ -122,6 +142,14 @@ public final class Meters {
             }
         }
         return up;
+    }
+
+    /** The deployment's record names its job once that has reported. */
+    static @Nullable String deployJob(Resources resources, String tenant, @Nullable String deployment) {
+        return Optional.ofNullable(deployment)
+                .flatMap(name -> resources.lastSeen(Artifact.class, tenant, name))
+                .map(record -> record.getSpec().sourceJob())
+                .orElse(null);
     }
 
     private synchronized void follow(String tenant, Meter.Kind kind, Map<String, Meter> present, Instant now) {

@@ -16,6 +16,7 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.views.EndpointView;
+import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
@@ -73,7 +74,9 @@ final class EndpointController {
                                 endpoint.status().message(),
                                 Names.toId(endpoint.checkpoint()),
                                 Names.inferenceUrl(publicUrl, endpoint),
-                                endpoint.getSpec().region()))
+                                endpoint.getSpec().region(),
+                                endpoint.getSpec().pool(),
+                                endpoint.status().desiredReplicas()))
                         .filter(endpoint -> status == null || status.equals(endpoint.status()))
                         .filter(endpoint -> region == null || region.equals(endpoint.region()))
                         .filter(endpoint -> checkpoint == null || checkpoint.equals(endpoint.checkpointId()))
@@ -107,23 +110,30 @@ final class EndpointController {
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/chat/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
     @Describe("Completes a chat, as OpenAI's API does")
-    HttpResponse<InputStream> chat(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
+    HttpResponse<InputStream> chat(
+            HttpRequest<?> request, Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return gateway.forward(own(caller, tenant, name), name, "chat/completions", RequestBodies.bytes(body));
+        return Disconnects.closing(
+                request,
+                gateway.forward(own(caller, tenant, name), name, "chat/completions", RequestBodies.bytes(body)));
     }
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
     @Describe("Carries a text on, as OpenAI's API does")
-    HttpResponse<InputStream> text(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
+    HttpResponse<InputStream> text(
+            HttpRequest<?> request, Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return gateway.forward(own(caller, tenant, name), name, "completions", RequestBodies.bytes(body));
+        return Disconnects.closing(
+                request, gateway.forward(own(caller, tenant, name), name, "completions", RequestBodies.bytes(body)));
     }
 
     @Post(value = "/endpoints/{tenant}/{name}/v1/embeddings", consumes = MediaType.ALL, produces = MediaType.ALL)
     @Describe("Embeds texts with an encoder, as OpenAI's API does")
-    HttpResponse<InputStream> embeddings(Caller caller, String tenant, String name, @Body @Nullable InputStream body)
+    HttpResponse<InputStream> embeddings(
+            HttpRequest<?> request, Caller caller, String tenant, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return gateway.forward(own(caller, tenant, name), name, "embeddings", RequestBodies.bytes(body));
+        return Disconnects.closing(
+                request, gateway.forward(own(caller, tenant, name), name, "embeddings", RequestBodies.bytes(body)));
     }
 
     private static String own(Caller caller, String tenant, String name) {

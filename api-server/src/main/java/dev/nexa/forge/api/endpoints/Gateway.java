@@ -1,18 +1,25 @@
 package dev.nexa.forge.api.endpoints;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.api.billing.TokenMeter;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.tokens.Tokens;
+import dev.nexa.forge.protocol.EndpointProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.PoolSlot;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
+import io.micronaut.http.MutableHttpResponse;
 import jakarta.inject.Singleton;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -22,8 +29,11 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -42,30 +52,78 @@ public final class Gateway {
      */
     private static final int MAX_RESETS = 2;
 
+    /** One of a pool's replicas may lack an adapter that the others have loaded. */
+    private static final int MAX_REPLICAS_TRIED = 4;
+
     private static final boolean CAN_ASK_TO_CLOSE =
             System.getProperty("jdk.httpclient.allowRestrictedHeaders", "").contains("connection");
 
     private final Resources resources;
     private final Tokens tokens;
+    private final DemandReporter demand;
+    private final EndpointMetrics metrics;
+    private final TokenMeter meter;
     private final HttpClient client = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
             .proxy(HttpClient.Builder.NO_PROXY)
             .connectTimeout(Duration.ofSeconds(10))
             .build();
 
-    Gateway(Resources resources, Tokens tokens) {
+    Gateway(Resources resources, Tokens tokens, DemandReporter demand, EndpointMetrics metrics, TokenMeter meter) {
         this.resources = resources;
         this.tokens = tokens;
+        this.demand = demand;
+        this.metrics = metrics;
+        this.meter = meter;
     }
 
-    /** Holds the request while the model is loading, as it is after a restart. A null body makes it a GET. */
-    public HttpResponse<InputStream> forward(String tenant, String name, String path, byte @Nullable [] body)
+    /** Holds the request while the model is loading, and wakes one that is scaled to zero. A null body makes it a GET. */
+    MutableHttpResponse<InputStream> forward(String tenant, String name, String path, byte @Nullable [] body)
             throws InterruptedException {
+        return forward(tenant, name, path, body, true);
+    }
+
+    /** The tokens of a job's request are that job's, and are not on the endpoint's bill. */
+    public MutableHttpResponse<InputStream> forwardForJob(String tenant, String name, String path, byte[] body)
+            throws InterruptedException {
+        return forward(tenant, name, path, body, false);
+    }
+
+    private MutableHttpResponse<InputStream> forward(
+            String tenant, String name, String path, byte @Nullable [] body, boolean billed)
+            throws InterruptedException {
+        ModelEndpoint found = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
+        AtomicReference<ModelEndpoint> asked = new AtomicReference<>(found);
+        Runnable leave = demand.enter(found);
+        Call call = new Call(found, metrics, counts -> {
+            leave.run();
+            if (billed && !counts.equals(Call.TokenCounts.NONE)) {
+                meter.add(requireNonNull(asked.get()), counts.prompt(), counts.completion());
+            }
+        });
+        try {
+            return retrying(found, endpoint -> {
+                asked.set(endpoint);
+                return send(endpoint, path, body, call);
+            });
+        } catch (InterruptedException | RuntimeException e) {
+            call.end(e instanceof Problem problem ? problem.status().getCode() : 500, Call.TokenCounts.NONE);
+            throw e;
+        }
+    }
+
+    private interface Exchange {
+        MutableHttpResponse<InputStream> with(ModelEndpoint endpoint) throws IOException, InterruptedException;
+    }
+
+    private MutableHttpResponse<InputStream> retrying(ModelEndpoint first, Exchange exchange)
+            throws InterruptedException {
+        ModelEndpoint latest = first;
         int broken = 0;
         for (int tries = 1; ; tries++) {
-            ModelEndpoint endpoint = awaitUp(tenant, name);
+            ModelEndpoint endpoint = awaitUp(latest);
             try {
-                return send(endpoint, path, body);
+                return exchange.with(endpoint);
             } catch (IOException e) {
                 if (tries == MAX_TRIES || (!(e instanceof ConnectException) && ++broken == MAX_RESETS)) {
                     throw e instanceof ConnectException
@@ -73,16 +131,24 @@ public final class Gateway {
                             : new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
                 }
                 // A completion has no side effects, so it is safe to retry.
-                await(tenant, name, RETRY_DELAY, seen -> !seen.status().equals(endpoint.status()));
+                latest = await(
+                        first.tenant(),
+                        first.name(),
+                        RETRY_DELAY,
+                        seen -> !Objects.equals(
+                                seen.status().address(), endpoint.status().address()));
             }
         }
     }
 
-    private ModelEndpoint awaitUp(String tenant, String name) throws InterruptedException {
-        Predicate<ModelEndpoint> settled =
-                seen -> seen.status().address() != null || seen.status().phase() == Phase.FAILED;
-        ModelEndpoint found = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
-        ModelEndpoint endpoint = settled.test(found) ? found : await(tenant, name, STARTUP_TIMEOUT, settled);
+    private ModelEndpoint awaitUp(ModelEndpoint found) throws InterruptedException {
+        Predicate<ModelEndpoint> settled = seen ->
+                seen.status().address() != null || (seen.status().phase() == Phase.FAILED && !seen.hasEarlierSpec());
+        if (found.scaledToZero()) {
+            demand.wake(found);
+        }
+        ModelEndpoint endpoint =
+                settled.test(found) ? found : await(found.tenant(), found.name(), STARTUP_TIMEOUT, settled);
         if (endpoint.status().address() == null) {
             throw new Problem(
                     HttpStatus.SERVICE_UNAVAILABLE,
@@ -92,21 +158,41 @@ public final class Gateway {
         return endpoint;
     }
 
-    private HttpResponse<InputStream> send(ModelEndpoint endpoint, String path, byte @Nullable [] body)
+    private MutableHttpResponse<InputStream> send(
+            ModelEndpoint endpoint, String path, byte @Nullable [] body, Call call)
             throws IOException, InterruptedException {
+        PoolSlot slot = endpoint.status().slot();
+        Grant grant = slot == null ? Grant.of(endpoint) : Grant.ofPool(endpoint.tenant(), slot.host());
         var request = HttpRequest.newBuilder(URI.create(endpoint.status().address() + "/v1/" + path))
-                .header("Authorization", "Bearer " + tokens.sign(Grant.of(endpoint)))
+                .header("Authorization", "Bearer " + tokens.sign(grant))
                 .header("Content-Type", MediaType.APPLICATION_JSON);
-        if (Backend.foreign(endpoint.getSpec().backend()).isPresent() && CAN_ASK_TO_CLOSE) {
-            // A keep-alive connection would still lead to a replica that is draining, and vLLM does not close it.
+        ModelEndpointSpec spec = endpoint.getSpec();
+        if (CAN_ASK_TO_CLOSE
+                && (Backend.foreign(spec.backend()).isPresent() || spec.maxReplicas() > 1 || slot != null)) {
+            // A Service balances connections, so one that is kept alive never reaches a new replica. It would also
+            // still lead to one that is draining, and vLLM does not close it.
             request.header("Connection", "close");
         }
-        var response = client.send(
-                (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(body))).build(),
-                BodyHandlers.ofInputStream());
+        Optional<byte[]> withUsage = Optional.ofNullable(body).flatMap(EventReply::askingForUsage);
+        long sentAt = System.nanoTime();
+        var sent = (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(withUsage.orElse(body))))
+                .build();
+        var response = client.send(sent, BodyHandlers.ofInputStream());
+        for (int tries = 1; slot != null && response.statusCode() == 503 && tries < MAX_REPLICAS_TRIED; tries++) {
+            response.body().close();
+            response = client.send(sent, BodyHandlers.ofInputStream());
+        }
+        response.headers()
+                .firstValueAsLong(EndpointProtocol.FIRST_TOKEN_HEADER)
+                .ifPresent(micros -> call.token(sentAt + TimeUnit.MICROSECONDS.toNanos(micros)));
+        String type = response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON);
+        InputStream reply = type.startsWith(MediaType.TEXT_EVENT_STREAM)
+                ? new EventReply(response.body(), call, response.statusCode(), withUsage.isPresent())
+                : new JsonReply(response.body(), call, response.statusCode());
+        // Nothing reads or closes the body of a HEAD request, which would stay in flight.
         return HttpResponse.status(HttpStatus.valueOf(response.statusCode()))
-                .contentType(response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON))
-                .body(response.body());
+                .contentType(type)
+                .body(body == null ? new ByteArrayInputStream(reply.readAllBytes()) : reply);
     }
 
     /** Returns the endpoint once it meets the condition, or its state at the timeout. */

@@ -30,6 +30,10 @@ public final class Problem extends RuntimeException {
         this.headers = headers;
     }
 
+    public HttpStatus status() {
+        return status;
+    }
+
     public static Problem notFound(String what, String id) {
         return new Problem(HttpStatus.NOT_FOUND, "there is no " + what + " " + id);
     }

@@ -65,8 +65,8 @@ public final class Recording implements ChangeFeed.Listener {
 
     @Override
     public void record(ForgeResource resource, Instant at) {
-        if (resource instanceof ModelEndpoint) {
-            meters.readEndpoints(resource.tenant(), at);
+        if (resource instanceof ModelEndpoint endpoint) {
+            meters.changed(endpoint, at);
         } else {
             history.record(resource, at);
             expiry.track(resource);

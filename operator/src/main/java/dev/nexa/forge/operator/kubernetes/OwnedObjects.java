@@ -16,17 +16,21 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscaler;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Caches the built-in objects that the operator creates, and wakes their owners when they change. */
 final class OwnedObjects implements AutoCloseable {
     final InformerCache<Pod> pods;
     final InformerCache<Deployment> deployments;
     final InformerCache<Service> services;
+    final InformerCache<PodDisruptionBudget> budgets;
     final InformerCache<HorizontalPodAutoscaler> autoscalers;
 
     private final KubernetesClient client;
@@ -36,6 +40,7 @@ final class OwnedObjects implements AutoCloseable {
         pods = new InformerCache<>(client, Pod.class, tenants, PodNames.MANAGED_BY_FORGE);
         deployments = new InformerCache<>(client, Deployment.class, tenants, PodNames.MANAGED_BY_FORGE);
         services = new InformerCache<>(client, Service.class, tenants, PodNames.MANAGED_BY_FORGE);
+        budgets = new InformerCache<>(client, PodDisruptionBudget.class, tenants, PodNames.MANAGED_BY_FORGE);
         autoscalers = new InformerCache<>(client, HorizontalPodAutoscaler.class, tenants, PodNames.MANAGED_BY_FORGE);
     }
 
@@ -53,7 +58,31 @@ final class OwnedObjects implements AutoCloseable {
                     wakeups.wake(kind, new ResourceKey(child.getMetadata().getNamespace(), owner));
                 }
             }));
+            cache.listen((child, deleted) -> poolMembers(child).forEach(key -> wakeups.wake(ModelEndpoint.class, key)));
         }
+    }
+
+    /** A pool's Pods do not name its members, which change without a restart. Its Deployment does. */
+    private Stream<ResourceKey> poolMembers(HasMetadata child) {
+        String pool = child.getMetadata().getLabels().get(PodNames.POOL);
+        return pool == null
+                ? Stream.empty()
+                : Stream.concat(
+                                Stream.of(child),
+                                deployments.get(child.getMetadata().getNamespace(), pool).stream())
+                        .flatMap(OwnedObjects::endpointsOwning)
+                        .distinct();
+    }
+
+    static Stream<ResourceKey> endpointsOwning(HasMetadata child) {
+        return child.getMetadata().getOwnerReferences().stream()
+                .filter(owner -> owner.getKind().equals(HasMetadata.getKind(ModelEndpoint.class)))
+                .map(owner -> new ResourceKey(child.getMetadata().getNamespace(), owner.getName()));
+    }
+
+    void remove(InformerCache<? extends HasMetadata> cache, ResourceKey key) {
+        cache.get(key.tenant(), key.name())
+                .ifPresent(child -> client.resource(child).delete());
     }
 
     /** Creates or updates the object if the desired state has changed, and returns it. */
@@ -65,11 +94,12 @@ final class OwnedObjects implements AutoCloseable {
         if (current.isEmpty()) {
             return cache.note(client.resource(desired).create());
         }
-        if (hash.equals(current.get().getMetadata().getAnnotations().get(PodNames.DESIRED))) {
+        boolean rescaled = desired instanceof Deployment next
+                && current.get() instanceof Deployment old
+                && !Objects.equals(next.getSpec().getReplicas(), old.getSpec().getReplicas());
+        if (!rescaled
+                && hash.equals(current.get().getMetadata().getAnnotations().get(PodNames.DESIRED))) {
             return current.get();
-        }
-        if (desired instanceof Deployment next && current.get() instanceof Deployment old) {
-            next.getSpec().setReplicas(old.getSpec().getReplicas());
         }
         metadata.setResourceVersion(current.get().getMetadata().getResourceVersion());
         return cache.note(client.resource(desired).update());
@@ -81,6 +111,6 @@ final class OwnedObjects implements AutoCloseable {
     }
 
     private List<InformerCache<? extends HasMetadata>> all() {
-        return List.of(pods, deployments, services, autoscalers);
+        return List.of(pods, deployments, services, budgets, autoscalers);
     }
 }

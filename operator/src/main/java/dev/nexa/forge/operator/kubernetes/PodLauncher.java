@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.kubernetes;
 
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.pods.JobPods;
@@ -12,9 +13,6 @@ import dev.nexa.forge.platform.storage.CommandLogs;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.ModelEndpoint;
-import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.secrets.Redaction;
 import dev.nexa.forge.secrets.Secrets;
@@ -25,7 +23,6 @@ import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
-import java.time.Instant;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -46,10 +43,9 @@ final class PodLauncher implements Launcher {
     private final KubernetesClient client;
     private final OwnedObjects children;
     private final WarmWorkers workers;
-    private final Rollouts rollouts;
     private final CommandLogs logs;
     private final JobPods jobPods;
-    private final LongRunningPods standingPods;
+    private final EndpointDeployments endpoints;
     private final PodReader reader;
     private final PodProblemTimer timeout;
 
@@ -73,11 +69,11 @@ final class PodLauncher implements Launcher {
         this.client = client;
         this.children = children;
         this.workers = workers;
-        this.rollouts = rollouts;
         logs = new CommandLogs(parts.blobs());
         jobPods = new JobPods(parts.cluster(), parts.tokens());
-        standingPods = new LongRunningPods(parts.cluster(), parts.tokens());
         reader = new PodReader(parts.cluster());
+        endpoints = new EndpointDeployments(
+                children, rollouts, new LongRunningPods(parts.cluster(), parts.tokens()), reader);
         timeout = new PodProblemTimer(parts.clock());
         children.pods.listen((pod, deleted) -> {
             if (deleted || pod.getMetadata().getDeletionTimestamp() != null) {
@@ -161,23 +157,18 @@ final class PodLauncher implements Launcher {
     }
 
     @Override
-    public Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
-        try {
-            children.ensure(children.services, standingPods.service(endpoint));
-            children.ensure(children.autoscalers, standingPods.autoscaler(endpoint));
-        } catch (KubernetesClientException e) {
-            return new Serving(Phase.FAILED, refusal(e), null, Instant.now().plusSeconds(30));
-        }
-        // A new replica may need the very GPU that an old one holds.
-        boolean replaceFirst = resources.gpus() > 0
-                && children.pods.list(endpoint.tenant(), Map.of(PodNames.ENDPOINT, endpoint.name())).stream()
-                        .anyMatch(reader::awaitsCapacity);
-        Rollouts.State state = rollouts.ensure(standingPods.deployment(endpoint, resources, replaceFirst));
-        return new Serving(
-                state.phase(),
-                state.message(),
-                state.available() ? standingPods.address(endpoint) : null,
-                state.recheckAt());
+    public Serving serve(EndpointHost host) {
+        return endpoints.serve(host);
+    }
+
+    @Override
+    public Set<ResourceKey> hostsOf(ResourceKey endpoint) {
+        return endpoints.hostsOf(endpoint);
+    }
+
+    @Override
+    public void remove(ResourceKey host) {
+        endpoints.remove(host);
     }
 
     @Override

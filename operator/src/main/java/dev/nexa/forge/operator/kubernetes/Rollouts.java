@@ -50,8 +50,11 @@ final class Rollouts {
         } catch (KubernetesClientException e) {
             return state(timeout.observe(key, "refused", Optional.of(reader.refusal(PodLauncher.refusal(e)))), false);
         }
+        if (desired.getSpec().getReplicas() == 0) {
+            timeout.forget(key);
+            return new State(Phase.PENDING, null, false, null);
+        }
         DeploymentStatus status = requireNonNullElse(deployment.getStatus(), new DeploymentStatus());
-        boolean available = requireNonNullElse(status.getAvailableReplicas(), 0) > 0;
         List<Pod> pods = children
                 .pods
                 .list(key.tenant(), desired.getSpec().getSelector().getMatchLabels())
@@ -64,7 +67,8 @@ final class Rollouts {
         List<Pod> ready = pods.stream()
                 .filter(io.fabric8.kubernetes.client.readiness.Readiness::isPodReady)
                 .toList();
-        if (available && !ready.isEmpty() && ready.stream().allMatch(current)) {
+        boolean available = requireNonNullElse(status.getAvailableReplicas(), 0) > 0 && !ready.isEmpty();
+        if (available && ready.stream().allMatch(current)) {
             timeout.forget(key);
             return new State(Phase.RUNNING, null, true, null);
         }
@@ -78,7 +82,10 @@ final class Rollouts {
                         .flatMap(pod -> reader.problem(pod).stream())
                         .findFirst());
         return state(
-                timeout.observe(key, String.valueOf(template), Optional.of(reader.inRollout(problem, available))),
+                timeout.observe(
+                        key,
+                        deployment.getMetadata().getUid() + template,
+                        Optional.of(reader.inRollout(problem, available))),
                 available);
     }
 

@@ -3,11 +3,11 @@ package dev.nexa.forge.operator.launch;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, observes and stops the processes of attempts and endpoints. It wakes their resources when they change. */
@@ -33,9 +33,18 @@ public interface Launcher {
     /** Stops whatever the job's attempts have running. It does not wait. */
     void stop(ResourceKey job);
 
-    /** Moves towards serving the endpoint's current spec, keeping an older one up meanwhile. */
-    Serving serve(ModelEndpoint endpoint, ResourceRequest resources);
+    /** Moves towards running the host as it is described, keeping an older spec up meanwhile. */
+    Serving serve(EndpointHost host);
 
+    /** Returns the hosts that were last served with this endpoint among theirs. */
+    default Set<ResourceKey> hostsOf(ResourceKey endpoint) {
+        return Set.of();
+    }
+
+    /** Stops a host once its requests are answered. It does not wait. */
+    default void remove(ResourceKey host) {}
+
+    /** Stops a deleted endpoint's own host. */
     void stopServing(ResourceKey endpoint);
 
     /**

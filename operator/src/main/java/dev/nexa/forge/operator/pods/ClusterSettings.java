@@ -33,7 +33,6 @@ public record ClusterSettings(
         @Default("") String modelsClaim,
         @Default("") String kueueQueue,
         @Default("65532") @Min(1) long runAsUser,
-        @Default("80") @Min(1) int targetCpuPercent,
         @Default("900") @Min(0) int scheduleTimeoutSeconds,
         @Default("300") @Min(0) int startTimeoutSeconds,
         @Default("120") @Min(0) int terminateTimeoutSeconds,

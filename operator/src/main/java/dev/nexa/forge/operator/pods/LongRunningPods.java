@@ -2,13 +2,13 @@ package dev.nexa.forge.operator.pods;
 
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.ModelEndpoint;
-import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
 import io.fabric8.kubernetes.api.model.Container;
@@ -18,14 +18,15 @@ import io.fabric8.kubernetes.api.model.NodeSelectorRequirement;
 import io.fabric8.kubernetes.api.model.NodeSelectorTerm;
 import io.fabric8.kubernetes.api.model.NodeSelectorTermBuilder;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
+import io.fabric8.kubernetes.api.model.OwnerReference;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.PodSpecBuilder;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceBuilder;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.apps.DeploymentBuilder;
-import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscaler;
-import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscalerBuilder;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
+import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudgetBuilder;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -40,21 +41,11 @@ public final class LongRunningPods {
         this.pods = new AgentPods(cluster, tokens);
     }
 
-    /**
-     * It names no number of replicas, which is the autoscaler's to set.
-     *
-     * @param replaceFirst whether an old replica may go before a new one is up
-     */
-    public Deployment deployment(ModelEndpoint endpoint, ResourceRequest resources, boolean replaceFirst) {
-        ModelEndpointSpec spec = endpoint.getSpec();
-        return deployment(
-                        metadata(endpoint),
-                        replica(endpoint, resources),
-                        spec.checkpoint() + " " + spec.deployment()
-                                + (spec.precision() == null ? "" : spec.precision())
-                                + (spec.quantize() == null ? "" : spec.quantize())
-                                + (spec.jsonSchema() == null ? "" : Sha256.of(spec.jsonSchema())))
+    /** With {@code replaceFirst}, an old replica may go before a new one is up. */
+    public Deployment deployment(EndpointHost host, boolean replaceFirst) {
+        return deployment(metadata(host), replica(host), host.revision())
                 .editSpec()
+                .withReplicas(host.replicas())
                 .withNewStrategy()
                 .withType("RollingUpdate")
                 .withNewRollingUpdate()
@@ -66,19 +57,20 @@ public final class LongRunningPods {
                 .build();
     }
 
-    private PodSpec replica(ModelEndpoint endpoint, ResourceRequest resources) {
-        Grant grant = Grant.of(endpoint);
+    private PodSpec replica(EndpointHost host) {
+        Grant grant = host.grant();
+        ResourceRequest resources = host.resources();
         long drainSeconds = AgentProtocol.DRAIN.toSeconds();
-        PodSpecBuilder pod = inRegion(pods.pod(resources), endpoint.getSpec().region())
+        PodSpecBuilder pod = inRegion(pods.pod(resources), host.spec().region())
                 .withTerminationGracePeriodSeconds(drainSeconds + BackendContainers.ROUTES_SECONDS);
-        if (Backend.foreign(endpoint.getSpec().backend()).isEmpty()) {
-            ContainerBuilder server = pods.agent("server", "serve", grant, resources)
+        if (Backend.foreign(host.spec().backend()).isEmpty()) {
+            ContainerBuilder server = pods.agent("server", host.mode(), grant, resources)
                     .addToEnv(AgentPods.variable(AgentProtocol.PORT_VARIABLE, String.valueOf(PORT)));
             return pod.withContainers(listening(server, "/healthz")).build();
         }
         ResourceRequest converting = AgentPods.withoutGpus(resources);
         ContainerBuilder server = new BackendContainers(pods)
-                .vllm(endpoint, resources, pods.tokens().sign(grant), PORT, drainSeconds);
+                .vllm(host.endpoints().get(0), resources, pods.tokens().sign(grant), PORT, drainSeconds);
         return pod.withInitContainers(
                         pods.agent("export", "export", grant, converting).build())
                 .withContainers(listening(server, "/health"))
@@ -101,11 +93,11 @@ public final class LongRunningPods {
                 .build();
     }
 
-    public Service service(ModelEndpoint endpoint) {
+    public Service service(EndpointHost host) {
         return new ServiceBuilder()
-                .withMetadata(metadata(endpoint))
+                .withMetadata(metadata(host))
                 .withNewSpec()
-                .withSelector(metadata(endpoint).getLabels())
+                .withSelector(PodNames.labels(host))
                 .addNewPort()
                 .withName("http")
                 .withPort(PORT)
@@ -115,29 +107,22 @@ public final class LongRunningPods {
                 .build();
     }
 
-    public HorizontalPodAutoscaler autoscaler(ModelEndpoint endpoint) {
-        return new HorizontalPodAutoscalerBuilder()
-                .withMetadata(metadata(endpoint))
+    /** Replicas are evicted one at a time. A stricter budget would keep a single replica's node from ever draining. */
+    public PodDisruptionBudget disruptionBudget(EndpointHost host) {
+        return new PodDisruptionBudgetBuilder()
+                .withMetadata(metadata(host))
                 .withNewSpec()
-                .withNewScaleTargetRef("apps/v1", "Deployment", PodNames.ofEndpoint(endpoint.name()))
-                .withMinReplicas(endpoint.getSpec().minReplicas())
-                .withMaxReplicas(endpoint.getSpec().maxReplicas())
-                .addNewMetric()
-                .withType("Resource")
-                .withNewResource()
-                .withName("cpu")
-                .withNewTarget()
-                .withType("Utilization")
-                .withAverageUtilization(pods.cluster().targetCpuPercent())
-                .endTarget()
-                .endResource()
-                .endMetric()
+                .withMaxUnavailable(new IntOrString(1))
+                .withUnhealthyPodEvictionPolicy("AlwaysAllow")
+                .withNewSelector()
+                .withMatchLabels(PodNames.labels(host))
+                .endSelector()
                 .endSpec()
                 .build();
     }
 
-    public String address(ModelEndpoint endpoint) {
-        return "http://" + PodNames.ofEndpoint(endpoint.name()) + "." + endpoint.tenant() + ".svc:" + PORT;
+    public String address(EndpointHost host) {
+        return "http://" + host.key().name() + "." + host.key().tenant() + ".svc:" + PORT;
     }
 
     public Deployment deployment(Worker worker) {
@@ -192,11 +177,15 @@ public final class LongRunningPods {
                 .endAffinity();
     }
 
-    private static ObjectMeta metadata(ModelEndpoint endpoint) {
-        return Metadata.ownedBy(
-                endpoint,
-                PodNames.ofEndpoint(endpoint.name()),
-                PodNames.labels("endpoint", PodNames.ENDPOINT, endpoint));
+    /** The garbage collector removes a pool's objects with the last of their owners. */
+    private static ObjectMeta metadata(EndpointHost host) {
+        ObjectMeta metadata = Metadata.of(host.key().tenant(), host.key().name(), PodNames.labels(host));
+        for (ModelEndpoint endpoint : host.endpoints()) {
+            OwnerReference owner = Metadata.reference(endpoint);
+            owner.setController(!host.pooled());
+            metadata.getOwnerReferences().add(owner);
+        }
+        return metadata;
     }
 
     /** Its Pods carry a hash of their spec and of {@code content}, so that either changing replaces them. */

@@ -1,6 +1,7 @@
 package dev.nexa.forge.operator.pods;
 
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
@@ -13,6 +14,7 @@ public final class PodNames {
     public static final String JOB = ForgeResource.GROUP + "/job";
     public static final String WORKER = ForgeResource.GROUP + "/worker";
     public static final String ENDPOINT = ForgeResource.GROUP + "/endpoint";
+    public static final String POOL = ForgeResource.GROUP + "/pool";
 
     /** The annotation with a hash of what was asked for, which shows whether an object is current. */
     public static final String DESIRED = ForgeResource.GROUP + "/desired";
@@ -27,18 +29,24 @@ public final class PodNames {
         return Names.shorten(job.name()) + "-" + Sha256.of(job.uid()).substring(0, 5) + "-" + attempt;
     }
 
-    public static String ofEndpoint(String endpoint) {
-        return "endpoint-" + endpoint;
-    }
-
     public static String ofWorker(String worker) {
         return "worker-" + Names.shorten(worker);
     }
 
+    public static Map<String, String> labels(EndpointHost host) {
+        return host.pooled()
+                ? labels("endpoint", POOL, host.key().name())
+                : labels("endpoint", ENDPOINT, host.endpoints().get(0));
+    }
+
     static Map<String, String> labels(String component, String ownerLabel, ForgeResource owner) {
+        return labels(component, ownerLabel, owner.name());
+    }
+
+    private static Map<String, String> labels(String component, String ownerLabel, String owner) {
         Map<String, String> labels = new TreeMap<>(MANAGED_BY_FORGE);
         labels.put("app.kubernetes.io/component", component);
-        labels.put(ownerLabel, owner.name());
+        labels.put(ownerLabel, owner);
         return labels;
     }
 }

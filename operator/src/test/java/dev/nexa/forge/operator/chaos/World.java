@@ -4,6 +4,7 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.operator.Fixtures;
 import dev.nexa.forge.operator.Reconcilers;
 import dev.nexa.forge.operator.installation.Installation;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.reconcile.ReconcileQueue;
@@ -20,10 +21,8 @@ import dev.nexa.forge.resources.AttemptBuilder;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
-import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRun;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -231,7 +230,7 @@ final class World extends Clock implements Launcher, ReconcileQueue {
     public void stop(ResourceKey job) {}
 
     @Override
-    public Serving serve(ModelEndpoint endpoint, ResourceRequest request) {
+    public Serving serve(EndpointHost host) {
         throw new UnsupportedOperationException("nothing deploys");
     }
 

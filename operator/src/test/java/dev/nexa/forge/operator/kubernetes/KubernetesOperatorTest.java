@@ -31,6 +31,7 @@ import dev.nexa.forge.settings.Settings;
 import io.fabric8.kubernetes.api.model.NamespaceBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodStatus;
+import io.fabric8.kubernetes.api.model.autoscaling.v2.HorizontalPodAutoscalerBuilder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -221,18 +222,21 @@ class KubernetesOperatorTest {
     void anEndpointGetsItsObjectsBackWhenTheyAreDeleted() {
         resources.create(
                 ModelEndpoint.of(Metadata.of("team", "chat"), new ModelEndpointSpec("ckpt-1", null, 2, 5, null)));
-        var autoscaler = cluster.client
-                .autoscaling()
-                .v2()
-                .horizontalPodAutoscalers()
+        var budget = cluster.client
+                .policy()
+                .v1()
+                .podDisruptionBudget()
                 .inNamespace("team")
                 .withName("endpoint-chat");
-        assertThat(await().until(autoscaler::get, Objects::nonNull).getSpec())
-                .returns(2, spec -> spec.getMinReplicas())
-                .returns(5, spec -> spec.getMaxReplicas());
+        assertThat(await().until(budget::get, Objects::nonNull)
+                        .getSpec()
+                        .getMaxUnavailable()
+                        .getIntVal())
+                .isEqualTo(1);
         var deployment = cluster.client.apps().deployments().inNamespace("team").withName("endpoint-chat");
         String first =
                 await().until(deployment::get, Objects::nonNull).getMetadata().getUid();
+        assertThat(deployment.get().getSpec().getReplicas()).isEqualTo(2);
         deployment.delete();
         await().until(
                         deployment::get,
@@ -246,6 +250,22 @@ class KubernetesOperatorTest {
         await().untilAsserted(() -> assertThat(
                         current(ModelEndpoint.class, "chat").status().url())
                 .isEqualTo("http://forge/endpoints/team/chat/v1"));
+    }
+
+    @Test
+    void anAutoscalerOfAnEarlierReleaseIsRemoved() {
+        var autoscaler = cluster.client.resource(new HorizontalPodAutoscalerBuilder()
+                .withMetadata(Metadata.of(
+                        "team",
+                        "endpoint-chat",
+                        Map.of("app.kubernetes.io/managed-by", "nexa-forge", PodNames.ENDPOINT, "chat")))
+                .build());
+        autoscaler.create();
+
+        resources.create(
+                ModelEndpoint.of(Metadata.of("team", "chat"), new ModelEndpointSpec("ckpt-1", null, 1, 5, null)));
+
+        await().until(() -> autoscaler.get() == null);
     }
 
     @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Fixtures;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.AttemptBuilder;
@@ -86,7 +87,7 @@ class JobPodsTest {
                         Fixtures.stored("chat"),
                         new ModelEndpointSpec("ckpt", null, 1, 1, null, null, null, "vllm", image)))
                 .map(endpoint -> new LongRunningPods(cluster, Fixtures.TOKENS)
-                        .deployment(endpoint, ResourceRequest.ANY, false)
+                        .deployment(EndpointHost.of(endpoint, ResourceRequest.ANY, 1), false)
                         .getSpec()
                         .getTemplate()
                         .getSpec()

@@ -51,12 +51,14 @@ public final class Agent {
                 case "collect" -> new AttemptRunner(server, workspace, agentId).collect();
                 case "warm" -> WarmWorker.run(server, workspace);
                 case "export" -> new EndpointRunner(server, workspace).export();
+                case "pool" -> new PoolRunner(server, workspace).run(token, listenAddress());
                 case "serve" -> {
                     new EndpointRunner(server, workspace).start(token, listenAddress());
                     return;
                 }
                 default ->
-                    exit("usage: forge-agent attempt | fetch | collect | warm | standby | export | serve | doctor");
+                    exit(
+                            "usage: forge-agent attempt | fetch | collect | warm | standby | export | serve | pool | doctor");
             }
             // A step may leave threads behind.
             System.exit(0);

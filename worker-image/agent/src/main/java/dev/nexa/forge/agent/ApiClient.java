@@ -81,6 +81,14 @@ final class ApiClient {
         return call("POST", route, connection -> Json.SNAKE.readValue(send(connection, body), type));
     }
 
+    /** Works like {@link #post}, but tries again if the server is silent for this long. */
+    <T> T poll(String route, Object body, Class<T> type, Duration timeout) throws InterruptedException {
+        return call("POST", route, connection -> {
+            connection.setReadTimeout((int) timeout.toMillis());
+            return Json.SNAKE.readValue(send(connection, body), type);
+        });
+    }
+
     void post(String route, Object body) throws InterruptedException {
         call("POST", route, connection -> send(connection, body).readAllBytes());
     }

@@ -20,6 +20,7 @@ import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
 import java.io.IOException;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Deploys a checkpoint, and completes only once the endpoint has answered. */
@@ -65,6 +66,7 @@ final class DeployStep implements Step<DeployParams> {
                 .put("inference_url", result.inferenceUrl())
                 .put("region", params.region())
                 .put("status", params.dryRun() ? "dry_run" : "active");
+        Optional.ofNullable(params.pool()).ifPresent(pool -> record.put("pool", pool));
         record.putObject("scaling")
                 .put("min_replicas", params.minReplicas())
                 .put("max_replicas", params.replicaLimit());

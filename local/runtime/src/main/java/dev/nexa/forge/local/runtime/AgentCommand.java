@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 /**
  * How local mode starts an agent.
  *
- * @param program takes "attempt", "standby" or "serve" as its argument
+ * @param program takes "attempt", "standby", "serve" or "pool" as its argument
  * @param server the API server's address
  * @param work the folder in which each agent gets one of its own
  */

@@ -1,14 +1,13 @@
 package dev.nexa.forge.local.runtime;
 
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.reconcile.ReconcileQueue;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
-import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
-import dev.nexa.forge.resources.ResourceRequest;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Clock;
@@ -18,10 +17,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One child process for each endpoint, and a second while a new spec takes over. */
+/** One child process for each endpoint or pool, and a second while a new spec takes over. */
 final class LocalEndpoints {
     private static final Duration INITIAL_BACKOFF = Duration.ofSeconds(2);
     private static final int MAX_DOUBLINGS = 7;
@@ -33,7 +35,10 @@ final class LocalEndpoints {
     private final Map<ResourceKey, Server> current = new HashMap<>();
     private final Map<ResourceKey, ChildProcess> outgoing = new HashMap<>();
 
-    /** These processes have been replaced, and are finishing their requests. */
+    /** These are the endpoints of each host. */
+    private final Map<ResourceKey, List<ResourceKey>> members = new ConcurrentHashMap<>();
+
+    /** These processes have been replaced or were idle, and are finishing their requests. */
     private final Map<ChildProcess, ResourceKey> draining = new HashMap<>();
 
     private static final class Server {
@@ -58,23 +63,28 @@ final class LocalEndpoints {
         this.clock = clock;
     }
 
-    synchronized Launcher.Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
-        ResourceKey key = ResourceKey.of(endpoint);
-        Optional<String> refusal = Backend.foreign(endpoint.getSpec().backend())
+    synchronized Launcher.Serving serve(EndpointHost host) {
+        ResourceKey key = host.key();
+        members.put(key, host.endpoints().stream().map(ResourceKey::of).toList());
+        if (host.replicas() == 0) {
+            drain(key);
+            return new Launcher.Serving(Phase.PENDING, null, null, null);
+        }
+        Optional<String> refusal = Backend.foreign(host.spec().backend())
                 .map(Backend::whyNotLocal)
-                .or(() -> machine.refusal(resources).map(Observation.Ended::message));
+                .or(() -> machine.refusal(host.resources()).map(Observation.Ended::message));
         if (refusal.isPresent()) {
             String earlier = Optional.ofNullable(current.get(key))
                     .flatMap(server -> server.process.address())
                     .orElse(null);
             return new Launcher.Serving(Phase.FAILED, refusal.get(), earlier, null);
         }
-        Server server = serverFor(endpoint);
+        Server server = serverFor(host);
         Optional<String> address = server.process.address();
         if (address.isPresent()) {
             server.answered = true;
             // The old process goes only once the gateway has been told of the new one.
-            if (address.get().equals(endpoint.status().address())) {
+            if (address.get().equals(host.endpoints().get(0).status().address())) {
                 drainOutgoing(key);
             }
             return new Launcher.Serving(Phase.RUNNING, null, address.get(), null);
@@ -99,18 +109,30 @@ final class LocalEndpoints {
             }
         }
         if (server.process.ended()) {
-            server.process = start(endpoint);
+            server.process = start(host);
             server.answered = false;
             server.retryAt = null;
         }
         return new Launcher.Serving(Phase.PROVISIONING_WORKER, "loading the model", meanwhile, null);
     }
 
-    synchronized void stop(ResourceKey endpoint) {
-        Optional.ofNullable(current.remove(endpoint)).ifPresent(server -> server.process.stop());
-        drainOutgoing(endpoint);
+    Set<ResourceKey> hostsOf(ResourceKey endpoint) {
+        return members.entrySet().stream()
+                .filter(host -> host.getValue().contains(endpoint))
+                .map(Map.Entry::getKey)
+                .collect(Collectors.toSet());
+    }
+
+    synchronized void remove(ResourceKey host) {
+        members.remove(host);
+        drain(host);
+    }
+
+    /** Works like {@link #remove}, but lets no request finish. */
+    synchronized void stop(ResourceKey host) {
+        remove(host);
         draining.forEach((process, key) -> {
-            if (key.equals(endpoint)) {
+            if (key.equals(host)) {
                 process.stop();
             }
         });
@@ -125,9 +147,9 @@ final class LocalEndpoints {
                 .toList();
     }
 
-    private Server serverFor(ModelEndpoint endpoint) {
-        ResourceKey key = ResourceKey.of(endpoint);
-        String spec = endpoint.uid() + "/" + endpoint.generation();
+    private Server serverFor(EndpointHost host) {
+        ResourceKey key = host.key();
+        String spec = host.revision();
         Server server = current.get(key);
         if (server != null && server.spec.equals(spec)) {
             return server;
@@ -138,24 +160,34 @@ final class LocalEndpoints {
         } else if (server != null) {
             server.process.stop();
         }
-        Server started = new Server(spec, start(endpoint));
+        Server started = new Server(spec, start(host));
         current.put(key, started);
         return started;
     }
 
-    private void drainOutgoing(ResourceKey endpoint) {
+    private void drain(ResourceKey host) {
+        drainOutgoing(host);
+        Optional.ofNullable(current.remove(host)).ifPresent(server -> outgoing.put(host, server.process));
+        drainOutgoing(host);
+    }
+
+    private void drainOutgoing(ResourceKey host) {
         draining.keySet().removeIf(ChildProcess::ended);
-        ChildProcess process = outgoing.remove(endpoint);
+        ChildProcess process = outgoing.remove(host);
         if (process != null) {
             process.askToStop();
-            draining.put(process, endpoint);
+            draining.put(process, host);
         }
     }
 
-    private ChildProcess start(ModelEndpoint endpoint) {
+    private ChildProcess start(EndpointHost host) {
+        ResourceKey key = host.key();
         try {
             return agent.start(
-                    "serve", Grant.of(endpoint), () -> wakeups.wake(ModelEndpoint.class, ResourceKey.of(endpoint)));
+                    host.mode(),
+                    host.grant(),
+                    () -> members.getOrDefault(key, List.of())
+                            .forEach(endpoint -> wakeups.wake(ModelEndpoint.class, endpoint)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

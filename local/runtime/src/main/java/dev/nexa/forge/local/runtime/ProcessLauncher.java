@@ -1,6 +1,7 @@
 package dev.nexa.forge.local.runtime;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.reconcile.ReconcileQueue;
@@ -10,7 +11,6 @@ import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
-import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.Trait;
@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** Runs attempts and endpoints as child processes. */
 public final class ProcessLauncher implements Launcher, AutoCloseable {
@@ -126,13 +127,23 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     }
 
     @Override
-    public Serving serve(ModelEndpoint endpoint, ResourceRequest resources) {
-        return endpoints.serve(endpoint, resources);
+    public Serving serve(EndpointHost host) {
+        return endpoints.serve(host);
+    }
+
+    @Override
+    public Set<ResourceKey> hostsOf(ResourceKey endpoint) {
+        return endpoints.hostsOf(endpoint);
+    }
+
+    @Override
+    public void remove(ResourceKey host) {
+        endpoints.remove(host);
     }
 
     @Override
     public void stopServing(ResourceKey endpoint) {
-        endpoints.stop(endpoint);
+        endpoints.stop(EndpointHost.keyOf(endpoint));
     }
 
     /** Returns once every child has gone. */

@@ -176,6 +176,9 @@ public final class LocalMode implements AutoCloseable {
                 resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder()
                         .url(endpoint.status().url())
                         .served(endpoint.status().served())
+                        .resolved(endpoint.status().resolved())
+                        .checkpoint(endpoint.status().checkpoint())
+                        .slot(endpoint.status().slot())
                         .build()));
             }
         }

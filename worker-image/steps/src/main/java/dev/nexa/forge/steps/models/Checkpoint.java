@@ -13,6 +13,7 @@ import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.formats.TokenizerFiles;
+import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.TemplateOptions;
 import dev.nexa.forge.failures.FailureReason;
@@ -205,6 +206,15 @@ public record Checkpoint(Path folder, BaseModel base) {
             return baseModel;
         } catch (EngineException e) {
             baseModel.close();
+            throw unusable(e);
+        }
+    }
+
+    /** Serves it on a base that others share. */
+    public LiveDecoder serveBeside(ChatModel baseModel) {
+        try {
+            return baseModel.serveBeside(isTuned() ? folder : null, template(null, null));
+        } catch (EngineException e) {
             throw unusable(e);
         }
     }

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class Answers implements AutoCloseable {
     private final CompletionRequest request;
     private final Reply reply;
+    private final Responder responder;
     private final List<Choice> choices = new ArrayList<>();
     private final List<CompletableFuture<Completion>> completions = new ArrayList<>();
 
@@ -28,20 +29,22 @@ final class Answers implements AutoCloseable {
         Choice.Part part() throws InterruptedException, ExecutionException;
     }
 
-    Answers(CompletionRequest request, @Nullable String fingerprint) {
+    Answers(CompletionRequest request, @Nullable String fingerprint, Responder responder) {
+        this.responder = responder;
         this.request = request;
         this.reply = Reply.to(request, fingerprint);
     }
 
     void start(String echo, Function<Choice, CompletableFuture<Completion>> decoder) {
-        Choice choice = new Choice(choices.size(), request, echo, part -> events.add(() -> part));
+        Choice choice =
+                new Choice(choices.size(), request, echo, responder::tokenWritten, part -> events.add(() -> part));
         CompletableFuture<Completion> completion = decoder.apply(choice);
         choices.add(choice);
         completions.add(completion);
         var unused = completion.whenComplete((done, failure) -> events.add(() -> choice.last(completion.get())));
     }
 
-    void send(Responder responder) throws InterruptedException, ExecutionException {
+    void send() throws InterruptedException, ExecutionException {
         List<Choice.Part> ends = new ArrayList<>();
         while (ends.size() < choices.size()) {
             Event event = events.poll(responder.patience().toMillis(), TimeUnit.MILLISECONDS);
@@ -50,13 +53,14 @@ final class Answers implements AutoCloseable {
                 ends.add(part);
             }
             if (request.stream()) {
-                stream(part, responder);
+                stream(part);
             } else if (part == null) {
                 responder.keepWaiting();
             }
         }
         if (!request.stream()) {
             ends.sort(Comparator.comparingInt(Choice.Part::index));
+            responder.tokenWritten();
             responder.json(200, reply.whole(ends, usage()));
             return;
         }
@@ -66,7 +70,7 @@ final class Answers implements AutoCloseable {
         responder.event("[DONE]");
     }
 
-    private void stream(Choice.@Nullable Part part, Responder responder) {
+    private void stream(Choice.@Nullable Part part) {
         if (!responder.streaming()) {
             IntStream.range(0, choices.size()).mapToObj(reply::openingChunk).forEach(responder::event);
         }

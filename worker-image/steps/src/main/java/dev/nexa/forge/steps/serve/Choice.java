@@ -28,6 +28,7 @@ final class Choice implements GenerationRequest.Listener {
     private final int index;
     private final CompletionRequest request;
     private final CallReader calls;
+    private final Runnable onToken;
     private final Consumer<Part> stream;
     private final List<TokenScore> scores = new ArrayList<>();
     private String echo;
@@ -36,7 +37,8 @@ final class Choice implements GenerationRequest.Listener {
     private int reusedTokens;
 
     /** {@code echo} precedes the answer. Only a request that streams has parts before its last. */
-    Choice(int index, CompletionRequest request, String echo, Consumer<Part> stream) {
+    Choice(int index, CompletionRequest request, String echo, Runnable onToken, Consumer<Part> stream) {
+        this.onToken = onToken;
         this.index = index;
         this.request = request;
         this.calls = request.calls();
@@ -46,6 +48,7 @@ final class Choice implements GenerationRequest.Listener {
 
     @Override
     public boolean proceed(String text, int tokens) {
+        onToken.run();
         if (request.stream()) {
             Part part = part(Message.assistant(text.substring(0, calls.settled(text))), null);
             if (!part.turn.content().isEmpty() || !part.scores.isEmpty()) {

@@ -20,21 +20,33 @@ final class Completions implements ServedModel {
 
     private final ChatModel model;
     private final LiveDecoder decoder;
+    private final Runnable closing;
     private final CompletionRequest.Defaults defaults;
     private final @Nullable String fingerprint;
 
-    Completions(ChatModel model, String name, @Nullable Grammar form, @Nullable String fingerprint) {
+    Completions(
+            ChatModel model,
+            LiveDecoder decoder,
+            Runnable closing,
+            String name,
+            @Nullable Grammar form,
+            @Nullable String fingerprint) {
         this.model = model;
-        this.defaults = new CompletionRequest.Defaults(name, form, ToolUse.formOf(model));
+        this.decoder = decoder;
+        this.closing = closing;
+        this.defaults = new CompletionRequest.Defaults(name, form, ToolUse.formOf(decoder.format()));
         this.fingerprint = fingerprint;
-        this.decoder = model.serve();
+    }
+
+    @Override
+    public String name() {
+        return defaults.model();
     }
 
     @Override
     public void probe() {
         try {
-            decoder.complete("Hello", Sampling.greedy(2), (text, tokens) -> true)
-                    .join();
+            decoder.probe().join();
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
@@ -49,7 +61,7 @@ final class Completions implements ServedModel {
     public void complete(JsonNode body, boolean chat, Responder responder) throws InterruptedException {
         CompletionRequest request = CompletionRequest.parse(body, defaults, chat);
         requireBiasedTokens(request.sampling());
-        try (Answers answers = new Answers(request, fingerprint)) {
+        try (Answers answers = new Answers(request, fingerprint, responder)) {
             for (CompletionRequest.Input input : request.inputs()) {
                 Sampling first = request.sampling();
                 SplittableRandom seeds = new SplittableRandom(first.seed());
@@ -57,7 +69,7 @@ final class Completions implements ServedModel {
                     start(input, answer == 0 ? first : first.withSeed(seeds.nextLong()), request.echo(), answers);
                 }
             }
-            answers.send(responder);
+            answers.send();
         } catch (CancellationException e) {
             throw new ApiError(503, "The endpoint is stopping.", null, null);
         } catch (ExecutionException e) {
@@ -99,6 +111,6 @@ final class Completions implements ServedModel {
     /** An answer in progress ends at its next token. */
     @Override
     public void close() {
-        model.close();
+        closing.run();
     }
 }

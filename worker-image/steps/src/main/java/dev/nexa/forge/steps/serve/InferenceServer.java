@@ -12,6 +12,7 @@ import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.protocol.PoolProtocol;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.Encoders;
@@ -30,6 +31,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Serves a checkpoint through OpenAI's chat and text completions, and its embeddings. */
@@ -39,6 +41,8 @@ public final class InferenceServer implements AutoCloseable {
     private static final int WAITING_CONNECTIONS = 512;
     private static final Pattern ONE_MODEL = Pattern.compile("^GET /v1/models/.+");
 
+    private static final Pattern IN_SLOT = Pattern.compile(PoolProtocol.SLOTS + "([^/]+)(/.*)");
+
     static {
         // Otherwise each small write, such as a streamed token, waits for the client's delayed acknowledgement.
         System.setProperty("sun.net.httpserver.nodelay", "true");
@@ -46,18 +50,15 @@ public final class InferenceServer implements AutoCloseable {
 
     private final HttpServer server;
     private final ExecutorService threads = Executors.newCachedThreadPool();
-    private final ServedModel model;
-    private final String modelName;
+    private final ServedModels models;
     private final byte[] token;
     private final ModelContext context;
     private final InFlightRequests traffic = new InFlightRequests();
     private final long started = Instant.now().getEpochSecond();
 
-    private InferenceServer(
-            HttpServer server, ServedModel model, String modelName, String token, ModelContext context) {
+    private InferenceServer(HttpServer server, ServedModels models, String token, ModelContext context) {
         this.server = server;
-        this.model = model;
-        this.modelName = modelName;
+        this.models = models;
         this.token = token.getBytes(StandardCharsets.UTF_8);
         this.context = context;
     }
@@ -76,22 +77,32 @@ public final class InferenceServer implements AutoCloseable {
             InetSocketAddress address,
             String bearerToken)
             throws IOException, InterruptedException {
-        if (bearerToken.isBlank()) {
-            throw new IllegalArgumentException("an endpoint needs a bearer token");
-        }
-        Checkpoint trained = Checkpoint.open(checkpoint);
-        ServedModel model = load(trained, options, context);
+        ServedModel model = load(Checkpoint.open(checkpoint), options, context);
+        model.requireAnswer();
+        return listen(new ServedModels.Single(model), context, address, bearerToken);
+    }
+
+    /** Serves each member of the pool under its slot's path. Closing the server closes the pool. */
+    public static InferenceServer start(
+            ModelPool pool, ModelContext context, InetSocketAddress address, String bearerToken) throws IOException {
+        return listen(pool, context, address, bearerToken);
+    }
+
+    private static InferenceServer listen(
+            ServedModels models, ModelContext context, InetSocketAddress address, String bearerToken)
+            throws IOException {
         try {
-            probe(model);
+            if (bearerToken.isBlank()) {
+                throw new IllegalArgumentException("an endpoint needs a bearer token");
+            }
             HttpServer server = HttpServer.create(address, WAITING_CONNECTIONS);
-            InferenceServer inference =
-                    new InferenceServer(server, model, trained.base().name(), bearerToken, context);
+            InferenceServer inference = new InferenceServer(server, models, bearerToken, context);
             server.setExecutor(inference.threads);
             server.createContext("/", inference::handle);
             server.start();
             return inference;
         } catch (IOException | RuntimeException e) {
-            model.close();
+            models.close();
             throw e;
         }
     }
@@ -112,19 +123,10 @@ public final class InferenceServer implements AutoCloseable {
         }
         ChatModel model = checkpoint.loadTuned(placement, context);
         try {
-            return new Completions(model, name, form, options.checkpointId());
+            return new Completions(model, model.serve(), model::close, name, form, options.checkpointId());
         } catch (EngineException e) {
             model.close();
             throw Models.unavailable(name, e);
-        }
-    }
-
-    private static void probe(ServedModel model) {
-        try {
-            model.probe();
-        } catch (EngineException e) {
-            throw new StepFailure(
-                    FailureReason.ENDPOINT_FAILED, "the model did not answer a probe: " + e.getMessage(), e);
         }
     }
 
@@ -175,13 +177,25 @@ public final class InferenceServer implements AutoCloseable {
     }
 
     private void route(HttpExchange exchange, Responder responder) throws IOException, InterruptedException {
-        String route =
-                exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
         authenticate(exchange);
+        String path = exchange.getRequestURI().getPath();
+        Matcher inSlot = IN_SLOT.matcher(path);
+        boolean pooled = inSlot.matches();
+        try (ServedModels.Lease lease = models.lease(pooled ? inSlot.group(1) : null)) {
+            route(
+                    exchange.getRequestMethod() + " " + (pooled ? inSlot.group(2) : path),
+                    lease.model(),
+                    exchange,
+                    responder);
+        }
+    }
+
+    private void route(String route, ServedModel model, HttpExchange exchange, Responder responder)
+            throws IOException, InterruptedException {
         // The endpoint answers to any model name, so each of them describes its model.
         switch (ONE_MODEL.matcher(route).replaceFirst("GET /v1/models/ID")) {
-            case "GET /v1/models" -> responder.json(200, models());
-            case "GET /v1/models/ID" -> responder.json(200, models().at("/data/0"));
+            case "GET /v1/models" -> responder.json(200, listing(model));
+            case "GET /v1/models/ID" -> responder.json(200, listing(model).at("/data/0"));
             case "POST /v1/chat/completions" -> model.complete(body(exchange), true, responder);
             case "POST /v1/completions" -> model.complete(body(exchange), false, responder);
             case "POST /v1/embeddings" -> responder.json(200, model.embed(body(exchange)));
@@ -205,11 +219,11 @@ public final class InferenceServer implements AutoCloseable {
         }
     }
 
-    private JsonNode models() {
+    private JsonNode listing(ServedModel model) {
         ObjectNode list = Json.object().put("object", "list");
         list.putArray("data")
                 .addObject()
-                .put("id", modelName)
+                .put("id", model.name())
                 .put("object", "model")
                 .put("created", started)
                 .put("owned_by", "nexa-forge");
@@ -231,7 +245,7 @@ public final class InferenceServer implements AutoCloseable {
     @Override
     public void close() {
         server.stop(0);
-        model.close();
+        models.close();
         threads.shutdown();
     }
 }

@@ -22,6 +22,7 @@ record LabelReply(LabelRequest request, List<String> labels, Prediction predicti
         Choice.Part label = new Choice.Part(0, Message.assistant(prediction.label()), List.of(), 0, "stop");
         Reply.Usage usage = new Reply.Usage(prediction.tokens(), 1, 0);
         if (!request.completion().stream()) {
+            responder.tokenWritten();
             responder.json(200, withDetails(reply.whole(List.of(label), usage)));
             return;
         }

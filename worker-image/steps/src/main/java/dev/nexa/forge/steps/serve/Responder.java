@@ -2,10 +2,13 @@ package dev.nexa.forge.steps.serve;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
+import dev.nexa.forge.protocol.EndpointProtocol;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * Writes one response: a JSON body, or server-sent events. A disconnected client causes an {@link
@@ -19,6 +22,8 @@ final class Responder {
     private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
     private final HttpExchange exchange;
+    private final long arrivedAt = System.nanoTime();
+    private final AtomicReference<Duration> untilFirstToken = new AtomicReference<>();
     private boolean streaming;
     private boolean begun;
     private boolean broken;
@@ -31,6 +36,11 @@ final class Responder {
         return streaming;
     }
 
+    /** Any thread may call this. The gateway learns of the first call through the {@link EndpointProtocol}. */
+    void tokenWritten() {
+        untilFirstToken.compareAndSet(null, Duration.ofNanos(System.nanoTime() - arrivedAt));
+    }
+
     /** Returns how long the response may be idle before something is written. */
     Duration patience() {
         return begun || streaming ? POLL_INTERVAL : SILENCE;
@@ -38,6 +48,9 @@ final class Responder {
 
     void json(int status, JsonNode body) {
         byte[] bytes = body.toString().getBytes(StandardCharsets.UTF_8);
+        if (begun) {
+            keepWaiting();
+        }
         try {
             beginJson(status, bytes.length);
             exchange.getResponseBody().write(bytes);
@@ -50,7 +63,7 @@ final class Responder {
     void keepWaiting() {
         try {
             beginJson(200, 0);
-            exchange.getResponseBody().write(' ');
+            exchange.getResponseBody().write(untilFirstToken.get() == null ? ' ' : EndpointProtocol.FIRST_TOKEN);
             exchange.getResponseBody().flush();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -60,6 +73,9 @@ final class Responder {
     private void beginJson(int status, long length) throws IOException {
         if (!begun) {
             begun = true;
+            Optional.ofNullable(untilFirstToken.get())
+                    .ifPresent(time -> exchange.getResponseHeaders()
+                            .set(EndpointProtocol.FIRST_TOKEN_HEADER, Long.toString(time.toNanos() / 1000)));
             exchange.getResponseHeaders().set("Content-Type", "application/json");
             exchange.sendResponseHeaders(status, length);
         }

@@ -1,14 +1,15 @@
 package dev.nexa.forge.steps.serve;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.grammar.Grammar;
 import dev.nexa.forge.engine.grammar.GrammarException;
 import dev.nexa.forge.engine.grammar.ToolGrammar;
 import dev.nexa.forge.engine.text.Chat;
+import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.text.ToolCall;
+import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.json.Json;
 import java.util.List;
 import java.util.Set;
@@ -51,13 +52,14 @@ record ToolUse(List<JsonNode> callable, boolean required, int mostCalls) {
     }
 
     /** Finds how the model's template writes a call. One that writes no JSON gets the most common form. */
-    static ToolGrammar.Form formOf(ChatModel model) {
+    static ToolGrammar.Form formOf(ChatFormat format) {
         String tool = """
                 {"type": "function", "function": {"name": "probe", "description": "", "parameters": {"type": "object", "properties": {}}}}""";
         Message call = Message.assistant("").withToolCalls(List.of(new ToolCall("call12345", "probe", "{}")));
         String written;
         try {
-            written = model.answerText(new Chat(List.of(Message.user("Call it."), call), List.of(tool)));
+            written = Example.ofLastAnswer(new Chat(List.of(Message.user("Call it."), call), List.of(tool)), format)
+                    .answerText(format.tokenizer());
         } catch (EngineException writesNoCalls) {
             written = "";
         }

@@ -1,4 +1,4 @@
-package dev.nexa.forge.api.teachers;
+package dev.nexa.forge.api.journal;
 
 import io.micronaut.core.annotation.Introspected;
 import io.micronaut.data.annotation.MappedEntity;

@@ -1,4 +1,4 @@
-package dev.nexa.forge.api.teachers;
+package dev.nexa.forge.api.journal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;

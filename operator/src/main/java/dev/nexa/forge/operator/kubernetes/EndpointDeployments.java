@@ -1,0 +1,60 @@
+package dev.nexa.forge.operator.kubernetes;
+
+import dev.nexa.forge.operator.launch.EndpointHost;
+import dev.nexa.forge.operator.launch.Launcher;
+import dev.nexa.forge.operator.pods.LongRunningPods;
+import dev.nexa.forge.operator.pods.PodNames;
+import dev.nexa.forge.operator.pods.PodReader;
+import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.resources.Phase;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs each endpoint's host as a Deployment, with a Service and a disruption budget. */
+record EndpointDeployments(OwnedObjects children, Rollouts rollouts, LongRunningPods pods, PodReader reader) {
+    private static final Logger LOG = LoggerFactory.getLogger(EndpointDeployments.class);
+
+    Launcher.Serving serve(EndpointHost host) {
+        try {
+            children.ensure(children.services, pods.service(host));
+            // Release 0.1.0 made one, which would undo the operator's scaling.
+            children.remove(children.autoscalers, host.key());
+        } catch (KubernetesClientException e) {
+            return new Launcher.Serving(
+                    Phase.FAILED, PodLauncher.refusal(e), null, Instant.now().plusSeconds(30));
+        }
+        try {
+            children.ensure(children.budgets, pods.disruptionBudget(host));
+        } catch (KubernetesClientException e) {
+            LOG.warn("{} runs without a disruption budget: {}", host.key(), PodLauncher.refusal(e));
+        }
+        // A new replica may need the very GPU that an old one holds.
+        boolean replaceFirst = host.resources().gpus() > 0
+                && children.pods.list(host.key().tenant(), PodNames.labels(host)).stream()
+                        .anyMatch(reader::awaitsCapacity);
+        Rollouts.State state = rollouts.ensure(pods.deployment(host, replaceFirst));
+        return new Launcher.Serving(
+                state.phase(), state.message(), state.available() ? pods.address(host) : null, state.recheckAt());
+    }
+
+    Set<ResourceKey> hostsOf(ResourceKey endpoint) {
+        return Stream.of(children.deployments, children.services)
+                .flatMap(cache -> cache.list(endpoint.tenant(), Map.of()).stream())
+                .filter(child -> OwnedObjects.endpointsOwning(child).anyMatch(endpoint::equals))
+                .map(child ->
+                        new ResourceKey(endpoint.tenant(), child.getMetadata().getName()))
+                .collect(Collectors.toSet());
+    }
+
+    /** The Service goes last, as it is made first, so that an interrupted removal is taken up again. */
+    void remove(ResourceKey host) {
+        Stream.of(children.autoscalers, children.budgets, children.deployments, children.services)
+                .forEach(cache -> children.remove(cache, host));
+    }
+}
