@@ -1,32 +1,25 @@
 """An endpoint in int8 beside llama-server in Q8_0, and what int8, a long prompt and a schema cost.
 
-The arguments are the data folder and any of the parts: 135m, quality, fairness, schema and 1.7b.
+The arguments are the data folder and any of the parts: 135m, quality, fairness, schema, pools and 1.7b.
 """
 
 import json
 import os
 import random
-import socket
-import subprocess
 import sys
 import time
 import urllib.request
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from statistics import median
 from typing import Any
-from urllib.parse import urlparse
 
+import pools
 import smollm2
 import stages
 from installation import Installation, check, descendants, started
+from served import CLIENTS, RUNS, Models, deployed, llama_server
 
-RUNS = 3
-CLIENTS = 16
 TOPICS = [
     *("bicycle", "tax return", "river", "compiler", "vaccine", "bank", "piano", "glacier", "volcano", "library"),
     *("jet", "beehive", "court", "telescope", "bakery", "lighthouse", "battery", "railway", "choir", "hospital"),
@@ -39,60 +32,6 @@ ASKS = [
     "Teach a child about a {}.",
     "Give the history of the {}.",
 ]
-
-
-@dataclass(frozen=True)
-class Endpoint:
-    url: str
-    key: str = ""
-
-    def request(self, question: str, **fields: object) -> urllib.request.Request:
-        body = {"model": "any", "messages": [{"role": "user", "content": question}], "temperature": 0} | fields
-        headers = {"Authorization": f"Bearer {self.key}", "Content-Type": "application/json"}
-        return urllib.request.Request(f"{self.url}/chat/completions", json.dumps(body).encode(), headers)
-
-    def ask(self, question: str, **fields: object) -> dict[str, Any]:
-        with urllib.request.urlopen(self.request(question, **fields)) as reply:
-            return dict(json.load(reply))
-
-    def rates(self, questions: list[str], clients: int, **fields: object) -> dict[str, float]:
-        start = time.monotonic()
-        with ThreadPoolExecutor(clients) as pool:
-            replies = list(pool.map(lambda question: self.ask(question, **fields), questions))
-        seconds = time.monotonic() - start
-        tokens = sum(reply["usage"]["completion_tokens"] for reply in replies)
-        return {"tokens/s": tokens / seconds, "requests/s": len(replies) / seconds}
-
-
-def deployed(forge: Installation, checkpoint: str) -> Endpoint:
-    client = stages.deploy(forge, checkpoint, quantize="int8")
-    return Endpoint(str(client.base_url).rstrip("/"), client.api_key)
-
-
-@contextmanager
-def llama_server(trained: dict[str, Any], log: Path) -> Iterator[Endpoint]:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    program = subprocess.check_output([Path(__file__).with_name("llama-server")], text=True).strip()
-    gguf = Path(urlparse(trained["checkpoint_uri"]).path) / "model.gguf"
-    options = f"--port {port} --threads {os.cpu_count()} --parallel {CLIENTS} --ctx-size {256 * CLIENTS}".split()
-    with (
-        log.open("w") as output,
-        subprocess.Popen([program, "-m", gguf, *options], stdout=output, stderr=output) as server,
-    ):
-        try:
-            while not answers(f"http://127.0.0.1:{port}/health"):
-                with suppress(subprocess.TimeoutExpired):
-                    raise SystemExit(f"llama-server ended with {server.wait(0.2)}: {log.read_text()}")
-            yield Endpoint(f"http://127.0.0.1:{port}/v1")
-        finally:
-            server.terminate()
-
-
-def answers(url: str) -> bool:
-    with suppress(OSError), urllib.request.urlopen(url):
-        return True
-    return False
 
 
 @dataclass(frozen=True)
@@ -128,30 +67,15 @@ def essays() -> list[str]:
     return [ask.format(topic) for ask in ASKS for topic in TOPICS]
 
 
-class Benchmark:
-    def __init__(self, forge: Installation, data: Path) -> None:
-        self.forge = forge
-        self.data = data
-        self.intents = data / "banking77" / "ten-intents"
-        self.labelled = smollm2.intents(self.intents / "tickets.csv")
-
-    def train(self, model: str, chats: list[smollm2.Chat], **params: object) -> dict[str, Any]:
-        return stages.train(self.forge, chats, model=model, export=["gguf"], gguf_type="q8_0", **params).result
-
-    @cached_property
-    def tuned(self) -> dict[str, Any]:
-        return self.train(smollm2.NAME, self.labelled, epochs=2)
-
+class Benchmark(Models):
     def speed(self, model: str, tuned: dict[str, Any], share: int) -> list[bool]:
         """A model that is tuned on labels writes no long answers, so those come from one whose adapter is near zero."""
-        untuned = self.train(model, [smollm2.exchange("Hi", "Hello")], learning_rate=1e-9)
-        labels = {answer["content"] for _, answer in self.labelled}
-        everyone = smollm2.intents(self.data / "banking77" / "train.csv")
-        tickets = sorted({asked["content"] for asked, answer in everyone if answer["content"] in labels})
+        untuned = self.untuned(model)
         long = {1: (4 // share, 0.9), CLIENTS: (max(CLIENTS, 32 // share), 1.3)}
         short = {1: (80 // share, 1.3), CLIENTS: (160 // share, 2)}
         results = Load(f"{model}, 128-token answers", essays(), "tokens/s", 128, long).compare(self.forge, untuned)
-        return results + Load(f"{model}, ten intents", tickets, "requests/s", 24, short).compare(self.forge, tuned)
+        intents = Load(f"{model}, ten intents", self.tickets, "requests/s", 24, short)
+        return results + intents.compare(self.forge, tuned)
 
     def small(self) -> list[bool]:
         return self.speed(smollm2.NAME, self.tuned, 1)
@@ -230,6 +154,7 @@ def main(data: Path, names: list[str]) -> bool:
             "quality": benchmark.quality,
             "fairness": benchmark.fairness,
             "schema": benchmark.schema,
+            "pools": lambda: pools.measure(benchmark),
             "1.7b": benchmark.large,
         }
         results = [met for name in names or parts for met in parts[name]()]

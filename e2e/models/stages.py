@@ -1,12 +1,14 @@
 """Forge's side of the checks: real steps in local mode, and their endpoint."""
 
 import json
+import subprocess
 import uuid
 
 from openai import OpenAI
 
 import smollm2
 from installation import Finished, Installation
+from server import FORGE
 from smollm2 import Chat
 
 
@@ -30,3 +32,7 @@ def deploy(forge: Installation, checkpoint: str, **params: object) -> OpenAI:
     step = {"uses": "deploy", "in": {"checkpoint": checkpoint}, "params": {"name": "checked"} | params}
     key = (forge.folder / "home" / "admin.key").read_text().strip()
     return OpenAI(base_url=forge.run(step).result["inference_url"], api_key=key, max_retries=0)
+
+
+def stop(forge: Installation, endpoint: str) -> None:
+    subprocess.run([FORGE, "serve", "stop", endpoint], env=forge.environment, check=True, stdout=subprocess.DEVNULL)
