@@ -1,7 +1,6 @@
-package dev.nexa.forge.steps.screening;
+package dev.nexa.forge.privacy;
 
 import dev.nexa.forge.stages.RedactionOptions.Kind;
-import dev.nexa.forge.steps.datasets.FlagKind;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
@@ -123,7 +122,7 @@ final class SensitiveText {
      * @param hints lower-case strings, one of which every match contains, so that most rows skip the pattern; if there
      *     are none, every match contains a long number
      */
-    record Form(FlagKind flag, String name, Kind kind, Pattern pattern, Predicate<String> check, List<String> hints) {
+    record Form(boolean secret, String name, Kind kind, Pattern pattern, Predicate<String> check, List<String> hints) {
         /** Replaces each value of this form. */
         String replace(String text, UnaryOperator<String> replacement) {
             return pattern.matcher(text).replaceAll(match -> {
@@ -196,7 +195,7 @@ final class SensitiveText {
 
     private static Form secret(String name, Kind kind, String pattern, String... hints) {
         return new Form(
-                FlagKind.SECRET,
+                true,
                 name,
                 kind,
                 Pattern.compile(pattern),
@@ -205,6 +204,6 @@ final class SensitiveText {
     }
 
     private static Form personal(String name, Kind kind, String pattern, Predicate<String> check, String... hints) {
-        return new Form(FlagKind.PERSONAL_DATA, name, kind, Pattern.compile(pattern), check, List.of(hints));
+        return new Form(false, name, kind, Pattern.compile(pattern), check, List.of(hints));
     }
 }
