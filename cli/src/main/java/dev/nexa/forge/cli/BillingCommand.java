@@ -50,6 +50,15 @@ final class BillingCommand {
                     usage.inputTokens(),
                     usage.outputTokens(),
                     usage.storedGb()));
+            if (usage.teacherInputTokens() > 0) {
+                lines.add(
+                        "Endpoints' teachers read %d tokens and wrote %d: %s at your prices, with %s saved by your models"
+                                .formatted(
+                                        usage.teacherInputTokens(),
+                                        usage.teacherOutputTokens(),
+                                        Table.text(usage.teacherCostUsd()),
+                                        Table.text(usage.savingUsd())));
+            }
             output.show(summary, lines);
         }
     }

@@ -1,9 +1,14 @@
 package dev.nexa.forge.cli;
 
 import dev.nexa.forge.failures.UsageException;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.sdk.EndpointsClient;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.EndpointView;
+import dev.nexa.forge.views.FeedbackRequest;
+import dev.nexa.forge.views.RolloutView;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
@@ -13,7 +18,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "serve", description = "Lists and stops endpoints.")
+@Command(name = "serve", description = "Lists, promotes, rolls back and stops endpoints.")
 final class ServeCommand {
     @Command(name = "list", description = "Lists the endpoints.")
     void list(
@@ -60,7 +65,7 @@ final class ServeCommand {
                                                             && endpoint.status().equals("running")
                                                     ? "scaled to zero"
                                                     : endpoint.status(),
-                                            endpoint.checkpointId(),
+                                            endpoint.checkpointId().isEmpty() ? "teacher" : endpoint.checkpointId(),
                                             endpoint.inferenceUrl())
                                     + (endpoint.region() == null ? "" : "  " + endpoint.region())
                                     + (endpoint.pool() == null ? "" : "  pool " + endpoint.pool()))
@@ -68,6 +73,43 @@ final class ServeCommand {
             if (endpoints.isEmpty() && !output.json) {
                 System.err.println("There are no endpoints.");
             }
+        }
+    }
+
+    @Command(name = "status", description = "Shows an endpoint's versions, with their counts and their history.")
+    void status(
+            @Parameters(paramLabel = "NAME", description = "The endpoint's name.") String name,
+            @Mixin OutputOptions output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            RolloutView view = new EndpointsClient(connection.client()).status(name);
+            output.show(view, RolloutPrinter.lines(view));
+        }
+    }
+
+    @Command(name = "promote", description = "Makes an endpoint's canary or shadow its current version.")
+    int promote(@Mixin VersionChange change) throws IOException, InterruptedException {
+        return change.run(EndpointsClient::promote);
+    }
+
+    @Command(name = "rollback", description = "Ends an endpoint's canary, or else brings back its earlier version.")
+    int rollback(@Mixin VersionChange change) throws IOException, InterruptedException {
+        return change.run(EndpointsClient::rollback);
+    }
+
+    @Command(name = "feedback", description = "Gives a verdict or a correction for an endpoint's answer.")
+    void feedback(
+            @Parameters(index = "0", paramLabel = "NAME", description = "The endpoint's name.") String name,
+            @Parameters(index = "1", paramLabel = "ID", description = "The reply's id.") String id,
+            @Option(names = "--verdict", paramLabel = "VERDICT", description = "good or bad.") @Nullable String verdict,
+            @Option(names = "--correction", paramLabel = "TEXT", description = "The right answer.") @Nullable
+                    String correction)
+            throws IOException, InterruptedException {
+        FeedbackRequest feedback = Schema.SNAKE.read(
+                Json.object().put("completion_id", id).put("verdict", verdict).put("correction", correction),
+                FeedbackRequest.class);
+        try (Connection connection = Connection.forShortWork()) {
+            new EndpointsClient(connection.client()).feedback(name, feedback);
         }
     }
 

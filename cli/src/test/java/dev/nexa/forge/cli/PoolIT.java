@@ -50,7 +50,7 @@ class PoolIT {
                     .containsExactlyInAnyOrder("cards", "plain");
             assertThat(api.get("/metrics").text())
                     .contains(
-                            "forge_endpoint_time_to_first_token_seconds_count{endpoint=\"cards\",tenant=\"default\"} 4");
+                            "forge_endpoint_time_to_first_token_seconds_count{endpoint=\"cards\",tenant=\"default\"} 3");
 
             deploy(0, "cards", tuned, "min_replicas=0", "scale_down_after=1s");
             await().atMost(Duration.ofMinutes(1)).until(() -> pools().isEmpty());

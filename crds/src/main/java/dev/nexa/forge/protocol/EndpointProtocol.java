@@ -8,5 +8,8 @@ public final class EndpointProtocol {
     /** Otherwise the white space before its JSON turns from spaces to this once the first token is there. */
     public static final char FIRST_TOKEN = '\n';
 
+    /** A reply's id ends with this header's value, as it does with vLLM. */
+    public static final String REQUEST_ID_HEADER = "X-Request-Id";
+
     private EndpointProtocol() {}
 }

@@ -62,6 +62,48 @@ public final class ModelEndpoint extends CustomResource<ModelEndpointSpec, Model
                         .build());
     }
 
+    /** Throws {@link IllegalArgumentException} for a spec that cannot be served. */
+    public void requireValid() {
+        ModelEndpointSpec spec = getSpec();
+        spec.requireValid();
+        if (spec.fallback() == null ? !spec.hasModel() : spec.fallback().teacher() == null) {
+            throw new IllegalArgumentException(
+                    spec.fallback() == null
+                            ? "it needs a 'checkpoint' or a 'fallback'"
+                            : "its 'fallback' names no 'teacher'");
+        }
+        if (spec.canary() != null && !name().equals(Canary.nameFor(spec.canary().of()))) {
+            throw new IllegalArgumentException("a canary of %s must be named %s"
+                    .formatted(spec.canary().of(), Canary.nameFor(spec.canary().of())));
+        }
+    }
+
+    /** Returns the version that its spec asks for. */
+    public String wantedVersion() {
+        return getSpec().version(checkpoint());
+    }
+
+    /** Returns the spec that came up last, held to the checkpoint that it meant. */
+    public Optional<ModelEndpointSpec> servedSpec() {
+        return Optional.ofNullable(status().served())
+                .map(served -> ModelEndpointSpecBuilder.builder(served)
+                        .checkpoint(requireNonNullElse(status().checkpoint(), served.checkpoint()))
+                        .follow(null)
+                        .change(null)
+                        .build());
+    }
+
+    /** Returns the canary or the shadow, while it gets requests. */
+    public Optional<CanaryStatus> activeCanary() {
+        return Optional.ofNullable(status().canary()).filter(canary -> canary.ending() == null);
+    }
+
+    /** It follows the current spec at once, whether or not that has come up. */
+    public Optional<Capture> capture() {
+        return Optional.ofNullable(getSpec().capture())
+                .filter(given -> given.keptFor().isPresent());
+    }
+
     /** Returns whether it has stopped until its next request. */
     public boolean scaledToZero() {
         return Objects.equals(status().desiredReplicas(), 0);
@@ -78,7 +120,7 @@ public final class ModelEndpoint extends CustomResource<ModelEndpointSpec, Model
         return slots().stream().filter(slot -> slot.host().equals(host)).toList();
     }
 
-    /** Returns the name of the Artifact that it serves. */
+    /** Returns the name of the Artifact that it serves, which is empty for a teacher alone. */
     public String checkpoint() {
         return resolved()
                 .map(ModelEndpointStatus.Resolved::checkpoint)

@@ -39,9 +39,12 @@ public record ModelEndpointStatus(
         @JsonPropertyDescription("The generation of the spec that this status is about.")
         long observedGeneration,
 
-        @JsonPropertyDescription("Ready.") List<StatusCondition> conditions,
+        @JsonPropertyDescription("Ready, and TagMoved while a registered model points elsewhere.")
+        List<StatusCondition> conditions,
 
-        @JsonPropertyDescription("What a registered model meant when the spec first named it.") @Nullable
+        @JsonPropertyDescription(
+                "What a registered model meant when the spec first named it, or with `follow` means now.")
+        @Nullable
         Resolved resolved,
 
         @JsonPropertyDescription("The replicas that its own requests and limits call for.") @Nullable
@@ -61,8 +64,21 @@ public record ModelEndpointStatus(
         String checkpoint,
 
         @JsonPropertyDescription("Whether the current spec cannot even be tried.") @Nullable
-        Boolean refused) {
-    /** A registered model's checkpoint. It stays when a tag moves, so that all replicas serve the same. */
+        Boolean refused,
+
+        @JsonPropertyDescription("Names all that shapes the answers of `served`.") @Nullable
+        String version,
+
+        @JsonPropertyDescription("The version before that, which a rollback brings back.") @Nullable
+        ModelEndpointSpec previous,
+
+        @JsonPropertyDescription("The canary or the shadow that is up beside it.") @Nullable
+        CanaryStatus canary,
+
+        @JsonPropertyDescription("The last ten changes. `forge serve status` has all.")
+        @JsonInclude(JsonInclude.Include.NON_EMPTY)
+        List<EndpointEvent> history) {
+    /** A registered model's checkpoint. Without {@code follow}, it stays when a tag moves. */
     @JsonIgnoreProperties(ignoreUnknown = true)
     public record Resolved(
             @JsonPropertyDescription("As the spec names it.")
@@ -106,10 +122,15 @@ public record ModelEndpointStatus(
                 null,
                 null,
                 null,
-                null);
+                null,
+                null,
+                null,
+                null,
+                List.of());
     }
 
     public ModelEndpointStatus {
+        history = requireNonNullElse(history, List.of());
         demand = requireNonNullElse(demand, List.of());
         phase = requireNonNullElse(phase, Phase.PENDING);
         conditions = requireNonNullElse(conditions, List.of());

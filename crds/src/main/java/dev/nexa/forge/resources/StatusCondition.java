@@ -55,6 +55,12 @@ public record StatusCondition(
         return List.of(new StatusCondition("Ready", statusOf(ready), reason, message, now, generation).since(before));
     }
 
+    /** Returns a condition that is there only while it is true. */
+    public static StatusCondition holding(
+            String type, String message, long generation, List<StatusCondition> before, Instant now) {
+        return new StatusCondition(type, statusOf(true), type, message, now, generation).since(before);
+    }
+
     private StatusCondition since(List<StatusCondition> before) {
         Instant time = before.stream()
                 .filter(old -> old.type.equals(type) && old.status.equals(status))

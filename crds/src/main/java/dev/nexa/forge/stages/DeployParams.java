@@ -1,17 +1,27 @@
 package dev.nexa.forge.stages;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.Canary;
+import dev.nexa.forge.resources.Capture;
+import dev.nexa.forge.resources.Fallback;
+import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ModelEndpointSpecBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Quantization;
+import dev.nexa.forge.resources.RolloutRule;
 import dev.nexa.forge.resources.Scaling;
 import io.fabric8.generator.annotation.Default;
+import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Pattern;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a checkpoint. */
@@ -70,7 +80,22 @@ public record DeployParams(
         Integer targetConcurrency,
 
         @JsonPropertyDescription(Scaling.SCALE_DOWN_AFTER) @Nullable
-        String scaleDownAfter) {
+        String scaleDownAfter,
+
+        @JsonPropertyDescription(ModelEndpointSpec.FOLLOW) @Nullable
+        Boolean follow,
+
+        @JsonPropertyDescription(ModelEndpointSpec.CAPTURE) @Nullable
+        Capture capture,
+
+        @JsonPropertyDescription(ModelEndpointSpec.FALLBACK + " With it, the step needs no checkpoint.") @Nullable
+        Fallback fallback,
+
+        @JsonPropertyDescription(Canary.TRAFFIC + " For a shadow it is by default all.") @Min(0) @Max(1) @Nullable
+        Double traffic,
+
+        @JsonPropertyDescription(Canary.SHADOW) @Nullable Boolean shadow,
+        @JsonPropertyDescription(Canary.RULE) @Nullable RolloutRule rule) {
 
     public DeployParams(
             @Nullable String name,
@@ -90,6 +115,12 @@ public record DeployParams(
                 region,
                 precision,
                 backend,
+                null,
+                null,
+                null,
+                null,
+                null,
+                null,
                 null,
                 null,
                 null,
@@ -124,19 +155,38 @@ public record DeployParams(
             throw new IllegalArgumentException(
                     "max_replicas is " + maxReplicas + ", below min_replicas " + minReplicas);
         }
+        if (rule != null && traffic == null) {
+            throw new IllegalArgumentException("'rule' judges a canary, so it needs 'traffic'");
+        }
         ModelEndpointSpecBuilder.builder()
-                .checkpoint("")
+                .checkpoint("any")
                 .precision(precision)
                 .backend(backend == null ? null : backend.label())
                 .quantize(quantize)
                 .jsonSchema(jsonSchema)
                 .pool(pool)
                 .scaleDownAfter(scaleDownAfter)
+                .capture(capture)
+                .fallback(fallback)
+                .canary(canary("", traffic, shadow, rule).orElse(null))
                 .build()
                 .requireValid();
     }
 
     public int replicaLimit() {
         return maxReplicas == null ? Math.max(1, minReplicas) : maxReplicas;
+    }
+
+    /** Returns nothing for a version that is to replace the endpoint's own at once. */
+    public Optional<Canary> canaryOf(String endpoint) {
+        return canary(endpoint, traffic, shadow, rule);
+    }
+
+    private static Optional<Canary> canary(
+            String of, @Nullable Double traffic, @Nullable Boolean shadow, @Nullable RolloutRule rule) {
+        boolean copies = Objects.equals(shadow, true);
+        return traffic == null && !copies
+                ? Optional.empty()
+                : Optional.of(new Canary(of, requireNonNullElse(traffic, 1.0), copies, rule));
     }
 }

@@ -20,7 +20,7 @@ public final class DeployStage implements StageDefinition<DeployParams> {
             @JsonPropertyDescription("The id of the deployment record.")
             String deploymentId,
 
-            @JsonPropertyDescription("The checkpoint that is served.")
+            @JsonPropertyDescription("The checkpoint that is served. A teacher alone has none.") @Nullable
             String checkpointId,
 
             @JsonPropertyDescription("The endpoint's name. A dry run has none.") @Nullable
@@ -43,13 +43,20 @@ public final class DeployStage implements StageDefinition<DeployParams> {
         return new Stage<>(
                 "deploy",
                 DeployParams.class,
-                List.of(Port.of("checkpoint", ArtifactType.CHECKPOINT)),
+                List.of(Port.optional("checkpoint", ArtifactType.CHECKPOINT)),
                 List.of(Port.of("deployment", ArtifactType.DEPLOYMENT)));
     }
 
     @Override
     public Optional<Class<? extends Record>> result() {
         return Optional.of(Result.class);
+    }
+
+    @Override
+    public Optional<String> inputProblem(Set<String> inputs, JsonNode params) {
+        return inputs.contains("checkpoint") || params.hasNonNull("fallback")
+                ? Optional.empty()
+                : Optional.of("deploy needs the input 'checkpoint'");
     }
 
     @Override

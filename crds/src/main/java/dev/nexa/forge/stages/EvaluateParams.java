@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.AnswerSchema;
 import dev.nexa.forge.resources.Precision;
@@ -12,6 +13,7 @@ import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
 import io.soabase.recordbuilder.core.RecordBuilder;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -105,7 +107,7 @@ public record EvaluateParams(
         TeacherEndpoint baselineEndpoint,
 
         @JsonPropertyDescription(
-                "Compares with the base while the parameter `baseline` names a registered model, version or tag that does not exist. By default the step then fails.")
+                "Compares with the base while the parameter `baseline` names a registered model, version or tag that does not exist, or an endpoint that has no model. By default the step then fails.")
         @Nullable
         Boolean baselineOptional,
 
@@ -113,7 +115,17 @@ public record EvaluateParams(
         Quantization quantize,
 
         @JsonPropertyDescription(AnswerSchema.MEANING) @Nullable
-        String jsonSchema) {
+        String jsonSchema,
+
+        @JsonPropertyDescription(
+                "Finds the confidence below which answers must go to a teacher for the two together to be this accurate.")
+        @Min(0)
+        @Max(1)
+        @Nullable
+        Double targetAccuracy) {
+    /** The first of these that a step has says whether an answer needed a teacher. */
+    public static final List<Metric> RIGHT_OR_WRONG =
+            List.of(Metric.ACCURACY, Metric.TOOL_MATCH, Metric.JSON_MATCH, Metric.NUMERIC_MATCH, Metric.EXACT_MATCH);
 
     /** A score that a step can ask for. */
     public enum Metric {
@@ -160,13 +172,24 @@ public record EvaluateParams(
         TeacherEndpoint.requireModel(TeacherChoice.JUDGE, judge, judgeEndpoint);
         TeacherEndpoint.requireModel(TeacherChoice.TEACHER, teacher, teacherEndpoint);
         TeacherEndpoint.requireModel(TeacherChoice.BASELINE, baseline, baselineEndpoint);
+        if (targetAccuracy != null && (teacher != null || benchmark == Benchmark.MMLU)) {
+            throw new IllegalArgumentException(
+                    "'target_accuracy' needs a checkpoint that answers as its endpoint will, so it takes neither 'teacher' nor mmlu");
+        }
+        if (targetAccuracy != null
+                && benchmark == null
+                && metrics != null
+                && Collections.disjoint(metrics, RIGHT_OR_WRONG)) {
+            throw new IllegalArgumentException("'target_accuracy' needs a metric by which an answer is right or wrong");
+        }
         if (Boolean.TRUE.equals(baselineOptional)
+                && (baseline == null || EndpointReference.nameIn(baseline).isEmpty() || baselineEndpoint != null)
                 && (baseline == null
                         || baselineEndpoint != null
                         || !baseline.contains("@")
                         || ModelReference.parse(baseline).isEmpty())) {
             throw new IllegalArgumentException(
-                    "'baseline_optional' needs the parameter 'baseline' to name a registered model, as NAME@TAG");
+                    "'baseline_optional' needs the parameter 'baseline' to name a registered model, as NAME@TAG, or an endpoint");
         }
         if (metrics != null && metrics.contains(Metric.WIN_RATE) && judge == null) {
             throw new IllegalArgumentException("'win_rate' needs a 'judge' to compare the answers");
@@ -230,6 +253,7 @@ public record EvaluateParams(
                 sendPersonalData,
                 constrainLabels,
                 labels,
+                null,
                 null,
                 null,
                 null,

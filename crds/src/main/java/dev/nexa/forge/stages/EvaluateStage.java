@@ -67,7 +67,13 @@ public final class EvaluateStage implements StageDefinition<EvaluateParams> {
             @JsonPropertyDescription("The same for the baseline, or else the base model.")
             @JsonInclude(JsonInclude.Include.NON_NULL)
             @Nullable
-            AnswerCost baseAnswerCost) {
+            AnswerCost baseAnswerCost,
+
+            @JsonPropertyDescription(
+                    "The lowest `threshold` that reaches `target_accuracy`, with the share `escalated`, the `accuracy` and its lower 95% bound. It is absent if none does.")
+            @JsonInclude(JsonInclude.Include.NON_NULL)
+            @Nullable
+            Escalation escalation) {
         public Result(
                 String evalId,
                 Map<String, Double> scores,
@@ -88,6 +94,7 @@ public final class EvaluateStage implements StageDefinition<EvaluateParams> {
                     scoringSeconds,
                     reportUri,
                     data,
+                    null,
                     null,
                     null,
                     null,
@@ -123,6 +130,9 @@ public final class EvaluateStage implements StageDefinition<EvaluateParams> {
             @Nullable Double low,
             @Nullable Double high,
             int samples) {}
+
+    /** What an endpoint would reach if a teacher that is always right took the answers below {@code threshold}. */
+    public record Escalation(double threshold, double escalated, double accuracy, double accuracyLow) {}
 
     /** What 1,000 answers take. {@code usd} is what Forge would bill for them, if the worker was told the prices. */
     @JsonInclude(JsonInclude.Include.NON_NULL)

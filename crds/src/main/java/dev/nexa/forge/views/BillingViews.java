@@ -39,7 +39,7 @@ public final class BillingViews {
             Totals usage,
             @Nullable BigDecimal monthlyBudgetUsd) {}
 
-    /** What the month's records count. {@code storedGb} is what the tenant keeps now. */
+    /** What the month's records count. {@code storedGb} is what the tenant keeps now. The last four are about endpoints' teachers, at the prices that the tenant stated. */
     public record Totals(
             long jobs,
             BigDecimal gpuHours,
@@ -49,7 +49,37 @@ public final class BillingViews {
             long rowsProcessed,
             long samplesEvaluated,
             BigDecimal deploymentDays,
-            BigDecimal storedGb) {}
+            BigDecimal storedGb,
+            long teacherInputTokens,
+            long teacherOutputTokens,
+            BigDecimal teacherCostUsd,
+            BigDecimal savingUsd) {
+        public Totals(
+                long jobs,
+                BigDecimal gpuHours,
+                BigDecimal coreHours,
+                long inputTokens,
+                long outputTokens,
+                long rowsProcessed,
+                long samplesEvaluated,
+                BigDecimal deploymentDays,
+                BigDecimal storedGb) {
+            this(
+                    jobs,
+                    gpuHours,
+                    coreHours,
+                    inputTokens,
+                    outputTokens,
+                    rowsProcessed,
+                    samplesEvaluated,
+                    deploymentDays,
+                    storedGb,
+                    0,
+                    0,
+                    BigDecimal.ZERO,
+                    BigDecimal.ZERO);
+        }
+    }
 
     public record Day(LocalDate date, BigDecimal totalCostUsd, Map<String, BigDecimal> byJobType) {}
 

@@ -86,8 +86,10 @@ final class CrdManifests {
                 frozen(spec);
             }
             case "artifacts" -> rule(spec, "self == oldSelf", "an artifact never changes; apply one with a new name");
-            case "modelendpoints" ->
+            case "modelendpoints" -> {
                 rule(spec, "self.maxReplicas >= self.minReplicas", "maxReplicas must be at least minReplicas");
+                rule(spec, "has(self.checkpoint) || has(self.fallback)", "a checkpoint or a fallback is required");
+            }
             default -> {}
         }
         return "# Generated from the Java types by `./regenerate`.\n" + YAML.writeValueAsString(crd);

@@ -20,8 +20,12 @@ final class Api implements AutoCloseable {
     private final String key;
 
     Api() throws IOException {
+        this("service/forge-api-server");
+    }
+
+    Api(String target) throws IOException {
         key = key("api-key-" + Installed.TEAM.name());
-        forward = new ProcessBuilder(Installed.SYSTEM.command("port-forward service/forge-api-server :8000"))
+        forward = new ProcessBuilder(Installed.SYSTEM.command("port-forward " + target + " :8000"))
                 .redirectErrorStream(true)
                 .start();
         String line = forward.inputReader(UTF_8).readLine();

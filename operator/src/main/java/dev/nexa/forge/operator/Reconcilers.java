@@ -3,6 +3,7 @@ package dev.nexa.forge.operator;
 import dev.nexa.forge.operator.artifacts.ArtifactReconciler;
 import dev.nexa.forge.operator.children.ChildJobs;
 import dev.nexa.forge.operator.endpoints.EndpointHosts;
+import dev.nexa.forge.operator.endpoints.EndpointModels;
 import dev.nexa.forge.operator.endpoints.EndpointReconciler;
 import dev.nexa.forge.operator.endpoints.Pools;
 import dev.nexa.forge.operator.installation.Installation;
@@ -33,6 +34,7 @@ import dev.nexa.forge.platform.storage.StepCache;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.settings.Settings;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.OwnerReference;
@@ -109,8 +111,7 @@ public record Reconcilers(
                         new EndpointReconciler(
                                 resources,
                                 new EndpointHosts(launcher, new Pools(resources, store, settings), settings, clock),
-                                models,
-                                bases,
+                                new EndpointModels(resources, models, bases),
                                 installation.publicUrl(),
                                 clock)),
                 waiters,
@@ -122,6 +123,12 @@ public record Reconcilers(
     public void changed(ForgeResource resource) {
         if (resource instanceof Artifact) {
             waiters.release(ResourceKey.of(resource)).forEach(job -> wakeups.wake(Job.class, job));
+        }
+        if (resource instanceof ModelEndpoint endpoint && endpoint.getSpec().canary() != null) {
+            wakeups.wake(
+                    ModelEndpoint.class,
+                    new ResourceKey(
+                            endpoint.tenant(), endpoint.getSpec().canary().of()));
         }
         dispatcher.changed(resource);
         for (OwnerReference owner : resource.getMetadata().getOwnerReferences()) {

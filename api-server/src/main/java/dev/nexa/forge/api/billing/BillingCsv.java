@@ -28,6 +28,17 @@ final class BillingCsv {
     private static final List<String> COSTS =
             List.of("gpu", "cpu", "generation", "input", "audit", "eval", "deploy", "storage");
 
+    /** These come last, so that the other columns stay where released programs expect them. */
+    private static final List<String> TEACHER_COSTS = List.of("teacher_input", "teacher_output");
+
+    private static final List<String> REQUEST_NUMBERS = List.of(
+            "requests",
+            "teacher_requests",
+            "teacher_input_tokens",
+            "teacher_output_tokens",
+            "teacher_cost_usd",
+            "saving_usd");
+
     /** This matches text that a spreadsheet would read as a formula, a number, a boolean or a date, even in quotes. */
     private static final Pattern NEEDS_ESCAPING = Pattern.compile(
             "(?is)\\P{L}.*|(true|false)\\s*|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\\p{L}*[-./,\\s]*\\d[-./,:\\s\\d]*");
@@ -44,6 +55,8 @@ final class BillingCsv {
         COSTS.forEach(item -> names.add(item + "_usd"));
         names.addAll(NUMBERS);
         names.addAll(TEXTS);
+        TEACHER_COSTS.forEach(item -> names.add(item + "_usd"));
+        names.addAll(REQUEST_NUMBERS);
         return "\uFEFF" + line(names);
     }
 
@@ -60,6 +73,8 @@ final class BillingCsv {
         COSTS.forEach(item -> cells.add(entry.costBreakdown().getOrDefault(item, BigDecimal.ZERO)));
         NUMBERS.forEach(metric -> cells.add(entry.metrics().path(metric).decimalValue()));
         TEXTS.forEach(metric -> cells.add(text(entry.metrics().path(metric).textValue())));
+        TEACHER_COSTS.forEach(item -> cells.add(entry.costBreakdown().getOrDefault(item, BigDecimal.ZERO)));
+        REQUEST_NUMBERS.forEach(metric -> cells.add(entry.metrics().path(metric).decimalValue()));
         return line(cells);
     }
 

@@ -34,7 +34,11 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
             long tokensGenerated,
             long rowsProcessed,
             long samplesEvaluated,
-            BigDecimal deploymentDays) {}
+            BigDecimal deploymentDays,
+            long teacherInputTokens,
+            long teacherOutputTokens,
+            BigDecimal teacherCostUsd,
+            BigDecimal savingUsd) {}
 
     /** A null filter matches everything. */
     @Query("select *" + IN_PERIOD + """
@@ -75,7 +79,11 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
       trim_scale(coalesce(sum(cast(metrics ->> 'tokens_generated' as numeric)), 0)) as tokens_generated,
       trim_scale(coalesce(sum(cast(metrics ->> 'rows_processed' as numeric)), 0)) as rows_processed,
       trim_scale(coalesce(sum(cast(metrics ->> 'samples_evaluated' as numeric)), 0)) as samples_evaluated,
-      trim_scale(coalesce(sum(cast(metrics ->> 'deployment_lifetime_days' as numeric)), 0)) as deployment_days
+      trim_scale(coalesce(sum(cast(metrics ->> 'deployment_lifetime_days' as numeric)), 0)) as deployment_days,
+      trim_scale(coalesce(sum(cast(metrics ->> 'teacher_input_tokens' as numeric)), 0)) as teacher_input_tokens,
+      trim_scale(coalesce(sum(cast(metrics ->> 'teacher_output_tokens' as numeric)), 0)) as teacher_output_tokens,
+      trim_scale(coalesce(sum(cast(metrics ->> 'teacher_cost_usd' as numeric)), 0)) as teacher_cost_usd,
+      trim_scale(coalesce(sum(cast(metrics ->> 'saving_usd' as numeric)), 0)) as saving_usd
     """ + IN_PERIOD)
     UsageTotals sumUsage(String tenant, Instant start, Instant end);
 }

@@ -91,7 +91,11 @@ final class Statements {
                 usage.rowsProcessed(),
                 usage.samplesEvaluated(),
                 usage.deploymentDays(),
-                storedGb);
+                storedGb,
+                usage.teacherInputTokens(),
+                usage.teacherOutputTokens(),
+                usage.teacherCostUsd(),
+                usage.savingUsd());
         return new BillingViews.Summary(
                 tenant.name(), month.toString(), sum(byType), byType, totals, tenant.monthlyBudgetUsd());
     }

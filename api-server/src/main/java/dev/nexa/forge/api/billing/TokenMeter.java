@@ -9,8 +9,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.PriceBook;
-import dev.nexa.forge.prices.Usage;
-import dev.nexa.forge.prices.UsageBuilder;
+import dev.nexa.forge.resources.Fallback;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import jakarta.inject.Singleton;
@@ -30,7 +29,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Bills the tokens that endpoints answer with. Each server keeps one record for a deployment, a day and a price, and
+ * Bills the tokens that endpoints answer with. Each server keeps one record for a version, a day and a price, and
  * writes its whole sum each time, so a write that is repeated bills nothing twice.
  */
 @Singleton
@@ -48,12 +47,16 @@ public final class TokenMeter {
     private final Map<Key, OpenRecord> open = new HashMap<>();
 
     private record Key(
-            String tenant, String endpoint, @Nullable String deployment, String checkpoint, LocalDate day) {}
+            String tenant,
+            String endpoint,
+            @Nullable String deployment,
+            String version,
+            @Nullable Fallback fallback,
+            LocalDate day) {}
 
-    private record Count(long requests, long prompt, long completion, Instant first, Instant last) {
+    private record Count(ServedTokens tokens, Instant first, Instant last) {
         Count plus(Count later) {
-            return new Count(
-                    requests + later.requests, prompt + later.prompt, completion + later.completion, first, later.last);
+            return new Count(tokens.plus(later.tokens), first, later.last);
         }
     }
 
@@ -72,17 +75,18 @@ public final class TokenMeter {
         this.clock = clock;
     }
 
-    /** Counts a request for the version that the endpoint served at the time. It does no I/O. */
-    public void add(ModelEndpoint endpoint, long promptTokens, long completionTokens) {
+    /** Counts tokens for the endpoint of this name. {@code version} is that or its canary, as it was then. It does no I/O. */
+    public void add(String endpoint, ModelEndpoint version, ServedTokens tokens) {
         Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
-        ModelEndpointSpec served = requireNonNullElse(endpoint.status().served(), endpoint.getSpec());
+        ModelEndpointSpec served = requireNonNullElse(version.status().served(), version.getSpec());
         Key key = new Key(
-                endpoint.tenant(),
-                endpoint.name(),
+                version.tenant(),
+                endpoint,
                 served.deployment(),
-                served.checkpoint(),
+                requireNonNullElse(version.status().version(), version.wantedVersion()),
+                served.fallback(),
                 LocalDate.ofInstant(now, ZoneOffset.UTC));
-        unwritten.merge(key, new Count(1, promptTokens, completionTokens, now, now), Count::plus);
+        unwritten.merge(key, new Count(tokens, now, now), Count::plus);
     }
 
     /** Brings the ledger up to now. What cannot be written is kept for the next time. */
@@ -120,11 +124,8 @@ public final class TokenMeter {
 
     private void write(Key key, OpenRecord record) {
         Count count = record.count;
-        Charge charge = record.book.chargeServed(count.prompt, count.completion);
-        ObjectNode metrics = Json.SNAKE.valueToTree(UsageBuilder.builder(Usage.NONE)
-                .tokensUsed(count.prompt)
-                .tokensGenerated(count.completion)
-                .build());
+        Charge charge = count.tokens.charge(record.book, key.fallback);
+        ObjectNode metrics = count.tokens.metrics(key.fallback);
         ledger.upsertPeriod(new LedgerRow(
                 record.id,
                 0,
@@ -133,7 +134,7 @@ public final class TokenMeter {
                 JOB_TYPE,
                 null,
                 metrics.put("endpoint", key.endpoint)
-                        .put("requests", count.requests)
+                        .put("version", key.version)
                         .toString(),
                 Json.SNAKE.valueToTree(charge.unitCosts()).toString(),
                 Json.SNAKE.valueToTree(charge.breakdown()).toString(),

@@ -23,6 +23,7 @@ import java.util.UUID;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -68,11 +69,16 @@ public final class DemandReporter {
                 TimeUnit.MILLISECONDS);
     }
 
-    /** Counts a request until the result is run. */
+    /** Counts a request until the result is first run. */
     synchronized Runnable enter(ModelEndpoint endpoint) {
         Load load = loads.computeIfAbsent(new Key(endpoint.tenant(), endpoint.name()), key -> new Load());
         load.change(1);
-        return () -> leave(load);
+        AtomicBoolean left = new AtomicBoolean();
+        return () -> {
+            if (!left.getAndSet(true)) {
+                leave(load);
+            }
+        };
     }
 
     private synchronized void leave(Load load) {

@@ -1,9 +1,7 @@
 package dev.nexa.forge.api.endpoints;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.billing.TokenMeter;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.tokens.Tokens;
@@ -17,9 +15,9 @@ import dev.nexa.forge.resources.PoolSlot;
 import io.micronaut.http.HttpResponse;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.MediaType;
-import io.micronaut.http.MutableHttpResponse;
 import jakarta.inject.Singleton;
 import java.io.ByteArrayInputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.ConnectException;
@@ -33,7 +31,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -55,75 +52,94 @@ public final class Gateway {
     /** One of a pool's replicas may lack an adapter that the others have loaded. */
     private static final int MAX_REPLICAS_TRIED = 4;
 
+    private static final int MAX_FETCHED_BYTES = 16 << 20;
+
     private static final boolean CAN_ASK_TO_CLOSE =
             System.getProperty("jdk.httpclient.allowRestrictedHeaders", "").contains("connection");
 
     private final Resources resources;
     private final Tokens tokens;
     private final DemandReporter demand;
-    private final EndpointMetrics metrics;
-    private final TokenMeter meter;
     private final HttpClient client = HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
             .proxy(HttpClient.Builder.NO_PROXY)
             .connectTimeout(Duration.ofSeconds(10))
             .build();
 
-    Gateway(Resources resources, Tokens tokens, DemandReporter demand, EndpointMetrics metrics, TokenMeter meter) {
+    Gateway(Resources resources, Tokens tokens, DemandReporter demand) {
         this.resources = resources;
         this.tokens = tokens;
         this.demand = demand;
-        this.metrics = metrics;
-        this.meter = meter;
     }
 
-    /** Holds the request while the model is loading, and wakes one that is scaled to zero. A null body makes it a GET. */
-    MutableHttpResponse<InputStream> forward(String tenant, String name, String path, byte @Nullable [] body)
+    /**
+     * Asks the endpoint's model. It holds the request while that is loading, and wakes one that is scaled to zero. A null
+     * body makes it a GET.
+     *
+     * @param id ends the reply's id
+     */
+    public Upstream send(ModelEndpoint endpoint, String path, byte @Nullable [] body, @Nullable String id)
             throws InterruptedException {
-        return forward(tenant, name, path, body, true);
+        return inFlight(endpoint, () -> retrying(endpoint, path, body, id));
     }
 
-    /** The tokens of a job's request are that job's, and are not on the endpoint's bill. */
-    public MutableHttpResponse<InputStream> forwardForJob(String tenant, String name, String path, byte[] body)
-            throws InterruptedException {
-        return forward(tenant, name, path, body, false);
-    }
-
-    private MutableHttpResponse<InputStream> forward(
-            String tenant, String name, String path, byte @Nullable [] body, boolean billed)
-            throws InterruptedException {
-        ModelEndpoint found = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
-        AtomicReference<ModelEndpoint> asked = new AtomicReference<>(found);
-        Runnable leave = demand.enter(found);
-        Call call = new Call(found, metrics, counts -> {
-            leave.run();
-            if (billed && !counts.equals(Call.TokenCounts.NONE)) {
-                meter.add(requireNonNull(asked.get()), counts.prompt(), counts.completion());
+    /** Works like {@link #send}, but throws a {@link Problem} where that would wait. */
+    public Upstream tryOnce(ModelEndpoint endpoint, String path, byte[] body, String id) throws InterruptedException {
+        return inFlight(endpoint, () -> {
+            try {
+                return exchange(requireUp(woken(endpoint)), path, body, id);
+            } catch (IOException e) {
+                throw new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
             }
         });
+    }
+
+    /** Asks the model for a job or a listing, which are not the endpoint's traffic, and reads the whole reply. */
+    public HttpResponse<InputStream> fetch(ModelEndpoint endpoint, String path, byte @Nullable [] body)
+            throws InterruptedException {
+        return whole(send(endpoint, path, body, null));
+    }
+
+    public static HttpResponse<InputStream> whole(Upstream reply) {
+        try (InputStream body = reply.body()) {
+            return HttpResponse.status(HttpStatus.valueOf(reply.status()))
+                    .contentType(reply.type())
+                    .body(new ByteArrayInputStream(body.readNBytes(MAX_FETCHED_BYTES)));
+        } catch (IOException e) {
+            throw new Problem(HttpStatus.BAD_GATEWAY, "the endpoint stopped answering: " + e.getMessage());
+        }
+    }
+
+    private interface Sending {
+        Upstream run() throws InterruptedException;
+    }
+
+    private Upstream inFlight(ModelEndpoint endpoint, Sending sending) throws InterruptedException {
+        Runnable leave = demand.enter(endpoint);
         try {
-            return retrying(found, endpoint -> {
-                asked.set(endpoint);
-                return send(endpoint, path, body, call);
-            });
+            Upstream reply = sending.run();
+            InputStream body = new FilterInputStream(reply.body()) {
+                @Override
+                public void close() throws IOException {
+                    leave.run();
+                    super.close();
+                }
+            };
+            return new Upstream(reply.status(), reply.type(), body, reply.firstTokenAt());
         } catch (InterruptedException | RuntimeException e) {
-            call.end(e instanceof Problem problem ? problem.status().getCode() : 500, Call.TokenCounts.NONE);
+            leave.run();
             throw e;
         }
     }
 
-    private interface Exchange {
-        MutableHttpResponse<InputStream> with(ModelEndpoint endpoint) throws IOException, InterruptedException;
-    }
-
-    private MutableHttpResponse<InputStream> retrying(ModelEndpoint first, Exchange exchange)
+    private Upstream retrying(ModelEndpoint first, String path, byte @Nullable [] body, @Nullable String id)
             throws InterruptedException {
         ModelEndpoint latest = first;
         int broken = 0;
         for (int tries = 1; ; tries++) {
-            ModelEndpoint endpoint = awaitUp(latest);
+            ModelEndpoint endpoint = awaitUp(woken(latest));
             try {
-                return exchange.with(endpoint);
+                return exchange(endpoint, path, body, id);
             } catch (IOException e) {
                 if (tries == MAX_TRIES || (!(e instanceof ConnectException) && ++broken == MAX_RESETS)) {
                     throw e instanceof ConnectException
@@ -141,14 +157,21 @@ public final class Gateway {
         }
     }
 
-    private ModelEndpoint awaitUp(ModelEndpoint found) throws InterruptedException {
-        Predicate<ModelEndpoint> settled = seen ->
-                seen.status().address() != null || (seen.status().phase() == Phase.FAILED && !seen.hasEarlierSpec());
-        if (found.scaledToZero()) {
-            demand.wake(found);
+    private ModelEndpoint woken(ModelEndpoint endpoint) {
+        if (endpoint.scaledToZero()) {
+            demand.wake(endpoint);
         }
-        ModelEndpoint endpoint =
-                settled.test(found) ? found : await(found.tenant(), found.name(), STARTUP_TIMEOUT, settled);
+        return endpoint;
+    }
+
+    private ModelEndpoint awaitUp(ModelEndpoint found) throws InterruptedException {
+        Predicate<ModelEndpoint> settled = seen -> seen.status().address() != null
+                || !seen.getSpec().hasModel()
+                || (seen.status().phase() == Phase.FAILED && !seen.hasEarlierSpec());
+        return requireUp(settled.test(found) ? found : await(found.tenant(), found.name(), STARTUP_TIMEOUT, settled));
+    }
+
+    private static ModelEndpoint requireUp(ModelEndpoint endpoint) {
         if (endpoint.status().address() == null) {
             throw new Problem(
                     HttpStatus.SERVICE_UNAVAILABLE,
@@ -158,8 +181,7 @@ public final class Gateway {
         return endpoint;
     }
 
-    private MutableHttpResponse<InputStream> send(
-            ModelEndpoint endpoint, String path, byte @Nullable [] body, Call call)
+    private Upstream exchange(ModelEndpoint endpoint, String path, byte @Nullable [] body, @Nullable String id)
             throws IOException, InterruptedException {
         PoolSlot slot = endpoint.status().slot();
         Grant grant = slot == null ? Grant.of(endpoint) : Grant.ofPool(endpoint.tenant(), slot.host());
@@ -173,26 +195,21 @@ public final class Gateway {
             // still lead to one that is draining, and vLLM does not close it.
             request.header("Connection", "close");
         }
-        Optional<byte[]> withUsage = Optional.ofNullable(body).flatMap(EventReply::askingForUsage);
+        Optional.ofNullable(id).ifPresent(given -> request.header(EndpointProtocol.REQUEST_ID_HEADER, given));
         long sentAt = System.nanoTime();
-        var sent = (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(withUsage.orElse(body))))
-                .build();
+        var sent = (body == null ? request.GET() : request.POST(BodyPublishers.ofByteArray(body))).build();
         var response = client.send(sent, BodyHandlers.ofInputStream());
         for (int tries = 1; slot != null && response.statusCode() == 503 && tries < MAX_REPLICAS_TRIED; tries++) {
             response.body().close();
             response = client.send(sent, BodyHandlers.ofInputStream());
         }
-        response.headers()
-                .firstValueAsLong(EndpointProtocol.FIRST_TOKEN_HEADER)
-                .ifPresent(micros -> call.token(sentAt + TimeUnit.MICROSECONDS.toNanos(micros)));
-        String type = response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON);
-        InputStream reply = type.startsWith(MediaType.TEXT_EVENT_STREAM)
-                ? new EventReply(response.body(), call, response.statusCode(), withUsage.isPresent())
-                : new JsonReply(response.body(), call, response.statusCode());
-        // Nothing reads or closes the body of a HEAD request, which would stay in flight.
-        return HttpResponse.status(HttpStatus.valueOf(response.statusCode()))
-                .contentType(type)
-                .body(body == null ? new ByteArrayInputStream(reply.readAllBytes()) : reply);
+        return new Upstream(
+                response.statusCode(),
+                response.headers().firstValue("Content-Type").orElse(MediaType.APPLICATION_JSON),
+                response.body(),
+                response.headers().firstValueAsLong(EndpointProtocol.FIRST_TOKEN_HEADER).stream()
+                        .map(micros -> sentAt + TimeUnit.MICROSECONDS.toNanos(micros))
+                        .findFirst());
     }
 
     /** Returns the endpoint once it meets the condition, or its state at the timeout. */

@@ -57,12 +57,11 @@ final class LineageRoots {
         }
         Optional<ModelEndpoint> served = name.flatMap(valid -> resources.get(ModelEndpoint.class, tenant, valid));
         if (served.isPresent()) {
-            return new Found(
-                    List.of(Optional.ofNullable(served.get().getSpec().deployment())
-                            .flatMap(graph::find)
-                            .map(Artifact::name)
-                            .orElse(served.get().checkpoint())),
-                    List.of());
+            String root = Optional.ofNullable(served.get().getSpec().deployment())
+                    .flatMap(graph::find)
+                    .map(Artifact::name)
+                    .orElse(served.get().checkpoint());
+            return new Found(root.isEmpty() ? List.of() : List.of(root), List.of());
         }
         try {
             return new Found(List.of(Names.fromId(checkpoints.resolve(tenant, id))), List.of());

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.nexa.forge.sources.Addresses;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -27,6 +28,7 @@ import org.apache.hc.client5.http.DnsResolver;
 import org.apache.hc.client5.http.SystemDefaultDnsResolver;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
 import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.config.RequestConfig;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
@@ -39,12 +41,14 @@ import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ContentType;
 import org.apache.hc.core5.http.Header;
 import org.apache.hc.core5.http.HttpHeaders;
+import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.HttpStatus;
 import org.apache.hc.core5.http.Method;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.io.entity.StringEntity;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
+import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /** Pools connections to teachers and webhooks. It follows no redirect, and uses no proxy unasked, because either could leak a key. */
@@ -161,6 +165,43 @@ public final class OutboundConnections implements AutoCloseable {
         } finally {
             late.cancel(false);
         }
+    }
+
+    /** A reply whose body the caller reads and closes. */
+    public record Opened(int status, String type, InputStream body) {}
+
+    /** Works like {@link #post}, but returns at the headers. The timeout is for each silence. */
+    public Opened open(URI url, Map<String, String> headers, String json, Duration timeout) throws IOException {
+        HttpPost request = new HttpPost(url);
+        request.setEntity(new StringEntity(json, ContentType.APPLICATION_JSON));
+        request.setConfig(
+                RequestConfig.custom().setResponseTimeout(Timeout.of(timeout)).build());
+        headers.forEach(request::setHeader);
+        HttpClientContext context = HttpClientContext.create();
+        ClassicHttpResponse response;
+        try {
+            response = client.executeOpen(HttpHost.create(url), request, context);
+        } catch (UncheckedIOException e) {
+            throw requireNonNull(e.getCause());
+        }
+        if (proxied && (response.getCode() == HttpStatus.SC_PROXY_AUTHENTICATION_REQUIRED || !wasSent(context))) {
+            request.cancel();
+            throw new ForwardProxy.Refused(response.getCode());
+        }
+        Header type = response.getFirstHeader(HttpHeaders.CONTENT_TYPE);
+        InputStream content = response.getEntity() == null
+                ? InputStream.nullInputStream()
+                : response.getEntity().getContent();
+        return new Opened(
+                response.getCode(),
+                type == null ? ContentType.APPLICATION_JSON.getMimeType() : type.getValue(),
+                new FilterInputStream(content) {
+                    @Override
+                    public void close() {
+                        // Closing would read the rest. A connection whose reply was read is back in the pool by now.
+                        request.cancel();
+                    }
+                });
     }
 
     /**

@@ -22,6 +22,7 @@ public final class Recording implements ChangeFeed.Listener {
     private final BillingTasks billing;
     private final Meters meters;
     private final Expiry expiry;
+    private final EndpointTasks endpoints;
     private final TaskThread thread;
 
     Recording(
@@ -31,6 +32,7 @@ public final class Recording implements ChangeFeed.Listener {
             BillingTasks billing,
             Meters meters,
             Expiry expiry,
+            EndpointTasks endpoints,
             TaskThread thread) {
         this.resources = resources;
         this.changes = changes;
@@ -38,6 +40,7 @@ public final class Recording implements ChangeFeed.Listener {
         this.billing = billing;
         this.meters = meters;
         this.expiry = expiry;
+        this.endpoints = endpoints;
         this.thread = thread;
     }
 
@@ -46,12 +49,13 @@ public final class Recording implements ChangeFeed.Listener {
         changes.start(this);
         billing.start();
         expiry.start();
+        endpoints.start();
     }
 
     /** Records what is left, before the database closes. */
     public void stop() throws InterruptedException {
         changes.stop();
-        thread.stop(changes::flush, meters::readAll);
+        thread.stop(changes::flush, meters::readAll, endpoints::flush);
     }
 
     @Override
@@ -61,12 +65,14 @@ public final class Recording implements ChangeFeed.Listener {
             present.forEach(expiry::track);
             history.catchUp(kind, present);
         }
+        resources.list(ModelEndpoint.class).forEach(endpoints::changed);
     }
 
     @Override
     public void record(ForgeResource resource, Instant at) {
         if (resource instanceof ModelEndpoint endpoint) {
             meters.changed(endpoint, at);
+            endpoints.changed(endpoint);
         } else {
             history.record(resource, at);
             expiry.track(resource);

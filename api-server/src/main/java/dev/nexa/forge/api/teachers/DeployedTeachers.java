@@ -81,7 +81,10 @@ public final class DeployedTeachers {
     private Outcome call(String tenant, String name, Question question) throws InterruptedException {
         byte[] request = new Dialect(name).request(question).toString().getBytes(UTF_8);
         try {
-            HttpResponse<InputStream> response = gateway.forwardForJob(tenant, name, "chat/completions", request);
+            HttpResponse<InputStream> response = gateway.fetch(
+                    Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name),
+                    "chat/completions",
+                    request);
             try (InputStream body = response.getBody().orElseThrow()) {
                 return new Reply(response.code(), null, new String(body.readNBytes(MAX_REPLY_BYTES), UTF_8))
                         .outcome(question, new Redaction(List.of()), clock.instant());

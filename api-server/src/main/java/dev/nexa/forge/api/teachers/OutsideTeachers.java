@@ -106,7 +106,7 @@ public final class OutsideTeachers {
                         absent.model(), absent.endpoint(), connections(absent.endpoint(), trusted), clock));
     }
 
-    private OutboundConnections connections(TeacherEndpoint endpoint, boolean trusted) {
+    OutboundConnections connections(TeacherEndpoint endpoint, boolean trusted) {
         TeacherProxy proxy = settings.teacherProxy();
         if (proxy == null || proxy.bypasses(OutsideUris.web(endpoint.url()).getHost())) {
             return trusted ? anywhere : publicOnly;

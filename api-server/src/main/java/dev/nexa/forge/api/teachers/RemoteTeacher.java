@@ -35,7 +35,7 @@ final class RemoteTeacher {
         this.endpoint = endpoint;
         this.connections = connections;
         this.clock = clock;
-        url = URI.create(endpoint.url().replaceFirst("(?:/chat/completions)?/*(\\?.*)?$", "/chat/completions$1"));
+        url = urlOf(endpoint);
         dialect = new Dialect(model);
         throttle = new Throttle(endpoint.concurrency());
     }
@@ -64,7 +64,7 @@ final class RemoteTeacher {
                 ObjectNode request = dialect.request(question);
                 OutboundConnections.Answer answer = connections.post(
                         url,
-                        key == null ? Map.of() : authentication(key),
+                        authentication(endpoint, key),
                         request.toString(),
                         Duration.ofMillis(Math.round(endpoint.timeoutSec() * 1000)));
                 Reply reply = new Reply(answer.status(), answer.retryAfter(), answer.body());
@@ -78,7 +78,14 @@ final class RemoteTeacher {
         }
     }
 
-    private Map<String, String> authentication(String key) {
+    static URI urlOf(TeacherEndpoint endpoint) {
+        return URI.create(endpoint.url().replaceFirst("(?:/chat/completions)?/*(\\?.*)?$", "/chat/completions$1"));
+    }
+
+    static Map<String, String> authentication(TeacherEndpoint endpoint, @Nullable String key) {
+        if (key == null) {
+            return Map.of();
+        }
         String header = endpoint.keyHeader();
         return header == null ? Map.of("Authorization", "Bearer " + key) : Map.of(header, key);
     }

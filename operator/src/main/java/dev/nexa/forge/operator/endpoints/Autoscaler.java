@@ -26,8 +26,9 @@ final class Autoscaler {
     /** A spec needs a replica until it has answered, and a failure is not hidden by stopping. */
     static int replicas(ModelEndpoint endpoint, Instant now) {
         ModelEndpointSpec spec = endpoint.getSpec();
-        boolean unproven =
-                !spec.equals(endpoint.status().served()) || endpoint.status().phase() == Phase.FAILED;
+        boolean unproven = !spec.equals(endpoint.status().served())
+                || !endpoint.wantedVersion().equals(endpoint.status().version())
+                || endpoint.status().phase() == Phase.FAILED;
         int least =
                 Math.max(spec.minReplicas(), unproven || !demand(endpoint, now).isEmpty() ? 1 : 0);
         return Math.max(least, Math.min(spec.maxReplicas(), (int) Math.ceil(load(endpoint, now))));

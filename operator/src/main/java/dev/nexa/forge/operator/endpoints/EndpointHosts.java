@@ -29,6 +29,9 @@ public record EndpointHosts(Launcher launcher, Pools pools, Settings settings, C
 
     /** Returns how the current spec is doing. Until that runs, the address is the earlier one's. */
     Serving serve(ModelEndpoint endpoint) {
+        if (!endpoint.getSpec().hasModel()) {
+            return new Serving(Phase.RUNNING, null, null, null);
+        }
         ModelEndpointStatus status = endpoint.status();
         Optional<Serving> earlier = Optional.ofNullable(status.slot()).map(slot -> serve(endpoint, slot));
         boolean pooled = endpoint.getSpec().pool() != null;
@@ -50,7 +53,8 @@ public record EndpointHosts(Launcher launcher, Pools pools, Settings settings, C
         ResourceKey key = ResourceKey.of(endpoint);
         Set<ResourceKey> needed = new HashSet<>();
         endpoint.slots().forEach(slot -> needed.add(new ResourceKey(key.tenant(), slot.host())));
-        if (endpoint.getSpec().pool() == null || endpoint.status().slot() == null) {
+        if (endpoint.getSpec().hasModel()
+                && (endpoint.getSpec().pool() == null || endpoint.status().slot() == null)) {
             needed.add(EndpointHost.keyOf(key));
         }
         release(key, needed);

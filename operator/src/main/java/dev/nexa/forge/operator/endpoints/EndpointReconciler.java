@@ -3,14 +3,15 @@ package dev.nexa.forge.operator.endpoints;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher.Serving;
 import dev.nexa.forge.operator.reconcile.Reconciler;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
-import dev.nexa.forge.platform.models.BaseCheckpoints;
 import dev.nexa.forge.platform.models.ModelUnavailableException;
+import dev.nexa.forge.platform.resources.EndpointChanges;
 import dev.nexa.forge.platform.resources.Resources;
-import dev.nexa.forge.platform.storage.ModelIndex;
-import dev.nexa.forge.registry.ModelReference;
+import dev.nexa.forge.resources.CanaryStatus;
+import dev.nexa.forge.resources.Change;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ModelEndpointStatus;
@@ -23,7 +24,9 @@ import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -33,15 +36,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps a ModelEndpoint's checkpoint served, and says where. */
 public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
-    /** No change to the registry, or to a pool's other members, wakes an endpoint that was refused. */
+    /** No change to the registry, or to a pool's other members, wakes an endpoint. */
     private static final Duration RECHECK = Duration.ofSeconds(15);
 
     private static final Serving AT_ZERO =
             new Serving(Phase.RUNNING, "scaled to zero; the next request wakes it", null, null);
 
     private final Resources resources;
-    private final ModelIndex models;
-    private final BaseCheckpoints bases;
+    private final EndpointModels models;
     private final EndpointHosts hosts;
     private final String publicUrl;
     private final Clock clock;
@@ -50,13 +52,7 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
     private final Map<String, Object> poolLocks = new ConcurrentHashMap<>();
 
     public EndpointReconciler(
-            Resources resources,
-            EndpointHosts hosts,
-            ModelIndex models,
-            BaseCheckpoints bases,
-            String publicUrl,
-            Clock clock) {
-        this.bases = bases;
+            Resources resources, EndpointHosts hosts, EndpointModels models, String publicUrl, Clock clock) {
         this.models = models;
         this.resources = resources;
         this.hosts = hosts;
@@ -71,13 +67,23 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
 
     @Override
     public Optional<Instant> reconcile(ModelEndpoint given) throws IOException {
-        ModelEndpoint endpoint;
-        try {
-            given.getSpec().requireValid();
-            endpoint = withModelResolved(given);
-        } catch (IllegalArgumentException | ModelUnavailableException e) {
-            return refuse(given, e);
+        if (given.label(EndpointChanges.ACTION).isPresent()) {
+            act(given, given.label(EndpointChanges.ACTION).orElseThrow());
+            return Optional.of(clock.instant());
         }
+        ModelEndpoint endpoint = followCanary(given);
+        EndpointModels.Lookup model;
+        try {
+            endpoint.requireValid();
+            model = models.lookUp(endpoint);
+        } catch (IllegalArgumentException | ModelUnavailableException e) {
+            return refuse(endpoint, e);
+        }
+        endpoint = save(
+                endpoint,
+                ModelEndpointStatusBuilder.builder(endpoint.status())
+                        .resolved(model.resolved())
+                        .build());
         synchronized (lock(endpoint.tenant())) {
             PoolSlot slot;
             try {
@@ -87,17 +93,11 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
             }
             endpoint = withPlan(endpoint, slot);
             Serving serving = hosts.serve(endpoint);
-            PoolSlot next = endpoint.status().nextSlot();
-            if (serving.phase() == Phase.FAILED
-                    && next != null
-                    && !next.answered()
-                    && hosts.pools().hasAnswered(endpoint.tenant(), next.host())) {
-                // It may be what the pool ran out of memory for.
-                endpoint = save(
-                        endpoint,
-                        ModelEndpointStatusBuilder.builder(endpoint.status()).nextSlot(next.probed(serving.message())));
-            }
-            return report(endpoint, endpoint.scaledToZero() ? AT_ZERO : serving);
+            endpoint = withNewcomerAbandoned(endpoint, serving);
+            return earliest(
+                    report(endpoint, endpoint.scaledToZero() ? AT_ZERO : serving, model.moved())
+                            .orElse(null),
+                    model.movable() ? clock.instant().plus(RECHECK) : null);
         }
     }
 
@@ -112,38 +112,66 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
         return poolLocks.computeIfAbsent(tenant, key -> new Object());
     }
 
-    /** Throws {@link IllegalArgumentException} for a model, a version or a tag that is not in the registry. */
-    private ModelEndpoint withModelResolved(ModelEndpoint endpoint) throws IOException, ModelUnavailableException {
-        if (endpoint.resolved().isPresent()) {
-            return endpoint;
+    private void act(ModelEndpoint endpoint, String action) {
+        EndpointChanges changes = new EndpointChanges(resources, RolloutPlanner.KUBECTL, null);
+        try {
+            switch (action) {
+                case "promote" -> changes.promote(endpoint);
+                case "rollback" -> changes.rollback(endpoint);
+                default -> throw new IllegalStateException("the actions are promote and rollback");
+            }
+        } catch (IllegalStateException e) {
+            // Saying so twice does no harm, but an action that stayed would be taken once it became possible.
+            Change refusal = new Change(
+                    "refused", endpoint.wantedVersion(), RolloutPlanner.KUBECTL, action + ": " + e.getMessage(), null);
+            changes.withoutLabel(save(
+                    endpoint,
+                    RolloutPlanner.withEvent(endpoint.status(), refusal, endpoint.checkpoint(), clock.instant())));
         }
-        String named = endpoint.getSpec().checkpoint();
-        Optional<String> found = bases.of(endpoint.tenant(), named);
-        ModelReference model = ModelReference.parse(named).orElse(null);
-        if (found.isEmpty() && model != null) {
-            Optional<String> artifact = Optional.of(Names.fromId(named)).filter(name -> !name.contains("@"));
-            found = models.resolve(resources, endpoint.tenant(), model, artifact);
+    }
+
+    /** A canary is deleted once the status has stopped its traffic, and finishes the requests that it has. */
+    private ModelEndpoint followCanary(ModelEndpoint given) {
+        Optional<ModelEndpoint> canary = EndpointChanges.canaryOf(resources, given);
+        ModelEndpoint endpoint = save(given, RolloutPlanner.withCanary(given, canary, clock.instant()));
+        CanaryStatus status = endpoint.status().canary();
+        if (status != null && status.ending() != null) {
+            ResourceKey key = ResourceKey.of(canary.orElseThrow());
+            hosts.launcher().remove(EndpointHost.keyOf(key));
+            resources.delete(ModelEndpoint.class, key.tenant(), key.name());
         }
-        return found.map(checkpoint -> save(
-                        endpoint,
-                        ModelEndpointStatusBuilder.builder(endpoint.status())
-                                .resolved(new ModelEndpointStatus.Resolved(named, checkpoint))))
-                .orElse(endpoint);
+        return endpoint;
     }
 
     /** Saves what is to run. The address goes before the last replica does. */
     private ModelEndpoint withPlan(ModelEndpoint endpoint, @Nullable PoolSlot slot) {
         ModelEndpointStatus status = endpoint.status();
         Instant now = clock.instant();
-        int replicas = Autoscaler.replicas(endpoint, now);
+        Integer replicas = endpoint.getSpec().hasModel() ? Autoscaler.replicas(endpoint, now) : null;
         return save(
                 endpoint,
                 ModelEndpointStatusBuilder.builder(status)
                         .refused(null)
                         .desiredReplicas(replicas)
                         .demand(Autoscaler.demand(endpoint, now))
-                        .address(replicas == 0 ? null : status.address())
-                        .nextSlot(Objects.equals(slot, status.slot()) ? null : slot));
+                        .address(Objects.equals(replicas, 0) ? null : status.address())
+                        .nextSlot(Objects.equals(slot, status.slot()) ? null : slot)
+                        .build());
+    }
+
+    /** A pool that worked may have run out of memory for it. */
+    private ModelEndpoint withNewcomerAbandoned(ModelEndpoint endpoint, Serving serving) {
+        PoolSlot next = endpoint.status().nextSlot();
+        return serving.phase() == Phase.FAILED
+                        && next != null
+                        && !next.answered()
+                        && hosts.pools().hasAnswered(endpoint.tenant(), next.host())
+                ? save(
+                        endpoint,
+                        ModelEndpointStatusBuilder.builder(endpoint.status())
+                                .nextSlot(next.probed(serving.message()))
+                                .build())
+                : endpoint;
     }
 
     /** The spec that came up last stays up. */
@@ -156,7 +184,8 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
                             .refused(true)
                             .desiredReplicas(served == null ? null : Math.max(1, served.minReplicas()))
                             .demand(Autoscaler.demand(endpoint, clock.instant()))
-                            .nextSlot(null));
+                            .nextSlot(null)
+                            .build());
             String address =
                     served == null ? null : hosts.serve(refused.effective()).address();
             return report(
@@ -165,51 +194,57 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
                             Phase.FAILED,
                             cause.getMessage(),
                             address,
-                            clock.instant().plus(RECHECK)));
+                            clock.instant().plus(RECHECK)),
+                    null);
         }
     }
 
-    private Optional<Instant> report(ModelEndpoint endpoint, Serving serving) {
-        ModelEndpointStatus status = endpoint.status();
-        ModelEndpointSpec spec = endpoint.getSpec();
+    private Optional<Instant> report(ModelEndpoint endpoint, Serving serving, @Nullable String tagMoved) {
         boolean running = serving.phase() == Phase.RUNNING;
-        String reason =
-                switch (serving.phase()) {
-                    case RUNNING -> endpoint.scaledToZero() ? "ScaledToZero" : "Serving";
-                    case FAILED -> FailureReason.ENDPOINT_FAILED.label();
-                    default -> "Starting";
-                };
+        ModelEndpointStatus status = running ? RolloutPlanner.cameUp(endpoint, clock.instant()) : endpoint.status();
         ModelEndpointStatusBuilder next = ModelEndpointStatusBuilder.builder(status)
                 .phase(serving.phase())
                 .message(serving.message())
                 .url(Names.inferenceUrl(publicUrl, endpoint))
                 .address(serving.address())
                 .observedGeneration(endpoint.generation())
-                .conditions(StatusCondition.ofReadiness(
-                        running,
-                        reason,
-                        requireNonNullElse(serving.message(), ""),
-                        endpoint.generation(),
-                        status.conditions(),
-                        clock.instant()))
+                .conditions(conditions(endpoint, serving, tagMoved))
                 .resolved(endpoint.resolved().orElse(null));
-        if (running && (status.nextSlot() != null || spec.pool() == null)) {
+        if (running && (status.nextSlot() != null || endpoint.getSpec().pool() == null)) {
             next.slot(status.nextSlot()).nextSlot(null);
         }
-        if (running) {
-            next.checkpoint(endpoint.checkpoint());
-        }
-        if (running && !spec.equals(status.served())) {
-            next.served(spec).demand(Autoscaler.afterStart(endpoint, clock.instant()));
-        }
-        ModelEndpoint saved = save(endpoint, next);
+        ModelEndpoint saved = save(endpoint, next.build());
         hosts.release(saved.effective());
-        return Stream.concat(Stream.ofNullable(serving.retryAt()), Autoscaler.nextLapse(saved).stream())
-                .min(Comparator.naturalOrder());
+        return earliest(serving.retryAt(), Autoscaler.nextLapse(saved).orElse(null));
     }
 
-    private ModelEndpoint save(ModelEndpoint endpoint, ModelEndpointStatusBuilder next) {
-        ModelEndpointStatus status = next.build();
+    private List<StatusCondition> conditions(ModelEndpoint endpoint, Serving serving, @Nullable String tagMoved) {
+        String reason =
+                switch (serving.phase()) {
+                    case RUNNING -> endpoint.scaledToZero() ? "ScaledToZero" : "Serving";
+                    case FAILED -> FailureReason.ENDPOINT_FAILED.label();
+                    default -> "Starting";
+                };
+        List<StatusCondition> before = endpoint.status().conditions();
+        List<StatusCondition> conditions = new ArrayList<>(StatusCondition.ofReadiness(
+                serving.phase() == Phase.RUNNING,
+                reason,
+                requireNonNullElse(serving.message(), ""),
+                endpoint.generation(),
+                before,
+                clock.instant()));
+        if (tagMoved != null) {
+            conditions.add(
+                    StatusCondition.holding("TagMoved", tagMoved, endpoint.generation(), before, clock.instant()));
+        }
+        return conditions;
+    }
+
+    private static Optional<Instant> earliest(@Nullable Instant one, @Nullable Instant other) {
+        return Stream.of(one, other).filter(Objects::nonNull).min(Comparator.naturalOrder());
+    }
+
+    private ModelEndpoint save(ModelEndpoint endpoint, ModelEndpointStatus status) {
         return status.equals(endpoint.status()) ? endpoint : resources.updateStatus(endpoint.withStatus(status));
     }
 }

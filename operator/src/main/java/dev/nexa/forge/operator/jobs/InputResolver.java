@@ -183,8 +183,11 @@ public final class InputResolver {
         if (endpoint.isPresent()) {
             return resources
                     .get(ModelEndpoint.class, job.tenant(), endpoint.get())
-                    .orElseThrow(() -> new IllegalArgumentException("there is no endpoint " + endpoint.get()))
-                    .checkpoint();
+                    .map(found -> Optional.of(found.checkpoint())
+                            .filter(name -> !name.isEmpty())
+                            .orElseThrow(() -> new IllegalArgumentException(
+                                    "the endpoint " + endpoint.get() + " has only a teacher, and no model")))
+                    .orElseThrow(() -> new IllegalArgumentException("there is no endpoint " + endpoint.get()));
         }
         Optional<String> base =
                 port.type() == ArtifactType.CHECKPOINT ? bases.of(job.tenant(), input) : Optional.empty();

@@ -147,6 +147,7 @@ public final class JobCache {
         if (!Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT) || !entry.result().hasNonNull("endpoint")) {
             return true;
         }
+        // A canary's step runs again, as its endpoint names the deployment only once it has been promoted.
         return resources
                 .get(
                         ModelEndpoint.class,

@@ -7,9 +7,11 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
+import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.ModelFields;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.steps.CaptureSource;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.TeacherGateway;
@@ -27,6 +29,7 @@ final class AttemptContext extends AgentModels implements StepContext {
     private final Workspace workspace;
     private final TeacherGateway gateway;
     private final SnapshotStore snapshots;
+    private final CaptureSource captures;
     private final Heartbeats heartbeats;
     private @Nullable Meter meter;
 
@@ -38,6 +41,9 @@ final class AttemptContext extends AgentModels implements StepContext {
         this.workspace = workspace;
         this.heartbeats = heartbeats;
         this.gateway = new ServerGateway(server);
+        this.captures = after -> server.get(
+                CaptureProtocol.ROUTE + (after == null ? "" : "?after=" + Transfers.encode(after)),
+                CaptureProtocol.Page.class);
         this.snapshots = new ServerSnapshots(server);
     }
 
@@ -79,6 +85,11 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Optional<SnapshotStore> snapshots() {
         return Optional.of(snapshots);
+    }
+
+    @Override
+    public Optional<CaptureSource> captures() {
+        return Optional.of(captures);
     }
 
     @Override

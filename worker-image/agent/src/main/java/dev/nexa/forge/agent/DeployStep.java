@@ -35,23 +35,26 @@ final class DeployStep implements Step<DeployParams> {
 
     @Override
     public StepResult run(DeployParams params, StepContext context) throws IOException, InterruptedException {
-        StepContext.Input checkpoint = context.input("checkpoint");
+        Optional<StepContext.Input> checkpoint = context.findInput("checkpoint");
+        String checkpointId = checkpoint.map(StepContext.Input::id).orElse(null);
         StepContext.Output output = context.output("deployment");
         // An invalid checkpoint fails here, before it can replace a working one.
-        Checkpoint.open(checkpoint.folder());
+        checkpoint.map(StepContext.Input::folder).ifPresent(Checkpoint::open);
         AnswerSchemas.guidance(params.jsonSchema());
         DeployStage.Result result =
-                new DeployStage.Result(output.id(), checkpoint.id(), null, null, null, null, params.region());
+                new DeployStage.Result(output.id(), checkpointId, null, null, null, null, params.region());
         if (!params.dryRun()) {
             try {
                 EndpointState endpoint = serve(context);
                 result = new DeployStage.Result(
                         output.id(),
-                        checkpoint.id(),
+                        checkpointId,
                         endpoint.name(),
                         endpoint.url(),
                         params.samplePrompt(),
-                        probe(params.samplePrompt(), context),
+                        checkpoint.isEmpty() && params.samplePrompt() == null
+                                ? null
+                                : probe(params.samplePrompt(), context),
                         params.region());
             } catch (ApiClient.Refusal e) {
                 throw e.isFinal()
@@ -61,12 +64,14 @@ final class DeployStep implements Step<DeployParams> {
         }
         ObjectNode record = Json.object()
                 .put("deployment_id", output.id())
-                .put("checkpoint_id", checkpoint.id())
+                .put("checkpoint_id", checkpointId)
                 .put("endpoint", result.endpoint())
                 .put("inference_url", result.inferenceUrl())
                 .put("region", params.region())
                 .put("status", params.dryRun() ? "dry_run" : "active");
         Optional.ofNullable(params.pool()).ifPresent(pool -> record.put("pool", pool));
+        params.canaryOf("")
+                .ifPresent(canary -> record.put("traffic", canary.traffic()).put("shadow", canary.shadow()));
         record.putObject("scaling")
                 .put("min_replicas", params.minReplicas())
                 .put("max_replicas", params.replicaLimit());

@@ -36,6 +36,11 @@ public interface StepContext extends ModelContext {
         return Optional.empty();
     }
 
+    /** Only a collect step's attempt may read them. */
+    default Optional<CaptureSource> captures() {
+        return Optional.empty();
+    }
+
     /** Without a store, an interrupted training run restarts from its first step. */
     default Optional<SnapshotStore> snapshots() {
         return Optional.empty();

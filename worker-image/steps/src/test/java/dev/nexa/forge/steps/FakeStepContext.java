@@ -42,6 +42,7 @@ public final class FakeStepContext implements StepContext {
 
     public volatile Usage consumed = Usage.NONE;
 
+    public CaptureSource captures;
     public SnapshotStore snapshots;
     public int timesOutOfMemory;
     private final Path root;
@@ -143,6 +144,11 @@ public final class FakeStepContext implements StepContext {
     @Override
     public Optional<SnapshotStore> snapshots() {
         return Optional.ofNullable(snapshots);
+    }
+
+    @Override
+    public Optional<CaptureSource> captures() {
+        return Optional.ofNullable(captures);
     }
 
     @Override

@@ -128,8 +128,11 @@ final class LocalEndpoints {
         drain(host);
     }
 
-    /** Works like {@link #remove}, but lets no request finish. */
+    /** Works like {@link #remove}, but lets no request finish, unless the host was removed already. */
     synchronized void stop(ResourceKey host) {
+        if (!members.containsKey(host)) {
+            return;
+        }
         remove(host);
         draining.forEach((process, key) -> {
             if (key.equals(host)) {

@@ -41,6 +41,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import javax.sql.DataSource;
 
@@ -173,12 +174,14 @@ public final class LocalMode implements AutoCloseable {
     private static void forgetAddresses(Resources resources) {
         for (ModelEndpoint endpoint : resources.list(ModelEndpoint.class)) {
             if (endpoint.status().phase() != Phase.PENDING) {
-                resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder()
-                        .url(endpoint.status().url())
-                        .served(endpoint.status().served())
-                        .resolved(endpoint.status().resolved())
-                        .checkpoint(endpoint.status().checkpoint())
-                        .slot(endpoint.status().slot())
+                resources.updateStatus(endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
+                        .phase(Phase.PENDING)
+                        .message(null)
+                        .address(null)
+                        .observedGeneration(0)
+                        .conditions(List.of())
+                        .desiredReplicas(null)
+                        .demand(List.of())
                         .build()));
             }
         }

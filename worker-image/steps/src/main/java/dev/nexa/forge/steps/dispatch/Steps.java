@@ -10,6 +10,7 @@ import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.audit.AuditStep;
+import dev.nexa.forge.steps.collect.CollectStep;
 import dev.nexa.forge.steps.distill.DistillStep;
 import dev.nexa.forge.steps.evaluate.EvaluateStep;
 import dev.nexa.forge.steps.generate.GenerateStep;
@@ -28,7 +29,8 @@ public final class Steps {
             new Binding<>(Stages.DISTILL, () -> new DistillStep(new TeacherSource())),
             new Binding<>(Stages.TRAIN, TrainStep::new),
             new Binding<>(Stages.EVALUATE, EvaluateStep::new),
-            new Binding<>(Stages.PREDICT, PredictStep::new));
+            new Binding<>(Stages.PREDICT, PredictStep::new),
+            new Binding<>(Stages.COLLECT, CollectStep::new));
 
     private Steps() {}
 

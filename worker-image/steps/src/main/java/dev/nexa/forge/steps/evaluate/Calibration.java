@@ -24,9 +24,9 @@ record Calibration(double expectedCalibrationError, double logLoss, List<Bin> bi
     /** The rows whose confidence is above {@code low}, and at most {@code high}. */
     record Bin(double low, double high, int rows, double confidence, double accuracy) {}
 
-    /** Is empty unless the tuned model's answers have a confidence. */
+    /** Is empty unless the tuned model's answers are labels with probabilities. */
     static Optional<Calibration> of(List<Sample> samples) {
-        if (samples.stream().anyMatch(sample -> sample.tuned().confidence() == null)) {
+        if (samples.stream().anyMatch(sample -> sample.tuned().expectedProbability() == null)) {
             return Optional.empty();
         }
         List<Bin> bins = samples.stream()

@@ -1,6 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
 import dev.nexa.forge.engine.generation.Guidance;
+import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.stages.DataReport;
@@ -8,6 +9,7 @@ import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.Step;
 import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.DataLosses;
@@ -27,6 +29,11 @@ public final class EvaluateStep implements Step<EvaluateParams> {
     public StepResult run(EvaluateParams given, StepContext context) throws IOException, InterruptedException {
         // A schema that cannot be used fails the step before any model is loaded.
         Guidance unused = AnswerSchemas.guidance(given.jsonSchema());
+        if (given.targetAccuracy() != null && given.holdsToLabels()) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    "an endpoint does not hold a chat model to labels, so 'target_accuracy' takes neither 'labels' nor 'constrain_labels'");
+        }
         DataLosses losses = new DataLosses(given.maxDropped());
         try (Teachers teachers = new Teachers(new TeacherSource(), context, given.sendPersonalData())) {
             Scorers scorers = new Scorers(given, teachers, context, losses);
@@ -50,11 +57,19 @@ public final class EvaluateStep implements Step<EvaluateParams> {
         Map<String, ScoreTable> groups = Optional.ofNullable(evaluation.groups())
                 .map(column -> column.scores(run.questions(), samples, evaluation.params()))
                 .orElse(Map.of());
+        Optional<EscalationCurve> curve = EscalationCurve.of(samples);
+        Double target = evaluation.params().targetAccuracy();
+        Optional<EvaluateStage.Escalation> escalation =
+                curve.flatMap(points -> target == null ? Optional.empty() : points.reaching(target));
+        if (target != null && escalation.isEmpty()) {
+            losses.note("No confidence reaches an accuracy of " + target + " on these rows");
+        }
         report.write(
                 output.folder(),
                 samples,
                 groups,
-                evaluation.params().hasClassScores() ? Optional.of(ClassReport.of(samples)) : Optional.empty());
+                evaluation.params().hasClassScores() ? Optional.of(ClassReport.of(samples)) : Optional.empty(),
+                curve);
         Map<String, Map<String, Double>> groupScores = new TreeMap<>();
         groups.forEach((value, table) -> groupScores.put(value, table.scores()));
         return new StepResult(
@@ -71,7 +86,8 @@ public final class EvaluateStep implements Step<EvaluateParams> {
                         report.baselineModel(),
                         groups.isEmpty() ? null : groupScores,
                         report.answerCost(),
-                        report.baseAnswerCost()),
+                        report.baseAnswerCost(),
+                        escalation.orElse(null)),
                 UsageBuilder.builder(asked)
                         .samplesEvaluated(report.samplesEvaluated())
                         .tokensUsed(run.tuned().tokens() + run.base().tokens() + asked.tokensUsed())

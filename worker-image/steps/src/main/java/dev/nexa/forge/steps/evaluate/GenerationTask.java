@@ -5,9 +5,11 @@ import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.generation.Sampling;
+import dev.nexa.forge.engine.generation.TokenScore;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.protocol.ThinkBlock;
 import dev.nexa.forge.steps.datasets.Row;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -40,7 +42,11 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff,
                         .toList(),
                 progress);
         return IntStream.range(0, questions.size())
-                .mapToObj(index -> Sample.Answer.of(limits.get(index).opening, completions.get(index)))
+                .mapToObj(index -> {
+                    CutOff own = limits.get(index);
+                    Sample.Answer answer = Sample.Answer.of(own.opening, completions.get(index));
+                    return guidance.topLogprobs().isEmpty() ? answer : answer.withConfidence(own.confidence(), null);
+                })
                 .toList();
     }
 
@@ -73,11 +79,27 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff,
         private final String opening;
         private final int limit;
         private int thoughtTokens;
+        private final List<Double> logprobs = new ArrayList<>();
 
         CutOff(Question question, String opening, int limit) {
             this.question = question;
             this.opening = opening;
             this.limit = limit;
+        }
+
+        @Override
+        public void scored(TokenScore token) {
+            if (!token.special()) {
+                logprobs.add(token.logprob());
+            }
+        }
+
+        /** It is what the gateway works out from an endpoint's {@code logprobs}. */
+        double confidence() {
+            return logprobs.isEmpty()
+                    ? 0
+                    : Math.exp(
+                            logprobs.stream().mapToDouble(Double::doubleValue).sum());
         }
 
         @Override

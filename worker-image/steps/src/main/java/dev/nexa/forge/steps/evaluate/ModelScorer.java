@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.evaluate;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.UnusableChatException;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.Benchmark;
@@ -21,6 +22,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.IntConsumer;
@@ -176,8 +178,14 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
                         && params.judge() == null
                         && LikelihoodScores.METRICS.containsAll(params.wantedMetrics())
                 ? Optional.empty()
-                : Optional.of(new GenerationTask(
-                        params.maxNewTokens(), minTokens(params), AnswerSchemas.guidance(params.jsonSchema())));
+                : Optional.of(new GenerationTask(params.maxNewTokens(), minTokens(params), guidance()));
+    }
+
+    private Guidance guidance() {
+        Guidance form = AnswerSchemas.guidance(params.jsonSchema());
+        return params.targetAccuracy() == null
+                ? form
+                : new Guidance(form.grammar(), 0, 0, Map.of(), OptionalInt.of(0), false);
     }
 
     private static void requireFinite(Sample.Answer answer, Question question) {

@@ -75,23 +75,33 @@ record Report(
     }
 
     /** The groups and the classes can be many, so they are in the files and not in the manifest. */
-    void write(Path folder, List<Sample> samples, Map<String, ScoreTable> groups, Optional<ClassReport> classes)
+    void write(
+            Path folder,
+            List<Sample> samples,
+            Map<String, ScoreTable> groups,
+            Optional<ClassReport> classes,
+            Optional<EscalationCurve> curve)
             throws IOException {
         ObjectNode json = Json.SNAKE.valueToTree(this);
         if (!groups.isEmpty()) {
             json.set("groups", Json.SNAKE.valueToTree(groups));
         }
         classes.ifPresent(report -> json.setAll(Json.SNAKE.<ObjectNode>valueToTree(report)));
+        curve.ifPresent(points -> json.set("escalation_curve", Json.SNAKE.valueToTree(points.shown())));
         JsonFiles.write(folder.resolve("report.json"), json);
         try (OutputStream lines = new BufferedOutputStream(Files.newOutputStream(folder.resolve("samples.jsonl")))) {
             for (Sample sample : samples) {
                 lines.write((Json.SNAKE.writeValueAsString(sample) + "\n").getBytes(UTF_8));
             }
         }
-        page(samples, groups, classes).write(folder.resolve("report.html"));
+        page(samples, groups, classes, curve).write(folder.resolve("report.html"));
     }
 
-    private HtmlReport page(List<Sample> samples, Map<String, ScoreTable> groups, Optional<ClassReport> classes) {
+    private HtmlReport page(
+            List<Sample> samples,
+            Map<String, ScoreTable> groups,
+            Optional<ClassReport> classes,
+            Optional<EscalationCurve> curve) {
         HtmlReport page = new HtmlReport("Evaluation of " + model);
         page.paragraph("Beside %s, on %d rows of %s, with %d skipped and %d worked examples before each."
                 .formatted(
@@ -113,6 +123,7 @@ record Report(
                         .toList());
         groups.forEach((value, table) -> page.table("Group: " + value, ScoreTable.COLUMNS, table.rows()));
         classes.ifPresent(report -> report.addTo(page));
+        curve.ifPresent(points -> points.addTo(page));
         page.table(
                 samples.size() > SAMPLES_SHOWN ? "The first " + SAMPLES_SHOWN + " rows; samples.jsonl has all" : "Rows",
                 List.of("Row", "Question", "Expected", "Base", "Tuned"),

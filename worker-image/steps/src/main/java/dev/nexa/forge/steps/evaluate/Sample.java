@@ -22,7 +22,7 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
      * @param outputTokens those of them that the model wrote
      * @param expectedTokens the number of tokens that the perplexity covers
      * @param label the output as a class, without any reasoning; only class scores set it
-     * @param confidence the probability of the output among the labels that the model is held to
+     * @param confidence the probability of the output among the labels that the model is held to, or else among all texts
      * @param expectedProbability the probability of the expected answer among them
      */
     @JsonInclude(JsonInclude.Include.NON_NULL)
@@ -79,7 +79,7 @@ record Sample(String source, JsonNode messages, @Nullable JsonNode tools, String
                     expectedProbability);
         }
 
-        Answer withConfidence(double ofOutput, double ofExpected) {
+        Answer withConfidence(double ofOutput, @Nullable Double ofExpected) {
             return new Answer(
                     output, cutOff, scores, tokens, outputTokens, expectedTokens, label, ofOutput, ofExpected);
         }

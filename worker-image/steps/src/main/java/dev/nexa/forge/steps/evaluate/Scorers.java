@@ -6,6 +6,7 @@ import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.TeacherChoice;
 import dev.nexa.forge.steps.StepContext;
@@ -49,7 +50,10 @@ record Scorers(EvaluateParams params, Teachers teachers, StepContext context, Da
             return input.isEmpty() ? Optional.empty() : Optional.of(stored(input.get()));
         }
         if (input.isEmpty() && Boolean.TRUE.equals(params.baselineOptional())) {
-            losses.note("The registry has no " + params.baseline() + ", so the model is compared with its base");
+            losses.note((EndpointReference.nameIn(params.baseline()).isPresent()
+                            ? "No model answers at "
+                            : "The registry has no ")
+                    + params.baseline() + ", so the model is compared with its base");
             return Optional.empty();
         }
         return Optional.of(

@@ -32,7 +32,7 @@ final class Answers implements AutoCloseable {
     Answers(CompletionRequest request, @Nullable String fingerprint, Responder responder) {
         this.responder = responder;
         this.request = request;
-        this.reply = Reply.to(request, fingerprint);
+        this.reply = Reply.to(request, fingerprint, responder);
     }
 
     void start(String echo, Function<Choice, CompletableFuture<Completion>> decoder) {

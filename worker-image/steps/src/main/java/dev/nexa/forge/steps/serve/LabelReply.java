@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 record LabelReply(LabelRequest request, List<String> labels, Prediction prediction) {
 
     void send(Responder responder, @Nullable String fingerprint) {
-        Reply reply = Reply.to(request.completion(), fingerprint);
+        Reply reply = Reply.to(request.completion(), fingerprint, responder);
         Choice.Part label = new Choice.Part(0, Message.assistant(prediction.label()), List.of(), 0, "stop");
         Reply.Usage usage = new Reply.Usage(prediction.tokens(), 1, 0);
         if (!request.completion().stream()) {

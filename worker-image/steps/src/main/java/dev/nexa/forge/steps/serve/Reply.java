@@ -9,7 +9,6 @@ import dev.nexa.forge.json.Json;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A request's answers in OpenAI's JSON, whole or as the chunks of a stream. */
@@ -21,10 +20,9 @@ record Reply(
     /** The tokens of all of a request's prompts and answers. */
     record Usage(int promptTokens, int completionTokens, int cachedTokens) {}
 
-    static Reply to(CompletionRequest request, @Nullable String fingerprint) {
+    static Reply to(CompletionRequest request, @Nullable String fingerprint, Responder responder) {
         return new Reply(
-                (request.chat() ? "chatcmpl-" : "cmpl-")
-                        + UUID.randomUUID().toString().replace("-", ""),
+                (request.chat() ? "chatcmpl-" : "cmpl-") + responder.requestId(),
                 Instant.now().getEpochSecond(),
                 request,
                 fingerprint);

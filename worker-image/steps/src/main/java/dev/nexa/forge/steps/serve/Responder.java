@@ -1,5 +1,7 @@
 package dev.nexa.forge.steps.serve;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import dev.nexa.forge.protocol.EndpointProtocol;
@@ -8,6 +10,7 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
@@ -30,6 +33,12 @@ final class Responder {
 
     Responder(HttpExchange exchange) {
         this.exchange = exchange;
+    }
+
+    String requestId() {
+        return requireNonNullElse(
+                exchange.getRequestHeaders().getFirst(EndpointProtocol.REQUEST_ID_HEADER),
+                UUID.randomUUID().toString().replace("-", ""));
     }
 
     boolean streaming() {

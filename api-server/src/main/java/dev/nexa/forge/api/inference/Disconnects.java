@@ -1,4 +1,4 @@
-package dev.nexa.forge.api.endpoints;
+package dev.nexa.forge.api.inference;
 
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;

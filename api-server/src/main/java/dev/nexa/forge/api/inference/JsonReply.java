@@ -1,27 +1,34 @@
-package dev.nexa.forge.api.endpoints;
+package dev.nexa.forge.api.inference;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonStreamContext;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.async.ByteArrayFeeder;
+import dev.nexa.forge.api.endpoints.Upstream;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.EndpointProtocol;
+import io.micronaut.http.HttpStatus;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A reply that is one JSON value. It is parsed as it passes, because it may be large. */
+/** A reply that is one JSON value. Its usage is parsed as it passes, because it may be large. */
 final class JsonReply extends ReplyStream {
+    static final int MAX_KEPT_BYTES = 16 << 20;
+
     private final JsonParser parser;
     private final byte[] buffer = new byte[8192];
+    private @Nullable ByteArrayOutputStream kept;
     private boolean begun;
     private boolean readable = true;
 
-    JsonReply(InputStream source, Call call, int status) throws IOException {
-        super(source, call, status);
+    /** Only with {@code keepsText} does the transcript get the answer. */
+    JsonReply(Upstream reply, Listener listener, boolean keepsText) throws IOException {
+        super(reply.body(), reply.status(), listener);
         parser = Json.SNAKE.getFactory().createNonBlockingByteArrayParser();
+        kept = keepsText ? new ByteArrayOutputStream() : null;
     }
 
     @Override
@@ -33,8 +40,14 @@ final class JsonReply extends ReplyStream {
         for (int index = 0; index < count && !begun; index++) {
             begun = buffer[index] != ' ';
             if (buffer[index] == EndpointProtocol.FIRST_TOKEN) {
-                call.token(System.nanoTime());
+                listener.token(System.nanoTime());
             }
+        }
+        if (kept != null && kept.size() > MAX_KEPT_BYTES) {
+            transcript.grow(kept.size());
+            kept = null;
+        } else if (kept != null) {
+            kept.write(buffer, 0, count);
         }
         try {
             if (readable) {
@@ -53,14 +66,17 @@ final class JsonReply extends ReplyStream {
                 token = parser.nextToken()) {
             JsonStreamContext place = parser.getParsingContext();
             if (place.inRoot()) {
-                finish();
+                if (kept != null) {
+                    transcript.add(Json.SNAKE.readTree(kept.toByteArray()));
+                }
+                finish(HttpStatus.OK.getCode());
             } else if (token == JsonToken.VALUE_NUMBER_INT
                     && place.getNestingDepth() == 2
                     && "usage".equals(place.getParent().getCurrentName())) {
                 if ("prompt_tokens".equals(place.getCurrentName())) {
-                    counts = counts(parser.getLongValue(), counts.completion());
+                    transcript.promptTokens = Math.max(0, parser.getIntValue());
                 } else if ("completion_tokens".equals(place.getCurrentName())) {
-                    counts = counts(counts.prompt(), parser.getLongValue());
+                    transcript.completionTokens = Math.max(0, parser.getIntValue());
                 }
             }
         }

@@ -1,4 +1,4 @@
-package dev.nexa.forge.api.endpoints;
+package dev.nexa.forge.api.inference;
 
 import dev.nexa.forge.resources.ModelEndpoint;
 import io.prometheus.metrics.core.metrics.Counter;

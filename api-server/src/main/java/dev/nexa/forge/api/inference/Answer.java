@@ -1,0 +1,25 @@
+package dev.nexa.forge.api.inference;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.endpoints.Upstream;
+import dev.nexa.forge.resources.ModelEndpoint;
+import dev.nexa.forge.stages.AnsweredBy;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reply that a version chose for a client.
+ *
+ * @param version the endpoint or its canary, as it was when it answered
+ * @param editor changes each chunk of a stream
+ * @param discarded the model's answer, if the teacher's took its place
+ * @param modelFailed whether the model was down or broke, although this may be the teacher's answer
+ */
+record Answer(
+        ModelEndpoint version,
+        Upstream reply,
+        AnsweredBy by,
+        @Nullable Consumer<ObjectNode> editor,
+        @Nullable Transcript discarded,
+        @Nullable Double confidence,
+        boolean modelFailed) {}

@@ -1,0 +1,10 @@
+package dev.nexa.forge.steps;
+
+import dev.nexa.forge.protocol.CaptureProtocol;
+import org.jspecify.annotations.Nullable;
+
+/** The captured chats in a collect step's window. */
+public interface CaptureSource {
+    /** {@code after} is the last page's {@code next}, or null for the first page. */
+    CaptureProtocol.Page page(@Nullable String after) throws InterruptedException;
+}
