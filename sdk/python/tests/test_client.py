@@ -1,4 +1,5 @@
 import json
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -26,6 +27,29 @@ def test_a_dataframe_is_audited_and_traced_and_billed(client, tmp_path, capsys):
     assert {model["name"]: model for model in client.models()}["llama-3-8b"]["about"]["gated"]
     assert estimate["cost_usd"] == job.cost_usd == client.billing_records(job_id=job.job_id)[0]["total_cost_usd"] > 0
     assert client.billing()["total_cost_usd"] >= job.cost_usd
+
+
+def test_a_notebook_passes_jobs_rows_and_paths_and_rolls_a_version_out(client, tmp_path):
+    rows = [{"prompt": f"Où {number} ?", "response": "ici"} for number in range(4)]
+    (tmp_path / "rows.csv").write_text("prompt,response\na,b\n")
+    assert client.wait(client.audit(str(tmp_path / "rows.csv"))).result["num_rows"] == 1
+    with pytest.raises(TypeError, match="row 1 is a str"):
+        client.audit([rows[0], "text"])
+
+    trained = client.train(client.audit(rows), "tiny", epochs=1)
+    url = client.wait(client.deploy("tiny", name="notebook", capture={})).result["inference_url"]
+    client.wait(client.deploy(trained, name="notebook", traffic=1))
+    chat = {"messages": [{"role": "user", "content": "Hi"}], "max_tokens": 4}
+    key = {"Authorization": f"Bearer {os.environ['NEXA_FORGE_API_KEY']}"}
+    reply = httpx.post(f"{url}/chat/completions", json=chat, headers=key, timeout=60).json()
+    client.endpoints.feedback("notebook", reply["id"], correction="là")
+
+    assert reply["system_fingerprint"] == client.artifact(trained).artifact_id
+    assert client.endpoints.captures("notebook")[0]["correction"]["content"] == "là"
+    assert client.artifact(client.collect("notebook")).manifest["answered_by"] == {"correction": 1}
+    versions = client.endpoints.rollback("notebook", "it was corrected")["versions"]
+    assert [(version["role"], version["bad"]) for version in versions] == [("current", 0), ("earlier", 1)]
+    client.endpoints.stop("notebook")
 
 
 def test_a_folder_comes_back_as_it_went_and_replaces_nothing(client, tmp_path):

@@ -6,16 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from nexa_forge import transfers, waiting
+from nexa_forge.endpoints import Endpoints
+from nexa_forge.inputs import Inputs
 from nexa_forge.models import Artifact, Job, Run
 from nexa_forge.transport import Transport, route
 
 Fields = dict[str, Any]
+JobOrId = Job | str
+RunOrId = Run | str
 
 
 class ForgeClient:
     """
     Each stage's method also takes that stage's other parameters by name, those of any job, such as `retry` or
     `resources`, and `idempotency_key`. It returns at once, with the new job.
+
+    An input may be an id, a URI, a local path, a list of dicts, a DataFrame, or the job that makes it, which is awaited.
     """
 
     def __init__(
@@ -23,6 +29,8 @@ class ForgeClient:
     ) -> None:
         """The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then the local `forge up`."""
         self._http = Transport(api_key, base_url, timeout, retries)
+        self._inputs = Inputs(self._http, lambda job: self.wait(job, progress=False))
+        self.endpoints = Endpoints(self._http)
 
     def __enter__(self) -> "ForgeClient":
         return self
@@ -48,36 +56,38 @@ class ForgeClient:
     ) -> Job:
         return self.submit("generate", task=task, size=size, teacher=teacher, domain=domain, style=style, **fields)
 
-    def audit(self, dataset_uri: str | None = None, **fields: Any) -> Job:
+    def audit(self, dataset_uri: Any = None, **fields: Any) -> Job:
         return self.submit("audit", dataset_uri=dataset_uri, **fields)
 
-    def distill(self, dataset_id: str | None = None, teacher: str | None = None, **fields: Any) -> Job:
+    def distill(self, dataset_id: Any = None, teacher: str | None = None, **fields: Any) -> Job:
         return self.submit("distill", dataset_id=dataset_id, teacher=teacher, **fields)
 
-    def train(self, dataset_id: str | None = None, model: str | None = None, epochs: int = 3, **fields: Any) -> Job:
+    def train(self, dataset_id: Any = None, model: str | None = None, epochs: int = 3, **fields: Any) -> Job:
         return self.submit("train", dataset_id=dataset_id, model=model, epochs=epochs, **fields)
 
-    def evaluate(self, checkpoint_id: str | None = None, **fields: Any) -> Job:
+    def evaluate(self, checkpoint_id: JobOrId | None = None, **fields: Any) -> Job:
         return self.submit("evaluate", checkpoint_id=checkpoint_id, **fields)
 
-    def deploy(self, checkpoint_id: str | None = None, **fields: Any) -> Job:
+    def deploy(self, checkpoint_id: JobOrId | None = None, **fields: Any) -> Job:
         return self.submit("deploy", checkpoint_id=checkpoint_id, **fields)
 
-    def predict(self, checkpoint_id: str | None = None, dataset_id: str | None = None, **fields: Any) -> Job:
+    def predict(self, checkpoint_id: JobOrId | None = None, dataset_id: Any = None, **fields: Any) -> Job:
         return self.submit("predict", checkpoint_id=checkpoint_id, dataset_id=dataset_id, **fields)
+
+    def collect(self, endpoint: str, **fields: Any) -> Job:
+        return self.submit("collect", endpoint=endpoint, **fields)
 
     def submit(self, job_type: str, /, *, idempotency_key: str | None = None, **fields: Any) -> Job:
         """Starts a job of any stage. Repeating a key, even from another process, returns the first job."""
-        return Job.model_validate(
-            self._http.submit(route("/api/jobs/{}", job_type), _without_none(fields), idempotency_key)
-        )
+        body = self._inputs.resolve(job_type, _without_none(fields))
+        return Job.model_validate(self._http.submit(route("/api/jobs/{}", job_type), body, idempotency_key))
 
-    def status(self, job_id: str) -> Job:
-        return Job.model_validate(self._http.get(route("/api/jobs/{}", job_id)))
+    def status(self, job_id: JobOrId) -> Job:
+        return Job.model_validate(self._http.get(route("/api/jobs/{}", _id(job_id))))
 
     def wait(
         self,
-        job_id: str,
+        job_id: JobOrId,
         poll_interval: float = 5.0,
         *,
         timeout: float | None = None,
@@ -94,40 +104,40 @@ class ForgeClient:
         """Lists jobs, newest first. The filters are those of `GET /api/jobs`, such as `status` and `limit`."""
         return [Job.model_validate(job) for job in self._http.get("/api/jobs", **filters)]
 
-    def cancel(self, job_id: str) -> Job:
-        return Job.model_validate(self._http.call("POST", route("/api/jobs/{}/cancel", job_id)))
+    def cancel(self, job_id: JobOrId) -> Job:
+        return Job.model_validate(self._http.call("POST", route("/api/jobs/{}/cancel", _id(job_id))))
 
-    def retry(self, job_id: str) -> Job:
+    def retry(self, job_id: JobOrId) -> Job:
         """Starts a new job like one that failed or was cancelled."""
-        return Job.model_validate(self._http.submit(route("/api/jobs/{}/retry", job_id), {}, None))
+        return Job.model_validate(self._http.submit(route("/api/jobs/{}/retry", _id(job_id)), {}, None))
 
-    def logs(self, job_id: str, *, follow: bool = False, tail: int | None = None) -> Iterator[str]:
+    def logs(self, job_id: JobOrId, *, follow: bool = False, tail: int | None = None) -> Iterator[str]:
         """Yields the log's lines. With `follow`, it streams them until the job ends."""
         query = {"follow": follow, "tail": tail}
         with self._http.open(
-            "GET", route("/api/jobs/{}/logs", job_id), query=query, no_read_timeout=follow
+            "GET", route("/api/jobs/{}/logs", _id(job_id)), query=query, no_read_timeout=follow
         ) as response:
             yield from response.iter_lines()
 
-    def get_artifacts(self, job_id: str) -> list[Artifact]:
+    def get_artifacts(self, job_id: JobOrId) -> list[Artifact]:
         """Returns the job's outputs, sorted by name."""
         return [self.artifact(artifact_id) for _, artifact_id in sorted(self.status(job_id).outputs.items())]
 
-    def artifact(self, artifact_id: str) -> Artifact:
-        return Artifact.model_validate(self._http.get(route("/api/artifacts/{}", artifact_id)))
+    def artifact(self, artifact_id: JobOrId) -> Artifact:
+        return Artifact.model_validate(self._http.get(route("/api/artifacts/{}", self._inputs.output(artifact_id))))
 
     def upload(self, source: Any, artifact_type: str = "dataset") -> str:
-        """Stores a file, a folder or a DataFrame, unless the server already has it, and returns its id."""
+        """Stores a file, a folder, a list of dicts or a DataFrame, unless the server already has it, and returns its id."""
         return transfers.upload(self._http, source, artifact_type)
 
-    def download(self, artifact_id: str, folder: str | os.PathLike[str]) -> Path:
+    def download(self, artifact_id: JobOrId, folder: str | os.PathLike[str]) -> Path:
         """Writes the artifact's files there, checking their hashes. It never overwrites a file that differs."""
         transfers.download(self._http, self.artifact(artifact_id), Path(folder).expanduser())
         return Path(folder).expanduser()
 
-    def read(self, artifact_id: str, path: str) -> bytes:
+    def read(self, artifact_id: JobOrId, path: str) -> bytes:
         """Returns the content of one file of an artifact."""
-        file = route("/api/artifacts/{}/file", artifact_id)
+        file = route("/api/artifacts/{}/file", self._inputs.output(artifact_id))
         with self._http.open("GET", file, query={"path": path}, buffered=True) as response:
             return response.content
 
@@ -135,13 +145,14 @@ class ForgeClient:
         """Lists the catalogue, with each model's size, licence and the least memory that it needs."""
         return [dict(model) for model in self._http.get("/api/models")]
 
-    def lineage(self, subject: str) -> Fields:
+    def lineage(self, subject: JobOrId) -> Fields:
         """Returns the ancestors and descendants of an artifact, a job or an endpoint."""
-        return dict(self._http.get(route("/api/lineage/{}", subject)))
+        return dict(self._http.get(route("/api/lineage/{}", _id(subject))))
 
     def estimate(self, job_type: str, /, **fields: Any) -> Fields:
         """Estimates the cost of the same `submit` call. `cost_usd` is None if there is no basis for an estimate."""
-        return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=_without_none(fields)))
+        body = self._inputs.resolve(job_type, _without_none(fields))
+        return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=body))
 
     def billing(self, period: str | None = None) -> Fields:
         """Returns the summary of a month such as "2026-03". The default is the current month."""
@@ -168,12 +179,12 @@ class ForgeClient:
             self._http.call("POST", "/api/estimates/runs", body={"name": name, "spec": spec} | _without_none(options))
         )
 
-    def run(self, run_id: str) -> Run:
-        return Run.model_validate(self._http.get(route("/api/runs/{}", run_id)))
+    def run(self, run_id: RunOrId) -> Run:
+        return Run.model_validate(self._http.get(route("/api/runs/{}", _id(run_id))))
 
     def wait_run(
         self,
-        run_id: str,
+        run_id: RunOrId,
         poll_interval: float = 5.0,
         *,
         timeout: float | None = None,
@@ -182,9 +193,15 @@ class ForgeClient:
     ) -> Run:
         return waiting.wait(lambda: self.run(run_id), poll_interval, timeout, progress, raise_on_failure)
 
-    def cancel_run(self, run_id: str) -> Run:
-        return Run.model_validate(self._http.call("POST", route("/api/runs/{}/cancel", run_id)))
+    def cancel_run(self, run_id: RunOrId) -> Run:
+        return Run.model_validate(self._http.call("POST", route("/api/runs/{}/cancel", _id(run_id))))
 
 
 def _without_none(fields: Mapping[str, Any]) -> Fields:
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _id(work: Job | Run | str) -> str:
+    if isinstance(work, Job):
+        return work.job_id
+    return work.run_id if isinstance(work, Run) else work

@@ -1,11 +1,12 @@
 """Uploads and downloads artifacts."""
 
 import hashlib
+import json
 import os
 import tempfile
 import uuid
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,9 +43,24 @@ def upload(http: Transport, source: Any, artifact_type: str) -> str:
             source.to_json(
                 rows, orient="records", lines=True, date_format="iso", force_ascii=False, double_precision=15
             )
+        elif isinstance(source, list | tuple):
+            _write_rows(source, rows)
         else:
-            raise TypeError(f"can upload a path, or a pandas or Polars DataFrame, but not a {type(source).__name__}")
+            raise TypeError(
+                f"can upload a path, a list of dicts, or a pandas or Polars DataFrame, but not a {type(source).__name__}"
+            )
         return _upload_path(http, rows, artifact_type)
+
+
+def _write_rows(rows: Sequence[Any], file: Path) -> None:
+    with file.open("w", encoding="utf-8") as lines:
+        for index, row in enumerate(rows):
+            if not isinstance(row, Mapping):
+                raise TypeError(f"each row must be a dict, but row {index} is a {type(row).__name__}")
+            try:
+                lines.write(json.dumps(dict(row), allow_nan=False) + "\n")
+            except (TypeError, ValueError) as error:
+                raise TypeError(f"row {index} cannot be written as JSON: {error}") from error
 
 
 def _upload_path(http: Transport, path: Path, artifact_type: str) -> str:
