@@ -23,6 +23,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The Hugging Face Hub on loopback, with folders as its repositories. As there, anyone may list a gated one. */
 public final class MockHub implements AutoCloseable {
@@ -36,7 +38,9 @@ public final class MockHub implements AutoCloseable {
 
     private final Map<String, Revision> revisions = new ConcurrentHashMap<>();
     private final Set<String> gated = ConcurrentHashMap.newKeySet();
+    private final Set<String> hidden = ConcurrentHashMap.newKeySet();
     private final HttpServer server;
+    private volatile @Nullable MockHubUploads uploads;
 
     private record Revision(String commit, Path folder) {}
 
@@ -68,21 +72,43 @@ public final class MockHub implements AutoCloseable {
         gated.add(repository);
     }
 
+    /** Lets {@link #TOKEN} create repositories, as folders in this one, and commit to them. */
+    public MockHubUploads acceptUploads(Path folder) throws IOException {
+        MockHubUploads accepted = new MockHubUploads(this, folder);
+        uploads = accepted;
+        return accepted;
+    }
+
+    /** Makes the repository private. */
+    void hide(String repository) {
+        hidden.add(repository);
+    }
+
+    static boolean hasToken(HttpExchange exchange) {
+        return ("Bearer " + TOKEN).equals(exchange.getRequestHeaders().getFirst("Authorization"));
+    }
+
     private void answer(HttpExchange exchange) throws IOException {
+        if (uploads != null && exchange.getRequestMethod().equals("POST")) {
+            uploads.answer(exchange);
+            return;
+        }
         Matcher route = ROUTE.matcher(exchange.getRequestURI().getPath());
         Revision revision =
                 route.matches() ? revisions.get(route.group("repository") + "@" + route.group("revision")) : null;
-        if (revision == null) {
+        if (revision == null || (hidden.contains(route.group("repository")) && !hasToken(exchange))) {
             exchange.sendResponseHeaders(404, -1);
             return;
         }
         boolean locked = gated.contains(route.group("repository"));
+        exchange.getResponseHeaders().set("X-Repo-Commit", revision.commit());
         switch (route.group("action")) {
             case "revision" ->
-                send(exchange, Json.object().put("sha", revision.commit()).put("gated", locked));
+                send(exchange, 200, summary(route.group("repository"), revision).put("gated", locked));
             case "tree" ->
                 send(
                         exchange,
+                        200,
                         listing(
                                 revision.folder(),
                                 route.group("path"),
@@ -91,12 +117,30 @@ public final class MockHub implements AutoCloseable {
         }
     }
 
+    private ObjectNode summary(String repository, Revision revision) throws IOException {
+        ObjectNode summary = Json.object()
+                .put("id", repository)
+                .put("sha", revision.commit())
+                .put("private", hidden.contains(repository));
+        ArrayNode siblings = summary.putArray("siblings");
+        try (Stream<Path> files = Files.walk(revision.folder())) {
+            files.filter(Files::isRegularFile)
+                    .forEach(file -> siblings.addObject()
+                            .put("rfilename", revision.folder().relativize(file).toString()));
+        }
+        return summary;
+    }
+
     private void sendFile(HttpExchange exchange, Path folder, String path, boolean locked) throws IOException {
         String token = exchange.getRequestHeaders().getFirst("Authorization");
         if (locked && !("Bearer " + TOKEN).equals(token)) {
             exchange.sendResponseHeaders(token == null ? 401 : 403, -1);
         } else if (!Files.isRegularFile(folder.resolve(path))) {
             exchange.sendResponseHeaders(404, -1);
+        } else if (exchange.getRequestMethod().equals("HEAD")) {
+            exchange.getResponseHeaders().set("ETag", '"' + Sha256.of(folder.resolve(path)) + '"');
+            exchange.getResponseHeaders().set("Content-Length", String.valueOf(Files.size(folder.resolve(path))));
+            exchange.sendResponseHeaders(200, -1);
         } else if ("bytes=0-0".equals(exchange.getRequestHeaders().getFirst("Range"))) {
             exchange.sendResponseHeaders(206, 1);
             try (InputStream content = Files.newInputStream(folder.resolve(path))) {
@@ -126,13 +170,16 @@ public final class MockHub implements AutoCloseable {
         return files;
     }
 
-    private static void send(HttpExchange exchange, JsonNode body) throws IOException {
-        exchange.sendResponseHeaders(200, 0);
+    static void send(HttpExchange exchange, int status, JsonNode body) throws IOException {
+        exchange.sendResponseHeaders(status, 0);
         exchange.getResponseBody().write(body.toString().getBytes(UTF_8));
     }
 
     @Override
     public void close() {
         server.stop(0);
+        if (uploads != null) {
+            uploads.close();
+        }
     }
 }
