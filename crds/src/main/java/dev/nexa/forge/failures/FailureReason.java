@@ -70,7 +70,9 @@ public enum FailureReason {
     @JsonProperty("CodeFailed")
     CODE_FAILED(Fault.USER, "A step in Python or Java raised an exception, or could not be set up"),
     @JsonProperty("DiskFull")
-    DISK_FULL(Fault.USER, "The disk on which the step worked had no space left");
+    DISK_FULL(Fault.USER, "The disk on which the step worked had no space left"),
+    @JsonProperty("PublishFailed")
+    PUBLISH_FAILED(Fault.USER, "The Hub or S3 refused the checkpoint, or could not be reached");
 
     private enum Fault {
         USER,

@@ -110,6 +110,11 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                 .filter(name -> name != null && !name.matches(Secrets.NAME))
                 .forEach(name ->
                         faults.add(new Fault(pointer + "/secrets", "'" + name + "' cannot be the name of a Secret")));
+        if (stage.has(Trait.NEEDS_SECRETS) && work.secrets().isEmpty()) {
+            faults.add(new Fault(
+                    pointer + "/secrets",
+                    stage.name() + " needs 'secrets' with your own credentials; create one with `forge secret set`"));
+        }
         boolean tagged =
                 work.resources() != null && !work.resources().wantedTags().isEmpty();
         if (tagged && (Stages.inOtherImage(work) || !work.secrets().isEmpty() || Stages.changesRegistry(stage))) {

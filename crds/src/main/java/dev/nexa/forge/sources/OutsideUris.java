@@ -8,6 +8,7 @@ import java.util.Optional;
 /** The forms of the URIs that Forge copies from. Whether a tenant may read one is for {@link Sources} to say. */
 public final class OutsideUris {
     private static final int MAX_PORT = 65_535;
+    private static final int MAX_BASE_LENGTH = 500;
 
     private OutsideUris() {}
 
@@ -55,6 +56,15 @@ public final class OutsideUris {
             URI unused = web(text);
         } catch (IllegalArgumentException e) {
             throw new IllegalArgumentException("cannot use '" + shown(text) + "': " + e.getMessage(), e);
+        }
+    }
+
+    /** Validates a server's address to which Forge adds paths. */
+    public static void requireBase(String text) {
+        requireHttp(text);
+        if (text.length() > MAX_BASE_LENGTH || text.contains("?") || text.contains("#")) {
+            throw new IllegalArgumentException(
+                    "a server's URL may have at most " + MAX_BASE_LENGTH + " characters, and no query or fragment");
         }
     }
 

@@ -27,6 +27,7 @@ public final class Stages {
     public static final Stage<CommandParams> COMMAND = register(new CommandStage());
     public static final Stage<RegisterParams> REGISTER = register(new RegisterStage());
     public static final Stage<PromoteParams> PROMOTE = register(new PromoteStage());
+    public static final Stage<PublishParams> PUBLISH = register(new PublishStage());
     public static final Stage<PythonParams> PYTHON = register(new PythonStage());
     public static final Stage<JavaParams> JAVA = register(new JavaStage());
     public static final Stage<PipelineParams> PIPELINE = register(new PipelineStage());

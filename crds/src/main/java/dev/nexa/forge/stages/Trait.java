@@ -23,5 +23,7 @@ public enum Trait {
     /** It saves snapshots, from which a later attempt continues, although it trains nothing. */
     RESUMABLE,
     /** It also reads tokens with models that are not teachers, so the journal has only a part of its input tokens. */
-    UNJOURNALED_INPUT_TOKENS
+    UNJOURNALED_INPUT_TOKENS,
+    /** It works only with the tenant's own credentials, so a job must name {@code secrets}. */
+    NEEDS_SECRETS
 }

@@ -20,6 +20,7 @@ import dev.nexa.forge.stages.EvaluateParamsBuilder;
 import dev.nexa.forge.stages.GenerateParamsBuilder;
 import dev.nexa.forge.stages.JavaParams;
 import dev.nexa.forge.stages.PredictParamsBuilder;
+import dev.nexa.forge.stages.PublishStage;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TrainParamsBuilder;
@@ -126,6 +127,15 @@ public final class Work<R> {
                 .input("checkpoint", checkpoint)
                 .input("dataset", dataset)
                 .returning(Results.Predicted.class);
+    }
+
+    /** {@code to} is on the Hub or in S3, and the secret holds the credentials for it. */
+    public static Work<PublishStage.Result> publish(String checkpoint, String to, String secret) {
+        return of(Stages.PUBLISH.name())
+                .returning(PublishStage.Result.class)
+                .input("checkpoint", checkpoint)
+                .param("to", to)
+                .secrets(secret);
     }
 
     public static Work<Results.Deployed> deploy(String checkpoint) {

@@ -9,6 +9,7 @@ import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.stages.ModelFields;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.CaptureSource;
@@ -27,6 +28,7 @@ final class AttemptContext extends AgentModels implements StepContext {
 
     private final Assignment assignment;
     private final Workspace workspace;
+    private final ApiClient server;
     private final TeacherGateway gateway;
     private final SnapshotStore snapshots;
     private final CaptureSource captures;
@@ -39,6 +41,7 @@ final class AttemptContext extends AgentModels implements StepContext {
         super(assignment.models(), assignment.resources(), server, heartbeats::progress, heartbeats::log);
         this.assignment = assignment;
         this.workspace = workspace;
+        this.server = server;
         this.heartbeats = heartbeats;
         this.gateway = new ServerGateway(server);
         this.captures = after -> server.get(
@@ -75,6 +78,11 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Optional<String> secret(String variable) {
         return Optional.ofNullable(assignment.secrets().get(variable));
+    }
+
+    @Override
+    public Sources sources() throws InterruptedException {
+        return server.get("/sources", Sources.class);
     }
 
     @Override

@@ -2,6 +2,8 @@ package dev.nexa.forge.steps;
 
 import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.Sources;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -29,6 +31,11 @@ public interface StepContext extends ModelContext {
     /** Returns a variable from the step's {@code secrets}. */
     default Optional<String> secret(String variable) {
         return Optional.empty();
+    }
+
+    /** Returns the Hub's address and the internal hosts that the step may reach. By default there are no such hosts. */
+    default Sources sources() throws InterruptedException {
+        return Settings.defaults().sources();
     }
 
     /** Without a gateway there are no external teachers, and answers are not journalled. */

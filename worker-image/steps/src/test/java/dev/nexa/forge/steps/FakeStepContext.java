@@ -13,6 +13,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Progress;
+import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.steps.dispatch.Steps;
 import dev.nexa.forge.steps.models.BuiltInModel;
 import dev.nexa.forge.testkit.TinyModel;
@@ -44,6 +45,7 @@ public final class FakeStepContext implements StepContext {
 
     public CaptureSource captures;
     public SnapshotStore snapshots;
+    public Sources sources;
     public int timesOutOfMemory;
     private final Path root;
     private final Map<String, Input> inputs = new HashMap<>();
@@ -134,6 +136,11 @@ public final class FakeStepContext implements StepContext {
     @Override
     public Optional<String> secret(String variable) {
         return Optional.ofNullable(secrets.get(variable));
+    }
+
+    @Override
+    public Sources sources() {
+        return sources;
     }
 
     @Override

@@ -15,6 +15,7 @@ import dev.nexa.forge.steps.distill.DistillStep;
 import dev.nexa.forge.steps.evaluate.EvaluateStep;
 import dev.nexa.forge.steps.generate.GenerateStep;
 import dev.nexa.forge.steps.predict.PredictStep;
+import dev.nexa.forge.steps.publish.PublishStep;
 import dev.nexa.forge.steps.teachers.TeacherSource;
 import dev.nexa.forge.steps.train.TrainStep;
 import java.io.IOException;
@@ -27,6 +28,7 @@ public final class Steps {
             new Binding<>(Stages.GENERATE, () -> new GenerateStep(new TeacherSource())),
             new Binding<>(Stages.AUDIT, AuditStep::new),
             new Binding<>(Stages.DISTILL, () -> new DistillStep(new TeacherSource())),
+            new Binding<>(Stages.PUBLISH, PublishStep::new),
             new Binding<>(Stages.TRAIN, TrainStep::new),
             new Binding<>(Stages.EVALUATE, EvaluateStep::new),
             new Binding<>(Stages.PREDICT, PredictStep::new),
