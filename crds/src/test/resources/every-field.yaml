@@ -11,6 +11,7 @@ spec:
   metadata: {owner: a}
   schedule: {cron: "0 3 * * *", timeZone: Europe/Paris}
   webhooks: [{url: "https://example.com/hook", secret: hook}]
+  mlflow: {url: "https://mlflow.example.com", experiment: routers, secret: mlflow}
   params:
     data: {type: string, default: "sample://support/train.csv", pattern: '.*\.csv', minLength: 1, maxLength: 80}
     epochs: {type: integer, default: 2, minimum: 1, maximum: 9, enum: [1, 2]}
@@ -53,6 +54,7 @@ spec:
     - {id: python, uses: python, params: {handler: "steps.main", arguments: {n: 1}, requirements: [numpy]}}
     - {id: java, uses: java, params: {step: tidy, arguments: {n: 1}}}
     - {id: register, uses: register, in: {checkpoint: "$(steps.train.outputs.checkpoint[0])"}, params: {name: router}}
+    - {id: publish, uses: publish, in: {checkpoint: "$(steps.train.outputs.checkpoint[0])"}, params: {to: "hf://acme/router"}, secrets: [hub]}
     - {id: promote, uses: promote, params: {name: router, version: 1, tag: production}}
   finally:
     - {id: tidy, uses: command, params: {command: [release, $(steps.a.status)]}}

@@ -29,7 +29,7 @@ STEP_OPTIONS = frozenset(
 )
 PIPELINE_OPTIONS = frozenset(
     {"description", "schedule", "trigger", "budget_usd", "deadline", "parallelism", "metadata", "webhooks"}
-    | {"expire_after"}
+    | {"expire_after", "mlflow"}
 )
 
 

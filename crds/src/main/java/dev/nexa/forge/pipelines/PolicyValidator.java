@@ -55,6 +55,7 @@ record PolicyValidator(String pointer, Predicate<JsonNode> unknown, List<Fault> 
         duration("expireAfter", pipeline.expireAfter());
         metadata(pipeline.metadata());
         faults.addAll(WebhookValidator.faults(pipeline.webhooks(), pointer));
+        faults.addAll(MlflowValidator.faults(pipeline.mlflow(), pointer));
     }
 
     private void retry(RetryPolicy retry) {

@@ -85,7 +85,51 @@ public record PipelineSpec(
         List<Webhook> webhooks,
 
         @JsonPropertyDescription(FieldDescriptions.EXPIRE_AFTER) @Nullable
-        String expireAfter) {
+        String expireAfter,
+
+        @JsonPropertyDescription("An MLflow server that each run is reported to when it ends.") @Nullable
+        Mlflow mlflow) {
+
+    public PipelineSpec(
+            @Nullable String description,
+            Map<String, Parameter> params,
+            List<StepSpec> steps,
+            @Nullable Trigger trigger,
+            @Nullable Schedule schedule,
+            @Nullable Double budgetUsd,
+            @Nullable List<StepSpec> finalSteps,
+            @Nullable StepWork onSuccess,
+            @Nullable StepWork onFailure,
+            @Nullable String deadline,
+            @Nullable Integer parallelism,
+            @Nullable JsonNode result,
+            @Nullable Map<String, String> outputs,
+            @Nullable String project,
+            @Nullable String version,
+            @Nullable Map<String, String> metadata,
+            @Nullable List<Webhook> webhooks,
+            @Nullable String expireAfter) {
+        this(
+                description,
+                params,
+                steps,
+                trigger,
+                schedule,
+                budgetUsd,
+                finalSteps,
+                onSuccess,
+                onFailure,
+                deadline,
+                parallelism,
+                result,
+                outputs,
+                project,
+                version,
+                metadata,
+                webhooks,
+                expireAfter,
+                null);
+    }
 
     public PipelineSpec(
             @Nullable String description,

@@ -12,7 +12,8 @@ public record DeliveryView(
         @JsonPropertyDescription("The job or the run that ended.")
         String subjectId,
 
-        @JsonPropertyDescription("Such as `run.failed`.") String event,
+        @JsonPropertyDescription("Such as `run.failed`, or `mlflow` for the report to an MLflow server.")
+        String event,
 
         @JsonPropertyDescription("The webhook's URL, with a hash in place of its query.")
         String url,

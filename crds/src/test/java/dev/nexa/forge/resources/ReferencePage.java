@@ -44,6 +44,7 @@ final class ReferencePage {
         table("### A step's `pipeline`", Schema.CAMEL, PipelineRef.class);
         table("### A handler, a fallback or a variant", Schema.CAMEL, StepWork.class);
         table("### A webhook", Schema.CAMEL, Webhook.class);
+        table("### `mlflow`", Schema.CAMEL, Mlflow.class);
         page.append("\n## Stages\n");
         for (Stage<?> stage : Stages.ALL) {
             String ports = stage.hasOpenPorts()

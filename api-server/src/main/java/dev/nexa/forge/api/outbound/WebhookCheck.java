@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.outbound;
 
+import dev.nexa.forge.resources.Mlflow;
 import dev.nexa.forge.resources.Webhook;
 import dev.nexa.forge.schema.Fault;
 import dev.nexa.forge.schema.InvalidInputException;
@@ -14,6 +15,7 @@ import java.net.URI;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +43,22 @@ public final class WebhookCheck {
             } catch (IllegalArgumentException e) {
                 faults.add(new Fault(place + "/secret", String.valueOf(e.getMessage())));
             }
+        }
+        InvalidInputException.throwIfAny(faults);
+    }
+
+    /** Works like {@link #require} for an MLflow server. */
+    public void requireMlflow(String tenant, @Nullable Mlflow mlflow, String pointer) {
+        if (mlflow == null) {
+            return;
+        }
+        List<Fault> faults = new ArrayList<>();
+        refusal(OutsideUris.web(mlflow.url()))
+                .ifPresent(cause -> faults.add(new Fault(pointer + "/mlflow/url", cause)));
+        try {
+            Map<String, String> unused = MlflowCredentials.headers(secrets, tenant, mlflow.secret());
+        } catch (IllegalArgumentException e) {
+            faults.add(new Fault(pointer + "/mlflow/secret", String.valueOf(e.getMessage())));
         }
         InvalidInputException.throwIfAny(faults);
     }

@@ -118,6 +118,7 @@ public final class Admission {
             }
         }
         webhooks.require(caller.tenant(), checked.webhooks(), "/spec");
+        webhooks.requireMlflow(caller.tenant(), checked.mlflow(), "/spec");
         return checked;
     }
 

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the webhook deliveries for a finished job or run. A failed attempt that will be retried produces none. */
@@ -34,7 +35,8 @@ public final class CompletionEvents {
     }
 
     public static boolean hasWebhooks(ForgeResource work) {
-        return !webhooks(work).isEmpty();
+        return !webhooks(work).isEmpty()
+                || (work instanceof PipelineRun run && run.getSpec().pipeline().mlflow() != null);
     }
 
     public List<Outbox.Delivery> of(Job job) {
@@ -42,7 +44,12 @@ public final class CompletionEvents {
     }
 
     public List<Outbox.Delivery> of(PipelineRun run) {
-        return deliveries(run, "run", run.status().phase(), run.status().completedAt(), () -> runs.of(run));
+        return Stream.concat(
+                        deliveries(
+                                run, "run", run.status().phase(), run.status().completedAt(), () -> runs.of(run))
+                                .stream(),
+                        MlflowDelivery.of(run).stream())
+                .toList();
     }
 
     private List<Outbox.Delivery> deliveries(

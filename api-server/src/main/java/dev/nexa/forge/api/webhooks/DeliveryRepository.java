@@ -59,6 +59,10 @@ interface DeliveryRepository extends GenericRepository<DeliveryRepository.Delive
     """)
     List<DeliveryRow> leaseNext(Instant now, Instant leaseEnd, String[] skippedTenants);
 
+    @Query(
+            "update webhook_deliveries set next_at = :leaseEnd where id = :id and attempts = :attempt and status = 'pending'")
+    int renew(String id, int attempt, Instant leaseEnd);
+
     @Query("update webhook_deliveries set status = 'delivered', next_at = null, error = null where id = :id")
     void markDelivered(String id);
 

@@ -35,7 +35,14 @@ public final class Outbox {
 
     /** {@code attempt} is this attempt's number, and {@code failures} counts those that determine its backoff. */
     record LeasedDelivery(
-            String id, String tenant, String url, String secret, String body, int attempt, int failures) {}
+            String id,
+            String tenant,
+            String event,
+            String url,
+            String secret,
+            String body,
+            int attempt,
+            int failures) {}
 
     Outbox(DeliveryRepository repository, Clock clock) {
         this.repository = repository;
@@ -62,7 +69,19 @@ public final class Outbox {
         return repository.leaseNext(now, now.plus(LEASE), busyTenants.toArray(String[]::new)).stream()
                 .findFirst()
                 .map(row -> new LeasedDelivery(
-                        row.id(), row.tenant(), row.url(), row.secret(), row.body(), row.attempts(), row.failures()));
+                        row.id(),
+                        row.tenant(),
+                        row.event(),
+                        row.url(),
+                        row.secret(),
+                        row.body(),
+                        row.attempts(),
+                        row.failures()));
+    }
+
+    /** Extends the lease of a delivery that takes many requests. Returns false if another server has taken it over. */
+    boolean renew(LeasedDelivery lease) {
+        return repository.renew(lease.id(), lease.attempt(), clock.instant().plus(LEASE)) > 0;
     }
 
     void delivered(LeasedDelivery lease) {

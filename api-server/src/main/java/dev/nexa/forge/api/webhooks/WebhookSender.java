@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.webhooks;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.mlflow.MlflowServer;
 import dev.nexa.forge.api.outbound.OutboundConnections;
 import dev.nexa.forge.api.outbound.SigningKeys;
 import dev.nexa.forge.json.Json;
@@ -12,6 +13,7 @@ import dev.nexa.forge.sources.Sources;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
@@ -39,6 +41,7 @@ final class WebhookSender {
     private static final int GONE = 410;
 
     private final Outbox outbox;
+    private final MlflowDelivery mlflow;
     private final Secrets secrets;
     private final Sources sources;
     private final Clock clock;
@@ -52,8 +55,9 @@ final class WebhookSender {
         }
     }
 
-    WebhookSender(Outbox outbox, Secrets secrets, Settings settings, Clock clock) {
+    WebhookSender(Outbox outbox, MlflowDelivery mlflow, Secrets secrets, Settings settings, Clock clock) {
         this.outbox = outbox;
+        this.mlflow = mlflow;
         this.secrets = secrets;
         this.sources = settings.sources();
         this.clock = clock;
@@ -96,17 +100,27 @@ final class WebhookSender {
         if (sources.refusal(url).isPresent()) {
             return Failure.of(sources.refusal(url).get(), true);
         }
+        OutboundConnections connections = sources.allowsInternal(url) ? anywhere : publicOnly;
         try {
+            if (lease.event().equals(MlflowDelivery.EVENT)) {
+                mlflow.send(lease, url, connections);
+                return Optional.empty();
+            }
             Map<String, String> headers = SigningKeys.of(secrets, lease.tenant(), lease.secret())
                     .headers(lease.id(), clock.instant(), lease.body());
-            OutboundConnections.Answer answer =
-                    (sources.allowsInternal(url) ? anywhere : publicOnly).post(url, headers, lease.body(), TIMEOUT);
+            OutboundConnections.Answer answer = connections.post(url, headers, lease.body(), TIMEOUT);
             return answer.status() / 100 == 2
                     ? Optional.empty()
                     : Optional.of(new Failure(
                             "it answered " + answer.status(), answer.status() == GONE, answer.pause(clock.instant())));
         } catch (IllegalArgumentException secret) {
             return Failure.of(secret.getMessage(), false);
+        } catch (MlflowServer.Refused e) {
+            return Optional.of(new Failure(
+                    String.valueOf(e.getMessage()), false, e.answer().pause(clock.instant())));
+        } catch (UncheckedIOException e) {
+            LOG.warn("{} needs files that cannot be read", lease.id(), e);
+            return Failure.of("Forge could not read the run's files", false);
         } catch (Addresses.Internal e) {
             return Failure.of(e.getMessage(), true);
         } catch (IOException e) {
