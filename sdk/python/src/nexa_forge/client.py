@@ -149,6 +149,12 @@ class ForgeClient:
         """Returns the ancestors and descendants of an artifact, a job or an endpoint."""
         return dict(self._http.get(route("/api/lineage/{}", _id(subject))))
 
+    def report(self, run_id: str, samples: int | None = None) -> str:
+        """Returns one HTML page about a run that has ended. Each of its tables quotes at most `samples` rows."""
+        page = route("/api/runs/{}/report", run_id)
+        with self._http.open("GET", page, query=_without_none({"samples": samples}), buffered=True) as response:
+            return response.text
+
     def estimate(self, job_type: str, /, **fields: Any) -> Fields:
         """Estimates the cost of the same `submit` call. `cost_usd` is None if there is no basis for an estimate."""
         body = self._inputs.resolve(job_type, _without_none(fields))

@@ -43,6 +43,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             RunsCommand.class,
             ProjectsCommand.class,
             CompareCommand.class,
+            ReportCommand.class,
             CancelCommand.class,
             PauseCommand.class,
             ResumeCommand.class,

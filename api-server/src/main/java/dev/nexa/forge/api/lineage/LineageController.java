@@ -81,7 +81,7 @@ final class LineageController {
                 id, checked.stream().allMatch(each -> each.findings().isEmpty()), checked);
     }
 
-    private static LineageView.Node node(
+    static LineageView.Node node(
             String name, LineageGraph graph, List<ModelVersionView> versions, List<ModelEndpoint> endpoints) {
         String id = Names.toId(name);
         Optional<Artifact> artifact = graph.find(name);

@@ -1,5 +1,7 @@
 package dev.nexa.forge.sdk;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.nexa.forge.views.ArtifactView;
 import dev.nexa.forge.views.LineageView;
 import dev.nexa.forge.views.VerificationView;
@@ -32,5 +34,12 @@ public final class ProvenanceClient {
     /** Has the server hash it and all that it was made from again, which takes as long as reading them does. */
     public VerificationView verify(String id) throws IOException, InterruptedException {
         return http.get("/api/lineage/" + Http.encode(id) + "/verify", VerificationView.class);
+    }
+
+    /** Returns one HTML page about a run that has ended. Each of its tables quotes at most {@code samples} rows. */
+    public String report(String runId, int samples) throws IOException, InterruptedException {
+        return http.read(
+                "/api/runs/" + Http.encode(runId) + "/report?samples=" + samples,
+                body -> new String(body.readAllBytes(), UTF_8));
     }
 }
