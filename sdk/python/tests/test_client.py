@@ -149,3 +149,12 @@ def test_answers_that_are_lost_never_start_a_second_job(client, server):
         proxy.shutdown()
 
     assert failure.value.status_code == 503
+
+
+def test_a_run_has_a_report(client):
+    steps = [{"id": "say", "uses": "command", "params": {"command": ["true"]}}]
+    run = client.wait_run(client.start_run("reported", {"description": "Café <b>", "steps": steps}).run_id)
+
+    assert "Café &lt;b&gt;" in client.report(run.run_id)
+    with pytest.raises(ForgeHTTPError, match="from 0 to 100"):
+        client.report(run.run_id, samples=101)

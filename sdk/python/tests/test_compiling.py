@@ -322,3 +322,14 @@ def test_a_file_must_have_one_pipeline(tmp_path):
     with pytest.raises(ValueError, match="exactly one Pipeline at its top level, and has 2"):
         load_pipeline_from_file(write(tmp_path, "from nexa_forge import Pipeline\na, b = Pipeline('a'), Pipeline('b')"))
     assert step_ref.from_url("https://x/v2/users/u/apps/a/pipeline_steps/s/versions/files_0123456789ab").user_id == "u"
+
+
+def test_a_model_is_published_and_its_run_reported_to_mlflow(server, tmp_path):
+    with Pipeline("shared", mlflow={"url": "https://mlflow.example.com"}) as pipeline:
+        trained = stages.train(dataset="sample://support/chats.csv", model="smollm2-135m-instruct")
+        stages.publish(checkpoint=trained.output(), to="hf://acme/router").options(secrets=["hub"])
+
+    compiled = spec(pipeline, tmp_path)
+
+    assert (compiled["mlflow"], compiled["steps"][1]["secrets"]) == ({"url": "https://mlflow.example.com"}, ["hub"])
+    server.forge("validate", tmp_path / "pipeline.yaml")
