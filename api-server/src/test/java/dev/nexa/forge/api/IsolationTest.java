@@ -101,7 +101,23 @@ class IsolationTest {
                 .json()
                 .path("key_id")
                 .asText();
-        for (String id : List.of(dataset, checkpoint, run, running, key, ended)) {
+        OpenAiUser openAi = new OpenAiUser(owner);
+        String file = openAi.upload("fine-tune", MARK);
+        String metadata = ", 'metadata': {'note': '" + MARK + "'}";
+        JsonNode tuning = openAi.fineTune(file, metadata).json();
+        owner.claim(owner.step(tuning.path("run_id").asText(), "train"));
+        JsonNode batch = openAi.batch(openAi.upload("batch", MARK), metadata).json();
+        owner.claim(batch.path("job_id").asText());
+        for (String id : List.of(
+                dataset,
+                checkpoint,
+                run,
+                running,
+                key,
+                ended,
+                file,
+                tuning.path("id").asText(),
+                batch.path("id").asText())) {
             IDS.put(id, id.substring(0, id.length() - 8) + "00000000");
         }
         IDS.putAll(Map.of("mine", "none", "owner", "nobody"));
@@ -187,6 +203,9 @@ class IsolationTest {
                         "/api/endpoints",
                         "/api/pipelines",
                         "/api/secrets",
+                        "/v1/files/{id}/content",
+                        "/v1/fine_tuning/jobs",
+                        "/v1/batches",
                         "/api/registry/models/{reference}"))
                 .allMatch(path -> view.get(path).contains(MARK));
         assertThat(routes.stream().filter(route -> route.roles().isEmpty()).map(Route::path))
@@ -209,7 +228,7 @@ class IsolationTest {
                     .forEach(route -> assertThat(
                                     call(caller, route, running, "{}").status())
                             .as("%s", route)
-                            .isEqualTo(403));
+                            .isEqualTo(route.path().startsWith("/v1/") ? 401 : 403));
         }
     }
 

@@ -24,6 +24,7 @@ public final class Stages {
     public static final Stage<DeployParams> DEPLOY = register(new DeployStage());
     public static final Stage<PredictParams> PREDICT = register(new PredictStage());
     public static final Stage<CollectParams> COLLECT = register(new CollectStage());
+    public static final Stage<BatchParams> BATCH = register(new BatchStage());
     public static final Stage<CommandParams> COMMAND = register(new CommandStage());
     public static final Stage<RegisterParams> REGISTER = register(new RegisterStage());
     public static final Stage<PromoteParams> PROMOTE = register(new PromoteStage());

@@ -201,6 +201,7 @@ public record TrainParams(
     public static final int DEFAULT_BATCH_SIZE = 8;
 
     public static final int DEFAULT_MAX_LENGTH = 2048;
+    public static final double DEFAULT_LORA_LEARNING_RATE = 2e-4;
 
     /** @deprecated Use {@link #DEFAULT_EPOCHS}. */
     @Deprecated

@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.attempts;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.storage.ArtifactRef;
@@ -60,7 +62,7 @@ public class JobFeed {
         if (!lines.isEmpty()) {
             String[] texts =
                     lines.stream().map(line -> line.replace('\0', '\uFFFD')).toArray(String[]::new);
-            logs.append(job.uid(), attempt, firstLine, texts);
+            logs.append(job.uid(), attempt, firstLine, texts, clock.instant());
         }
     }
 
@@ -110,6 +112,20 @@ public class JobFeed {
                                 ? view.logsUri()
                                 : publicUrl + "/api/jobs/" + job.id() + "/logs")
                 .build();
+    }
+
+    public record TimedLine(int attempt, long number, Instant at, String text) {}
+
+    /** Returns all that a job's agents have logged, oldest first, with the time at which each line arrived. */
+    public List<TimedLine> timedLog(Job job) {
+        return job.status().attempts().stream()
+                .flatMap(attempt -> logs.findTail(job.uid(), attempt.number(), -1, Integer.MAX_VALUE).stream()
+                        .map(line -> new TimedLine(
+                                line.attempt(),
+                                line.line(),
+                                requireNonNullElse(line.receivedAt(), attempt.createdAt()),
+                                line.text())))
+                .toList();
     }
 
     /** Tracks a reader's position in a job's log. */

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.auth;
 
+import dev.nexa.forge.api.problems.OpenAiErrors;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.protocol.AgentProtocol;
 import io.micronaut.context.annotation.Replaces;
@@ -13,14 +14,16 @@ import io.micronaut.security.authentication.DefaultAuthorizationExceptionHandler
 import jakarta.inject.Singleton;
 import org.jspecify.annotations.Nullable;
 
-/** Responds with 403, never 401, as existing clients expect, and says which credential the route needs. */
+/** Responds with 403, and outside {@code /v1} never 401, as existing clients expect, and says which credential the route needs. */
 @Singleton
 @Replaces(DefaultAuthorizationExceptionHandler.class)
 final class AuthorizationErrorHandler implements ExceptionHandler<AuthorizationException, HttpResponse<?>> {
     @Override
     @SuppressWarnings("rawtypes")
     public HttpResponse<?> handle(HttpRequest request, AuthorizationException exception) {
-        return new Problem(HttpStatus.FORBIDDEN, cause(request.getPath(), exception.getAuthentication())).response();
+        return OpenAiErrors.adapt(
+                request,
+                new Problem(HttpStatus.FORBIDDEN, cause(request.getPath(), exception.getAuthentication())).response());
     }
 
     private static String cause(String path, @Nullable Authentication given) {

@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.housekeeping;
 
 import dev.nexa.forge.api.context.ServerContext;
+import dev.nexa.forge.api.openai.BatchRequests;
 import dev.nexa.forge.api.webhooks.DeliveryPruner;
 import dev.nexa.forge.platform.storage.OrphanedBlobs;
 import io.micronaut.runtime.event.annotation.EventListener;
@@ -21,18 +22,21 @@ final class Housekeeping {
 
     private final OrphanedBlobs leftovers;
     private final DeliveryPruner deliveries;
+    private final BatchRequests batches;
     private final ScheduledExecutorService thread =
             Executors.newSingleThreadScheduledExecutor(task -> new Thread(task, "housekeeping"));
 
-    Housekeeping(ServerContext serverContext, DeliveryPruner deliveries) {
+    Housekeeping(ServerContext serverContext, DeliveryPruner deliveries, BatchRequests batches) {
         this.leftovers = new OrphanedBlobs(serverContext.blobs(), serverContext.clock());
         this.deliveries = deliveries;
+        this.batches = batches;
     }
 
     @EventListener
     void start(ServerStartupEvent started) {
         hourly("unfinished uploads", leftovers::collect);
         hourly("old webhook deliveries", deliveries::remove);
+        hourly("old outcomes of batches", batches::removeOld);
     }
 
     @PreDestroy

@@ -53,7 +53,7 @@ public final class Problem extends RuntimeException {
         return Optional.of(Names.fromId(id)).filter(name -> name.matches("[a-z0-9][-a-z0-9.]{0,252}"));
     }
 
-    public HttpResponse<JsonNode> response() {
+    public MutableHttpResponse<JsonNode> response() {
         MutableHttpResponse<JsonNode> response =
                 ProblemHandler.problem(HttpResponse.status(status), getMessage(), List.of());
         headers.forEach(response::header);

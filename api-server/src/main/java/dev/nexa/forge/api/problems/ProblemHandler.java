@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Writes every error, ours and the framework's, as problem+json. */
+/** Writes every error, ours and the framework's, as problem+json, or under {@code /v1} as OpenAI does. */
 @Singleton
 final class ProblemHandler implements ExceptionHandler<Exception, HttpResponse<?>>, ErrorResponseProcessor<JsonNode> {
     private static final Logger LOG = LoggerFactory.getLogger(ProblemHandler.class);
@@ -30,6 +30,10 @@ final class ProblemHandler implements ExceptionHandler<Exception, HttpResponse<?
     @Override
     @SuppressWarnings("rawtypes")
     public HttpResponse<?> handle(HttpRequest request, Exception exception) {
+        return OpenAiErrors.adapt(request, respond(request, exception));
+    }
+
+    private static MutableHttpResponse<JsonNode> respond(HttpRequest<?> request, Exception exception) {
         if (exception instanceof Problem problem) {
             return problem.response();
         }
@@ -54,7 +58,9 @@ final class ProblemHandler implements ExceptionHandler<Exception, HttpResponse<?
         boolean ours = response.code() >= HttpStatus.INTERNAL_SERVER_ERROR.getCode();
         String detail =
                 context.getErrors().stream().map(error -> error.getMessage()).collect(Collectors.joining("; "));
-        return problem(response, ours ? "the server failed; its log has the details" : detail, List.of());
+        return OpenAiErrors.adapt(
+                context.getRequest(),
+                problem(response, ours ? "the server failed; its log has the details" : detail, List.of()));
     }
 
     static MutableHttpResponse<JsonNode> problem(

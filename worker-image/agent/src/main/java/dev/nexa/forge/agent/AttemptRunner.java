@@ -216,6 +216,9 @@ final class AttemptRunner {
         if (assignment.uses().equals(Stages.DEPLOY.name())) {
             return new DeployStep(server).run(Stages.DEPLOY.read(assignment.params()), context);
         }
+        if (assignment.uses().equals(Stages.BATCH.name())) {
+            return new BatchStep(server).run(Stages.BATCH.read(assignment.params()), context);
+        }
         return Steps.run(assignment.uses(), assignment.params(), context);
     }
 

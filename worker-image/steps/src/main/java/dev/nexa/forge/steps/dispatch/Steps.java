@@ -22,7 +22,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** Which code does each data and model stage. The agent does {@code deploy} and {@code command} itself. */
+/** Which code does each data and model stage. The agent does {@code deploy}, {@code batch} and {@code command} itself. */
 public final class Steps {
     private static final List<Binding<?>> ALL = List.of(
             new Binding<>(Stages.GENERATE, () -> new GenerateStep(new TeacherSource())),

@@ -66,7 +66,9 @@ record Recipe(
                 params.maxSteps(),
                 requireNonNullElse(params.batchSize(), TrainParams.DEFAULT_BATCH_SIZE),
                 requireNonNullElse(params.gradientAccumulationSteps(), 1),
-                requireNonNullElse(params.learningRate(), objective.learningRate(full ? 2e-5 : 2e-4)),
+                requireNonNullElse(
+                        params.learningRate(),
+                        objective.learningRate(full ? 2e-5 : TrainParams.DEFAULT_LORA_LEARNING_RATE)),
                 requireNonNullElse(params.lrSchedule(), TrainParams.Decay.LINEAR),
                 requireNonNullElse(params.warmupRatio(), defaults.warmUpShare()),
                 requireNonNullElse(params.weightDecay(), defaults.weightDecay()),

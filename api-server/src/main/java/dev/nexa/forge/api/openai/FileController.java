@@ -1,0 +1,96 @@
+package dev.nexa.forge.api.openai;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.auth.Caller;
+import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.openai.StoredObjects.StoredFile;
+import dev.nexa.forge.api.paging.Filters;
+import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.settings.Settings;
+import io.micronaut.http.HttpRequest;
+import io.micronaut.http.HttpResponse;
+import io.micronaut.http.MediaType;
+import io.micronaut.http.annotation.Body;
+import io.micronaut.http.annotation.Controller;
+import io.micronaut.http.annotation.Delete;
+import io.micronaut.http.annotation.Get;
+import io.micronaut.http.annotation.Post;
+import io.micronaut.http.annotation.QueryValue;
+import io.micronaut.scheduling.TaskExecutors;
+import io.micronaut.scheduling.annotation.ExecuteOn;
+import io.micronaut.security.annotation.Secured;
+import java.io.IOException;
+import java.io.InputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Serves OpenAI's routes for files. */
+@Controller("/v1/files")
+@Secured(Roles.TENANT)
+@ExecuteOn(TaskExecutors.BLOCKING)
+final class FileController {
+    private static final long MAX_BYTES = 512L << 20;
+
+    private final OpenAiFiles files;
+    private final StoredObjects objects;
+    private final Batches batches;
+    private final Artifacts artifacts;
+    private final long maxBytes;
+
+    FileController(OpenAiFiles files, StoredObjects objects, Batches batches, Artifacts artifacts, Settings settings) {
+        this.files = files;
+        this.objects = objects;
+        this.batches = batches;
+        this.artifacts = artifacts;
+        this.maxBytes = Math.min(MAX_BYTES, Math.round(settings.limits().uploadGb() * 1e9));
+    }
+
+    @Post(consumes = MediaType.ALL)
+    @Describe(value = "Uploads a file, from a multipart form with `file` and `purpose`", body = byte[].class)
+    OpenAiFile upload(Caller caller, HttpRequest<?> request, @Body @Nullable InputStream body) throws IOException {
+        return OpenAiFile.of(FileForm.read(
+                request.getHeaders().findFirst("Content-Type").orElse(""),
+                requireNonNullElse(body, InputStream.nullInputStream()),
+                maxBytes,
+                form -> files.upload(caller.tenant(), form)));
+    }
+
+    @Get
+    @Describe("Lists files")
+    OpenAiList list(
+            Caller caller,
+            @QueryValue @Nullable String after,
+            @QueryValue @Nullable String limit,
+            @QueryValue @Nullable String order,
+            @QueryValue @Nullable String purpose) {
+        Cursor cursor = Cursor.ofFiles(after, limit, order);
+        ObjectNode filter = Json.object();
+        Filters.given(purpose).ifPresent(wanted -> filter.put("purpose", wanted));
+        batches.settleAll(caller.tenant());
+        return OpenAiList.of(
+                objects.page(StoredFile.class, caller.tenant(), filter, cursor), cursor.limit(), OpenAiFile::of);
+    }
+
+    @Get("/{id}")
+    @Describe("Gives a file")
+    OpenAiFile get(Caller caller, String id) {
+        return OpenAiFile.of(files.get(caller.tenant(), id));
+    }
+
+    @Get(value = "/{id}/content", produces = MediaType.ALL)
+    @Describe("Downloads a file")
+    HttpResponse<?> content(Caller caller, String id) throws IOException {
+        StoredFile file = files.get(caller.tenant(), id);
+        return artifacts.download(artifacts.find(caller.tenant(), file.artifactId()), file.path());
+    }
+
+    @Delete("/{id}")
+    @Describe("Removes a file from this API, and leaves its artifact")
+    OpenAiDeletion delete(Caller caller, String id) {
+        objects.delete(caller.tenant(), files.get(caller.tenant(), id));
+        return new OpenAiDeletion(id, "file", true);
+    }
+}
