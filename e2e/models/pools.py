@@ -33,7 +33,10 @@ def as_gguf(trained: dict[str, Any], folder: Path) -> Path:
     converter = llama_server_program().parents[2] / "vendor" / "llama.cpp" / "convert_lora_to_gguf.py"
     file = folder / f"{trained['checkpoint_id']}.gguf"
     options = ["--base", str(smollm2.FOLDER), "--outtype", "f16", "--outfile", str(file)]
-    subprocess.run([sys.executable, converter, urlparse(trained["checkpoint_uri"]).path, *options], check=True)
+    command = [sys.executable, str(converter), urlparse(trained["checkpoint_uri"]).path, *options]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise SystemExit(done.stderr)
     return file
 
 
@@ -95,8 +98,10 @@ def sharing(forge: Installation, checkpoints: list[str], tickets: list[str], qua
     ]
 
 
-def speed(models: Models, trained: list[dict[str, Any]], tickets: list[str]) -> bool:
+def speed(models: Models) -> bool:
     forge = models.forge
+    trained = [tuned_further(models, seed) for seed in range(ADAPTERS_UNDER_LOAD)]
+    tickets = random.Random(0).sample(models.tickets, len(models.tickets))
     options = [part for each in trained for part in ("--lora", str(as_gguf(each, forge.folder)))]
     with llama_server(models.untuned(smollm2.NAME), forge.folder / "llama.log", *options) as server:
         theirs = [(server, {"lora": [{"id": index, "scale": 1}]}) for index in range(len(trained))]
@@ -127,8 +132,6 @@ def speed(models: Models, trained: list[dict[str, Any]], tickets: list[str]) -> 
 
 def measure(models: Models) -> list[bool]:
     forge = models.forge
-    trained = [tuned_further(models, seed) for seed in range(ADAPTERS)]
-    checkpoints = [each["checkpoint_id"] for each in trained]
+    checkpoints = [tuned_further(models, seed)["checkpoint_id"] for seed in range(ADAPTERS)]
     tickets = random.Random(0).sample(models.tickets, len(models.tickets))
-    results = [met for quantize in ("int8", "none") for met in sharing(forge, checkpoints, tickets, quantize)]
-    return [*results, speed(models, trained[:ADAPTERS_UNDER_LOAD], tickets)]
+    return [met for quantize in ("int8", "none") for met in sharing(forge, checkpoints, tickets, quantize)]

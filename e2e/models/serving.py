@@ -1,6 +1,6 @@
 """An endpoint in int8 beside llama-server in Q8_0, and what int8, a long prompt and a schema cost.
 
-The arguments are the data folder and any of the parts: 135m, quality, fairness, schema, pools and 1.7b.
+The arguments are the data folder and any of the parts: 135m, quality, fairness, schema, pools, adapters and 1.7b.
 """
 
 import json
@@ -155,6 +155,7 @@ def main(data: Path, names: list[str]) -> bool:
             "fairness": benchmark.fairness,
             "schema": benchmark.schema,
             "pools": lambda: pools.measure(benchmark),
+            "adapters": lambda: [pools.speed(benchmark)],
             "1.7b": benchmark.large,
         }
         results = [met for name in names or parts for met in parts[name]()]
