@@ -47,6 +47,9 @@ workerTimeoutSeconds: 60
 queues: {}
 expireAfter: 7d
 stageDefaults:
+  publish: {gpu: 0, cpu: 1, memoryGb: 2}
+  batch: {gpu: 0, cpu: 1, memoryGb: 2}
+  collect: {gpu: 0, cpu: 1, memoryGb: 2}
   predict: {gpu: 0, cpu: 2, memoryGb: 4}
   generate: {gpu: 0, cpu: 2, memoryGb: 4}
   audit: {gpu: 0, cpu: 1, memoryGb: 2}

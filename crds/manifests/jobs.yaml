@@ -449,9 +449,12 @@ spec:
                 - evaluate
                 - deploy
                 - predict
+                - collect
+                - batch
                 - command
                 - register
                 - promote
+                - publish
                 - python
                 - java
                 - pipeline
@@ -574,6 +577,7 @@ spec:
                       - PodDeleted
                       - PodRefused
                       - Preempted
+                      - PublishFailed
                       - QuotaExceeded
                       - SecretMissing
                       - StartTimeout
@@ -803,6 +807,7 @@ spec:
                 - PodDeleted
                 - PodRefused
                 - Preempted
+                - PublishFailed
                 - QuotaExceeded
                 - SecretMissing
                 - StartTimeout

@@ -571,9 +571,12 @@ spec:
                       - evaluate
                       - deploy
                       - predict
+                      - collect
+                      - batch
                       - command
                       - register
                       - promote
+                      - publish
                       - python
                       - java
                       - pipeline
@@ -700,6 +703,21 @@ spec:
                 additionalProperties:
                   type: string
                 description: "Your own notes, which its log records and webhooks carry."
+                type: object
+              mlflow:
+                description: An MLflow server that each run is reported to when it ends.
+                properties:
+                  experiment:
+                    description: "The experiment, which is created if it is missing. By default the project, or else the pipeline's name."
+                    type: string
+                  secret:
+                    description: "The tenant's secret with `MLFLOW_TRACKING_TOKEN`, or with `MLFLOW_TRACKING_USERNAME` and `MLFLOW_TRACKING_PASSWORD`."
+                    type: string
+                  url:
+                    description: The tracking server's URL.
+                    type: string
+                required:
+                - url
                 type: object
               onFailure:
                 description: "Work that follows if it fails after all retries, and sees the outcome as `$(item)`."
@@ -1523,9 +1541,12 @@ spec:
                       - evaluate
                       - deploy
                       - predict
+                      - collect
+                      - batch
                       - command
                       - register
                       - promote
+                      - publish
                       - python
                       - java
                       - pipeline

@@ -89,6 +89,18 @@ predict = Stage(
     },
     ("dataset",),
 )
+collect = Stage(
+    "collect",
+    {},
+    ("dataset",),
+)
+batch = Stage(
+    "batch",
+    {
+        "requests": "dataset",
+    },
+    ("responses", "errors"),
+)
 register = Stage(
     "register",
     {
@@ -101,4 +113,11 @@ promote = Stage(
     "promote",
     {},
     (),
+)
+publish = Stage(
+    "publish",
+    {
+        "checkpoint": "checkpoint",
+    },
+    ("receipt",),
 )

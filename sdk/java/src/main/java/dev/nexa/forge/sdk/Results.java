@@ -158,7 +158,8 @@ public final class Results {
             @Nullable String baselineModel,
             @Nullable Map<String, Map<String, Double>> groupScores,
             @Nullable AnswerCost answerCost,
-            @Nullable AnswerCost baseAnswerCost) {
+            @Nullable AnswerCost baseAnswerCost,
+            @Nullable EvaluateStage$Escalation escalation) {
         public Evaluated(
                 String evalId,
                 Map<String, Double> scores,
@@ -177,6 +178,7 @@ public final class Results {
                     samplesSkipped,
                     scoringSeconds,
                     reportUri,
+                    null,
                     null,
                     null,
                     null,
@@ -207,6 +209,7 @@ public final class Results {
                     null,
                     null,
                     null,
+                    null,
                     null);
         }
     }
@@ -225,7 +228,7 @@ public final class Results {
 
     public record Deployed(
             String deploymentId,
-            String checkpointId,
+            @Nullable String checkpointId,
             @Nullable String endpoint,
             @Nullable String inferenceUrl,
             @Nullable String samplePrompt,
