@@ -146,15 +146,18 @@ def test_answers_that_are_lost_never_start_a_second_job(client, server):
         troubles += [503, 503]
         with pytest.raises(ForgeHTTPError) as failure:
             ForgeClient(server.key, url, retries=1).cancel(job.job_id)
+        troubles += [503, 504]
+        with pytest.raises(ForgeHTTPError, match="504"):
+            ForgeClient(server.key, url).endpoints.rollback("any")
         proxy.shutdown()
 
-    assert failure.value.status_code == 503
+    assert (failure.value.status_code, troubles) == (503, [503])
 
 
 def test_a_run_has_a_report(client):
     steps = [{"id": "say", "uses": "command", "params": {"command": ["true"]}}]
     run = client.wait_run(client.start_run("reported", {"description": "Café <b>", "steps": steps}).run_id)
 
-    assert "Café &lt;b&gt;" in client.report(run.run_id)
+    assert "Café &lt;b&gt;" in client.report(run)
     with pytest.raises(ForgeHTTPError, match="from 0 to 100"):
         client.report(run.run_id, samples=101)

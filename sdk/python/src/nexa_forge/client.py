@@ -149,9 +149,9 @@ class ForgeClient:
         """Returns the ancestors and descendants of an artifact, a job or an endpoint."""
         return dict(self._http.get(route("/api/lineage/{}", _id(subject))))
 
-    def report(self, run_id: str, samples: int | None = None) -> str:
+    def report(self, run_id: RunOrId, samples: int | None = None) -> str:
         """Returns one HTML page about a run that has ended. Each of its tables quotes at most `samples` rows."""
-        page = route("/api/runs/{}/report", run_id)
+        page = route("/api/runs/{}/report", _id(run_id))
         with self._http.open("GET", page, query=_without_none({"samples": samples}), buffered=True) as response:
             return response.text
 

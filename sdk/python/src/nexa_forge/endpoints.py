@@ -21,11 +21,11 @@ class Endpoints:
 
     def promote(self, name: str, reason: str | None = None) -> Fields:
         """Makes the canary the current version. It waits up to 40 s for that, and returns the status by then."""
-        return dict(self._http.call("POST", route("/api/endpoints/{}/promote", name), body={"reason": reason}))
+        return self._change(name, "promote", reason)
 
     def rollback(self, name: str, reason: str | None = None) -> Fields:
         """Ends the canary, or else brings back the earlier version. It waits as `promote` does."""
-        return dict(self._http.call("POST", route("/api/endpoints/{}/rollback", name), body={"reason": reason}))
+        return self._change(name, "rollback", reason)
 
     def feedback(
         self,
@@ -47,3 +47,8 @@ class Endpoints:
 
     def stop(self, name: str) -> None:
         self._http.call("DELETE", route("/api/endpoints/{}", name))
+
+    def _change(self, name: str, action: str, reason: str | None) -> Fields:
+        """A second rollback would undo the first, so one that may have arrived is not sent again."""
+        path = route("/api/endpoints/{}/{}", name, action)
+        return dict(self._http.call("POST", path, body={"reason": reason}, idempotent=False))

@@ -33,7 +33,7 @@ def _local_server() -> tuple[str, str | None]:
 
 
 class Transport:
-    """Every call is safe to retry: Forge's routes are idempotent, or are given a key that makes them so."""
+    """Forge's routes are idempotent, or are given a key that makes them so. The others take `idempotent=False`."""
 
     def __init__(self, api_key: str | None, base_url: str | None, timeout: float, retries: int) -> None:
         url = _setting(base_url, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL")
@@ -84,19 +84,20 @@ class Transport:
     def close(self) -> None:
         self._http.close()
 
-    def _send(self, method: str, path: str, **request: Any) -> httpx.Response:
+    def _send(self, method: str, path: str, *, idempotent: bool = True, **request: Any) -> httpx.Response:
         tries = 0
         while True:
             delay = min(_MAX_DELAY_SECONDS, _INITIAL_DELAY_SECONDS * 2**tries) * random.uniform(0.5, 1)
             try:
                 response = self._once(method, path, **request)
             except httpx.TransportError as cause:
-                if tries == self._retries:
+                if tries == self._retries or not (idempotent or isinstance(cause, httpx.ConnectError)):
                     raise ForgeHTTPError(f"no answer from {self.base_url}: {cause or type(cause).__name__}") from cause
             else:
                 if response.is_success:
                     return response
-                if tries == self._retries or not (response.status_code == 429 or response.is_server_error):
+                retriable = response.status_code == 429 or (idempotent and response.is_server_error)
+                if tries == self._retries or not retriable:
                     raise _error(response)
                 asked = response.headers.get("Retry-After", "")
                 delay = min(_MAX_DELAY_SECONDS, int(asked)) if asked.isdigit() else delay

@@ -159,7 +159,7 @@ public final class Results {
             @Nullable Map<String, Map<String, Double>> groupScores,
             @Nullable AnswerCost answerCost,
             @Nullable AnswerCost baseAnswerCost,
-            @Nullable EvaluateStage$Escalation escalation) {
+            @Nullable Escalation escalation) {
         public Evaluated(
                 String evalId,
                 Map<String, Double> scores,
@@ -225,6 +225,8 @@ public final class Results {
             long inputTokens,
             long outputTokens,
             @Nullable Double usd) {}
+
+    public record Escalation(double threshold, double escalated, double accuracy, double accuracyLow) {}
 
     public record Deployed(
             String deploymentId,

@@ -27,6 +27,7 @@ final class ResultsSource {
             Map.entry(EvaluateStage.Result.class, "Evaluated"),
             Map.entry(EvaluateStage.Difference.class, "Difference"),
             Map.entry(EvaluateStage.AnswerCost.class, "AnswerCost"),
+            Map.entry(EvaluateStage.Escalation.class, "Escalation"),
             Map.entry(DeployStage.Result.class, "Deployed"),
             Map.entry(PredictStage.Result.class, "Predicted"),
             Map.entry(DataReport.class, "Data"));
