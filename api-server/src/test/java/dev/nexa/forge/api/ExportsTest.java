@@ -146,7 +146,7 @@ class ExportsTest {
     void aReportHasTheItemsOfAFanOutAndInnerStepsAndEscapesWhatUsersWrote() {
         String run = run("""
                 {'description': '<script>a</script>',
-                 'params': {'link': {'type': 'string', 'default': 'https://example.com/a?signature=private'}},
+                 'params': {'link': {'type': 'string', 'default': '--url=https://example.com/a?signature=private'}},
                  'steps': [
                    {'id': 'each', 'uses': 'evaluate', 'in': {'checkpoint': 'CHECKPOINT'}, 'forEach': {'items': [1]}},
                    {'id': 'inner', 'uses': 'pipeline', 'pipeline': {'spec': {'steps': %s}}}]}""".formatted(SKIPPED));

@@ -57,10 +57,10 @@ public final class MlflowReporter {
         batch.tag("forge.pipeline", run.pipeline());
         batch.tag("forge.pipeline_version", run.pipelineVersion());
         batch.tag("forge.project", run.project());
-        batch.tag("forge.error", run.error());
+        batch.tag("forge.error", run.error() == null ? null : Leaves.text(run.error()));
         batch.tag("forge.omitted", found.omission().orElse(null));
         requireNonNullElse(run.metadata(), Map.<String, String>of())
-                .forEach((name, value) -> batch.tag("forge.metadata." + name, value));
+                .forEach((name, value) -> batch.tag("forge.metadata." + name, Leaves.text(value)));
         requireNonNullElse(run.variants(), Map.<String, String>of())
                 .forEach((step, name) -> batch.tag("forge.variants." + step, name));
         return batch;
@@ -72,7 +72,7 @@ public final class MlflowReporter {
         batch.tag("job_id", job.jobId());
         batch.tag("stage", job.jobType());
         batch.tag("status", job.cached() ? "cached" : job.status());
-        batch.tag("error", job.error());
+        batch.tag("error", job.error() == null ? null : Leaves.text(job.error()));
         requireNonNullElse(job.inputs(), Map.<String, String>of())
                 .forEach((name, id) -> batch.tag("inputs." + name, id));
         job.outputs().forEach((name, id) -> batch.tag("outputs." + name, id));

@@ -56,6 +56,18 @@ record Excerpts(OutputFiles files, int limit) {
         });
     }
 
+    /** Returns what an evaluation says its base's answers are, where they are no second model's. */
+    Optional<String> baseline(RunSteps.Step step) throws IOException {
+        return files.read(step.job(), "report", "report.json", content -> {
+                    try (JsonParser parser = OutputFiles.parser(content, MAX_BYTES_READ)) {
+                        return Json.orEmpty(parser.readValueAsTree())
+                                .path("baseline")
+                                .asText("");
+                    }
+                })
+                .filter(text -> !text.isEmpty());
+    }
+
     private interface Section {
         void write(JsonParser parser) throws IOException;
     }

@@ -2,6 +2,7 @@ package dev.nexa.forge.api.reports;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.api.runs.Leaves;
 import dev.nexa.forge.api.runs.RunSteps;
 import dev.nexa.forge.html.HtmlPage;
 import dev.nexa.forge.json.Json;
@@ -43,7 +44,7 @@ final class RunSections {
         page.paragraph("This is the run " + run.runId()
                 + (run.project() == null ? "" : " of the project " + run.project()) + ".");
         found.omission().ifPresent(page::paragraph);
-        Optional.ofNullable(run.error()).ifPresent(error -> page.paragraph("It failed: " + error));
+        Optional.ofNullable(run.error()).ifPresent(error -> page.paragraph("It failed: " + cause(error)));
         page.table(
                 "Steps that did not complete",
                 List.of("Step", "Status", "Cause"),
@@ -52,9 +53,9 @@ final class RunSections {
                         .map(step -> List.of(
                                 step.name(),
                                 step.job().status(),
-                                requireNonNullElse(
+                                cause(requireNonNullElse(
                                         step.job().error(),
-                                        Objects.toString(step.job().message(), ""))))
+                                        Objects.toString(step.job().message(), "")))))
                         .toList());
         page.table("Parameters", List.of("Name", "Value"), Cells.pairs(Json.orEmpty(run.params())));
     }
@@ -104,6 +105,11 @@ final class RunSections {
                 + (found.steps().stream().anyMatch(RunSteps.Step::nested)
                         ? " A cost in brackets is included in that of the step that it belongs to."
                         : ""));
+    }
+
+    /** The later lines of an error may be a command's output, which is not for a client. */
+    private static String cause(String error) {
+        return Leaves.text(error.lines().findFirst().orElse(""));
     }
 
     private static String dollars(BigDecimal amount) {

@@ -58,7 +58,7 @@ final class StageSections {
         } else if (step.completed(Stages.TRAIN)) {
             training(step, page);
         } else if (step.completed(Stages.EVALUATE)) {
-            scores(step, page);
+            scores(step, excerpts.baseline(step).orElse("Base is the model before tuning."), page);
             excerpts.answers(step, page);
         } else if (step.completed(Stages.PUBLISH)) {
             page.table(
@@ -91,7 +91,7 @@ final class StageSections {
         page.table("Training: " + step.name(), List.of("Setting or result", "Value"), rows);
     }
 
-    private static void scores(RunSteps.Step step, HtmlPage page) {
+    private static void scores(RunSteps.Step step, String base, HtmlPage page) {
         JsonNode result = step.result();
         List<List<String>> rows = new ArrayList<>();
         result.path("scores").forEachEntry((name, score) -> {
@@ -112,7 +112,7 @@ final class StageSections {
                 rows);
         page.paragraph((result.hasNonNull("baseline_model")
                         ? "Base is the baseline " + Cells.of(result.path("baseline_model")) + "."
-                        : "Base is the model before tuning.")
+                        : base)
                 + " The interval is that of the difference. Where it includes zero, these rows do not show that the models differ."
                 + (result.path("scores").has("perplexity") ? " A lower perplexity is better." : ""));
     }

@@ -7,11 +7,15 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sources.OutsideUris;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Flattens parameters and results for readers outside Forge. */
 public final class Leaves {
+    private static final Pattern URL = Pattern.compile("https?://[^\\s'\"]+");
+
     private Leaves() {}
 
     /** Returns every value that is no mapping, under its path with dots. A list is one value. */
@@ -28,9 +32,11 @@ public final class Leaves {
 
     /** Returns a value as text, without the queries of its URLs, which often hold a signature. */
     public static String text(JsonNode value) {
-        return value.isTextual()
-                ? OutsideUris.shown(value.asText())
-                : shown(value).toString();
+        return value.isTextual() ? text(value.asText()) : shown(value).toString();
+    }
+
+    public static String text(String text) {
+        return URL.matcher(text).replaceAll(url -> Matcher.quoteReplacement(OutsideUris.shown(url.group())));
     }
 
     private static JsonNode shown(JsonNode value) {

@@ -13,6 +13,8 @@ import java.util.List;
 
 /** The files of a checkpoint that are published, and the paths of those that are not. */
 record Publication(String checkpointId, List<File> files, List<String> withheld) {
+    static final String MERGED = "merged/";
+
     /** The Hub takes this many in one request. */
     private static final int MAX_FILES = 256;
 
@@ -70,7 +72,7 @@ record Publication(String checkpointId, List<File> files, List<String> withheld)
     /** Nothing is ever deleted at the destination, so one that would end up with parts of two models is refused. */
     void requireNoOtherModel(String destination, List<String> present) {
         List<String> stale = present.stream()
-                .filter(path -> path.matches(MODEL_FILES))
+                .filter(path -> path.matches("(" + MERGED + ")?(" + MODEL_FILES + ")"))
                 .filter(path -> files.stream().noneMatch(file -> file.path().equals(path)))
                 .sorted()
                 .toList();

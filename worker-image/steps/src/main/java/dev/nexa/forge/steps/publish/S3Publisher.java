@@ -14,6 +14,7 @@ import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jsoup.nodes.Document;
 import org.jsoup.nodes.Entities;
 
@@ -34,7 +35,10 @@ final class S3Publisher {
 
     /** Returns the prefix's URI. */
     String publish(Publication publication) throws IOException, InterruptedException {
-        publication.requireNoOtherModel(folder.toString(), present());
+        publication.requireNoOtherModel(
+                folder.toString(),
+                Stream.concat(present("").stream(), present(Publication.MERGED).stream())
+                        .toList());
         long sent = 0;
         for (Publication.File file : publication.files()) {
             context.progress(Progress.of("publishing", sent, publication.bytes(), "bytes"));
@@ -48,12 +52,12 @@ final class S3Publisher {
         return folder + "/";
     }
 
-    /** Lists the objects that lie directly under the prefix. */
-    private List<String> present() throws IOException, InterruptedException {
+    /** Lists the objects that lie directly in a folder under the prefix. */
+    private List<String> present(String within) throws IOException, InterruptedException {
         Document listing = S3Session.xml(s3.call(
                 GET,
                 new S3Location(folder.bucket(), ""),
-                Map.of("list-type", "2", "prefix", folder.prefix(), "delimiter", "/"),
+                Map.of("list-type", "2", "prefix", folder.prefix() + within, "delimiter", "/"),
                 Body.NONE));
         if (listing.selectFirst("ListBucketResult") == null) {
             throw PublishStep.failure("the endpoint does not answer as S3 does");
@@ -63,7 +67,7 @@ final class S3Publisher {
                     folder + " has more entries than one listing holds; give the model a prefix of its own");
         }
         return listing.select("Contents > Key").eachText().stream()
-                .map(key -> key.substring(key.lastIndexOf('/') + 1))
+                .map(key -> within + key.substring(key.lastIndexOf('/') + 1))
                 .toList();
     }
 
@@ -89,7 +93,7 @@ final class S3Publisher {
                     object,
                     Map.of("uploadId", id),
                     Body.of("<CompleteMultipartUpload>" + parts + "</CompleteMultipartUpload>"));
-        } catch (StepFailure e) {
+        } catch (StepFailure | IOException | InterruptedException e) {
             abandon(object, id);
             throw e;
         }

@@ -138,6 +138,16 @@ class PublishStepTest {
     }
 
     @Test
+    void anEarlierMergedModelIsAnotherModel() throws Exception {
+        Path merged = Files.createDirectories(checkpoint.resolve("merged")).resolve("model.safetensors");
+        Files.writeString(merged, "weights");
+        publish(toS3("once-merged"));
+        Files.delete(merged);
+
+        assertFails(toS3("once-merged"), "holds another model's merged/model.safetensors");
+    }
+
+    @Test
     void wrongAndMissingCredentialsAreNamed() {
         context.secrets.putAll(Map.of("HF_TOKEN", "hf_wrong", "AWS_SECRET_ACCESS_KEY", "wrong"));
         assertFails(TO_HUB, "401: Invalid credentials; HF_TOKEN must be a token that may write there");
