@@ -14,6 +14,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -141,6 +142,51 @@ class CaptureTest {
                 .containsExactlyInAnyOrderElementsOf(IntStream.range(0, 130)
                         .mapToObj(index -> "question " + index)
                         .toList());
+    }
+
+    @Test
+    void aPageOfLargeChatsEndsAtItsSize() {
+        desk.apply("desk", "{'checkpoint': 'SMALL', 'capture': {}}");
+        IntStream.range(0, 7).forEach(index -> desk.ask("word ".repeat(180_000), ""));
+        String job = desk.api
+                .post("/api/jobs/collect", "{'endpoint': 'desk'}")
+                .json()
+                .path("job_id")
+                .asText();
+        Rest agent = desk.forge.agent("default", job);
+        agent.post("/api/agent/claim", "{'agent_id': 'a'}").json();
+
+        JsonNode first = agent.get("/api/agent/captures").json();
+
+        assertThat(List.of(captures().size(), first.get("chats").size())).containsOnly(5);
+        assertThat(agent.get("/api/agent/captures?after="
+                                + URLEncoder.encode(first.get("next").asText(), UTF_8))
+                        .json()
+                        .get("chats")
+                        .size())
+                .isEqualTo(2);
+    }
+
+    @Test
+    void aCorrectionLivesOnlyAsLongAsItsChat() {
+        desk.apply("desk", "{'checkpoint': 'SMALL', 'capture': {}}");
+        Rest.Answer deleted = desk.ask("first", "");
+        desk.api.delete("/api/endpoints/desk/captures");
+        assertThat(desk.feedback(deleted, "'correction': 'x'").refused(409)).contains("is gone");
+
+        Rest.Answer judged = desk.ask("second", "");
+        desk.feedback(judged, "'verdict': 'bad'").json();
+        // The retention is cut while this chat is under way.
+        desk.model.rule = asked -> {
+            desk.apply("desk", "{'checkpoint': 'SMALL', 'capture': {'retention': '1h'}}");
+            return Endpoints.says(asked, "late", 1);
+        };
+        desk.ask("third", "");
+        desk.feedback(judged, "'correction': 'x'").json();
+        assertThat(storedTexts()).isEqualTo(3);
+        desk.forge.clock.advance(Duration.ofMinutes(61));
+
+        await().atMost(Duration.ofSeconds(30)).until(() -> storedTexts() == 0);
     }
 
     private long storedTexts() {

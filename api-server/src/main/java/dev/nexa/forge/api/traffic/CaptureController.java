@@ -60,7 +60,8 @@ final class CaptureController {
 
     @Post(value = "/feedback", consumes = MediaType.ALL)
     @Describe(value = "Takes a verdict or a correction for an answer", body = FeedbackRequest.class)
-    FeedbackRequest feedback(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
+    FeedbackRequest feedback(Caller caller, String name, @Body @Nullable InputStream body)
+            throws IOException, InterruptedException {
         ModelEndpoint endpoint = Problem.find(resources, ModelEndpoint.class, "endpoint", caller.tenant(), name);
         FeedbackRequest feedback = RequestBodies.read(body, FeedbackRequest.class);
         captures.feedback(endpoint, feedback);

@@ -29,8 +29,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads an endpoint's captured chats, takes feedback on its answers, and deletes text when its time is over. */
 @Singleton
 public final class Captures {
-    /** A page of the largest chats must fit in memory. */
     static final int PAGE = 100;
+
+    /** Another server stores its chats within this many of its intervals. */
+    private static final int INTERVALS_TO_STORE = 3;
 
     private final CaptureRepository repository;
     private final CaptureWriter writer;
@@ -68,40 +70,55 @@ public final class Captures {
                 cursor[1],
                 until,
                 PAGE);
+        boolean full = chats.size() == PAGE
+                || chats.stream().mapToLong(chat -> chat.body().length).sum() >= CaptureRepository.PAGE_BYTES;
+        CaptureRepository.Chat last = full ? chats.get(chats.size() - 1) : null;
         return new CaptureProtocol.Page(
                 since.orElse(null),
                 until,
                 chats.stream().map(Captures::view).toList(),
-                chats.size() < PAGE
-                        ? null
-                        : chats.get(PAGE - 1).createdAt() + " "
-                                + chats.get(PAGE - 1).id());
+                last == null ? null : last.createdAt() + " " + last.id());
     }
 
-    void feedback(ModelEndpoint endpoint, FeedbackRequest feedback) {
+    void feedback(ModelEndpoint endpoint, FeedbackRequest feedback) throws InterruptedException {
         CompletionIds.Parsed answer = ids.parse(endpoint, feedback.completionId())
                 .orElseThrow(() -> Problem.notFound("completion", feedback.completionId() + " of " + endpoint.name()));
-        Optional<Capture> settings = endpoint.capture();
-        Instant expiresAt =
-                answer.answeredAt().plus(settings.flatMap(Capture::keptFor).orElse(Duration.ZERO));
         JsonNode correction = feedback.correction();
-        if (correction != null && !(answer.captured() && expiresAt.isAfter(clock.instant()))) {
-            throw new Problem(
-                    HttpStatus.CONFLICT,
-                    "this chat was not captured, or has expired, so a correction would be lost; send only the 'verdict'");
+        String masked = null;
+        Instant expiresAt = answer.answeredAt();
+        if (correction != null) {
+            Capture settings =
+                    endpoint.capture().filter(any -> answer.captured()).orElseThrow(Captures::notKept);
+            expiresAt = expiryOf(endpoint.tenant(), answer.id())
+                    .filter(clock.instant()::isBefore)
+                    .orElseThrow(Captures::notKept);
+            masked = ChatRedactor.mask(message(correction), settings).toString();
         }
         repository.upsertFeedback(
                 endpoint.tenant(),
                 endpoint.name(),
-                feedback.completionId(),
+                answer.id(),
                 answer.arm(),
                 feedback.verdict() == FeedbackRequest.Verdict.GOOD,
-                correction == null
-                        ? null
-                        : ChatRedactor.mask(message(correction), settings.orElseThrow())
-                                .toString(),
+                masked,
                 answer.answeredAt(),
                 expiresAt);
+    }
+
+    private Optional<Instant> expiryOf(String tenant, String id) throws InterruptedException {
+        writer.flush();
+        Optional<Instant> found = repository.findExpiry(tenant, id);
+        for (int waits = 0; found.isEmpty() && waits < INTERVALS_TO_STORE; waits++) {
+            Thread.sleep(CaptureWriter.INTERVAL.toMillis());
+            found = repository.findExpiry(tenant, id);
+        }
+        return found;
+    }
+
+    private static Problem notKept() {
+        return new Problem(
+                HttpStatus.CONFLICT,
+                "this chat was not captured, or is gone, so a correction would be lost; send only the 'verdict'");
     }
 
     /** A shorter retention also holds for the chats that are kept already. */
@@ -111,6 +128,7 @@ public final class Captures {
                 .flatMap(Capture::keptFor)
                 .filter(time -> !time.equals(retentions.get(key)))
                 .ifPresent(time -> {
+                    writer.limit(endpoint.tenant(), endpoint.name(), time, clock.instant());
                     shorten(endpoint.tenant(), endpoint.name(), time);
                     retentions.put(key, time);
                 });
@@ -143,8 +161,7 @@ public final class Captures {
         ObjectNode body = (ObjectNode) Json.parse(new String(chat.body(), UTF_8));
         Optional.ofNullable(chat.good()).ifPresent(good -> body.put("verdict", good ? "good" : "bad"));
         body.remove("correction");
-        Optional.ofNullable(chat.correction())
-                .ifPresent(text -> body.set("correction", Json.parse(new String(text, UTF_8))));
+        Optional.ofNullable(chat.correction()).ifPresent(text -> body.set("correction", Json.parse(text)));
         return Json.SNAKE.convertValue(body, CaptureView.class);
     }
 }

@@ -29,7 +29,8 @@ public final class CompletionIds {
 
     private final SecretKeySpec key;
 
-    record Parsed(String arm, boolean captured, Instant answeredAt) {}
+    /** {@code id} has a chat's prefix whichever it came with, so that an answer has one verdict. */
+    record Parsed(String id, String arm, boolean captured, Instant answeredAt) {}
 
     CompletionIds(Tokens tokens) {
         key = new SecretKeySpec(tokens.secretFor("completion ids").getBytes(UTF_8), "HmacSHA256");
@@ -53,6 +54,7 @@ public final class CompletionIds {
                                 parts.group(5).getBytes(UTF_8),
                                 signature(endpoint.uid(), parts.group(1)).getBytes(UTF_8))
                 ? Optional.of(new Parsed(
+                        CHAT_PREFIX + parts.group(1) + parts.group(5),
                         parts.group(2),
                         parts.group(3).equals("1"),
                         Instant.ofEpochMilli(Long.parseLong(parts.group(4), 16))))
