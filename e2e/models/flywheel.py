@@ -112,7 +112,7 @@ class Application:
     def during(self, rows: Rows, command: list[str], environment: dict[str, str]) -> str:
         """Keeps asking while a command runs, and returns its output."""
         with ThreadPoolExecutor(1) as pool:
-            done = pool.submit(subprocess.check_output, [FORGE, *command], env=environment, text=True)
+            done = pool.submit(lambda: subprocess.check_output([FORGE, *command], env=environment, text=True))
             while not done.done():
                 self.ask(rows[:20], store=False)
             return done.result()

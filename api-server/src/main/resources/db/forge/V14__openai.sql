@@ -14,12 +14,12 @@ create index openai_objects_by_kind on openai_objects (tenant, kind, arrival);
 
 -- The outcome of each request of a batch, so that a later attempt asks and pays only for the others.
 create table batch_outcomes (
-  job_uid text not null,
+  batch text not null,
   line integer not null,
   succeeded boolean not null,
   outcome text not null,
   created_at timestamptz not null,
-  primary key (job_uid, line)
+  primary key (batch, line)
 );
 
 -- Lines that an earlier release stored have none.

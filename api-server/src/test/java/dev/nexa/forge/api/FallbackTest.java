@@ -1,13 +1,19 @@
 package dev.nexa.forge.api;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -80,6 +86,42 @@ class FallbackTest {
         desk.teacher.rule = asked -> new LoopbackTeacher.Sent(503, "");
         Rest.Answer unsure = desk.ask("hard", "");
         assertThat(Endpoints.text(unsure) + " " + who(unsure)).isEqualTo("own model");
+    }
+
+    @Test
+    void aRefusalIsTheModelsErrorOnlyIfTheTeacherTakesTheRequest() {
+        desk.apply("desk", BEHIND);
+        desk.model.rule = asked -> new LoopbackTeacher.Sent(400, "{}");
+
+        assertThat(who(desk.ask("a schema", ""))).isEqualTo("teacher");
+        desk.teacher.rule = desk.model.rule;
+        assertThat(desk.ask("nonsense", "").status()).isEqualTo(400);
+
+        assertThat(desk.api.get("/api/endpoints/desk").json().at("/versions/0").toString())
+                .contains("\"requests\":2,\"errors\":1,\"escalated\":1");
+    }
+
+    @Test
+    void aTeachersAnswerIsBilledAlthoughItsClientHasLeft() throws IOException {
+        desk.apply("desk", BEHIND);
+        CompletableFuture<Void> left = new CompletableFuture<>();
+        desk.teacher.rule = asked -> left.thenApply(any -> Endpoints.says(asked, "long ".repeat(1 << 20), 1))
+                .join();
+        String chat = "{\"messages\": [{\"role\": \"user\", \"content\": \"hard\"}]}";
+        try (Socket client = new Socket(
+                InetAddress.getLoopbackAddress(), URI.create(desk.forge.url()).getPort())) {
+            client.getOutputStream()
+                    .write(
+                            "POST /endpoints/default/desk/v1/chat/completions HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s"
+                                    .formatted(desk.api.secret(), chat.length(), chat)
+                                    .getBytes(UTF_8));
+            await().until(() -> !desk.teacher.asked.isEmpty());
+        }
+        left.complete(null);
+
+        await().untilAsserted(
+                        () -> assertThat(desk.api.get("/api/billing/summary").text())
+                                .contains("\"teacher_input_tokens\":11", "\"teacher_output_tokens\":7"));
     }
 
     @Test

@@ -127,6 +127,32 @@ class OpenAiBatchTest {
     }
 
     @Test
+    void aRetriedJobAsksOnlyForWhatWasNotAnswered() {
+        Rest agent = user.account.claim(job);
+        JsonNode first = send(agent, 1, CHAT);
+        model.rule = request -> new LoopbackTeacher.Sent(503, "{}");
+        agent.post("/api/agent/batch", "{'line': 2, 'custom_id': 'r2', 'earlier_tries': 3, 'body': " + CHAT + "}")
+                .json();
+        assertThat(user.rest.get(route).json().at("/request_counts/failed").asInt())
+                .isOne();
+        agent.post("/api/agent/batch", "{'line': 100001, 'custom_id': 'r', 'body': {}}")
+                .refused(400);
+        user.rest.post("/api/jobs/" + job + "/cancel", "").json();
+        user.account.ended(job);
+        model.rule = request -> LoopbackTeacher.says("Now.");
+
+        Rest next = user.account.claim(user.rest
+                .post("/api/jobs/" + job + "/retry", "")
+                .json()
+                .path("job_id")
+                .asText());
+
+        assertThat(send(next, 1, CHAT)).isEqualTo(first);
+        assertThat(send(next, 2, CHAT).at("/response/status_code").asInt()).isEqualTo(200);
+        assertThat(model.asked).hasSize(3);
+    }
+
+    @Test
     void aBatchAsksNothingAfterItsWindow() {
         Rest agent = user.account.claim(job);
         forge.advance(Duration.ofHours(25));

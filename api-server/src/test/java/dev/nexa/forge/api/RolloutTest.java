@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.platform.resources.ConflictException;
+import dev.nexa.forge.resources.FallbackBuilder;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ModelEndpointStatus;
@@ -149,6 +150,50 @@ class RolloutTest {
                     endpoint.getSpec()));
         });
         desk.until("desk", seen -> seen.label("forge.nexa.dev/action").isEmpty());
+    }
+
+    @Test
+    void aDeployedCanaryKeepsTheEndpointsTeacherRegionAndResources() {
+        ModelEndpointSpec own = desk.apply(
+                        "desk",
+                        "{'checkpoint': 'SMALL', 'region': 'eu', 'resources': {'cpu': 1}, 'fallback': {'teacher': 'big', 'minConfidence': 0.5}}")
+                .getSpec();
+        String checkpoint = Names.toId(desk.until("desk", any -> true).checkpoint());
+        String job = desk.api
+                .post("/api/jobs/deploy", "{'checkpoint_id': '" + checkpoint + "', 'name': 'desk', 'traffic': 0.1}")
+                .json()
+                .path("job_id")
+                .asText();
+        Rest agent = desk.forge.agent("default", job);
+        agent.post("/api/agent/claim", "{'agent_id': 'a'}").json();
+        agent.post("/api/agent/endpoint", "").json();
+
+        assertThat(desk.until("desk-canary", any -> true).getSpec())
+                .returns("eu", ModelEndpointSpec::region)
+                .returns(own.resources(), ModelEndpointSpec::resources)
+                .returns(FallbackBuilder.builder().teacher("big").build(), ModelEndpointSpec::fallback);
+    }
+
+    @Test
+    void aBatchIsNoTrafficForTheCanaryOrTheCaptures() throws Exception {
+        canary("'traffic': 1");
+        String requests = new Account(desk.forge, "default").dataset;
+        String job = desk.api
+                .post("/api/jobs/batch", "{'requests': '" + requests + "'}")
+                .json()
+                .path("job_id")
+                .asText();
+        Rest agent = desk.forge.agent("default", job);
+        agent.post("/api/agent/claim", "{'agent_id': 'a'}").json();
+
+        JsonNode response = agent.post(
+                        "/api/agent/batch", "{'line': 1, 'custom_id': 'a', 'body': {'model': 'desk', 'messages': []}}")
+                .json()
+                .get("response");
+
+        assertThat(response.toString()).contains("\"content\":\"old\"", "\"answered_by\":\"model\"");
+        assertThat(status().findValuesAsText("requests")).containsExactly("0", "0");
+        assertThat(desk.api.get("/api/endpoints/desk/captures").json()).isEmpty();
     }
 
     @Test

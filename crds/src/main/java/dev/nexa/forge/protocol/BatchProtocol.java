@@ -12,6 +12,8 @@ public final class BatchProtocol {
     public static final String CHAT_URL = "/v1/chat/completions";
 
     public static final int MAX_REQUESTS = 50_000;
+    public static final int MAX_LINES = 2 * MAX_REQUESTS;
+    public static final int MAX_ID_LENGTH = 512;
     public static final long MAX_FILE_BYTES = 200L << 20;
 
     /** The unit of the job's progress. */
@@ -21,8 +23,12 @@ public final class BatchProtocol {
 
     private BatchProtocol() {}
 
-    /** One request, with its line in the file. */
-    public record Call(int line, String customId, JsonNode body) {}
+    /** One request, with its line in the file and how often it has been sent before. */
+    public record Call(int line, String customId, JsonNode body, int earlierTries) {
+        public Call again() {
+            return new Call(line, customId, body, earlierTries + 1);
+        }
+    }
 
     /** A line of the output or the error file. It has either a response or an error. */
     public record Outcome(
@@ -34,13 +40,19 @@ public final class BatchProtocol {
             return response != null && response.statusCode() == 200;
         }
 
-        /** Returns whether the endpoint was busy or down, so that the same request may yet succeed. */
-        public boolean retriable() {
-            return response != null && (response.statusCode() == 429 || response.statusCode() >= 500);
+        /** Returns whether the endpoint was busy or down, and the call has tries left. A rate limit lasts for minutes. */
+        public boolean retriable(Call call) {
+            int status = response == null ? 0 : response.statusCode();
+            return call.earlierTries() + 1 < (status == 429 ? 10 : status >= 500 ? 4 : 1);
         }
     }
 
-    public record Response(int statusCode, String requestId, JsonNode body) {}
+    /** {@code answeredBy} is {@code model} or {@code teacher}, if either did. */
+    public record Response(
+            int statusCode,
+            String requestId,
+            JsonNode body,
+            @Nullable String answeredBy) {}
 
     public record Failure(String code, String message) {}
 }

@@ -14,5 +14,8 @@ public final class Annotations {
     /** A handler's Job whose references could not be resolved has the cause here, and fails with it. */
     public static final String REFUSED = ForgeResource.GROUP + "/refused";
 
+    /** A Job that repeats another has the uid of the first one here. */
+    public static final String RETRY_OF = ForgeResource.GROUP + "/retry-of";
+
     private Annotations() {}
 }

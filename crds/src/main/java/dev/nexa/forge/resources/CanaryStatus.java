@@ -26,4 +26,9 @@ public record CanaryStatus(
     public CanaryStatus ended(Change why) {
         return new CanaryStatus(uid, version, checkpoint, settings, why);
     }
+
+    /** The next canary may have the same uid, so the version must match too. */
+    public boolean isPromotedBy(@Nullable Change change) {
+        return change != null && uid.equals(change.canaryUid()) && version.equals(change.version());
+    }
 }

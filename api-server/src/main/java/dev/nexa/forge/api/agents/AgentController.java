@@ -135,7 +135,7 @@ final class AgentController {
 
     @Post(value = "/endpoint", consumes = MediaType.ALL)
     @Describe("Points a deploy job's endpoint at its checkpoint")
-    EndpointState publish(Grant grant) throws IOException {
+    EndpointState publish(Grant grant) throws IOException, InterruptedException {
         return deployments.publish(attempts.open(grant));
     }
 

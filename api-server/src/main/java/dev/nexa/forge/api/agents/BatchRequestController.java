@@ -50,12 +50,15 @@ final class BatchRequestController {
     private static BatchProtocol.Call read(@Nullable InputStream body) throws IOException {
         try {
             JsonNode call = Json.SNAKE.readTree(RequestBodies.bytes(body));
-            if (call.path("line").isInt()
+            int line = call.path("line").intValue();
+            if (line >= 1
+                    && line <= BatchProtocol.MAX_LINES
                     && call.path("custom_id").isTextual()
+                    && call.path("custom_id").asText().length() <= BatchProtocol.MAX_ID_LENGTH
                     && call.path("body").isObject()) {
                 return Json.SNAKE.treeToValue(call, BatchProtocol.Call.class);
             }
-            throw Problem.badRequest("the body needs a 'line', a 'custom_id' and a 'body'");
+            throw Problem.badRequest("the body needs a 'line', a 'custom_id' and a 'body', within a batch's limits");
         } catch (JsonProcessingException e) {
             throw Problem.badRequest("the body is not valid JSON");
         }

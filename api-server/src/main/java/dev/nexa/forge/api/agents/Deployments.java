@@ -16,6 +16,7 @@ import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Canary;
+import dev.nexa.forge.resources.CanaryStatus;
 import dev.nexa.forge.resources.Fallback;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Metadata;
@@ -64,13 +65,12 @@ final class Deployments {
     }
 
     /** Points the endpoint, or its canary, at the job's checkpoint. */
-    EndpointState publish(Attempts.ActiveAttempt active) throws IOException {
+    EndpointState publish(Attempts.ActiveAttempt active) throws IOException, InterruptedException {
         Job job = active.job();
         String name = endpointName(active);
         Optional<ModelEndpoint> existing = resources.get(ModelEndpoint.class, job.tenant(), name);
-        Fallback before =
-                existing.map(endpoint -> endpoint.getSpec().fallback()).orElse(null);
-        ModelEndpointSpec spec = DeployedSpec.of(active, name, before);
+        ModelEndpointSpec spec = DeployedSpec.of(
+                active, name, existing.map(ModelEndpoint::getSpec).orElse(null));
         ObjectMeta metadata = Metadata.of(job.tenant(), name);
         if (spec.canary() != null) {
             metadata = Metadata.ownedBy(
@@ -81,6 +81,12 @@ final class Deployments {
                                             + " is up; deploy one without 'traffic' first")),
                     Canary.nameFor(name),
                     Map.of());
+            if (isPromoting(gateway.await(job.tenant(), name, LONG_POLL, seen -> !isPromoting(seen)))) {
+                throw new Problem(
+                        HttpStatus.FAILED_DEPENDENCY,
+                        "the canary of " + name
+                                + " is being promoted; deploy the next once it has been, or roll it back");
+            }
         }
         ModelEndpoint wanted = ModelEndpoint.of(metadata, spec);
         requireUsable(wanted, params(active));
@@ -90,6 +96,13 @@ final class Deployments {
                         .get(ModelEndpoint.class, job.tenant(), wanted.name())
                         .map(old -> replace(old, spec))
                         .orElseGet(() -> resources.create(wanted))));
+    }
+
+    private static boolean isPromoting(ModelEndpoint endpoint) {
+        CanaryStatus canary = endpoint.status().canary();
+        return canary != null
+                && canary.isPromotedBy(endpoint.getSpec().change())
+                && endpoint.status().phase() != Phase.FAILED;
     }
 
     private ModelEndpoint replace(ModelEndpoint old, ModelEndpointSpec spec) {

@@ -32,23 +32,24 @@ final class Bookkeeper {
     }
 
     void failed(Exchange exchange) {
-        counts.add(exchange.arm(), Counts.of(exchange.latency(), true, false));
+        count(exchange, true, false);
     }
 
     void answered(Exchange exchange, Answer answer, Transcript said) {
         boolean byTeacher = answer.by() == AnsweredBy.TEACHER;
-        counts.add(exchange.arm(), Counts.of(exchange.latency(), answer.modelFailed() || broke(said), byTeacher));
+        count(exchange, answer.modelFailed() || broke(said), byTeacher);
+        Transcript written = requireNonNullElse(answer.whole(), said);
         ServedTokens tokens = byTeacher
-                ? ServedTokens.ofTeacher(said.promptTokens, said.completionTokens)
+                ? ServedTokens.ofTeacher(written.promptTokens, written.completionTokens)
                 : ServedTokens.ofModel(
-                        said.promptTokens,
-                        said.completionTokens,
+                        written.promptTokens,
+                        written.completionTokens,
                         exchange.request().isChat());
         Transcript discarded = answer.discarded();
         if (discarded != null) {
             tokens = tokens.plus(ServedTokens.ofUnusedAnswer(discarded.promptTokens, discarded.completionTokens));
         }
-        if (said.succeeded() || said.completionTokens > 0) {
+        if (written.succeeded() || written.completionTokens > 0 || discarded != null) {
             meter.add(exchange.endpoint().name(), answer.version(), tokens);
         }
         capture(exchange, answer.version(), answer.by(), said, answer.confidence());
@@ -64,6 +65,12 @@ final class Bookkeeper {
                     ServedTokens.ofUnusedAnswer(said.promptTokens, said.completionTokens));
         }
         capture(exchange, shadow, AnsweredBy.SHADOW, said, null);
+    }
+
+    private void count(Exchange exchange, boolean failed, boolean byTeacher) {
+        if (!exchange.request().batched()) {
+            counts.add(exchange.arm(), Counts.of(exchange.latency(), failed, byTeacher));
+        }
     }
 
     private static boolean broke(Transcript said) {

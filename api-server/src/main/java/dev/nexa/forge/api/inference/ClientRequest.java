@@ -19,9 +19,10 @@ import org.jspecify.annotations.Nullable;
  * What a client sent to an endpoint.
  *
  * @param json is null for a body that is no JSON object, which the model then refuses in its own words
+ * @param batched whether it is part of a batch, which is not the traffic that versions are judged by or learn from
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
-record ClientRequest(String path, byte[] bytes, @Nullable ObjectNode json) {
+record ClientRequest(String path, byte[] bytes, @Nullable ObjectNode json, boolean batched) {
     static final String CHAT = "chat/completions";
 
     private static final ObjectReader EXACT = Json.SNAKE
@@ -29,11 +30,12 @@ record ClientRequest(String path, byte[] bytes, @Nullable ObjectNode json) {
             .with(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
             .without(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES);
 
-    static ClientRequest of(String path, byte[] bytes) {
+    static ClientRequest of(String path, byte[] bytes, boolean batched) {
         try {
-            return new ClientRequest(path, bytes, EXACT.readTree(bytes) instanceof ObjectNode fields ? fields : null);
+            return new ClientRequest(
+                    path, bytes, EXACT.readTree(bytes) instanceof ObjectNode fields ? fields : null, batched);
         } catch (IOException e) {
-            return new ClientRequest(path, bytes, null);
+            return new ClientRequest(path, bytes, null, batched);
         }
     }
 

@@ -56,7 +56,7 @@ final class Escalator {
             Upstream reply =
                     gateway.tryOnce(version, request.path(), request.forModel(fallback.minConfidence() != null), id);
             if (request.streams() && fallback.minConfidence() == null && !reply.failed()) {
-                return new Answer(version, reply, AnsweredBy.MODEL, null, null, null, false);
+                return Answer.passedOn(version, reply);
             }
             byte[] whole = whole(reply);
             said = ReplyStream.read(reply.with(whole));
@@ -71,7 +71,7 @@ final class Escalator {
         // A model that is waking has not failed.
         boolean failed = said == null
                 ? version.status().address() != null || version.status().phase() == Phase.FAILED
-                : said.status >= HttpStatus.INTERNAL_SERVER_ERROR.getCode();
+                : !said.succeeded();
         try {
             Answer taught = teacher(
                     version, fallback, request, id, own == null || own.confidence() == null ? null : said, failed);
@@ -89,14 +89,7 @@ final class Escalator {
     }
 
     private Answer modelAlone(ModelEndpoint version, ClientRequest request, String id) throws InterruptedException {
-        return new Answer(
-                version,
-                gateway.send(version, request.path(), request.forModel(false), id),
-                AnsweredBy.MODEL,
-                null,
-                null,
-                null,
-                false);
+        return Answer.passedOn(version, gateway.send(version, request.path(), request.forModel(false), id));
     }
 
     private static Answer model(
@@ -115,6 +108,7 @@ final class Escalator {
                 reply.with(editor == null || reply.streams() ? whole : edited(whole, editor)),
                 AnsweredBy.MODEL,
                 editor,
+                said,
                 null,
                 scored ? said.confidence() : null,
                 false);
@@ -131,11 +125,13 @@ final class Escalator {
         Upstream reply = teachers.ask(version.tenant(), fallback, request.metered());
         Consumer<ObjectNode> editor = chunk -> chunk.put("id", CompletionIds.CHAT_PREFIX + id);
         try {
+            byte[] whole = reply.streams() || reply.failed() ? null : edited(whole(reply), editor);
             return new Answer(
                     version,
-                    reply.streams() || reply.failed() ? reply : reply.with(edited(whole(reply), editor)),
+                    whole == null ? reply : reply.with(whole),
                     AnsweredBy.TEACHER,
                     editor,
+                    whole == null ? null : ReplyStream.read(reply.with(whole)),
                     discarded,
                     discarded == null ? null : discarded.confidence(),
                     modelFailed);

@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.inference;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.endpoints.Upstream;
@@ -29,7 +31,8 @@ import org.jspecify.annotations.Nullable;
 /** Answers clients' requests to an endpoint with the version whose turn it is, and has each measured, billed and kept. */
 @Singleton
 public final class Inference {
-    private static final String ANSWERED_BY = "Forge-Answered-By";
+    public static final String ANSWERED_BY = "Forge-Answered-By";
+
     private static final String VERSION = "Forge-Version";
 
     private final Resources resources;
@@ -59,14 +62,25 @@ public final class Inference {
     /** The caller closes the response's body. */
     public MutableHttpResponse<InputStream> answer(String tenant, String name, String path, byte[] body)
             throws IOException, InterruptedException {
+        return answer(tenant, name, ClientRequest.of(path, body, false));
+    }
+
+    /** A batch's chat goes to the current version, counts for none, and is kept only if it asks to be. */
+    public MutableHttpResponse<InputStream> answerForBatch(String tenant, String name, byte[] body)
+            throws IOException, InterruptedException {
+        return answer(tenant, name, ClientRequest.of(ClientRequest.CHAT, body, true));
+    }
+
+    private MutableHttpResponse<InputStream> answer(String tenant, String name, ClientRequest request)
+            throws IOException, InterruptedException {
         ModelEndpoint endpoint = Problem.find(resources, ModelEndpoint.class, "endpoint", tenant, name);
-        ClientRequest request = ClientRequest.of(path, body);
         Call call = new Call(endpoint, metrics);
         try {
             Capture capture = endpoint.capture()
                     .filter(settings -> isKept(request, settings))
                     .orElse(null);
-            Optional<CanaryStatus> canary = endpoint.activeCanary().filter(trial -> isChosen(request, trial));
+            Optional<CanaryStatus> canary =
+                    endpoint.activeCanary().filter(trial -> !request.batched() && isChosen(request, trial));
             Optional<ModelEndpoint> version = canary.filter(
                             trial -> !trial.settings().shadow())
                     .flatMap(trial -> EndpointChanges.canaryOf(resources, endpoint));
@@ -120,6 +134,13 @@ public final class Inference {
         try {
             return escalator.ask(version, exchange.request(), exchange.id());
         } catch (Problem e) {
+            // A request that was waiting for the model may find that a teacher alone has taken its place.
+            Optional<ModelEndpoint> teacher = resources
+                    .get(ModelEndpoint.class, version.tenant(), version.name())
+                    .filter(latest -> servesModel(version) && !servesModel(latest));
+            if (teacher.isPresent()) {
+                return ask(exchange, teacher.get());
+            }
             if (e.status().getCode() >= HttpStatus.INTERNAL_SERVER_ERROR.getCode()) {
                 books.failed(exchange);
             }
@@ -162,12 +183,16 @@ public final class Inference {
                 endpoint, request, arm, ids.next(arm, capture != null, now), capture, now, System.nanoTime());
     }
 
+    private static boolean servesModel(ModelEndpoint version) {
+        return requireNonNullElse(version.status().served(), version.getSpec()).hasModel();
+    }
+
     private static boolean isKept(ClientRequest request, Capture settings) {
         JsonNode store = request.field("store");
         return request.isChat()
                 && (store.isBoolean()
                         ? store.booleanValue()
-                        : ThreadLocalRandom.current().nextDouble() < settings.sampleRate());
+                        : !request.batched() && ThreadLocalRandom.current().nextDouble() < settings.sampleRate());
     }
 
     /** A user stays with one version, and stays with the canary when its share grows. */

@@ -3,6 +3,7 @@ package dev.nexa.forge.api.openai;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.inference.Inference;
 import dev.nexa.forge.api.openai.StoredObjects.StoredCancellation;
 import dev.nexa.forge.api.problems.OpenAiErrors;
 import dev.nexa.forge.api.problems.Problem;
@@ -12,6 +13,7 @@ import dev.nexa.forge.protocol.BatchProtocol.Call;
 import dev.nexa.forge.protocol.BatchProtocol.Failure;
 import dev.nexa.forge.protocol.BatchProtocol.Outcome;
 import dev.nexa.forge.protocol.BatchProtocol.Response;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.schema.InvalidInputException;
 import io.micronaut.http.HttpResponse;
@@ -48,17 +50,24 @@ public final class BatchRequests {
     }
 
     public Outcome send(Job job, Call call) throws IOException, InterruptedException {
-        Optional<OutcomeRepository.OutcomeRow> known = outcomes.findByJobUidAndLine(job.uid(), call.line());
+        Optional<OutcomeRepository.OutcomeRow> known = outcomes.findByBatchAndLine(keyOf(job), call.line())
+                .filter(row ->
+                        row.succeeded() || job.annotation(Annotations.RETRY_OF).isEmpty());
         if (known.isPresent()) {
             return parse(known.get());
         }
         Outcome outcome = decide(job, call);
-        if (outcome.retriable()) {
+        if (outcome.retriable(call)) {
             return outcome;
         }
         // Writing bytes escapes an unpaired surrogate, which the database would replace.
         String text = new String(Json.SNAKE.writeValueAsBytes(outcome), UTF_8);
-        return parse(outcomes.addIfAbsent(job.uid(), call.line(), outcome.succeeded(), text, clock.instant()));
+        return parse(outcomes.addUnlessAnswered(keyOf(job), call.line(), outcome.succeeded(), text, clock.instant()));
+    }
+
+    /** A job's retries share its outcomes, so that no answer is paid for twice. */
+    static String keyOf(Job job) {
+        return job.tenant() + "/" + job.annotation(Annotations.RETRY_OF).orElse(job.uid());
     }
 
     /** Deletes the outcomes of batches that are long over, and counts them. */
@@ -90,7 +99,7 @@ public final class BatchRequests {
     }
 
     private Outcome ask(String tenant, String id, Call call) throws IOException, InterruptedException {
-        HttpResponse<InputStream> response = router.chat(tenant, Json.SNAKE.writeValueAsBytes(call.body()));
+        HttpResponse<InputStream> response = router.chatForBatch(tenant, Json.SNAKE.writeValueAsBytes(call.body()));
         try (InputStream body = response.getBody().orElseThrow()) {
             byte[] reply = body.readNBytes(MAX_REPLY_BYTES + 1);
             if (reply.length > MAX_REPLY_BYTES) {
@@ -98,13 +107,17 @@ public final class BatchRequests {
             }
             JsonNode json = Json.SNAKE.readTree(reply);
             return json.isObject() && (response.code() != HttpStatus.OK.getCode() || json.has("choices"))
-                    ? answered(id, call, response.code(), json)
+                    ? new Outcome(
+                            id,
+                            call.customId(),
+                            new Response(response.code(), id, json, response.header(Inference.ANSWERED_BY)),
+                            null)
                     : refused(id, call, HttpStatus.BAD_GATEWAY, "the endpoint's reply is not a completion");
         }
     }
 
     private static Outcome answered(String id, Call call, int status, JsonNode body) {
-        return new Outcome(id, call.customId(), new Response(status, id, body), null);
+        return new Outcome(id, call.customId(), new Response(status, id, body, null), null);
     }
 
     private static Outcome refused(String id, Call call, HttpStatus status, @Nullable String message) {

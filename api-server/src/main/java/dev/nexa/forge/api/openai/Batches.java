@@ -140,7 +140,7 @@ final class Batches {
     }
 
     private OpenAiBatch.RequestCounts countsSoFar(Job job) {
-        OutcomeRepository.OutcomeCounts counts = outcomes.countOutcomes(job.uid());
+        OutcomeRepository.OutcomeCounts counts = outcomes.countOutcomes(BatchRequests.keyOf(job));
         long total = Optional.ofNullable(feed.view(job).progress())
                 .filter(progress -> progress.unit().equals(BatchProtocol.UNIT))
                 .map(Progress::total)

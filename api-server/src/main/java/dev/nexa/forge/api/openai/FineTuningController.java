@@ -11,6 +11,7 @@ import dev.nexa.forge.api.submissions.Submissions;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.Cancellation;
 import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.schema.InvalidInputException;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.MediaType;
@@ -95,6 +96,9 @@ final class FineTuningController {
             throw Problem.badRequest(id + " has ended: its status is " + job.status());
         }
         Cancellation.of(resources, job.run());
+        if (!jobs.get(caller.tenant(), id).succeeded()) {
+            resources.delete(ModelEndpoint.class, caller.tenant(), job.ids().endpoint());
+        }
         return get(caller, id);
     }
 

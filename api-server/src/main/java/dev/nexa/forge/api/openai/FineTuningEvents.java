@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.openai;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
@@ -67,7 +69,8 @@ final class FineTuningEvents {
     private static List<Entry> trained(Job train, TrainStage.Result result) {
         Instant at = requireNonNull(train.status().completedAt());
         List<Entry> entries = new ArrayList<>();
-        new TreeMap<>(result.rowsDropped())
+        // A custom worker may leave them out.
+        new TreeMap<>(requireNonNullElse(result.rowsDropped(), Map.<String, Integer>of()))
                 .forEach((reason, rows) -> entries.add(
                         new Entry("dropped-" + reason, at, "warn", "Rows left out as " + reason + ": " + rows)));
         String how = train.status().cachedFrom() == null ? "Trained " : "An identical job has already trained ";

@@ -53,6 +53,12 @@ final class ModelRouter {
         return inference.answer(tenant, endpoint(tenant, modelIn(request)).name(), "chat/completions", request);
     }
 
+    MutableHttpResponse<InputStream> chatForBatch(String tenant, byte[] request)
+            throws IOException, InterruptedException {
+        return inference.answerForBatch(
+                tenant, endpoint(tenant, modelIn(request)).name(), request);
+    }
+
     private static String modelIn(byte[] request) {
         JsonNode model;
         try {

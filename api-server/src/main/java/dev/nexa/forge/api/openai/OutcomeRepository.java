@@ -13,26 +13,28 @@ import java.util.Optional;
 @JdbcRepository(dialect = Dialect.POSTGRES)
 interface OutcomeRepository extends GenericRepository<OutcomeRepository.OutcomeRow, Void> {
     @MappedEntity("batch_outcomes")
-    record OutcomeRow(String jobUid, int line, boolean succeeded, String outcome, Instant createdAt) {}
+    record OutcomeRow(String batch, int line, boolean succeeded, String outcome, Instant createdAt) {}
 
     @Introspected
     record OutcomeCounts(int completed, int failed) {}
 
-    /** Returns the stored row. The update changes nothing, and only makes a conflict return the earlier row. */
+    /** Returns the stored row. An answer is never replaced, and an error is. */
     @Query("""
-    insert into batch_outcomes values (:jobUid, :line, :succeeded, :outcome, :now)
-    on conflict (job_uid, line) do update set line = excluded.line
+    insert into batch_outcomes as kept values (:batch, :line, :succeeded, :outcome, :now)
+    on conflict (batch, line) do update
+    set outcome = case when kept.succeeded then kept.outcome else excluded.outcome end,
+      succeeded = kept.succeeded or excluded.succeeded
     returning *
     """)
-    OutcomeRow addIfAbsent(String jobUid, int line, boolean succeeded, String outcome, Instant now);
+    OutcomeRow addUnlessAnswered(String batch, int line, boolean succeeded, String outcome, Instant now);
 
-    Optional<OutcomeRow> findByJobUidAndLine(String jobUid, int line);
+    Optional<OutcomeRow> findByBatchAndLine(String batch, int line);
 
     @Query("""
     select count(*) filter (where succeeded) as completed, count(*) filter (where not succeeded) as failed
-    from batch_outcomes where job_uid = :jobUid
+    from batch_outcomes where batch = :batch
     """)
-    OutcomeCounts countOutcomes(String jobUid);
+    OutcomeCounts countOutcomes(String batch);
 
     int deleteByCreatedAtLessThan(Instant time);
 }

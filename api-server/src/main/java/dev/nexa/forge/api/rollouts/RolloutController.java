@@ -12,6 +12,7 @@ import dev.nexa.forge.platform.resources.EndpointChanges;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatus;
+import dev.nexa.forge.resources.ModelEndpointStatusBuilder;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.views.EndpointView;
 import dev.nexa.forge.views.RolloutView;
@@ -99,7 +100,13 @@ final class RolloutController {
         return Problem.find(resources, ModelEndpoint.class, "endpoint", caller.tenant(), name);
     }
 
+    /** A change that the operator has not seen yet is pending, although the earlier version runs. */
     private RolloutView view(ModelEndpoint endpoint) {
-        return rollouts.view(endpoint, EndpointView.of(endpoint, publicUrl));
+        ModelEndpoint shown = endpoint.status().observedGeneration() == endpoint.generation()
+                ? endpoint
+                : endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
+                        .phase(Phase.PENDING)
+                        .build());
+        return rollouts.view(endpoint, EndpointView.of(shown, publicUrl));
     }
 }

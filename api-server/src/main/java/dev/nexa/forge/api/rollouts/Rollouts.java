@@ -11,7 +11,6 @@ import dev.nexa.forge.platform.resources.EndpointChanges;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Canary;
 import dev.nexa.forge.resources.CanaryStatus;
-import dev.nexa.forge.resources.Change;
 import dev.nexa.forge.resources.EndpointEvent;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.RolloutRule;
@@ -123,11 +122,10 @@ public final class Rollouts {
 
     /** A rule rests while the endpoint itself is changing. */
     private static Optional<RolloutRule> rule(ModelEndpoint endpoint) {
-        Change change = endpoint.getSpec().change();
         return endpoint.activeCanary()
                 .filter(canary ->
                         endpoint.wantedVersion().equals(endpoint.status().version()))
-                .filter(canary -> change == null || !canary.uid().equals(change.canaryUid()))
+                .filter(canary -> !canary.isPromotedBy(endpoint.getSpec().change()))
                 .map(canary -> canary.settings().rule());
     }
 

@@ -70,7 +70,11 @@ public final class Submissions {
     }
 
     public Job job(Caller caller, @Nullable String key, Stage<?> stage, ObjectNode body) {
-        return job(new Request(caller, key, body), stage, body.toString(), () -> admission.job(caller, stage, body));
+        return job(
+                new Request(caller, key, body),
+                stage,
+                Map.of(Annotations.PAYLOAD, body.toString()),
+                () -> admission.job(caller, stage, body));
     }
 
     /** Submits a new job with the spec of one that failed or was cancelled, without its delay. */
@@ -81,10 +85,14 @@ public final class Submissions {
         requireRetriable(old, old.status().phase());
         Stage<?> stage = Stages.find(old.getSpec().uses())
                 .orElseThrow(() -> new Problem(HttpStatus.CONFLICT, old.id() + " has no known type"));
+        Map<String, String> annotations = new TreeMap<>();
+        annotations.put(
+                Annotations.RETRY_OF, old.annotation(Annotations.RETRY_OF).orElse(old.uid()));
+        old.annotation(Annotations.PAYLOAD).ifPresent(payload -> annotations.put(Annotations.PAYLOAD, payload));
         return job(
                 new Request(caller, key, TextNode.valueOf(old.uid())),
                 stage,
-                old.annotation(Annotations.PAYLOAD).orElse(null),
+                annotations,
                 () -> JobSpecBuilder.builder(old.getSpec())
                         .cancel(false)
                         .paused(false)
@@ -126,14 +134,12 @@ public final class Submissions {
         return run;
     }
 
-    private Job job(Request request, Stage<?> stage, @Nullable String payload, Supplier<JobSpec> wanted) {
+    private Job job(Request request, Stage<?> stage, Map<String, String> annotations, Supplier<JobSpec> wanted) {
         Job job = once(Job.class, request, "job-" + stage.name(), metadata -> {
             admission.requireMayRun(request.caller(), List.of(stage.name()));
             JobSpec spec = wanted.get();
             admission.requireMayStart(request.caller(), admission.stagesOf(request.caller(), spec));
-            if (payload != null) {
-                metadata.getAnnotations().put(Annotations.PAYLOAD, payload);
-            }
+            metadata.getAnnotations().putAll(annotations);
             return Job.of(metadata, spec);
         });
         if (!job.status().phase().ended()) {

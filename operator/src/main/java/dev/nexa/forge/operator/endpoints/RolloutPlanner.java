@@ -70,7 +70,11 @@ final class RolloutPlanner {
                     new Change(
                             "canary_started",
                             up.version(),
-                            same ? KUBECTL : changeOf(started).by(),
+                            same
+                                            || (started.getSpec().change() == null
+                                                    && !started.getSpec().follows())
+                                    ? KUBECTL
+                                    : changeOf(started).by(),
                             share,
                             null),
                     up.checkpoint(),

@@ -22,7 +22,6 @@ import java.util.stream.Stream;
 /** Reads a batch's requests. A fault's message starts with its line, which the API server reads back. */
 final class BatchFile {
     private static final int MAX_LINE_BYTES = 1 << 20;
-    private static final int MAX_ID_LENGTH = 512;
     private static final List<String> FIELDS = List.of("custom_id", "method", "url", "body");
 
     private final Path file;
@@ -77,6 +76,9 @@ final class BatchFile {
 
     private static Call read(int line, String text) {
         try {
+            require(
+                    line <= BatchProtocol.MAX_LINES,
+                    "the file may have " + BatchProtocol.MAX_LINES + " lines, with the blank ones");
             require(text.getBytes(UTF_8).length <= MAX_LINE_BYTES, "a request may have 1 MiB");
             JsonNode request = Json.parse(text);
             require(request.isObject(), "a request must be a JSON object");
@@ -88,15 +90,15 @@ final class BatchFile {
             JsonNode id = request.path("custom_id");
             JsonNode body = request.path("body");
             require(
-                    id.isTextual() && !id.asText().isEmpty() && id.asText().length() <= MAX_ID_LENGTH,
-                    "'custom_id' must be a text of 1 to " + MAX_ID_LENGTH + " characters");
+                    id.isTextual() && !id.asText().isEmpty() && id.asText().length() <= BatchProtocol.MAX_ID_LENGTH,
+                    "'custom_id' must be a text of 1 to " + BatchProtocol.MAX_ID_LENGTH + " characters");
             require(request.path("method").asText().equals("POST"), "'method' must be POST");
             require(
                     request.path("url").asText().equals(BatchProtocol.CHAT_URL),
                     "'url' must be " + BatchProtocol.CHAT_URL);
             require(body.path("model").isTextual(), "'body' must be an object that names a 'model'");
             require(!body.path("stream").asBoolean(), "a batch's request cannot have 'stream'");
-            return new Call(line, id.asText(), body);
+            return new Call(line, id.asText(), body, 0);
         } catch (IllegalArgumentException e) {
             throw invalid("line " + line + ": " + e.getMessage());
         }

@@ -28,7 +28,6 @@ final class BatchStep implements Step<BatchParams> {
     /** Later requests go on while a slow one holds up the writing, until this many wait. */
     private static final int MAX_UNWRITTEN = 4 * CONCURRENCY;
 
-    private static final int MAX_TRIES = 4;
     private static final Duration INITIAL_BACKOFF = Duration.ofMillis(500);
 
     private final ApiClient server;
@@ -64,13 +63,13 @@ final class BatchStep implements Step<BatchParams> {
         }
     }
 
-    private Outcome send(Call call) throws InterruptedException {
-        for (int tries = 1; ; tries++) {
+    private Outcome send(Call first) throws InterruptedException {
+        for (Call call = first; ; call = call.again()) {
             Outcome outcome = server.post(BatchProtocol.ROUTE, call, Outcome.class);
-            if (!outcome.retriable() || tries == MAX_TRIES) {
+            if (!outcome.retriable(call)) {
                 return outcome;
             }
-            Thread.sleep(INITIAL_BACKOFF.toMillis() << (tries - 1));
+            Thread.sleep(INITIAL_BACKOFF.toMillis() << call.earlierTries());
         }
     }
 
