@@ -21,7 +21,7 @@ class ForgeClient:
     Each stage's method also takes that stage's other parameters by name, those of any job, such as `retry` or
     `resources`, and `idempotency_key`. It returns at once, with the new job.
 
-    An input may be an id, a URI, a local path, a list of dicts, a DataFrame, or the job that makes it, which is awaited.
+    An input may be an id, a URI, a local path, a list of dicts, a DataFrame, or a job, whose output is awaited.
     """
 
     def __init__(
@@ -127,7 +127,7 @@ class ForgeClient:
         return Artifact.model_validate(self._http.get(route("/api/artifacts/{}", self._inputs.output(artifact_id))))
 
     def upload(self, source: Any, artifact_type: str = "dataset") -> str:
-        """Stores a file, a folder, a list of dicts or a DataFrame, unless the server already has it, and returns its id."""
+        """Stores a file, a folder, a list of dicts or a DataFrame, unless the server has it, and returns its id."""
         return transfers.upload(self._http, source, artifact_type)
 
     def download(self, artifact_id: JobOrId, folder: str | os.PathLike[str]) -> Path:

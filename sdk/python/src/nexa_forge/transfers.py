@@ -47,7 +47,7 @@ def upload(http: Transport, source: Any, artifact_type: str) -> str:
             _write_rows(source, rows)
         else:
             raise TypeError(
-                f"can upload a path, a list of dicts, or a pandas or Polars DataFrame, but not a {type(source).__name__}"
+                f"can upload a path, a list of dicts, or a pandas or Polars DataFrame, not a {type(source).__name__}"
             )
         return _upload_path(http, rows, artifact_type)
 
