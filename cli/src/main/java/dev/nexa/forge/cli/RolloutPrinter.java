@@ -20,18 +20,18 @@ final class RolloutPrinter {
         lines.add(endpoint.name() + "  " + endpoint.status() + "  " + endpoint.inferenceUrl());
         Optional.ofNullable(endpoint.message()).map(Table::text).ifPresent(lines::add);
         lines.add("");
-        lines.addAll(new Table<RolloutView.Version>()
-                .column("VERSION", RolloutView.Version::version)
+        lines.addAll(new Table<RolloutView.VersionStats>()
+                .column("VERSION", RolloutView.VersionStats::version)
                 .column("CHECKPOINT", version -> requireNonNullElse(version.checkpointId(), "teacher"))
-                .column("ROLE", RolloutView.Version::role)
+                .column("ROLE", RolloutView.VersionStats::role)
                 .column("TRAFFIC", version -> String.format(Locale.ROOT, "%.3g%%", 100 * version.traffic()))
-                .column("REQUESTS", RolloutView.Version::requests)
-                .column("ERRORS", RolloutView.Version::errors)
-                .column("TEACHER", RolloutView.Version::escalated)
-                .column("P50 MS", RolloutView.Version::medianLatencyMs)
-                .column("P95 MS", RolloutView.Version::p95LatencyMs)
-                .column("GOOD", RolloutView.Version::good)
-                .column("BAD", RolloutView.Version::bad)
+                .column("REQUESTS", RolloutView.VersionStats::requests)
+                .column("ERRORS", RolloutView.VersionStats::errors)
+                .column("TEACHER", RolloutView.VersionStats::escalated)
+                .column("P50 MS", RolloutView.VersionStats::medianLatencyMs)
+                .column("P95 MS", RolloutView.VersionStats::p95LatencyMs)
+                .column("GOOD", RolloutView.VersionStats::good)
+                .column("BAD", RolloutView.VersionStats::bad)
                 .column(
                         "AGREED",
                         version -> version.compared() == 0 ? null : version.agreed() + "/" + version.compared())

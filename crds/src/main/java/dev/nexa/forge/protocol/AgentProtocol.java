@@ -46,6 +46,8 @@ public final class AgentProtocol {
 
     public static final String SNAPSHOT = "/snapshot";
 
+    public static final String CAPTURES = "/captures";
+
     /** How long an endpoint that is told to stop may take to finish its answers. */
     public static final Duration DRAIN = Duration.ofMinutes(5);
 

@@ -13,8 +13,8 @@ public final class PoolProtocol {
     private PoolProtocol() {}
 
     /** The slots that have answered a probe on this replica, and the cause for each that has not. */
-    public record Report(List<String> loaded, Map<String, String> failures) {
-        public Report {
+    public record Probes(List<String> loaded, Map<String, String> failures) {
+        public Probes {
             loaded = requireNonNullElse(loaded, List.of());
             failures = requireNonNullElse(failures, Map.of());
         }

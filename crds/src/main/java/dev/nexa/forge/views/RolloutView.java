@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record RolloutView(
         EndpointView endpoint,
-        List<Version> versions,
+        List<VersionStats> versions,
         @Nullable String evidence,
         List<EndpointEvent> history) {
 
@@ -27,7 +27,7 @@ public record RolloutView(
      * @param escalated requests that its teacher answered
      * @param compared a shadow's answers, of which {@code agreed} were those that the client got
      */
-    public record Version(
+    public record VersionStats(
             String version,
             @Nullable String checkpointId,
             String role,

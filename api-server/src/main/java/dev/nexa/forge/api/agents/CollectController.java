@@ -5,11 +5,11 @@ import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.traffic.Captures;
 import dev.nexa.forge.protocol.AgentProtocol;
-import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.stages.Stages;
+import dev.nexa.forge.views.CapturePage;
 import io.micronaut.http.HttpStatus;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
@@ -21,7 +21,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a collect step its chats. The endpoint and the window come from the Job, so its agent can read no others. */
-@Controller(AgentProtocol.ROOT + CaptureProtocol.ROUTE)
+@Controller(AgentProtocol.ROOT + AgentProtocol.CAPTURES)
 @Secured(Roles.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class CollectController {
@@ -35,7 +35,7 @@ final class CollectController {
 
     @Get
     @Describe("Gives a page of the chats that the attempt's job collects")
-    CaptureProtocol.Page page(Grant grant, @QueryValue @Nullable String after) {
+    CapturePage page(Grant grant, @QueryValue @Nullable String after) {
         Attempts.ActiveAttempt active = attempts.open(grant);
         if (!active.stage().equals(Stages.COLLECT)) {
             throw new Problem(HttpStatus.FORBIDDEN, "only a collect job reads captured chats");

@@ -48,7 +48,7 @@ final class PoolController {
 
     @Post
     @Describe("Reports a pool's loaded slots, and waits until it should have others")
-    PoolProtocol.Slots follow(Grant grant, @Body PoolProtocol.Report report) throws InterruptedException {
+    PoolProtocol.Slots follow(Grant grant, @Body PoolProtocol.Probes report) throws InterruptedException {
         Set<String> known = new HashSet<>(report.loaded());
         known.addAll(report.failures().keySet());
         long deadline = System.nanoTime() + LONG_POLL.toNanos();
@@ -86,7 +86,7 @@ final class PoolController {
         return deployments.serving(grant.tenant(), slot.checkpoint(), slot.spec());
     }
 
-    private void record(ModelEndpoint seen, PoolProtocol.Report report) {
+    private void record(ModelEndpoint seen, PoolProtocol.Probes report) {
         if (!probed(seen.status(), report).equals(seen.status())) {
             ConflictException.retrying(() -> resources
                     .get(ModelEndpoint.class, seen.tenant(), seen.name())
@@ -94,14 +94,14 @@ final class PoolController {
         }
     }
 
-    private static ModelEndpointStatus probed(ModelEndpointStatus status, PoolProtocol.Report report) {
+    private static ModelEndpointStatus probed(ModelEndpointStatus status, PoolProtocol.Probes report) {
         return ModelEndpointStatusBuilder.builder(status)
                 .slot(probed(status.slot(), report))
                 .nextSlot(probed(status.nextSlot(), report))
                 .build();
     }
 
-    private static @Nullable PoolSlot probed(@Nullable PoolSlot slot, PoolProtocol.Report report) {
+    private static @Nullable PoolSlot probed(@Nullable PoolSlot slot, PoolProtocol.Probes report) {
         return slot != null
                         && (report.loaded().contains(slot.id())
                                 || report.failures().containsKey(slot.id()))

@@ -84,7 +84,7 @@ public final class Rollouts {
                 .map(body -> Json.SNAKE.convertValue(Json.parse(body), EndpointEvent.class))
                 .toList();
         Map<Arm, Totals> arms = counts.of(endpoint);
-        Map<String, RolloutView.Version> versions = new LinkedHashMap<>();
+        Map<String, RolloutView.VersionStats> versions = new LinkedHashMap<>();
         for (EndpointEvent event : history) {
             if (!event.event().equals("refused")) {
                 Totals totals = arms.entrySet().stream()
@@ -129,7 +129,7 @@ public final class Rollouts {
                 .map(canary -> canary.settings().rule());
     }
 
-    private static RolloutView.Version version(ModelEndpoint endpoint, EndpointEvent event, Totals totals) {
+    private static RolloutView.VersionStats version(ModelEndpoint endpoint, EndpointEvent event, Totals totals) {
         Optional<CanaryStatus> canary = endpoint.activeCanary();
         String role = "earlier";
         double traffic = 0;
@@ -145,7 +145,7 @@ public final class Rollouts {
             traffic = canary.get().settings().traffic();
         }
         Counts own = totals.counts();
-        return new RolloutView.Version(
+        return new RolloutView.VersionStats(
                 event.version(),
                 event.checkpointId(),
                 role,

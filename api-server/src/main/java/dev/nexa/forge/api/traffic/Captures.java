@@ -7,11 +7,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.resources.Capture;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.stages.AnsweredBy;
 import dev.nexa.forge.stages.CollectParams;
+import dev.nexa.forge.views.CapturePage;
 import dev.nexa.forge.views.CaptureView;
 import dev.nexa.forge.views.FeedbackRequest;
 import io.micronaut.http.HttpStatus;
@@ -55,7 +55,7 @@ public final class Captures {
     }
 
     /** Returns a page of a collect job's window. */
-    public CaptureProtocol.Page page(String tenant, CollectParams params, Instant start, @Nullable String after) {
+    public CapturePage page(String tenant, CollectParams params, Instant start, @Nullable String after) {
         writer.flush();
         Optional<Instant> since = CollectParams.time(params.since(), start);
         Instant until = CollectParams.time(params.until(), start).orElse(start);
@@ -73,7 +73,7 @@ public final class Captures {
         boolean full = chats.size() == PAGE
                 || chats.stream().mapToLong(chat -> chat.body().length).sum() >= CaptureRepository.PAGE_BYTES;
         CaptureRepository.Chat last = full ? chats.get(chats.size() - 1) : null;
-        return new CaptureProtocol.Page(
+        return new CapturePage(
                 since.orElse(null),
                 until,
                 chats.stream().map(Captures::view).toList(),

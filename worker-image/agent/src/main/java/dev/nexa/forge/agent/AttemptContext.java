@@ -7,7 +7,6 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
-import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.stages.ModelFields;
@@ -16,6 +15,7 @@ import dev.nexa.forge.steps.CaptureSource;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.TeacherGateway;
+import dev.nexa.forge.views.CapturePage;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -45,8 +45,7 @@ final class AttemptContext extends AgentModels implements StepContext {
         this.heartbeats = heartbeats;
         this.gateway = new ServerGateway(server);
         this.captures = after -> server.get(
-                CaptureProtocol.ROUTE + (after == null ? "" : "?after=" + Transfers.encode(after)),
-                CaptureProtocol.Page.class);
+                AgentProtocol.CAPTURES + (after == null ? "" : "?after=" + Transfers.encode(after)), CapturePage.class);
         this.snapshots = new ServerSnapshots(server);
     }
 

@@ -71,7 +71,7 @@ final class PoolRunner {
     private List<String> awaitChange() throws InterruptedException {
         return server.poll(
                         "/pool",
-                        new PoolProtocol.Report(List.copyOf(loaded), failures),
+                        new PoolProtocol.Probes(List.copyOf(loaded), failures),
                         PoolProtocol.Slots.class,
                         POLL_TIMEOUT)
                 .ids();

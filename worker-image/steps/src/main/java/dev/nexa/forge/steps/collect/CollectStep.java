@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
-import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.CollectParams;
 import dev.nexa.forge.stages.CollectStage;
@@ -16,6 +15,7 @@ import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.ReadSummary;
+import dev.nexa.forge.views.CapturePage;
 import dev.nexa.forge.views.CaptureView;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -32,7 +32,7 @@ public final class CollectStep implements Step<CollectParams> {
         CaptureSource source = context.captures()
                 .orElseThrow(() -> new StepFailure(FailureReason.INVALID_SPEC, "this worker cannot read captures"));
         Path lines = context.scratch().resolve("chats.jsonl");
-        CaptureProtocol.Page page = source.page(null);
+        CapturePage page = source.page(null);
         CollectedRows rows;
         try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(lines))) {
             rows = new CollectedRows(params, out);

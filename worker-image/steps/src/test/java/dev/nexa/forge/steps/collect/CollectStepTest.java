@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.protocol.CaptureProtocol;
 import dev.nexa.forge.stages.AnsweredBy;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.datasets.Split;
+import dev.nexa.forge.views.CapturePage;
 import dev.nexa.forge.views.CaptureView;
 import dev.nexa.forge.views.FeedbackRequest.Verdict;
 import java.nio.file.Path;
@@ -62,7 +62,7 @@ class CollectStepTest {
 
     private List<Row> collect(List<CaptureView> chats, String params) throws Exception {
         FakeStepContext context = new FakeStepContext(folder);
-        context.captures = after -> new CaptureProtocol.Page(
+        context.captures = after -> new CapturePage(
                 null,
                 Instant.EPOCH,
                 after == null ? chats.subList(0, chats.size() / 2) : chats.subList(chats.size() / 2, chats.size()),
