@@ -1,6 +1,7 @@
 package dev.nexa.forge.views;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.stages.AnsweredBy;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -26,4 +27,8 @@ public record CaptureView(
         long promptTokens,
         long completionTokens,
         FeedbackRequest.@Nullable Verdict verdict,
-        @Nullable JsonNode correction) {}
+        @Nullable JsonNode correction) {
+    public CaptureView {
+        correction = Json.isAbsent(correction) ? null : correction;
+    }
+}

@@ -60,13 +60,17 @@ class CollectStepTest {
         return Json.object().put("role", "assistant").put("content", text);
     }
 
+    private static CapturePage sent(CapturePage page) {
+        return Json.SNAKE.convertValue(Json.parse(Json.SNAKE.valueToTree(page).toString()), CapturePage.class);
+    }
+
     private List<Row> collect(List<CaptureView> chats, String params) throws Exception {
         FakeStepContext context = new FakeStepContext(folder);
-        context.captures = after -> new CapturePage(
+        context.captures = after -> sent(new CapturePage(
                 null,
                 Instant.EPOCH,
                 after == null ? chats.subList(0, chats.size() / 2) : chats.subList(chats.size() / 2, chats.size()),
-                after == null ? "more" : null);
+                after == null ? "more" : null));
         result = context.run("collect", ("{'endpoint': 'desk'" + params + "}").replace('\'', '"'));
         return DatasetReader.of(context.output("dataset").folder(), null).readAll(note -> {});
     }
