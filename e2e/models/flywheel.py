@@ -13,7 +13,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -54,6 +54,11 @@ def mock_teacher(labels: dict[str, str], asked: list[str]) -> Iterator[str]:
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
             self.wfile.write(body)
+
+        def handle(self) -> None:
+            # Forge's connections are still open when it stops.
+            with suppress(ConnectionResetError):
+                super().handle()
 
         def log_message(self, *_: object) -> None:
             pass
@@ -184,10 +189,10 @@ def main(data: Path, speed: bool) -> bool:
         last = application.history()[-1]
         results.append(check(f"{last['event']} by {last['by']}: {last.get('reason')}", last["event"] == "promoted"))
         results += on_test_questions(application, test, asked)
-        if speed:
-            results.append(capture_cost(application, train[:1500]))
         again = one_round(forge)["deploy"]["status"]
         results.append(check(f"with no new traffic, the next round's deploy is {again}", again == "skipped"))
+        if speed:
+            results.append(capture_cost(application, train[:1500]))
         for who in ("teacher", "model"):
             application.during(train, ["serve", "rollback", "support"], forge.environment)
             answered = {reply.by for reply in application.ask(train[:50], store=False)}
