@@ -3,6 +3,7 @@ package dev.nexa.forge.views;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.stages.AnsweredBy;
+import dev.nexa.forge.views.FeedbackRequest.Verdict;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,7 @@ public record CaptureView(
         long latencyMs,
         long promptTokens,
         long completionTokens,
-        FeedbackRequest.@Nullable Verdict verdict,
+        @Nullable Verdict verdict,
         @Nullable JsonNode correction) {
     public CaptureView {
         correction = Json.isAbsent(correction) ? null : correction;
