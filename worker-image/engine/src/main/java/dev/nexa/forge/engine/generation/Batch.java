@@ -23,6 +23,9 @@ final class Batch implements AutoCloseable {
     /** With more rows than this, a pass takes longer with each token, so a wrong draft has a cost. */
     private static final int FEW_ROWS = 4;
 
+    /** In a busy batch of longer rows than this, padding soon costs more than a few rows' drafts save. */
+    private static final int CHEAP_ATTENTION = 80;
+
     /** Several tokens of a row need a mask for each query head. This bounds its elements. */
     private static final int MAX_MASK = 1 << 24;
 
@@ -146,9 +149,11 @@ final class Batch implements AutoCloseable {
         int rows = running.indexOf(answering.get(answering.size() - 1)) + 1 - firstRow;
         int longest = answering.stream().mapToInt(Sequence::lastPosition).max().orElseThrow() + 1;
         int mostDrafted = Math.max(0, Math.min(Drafts.MAX_TOKENS, widest(rows, longest) / Drafts.MAX_TOKENS - 1));
-        List<int[]> inputs = evened(answering.stream()
-                .map(sequence -> sequence.nextInputs(drafts, mostDrafted, cautious))
-                .toList());
+        List<int[]> inputs = evened(
+                answering.stream()
+                        .map(sequence -> sequence.nextInputs(drafts, mostDrafted, cautious))
+                        .toList(),
+                cautious && longest > CHEAP_ATTENTION ? 0.25 : 0.5);
         int[] starts = new int[rows];
         int[] counts = new int[rows];
         IntStream.Builder placed = IntStream.builder();
@@ -159,7 +164,7 @@ final class Batch implements AutoCloseable {
             IntStream.range(starts[row], starts[row] + counts[row]).forEach(placed);
         }
         int[] positions = placed.build().toArray();
-        cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1);
+        cache.reserve(running.size(), Arrays.stream(positions).max().orElseThrow() + 1, longest(running));
         return () -> new Segment(
                 inputs.stream().flatMapToInt(Arrays::stream).toArray(),
                 positions,
@@ -176,14 +181,13 @@ final class Batch implements AutoCloseable {
                 logits -> advance(answering, inputs, logits));
     }
 
-    /** Attention pads every row to the longest draft, so drafts are shortened until padding is at most half of it. */
-    private static List<int[]> evened(List<int[]> inputs) {
+    /** Attention pads every row to the longest draft, so drafts are shortened until padding is less than this share of it. */
+    private static List<int[]> evened(List<int[]> inputs, double padding) {
         int width = IntStream.rangeClosed(1, Drafts.MAX_TOKENS + 1)
-                .filter(most -> 2
-                                * inputs.stream()
-                                        .mapToInt(fed -> Math.min(most, fed.length))
-                                        .sum()
-                        > most * inputs.size())
+                .filter(most -> inputs.stream()
+                                .mapToInt(fed -> Math.min(most, fed.length))
+                                .sum()
+                        > (1 - padding) * most * inputs.size())
                 .max()
                 .orElseThrow();
         return inputs.stream()
@@ -238,7 +242,12 @@ final class Batch implements AutoCloseable {
                 joining.stream()
                         .mapToInt(sequence -> sequence.prompt().length)
                         .max()
-                        .orElse(0));
+                        .orElse(0),
+                longest(joining));
+    }
+
+    private static int longest(List<Sequence> sequences) {
+        return sequences.stream().mapToInt(Sequence::maxTokens).max().orElse(0);
     }
 
     private void join(List<Sequence> alike, int known) {

@@ -23,6 +23,8 @@ import org.bytedeco.pytorch.global.torch.ScalarType;
 /** The keys and values of the tokens so far, one row for each running sequence. It grows as the answers do. */
 final class KeyValueCache implements AutoCloseable {
     private static final int SPARE_TOKENS = 32;
+    private static final int SHORT_ROW = 256;
+
     private final Llama model;
     private final LlamaConfig config;
     private final Placement placement;
@@ -54,14 +56,16 @@ final class KeyValueCache implements AutoCloseable {
     /**
      * Reserves this many rows of this many tokens. Unused rows may be dropped, so that one long answer cannot fill
      * memory.
+     *
+     * @param longest the length that the rows may reach. New memory is slow to touch, so short rows get it at once
      */
-    void reserve(int usedRows, int length) {
+    void reserve(int usedRows, int length, int longest) {
         if (length <= capacity && usedRows <= rows) {
             return;
         }
-        int longer = length <= capacity
-                ? capacity
-                : Math.min(config.contextLength(), length + Math.max(SPARE_TOKENS, length / 2));
+        int whole = (Math.max(length, longest) / SPARE_TOKENS + 1) * SPARE_TOKENS;
+        int wanted = whole <= SHORT_ROW ? whole : Math.min(whole, length + Math.max(SPARE_TOKENS, length / 2));
+        int longer = length <= capacity ? capacity : Math.min(config.contextLength(), wanted);
         // Only rows that are in use may take the cache beyond its planned size.
         int rowCount = Math.max(
                 usedRows,

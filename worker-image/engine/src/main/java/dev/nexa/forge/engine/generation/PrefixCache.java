@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.bytedeco.pytorch.Tensor;
+import org.bytedeco.pytorch.global.torch.ScalarType;
 
 /**
  * Caches the keys and values of recent requests, so that a prompt with the same prefix skips that part of its prefill.
@@ -83,10 +84,13 @@ final class PrefixCache implements AutoCloseable {
                 > mostTokens) {
             forget(entries.get(0));
         }
-        entries.add(new Entry(
-                adapter,
-                Arrays.copyOf(tokens, length),
-                Scopes.kept(() -> past.narrow(2, 0, length).clone())));
+        entries.add(
+                new Entry(adapter, Arrays.copyOf(tokens, length), Scopes.kept(() -> copy(past.narrow(2, 0, length)))));
+    }
+
+    /** A KV cache in fp64 holds only widened fp32 values, so half of its memory will do. */
+    private static Tensor copy(Tensor past) {
+        return past.scalar_type().intern() == ScalarType.Double ? past.to(ScalarType.Float) : past.clone();
     }
 
     void forgetAll(FrozenAdapter adapter) {

@@ -22,7 +22,7 @@ final class Responder {
     private static final Duration SILENCE = Duration.ofMillis(300);
 
     /** After that, an idle response checks this often whether its client is still connected. */
-    private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
+    private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
 
     private final HttpExchange exchange;
     private final long arrivedAt = System.nanoTime();
