@@ -6,6 +6,9 @@ import java.io.UncheckedIOException;
 import java.net.HttpURLConnection;
 import java.nio.file.NoSuchFileException;
 import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
@@ -13,6 +16,7 @@ import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
 import software.amazon.awssdk.auth.credentials.DefaultCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
+import software.amazon.awssdk.awscore.exception.AwsErrorDetails;
 import software.amazon.awssdk.awscore.presigner.PresignedRequest;
 import software.amazon.awssdk.core.checksums.RequestChecksumCalculation;
 import software.amazon.awssdk.core.checksums.ResponseChecksumValidation;
@@ -32,12 +36,26 @@ final class S3Connection {
     /** Some servers are silent while they join the parts of a large file. */
     private static final Duration READ_TIMEOUT = Duration.ofMinutes(2);
 
-    private final S3Client client;
-    private final S3Presigner presigner;
+    private final S3Settings settings;
+    private final AwsCredentialsProvider credentials;
+    private final Map<String, Clients> byRegion = new ConcurrentHashMap<>();
+
+    /** These are the buckets that turned out to be in another region. */
+    private final Map<String, String> regions = new ConcurrentHashMap<>();
+
+    private record Clients(S3Client client, S3Presigner presigner) {}
 
     S3Connection(S3Settings settings) {
-        AwsCredentialsProvider credentials = credentials(settings);
-        Region region = Region.of(settings.region());
+        this.settings = settings;
+        credentials = credentials(settings);
+    }
+
+    private Clients clientsFor(S3Location subject) {
+        return byRegion.computeIfAbsent(regions.getOrDefault(subject.bucket(), settings.region()), this::connect);
+    }
+
+    private Clients connect(String name) {
+        Region region = Region.of(name);
         // Many S3-compatible servers refuse the SDK's checksums and chunked bodies. Forge has hashes of its own.
         S3Configuration configuration = S3Configuration.builder()
                 .pathStyleAccessEnabled(settings.pathStyle())
@@ -60,8 +78,7 @@ final class S3Connection {
             clientBuilder.endpointOverride(settings.endpoint());
             presignerBuilder.endpointOverride(settings.endpoint());
         }
-        client = clientBuilder.build();
-        presigner = presignerBuilder.build();
+        return new Clients(clientBuilder.build(), presignerBuilder.build());
     }
 
     /**
@@ -69,11 +86,33 @@ final class S3Connection {
      * @throws RefusedException if the server refused the request itself
      */
     <T> T call(S3Location subject, Function<S3Client, T> request) throws IOException {
-        return translating(subject, () -> request.apply(client));
+        return translating(subject, () -> {
+            Clients first = clientsFor(subject);
+            try {
+                return request.apply(first.client());
+            } catch (S3Exception e) {
+                regionIn(e).ifPresent(region -> regions.put(subject.bucket(), region));
+                Clients right = clientsFor(subject);
+                if (right.equals(first)) {
+                    throw e;
+                }
+                return request.apply(right.client());
+            }
+        });
+    }
+
+    /** S3 names a bucket's region when it refuses a request that was signed for another. */
+    private static Optional<String> regionIn(S3Exception refusal) {
+        return Optional.ofNullable(refusal.awsErrorDetails())
+                .map(AwsErrorDetails::sdkHttpResponse)
+                .flatMap(response -> response.firstMatchingHeader("x-amz-bucket-region"))
+                .filter(region -> region.matches("[a-z0-9-]+"));
     }
 
     String sign(S3Location subject, Function<S3Presigner, PresignedRequest> request) throws IOException {
-        return translating(subject, () -> request.apply(presigner).url().toString());
+        return translating(
+                subject,
+                () -> request.apply(clientsFor(subject).presigner()).url().toString());
     }
 
     private static <T> T translating(S3Location subject, Supplier<T> request) throws IOException {

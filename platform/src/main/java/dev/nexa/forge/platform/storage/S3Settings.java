@@ -2,6 +2,7 @@ package dev.nexa.forge.platform.storage;
 
 import java.net.URI;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,13 +31,16 @@ record S3Settings(
 
     static S3Settings read(Map<String, String> environment, boolean holdsStore) {
         String endpoint = value(environment, "FORGE_S3_ENDPOINT");
-        String region = value(environment, "FORGE_S3_REGION");
-        if (!holdsStore && endpoint == null && region == null) {
+        if (!holdsStore && endpoint == null && value(environment, "FORGE_S3_REGION") == null) {
             return NONE;
         }
+        String source = Stream.of("FORGE_S3_REGION", "AWS_REGION")
+                .filter(name -> value(environment, name) != null)
+                .findFirst()
+                .orElse("AWS_DEFAULT_REGION");
+        String region = value(environment, source);
         if (region != null && !region.matches("[A-Za-z0-9-]+")) {
-            throw new IllegalArgumentException(
-                    "FORGE_S3_REGION must be a name such as eu-west-1, not '" + region + "'");
+            throw new IllegalArgumentException(source + " must be a name such as eu-west-1, not '" + region + "'");
         }
         String pathStyle = value(environment, "FORGE_S3_PATH_STYLE");
         if (pathStyle != null && !pathStyle.matches("true|false")) {

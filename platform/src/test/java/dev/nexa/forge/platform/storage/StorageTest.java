@@ -4,10 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.net.httpserver.HttpServer;
+import dev.nexa.forge.sources.S3Location;
 import java.io.ByteArrayInputStream;
 import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -37,6 +44,36 @@ class StorageTest {
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> Storage.fromEnvironment(environment))
                 .withMessageContaining(variable);
+    }
+
+    @Test
+    void theRegionComesFromAwsVariableAndABucketElsewhereIsFollowed() throws IOException {
+        List<String> signedFor = new CopyOnWriteArrayList<>();
+        HttpServer s3 = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+        s3.createContext("/", exchange -> {
+            try (exchange) {
+                String region =
+                        exchange.getRequestHeaders().getFirst("Authorization").split("/", -1)[2];
+                signedFor.add(region);
+                exchange.getResponseHeaders().set("x-amz-bucket-region", "ap-south-1");
+                exchange.sendResponseHeaders(region.equals("ap-south-1") ? 200 : 301, 1);
+                exchange.getResponseBody().write('x');
+            }
+        });
+        s3.start();
+        try {
+            environment.put(
+                    "FORGE_S3_ENDPOINT", "http://127.0.0.1:" + s3.getAddress().getPort());
+            environment.put("AWS_REGION", "eu-west-1");
+            S3Reader reader = Storage.fromEnvironment(environment).buckets().reader();
+            for (int time = 0; time < 2; time++) {
+                assertThat(reader.open(S3Location.parse("s3://far/file"))).hasContent("x");
+            }
+        } finally {
+            s3.stop(0);
+        }
+
+        assertThat(signedFor).containsExactly("eu-west-1", "ap-south-1", "ap-south-1");
     }
 
     @Test
