@@ -49,7 +49,39 @@ public record PipelineRunStatus(
         JsonNode result,
 
         @JsonPropertyDescription("The Artifact of each of the pipeline's `outputs`.") @Nullable
-        Map<String, String> outputs) {
+        Map<String, String> outputs,
+
+        @JsonPropertyDescription(
+                "Each step as `ID: STATE`, with its Job's name. A step that has a Job is `Started` until it ends.")
+        @Nullable
+        List<String> stepStates) {
+
+    public PipelineRunStatus(
+            Phase phase,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable String steps,
+            List<Unstarted> unstarted,
+            @Nullable String costUsd,
+            @Nullable Instant completedAt,
+            long observedGeneration,
+            List<StatusCondition> conditions,
+            @Nullable JsonNode result,
+            @Nullable Map<String, String> outputs) {
+        this(
+                phase,
+                reason,
+                message,
+                steps,
+                unstarted,
+                costUsd,
+                completedAt,
+                observedGeneration,
+                conditions,
+                result,
+                outputs,
+                null);
+    }
 
     public PipelineRunStatus(
             Phase phase,

@@ -291,8 +291,25 @@ public final class RunPlanner {
                 .phase(Phase.RUNNING)
                 .message(late() ? stop : paused ? "paused" : null)
                 .steps(ended + "/" + pipeline.allSteps().size())
+                .stepStates(pipeline.allSteps().stream()
+                        .map(step ->
+                                step.id() + ": " + stateAfterPlan(step.id()).summary())
+                        .toList())
                 .unstarted(List.copyOf(unstarted.values()))
                 .costUsd(Dollars.text(RunJobs.cost(jobs.values())));
+    }
+
+    /** Counting the jobs that this plan starts saves the run another write when they appear. */
+    private StepState stateAfterPlan(String step) {
+        StepState state = steps.getOrDefault(step, StepState.WAITING);
+        return state.job() != null || state.phase().ended()
+                ? state
+                : starter.jobs().stream()
+                        .filter(job ->
+                                job.label(Labels.STEP).filter(step::equals).isPresent())
+                        .findFirst()
+                        .map(StepState::of)
+                        .orElse(state);
     }
 
     private Plan planned(PipelineRunStatus status, List<JsonFile> files, Optional<Instant> recheckAt) {

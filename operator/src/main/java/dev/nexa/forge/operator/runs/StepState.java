@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.runs;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.results.StepOutcomes;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
@@ -23,6 +24,13 @@ record StepState(
 
     static StepState of(PipelineRunStatus.Unstarted step) {
         return new StepState(step.phase(), step.reason(), step.message(), null);
+    }
+
+    /** This leaves out the phases of a live Job, each of which would cost the run a write. */
+    String summary() {
+        String state =
+                phase.ended() ? Json.CAMEL.convertValue(phase, String.class) : job == null ? "Waiting" : "Started";
+        return job == null ? state : state + " (" + job.name() + ")";
     }
 
     /** Returns what references to the step see. Throws {@link IllegalArgumentException} if a stored result has gone. */

@@ -75,7 +75,12 @@ class RunPlannerTest {
         assertThat(plan()).containsExactly("a", "c");
         assertThat(plan()).isEmpty();
         end("a", "{'phase': 'Completed', 'costUsd': '0.1'}");
+        assertThat(run.status().stepStates()).contains("b: Waiting");
         assertThat(plan()).containsExactly("b");
+        assertThat(run.status().stepStates())
+                .startsWith(
+                        "a: Completed (" + jobs.get("a").name() + ")",
+                        "b: Started (" + jobs.get("b").name() + ")");
         end("b", "{'phase': 'Completed', 'costUsd': '0.2'}");
         end("c", "{'phase': 'Completed'}");
         plan();
