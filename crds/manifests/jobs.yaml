@@ -167,6 +167,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -271,6 +292,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -388,6 +430,27 @@ spec:
                     description: "Memory, in GiB."
                     minimum: 0.01
                     type: number
+                  nodes:
+                    description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                    maximum: 256.0
+                    minimum: 1.0
+                    type: integer
+                  profile:
+                    description: "On Kubernetes, one of the administrator's named Pod settings."
+                    pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                    type: string
+                  slurm:
+                    description: "What it asks of Slurm, if it runs there."
+                    properties:
+                      account:
+                        description: The account to charge.
+                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                        type: string
+                      partition:
+                        description: "The partition, or several with commas between."
+                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                        type: string
+                    type: object
                   tags:
                     description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                     items:
@@ -425,6 +488,10 @@ spec:
                     description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                     type: string
                 type: object
+              scheduler:
+                description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                pattern: ^(local|k8s|slurm)$
+                type: string
               secrets:
                 description: "The tenant's secrets, whose variables the job gets."
                 items:
@@ -507,9 +574,9 @@ spec:
             type: object
             description: What is asked for.
             x-kubernetes-validations:
-            - rule: self == oldSelf || (has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) && has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) && has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) && has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) && has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) && has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) && has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) && has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) && has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) && has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) && has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) && has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) && has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) && has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) && has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) && has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) && has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) && has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) && has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) && has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) && has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) && has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) && has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) && has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) && has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) && has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) && has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within))
+            - rule: self == oldSelf || (has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) && has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) && has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) && has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) && has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) && has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) && has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) && has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) && has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) && has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) && has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) && has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) && has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) && has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) && has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) && has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) && has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) && has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) && has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) && has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) && has(self.scheduler) == has(oldSelf.scheduler) && (!has(self.scheduler) || self.scheduler == oldSelf.scheduler) && has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) && has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) && has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) && has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) && has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) && has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) && has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within))
               message: only cancel and paused can change
-              messageExpression: "(has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) ? '' : 'cache ') + (has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) ? '' : 'cacheHint ') + (has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) ? '' : 'concurrency ') + (has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) ? '' : 'delay ') + (has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) ? '' : 'expireAfter ') + (has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) ? '' : 'forEach ') + (has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) ? '' : 'gracePeriod ') + (has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) ? '' : 'image ') + (has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) ? '' : 'in ') + (has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) ? '' : 'maxAge ') + (has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) ? '' : 'metadata ') + (has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) ? '' : 'onFailure ') + (has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) ? '' : 'onSuccess ') + (has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) ? '' : 'params ') + (has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) ? '' : 'pipeline ') + (has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) ? '' : 'priority ') + (has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) ? '' : 'queue ') + (has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) ? '' : 'rateLimits ') + (has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) ? '' : 'resources ') + (has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) ? '' : 'retry ') + (has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) ? '' : 'secrets ') + (has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) ? '' : 'shards ') + (has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) ? '' : 'timeout ') + (has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) ? '' : 'uses ') + (has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) ? '' : 'values ') + (has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) ? '' : 'webhooks ') + (has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within) ? '' : 'within ') + 'cannot change; only cancel and paused can'"
+              messageExpression: "(has(self.cache) == has(oldSelf.cache) && (!has(self.cache) || self.cache == oldSelf.cache) ? '' : 'cache ') + (has(self.cacheHint) == has(oldSelf.cacheHint) && (!has(self.cacheHint) || self.cacheHint == oldSelf.cacheHint) ? '' : 'cacheHint ') + (has(self.concurrency) == has(oldSelf.concurrency) && (!has(self.concurrency) || self.concurrency == oldSelf.concurrency) ? '' : 'concurrency ') + (has(self.delay) == has(oldSelf.delay) && (!has(self.delay) || self.delay == oldSelf.delay) ? '' : 'delay ') + (has(self.expireAfter) == has(oldSelf.expireAfter) && (!has(self.expireAfter) || self.expireAfter == oldSelf.expireAfter) ? '' : 'expireAfter ') + (has(self.forEach) == has(oldSelf.forEach) && (!has(self.forEach) || self.forEach == oldSelf.forEach) ? '' : 'forEach ') + (has(self.gracePeriod) == has(oldSelf.gracePeriod) && (!has(self.gracePeriod) || self.gracePeriod == oldSelf.gracePeriod) ? '' : 'gracePeriod ') + (has(self.image) == has(oldSelf.image) && (!has(self.image) || self.image == oldSelf.image) ? '' : 'image ') + (has(self.__in__) == has(oldSelf.__in__) && (!has(self.__in__) || self.__in__ == oldSelf.__in__) ? '' : 'in ') + (has(self.maxAge) == has(oldSelf.maxAge) && (!has(self.maxAge) || self.maxAge == oldSelf.maxAge) ? '' : 'maxAge ') + (has(self.metadata) == has(oldSelf.metadata) && (!has(self.metadata) || self.metadata == oldSelf.metadata) ? '' : 'metadata ') + (has(self.onFailure) == has(oldSelf.onFailure) && (!has(self.onFailure) || self.onFailure == oldSelf.onFailure) ? '' : 'onFailure ') + (has(self.onSuccess) == has(oldSelf.onSuccess) && (!has(self.onSuccess) || self.onSuccess == oldSelf.onSuccess) ? '' : 'onSuccess ') + (has(self.params) == has(oldSelf.params) && (!has(self.params) || self.params == oldSelf.params) ? '' : 'params ') + (has(self.pipeline) == has(oldSelf.pipeline) && (!has(self.pipeline) || self.pipeline == oldSelf.pipeline) ? '' : 'pipeline ') + (has(self.priority) == has(oldSelf.priority) && (!has(self.priority) || self.priority == oldSelf.priority) ? '' : 'priority ') + (has(self.queue) == has(oldSelf.queue) && (!has(self.queue) || self.queue == oldSelf.queue) ? '' : 'queue ') + (has(self.rateLimits) == has(oldSelf.rateLimits) && (!has(self.rateLimits) || self.rateLimits == oldSelf.rateLimits) ? '' : 'rateLimits ') + (has(self.resources) == has(oldSelf.resources) && (!has(self.resources) || self.resources == oldSelf.resources) ? '' : 'resources ') + (has(self.retry) == has(oldSelf.retry) && (!has(self.retry) || self.retry == oldSelf.retry) ? '' : 'retry ') + (has(self.scheduler) == has(oldSelf.scheduler) && (!has(self.scheduler) || self.scheduler == oldSelf.scheduler) ? '' : 'scheduler ') + (has(self.secrets) == has(oldSelf.secrets) && (!has(self.secrets) || self.secrets == oldSelf.secrets) ? '' : 'secrets ') + (has(self.shards) == has(oldSelf.shards) && (!has(self.shards) || self.shards == oldSelf.shards) ? '' : 'shards ') + (has(self.timeout) == has(oldSelf.timeout) && (!has(self.timeout) || self.timeout == oldSelf.timeout) ? '' : 'timeout ') + (has(self.uses) == has(oldSelf.uses) && (!has(self.uses) || self.uses == oldSelf.uses) ? '' : 'uses ') + (has(self.values) == has(oldSelf.values) && (!has(self.values) || self.values == oldSelf.values) ? '' : 'values ') + (has(self.webhooks) == has(oldSelf.webhooks) && (!has(self.webhooks) || self.webhooks == oldSelf.webhooks) ? '' : 'webhooks ') + (has(self.within) == has(oldSelf.within) && (!has(self.within) || self.within == oldSelf.within) ? '' : 'within ') + 'cannot change; only cancel and paused can'"
             - rule: '!has(oldSelf.cancel) || !oldSelf.cancel || (has(self.cancel) && self.cancel)'
               message: cancelling cannot be undone
           status:
@@ -573,6 +640,7 @@ spec:
                       - InvalidOutput
                       - InvalidSpec
                       - ModelUnavailable
+                      - NodeFailed
                       - OutOfMemory
                       - PodDeleted
                       - PodRefused
@@ -631,6 +699,27 @@ spec:
                           description: "Memory, in GiB."
                           minimum: 0.01
                           type: number
+                        nodes:
+                          description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                          maximum: 256.0
+                          minimum: 1.0
+                          type: integer
+                        profile:
+                          description: "On Kubernetes, one of the administrator's named Pod settings."
+                          pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                          type: string
+                        slurm:
+                          description: "What it asks of Slurm, if it runs there."
+                          properties:
+                            account:
+                              description: The account to charge.
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                            partition:
+                              description: "The partition, or several with commas between."
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                          type: object
                         tags:
                           description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                           items:
@@ -803,6 +892,7 @@ spec:
                 - InvalidOutput
                 - InvalidSpec
                 - ModelUnavailable
+                - NodeFailed
                 - OutOfMemory
                 - PodDeleted
                 - PodRefused

@@ -223,6 +223,27 @@ spec:
                     description: "Memory, in GiB."
                     minimum: 0.01
                     type: number
+                  nodes:
+                    description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                    maximum: 256.0
+                    minimum: 1.0
+                    type: integer
+                  profile:
+                    description: "On Kubernetes, one of the administrator's named Pod settings."
+                    pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                    type: string
+                  slurm:
+                    description: "What it asks of Slurm, if it runs there."
+                    properties:
+                      account:
+                        description: The account to charge.
+                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                        type: string
+                      partition:
+                        description: "The partition, or several with commas between."
+                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                        type: string
+                    type: object
                   tags:
                     description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                     items:
@@ -599,6 +620,27 @@ spec:
                             description: "Memory, in GiB."
                             minimum: 0.01
                             type: number
+                          nodes:
+                            description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                            maximum: 256.0
+                            minimum: 1.0
+                            type: integer
+                          profile:
+                            description: "On Kubernetes, one of the administrator's named Pod settings."
+                            pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                            type: string
+                          slurm:
+                            description: "What it asks of Slurm, if it runs there."
+                            properties:
+                              account:
+                                description: The account to charge.
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                              partition:
+                                description: "The partition, or several with commas between."
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                            type: object
                           tags:
                             description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                             items:
@@ -811,6 +853,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -1019,6 +1082,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -1235,6 +1319,27 @@ spec:
                             description: "Memory, in GiB."
                             minimum: 0.01
                             type: number
+                          nodes:
+                            description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                            maximum: 256.0
+                            minimum: 1.0
+                            type: integer
+                          profile:
+                            description: "On Kubernetes, one of the administrator's named Pod settings."
+                            pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                            type: string
+                          slurm:
+                            description: "What it asks of Slurm, if it runs there."
+                            properties:
+                              account:
+                                description: The account to charge.
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                              partition:
+                                description: "The partition, or several with commas between."
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                            type: object
                           tags:
                             description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                             items:

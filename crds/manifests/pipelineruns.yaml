@@ -170,6 +170,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -315,6 +336,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -419,6 +461,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -533,6 +596,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -571,8 +655,8 @@ spec:
                               type: string
                           type: object
                         scheduler:
-                          description: "`local` or `k8s`, which both mean wherever Forge itself runs."
-                          pattern: ^(local|k8s)$
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
                           type: string
                         secrets:
                           description: "The tenant's secrets, whose variables the step gets."
@@ -667,6 +751,27 @@ spec:
                                     description: "Memory, in GiB."
                                     minimum: 0.01
                                     type: number
+                                  nodes:
+                                    description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                    maximum: 256.0
+                                    minimum: 1.0
+                                    type: integer
+                                  profile:
+                                    description: "On Kubernetes, one of the administrator's named Pod settings."
+                                    pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                    type: string
+                                  slurm:
+                                    description: "What it asks of Slurm, if it runs there."
+                                    properties:
+                                      account:
+                                        description: The account to charge.
+                                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                        type: string
+                                      partition:
+                                        description: "The partition, or several with commas between."
+                                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                        type: string
+                                    type: object
                                   tags:
                                     description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                     items:
@@ -801,6 +906,27 @@ spec:
                             description: "Memory, in GiB."
                             minimum: 0.01
                             type: number
+                          nodes:
+                            description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                            maximum: 256.0
+                            minimum: 1.0
+                            type: integer
+                          profile:
+                            description: "On Kubernetes, one of the administrator's named Pod settings."
+                            pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                            type: string
+                          slurm:
+                            description: "What it asks of Slurm, if it runs there."
+                            properties:
+                              account:
+                                description: The account to charge.
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                              partition:
+                                description: "The partition, or several with commas between."
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                            type: object
                           tags:
                             description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                             items:
@@ -905,6 +1031,27 @@ spec:
                             description: "Memory, in GiB."
                             minimum: 0.01
                             type: number
+                          nodes:
+                            description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                            maximum: 256.0
+                            minimum: 1.0
+                            type: integer
+                          profile:
+                            description: "On Kubernetes, one of the administrator's named Pod settings."
+                            pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                            type: string
+                          slurm:
+                            description: "What it asks of Slurm, if it runs there."
+                            properties:
+                              account:
+                                description: The account to charge.
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                              partition:
+                                description: "The partition, or several with commas between."
+                                pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                type: string
+                            type: object
                           tags:
                             description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                             items:
@@ -1140,6 +1287,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -1285,6 +1453,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -1389,6 +1578,27 @@ spec:
                                   description: "Memory, in GiB."
                                   minimum: 0.01
                                   type: number
+                                nodes:
+                                  description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                  maximum: 256.0
+                                  minimum: 1.0
+                                  type: integer
+                                profile:
+                                  description: "On Kubernetes, one of the administrator's named Pod settings."
+                                  pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                  type: string
+                                slurm:
+                                  description: "What it asks of Slurm, if it runs there."
+                                  properties:
+                                    account:
+                                      description: The account to charge.
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                    partition:
+                                      description: "The partition, or several with commas between."
+                                      pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                      type: string
+                                  type: object
                                 tags:
                                   description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                   items:
@@ -1503,6 +1713,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -1541,8 +1772,8 @@ spec:
                               type: string
                           type: object
                         scheduler:
-                          description: "`local` or `k8s`, which both mean wherever Forge itself runs."
-                          pattern: ^(local|k8s)$
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
                           type: string
                         secrets:
                           description: "The tenant's secrets, whose variables the step gets."
@@ -1637,6 +1868,27 @@ spec:
                                     description: "Memory, in GiB."
                                     minimum: 0.01
                                     type: number
+                                  nodes:
+                                    description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                    maximum: 256.0
+                                    minimum: 1.0
+                                    type: integer
+                                  profile:
+                                    description: "On Kubernetes, one of the administrator's named Pod settings."
+                                    pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                    type: string
+                                  slurm:
+                                    description: "What it asks of Slurm, if it runs there."
+                                    properties:
+                                      account:
+                                        description: The account to charge.
+                                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                        type: string
+                                      partition:
+                                        description: "The partition, or several with commas between."
+                                        pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                        type: string
+                                    type: object
                                   tags:
                                     description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                     items:
@@ -1851,6 +2103,7 @@ spec:
                 - InvalidOutput
                 - InvalidSpec
                 - ModelUnavailable
+                - NodeFailed
                 - OutOfMemory
                 - PodDeleted
                 - PodRefused
@@ -1872,6 +2125,11 @@ spec:
               result:
                 description: "The pipeline's `result`, once it has completed."
                 x-kubernetes-preserve-unknown-fields: true
+              stepStates:
+                description: "Each step as `ID: STATE`, with its Job's name. A step that has a Job is `Started` until it ends."
+                items:
+                  type: string
+                type: array
               steps:
                 description: "Steps that have ended, of all steps."
                 type: string
@@ -1916,6 +2174,7 @@ spec:
                       - InvalidOutput
                       - InvalidSpec
                       - ModelUnavailable
+                      - NodeFailed
                       - OutOfMemory
                       - PodDeleted
                       - PodRefused

@@ -143,6 +143,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -288,6 +309,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -392,6 +434,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -506,6 +569,27 @@ spec:
                           description: "Memory, in GiB."
                           minimum: 0.01
                           type: number
+                        nodes:
+                          description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                          maximum: 256.0
+                          minimum: 1.0
+                          type: integer
+                        profile:
+                          description: "On Kubernetes, one of the administrator's named Pod settings."
+                          pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                          type: string
+                        slurm:
+                          description: "What it asks of Slurm, if it runs there."
+                          properties:
+                            account:
+                              description: The account to charge.
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                            partition:
+                              description: "The partition, or several with commas between."
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                          type: object
                         tags:
                           description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                           items:
@@ -544,8 +628,8 @@ spec:
                           type: string
                       type: object
                     scheduler:
-                      description: "`local` or `k8s`, which both mean wherever Forge itself runs."
-                      pattern: ^(local|k8s)$
+                      description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                      pattern: ^(local|k8s|slurm)$
                       type: string
                     secrets:
                       description: "The tenant's secrets, whose variables the step gets."
@@ -640,6 +724,27 @@ spec:
                                 description: "Memory, in GiB."
                                 minimum: 0.01
                                 type: number
+                              nodes:
+                                description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                maximum: 256.0
+                                minimum: 1.0
+                                type: integer
+                              profile:
+                                description: "On Kubernetes, one of the administrator's named Pod settings."
+                                pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                type: string
+                              slurm:
+                                description: "What it asks of Slurm, if it runs there."
+                                properties:
+                                  account:
+                                    description: The account to charge.
+                                    pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                    type: string
+                                  partition:
+                                    description: "The partition, or several with commas between."
+                                    pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                    type: string
+                                type: object
                               tags:
                                 description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                 items:
@@ -774,6 +879,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -878,6 +1004,27 @@ spec:
                         description: "Memory, in GiB."
                         minimum: 0.01
                         type: number
+                      nodes:
+                        description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                        maximum: 256.0
+                        minimum: 1.0
+                        type: integer
+                      profile:
+                        description: "On Kubernetes, one of the administrator's named Pod settings."
+                        pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                        type: string
+                      slurm:
+                        description: "What it asks of Slurm, if it runs there."
+                        properties:
+                          account:
+                            description: The account to charge.
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                          partition:
+                            description: "The partition, or several with commas between."
+                            pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                            type: string
+                        type: object
                       tags:
                         description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                         items:
@@ -1113,6 +1260,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -1258,6 +1426,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -1362,6 +1551,27 @@ spec:
                               description: "Memory, in GiB."
                               minimum: 0.01
                               type: number
+                            nodes:
+                              description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                              maximum: 256.0
+                              minimum: 1.0
+                              type: integer
+                            profile:
+                              description: "On Kubernetes, one of the administrator's named Pod settings."
+                              pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                              type: string
+                            slurm:
+                              description: "What it asks of Slurm, if it runs there."
+                              properties:
+                                account:
+                                  description: The account to charge.
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                                partition:
+                                  description: "The partition, or several with commas between."
+                                  pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                  type: string
+                              type: object
                             tags:
                               description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                               items:
@@ -1476,6 +1686,27 @@ spec:
                           description: "Memory, in GiB."
                           minimum: 0.01
                           type: number
+                        nodes:
+                          description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                          maximum: 256.0
+                          minimum: 1.0
+                          type: integer
+                        profile:
+                          description: "On Kubernetes, one of the administrator's named Pod settings."
+                          pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                          type: string
+                        slurm:
+                          description: "What it asks of Slurm, if it runs there."
+                          properties:
+                            account:
+                              description: The account to charge.
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                            partition:
+                              description: "The partition, or several with commas between."
+                              pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                              type: string
+                          type: object
                         tags:
                           description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                           items:
@@ -1514,8 +1745,8 @@ spec:
                           type: string
                       type: object
                     scheduler:
-                      description: "`local` or `k8s`, which both mean wherever Forge itself runs."
-                      pattern: ^(local|k8s)$
+                      description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                      pattern: ^(local|k8s|slurm)$
                       type: string
                     secrets:
                       description: "The tenant's secrets, whose variables the step gets."
@@ -1610,6 +1841,27 @@ spec:
                                 description: "Memory, in GiB."
                                 minimum: 0.01
                                 type: number
+                              nodes:
+                                description: "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above."
+                                maximum: 256.0
+                                minimum: 1.0
+                                type: integer
+                              profile:
+                                description: "On Kubernetes, one of the administrator's named Pod settings."
+                                pattern: "^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$"
+                                type: string
+                              slurm:
+                                description: "What it asks of Slurm, if it runs there."
+                                properties:
+                                  account:
+                                    description: The account to charge.
+                                    pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                    type: string
+                                  partition:
+                                    description: "The partition, or several with commas between."
+                                    pattern: "^[A-Za-z0-9_][-A-Za-z0-9_.,]{0,127}$"
+                                    type: string
+                                type: object
                               tags:
                                 description: "Tags that the machine must all have. Only remote workers have tags, so the step waits for one."
                                 items:

@@ -17,7 +17,9 @@ from nexa_forge.runtime import is_json
 
 Fields = dict[str, Any]
 
-_HANDLER_FIELDS = {"uses", "in", "params", "resources", "image", "secrets", "cache", "retry", "timeout", "queue"}
+_HANDLER_FIELDS = frozenset(
+    {"uses", "in", "params", "resources", "image", "secrets", "cache", "retry", "timeout", "queue", "scheduler"}
+)
 
 
 class Destination(Protocol):

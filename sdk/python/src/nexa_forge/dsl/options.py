@@ -25,7 +25,7 @@ _BYTES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12, "Ki": 2**10, "
 
 STEP_OPTIONS = frozenset(
     {"retry", "delay", "timeout", "grace_period", "max_age", "queue", "priority", "concurrency", "rate_limits"}
-    | {"cache", "cache_hint", "metadata", "resources", "image", "secrets", "shards", "backend"}
+    | {"cache", "cache_hint", "metadata", "resources", "image", "secrets", "shards", "backend", "scheduler"}
 )
 PIPELINE_OPTIONS = frozenset(
     {"description", "schedule", "trigger", "budget_usd", "deadline", "parallelism", "metadata", "webhooks"}

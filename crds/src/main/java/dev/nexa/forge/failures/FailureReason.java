@@ -34,7 +34,7 @@ public enum FailureReason {
     @JsonProperty("SecretMissing")
     SECRET_MISSING(Fault.USER, "A secret that the step names does not exist"),
     @JsonProperty("QuotaExceeded")
-    QUOTA_EXCEEDED(Fault.USER, "The namespace's quota kept refusing the Pod"),
+    QUOTA_EXCEEDED(Fault.USER, "The namespace's quota could never admit the step"),
     @JsonProperty("BudgetExceeded")
     BUDGET_EXCEEDED(Fault.USER, "The tenant's month or the run has used up its budget"),
     @JsonProperty("PodRefused")
@@ -54,15 +54,15 @@ public enum FailureReason {
     @JsonProperty("Evicted")
     EVICTED(Fault.PASSING, "The Pod was evicted, by a drain or by its node"),
     @JsonProperty("Preempted")
-    PREEMPTED(Fault.PASSING, "The scheduler or Kueue gave the Pod's place to other work"),
+    PREEMPTED(Fault.PASSING, "Kubernetes, Kueue or Slurm gave the attempt's place to other work"),
     @JsonProperty("StuckTerminating")
     STUCK_TERMINATING(Fault.PASSING, "The Pod was told to stop and did not go"),
     @JsonProperty("StartTimeout")
-    START_TIMEOUT(Fault.PLATFORM, "The Pod got a node, but its containers did not start in time"),
+    START_TIMEOUT(Fault.PLATFORM, "The attempt got a node, but did not start in time"),
     @JsonProperty("InternalError")
     INTERNAL_ERROR(Fault.PLATFORM, "Forge itself failed; the job's log has the details"),
     @JsonProperty("Timeout")
-    TIMEOUT(Fault.USER, "The attempt ran for longer than its `timeout`"),
+    TIMEOUT(Fault.USER, "The attempt ran for longer than its `timeout`, or than Slurm's time limit"),
     @JsonProperty("Expired")
     EXPIRED(Fault.USER, "The job was still waiting at its `maxAge`"),
     @JsonProperty("DeadlineExceeded")
@@ -72,7 +72,9 @@ public enum FailureReason {
     @JsonProperty("DiskFull")
     DISK_FULL(Fault.USER, "The disk on which the step worked had no space left"),
     @JsonProperty("PublishFailed")
-    PUBLISH_FAILED(Fault.USER, "The Hub or S3 refused the checkpoint, or could not be reached");
+    PUBLISH_FAILED(Fault.USER, "The Hub or S3 refused the checkpoint, or could not be reached"),
+    @JsonProperty("NodeFailed")
+    NODE_FAILED(Fault.PASSING, "A node of the Slurm job failed");
 
     private enum Fault {
         USER,

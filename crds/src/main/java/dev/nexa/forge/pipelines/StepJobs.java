@@ -28,8 +28,8 @@ public final class StepJobs {
     private static final List<String> TEXT_FIELDS = JobFields.with(JobField.Rule.REFERENCES);
 
     /** The run acts on these fields of a step, so the step's Job does not get them. {@code backend} becomes a parameter. */
-    private static final Set<String> RUN_FIELDS = Set.of(
-            "id", "after", "when", "backend", "scheduler", "variants", Part.FALLBACK, Part.ON_SUCCESS, Part.ON_FAILURE);
+    private static final Set<String> RUN_FIELDS =
+            Set.of("id", "after", "when", "backend", "variants", Part.FALLBACK, Part.ON_SUCCESS, Part.ON_FAILURE);
 
     private StepJobs() {}
 

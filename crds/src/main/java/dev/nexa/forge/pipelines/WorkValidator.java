@@ -115,14 +115,7 @@ public record WorkValidator(Catalogue catalogue, InputCheck inputCheck) {
                     pointer + "/secrets",
                     stage.name() + " needs 'secrets' with your own credentials; create one with `forge secret set`"));
         }
-        boolean tagged =
-                work.resources() != null && !work.resources().wantedTags().isEmpty();
-        if (tagged && (Stages.inOtherImage(work) || !work.secrets().isEmpty() || Stages.changesRegistry(stage))) {
-            faults.add(
-                    new Fault(
-                            pointer + "/resources/tags",
-                            "tags choose a remote worker, and those take no step with an image or secrets, nor the registry's steps"));
-        }
+        new PlacementValidator(pointer, faults).check(work, stage);
         if (work.image() != null && !Stages.runsProgram(stage)) {
             faults.add(new Fault(pointer + "/image", "only a command or a python step takes an image"));
         }

@@ -30,6 +30,9 @@ public final class AgentProtocol {
     /** This variable is set when several processes work on one attempt in turn. */
     public static final String ID_VARIABLE = "FORGE_AGENT_ID";
 
+    /** Where this variable is set, the attempt's log goes to standard output too. */
+    public static final String ECHO_VARIABLE = "FORGE_AGENT_ECHO";
+
     /** Makes an endpoint listen on this port of every address, instead of on any free port of loopback. */
     public static final String PORT_VARIABLE = "FORGE_AGENT_PORT";
 

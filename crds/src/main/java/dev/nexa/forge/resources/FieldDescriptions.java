@@ -3,6 +3,8 @@ package dev.nexa.forge.resources;
 /** The descriptions of fields that several records have. */
 public final class FieldDescriptions {
     public static final String USES = "The stage, such as `train` or `command`. The reference lists them all.";
+    public static final String SCHEDULER =
+            "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's.";
     public static final String RETRY =
             "When and how often a failure is tried again. By default only lost attempts are.";
     public static final String DELAY = "How long it waits before it may start, as in `90s`, `15m` or `1h30m`.";

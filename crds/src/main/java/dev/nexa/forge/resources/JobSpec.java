@@ -15,6 +15,7 @@ import dev.nexa.forge.durations.Durations;
 import io.fabric8.crd.generator.annotation.PrinterColumn;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
 import io.fabric8.generator.annotation.Required;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.time.Duration;
@@ -122,7 +123,75 @@ public record JobSpec(
         @JsonPropertyDescription("While true, no attempt begins.")
         @JsonInclude(JsonInclude.Include.NON_DEFAULT)
         @JobField(NOT_IN_BODY)
-        boolean paused) {
+        boolean paused,
+
+        @JsonPropertyDescription(FieldDescriptions.SCHEDULER) @Pattern(JobSpec.SCHEDULERS) @Nullable
+        String scheduler) {
+    public static final String SLURM = "slurm";
+    public static final String SCHEDULERS = "^(local|k8s|slurm)$";
+
+    public JobSpec(
+            String uses,
+            Map<String, String> in,
+            @Nullable JsonNode params,
+            @Nullable ResourceRequest resources,
+            @Nullable String image,
+            List<String> secrets,
+            @Nullable Boolean cache,
+            @Nullable String cacheHint,
+            boolean cancel,
+            @Nullable RetryPolicy retry,
+            @Nullable String delay,
+            @Nullable String timeout,
+            @Nullable String gracePeriod,
+            @Nullable String maxAge,
+            @Nullable String queue,
+            @Nullable Integer priority,
+            @Nullable List<ConcurrencyLimit> concurrency,
+            @Nullable List<RateLimit> rateLimits,
+            @Nullable ForEach forEach,
+            @Nullable Integer shards,
+            @Nullable PipelineRef pipeline,
+            @Nullable StepWork onSuccess,
+            @Nullable StepWork onFailure,
+            @Nullable Map<String, String> metadata,
+            @Nullable List<Webhook> webhooks,
+            @Nullable String expireAfter,
+            @Nullable List<ConcurrencyLimit> within,
+            @Nullable JsonNode values,
+            boolean paused) {
+        this(
+                uses,
+                in,
+                params,
+                resources,
+                image,
+                secrets,
+                cache,
+                cacheHint,
+                cancel,
+                retry,
+                delay,
+                timeout,
+                gracePeriod,
+                maxAge,
+                queue,
+                priority,
+                concurrency,
+                rateLimits,
+                forEach,
+                shards,
+                pipeline,
+                onSuccess,
+                onFailure,
+                metadata,
+                webhooks,
+                expireAfter,
+                within,
+                values,
+                paused,
+                null);
+    }
 
     public JobSpec(
             String uses,

@@ -5,11 +5,16 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
+import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The resources that a step requests. The installation's defaults fill in the rest. */
+@RecordBuilder
 @JsonInclude(JsonInclude.Include.NON_NULL)
 @JsonIgnoreProperties(ignoreUnknown = true)
 public record ResourceRequest(
@@ -28,12 +33,36 @@ public record ResourceRequest(
         @JsonPropertyDescription(
                 "Tags that the machine must all have. Only remote workers have tags, so the step waits for one.")
         @Nullable
-        List<String> tags) {
+        List<String> tags,
+
+        @JsonPropertyDescription(
+                "How many machines run a `command` or `python` step together. Each gets the GPUs, memory and cores above.")
+        @Min(1)
+        @Max(256)
+        @Nullable
+        Integer nodes,
+
+        @JsonPropertyDescription("On Kubernetes, one of the administrator's named Pod settings.")
+        @Pattern("^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$")
+        @Nullable
+        String profile,
+
+        @JsonPropertyDescription("What it asks of Slurm, if it runs there.") @Nullable
+        SlurmRequest slurm) {
     public static final ResourceRequest ANY = new ResourceRequest(null, null, null, null);
 
     public ResourceRequest(
             @Nullable Integer gpu, @Nullable String gpuType, @Nullable Double memoryGb, @Nullable Double cpu) {
         this(gpu, gpuType, memoryGb, cpu, null);
+    }
+
+    public ResourceRequest(
+            @Nullable Integer gpu,
+            @Nullable String gpuType,
+            @Nullable Double memoryGb,
+            @Nullable Double cpu,
+            @Nullable List<String> tags) {
+        this(gpu, gpuType, memoryGb, cpu, tags, null, null, null);
     }
 
     /** Returns this request, with its gaps filled from another. */
@@ -45,7 +74,19 @@ public record ResourceRequest(
                 gpuType == null && !wantsNone ? defaults.gpuType : gpuType,
                 memoryGb == null ? defaults.memoryGb : memoryGb,
                 cpu == null ? defaults.cpu : cpu,
-                tags == null ? defaults.tags : tags);
+                tags == null ? defaults.tags : tags,
+                nodes == null ? defaults.nodes : nodes,
+                profile == null ? defaults.profile : profile,
+                slurm == null ? defaults.slurm : slurm.over(defaults.slurm));
+    }
+
+    public int nodeCount() {
+        return requireNonNullElse(nodes, 1);
+    }
+
+    /** Returns the GPUs of all its nodes. */
+    public long totalGpus() {
+        return (long) gpus() * nodeCount();
     }
 
     public List<String> wantedTags() {
@@ -63,6 +104,7 @@ public record ResourceRequest(
     public boolean covers(ResourceRequest request) {
         return gpus() == request.gpus()
                 && request.wantedTags().isEmpty()
+                && Objects.equals(profile, request.profile)
                 && (request.gpuType == null || request.gpuType.equalsIgnoreCase(gpuType))
                 && atLeast(memoryGb, request.memoryGb)
                 && atLeast(cpu, request.cpu);

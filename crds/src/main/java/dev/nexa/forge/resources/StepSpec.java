@@ -64,9 +64,7 @@ public record StepSpec(
         @Nullable
         String backend,
 
-        @JsonPropertyDescription("`local` or `k8s`, which both mean wherever Forge itself runs.")
-        @Pattern("^(local|k8s)$")
-        @Nullable
+        @JsonPropertyDescription(FieldDescriptions.SCHEDULER) @Pattern(JobSpec.SCHEDULERS) @Nullable
         String scheduler,
 
         @JsonPropertyDescription(FieldDescriptions.RETRY) @Nullable

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Records;
+import io.fabric8.generator.annotation.Pattern;
 import io.soabase.recordbuilder.core.RecordBuilder;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +54,25 @@ public record StepWork(
         String queue,
 
         @JsonPropertyDescription(FieldDescriptions.PIPELINE) @Nullable
-        PipelineRef pipeline) {
+        PipelineRef pipeline,
+
+        @JsonPropertyDescription(FieldDescriptions.SCHEDULER) @Pattern(JobSpec.SCHEDULERS) @Nullable
+        String scheduler) {
+
+    public StepWork(
+            @Nullable String uses,
+            @Nullable Map<String, String> in,
+            @Nullable JsonNode params,
+            @Nullable ResourceRequest resources,
+            @Nullable String image,
+            @Nullable List<String> secrets,
+            @Nullable Boolean cache,
+            @Nullable RetryPolicy retry,
+            @Nullable String timeout,
+            @Nullable String queue,
+            @Nullable PipelineRef pipeline) {
+        this(uses, in, params, resources, image, secrets, cache, retry, timeout, queue, pipeline, null);
+    }
 
     /** Converts it to a step with this id. */
     public StepSpec asStep(String id) {

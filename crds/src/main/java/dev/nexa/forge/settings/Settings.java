@@ -9,7 +9,10 @@ import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
+import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.resources.ResourceRequestBuilder;
+import dev.nexa.forge.resources.SlurmRequest;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.sources.Sources;
@@ -19,6 +22,7 @@ import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.yaml.YamlFile;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
+import io.fabric8.generator.annotation.Pattern;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -81,7 +85,15 @@ public record Settings(
         @JsonPropertyDescription(
                 "The HTTP proxy for calls to teachers and judges. By default they are called directly.")
         @Nullable
-        TeacherProxy teacherProxy) {
+        TeacherProxy teacherProxy,
+
+        @JsonPropertyDescription("The `scheduler` of steps that name none. `slurm` is for local mode.")
+        @Pattern(JobSpec.SCHEDULERS)
+        @Default("local")
+        String scheduler,
+
+        @JsonPropertyDescription("How local mode submits steps to Slurm.") @Default("{}")
+        SlurmSettings slurm) {
 
     public Settings(
             List<CatalogueModel> models,
@@ -111,7 +123,9 @@ public record Settings(
                 benchmarks,
                 queues,
                 expireAfter,
-                null);
+                null,
+                "local",
+                SlurmSettings.STANDARD);
     }
 
     public Settings(
@@ -206,6 +220,11 @@ public record Settings(
                 throw new IllegalArgumentException(
                         "stageDefaults: " + NearMatch.unknown("stage", stage, Stages.onMachines()));
             }
+            if (requireNonNullElse(stageDefaults.get(stage), ResourceRequest.ANY)
+                            .nodeCount()
+                    > 1) {
+                throw new IllegalArgumentException("stageDefaults: 'nodes' is for a step to set");
+            }
         }
     }
 
@@ -225,6 +244,19 @@ public record Settings(
     public ResourceRequest resourcesFor(Stage<?> stage, @Nullable ResourceRequest asked) {
         return requireNonNullElse(asked, ResourceRequest.ANY)
                 .over(stageDefaults.getOrDefault(stage.name(), ResourceRequest.ANY));
+    }
+
+    /** Returns what each attempt of the job gets. It has {@code slurm} exactly if it runs there. */
+    public ResourceRequest resourcesFor(JobSpec job) {
+        Stage<?> stage = Stages.find(job.uses()).orElse(Stages.COMMAND);
+        ResourceRequest needs = resourcesFor(stage, job.resources());
+        boolean onSlurm = requireNonNullElse(job.scheduler(), scheduler).equals(JobSpec.SLURM)
+                && Stages.fitsSlurm(stage)
+                && !Stages.inOtherImage(job);
+        SlurmRequest defaults = new SlurmRequest(slurm.partition(), slurm.account());
+        return ResourceRequestBuilder.builder(needs)
+                .slurm(onSlurm ? requireNonNullElse(needs.slurm(), defaults).over(defaults) : null)
+                .build();
     }
 
     /** Returns every price book by its name. */

@@ -84,6 +84,11 @@ public final class Stages {
         return stage.has(Trait.CHANGES_REGISTRY);
     }
 
+    /** An endpoint outlives any allocation, and the registry's steps are only a call to the API server. */
+    public static boolean fitsSlurm(Stage<?> stage) {
+        return !stage.has(Trait.STARTS_ENDPOINT) && !changesRegistry(stage);
+    }
+
     /** Returns whether the job runs code that was installed on its worker, which no cache key can cover. */
     public static boolean runsWorkersOwnCode(JobSpec job) {
         return find(job.uses()).filter(JAVA::equals).isPresent() && !job.in().containsKey(JavaParams.CODE);

@@ -31,7 +31,6 @@ class StepFieldsTest {
             "after",
             "when",
             "backend",
-            "scheduler",
             "forEach",
             "pipeline",
             "onSuccess",

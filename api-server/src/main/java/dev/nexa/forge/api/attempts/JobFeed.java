@@ -7,6 +7,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.CommandLogs;
+import dev.nexa.forge.protocol.GroupMember;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Phase;
@@ -119,18 +120,19 @@ public class JobFeed {
     /** Returns all that a job's agents have logged, oldest first, with the time at which each line arrived. */
     public List<TimedLine> timedLog(Job job) {
         return job.status().attempts().stream()
-                .flatMap(attempt -> logs.findTail(job.uid(), attempt.number(), -1, Integer.MAX_VALUE).stream()
-                        .map(line -> new TimedLine(
-                                line.attempt(),
-                                line.line(),
-                                requireNonNullElse(line.receivedAt(), attempt.createdAt()),
-                                line.text())))
+                .flatMap(attempt ->
+                        logs.findTail(job.uid(), attempt.number(), -1, Long.MAX_VALUE, Integer.MAX_VALUE).stream()
+                                .map(line -> new TimedLine(
+                                        line.attempt(),
+                                        line.line(),
+                                        requireNonNullElse(line.receivedAt(), attempt.createdAt()),
+                                        line.text())))
                 .toList();
     }
 
     /** Tracks a reader's position in a job's log. */
     public static final class Cursor {
-        private final Map<Integer, Long> lastLines = new HashMap<>();
+        private final Map<List<Integer>, Long> lastLines = new HashMap<>();
         private final Set<Integer> containersRead = new HashSet<>();
     }
 
@@ -144,11 +146,18 @@ public class JobFeed {
                     && lines.addAll(commandLogs.lines(job.tenant(), job.uid(), number))) {
                 cursor.containersRead.add(number);
             }
-            // At least one line is read, so that the cursor reaches the end of the log.
-            for (LogRepository.LogLine line :
-                    logs.findTail(job.uid(), number, cursor.lastLines.getOrDefault(number, -1L), Math.max(1, tail))) {
-                cursor.lastLines.put(number, line.line());
-                lines.add(line.text());
+            // Rank 0 comes last, so that a short tail has its lines.
+            int nodes = attempt.resources().nodeCount();
+            for (int rank = nodes - 1; rank >= 0; rank--) {
+                List<Integer> writer = List.of(number, rank);
+                long first = rank * GroupMember.LOG_LINES;
+                long after = cursor.lastLines.getOrDefault(writer, first - 1);
+                long before = rank == nodes - 1 ? Long.MAX_VALUE : first + GroupMember.LOG_LINES;
+                // At least one line is read, so that the cursor reaches the end of the log.
+                for (LogRepository.LogLine line : logs.findTail(job.uid(), number, after, before, Math.max(1, tail))) {
+                    cursor.lastLines.put(writer, line.line());
+                    lines.add(line.text());
+                }
             }
         }
         return lines.subList(Math.max(0, lines.size() - tail), lines.size());

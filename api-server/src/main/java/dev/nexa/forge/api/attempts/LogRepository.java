@@ -29,12 +29,12 @@ interface LogRepository extends GenericRepository<LogRepository.LogLine, Void> {
     """)
     void append(String jobUid, int attempt, long firstLine, String[] texts, Instant now);
 
-    /** Returns the newest {@code limit} lines after line {@code after}, oldest first. */
+    /** Returns the newest {@code limit} lines between two lines, oldest first. */
     @Query("""
     select * from (
-      select * from log_lines where job_uid = :jobUid and attempt = :attempt and line > :after
+      select * from log_lines where job_uid = :jobUid and attempt = :attempt and line > :after and line < :before
       order by line desc limit :limit) newest
     order by line
     """)
-    List<LogLine> findTail(String jobUid, int attempt, long after, int limit);
+    List<LogLine> findTail(String jobUid, int attempt, long after, long before, int limit);
 }

@@ -2,6 +2,7 @@ package dev.nexa.forge.api.billing;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.api.attempts.GroupRepository;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
@@ -28,10 +29,12 @@ public final class RunningUsage {
     private static final double SECONDS_PER_HOUR = 3600;
 
     private final RunningUsageRepository repository;
+    private final GroupRepository groups;
 
     record LastHeartbeat(Instant at, Usage counted) {}
 
-    RunningUsage(RunningUsageRepository repository) {
+    RunningUsage(RunningUsageRepository repository, GroupRepository groups) {
+        this.groups = groups;
         this.repository = repository;
     }
 
@@ -59,9 +62,12 @@ public final class RunningUsage {
         ResourceRequest asked = attempt.resources();
         Usage usage = UsageBuilder.builder(heard.counted())
                 .durationSec(seconds)
-                .gpuHours(asked.gpus() * seconds / SECONDS_PER_HOUR)
+                .gpuHours(asked.totalGpus() * seconds / SECONDS_PER_HOUR)
                 .gpuType(asked.gpus() > 0 ? asked.gpuType() : null)
-                .coreHours(asked.gpus() > 0 ? 0 : requireNonNullElse(asked.cpu(), 1.0) * seconds / SECONDS_PER_HOUR)
+                .coreHours(
+                        asked.gpus() > 0
+                                ? 0
+                                : requireNonNullElse(asked.cpu(), 1.0) * asked.nodeCount() * seconds / SECONDS_PER_HOUR)
                 .build()
                 .within(time);
         return remote == null ? usage : remote.bound(usage);
@@ -79,5 +85,9 @@ public final class RunningUsage {
 
     void forget(Job job) {
         repository.deleteById(job.uid());
+        if (job.status().attempts().stream()
+                .anyMatch(attempt -> attempt.resources().nodeCount() > 1)) {
+            groups.deleteByJobUid(job.uid());
+        }
     }
 }

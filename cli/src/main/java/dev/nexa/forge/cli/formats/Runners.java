@@ -78,11 +78,6 @@ record Runners(String pipeline, List<StepDraft> steps, Catalogue catalogue, Step
                             .orElse("input");
             step.move("/in", "/in/" + port);
         }
-        if (step.at("/scheduler").asText().equals("slurm")) {
-            step.refuse(
-                    "/scheduler",
-                    "slurm is not supported; use local or k8s, or start `forge worker` within a Slurm job");
-        }
         if (!step.is(Stages.DEPLOY)
                 && step.has("/params/dry_run")
                 && !step.take("/params/dry_run").asText().matches("(?i)false|no|off")) {

@@ -148,7 +148,7 @@ class NexaComputeFileTest {
                   steps: ""
                     - id: "train"
                       uses: "runners.train"
-                      scheduler: "slurm"
+                      scheduler: "pbs"
                       params: ""
                         model: "nexa-psi-10b"
                         dataset: "imdb"
@@ -162,7 +162,7 @@ class NexaComputeFileTest {
                 .zipSatisfy(
                         List.of(
                                 "p.yaml:3: pipeline.retries: unknown field",
-                                "p.yaml:7: pipeline.steps[0].scheduler: slurm is not supported",
+                                "p.yaml:7: pipeline.steps[0].scheduler: ",
                                 "p.yaml:9: pipeline.steps[0].params.model: 'nexa-psi-10b' does not ship with Forge",
                                 "p.yaml:10: pipeline.steps[0].params.dataset: 'imdb' is no file",
                                 "p.yaml:11: pipeline.steps[0].params.lr: expected a number",

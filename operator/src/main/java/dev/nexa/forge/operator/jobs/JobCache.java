@@ -25,6 +25,7 @@ import dev.nexa.forge.resources.JobStatus;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
+import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.Trait;
@@ -65,6 +66,17 @@ public final class JobCache {
         }
         if (stage.has(Trait.CACHED_BY_MACHINE)) {
             facts.set("resources", Json.CAMEL.valueToTree(job.resources()));
+        }
+        ResourceRequest needs = installation.settings().resourcesFor(job);
+        if (needs.nodeCount() > 1) {
+            facts.put("nodes", needs.nodeCount()).put("gpus", needs.gpus());
+        }
+        if (needs.slurm() != null && stage.has(Trait.CACHED_BY_MACHINE)) {
+            facts.put("partition", needs.slurm().partition());
+        }
+        if (needs.profile() != null) {
+            // It may set variables and mount volumes.
+            facts.put("profile", needs.profile());
         }
         job.secrets().forEach(facts.putArray("secrets")::add);
         ObjectNode hashes = facts.putObject("inputs");

@@ -21,12 +21,23 @@ import java.util.function.Function;
  */
 public record Capacity(
         Settings settings, Queues queues, int slots, Function<ResourceRequest, Optional<String>> lacking) {
+    private static final int SLURM_SLOTS = 1000;
+
     Capacity servingAll() {
-        return new Capacity(settings, new Queues(List.of("*"), queues.maxJobs(), queues.maxGpus()), slots, lacking);
+        return new Capacity(
+                settings,
+                new Queues(List.of("*"), queues.maxJobs(), queues.maxGpus(), queues.tenantGpus()),
+                slots,
+                lacking);
     }
 
-    int maxJobs() {
-        return requireNonNullElse(queues.maxJobs(), slots);
+    /** Without {@code queues.maxJobs}, Slurm jobs have slots of their own, as they take nothing of this machine. */
+    boolean apart(ResourceRequest needs) {
+        return queues.maxJobs() == null && needs.slurm() != null;
+    }
+
+    int maxJobs(ResourceRequest needs) {
+        return apart(needs) ? SLURM_SLOTS : requireNonNullElse(queues.maxJobs(), slots);
     }
 
     int maxGpus() {
@@ -38,9 +49,7 @@ public record Capacity(
         return job.status()
                 .latestAttempt()
                 .map(Attempt::resources)
-                .orElseGet(() -> settings.resourcesFor(
-                        Stages.find(job.getSpec().uses()).orElse(Stages.COMMAND),
-                        job.getSpec().resources()));
+                .orElseGet(() -> settings.resourcesFor(job.getSpec()));
     }
 
     /** A deploy step's resources are its endpoint's. */

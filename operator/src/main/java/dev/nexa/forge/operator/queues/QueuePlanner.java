@@ -36,6 +36,7 @@ final class QueuePlanner {
     private final Map<String, TenantQueue> queues = new TreeMap<>();
     private final QueuePlan decisions;
     private int running;
+    private int runningApart;
     private long gpus;
     /** Once a job waits for GPUs, those behind it do too, or small ones could keep a large one out forever. */
     private boolean gpusAwaited;
@@ -47,6 +48,8 @@ final class QueuePlanner {
                 new PriorityQueue<>(Comparator.comparing(Queue::element, QueuedJob.ORDER));
 
         private int running;
+        private long gpus;
+        private boolean gpusAwaited;
         private final String tenant;
         private Instant lastServed;
 
@@ -198,13 +201,23 @@ final class QueuePlanner {
     }
 
     private QueueDecision inInstallation(TenantQueue queue, Job job, ResourceRequest needs) {
-        int wanted = Capacity.taken(job, needs).gpus();
+        long wanted = Capacity.taken(job, needs).totalGpus();
+        int allowed = capacity.queues().maxGpusOf(job.tenant());
+        if (wanted > allowed) {
+            return new QueueDecision.Wait("waiting for a worker: it asks for " + wanted
+                    + " GPUs, and the setting queues.tenantGpus gives its tenant " + allowed);
+        }
         if (wanted > capacity.maxGpus()) {
             return new QueueDecision.Wait("waiting for a worker: it asks for " + wanted
                     + " GPUs, and the setting queues.maxGpus is " + capacity.maxGpus());
         }
-        if (running >= capacity.maxJobs()) {
-            return new QueueDecision.Wait("waiting for one of the installation's " + capacity.maxJobs() + " slots");
+        if ((capacity.apart(needs) ? runningApart : running) >= capacity.maxJobs(needs)) {
+            return new QueueDecision.Wait(
+                    "waiting for one of the installation's " + capacity.maxJobs(needs) + " slots");
+        }
+        if (wanted > 0 && (queue.gpusAwaited || queue.gpus + wanted > allowed)) {
+            queue.gpusAwaited = true;
+            return new QueueDecision.Wait("waiting for " + wanted + " of its tenant's " + allowed + " GPUs");
         }
         if (wanted > 0 && (gpusAwaited || gpus + wanted > capacity.maxGpus())) {
             gpusAwaited = true;
@@ -218,8 +231,14 @@ final class QueuePlanner {
 
     private void occupy(TenantQueue queue, Job job, ResourceRequest needs) {
         queue.running++;
-        running++;
-        gpus += Capacity.taken(job, needs).gpus();
+        if (capacity.apart(needs)) {
+            runningApart++;
+        } else {
+            running++;
+        }
+        long taken = Capacity.taken(job, needs).totalGpus();
+        queue.gpus += taken;
+        gpus += taken;
     }
 
     private List<Worker> fitting(Job job, ResourceRequest needs, boolean warmToo) {

@@ -37,6 +37,7 @@ record QueuedJob(Job job, ResourceKey key, int priority, Instant createdAt, Stri
                         LimitUsage.askedBy(job),
                         capacity.needs(job),
                         WorkerMatcher.needsOwnPod(spec),
+                        WorkerMatcher.profileOf(job),
                         Shards.isPart(spec),
                         QueuePlanner.stalled(job),
                         needsFreshPod(job),

@@ -30,13 +30,23 @@ final class WorkerMatcher {
                     && worker.getSpec().offered().covers(needs);
         }
         return takes(machine, job)
+                && profileOf(job) == null
                 && has(machine, worker.getSpec().offered(), needs)
                 && needs.wantedTags().stream()
                         .allMatch(tag -> machine.tags().stream().anyMatch(tag::equalsIgnoreCase));
     }
 
     static boolean needsOwnPod(JobSpec job) {
-        return Stages.inOtherImage(job) || !job.secrets().isEmpty();
+        return Stages.inOtherImage(job)
+                || !job.secrets().isEmpty()
+                || JobSpec.SLURM.equals(job.scheduler())
+                || requireNonNullElse(job.resources(), ResourceRequest.ANY).nodeCount() > 1;
+    }
+
+    /** A profile that the step itself names may bring volumes, which a remote machine lacks. */
+    static @Nullable String profileOf(Job job) {
+        return requireNonNullElse(job.getSpec().resources(), ResourceRequest.ANY)
+                .profile();
     }
 
     /** Forge's agent fetches its inputs from Forge. */

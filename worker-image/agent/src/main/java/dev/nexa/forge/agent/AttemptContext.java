@@ -122,10 +122,10 @@ final class AttemptContext extends AgentModels implements StepContext {
                 .map(prices -> prices.charge(units, timed).total());
     }
 
-    /** Adds so many seconds on the attempt's GPUs, or else on its cores. */
+    /** Adds so many seconds on the GPUs of all the attempt's nodes, or else on their cores. */
     Usage withMachineTime(Usage counted, double seconds, int defaultCores) {
         ResourceRequest resources = assignment.resources();
-        double hours = seconds / SECONDS_PER_HOUR;
+        double hours = resources.nodeCount() * seconds / SECONDS_PER_HOUR;
         int gpus = gpus();
         double cores = resources.cpu() != null ? resources.cpu() : defaultCores;
         return UsageBuilder.builder(counted)

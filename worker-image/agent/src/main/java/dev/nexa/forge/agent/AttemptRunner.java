@@ -38,6 +38,7 @@ import java.util.stream.Stream;
 final class AttemptRunner {
     private final ApiClient server;
     private final Workspace workspace;
+    private final NodeGroup group;
     private final Assignment assignment;
     private final Redaction redaction;
     private final Heartbeats heartbeats;
@@ -54,10 +55,11 @@ final class AttemptRunner {
     AttemptRunner(ApiClient server, Workspace workspace, String agentId) throws InterruptedException {
         this.server = server;
         this.workspace = workspace;
+        group = NodeGroup.join(server, agentId);
         assignment = server.post("/claim", new Claim(agentId), Assignment.class);
         limit = new AttemptTimeout(assignment);
         redaction = new Redaction(assignment.secrets().values());
-        heartbeats = new Heartbeats(server, redaction, localTry.firstLine());
+        heartbeats = new Heartbeats(server, redaction, localTry.firstLine() + group.firstLine(), group.prefix());
         transfers = new Transfers(server, heartbeats::progress);
         context = new AttemptContext(assignment, workspace, server, heartbeats);
         isCommand = Stages.find(assignment.uses()).filter(Stages::runsProgram).isPresent();
@@ -80,10 +82,10 @@ final class AttemptRunner {
             }
             StepResult result = work();
             // A program that exits cleanly at the timeout's signal has still not done its work.
-            return limit.passed() ? Optional.empty() : Optional.of(succeeded(result));
+            return limit.passed() ? Optional.empty() : succeeded(result);
         });
         worked.run();
-        finish(report);
+        end(report);
         if (limit.stuck()) {
             Agent.exit("The step did not stop at its timeout", WorkerProtocol.ATTEMPT_OVER);
         }
@@ -106,10 +108,10 @@ final class AttemptRunner {
 
     /** Runs the phase after that container has succeeded. */
     void collect() throws InterruptedException {
-        finish(guarded(() -> Optional.of(succeeded(
+        end(guarded(() -> succeeded(
                 isCommand
                         ? new CommandStep(workspace, assignment.secrets()).collect()
-                        : axolotl().collect(context.gpus())))));
+                        : axolotl().collect(context.gpus()))));
     }
 
     private AxolotlTraining axolotl() {
@@ -120,8 +122,19 @@ final class AttemptRunner {
         Optional<Report> run() throws IOException, InterruptedException;
     }
 
+    private void end(Optional<Report> report) throws InterruptedException {
+        finish(report);
+        if (report.isEmpty() && !group.leads() && !GracefulShutdown.begun()) {
+            group.awaitLeader();
+        }
+    }
+
     private void finish(Optional<Report> report) throws InterruptedException {
+        if (report.map(Report::reason).isPresent()) {
+            group.beforeFailing();
+        }
         heartbeats.finish();
+        GracefulShutdown.awaitLateSignal();
         if (report.isPresent() && !GracefulShutdown.begun()) {
             server.post("/result", report.get().redacted(redaction));
         }
@@ -134,10 +147,24 @@ final class AttemptRunner {
         heartbeats.progress(Progress.of("running"));
     }
 
-    private Report succeeded(StepResult result) throws IOException, InterruptedException {
+    /** Returns the report, which only the leader of a group has. */
+    private Optional<Report> succeeded(StepResult result) throws IOException, InterruptedException {
+        if (!group.leads()) {
+            try (Stream<Path> written = Files.list(workspace.outputs())) {
+                written.forEach(path -> heartbeats.log(
+                        "The output '" + path.getFileName() + "' is not kept: the step's outputs are those of node 0"));
+            }
+            return Optional.empty();
+        }
+        group.awaitOthers();
         Usage usage = timed(result.usage());
-        return new Report(
-                null, null, isCommand ? 0 : null, Json.SNAKE.valueToTree(result.result()), usage, storeOutputs(result));
+        return Optional.of(new Report(
+                null,
+                null,
+                isCommand ? 0 : null,
+                Json.SNAKE.valueToTree(result.result()),
+                usage,
+                storeOutputs(result)));
     }
 
     private Optional<Report> inTime(AttemptPhase phase) throws InterruptedException {
@@ -161,7 +188,7 @@ final class AttemptRunner {
             return runUnlessTransient(phase);
         } catch (CommandStep.Failed e) {
             return Optional.of(
-                    Report.failure(e.reason(), String.valueOf(e.getMessage()), e.exitCode(), timed(Usage.NONE)));
+                    Report.failure(e.reason(), group.prefix() + e.getMessage(), e.exitCode(), timed(Usage.NONE)));
         } catch (StepFailure e) {
             return failure(e.reason(), String.valueOf(e.getMessage()));
         } catch (OutOfMemoryError e) {
@@ -248,7 +275,7 @@ final class AttemptRunner {
 
     private Optional<Report> failure(FailureReason reason, String message) {
         heartbeats.log(reason.label() + ": " + message);
-        return Optional.of(Report.failure(reason, message, null, timed(Usage.NONE)));
+        return Optional.of(Report.failure(reason, group.prefix() + message, null, timed(Usage.NONE)));
     }
 
     /** Built-in stages use every core that they see. A user's code counts as one unless it asks for more. */

@@ -90,10 +90,10 @@ final class CommandStep {
         this.workspace = workspace;
     }
 
-    StepResult run(CommandParams params, StepContext context, Consumer<Process> started)
+    StepResult run(CommandParams params, AttemptContext context, Consumer<Process> started)
             throws IOException, InterruptedException {
         requireGpuIfAsked(context);
-        Process process = start(params);
+        Process process = start(params, context);
         started.accept(process);
         Thread reader = new Thread(() -> follow(process, context), "command-output");
         reader.setDaemon(true);
@@ -156,7 +156,7 @@ final class CommandStep {
     }
 
     /** The program gets its own process group, so that a script which signals its group does not end the attempt. */
-    private Process start(CommandParams params) throws IOException {
+    private Process start(CommandParams params, AttemptContext context) throws IOException {
         ProcessBuilder builder = new ProcessBuilder(ProcessGuard.around(params.command()))
                 .directory(workspace.scratch().toFile())
                 .redirectErrorStream(true);
@@ -171,6 +171,7 @@ final class CommandStep {
                 environment.put(name, value);
             }
         });
+        environment.putAll(NodeGroup.variables(context.gpus()));
         environment.putAll(params.env());
         environment.putAll(CommandParams.variables(workspace.root().toString()));
         return builder.start();

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a user's code its grace period when this process must exit, as it does when the job is cancelled. */
 final class GracefulShutdown {
+    private static final long SIGNAL_DELAY_MILLIS = 500;
+
     private static volatile @Nullable RunningTask current;
     private static volatile boolean begun;
 
@@ -30,13 +32,21 @@ final class GracefulShutdown {
         return begun;
     }
 
+    /** Slurm signals all the processes of a job, so a program may end by a signal that has yet to reach its agent. */
+    static void awaitLateSignal() throws InterruptedException {
+        if (System.getenv("SLURM_JOB_ID") != null) {
+            Thread.sleep(SIGNAL_DELAY_MILLIS);
+        }
+    }
+
     /** Returns once the code has ended, or its grace period is over. */
     static synchronized void stopAndWait() {
         RunningTask last = current;
-        if (last == null || begun || !last.running().getAsBoolean()) {
+        boolean again = begun;
+        begun = true;
+        if (last == null || again || !last.running().getAsBoolean()) {
             return;
         }
-        begun = true;
         last.askToStop().run();
         last.ended()
                 .thenApply(any -> true)

@@ -1,5 +1,6 @@
 package dev.nexa.forge.agent;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.prices.Usage;
@@ -7,6 +8,9 @@ import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.secrets.Redaction;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintStream;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -27,7 +31,13 @@ final class Heartbeats {
     private static final int MAX_LINE_LENGTH = 8_000;
     private static final int CHARACTERS_PER_CALL = 400_000;
 
+    /** Unlike {@code System.out}, this is never redirected into the log. */
+    private static final @Nullable PrintStream ECHO = System.getenv(AgentProtocol.ECHO_VARIABLE) == null
+            ? null
+            : new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8);
+
     private final ApiClient server;
+    private final String prefix;
     private final Redaction redaction;
     private final CountDownLatch finishing = new CountDownLatch(1);
     private final Thread thread = new Thread(this::beat, "heartbeats");
@@ -38,7 +48,8 @@ final class Heartbeats {
     private long logged;
     private long nextLine;
 
-    Heartbeats(ApiClient server, Redaction redaction, long firstLine) {
+    Heartbeats(ApiClient server, Redaction redaction, long firstLine, String prefix) {
+        this.prefix = prefix;
         this.redaction = redaction;
         this.nextLine = firstLine;
         this.server = server;
@@ -66,7 +77,10 @@ final class Heartbeats {
     synchronized void log(String text) {
         for (String whole : redaction.apply(text).split("\n", -1)) {
             String line = whole.length() > MAX_LINE_LENGTH ? whole.substring(0, MAX_LINE_LENGTH) + " [cut]" : whole;
-            (++logged <= MAX_LINES ? unsent : overflow).add(line);
+            if (ECHO != null) {
+                ECHO.println(line);
+            }
+            (++logged <= MAX_LINES ? unsent : overflow).add(prefix + line);
             if (overflow.size() > KEPT_OF_THE_REST) {
                 overflow.remove();
             }

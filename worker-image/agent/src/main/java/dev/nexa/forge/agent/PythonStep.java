@@ -48,7 +48,7 @@ record PythonStep(Workspace workspace, Assignment assignment) {
                         .toString());
     }
 
-    StepResult run(StepContext context, AttemptTimeout limit) throws IOException, InterruptedException {
+    StepResult run(AttemptContext context, AttemptTimeout limit) throws IOException, InterruptedException {
         prepare();
         String python = requireNonNullElse(System.getenv(PYTHON_VARIABLE), "python3");
         try {
