@@ -61,9 +61,7 @@ public final class ChildProcess {
                         guarded ? ProcessGuard.around(command) : ProcessGuard.apart(command))
                 .directory(work.toFile())
                 .redirectErrorStream(true);
-        builder.environment().remove("NEXA_FORGE_API_KEY");
-        Storage.hideFrom(builder.environment());
-        builder.environment().keySet().removeIf(name -> name.startsWith(OutsideTeacher.KEY_PREFIX));
+        hideCredentials(builder.environment());
         builder.environment().putAll(variables);
         builder.environment().put(AgentProtocol.WORK_VARIABLE, work.toString());
         process = builder.start();
@@ -71,6 +69,13 @@ public final class ChildProcess {
         Thread reader = new Thread(() -> follow(work, changed), "output-" + work.getFileName());
         reader.setDaemon(true);
         reader.start();
+    }
+
+    /** Takes the server's own keys out of an agent's environment. */
+    static void hideCredentials(Map<String, String> environment) {
+        environment.remove("NEXA_FORGE_API_KEY");
+        Storage.hideFrom(environment);
+        environment.keySet().removeIf(name -> name.startsWith(OutsideTeacher.KEY_PREFIX));
     }
 
     Optional<String> address() {

@@ -38,7 +38,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     private final List<Started> leaving = new ArrayList<>();
 
     /** {@code grace} is zero for work that has no cleaning up to do. */
-    private record Started(Grant grant, ChildProcess process, Duration grace) {}
+    private record Started(Grant grant, List<ChildProcess> processes, Duration grace) {}
 
     public ProcessLauncher(AgentCommand agent, LocalMachine machine, ReconcileQueue wakeups, Clock clock) {
         this.agent = agent;
@@ -86,14 +86,22 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
                     key,
                     new Started(
                             grant,
-                            Stages.runsProgram(Stages.get(job.getSpec().uses()))
-                                    ? warm.start(grant, changed)
-                                    : agent.start("attempt", grant, changed),
+                            agents(job, attempt.resources().nodeCount(), grant, changed),
                             Stages.cleansUp(job.getSpec()) ? job.getSpec().grace() : Duration.ZERO));
             return new Observation.Running();
         } catch (IOException e) {
             return new Observation.Ended(FailureReason.INTERNAL_ERROR, "cannot start the agent: " + e.getMessage());
         }
+    }
+
+    private List<ChildProcess> agents(Job job, int nodes, Grant grant, Runnable changed) throws IOException {
+        if (nodes > 1) {
+            return agent.startGroup(grant, nodes, changed);
+        }
+        return List.of(
+                Stages.runsProgram(Stages.get(job.getSpec().uses()))
+                        ? warm.start(grant, changed)
+                        : agent.start("attempt", grant, changed));
     }
 
     @Override
@@ -102,8 +110,11 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         if (started == null || !started.grant().equals(Grant.of(job, attempt.number()))) {
             return new Observation.Absent();
         }
-        ChildProcess process = started.process();
-        if (!process.ended()) {
+        ChildProcess process = started.processes().stream()
+                .filter(ChildProcess::ended)
+                .findFirst()
+                .orElse(null);
+        if (process == null) {
             return new Observation.Running();
         }
         String output = process.lastOutput().isEmpty() ? "" : "; its last output:\n" + process.lastOutput();
@@ -119,9 +130,9 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
     public synchronized void stop(ResourceKey job) {
 
         Started started = attempts.remove(job);
-        if (started != null && !warm.release(started.process(), started.grant())) {
-            started.process().stopWithin(started.grace());
-            leaving.removeIf(earlier -> earlier.process().ended());
+        if (started != null && !warm.release(started.processes().get(0), started.grant())) {
+            started.processes().forEach(process -> process.stopWithin(started.grace()));
+            leaving.removeIf(earlier -> earlier.processes().stream().allMatch(ChildProcess::ended));
             leaving.add(started);
         }
     }
@@ -153,7 +164,7 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         List<ChildProcess> serving = new ArrayList<>(endpoints.processes());
         serving.addAll(warm.processes());
         serving.forEach(ChildProcess::stop);
-        leaving.forEach(started -> started.process().awaitEnd(started.grace()));
+        leaving.forEach(started -> started.processes().forEach(process -> process.awaitEnd(started.grace())));
         serving.forEach(ChildProcess::awaitEnd);
     }
 }

@@ -37,7 +37,7 @@ public final class HomeArchive {
     private static final String UNPACKING = ".restoring";
     private static final String DATABASE = "database/initialised";
     private static final Pattern LEFT_OUT = Pattern.compile(
-            "(work|worker)(/.*)?|lock|server\\.json|forge\\.log.*|\\.[^/]*\\.tmp|database/data/postmaster\\.(pid|opts)");
+            "(work|worker|slurm)(/.*)?|lock|server\\.json|forge\\.log.*|\\.[^/]*\\.tmp|database/data/postmaster\\.(pid|opts)");
     private static final int BUFFER = 1 << 16;
 
     private HomeArchive() {}

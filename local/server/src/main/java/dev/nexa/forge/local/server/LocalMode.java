@@ -9,12 +9,15 @@ import dev.nexa.forge.host.hub.HubEnvironment;
 import dev.nexa.forge.local.runtime.AgentCommand;
 import dev.nexa.forge.local.runtime.ControlLoop;
 import dev.nexa.forge.local.runtime.LocalDatabase;
+import dev.nexa.forge.local.runtime.LocalLaunchers;
 import dev.nexa.forge.local.runtime.LocalLog;
 import dev.nexa.forge.local.runtime.LocalMachine;
 import dev.nexa.forge.local.runtime.ProcessLauncher;
+import dev.nexa.forge.local.runtime.SlurmLauncher;
 import dev.nexa.forge.local.runtime.TableResources;
 import dev.nexa.forge.operator.Reconcilers;
 import dev.nexa.forge.operator.installation.Installation;
+import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.operator.telemetry.ObservedResources;
 import dev.nexa.forge.platform.models.HubTokens;
@@ -112,8 +115,16 @@ public final class LocalMode implements AutoCloseable {
 
             Distribution distribution = Distribution.current();
             ControlLoop loop = new ControlLoop(resources, clock);
-            ProcessLauncher launcher = keep(new ProcessLauncher(
+            ProcessLauncher processes = keep(new ProcessLauncher(
                     new AgentCommand(distribution.agent(), url(), tokens, work), LocalMachine.detect(), loop, clock));
+            SlurmLauncher slurm = keep(new SlurmLauncher(
+                    new AgentCommand(
+                            distribution.agent(), url(), tokens, home.root().resolve("slurm")),
+                    settings.slurm(),
+                    lasting,
+                    loop,
+                    clock));
+            Launcher launcher = new LocalLaunchers(processes, slurm);
             Installation installation = new Installation(settings, distribution.codeVersion(), publicUrl);
             HubTokens hubTokens = HubTokens.in(api.secrets()).withOwner(TENANT, HubEnvironment.current());
             Reconcilers reconcilers = Reconcilers.of(
@@ -129,6 +140,7 @@ public final class LocalMode implements AutoCloseable {
             }
             keep(loop).start(reconcilers);
             cancelAbandoned(resources);
+            slurm.stopEarlierAttempts(key -> resources.get(Job.class, key.tenant(), key.name()));
             if (lasting) {
                 loop.resume();
             } else {
