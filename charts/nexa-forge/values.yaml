@@ -12,7 +12,7 @@ images:
   pullSecrets: []
 
 # A tenant is a namespace. `create: true` makes it, at the `restricted` Pod Security level.
-# `subjects` are those of a RoleBinding: the people who may use Forge's resources there.
+# `subjects` are those of a RoleBinding: the people who may use Forge's resources there. `pods` adds to the value `pods`.
 tenants:
   - name: default
 
@@ -70,7 +70,22 @@ hubTokenSecret: ""
 
 # The Pods that the operator makes for steps, warm workers and endpoints.
 pods:
+  # A tenant's `pods` and a profile's take the values from here to `kueueQueue`: see docs/reference/pod-settings.md.
   nodeSelector: {}
+  tolerations: []
+  priorityClassName: ""
+  labels: {}
+  annotations: {}
+  # An account of yours in each tenant's namespace.
+  serviceAccountName: ""
+  # ephemeralStorageGb: 100
+  limitCpu: false
+  env: {}
+  # By name: {data: {claim: datasets, mountPath: /data}}.
+  volumes: {}
+  # A LocalQueue in each tenant's namespace.
+  kueueQueue: ""
+
   runAsUser: 65532
   shmSizeGb: 2
   # For Pods with a GPU.
@@ -84,8 +99,6 @@ pods:
     L4: [NVIDIA-L4]
     L40S: [NVIDIA-L40S]
     T4: [Tesla-T4]
-  # A LocalQueue in each tenant's namespace.
-  kueueQueue: ""
   # A claim of yours in each tenant's namespace, mounted read-only at /models for `file:///models/...` weights.
   modelsClaim: ""
   # For steps with `backend: vllm` and `backend: axolotl`.
@@ -94,9 +107,17 @@ pods:
   # Where the operator asks a registry for a tag's digest, if not at https://ITS-NAME: {"registry.test:5000": "http://registry.test:5000"}.
   registryUrls: {}
   scheduleTimeoutSeconds: 900
-  # For an image that does not come, a missing Secret or a quota's refusal.
+  # For an image that does not come, a missing Secret or a quota that is too small.
   startTimeoutSeconds: 300
   terminateTimeoutSeconds: 120
+  # How long a step with several nodes holds some of them while it waits for the others.
+  groupTimeoutSeconds: 120
+
+# What a step picks with `resources.profile`: {spot: {tenants: [research], pods: {nodeSelector: {pool: spot}}}}.
+profiles: {}
+
+# Turn off where the cluster assigns user and group ids, as OpenShift does.
+fixedUserIds: true
 
 # A claim in each tenant's namespace that keeps downloaded models. Without it, each Pod downloads its own.
 modelCache:
@@ -112,7 +133,7 @@ storage:
     endpoint: ""
     region: ""
     pathStyle: false
-    # A Secret with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. Without it, the AWS SDK's default chain applies.
+    # A Secret with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and perhaps AWS_SESSION_TOKEN. Without it, the AWS SDK's default chain applies.
     existingSecret: ""
   # Otherwise they go to this volume. ReadWriteOnce keeps the operator and the API server on one node.
   volume:
@@ -152,6 +173,10 @@ apiServer:
 # For the chart's own Pods.
 nodeSelector: {}
 tolerations: []
+# For the operator's and the API server's containers, in Kubernetes' own forms.
+extraEnv: []
+extraVolumes: []
+extraVolumeMounts: []
 # For the operator's and the API server's accounts: a cloud's role for the bucket, for example.
 serviceAccountAnnotations: {}
 

@@ -9,9 +9,19 @@
   "gpuWorkerImage" (include "forge.image" (list . .Values.images.gpuWorker))
   "imagePullPolicy" .Values.images.pullPolicy
   "imagePullSecrets" .Values.images.pullSecrets }}
+{{- $defaults := dict }}
+{{- $layered := list "nodeSelector" "tolerations" "priorityClassName" "labels" "annotations" "serviceAccountName" "ephemeralStorageGb" "limitCpu" "env" "volumes" "kueueQueue" }}
 {{- range $name, $value := omit .Values.pods "targetCpuPercent" }}
-  {{- if ne (toString $value) "" }}{{ $_ := set $config $name $value }}{{ end }}
+  {{- if ne (toString $value) "" }}{{ $_ := set (ternary $defaults $config (has $name $layered)) $name $value }}{{ end }}
 {{- end }}
+{{- $tenants := dict }}
+{{- range .Values.tenants }}
+  {{- if .pods }}{{ $_ := set $tenants .name .pods }}{{ end }}
+{{- end }}
+{{- $_ := set $config "defaults" $defaults }}
+{{- $_ := set $config "tenants" $tenants }}
+{{- $_ := set $config "profiles" (.Values.profiles | default dict) }}
+{{- $_ := set $config "fixedUserIds" (ne (toString .Values.fixedUserIds) "false") }}
 {{- if .Values.modelCache.enabled }}
   {{- $_ := set $config "modelCacheClaim" (printf "%s-model-cache" (include "forge.name" .)) }}
 {{- end }}

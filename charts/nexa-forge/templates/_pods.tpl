@@ -4,9 +4,11 @@
 enableServiceLinks: false
 securityContext:
   runAsNonRoot: true
+  {{- if ne (toString $values.fixedUserIds) "false" }}
   runAsUser: {{ last . }}
   runAsGroup: {{ last . }}
   fsGroup: {{ last . }}
+  {{- end }}
   fsGroupChangePolicy: OnRootMismatch
   seccompProfile: {type: RuntimeDefault}
 {{- with $values.images.pullSecrets }}
@@ -84,14 +86,17 @@ topologySpreadConstraints:
 - {name: FORGE_S3_REGION, value: {{ . | quote }}}
 {{- end }}
 {{- if $s3.existingSecret }}
-{{- range list "AWS_ACCESS_KEY_ID" "AWS_SECRET_ACCESS_KEY" }}
+{{- range list "AWS_ACCESS_KEY_ID" "AWS_SECRET_ACCESS_KEY" "AWS_SESSION_TOKEN" }}
 - name: {{ . }}
   valueFrom:
-    secretKeyRef: {name: {{ $s3.existingSecret | quote }}, key: {{ . }}}
+    secretKeyRef: {name: {{ $s3.existingSecret | quote }}, key: {{ . }}, optional: {{ eq . "AWS_SESSION_TOKEN" }}}
 {{- end }}
 {{- end }}
 {{- else }}
 - {name: FORGE_STORAGE, value: "file:///var/lib/forge/artifacts"}
+{{- end }}
+{{- range .Values.extraEnv }}
+- {{ toJson . }}
 {{- end }}
 {{- end }}
 
@@ -100,6 +105,9 @@ topologySpreadConstraints:
 - {name: temporary, mountPath: /tmp}
 {{- if not .Values.storage.s3.url }}
 - {name: artifacts, mountPath: /var/lib/forge}
+{{- end }}
+{{- range .Values.extraVolumeMounts }}
+- {{ toJson . }}
 {{- end }}
 {{- end }}
 
@@ -111,6 +119,9 @@ topologySpreadConstraints:
 {{- if not .Values.storage.s3.url }}
 - name: artifacts
   persistentVolumeClaim: {claimName: {{ include "forge.name" . }}-artifacts}
+{{- end }}
+{{- range .Values.extraVolumes }}
+- {{ toJson . }}
 {{- end }}
 {{- end }}
 

@@ -18,13 +18,15 @@ pipelines, pipelineruns, jobs, workers, artifacts, modelendpoints
 - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, create, delete]}
 - {apiGroups: [""], resources: [pods/log], verbs: [get]}
 # For the pull secrets that a Pod gets where the chart names none.
-- {apiGroups: [""], resources: [serviceaccounts], resourceNames: [default], verbs: [get]}
+- {apiGroups: [""], resources: [serviceaccounts], verbs: [get]}
 # To hide their values in the logs of users' own images, to ask registries for digests, and to copy gated datasets.
 - {apiGroups: [""], resources: [secrets], verbs: [get]}
 - {apiGroups: [""], resources: [events], verbs: [create]}
 - {apiGroups: [""], resources: [services], verbs: {{ include "forge.allVerbs" . }}}
 - {apiGroups: [apps], resources: [deployments], verbs: {{ include "forge.allVerbs" . }}}
 - {apiGroups: [policy], resources: [poddisruptionbudgets], verbs: {{ include "forge.allVerbs" . }}}
+# To give up its rights once it has stopped a removed tenant's work.
+- {apiGroups: [rbac.authorization.k8s.io], resources: [rolebindings], resourceNames: [{{ include "forge.name" . }}-operator], verbs: [delete]}
 # To remove those that release 0.1.0 made.
 - {apiGroups: [autoscaling], resources: [horizontalpodautoscalers], verbs: [list, watch, delete]}
 {{- end }}
@@ -61,6 +63,20 @@ spec:
     matchExpressions:
       - {key: app.kubernetes.io/component, operator: In, values: [job, worker]}
   policyTypes: [Ingress]
+---
+# The nodes of a step reach each other, on any port.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "forge.tenantMetadata" (list $root "groups" $tenant) | nindent 2 }}
+spec:
+  podSelector:
+    matchExpressions: [{key: forge.nexa.dev/group, operator: Exists}]
+  policyTypes: [Ingress]
+  ingress:
+    - from:
+        - podSelector:
+            matchExpressions: [{key: forge.nexa.dev/group, operator: Exists}]
 ---
 # An endpoint checks no key; the API server's gateway does.
 apiVersion: networking.k8s.io/v1

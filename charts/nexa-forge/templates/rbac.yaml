@@ -17,6 +17,9 @@ metadata:
 rules:
   - {apiGroups: [coordination.k8s.io], resources: [leases], verbs: [create]}
   - {apiGroups: [coordination.k8s.io], resources: [leases], resourceNames: [{{ $name }}-operator], verbs: [get, update, patch]}
+  # For the list of tenants by which the next operator sees that one was removed.
+  - {apiGroups: [""], resources: [configmaps], verbs: [create]}
+  - {apiGroups: [""], resources: [configmaps], resourceNames: [{{ $name }}-operator-tenants], verbs: [get, update]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -31,6 +34,9 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:
   {{- include "forge.tenantMetadata" (list $ "operator" $tenant) | nindent 2 }}
+  # The operator stops a removed tenant's work, and then deletes its own binding.
+  annotations:
+    {{- include "forge.keep" $ | nindent 4 }}
 rules:
   {{- include "forge.operatorRules" $ | nindent 2 }}
 ---
@@ -46,6 +52,10 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
 metadata:
   {{- include "forge.tenantMetadata" (list $ . $tenant) | nindent 2 }}
+  {{- if eq . "operator" }}
+  annotations:
+    {{- include "forge.keep" $ | nindent 4 }}
+  {{- end }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ $name }}-{{ . }}}
 subjects:
   - {kind: ServiceAccount, name: {{ $name }}-{{ . }}, namespace: {{ $.Release.Namespace | quote }}}
@@ -59,6 +69,7 @@ metadata:
 rules:
   {{- include "forge.resourceRule" $ | nindent 2 }}
   - {apiGroups: [""], resources: [events], verbs: [get, list, watch]}
+  - {apiGroups: [""], resources: [pods/log], verbs: [get]}
 {{- with $tenant.subjects }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1

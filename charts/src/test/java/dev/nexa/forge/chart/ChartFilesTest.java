@@ -7,8 +7,10 @@ import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.pods.PodSettings;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.stages.Stages;
@@ -27,6 +29,9 @@ import org.junit.jupiter.api.Test;
 class ChartFilesTest {
     private static final Path CHART = Path.of("../charts/nexa-forge");
 
+    /** Only local mode submits to Slurm, and only a step asks for nodes. */
+    private static final List<String> NOT_FOR_THE_CHART = List.of("scheduler", "slurm", "nodes");
+
     private static List<String> names(JsonNode schema) {
         return schema.path("properties").propertyStream().map(Map.Entry::getKey).toList();
     }
@@ -34,6 +39,7 @@ class ChartFilesTest {
     private static List<String> names(Class<? extends Record> type) {
         return Arrays.stream(type.getRecordComponents())
                 .map(RecordComponent::getName)
+                .filter(name -> !NOT_FOR_THE_CHART.contains(name))
                 .toList();
     }
 
@@ -83,6 +89,10 @@ class ChartFilesTest {
                         PriceBook.class,
                         "/properties/sources",
                         Sources.class,
+                        "/properties/queues",
+                        Queues.class,
+                        "/definitions/podSettings",
+                        PodSettings.class,
                         "/definitions/request",
                         ResourceRequest.class)
                 .forEach(

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.pods.ClusterSettings;
+import dev.nexa.forge.operator.pods.PodSettings;
 import dev.nexa.forge.schema.Schema;
 import dev.nexa.forge.settings.Queues;
 import dev.nexa.forge.settings.Settings;
@@ -102,6 +103,47 @@ class ChartTest {
         assertThat(Path.of("../charts/nexa-forge/dashboards/nexa-forge.json"))
                 .hasContent(dashboard.at("/data/nexa-forge.json").asText());
         assertThat(Helm.render("expireAfter: soon").output()).contains("expireAfter");
+    }
+
+    @Test
+    void podSettingsReachTheOperatorAtEachLevel() throws IOException {
+        Helm chart = Helm.render("""
+        pods: {nodeSelector: {pool: ml}, kueueQueue: all, limitCpu: true, ephemeralStorageGb: 9}
+        tenants: [{name: lab, pods: {serviceAccountName: lab}}]
+        profiles: {data: {tenants: [lab], pods: {volumes: {sets: {claim: sets, mountPath: /data}}}}}
+        """);
+
+        ClusterSettings cluster = config(chart, "cluster.yaml", ClusterSettings.class);
+        assertThat(cluster.defaults())
+                .returns(Map.of("pool", "ml"), PodSettings::nodeSelector)
+                .returns("all", PodSettings::kueueQueue)
+                .returns(true, PodSettings::limitCpu)
+                .returns(9.0, PodSettings::ephemeralStorageGb);
+        assertThat(cluster.serviceAccountOf("lab")).isEqualTo("lab");
+        assertThat(cluster.profiles().get("data").pods().volumes().get("sets").readOnly())
+                .isTrue();
+        assertThat(Helm.render("profiles: {a: {pods: {hostNetwork: true}}}").output())
+                .contains("hostNetwork");
+    }
+
+    @Test
+    void theServersTakeExtraVariablesAndVolumesAndCanLeaveTheirIdsToTheCluster() throws IOException {
+        Helm chart = Helm.render("""
+        fixedUserIds: false
+        extraEnv: [{name: AWS_REGION, value: eu-west-1}]
+        extraVolumes: [{name: trust, configMap: {name: trust}}]
+        extraVolumeMounts: [{name: trust, mountPath: /etc/trust}]
+        """);
+
+        assertThat(chart.output()).doesNotContain("  runAsUser: 999", "runAsGroup", "fsGroup:");
+        assertThat(config(chart, "cluster.yaml", ClusterSettings.class).fixedUserIds())
+                .isFalse();
+        assertThat(chart.all("Deployment")).hasSize(2).allSatisfy(server -> {
+            JsonNode pod = server.at("/spec/template/spec");
+            assertThat(pod.path("securityContext").has("runAsUser")).isFalse();
+            assertThat(pod.path("volumes").findValuesAsText("name")).contains("trust");
+            assertThat(pod.at("/containers/0").toString()).contains("eu-west-1", "/etc/trust");
+        });
     }
 
     @Test

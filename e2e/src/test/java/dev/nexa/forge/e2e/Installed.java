@@ -83,8 +83,9 @@ final class Installed implements BeforeAllCallback {
     static void helm(String verb, String more) {
         Shell.run(
                 values(),
-                Shell.words("helm " + verb + " forge ../charts/nexa-forge --namespace " + SYSTEM.name()
-                        + " --values cluster-values.yaml --values - --wait --timeout 10m " + more));
+                Shell.words(("helm " + verb + " forge ../charts/nexa-forge --namespace " + SYSTEM.name()
+                                + " --values cluster-values.yaml --values - --wait --timeout 10m " + more)
+                        .stripTrailing()));
     }
 
     private static void install() throws IOException, InterruptedException {
@@ -125,7 +126,8 @@ final class Installed implements BeforeAllCallback {
                 storage: {s3: {url: "%4$s", endpoint: "%5$s", region: us-east-1, pathStyle: true, existingSecret: s3}}
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
                 models: %6$s
-                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, vllmImage: "%7$s", axolotlImage: "%7$s", registryUrls: {"%8$s": "%9$s"}}
+                profiles: {data: {tenants: [%2$s], pods: {tolerations: [{key: forge-e2e, operator: Exists}], priorityClassName: forge-e2e-batch, serviceAccountName: reader, volumes: {sets: {claim: sets, mountPath: /data, readOnly: false}}}}}
+                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, groupTimeoutSeconds: 5, vllmImage: "%7$s", axolotlImage: "%7$s", registryUrls: {"%8$s": "%9$s"}}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),
                         TEAM.name(),

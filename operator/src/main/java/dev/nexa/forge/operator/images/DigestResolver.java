@@ -48,7 +48,7 @@ public final class DigestResolver {
     public DigestResolver(KubernetesClient client, ClusterSettings cluster, Sources sources, Clock clock) {
         this.cluster = cluster;
         this.sources = sources;
-        this.secrets = new PullSecrets(client, cluster.imagePullSecrets());
+        this.secrets = new PullSecrets(client, cluster);
         this.clock = clock;
     }
 

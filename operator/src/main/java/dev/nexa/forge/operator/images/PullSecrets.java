@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.secrets.Secrets;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
@@ -17,7 +18,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Finds registry credentials where the kubelet would for a tenant's Pod. */
-record PullSecrets(KubernetesClient client, List<String> configured) {
+record PullSecrets(KubernetesClient client, ClusterSettings cluster) {
     /** Returns the Basic credentials of each entry that covers the image, the most specific first. */
     List<String> credentials(String tenant, ImageName image) {
         Secrets secrets = new KubernetesSecrets(client);
@@ -32,12 +33,12 @@ record PullSecrets(KubernetesClient client, List<String> configured) {
 
     /** Kubernetes gives a Pod that names none those of its service account. */
     private List<String> names(String tenant) {
-        if (!configured.isEmpty()) {
-            return configured;
+        if (!cluster.imagePullSecrets().isEmpty()) {
+            return cluster.imagePullSecrets();
         }
         return Stream.ofNullable(client.serviceAccounts()
                         .inNamespace(tenant)
-                        .withName("default")
+                        .withName(cluster.serviceAccountOf(tenant))
                         .get())
                 .flatMap(account -> account.getImagePullSecrets().stream())
                 .map(LocalObjectReference::getName)

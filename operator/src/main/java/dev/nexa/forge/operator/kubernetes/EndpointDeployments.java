@@ -8,8 +8,10 @@ import dev.nexa.forge.operator.pods.PodReader;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Phase;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.readiness.Readiness;
 import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -21,6 +23,12 @@ record EndpointDeployments(OwnedObjects children, Rollouts rollouts, LongRunning
     private static final Logger LOG = LoggerFactory.getLogger(EndpointDeployments.class);
 
     Launcher.Serving serve(EndpointHost host) {
+        Optional<String> refusal = pods.refusal(host.key().tenant(), host.resources());
+        if (refusal.isPresent()) {
+            boolean earlierIsUp = children.pods.list(host.key().tenant(), PodNames.labels(host)).stream()
+                    .anyMatch(Readiness::isPodReady);
+            return new Launcher.Serving(Phase.FAILED, refusal.get(), earlierIsUp ? pods.address(host) : null, null);
+        }
         try {
             children.ensure(children.services, pods.service(host));
             // Release 0.1.0 made one, which would undo the operator's scaling.

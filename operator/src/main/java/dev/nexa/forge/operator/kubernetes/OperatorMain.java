@@ -14,6 +14,7 @@ import dev.nexa.forge.yaml.InvalidFileException;
 import dev.nexa.forge.yaml.YamlFile;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.extended.leaderelection.LeaderCallbacks;
 import io.javaoperatorsdk.operator.api.config.LeaderElectionConfigurationBuilder;
 import java.io.IOException;
 import java.net.HttpURLConnection;
@@ -84,14 +85,28 @@ public final class OperatorMain {
         probes.start();
 
         KubernetesClient client = KubernetesClients.create();
+        String label = System.getenv(TenantNamespaces.VARIABLE);
+        RemovedTenants removed = new RemovedTenants(
+                client,
+                variable("FORGE_NAMESPACE"),
+                variable("FORGE_LEASE"),
+                tenant -> label != null
+                        && Optional.ofNullable(
+                                        client.namespaces().withName(tenant).get())
+                                .filter(found -> label.equals(
+                                        found.getMetadata().getLabels().get(TenantNamespaces.LABEL)))
+                                .isPresent(),
+                parts.clock());
         KubernetesOperator operator = new KubernetesOperator(
                 client,
                 parts,
                 LeaderElectionConfigurationBuilder.aLeaderElectionConfiguration(variable("FORGE_LEASE"))
                         .withLeaseNamespace(variable("FORGE_NAMESPACE"))
                         .withIdentity(variable("FORGE_POD_NAME"))
+                        .withLeaderCallbacks(
+                                new LeaderCallbacks(() -> removed.stopAllBut(tenants), () -> {}, leader -> {}))
                         .build());
-        Optional.ofNullable(System.getenv(TenantNamespaces.VARIABLE))
+        Optional.ofNullable(label)
                 .ifPresent(name -> new TenantNamespaces(client, tenants, name, operator::serve).start());
         started.set(operator);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(operator)));

@@ -35,7 +35,11 @@ final class PodProblemTimer {
         Duration timeout = seen.map(PodProblem::timeout).orElse(null);
         if (timeout == null) {
             forget(owner);
-            return seen.<Observation>map(problem -> new Observation.Waiting(problem.message()))
+            return seen.<Observation>map(problem -> new Observation.Waiting(
+                            problem.message(),
+                            problem.reason() == FailureReason.QUOTA_EXCEEDED
+                                    ? clock.instant().plus(RETRY_INTERVAL)
+                                    : null))
                     .orElseGet(Observation.Running::new);
         }
         PodProblem problem = seen.orElseThrow();

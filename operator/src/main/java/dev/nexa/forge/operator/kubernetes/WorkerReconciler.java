@@ -26,7 +26,9 @@ record WorkerReconciler(Resources resources, LongRunningPods pods, Rollouts roll
         if (worker.getSpec().remote() != null) {
             return Optional.empty();
         }
-        Rollouts.State state = rollouts.ensure(pods.deployment(worker));
+        Rollouts.State state = pods.refusal(worker.tenant(), worker.getSpec().offered())
+                .map(cause -> new Rollouts.State(Phase.FAILED, cause, false, null))
+                .orElseGet(() -> rollouts.ensure(pods.deployment(worker)));
         boolean ready = state.phase() == Phase.RUNNING;
         String reason = ready ? "Warm" : state.phase() == Phase.FAILED ? "Failed" : "Starting";
         WorkerStatus next = new WorkerStatus(

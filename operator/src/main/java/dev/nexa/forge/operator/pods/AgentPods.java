@@ -1,5 +1,6 @@
 package dev.nexa.forge.operator.pods;
 
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
@@ -13,6 +14,7 @@ import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.api.model.ResourceRequirementsBuilder;
 import io.fabric8.kubernetes.api.model.SecurityContext;
 import io.fabric8.kubernetes.api.model.SecurityContextBuilder;
+import io.fabric8.kubernetes.api.model.Toleration;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeBuilder;
 import io.fabric8.kubernetes.api.model.VolumeMount;
@@ -23,20 +25,24 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** What every Pod of ours has in common: the agent's container, volumes, placement and the restricted security level. */
-record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> images) {
+record AgentPods(ClusterSettings cluster, Tokens tokens, PodSettings settings, Map<String, String> images) {
     static final String WORK = "/forge";
+
+    /** This keeps the administrator's volumes apart from ours. */
+    private static final String EXTRA = "extra-";
 
     private static final String GPU = "nvidia.com/gpu";
     private static final String MODEL_CACHE = "/model-cache";
     private static final long TERMINATION_GRACE_SECONDS = 30;
 
-    AgentPods(ClusterSettings cluster, Tokens tokens) {
-        this(cluster, tokens, Map.of());
+    /** The request chooses the profile. */
+    AgentPods(ClusterSettings cluster, Tokens tokens, String tenant, ResourceRequest resources) {
+        this(cluster, tokens, cluster.settingsFor(tenant, resources), Map.of());
     }
 
     /** Returns a copy that uses a job's resolved images, keyed by role, instead of their tags. */
     AgentPods with(Map<String, String> resolved) {
-        return new AgentPods(cluster, tokens, resolved);
+        return new AgentPods(cluster, tokens, settings, resolved);
     }
 
     ContainerBuilder agent(String name, String mode, Grant grant, ResourceRequest resources) {
@@ -52,6 +58,7 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
                         variable(AgentProtocol.SERVER_VARIABLE, cluster.apiUrl()),
                         variable(AgentProtocol.TOKEN_VARIABLE, tokens.sign(grant)),
                         variable(AgentProtocol.WORK_VARIABLE, WORK),
+                        variable(AgentProtocol.ECHO_VARIABLE, "true"),
                         variable("HOME", "/tmp"),
                         variable("FORGE_MODEL_CACHE", MODEL_CACHE))
                 .addToVolumeMounts(mount("tmp", "/tmp"), mount("model-cache", MODEL_CACHE));
@@ -69,7 +76,15 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
     ContainerBuilder sized(String name, ResourceRequest resources) {
         ResourceRequirementsBuilder needs = new ResourceRequirementsBuilder();
         if (resources.cpu() != null) {
-            needs.addToRequests("cpu", new Quantity((long) Math.ceil(resources.cpu() * 1000) + "m"));
+            Quantity cores = new Quantity((long) Math.ceil(resources.cpu() * 1000) + "m");
+            needs.addToRequests("cpu", cores);
+            if (Boolean.TRUE.equals(settings.limitCpu())) {
+                needs.addToLimits("cpu", cores);
+            }
+        }
+        if (settings.ephemeralStorageGb() != null) {
+            Quantity disk = mebibytes(settings.ephemeralStorageGb());
+            needs.addToRequests("ephemeral-storage", disk).addToLimits("ephemeral-storage", disk);
         }
         if (resources.memoryGb() != null) {
             needs.addToRequests("memory", mebibytes(resources.memoryGb()))
@@ -80,6 +95,13 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
                 .withTerminationMessagePolicy("FallbackToLogsOnError")
                 .withSecurityContext(restricted(false))
                 .addToVolumeMounts(mount("work", WORK), mount("shm", "/dev/shm"));
+        settings.env().forEach((variable, value) -> container.addToEnv(variable(variable, value)));
+        settings.volumes()
+                .forEach((volume, place) ->
+                        container.addToVolumeMounts(mount(EXTRA + volume, place.mountPath()).toBuilder()
+                                .withSubPath(place.subPath())
+                                .withReadOnly(place.readOnly())
+                                .build()));
         if (resources.gpus() > 0) {
             needs.addToLimits(GPU, new Quantity(String.valueOf(resources.gpus())));
         } else {
@@ -90,19 +112,27 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
     }
 
     PodSpecBuilder pod(ResourceRequest resources) {
+        Long user = cluster.fixedUserIds() ? cluster.runAsUser() : null;
         PodSpecBuilder pod = new PodSpecBuilder()
+                .withServiceAccountName(
+                        PodSettings.named(settings.serviceAccountName()).orElse(null))
+                .withPriorityClassName(
+                        PodSettings.named(settings.priorityClassName()).orElse(null))
+                .withTolerations(settings.tolerations().stream()
+                        .map(given -> Json.CAMEL.convertValue(given, Toleration.class))
+                        .toList())
                 .withAutomountServiceAccountToken(false)
                 .withEnableServiceLinks(false)
                 .withTerminationGracePeriodSeconds(TERMINATION_GRACE_SECONDS)
-                .withNodeSelector(new TreeMap<>(cluster.nodeSelector()))
+                .withNodeSelector(new TreeMap<>(settings.nodeSelector()))
                 .withImagePullSecrets(cluster.imagePullSecrets().stream()
                         .map(LocalObjectReference::new)
                         .toList())
                 .withNewSecurityContext()
                 .withRunAsNonRoot(true)
-                .withRunAsUser(cluster.runAsUser())
-                .withRunAsGroup(cluster.runAsUser())
-                .withFsGroup(cluster.runAsUser())
+                .withRunAsUser(user)
+                .withRunAsGroup(user)
+                .withFsGroup(user)
                 .withFsGroupChangePolicy("OnRootMismatch")
                 .withNewSeccompProfile()
                 .withType("RuntimeDefault")
@@ -124,6 +154,7 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
         if (!cluster.modelsClaim().isEmpty()) {
             pod.addToVolumes(claim("models", cluster.modelsClaim()));
         }
+        settings.volumes().forEach((name, source) -> pod.addToVolumes(volume(EXTRA + name, source)));
         return resources.gpus() > 0 ? onGpuNode(pod, resources.gpuType()) : pod;
     }
 
@@ -201,6 +232,22 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, Map<String, String> ima
                 .withNewEmptyDir()
                 .endEmptyDir()
                 .build();
+    }
+
+    private static Volume volume(String name, PodSettings.Mount source) {
+        if (source.claim() != null) {
+            return claim(name, source.claim());
+        }
+        VolumeBuilder volume = new VolumeBuilder().withName(name);
+        return source.secret() != null
+                ? volume.withNewSecret()
+                        .withSecretName(source.secret())
+                        .endSecret()
+                        .build()
+                : volume.withNewConfigMap()
+                        .withName(source.configMap())
+                        .endConfigMap()
+                        .build();
     }
 
     private static Volume claim(String name, String claim) {

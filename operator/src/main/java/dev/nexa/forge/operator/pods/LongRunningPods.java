@@ -28,6 +28,7 @@ import io.fabric8.kubernetes.api.model.apps.DeploymentBuilder;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudget;
 import io.fabric8.kubernetes.api.model.policy.v1.PodDisruptionBudgetBuilder;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the Kubernetes objects behind endpoints and warm workers. */
@@ -35,15 +36,25 @@ public final class LongRunningPods {
     private static final int PORT = 8080;
     private static final String REGION = "topology.kubernetes.io/region";
 
-    private final AgentPods pods;
+    private final ClusterSettings cluster;
+    private final Tokens tokens;
 
     public LongRunningPods(ClusterSettings cluster, Tokens tokens) {
-        this.pods = new AgentPods(cluster, tokens);
+        this.cluster = cluster;
+        this.tokens = tokens;
+    }
+
+    /** Returns why no Deployment can be built for this request, if none can. */
+    public Optional<String> refusal(String tenant, ResourceRequest resources) {
+        return resources.nodeCount() > 1
+                ? Optional.of("resources.nodes: only a command or a python step runs on several nodes")
+                : cluster.refusal(tenant, resources);
     }
 
     /** With {@code replaceFirst}, an old replica may go before a new one is up. */
     public Deployment deployment(EndpointHost host, boolean replaceFirst) {
-        return deployment(metadata(host), replica(host), host.revision())
+        AgentPods pods = new AgentPods(cluster, tokens, host.key().tenant(), host.resources());
+        return deployment(metadata(host), replica(pods, host), pods.settings(), host.revision())
                 .editSpec()
                 .withReplicas(host.replicas())
                 .withNewStrategy()
@@ -57,7 +68,7 @@ public final class LongRunningPods {
                 .build();
     }
 
-    private PodSpec replica(EndpointHost host) {
+    private static PodSpec replica(AgentPods pods, EndpointHost host) {
         Grant grant = host.grant();
         ResourceRequest resources = host.resources();
         long drainSeconds = AgentProtocol.DRAIN.toSeconds();
@@ -129,11 +140,12 @@ public final class LongRunningPods {
         ResourceRequest resources = worker.getSpec().offered();
         ObjectMeta metadata = Metadata.ownedBy(
                 worker, PodNames.ofWorker(worker.name()), PodNames.labels("worker", PodNames.WORKER, worker));
+        AgentPods pods = new AgentPods(cluster, tokens, worker.tenant(), resources);
         PodSpec pod = pods.pod(resources)
                 .withContainers(
                         pods.agent("agent", "warm", Grant.of(worker), resources).build())
                 .build();
-        return deployment(metadata, pod, "")
+        return deployment(metadata, pod, pods.settings(), "")
                 .editSpec()
                 .withReplicas(1)
                 .withNewStrategy()
@@ -189,8 +201,10 @@ public final class LongRunningPods {
     }
 
     /** Its Pods carry a hash of their spec and of {@code content}, so that either changing replaces them. */
-    private static DeploymentBuilder deployment(ObjectMeta metadata, PodSpec pod, String content) {
-        String hash = Sha256.of(content + Json.canonical(Json.CAMEL.valueToTree(pod)));
+    private static DeploymentBuilder deployment(
+            ObjectMeta metadata, PodSpec pod, PodSettings settings, String content) {
+        String hash = Sha256.of(content
+                + Json.canonical(Json.CAMEL.valueToTree(List.of(pod, settings.labels(), settings.annotations()))));
         return new DeploymentBuilder()
                 .withMetadata(metadata)
                 .withNewSpec()
@@ -200,7 +214,9 @@ public final class LongRunningPods {
                 .endSelector()
                 .withNewTemplate()
                 .withNewMetadata()
-                .withLabels(metadata.getLabels())
+                .addToLabels(settings.labels())
+                .addToLabels(metadata.getLabels())
+                .addToAnnotations(settings.annotations())
                 .addToAnnotations(PodNames.DESIRED, hash)
                 .endMetadata()
                 .withSpec(pod)

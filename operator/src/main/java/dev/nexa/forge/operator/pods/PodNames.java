@@ -12,6 +12,7 @@ import java.util.TreeMap;
 public final class PodNames {
     public static final Map<String, String> MANAGED_BY_FORGE = Map.of("app.kubernetes.io/managed-by", "nexa-forge");
     public static final String JOB = ForgeResource.GROUP + "/job";
+    public static final String GROUP = ForgeResource.GROUP + "/group";
     public static final String WORKER = ForgeResource.GROUP + "/worker";
     public static final String ENDPOINT = ForgeResource.GROUP + "/endpoint";
     public static final String POOL = ForgeResource.GROUP + "/pool";
@@ -25,8 +26,13 @@ public final class PodNames {
     private PodNames() {}
 
     /** The uid keeps it apart from the Pod of a deleted Job of the same name. */
-    public static String of(Job job, int attempt) {
-        return Names.shorten(job.name()) + "-" + Sha256.of(job.uid()).substring(0, 5) + "-" + attempt;
+    public static String of(Job job, int attempt, int rank) {
+        return Names.shorten(job.name()) + "-" + Sha256.of(job.uid()).substring(0, 5) + (rank == 0 ? "" : "n" + rank)
+                + "-" + attempt;
+    }
+
+    public static String ofGroup(Job job, int attempt) {
+        return "group-" + Sha256.of(job.uid()).substring(0, 12) + "-" + attempt;
     }
 
     public static String ofWorker(String worker) {

@@ -22,7 +22,7 @@ public record PodProblem(
         return new PodProblem(reason, message, Duration.ofSeconds(seconds), null);
     }
 
-    static PodProblem queued(String message) {
+    public static PodProblem queued(String message) {
         return new PodProblem(FailureReason.UNSCHEDULABLE, message, null, null);
     }
 }

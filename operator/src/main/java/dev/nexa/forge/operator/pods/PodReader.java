@@ -9,10 +9,18 @@ import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodCondition;
 import io.fabric8.kubernetes.api.model.PodStatus;
+import io.fabric8.kubernetes.api.model.Quantity;
+import java.math.BigDecimal;
 import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Turns what Kubernetes says of a Pod into a named reason. */
@@ -72,14 +80,50 @@ public record PodReader(ClusterSettings cluster) {
 
     /** Describes a Pod that Kubernetes refused to create. */
     public PodProblem refusal(String message) {
-        return message.contains("exceeded quota")
-                ? PodProblem.forSeconds(
-                        cluster.startTimeoutSeconds(),
-                        FailureReason.QUOTA_EXCEEDED,
-                        message.substring(message.indexOf("exceeded quota")))
-                : PodProblem.fatal(
-                        message.contains("failed quota") ? FailureReason.QUOTA_EXCEEDED : FailureReason.POD_REFUSED,
-                        message);
+        return refusal(message, 1);
+    }
+
+    /** The same for one of so many equal Pods. They wait for a quota that is only full, as for busy nodes. */
+    public PodProblem refusal(String message, int pods) {
+        int quota = message.indexOf("exceeded quota");
+        if (quota < 0) {
+            return PodProblem.fatal(
+                    message.contains("failed quota") ? FailureReason.QUOTA_EXCEEDED : FailureReason.POD_REFUSED,
+                    message);
+        }
+        String cause = message.substring(quota);
+        Map<String, BigDecimal> limits = amounts(cause, "limited");
+        boolean fits = amounts(cause, "requested").entrySet().stream()
+                .allMatch(asked -> asked.getValue()
+                                .multiply(BigDecimal.valueOf(pods))
+                                .compareTo(limits.getOrDefault(asked.getKey(), BigDecimal.ZERO))
+                        <= 0);
+        return fits
+                ? new PodProblem(
+                        FailureReason.QUOTA_EXCEEDED, "waiting for the namespace's quota: " + cause, null, null)
+                : PodProblem.forSeconds(cluster.startTimeoutSeconds(), FailureReason.QUOTA_EXCEEDED, cause);
+    }
+
+    /** Reads a part such as {@code limited: pods=2,requests.memory=1Gi}. */
+    private static Map<String, BigDecimal> amounts(String message, String part) {
+        Matcher list = Pattern.compile(part + ": (\\S+)").matcher(message);
+        return Pattern.compile("([^=,]+)=([^,]+)")
+                .matcher(list.find() ? list.group(1) : "")
+                .results()
+                .collect(Collectors.toMap(
+                        pair -> pair.group(1), pair -> new Quantity(pair.group(2)).getNumericalAmount()));
+    }
+
+    /** Returns since when some Pods of a group have held nodes while another finds none. */
+    public Optional<Instant> partlyScheduledSince(List<Pod> group) {
+        boolean lacking = group.stream()
+                .flatMap(pod -> condition(pod, "PodScheduled", "False").stream())
+                .anyMatch(condition -> "Unschedulable".equals(condition.getReason()));
+        return group.stream()
+                .filter(pod -> lacking)
+                .flatMap(pod -> condition(pod, "PodScheduled", "True").stream())
+                .map(condition -> Instant.parse(condition.getLastTransitionTime()))
+                .min(Comparator.naturalOrder());
     }
 
     private static Optional<PodProblem> disruption(Pod pod) {

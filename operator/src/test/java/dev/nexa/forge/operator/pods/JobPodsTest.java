@@ -1,6 +1,7 @@
 package dev.nexa.forge.operator.pods;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.Fixtures;
@@ -25,9 +26,16 @@ import org.junit.jupiter.api.Test;
 
 class JobPodsTest {
     private static Pod pod(String settings, String spec, ResourceRequest resources) {
+        return pods(settings, spec, resources).single();
+    }
+
+    private static JobPods pods(String settings, String spec, ResourceRequest resources) {
         Job job = Job.of(Fixtures.stored("job"), Fixtures.read(spec, JobSpec.class));
-        return new JobPods(Fixtures.cluster(settings), Fixtures.TOKENS)
-                .of(job, AttemptBuilder.builder().number(1).resources(resources).build());
+        return new JobPods(
+                Fixtures.cluster(settings),
+                Fixtures.TOKENS,
+                job,
+                AttemptBuilder.builder().number(1).resources(resources).build());
     }
 
     private static Map<String, String> variables(Container container) {
@@ -38,7 +46,7 @@ class JobPodsTest {
     @Test
     void aGpuStepGetsItsGpusAndANodeOfItsType() {
         Pod pod = pod(
-                ", 'runtimeClassName': 'nvidia', 'gpuTypes': {'A100': ['A100-40', 'A100-80']}, 'kueueQueue': 'ml', 'shmSizeGb': 2, 'modelCacheClaim': 'cache'",
+                ", 'runtimeClassName': 'nvidia', 'gpuTypes': {'A100': ['A100-40', 'A100-80']}, 'defaults': {'kueueQueue': 'ml'}, 'shmSizeGb': 2, 'modelCacheClaim': 'cache'",
                 "{'uses': 'train', 'secrets': ['hub']}",
                 new ResourceRequest(2, "a100", 16.0, 1.5));
         PodSpec spec = pod.getSpec();
@@ -63,13 +71,76 @@ class JobPodsTest {
     }
 
     @Test
+    void aProfileGoesOverItsTenantsSettingsAndThoseOverTheInstallations() {
+        String tenant = Fixtures.stored("job").getNamespace();
+        String settings = """
+        , 'fixedUserIds': false,
+        'defaults': {'nodeSelector': {'os': 'linux', 'pool': 'a'}, 'tolerations': [{'key': 'ml'}], 'priorityClassName': 'low', 'kueueQueue': 'all', 'limitCpu': true},
+        'tenants': {'%s': {'serviceAccountName': 'lab', 'env': {'A': '$(B)'}, 'labels': {'team': 'lab'}}},
+        'profiles': {
+          'theirs': {'tenants': ['others']},
+          'spot': {'pods': {'nodeSelector': {'pool': 'spot'}, 'tolerations': [{'key': 'spot'}], 'kueueQueue': '', 'ephemeralStorageGb': 2,
+            'annotations': {'note': 'x'}, 'volumes': {'data': {'claim': 'sets', 'mountPath': '/data'}}}}}
+        """.formatted(tenant);
+        ResourceRequest spot = Fixtures.read("{'profile': 'spot', 'cpu': 2}", ResourceRequest.class);
+
+        Pod pod = pod(settings, "{'uses': 'command', 'image': 'mine', 'params': {'command': ['x']}}", spot);
+
+        PodSpec spec = pod.getSpec();
+        Container command = spec.getInitContainers().get(1);
+        assertThat(spec.getNodeSelector()).isEqualTo(Map.of("os", "linux", "pool", "spot"));
+        assertThat(spec.getTolerations()).extracting("key").containsExactly("ml", "spot");
+        assertThat(spec).returns("low", PodSpec::getPriorityClassName).returns("lab", PodSpec::getServiceAccountName);
+        assertThat(spec.getSecurityContext().getRunAsUser()).isNull();
+        assertThat(pod.getMetadata().getLabels())
+                .containsEntry("team", "lab")
+                .doesNotContainKey("kueue.x-k8s.io/queue-name");
+        assertThat(pod.getMetadata().getAnnotations()).containsEntry("note", "x");
+        assertThat(variables(command)).containsEntry("A", "$$(B)");
+        assertThat(command.getResources().getLimits())
+                .isEqualTo(Map.of("cpu", new Quantity("2"), "ephemeral-storage", new Quantity("2Gi")));
+        assertThat(command.getVolumeMounts())
+                .extracting("mountPath", "readOnly")
+                .contains(tuple("/data", true));
+        assertThat(Fixtures.cluster(settings)
+                        .refusal(tenant, Fixtures.read("{'profile': 'theirs'}", ResourceRequest.class)))
+                .hasValueSatisfying(cause -> assertThat(cause).contains("unknown profile 'theirs'"));
+    }
+
+    @Test
+    void aGroupIsOneWorkloadForKueueAndEachMemberKnowsItsPlace() {
+        JobPods pods = pods(
+                ", 'defaults': {'kueueQueue': 'ml'}",
+                "{'uses': 'command', 'image': 'mine', 'params': {'command': ['x']}}",
+                Fixtures.read("{'nodes': 2, 'gpu': 8}", ResourceRequest.class));
+        String service = pods.service().getMetadata().getName();
+
+        List<Pod> group = pods.group("round");
+
+        assertThat(group).extracting("metadata.name").doesNotHaveDuplicates();
+        assertThat(group)
+                .map(pod -> variables(pod.getSpec().getInitContainers().get(1)).get("PET_NODE_RANK"))
+                .containsExactly("0", "1");
+        assertThat(group).allSatisfy(pod -> {
+            assertThat(pod.getMetadata().getLabels()).containsEntry("kueue.x-k8s.io/pod-group-name", "round");
+            assertThat(pod.getMetadata().getAnnotations()).containsEntry("kueue.x-k8s.io/pod-group-total-count", "2");
+            assertThat(variables(pod.getSpec().getInitContainers().get(1)))
+                    .containsEntry("PET_NPROC_PER_NODE", "8")
+                    .containsEntry(
+                            "MASTER_ADDR",
+                            "node-0." + service + "." + pod.getMetadata().getNamespace() + ".svc");
+        });
+    }
+
+    @Test
     void axolotlAndVllmRunAtTheirResolvedDigests() {
         ClusterSettings cluster = Fixtures.cluster(", 'vllmImage': 'vllm:1'");
         Job job = Job.of(
                 Fixtures.stored("job"),
                 Fixtures.read("{'uses': 'train', 'params': {'backend': 'axolotl'}}", JobSpec.class));
-        Pod pod = new JobPods(cluster, Fixtures.TOKENS)
-                .of(
+        Pod pod = new JobPods(
+                        cluster,
+                        Fixtures.TOKENS,
                         job.withStatus(job.status()
                                 .change()
                                 .images(Map.of("worker", "worker@sha256:1", "axolotl", "axolotl@sha256:2"))
@@ -77,7 +148,8 @@ class JobPodsTest {
                         AttemptBuilder.builder()
                                 .number(1)
                                 .resources(ResourceRequest.ANY)
-                                .build());
+                                .build())
+                .single();
         assertThat(pod.getSpec().getInitContainers())
                 .extracting(Container::getImage)
                 .containsExactly("worker@sha256:1", "axolotl@sha256:2");

@@ -17,6 +17,16 @@ class PodReaderTest {
     private static final String UNSCHEDULED = "'conditions': [{'type': 'PodScheduled', 'status': 'False', ";
     private static final String RUNNING = "'containerStatuses': [{'name': 'agent', 'state': {'running': {}}}]";
 
+    @Test
+    void aPodWaitsForAQuotaUnlessItsGroupCouldNeverFit() {
+        PodReader reader = new PodReader(Fixtures.cluster(""));
+        String message = "pods \"a\" is forbidden: exceeded quota: team, requested: pods=1,requests.memory=1536Mi,"
+                + " used: pods=4,requests.memory=3Gi, limited: pods=4,requests.memory=3Gi";
+
+        assertThat(reader.refusal(message, 2).timeout()).isNull();
+        assertThat(reader.refusal(message, 3).timeout()).hasSeconds(300);
+    }
+
     private static Stream<Object[]> states() {
         return Stream.of(
                 new Object[] {"'phase': 'Failed', 'reason': 'Evicted'", FailureReason.EVICTED, 0L},
