@@ -225,6 +225,10 @@ spec:
                         description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                         type: string
                     type: object
+                  scheduler:
+                    description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                    pattern: ^(local|k8s|slurm)$
+                    type: string
                   secrets:
                     description: "The tenant's secrets, whose variables it gets."
                     items:
@@ -350,6 +354,10 @@ spec:
                         description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                         type: string
                     type: object
+                  scheduler:
+                    description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                    pattern: ^(local|k8s|slurm)$
+                    type: string
                   secrets:
                     description: "The tenant's secrets, whose variables it gets."
                     items:

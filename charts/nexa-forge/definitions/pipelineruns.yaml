@@ -228,6 +228,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -394,6 +398,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -519,6 +527,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -809,6 +821,10 @@ spec:
                                     description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                     type: string
                                 type: object
+                              scheduler:
+                                description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                                pattern: ^(local|k8s|slurm)$
+                                type: string
                               secrets:
                                 description: "The tenant's secrets, whose variables it gets."
                                 items:
@@ -964,6 +980,10 @@ spec:
                             description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                             type: string
                         type: object
+                      scheduler:
+                        description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                        pattern: ^(local|k8s|slurm)$
+                        type: string
                       secrets:
                         description: "The tenant's secrets, whose variables it gets."
                         items:
@@ -1089,6 +1109,10 @@ spec:
                             description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                             type: string
                         type: object
+                      scheduler:
+                        description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                        pattern: ^(local|k8s|slurm)$
+                        type: string
                       secrets:
                         description: "The tenant's secrets, whose variables it gets."
                         items:
@@ -1345,6 +1369,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -1511,6 +1539,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -1636,6 +1668,10 @@ spec:
                                   description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                   type: string
                               type: object
+                            scheduler:
+                              description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                              pattern: ^(local|k8s|slurm)$
+                              type: string
                             secrets:
                               description: "The tenant's secrets, whose variables it gets."
                               items:
@@ -1926,6 +1962,10 @@ spec:
                                     description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                     type: string
                                 type: object
+                              scheduler:
+                                description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                                pattern: ^(local|k8s|slurm)$
+                                type: string
                               secrets:
                                 description: "The tenant's secrets, whose variables it gets."
                                 items:

@@ -201,6 +201,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -367,6 +371,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -492,6 +500,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -782,6 +794,10 @@ spec:
                                 description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                 type: string
                             type: object
+                          scheduler:
+                            description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                            pattern: ^(local|k8s|slurm)$
+                            type: string
                           secrets:
                             description: "The tenant's secrets, whose variables it gets."
                             items:
@@ -937,6 +953,10 @@ spec:
                         description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                         type: string
                     type: object
+                  scheduler:
+                    description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                    pattern: ^(local|k8s|slurm)$
+                    type: string
                   secrets:
                     description: "The tenant's secrets, whose variables it gets."
                     items:
@@ -1062,6 +1082,10 @@ spec:
                         description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                         type: string
                     type: object
+                  scheduler:
+                    description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                    pattern: ^(local|k8s|slurm)$
+                    type: string
                   secrets:
                     description: "The tenant's secrets, whose variables it gets."
                     items:
@@ -1318,6 +1342,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -1484,6 +1512,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -1609,6 +1641,10 @@ spec:
                               description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                               type: string
                           type: object
+                        scheduler:
+                          description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                          pattern: ^(local|k8s|slurm)$
+                          type: string
                         secrets:
                           description: "The tenant's secrets, whose variables it gets."
                           items:
@@ -1899,6 +1935,10 @@ spec:
                                 description: "A CEL expression over `reason`, `exitCode`, `attempt` and `message`. If it is false, the failure is final."
                                 type: string
                             type: object
+                          scheduler:
+                            description: "`slurm`, or `local` or `k8s`, which both mean wherever Forge itself runs. The default is the installation's."
+                            pattern: ^(local|k8s|slurm)$
+                            type: string
                           secrets:
                             description: "The tenant's secrets, whose variables it gets."
                             items:
