@@ -1,5 +1,7 @@
 package dev.nexa.forge.protocol;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
@@ -23,7 +25,11 @@ public record GroupMember(int rank, int nodes, String host, int port) {
     public static final Duration PEER_LOSS = Duration.ofSeconds(8);
 
     /** {@code group} is the agents' shared id. An attempt whose group did not start whole gets another. */
-    public record Presence(String group, int rank, boolean finished) {}
+    public record Presence(String group, int rank, boolean finished) {
+        public Presence {
+            requireNonNull(group);
+        }
+    }
 
     /** How many members have arrived, and how many of them have finished. */
     public record Roll(int arrived, int finished) {}
