@@ -330,6 +330,11 @@ class ChartTest {
                 .extracting(
                         object -> Json.CAMEL.valueToTree(object).path("kind").asText())
                 .containsExactly(
-                        "RoleBinding", "RoleBinding", "PersistentVolumeClaim", "NetworkPolicy", "NetworkPolicy");
+                        "RoleBinding",
+                        "RoleBinding",
+                        "PersistentVolumeClaim",
+                        "NetworkPolicy",
+                        "NetworkPolicy",
+                        "NetworkPolicy");
     }
 }
