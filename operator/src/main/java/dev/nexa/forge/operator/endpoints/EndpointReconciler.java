@@ -36,7 +36,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps a ModelEndpoint's checkpoint served, and says where. */
 public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
-    /** No change to the registry, or to a pool's other members, wakes an endpoint. */
+    /**
+     * No change to the registry, or to a pool's other members, wakes an endpoint. The cache may also hold a deleted member for a
+     * while, which would otherwise keep its pool's replicas for good.
+     */
     private static final Duration RECHECK = Duration.ofSeconds(15);
 
     private static final Serving AT_ZERO =
@@ -97,7 +100,7 @@ public final class EndpointReconciler implements Reconciler<ModelEndpoint> {
             return earliest(
                     report(endpoint, endpoint.scaledToZero() ? AT_ZERO : serving, model.moved())
                             .orElse(null),
-                    model.movable() ? clock.instant().plus(RECHECK) : null);
+                    model.movable() || slot != null ? clock.instant().plus(RECHECK) : null);
         }
     }
 
