@@ -40,6 +40,11 @@ public record GroupMember(int rank, int nodes, String host, int port) {
                 Integer.parseInt(parts[0]), Integer.parseInt(parts[1]), parts[2], Integer.parseInt(parts[3]));
     }
 
+    /** Returns what a node's log lines and errors start with. */
+    public static String prefix(int rank) {
+        return "[node " + rank + "] ";
+    }
+
     public String text() {
         return rank + " " + nodes + " " + host + " " + port;
     }

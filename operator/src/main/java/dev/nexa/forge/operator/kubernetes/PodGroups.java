@@ -84,7 +84,7 @@ final class PodGroups {
             if (state.isEmpty()) {
                 return new Observation.Absent();
             }
-            String node = "[node " + rank + "] ";
+            String node = GroupMember.prefix(rank);
             state.get().problem().ifPresent(found -> problems.add(ofMember(ResourceKey.of(job), node, found)));
         }
         return timer.observe(

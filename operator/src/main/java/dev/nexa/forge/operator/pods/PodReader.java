@@ -119,8 +119,10 @@ public record PodReader(ClusterSettings cluster) {
         boolean lacking = group.stream()
                 .flatMap(pod -> condition(pod, "PodScheduled", "False").stream())
                 .anyMatch(condition -> "Unschedulable".equals(condition.getReason()));
+        if (!lacking) {
+            return Optional.empty();
+        }
         return group.stream()
-                .filter(pod -> lacking)
                 .flatMap(pod -> condition(pod, "PodScheduled", "True").stream())
                 .map(condition -> Instant.parse(condition.getLastTransitionTime()))
                 .min(Comparator.naturalOrder());

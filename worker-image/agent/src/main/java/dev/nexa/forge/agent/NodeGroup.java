@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /** This agent's place among the nodes of its attempt. With one node, it waits for nothing. */
-record NodeGroup(ApiClient server, String id, GroupMember member) {
+record NodeGroup(ApiClient server, String id) {
     private static final GroupMember SELF = Optional.ofNullable(System.getenv(GroupMember.VARIABLE))
             .map(GroupMember::parse)
             .orElse(new GroupMember(0, 1, "", 0));
@@ -18,7 +18,7 @@ record NodeGroup(ApiClient server, String id, GroupMember member) {
 
     /** Returns once every node has arrived, so that nothing is claimed or billed for a part of a group. */
     static NodeGroup join(ApiClient server, String id) throws InterruptedException {
-        NodeGroup group = new NodeGroup(server, id, SELF);
+        NodeGroup group = new NodeGroup(server, id);
         if (SELF.nodes() > 1) {
             awaitAddress(SELF.host());
             group.await(false, roll -> roll.arrived() == SELF.nodes());
@@ -32,22 +32,22 @@ record NodeGroup(ApiClient server, String id, GroupMember member) {
     }
 
     boolean leads() {
-        return member.rank() == 0;
+        return SELF.rank() == 0;
     }
 
     long firstLine() {
-        return member.rank() * GroupMember.LOG_LINES;
+        return SELF.rank() * GroupMember.LOG_LINES;
     }
 
     /** Returns what its log lines and its errors start with. */
     String prefix() {
-        return member.nodes() > 1 ? "[node " + member.rank() + "] " : "";
+        return SELF.nodes() > 1 ? GroupMember.prefix(SELF.rank()) : "";
     }
 
     /** The leader calls this, because a success must be that of every node. */
     void awaitOthers() throws InterruptedException {
-        if (member.nodes() > 1) {
-            await(true, roll -> roll.finished() == member.nodes());
+        if (SELF.nodes() > 1) {
+            await(true, roll -> roll.finished() == SELF.nodes());
         }
     }
 
@@ -63,13 +63,13 @@ record NodeGroup(ApiClient server, String id, GroupMember member) {
     }
 
     void beforeFailing() throws InterruptedException {
-        if (member.nodes() > 1) {
+        if (SELF.nodes() > 1) {
             Thread.sleep(GroupMember.PEER_LOSS.toMillis());
         }
     }
 
     private void await(boolean finished, Predicate<GroupMember.Roll> complete) throws InterruptedException {
-        GroupMember.Presence presence = new GroupMember.Presence(id, member.rank(), finished);
+        GroupMember.Presence presence = new GroupMember.Presence(id, SELF.rank(), finished);
         while (!complete.test(server.post(GroupMember.ROUTE, presence, GroupMember.Roll.class))) {
             Thread.sleep(POLL_INTERVAL.toMillis());
         }

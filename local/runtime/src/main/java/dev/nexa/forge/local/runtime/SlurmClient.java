@@ -65,12 +65,8 @@ final class SlurmClient {
         run(List.of("scancel", "--quiet", "--signal=TERM", id), Map.of());
     }
 
-    void cancel(String id) throws IOException {
-        run(List.of("scancel", "--quiet", id), Map.of());
-    }
-
-    /** An id from before a restart may by now be another job's. */
-    void cancelNamed(String name) throws IOException {
+    /** It goes by the name, because an id from before a restart may by now be another job's. */
+    void cancel(String name) throws IOException {
         run(List.of("scancel", "--quiet", "--me", "--name=" + name), Map.of());
     }
 

@@ -223,7 +223,7 @@ public final class SlurmLauncher implements AutoCloseable {
         }
         for (String name : names) {
             try {
-                slurm.cancelNamed(name);
+                slurm.cancel(name);
             } catch (IOException e) {
                 LOG.warn("Slurm job {} could not be cancelled: {}", name, e.getMessage());
             }
@@ -247,7 +247,7 @@ public final class SlurmLauncher implements AutoCloseable {
                     case NOTHING -> {}
                     case TERMINATE ->
                         slurm.terminate(Objects.requireNonNull(entry).id());
-                    case CANCEL -> slurm.cancel(Objects.requireNonNull(entry).id());
+                    case CANCEL -> slurm.cancel(submission.name());
                 }
             }
         } catch (IOException | RuntimeException e) {
