@@ -1,5 +1,7 @@
 package dev.nexa.forge.api;
 
+import dev.nexa.forge.resources.Precision;
+import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -124,6 +126,26 @@ class EndpointScalingTest {
 
         await().until(() -> metric("requests_in_flight", "") == 0);
         assertThat(metric("queue_depth", "")).isZero();
+    }
+
+    @Test
+    void aRequestThatWaitedIsBilledToTheVersionThatAnsweredIt() {
+        loading = true;
+        create("desk", spec());
+        var held = CompletableFuture.supplyAsync(() -> ask(forge.admin, ""), work -> new Thread(work).start());
+        await().until(() -> metric("queue_depth", "") == 1);
+        ConflictException.retrying(() -> forge.resources.update(ModelEndpoint.of(
+                endpoint("desk", any -> true).getMetadata(), spec().precision(Precision.BF16).build())));
+        await().until(() -> hosts.values().stream().allMatch(host -> host.spec().precision() == Precision.BF16) && !hosts.isEmpty());
+        loading = false;
+        forge.advance(Duration.ZERO);
+
+        Rest.Answer answer = held.join();
+
+        String version = endpoint("desk", seen -> seen.status().version() != null).status().version();
+        assertThat(answer.headers().firstValue("Forge-Version")).hasValue(version);
+        assertThat(forge.admin.get("/api/billing/records?job_type=inference").json().findValuesAsText("version"))
+                .containsExactly(version);
     }
 
     @Test

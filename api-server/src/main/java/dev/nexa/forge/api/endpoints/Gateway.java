@@ -125,7 +125,7 @@ public final class Gateway {
                     super.close();
                 }
             };
-            return new Upstream(reply.status(), reply.type(), body, reply.firstTokenAt());
+            return new Upstream(reply.status(), reply.type(), body, reply.firstTokenAt(), reply.from());
         } catch (InterruptedException | RuntimeException e) {
             leave.run();
             throw e;
@@ -209,7 +209,7 @@ public final class Gateway {
                 response.body(),
                 response.headers().firstValueAsLong(EndpointProtocol.FIRST_TOKEN_HEADER).stream()
                         .map(micros -> sentAt + TimeUnit.MICROSECONDS.toNanos(micros))
-                        .findFirst());
+                        .findFirst(), endpoint);
     }
 
     /** Returns the endpoint once it meets the condition, or its state at the timeout. */

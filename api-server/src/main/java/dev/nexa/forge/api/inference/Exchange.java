@@ -23,6 +23,10 @@ record Exchange(
         Instant at,
         long startedNanos) {
 
+    Exchange in(Arm other) {
+        return new Exchange(endpoint, request, other, id, capture, at, startedNanos);
+    }
+
     Duration latency() {
         return Duration.ofNanos(System.nanoTime() - startedNanos);
     }

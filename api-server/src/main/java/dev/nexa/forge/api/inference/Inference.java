@@ -102,8 +102,9 @@ public final class Inference {
             if (refused != null && !answer.reply().failed()) {
                 books.failed(refused);
             }
+            // A request that waited may have been answered by a version that came up meanwhile.
             return respond(
-                    exchange,
+                    exchange.in(Arm.ofCurrent(answer.version())),
                     answer,
                     call,
                     canary.filter(trial -> trial.settings().shadow() && request.isChat())

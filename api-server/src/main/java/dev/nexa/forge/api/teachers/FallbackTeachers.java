@@ -82,7 +82,7 @@ public final class FallbackTeachers {
                             RemoteTeacher.authentication(target.endpoint, target.key),
                             request.toString(),
                             Duration.ofMillis(Math.round(target.endpoint.timeoutSec() * 1000)));
-            Upstream upstream = new Upstream(reply.status(), reply.type(), reply.body(), OptionalLong.empty());
+            Upstream upstream = new Upstream(reply.status(), reply.type(), reply.body(), OptionalLong.empty(), null);
             return reply.status() == HttpStatus.OK.getCode() ? upstream : refusal(upstream, target);
         } catch (IOException e) {
             throw unusable(
