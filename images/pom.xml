@@ -17,6 +17,7 @@
     <module>operator</module>
     <module>api-server</module>
     <module>worker</module>
+    <module>axolotl</module>
   </modules>
 
   <properties>

@@ -7,6 +7,7 @@ images:
   apiServer: nexa-forge/api-server
   worker: nexa-forge/worker
   gpuWorker: nexa-forge/worker-cuda
+  axolotl: nexa-forge/axolotl
   pullPolicy: IfNotPresent
   # Names of Secrets, which must exist in the release's namespace and in each tenant's.
   pullSecrets: []
@@ -101,9 +102,10 @@ pods:
     T4: [Tesla-T4]
   # A claim of yours in each tenant's namespace, mounted read-only at /models for `file:///models/...` weights.
   modelsClaim: ""
-  # For steps with `backend: vllm` and `backend: axolotl`.
+  # Any image whose python3 has vLLM.
   vllmImage: vllm/vllm-openai:v0.35.0
-  axolotlImage: axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1
+  # Any image whose python3 has Axolotl for a user other than root, in place of `images.axolotl`.
+  axolotlImage: ""
   # Where the operator asks a registry for a tag's digest, if not at https://ITS-NAME: {"registry.test:5000": "http://registry.test:5000"}.
   registryUrls: {}
   scheduleTimeoutSeconds: 900
@@ -173,6 +175,13 @@ apiServer:
 # For the chart's own Pods.
 nodeSelector: {}
 tolerations: []
+# Certificates in PEM that Forge trusts besides Java's own, up to 100,000 characters: --set-file caBundle=ca.pem.
+caBundle: ""
+# An HTTP proxy for models from the Hub, and for S3. `noProxy` has hosts, and domains as .example.com.
+proxy:
+  url: ""
+  noProxy: []
+
 # For the operator's and the API server's containers, in Kubernetes' own forms.
 extraEnv: []
 extraVolumes: []

@@ -630,6 +630,7 @@ spec:
                     reason:
                       description: Why it failed.
                       enum:
+                      - BackendNeeded
                       - BudgetExceeded
                       - Cancelled
                       - CodeFailed
@@ -882,6 +883,7 @@ spec:
               reason:
                 description: Why it failed.
                 enum:
+                - BackendNeeded
                 - BudgetExceeded
                 - Cancelled
                 - CodeFailed

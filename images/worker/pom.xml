@@ -93,6 +93,28 @@
               <outputDirectory>${layers}/libraries</outputDirectory>
             </configuration>
           </execution>
+          <!-- For python steps, on a base that has no Python. It is from the makers of our libtorch. -->
+          <execution>
+            <id>python</id>
+            <phase>package</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.bytedeco</groupId>
+                  <artifactId>cpython</artifactId>
+                  <version>3.13.5-1.5.12</version>
+                  <classifier>linux-x86_64</classifier>
+                </artifactItem>
+              </artifactItems>
+              <includes>**/bin/python3.13,**/lib/python3.13/**,**/libpython3.13.so.1.0,**/libffi.so.8</includes>
+              <excludes>**/python3.13/test/**,**/python3.13/idlelib/**</excludes>
+              <outputDirectory>${layers}/python</outputDirectory>
+              <markersDirectory>${layers}/markers</markersDirectory>
+            </configuration>
+          </execution>
           <execution>
             <id>modules</id>
             <phase>package</phase>
@@ -136,6 +158,10 @@
                 <into>/opt/forge/native</into>
               </path>
               <path>
+                <from>${layers}/python/org/bytedeco/cpython/linux-x86_64</from>
+                <into>/opt/forge/python</into>
+              </path>
+              <path>
                 <from>${layers}/libraries</from>
                 <into>/opt/forge/lib</into>
               </path>
@@ -152,6 +178,12 @@
                 <into>/opt/forge/bin</into>
               </path>
             </paths>
+            <permissions>
+              <permission>
+                <file>/opt/forge/**bin/python3*</file>
+                <mode>755</mode>
+              </permission>
+            </permissions>
           </extraDirectories>
         </configuration>
       </plugin>

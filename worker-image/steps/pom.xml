@@ -96,4 +96,16 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <resources>
+      <resource>
+        <directory>src/main/python</directory>
+        <includes>
+          <include>forge_backends/*.py</include>
+          <include>forge_backends/*.txt</include>
+        </includes>
+      </resource>
+    </resources>
+  </build>
 </project>

@@ -2125,6 +2125,7 @@ spec:
               reason:
                 description: Why it failed.
                 enum:
+                - BackendNeeded
                 - BudgetExceeded
                 - Cancelled
                 - CodeFailed
@@ -2196,6 +2197,7 @@ spec:
                     reason:
                       description: Why it failed.
                       enum:
+                      - BackendNeeded
                       - BudgetExceeded
                       - Cancelled
                       - CodeFailed

@@ -2,11 +2,24 @@
 {{ pick .Values "models" "teachers" "teacherProxy" "defaultTeacher" "benchmarks" "prices" "priceBooks" "priceBook" "limits" "stageDefaults" "sources" "workerTimeoutSeconds" "queues" "expireAfter" | toYaml }}
 {{- end }}
 
+{{/* The variables with which Forge's own programs reach the outside. */}}
+{{- define "forge.egress" -}}
+{{- with .Values.caBundle }}
+FORGE_CA_BUNDLE: {{ . | quote }}
+{{- end }}
+{{- with (.Values.proxy | default dict).url }}
+FORGE_PROXY: {{ . | quote }}
+FORGE_NO_PROXY: {{ $.Values.proxy.noProxy | default list | join "," | quote }}
+{{- end }}
+{{- end }}
+
 {{- define "forge.clusterConfig" -}}
 {{- $config := dict
   "apiUrl" (include "forge.apiUrl" .)
   "workerImage" (include "forge.image" (list . .Values.images.worker))
   "gpuWorkerImage" (include "forge.image" (list . .Values.images.gpuWorker))
+  "axolotlImage" (include "forge.image" (list . (.Values.images.axolotl | default "nexa-forge/axolotl")))
+  "egress" (include "forge.egress" . | fromYaml)
   "imagePullPolicy" .Values.images.pullPolicy
   "imagePullSecrets" .Values.images.pullSecrets }}
 {{- $defaults := dict }}

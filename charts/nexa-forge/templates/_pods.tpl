@@ -95,6 +95,9 @@ topologySpreadConstraints:
 {{- else }}
 - {name: FORGE_STORAGE, value: "file:///var/lib/forge/artifacts"}
 {{- end }}
+{{- range $name, $value := include "forge.egress" . | fromYaml }}
+- {{ dict "name" $name "value" $value | toJson }}
+{{- end }}
 {{- range .Values.extraEnv }}
 - {{ toJson . }}
 {{- end }}

@@ -44,6 +44,9 @@ if [ -d "$native" ]; then
   # shellcheck disable=SC2034 # For the scripts that source this one.
   image_classes=$native/../lib/agent.jsa
 
+  # The image's own Python comes after any that its base has.
+  PATH=$PATH:$native/../bin
+
   # The linker finds these only on its path, OpenBLAS under a second name, and Jib puts no links into an image.
   links=${FORGE_AGENT_WORK:-/tmp}/tmp/links
   mkdir -p "$links"

@@ -9,6 +9,7 @@ import dev.nexa.forge.api.cluster.StartupException;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.tenants.StaticTenants;
 import dev.nexa.forge.api.tenants.TenantProvisioner;
+import dev.nexa.forge.host.Egress;
 import dev.nexa.forge.platform.formats.NewerFormatException;
 import dev.nexa.forge.platform.kubernetes.KubernetesClients;
 import dev.nexa.forge.platform.kubernetes.KubernetesResources;
@@ -48,6 +49,7 @@ public final class ApiServerMain {
         // The gateway needs this. The HTTP client reads it once, on first use.
         System.setProperty("jdk.httpclient.allowRestrictedHeaders", "connection");
         try {
+            Egress.configure();
             serve(System.getenv());
         } catch (StartupException
                 | NewerFormatException

@@ -1,7 +1,5 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.resources.Precision;
-import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -17,6 +15,7 @@ import dev.nexa.forge.resources.ModelEndpointSpecBuilder;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PoolSlot;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.testkit.LoopbackTeacher;
 import dev.nexa.forge.testkit.Rest;
 import java.io.IOException;
@@ -135,16 +134,23 @@ class EndpointScalingTest {
         var held = CompletableFuture.supplyAsync(() -> ask(forge.admin, ""), work -> new Thread(work).start());
         await().until(() -> metric("queue_depth", "") == 1);
         ConflictException.retrying(() -> forge.resources.update(ModelEndpoint.of(
-                endpoint("desk", any -> true).getMetadata(), spec().precision(Precision.BF16).build())));
-        await().until(() -> hosts.values().stream().allMatch(host -> host.spec().precision() == Precision.BF16) && !hosts.isEmpty());
+                endpoint("desk", any -> true).getMetadata(),
+                spec().precision(Precision.BF16).build())));
+        await().until(() -> hosts.values().stream().allMatch(host -> host.spec().precision() == Precision.BF16)
+                && !hosts.isEmpty());
         loading = false;
         forge.advance(Duration.ZERO);
 
         Rest.Answer answer = held.join();
 
-        String version = endpoint("desk", seen -> seen.status().version() != null).status().version();
+        String version = endpoint("desk", seen -> seen.status().version() != null)
+                .status()
+                .version();
         assertThat(answer.headers().firstValue("Forge-Version")).hasValue(version);
-        assertThat(forge.admin.get("/api/billing/records?job_type=inference").json().findValuesAsText("version"))
+        assertThat(forge.admin
+                        .get("/api/billing/records?job_type=inference")
+                        .json()
+                        .findValuesAsText("version"))
                 .containsExactly(version);
     }
 

@@ -3,6 +3,7 @@ package dev.nexa.forge.chart;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.operator.pods.PodSettings;
@@ -144,6 +145,30 @@ class ChartTest {
             assertThat(pod.path("volumes").findValuesAsText("name")).contains("trust");
             assertThat(pod.at("/containers/0").toString()).contains("eu-west-1", "/etc/trust");
         });
+    }
+
+    @Test
+    void theCaBundleAndTheProxyReachBothServersAndTheAgents() {
+        String bundle = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+        Helm chart = Helm.render("{proxy: {url: 'http://proxy.test:3128', noProxy: [s3.test, .corp.test]}, caBundle: "
+                + TextNode.valueOf(bundle) + "}");
+
+        Map<String, String> expected = Map.of(
+                "FORGE_CA_BUNDLE",
+                bundle,
+                "FORGE_PROXY",
+                "http://proxy.test:3128",
+                "FORGE_NO_PROXY",
+                "s3.test,.corp.test");
+        assertThat(config(chart, "cluster.yaml", ClusterSettings.class).egress())
+                .isEqualTo(expected);
+        for (String server : List.of("operator", "api-server")) {
+            assertThat(pod(chart, server).at("/spec/containers/0/env"))
+                    .extracting(variable -> Map.entry(
+                            variable.path("name").asText(),
+                            variable.path("value").asText()))
+                    .containsAll(expected.entrySet());
+        }
     }
 
     @Test

@@ -6,6 +6,7 @@ import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.catalogue.HubName;
 import dev.nexa.forge.catalogue.ModelFacts;
+import dev.nexa.forge.engine.ChatTokenizer;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.text.TemplateOptions;
 import dev.nexa.forge.failures.UsageException;
@@ -80,7 +81,7 @@ final class PreviewCommand implements Callable<Integer> {
         int maxLength = Json.orEmpty(entry.map(CatalogueModel::trainDefaults).orElse(null))
                 .path("max_length")
                 .asInt(TrainParams.DEFAULT_MAX_LENGTH);
-        Models.Format format = open(entry, settings);
+        ChatTokenizer format = open(entry, settings);
         PreviewPrinter printer = new PreviewPrinter(json);
         try (format) {
             ReadSummary read = reader.forEach(row -> printer.print(RowPreview.of(row, format, maxLength)));
@@ -106,7 +107,7 @@ final class PreviewCommand implements Callable<Integer> {
         }
     }
 
-    private Models.Format open(Optional<CatalogueModel> entry, Settings settings) throws IOException {
+    private ChatTokenizer open(Optional<CatalogueModel> entry, Settings settings) throws IOException {
         if (entry.isEmpty() && !Files.exists(Path.of(model))) {
             throw new UsageException(
                     "--model: " + settings.catalogue().problem(model).orElseThrow());
@@ -121,11 +122,11 @@ final class PreviewCommand implements Callable<Integer> {
             if (entry.isPresent()) {
                 Path files = new ModelCache(System.getenv())
                         .locateTokenizer(entry.get(), new HubFiles(settings.sources(), System.getenv()));
-                return Models.Format.open(files, Models.template(entry.get(), source, given));
+                return ChatTokenizer.open(files, Models.template(entry.get(), source, given));
             }
             // A checkpoint's template already has the settings that it was trained with.
             boolean untrained = source != null || !Checkpoint.isAt(Path.of(model));
-            return Models.Format.open(
+            return ChatTokenizer.open(
                     Path.of(model), new TemplateOptions(source, (ObjectNode) Json.orEmpty(given), untrained));
         } catch (EngineException | IllegalArgumentException e) {
             throw new UsageException(String.valueOf(e.getMessage()));

@@ -220,7 +220,7 @@ class ModelLifeIT {
         assertThat(run(deploy.formatted(checkpoint, ", backend: vllm"))
                         .exited(2)
                         .err())
-                .contains("vllm", "takes a cluster");
+                .contains("vllm", "needs a GPU");
     }
 
     private static Socket begin(URI url, String route, Rest api) throws IOException {

@@ -74,7 +74,10 @@ public enum FailureReason {
     @JsonProperty("PublishFailed")
     PUBLISH_FAILED(Fault.USER, "The Hub or S3 refused the checkpoint, or could not be reached"),
     @JsonProperty("NodeFailed")
-    NODE_FAILED(Fault.PASSING, "A node of the Slurm job failed");
+    NODE_FAILED(Fault.PASSING, "A node of the Slurm job failed"),
+    @JsonProperty("BackendNeeded")
+    BACKEND_NEEDED(
+            Fault.PASSING, "The model needs Axolotl, transformers or vLLM, so the next attempt runs in its image");
 
     private enum Fault {
         USER,

@@ -10,6 +10,7 @@ import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.sources.VolumeLocation;
 import java.util.Optional;
 
 /**
@@ -26,6 +27,9 @@ public interface InputCheck {
         }
         if (type == ArtifactType.CHECKPOINT && HubName.parse(input).isPresent()) {
             return Optional.empty();
+        }
+        if (VolumeLocation.isOne(input)) {
+            return problemOnVolume(input, type);
         }
         if (isUri(input)) {
             return OutsideUris.problem(input);
@@ -53,6 +57,16 @@ public interface InputCheck {
     /** Returns whether the text is meant as a path here, although it may have the form of a model's name. */
     default boolean isPath(String text) {
         return false;
+    }
+
+    private static Optional<String> problemOnVolume(String input, ArtifactType type) {
+        try {
+            VolumeLocation unused = VolumeLocation.parse(input);
+            return Optional.of("a model on a volume needs a catalogue entry with its file:// path")
+                    .filter(any -> type == ArtifactType.CHECKPOINT);
+        } catch (IllegalArgumentException e) {
+            return Optional.of("cannot read '" + input + "': " + e.getMessage());
+        }
     }
 
     static boolean isUri(String input) {

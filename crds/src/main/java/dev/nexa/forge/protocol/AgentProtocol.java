@@ -9,6 +9,7 @@ import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.resources.Progress;
@@ -283,13 +284,14 @@ public final class AgentProtocol {
             @Nullable Precision precision,
             @Nullable Quantization quantize,
             @Nullable String jsonSchema,
-            @Nullable String checkpointId) {
+            @Nullable String checkpointId,
+            @Nullable Backend backend) {
         public Serving(
                 StoredFiles checkpoint,
                 ResourceRequest resources,
                 List<CatalogueModel> models,
                 @Nullable Precision precision) {
-            this(checkpoint, resources, models, precision, null, null, null);
+            this(checkpoint, resources, models, precision, null, null, null, null);
         }
 
         public Serving(StoredFiles checkpoint, ResourceRequest resources, List<CatalogueModel> models) {

@@ -12,6 +12,8 @@ import java.util.TreeMap;
  * @param host the address of rank 0, with a {@code port} that is the program's to use
  */
 public record GroupMember(int rank, int nodes, String host, int port) {
+    public static final GroupMember ALONE = new GroupMember(0, 1, "", 0);
+
     /** Holds the four components, with spaces between. */
     public static final String VARIABLE = "FORGE_AGENT_GROUP";
 

@@ -37,7 +37,6 @@ public enum Backend {
     }
 
     public String whyNotLocal() {
-        return "the backend " + label() + " runs that project's container image, which takes a cluster; in local mode,"
-                + " leave 'backend' out to use Forge's engine";
+        return "the backend " + label() + " needs a GPU, and this machine has none; leave 'backend' out";
     }
 }

@@ -200,10 +200,8 @@ public record ModelEndpointSpec(
             throw new IllegalArgumentException(
                     "a teacher alone takes none of a model's settings, and is no canary; name a checkpoint");
         }
-        if (Backend.foreign(backend).isPresent()
-                && (quantize == Quantization.INT8 || jsonSchema != null || pool != null)) {
-            throw new IllegalArgumentException(
-                    "'quantize', 'pool' and a JSON schema are for Forge's engine, and not for vllm");
+        if (Backend.foreign(backend).isPresent() && (quantize == Quantization.INT8 || jsonSchema != null)) {
+            throw new IllegalArgumentException("'quantize' and a JSON schema are for Forge's engine, and not for vllm");
         }
     }
 }

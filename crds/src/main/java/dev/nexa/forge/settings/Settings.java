@@ -9,7 +9,9 @@ import dev.nexa.forge.catalogue.OutsideTeacher;
 import dev.nexa.forge.durations.Durations;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.PriceBook;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.ResourceRequestBuilder;
 import dev.nexa.forge.resources.SlurmRequest;
@@ -244,6 +246,13 @@ public record Settings(
     public ResourceRequest resourcesFor(Stage<?> stage, @Nullable ResourceRequest asked) {
         return requireNonNullElse(asked, ResourceRequest.ANY)
                 .over(stageDefaults.getOrDefault(stage.name(), ResourceRequest.ANY));
+    }
+
+    /** Returns what each replica of an endpoint gets. The installation's defaults are for Forge's engine, which needs no GPU. */
+    public ResourceRequest resourcesFor(ModelEndpointSpec endpoint) {
+        ResourceRequest asked = requireNonNullElse(endpoint.resources(), ResourceRequest.ANY);
+        boolean vllm = Backend.foreign(endpoint.backend()).isPresent();
+        return resourcesFor(Stages.DEPLOY, vllm ? asked.over(new ResourceRequest(1, null, 24.0, null)) : asked);
     }
 
     /** Returns what each attempt of the job gets. It has {@code slurm} exactly if it runs there. */

@@ -1,5 +1,6 @@
 package dev.nexa.forge.stages;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
@@ -94,12 +95,12 @@ public final class Stages {
         return find(job.uses()).filter(JAVA::equals).isPresent() && !job.in().containsKey(JavaParams.CODE);
     }
 
-    /** Returns whether the job runs in an image other than Forge's: the user's own, or Axolotl's. */
+    /** Returns whether the job runs in an image of the user's own, with no agent beside it. */
     public static boolean inOtherImage(JobSpec job) {
-        return job.image() != null || Backend.foreignIn(job.params()).equals(Optional.of(Backend.AXOLOTL));
+        return job.image() != null;
     }
 
-    /** Returns whether the job trains a model on Forge's engine. */
+    /** Returns whether the job trains a model. */
     public static boolean trains(JobSpec job) {
         return find(job.uses()).filter(stage -> stage.definition().trains(job)).isPresent();
     }
@@ -109,10 +110,20 @@ public final class Stages {
         return trains(job) || has(job, Trait.RESUMABLE);
     }
 
-    /** Returns the backend that keeps a job from running in local mode. */
+    /** Returns the backend that keeps a job from running in local mode on a machine with no GPU. */
     public static Optional<Backend> needsCluster(JobSpec job) {
-        return Backend.foreignIn(job.params())
-                .filter(backend -> !Json.orEmpty(job.params()).path("dry_run").asBoolean());
+        return backendOf(job).filter(Backend.VLLM::equals);
+    }
+
+    /** Returns the other backend that a job is known to need before its model has been looked at. */
+    public static Optional<Backend> backendOf(JobSpec job) {
+        JsonNode params = Json.orEmpty(job.params());
+        boolean severalNodes = job.resources() != null && job.resources().nodeCount() > 1;
+        if (find(job.uses()).filter(TRAIN::equals).isPresent() && (severalNodes || params.hasNonNull("axolotl"))) {
+            return Optional.of(Backend.AXOLOTL);
+        }
+        return Backend.foreignIn(params)
+                .filter(backend -> !params.path("dry_run").asBoolean());
     }
 
     /** Returns a job's inputs, including those that its parameters stand for. */

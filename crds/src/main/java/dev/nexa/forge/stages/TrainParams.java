@@ -130,7 +130,7 @@ public record TrainParams(
         GgufType ggufType,
 
         @JsonPropertyDescription(
-                "`axolotl` trains with that project's image, on a cluster. `hf`, the default, is Forge's engine.")
+                "`hf` is Forge's engine. By default that trains, and `axolotl` does for several GPUs or nodes and for a family that the engine lacks.")
         @Nullable
         Backend backend,
 
@@ -193,7 +193,10 @@ public record TrainParams(
         @Min(0)
         @Max(1)
         @Nullable
-        Double ceWeight) {
+        Double ceWeight,
+
+        @JsonPropertyDescription(AxolotlSettings.MEANING) @Nullable
+        JsonNode axolotl) {
 
     /** This applies if neither the step nor the catalogue sets {@code epochs}. */
     public static final int DEFAULT_EPOCHS = 3;
@@ -325,16 +328,16 @@ public record TrainParams(
         if (ggufType != null && (export == null || !export.contains(Export.GGUF))) {
             throw new IllegalArgumentException("'gguf_type' needs 'export: [gguf]'");
         }
-        if (backend == Backend.AXOLOTL && method == Method.HEAD) {
-            throw new IllegalArgumentException("the backend axolotl trains no encoders, so it takes no 'method: head'");
+        axolotl = AxolotlSettings.checked(axolotl);
+        if (axolotl != null && backend != null && backend != Backend.AXOLOTL) {
+            throw new IllegalArgumentException("'axolotl' has settings for that backend, and the step names another");
         }
-        if (backend == Backend.AXOLOTL && saveSteps != null) {
-            throw new IllegalArgumentException("the backend axolotl does not resume, so it takes no 'save_steps'");
+        if ((backend == Backend.AXOLOTL || axolotl != null) && method == Method.HEAD) {
+            throw new IllegalArgumentException("the backend axolotl trains no encoders, so it takes no 'method: head'");
         }
         requireFitting(
                 requireNonNullElse(objective, TrainObjective.SFT),
                 method,
-                backend,
                 beta,
                 teacher,
                 temperature != null || ceWeight != null);
@@ -402,6 +405,7 @@ public record TrainParams(
                 null,
                 null,
                 null,
+                null,
                 null);
     }
 
@@ -450,15 +454,11 @@ public record TrainParams(
     private static void requireFitting(
             TrainObjective objective,
             @Nullable Method method,
-            @Nullable Backend backend,
             @Nullable Double beta,
             @Nullable String teacher,
             boolean tunesDistillation) {
         if (objective != TrainObjective.SFT && method == Method.HEAD) {
             throw new IllegalArgumentException("'method: head' trains a classifier, so it takes no 'objective'");
-        }
-        if (objective != TrainObjective.SFT && backend == Backend.AXOLOTL) {
-            throw new IllegalArgumentException("the backend axolotl trains only 'objective: sft'");
         }
         if (beta != null && !objective.learnsPreferences()) {
             throw new IllegalArgumentException("'beta' needs 'objective: dpo' or 'objective: kto'");
@@ -477,7 +477,7 @@ public record TrainParams(
         JsonNode params =
                 settings instanceof ObjectNode given ? given.deepCopy().put("model", model) : settings;
         Schema.SNAKE.conform(params, TrainParams.class, pointer, value -> false, faults);
-        if (Backend.foreignIn(settings).isPresent()) {
+        if (Backend.foreignIn(settings).isPresent() || settings.hasNonNull("axolotl")) {
             faults.add(new Fault(pointer + "/backend", "only a train step can choose another backend"));
         }
         if (!faults.isEmpty()) {

@@ -162,6 +162,6 @@ public final class TrainStage implements StageDefinition<TrainParams> {
 
     @Override
     public boolean trains(JobSpec job) {
-        return !Stages.inOtherImage(job);
+        return true;
     }
 }

@@ -59,7 +59,7 @@ class PipelineFileTest {
             {id: b, uses: train, in: {dataset: x}}                                        | 'model' is required
             {id: b, uses: deploy, in: {checkpoint: x}, params: {min_replicas: -1}}        | must be at least 0, but is -1
             {id: b, uses: deploy, in: {checkpoint: x}, params: {scale_down_after: 2d}}    | after 1s to 1d
-            {id: b, uses: deploy, in: {checkpoint: x}, params: {pool: p, backend: vllm}}  | not for vllm
+            {id: b, uses: deploy, in: {checkpoint: x}, params: {quantize: int8, backend: vllm}}  | not for vllm
             {id: b, uses: deploy, in: {checkpoint: x}, params: {min_replicas: 1.5}}       | expected a whole number, but found '1.5'
             {id: b, uses: deploy, in: {checkpoint: x}, params: {minReplicas: 2}}          | did you mean 'min_replicas'?
             {id: b, uses: deploy, in: {checkpoint: x}, params: {min_replicas: 3, max_replicas: 2}} | below min_replicas

@@ -32,6 +32,7 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.settings.Settings;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -175,6 +176,8 @@ final class Attempts {
                             ? new StoredFiles(id, false, List.of())
                             : artifacts.find(job.tenant(), id).files());
         }
+        VolumeLocation.among(job.getSpec().in())
+                .forEach((name, uri) -> inputs.put(name, new StoredFiles(uri, false, List.of())));
         Map<String, OutputSlot> outputs = new TreeMap<>();
         for (Port port : active.stage().outputs()) {
             ArtifactRef artifact = active.output(port.name());

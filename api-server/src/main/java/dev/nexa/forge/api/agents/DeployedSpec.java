@@ -1,6 +1,5 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Change;
 import dev.nexa.forge.resources.Fallback;
 import dev.nexa.forge.resources.FallbackBuilder;
@@ -48,7 +47,7 @@ final class DeployedSpec {
                         .or(() -> kept.map(ModelEndpointSpec::region))
                         .orElse(null))
                 .precision(params.precision())
-                .backend(params.backend() == Backend.VLLM ? Backend.VLLM.label() : null)
+                .backend(params.backend() == null ? null : params.backend().label())
                 .image(JobImages.of(job).get(JobImages.VLLM))
                 .quantize(params.quantize())
                 .jsonSchema(params.jsonSchema())

@@ -15,6 +15,7 @@ import dev.nexa.forge.platform.resources.EndpointChanges;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.protocol.AgentProtocol.EndpointState;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Canary;
 import dev.nexa.forge.resources.CanaryStatus;
 import dev.nexa.forge.resources.Fallback;
@@ -183,12 +184,13 @@ final class Deployments {
     Serving serving(String tenant, String checkpoint, ModelEndpointSpec spec) throws IOException {
         return new Serving(
                 artifacts.find(tenant, Names.toId(checkpoint)).files(),
-                settings.resourcesFor(Stages.DEPLOY, spec.resources()),
+                settings.resourcesFor(spec),
                 settings.catalogue().pinned(),
                 spec.precision(),
                 spec.quantize(),
                 spec.jsonSchema(),
-                Names.toId(checkpoint));
+                Names.toId(checkpoint),
+                Json.SNAKE.convertValue(spec.backend(), Backend.class));
     }
 
     /** Clients know a canary only by its endpoint's name and URL. */

@@ -12,6 +12,7 @@ import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.sources.VolumeLocation;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.util.List;
@@ -44,6 +45,10 @@ final class Manifests {
             Optional<ArtifactMeta> meta =
                     source.isEmpty() ? Optional.empty() : store.find(ArtifactRef.of(source.get()));
             hashes.put(Names.toId(name), meta.map(ArtifactMeta::hash).orElse(null));
+        }
+        Map<String, String> inPlace = VolumeLocation.among(job.getSpec().in());
+        if (!inPlace.isEmpty()) {
+            details.set("source_volumes", Json.SNAKE.valueToTree(inPlace));
         }
         if (job.getSpec().image() != null) {
             details.put("image", job.getSpec().image());

@@ -209,7 +209,8 @@ public final class Gateway {
                 response.body(),
                 response.headers().firstValueAsLong(EndpointProtocol.FIRST_TOKEN_HEADER).stream()
                         .map(micros -> sentAt + TimeUnit.MICROSECONDS.toNanos(micros))
-                        .findFirst(), endpoint);
+                        .findFirst(),
+                endpoint);
     }
 
     /** Returns the endpoint once it meets the condition, or its state at the timeout. */

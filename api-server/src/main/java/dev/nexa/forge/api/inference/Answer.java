@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.inference;
 
 import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.endpoints.Upstream;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -28,6 +29,7 @@ record Answer(
         boolean modelFailed) {
 
     static Answer passedOn(ModelEndpoint version, Upstream reply) {
-        return new Answer(requireNonNullElse(reply.from(), version), reply, AnsweredBy.MODEL, null, null, null, null, false);
+        return new Answer(
+                requireNonNullElse(reply.from(), version), reply, AnsweredBy.MODEL, null, null, null, null, false);
     }
 }

@@ -12,6 +12,7 @@ import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.host.Gpus;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.pipelines.InputCheck;
 import dev.nexa.forge.pipelines.Part;
@@ -125,7 +126,7 @@ public final class Admission {
     /** Rejects the job at submission, rather than after the hours that earlier steps may take. */
     private void requireRunnable(JobSpec job, String pointer) {
         Optional<Backend> backend = Stages.needsCluster(job);
-        if (backend.isPresent() && administrator.aloneRunsCode()) {
+        if (backend.isPresent() && administrator.aloneRunsCode() && Gpus.names().isEmpty()) {
             throw new InvalidInputException(pointer + "/backend", backend.get().whyNotLocal());
         }
     }

@@ -1,7 +1,6 @@
 package dev.nexa.forge.operator.endpoints;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.operator.launch.Launcher;
@@ -9,14 +8,11 @@ import dev.nexa.forge.operator.launch.Launcher.Serving;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.protocol.PoolProtocol;
-import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointStatus;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PoolSlot;
-import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.stages.Stages;
 import java.time.Clock;
 import java.util.HashSet;
 import java.util.Optional;
@@ -24,9 +20,6 @@ import java.util.Set;
 
 /** Has the launcher run the hosts that an endpoint's status asks for, and no others. */
 public record EndpointHosts(Launcher launcher, Pools pools, Settings settings, Clock clock) {
-    /** The installation's defaults are for Forge's engine, which needs no GPU. */
-    private static final ResourceRequest FOR_VLLM = new ResourceRequest(1, null, 24.0, null);
-
     /** Returns how the current spec is doing. Until that runs, the address is the earlier one's. */
     Serving serve(ModelEndpoint endpoint) {
         if (!endpoint.getSpec().hasModel()) {
@@ -74,11 +67,9 @@ public record EndpointHosts(Launcher launcher, Pools pools, Settings settings, C
     }
 
     private EndpointHost ownHost(ModelEndpoint endpoint) {
-        ResourceRequest asked = requireNonNullElse(endpoint.getSpec().resources(), ResourceRequest.ANY);
-        boolean foreign = Backend.foreign(endpoint.getSpec().backend()).isPresent();
         return EndpointHost.of(
                 endpoint,
-                settings.resourcesFor(Stages.DEPLOY, foreign ? asked.over(FOR_VLLM) : asked),
+                settings.resourcesFor(endpoint.getSpec()),
                 requireNonNull(endpoint.status().desiredReplicas()));
     }
 

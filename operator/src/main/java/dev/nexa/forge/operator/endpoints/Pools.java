@@ -16,6 +16,7 @@ import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
@@ -23,7 +24,6 @@ import dev.nexa.forge.resources.PoolSlot;
 import dev.nexa.forge.resources.Quantization;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.settings.Settings;
-import dev.nexa.forge.stages.Stages;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -76,7 +76,7 @@ public record Pools(Resources resources, ArtifactStore store, Settings settings)
                         members,
                         spec,
                         Grant.ofPool(key.tenant(), key.name()),
-                        settings.resourcesFor(Stages.DEPLOY, spec.resources()),
+                        settings.resourcesFor(spec),
                         Autoscaler.replicas(
                                 members.stream()
                                         .filter(member -> !member.slotsOn(key.name()).stream()
@@ -128,6 +128,7 @@ public record Pools(Resources resources, ArtifactStore store, Settings settings)
         fields.set(
                 "resources",
                 Json.CAMEL.valueToTree(ResourceRequest.ANY.equals(spec.resources()) ? null : spec.resources()));
+        Backend.foreign(spec.backend()).ifPresent(backend -> fields.put("backend", backend.label()));
         fields.put("region", spec.region());
         fields.removeIf(JsonNode::isNull);
         return fields.isEmpty() ? base : base + " with " + Json.canonical(fields);

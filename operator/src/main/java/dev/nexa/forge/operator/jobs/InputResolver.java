@@ -25,6 +25,7 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.sources.OutsideUris;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
@@ -87,6 +88,7 @@ public final class InputResolver {
         Resolution outcome = found;
         Map<String, String> inputs =
                 Stages.inputsOf(job.getSpec(), installation.settings().benchmarks());
+        inputs.values().removeIf(VolumeLocation::isOne);
         inputs.putAll(installation.validator().storedModels(job.getSpec()));
         Set<String> optional =
                 stage.definition().optionalModels(Json.orEmpty(job.getSpec().params()));

@@ -26,6 +26,7 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.Stage;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.Trait;
@@ -60,7 +61,12 @@ public final class JobCache {
                 .put("code", stage.has(Trait.CACHED_BY_IMAGE) ? job.image() : installation.codeVersion())
                 .put("hint", job.cacheHint())
                 .set("params", params);
-        if (!stage.definition().cacheable(params)) {
+        Map<String, String> inPlace = VolumeLocation.among(job.in());
+        if (!inPlace.isEmpty()) {
+            facts.set("volumes", Json.CAMEL.valueToTree(inPlace));
+        }
+        // Only a hint can say that the files on a volume are still the same.
+        if (!stage.definition().cacheable(params) || (!inPlace.isEmpty() && job.cacheHint() == null)) {
             // With a key of its own it shares no result and no journal, while its attempts still resume each other.
             facts.put("job", admitted.uid());
         }
@@ -68,7 +74,8 @@ public final class JobCache {
             facts.set("resources", Json.CAMEL.valueToTree(job.resources()));
         }
         ResourceRequest needs = installation.settings().resourcesFor(job);
-        if (needs.nodeCount() > 1) {
+        // Several GPUs choose another backend for a training.
+        if (needs.nodeCount() > 1 || (needs.gpus() > 1 && Stages.trains(job))) {
             facts.put("nodes", needs.nodeCount()).put("gpus", needs.gpus());
         }
         if (needs.slurm() != null && stage.has(Trait.CACHED_BY_MACHINE)) {

@@ -74,7 +74,7 @@ record ClusterImages(DigestResolver digests, ClusterSettings cluster, Settings s
         if (job.image() != null) {
             return Map.of(JobImages.OWN, job.image());
         }
-        Optional<Backend> backend = Stages.needsCluster(job);
+        Optional<Backend> backend = Stages.backendOf(job);
         if (backend.isPresent()) {
             return backend.get() == Backend.VLLM
                     ? Map.of(JobImages.WORKER, cluster.workerImage(), JobImages.VLLM, cluster.vllmImage())

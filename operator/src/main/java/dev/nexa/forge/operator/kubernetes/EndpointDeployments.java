@@ -7,6 +7,7 @@ import dev.nexa.forge.operator.pods.PodNames;
 import dev.nexa.forge.operator.pods.PodReader;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.resources.Phase;
+import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.readiness.Readiness;
 import java.time.Instant;
@@ -46,9 +47,28 @@ record EndpointDeployments(OwnedObjects children, Rollouts rollouts, LongRunning
         boolean replaceFirst = host.resources().gpus() > 0
                 && children.pods.list(host.key().tenant(), PodNames.labels(host)).stream()
                         .anyMatch(reader::awaitsCapacity);
-        Rollouts.State state = rollouts.ensure(pods.deployment(host, replaceFirst));
+        Deployment wanted = pods.deployment(host, replaceFirst);
+        Deployment onBackend = pods.deployment(host, replaceFirst, true);
+        Rollouts.State state = rollouts.ensure(needsBackend(host, wanted, onBackend) ? onBackend : wanted);
         return new Launcher.Serving(
                 state.phase(), state.message(), state.available() ? pods.address(host) : null, state.recheckAt());
+    }
+
+    /** Only an agent can tell whether the engine runs a model. The Deployment then keeps its answer. */
+    private boolean needsBackend(EndpointHost host, Deployment plain, Deployment onBackend) {
+        String tenant = host.key().tenant();
+        return children.deployments.list(tenant, PodNames.labels(host)).stream()
+                        .anyMatch(existing -> templateOf(onBackend).equals(templateOf(existing)))
+                || children.pods.list(tenant, PodNames.labels(host)).stream()
+                        .anyMatch(pod -> templateOf(plain)
+                                        .equals(pod.getMetadata()
+                                                .getAnnotations()
+                                                .get(PodNames.DESIRED))
+                                && reader.needsBackend(pod));
+    }
+
+    private static String templateOf(Deployment deployment) {
+        return deployment.getSpec().getTemplate().getMetadata().getAnnotations().getOrDefault(PodNames.DESIRED, "");
     }
 
     Set<ResourceKey> hostsOf(ResourceKey endpoint) {

@@ -3,6 +3,7 @@ package dev.nexa.forge.operator.kubernetes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.nexa.forge.host.Egress;
 import dev.nexa.forge.operator.installation.Installation;
 import dev.nexa.forge.operator.pods.ClusterSettings;
 import dev.nexa.forge.platform.kubernetes.KubernetesClients;
@@ -38,6 +39,7 @@ public final class OperatorMain {
 
     public static void main(String[] arguments) throws IOException {
         try {
+            Egress.configure();
             start();
         } catch (IllegalArgumentException | InvalidFileException | KubernetesClientException e) {
             System.err.println("The operator cannot start: " + e.getMessage());

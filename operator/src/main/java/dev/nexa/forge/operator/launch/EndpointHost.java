@@ -49,6 +49,7 @@ public record EndpointHost(
                         .addPOJO(spec.precision())
                         .addPOJO(spec.quantize())
                         .add(spec.jsonSchema())
+                        .add(spec.backend())
                         .addPOJO(resources)
                         .toString();
     }

@@ -3,9 +3,11 @@ package dev.nexa.forge.operator.pods;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.BackendProtocol;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.JobImages;
 import dev.nexa.forge.resources.ResourceRequest;
+import dev.nexa.forge.sources.VolumeLocation;
 import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
@@ -22,6 +24,7 @@ import io.fabric8.kubernetes.api.model.VolumeMountBuilder;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What every Pod of ours has in common: the agent's container, volumes, placement and the restricted security level. */
@@ -59,9 +62,18 @@ record AgentPods(ClusterSettings cluster, Tokens tokens, PodSettings settings, M
                         variable(AgentProtocol.TOKEN_VARIABLE, tokens.sign(grant)),
                         variable(AgentProtocol.WORK_VARIABLE, WORK),
                         variable(AgentProtocol.ECHO_VARIABLE, "true"),
+                        variable(BackendProtocol.IN_POD_VARIABLE, "true"),
                         variable("HOME", "/tmp"),
                         variable("FORGE_MODEL_CACHE", MODEL_CACHE))
                 .addToVolumeMounts(mount("tmp", "/tmp"), mount("model-cache", MODEL_CACHE));
+        new TreeMap<>(cluster.egress()).forEach((variable, value) -> container.addToEnv(variable(variable, value)));
+        container.addToEnv(variable(
+                VolumeLocation.MOUNTS_VARIABLE,
+                settings.volumes().entrySet().stream()
+                        .filter(volume -> volume.getValue().claim() != null)
+                        .map(volume -> volume.getKey() + "=" + volume.getValue().mountPath())
+                        .sorted()
+                        .collect(Collectors.joining(":"))));
         if (!cluster.modelsClaim().isEmpty()) {
             container.addToVolumeMounts(
                     mount("models", "/models").toBuilder().withReadOnly(true).build());

@@ -25,8 +25,8 @@ public record ClusterSettings(
         @Required String gpuWorkerImage,
         @Default("vllm/vllm-openai:v0.35.0") String vllmImage,
 
-        @Default("axolotlai/axolotl:0.19.0-py3.12-cu130-2.12.1")
-        String axolotlImage,
+        @Default("nexa-forge/axolotl") String axolotlImage,
+        @Default("{}") Map<String, String> egress,
 
         @Default("IfNotPresent") String imagePullPolicy,
         @Default("[]") List<String> imagePullSecrets,

@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.pods;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.operator.launch.BackendNeeds;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.Grant;
@@ -17,6 +18,7 @@ import dev.nexa.forge.stages.PythonParams;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.Trait;
 import io.fabric8.kubernetes.api.model.Container;
+import io.fabric8.kubernetes.api.model.ContainerBuilder;
 import io.fabric8.kubernetes.api.model.EnvFromSource;
 import io.fabric8.kubernetes.api.model.EnvFromSourceBuilder;
 import io.fabric8.kubernetes.api.model.EnvVar;
@@ -131,27 +133,22 @@ public final class JobPods {
                 .withTerminationGracePeriodSeconds(
                         job.getSpec().grace().plusMillis(999).toSeconds());
         if (!Stages.inOtherImage(job.getSpec())) {
-            pod.withContainers(pods.agent("agent", "attempt", grant, resources)
+            ContainerBuilder agent = pods.agent("agent", "attempt", grant, resources)
                     .addAllToEnv(forAgents)
-                    .withEnvFrom(secrets(job))
+                    .withEnvFrom(secrets(job));
+            BackendContainers backends = new BackendContainers(pods);
+            pod.withContainers(BackendNeeds.of(job, resources)
+                    .map(backend -> backends.agent(pod, agent, backend, backends.image(backend)))
+                    .orElse(agent)
                     .build());
         } else {
-            boolean axolotl = job.getSpec().image() == null;
-            // Around Axolotl the agents convert the model, for which they need its memory but no GPU.
-            ResourceRequest helper = axolotl ? AgentPods.withoutGpus(resources) : helperResources(attempt);
-            Container work = axolotl
-                    ? new BackendContainers(pods)
-                            .axolotl(resources)
-                            .withEnvFrom(secrets(job))
-                            .withTerminationMessagePolicy(messagePolicy(job))
-                            .build()
-                    : command(resources, forProgram);
+            ResourceRequest helper = helperResources(attempt);
             // Init containers run in order and stop at a failure, so outputs are collected only after a success.
             pod.withInitContainers(
                             pods.agent("fetch", "fetch", grant, helper)
                                     .addAllToEnv(forAgents)
                                     .build(),
-                            work)
+                            command(resources, forProgram))
                     .withContainers(pods.agent("collect", "collect", grant, helper)
                             .addAllToEnv(forAgents)
                             .build());

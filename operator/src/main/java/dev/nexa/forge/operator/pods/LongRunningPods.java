@@ -2,6 +2,7 @@ package dev.nexa.forge.operator.pods;
 
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.operator.launch.BackendNeeds;
 import dev.nexa.forge.operator.launch.EndpointHost;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -47,14 +48,19 @@ public final class LongRunningPods {
     /** Returns why no Deployment can be built for this request, if none can. */
     public Optional<String> refusal(String tenant, ResourceRequest resources) {
         return resources.nodeCount() > 1
-                ? Optional.of("resources.nodes: only a command or a python step runs on several nodes")
+                ? Optional.of("resources.nodes: only a train, command or python step runs on several nodes")
                 : cluster.refusal(tenant, resources);
     }
 
     /** With {@code replaceFirst}, an old replica may go before a new one is up. */
     public Deployment deployment(EndpointHost host, boolean replaceFirst) {
+        return deployment(host, replaceFirst, false);
+    }
+
+    /** With {@code onBackend}, the agent runs in the image of the backend that serves what the engine cannot. */
+    public Deployment deployment(EndpointHost host, boolean replaceFirst, boolean onBackend) {
         AgentPods pods = new AgentPods(cluster, tokens, host.key().tenant(), host.resources());
-        return deployment(metadata(host), replica(pods, host), pods.settings(), host.revision())
+        return deployment(metadata(host), replica(pods, host, onBackend), pods.settings(), host.revision())
                 .editSpec()
                 .withReplicas(host.replicas())
                 .withNewStrategy()
@@ -68,20 +74,32 @@ public final class LongRunningPods {
                 .build();
     }
 
-    private static PodSpec replica(AgentPods pods, EndpointHost host) {
+    private static PodSpec replica(AgentPods pods, EndpointHost host, boolean onBackend) {
         Grant grant = host.grant();
         ResourceRequest resources = host.resources();
         long drainSeconds = AgentProtocol.DRAIN.toSeconds();
         PodSpecBuilder pod = inRegion(pods.pod(resources), host.spec().region())
                 .withTerminationGracePeriodSeconds(drainSeconds + BackendContainers.ROUTES_SECONDS);
-        if (Backend.foreign(host.spec().backend()).isEmpty()) {
+        BackendContainers backends = new BackendContainers(pods);
+        boolean vllm = Backend.foreign(host.spec().backend()).isPresent();
+        if (!vllm || onBackend || host.pooled()) {
             ContainerBuilder server = pods.agent("server", host.mode(), grant, resources)
                     .addToEnv(AgentPods.variable(AgentProtocol.PORT_VARIABLE, String.valueOf(PORT)));
+            if (vllm || onBackend) {
+                Backend backend = vllm ? Backend.VLLM : BackendNeeds.toAnswer(resources);
+                // A pool's members may have been deployed at different digests.
+                server = backends.agent(
+                        pod,
+                        server,
+                        backend,
+                        host.pooled() ? backends.image(backend) : backends.image(backend, host.spec()));
+            }
             return pod.withContainers(listening(server, "/healthz")).build();
         }
+        backends.prepare(pod, Backend.VLLM);
         ResourceRequest converting = AgentPods.withoutGpus(resources);
-        ContainerBuilder server = new BackendContainers(pods)
-                .vllm(host.endpoints().get(0), resources, pods.tokens().sign(grant), PORT, drainSeconds);
+        ContainerBuilder server =
+                backends.vllm(host.endpoints().get(0), resources, pods.tokens().sign(grant), PORT, drainSeconds);
         return pod.withInitContainers(
                         pods.agent("export", "export", grant, converting).build())
                 .withContainers(listening(server, "/health"))

@@ -3,6 +3,7 @@ package dev.nexa.forge.operator.pods;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.protocol.BackendProtocol;
 import io.fabric8.kubernetes.api.model.ContainerStateTerminated;
 import io.fabric8.kubernetes.api.model.ContainerStateWaiting;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
@@ -71,6 +72,15 @@ public record PodReader(ClusterSettings cluster) {
         return condition(pod, "PodScheduled", "False")
                 .filter(condition -> unscheduled(condition).timeout() == null)
                 .isPresent();
+    }
+
+    /** Returns whether its agent has asked for another backend's image. */
+    public boolean needsBackend(Pod pod) {
+        PodStatus status = requireNonNullElse(pod.getStatus(), new PodStatus());
+        return Stream.concat(status.getInitContainerStatuses().stream(), status.getContainerStatuses().stream())
+                .flatMap(container -> Stream.of(container.getState(), container.getLastState()))
+                .flatMap(state -> Stream.ofNullable(state).flatMap(known -> Stream.ofNullable(known.getTerminated())))
+                .anyMatch(ended -> ended.getExitCode() == BackendProtocol.BACKEND_NEEDED);
     }
 
     /** Returns why a Pod went, from its last state. */

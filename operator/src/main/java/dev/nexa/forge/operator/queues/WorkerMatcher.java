@@ -2,12 +2,14 @@ package dev.nexa.forge.operator.queues;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.operator.launch.BackendNeeds;
 import dev.nexa.forge.resources.GpuNames;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.RemoteMachine;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.Worker;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stages;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +29,7 @@ final class WorkerMatcher {
         RemoteMachine machine = worker.getSpec().remote();
         if (machine == null) {
             return job.status().unreadableInput() == null
+                    && !BackendNeeds.any(job)
                     && worker.getSpec().offered().covers(needs);
         }
         return takes(machine, job)
@@ -39,6 +42,7 @@ final class WorkerMatcher {
     static boolean needsOwnPod(JobSpec job) {
         return Stages.inOtherImage(job)
                 || !job.secrets().isEmpty()
+                || !VolumeLocation.among(job.in()).isEmpty()
                 || JobSpec.SLURM.equals(job.scheduler())
                 || requireNonNullElse(job.resources(), ResourceRequest.ANY).nodeCount() > 1;
     }
@@ -52,7 +56,7 @@ final class WorkerMatcher {
     /** Forge's agent fetches its inputs from Forge. */
     private static boolean takes(RemoteMachine machine, Job job) {
         return machine.stages().contains(Stages.get(job.getSpec().uses()).name())
-                && (machine.agent() || !Shards.isPart(job.getSpec()))
+                && (machine.agent() || !(Shards.isPart(job.getSpec()) || BackendNeeds.any(job)))
                 && (job.status().unreadableInput() == null || !machine.agent());
     }
 

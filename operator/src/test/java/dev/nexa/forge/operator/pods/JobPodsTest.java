@@ -150,7 +150,9 @@ class JobPodsTest {
                                 .resources(ResourceRequest.ANY)
                                 .build())
                 .single();
-        assertThat(pod.getSpec().getInitContainers())
+        assertThat(List.of(
+                        pod.getSpec().getInitContainers().get(0),
+                        pod.getSpec().getContainers().get(0)))
                 .extracting(Container::getImage)
                 .containsExactly("worker@sha256:1", "axolotl@sha256:2");
 

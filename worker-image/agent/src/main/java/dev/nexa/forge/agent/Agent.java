@@ -3,7 +3,10 @@ package dev.nexa.forge.agent;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElseGet;
 
+import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.host.Egress;
 import dev.nexa.forge.protocol.AgentProtocol;
+import dev.nexa.forge.protocol.BackendProtocol;
 import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.steps.StepFailure;
 import java.io.IOException;
@@ -29,6 +32,7 @@ public final class Agent {
             System.exit(new Doctor(System.out).run(List.of(arguments).subList(1, arguments.length)));
         }
         Runtime.getRuntime().addShutdownHook(new Thread(GracefulShutdown::stopAndWait, "graceful-shutdown"));
+        Egress.configure();
         URI address = URI.create(variable(AgentProtocol.SERVER_VARIABLE));
         Path work = Path.of(variable(AgentProtocol.WORK_VARIABLE));
         try {
@@ -63,7 +67,7 @@ public final class Agent {
             // A step may leave threads behind.
             System.exit(0);
         } catch (StepFailure e) {
-            exit(e.getMessage());
+            exit(e.getMessage(), e.reason() == FailureReason.BACKEND_NEEDED ? BackendProtocol.BACKEND_NEEDED : 1);
         } catch (ApiClient.Refusal e) {
             exit(e);
         }

@@ -1,5 +1,6 @@
 package dev.nexa.forge.agent;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.failures.FailureReason;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 
@@ -72,6 +74,16 @@ class AgentModels implements ModelContext {
             return Accelerator.REQUIRED;
         }
         return resources.gpu() == null ? Accelerator.IF_PRESENT : Accelerator.NONE;
+    }
+
+    @Override
+    public int requestedGpus() {
+        return resources.gpus();
+    }
+
+    @Override
+    public Optional<JsonNode> fetchConfig(CatalogueModel model) throws InterruptedException {
+        return transfers.fetchConfig(model.name());
     }
 
     @Override

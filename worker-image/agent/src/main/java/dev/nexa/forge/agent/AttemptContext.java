@@ -7,6 +7,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.AgentProtocol.Assignment;
+import dev.nexa.forge.protocol.GroupMember;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.sources.Sources;
 import dev.nexa.forge.stages.ModelFields;
@@ -16,7 +17,10 @@ import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.TeacherGateway;
 import dev.nexa.forge.views.CapturePage;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.math.BigDecimal;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
@@ -52,7 +56,16 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Optional<Input> findInput(String name) {
         return Optional.ofNullable(assignment.inputs().get(name))
-                .map(files -> new Input(files.id(), workspace.inputs().resolve(name)));
+                .map(files -> new Input(files.id(), followed(workspace.inputs().resolve(name))));
+    }
+
+    /** Walking a folder does not enter a link, which an input on a volume is. */
+    private static Path followed(Path input) {
+        try {
+            return Files.isSymbolicLink(input) ? input.toRealPath() : input;
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     @Override
@@ -97,6 +110,11 @@ final class AttemptContext extends AgentModels implements StepContext {
     @Override
     public Optional<CaptureSource> captures() {
         return Optional.of(captures);
+    }
+
+    @Override
+    public GroupMember member() {
+        return NodeGroup.SELF;
     }
 
     @Override

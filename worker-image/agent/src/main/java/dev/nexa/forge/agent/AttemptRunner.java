@@ -17,12 +17,12 @@ import dev.nexa.forge.protocol.WorkerProtocol;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.schema.Scalars;
 import dev.nexa.forge.secrets.Redaction;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.Port;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.dispatch.Steps;
-import dev.nexa.forge.steps.train.AxolotlTraining;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -91,14 +91,12 @@ final class AttemptRunner {
         }
     }
 
-    /** Runs the phase before a user's own container, or Axolotl's. Returns whether that container may start. */
+    /** Runs the phase before a user's own container. Returns whether that container may start. */
     boolean fetch() throws InterruptedException {
         Optional<Report> failure = guarded(() -> {
             fetchInputs();
             if (isPython) {
                 new PythonStep(workspace, assignment).prepare();
-            } else if (!isCommand) {
-                axolotl().prepare(context.gpus());
             }
             return Optional.empty();
         });
@@ -108,14 +106,7 @@ final class AttemptRunner {
 
     /** Runs the phase after that container has succeeded. */
     void collect() throws InterruptedException {
-        end(guarded(() -> succeeded(
-                isCommand
-                        ? new CommandStep(workspace, assignment.secrets()).collect()
-                        : axolotl().collect(context.gpus()))));
-    }
-
-    private AxolotlTraining axolotl() {
-        return new AxolotlTraining(Stages.TRAIN.read(assignment.params()), context, workspace.root());
+        end(guarded(() -> succeeded(new CommandStep(workspace, assignment.secrets()).collect())));
     }
 
     private interface AttemptPhase {
@@ -142,7 +133,12 @@ final class AttemptRunner {
 
     private void fetchInputs() throws IOException, InterruptedException {
         for (Map.Entry<String, StoredFiles> input : assignment.inputs().entrySet()) {
-            transfers.download(input.getValue(), workspace.inputs().resolve(input.getKey()), isCommand || isJava);
+            Path target = workspace.inputs().resolve(input.getKey());
+            if (VolumeLocation.isOne(input.getValue().id())) {
+                VolumeInputs.link(input.getValue().id(), target, isCommand || isJava);
+            } else {
+                transfers.download(input.getValue(), target, isCommand || isJava);
+            }
         }
         heartbeats.progress(Progress.of("running"));
     }

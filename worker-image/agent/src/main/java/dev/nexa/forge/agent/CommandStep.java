@@ -1,12 +1,12 @@
 package dev.nexa.forge.agent;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.host.Gpus;
 import dev.nexa.forge.host.ProcessGuard;
+import dev.nexa.forge.host.ProgramEnvironment;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -25,7 +25,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -33,9 +32,6 @@ import java.util.function.Function;
 
 /** Runs the user's program. */
 final class CommandStep {
-    /** Names the variables that engine-env.sh set only because the user had not. */
-    private static final String ENGINE_DEFAULTS = "FORGE_AGENT_ENGINE_DEFAULTS";
-
     private static final int FAILURE_LOG_LINES = 10;
     private static final int MAX_LINE_LENGTH = 8_000;
 
@@ -161,10 +157,7 @@ final class CommandStep {
                 .directory(workspace.scratch().toFile())
                 .redirectErrorStream(true);
         Map<String, String> environment = builder.environment();
-        // The program gets neither the agent's token nor the settings that are meant for the model engine.
-        List.of(requireNonNullElse(environment.get(ENGINE_DEFAULTS), "").split(" ", -1))
-                .forEach(environment::remove);
-        environment.keySet().removeIf(name -> name.startsWith("FORGE_AGENT_") || name.startsWith("MALLOC_"));
+        ProgramEnvironment.clean(environment);
         // A Secret that was made with kubectl may hold a value that is invalid in an environment variable.
         secrets.forEach((name, value) -> {
             if (value.indexOf('\0') < 0) {

@@ -36,7 +36,11 @@ record EndpointRunner(ApiClient server, Workspace workspace) {
 
     static ServingOptions options(Serving serving) {
         return new ServingOptions(
-                serving.checkpointId(), serving.precision(), serving.quantize(), serving.jsonSchema());
+                serving.checkpointId(),
+                serving.precision(),
+                serving.quantize(),
+                serving.jsonSchema(),
+                serving.backend());
     }
 
     /** A thread that has used libtorch keeps its idle OpenMP workers while it lives, which would slow down the decoder. */
@@ -69,6 +73,12 @@ record EndpointRunner(ApiClient server, Workspace workspace) {
     }
 
     ModelContext context(Serving serving) {
-        return new AgentModels(serving.models(), serving.resources(), server, progress -> {}, System.err::println);
+        return new AgentModels(serving.models(), serving.resources(), server, progress -> {}, System.err::println) {
+            @Override
+            public void modelLost(String cause) {
+                // The launcher starts another replica.
+                Agent.exit(cause, 1);
+            }
+        };
     }
 }

@@ -11,9 +11,9 @@ import java.util.function.Predicate;
 
 /** This agent's place among the nodes of its attempt. With one node, it waits for nothing. */
 record NodeGroup(ApiClient server, String id) {
-    private static final GroupMember SELF = Optional.ofNullable(System.getenv(GroupMember.VARIABLE))
+    static final GroupMember SELF = Optional.ofNullable(System.getenv(GroupMember.VARIABLE))
             .map(GroupMember::parse)
-            .orElse(new GroupMember(0, 1, "", 0));
+            .orElse(GroupMember.ALONE);
     private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
     /** Returns once every node has arrived, so that nothing is claimed or billed for a part of a group. */

@@ -11,6 +11,7 @@ import dev.nexa.forge.protocol.AgentProtocol.Assignment;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.Schema;
+import dev.nexa.forge.sources.VolumeLocation;
 import dev.nexa.forge.stages.PythonParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
@@ -38,6 +39,8 @@ record PythonStep(Workspace workspace, Assignment assignment) {
         assignment.inputs().forEach((name, input) -> {
             if (input.singleFile()) {
                 fileNames.put(name, input.files().get(0).path().replaceFirst(".*/", ""));
+            } else if (VolumeLocation.isOne(input.id()) && Files.isRegularFile(VolumeInputs.locate(input.id()))) {
+                fileNames.put(name, input.id().replaceFirst(".*/", ""));
             }
         });
         Files.writeString(

@@ -3,9 +3,11 @@ package dev.nexa.forge.agent;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.AgentProtocol.OutputFile;
 import dev.nexa.forge.protocol.AgentProtocol.StoredFiles;
 import dev.nexa.forge.protocol.AgentProtocol.Weights;
@@ -25,6 +27,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -34,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Moves artifacts' and models' files to and from this machine. */
 final class Transfers {
+    private static final long MAX_CONFIG_BYTES = 1 << 20;
     private final ApiClient server;
     private final Consumer<Progress> progress;
 
@@ -155,6 +159,27 @@ final class Transfers {
                 throw e;
             }
             throw new IOException(e.getMessage(), e);
+        }
+    }
+
+    /** Returns nothing where that fails, as downloading the weights then says why. */
+    Optional<JsonNode> fetchConfig(String model) throws InterruptedException {
+        String query = "?model=" + encode(model);
+        try {
+            Long bytes = server.get("/weights" + query, Weights.class).sizes().get("config.json");
+            if (bytes == null || bytes > MAX_CONFIG_BYTES) {
+                return Optional.empty();
+            }
+            Path file = Files.createTempFile("config", ".json");
+            new Download(server, "/weights/file" + query + "&path=config.json", file, done -> {}).run(bytes);
+            return Optional.of(Json.SNAKE.readTree(file.toFile()));
+        } catch (IOException | StepFailure e) {
+            return Optional.empty();
+        } catch (ApiClient.Refusal e) {
+            if (e.isFinal()) {
+                throw e;
+            }
+            return Optional.empty();
         }
     }
 

@@ -32,7 +32,6 @@ import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.DistillationLoss;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Objective;
-import dev.nexa.forge.engine.training.TextWindows;
 import dev.nexa.forge.engine.training.Trainer;
 import dev.nexa.forge.engine.training.Training;
 import dev.nexa.forge.engine.training.TrainingPlan;
@@ -53,7 +52,7 @@ import org.jspecify.annotations.Nullable;
  * A language model that answers chats and can be fine-tuned. This is the engine's entry point. It is thread-safe, and
  * calls run one at a time. An invalid model, chat or setting is reported as an {@link EngineException}.
  */
-public final class ChatModel implements AutoCloseable {
+public final class ChatModel implements LanguageModel {
     private final ModelFiles files;
     private final TokenizerDefinition storedTokenizer;
     private final ChatFormat format;
@@ -101,6 +100,7 @@ public final class ChatModel implements AutoCloseable {
         return placement;
     }
 
+    @Override
     public int contextLength() {
         return files.config().contextLength();
     }
@@ -110,12 +110,14 @@ public final class ChatModel implements AutoCloseable {
         return files.config().parameterCount();
     }
 
+    @Override
     public synchronized int[] tokenize(String text) {
         requireOpen();
         return format.tokenizer().encode(text);
     }
 
     /** Leaves special tokens out. */
+    @Override
     public synchronized String detokenize(int[] tokens) {
         requireOpen();
         Arrays.stream(tokens).forEach(this::requireToken);
@@ -123,6 +125,7 @@ public final class ChatModel implements AutoCloseable {
     }
 
     /** Fails for an id that is not in the vocabulary. */
+    @Override
     public void requireToken(int token) {
         files.config().requireToken(token);
     }
@@ -132,16 +135,19 @@ public final class ChatModel implements AutoCloseable {
         return promptLength(Chat.of(chat));
     }
 
+    @Override
     public synchronized int promptLength(Chat chat) {
         requireOpen();
         return format.prompt(chat).length;
     }
 
+    @Override
     public String promptText(Chat chat) {
         return format.template().prompt(chat);
     }
 
     /** Returns the text that the model would generate if it gave exactly this chat's last answer. */
+    @Override
     public synchronized String answerText(Chat chat) {
         return lastAnswer(chat).answerText(format.tokenizer());
     }
@@ -159,11 +165,13 @@ public final class ChatModel implements AutoCloseable {
      *
      * @param progress is called repeatedly with the number of finished requests, and may throw to cancel the rest
      */
+    @Override
     public synchronized List<Completion> generate(List<GenerationRequest> requests, IntConsumer progress) {
         return BatchDecoder.generate(answering(), format, requests, progress);
     }
 
     /** Starts answering requests as they arrive, until the model is closed. The adapter cannot change afterwards. */
+    @Override
     public synchronized LiveDecoder serve() {
         requireOpen();
         if (decoder == null) {
@@ -203,11 +211,7 @@ public final class ChatModel implements AutoCloseable {
         return example(Chat.of(chat), Integer.MAX_VALUE);
     }
 
-    /**
-     * Puts a loss on each assistant's turn that has the weight 1.
-     *
-     * @throws UnusableChatException for a chat that cannot be learned as it is, or has more than {@code maxTokens}
-     */
+    @Override
     public synchronized Example example(Chat chat, int maxTokens) {
         requireOpen();
         return Example.of(chat, format, maxTokens);
@@ -218,22 +222,16 @@ public final class ChatModel implements AutoCloseable {
         return lastAnswer(Chat.of(chat));
     }
 
+    @Override
     public synchronized Example lastAnswer(Chat chat) {
         requireOpen();
         return Example.ofLastAnswer(chat, format);
     }
 
-    /** Cuts a plain text into {@link TextWindows} of at most {@code maxTokens}. No chat template is applied. */
+    @Override
     public synchronized List<Example> text(String text, int maxTokens) {
         requireOpen();
-        int[] named =
-                format.tokenizer().encode(files.tokenizer().specialTokens().getOrDefault("eos_token", ""));
-        int end = named.length == 1
-                ? named[0]
-                : format.endTokens().stream()
-                        .min(Integer::compare)
-                        .orElseThrow(() -> new EngineException("The model has no end-of-sequence token."));
-        return TextWindows.of(text, format.tokenizer(), end, maxTokens);
+        return ChatTokenizer.text(text, maxTokens, files.tokenizer(), format);
     }
 
     /** Returns the mean cross-entropy of the examples' answer tokens. */
@@ -242,6 +240,7 @@ public final class ChatModel implements AutoCloseable {
     }
 
     /** Returns the cross-entropy of each answer token, for each example. */
+    @Override
     public synchronized List<double[]> tokenLosses(List<Example> examples) {
         return new AnswerLoss(answering(), Adapter.NONE).ofTokens(examples);
     }
@@ -251,15 +250,9 @@ public final class ChatModel implements AutoCloseable {
         return logLikelihoods(Chat.of(chat), answers);
     }
 
+    @Override
     public synchronized List<Double> logLikelihoods(Chat chat, List<String> answers) {
-        requireOpen();
-        List<Example> examples = answers.stream()
-                .map(answer -> lastAnswer(chat.followedBy(Message.assistant(answer))))
-                .toList();
-        // The last token is the one that ends the answer.
-        return tokenLosses(examples).stream()
-                .map(losses -> -Arrays.stream(losses, 0, losses.length - 1).sum())
-                .toList();
+        return LanguageModel.super.logLikelihoods(chat, answers);
     }
 
     /**

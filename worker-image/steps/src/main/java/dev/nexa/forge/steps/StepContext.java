@@ -2,6 +2,7 @@ package dev.nexa.forge.steps;
 
 import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.protocol.GroupMember;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.sources.Sources;
 import java.math.BigDecimal;
@@ -51,6 +52,11 @@ public interface StepContext extends ModelContext {
     /** Without a store, an interrupted training run restarts from its first step. */
     default Optional<SnapshotStore> snapshots() {
         return Optional.empty();
+    }
+
+    /** Returns this process's place among the attempt's nodes. Only rank 0 has a result and outputs. */
+    default GroupMember member() {
+        return GroupMember.ALONE;
     }
 
     /** Returns how many of the job's earlier attempts were OOM-killed. */

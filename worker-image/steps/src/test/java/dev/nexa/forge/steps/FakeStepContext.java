@@ -10,6 +10,8 @@ import dev.nexa.forge.pipelines.WorkValidator;
 import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
+import dev.nexa.forge.protocol.BackendProtocol;
+import dev.nexa.forge.protocol.GroupMember;
 import dev.nexa.forge.resources.JobSpec;
 import dev.nexa.forge.resources.JobSpecBuilder;
 import dev.nexa.forge.resources.Progress;
@@ -47,6 +49,12 @@ public final class FakeStepContext implements StepContext {
     public SnapshotStore snapshots;
     public Sources sources;
     public int timesOutOfMemory;
+    public GroupMember member = GroupMember.ALONE;
+    public int gpus;
+
+    /** By default it is as in a Pod of the worker's image, so that no test installs a backend unawares. */
+    public Map<String, String> environment = Map.of(BackendProtocol.IN_POD_VARIABLE, "true");
+
     private final Path root;
     private final Map<String, Input> inputs = new HashMap<>();
     private final Map<String, Input> storedModels = new HashMap<>();
@@ -188,6 +196,27 @@ public final class FakeStepContext implements StepContext {
         return catalogue
                 .find(name)
                 .orElseThrow(() -> new StepFailure(FailureReason.MODEL_UNAVAILABLE, "unknown model " + name));
+    }
+
+    /** Lets it install and run Axolotl and transformers. */
+    public FakeStepContext withBackends() {
+        environment = System.getenv();
+        return this;
+    }
+
+    @Override
+    public Map<String, String> environment() {
+        return environment;
+    }
+
+    @Override
+    public GroupMember member() {
+        return member;
+    }
+
+    @Override
+    public int requestedGpus() {
+        return Math.max(gpus, StepContext.super.requestedGpus());
     }
 
     @Override

@@ -5,7 +5,6 @@ import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.reconcile.ReconcileQueue;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
-import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
 import java.io.IOException;
@@ -70,9 +69,7 @@ final class LocalEndpoints {
             drain(key);
             return new Launcher.Serving(Phase.PENDING, null, null, null);
         }
-        Optional<String> refusal = Backend.foreign(host.spec().backend())
-                .map(Backend::whyNotLocal)
-                .or(() -> machine.refusal(host.resources()).map(Observation.Ended::message));
+        Optional<String> refusal = machine.refusal(host.resources()).map(Observation.Ended::message);
         if (refusal.isPresent()) {
             String earlier = Optional.ofNullable(current.get(key))
                     .flatMap(server -> server.process.address())

@@ -9,7 +9,6 @@ import dev.nexa.forge.operator.reconcile.ResourceKey;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.resources.Attempt;
-import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.stages.Stages;
@@ -64,11 +63,6 @@ public final class ProcessLauncher implements Launcher, AutoCloseable {
         Observation seen = observe(job, attempt);
         if (!(seen instanceof Observation.Absent)) {
             return seen;
-        }
-        Optional<Backend> backend = Stages.needsCluster(job.getSpec());
-        if (backend.isPresent()) {
-            return new Observation.Ended(
-                    FailureReason.INVALID_SPEC, backend.get().whyNotLocal());
         }
         // A deploy step's resources are its endpoint's.
         boolean deploys = Stages.has(job.getSpec(), Trait.STARTS_ENDPOINT);

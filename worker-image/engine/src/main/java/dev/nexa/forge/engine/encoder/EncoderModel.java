@@ -60,8 +60,12 @@ public final class EncoderModel implements AutoCloseable {
     /** Whether this is a Hugging Face folder of a family that this class loads. */
     public static boolean isEncoder(Path model) {
         Path config = model.resolve(EncoderConfig.FILE);
-        return Files.isRegularFile(config)
-                && EncoderFamily.of(JsonFiles.read(config)).isPresent();
+        return Files.isRegularFile(config) && isEncoder(JsonFiles.read(config));
+    }
+
+    /** Takes the content of a {@code config.json}. */
+    public static boolean isEncoder(JsonNode config) {
+        return EncoderFamily.of(config).isPresent();
     }
 
     /** {@code maxLength} replaces the model's own limit on a text's tokens, up to the positions that it has. */

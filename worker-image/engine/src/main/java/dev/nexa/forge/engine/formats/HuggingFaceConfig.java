@@ -9,6 +9,8 @@ import dev.nexa.forge.engine.llama.RopeScaling;
 import dev.nexa.forge.engine.llama.Variant;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Reads and writes {@code config.json}. Unsupported settings are refused, as the model would give wrong answers. */
 public final class HuggingFaceConfig {
@@ -44,12 +46,45 @@ public final class HuggingFaceConfig {
                 variant);
     }
 
+    /** Whether it describes a model that continues text, whether or not the engine has its family. */
+    public static boolean isDecoder(JsonNode json) {
+        String architecture = json.at("/architectures/0").asText();
+        return architecture.matches(".*(ForCausalLM|LMHeadModel)")
+                || (architecture.endsWith("ForConditionalGeneration")
+                        && json.has("text_config")
+                        && !json.path("is_encoder_decoder").asBoolean());
+    }
+
+    /** Returns why the engine cannot run this model, if it cannot. */
+    public static Optional<String> unsupported(JsonNode json) {
+        String type = json.path("model_type").asText("missing");
+        if (ModelFamily.of(type).isEmpty()) {
+            return Optional.of("Forge's engine lacks the family " + type);
+        }
+        try {
+            read(json, Path.of("config.json"));
+            return Optional.empty();
+        } catch (EngineException e) {
+            return Optional.of("Forge's engine refuses its "
+                    + String.valueOf(e.getMessage()).replaceFirst("\\.$", ""));
+        }
+    }
+
     /** Returns the context that the engine would give this model. Another backend's model keeps its own. */
     static int contextLength(JsonNode json, Path file) {
         try {
             return read(json, file).contextLength();
         } catch (EngineException notForTheEngine) {
-            return json.path("max_position_embeddings").asInt(Integer.MAX_VALUE);
+            return Stream.of(
+                            "/max_position_embeddings",
+                            "/text_config/max_position_embeddings",
+                            "/n_positions",
+                            "/max_seq_len")
+                    .map(json::at)
+                    .filter(JsonNode::isInt)
+                    .mapToInt(JsonNode::asInt)
+                    .findFirst()
+                    .orElse(Integer.MAX_VALUE);
         }
     }
 

@@ -51,8 +51,21 @@ public final class TokenizerFiles {
                 specialTokens.put(name, text.asText());
             }
         }
-        return new TokenizerDefinition(
-                text(folder.resolve(TOKENIZER)), template(folder, settings), specialTokens, endTokens);
+        String tokenizer = text(folder.resolve(TOKENIZER));
+        if (!settings.has("eos_token") && endTokens.size() == 1) {
+            // Older models leave it to their tokenizer's class, as GPT-2 does.
+            addedToken(folder, endTokens.iterator().next()).ifPresent(token -> specialTokens.put("eos_token", token));
+        }
+        return new TokenizerDefinition(tokenizer, template(folder, settings), specialTokens, endTokens);
+    }
+
+    private static Optional<String> addedToken(Path folder, int id) {
+        return JsonFiles.read(folder.resolve(TOKENIZER))
+                .path("added_tokens")
+                .valueStream()
+                .filter(token -> token.path("id").asInt(-1) == id)
+                .map(token -> token.path("content").asText())
+                .findFirst();
     }
 
     /** Template files take the place of those in the settings. */

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Answers requests as they come, on a thread of its own: each joins the running ones at their next token, as the
  * {@link Scheduler} allows. Listeners are called on that thread, and must not block. Cancelling an answer frees its row.
  */
-public final class LiveDecoder implements AutoCloseable {
+public final class LiveDecoder implements Decoder {
     private final Llama model;
     private final DecoderThread thread;
     private final ChatFormat format;
@@ -43,6 +43,7 @@ public final class LiveDecoder implements AutoCloseable {
         return new LiveDecoder(model, thread, other, thread.load(loader));
     }
 
+    @Override
     public ChatFormat format() {
         return format;
     }
@@ -53,6 +54,7 @@ public final class LiveDecoder implements AutoCloseable {
      * @throws EngineException for a chat that the model cannot read
      * @throws RejectedExecutionException if too many are waiting, or it is closed
      */
+    @Override
     public CompletableFuture<Completion> answer(GenerationRequest request) {
         return submit(
                 request.sampling(),
@@ -60,17 +62,20 @@ public final class LiveDecoder implements AutoCloseable {
     }
 
     /** Works like {@link #answer}, but completes raw text with no chat template. */
+    @Override
     public CompletableFuture<Completion> complete(String text, Sampling sampling, GenerationRequest.Listener listener) {
         return submit(sampling, () -> sequence(format.tokenizer().encodeAlone(text), sampling, listener));
     }
 
     /** Completes these token ids as they are, with no special token added. */
+    @Override
     public CompletableFuture<Completion> complete(
             int[] tokens, Sampling sampling, GenerationRequest.Listener listener) {
         return submit(sampling, () -> sequence(tokens.clone(), sampling, listener));
     }
 
     /** Writes two tokens, to show that the model can. It goes ahead of the queue, even a full one. */
+    @Override
     public CompletableFuture<Completion> probe() {
         Sampling sampling = Sampling.greedy(2);
         return submit(

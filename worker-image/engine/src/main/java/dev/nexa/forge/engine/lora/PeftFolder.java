@@ -18,7 +18,9 @@ import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.bytedeco.pytorch.Tensor;
 import org.bytedeco.pytorch.global.torch.ScalarType;
 
@@ -31,6 +33,9 @@ public final class PeftFolder {
     private static final String BASE_QUANTISATION = "base_quantization";
 
     private static final String NF4 = "nf4";
+
+    private static final List<String> VARIANTS =
+            List.of("use_dora", "use_rslora", "rank_pattern", "alpha_pattern", "alora_invocation_tokens");
 
     private PeftFolder() {}
 
@@ -103,14 +108,28 @@ public final class PeftFolder {
         });
     }
 
+    /** Returns a setting of this adapter that PEFT has and the engine lacks, if there is one. */
+    public static Optional<String> unsupported(Path folder) {
+        JsonNode settings = JsonFiles.read(folder.resolve(SETTINGS));
+        return Stream.concat(
+                        VARIANTS.stream(),
+                        Stream.of(
+                                "modules_to_save", "target_parameters", "trainable_token_indices", "layer_replication"))
+                .filter(variant -> isSet(settings, variant))
+                .findFirst();
+    }
+
+    private static boolean isSet(JsonNode settings, String variant) {
+        return settings.path(variant).asBoolean() || !settings.path(variant).isEmpty();
+    }
+
     private static void refuseVariants(JsonNode settings, Path file) {
         String type = settings.path("peft_type").asText("missing");
         if (!type.equals("LORA")) {
             throw new EngineException("%s: peft_type is %s, but only LORA is supported.".formatted(file, type));
         }
-        for (String variant :
-                List.of("use_dora", "use_rslora", "rank_pattern", "alpha_pattern", "alora_invocation_tokens")) {
-            if (settings.path(variant).asBoolean() || !settings.path(variant).isEmpty()) {
+        for (String variant : VARIANTS) {
+            if (isSet(settings, variant)) {
                 throw new EngineException("%s sets %s, which is not supported.".formatted(file, variant));
             }
         }

@@ -20,12 +20,12 @@ public final class BatchOrder<T> {
         this.random = new Random(settings.seed());
     }
 
-    int stepsAnEpoch() {
+    public int stepsAnEpoch() {
         return (order.size() + rowsAStep - 1) / rowsAStep;
     }
 
     /** Steps and epochs both count from 1. */
-    int epochOf(int step) {
+    public int epochOf(int step) {
         return 1 + (step - 1) / stepsAnEpoch();
     }
 

@@ -34,7 +34,7 @@ public record TrainingPlan<E>(
         return new TrainingPlan<>(others, settings, validation, evalSteps, patience, footprint, snapshot);
     }
 
-    boolean isValidationDue(int step, int stepsAnEpoch, int totalSteps) {
+    public boolean isValidationDue(int step, int stepsAnEpoch, int totalSteps) {
         return !validation.isEmpty() && (step == totalSteps || step % (evalSteps > 0 ? evalSteps : stepsAnEpoch) == 0);
     }
 

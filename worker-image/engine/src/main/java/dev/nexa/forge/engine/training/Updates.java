@@ -30,7 +30,7 @@ public record Updates(Decay decay, double warmUpShare, double weightDecay, doubl
     }
 
     /** Returns the fraction of the peak learning rate for a step, counted from 1. No step gets a rate of zero. */
-    double rateShare(int step, int totalSteps) {
+    public double rateShare(int step, int totalSteps) {
         double peak = Math.max(1, Math.ceil(warmUpShare * totalSteps));
         if (step <= peak) {
             return step / peak;

@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.audit;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.nexa.forge.engine.ChatTokenizer;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
@@ -29,7 +30,7 @@ final class TokenLimit implements AutoCloseable {
     TokenLimit(String model, @Nullable Integer maxLength, StepContext context) throws InterruptedException {
         this.model = model;
         try {
-            Models.Format opened = Models.chatFormat(model, context);
+            ChatTokenizer opened = Models.chatFormat(model, context);
             format = opened.format();
             limit = Math.min(requireNonNullElse(maxLength, Integer.MAX_VALUE), opened.contextLength());
             opening = format.tokenizer().encode(format.template().prompt(Chat.of(List.of(Message.user("?"))))).length;

@@ -2,7 +2,7 @@ package dev.nexa.forge.steps.classify;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.Message;
@@ -16,7 +16,7 @@ import java.util.function.IntConsumer;
  * A chat model that is held to a set of labels. A label's score is the likelihood that the whole answer is that label,
  * with the end of the turn, so that one label may begin another.
  */
-public record DecoderClassifier(ChatModel model, List<String> labels) implements Classifier {
+public record DecoderClassifier(LanguageModel model, List<String> labels) implements Classifier {
 
     /** Prompts share a pass until they have this many answers between them. */
     private static final int ANSWERS_PER_PASS = 128;

@@ -7,6 +7,7 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.steps.models.ModelRunner;
 import dev.nexa.forge.steps.models.Models;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -27,7 +28,13 @@ public final class Encoders {
     }
 
     /** Loads a checkpoint's model if that is an encoder. A base model is downloaded to find out. */
-    public static Optional<EncoderModel> load(Checkpoint checkpoint, Placement placement, ModelContext context)
+    public static Optional<EncoderModel> load(ModelRunner runner) throws InterruptedException {
+        return runner instanceof ModelRunner.OnEngine engine
+                ? load(engine.checkpoint(), engine.placement(), engine.context())
+                : Optional.empty();
+    }
+
+    private static Optional<EncoderModel> load(Checkpoint checkpoint, Placement placement, ModelContext context)
             throws InterruptedException {
         String name = checkpoint.base().name();
         Optional<Path> weights = checkpoint.isTuned()

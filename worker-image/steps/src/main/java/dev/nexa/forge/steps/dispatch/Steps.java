@@ -51,8 +51,9 @@ public final class Steps {
     private record Binding<P extends Record>(Stage<P> stage, Supplier<Step<P>> step) {
         StepResult run(JsonNode params, StepContext context) throws IOException, InterruptedException {
             StepResult reported = step.get().run(stage.read(params), context);
-            // A shard's result is only for the merge.
+            // A shard's result is only for the merge, and that of a group is its leader's.
             if (!Shards.isShard(params)
+                    && context.member().rank() == 0
                     && !stage.definition().result().orElseThrow().isInstance(reported.result())) {
                 throw new IllegalStateException(stage.name() + " did not report the record that its definition names");
             }

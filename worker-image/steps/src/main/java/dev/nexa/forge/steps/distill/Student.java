@@ -2,12 +2,13 @@ package dev.nexa.forge.steps.distill;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.stages.DistillParams;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TrainObjective;
+import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepResult;
+import dev.nexa.forge.steps.train.BackendChoice;
 import dev.nexa.forge.steps.train.Distillation;
 import dev.nexa.forge.steps.train.TrainStep;
 import java.io.IOException;
@@ -18,23 +19,28 @@ final class Student {
     private Student() {}
 
     /** Refuses a teacher that the student cannot learn from, before it is paid for any answer. */
-    static void check(DistillParams params, StepContext context) {
+    static void check(DistillParams params, StepContext context) throws InterruptedException {
         if (TrainObjective.in(params.studentSettings()) == TrainObjective.DISTILL) {
             Distillation.requireWeights(requireNonNull(params.teacher()), context);
+        }
+        if (params.studentModel() != null) {
+            BackendChoice.requireForStudent(settings(params, context), context);
         }
     }
 
     static Optional<StepResult> train(DistillParams params, StepContext.Output distilled, StepContext context)
             throws IOException, InterruptedException {
-        String model = params.studentModel();
-        if (model == null) {
+        if (params.studentModel() == null) {
             return Optional.empty();
         }
-        ObjectNode settings = context.model(model).withTrainDefaults(params.studentSettings());
         context.billTime(true);
         return Optional.of(TrainStep.train(
-                Stages.TRAIN.read(settings.put("model", model)),
-                new StepContext.Input(distilled.id(), distilled.folder()),
-                context));
+                settings(params, context), new StepContext.Input(distilled.id(), distilled.folder()), 1, context));
+    }
+
+    private static TrainParams settings(DistillParams params, StepContext context) {
+        String model = requireNonNull(params.studentModel());
+        return Stages.TRAIN.read(
+                context.model(model).withTrainDefaults(params.studentSettings()).put("model", model));
     }
 }

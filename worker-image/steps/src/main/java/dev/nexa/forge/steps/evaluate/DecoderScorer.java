@@ -1,7 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
-import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.LabelLimits;
@@ -9,26 +8,27 @@ import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.LabelSets;
 import dev.nexa.forge.steps.datasets.Row;
+import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.DataLosses;
+import dev.nexa.forge.steps.models.ModelRunner;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Scores a chat model on Forge's engine. It is in memory only while it answers. */
-record DecoderScorer(Checkpoint weights, Placement placement, StepContext context, DataLosses losses)
-        implements Scorer {
+/** Scores a chat model that has weights. It is in memory only while it answers. */
+record DecoderScorer(ModelRunner runner, StepContext context, DataLosses losses) implements Scorer {
 
     @Override
     public Optional<Checkpoint> checkpoint() {
-        return Optional.of(weights);
+        return Optional.of(runner.checkpoint());
     }
 
     @Override
     public ModelAnswers answer(List<Question> chosen, EvaluateParams params, String activity)
             throws InterruptedException {
         ModelScorer scoring = scoring(chosen, params);
-        try (ChatModel model = weights.loadTuned(placement, context)) {
+        try (LanguageModel model = runner.tuned()) {
             return scoring.answers(scoring.fitting(chosen, model), model, activity);
         }
     }
@@ -36,19 +36,20 @@ record DecoderScorer(Checkpoint weights, Placement placement, StepContext contex
     @Override
     public ScoredRun besideItsBase(List<Question> chosen, EvaluateParams params) throws InterruptedException {
         ModelScorer scoring = scoring(chosen, params);
-        try (ChatModel baseModel = weights.loadBase(placement, context)) {
+        try (LanguageModel baseModel = runner.base()) {
             List<Question> questions = scoring.fitting(chosen, baseModel);
             ModelAnswers base = scoring.answers(questions, baseModel, "scoring the base model");
-            if (!weights.isTuned()) {
+            if (!runner.checkpoint().isTuned()) {
                 return ScoredRun.ofBaseAlone(base);
             }
-            try (ChatModel tunedModel = weights.tune(baseModel, context)) {
+            try (LanguageModel tunedModel = runner.tune(baseModel)) {
                 return ScoredRun.of(scoring.answers(questions, tunedModel, "scoring the tuned model"), base, null);
             }
         }
     }
 
     private ModelScorer scoring(List<Question> questions, EvaluateParams params) {
+        runner.requireGuidance(AnswerSchemas.guidance(params.jsonSchema()));
         List<String> labels = params.holdsToLabels()
                 ? Optional.ofNullable(params.labels()).or(this::labels).orElseGet(() -> expectedAnswers(questions))
                 : List.of();

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.GenerationRequest;
 import dev.nexa.forge.engine.generation.Guidance;
@@ -26,7 +26,7 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff,
     private static final int MAX_THOUGHT_TOKENS = 4096;
 
     @Override
-    public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
+    public List<Sample.Answer> answer(List<Question> questions, LanguageModel model, IntConsumer progress) {
         List<CutOff> limits = questions.stream()
                 .map(question -> new CutOff(
                         question,
@@ -51,7 +51,7 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff,
     }
 
     /** Some templates start the model's thought in the prompt. This returns that start, which the answer continues. */
-    static String opening(ChatModel model, Chat prompt) {
+    static String opening(LanguageModel model, Chat prompt) {
         return model.promptText(prompt).stripTrailing().endsWith(ThinkBlock.OPEN) ? ThinkBlock.OPEN + "\n" : "";
     }
 
@@ -67,7 +67,7 @@ record GenerationTask(@Nullable Integer maxNewTokens, int minTokensBeforeCutOff,
                 .orElse(text);
     }
 
-    private int tokenLimit(Question question, ChatModel model) {
+    private int tokenLimit(Question question, LanguageModel model) {
         return maxNewTokens != null
                 ? maxNewTokens
                 : Math.max(minTokensBeforeCutOff, 2 * model.tokenize(question.expected()).length);

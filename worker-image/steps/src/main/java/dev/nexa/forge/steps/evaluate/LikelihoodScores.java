@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.stages.EvaluateParams;
@@ -19,7 +19,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.Stream;
 
 /** The scores that come from how likely a model finds the rows' own texts. */
-record LikelihoodScores(EvaluateParams params, ChatModel model) {
+record LikelihoodScores(EvaluateParams params, LanguageModel model) {
     static final Set<Metric> METRICS = Set.of(Metric.PERPLEXITY, Metric.PREFERENCE_ACCURACY);
 
     private static final int ROWS_PER_PASS = 32;

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.generation.Guidance;
@@ -58,7 +58,7 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
     }
 
     /** Returns the questions that this model can be scored on. */
-    List<Question> fitting(List<Question> questions, ChatModel model) {
+    List<Question> fitting(List<Question> questions, LanguageModel model) {
         boolean whole = params.wants(Metric.PERPLEXITY) || params.benchmark() == Benchmark.MMLU;
         UnaryOperator<Question> fit = question -> {
             if (question.isText()) {
@@ -130,7 +130,7 @@ record ModelScorer(EvaluateParams params, List<String> labels, StepContext conte
         return scored;
     }
 
-    ModelAnswers answers(List<Question> questions, ChatModel model, String activity) {
+    ModelAnswers answers(List<Question> questions, LanguageModel model, String activity) {
         IntConsumer progress = progress(activity, questions);
         try {
             long start = System.nanoTime();

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -9,7 +9,7 @@ import java.util.function.IntConsumer;
 /** MMLU's scoring: a model's answer is the letter with the highest likelihood. */
 record MultipleChoiceTask() implements EvalTask {
     @Override
-    public List<Sample.Answer> answer(List<Question> questions, ChatModel model, IntConsumer progress) {
+    public List<Sample.Answer> answer(List<Question> questions, LanguageModel model, IntConsumer progress) {
         List<Sample.Answer> answers = new ArrayList<>();
         for (Question question : questions) {
             List<Double> likelihoods = model.logLikelihoods(question.prompt(), question.letters());

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.Message;
@@ -54,7 +54,7 @@ record Question(Row row, Chat prompt, String expected, List<String> letters) {
      * @param whole whether the expected answer must fit the context too, and not just one token
      * @throws UnusableChatException if it does not fit, or the template cannot render it
      */
-    Question fittedTo(ChatModel model, boolean whole) {
+    Question fittedTo(LanguageModel model, boolean whole) {
         int tokens = whole ? model.lastAnswer(answered()).length() : model.promptLength(prompt) + 1;
         if (tokens > model.contextLength()) {
             throw new UnusableChatException(

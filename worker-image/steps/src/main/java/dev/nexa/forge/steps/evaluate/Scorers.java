@@ -1,11 +1,7 @@
 package dev.nexa.forge.steps.evaluate;
 
-import dev.nexa.forge.catalogue.BaseModelFile;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
-import dev.nexa.forge.engine.formats.JsonFiles;
-import dev.nexa.forge.engine.tensors.Placement;
-import dev.nexa.forge.json.Json;
 import dev.nexa.forge.registry.EndpointReference;
 import dev.nexa.forge.stages.EvaluateParams;
 import dev.nexa.forge.stages.TeacherChoice;
@@ -14,12 +10,10 @@ import dev.nexa.forge.steps.classify.EncoderClassifier;
 import dev.nexa.forge.steps.classify.Encoders;
 import dev.nexa.forge.steps.models.Checkpoint;
 import dev.nexa.forge.steps.models.DataLosses;
-import dev.nexa.forge.steps.models.Models;
+import dev.nexa.forge.steps.models.ModelRunner;
 import dev.nexa.forge.steps.teachers.TeacherSource;
 import dev.nexa.forge.steps.teachers.Teachers;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -72,21 +66,18 @@ record Scorers(EvaluateParams params, Teachers teachers, StepContext context, Da
                     input.map(StepContext.Input::id).orElse(null));
         }
         CatalogueModel model = context.model(choice.model());
-        Path folder = Files.createDirectories(context.scratch().resolve(choice.role()));
-        JsonFiles.write(folder.resolve(BaseModelFile.NAME), Json.SNAKE.valueToTree(BaseModelFile.untuned(model)));
-        return new Opened(local(folder), model.name(), null);
+        return new Opened(local(Checkpoint.untuned(model, context.scratch())), model.name(), null);
     }
 
     private Opened stored(StepContext.Input input) throws InterruptedException {
-        return new Opened(local(input.folder()), input.id(), input.id());
+        return new Opened(local(Checkpoint.open(input.folder())), input.id(), input.id());
     }
 
-    private Scorer local(Path folder) throws InterruptedException {
-        Checkpoint checkpoint = Checkpoint.open(folder);
-        Placement placement = Models.placement(params.precision(), params.quantize(), context);
-        Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
+    private Scorer local(Checkpoint checkpoint) throws InterruptedException {
+        ModelRunner runner = ModelRunner.of(checkpoint, params.precision(), params.quantize(), null, context);
+        Optional<EncoderModel> encoder = Encoders.load(runner);
         return encoder.isEmpty()
-                ? new DecoderScorer(checkpoint, placement, context, losses)
+                ? new DecoderScorer(runner, context, losses)
                 : new EncoderScorer(
                         EncoderClassifier.of(encoder.get(), checkpoint.base().name()), checkpoint, context, losses);
     }

@@ -33,6 +33,11 @@ public final class BuiltInModel implements ModelContext {
         }
     }
 
+    /** Returns a context for work outside any step. */
+    public static ModelContext context() {
+        return new BuiltInModel(Settings.defaults());
+    }
+
     public static Path locate() throws InterruptedException {
         return locate(Settings.defaults());
     }

@@ -44,20 +44,29 @@ public record Checkpoint(Path folder, BaseModel base) {
         if (full) {
             trained.saveModel(folder);
         } else {
-            // A copy of the built-in model is still that model on the Hub.
-            Optional<HubModel> onHub = (base.sha256().equals(Catalogue.SMOLLM2.sha256()) ? Catalogue.SMOLLM2 : base)
-                    .hubModel()
-                    .filter(model -> model.path().isEmpty());
-            trained.saveAdapter(folder, onHub.map(HubModel::repository).orElse(base.name()));
-            if (onHub.isPresent()) {
-                Path settings = folder.resolve(ADAPTER_CONFIG);
-                JsonFiles.write(
-                        settings,
-                        ((ObjectNode) JsonFiles.read(settings))
-                                .put("revision", onHub.get().commit()));
-            }
+            trained.saveAdapter(folder, base.name());
+            nameBase(folder, base);
         }
         return recordBase(folder, base);
+    }
+
+    /** Names an adapter's base in its settings, as PEFT finds it on the Hub. */
+    public static void nameBase(Path adapter, CatalogueModel base) throws IOException {
+        // A copy of the built-in model is still that model on the Hub.
+        Optional<HubModel> onHub = (base.sha256().equals(Catalogue.SMOLLM2.sha256()) ? Catalogue.SMOLLM2 : base)
+                .hubModel()
+                .filter(model -> model.path().isEmpty());
+        ObjectNode settings = (ObjectNode) JsonFiles.read(adapter.resolve(ADAPTER_CONFIG));
+        settings.put("base_model_name_or_path", onHub.map(HubModel::repository).orElse(base.name()));
+        onHub.ifPresent(model -> settings.put("revision", model.commit()));
+        JsonFiles.write(adapter.resolve(ADAPTER_CONFIG), settings);
+    }
+
+    /** Makes a checkpoint, in a new folder within {@code scratch}, that stands for this model as it is. */
+    public static Checkpoint untuned(CatalogueModel model, Path scratch) throws IOException {
+        Path folder = Files.createTempDirectory(scratch, "untuned");
+        JsonFiles.write(folder.resolve(BASE_MODEL), Json.SNAKE.valueToTree(BaseModelFile.untuned(model)));
+        return open(folder);
     }
 
     /** Makes a checkpoint of a folder that holds a tuned model, by recording what it was tuned from. */
@@ -235,6 +244,9 @@ public record Checkpoint(Path folder, BaseModel base) {
             Files.move(isWhole() ? folder : merged(), target);
             return;
         }
+        EngineSupport.of(this, context).lack().ifPresent(why -> {
+            throw new StepFailure(FailureReason.BACKEND_NEEDED, why + ", so it cannot merge the model for vLLM");
+        });
         try (ChatModel model = loadTuned(Models.forBackend(precision), context)) {
             model.saveModel(target);
         }

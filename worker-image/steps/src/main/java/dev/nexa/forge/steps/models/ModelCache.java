@@ -1,7 +1,10 @@
 package dev.nexa.forge.steps.models;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.catalogue.HubModel;
+import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.hashes.Sha256;
@@ -64,6 +67,35 @@ public final class ModelCache {
         } catch (IOException | IllegalArgumentException e) {
             throw new StepFailure(
                     FailureReason.MODEL_UNAVAILABLE, "cannot get the model " + model.name() + ": " + describe(e), e);
+        }
+    }
+
+    /** Returns the model's {@code config.json}, and downloads no weights. It is empty for GGUF, or if it cannot be had. */
+    Optional<JsonNode> config(CatalogueModel model, ModelContext context) throws InterruptedException {
+        if (model.weights().startsWith("file:")) {
+            try {
+                return configIn(localPath(model));
+            } catch (IOException reportedByLocate) {
+                return Optional.empty();
+            }
+        }
+        Optional<Path> present = Stream.concat(variable(SHIPPED_VARIABLE).stream(), Stream.of(folder()))
+                .map(cache -> cache.resolve(model.sha256()).resolve(SERVED_NAME))
+                .filter(Files::exists)
+                .findFirst();
+        if (present.isPresent()) {
+            return configIn(present.get());
+        }
+        return model.outside() || IN_WHEEL.matcher(model.weights()).matches()
+                ? Optional.empty()
+                : context.fetchConfig(model);
+    }
+
+    static Optional<JsonNode> configIn(Path folder) {
+        try {
+            return Optional.of(JsonFiles.read(folder.resolve("config.json")));
+        } catch (EngineException reportedWhenLoading) {
+            return Optional.empty();
         }
     }
 

@@ -6,11 +6,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ChatTokenizer;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.EngineException;
-import dev.nexa.forge.engine.formats.TokenizerSource;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.tensors.Torch;
-import dev.nexa.forge.engine.text.ChatFormat;
 import dev.nexa.forge.engine.text.TemplateOptions;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.host.Gpus;
@@ -22,6 +22,9 @@ import dev.nexa.forge.steps.Accelerator;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -48,6 +51,44 @@ public final class Models {
         return load(name, locate(name, context), template(model, null, null), placement, context);
     }
 
+    /** Works like {@link #load(String, StepContext)}, on another backend where the engine cannot run the model. */
+    public static LanguageModel run(String name, StepContext context) throws InterruptedException {
+        try {
+            return ModelRunner.of(checkpoint(name, context), null, null, null, context)
+                    .tuned();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Returns the model that a parameter names as a checkpoint. */
+    public static Checkpoint checkpoint(String name, StepContext context) throws IOException {
+        Optional<StepContext.Input> stored = context.storedModel(name);
+        return stored.isPresent()
+                ? Checkpoint.open(stored.get().folder())
+                : Checkpoint.untuned(context.model(name), context.scratch());
+    }
+
+    /** Returns weights as a Hugging Face folder, for which a GGUF file is converted. */
+    public static Path asFolder(String name, Path weights, @Nullable Precision precision, ModelContext context)
+            throws IOException {
+        if (Files.isDirectory(weights)) {
+            return weights;
+        }
+        Path folder = Files.createTempDirectory("converted");
+        try (ChatModel model = load(name, weights, TemplateOptions.NONE, forBackend(precision), context)) {
+            model.saveModel(folder);
+        }
+        return folder;
+    }
+
+    /** Returns the GPUs that another backend is to use on this node. */
+    public static int gpusForBackend(ModelContext context) {
+        return context.accelerator() == Accelerator.IF_PRESENT
+                ? Math.min(1, Gpus.names().size())
+                : context.requestedGpus();
+    }
+
     public static ChatModel load(
             String name, Path weights, TemplateOptions template, Placement placement, ModelContext context) {
         return load(name, placement, context, () -> ChatModel.load(weights, placement, template));
@@ -68,32 +109,18 @@ public final class Models {
         }
     }
 
-    /** How a model reads chats, and the most tokens that it takes. */
-    public record Format(ChatFormat format, int contextLength) implements AutoCloseable {
-        /** Takes a Hugging Face folder or a GGUF file, and reads no weights. */
-        public static Format open(Path files, TemplateOptions template) {
-            TokenizerSource source = TokenizerSource.open(files);
-            return new Format(ChatFormat.of(template.applyTo(source.tokenizer())), source.contextLength());
-        }
-
-        @Override
-        public void close() {
-            format.close();
-        }
-    }
-
     /** Opens the tokenizer and template of the model that a parameter names, as training would use them. */
-    public static Format chatFormat(String name, StepContext context) throws InterruptedException {
+    public static ChatTokenizer chatFormat(String name, StepContext context) throws InterruptedException {
         try {
             Optional<StepContext.Input> stored = context.storedModel(name);
             if (stored.isPresent()) {
                 Checkpoint checkpoint = Checkpoint.open(stored.get().folder());
                 Optional<Path> whole = checkpoint.wholeModel();
-                return Format.open(
+                return ChatTokenizer.open(
                         whole.isPresent() ? whole.get() : checkpoint.baseWeights(context),
                         checkpoint.template(null, null));
             }
-            return Format.open(locate(name, context), template(context.model(name), null, null));
+            return ChatTokenizer.open(locate(name, context), template(context.model(name), null, null));
         } catch (EngineException e) {
             throw unavailable(name, e);
         }
@@ -120,6 +147,10 @@ public final class Models {
 
     public static Placement placement(@Nullable Precision precision, ModelContext context) {
         boolean onGpu = context.accelerator() != Accelerator.NONE && hasUsableGpu(context);
+        if (context.requestedGpus() > 1) {
+            context.log("Forge's engine uses one of the %d GPUs that are asked for and billed"
+                    .formatted(context.requestedGpus()));
+        }
         Placement byDevice = onGpu ? Placement.cuda() : Placement.cpu();
         return precision == null ? byDevice : new Placement(byDevice.device(), dtype(precision));
     }

@@ -2,10 +2,9 @@ package dev.nexa.forge.steps.predict;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.generation.Guidance;
-import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.PredictParams;
@@ -17,7 +16,7 @@ import dev.nexa.forge.steps.classify.Encoders;
 import dev.nexa.forge.steps.classify.LabelSets;
 import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
-import dev.nexa.forge.steps.models.Models;
+import dev.nexa.forge.steps.models.ModelRunner;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntConsumer;
@@ -40,9 +39,10 @@ interface Predictor extends AutoCloseable {
 
     static Predictor open(PredictParams params, StepContext context) throws InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(context.input("checkpoint").folder());
-        Placement placement = Models.placement(params.precision(), params.quantize(), context);
+        ModelRunner runner = ModelRunner.of(checkpoint, params.precision(), params.quantize(), null, context);
         Guidance guidance = AnswerSchemas.guidance(params.jsonSchema());
-        Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
+        runner.requireGuidance(guidance);
+        Optional<EncoderModel> encoder = Encoders.load(runner);
         if (encoder.isPresent()) {
             if (params.labels() != null || params.asksForText()) {
                 encoder.get().close();
@@ -61,7 +61,7 @@ interface Predictor extends AutoCloseable {
                     FailureReason.INVALID_SPEC,
                     "the checkpoint was not trained on a set of labels; list them in `labels`");
         }
-        ChatModel model = checkpoint.loadTuned(placement, context);
+        LanguageModel model = runner.tuned();
         if (labels.isPresent()) {
             context.log("The model chooses among " + labels.get().size() + " labels");
             return new LabelPredictor(new DecoderClassifier(model, labels.get()), 128);

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.predict;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.FinishReason;
@@ -19,7 +19,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** Has a chat model write each answer, greedily. The confidence is the probability of that whole answer. */
-record TextPredictor(ChatModel model, int maxNewTokens, Guidance guidance) implements Predictor {
+record TextPredictor(LanguageModel model, int maxNewTokens, Guidance guidance) implements Predictor {
     @Override
     public int blockRows() {
         return 512;

@@ -1,11 +1,11 @@
 package dev.nexa.forge.steps.serve;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.EngineException;
 import dev.nexa.forge.engine.failures.PromptTooLongException;
+import dev.nexa.forge.engine.generation.Decoder;
 import dev.nexa.forge.engine.generation.GenerationRequest;
-import dev.nexa.forge.engine.generation.LiveDecoder;
 import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.grammar.Grammar;
 import java.util.SplittableRandom;
@@ -18,15 +18,15 @@ import org.jspecify.annotations.Nullable;
 /** Answers chat and text completion requests concurrently with one model. */
 final class Completions implements ServedModel {
 
-    private final ChatModel model;
-    private final LiveDecoder decoder;
+    private final LanguageModel model;
+    private final Decoder decoder;
     private final Runnable closing;
     private final CompletionRequest.Defaults defaults;
     private final @Nullable String fingerprint;
 
     Completions(
-            ChatModel model,
-            LiveDecoder decoder,
+            LanguageModel model,
+            Decoder decoder,
             Runnable closing,
             String name,
             @Nullable Grammar form,

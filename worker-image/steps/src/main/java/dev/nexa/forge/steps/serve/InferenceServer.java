@@ -5,11 +5,11 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
 import dev.nexa.forge.engine.failures.EngineException;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.engine.grammar.Grammar;
-import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.protocol.PoolProtocol;
@@ -18,6 +18,7 @@ import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.Encoders;
 import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.steps.models.ModelRunner;
 import dev.nexa.forge.steps.models.Models;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -110,9 +111,11 @@ public final class InferenceServer implements AutoCloseable {
     private static ServedModel load(Checkpoint checkpoint, ServingOptions options, ModelContext context)
             throws InterruptedException {
         String name = checkpoint.base().name();
-        Grammar form = AnswerSchemas.guidance(options.jsonSchema()).grammar();
-        Placement placement = Models.placement(options.precision(), options.quantize(), context);
-        Optional<EncoderModel> encoder = Encoders.load(checkpoint, placement, context);
+        Guidance guidance = AnswerSchemas.guidance(options.jsonSchema());
+        Grammar form = guidance.grammar();
+        ModelRunner runner = options.runnerOf(checkpoint, context);
+        runner.requireGuidance(guidance);
+        Optional<EncoderModel> encoder = Encoders.load(runner);
         if (encoder.isPresent() && form != null) {
             encoder.get().close();
             throw new StepFailure(
@@ -121,7 +124,7 @@ public final class InferenceServer implements AutoCloseable {
         if (encoder.isPresent()) {
             return new ServedEncoder(encoder.get(), name, options.checkpointId());
         }
-        ChatModel model = checkpoint.loadTuned(placement, context);
+        LanguageModel model = runner.tuned();
         try {
             return new Completions(model, model.serve(), model::close, name, form, options.checkpointId());
         } catch (EngineException e) {

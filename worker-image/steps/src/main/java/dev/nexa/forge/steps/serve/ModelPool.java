@@ -1,18 +1,14 @@
 package dev.nexa.forge.steps.serve;
 
-import dev.nexa.forge.engine.ChatModel;
-import dev.nexa.forge.engine.failures.EngineException;
-import dev.nexa.forge.engine.generation.LiveDecoder;
-import dev.nexa.forge.engine.grammar.Grammar;
-import dev.nexa.forge.engine.tensors.Placement;
-import dev.nexa.forge.engine.text.TemplateOptions;
+import dev.nexa.forge.engine.generation.Guidance;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.ModelContext;
 import dev.nexa.forge.steps.StepFailure;
-import dev.nexa.forge.steps.classify.Encoders;
 import dev.nexa.forge.steps.models.AnswerSchemas;
 import dev.nexa.forge.steps.models.Checkpoint;
-import dev.nexa.forge.steps.models.Models;
+import dev.nexa.forge.steps.models.EngineSupport;
+import dev.nexa.forge.steps.models.ModelRunner;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -26,7 +22,8 @@ public final class ModelPool implements ServedModels {
     /** A request may reach a replica before that has loaded its adapter. */
     private static final Duration LOAD_TIMEOUT = Duration.ofMinutes(5);
 
-    private final ChatModel model;
+    private final ModelRunner runner;
+    private final ModelRunner.SharedBase shared;
     private final Checkpoint.BaseModel base;
     private final ModelContext context;
     private final Map<String, Member> members = new HashMap<>();
@@ -41,31 +38,28 @@ public final class ModelPool implements ServedModels {
         }
     }
 
-    private ModelPool(ChatModel model, Checkpoint.BaseModel base, ModelContext context) {
-        this.model = model;
+    private ModelPool(
+            ModelRunner runner, ModelRunner.SharedBase shared, Checkpoint.BaseModel base, ModelContext context) {
         this.base = base;
+        this.runner = runner;
+        this.shared = shared;
         this.context = context;
     }
 
     /** Loads the base of this checkpoint, and no member. */
     public static ModelPool open(Path folder, ServingOptions options, ModelContext context)
-            throws InterruptedException {
+            throws IOException, InterruptedException {
         Checkpoint checkpoint = Checkpoint.open(folder);
-        String name = checkpoint.base().name();
-        Placement placement = Models.placement(options.precision(), options.quantize(), context);
-        Path weights = checkpoint.baseWeightsFitting(placement, context);
-        if (Encoders.isAt(weights, name)) {
-            throw new StepFailure(FailureReason.INVALID_SPEC, name + " is an encoder, and a pool takes chat models");
+        if (EngineSupport.of(checkpoint, context).isEncoder()) {
+            throw new StepFailure(
+                    FailureReason.INVALID_SPEC,
+                    checkpoint.base().name() + " is an encoder, and a pool takes chat models");
         }
-        // Each member brings its own template, and the base need not have one that works.
-        ChatModel model = Models.load(name, weights, TemplateOptions.exactly("{{ messages }}"), placement, context);
-        try {
-            model.serve();
-            return new ModelPool(model, checkpoint.base(), context);
-        } catch (EngineException e) {
-            model.close();
-            throw Models.unavailable(name, e);
-        }
+        // The base decides on the backend, whichever member comes first.
+        ModelRunner runner = options.runnerOf(
+                Checkpoint.untuned(checkpoint.baseEntry(context), Path.of(System.getProperty("java.io.tmpdir"))),
+                context);
+        return new ModelPool(runner, runner.share(), checkpoint.base(), context);
     }
 
     /** Returns once the checkpoint has answered a probe, or throws a {@link StepFailure}. Its folder may then go. */
@@ -74,9 +68,16 @@ public final class ModelPool implements ServedModels {
         if (!checkpoint.base().equals(base) || checkpoint.wholeModel().isPresent()) {
             throw new StepFailure(FailureReason.INVALID_SPEC, "the checkpoint is no adapter on " + base.name());
         }
-        Grammar form = AnswerSchemas.guidance(options.jsonSchema()).grammar();
-        LiveDecoder decoder = checkpoint.serveBeside(model);
-        ServedModel served = new Completions(model, decoder, decoder::close, base.name(), form, options.checkpointId());
+        Guidance guidance = AnswerSchemas.guidance(options.jsonSchema());
+        runner.requireGuidance(guidance);
+        ModelRunner.Member member = shared.add(checkpoint);
+        ServedModel served = new Completions(
+                member.model(),
+                member.decoder(),
+                member.closing(),
+                base.name(),
+                guidance.grammar(),
+                options.checkpointId());
         served.requireAnswer();
         context.log("Serving " + options.checkpointId() + " in the slot " + slot);
         synchronized (this) {
@@ -128,6 +129,6 @@ public final class ModelPool implements ServedModels {
 
     @Override
     public void close() {
-        model.close();
+        shared.close();
     }
 }

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.teachers;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.LanguageModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.FinishReason;
@@ -18,19 +18,19 @@ import java.util.Optional;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
-/** A catalogue model on Forge's own engine. */
+/** A model whose weights the step itself loads. */
 public final class EngineTeacher implements Teacher {
     /** Nucleus sampling leaves out the least likely tokens, which derail a small model. */
     private static final double TOP_P = 0.9;
 
-    private final ChatModel model;
+    private final LanguageModel model;
 
-    private EngineTeacher(ChatModel model) {
+    private EngineTeacher(LanguageModel model) {
         this.model = model;
     }
 
     public static Teacher open(String name, StepContext context) throws InterruptedException {
-        return new EngineTeacher(Models.load(name, context));
+        return new EngineTeacher(Models.run(name, context));
     }
 
     @Override

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.tensors.Placement;
+import dev.nexa.forge.engine.training.AnswerLoss;
+import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Footprint;
 import dev.nexa.forge.engine.training.Objective;
 import dev.nexa.forge.engine.training.TrainingPlan;
@@ -32,7 +34,9 @@ record ChatTraining(StartingModel start, StepContext.Input dataset, StepContext 
             output.requireWritable(model);
             int contextLength = Math.min(
                     model.contextLength(), requireNonNullElse(teacher, model).contextLength());
-            Trained trained = train(ObjectiveSetup.of(recipe, model, teacher), rows, model, contextLength, footprint);
+            Objective.Factory<Example> ofTokens =
+                    teacher == null ? AnswerLoss::new : Distillation.loss(recipe, model, teacher);
+            Trained trained = train(ObjectiveSetup.of(recipe, model, ofTokens), rows, model, contextLength, footprint);
             boolean onGpu = placement.device() == Placement.Device.CUDA;
             return output.write(
                     model,

@@ -33,11 +33,15 @@ public final class Distillation {
                     new DistillationLoss.Settings(
                             requireNonNull(recipe.temperature()), requireNonNull(recipe.ceWeight())));
         } catch (EngineException e) {
-            throw new StepFailure(
-                    FailureReason.INVALID_SPEC,
-                    "%s cannot teach this model with `objective: distill`. %s Its answers, which the distill stage writes, fit `objective: sft`"
-                            .formatted(recipe.teacher(), e.getMessage()),
-                    e);
+            throw unfit(recipe, e);
         }
+    }
+
+    static StepFailure unfit(Recipe recipe, EngineException cause) {
+        return new StepFailure(
+                FailureReason.INVALID_SPEC,
+                "%s cannot teach this model with `objective: distill`. %s Its answers, which the distill stage writes, fit `objective: sft`"
+                        .formatted(recipe.teacher(), cause.getMessage()),
+                cause);
     }
 }

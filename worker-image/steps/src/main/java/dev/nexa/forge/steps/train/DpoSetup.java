@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ExampleSource;
 import dev.nexa.forge.engine.training.DpoLoss;
 import dev.nexa.forge.engine.training.Objective;
 import dev.nexa.forge.steps.datasets.Preference;
@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** Learns to prefer a row's chosen answer to its rejected one. */
-record DpoSetup(ChatModel model, double beta) implements ObjectiveSetup<DpoLoss.Pair> {
+record DpoSetup(ExampleSource model, double beta) implements ObjectiveSetup<DpoLoss.Pair> {
     @Override
     public List<DpoLoss.Pair> examples(Row row, int maxTokens, Consumer<String> warnings) {
         Preference preference = Preference.of(row).orElseThrow();

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ExampleSource;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.training.DpoLoss;
 import dev.nexa.forge.engine.training.KtoLoss;
@@ -14,7 +14,7 @@ import java.util.Locale;
 import java.util.function.Consumer;
 
 /** Learns from the label of a row's last answer. A preference pair counts as one good and one bad answer. */
-record KtoSetup(ChatModel model, double beta) implements ObjectiveSetup<KtoLoss.Labelled> {
+record KtoSetup(ExampleSource model, double beta) implements ObjectiveSetup<KtoLoss.Labelled> {
     @Override
     public List<KtoLoss.Labelled> examples(Row row, int maxTokens, Consumer<String> warnings) {
         boolean good = !Boolean.FALSE.equals(row.extras().label());

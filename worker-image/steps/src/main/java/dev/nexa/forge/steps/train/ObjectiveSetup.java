@@ -2,9 +2,8 @@ package dev.nexa.forge.steps.train;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ExampleSource;
 import dev.nexa.forge.engine.text.Chat;
-import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Objective;
 import dev.nexa.forge.steps.StepFailure;
@@ -12,7 +11,6 @@ import dev.nexa.forge.steps.datasets.Row;
 import dev.nexa.forge.steps.models.DataLosses;
 import java.util.List;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** What one objective makes of a row for a chat model, and the loss that it minimises. */
 interface ObjectiveSetup<E> {
@@ -28,11 +26,10 @@ interface ObjectiveSetup<E> {
     /** Throws {@link StepFailure} if nothing can be learned from these training examples as a whole. */
     Objective.Factory<E> loss(List<E> examples, DataLosses losses);
 
-    /** {@code teacher} is needed for {@code distill} alone. */
-    static ObjectiveSetup<?> of(Recipe recipe, ChatModel model, @Nullable ChatModel teacher) {
+    /** {@code ofTokens} is the loss of a supervised objective. */
+    static ObjectiveSetup<?> of(Recipe recipe, ExampleSource model, Objective.Factory<Example> ofTokens) {
         return switch (recipe.effectiveObjective()) {
-            case SFT -> new SupervisedSetup(model, AnswerLoss::new);
-            case DISTILL -> new SupervisedSetup(model, Distillation.loss(recipe, model, requireNonNull(teacher)));
+            case SFT, DISTILL -> new SupervisedSetup(model, ofTokens);
             case TEXT -> new TextSetup(model);
             case DPO -> new DpoSetup(model, requireNonNull(recipe.beta()));
             case KTO -> new KtoSetup(model, requireNonNull(recipe.beta()));
@@ -40,7 +37,7 @@ interface ObjectiveSetup<E> {
     }
 
     /** A row over the limit is not truncated, which would teach the model not to finish its answers. */
-    static Example example(ChatModel model, Chat chat, int maxTokens, Consumer<String> warnings) {
+    static Example example(ExampleSource model, Chat chat, int maxTokens, Consumer<String> warnings) {
         Example example = model.example(chat, maxTokens);
         example.warnings().forEach(warnings);
         return example;

@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.train;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.nexa.forge.engine.ChatTokenizer;
 import dev.nexa.forge.engine.failures.UnusableChatException;
 import dev.nexa.forge.engine.text.Chat;
 import dev.nexa.forge.engine.text.ChatFormat;
@@ -9,7 +10,6 @@ import dev.nexa.forge.engine.text.TrainingText;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
-import dev.nexa.forge.steps.models.Models;
 import dev.nexa.forge.steps.models.RowDrop;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,7 +36,7 @@ public record RowPreview(
         @JsonIgnore List<TrainingText.Sequence> marked) {
 
     /** {@code maxLength} is the one that train has unless its step sets another. */
-    public static RowPreview of(Row row, Models.Format model, int maxLength) {
+    public static RowPreview of(Row row, ChatTokenizer model, int maxLength) {
         Optional<RowDrop> fault = RowDrop.forTraining(row);
         if (fault.isPresent() && !(row.wellFormed() && row.has(FlagKind.MISSING_ANSWER))) {
             return dropped(row, null, fault.get());
@@ -54,7 +54,7 @@ public record RowPreview(
         }
     }
 
-    private static RowPreview answered(Row row, String text, Models.Format model, int maxLength) {
+    private static RowPreview answered(Row row, String text, ChatTokenizer model, int maxLength) {
         ChatFormat.TokenizedChat chat = model.format().tokenize(row.chat(), model.contextLength());
         Example example = Example.of(chat, model.format());
         int tokens =
@@ -78,7 +78,7 @@ public record RowPreview(
                 chat.text().sequences());
     }
 
-    private static RowPreview prompt(Row row, Chat chat, String text, Models.Format model) {
+    private static RowPreview prompt(Row row, Chat chat, String text, ChatTokenizer model) {
         List<String> warnings = new ArrayList<>();
         int tokens;
         try {

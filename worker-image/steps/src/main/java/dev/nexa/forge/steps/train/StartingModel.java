@@ -12,14 +12,17 @@ import dev.nexa.forge.engine.training.TrainingStep;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Backend;
+import dev.nexa.forge.resources.Precision;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.StepContext;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.models.Checkpoint;
+import dev.nexa.forge.steps.models.EngineSupport;
 import dev.nexa.forge.steps.models.MemoryCheck;
 import dev.nexa.forge.steps.models.Models;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -64,7 +67,7 @@ final class StartingModel {
             return continuing(params, input.get(), placement, context);
         }
         CatalogueModel base = context.model(params.model());
-        requireFit(base, params, placement);
+        requireFit(base, params, placement, context);
         TemplateOptions template = Models.template(base, params.chatTemplate(), params.chatTemplateKwargs());
         return new StartingModel(params, base, null, template, null, () -> Models.locate(params.model(), context));
     }
@@ -87,18 +90,18 @@ final class StartingModel {
         boolean continuesAdapter = parent.isTuned() && !isFull(withDefaults(base, given));
         TrainParams params =
                 withDefaults(base, continuesAdapter ? ParentAdapter.applyTo(given, input.folder()) : given);
-        requireFit(base, params, placement);
+        requireFit(base, params, placement, context);
         if (!parent.isTuned()) {
             return new StartingModel(params, base, input.id(), template, null, () -> parent.baseWeights(context));
         }
         if (isFull(params)) {
             return new StartingModel(
-                    params, base, input.id(), template, null, () -> merged(parent, placement, context));
-        }
-        if (params.backend() == Backend.AXOLOTL) {
-            throw new StepFailure(
-                    FailureReason.INVALID_SPEC,
-                    "the backend axolotl cannot continue an adapter; use 'method: full', or Forge's engine");
+                    params,
+                    base,
+                    input.id(),
+                    template,
+                    null,
+                    () -> merged(parent, params.precision(), placement, context));
         }
         return new StartingModel(params, base, input.id(), template, input.folder(), () -> parent.baseWeights(context));
     }
@@ -132,7 +135,7 @@ final class StartingModel {
     }
 
     ChatModel load(Placement placement, StepContext context) throws IOException, InterruptedException {
-        ChatModel model = Models.load(params.model(), weights(), template, inThisProcess(params, placement), context);
+        ChatModel model = Models.load(params.model(), weights(), template, forTraining(params, placement), context);
         try {
             model.requireModules(Recipe.of(params).moduleNames());
             return model;
@@ -147,9 +150,13 @@ final class StartingModel {
         return placement.withQuantised(params.method() == TrainParams.Method.QLORA);
     }
 
-    /** Another backend is given the original weights, and quantises them itself. */
-    private static Placement inThisProcess(TrainParams params, Placement placement) {
-        return params.backend() == Backend.AXOLOTL ? placement : forTraining(params, placement);
+    TemplateOptions template() {
+        return template;
+    }
+
+    /** Returns the folder of the adapter that is trained further, if there is one. */
+    Optional<Path> adapter() {
+        return Optional.ofNullable(adapter);
     }
 
     <E> List<TrainingStep> train(
@@ -157,20 +164,23 @@ final class StartingModel {
         return model.train(objective, plan, adapter, listener);
     }
 
-    private static Path merged(Checkpoint parent, Placement placement, StepContext context)
+    /** Returns a Hugging Face folder with a tuned checkpoint's whole model. */
+    static Path merged(Checkpoint parent, @Nullable Precision precision, Placement placement, StepContext context)
             throws IOException, InterruptedException {
-        Path folder = context.scratch().resolve("parent");
+        Path folder = Files.createTempDirectory(context.scratch(), "merged");
+        if (EngineSupport.of(parent, context).lack().isPresent()) {
+            AxolotlOutput.merge(parent.baseWeights(context), parent.folder(), folder, precision, context);
+            return folder;
+        }
         try (ChatModel model = parent.loadTuned(placement, context)) {
             model.saveModel(folder);
         }
         return folder;
     }
 
-    private static void requireFit(CatalogueModel model, TrainParams params, Placement placement) {
-        // Another backend trains on GPUs that this process cannot see.
-        if (params.backend() == Backend.AXOLOTL) {
-            MemoryCheck.on(placement).require(model, false);
-        } else {
+    private static void requireFit(CatalogueModel model, TrainParams params, Placement placement, StepContext context) {
+        // Axolotl may divide the model among its GPUs.
+        if (params.backend() != Backend.AXOLOTL || Models.gpusForBackend(context) == 0) {
             MemoryCheck.on(forTraining(params, placement)).requireForTraining(model, isFull(params));
         }
     }

@@ -1,6 +1,6 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ExampleSource;
 import dev.nexa.forge.engine.training.AnswerLoss;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.engine.training.Objective;
@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** Puts a loss on every token of a text, with no chat template. A long text is learned in several windows. */
-record TextSetup(ChatModel model) implements ObjectiveSetup<Example> {
+record TextSetup(ExampleSource model) implements ObjectiveSetup<Example> {
     @Override
     public List<Example> examples(Row row, int maxTokens, Consumer<String> warnings) {
         List<Example> windows = model.text(row.messages().get(0).content(), maxTokens);

@@ -31,18 +31,30 @@ record TrainMetrics(
         double seconds,
         @JsonIgnore Recipe settings,
         LinearClassifier.@Nullable Calibration calibration,
+        @Nullable Trainer backend,
         ArrayNode steps) {
+    /** Another backend than the engine, with its own {@code settings} from the step. */
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+    record Trainer(
+            String name,
+            String version,
+            String reason,
+            int processes,
+            String strategy,
+            @Nullable JsonNode settings) {}
+
     static final String FILE = "metrics.json";
 
     private static final String VALIDATION_LOSS = "validation_loss";
 
     static TrainMetrics of(Recipe recipe, List<TrainingStep> steps) {
-        TrainingStep last = steps.get(steps.size() - 1);
-        return of(recipe, Json.SNAKE.valueToTree(steps), last.totalSteps(), last.tokens(), last.seconds());
+        return of(recipe, steps, null);
     }
 
     /** One batch's loss is too noisy to report, so the final loss is the mean over the last tenth of the steps. */
-    static TrainMetrics of(Recipe recipe, ArrayNode steps, int plannedSteps, long tokens, double seconds) {
+    static TrainMetrics of(Recipe recipe, List<TrainingStep> taken, @Nullable Trainer backend) {
+        TrainingStep last = taken.get(taken.size() - 1);
+        ArrayNode steps = Json.SNAKE.valueToTree(taken);
         double finalLoss = steps.valueStream()
                 .skip(steps.size() * 9L / 10)
                 .mapToDouble(step -> step.path("loss").asDouble())
@@ -55,12 +67,13 @@ record TrainMetrics(
                 finalLoss,
                 validationLossOf(kept),
                 kept.path("step").asInt(),
-                steps.size() < plannedSteps,
-                tokens / seconds,
-                tokens,
-                seconds,
+                steps.size() < last.totalSteps(),
+                last.tokensPerSecond(),
+                last.tokens(),
+                last.seconds(),
                 recipe,
                 null,
+                backend,
                 steps);
     }
 
@@ -79,6 +92,7 @@ record TrainMetrics(
                 seconds,
                 recipe,
                 result.calibration(),
+                null,
                 Json.SNAKE.valueToTree(result.steps()));
     }
 

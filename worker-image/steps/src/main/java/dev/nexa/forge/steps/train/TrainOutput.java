@@ -2,6 +2,7 @@ package dev.nexa.forge.steps.train;
 
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.encoder.EncoderModel;
@@ -12,6 +13,7 @@ import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.formats.OllamaModelfile;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.failures.FailureReason;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.UsageBuilder;
 import dev.nexa.forge.resources.Progress;
 import dev.nexa.forge.stages.TrainParams;
@@ -48,7 +50,8 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
             String objective,
             String optimizer,
             double lr,
-            Map<String, Double> metrics) {}
+            Map<String, Double> metrics,
+            @JsonInclude(JsonInclude.Include.NON_NULL) TrainMetrics.@Nullable Trainer backend) {}
 
     /** Checks before training that the requested exports can be written. */
     void requireWritable(ChatModel model) {
@@ -73,10 +76,17 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
         if (exports(TrainParams.Export.GGUF)) {
             writeGguf(model, checkpoint.gguf(), data);
         }
+        return finish(checkpoint, model.parameterCount(), data, metrics, gpuHours);
+    }
+
+    /** Takes a chat model's checkpoint that has its weights and its exports. */
+    StepResult finish(
+            Checkpoint checkpoint, long parameterCount, TrainingData<?> data, TrainMetrics metrics, double gpuHours)
+            throws IOException {
         LabelSets.writeIfAny(
                 checkpoint.folder(),
                 data.training().stream().filter(Row::usable).toList());
-        return finish(checkpoint, false, model.parameterCount(), data, metrics, gpuHours);
+        return finish(checkpoint, false, parameterCount, data, metrics, gpuHours);
     }
 
     StepResult write(EncoderModel model, TrainingData<LabelledText> data, TrainMetrics metrics, double gpuHours)
@@ -88,7 +98,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 Checkpoint.recordBase(folder, start.base()), true, model.parameterCount(), data, metrics, gpuHours);
     }
 
-    private void writeGguf(ChatModel model, Path file, TrainingData<?> data) throws IOException {
+    void writeGguf(ChatModel model, Path file, TrainingData<?> data) throws IOException {
         model.saveGguf(
                 file,
                 GgufType.valueOf(requireNonNullElse(start.params().ggufType(), TrainParams.GgufType.Q8_0)
@@ -129,7 +139,7 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 Map.of("checkpoint", manifest(encoder, parameterCount, metrics)));
     }
 
-    private boolean exports(TrainParams.Export form) {
+    boolean exports(TrainParams.Export form) {
         return requireNonNullElse(start.params().export(), List.<TrainParams.Export>of())
                 .contains(form);
     }
@@ -177,8 +187,13 @@ record TrainOutput(StartingModel start, StepContext.Input dataset, StepContext c
                 encoder
                         ? "classification"
                         : metrics.settings().effectiveObjective().label(),
-                headAlone ? "lbfgs" : "adamw",
+                headAlone
+                        ? "lbfgs"
+                        : Json.orEmpty(start.params().axolotl())
+                                .path("optimizer")
+                                .asText("adamw"),
                 headAlone ? 0 : metrics.settings().learningRate(),
-                losses);
+                losses,
+                metrics.backend());
     }
 }

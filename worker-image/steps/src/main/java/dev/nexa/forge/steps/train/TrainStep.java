@@ -16,17 +16,21 @@ import dev.nexa.forge.steps.models.Models;
 import java.io.IOException;
 import java.util.Optional;
 
-/** Fine-tunes a model with Forge's engine. */
+/** Fine-tunes a model. */
 public final class TrainStep implements Step<TrainParams> {
     @Override
     public StepResult run(TrainParams params, StepContext context) throws IOException, InterruptedException {
-        return train(params, context.input("dataset"), context);
+        return train(params, context.input("dataset"), context.requestedGpus(), context);
     }
 
-    /** Writes the context's {@code checkpoint} output. */
-    public static StepResult train(TrainParams given, StepContext.Input dataset, StepContext context)
+    /** Writes the context's {@code checkpoint} output, with up to {@code gpus} on each node. */
+    public static StepResult train(TrainParams given, StepContext.Input dataset, int gpus, StepContext context)
             throws IOException, InterruptedException {
         try {
+            Optional<String> whyAxolotl = BackendChoice.whyAxolotl(given, gpus, context);
+            if (whyAxolotl.isPresent()) {
+                return new AxolotlTraining(dataset, whyAxolotl.get(), context).run(given);
+            }
             return trainAnyModel(given, dataset, context);
         } catch (DivergedException e) {
             throw new StepFailure(FailureReason.TRAINING_DIVERGED, String.valueOf(e.getMessage()), e);
@@ -44,12 +48,19 @@ public final class TrainStep implements Step<TrainParams> {
             return new ClassifierTraining(start, dataset, context).run(placement, began);
         }
         if (given.method() == TrainParams.Method.HEAD) {
-            throw new StepFailure(
-                    FailureReason.INVALID_SPEC,
-                    "'method: head' is for encoders, such as all-minilm-l6-v2, and " + given.model() + " is none");
+            throw noEncoder(given);
+        }
+        if (given.backend() == null) {
+            context.log("Training with Forge's engine, which can run this model on one device");
         }
         Rows rows = chats.isPresent() ? chats.get() : Rows.forChatModel(dataset.folder(), given, context);
         return new ChatTraining(start, dataset, context).run(rows, placement, began);
+    }
+
+    static StepFailure noEncoder(TrainParams given) {
+        return new StepFailure(
+                FailureReason.INVALID_SPEC,
+                "'method: head' is for encoders, such as all-minilm-l6-v2, and " + given.model() + " is none");
     }
 
     /** Is empty for a dataset that only a classifier can read. */

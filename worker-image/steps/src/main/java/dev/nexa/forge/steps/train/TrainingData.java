@@ -1,9 +1,6 @@
 package dev.nexa.forge.steps.train;
 
-import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.failures.UnusableChatException;
-import dev.nexa.forge.engine.training.AnswerLoss;
-import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.stages.DataReport;
 import dev.nexa.forge.stages.TrainObjective;
@@ -37,11 +34,6 @@ record TrainingData<E>(
         List<Row> validation,
         List<E> validationExamples,
         DataLosses losses) {
-
-    /** Prepares rows for supervised fine-tuning. */
-    static TrainingData<Example> of(Rows rows, ChatModel model, TrainParams params, Consumer<String> log) {
-        return of(rows, new SupervisedSetup(model, AnswerLoss::new), model.contextLength(), params, log);
-    }
 
     static <E> TrainingData<E> of(
             Rows rows, ObjectiveSetup<E> setup, int contextLength, TrainParams params, Consumer<String> log) {

@@ -8,7 +8,6 @@ import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepContext;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
@@ -21,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Reports each step, and saves and fetches snapshots. A snapshot error never fails the training. */
 final class TrainingMonitor implements Training.Listener, AutoCloseable {
     private static final int LOG_LINES = 10;
-    private static final Duration SAVE_INTERVAL = Duration.ofMinutes(5);
+    static final Duration SAVE_INTERVAL = Duration.ofMinutes(5);
 
     private final StepContext context;
     private final @Nullable Integer saveSteps;
@@ -30,9 +29,13 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
     private long savedAt = System.nanoTime();
 
     TrainingMonitor(StepContext context, @Nullable Integer saveSteps) {
+        this(context, saveSteps, context.scratch().resolve("snapshot.safetensors"));
+    }
+
+    TrainingMonitor(StepContext context, @Nullable Integer saveSteps, Path file) {
         this.context = context;
         this.saveSteps = saveSteps;
-        this.file = context.scratch().resolve("snapshot.safetensors");
+        this.file = file;
     }
 
     Optional<Path> earlierSnapshot() throws InterruptedException {
@@ -73,34 +76,44 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
         sending.completeOnTimeout(false, 5, TimeUnit.SECONDS).join();
     }
 
+    /** Stores the snapshot file that another trainer has written, and deletes it. */
+    void upload(int step) {
+        context.snapshots().ifPresent(store -> upload(store, step));
+    }
+
     /** The snapshot is uploaded from another thread, so that training continues while the API server is down. */
+    private void upload(SnapshotStore store, int step) {
+        sending = CompletableFuture.supplyAsync(() -> send(store, step), task -> {
+            Thread sender = new Thread(task, "snapshot");
+            sender.setDaemon(true);
+            sender.start();
+        });
+    }
+
     private void save(SnapshotStore store, TrainingStep step, Consumer<Path> saveSnapshot) {
         try {
             saveSnapshot.accept(file);
-            sending = CompletableFuture.supplyAsync(() -> send(store, step), task -> {
-                Thread sender = new Thread(task, "snapshot");
-                sender.setDaemon(true);
-                sender.start();
-            });
+            upload(store, step.step());
         } catch (UncheckedIOException e) {
-            noteLost(step, e);
+            noteLost(step.step(), e);
         }
     }
 
-    private boolean send(SnapshotStore store, TrainingStep step) {
+    private boolean send(SnapshotStore store, int step) {
         try {
             store.save(file);
-            Files.delete(file);
-            note("Saved a snapshot after step " + step.step());
+            note("Saved a snapshot after step " + step);
             return true;
         } catch (IOException | InterruptedException | RuntimeException e) {
             noteLost(step, e);
             return false;
+        } finally {
+            boolean unused = file.toFile().delete();
         }
     }
 
-    private void noteLost(TrainingStep step, Exception cause) {
-        note("Continuing without a snapshot of step " + step.step() + ": " + cause.getMessage());
+    private void noteLost(int step, Exception cause) {
+        note("Continuing without a snapshot of step " + step + ": " + cause.getMessage());
     }
 
     private static String describe(@Nullable Rewards rewards) {
@@ -112,7 +125,7 @@ final class TrainingMonitor implements Training.Listener, AutoCloseable {
         return margin + String.format(Locale.ROOT, "reward accuracy %.2f, ", rewards.accuracy());
     }
 
-    private void report(TrainingStep step) {
+    void report(TrainingStep step) {
         context.progress(new Progress(
                 "training",
                 step.step(),

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.ChatModel;
+import dev.nexa.forge.engine.ChatTokenizer;
 import dev.nexa.forge.engine.generation.Completion;
 import dev.nexa.forge.engine.generation.FinishReason;
 import dev.nexa.forge.engine.generation.Sampling;
@@ -62,7 +63,7 @@ class BuiltInModelTest {
         Chat call = new Chat(
                 List.of(Message.user("a"), Message.assistant("").withToolCalls(List.of(new ToolCall("1", "f", "{}")))),
                 List.of("{\"function\": {\"name\": \"f\"}}"));
-        try (Models.Format own = Models.Format.open(BuiltInModel.locate(), TemplateOptions.NONE)) {
+        try (ChatTokenizer own = ChatTokenizer.open(BuiltInModel.locate(), TemplateOptions.NONE)) {
             for (Chat chat : List.of(Chat.of(turns), Chat.of(turns.subList(1, 4)))) {
                 assertThat(model.promptText(chat))
                         .isEqualTo(own.format().template().prompt(chat));

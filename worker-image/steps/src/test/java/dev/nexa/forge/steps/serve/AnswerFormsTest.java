@@ -69,7 +69,7 @@ class AnswerFormsTest {
                         .get("prediction")
                         .asText())
                 .isEqualTo(answer);
-        ServingOptions options = new ServingOptions("ckpt_1", null, Quantization.INT8, SCHEMA);
+        ServingOptions options = new ServingOptions("ckpt_1", null, Quantization.INT8, SCHEMA, null);
         try (InferenceServer server = InferenceServer.start(trained.folder(), options, scoring, ANY_PORT, "key")) {
             assertThat(ask(server, "").at("/choices/0/message/content").asText())
                     .isEqualTo(answer);
@@ -117,7 +117,11 @@ class AnswerFormsTest {
         Path damaged = trained.withNaNs(folder.resolve("damaged"));
 
         assertThatThrownBy(() -> InferenceServer.start(
-                        damaged, new ServingOptions(null, null, quantize, null), context(trained), ANY_PORT, "key"))
+                        damaged,
+                        new ServingOptions(null, null, quantize, null, null),
+                        context(trained),
+                        ANY_PORT,
+                        "key"))
                 .isInstanceOf(StepFailure.class)
                 .hasMessageContainingAll("not finite", "adapter");
     }

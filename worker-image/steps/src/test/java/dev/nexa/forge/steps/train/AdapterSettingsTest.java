@@ -11,9 +11,6 @@ import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.protocol.BackendFiles;
-import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.stages.TrainStage;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.StepResult;
@@ -86,19 +83,6 @@ class AdapterSettingsTest {
             assertThatThrownBy(() -> further.run("train", params("'model': 'parent@1', " + change)))
                     .hasMessageContainingAll("the method qlora", "cannot change");
         }
-    }
-
-    @Test
-    void axolotlGetsTheSameSettings() throws Exception {
-        TrainParams params = Stages.TRAIN.read(params(QLORA + ", 'backend': 'axolotl', 'batch_size': 2"));
-
-        new AxolotlTraining(params, context("axolotl"), folder).prepare(1);
-
-        JsonNode config = JsonFiles.read(folder.resolve(BackendFiles.AXOLOTL_CONFIG));
-        assertThat(config.properties()).containsAll(params("""
-                'adapter': 'qlora', 'load_in_4bit': true, 'lora_target_modules': ['v_proj', 'q_proj'],
-                'lora_dropout': 0.1, 'max_steps': 3, 'num_epochs': 2""").properties());
-        assertThat(config.has("lora_target_linear")).isFalse();
     }
 
     @ParameterizedTest

@@ -157,7 +157,6 @@ class TrainObjectivesTest {
                 "distill | | needs a 'teacher'",
                 "sft | , 'teacher': 'tiny' | 'teacher', 'temperature' and 'ce_weight' need",
                 "text | , 'beta': 0.1 | 'beta' needs",
-                "dpo | , 'backend': 'axolotl' | only 'objective: sft'",
                 "text | , 'method': 'head' | takes no 'objective'"
             })
     void aSettingThatWouldDoNothingIsRefused(String objective, String more, String message) {

@@ -7,25 +7,17 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.engine.ChatModel;
 import dev.nexa.forge.engine.formats.JsonFiles;
-import dev.nexa.forge.engine.generation.Sampling;
 import dev.nexa.forge.engine.tensors.Placement;
-import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.engine.training.Example;
 import dev.nexa.forge.json.Json;
-import dev.nexa.forge.protocol.BackendFiles;
-import dev.nexa.forge.stages.Stages;
-import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.FakeStepContext;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.datasets.DatasetReader;
-import dev.nexa.forge.steps.models.Checkpoint;
-import dev.nexa.forge.testkit.TinyModel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 
 class TrainOptionsTest {
@@ -119,57 +111,5 @@ class TrainOptionsTest {
     void earlyStoppingNeedsValidationRows() {
         assertThatThrownBy(() -> context("none").run("train", params("'early_stopping_patience': 1")))
                 .hasMessageContaining("set 'validation_fraction'");
-    }
-
-    @Test
-    @ExtendWith(TrainedCheckpoint.Shared.class)
-    void axolotlGetsTokensAndAModelAndWhatItLeavesBecomesACheckpoint(TrainedCheckpoint trained) throws Exception {
-        FakeStepContext context = context("axolotl");
-        TrainParams params = Stages.TRAIN.read(
-                Json.parse(
-                        params(
-                                "'backend': 'axolotl', 'epochs': 2, 'validation_fraction': 0.3, 'early_stopping_patience': 1, 'export': ['merged']")));
-        AxolotlTraining training = new AxolotlTraining(params, context, folder);
-
-        training.prepare(1);
-
-        JsonNode config = JsonFiles.read(folder.resolve(BackendFiles.AXOLOTL_CONFIG));
-        assertThat(Path.of(config.path("base_model").asText(), "model.safetensors"))
-                .exists();
-        assertThat(List.of(
-                        config.path("lora_r").asInt(),
-                        config.path("eval_steps").asInt(),
-                        config.path("save_steps").asInt()))
-                .containsExactly(16, 1, 1);
-        JsonNode row = Json.parse(
-                Files.readAllLines(Path.of(config.at("/datasets/0/path").asText()))
-                        .get(0));
-        assertThat(row.path("labels").valueStream().map(JsonNode::asInt).filter(label -> label >= 0))
-                .as("an answer and the end of its turn")
-                .hasSizeBetween("card_desk".length() + 1, "parcel_desk".length() + 1)
-                .endsWith(TinyModel.END_TOKEN);
-
-        Path output = Files.createDirectories(Path.of(config.path("output_dir").asText()));
-        assertThatThrownBy(() -> training.collect(1)).hasMessageContainingAll("Axolotl", "adapter_config.json");
-        for (String file : List.of("adapter_config.json", "adapter_model.safetensors")) {
-            Files.copy(trained.folder().resolve(file), output.resolve(file));
-        }
-        Files.writeString(Files.createDirectory(output.resolve("checkpoint-2")).resolve("trainer_state.json"), """
-                {"epoch": 2, "max_steps": 2, "log_history": [{"step": 0, "eval_loss": 9},
-                 {"step": 1, "loss": 3}, {"step": 1, "eval_loss": 1.5}, {"step": 2, "loss": 2}, {"step": 2, "eval_loss": 4}]}""");
-
-        JsonNode result = Json.SNAKE.valueToTree(training.collect(1).result());
-
-        assertThat(List.of(
-                        result.path("final_loss").asDouble(),
-                        result.path("validation_loss").asDouble()))
-                .containsExactly(2.0, 1.5);
-        Checkpoint.open(context.output("checkpoint").folder()).exportTo(folder.resolve("for-vllm"), null, context);
-        try (ChatModel merged = ChatModel.load(folder.resolve("for-vllm"), Placement.cpu())) {
-            assertThat(merged.generate(List.of(List.of(Message.user("I lost my card."))), Sampling.greedy(20))
-                            .get(0)
-                            .text())
-                    .isEqualTo("card_desk");
-        }
     }
 }

@@ -1,0 +1,1 @@
+"""What Forge's agent runs in the Python environments of Axolotl and transformers."""
