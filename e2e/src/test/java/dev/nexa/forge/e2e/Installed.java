@@ -3,8 +3,10 @@ package dev.nexa.forge.e2e;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.catalogue.CatalogueModel;
+import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.platform.storage.Storage;
@@ -16,6 +18,7 @@ import java.net.URI;
 import java.nio.file.FileVisitOption;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -35,7 +38,7 @@ final class Installed implements BeforeAllCallback {
     /** A user's own image: a shell, and no Java. */
     static final String BUSYBOX = variable("CLUSTER_REGISTRY") + "/busybox";
 
-    /** Scripts in place of the programs of other backends. */
+    /** A script in place of vLLM. */
     static final String STAND_INS = variable("CLUSTER_REGISTRY") + "/stand-ins:" + UUID.randomUUID();
 
     /** Each installation has its own folder, so that no earlier cache answers. */
@@ -90,8 +93,14 @@ final class Installed implements BeforeAllCallback {
 
     private static void install() throws IOException, InterruptedException {
         CatalogueModel tiny = TinyModel.temporary();
-        List<CatalogueModel> models = List.of(
-                upload(Catalogue.SMOLLM2, BuiltInModel.locate()), upload(tiny, Path.of(URI.create(tiny.weights()))));
+        Path tinyFolder = Path.of(URI.create(tiny.weights()));
+        List<CatalogueModel> models = new ArrayList<>(List.of(
+                upload(Catalogue.SMOLLM2, BuiltInModel.locate()),
+                upload(tiny, tinyFolder),
+                ofAnotherFamily(tinyFolder)));
+        if ("all".equals(System.getProperty("forge.backends"))) {
+            models.add(distilGpt2());
+        }
         catalogue = Json.CAMEL.writeValueAsString(models);
         SYSTEM.kubectl("create namespace " + SYSTEM.name());
         SYSTEM.kubectl("label namespace " + SYSTEM.name() + " pod-security.kubernetes.io/enforce=restricted");
@@ -99,6 +108,41 @@ final class Installed implements BeforeAllCallback {
                 + " --from-literal AWS_SECRET_ACCESS_KEY=" + variable("CLUSTER_S3_SECRET_KEY"));
         registryUrl = RegistryRelay.start(variable("CLUSTER_REGISTRY"));
         helm("install", "--take-ownership --force-conflicts");
+    }
+
+    /** Returns the tiny model under a family's name that the engine lacks. */
+    private static CatalogueModel ofAnotherFamily(Path tiny) throws IOException {
+        Path folder = Files.createTempDirectory(Path.of("target"), "other-family");
+        for (FileEntry file : FileEntry.scan(tiny)) {
+            Files.copy(tiny.resolve(file.path()), folder.resolve(file.path()));
+        }
+        Path config = folder.resolve("config.json");
+        Files.writeString(
+                config,
+                ((ObjectNode) Json.parse(Files.readString(config)))
+                        .put("model_type", "granite")
+                        .toString());
+        return upload("other-family", folder);
+    }
+
+    /** Pods cannot reach the Hub. */
+    private static CatalogueModel distilGpt2() throws IOException {
+        Path folder = Files.createTempDirectory(Path.of("target"), "distilgpt2");
+        for (String file : List.of("config.json", "model.safetensors", "tokenizer.json", "tokenizer_config.json")) {
+            try (InputStream content = URI.create("https://huggingface.co/distilbert/distilgpt2/resolve/main/" + file)
+                    .toURL()
+                    .openStream()) {
+                Files.copy(content, folder.resolve(file));
+            }
+        }
+        return upload("distilgpt2", folder);
+    }
+
+    private static CatalogueModel upload(String name, Path folder) throws IOException {
+        return upload(
+                new CatalogueModel(
+                        name, folder.toUri().toString(), FileEntry.contentHash(FileEntry.scan(folder)), null, null),
+                folder);
     }
 
     /** Returns the model's catalogue entry with its weights in S3. */
@@ -127,7 +171,7 @@ final class Installed implements BeforeAllCallback {
                 sources: {buckets: [{uri: "s3://forge-e2e-data", tenants: [%2$s]}]}
                 models: %6$s
                 profiles: {data: {tenants: [%2$s], pods: {tolerations: [{key: forge-e2e, operator: Exists}], priorityClassName: forge-e2e-batch, serviceAccountName: reader, volumes: {sets: {claim: sets, mountPath: /data, readOnly: false}}}}}
-                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, groupTimeoutSeconds: 5, vllmImage: "%7$s", axolotlImage: "%7$s", registryUrls: {"%8$s": "%9$s"}}
+                pods: {scheduleTimeoutSeconds: 90, startTimeoutSeconds: 15, terminateTimeoutSeconds: 15, groupTimeoutSeconds: 5, vllmImage: "%7$s", env: {FORGE_PYTHON: /opt/forge/bin/python3}, registryUrls: {"%8$s": "%9$s"}}
                 """.formatted(
                         variable("CLUSTER_REGISTRY"),
                         TEAM.name(),

@@ -2,6 +2,7 @@ package dev.nexa.forge.e2e;
 
 import static dev.nexa.forge.e2e.Installed.TEAM;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -24,7 +25,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.ResourceLock;
 
-/** Training and serving in Pods that are replaced, and in those of other backends, for whose programs scripts stand in. */
+/** Training and serving in Pods that are replaced, and in vLLM's image, for whose program a script stands in. */
 @ExtendWith(Installed.class)
 @Order(1) // The longest classes start first.
 class ModelPodsIT {
@@ -94,12 +95,13 @@ class ModelPodsIT {
 
     @Test
     @ResourceLock(Installed.GPUS)
-    void otherBackendsGetTheirFilesAndTheirResultsComeBack(@TempDir Path folder) throws Exception {
+    void vllmServesWhatNamesItAndWhatTheEngineCannot(@TempDir Path folder) throws Exception {
         FileEntriesLayer.Builder programs = FileEntriesLayer.builder();
-        for (String name : List.of("axolotl", "vllm")) {
+        for (String path :
+                List.of("/usr/local/bin/vllm", "/usr/lib/python3/dist-packages/vllm/entrypoints/cli/main.py")) {
             programs.addEntry(
-                    Path.of("stand-ins", name + ".py"),
-                    AbsoluteUnixPath.get("/usr/local/bin/" + name),
+                    Path.of("stand-ins", "vllm_server.py"),
+                    AbsoluteUnixPath.get(path),
                     FilePermissions.fromOctalString("755"));
         }
         Jib.from(Installed.variable("CLUSTER_REGISTRY") + "/java")
@@ -110,15 +112,26 @@ class ModelPodsIT {
         try (Api api = new Api()) {
             TEAM.apply(
                     "Job",
-                    "by-axolotl",
-                    "{uses: train, in: {dataset: '" + rows(folder)
-                            + "'}, resources: {gpu: 1}, params: {model: tiny, backend: axolotl}}");
-            JsonNode trained = completed("by-axolotl");
-            assertThat(trained.at("/result/final_loss").asDouble()).isEqualTo(0.25);
-            assertThat(trained.at("/attempts/0/usage/gpuHours").asDouble()).isPositive();
-            await().untilAsserted(() -> assertThat(log(api, "by-axolotl")).contains("The stand-in read 2 rows"));
+                    "scored-elsewhere",
+                    "{uses: evaluate, in: {checkpoint: other-family, dataset: '" + rows(folder)
+                            + "'}, resources: {gpu: 1}, params: {metrics: [perplexity]}}");
+            TEAM.apply(
+                    "Job",
+                    "for-vllm",
+                    "{uses: train, in: {dataset: '" + rows(folder) + "'}, params: {model: tiny, max_steps: 1}}");
+            TEAM.apply(
+                    "Job",
+                    "served-elsewhere",
+                    "{uses: deploy, in: {checkpoint: other-family}, resources: {gpu: 1}, params: {name: foreign, sample_prompt: Hi}}");
+            JsonNode scored = completed("scored-elsewhere");
+            assertThat(scored.at("/attempts/0/reason").asText()).isEqualTo("BackendNeeded");
+            assertThat(scored.at("/result/scores/perplexity").asDouble()).isCloseTo(Math.exp(2), within(1e-6));
+            assertThat(log(api, "scored-elsewhere")).contains("Forge's engine lacks the family granite, so vLLM runs");
+            assertThat(completed("served-elsewhere").at("/result/sample_answer").asText())
+                    .isEqualTo("LlamaForCausalLM on 1 GPUs");
+            JsonNode trained = completed("for-vllm");
 
-            // Each replica takes both of the node's GPUs, so the second has to wait for the first to go.
+            // Each replica takes both of the node's GPUs, so it has to wait for the one before to go.
             for (String job : List.of("by-vllm", "by-vllm-again")) {
                 TEAM.apply(
                         "Job",
@@ -128,6 +141,9 @@ class ModelPodsIT {
                                 + "}, resources: {gpu: 2, memoryGb: 2}, params: {name: foreign, backend: vllm, sample_prompt: Hi}}");
                 assertThat(completed(job).at("/result/sample_answer").asText()).isEqualTo("LlamaForCausalLM on 2 GPUs");
             }
+            assertThat(TEAM.get("deployment endpoint-foreign")
+                            .at("/spec/template/spec/securityContext/supplementalGroups"))
+                    .hasToString("[0]");
         } finally {
             TEAM.kubectl("delete --ignore-not-found fgendpoint foreign");
             TEAM.awaitNoPods("forge.nexa.dev/endpoint=foreign");

@@ -40,6 +40,15 @@ class PlatformIT {
             assertThat(pod.path("serviceAccountName").asText()).isEqualTo("reader");
             await().until(() -> TEAM.kubectl("logs --selector forge.nexa.dev/job=reads --container command")
                     .contains("41"));
+            job(
+                    TEAM,
+                    "rows",
+                    "mkdir /data/set && (echo prompt,response; echo Hi,there) >/data/set/rows.csv",
+                    "resources: {profile: data}");
+            assertThat(phaseAtEnd(TEAM, "rows")).isEqualTo("Completed");
+            TEAM.apply(
+                    "Job", "in-place", "{uses: audit, in: {dataset: 'volume://sets/set'}, resources: {profile: data}}");
+            assertThat(phaseAtEnd(TEAM, "in-place")).isEqualTo("Completed");
             job(SMALL_TEAM, "not-theirs", "true", "resources: {profile: data}");
             assertThat(phaseAtEnd(SMALL_TEAM, "not-theirs"))
                     .startsWith("Failed")
