@@ -64,6 +64,9 @@ stageDefaults:
   register: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
   promote: {gpu: 0, cpu: 0.1, memoryGb: 0.5}
 
+# Admits to steps only the Secrets that were set through Forge, or have the label forge.nexa.dev/step-secret=true.
+labelledSecretsOnly: false
+
 # A Secret whose FORGE_TEACHER_* entries hold the keys of `teachers`. Only the API server gets it.
 teacherKeysSecret: ""
 # A Secret whose HF_TOKEN may read the private or gated hf:// weights that `models` pins to a commit. Only the API server gets it.
@@ -198,6 +201,9 @@ ingress:
 
 networkPolicies:
   enabled: true
+  # What steps and endpoints cannot reach: the clouds' metadata services, which give out the node's role.
+  # GKE's Workload Identity answers at the first, so leave that out where it is on.
+  blockedRanges: [169.254.169.254/32, "fd00:ec2::254/128", "fd20:ce::254/128"]
 
 serviceMonitor:
   # Needs the Prometheus Operator's CRDs.

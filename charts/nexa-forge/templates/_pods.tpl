@@ -64,12 +64,34 @@ topologySpreadConstraints:
 {{- end }}
 {{- end }}
 
+{{/* The Secrets that the chart names, which no step gets. One with no namespace is in each tenant's. */}}
+{{- define "forge.reservedSecrets" -}}
+{{- $names := .Values.images.pullSecrets }}
+{{- range compact (list (include "forge.secret" .) .Values.teacherKeysSecret .Values.hubTokenSecret .Values.storage.s3.existingSecret .Values.database.external.existingSecret .Values.ingress.tlsSecret) }}
+  {{- $names = append $names (printf "%s/%s" $.Release.Namespace .) }}
+{{- end }}
+{{- range .Values.extraEnv }}
+  {{- with dig "valueFrom" "secretKeyRef" "name" "" . }}{{ $names = append $names (printf "%s/%s" $.Release.Namespace .) }}{{ end }}
+{{- end }}
+{{- range .Values.extraVolumes }}
+  {{- with dig "secret" "secretName" "" . }}{{ $names = append $names (printf "%s/%s" $.Release.Namespace .) }}{{ end }}
+{{- end }}
+{{- range concat (list (dict "pods" .Values.pods)) .Values.tenants (values (.Values.profiles | default dict)) }}
+  {{- range dig "pods" "volumes" dict . }}
+    {{- with .secret }}{{ $names = append $names . }}{{ end }}
+  {{- end }}
+{{- end }}
+{{- $names | uniq | sortAlpha | join "," }}
+{{- end }}
+
 {{/* The variables that the operator and the API server must agree on. */}}
 {{- define "forge.sharedEnvironment" -}}
 - {name: FORGE_TENANTS, value: {{ include "forge.tenants" . | quote }}}
 {{- if .Values.apiTenants.enabled }}
 - {name: FORGE_INSTALLATION, value: {{ include "forge.installation" . | quote }}}
 {{- end }}
+- {name: FORGE_RESERVED_SECRETS, value: {{ include "forge.reservedSecrets" . | quote }}}
+- {name: FORGE_LABELLED_SECRETS_ONLY, value: {{ .Values.labelledSecretsOnly | default false | quote }}}
 - {name: FORGE_PUBLIC_URL, value: {{ include "forge.publicUrl" . | quote }}}
 - {name: FORGE_CONFIG, value: /etc/forge/config/settings.yaml}
 - name: FORGE_SIGNING_KEY

@@ -63,6 +63,36 @@ spec:
     matchExpressions:
       - {key: app.kubernetes.io/component, operator: In, values: [job, worker]}
   policyTypes: [Ingress]
+{{- with $root.Values.networkPolicies.blockedRanges }}
+---
+# Forge's Pods reach everything but these.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "forge.tenantMetadata" (list $root "egress" $tenant) | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels:
+      app.kubernetes.io/managed-by: nexa-forge
+    matchExpressions:
+      - {key: app.kubernetes.io/component, operator: In, values: [job, worker, endpoint]}
+  policyTypes: [Egress]
+  egress:
+    - to:
+        # Some network plugins match no Pod by its address.
+        - namespaceSelector: {}
+        {{- $ranges := . }}
+        {{- range $all := list "0.0.0.0/0" "::/0" }}
+        - ipBlock:
+            cidr: {{ $all | quote }}
+            except:
+              {{- range $ranges }}
+              {{- if eq (contains ":" .) (contains ":" $all) }}
+              - {{ . | quote }}
+              {{- end }}
+              {{- end }}
+        {{- end }}
+{{- end }}
 ---
 # The nodes of a step reach each other, on any port.
 apiVersion: networking.k8s.io/v1

@@ -16,6 +16,8 @@
     {{- fail "storage.s3 needs its url, as s3://bucket/prefix" }}
   {{- end }}
 {{- end }}
-{{- if and .Values.teacherKeysSecret (has .Release.Namespace $tenants) }}
-  {{- fail (printf "teacherKeysSecret: the tenant '%s' is the release's own namespace, so its steps could read the teachers' keys; install Forge with another --namespace" .Release.Namespace) }}
+{{- range $value, $what := dict "teacherKeysSecret" "the teachers' keys" "hubTokenSecret" "the Hub's token" }}
+  {{- if and (get $.Values $value) (has $.Release.Namespace $tenants) }}
+    {{- fail (printf "%s: the tenant '%s' is the release's own namespace, so its steps could read %s; install Forge with another --namespace" $value $.Release.Namespace $what) }}
+  {{- end }}
 {{- end }}

@@ -48,7 +48,7 @@ if [ -d "$native" ]; then
   PATH=$PATH:$native/../bin
 
   # The linker finds these only on its path, OpenBLAS under a second name, and Jib puts no links into an image.
-  links=${FORGE_AGENT_WORK:-/tmp}/tmp/links
+  links=${temporary:-/tmp}/links
   mkdir -p "$links"
   ln -sf "$native/libopenblas.so.0" "$links/libopenblas_nolapack.so.0"
   ln -sf "$native/libgfortran.so.5" "$native/libquadmath.so.0" "$links"

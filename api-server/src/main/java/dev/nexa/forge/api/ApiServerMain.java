@@ -14,10 +14,10 @@ import dev.nexa.forge.platform.formats.NewerFormatException;
 import dev.nexa.forge.platform.kubernetes.KubernetesClients;
 import dev.nexa.forge.platform.kubernetes.KubernetesResources;
 import dev.nexa.forge.platform.kubernetes.TenantNamespaces;
+import dev.nexa.forge.platform.secrets.StepSecrets;
 import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.platform.storage.Storage;
 import dev.nexa.forge.platform.tokens.Tokens;
-import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.settings.Settings;
 import dev.nexa.forge.yaml.InvalidFileException;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -100,7 +100,13 @@ public final class ApiServerMain {
         ApiServer server;
         try {
             server = ApiServer.start(
-                    serverContext, "0.0.0.0", PORT, firstKeys, registry, provisioner, new KubernetesSecrets(client));
+                    serverContext,
+                    "0.0.0.0",
+                    PORT,
+                    firstKeys,
+                    registry,
+                    provisioner,
+                    StepSecrets.fromEnvironment(client, environment));
         } catch (RuntimeException e) {
             // The metrics server's threads would otherwise keep the failed process alive.
             metrics.close();

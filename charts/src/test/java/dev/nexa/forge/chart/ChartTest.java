@@ -172,6 +172,33 @@ class ChartTest {
     }
 
     @Test
+    void noStepReachesAMetadataService() {
+        JsonNode policy = Helm.render("{}").one("NetworkPolicy", "forge-egress").path("spec");
+
+        assertThat(policy.at("/podSelector/matchExpressions/0/values"))
+                .hasToString("[\"job\",\"worker\",\"endpoint\"]");
+        assertThat(policy.path("egress")).hasSize(1);
+        assertThat(policy.findValues("ipBlock"))
+                .map(block -> block.path("cidr").asText() + block.path("except"))
+                .containsExactly(
+                        "0.0.0.0/0[\"169.254.169.254/32\"]", "::/0[\"fd00:ec2::254/128\",\"fd20:ce::254/128\"]");
+    }
+
+    @Test
+    void bothServersKnowTheSecretsThatTheChartNames() {
+        Helm chart = Helm.render("""
+                {images: {pullSecrets: [pull]}, hubTokenSecret: hub, labelledSecretsOnly: true,
+                 profiles: {certs: {pods: {volumes: {keys: {secret: client-keys, mountPath: /keys}}}}}}""");
+
+        for (String server : List.of("operator", "api-server")) {
+            assertThat(pod(chart, server).at("/spec/containers/0/env").toString())
+                    .containsPattern(
+                            "FORGE_RESERVED_SECRETS\",\"value\":\"client-keys,[-\\w]+/forge-secrets,[-\\w]+/hub,pull\"")
+                    .contains("FORGE_LABELLED_SECRETS_ONLY\",\"value\":\"true\"");
+        }
+    }
+
+    @Test
     void anImageWithADigestGetsNoTag() {
         Helm chart = Helm.render(
                 "{images: {worker: 'worker@sha256:1'}, pods: {registryUrls: {'registry.test': 'http://mirror.test'}}}");
@@ -203,6 +230,9 @@ class ChartTest {
         assertThat(Helm.render("{tenants: [{name: system}], teacherKeysSecret: keys}")
                         .output())
                 .contains("its steps could read the teachers' keys");
+        assertThat(Helm.render("{tenants: [{name: system}], hubTokenSecret: hub}")
+                        .output())
+                .contains("its steps could read the Hub's token");
     }
 
     @Test
@@ -358,6 +388,7 @@ class ChartTest {
                         "RoleBinding",
                         "RoleBinding",
                         "PersistentVolumeClaim",
+                        "NetworkPolicy",
                         "NetworkPolicy",
                         "NetworkPolicy",
                         "NetworkPolicy");

@@ -13,19 +13,21 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 
-/** A step can name any Secret of its namespace, but the API lists, changes and deletes only those that it made. */
+/** Reads any Secret of a namespace, but lists, changes and deletes only those that it made. */
 public record KubernetesSecrets(KubernetesClient client) implements Secrets {
     private static final String LABEL = ForgeResource.GROUP + "/secret";
 
     @Override
     public Optional<Map<String, String>> read(String tenant, String name) {
-        return find(tenant, name).map(secret -> {
-            Map<String, String> values = new TreeMap<>();
-            secret.getData()
-                    .forEach((variable, encoded) ->
-                            values.put(variable, new String(Base64.getDecoder().decode(encoded), UTF_8)));
-            return values;
-        });
+        return find(tenant, name).map(KubernetesSecrets::values);
+    }
+
+    public static Map<String, String> values(Secret secret) {
+        Map<String, String> values = new TreeMap<>();
+        secret.getData()
+                .forEach((variable, encoded) ->
+                        values.put(variable, new String(Base64.getDecoder().decode(encoded), UTF_8)));
+        return values;
     }
 
     @Override
@@ -66,7 +68,8 @@ public record KubernetesSecrets(KubernetesClient client) implements Secrets {
                 client.secrets().inNamespace(tenant).withName(name).get());
     }
 
-    private static boolean ours(Secret secret) {
+    /** Returns whether it was set through Forge. */
+    public static boolean ours(Secret secret) {
         return secret.getMetadata().getLabels().containsKey(LABEL);
     }
 }

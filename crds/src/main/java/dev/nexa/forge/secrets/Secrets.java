@@ -9,6 +9,9 @@ public interface Secrets {
     /** The form of a secret's name, which is that of a Kubernetes Secret. */
     String NAME = "[a-z0-9]([-a-z0-9.]{0,251}[a-z0-9])?";
 
+    /** These variables would have NVIDIA's container runtime give a container devices that it was not allotted. */
+    String DEVICE_VARIABLES = "NVIDIA_(VISIBLE_DEVICES|MIG_[A-Z]+_DEVICES|IMEX_CHANNELS)";
+
     /** Returns values by variable. They are for the tenant's steps, and no route returns them to a key. */
     Optional<Map<String, String>> read(String tenant, String name);
 

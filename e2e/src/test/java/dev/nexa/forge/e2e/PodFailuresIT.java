@@ -34,6 +34,11 @@ class PodFailuresIT {
         job(TEAM, "exits", "echo no luck; exit 7", "");
         job(TEAM, "greedy", "exec tail /dev/zero", "resources: {memoryGb: 0.05}");
         job(TEAM, "no-secret", "true", "secrets: [absent]");
+        TEAM.kubectl(
+                "create secret docker-registry pulls --docker-server r.test --docker-username u --docker-password p");
+        job(TEAM, "pull-secret", "env", "secrets: [pulls]");
+        TEAM.kubectl("create secret generic devices --from-literal NVIDIA_VISIBLE_DEVICES=all");
+        job(TEAM, "all-gpus", "true", "secrets: [devices], resources: {gpu: 1}");
         job(TEAM, "too-big", "true", "resources: {gpu: 64}");
         job(TEAM, "odd-gpu", "true", "resources: {gpuType: NoSuchCard}");
         TEAM.apply(
@@ -46,6 +51,8 @@ class PodFailuresIT {
         assertFails(TEAM, "no-program", "CommandFailed", "cannot start");
         assertFails(TEAM, "greedy", "OutOfMemory", "memoryGb");
         assertFails(TEAM, "no-secret", "SecretMissing", "absent");
+        assertFails(TEAM, "pull-secret", "SecretMissing", "that steps may use");
+        assertFails(TEAM, "all-gpus", "InvalidSpec", "NVIDIA_VISIBLE_DEVICES");
         assertFails(TEAM, "no-image", "ImagePullFailed", "busybox-absent");
         assertFails(SMALL_TEAM, "over-quota", "QuotaExceeded", "exceeded quota: none");
         assertFails(TEAM, "too-big", "Unschedulable", "Insufficient nvidia.com/gpu");

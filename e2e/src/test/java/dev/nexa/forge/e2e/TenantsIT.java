@@ -60,7 +60,7 @@ class TenantsIT {
                             .at("/metadata/labels/pod-security.kubernetes.io~1enforce")
                             .asText())
                     .isEqualTo("restricted");
-            assertThat(MADE.list("networkpolicies")).hasSize(3);
+            assertThat(MADE.list("networkpolicies")).hasSize(4);
 
             Rest.Answer set = api.rest()
                     .as(key)

@@ -15,10 +15,10 @@ import dev.nexa.forge.operator.telemetry.ObservedResources;
 import dev.nexa.forge.platform.kubernetes.KubernetesResources;
 import dev.nexa.forge.platform.models.HubTokens;
 import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.platform.secrets.StepSecrets;
 import dev.nexa.forge.platform.storage.Blobs;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.resources.ForgeResource;
-import dev.nexa.forge.secrets.KubernetesSecrets;
 import dev.nexa.forge.settings.Settings;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -89,7 +89,7 @@ public final class KubernetesOperator implements ReconcileQueue, AutoCloseable {
                 launcher,
                 parts.blobs(),
                 parts.installation().with(images),
-                HubTokens.in(new KubernetesSecrets(client)),
+                HubTokens.in(StepSecrets.fromEnvironment(client, System.getenv())),
                 this,
                 clock);
 

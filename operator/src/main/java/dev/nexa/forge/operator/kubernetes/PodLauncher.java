@@ -7,11 +7,14 @@ import dev.nexa.forge.operator.launch.Observation;
 import dev.nexa.forge.operator.pods.JobPods;
 import dev.nexa.forge.operator.pods.LongRunningPods;
 import dev.nexa.forge.operator.pods.PodReader;
+import dev.nexa.forge.operator.pods.PodVariables;
 import dev.nexa.forge.operator.reconcile.ResourceKey;
+import dev.nexa.forge.platform.secrets.StepSecrets;
 import dev.nexa.forge.platform.storage.CommandLogs;
 import dev.nexa.forge.protocol.AgentProtocol.Serving;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.secrets.Secrets;
 import dev.nexa.forge.stages.Stages;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
@@ -30,6 +33,7 @@ final class PodLauncher implements Launcher {
     private final WarmWorkers workers;
     private final EndpointDeployments endpoints;
     private final PodReader reader;
+    private final Secrets secrets;
     private final PodProblemTimer timeout;
 
     PodLauncher(
@@ -40,6 +44,7 @@ final class PodLauncher implements Launcher {
             KubernetesOperator.Dependencies parts) {
         this.parts = parts;
         this.workers = workers;
+        secrets = StepSecrets.fromEnvironment(client, System.getenv());
         reader = new PodReader(parts.cluster());
         pods = new AttemptPods(client, children, reader, new CommandLogs(parts.blobs()));
         endpoints = new EndpointDeployments(
@@ -68,6 +73,10 @@ final class PodLauncher implements Launcher {
         Optional<String> refusal = parts.cluster().refusal(job.tenant(), attempt.resources());
         if (refusal.isPresent()) {
             return new Observation.Ended(FailureReason.INVALID_SPEC, refusal.get());
+        }
+        Optional<Observation.Ended> unsafe = PodVariables.refusal(job, attempt.resources(), secrets);
+        if (unsafe.isPresent()) {
+            return unsafe.get();
         }
         JobPods wanted = new JobPods(parts.cluster(), parts.tokens(), job, attempt);
         if (attempt.resources().nodeCount() > 1) {

@@ -17,6 +17,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -73,7 +74,7 @@ public final class ChildProcess {
 
     /** Takes the server's own keys out of an agent's environment. */
     static void hideCredentials(Map<String, String> environment) {
-        environment.remove("NEXA_FORGE_API_KEY");
+        environment.keySet().removeAll(Set.of("NEXA_FORGE_API_KEY", "HF_TOKEN", "HUGGING_FACE_HUB_TOKEN"));
         Storage.hideFrom(environment);
         environment.keySet().removeIf(name -> name.startsWith(OutsideTeacher.KEY_PREFIX));
     }
