@@ -88,7 +88,21 @@ public final class ArtifactStore {
             content.transferTo(OutputStream.nullOutputStream());
         } else {
             leftovers.writing(artifact);
+            put(artifact, key, content, bytes);
+        }
+    }
+
+    /** Another client may commit the same content meanwhile, which takes the staging folder away. */
+    private void put(ArtifactRef artifact, String key, InputStream content, long bytes) throws IOException {
+        try {
             blobs.put(key, content, bytes);
+        } catch (NoSuchFileException e) {
+            synchronized (lock(artifact)) {
+                if (find(artifact).isEmpty()) {
+                    throw e;
+                }
+            }
+            content.transferTo(OutputStream.nullOutputStream());
         }
     }
 
@@ -99,7 +113,8 @@ public final class ArtifactStore {
             leftovers.writing(artifact);
             ConcurrentWrites.forEach(
                     files.entrySet(),
-                    file -> blobs.put(
+                    file -> put(
+                            artifact,
                             staged(artifact, file.getKey()),
                             new ByteArrayInputStream(file.getValue()),
                             file.getValue().length));
@@ -195,6 +210,7 @@ public final class ArtifactStore {
             if (singleFile && files.size() != 1) {
                 throw new IllegalArgumentException("a single-file artifact cannot have " + files.size() + " files");
             }
+            ArtifactFiles.requireTree(files.stream().map(FileEntry::path).toList());
             verifyStaged(artifact, files, check);
             String hash = FileEntry.contentHash(files);
             Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
@@ -231,7 +247,7 @@ public final class ArtifactStore {
         for (FileEntry file : files) {
             Long bytes = unlisted.remove(ArtifactFiles.requireContent(file.path()));
             if (bytes == null) {
-                throw new IllegalArgumentException(file.path() + " was not uploaded, or is listed twice");
+                throw new IllegalArgumentException(file.path() + " was not uploaded");
             }
             if (bytes != file.bytes()
                     || (check == Check.HASHES && !hashOfStaged(artifact, file).equals(file.sha256()))) {

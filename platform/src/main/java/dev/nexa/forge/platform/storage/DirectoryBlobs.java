@@ -14,6 +14,7 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.DirectoryStream;
+import java.nio.file.FileSystemException;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -24,9 +25,11 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -60,8 +63,11 @@ public final class DirectoryBlobs implements Blobs {
     @Override
     public void put(String key, InputStream content, long bytes) throws IOException {
         Path target = path(key);
+        // A partial file within a staging folder would be published with it, or deleted as unlisted.
+        Matcher staged = STAGED.matcher(key);
+        Path beside = staged.lookingAt() ? path(staged.group()) : target;
         Path partial =
-                Files.createDirectories(requireNonNull(target.getParent())).resolve("." + UUID.randomUUID() + STAGING);
+                Files.createDirectories(requireNonNull(beside.getParent())).resolve("." + UUID.randomUUID() + STAGING);
         // Small records may use the reserve.
         if (bytes > RESERVE / 1000) {
             DiskFullException.requireFreeSpace(root, bytes + RESERVE);
@@ -75,9 +81,24 @@ public final class DirectoryBlobs implements Blobs {
                 }
                 file.force(false);
             }
-            Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+            place(partial, target, key);
         } finally {
             Files.deleteIfExists(partial);
+        }
+    }
+
+    private void place(Path partial, Path target, String key) throws IOException {
+        try {
+            Files.createDirectories(requireNonNull(target.getParent()));
+            Files.move(partial, target, StandardCopyOption.ATOMIC_MOVE);
+        } catch (FileSystemException e) {
+            if (Files.isDirectory(target)
+                    || Stream.iterate(target.getParent(), Objects::nonNull, Path::getParent)
+                            .anyMatch(Files::isRegularFile)) {
+                throw new IllegalArgumentException(
+                        "one path cannot be both a file and a folder: " + key.replaceFirst(STAGED + "/", ""), e);
+            }
+            throw e;
         }
     }
 
