@@ -160,9 +160,9 @@ class ForgeClient:
         body = self._inputs.resolve(job_type, _without_none(fields))
         return dict(self._http.call("POST", route("/api/estimates/jobs/{}", job_type), body=body))
 
-    def billing(self, period: str | None = None) -> Fields:
+    def billing(self, period: str | None = None, *, project: str | None = None) -> Fields:
         """Returns the summary of a month such as "2026-03". The default is the current month."""
-        return dict(self._http.get("/api/billing/summary", period=period))
+        return dict(self._http.get("/api/billing/summary", period=period, project=project))
 
     def billing_records(self, **filters: Any) -> list[Fields]:
         return list(self._http.get("/api/billing/records", **filters))

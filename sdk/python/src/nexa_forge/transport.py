@@ -4,6 +4,7 @@ import os
 import random
 import time
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -95,6 +96,8 @@ class Transport:
                     raise ForgeHTTPError(f"no answer from {self.base_url}: {cause or type(cause).__name__}") from cause
             else:
                 if response.is_success:
+                    if ignored := response.headers.get("Forge-Ignored-Parameters"):
+                        warnings.warn(f"Forge ignored these parameters of {path}: {ignored}", stacklevel=2)
                     return response
                 retriable = response.status_code == 429 or (idempotent and response.is_server_error)
                 if tries == self._retries or not retriable:

@@ -84,6 +84,13 @@ public final class ApiServer implements AutoCloseable {
         }
     }
 
+    /** Returns whether the tenant's first key works, having stored it if it is new. */
+    public boolean adopt(String tenant, String key) {
+        ApiKeys keys = server.getApplicationContext().getBean(ApiKeys.class);
+        keys.adopt(tenant, key);
+        return keys.live(key).isPresent();
+    }
+
     public Secrets secrets() {
         return server.getApplicationContext().getBean(Secrets.class);
     }

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.routes.Describe;
 import io.micronaut.context.annotation.Requires;
 import io.micronaut.http.MediaType;
@@ -17,7 +17,7 @@ import io.prometheus.metrics.model.registry.PrometheusRegistry;
  * them.
  */
 @Controller
-@Secured(Roles.ADMIN)
+@Secured(Permissions.ADMIN)
 @ExecuteOn(TaskExecutors.BLOCKING)
 @Requires(beans = PrometheusRegistry.class)
 final class MetricsController {

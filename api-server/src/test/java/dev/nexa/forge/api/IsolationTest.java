@@ -10,6 +10,7 @@ import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.ModelEndpointSpec;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.views.KeyRole;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -211,6 +212,48 @@ class IsolationTest {
         assertThat(routes.stream().filter(route -> route.roles().isEmpty()).map(Route::path))
                 .allMatch(path -> path.matches("/health|/api/openapi.json|/api/docs(/.*)?|/api/auth/links/redeem"
                         + "|/|/signin|/(dashboard|docs|settings|static|_next)(/\\{(page|file)})?"));
+    }
+
+    /** The first line that matches a route says which roles may call it. */
+    private static final String PERMISSIONS = """
+            .* /api/agent/.*                                     |
+            .* (/metrics|/api/tenants.*|/api/billing/tenants)    | admin
+            .* /api/auth/(me|token)                              | inference viewer worker member owner admin
+            .* /api/auth/api-keys.*                              | owner admin
+            (PUT|DELETE) /api/secrets/.*                         | owner admin
+            DELETE (.*/captures|/api/workers/.*)                 | owner admin
+            .* (/endpoints/.*|/v1/chat/completions|.*/feedback)  | inference member owner admin
+            GET /v1/models.*                                     | inference member owner admin
+            POST (/api)?/workers?/.*                             | worker member owner admin
+            GET /api/artifacts/.id.(/file)?                      | viewer worker member owner admin
+            .* /api/(auth/(session|links)|estimates/.*)          | viewer member owner admin
+            GET .*                                               | viewer member owner admin
+            .*                                                   | member owner admin
+            """;
+
+    @Test
+    void everyRoleHasExactlyTheRoutesOfTheTable() {
+        for (KeyRole role : KeyRole.values()) {
+            Rest caller = forge.admin.as(forge.admin
+                    .post("/api/auth/api-keys", "{'role': '" + role.label() + "'}")
+                    .json()
+                    .path("raw_key")
+                    .asText());
+            for (Route route :
+                    routes.stream().filter(each -> !each.roles().isEmpty()).toList()) {
+                boolean allowed = PERMISSIONS
+                        .lines()
+                        .map(line -> line.split(" +[|]", -1))
+                        .filter(line -> (route.method() + " " + route.path()).matches(line[0]))
+                        .findFirst()
+                        .orElseThrow()[1]
+                        .contains(role.label());
+                Rest.Answer answer = call(caller, route, "none", "{'no_such_field': 1}");
+                assertThat(answer.status() != 401 && answer.status() != 403)
+                        .as("%s as %s: %s", route, role, answer.text())
+                        .isEqualTo(allowed);
+            }
+        }
     }
 
     @Test

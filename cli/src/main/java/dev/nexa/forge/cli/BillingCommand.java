@@ -29,15 +29,20 @@ final class BillingCommand {
     }
 
     @Command(name = "summary", description = "Sums up a month, by default this one.")
-    void summary(@Mixin Period period, @Mixin OutputOptions output) throws IOException, InterruptedException {
+    void summary(
+            @Mixin Period period,
+            @Option(names = "--project", paramLabel = "NAME", description = "Only the runs of this project.") @Nullable
+                    String project,
+            @Mixin OutputOptions output)
+            throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
-            BillingViews.Summary summary = new BillingClient(connection.client()).summary(period.month);
+            BillingViews.Summary summary = new BillingClient(connection.client()).summary(period.month, project);
             BillingViews.Totals usage = summary.usage();
             List<String> lines = new ArrayList<>(pairs("TYPE", "COST", summary.byJobType()));
             lines.add("");
             lines.add("%s in %s: %s%s"
                     .formatted(
-                            summary.userId(),
+                            project == null ? summary.userId() : "The project " + project,
                             summary.period(),
                             Table.text(summary.totalCostUsd()),
                             summary.monthlyBudgetUsd() == null ? "" : " of " + Table.text(summary.monthlyBudgetUsd())));

@@ -7,11 +7,9 @@ import dev.nexa.forge.local.server.Home;
 import dev.nexa.forge.local.server.HomeLock;
 import dev.nexa.forge.local.server.LocalMode;
 import dev.nexa.forge.sdk.AccountsClient;
-import dev.nexa.forge.sdk.ForgeApiException;
 import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.views.EndpointView;
 import java.io.IOException;
-import java.net.HttpURLConnection;
 import java.net.URI;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -46,7 +44,7 @@ final class UpCommand implements Callable<Integer> {
         }
         try (LocalMode forge = LocalMode.lasting(home, requireNonNull(outcome.lock()), host, port)) {
             ForgeClient client = new ForgeClient(URI.create(forge.url()), home.adminKey());
-            URI link = signInLink(client, home);
+            URI link = new AccountsClient(client).signInLink();
             List<EndpointView> endpoints = client.endpoints();
             System.out.println("Forge is ready at " + forge.url());
             System.out.println("Dashboard: " + link + " (signs you in, once)");
@@ -57,18 +55,6 @@ final class UpCommand implements Callable<Integer> {
             System.out.println("Press Ctrl-C to stop.");
             new CountDownLatch(1).await();
             return Forge.DONE;
-        }
-    }
-
-    private static URI signInLink(ForgeClient client, Home home) throws IOException, InterruptedException {
-        try {
-            return new AccountsClient(client).signInLink();
-        } catch (ForgeApiException e) {
-            if (e.status() != HttpURLConnection.HTTP_FORBIDDEN) {
-                throw e;
-            }
-            throw new UsageException(
-                    "the key in " + home.adminKeyFile() + " was revoked; delete that file, and Forge makes a new one");
         }
     }
 }

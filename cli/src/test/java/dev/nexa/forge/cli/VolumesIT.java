@@ -66,7 +66,7 @@ class VolumesIT {
                         .contains(cause.getValue());
             }
             assertThat(api.post("/api/jobs/audit", "{'dataset': 'volume://corpus/../home'}")
-                            .refused(422))
+                            .refused(400))
                     .contains("without '..'");
         }
     }

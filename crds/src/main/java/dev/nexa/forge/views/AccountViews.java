@@ -1,5 +1,6 @@
 package dev.nexa.forge.views;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
@@ -17,16 +18,68 @@ public final class AccountViews {
     private AccountViews() {}
 
     /** Who a key belongs to. */
-    public record Identity(String userId, String keyId, boolean admin) {}
+    public record Identity(
+            String userId,
+            String keyId,
+            boolean admin,
+            @Nullable KeyRole role) {
+        public Identity(String userId, String keyId, boolean admin) {
+            this(userId, keyId, admin, null);
+        }
+    }
 
+    @JsonInclude(JsonInclude.Include.NON_NULL)
     public record NewKey(
             @JsonPropertyDescription("What the key is for.") @Default("key") @Pattern("^[^\\x00-\\x1f\\x7f]{1,100}$")
-            String name) {}
+            String name,
+
+            @JsonPropertyDescription("What it may do. By default all that its maker may do for that tenant.") @Nullable
+            KeyRole role,
+
+            @JsonPropertyDescription("For the role `inference`: the only endpoints that it may ask, up to 100.")
+            @Nullable
+            List<String> endpoints,
+
+            @JsonPropertyDescription("How long it lasts, as in `30d`. By default as long as its maker.") @Nullable
+            String expiresAfter,
+
+            @JsonPropertyDescription(
+                    "The only addresses and CIDR ranges that it may be used from, up to 100. By default its maker's.")
+            @Nullable
+            List<String> allowedIps) {
+        public NewKey(String name) {
+            this(name, null, null, null, null);
+        }
+    }
 
     /** The only place where the key itself ever appears. */
-    public record CreatedKey(String keyId, String name, String rawKey, Instant createdAt) {}
+    public record CreatedKey(
+            String keyId,
+            String name,
+            String rawKey,
+            Instant createdAt,
+            @Nullable KeyRole role,
+            @Nullable Instant expiresAt) {
+        public CreatedKey(String keyId, String name, String rawKey, Instant createdAt) {
+            this(keyId, name, rawKey, createdAt, null, null);
+        }
+    }
 
-    public record Key(String keyId, String name, Instant createdAt, boolean revoked) {}
+    /** {@code lastUsedAt} is right to the minute. */
+    public record Key(
+            String keyId,
+            String name,
+            Instant createdAt,
+            boolean revoked,
+            @Nullable KeyRole role,
+            @Nullable List<String> endpoints,
+            @Nullable Instant expiresAt,
+            @Nullable List<String> allowedIps,
+            @Nullable Instant lastUsedAt) {
+        public Key(String keyId, String name, Instant createdAt, boolean revoked) {
+            this(keyId, name, createdAt, revoked, null, null, null, null, null);
+        }
+    }
 
     public record NewToken(
             @JsonPropertyDescription("Seconds until it expires.") @Default("900") @Min(1) @Max(3600)

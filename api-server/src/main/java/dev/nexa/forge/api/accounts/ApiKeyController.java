@@ -3,7 +3,7 @@ package dev.nexa.forge.api.accounts;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.KeyTokens;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Manages the caller's own keys and tokens. */
 @Controller("/api/auth")
-@Secured({Roles.TENANT, Roles.ADMIN})
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ApiKeyController {
     private final ApiKeys keys;
@@ -40,34 +39,37 @@ final class ApiKeyController {
     }
 
     @Get("/me")
+    @Secured(Permissions.IDENTIFY)
     @Describe("Says whose key this is")
     AccountViews.Identity me(Caller caller) {
-        return new AccountViews.Identity(caller.tenant(), caller.keyId(), caller.admin());
+        return new AccountViews.Identity(caller.tenant(), caller.keyId(), caller.admin(), caller.role());
     }
 
     @Post(value = "/api-keys", consumes = MediaType.ALL)
+    @Secured(Permissions.KEYS)
     @Describe(value = "Creates a key, which is shown only in this answer", body = AccountViews.NewKey.class)
     AccountViews.CreatedKey create(Caller caller, @Body @Nullable InputStream body) throws IOException {
         requireKey(caller);
-        return keys.create(
-                caller.tenant(),
-                RequestBodies.read(body, AccountViews.NewKey.class).name());
+        return keys.create(caller, caller.tenant(), RequestBodies.read(body, AccountViews.NewKey.class));
     }
 
     @Get("/api-keys")
+    @Secured(Permissions.KEYS)
     @Describe("Lists your keys")
     List<AccountViews.Key> list(Caller caller, Page page, @QueryValue @Nullable Boolean revoked) {
         return page.orAll().of(keys.list(caller.tenant(), revoked));
     }
 
     @Delete("/api-keys/{id}")
+    @Secured(Permissions.KEYS)
     @Describe("Revokes a key and its tokens, at once")
     HttpStatus revoke(Caller caller, String id) {
-        keys.revoke(caller.tenant(), id);
+        keys.revoke(caller, caller.tenant(), id);
         return HttpStatus.NO_CONTENT;
     }
 
     @Post(value = "/token", consumes = MediaType.ALL)
+    @Secured(Permissions.IDENTIFY)
     @Describe(value = "Exchanges the key for a short-lived JWT", body = AccountViews.NewToken.class)
     AccountViews.Token token(Caller caller, @Body @Nullable InputStream body) throws IOException {
         requireKey(caller);

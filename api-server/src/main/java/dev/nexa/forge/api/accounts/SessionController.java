@@ -3,7 +3,7 @@ package dev.nexa.forge.api.accounts;
 import dev.nexa.forge.api.auth.ApiKey;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.auth.SessionCookie;
 import dev.nexa.forge.api.auth.Sessions;
 import dev.nexa.forge.api.problems.Problem;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Signs browsers in and out. */
 @Controller("/api/auth")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SessionController {
     private final Sessions sessions;

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.accounts;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.billing.Meters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lets the administrator manage tenants. These routes expose no tenant's data. */
 @Controller("/api/tenants")
-@Secured(Roles.ADMIN)
+@Secured(Permissions.ADMIN)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TenantController {
     private final Tenants tenants;
@@ -83,7 +83,7 @@ final class TenantController {
             throw new Problem(HttpStatus.CONFLICT, "there is a tenant " + name + " already");
         }
         tenants.update(new Tenant(name, find(name).createdAt(), wanted.priceBook(), wanted.monthlyBudgetUsd()));
-        AccountViews.CreatedKey key = keys.create(name, "first");
+        AccountViews.CreatedKey key = keys.create(caller, name, new AccountViews.NewKey("first"));
         return new AccountViews.CreatedTenant(name, key.keyId(), key.rawKey());
     }
 
@@ -119,9 +119,7 @@ final class TenantController {
     @Describe(value = "Creates a key for a tenant", body = AccountViews.NewKey.class)
     AccountViews.CreatedKey createKey(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         ApiKeyController.requireKey(caller);
-        return keys.create(
-                find(name).name(),
-                RequestBodies.read(body, AccountViews.NewKey.class).name());
+        return keys.create(caller, find(name).name(), RequestBodies.read(body, AccountViews.NewKey.class));
     }
 
     @Get("/{name}/api-keys")
@@ -132,8 +130,8 @@ final class TenantController {
 
     @Delete("/{name}/api-keys/{id}")
     @Describe("Revokes a tenant's key")
-    HttpStatus revokeKey(String name, String id) {
-        keys.revoke(name, id);
+    HttpStatus revokeKey(Caller caller, String name, String id) {
+        keys.revoke(caller, name, id);
         return HttpStatus.NO_CONTENT;
     }
 

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves the worker protocol. A 410 tells an agent that its attempt is over and that it must stop. */
 @Controller(AgentProtocol.ROOT)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class AgentController {
     private final Attempts attempts;

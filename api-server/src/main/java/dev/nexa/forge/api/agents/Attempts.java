@@ -251,7 +251,8 @@ final class Attempts {
         for (String name : active.job().getSpec().secrets()) {
             Optional<Map<String, String>> secret = secrets.read(active.job().tenant(), name);
             if (secret.isEmpty()) {
-                String cause = "there is no secret '" + name + "'; create it with `forge secret set`";
+                String cause =
+                        "there is no secret '" + name + "' that steps may use; create it with `forge secret set`";
                 AttemptTerminator.fail(resources, active.job(), FailureReason.SECRET_MISSING, cause, clock.instant());
                 throw new Problem(HttpStatus.GONE, cause);
             }

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.agents;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.openai.BatchRequests;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves the worker protocol's route for batches. */
 @Controller(AgentProtocol.ROOT)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class BatchRequestController {
     private final Attempts attempts;

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.traffic.Captures;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a collect step its chats. The endpoint and the window come from the Job, so its agent can read no others. */
 @Controller(AgentProtocol.ROOT + AgentProtocol.CAPTURES)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class CollectController {
     private final Attempts attempts;

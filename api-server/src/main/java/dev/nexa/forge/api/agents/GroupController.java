@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.agents;
 
 import dev.nexa.forge.api.attempts.GroupRepository;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -16,7 +16,7 @@ import io.micronaut.security.annotation.Secured;
 
 /** Lets the nodes of one attempt wait for each other: before the claim, and before the report. */
 @Controller(AgentProtocol.ROOT + GroupMember.ROUTE)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class GroupController {
     private static final int MAX_ID_LENGTH = 100;

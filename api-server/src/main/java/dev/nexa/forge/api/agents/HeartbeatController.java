@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.heartbeats.WorkerActivity;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes warm workers' heartbeats. */
 @Controller(AgentProtocol.ROOT + "/pulse")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class HeartbeatController {
     private final Resources resources;

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.agents;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.platform.resources.ConflictException;
@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells a pool's replicas what to serve, and records what they could load. */
 @Controller(AgentProtocol.ROOT + "/pool")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class PoolController {
     private static final Duration LONG_POLL = Duration.ofSeconds(10);

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Registry;
 import dev.nexa.forge.api.routes.Describe;
@@ -33,7 +33,7 @@ import java.util.Map;
 
 /** Executes a register or a promote step. The parameters come from the Job, so its agent can change nothing else. */
 @Controller(AgentProtocol.ROOT + "/registry")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RegistryStepController {
     private final Attempts attempts;

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.Uploads;
 import dev.nexa.forge.api.routes.Describe;
@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Stores the snapshots from which a later attempt resumes. They are transferred like outputs and inputs. */
 @Controller(AgentProtocol.ROOT + AgentProtocol.SNAPSHOT)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SnapshotController {
     private final Attempts attempts;

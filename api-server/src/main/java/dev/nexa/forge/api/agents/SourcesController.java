@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -18,7 +18,7 @@ import java.util.List;
 
 /** Tells a publish job's agent which hosts it may reach. */
 @Controller(AgentProtocol.ROOT + "/sources")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SourcesController {
     private final Attempts attempts;

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.agents;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.journal.Journal;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves the worker protocol's teacher routes. An attempt reaches only the teachers that its job's parameters name. */
 @Controller(AgentProtocol.ROOT)
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class TeacherController {
     /** An attempt calls hundreds of times a second, and on a cluster each read of its Job is a request. */

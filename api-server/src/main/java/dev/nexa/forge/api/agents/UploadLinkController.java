@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.protocol.AgentProtocol;
@@ -19,7 +19,7 @@ import java.io.IOException;
 
 /** Lets an agent send its outputs straight to S3. */
 @Controller(AgentProtocol.ROOT + "/outputs/{name}")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadLinkController {
     private final Attempts attempts;

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.agents;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.store.Artifacts;
@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves agents the models that are in S3, on the Hub or in the tenant's store, by signed URL or else as a stream. */
 @Controller(AgentProtocol.ROOT + "/weights")
-@Secured(Roles.AGENT)
+@Secured(Permissions.AGENT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class WeightsController {
     private static final int MAX_FILES = 1000;

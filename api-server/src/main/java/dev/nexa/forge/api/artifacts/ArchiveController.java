@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.artifacts;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.api.store.ZippedArtifact;
@@ -17,7 +17,7 @@ import java.io.IOException;
 
 /** Serves a whole artifact as one download, for browsers. */
 @Controller
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ArchiveController {
     private final Artifacts artifacts;

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.artifacts;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -30,7 +30,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads artifacts. */
 @Controller("/api/artifacts")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ArtifactController {
     private final Resources resources;
@@ -46,6 +45,7 @@ final class ArtifactController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists the artifacts, newest first")
     List<ArtifactView> list(
             Caller caller,
@@ -76,6 +76,7 @@ final class ArtifactController {
     }
 
     @Get("/{id}")
+    @Secured(Permissions.FETCH)
     @Describe("Gives the hash, files and manifest of an artifact or a registered model")
     ArtifactView get(Caller caller, String id) throws IOException {
         Artifact artifact = Problem.find(
@@ -91,6 +92,7 @@ final class ArtifactController {
     }
 
     @Get(value = "/{id}/file", produces = MediaType.ALL)
+    @Secured(Permissions.FETCH)
     @Describe("Downloads a file of an artifact")
     HttpResponse<?> file(Caller caller, String id, @QueryValue String path) throws IOException {
         return artifacts.download(artifacts.find(caller.tenant(), checkpoints.resolve(caller.tenant(), id)), path);

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.artifacts;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.problems.Uploads;
@@ -13,6 +13,7 @@ import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.Provenance;
+import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.settings.Limits;
@@ -41,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * sent twice.
  */
 @Controller("/api/uploads")
-@Secured(Roles.TENANT)
+@Secured(Permissions.WRITE)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class UploadController {
     /** Every run announces its files again, and rehashing a larger stored copy would delay it. */
@@ -62,6 +63,12 @@ final class UploadController {
     UploadView announce(Caller caller, @Body @Nullable InputStream body) throws IOException {
         UploadRequest request = RequestBodies.read(body, UploadRequest.class);
         request.files().forEach(file -> requireWithinLimit(file.path(), file.bytes()));
+        try {
+            ArtifactFiles.requireTree(
+                    request.files().stream().map(UploadRequest.Item::path).toList());
+        } catch (IllegalArgumentException e) {
+            throw Problem.badRequest(e.getMessage());
+        }
         ArtifactRef artifact = artifactFor(caller, request);
         if (request.entries().stream().mapToLong(FileEntry::bytes).sum() <= MAX_RECHECKED_BYTES) {
             store.reopenIfDamaged(artifact);
@@ -91,7 +98,11 @@ final class UploadController {
         Uploads.receive(requireNonNullElse(content, InputStream.nullInputStream()), body -> {
             Map<String, byte[]> files = Bundle.read(body);
             files.forEach((path, bytes) -> requireWithinLimit(path, bytes.length));
-            store.stageAll(artifact, files);
+            try {
+                store.stageAll(artifact, files);
+            } catch (IllegalArgumentException e) {
+                throw Problem.badRequest(e.getMessage());
+            }
         });
         return HttpStatus.NO_CONTENT;
     }

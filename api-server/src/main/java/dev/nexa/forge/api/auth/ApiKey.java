@@ -4,6 +4,7 @@ import io.micronaut.core.annotation.Nullable;
 import io.micronaut.data.annotation.Id;
 import io.micronaut.data.annotation.MappedEntity;
 import java.time.Instant;
+import java.util.List;
 
 /** An API key is stored as its hash, never as the key itself. */
 @MappedEntity("api_keys")
@@ -13,4 +14,26 @@ public record ApiKey(
         String name,
         String sha256,
         Instant createdAt,
-        @Nullable Instant revokedAt) {}
+        @Nullable Instant revokedAt,
+        @Nullable String role,
+        @Nullable String endpoints,
+        @Nullable String allowedIps,
+        @Nullable Instant expiresAt,
+        @Nullable Instant lastUsedAt) {
+
+    boolean hasExpired(Instant now) {
+        return expiresAt != null && !now.isBefore(expiresAt);
+    }
+
+    /** Is null for all of the tenant's. */
+    @Nullable
+    List<String> endpointNames() {
+        return endpoints == null ? null : List.of(endpoints.split(",", -1));
+    }
+
+    /** Is null for anywhere. */
+    @Nullable
+    List<String> addressRanges() {
+        return allowedIps == null ? null : List.of(allowedIps.split(",", -1));
+    }
+}

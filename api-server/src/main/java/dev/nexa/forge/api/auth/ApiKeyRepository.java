@@ -13,6 +13,11 @@ interface ApiKeyRepository extends GenericRepository<ApiKey, String> {
     @Query("insert into api_keys values (:id, :tenant, :name, :sha256, :createdAt) on conflict (sha256) do nothing")
     void add(String id, String tenant, String name, String sha256, Instant createdAt);
 
+    void save(ApiKey key);
+
+    @Query("update api_keys set last_used_at = :now where id = :id")
+    void used(String id, Instant now);
+
     Optional<ApiKey> findBySha256AndRevokedAtIsNull(String sha256);
 
     Optional<ApiKey> findByIdAndRevokedAtIsNull(String id);

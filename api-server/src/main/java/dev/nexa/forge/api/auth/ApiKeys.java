@@ -1,11 +1,18 @@
 package dev.nexa.forge.api.auth;
 
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
 import dev.nexa.forge.views.AccountViews;
+import dev.nexa.forge.views.KeyRole;
+import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.security.SecureRandom;
 import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
@@ -17,11 +24,15 @@ import org.jspecify.annotations.Nullable;
 public final class ApiKeys {
     private static final SecureRandom RANDOM = new SecureRandom();
 
+    private static final Duration LAST_USE_STEP = Duration.ofMinutes(1);
+
     private final ApiKeyRepository keys;
+    private final Administrator administrator;
     private final Clock clock;
 
-    ApiKeys(ApiKeyRepository keys, Clock clock) {
+    ApiKeys(ApiKeyRepository keys, Administrator administrator, Clock clock) {
         this.keys = keys;
+        this.administrator = administrator;
         this.clock = clock;
     }
 
@@ -38,16 +49,43 @@ public final class ApiKeys {
 
     /** Stores a key that was generated elsewhere. A revoked key stays revoked. */
     public void adopt(String tenant, String key) {
-        store(tenant, "admin", key);
+        keys.add(newId(), tenant, "admin", Sha256.of(key), clock.instant());
     }
 
-    public AccountViews.CreatedKey create(String tenant, String name) {
-        String key = generate();
-        return new AccountViews.CreatedKey(store(tenant, name, key), name, key, clock.instant());
+    /** Creates a key that can do no more, for no longer and from no more places than its maker. */
+    public AccountViews.CreatedKey create(Caller maker, String tenant, AccountViews.NewKey wanted) {
+        Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+        ApiKey own = liveById(maker.keyId()).orElseThrow(() -> Problem.notFound("key", maker.keyId()));
+        KeyRequest request = new KeyRequest(wanted, own);
+        KeyRole role = request.role(maker.admin() ? highestRole(tenant) : maker.role(), tenant);
+        String secret = generate();
+        ApiKey key = new ApiKey(
+                newId(),
+                tenant,
+                wanted.name(),
+                Sha256.of(secret),
+                now,
+                null,
+                role.label(),
+                request.endpoints(role),
+                request.allowedIps(),
+                request.expiry(now),
+                null);
+        keys.save(key);
+        return new AccountViews.CreatedKey(key.id(), key.name(), secret, now, role, key.expiresAt());
+    }
+
+    /** Returns a key that is not revoked. It may have expired. */
+    Optional<ApiKey> unrevoked(String key) {
+        return keys.findBySha256AndRevokedAtIsNull(Sha256.of(key));
+    }
+
+    Optional<ApiKey> unrevokedById(String id) {
+        return keys.findByIdAndRevokedAtIsNull(id);
     }
 
     public Optional<ApiKey> live(String key) {
-        return keys.findBySha256AndRevokedAtIsNull(Sha256.of(key));
+        return unrevoked(key).filter(found -> !found.hasExpired(clock.instant()));
     }
 
     public boolean isLive(String id) {
@@ -55,25 +93,57 @@ public final class ApiKeys {
     }
 
     public Optional<ApiKey> liveById(String id) {
-        return keys.findByIdAndRevokedAtIsNull(id);
+        return unrevokedById(id).filter(found -> !found.hasExpired(clock.instant()));
+    }
+
+    KeyRole roleOf(ApiKey key) {
+        return key.role() == null ? highestRole(key.tenant()) : Json.SNAKE.convertValue(key.role(), KeyRole.class);
+    }
+
+    /** Refuses a key that has expired, and otherwise records its use. */
+    void use(ApiKey key) {
+        Instant now = clock.instant();
+        if (key.hasExpired(now)) {
+            throw new Problem(HttpStatus.FORBIDDEN, "the API key expired at " + key.expiresAt());
+        }
+        if (key.lastUsedAt() == null || key.lastUsedAt().plus(LAST_USE_STEP).isBefore(now)) {
+            keys.used(key.id(), now.truncatedTo(ChronoUnit.SECONDS));
+        }
     }
 
     public List<AccountViews.Key> list(String tenant, @Nullable Boolean revoked) {
         return keys.findByTenantOrderByCreatedAt(tenant).stream()
-                .map(key -> new AccountViews.Key(key.id(), key.name(), key.createdAt(), key.revokedAt() != null))
+                .map(key -> new AccountViews.Key(
+                        key.id(),
+                        key.name(),
+                        key.createdAt(),
+                        key.revokedAt() != null,
+                        roleOf(key),
+                        key.endpointNames(),
+                        key.expiresAt(),
+                        key.addressRanges(),
+                        key.lastUsedAt()))
                 .filter(key -> revoked == null || key.revoked() == revoked)
                 .toList();
     }
 
-    public void revoke(String tenant, String id) {
+    public void revoke(Caller caller, String tenant, String id) {
+        if (!caller.admin()
+                && unrevokedById(id)
+                        .filter(key -> key.tenant().equals(tenant) && roleOf(key) == KeyRole.ADMIN)
+                        .isPresent()) {
+            throw new Problem(HttpStatus.FORBIDDEN, "only the administrator may revoke an administrator's key");
+        }
         if (keys.revoke(tenant, id, clock.instant()) == 0) {
             throw Problem.notFound("key", id);
         }
     }
 
-    private String store(String tenant, String name, String key) {
-        String id = "key_" + Sha256.of(UUID.randomUUID().toString()).substring(0, 12);
-        keys.add(id, tenant, name, Sha256.of(key), clock.instant());
-        return id;
+    private KeyRole highestRole(String tenant) {
+        return tenant.equals(administrator.account()) ? KeyRole.ADMIN : KeyRole.OWNER;
+    }
+
+    private static String newId() {
+        return "key_" + Sha256.of(UUID.randomUUID().toString()).substring(0, 12);
     }
 }

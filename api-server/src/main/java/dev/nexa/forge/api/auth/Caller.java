@@ -1,8 +1,23 @@
 package dev.nexa.forge.api.auth;
 
+import dev.nexa.forge.views.KeyRole;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Identifies the holder of a request's API key.
  *
  * @param byToken whether the request presented a token instead of the key
+ * @param endpoints the only ones that it may ask, or null for all of its tenant's
  */
-public record Caller(String tenant, String keyId, boolean admin, boolean byToken) {}
+public record Caller(
+        String tenant, String keyId, KeyRole role, @Nullable List<String> endpoints, boolean byToken) {
+    public boolean admin() {
+        return role == KeyRole.ADMIN;
+    }
+
+    /** To a key for other endpoints, it is as if this one did not exist. */
+    public boolean reaches(String endpoint) {
+        return endpoints == null || endpoints.contains(endpoint);
+    }
+}

@@ -1,7 +1,6 @@
 package dev.nexa.forge.api.auth;
 
 import dev.nexa.forge.api.problems.Problem;
-import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.api.tenants.TenantProvisioner;
 import dev.nexa.forge.platform.tokens.Tokens;
 import dev.nexa.forge.protocol.Grant;
@@ -16,7 +15,6 @@ import io.micronaut.security.rules.SecurityRule;
 import io.micronaut.web.router.RouteAttributes;
 import jakarta.inject.Named;
 import jakarta.inject.Singleton;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,7 +24,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
-/** Turns a request's API key, key token, session or agent token into {@link Roles}. */
+/** Turns a request's API key, key token, session or agent token into {@link Permissions}. */
 @Singleton
 final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     static final String HOLDER = "forge.holder";
@@ -39,7 +37,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     private final Tokens agentTokens;
     private final RateLimits limits;
     private final TenantProvisioner provisioner;
-    private final Administrator administrator;
+    private final ClientAddresses addresses;
     private final Scheduler blocking;
 
     Credentials(
@@ -50,7 +48,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
             Tokens agentTokens,
             RateLimits limits,
             TenantProvisioner provisioner,
-            Administrator administrator,
+            ClientAddresses addresses,
             @Named(TaskExecutors.BLOCKING) ExecutorService executor) {
         this.keys = keys;
         this.keyTokens = keyTokens;
@@ -59,7 +57,7 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
         this.agentTokens = agentTokens;
         this.limits = limits;
         this.provisioner = provisioner;
-        this.administrator = administrator;
+        this.addresses = addresses;
         this.blocking = Schedulers.fromExecutor(executor);
     }
 
@@ -74,44 +72,44 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
         }
         return Mono.fromCallable(() -> secret(request)
                         .map(secret -> check(secret, request))
-                        .or(() -> cookie.read(request).map(this::ofSession))
+                        .or(() -> cookie.read(request).map(session -> ofSession(session, request)))
                         .orElse(null))
                 .subscribeOn(blocking);
     }
 
-    private Authentication ofSession(String secret) {
+    private Authentication ofSession(String secret, HttpRequest<?> request) {
         return holderOf(
                 sessions.keyOf(secret)
-                        .flatMap(keys::liveById)
+                        .flatMap(keys::unrevokedById)
                         .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the session has ended; sign in again")),
-                false);
+                false,
+                request);
     }
 
     private Authentication check(String secret, HttpRequest<?> request) {
         boolean jwt = secret.startsWith("eyJ");
         Optional<Grant> grant = jwt ? agentTokens.verify(secret) : Optional.empty();
         if (grant.isPresent()) {
-            return Authentication.build(grant.get().tenant(), List.of(Roles.AGENT), Map.of(HOLDER, grant.get()));
+            return Authentication.build(grant.get().tenant(), List.of(Permissions.AGENT), Map.of(HOLDER, grant.get()));
         }
         Optional<String> tokensKey = jwt ? keyTokens.keyOf(secret, request) : Optional.empty();
         ApiKey key = tokensKey
-                .map(keys::liveById)
-                .orElseGet(() -> keys.live(secret))
+                .map(keys::unrevokedById)
+                .orElseGet(() -> keys.unrevoked(secret))
                 .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the API key is unknown or revoked"));
-        return holderOf(key, tokensKey.isPresent());
+        return holderOf(key, tokensKey.isPresent(), request);
     }
 
-    private Authentication holderOf(ApiKey key, boolean byToken) {
+    private Authentication holderOf(ApiKey key, boolean byToken, HttpRequest<?> request) {
+        addresses.require(key, request);
         limits.count(key.id());
-        boolean admin = key.tenant().equals(administrator.account());
-        List<String> roles = new ArrayList<>(admin ? List.of(Roles.ADMIN) : List.of());
-        if (Names.isName(key.tenant()) && provisioner.serves(key.tenant())) {
-            roles.add(Roles.TENANT);
-        } else if (!admin) {
+        keys.use(key);
+        Caller caller = new Caller(key.tenant(), key.id(), keys.roleOf(key), key.endpointNames(), byToken);
+        boolean served = Names.isName(key.tenant()) && provisioner.serves(key.tenant());
+        if (!served && !caller.admin()) {
             throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");
         }
-        return Authentication.build(
-                key.tenant(), roles, Map.of(HOLDER, new Caller(key.tenant(), key.id(), admin, byToken)));
+        return Authentication.build(key.tenant(), Permissions.of(caller.role(), served), Map.of(HOLDER, caller));
     }
 
     private static Optional<String> secret(HttpRequest<?> request) {

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.billing;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
@@ -20,6 +20,7 @@ import io.micronaut.http.annotation.QueryValue;
 import io.micronaut.scheduling.TaskExecutors;
 import io.micronaut.scheduling.annotation.ExecuteOn;
 import io.micronaut.security.annotation.Secured;
+import java.math.BigDecimal;
 import java.time.Clock;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a tenant's bill. A {@code period} is a month in UTC, as in 2026-03. */
 @Controller("/api/billing")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class BillingController {
     private final Statements statements;
@@ -57,14 +58,16 @@ final class BillingController {
 
     @Get("/summary")
     @Describe("Sums up a month, by default this one")
-    BillingViews.Summary summary(Caller caller, @QueryValue @Nullable String period) {
-        return summary(tenants.findById(caller.tenant()).orElseThrow(), month(period));
+    BillingViews.Summary summary(
+            Caller caller, @QueryValue @Nullable String period, @QueryValue @Nullable String project) {
+        return summary(tenants.findById(caller.tenant()).orElseThrow(), month(period), given(project));
     }
 
     @Get("/daily")
     @Describe("Gives the cost of each day of a month")
-    List<BillingViews.Day> daily(Caller caller, @QueryValue @Nullable String period) {
-        return statements.days(refresh(caller.tenant()), month(period));
+    List<BillingViews.Day> daily(
+            Caller caller, @QueryValue @Nullable String period, @QueryValue @Nullable String project) {
+        return statements.days(refresh(caller.tenant()), month(period), given(project));
     }
 
     @Get("/records")
@@ -75,7 +78,8 @@ final class BillingController {
             @QueryValue @Nullable String period,
             @QueryValue("job_type") @Nullable String jobType,
             @QueryValue("job_id") @Nullable String jobId,
-            @QueryValue("run_id") @Nullable String runId) {
+            @QueryValue("run_id") @Nullable String runId,
+            @QueryValue @Nullable String project) {
         Statements.Filter filter = new Statements.Filter(
                 Filters.given(period).map(this::month).orElse(null),
                 Filters.oneOf(
@@ -84,16 +88,22 @@ final class BillingController {
                         Stream.concat(Stages.names().stream(), Stream.of("storage", TokenMeter.JOB_TYPE))
                                 .toList()),
                 Filters.name(jobId),
-                Filters.name(runId));
+                Filters.name(runId),
+                given(project));
         return statements.entries(refresh(caller.tenant()), filter, page.limit(), page.skip());
     }
 
     @Get(value = "/export", produces = "text/csv;charset=utf-8")
     @Describe("Gives a month's records as a CSV file")
-    HttpResponse<byte[]> export(Caller caller, @QueryValue @Nullable String period) {
+    HttpResponse<byte[]> export(
+            Caller caller, @QueryValue @Nullable String period, @QueryValue @Nullable String project) {
         YearMonth month = month(period);
         String csv = statements
-                .entries(refresh(caller.tenant()), new Statements.Filter(month, null, null, null), Integer.MAX_VALUE, 0)
+                .entries(
+                        refresh(caller.tenant()),
+                        new Statements.Filter(month, null, null, null, given(project)),
+                        Integer.MAX_VALUE,
+                        0)
                 .stream()
                 .map(BillingCsv::row)
                 .collect(Collectors.joining("", BillingCsv.header(), ""));
@@ -110,7 +120,7 @@ final class BillingController {
     }
 
     @Get("/tenants")
-    @Secured(Roles.ADMIN)
+    @Secured(Permissions.ADMIN)
     @Describe("Sums up a month for each tenant")
     List<BillingViews.Summary> ofTenants(
             Page page, @QueryValue @Nullable String period, @QueryValue(defaultValue = "") String prefix) {
@@ -118,11 +128,19 @@ final class BillingController {
         List<Tenant> chosen = tenants.listOrderByName().stream()
                 .filter(tenant -> tenant.name().startsWith(prefix))
                 .toList();
-        return page.of(chosen).stream().map(tenant -> summary(tenant, month)).toList();
+        return page.of(chosen).stream()
+                .map(tenant -> summary(tenant, month, null))
+                .toList();
     }
 
-    private BillingViews.Summary summary(Tenant tenant, YearMonth month) {
-        return statements.summary(tenant, month, meters.storedGb(refresh(tenant.name())));
+    /** What is stored belongs to no project. */
+    private BillingViews.Summary summary(Tenant tenant, YearMonth month, @Nullable String project) {
+        BigDecimal storedGb = meters.storedGb(refresh(tenant.name()));
+        return statements.summary(tenant, month, project, project == null ? storedGb : BigDecimal.ZERO);
+    }
+
+    private static @Nullable String given(@Nullable String project) {
+        return Filters.given(project).orElse(null);
     }
 
     private String refresh(String tenant) {

@@ -17,6 +17,13 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
     String IN_PERIOD =
             " from ledger where tenant = :tenant and confirmed and created_at >= :start and created_at < :end ";
 
+    /** A null project matches everything. An earlier run may have had the same name. */
+    String IN_PROJECT = IN_PERIOD + """
+            and (cast(:project as text) is null or :project = (
+              select project from history where kind = 'PipelineRun' and history.tenant = ledger.tenant and name = ledger.run
+                and history.created_at <= ledger.created_at order by history.created_at desc limit 1))
+            """;
+
     @Introspected
     record TypeCost(String jobType, BigDecimal cost) {}
 
@@ -41,7 +48,7 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
             BigDecimal savingUsd) {}
 
     /** A null filter matches everything. */
-    @Query("select *" + IN_PERIOD + """
+    @Query("select *" + IN_PROJECT + """
     and job_type = coalesce(:jobType, job_type) and job is not distinct from coalesce(:job, job)
     and run is not distinct from coalesce(:run, run)
     order by created_at desc, job, attempt, job_uid limit :limit offset :skip
@@ -53,6 +60,7 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
             @Nullable String jobType,
             @Nullable String job,
             @Nullable String run,
+            @Nullable String project,
             int limit,
             int skip);
 
@@ -62,14 +70,14 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
     """)
     BigDecimal sumOfRun(String tenant, String run, Instant since);
 
-    @Query("select job_type, trim_scale(sum(total_usd)) as cost" + IN_PERIOD + "group by 1 order by 1")
-    List<TypeCost> sumByJobType(String tenant, Instant start, Instant end);
+    @Query("select job_type, trim_scale(sum(total_usd)) as cost" + IN_PROJECT + "group by 1 order by 1")
+    List<TypeCost> sumByJobType(String tenant, Instant start, Instant end, @Nullable String project);
 
     @Query("""
     select job_type, case when ends_at is null then date_trunc('day', created_at, 'UTC') else created_at end as starts_at,
       ends_at, sum(total_usd) as cost
-    """ + IN_PERIOD + "group by 1, 2, 3")
-    List<PeriodCost> sumByPeriod(String tenant, Instant start, Instant end);
+    """ + IN_PROJECT + "group by 1, 2, 3")
+    List<PeriodCost> sumByPeriod(String tenant, Instant start, Instant end, @Nullable String project);
 
     @Query("""
     select count(distinct job_uid) filter (where attempt > 0) as jobs,
@@ -84,6 +92,6 @@ interface StatementRepository extends GenericRepository<LedgerRow, Void> {
       trim_scale(coalesce(sum(cast(metrics ->> 'teacher_output_tokens' as numeric)), 0)) as teacher_output_tokens,
       trim_scale(coalesce(sum(cast(metrics ->> 'teacher_cost_usd' as numeric)), 0)) as teacher_cost_usd,
       trim_scale(coalesce(sum(cast(metrics ->> 'saving_usd' as numeric)), 0)) as saving_usd
-    """ + IN_PERIOD)
-    UsageTotals sumUsage(String tenant, Instant start, Instant end);
+    """ + IN_PROJECT)
+    UsageTotals sumUsage(String tenant, Instant start, Instant end, @Nullable String project);
 }

@@ -45,7 +45,8 @@ final class Statements {
             @Nullable YearMonth month,
             @Nullable String jobType,
             @Nullable String job,
-            @Nullable String run) {}
+            @Nullable String run,
+            @Nullable String project) {}
 
     Statements(StatementRepository repository) {
         this.repository = repository;
@@ -62,6 +63,7 @@ final class Statements {
                         filter.jobType(),
                         filter.job(),
                         filter.run(),
+                        filter.project(),
                         limit,
                         skip)
                 .stream()
@@ -70,7 +72,7 @@ final class Statements {
     }
 
     BigDecimal total(String tenant, YearMonth month) {
-        return Dollars.sum(byJobType(tenant, month).values().stream());
+        return Dollars.sum(byJobType(tenant, month, null).values().stream());
     }
 
     /** An earlier run may have had the same name. */
@@ -78,10 +80,10 @@ final class Statements {
         return repository.sumOfRun(run.tenant(), run.name(), run.createdAt());
     }
 
-    BillingViews.Summary summary(Tenant tenant, YearMonth month, BigDecimal storedGb) {
-        Map<String, BigDecimal> byType = byJobType(tenant.name(), month);
+    BillingViews.Summary summary(Tenant tenant, YearMonth month, @Nullable String project, BigDecimal storedGb) {
+        Map<String, BigDecimal> byType = byJobType(tenant.name(), month, project);
         StatementRepository.UsageTotals usage =
-                repository.sumUsage(tenant.name(), start(month), start(month.plusMonths(1)));
+                repository.sumUsage(tenant.name(), start(month), start(month.plusMonths(1)), project);
         BillingViews.Totals totals = new BillingViews.Totals(
                 usage.jobs(),
                 usage.gpuHours(),
@@ -97,17 +99,26 @@ final class Statements {
                 usage.teacherCostUsd(),
                 usage.savingUsd());
         return new BillingViews.Summary(
-                tenant.name(), month.toString(), sum(byType), byType, totals, tenant.monthlyBudgetUsd());
+                tenant.name(),
+                month.toString(),
+                sum(byType),
+                byType,
+                totals,
+                project == null ? tenant.monthlyBudgetUsd() : null);
     }
 
     /** Returns every day of the month. They add up to its total exactly. */
-    List<BillingViews.Day> days(String tenant, YearMonth month) {
+    List<BillingViews.Day> days(String tenant, YearMonth month, @Nullable String project) {
         Map<LocalDate, Map<String, BigDecimal>> days = new TreeMap<>();
         month.atDay(1).datesUntil(month.plusMonths(1).atDay(1)).forEach(day -> days.put(day, zeroCosts()));
-        List<MeteredPeriod> periods = repository.sumByPeriod(tenant, start(month), start(month.plusMonths(1))).stream()
-                .map(row -> new MeteredPeriod(
-                        row.jobType(), row.startsAt(), requireNonNullElse(row.endsAt(), row.startsAt()), row.cost()))
-                .toList();
+        List<MeteredPeriod> periods =
+                repository.sumByPeriod(tenant, start(month), start(month.plusMonths(1)), project).stream()
+                        .map(row -> new MeteredPeriod(
+                                row.jobType(),
+                                row.startsAt(),
+                                requireNonNullElse(row.endsAt(), row.startsAt()),
+                                row.cost()))
+                        .toList();
         for (MeteredPeriod period : periods) {
             days.forEach((day, costs) -> costs.merge(
                     period.jobType(),
@@ -135,10 +146,10 @@ final class Statements {
         }
     }
 
-    private Map<String, BigDecimal> byJobType(String tenant, YearMonth month) {
+    private Map<String, BigDecimal> byJobType(String tenant, YearMonth month, @Nullable String project) {
         Map<String, BigDecimal> costs = zeroCosts();
         repository
-                .sumByJobType(tenant, start(month), start(month.plusMonths(1)))
+                .sumByJobType(tenant, start(month), start(month.plusMonths(1)), project)
                 .forEach(row -> costs.put(row.jobType(), row.cost()));
         return costs;
     }

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.endpoints;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists and stops endpoints. */
 @Controller
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class EndpointController {
     private final Resources resources;
@@ -42,6 +41,7 @@ final class EndpointController {
     }
 
     @Get("/api/endpoints")
+    @Secured(Permissions.READ)
     @Describe("Lists endpoints")
     List<EndpointView> list(
             Caller caller,
@@ -63,6 +63,7 @@ final class EndpointController {
     }
 
     @Delete("/api/endpoints/{name}")
+    @Secured(Permissions.WRITE)
     @Describe("Removes an endpoint, which ends its billing")
     HttpStatus stop(Caller caller, String name) {
         resources.delete(

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.estimates;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes what a submission takes, checks it the same way, and starts nothing. */
 @Controller("/api/estimates")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class EstimateController {
     private final Admission admission;

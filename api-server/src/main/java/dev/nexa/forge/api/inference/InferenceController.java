@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Is each endpoint's OpenAI base URL. */
 @Controller("/endpoints/{tenant}/{name}/v1")
-@Secured(Roles.TENANT)
+@Secured(Permissions.INFER)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class InferenceController {
     private final Resources resources;
@@ -118,7 +118,7 @@ final class InferenceController {
     }
 
     private static String own(Caller caller, String tenant, String name) {
-        if (!caller.tenant().equals(tenant)) {
+        if (!caller.tenant().equals(tenant) || !caller.reaches(name)) {
             throw Problem.notFound("endpoint", name);
         }
         return tenant;

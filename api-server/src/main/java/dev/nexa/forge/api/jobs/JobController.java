@@ -2,7 +2,7 @@ package dev.nexa.forge.api.jobs;
 
 import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.paging.Filters;
@@ -34,7 +34,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists, reads, cancels, pauses and retries jobs. */
 @Controller
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class JobController {
     private final Resources resources;
@@ -52,6 +51,7 @@ final class JobController {
     }
 
     @Get("/api/jobs")
+    @Secured(Permissions.READ)
     @Describe("Lists jobs, newest first")
     List<JobView> list(
             Caller caller,
@@ -77,6 +77,7 @@ final class JobController {
     }
 
     @Get("/api/job-counts")
+    @Secured(Permissions.READ)
     @Describe("Counts all jobs by status")
     Map<String, Long> counts(Caller caller) {
         changes.flush();
@@ -84,12 +85,14 @@ final class JobController {
     }
 
     @Get(uris = {"/api/jobs/{id}", "/status/{id}", "/api/status/{id}"})
+    @Secured(Permissions.READ)
     @Describe("Gives a job")
     JobView get(Caller caller, String id) {
         return feed.view(history.job(caller.tenant(), id));
     }
 
     @Post(value = "/api/jobs/{id}/cancel", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Cancels a job, unless it has ended")
     JobView cancel(Caller caller, String id) {
         Cancellation.of(resources, history.job(caller.tenant(), id));
@@ -97,18 +100,21 @@ final class JobController {
     }
 
     @Post(value = "/api/jobs/{id}/pause", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Keeps a job from beginning another attempt or item")
     JobView pause(Caller caller, String id) {
         return paused(caller, id, true);
     }
 
     @Post(value = "/api/jobs/{id}/resume", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Lets a paused job go on")
     JobView resume(Caller caller, String id) {
         return paused(caller, id, false);
     }
 
     @Post(value = "/api/jobs/{id}/retry", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Starts a new job like one that failed or was cancelled")
     JobView retry(Caller caller, String id, @Header(Submissions.KEY_HEADER) @Nullable String key) {
         return feed.view(submissions.retry(caller, key, history.job(caller.tenant(), id)));

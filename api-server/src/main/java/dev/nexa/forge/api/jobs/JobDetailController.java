@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.attempts.LossCurves;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.failures.FailureReason;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a job's attempts and losses, which its main view omits. */
 @Controller("/api/jobs/{id}")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class JobDetailController {
     private final History history;

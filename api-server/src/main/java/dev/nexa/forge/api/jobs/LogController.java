@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.resources.Job;
@@ -27,7 +27,7 @@ import reactor.core.scheduler.Schedulers;
 
 /** Serves a job's log, and can follow it. */
 @Controller
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class LogController {
     private static final Duration POLL_INTERVAL = Duration.ofMillis(250);

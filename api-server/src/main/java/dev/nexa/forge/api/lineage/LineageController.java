@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.artifacts.ArtifactViews;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Registry;
 import dev.nexa.forge.api.routes.Describe;
@@ -34,7 +34,7 @@ import java.util.stream.Stream;
 
 /** Walks and checks the lineage of an artifact, a job, an endpoint or a registered model. */
 @Controller("/api/lineage/{id}")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class LineageController {
     private final Resources resources;

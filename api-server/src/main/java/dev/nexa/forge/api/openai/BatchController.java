@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.openai;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.submissions.Submissions;
@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves OpenAI's routes for batches. */
 @Controller("/v1/batches")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class BatchController {
     private final Batches batches;
@@ -34,6 +33,7 @@ final class BatchController {
     }
 
     @Post(consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts a job that sends a file of chat requests", body = Batches.BatchRequest.class)
     OpenAiBatch start(
             Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
@@ -43,6 +43,7 @@ final class BatchController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists batches, newest first")
     OpenAiList list(Caller caller, @QueryValue @Nullable String after, @QueryValue @Nullable String limit) {
         Cursor cursor = Cursor.newestFirst(after, limit);
@@ -53,12 +54,14 @@ final class BatchController {
     }
 
     @Get("/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a batch")
     OpenAiBatch get(Caller caller, String id) {
         return batches.view(caller.tenant(), batches.get(caller.tenant(), id));
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Stops a batch, and keeps its answers so far")
     OpenAiBatch cancel(Caller caller, String id) {
         batches.cancel(caller.tenant(), batches.get(caller.tenant(), id));

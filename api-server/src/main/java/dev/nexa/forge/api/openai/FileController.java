@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.openai.StoredObjects.StoredFile;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.routes.Describe;
@@ -29,7 +29,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves OpenAI's routes for files. */
 @Controller("/v1/files")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class FileController {
     private static final long MAX_BYTES = 512L << 20;
@@ -49,6 +48,7 @@ final class FileController {
     }
 
     @Post(consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Uploads a file, from a multipart form with `file` and `purpose`", body = byte[].class)
     OpenAiFile upload(Caller caller, HttpRequest<?> request, @Body @Nullable InputStream body) throws IOException {
         return OpenAiFile.of(FileForm.read(
@@ -59,6 +59,7 @@ final class FileController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists files")
     OpenAiList list(
             Caller caller,
@@ -75,12 +76,14 @@ final class FileController {
     }
 
     @Get("/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a file")
     OpenAiFile get(Caller caller, String id) {
         return OpenAiFile.of(files.get(caller.tenant(), id));
     }
 
     @Get(value = "/{id}/content", produces = MediaType.ALL)
+    @Secured(Permissions.READ)
     @Describe("Downloads a file")
     HttpResponse<?> content(Caller caller, String id) throws IOException {
         StoredFile file = files.get(caller.tenant(), id);
@@ -88,6 +91,7 @@ final class FileController {
     }
 
     @Delete("/{id}")
+    @Secured(Permissions.WRITE)
     @Describe("Removes a file from this API, and leaves its artifact")
     OpenAiDeletion delete(Caller caller, String id) {
         objects.delete(caller.tenant(), files.get(caller.tenant(), id));

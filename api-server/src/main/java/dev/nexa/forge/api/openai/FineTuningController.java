@@ -2,7 +2,7 @@ package dev.nexa.forge.api.openai;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.openai.StoredObjects.StoredFineTuning;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -31,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves OpenAI's routes for fine-tuning jobs. */
 @Controller("/v1/fine_tuning/jobs")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class FineTuningController {
     private final FineTunings jobs;
@@ -47,6 +46,7 @@ final class FineTuningController {
     }
 
     @Post(consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts a run that trains an adapter and deploys it", body = FineTuningRequest.class)
     OpenAiFineTuningJob start(
             Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
@@ -55,7 +55,10 @@ final class FineTuningController {
     }
 
     @Get
-    @Describe("Lists fine-tuning jobs, newest first; `metadata[KEY]=VALUE` filters them")
+    @Secured(Permissions.READ)
+    @Describe(
+            value = "Lists fine-tuning jobs, newest first; `metadata[KEY]=VALUE` filters them",
+            reads = "metadata(\\[.*])?")
     OpenAiList list(
             Caller caller,
             HttpRequest<?> request,
@@ -69,12 +72,14 @@ final class FineTuningController {
     }
 
     @Get("/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a fine-tuning job")
     OpenAiFineTuningJob get(Caller caller, String id) {
         return OpenAiFineTuningJob.of(jobs.get(caller.tenant(), id));
     }
 
     @Get("/{id}/events")
+    @Secured(Permissions.READ)
     @Describe("Lists a fine-tuning job's events, newest first")
     OpenAiList events(
             Caller caller, String id, @QueryValue @Nullable String after, @QueryValue @Nullable String limit) {
@@ -82,6 +87,7 @@ final class FineTuningController {
     }
 
     @Get("/{id}/checkpoints")
+    @Secured(Permissions.READ)
     @Describe("Lists a fine-tuning job's final checkpoint")
     OpenAiList checkpoints(
             Caller caller, String id, @QueryValue @Nullable String after, @QueryValue @Nullable String limit) {
@@ -89,6 +95,7 @@ final class FineTuningController {
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Cancels a fine-tuning job")
     OpenAiFineTuningJob cancel(Caller caller, String id) {
         FineTuning job = jobs.get(caller.tenant(), id);
@@ -103,6 +110,7 @@ final class FineTuningController {
     }
 
     @Post(value = "/{id}/pause", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Lets a fine-tuning job finish the step that is running, and start nothing more")
     OpenAiFineTuningJob pause(Caller caller, String id) {
         jobs.setPaused(jobs.get(caller.tenant(), id), true);
@@ -110,6 +118,7 @@ final class FineTuningController {
     }
 
     @Post(value = "/{id}/resume", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Lets a paused fine-tuning job go on")
     OpenAiFineTuningJob resume(Caller caller, String id) {
         jobs.setPaused(jobs.get(caller.tenant(), id), false);

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.openai;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.inference.Disconnects;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -29,7 +29,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves OpenAI's routes for models and chats, over all of a tenant's endpoints. */
 @Controller("/v1")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ModelController {
     private final Resources resources;
@@ -43,25 +42,28 @@ final class ModelController {
     }
 
     @Get("/models")
+    @Secured(Permissions.INFER)
     @Describe("Lists the fine-tuned models and the other endpoints that have come up")
     OpenAiList list(Caller caller) {
         return OpenAiList.of(resources.list(ModelEndpoint.class, caller.tenant(), Map.of()).stream()
-                .filter(endpoint -> endpoint.status().served() != null)
+                .filter(endpoint -> endpoint.status().served() != null && caller.reaches(endpoint.name()))
                 .map(this::view)
                 .sorted(Comparator.comparing(OpenAiModel::id))
                 .toList());
     }
 
     @Get("/models/{+model}")
+    @Secured(Permissions.INFER)
     @Describe("Gives a model")
     OpenAiModel get(Caller caller, String model) {
-        return view(router.endpoint(caller.tenant(), model));
+        return view(router.endpoint(caller, model));
     }
 
     @Delete("/models/{+model}")
+    @Secured(Permissions.WRITE)
     @Describe("Removes a fine-tuned model's endpoint, and leaves its checkpoint")
     OpenAiDeletion delete(Caller caller, String model) {
-        ModelEndpoint endpoint = router.endpoint(caller.tenant(), model);
+        ModelEndpoint endpoint = router.endpoint(caller, model);
         if (FineTuningIds.ofModel(model).isEmpty()) {
             throw Problem.badRequest(model + " is not a fine-tuned model's name; stop it with `forge serve stop`");
         }
@@ -70,10 +72,11 @@ final class ModelController {
     }
 
     @Post(value = "/chat/completions", consumes = MediaType.ALL, produces = MediaType.ALL)
+    @Secured(Permissions.INFER)
     @Describe("Completes a chat with the model that it names")
     HttpResponse<InputStream> chat(HttpRequest<?> request, Caller caller, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
-        return Disconnects.closing(request, router.chat(caller.tenant(), RequestBodies.bytes(body)));
+        return Disconnects.closing(request, router.chat(caller, RequestBodies.bytes(body)));
     }
 
     @Error

@@ -3,6 +3,7 @@ package dev.nexa.forge.api.openai;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.inference.Inference;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
@@ -13,6 +14,7 @@ import io.micronaut.http.MutableHttpResponse;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Optional;
 
 /** Finds the endpoint behind a model's name, which is a fine-tuned model's or the endpoint's own, and sends it chats. */
 @Singleton
@@ -29,6 +31,12 @@ final class ModelRouter {
         this.fineTunings = fineTunings;
         this.objects = objects;
         this.inference = inference;
+    }
+
+    ModelEndpoint endpoint(Caller caller, String model) {
+        return Optional.of(endpoint(caller.tenant(), model))
+                .filter(found -> caller.reaches(found.name()))
+                .orElseThrow(() -> new ModelNotFoundException(model));
     }
 
     ModelEndpoint endpoint(String tenant, String model) {
@@ -49,8 +57,9 @@ final class ModelRouter {
     }
 
     /** The endpoint gets the request byte for byte. The caller closes the response's body. */
-    MutableHttpResponse<InputStream> chat(String tenant, byte[] request) throws IOException, InterruptedException {
-        return inference.answer(tenant, endpoint(tenant, modelIn(request)).name(), "chat/completions", request);
+    MutableHttpResponse<InputStream> chat(Caller caller, byte[] request) throws IOException, InterruptedException {
+        return inference.answer(
+                caller.tenant(), endpoint(caller, modelIn(request)).name(), "chat/completions", request);
     }
 
     MutableHttpResponse<InputStream> chatForBatch(String tenant, byte[] request)

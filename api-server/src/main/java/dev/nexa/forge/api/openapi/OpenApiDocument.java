@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.ProblemView;
 import dev.nexa.forge.api.routes.Describe;
@@ -52,7 +53,7 @@ final class OpenApiDocument {
                 .put("version", requireNonNullElse(getClass().getPackage().getImplementationVersion(), "unpackaged"))
                 .put(
                         "description",
-                        "The fields of a body may be flat or under `payload`. `x-roles` says whose credentials a route takes.");
+                        "The fields of a body may be flat or under `payload`. `x-roles` says whose credentials a route takes, and `x-permission` what their role must allow.");
         ObjectNode paths = document.putObject("paths");
         // The agents' routes come last, as no reader will call them.
         router.uriRoutes()
@@ -87,7 +88,12 @@ final class OpenApiDocument {
                 .orElse(new String[0]));
         ArrayNode security = operation.putArray("security");
         if (!roles.contains(SecurityRule.IS_ANONYMOUS)) {
-            operation.set("x-roles", Json.SNAKE.valueToTree(roles));
+            if (roles.size() != 1) {
+                throw new IllegalStateException(method + " must declare one permission in @Secured");
+            }
+            operation
+                    .put("x-permission", roles.get(0))
+                    .set("x-roles", Json.SNAKE.valueToTree(Permissions.holdersOf(roles.get(0))));
             security.addObject().putArray("bearer");
             security.addObject().putArray("header");
         }

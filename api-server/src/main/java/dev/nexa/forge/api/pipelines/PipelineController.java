@@ -2,7 +2,7 @@ package dev.nexa.forge.api.pipelines;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -38,7 +38,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Stores pipelines as kubectl would. */
 @Controller("/api/pipelines")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class PipelineController {
     private final Resources resources;
@@ -54,6 +53,7 @@ final class PipelineController {
     }
 
     @Put(value = "/{name}", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(
             value = "Stores a pipeline. A new spec starts a run, unless its trigger is Manual or it has a schedule",
             body = PipelineViews.Definition.class)
@@ -65,6 +65,7 @@ final class PipelineController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists stored pipelines by name")
     List<PipelineViews.Stored> list(Caller caller, Page page, @QueryValue(defaultValue = "") String prefix) {
         return page.of(
@@ -72,12 +73,14 @@ final class PipelineController {
     }
 
     @Get("/{name}")
+    @Secured(Permissions.READ)
     @Describe("Gives a stored pipeline")
     PipelineViews.Stored get(Caller caller, String name) {
         return view(pipelines.find(caller, name));
     }
 
     @Delete("/{name}")
+    @Secured(Permissions.WRITE)
     @Describe("Deletes a pipeline, and stops the runs that it started by itself. Their history and its versions stay")
     HttpStatus delete(Caller caller, String name) {
         resources.delete(
@@ -86,6 +89,7 @@ final class PipelineController {
     }
 
     @Post(value = "/{name}/runs", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts a run of a stored pipeline", body = PipelineViews.Start.class)
     RunView start(
             Caller caller,
@@ -100,12 +104,14 @@ final class PipelineController {
     }
 
     @Get("/{name}/versions")
+    @Secured(Permissions.READ)
     @Describe("Lists the specs that a pipeline has had, newest first, also after it was deleted")
     List<PipelineViews.Version> versions(Caller caller, String name, Page page) throws IOException {
         return page.of(pipelines.versions(caller, name));
     }
 
     @Get("/{name}/versions/{version}")
+    @Secured(Permissions.READ)
     @Describe("Gives one version, by its hash or its label")
     PipelineViews.Version version(Caller caller, String name, String version) throws IOException {
         return pipelines.version(caller, name, version);

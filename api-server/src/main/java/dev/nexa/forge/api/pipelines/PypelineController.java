@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -41,7 +41,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves PypeLine's routes, so that its clients need only a new address and key. */
 @Controller("/api/v1")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class PypelineController {
     private final StoredPipelines pipelines;
@@ -64,6 +63,7 @@ final class PypelineController {
     }
 
     @Get("/pipelines")
+    @Secured(Permissions.READ)
     @Describe("Lists stored pipelines, all of them unless there is a limit")
     List<PipelineViews.Stored> list(Caller caller, Page page) {
         return page.orAll()
@@ -71,12 +71,14 @@ final class PypelineController {
     }
 
     @Get("/pipelines/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a stored pipeline")
     PipelineViews.Stored get(Caller caller, String id) {
         return PipelineController.view(pipelines.find(caller, Pypeline.pipelineName(id)));
     }
 
     @Post(value = "/pipelines", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts the pipeline that the body names", body = PypelineBodies.Invoke.class)
     PypelineBodies.Started trigger(
             Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
@@ -89,6 +91,7 @@ final class PypelineController {
     }
 
     @Post(value = "/pipelines/invoke/{id}", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts a run, or one for each scenario", body = PypelineBodies.Invoke.class)
     PypelineBodies.Started invoke(
             Caller caller,
@@ -104,6 +107,7 @@ final class PypelineController {
     }
 
     @Get("/pipelines/results/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a run's results by step, or 202 until it has ended")
     HttpResponse<PypelineBodies.Results> results(Caller caller, String id) {
         RunView run = runs.of(history.run(caller.tenant(), id));
@@ -125,12 +129,14 @@ final class PypelineController {
     }
 
     @Get("/schedules")
+    @Secured(Permissions.READ)
     @Describe("Lists schedules, all of them unless there is a limit")
     List<PipelineViews.Scheduled> schedules(Caller caller, Page page) {
         return schedules.list(caller, page.orAll(), "", null);
     }
 
     @Post(value = "/schedules", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(
             value = "Starts a scheduled pipeline now, or turns its schedule on or off",
             body = PypelineBodies.Trigger.class)

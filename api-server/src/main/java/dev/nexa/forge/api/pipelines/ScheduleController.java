@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.pipelines;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -40,7 +40,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Manages the schedules of stored pipelines, each under its pipeline's name. */
 @Controller("/api/schedules")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ScheduleController {
     private final StoredPipelines pipelines;
@@ -52,6 +51,7 @@ final class ScheduleController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists schedules by their pipelines' names")
     List<PipelineViews.Scheduled> list(
             Caller caller,
@@ -68,12 +68,14 @@ final class ScheduleController {
     }
 
     @Get("/{name}")
+    @Secured(Permissions.READ)
     @Describe("Gives a pipeline's schedule")
     PipelineViews.Scheduled get(Caller caller, String name) {
         return view(pipelines.find(caller, name));
     }
 
     @Put(value = "/{name}", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Sets a pipeline's schedule", body = Schedule.class)
     PipelineViews.Scheduled put(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         Schedule schedule = RequestBodies.read(body, Schedule.class);
@@ -91,18 +93,21 @@ final class ScheduleController {
     }
 
     @Post(value = "/{name}/suspend", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Starts no more runs until it is resumed")
     PipelineViews.Scheduled suspend(Caller caller, String name) {
         return view(pipelines.change(caller, get(caller, name).pipeline(), spec -> spec.suspended(true)));
     }
 
     @Post(value = "/{name}/resume", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Carries on from the next time")
     PipelineViews.Scheduled resume(Caller caller, String name) {
         return view(pipelines.change(caller, get(caller, name).pipeline(), spec -> spec.suspended(false)));
     }
 
     @Delete("/{name}")
+    @Secured(Permissions.WRITE)
     @Describe("Removes the schedule, and leaves the pipeline to be started by hand")
     HttpStatus delete(Caller caller, String name) {
         pipelines.change(

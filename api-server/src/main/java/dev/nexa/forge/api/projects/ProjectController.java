@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.projects;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.history.ProjectRepository;
@@ -21,7 +21,7 @@ import java.util.List;
 
 /** Groups and compares runs. A project exists from its first run on. */
 @Controller("/api")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ProjectController {
     private final ProjectRepository projects;

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.registry;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -35,7 +35,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a tenant's registered models. */
 @Controller("/api/registry/models")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RegistryController {
     private final Registry registry;
@@ -60,6 +59,7 @@ final class RegistryController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists the registered models")
     List<RegisteredModelView> list(
             Caller caller, Page page, @QueryValue(defaultValue = "") String prefix, @QueryValue @Nullable String tag) {
@@ -70,6 +70,7 @@ final class RegistryController {
     }
 
     @Get("/{reference}")
+    @Secured(Permissions.READ)
     @Describe("Gives the version that name, name@version or name@tag means")
     ModelVersionView get(Caller caller, String reference) {
         return registry.find(
@@ -78,6 +79,7 @@ final class RegistryController {
     }
 
     @Get("/{name}/versions")
+    @Secured(Permissions.READ)
     @Describe("Lists a model's versions, newest first")
     List<ModelVersionView> versions(Caller caller, String name, Page page, @QueryValue @Nullable String tag) {
         return page.of(registry.versions(caller.tenant(), name).stream()
@@ -87,6 +89,7 @@ final class RegistryController {
     }
 
     @Post(value = "/{name}/versions", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Makes a checkpoint a model's next version", body = NewVersion.class)
     ModelVersionView register(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         require("/name", ModelReference::requireName, name);
@@ -100,6 +103,7 @@ final class RegistryController {
     }
 
     @Post(value = "/{name}/tags", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Points a tag at a version", body = Promotion.class)
     ModelVersionView promote(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         Promotion wanted = RequestBodies.read(body, Promotion.class);
@@ -108,6 +112,7 @@ final class RegistryController {
     }
 
     @Delete("/{name}/tags/{tag}")
+    @Secured(Permissions.WRITE)
     @Describe("Removes a tag; its version stays")
     HttpStatus untag(Caller caller, String name, String tag) throws IOException {
         registry.untag(caller.tenant(), name, tag);

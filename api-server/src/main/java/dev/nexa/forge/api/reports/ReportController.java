@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.reports;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.lineage.Ancestry;
 import dev.nexa.forge.api.problems.Problem;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves a run's report. */
 @Controller("/api/runs/{id}/report")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ReportController {
     private static final int DEFAULT_SAMPLES = 10;

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.rollouts;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.context.ServerContext;
 import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
@@ -33,7 +33,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Describes an endpoint's versions, promotes its canary, and rolls it back. */
 @Controller("/api/endpoints/{name}")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RolloutController {
     /** Clients give up after a minute. */
@@ -52,12 +51,14 @@ final class RolloutController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Describes an endpoint's versions, with their counts and their history")
     RolloutView status(Caller caller, String name) {
         return view(find(caller, name));
     }
 
     @Post(value = "/promote", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Makes an endpoint's canary its current version", body = RolloutView.Request.class)
     RolloutView promote(Caller caller, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
@@ -65,6 +66,7 @@ final class RolloutController {
     }
 
     @Post(value = "/rollback", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(
             value = "Ends an endpoint's canary, or else brings back its earlier version",
             body = RolloutView.Request.class)

@@ -16,4 +16,7 @@ public @interface Describe {
      * Names the record that a streamed body is read into: {@code byte[]} for a file, or a stage's parameters for a job.
      */
     Class<?> body() default Void.class;
+
+    /** A pattern for the query parameters that the route reads from the request itself. */
+    String reads() default "";
 }

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.runs;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.catalogue.Catalogue;
@@ -14,7 +14,7 @@ import java.util.List;
 
 /** The models that steps can name, besides those on the Hub and the tenant's own. */
 @Controller("/api/models")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 final class CatalogueController {
     private final Catalogue catalogue;
 

@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.runs;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.paging.Filters;
@@ -40,7 +40,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts, lists, reads, cancels, pauses and retries runs. */
 @Controller("/api/runs")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RunController {
     private final Resources resources;
@@ -66,6 +65,7 @@ final class RunController {
     }
 
     @Post(consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(value = "Starts a run", body = RunRequest.class)
     RunView start(Caller caller, @Header(Submissions.KEY_HEADER) @Nullable String key, @Body @Nullable InputStream body)
             throws IOException {
@@ -76,6 +76,7 @@ final class RunController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists runs, newest first and without their steps")
     List<RunView> list(
             Caller caller,
@@ -98,18 +99,21 @@ final class RunController {
     }
 
     @Get("/{id}")
+    @Secured(Permissions.READ)
     @Describe("Gives a run")
     RunView get(Caller caller, String id) {
         return views.of(history.run(caller.tenant(), id));
     }
 
     @Get("/{id}/graph")
+    @Secured(Permissions.READ)
     @Describe("Gives the steps that each step of a run waits for")
     Map<String, List<String>> graph(Caller caller, String id) {
         return RunGraph.of(history.run(caller.tenant(), id).getSpec());
     }
 
     @Post(value = "/{id}/cancel", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Cancels a run")
     RunView cancel(Caller caller, String id) {
         Cancellation.of(resources, history.run(caller.tenant(), id));
@@ -117,18 +121,21 @@ final class RunController {
     }
 
     @Post(value = "/{id}/pause", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Lets a run finish what is running, and start nothing more")
     RunView pause(Caller caller, String id) {
         return paused(caller, id, true);
     }
 
     @Post(value = "/{id}/resume", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Lets a paused run go on")
     RunView resume(Caller caller, String id) {
         return paused(caller, id, false);
     }
 
     @Post(value = "/{id}/retry", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe(
             value = "Starts a new run of the same steps, in which the cache answers for those that completed",
             body = PipelineViews.Retry.class)

@@ -1,6 +1,6 @@
 package dev.nexa.forge.api.runs;
 
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.resources.Parameter;
@@ -20,7 +20,7 @@ import java.util.Map;
 
 /** Lists the stages' parameters in the same shape as a pipeline's, so that one form in the dashboard serves both. */
 @Controller("/api/stages")
-@Secured(Roles.TENANT)
+@Secured(Permissions.READ)
 final class StageController {
     /** In {@code params}, a dot leads into a mapping, as in {@code columns.prompt}. With {@code openPorts}, the user names the inputs. */
     record StageView(String name, List<Port> inputs, boolean openPorts, Map<String, Parameter> params) {}

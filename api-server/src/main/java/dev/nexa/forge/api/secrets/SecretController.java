@@ -3,7 +3,7 @@ package dev.nexa.forge.api.secrets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -31,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Manages a tenant's secrets, which are write-only. */
 @Controller("/api/secrets")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SecretController {
     /** Linux allows no environment variable over 128 KiB. */
@@ -44,6 +43,7 @@ final class SecretController {
     }
 
     @Put(value = "/{name}", consumes = MediaType.ALL)
+    @Secured(Permissions.MANAGE)
     @Describe(value = "Sets variables of a secret, and keeps its others", body = AccountViews.SecretValues.class)
     AccountViews.Secret set(Caller caller, String name, @Body @Nullable InputStream body) throws IOException {
         if (!name.matches(Secrets.NAME)) {
@@ -65,6 +65,7 @@ final class SecretController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists secrets and the names of their variables")
     List<AccountViews.Secret> list(Caller caller, Page page, @QueryValue(defaultValue = "") String prefix) {
         List<String> names = secrets.names(caller.tenant()).stream()
@@ -74,6 +75,7 @@ final class SecretController {
     }
 
     @Delete("/{name}")
+    @Secured(Permissions.MANAGE)
     @Describe("Deletes a secret")
     HttpStatus delete(Caller caller, String name) {
         if (!name.matches(Secrets.NAME) || !secrets.delete(caller.tenant(), name)) {
@@ -93,6 +95,10 @@ final class SecretController {
                 throw new InvalidInputException(
                         "/values",
                         "a variable's name has letters, digits and '_', and starts with neither a digit nor FORGE_");
+            }
+            if (variable.matches(Secrets.DEVICE_VARIABLES)) {
+                throw new InvalidInputException(
+                        "/values", variable + " is the scheduler's to set; ask for GPUs with resources.gpu");
             }
         }
         return values;

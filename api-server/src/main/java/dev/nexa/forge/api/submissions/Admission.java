@@ -92,7 +92,8 @@ public final class Admission {
         for (String name : spec.secrets()) {
             if (secrets.read(caller.tenant(), name).isEmpty()) {
                 throw new InvalidInputException(
-                        "/secrets", "there is no secret '" + name + "'; make it with `forge secret set`");
+                        "/secrets",
+                        "there is no secret '" + name + "' that steps may use; make it with `forge secret set`");
             }
         }
         return spec;

@@ -2,7 +2,7 @@ package dev.nexa.forge.api.submissions;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Starts single jobs. Each of the six stages has three routes, which are the same. */
 @Controller
-@Secured(Roles.TENANT)
+@Secured(Permissions.WRITE)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class SubmissionController {
     private final Submissions submissions;

@@ -3,7 +3,7 @@ package dev.nexa.forge.api.traffic;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -30,7 +30,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves an endpoint's captured chats and takes feedback. The chats outlive their endpoint, until they expire. */
 @Controller("/api/endpoints/{name}")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class CaptureController {
     private final Resources resources;
@@ -42,6 +41,7 @@ final class CaptureController {
     }
 
     @Get("/captures")
+    @Secured(Permissions.READ)
     @Describe("Lists an endpoint's captured chats, newest first, or its shadow's")
     List<CaptureView> list(Caller caller, String name, Page page, @QueryValue(defaultValue = "false") boolean shadow) {
         if (page.limit() > Captures.PAGE) {
@@ -52,6 +52,7 @@ final class CaptureController {
     }
 
     @Delete("/captures")
+    @Secured(Permissions.MANAGE)
     @Describe("Deletes an endpoint's captured chats and their corrections")
     HttpStatus delete(Caller caller, String name) {
         captures.delete(caller.tenant(), name);
@@ -59,9 +60,13 @@ final class CaptureController {
     }
 
     @Post(value = "/feedback", consumes = MediaType.ALL)
+    @Secured(Permissions.INFER)
     @Describe(value = "Takes a verdict or a correction for an answer", body = FeedbackRequest.class)
     FeedbackRequest feedback(Caller caller, String name, @Body @Nullable InputStream body)
             throws IOException, InterruptedException {
+        if (!caller.reaches(name)) {
+            throw Problem.notFound("endpoint", name);
+        }
         ModelEndpoint endpoint = Problem.find(resources, ModelEndpoint.class, "endpoint", caller.tenant(), name);
         FeedbackRequest feedback = RequestBodies.read(body, FeedbackRequest.class);
         captures.feedback(endpoint, feedback);

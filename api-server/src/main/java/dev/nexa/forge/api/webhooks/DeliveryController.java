@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.webhooks;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.history.ChangeFeed;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists and retries a tenant's webhook deliveries. */
 @Controller("/api/webhooks/deliveries")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class DeliveryController {
     private final Outbox outbox;
@@ -33,6 +32,7 @@ final class DeliveryController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists webhook deliveries, newest first")
     List<DeliveryView> list(
             Caller caller,
@@ -45,6 +45,7 @@ final class DeliveryController {
     }
 
     @Post(value = "/{id}/retry", consumes = MediaType.ALL)
+    @Secured(Permissions.WRITE)
     @Describe("Sends a delivery again now, under the same id")
     DeliveryView retry(Caller caller, String id) {
         return outbox.retry(caller.tenant(), id).orElseThrow(() -> Problem.notFound("delivery", id));

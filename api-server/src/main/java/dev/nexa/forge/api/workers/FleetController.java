@@ -1,7 +1,7 @@
 package dev.nexa.forge.api.workers;
 
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.routes.Describe;
@@ -23,7 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists and removes a tenant's remote and warm workers. */
 @Controller("/api/workers")
-@Secured(Roles.TENANT)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class FleetController {
     private final Resources resources;
@@ -39,6 +38,7 @@ final class FleetController {
     }
 
     @Get
+    @Secured(Permissions.READ)
     @Describe("Lists the workers, with their GPUs' latest figures")
     List<WorkerView> list(
             Caller caller,
@@ -68,6 +68,7 @@ final class FleetController {
     }
 
     @Delete("/{id}")
+    @Secured(Permissions.MANAGE)
     @Describe("Forgets a remote worker, and requeues its job")
     HttpStatus remove(Caller caller, String id) {
         fleet.remove(fleet.find(caller.tenant(), id));

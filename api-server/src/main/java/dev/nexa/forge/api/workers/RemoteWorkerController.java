@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.agents.RemoteAttempts;
 import dev.nexa.forge.api.auth.Caller;
-import dev.nexa.forge.api.auth.Roles;
+import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.heartbeats.WorkerActivity;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Serves the routes that remote workers call, under each of the three prefixes that clients know. */
 @Controller
-@Secured(Roles.TENANT)
+@Secured(Permissions.WORK)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class RemoteWorkerController {
     private final Fleet fleet;

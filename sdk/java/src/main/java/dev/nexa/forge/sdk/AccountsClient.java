@@ -24,7 +24,13 @@ public final class AccountsClient {
 
     public AccountViews.CreatedKey createKey(@Nullable String tenant, String name)
             throws IOException, InterruptedException {
-        return http.post(keysOf(tenant), new AccountViews.NewKey(name), AccountViews.CreatedKey.class);
+        return issueKey(tenant, new AccountViews.NewKey(name));
+    }
+
+    /** Creates a key with a role, an expiry or an allow-list. */
+    public AccountViews.CreatedKey issueKey(@Nullable String tenant, AccountViews.NewKey key)
+            throws IOException, InterruptedException {
+        return http.post(keysOf(tenant), key, AccountViews.CreatedKey.class);
     }
 
     /** The filter is {@code revoked}. */

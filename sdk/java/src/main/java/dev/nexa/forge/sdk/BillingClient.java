@@ -18,7 +18,14 @@ public final class BillingClient {
     }
 
     public BillingViews.Summary summary(@Nullable YearMonth month) throws IOException, InterruptedException {
-        return http.get("/api/billing/summary" + of(month).query(), BillingViews.Summary.class);
+        return summary(month, null);
+    }
+
+    /** With a project, it sums up only that project's runs. */
+    public BillingViews.Summary summary(@Nullable YearMonth month, @Nullable String project)
+            throws IOException, InterruptedException {
+        return http.get(
+                "/api/billing/summary" + of(month).where("project", project).query(), BillingViews.Summary.class);
     }
 
     public List<BillingViews.Day> daily(@Nullable YearMonth month) throws IOException, InterruptedException {

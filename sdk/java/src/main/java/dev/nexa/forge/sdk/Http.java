@@ -198,7 +198,12 @@ final class Http {
 
     private HttpResponse<InputStream> exchange(HttpRequest request) throws IOException, InterruptedException {
         try {
-            return client.send(request, BodyHandlers.ofInputStream());
+            HttpResponse<InputStream> response = client.send(request, BodyHandlers.ofInputStream());
+            response.headers()
+                    .firstValue("Forge-Ignored-Parameters")
+                    .ifPresent(names -> System.err.println("Warning: Forge ignored these parameters of "
+                            + request.uri().getPath() + ": " + names));
+            return response;
         } catch (IOException e) {
             throw new IOException(
                     "cannot reach Forge at " + base + ": "

@@ -40,6 +40,7 @@ import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayDeque;
@@ -108,6 +109,13 @@ public final class LocalMode implements AutoCloseable {
             PrometheusRegistry metrics = new PrometheusRegistry();
             ApiServer api =
                     keep(ApiServer.start(parts, address.getHostString(), port, TENANT, home.adminKey(), metrics));
+            if (!api.adopt(TENANT, home.adminKey())) {
+                // Whoever can start Forge owns its files, so a revoked key locks nobody else out.
+                Files.delete(home.adminKeyFile());
+                api.adopt(TENANT, home.adminKey());
+                System.err.println(
+                        "The key in " + home.adminKeyFile() + " had been revoked, so that file has a new one.");
+            }
             url = origin + api.port();
             if (!lasting) {
                 started.push(() -> finishWebhooks(api));
