@@ -3,6 +3,7 @@
 images:
   # Tests push one tag again and again.
   pullPolicy: Always
+  alwaysPullOwn: true
   # Jobs can be scheduled on advertised GPUs without the CUDA image's gigabytes.
   gpuWorker: nexa-forge/worker
 
@@ -16,6 +17,9 @@ stageDefaults:
   deploy: {cpu: 0.1, memoryGb: 2}
   command: {cpu: 0.01, memoryGb: 0.25}
   python: {cpu: 0.01, memoryGb: 0.5}
+
+networkPolicies:
+  blockMetadata: true
 
 pods:
   shmSizeGb: 0.25

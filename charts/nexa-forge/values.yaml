@@ -9,6 +9,8 @@ images:
   gpuWorker: nexa-forge/worker-cuda
   axolotl: nexa-forge/axolotl
   pullPolicy: IfNotPresent
+  # Asks the registry before each start of a step's own image, so that no tenant runs what a node has cached for another.
+  alwaysPullOwn: false
   # Names of Secrets, which must exist in the release's namespace and in each tenant's.
   pullSecrets: []
 
@@ -201,9 +203,9 @@ ingress:
 
 networkPolicies:
   enabled: true
-  # What steps and endpoints cannot reach: the clouds' metadata services, which give out the node's role.
-  # GKE's Workload Identity answers at the first, so leave that out where it is on.
-  blockedRanges: [169.254.169.254/32, "fd00:ec2::254/128", "fd20:ce::254/128"]
+  # Keeps steps and endpoints from the clouds' metadata services, and allows them all else. Policies add up, so leave it
+  # off beside egress policies of your own. GKE's Workload Identity needs it off too.
+  blockMetadata: false
 
 serviceMonitor:
   # Needs the Prometheus Operator's CRDs.

@@ -21,6 +21,7 @@ FORGE_NO_PROXY: {{ $.Values.proxy.noProxy | default list | join "," | quote }}
   "axolotlImage" (include "forge.image" (list . (.Values.images.axolotl | default "nexa-forge/axolotl")))
   "egress" (include "forge.egress" . | fromYaml)
   "imagePullPolicy" .Values.images.pullPolicy
+  "alwaysPullOwnImages" (.Values.images.alwaysPullOwn | default false)
   "imagePullSecrets" .Values.images.pullSecrets }}
 {{- $defaults := dict }}
 {{- $layered := list "nodeSelector" "tolerations" "priorityClassName" "labels" "annotations" "serviceAccountName" "ephemeralStorageGb" "limitCpu" "env" "volumes" "kueueQueue" }}

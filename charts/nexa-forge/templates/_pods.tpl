@@ -76,7 +76,12 @@ topologySpreadConstraints:
 {{- range .Values.extraVolumes }}
   {{- with dig "secret" "secretName" "" . }}{{ $names = append $names (printf "%s/%s" $.Release.Namespace .) }}{{ end }}
 {{- end }}
-{{- range concat (list (dict "pods" .Values.pods)) .Values.tenants (values (.Values.profiles | default dict)) }}
+{{- range $tenant := .Values.tenants }}
+  {{- range dig "pods" "volumes" dict $tenant }}
+    {{- with .secret }}{{ $names = append $names (printf "%s/%s" $tenant.name .) }}{{ end }}
+  {{- end }}
+{{- end }}
+{{- range concat (list (dict "pods" .Values.pods)) (values (.Values.profiles | default dict)) }}
   {{- range dig "pods" "volumes" dict . }}
     {{- with .secret }}{{ $names = append $names . }}{{ end }}
   {{- end }}

@@ -63,9 +63,9 @@ spec:
     matchExpressions:
       - {key: app.kubernetes.io/component, operator: In, values: [job, worker]}
   policyTypes: [Ingress]
-{{- with $root.Values.networkPolicies.blockedRanges }}
+{{- if $root.Values.networkPolicies.blockMetadata }}
 ---
-# Forge's Pods reach everything but these.
+# Forge's Pods reach everything but the clouds' metadata services.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -81,17 +81,8 @@ spec:
     - to:
         # Some network plugins match no Pod by its address.
         - namespaceSelector: {}
-        {{- $ranges := . }}
-        {{- range $all := list "0.0.0.0/0" "::/0" }}
-        - ipBlock:
-            cidr: {{ $all | quote }}
-            except:
-              {{- range $ranges }}
-              {{- if eq (contains ":" .) (contains ":" $all) }}
-              - {{ . | quote }}
-              {{- end }}
-              {{- end }}
-        {{- end }}
+        - ipBlock: {cidr: 0.0.0.0/0, except: [169.254.169.254/32]}
+        - ipBlock: {cidr: "::/0", except: ["fd00:ec2::254/128", "fd20:ce::254/128"]}
 {{- end }}
 ---
 # The nodes of a step reach each other, on any port.

@@ -13,6 +13,7 @@ from axolotl.utils.dict import DictDefault
 from datasets import Dataset
 from transformers import PrinterCallback, ProgressCallback
 
+from .events import Failure
 from .monitor import Monitor
 from .objectives import objective_of
 from .plan import MicroBatch, Plan
@@ -79,6 +80,11 @@ class ForgePlugin(BasePlugin):  # type: ignore[misc]
 
     def post_model_build(self, cfg: DictDefault, model: torch.nn.Module) -> None:
         ForgePlugin.parameters = model.num_parameters()
+        # PEFT objects only if it finds none of them.
+        names = [f".{name}" for name, _ in model.named_modules()]
+        for wanted in cfg.lora_target_modules if isinstance(cfg.lora_target_modules, list) else []:
+            if not any(name.endswith(f".{wanted}") for name in names):
+                raise Failure("InvalidSpec", f"target_modules: the model has no module named {wanted}")
         # The masks of the base model's dropout would depend on how a batch is divided.
         for module in model.modules():
             if isinstance(module, torch.nn.Dropout):

@@ -173,7 +173,9 @@ class ChartTest {
 
     @Test
     void noStepReachesAMetadataService() {
-        JsonNode policy = Helm.render("{}").one("NetworkPolicy", "forge-egress").path("spec");
+        JsonNode policy = Helm.render("{networkPolicies: {blockMetadata: true}}")
+                .one("NetworkPolicy", "forge-egress")
+                .path("spec");
 
         assertThat(policy.at("/podSelector/matchExpressions/0/values"))
                 .hasToString("[\"job\",\"worker\",\"endpoint\"]");
@@ -188,12 +190,13 @@ class ChartTest {
     void bothServersKnowTheSecretsThatTheChartNames() {
         Helm chart = Helm.render("""
                 {images: {pullSecrets: [pull]}, hubTokenSecret: hub, labelledSecretsOnly: true,
+                 tenants: [{name: team, pods: {volumes: {db: {secret: db, mountPath: /db}}}}],
                  profiles: {certs: {pods: {volumes: {keys: {secret: client-keys, mountPath: /keys}}}}}}""");
 
         for (String server : List.of("operator", "api-server")) {
             assertThat(pod(chart, server).at("/spec/containers/0/env").toString())
                     .containsPattern(
-                            "FORGE_RESERVED_SECRETS\",\"value\":\"client-keys,[-\\w]+/forge-secrets,[-\\w]+/hub,pull\"")
+                            "FORGE_RESERVED_SECRETS\",\"value\":\"client-keys,[-\\w]+/forge-secrets,[-\\w]+/hub,pull,team/db\"")
                     .contains("FORGE_LABELLED_SECRETS_ONLY\",\"value\":\"true\"");
         }
     }

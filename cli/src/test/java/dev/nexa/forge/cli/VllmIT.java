@@ -120,16 +120,16 @@ class VllmIT {
                         .isIn(400, 404, 405);
             }
 
-            user.call("download", tuned, user.path("dora")).exited(0);
-            Path settings = folder.resolve("dora/adapter_config.json");
+            user.call("download", tuned, user.path("rslora")).exited(0);
+            Path settings = folder.resolve("rslora/adapter_config.json");
             Files.writeString(
                     settings,
                     ((ObjectNode) Json.parse(Files.readString(settings)))
-                            .put("use_dora", true)
+                            .put("use_rslora", true)
                             .toString());
             JsonNode scored = submit(
                     "evaluate",
-                    "checkpoint=" + user.path("dora"),
+                    "checkpoint=" + user.path("rslora"),
                     "dataset=" + rows,
                     "metrics=[\"exact_match\", \"perplexity\"]");
             assertThat(scored.at("/scores/perplexity").asDouble()).isCloseTo(Math.exp(2), within(1e-6));

@@ -40,6 +40,10 @@ final class AxolotlSettings {
                                 + "' through: rows, batches, schedules, the adapter's size and files follow the step's own parameters. See docs/reference/backends.md");
             }
         });
+        if (!settings.path("peft_init_lora_weights").asText().matches("|true|false|gaussian|orthogonal")) {
+            throw new IllegalArgumentException(
+                    "'axolotl' takes as 'peft_init_lora_weights' true, false, gaussian or orthogonal, which leave the base's weights as they are");
+        }
         JsonNode plugins = settings.path("plugins");
         if (settings.has("plugins")
                 && !(plugins.isArray()

@@ -185,7 +185,10 @@ public final class Admission {
                 && stages.stream().map(Stages::find).flatMap(Optional::stream).anyMatch(Stage::hasOpenPorts)) {
             throw new Problem(
                     HttpStatus.FORBIDDEN,
-                    "in local mode a command, or a step in Python or Java, runs as the machine's owner, so only the administrator may run one");
+                    "in local mode a command, or a step in Python or Java, runs as the machine's owner, so only the administrator may run one"
+                            + (caller.tenant().equals(administrator.account())
+                                    ? ", or call a stored pipeline, which may hold one"
+                                    : ""));
         }
     }
 

@@ -29,6 +29,7 @@ public record ClusterSettings(
         @Default("{}") Map<String, String> egress,
 
         @Default("IfNotPresent") String imagePullPolicy,
+        @Default("false") boolean alwaysPullOwnImages,
         @Default("[]") List<String> imagePullSecrets,
         @Default("") String runtimeClassName,
         @Default("nvidia.com/gpu.product") String gpuTypeLabel,

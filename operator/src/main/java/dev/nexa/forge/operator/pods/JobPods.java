@@ -171,7 +171,7 @@ public final class JobPods {
                 .withImage(JobImages.of(job)
                         .getOrDefault(JobImages.OWN, job.getSpec().image()))
                 // A node's cached copy may have come with another tenant's credentials.
-                .withImagePullPolicy(pods.cluster().imagePullPolicy().equals("Never") ? "Never" : "Always")
+                .withImagePullPolicy(pods.cluster().alwaysPullOwnImages() ? "Always" : null)
                 .withCommand(params.command().stream().map(AgentPods::literal).toList())
                 .addAllToEnv(variables.entrySet().stream()
                         .map(entry -> AgentPods.variable(entry.getKey(), entry.getValue()))

@@ -84,7 +84,10 @@ class JobPodsTest {
         """.formatted(tenant);
         ResourceRequest spot = Fixtures.read("{'profile': 'spot', 'cpu': 2}", ResourceRequest.class);
 
-        Pod pod = pod(settings, "{'uses': 'command', 'image': 'mine', 'params': {'command': ['x']}}", spot);
+        Pod pod = pod(
+                settings + ", 'alwaysPullOwnImages': true",
+                "{'uses': 'command', 'image': 'mine', 'params': {'command': ['x']}}",
+                spot);
 
         PodSpec spec = pod.getSpec();
         Container command = spec.getInitContainers().get(1);
@@ -96,6 +99,7 @@ class JobPodsTest {
                 .containsEntry("team", "lab")
                 .doesNotContainKey("kueue.x-k8s.io/queue-name");
         assertThat(pod.getMetadata().getAnnotations()).containsEntry("note", "x");
+        assertThat(command.getImagePullPolicy()).isEqualTo("Always");
         assertThat(variables(command)).containsEntry("A", "$$(B)");
         assertThat(command.getResources().getLimits())
                 .isEqualTo(Map.of("cpu", new Quantity("2"), "ephemeral-storage", new Quantity("2Gi")));
@@ -190,6 +194,7 @@ class JobPodsTest {
                 .getSpec();
         Container command = spec.getInitContainers().get(1);
         assertThat(command.getImage()).isEqualTo("mine");
+        assertThat(command.getImagePullPolicy()).isNull();
         assertThat(command.getCommand()).containsExactly("sh", "-c", "echo $$$$ $$(HOME)");
         assertThat(variables(command)).containsOnlyKeys("FORGE_INPUTS", "FORGE_OUTPUTS", "FORGE_RESULT");
         assertThat(List.of(spec.getInitContainers().get(0), spec.getContainers().get(0)))

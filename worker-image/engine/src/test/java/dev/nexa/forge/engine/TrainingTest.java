@@ -144,6 +144,10 @@ class TrainingTest {
         Files.writeString(
                 adapter.resolve("adapter_config.json"), "{\"peft_type\": \"LORA\", \"r\": 8, \"use_rslora\": true}");
         assertThatThrownBy(() -> model.loadAdapter(adapter)).hasMessageContaining("use_rslora");
+        Files.writeString(
+                adapter.resolve("adapter_config.json"),
+                "{\"peft_type\": \"LORA\", \"r\": 8, \"init_lora_weights\": \"pissa\"}");
+        assertThatThrownBy(() -> model.loadAdapter(adapter)).hasMessageContaining("init_lora_weights");
     }
 
     private List<Example> colours() {

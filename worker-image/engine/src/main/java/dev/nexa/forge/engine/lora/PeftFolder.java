@@ -34,8 +34,10 @@ public final class PeftFolder {
 
     private static final String NF4 = "nf4";
 
-    private static final List<String> VARIANTS =
-            List.of("use_dora", "use_rslora", "rank_pattern", "alpha_pattern", "alora_invocation_tokens");
+    private static final String INITIALISATION = "init_lora_weights";
+
+    private static final List<String> VARIANTS = List.of(
+            "use_dora", "use_rslora", "rank_pattern", "alpha_pattern", "alora_invocation_tokens", INITIALISATION);
 
     private PeftFolder() {}
 
@@ -119,7 +121,19 @@ public final class PeftFolder {
                 .findFirst();
     }
 
+    /** Returns a setting with which PEFT changes the base model itself, if there is one. */
+    public static Optional<String> changeOfBase(Path folder) {
+        JsonNode settings = JsonFiles.read(folder.resolve(SETTINGS));
+        return Stream.of("modules_to_save", "trainable_token_indices", "layer_replication", INITIALISATION)
+                .filter(variant -> isSet(settings, variant))
+                .findFirst();
+    }
+
     private static boolean isSet(JsonNode settings, String variant) {
+        if (variant.equals(INITIALISATION)) {
+            // These take the adapter's first values out of the base's weights.
+            return settings.path(variant).asText().matches("(?i)pissa.*|olora|corda|loftq|lora_ga");
+        }
         return settings.path(variant).asBoolean() || !settings.path(variant).isEmpty();
     }
 

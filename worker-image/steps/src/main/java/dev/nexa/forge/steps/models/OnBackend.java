@@ -86,9 +86,8 @@ record OnBackend(
             @Override
             public Member add(Checkpoint member) {
                 try {
-                    if (member.isTuned() && PeftFolder.hasQuantisedBase(member.folder())) {
-                        throw new EngineException(
-                                "The adapter was trained on its base in 4 bits, so it cannot share the original weights.");
+                    if (member.isTuned()) {
+                        requireShareable(member.folder());
                     }
                     LanguageModel model =
                             remote(weights, member, server, member.isTuned() ? member.folder() : null, false);
@@ -106,6 +105,16 @@ record OnBackend(
         };
     }
 
+    private static void requireShareable(Path adapter) {
+        if (PeftFolder.hasQuantisedBase(adapter)) {
+            throw new EngineException(
+                    "The adapter was trained on its base in 4 bits, so it cannot share the original weights.");
+        }
+        PeftFolder.changeOfBase(adapter).ifPresent(setting -> {
+            throw new EngineException("The adapter's " + setting + " changes its base, so it cannot share that.");
+        });
+    }
+
     private Path baseFolder() throws InterruptedException {
         Path weights = checkpoint.baseWeights(context);
         return reporting(() -> Models.asFolder(checkpoint.base().name(), weights, precision, context));
@@ -117,6 +126,14 @@ record OnBackend(
             if (quantised && vllm) {
                 throw new EngineException(
                         "vLLM lacks the 4-bit values that the adapter was trained on; train it with `export: [merged]`.");
+            }
+            if (vllm && adapter != null) {
+                PeftFolder.changeOfBase(adapter)
+                        .or(() -> PeftFolder.unsupported(adapter).filter("use_dora"::equals))
+                        .ifPresent(setting -> {
+                            throw new EngineException(
+                                    "vLLM takes no adapter with " + setting + "; train it with `export: [merged]`.");
+                        });
             }
             int rank = adapter == null ? 0 : rankOf(JsonFiles.read(adapter.resolve("adapter_config.json")));
             ModelServer server = start(new ServerCommand(vllm, weights, precision, gpus, quantised, rank, 1));

@@ -154,6 +154,10 @@ class TransformersTest {
                                     .folder(),
                             ServingOptions.DEFAULT))
                     .hasMessageContaining("not finite");
+            Path settings = folder.resolve("nans/adapter_config.json");
+            JsonFiles.write(settings, ((ObjectNode) JsonFiles.read(settings)).put("init_lora_weights", "pissa"));
+            assertThatThrownBy(() -> pool.add("pissa", folder.resolve("nans"), ServingOptions.DEFAULT))
+                    .hasMessageContaining("changes its base");
             String untuned = answer(server, "base");
             assertThat(List.of(answer(server, "a"), answer(server, "b")))
                     .containsOnly("card_desk")

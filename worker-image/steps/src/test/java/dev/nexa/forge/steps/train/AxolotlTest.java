@@ -234,5 +234,7 @@ class AxolotlTest {
                 .isCloseTo(metrics.path("validation_loss").asDouble(), within(1e-3));
         assertThatThrownBy(() -> train(context(), "'axolotl': {'peft_use_dorra': true}"))
                 .hasMessageContaining("has no setting named peft_use_dorra");
+        assertThatThrownBy(() -> train(context(), "'axolotl': {'lora_target_modules': ['q_proj', 'c_attn']}"))
+                .hasMessageContaining("no module named c_attn");
     }
 }

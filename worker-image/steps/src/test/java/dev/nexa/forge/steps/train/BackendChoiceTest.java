@@ -90,6 +90,7 @@ class BackendChoiceTest {
             strings = {
                 "{'learning_rate': 1}",
                 "{'lora_r': 4}",
+                "{'peft_init_lora_weights': 'pissa'}",
                 "{'trust_remote_code': true}",
                 "{'plugins': ['os.system']}",
                 "[]"
