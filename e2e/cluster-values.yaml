@@ -13,6 +13,7 @@ stageDefaults:
   distill: {cpu: 0.1, memoryGb: 3}
   train: {gpu: 0, cpu: 0.1, memoryGb: 5}
   evaluate: {cpu: 0.1, memoryGb: 3}
+  predict: {cpu: 0.1, memoryGb: 3}
   java: {cpu: 0.01, memoryGb: 1}
   deploy: {cpu: 0.1, memoryGb: 2}
   command: {cpu: 0.01, memoryGb: 0.25}
