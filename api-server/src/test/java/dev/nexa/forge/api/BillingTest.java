@@ -11,6 +11,8 @@ import dev.nexa.forge.platform.resources.Cancellation;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.protocol.Grant;
 import dev.nexa.forge.protocol.TeacherProtocol;
+import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpecBuilder;
@@ -65,10 +67,29 @@ class BillingTest {
         forge.admin.call("PATCH", "/api/tenants/" + user.name, terms).json();
     }
 
+    @Test
+    void anEndpointsRecordNamesAJobThatReportedOnlyAfterItWasUp() {
+        serve("dp-0123456789ab");
+        forge.resources.create(Artifact.of(
+                Metadata.of(user.name, "dp-0123456789ab"),
+                new ArtifactSpec(ArtifactType.DEPLOYMENT, "file:///none", null, "job-deploy-0123456789ab", List.of())));
+        forge.clock.advance(Duration.ofDays(1));
+
+        forge.resources.delete(ModelEndpoint.class, user.name, "chat");
+
+        assertThat(user.records("job_type=deploy"))
+                .map(record -> record.path("job_id").asText())
+                .containsExactly("job_deploy_0123456789ab");
+    }
+
     private void serve() {
+        serve(null);
+    }
+
+    private void serve(String deployment) {
         forge.resources.create(ModelEndpoint.of(
                 Metadata.of(user.name, "chat"),
-                new ModelEndpointSpec(Names.fromId(user.checkpoint), null, 1, 1, null)));
+                new ModelEndpointSpec(Names.fromId(user.checkpoint), deployment, 1, 1, null)));
         await().until(() -> forge.resources
                         .get(ModelEndpoint.class, user.name, "chat")
                         .orElseThrow()
@@ -241,6 +262,11 @@ class BillingTest {
         assertThat(ids.stream().flatMap(id -> user.bills(id).stream()))
                 .as("the third was last heard at its claim")
                 .containsExactly("2.5", "2.5", "0.005208333");
+        assertThat(dollars(user.rest
+                        .get("/api/jobs/" + ids.get(0) + "/attempts")
+                        .json()
+                        .at("/0/usage/gpu_hours")))
+                .isEqualTo("2");
         assertThat(dollars(user.rest.get("/status/" + ids.get(1)).json().path("cost_usd")))
                 .isEqualTo("2.5");
     }
@@ -357,6 +383,10 @@ class BillingTest {
     void anEstimateRestsOnKnownRowsAndEarlierJobsOrGivesNoFigure() {
         assertThat(dollars(user.post("/api/estimates/jobs/audit", AUDIT).json().path("cost_usd")))
                 .isEqualTo("1");
+        assertThat(dollars(user.post("/api/estimates/jobs/audit", "{'dataset': 'DATASET', 'against': 'DATASET'}")
+                        .json()
+                        .path("cost_usd")))
+                .isEqualTo("2");
         JsonNode unknown = user.post("/api/estimates/jobs/train", TRAIN).json();
         assertThat(unknown.path("cost_usd").isNull()).isTrue();
         assertThat(unknown.path("basis").asText()).contains("no earlier job");

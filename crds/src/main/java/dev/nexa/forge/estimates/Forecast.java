@@ -50,6 +50,16 @@ public record Forecast(
                 output);
     }
 
+    /** Adds rows that are only read, and cost no tokens or time. */
+    public Forecast withRowsCompared(double rows) {
+        return new Forecast(
+                UsageBuilder.builder(requireNonNull(usage))
+                        .rowsProcessed(rows() + Math.round(rows))
+                        .build(),
+                basis + ", and about " + Math.round(rows) + " to compare them with",
+                output);
+    }
+
     public Forecast withUnknownTrainingTime() {
         return new Forecast(
                 null,

@@ -74,6 +74,9 @@ public final class AuditStage implements StageDefinition<AuditParams> {
                 .map(size -> Forecast.ofAboutRows(size.rows(), size))
                 .map(rows -> job.extrapolate(rows, each -> Arrays.asList(each.model(), each.judge()), each -> 1)
                         .orElse(rows))
+                .flatMap(own -> job.inputs().containsKey("against")
+                        ? job.sizeOf(List.of("against")).map(other -> own.withRowsCompared(other.rows()))
+                        : Optional.of(own))
                 .orElse(Forecast.UNKNOWN_ROWS);
     }
 

@@ -17,6 +17,7 @@ import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -72,6 +73,13 @@ public final class Ledger {
     BigDecimal settle(Job job, int attempt, Bill bill, Instant end) {
         write(job, attempt, bill, null, end, true);
         return repository.findTotalUsdByJobUidAndAttempt(job.uid(), attempt);
+    }
+
+    /** Returns what an attempt was billed for, which is known also if it never reported. */
+    public Optional<Usage> billedUsage(Job job, int attempt) {
+        return repository
+                .findMetrics(job.uid(), attempt)
+                .map(metrics -> Json.SNAKE.convertValue(Json.parse(metrics), Usage.class));
     }
 
     boolean has(Job job, int attempt) {

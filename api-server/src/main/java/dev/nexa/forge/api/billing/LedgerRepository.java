@@ -8,6 +8,7 @@ import io.micronaut.data.repository.GenericRepository;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Writes attempts' billing records. Every write is idempotent, because every replica makes it. */
@@ -50,6 +51,9 @@ interface LedgerRepository extends GenericRepository<LedgerRow, Void> {
     List<JobName> findUnconfirmed();
 
     BigDecimal findTotalUsdByJobUidAndAttempt(String jobUid, int attempt);
+
+    @Query("select cast(metrics as text) from ledger where job_uid = :jobUid and attempt = :attempt and confirmed")
+    Optional<String> findMetrics(String jobUid, int attempt);
 
     boolean existsByJobUidAndAttemptAndConfirmedTrue(String jobUid, int attempt);
 

@@ -86,5 +86,8 @@ interface MeterRepository extends GenericRepository<MeterRepository.MeterRow, Vo
             String costBreakdown,
             BigDecimal totalUsd);
 
+    @Query("update meters set job = :job where tenant = :tenant and meter = :meter")
+    void nameJob(String tenant, String meter, String job);
+
     void deleteByTenantAndMeter(String tenant, String meter);
 }

@@ -87,6 +87,10 @@ class MeterStore {
                 after.levelSeconds());
     }
 
+    void nameJob(Meter meter, String job) {
+        repository.nameJob(meter.tenant(), meter.key(), job);
+    }
+
     void remove(Meter meter) {
         repository.deleteByTenantAndMeter(meter.tenant(), meter.key());
     }

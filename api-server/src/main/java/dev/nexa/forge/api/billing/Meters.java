@@ -156,6 +156,12 @@ public final class Meters {
         Map<String, Meter> fresh = new HashMap<>(present);
         for (Meter meter : store.find(tenant, kind)) {
             Meter next = fresh.remove(meter.key());
+            if (kind == Meter.Kind.DEPLOY && meter.job() == null) {
+                // An endpoint is up before its job reports, and the record takes its job from the meter.
+                String deployment = meter.key().substring(meter.key().indexOf('/') + 1);
+                Optional.ofNullable(deployJob(resources, tenant, deployment.isEmpty() ? null : deployment))
+                        .ifPresent(job -> store.nameJob(meter, job));
+            }
             advance(meter, now).ifPresent(read -> {
                 if (next == null) {
                     store.remove(read);

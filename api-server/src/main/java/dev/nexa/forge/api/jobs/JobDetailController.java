@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.nexa.forge.api.attempts.LossCurves;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Permissions;
+import dev.nexa.forge.api.billing.Ledger;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.failures.FailureReason;
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 final class JobDetailController {
     private final History history;
     private final LossCurves losses;
+    private final Ledger ledger;
 
     /** {@code status} is the attempt's outcome, or its job's status until it has one. */
     record AttemptView(
@@ -45,7 +47,8 @@ final class JobDetailController {
             @Nullable Usage usage,
             BigDecimal costUsd) {}
 
-    JobDetailController(History history, LossCurves losses) {
+    JobDetailController(History history, LossCurves losses, Ledger ledger) {
+        this.ledger = ledger;
         this.history = history;
         this.losses = losses;
     }
@@ -65,7 +68,7 @@ final class JobDetailController {
         return losses.of(history.job(caller.tenant(), id));
     }
 
-    private static AttemptView view(Job job, Attempt attempt) {
+    private AttemptView view(Job job, Attempt attempt) {
         return new AttemptView(
                 attempt.number(),
                 requireNonNullElse(attempt.outcome(), job.status().phase()).label(),
@@ -76,7 +79,9 @@ final class JobDetailController {
                 attempt.reason(),
                 attempt.message(),
                 attempt.exitCode(),
-                attempt.usage(),
+                attempt.usage() == null && attempt.costUsd() != null
+                        ? ledger.billedUsage(job, attempt.number()).orElse(null)
+                        : attempt.usage(),
                 Dollars.parse(attempt.costUsd()));
     }
 }
