@@ -94,10 +94,10 @@ class JobPlannerTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             {'uses': 'train'}                                   | 2
-            {'uses': 'train', 'params': {'backend': 'axolotl'}} | 1
+            {'uses': 'train', 'params': {'backend': 'axolotl'}} | 2
             {'uses': 'evaluate'}                                | 1
             """)
-    void onlyTheEnginesTrainingIsTriedAgainAfterAKillForMemory(String spec, int attempts) {
+    void onlyATrainingIsTriedAgainAfterAKillForMemory(String spec, int attempts) {
         JobStatus next = follow(spec, opened, new Observation.Ended(FailureReason.OUT_OF_MEMORY, "killed"));
 
         assertThat(next.attempts()).hasSize(attempts);
