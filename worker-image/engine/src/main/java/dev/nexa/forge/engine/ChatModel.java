@@ -52,7 +52,7 @@ import org.jspecify.annotations.Nullable;
  * A language model that answers chats and can be fine-tuned. This is the engine's entry point. It is thread-safe, and
  * calls run one at a time. An invalid model, chat or setting is reported as an {@link EngineException}.
  */
-public final class ChatModel implements LanguageModel {
+public final class ChatModel implements LanguageModel, AutoCloseable {
     private final ModelFiles files;
     private final TokenizerDefinition storedTokenizer;
     private final ChatFormat format;

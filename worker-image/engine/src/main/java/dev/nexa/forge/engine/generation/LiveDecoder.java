@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Answers requests as they come, on a thread of its own: each joins the running ones at their next token, as the
  * {@link Scheduler} allows. Listeners are called on that thread, and must not block. Cancelling an answer frees its row.
  */
-public final class LiveDecoder implements Decoder {
+public final class LiveDecoder implements Decoder, AutoCloseable {
     private final Llama model;
     private final DecoderThread thread;
     private final ChatFormat format;
