@@ -196,7 +196,7 @@ class ChartTest {
         for (String server : List.of("operator", "api-server")) {
             assertThat(pod(chart, server).at("/spec/containers/0/env").toString())
                     .containsPattern(
-                            "FORGE_RESERVED_SECRETS\",\"value\":\"client-keys,[-\\w]+/forge-secrets,[-\\w]+/hub,pull,team/db\"")
+                            "FORGE_RESERVED_SECRETS\",\"value\":\"client-keys,pull,system/forge-secrets,system/hub,team/db\"")
                     .contains("FORGE_LABELLED_SECRETS_ONLY\",\"value\":\"true\"");
         }
     }
@@ -224,7 +224,9 @@ class ChartTest {
                         .at("/spec/containers/0/envFrom/0/secretRef/name")
                         .asText())
                 .isEqualTo("teacher-keys");
-        assertThat(pod(chart, "operator").toString() + chart.all("ConfigMap")).doesNotContain("teacher-keys");
+        // The operator knows only its name, as system/teacher-keys, to keep it from steps.
+        assertThat(pod(chart, "operator").toString() + chart.all("ConfigMap"))
+                .doesNotContainPattern("(?<!system/)teacher-keys");
     }
 
     @Test
@@ -364,7 +366,8 @@ class ChartTest {
 
     @Test
     void onlyApiTenantsGiveRightsInTheClusterAndTheyGetWhatListedOnesGet() {
-        Helm open = Helm.render("{apiTenants: {enabled: true}, modelCache: {enabled: true}}");
+        Helm open = Helm.render(
+                "{apiTenants: {enabled: true}, modelCache: {enabled: true}, networkPolicies: {blockMetadata: true}}");
         String installation = variable(pod(open, "operator"), "FORGE_INSTALLATION")
                 .path("value")
                 .asText();
