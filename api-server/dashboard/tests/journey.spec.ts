@@ -184,14 +184,16 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
 
   await test.step("creates a key, which is shown once, and revokes it", async () => {
     await go("API keys");
+    await page.getByLabel("Role").selectOption("viewer");
     await page.getByLabel("What the key is for").fill(MARKUP);
     await page.keyboard.press("Enter");
     const key = await page.getByRole("group", { name: "The new key", exact: true }).innerText();
     await inspect(page, "key-shown");
     await page.keyboard.press("Escape");
     await expect(page.locator("body")).not.toContainText(key);
-    expect((await api("/api/auth/me", undefined, { key })).user_id).toBe("default");
+    expect(await api("/api/auth/me", undefined, { key })).toMatchObject({ user_id: "default", role: "viewer" });
     const row = page.getByRole("row").filter({ hasText: MARKUP });
+    await expect(row).toContainText("viewer");
     await confirm(page, "Revoke", row);
     await expect(row).toContainText("revoked");
     await expect(api("/api/auth/me", undefined, { key })).rejects.toThrow("403");

@@ -21,6 +21,7 @@ export type RunEstimate = Schemas["RunEstimate"];
 export type Stage = Schemas["StageView"];
 export type Parameter = Schemas["Parameter"];
 export type Key = Schemas["Key"];
+export type KeyRole = NonNullable<Key["role"]>;
 export type CreatedKey = Schemas["CreatedKey"];
 export type ControlAction = "cancel" | "pause" | "resume";
 export type Body = Record<string, unknown>;
@@ -46,8 +47,12 @@ export async function signOut(): Promise<void> {
   setSession(null);
 }
 export const getKeys = (): Promise<Key[]> => data(client.GET("/api/auth/api-keys"));
-export const createKey = (name: string): Promise<CreatedKey> =>
-  data(client.POST("/api/auth/api-keys", { body: { name } }));
+export const createKey = (name: string, role: KeyRole): Promise<CreatedKey> =>
+  data(
+    client.POST("/api/auth/api-keys", {
+      body: { name, role, endpoints: null, expires_after: null, allowed_ips: null },
+    }),
+  );
 export const revokeKey = (id: string): Promise<unknown> => client.DELETE("/api/auth/api-keys/{id}", byId(id));
 
 export const getJobs = (query: Query<"/api/jobs">): Promise<Job[]> =>

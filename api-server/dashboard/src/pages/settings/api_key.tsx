@@ -8,17 +8,31 @@ import { Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
 import { type Column, Table } from "@/components/Table";
-import { createKey, type CreatedKey, getKeys, type Key, revokeKey } from "@/lib/api";
+import { createKey, type CreatedKey, getKeys, type Key, type KeyRole, revokeKey } from "@/lib/api";
 import { time } from "@/lib/formatters";
 import { useAction, useLoad } from "@/lib/load";
 import { useSession } from "@/lib/session";
 
+const ROLES = {
+  inference: "calls models",
+  viewer: "reads everything",
+  worker: "runs jobs as a worker",
+  member: "starts work",
+  owner: "also manages keys and secrets",
+};
+
+function statusOf(key: Key): string {
+  if (key.revoked) return "revoked";
+  return key.expires_at && new Date(key.expires_at) < new Date() ? "expired" : "active";
+}
+
 function NewKey({ onCreated }: { onCreated: () => void }): ReactElement {
   const [name, setName] = useState("");
+  const [role, setRole] = useState<KeyRole>("member");
   const [created, setCreated] = useState<CreatedKey>();
   const action = useAction();
   async function create(): Promise<void> {
-    setCreated(await createKey(name.trim() || "key"));
+    setCreated(await createKey(name.trim() || "key", role));
     setName("");
     onCreated();
   }
@@ -39,6 +53,18 @@ function NewKey({ onCreated }: { onCreated: () => void }): ReactElement {
           value={name}
           onChange={(event) => setName(event.target.value)}
         />
+        <select
+          className="input max-w-xs"
+          aria-label="Role"
+          value={role}
+          onChange={(event) => setRole(event.target.value as KeyRole)}
+        >
+          {Object.entries(ROLES).map(([each, power]) => (
+            <option key={each} value={each}>
+              {each}: {power}
+            </option>
+          ))}
+        </select>
         <button className="primary" aria-disabled={action.busy}>
           Generate new key
         </button>
@@ -74,9 +100,11 @@ export default function ApiKeys(): ReactElement {
         </>
       ),
     },
-    { title: "Status", cell: (key) => <StatusBadge status={key.revoked ? "revoked" : "active"} /> },
+    { title: "Status", cell: (key) => <StatusBadge status={statusOf(key)} /> },
+    { title: "Role", cell: (key) => key.role },
     { title: "Id", cell: (key) => <span className="id">{key.key_id}</span> },
     { title: "Created", cell: (key) => time(key.created_at) },
+    { title: "Last used", cell: (key) => time(key.last_used_at) },
     {
       title: "Actions",
       cell: (key) =>
