@@ -112,21 +112,26 @@ public final class PeftFolder {
 
     /** Returns a setting of this adapter that PEFT has and the engine lacks, if there is one. */
     public static Optional<String> unsupported(Path folder) {
-        JsonNode settings = JsonFiles.read(folder.resolve(SETTINGS));
-        return Stream.concat(
+        return firstSet(
+                folder,
+                Stream.concat(
                         VARIANTS.stream(),
                         Stream.of(
-                                "modules_to_save", "target_parameters", "trainable_token_indices", "layer_replication"))
-                .filter(variant -> isSet(settings, variant))
-                .findFirst();
+                                "modules_to_save",
+                                "target_parameters",
+                                "trainable_token_indices",
+                                "layer_replication")));
     }
 
     /** Returns a setting with which PEFT changes the base model itself, if there is one. */
     public static Optional<String> changeOfBase(Path folder) {
+        return firstSet(
+                folder, Stream.of("modules_to_save", "trainable_token_indices", "layer_replication", INITIALISATION));
+    }
+
+    private static Optional<String> firstSet(Path folder, Stream<String> variants) {
         JsonNode settings = JsonFiles.read(folder.resolve(SETTINGS));
-        return Stream.of("modules_to_save", "trainable_token_indices", "layer_replication", INITIALISATION)
-                .filter(variant -> isSet(settings, variant))
-                .findFirst();
+        return variants.filter(variant -> isSet(settings, variant)).findFirst();
     }
 
     private static boolean isSet(JsonNode settings, String variant) {
