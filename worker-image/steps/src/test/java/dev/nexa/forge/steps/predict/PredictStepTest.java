@@ -9,6 +9,7 @@ import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.stages.Shards;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.steps.FakeStepContext;
+import dev.nexa.forge.steps.SnapshotFile;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.classify.TinyClassifier;
@@ -17,7 +18,6 @@ import dev.nexa.forge.steps.train.TrainedCheckpoint;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -163,17 +163,7 @@ class PredictStepTest {
     @Test
     void resumesFromItsSnapshotUnlessThatIsDamaged() throws Exception {
         Path saved = root.resolve("saved");
-        SnapshotStore store = new SnapshotStore() {
-            @Override
-            public boolean fetch(Path target) throws IOException {
-                return Files.exists(saved) && Files.exists(Files.copy(saved, target));
-            }
-
-            @Override
-            public void save(Path file) throws IOException {
-                Files.copy(file, saved, StandardCopyOption.REPLACE_EXISTING);
-            }
-        };
+        SnapshotStore store = new SnapshotFile(saved, false);
 
         assertThat(rowsWorkedOn(store)).isEqualTo(131);
         assertThat(rowsWorkedOn(store)).isEqualTo(3);

@@ -15,6 +15,7 @@ import dev.nexa.forge.resources.Backend;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.stages.TrainParams;
 import dev.nexa.forge.steps.FakeStepContext;
+import dev.nexa.forge.steps.SnapshotFile;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.backends.PythonEnvironment;
@@ -138,19 +139,7 @@ class AxolotlTest {
     @Test
     void aTrainingResumedOnTwoNodesTakesTheSameStepsAndKeepsTheBestWeights() throws Exception {
         Path stored = folder.resolve("snapshot");
-        SnapshotStore store = new SnapshotStore() {
-            @Override
-            public boolean fetch(Path target) throws IOException {
-                return Files.exists(stored) && Files.exists(Files.copy(stored, target));
-            }
-
-            @Override
-            public void save(Path file) throws IOException {
-                if (!Files.exists(stored)) {
-                    Files.copy(file, stored);
-                }
-            }
-        };
+        SnapshotStore store = new SnapshotFile(stored, true);
         String params =
                 "'backend': 'axolotl', 'max_steps': 60, 'batch_size': 2, 'learning_rate': 0.05, 'validation_fraction': 0.2,"
                         + " 'eval_steps': 1, 'early_stopping_patience': 3, 'save_steps': 3, 'export': ['merged', 'gguf'], 'gguf_type': 'f32'";

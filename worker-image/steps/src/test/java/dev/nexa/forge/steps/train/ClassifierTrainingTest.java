@@ -14,6 +14,7 @@ import dev.nexa.forge.engine.formats.JsonFiles;
 import dev.nexa.forge.engine.tensors.Placement;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.steps.FakeStepContext;
+import dev.nexa.forge.steps.SnapshotFile;
 import dev.nexa.forge.steps.SnapshotStore;
 import dev.nexa.forge.steps.StepFailure;
 import dev.nexa.forge.steps.classify.TinyClassifier;
@@ -21,7 +22,6 @@ import dev.nexa.forge.testkit.TinyEncoder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
@@ -117,17 +117,7 @@ class ClassifierTrainingTest {
     void aResumedOrRecomputedTrainingEndsWithTheSameWeights() throws Exception {
         String settings = "{\"epochs\": 2, \"batch_size\": 8, \"save_steps\": 3%s}";
         Path saved = tiny.root().resolve("snapshot");
-        SnapshotStore store = new SnapshotStore() {
-            @Override
-            public boolean fetch(Path file) throws IOException {
-                return Files.exists(saved) && Files.exists(Files.copy(saved, file));
-            }
-
-            @Override
-            public void save(Path file) throws IOException {
-                Files.copy(file, saved, StandardCopyOption.REPLACE_EXISTING);
-            }
-        };
+        SnapshotStore store = new SnapshotFile(saved, false);
         List<FakeStepContext> runs = List.of(tiny.with(rows(30, 1)), tiny.with(rows(30, 1)));
         for (FakeStepContext run : runs) {
             run.snapshots = store;
