@@ -7,11 +7,12 @@ import dev.nexa.forge.operator.endpoints.EndpointModels;
 import dev.nexa.forge.operator.endpoints.EndpointReconciler;
 import dev.nexa.forge.operator.endpoints.Pools;
 import dev.nexa.forge.operator.installation.Installation;
-import dev.nexa.forge.operator.jobs.ArtifactWaiters;
+import dev.nexa.forge.operator.jobs.IdenticalJobs;
 import dev.nexa.forge.operator.jobs.InputResolver;
 import dev.nexa.forge.operator.jobs.JobAdmission;
 import dev.nexa.forge.operator.jobs.JobCache;
 import dev.nexa.forge.operator.jobs.JobReconciler;
+import dev.nexa.forge.operator.jobs.JobWaiters;
 import dev.nexa.forge.operator.launch.Launcher;
 import dev.nexa.forge.operator.queues.Capacity;
 import dev.nexa.forge.operator.queues.Dispatcher;
@@ -46,8 +47,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /** The reconcilers, and which changes wake which. Local mode and the cluster share this wiring. */
-public record Reconcilers(
-        List<Reconciler<?>> all, ArtifactWaiters waiters, Dispatcher dispatcher, ReconcileQueue wakeups) {
+public record Reconcilers(List<Reconciler<?>> all, JobWaiters waiters, Dispatcher dispatcher, ReconcileQueue wakeups) {
     public static Reconcilers of(
             Resources resources,
             Launcher launcher,
@@ -72,7 +72,7 @@ public record Reconcilers(
             Executor background,
             Clock clock) {
         ArtifactStore store = new ArtifactStore(blobs, clock);
-        ArtifactWaiters waiters = new ArtifactWaiters();
+        JobWaiters waiters = new JobWaiters();
         PipelineValidator validator = new PipelineValidator(installation.validator());
         Settings settings = installation.settings();
         Dispatcher dispatcher = new Dispatcher(
@@ -98,6 +98,7 @@ public record Reconcilers(
                                 dispatcher,
                                 new JobAdmission(inputs, hub, cache, dispatcher, installation),
                                 cache,
+                                new IdenticalJobs(resources, cache, dispatcher, waiters),
                                 children,
                                 clock),
                         new ArtifactReconciler(
@@ -121,7 +122,7 @@ public record Reconcilers(
 
     /** Takes every change to a resource of ours, and wakes the others that depend on it. */
     public void changed(ForgeResource resource) {
-        if (resource instanceof Artifact) {
+        if (resource instanceof Artifact || resource instanceof Job) {
             waiters.release(ResourceKey.of(resource)).forEach(job -> wakeups.wake(Job.class, job));
         }
         if (resource instanceof ModelEndpoint endpoint && endpoint.getSpec().canary() != null) {

@@ -50,7 +50,7 @@ public final class InputResolver {
     private final Resources resources;
     private final ArtifactStore store;
     private final ModelIndex models;
-    private final ArtifactWaiters waiters;
+    private final JobWaiters waiters;
     private final BaseCheckpoints bases;
     private final Installation installation;
     private final Clock clock;
@@ -70,7 +70,7 @@ public final class InputResolver {
             ArtifactStore store,
             ModelIndex models,
             BaseCheckpoints bases,
-            ArtifactWaiters waiters,
+            JobWaiters waiters,
             Installation installation,
             Clock clock) {
         this.bases = bases;

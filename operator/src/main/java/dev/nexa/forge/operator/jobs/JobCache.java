@@ -105,9 +105,7 @@ public final class JobCache {
     }
 
     Optional<StepCache.Entry> find(Job job) throws IOException {
-        if (Boolean.FALSE.equals(job.getSpec().cache())
-                || !pinned(job)
-                || Stages.has(job.getSpec(), Trait.CHANGES_REGISTRY)) {
+        if (!mayReuse(job)) {
             return Optional.empty();
         }
         Optional<StepCache.Entry> entry = entries.find(job.tenant(), entryKey(job));
@@ -116,16 +114,33 @@ public final class JobCache {
                 : Optional.empty();
     }
 
-    void remember(Job job) throws IOException {
-        JobStatus status = job.status();
-        // The key covers Forge's code, and says nothing about what a tenant's custom worker does.
-        if (status.latestAttempt()
+    static boolean mayReuse(Job job) {
+        return job.status().cacheKey() != null
+                && !Boolean.FALSE.equals(job.getSpec().cache())
+                && pinned(job)
+                && !Stages.has(job.getSpec(), Trait.CHANGES_REGISTRY);
+    }
+
+    /** Returns whether the first job's latest attempt, if it completes, leaves an entry that the second finds. */
+    static boolean fills(Job first, Job second) {
+        return Objects.equals(first.status().cacheKey(), second.status().cacheKey())
+                && first.tenant().equals(second.tenant())
+                && !onCustomWorker(first)
+                && entryKey(first).equals(entryKey(second));
+    }
+
+    /** The key covers Forge's code, and says nothing about what a tenant's custom worker does. */
+    private static boolean onCustomWorker(Job job) {
+        return job.status()
+                .latestAttempt()
                 .map(Attempt::remote)
                 .filter(remote -> !remote.agent())
-                .isPresent()) {
-            return;
-        }
-        if (!pinned(job) || !installation.images().ranAsResolved(job)) {
+                .isPresent();
+    }
+
+    void remember(Job job) throws IOException {
+        JobStatus status = job.status();
+        if (onCustomWorker(job) || !pinned(job) || !installation.images().ranAsResolved(job)) {
             return;
         }
         entries.put(

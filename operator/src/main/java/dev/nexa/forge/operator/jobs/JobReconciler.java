@@ -33,6 +33,7 @@ public final class JobReconciler implements Reconciler<Job> {
     private final Dispatcher dispatcher;
     private final JobAdmission admission;
     private final JobCache cache;
+    private final IdenticalJobs identical;
     private final ChildJobs children;
     private final Clock clock;
 
@@ -45,6 +46,7 @@ public final class JobReconciler implements Reconciler<Job> {
             Dispatcher dispatcher,
             JobAdmission admission,
             JobCache cache,
+            IdenticalJobs identical,
             ChildJobs children,
             Clock clock) {
         this.resources = resources;
@@ -52,6 +54,7 @@ public final class JobReconciler implements Reconciler<Job> {
         this.dispatcher = dispatcher;
         this.admission = admission;
         this.cache = cache;
+        this.identical = identical;
         this.children = children;
         this.clock = clock;
     }
@@ -96,10 +99,24 @@ public final class JobReconciler implements Reconciler<Job> {
                     ? queue(job, outcome.status(), now)
                     : save(job, outcome.status(), outcome.until());
         }
+        if (latest.isEmpty() && status.readyAt() == null) {
+            return afterWaiting(job, now);
+        }
         if (latest.filter(Attempt::open).isPresent()) {
             return follow(job, latest.get(), now);
         }
         return queue(job, status.retries() < status.attempts().size() ? JobPlanner.settle(job, now) : status, now);
+    }
+
+    /** The job has waited for an identical one. If that failed, it does the work itself. */
+    private Saved afterWaiting(Job job, Instant now) {
+        Job ready =
+                job.withStatus(job.status().change().readyAt(job.createdAt()).build());
+        return JobPlanner.held(ready, now)
+                .or(() -> identical.awaitRunning(ready))
+                .or(() -> identical.reuseFinished(ready, now))
+                .map(decided -> save(job, decided, null))
+                .orElseGet(() -> queue(job, ready.status(), now));
     }
 
     private Saved follow(Job job, Attempt attempt, Instant now) {
@@ -146,14 +163,19 @@ public final class JobReconciler implements Reconciler<Job> {
                                         job,
                                         decided.change().message(wait.message()).build(),
                                         wait.recheckAt())
-                                : save(
-                                        job,
-                                        JobPlanner.start(
-                                                waiting,
-                                                dispatcher.needs(waiting),
-                                                ((QueueDecision.Start) decision).worker(),
-                                                clock.instant()),
-                                        null)));
+                                : save(job, start(job, waiting, (QueueDecision.Start) decision), null)));
+    }
+
+    /** Starts are decided one at a time, so of two identical jobs the second sees the first. */
+    private JobStatus start(Job stored, Job waiting, QueueDecision.Start decision) {
+        Instant now = clock.instant();
+        // A job that is admitted by this very write has just looked in the cache.
+        return identical
+                .awaitRunning(waiting)
+                .or(() -> JobAdmission.admitted(stored.status())
+                        ? identical.reuseFinished(waiting, now)
+                        : Optional.empty())
+                .orElseGet(() -> JobPlanner.start(waiting, dispatcher.needs(waiting), decision.worker(), now));
     }
 
     private Saved save(Job job, JobStatus decided, @Nullable Instant recheckAt) {

@@ -268,7 +268,8 @@ public final class Dispatcher {
         wakeups.wake(Job.class, job);
     }
 
-    private List<Job> jobs() {
+    /** Returns the active jobs that this operator runs. */
+    public List<Job> jobs() {
         Instant since = singleCommandSince;
         List<Job> all = resources.activeJobs();
         return since == null
