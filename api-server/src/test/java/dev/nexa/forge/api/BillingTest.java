@@ -29,6 +29,9 @@ import java.time.YearMonth;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.csv.CSVFormat;
@@ -327,6 +330,70 @@ class BillingTest {
     }
 
     @Test
+    void jobsThatStartAtOnceReserveTheirRowsAndWhatIsBilledIsKept() {
+        change("{'monthly_budget_usd': 1.25}");
+        List<String> jobs = Stream.generate(() -> user.submit("audit", "{'dataset_id': 'DATASET', 'cache': false}"))
+                .limit(20)
+                .toList();
+        List<Rest> agents = jobs.stream().map(id -> forge.agent(user.name, id)).toList();
+        List<CompletableFuture<Integer>> claims = agents.stream()
+                .map(agent -> CompletableFuture.supplyAsync(
+                        () -> agent.post("/api/agent/claim", "{'agent_id': 'test'}")
+                                .status(),
+                        task -> new Thread(task).start()))
+                .toList();
+        List<Integer> answers = claims.stream().map(CompletableFuture::join).toList();
+        assertThat(answers).containsOnlyOnce(200).containsOnly(200, 410);
+        int winner = answers.indexOf(200);
+        assertThat(user.ended(jobs.get((winner + 1) % 20)).path("error").asText())
+                .contains("needs about $1", "have reserved $1", "budget is $1.25");
+
+        // It has more rows than were estimated. The budget is seen to be spent when a job that has not begun is
+        // stopped.
+        String waiting = user.submit("evaluate", "{'checkpoint_id': 'CHECKPOINT'}");
+        agents.get(winner).post("/api/agent/heartbeat", "{'first_line': 0, 'usage': {'rows_processed': 7000}}");
+        assertThat(user.ended(waiting).path("reason").asText()).isEqualTo("BudgetExceeded");
+        assertThat(user.complete(jobs.get(winner), Duration.ZERO, "{'rows_processed': 7000}", "{}")
+                        .path("status")
+                        .asText())
+                .isEqualTo("completed");
+        assertThat(dollars(summary(month).path("total_cost_usd"))).isEqualTo("1.4");
+    }
+
+    @Test
+    void aSecondRunWaitsForTheFirstsWorkAndDoesItOnlyIfThatFails() {
+        String body = "{'name': 'p', 'spec': {'steps': [{'id': 'a', 'uses': 'audit', 'in': {'dataset': 'DATASET'}}]}}";
+        Supplier<String> start = () ->
+                user.step(user.post("/api/runs", body).json().path("run_id").asText(), "a");
+        String first = start.get();
+        user.claim(first);
+        List<String> others = Stream.generate(start).limit(3).toList();
+        others.forEach(id -> forge.job(
+                user.name, id, job -> String.valueOf(job.status().message()).contains("waiting for " + first)));
+
+        forge.restartOperator();
+        user.post("/api/jobs/" + first + "/cancel", "");
+        String second = await().until(
+                        () -> others.stream()
+                                .filter(id -> user.rest
+                                                .get("/status/" + id)
+                                                .json()
+                                                .path("attempts")
+                                                .asInt()
+                                        > 0)
+                                .findFirst(),
+                        Optional::isPresent)
+                .orElseThrow();
+        user.complete(second, Duration.ZERO, "{'rows_processed': 5000}", "{'num_rows': 5000}");
+
+        assertThat(others.stream().map(user::ended))
+                .allMatch(job -> job.at("/result/num_rows").asInt() == 5000)
+                .filteredOn(job -> job.path("cached").asBoolean())
+                .hasSize(2);
+        assertThat(dollars(summary(month).path("total_cost_usd"))).isEqualTo("1");
+    }
+
+    @Test
     void aCancelledJobPaysForItsJournalWhateverItsHeartbeatsSaid() {
         String id = user.submit("generate", "{'size': 5, 'teacher': 'MODEL'}");
         Rest agent = user.claim(id);
@@ -387,7 +454,13 @@ class BillingTest {
                         .json()
                         .path("cost_usd")))
                 .isEqualTo("2");
-        JsonNode unknown = user.post("/api/estimates/jobs/train", TRAIN).json();
+        JsonNode first = user.post("/api/estimates/jobs/train", "{'dataset_id': 'DATASET', 'model': 'MODEL'}")
+                .json();
+        // 15,000 rows of 31 tokens take a core of 220 tokens a second 35 minutes.
+        assertThat(first.path("cost_usd").asDouble()).isBetween(0.022, 0.024);
+        assertThat(first.path("basis").asText()).contains("rough guess");
+        JsonNode unknown = user.post("/api/estimates/jobs/train", "{'dataset_id': 'DATASET', 'model': 'some/model'}")
+                .json();
         assertThat(unknown.path("cost_usd").isNull()).isTrue();
         assertThat(unknown.path("basis").asText()).contains("no earlier job");
         assertThat(user.rest.get("/api/jobs").json()).isEmpty();

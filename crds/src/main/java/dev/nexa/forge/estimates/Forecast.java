@@ -63,7 +63,7 @@ public record Forecast(
     public Forecast withUnknownTrainingTime() {
         return new Forecast(
                 null,
-                "training is billed by its time, and no earlier job of yours shows how fast this model trains",
+                "training is billed by its time, this model's size is not known, and no earlier job of yours shows its speed",
                 output);
     }
 

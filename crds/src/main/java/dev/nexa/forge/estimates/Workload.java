@@ -8,6 +8,7 @@ import java.util.function.Supplier;
 import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is known about a job before it runs.
@@ -15,9 +16,18 @@ import java.util.stream.Stream;
  * @param params with every default filled in
  * @param inputs each input of the job, with its size if that is known
  * @param precedents lists the tenant's completed jobs of the same stage, newest first
+ * @param parameterCounts gives the size of a model in the catalogue
  */
 public record Workload<P>(
-        P params, Map<String, Optional<DatasetSize>> inputs, Supplier<Stream<Precedent<P>>> precedents) {
+        P params,
+        Map<String, Optional<DatasetSize>> inputs,
+        Supplier<Stream<Precedent<P>>> precedents,
+        int gpus,
+        @Nullable String gpuType,
+        Function<String, Optional<Long>> parameterCounts) {
+    public Workload(P params, Map<String, Optional<DatasetSize>> inputs, Supplier<Stream<Precedent<P>>> precedents) {
+        this(params, inputs, precedents, 0, null, model -> Optional.empty());
+    }
 
     /** Sums the sizes of those of these inputs that the job has. It is empty if there are none, or if one is unknown. */
     public Optional<DatasetSize> sizeOf(List<String> ports) {

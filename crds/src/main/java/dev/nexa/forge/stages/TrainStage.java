@@ -1,5 +1,6 @@
 package dev.nexa.forge.stages;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
@@ -7,6 +8,7 @@ import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.estimates.Forecast;
+import dev.nexa.forge.estimates.TrainingTime;
 import dev.nexa.forge.estimates.Workload;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.prices.BillingUnit;
@@ -112,8 +114,19 @@ public final class TrainStage implements StageDefinition<TrainParams> {
         return job.sizeOf(List.of("dataset"))
                 .map(size -> Forecast.ofAboutRows(size.rows() - size.validationRows(), size))
                 .map(rows -> job.extrapolateWork(rows, TrainStage::costDrivers, TrainStage::rowsSeen)
+                        .or(() -> guess(job, rows))
                         .orElseGet(rows::withUnknownTrainingTime))
                 .orElse(Forecast.UNKNOWN_ROWS);
+    }
+
+    private static Optional<Forecast> guess(Workload<TrainParams> job, Forecast rows) {
+        TrainParams params = job.params();
+        double count = (double) requireNonNull(rows.usage()).rowsProcessed();
+        // A head takes one forward pass, which is a third of the work of an epoch.
+        double seen = params.method() == TrainParams.Method.HEAD ? count / 3 : rowsSeen(params, count);
+        return Optional.ofNullable(params.model())
+                .flatMap(job.parameterCounts())
+                .map(parameters -> TrainingTime.of(rows, seen, parameters, job.gpus(), job.gpuType()));
     }
 
     private static List<?> costDrivers(TrainParams params) {

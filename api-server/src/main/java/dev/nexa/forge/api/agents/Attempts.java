@@ -8,6 +8,7 @@ import dev.nexa.forge.api.attempts.JobFeed;
 import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.RunningUsage;
 import dev.nexa.forge.api.billing.TenantPrices;
+import dev.nexa.forge.api.estimates.Estimates;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.catalogue.Catalogue;
@@ -62,6 +63,7 @@ final class Attempts {
     private final TenantPrices prices;
     private final Catalogue catalogue;
     private final Clock clock;
+    private final Estimates estimates;
 
     /** Pairs a job with the attempt that a token was issued for. */
     record ActiveAttempt(Job job, Attempt attempt) {
@@ -113,7 +115,9 @@ final class Attempts {
             RunningUsage running,
             TenantPrices prices,
             Settings settings,
-            Clock clock) {
+            Clock clock,
+            Estimates estimates) {
+        this.estimates = estimates;
         this.secrets = secrets;
         this.budgets = budgets;
         this.running = running;
@@ -152,7 +156,7 @@ final class Attempts {
             ActiveAttempt seen = (firstTry.getAndSet(false) ? findToChange(grant, false) : find(grant)).requireOpen();
             String holder = seen.attempt().claimedBy();
             if (holder == null) {
-                budgets.stopIfSpent(seen.job()).ifPresent(cause -> {
+                admit(seen.job()).ifPresent(cause -> {
                     throw new Problem(HttpStatus.GONE, cause);
                 });
                 resources.updateStatus(claimed(seen.job(), agentId, clock.instant()));
@@ -203,6 +207,11 @@ final class Attempts {
                         .orElse(null),
                 seconds(job.getSpec().grace()),
                 prices.of(job.tenant()));
+    }
+
+    /** Returns the cause if a budget has no room for the job, whose attempt has then failed. */
+    Optional<String> admit(Job job) {
+        return budgets.admit(job, () -> estimates.upfrontCost(job));
     }
 
     /** Returns the job with its latest attempt claimed. */

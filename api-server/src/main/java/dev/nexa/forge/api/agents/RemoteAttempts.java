@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
@@ -48,7 +47,7 @@ public final class RemoteAttempts {
     private final Attempts attempts;
     private final Reports reports;
     private final ReportedOutputs outputs;
-    private final Budgets budgets;
+
     private final Tokens tokens;
     private final Clock clock;
 
@@ -73,7 +72,6 @@ public final class RemoteAttempts {
             Attempts attempts,
             Reports reports,
             ReportedOutputs outputs,
-            Budgets budgets,
             Tokens tokens,
             Clock clock) {
         this.resources = resources;
@@ -82,7 +80,7 @@ public final class RemoteAttempts {
         this.attempts = attempts;
         this.reports = reports;
         this.outputs = outputs;
-        this.budgets = budgets;
+
         this.tokens = tokens;
         this.clock = clock;
     }
@@ -96,7 +94,7 @@ public final class RemoteAttempts {
     public WorkerProtocol.NextJob next(Worker worker, Duration timeout) throws IOException, InterruptedException {
         RemoteMachine machine = requireNonNull(worker.getSpec().remote());
         Job job = (machine.agent() ? agents.unclaimed(worker, timeout) : assigned.await(worker, timeout)).orElse(null);
-        if (job == null || budgets.stopIfSpent(job).isPresent()) {
+        if (job == null || attempts.admit(job).isPresent()) {
             return WorkerProtocol.NextJob.NONE;
         }
         Grant grant = Grant.of(job, job.status().attempts().size());

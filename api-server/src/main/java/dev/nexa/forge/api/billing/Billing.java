@@ -5,6 +5,7 @@ import dev.nexa.forge.failures.FailureReason;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.Resources;
+import dev.nexa.forge.prices.Charge;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.prices.UsageBuilder;
@@ -45,6 +46,7 @@ public final class Billing {
     private final Resources resources;
 
     private final Clock clock;
+    private final ReservationRepository reservations;
     private volatile Instant since = Instant.MAX;
 
     Billing(
@@ -53,7 +55,9 @@ public final class Billing {
             RunningUsage running,
             Journal journal,
             Resources resources,
-            Clock clock) {
+            Clock clock,
+            ReservationRepository reservations) {
+        this.reservations = reservations;
         this.ledger = ledger;
         this.prices = prices;
         this.running = running;
@@ -98,6 +102,7 @@ public final class Billing {
         }
         if (job.status().phase().ended()) {
             running.forget(job);
+            reservations.deleteById(job.uid());
         }
         if (costs.isEmpty()) {
             return job;
@@ -118,14 +123,13 @@ public final class Billing {
     }
 
     /** Returns what the job's running attempt would cost if it were stopped now. */
-    BigDecimal accruedCost(Job job) {
+    Charge accrued(Job job) {
         return job.status()
                 .latestAttempt()
                 .filter(attempt -> attempt.open() && attempt.startedAt() != null && !ledger.has(job, attempt.number()))
-                .map(attempt -> price(job, used(job, attempt, clock.instant()), null)
-                        .charge()
-                        .total())
-                .orElse(BigDecimal.ZERO);
+                .map(attempt ->
+                        price(job, used(job, attempt, clock.instant()), null).charge())
+                .orElse(Charge.NOTHING);
     }
 
     /**

@@ -10,7 +10,6 @@ import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.tenants.Tenant;
 import dev.nexa.forge.api.tenants.Tenants;
-import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.views.BillingViews;
 import io.micronaut.http.HttpResponse;
@@ -81,7 +80,7 @@ final class BillingController {
             @QueryValue("run_id") @Nullable String runId,
             @QueryValue @Nullable String project) {
         Statements.Filter filter = new Statements.Filter(
-                Filters.given(period).map(this::month).orElse(null),
+                Filters.month(period).orElse(null),
                 Filters.oneOf(
                         "job_type",
                         jobType,
@@ -150,13 +149,7 @@ final class BillingController {
     }
 
     private YearMonth month(@Nullable String period) {
-        return Filters.given(period)
-                .map(text -> {
-                    if (!text.matches("[1-9]\\d{3}-(0[1-9]|1[0-2])")) {
-                        throw new InvalidInputException("/period", "must be a month, as in 2026-03");
-                    }
-                    return YearMonth.parse(text);
-                })
+        return Filters.month(period)
                 .orElseGet(() -> YearMonth.from(clock.instant().atOffset(ZoneOffset.UTC)));
     }
 }

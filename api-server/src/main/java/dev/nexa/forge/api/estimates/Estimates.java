@@ -1,12 +1,16 @@
 package dev.nexa.forge.api.estimates;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.billing.TenantPrices;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.catalogue.Catalogue;
+import dev.nexa.forge.catalogue.CatalogueModel;
 import dev.nexa.forge.estimates.DatasetSize;
 import dev.nexa.forge.estimates.Forecast;
 import dev.nexa.forge.estimates.Precedent;
@@ -19,14 +23,18 @@ import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.pipelines.Reference;
 import dev.nexa.forge.pipelines.StepJobs;
 import dev.nexa.forge.pipelines.WorkValidator;
+import dev.nexa.forge.prices.BillingUnit;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.prices.PriceBook;
 import dev.nexa.forge.prices.Usage;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.JobSpec;
+import dev.nexa.forge.resources.JobSpecBuilder;
+import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.resources.PipelineRunSpec;
+import dev.nexa.forge.resources.ResourceRequest;
 import dev.nexa.forge.resources.StepSpec;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.settings.Settings;
@@ -37,13 +45,16 @@ import dev.nexa.forge.stages.Trait;
 import dev.nexa.forge.views.BillingViews;
 import jakarta.inject.Singleton;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.math.BigDecimal;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -52,7 +63,7 @@ import java.util.stream.Stream;
  * Retries, fallbacks and handlers are left out.
  */
 @Singleton
-final class Estimates {
+public final class Estimates {
     /** A result gives its row count in the first of these fields that it has. */
     private static final List<String> ROW_COUNTS =
             List.of("num_rows", "num_pairs", "rows_trained", "samples_evaluated");
@@ -61,18 +72,41 @@ final class Estimates {
     private final History history;
     private final TenantPrices prices;
     private final WorkValidator validator;
+    private final Settings settings;
+    private final Catalogue catalogue;
 
     Estimates(RowCounts rows, History history, TenantPrices prices, Settings settings) {
         this.rows = rows;
         this.history = history;
         this.prices = prices;
-        this.validator = new WorkValidator(settings.catalogue(), InputCheck.FORM);
+        this.settings = settings;
+        this.catalogue = settings.catalogue();
+        this.validator = new WorkValidator(catalogue, InputCheck.FORM);
     }
 
     BillingViews.Estimate of(String tenant, JobSpec job) throws IOException {
         return job.forEach() == null
                 ? priced(tenant, job, forecast(tenant, job, Map.of()))
                 : ofFanOut(tenant, job, Map.of());
+    }
+
+    /** Returns what an admitted job's rows and samples are likely to cost, or zero if their number is not known, as a shard's is not. */
+    public BigDecimal upfrontCost(Job job) {
+        JobSpec resolved = JobSpecBuilder.builder(job.getSpec())
+                .in(Names.toIds(job.status().inputs()))
+                .build();
+        Set<BillingUnit> units = Stages.get(resolved.uses()).billingUnits(Json.orEmpty(resolved.params()));
+        if (Shards.isPart(resolved)
+                || Collections.disjoint(units, Set.of(BillingUnit.AUDITED_ROWS, BillingUnit.EVALUATED_SAMPLES))) {
+            return BigDecimal.ZERO;
+        }
+        try {
+            Usage usage = requireNonNullElse(
+                    forecast(job.tenant(), resolved, Map.of()).usage(), Usage.NONE);
+            return Budgets.upfront(prices.of(job.tenant()).charge(units, usage));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     BillingViews.RunEstimate of(String tenant, PipelineRunSpec run) throws IOException {
@@ -146,7 +180,15 @@ final class Estimates {
                             ? rows.of(tenant, input.getValue())
                             : references.get(0).step().map(earlierSteps::get));
         }
-        return stage.definition().estimate(new Workload<>(params.get(), inputs, () -> precedents(tenant, stage)));
+        ResourceRequest machine = settings.resourcesFor(job);
+        return stage.definition()
+                .estimate(new Workload<>(
+                        params.get(),
+                        inputs,
+                        () -> precedents(tenant, stage),
+                        machine.gpus(),
+                        machine.gpuType(),
+                        model -> catalogue.find(model).flatMap(CatalogueModel::parameters)));
     }
 
     private <P extends Record> Stream<Precedent<P>> precedents(String tenant, Stage<P> stage) {

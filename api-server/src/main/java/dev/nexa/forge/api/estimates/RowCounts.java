@@ -40,7 +40,7 @@ final class RowCounts {
     Optional<DatasetSize> of(String tenant, String input) throws IOException {
         if (Samples.exists(input)) {
             byte[] bytes = Samples.bytes(input);
-            return Optional.of(new DatasetSize(rows(input, bytes, bytes.length), 0));
+            return Optional.of(size(input, bytes, bytes.length));
         }
         if (InputCheck.isUri(input)) {
             return Optional.empty();
@@ -69,16 +69,17 @@ final class RowCounts {
         FileEntry largest = Collections.max(files, Comparator.comparing(FileEntry::bytes));
         try (InputStream in = store.open(artifact.ref(), largest.path())) {
             long bytes = files.stream().mapToLong(FileEntry::bytes).sum();
-            return Optional.of(new DatasetSize(rows(largest.path(), in.readNBytes(SAMPLE_BYTES), bytes), 0));
+            return Optional.of(size(largest.path(), in.readNBytes(SAMPLE_BYTES), bytes));
         }
     }
 
-    private static double rows(String path, byte[] start, long bytes) {
+    private static DatasetSize size(String path, byte[] start, long bytes) {
         long lines = new String(start, StandardCharsets.ISO_8859_1)
                 .lines()
                 .filter(line -> line.chars().anyMatch(c -> c > ' '))
                 .count();
         int header = path.matches("(?is).*\\.[ct]sv") ? 1 : 0;
-        return Math.max(0, Math.rint((double) lines * bytes / Math.max(1, start.length)) - header);
+        double rows = Math.max(0, Math.rint((double) lines * bytes / Math.max(1, start.length)) - header);
+        return new DatasetSize(rows, 0, bytes / Math.max(1, rows));
     }
 }

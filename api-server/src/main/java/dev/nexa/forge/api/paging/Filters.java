@@ -4,6 +4,7 @@ import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.schema.InvalidInputException;
 import dev.nexa.forge.schema.NearMatch;
+import java.time.YearMonth;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -25,6 +26,15 @@ public final class Filters {
 
     public static @Nullable String oneOf(String parameter, @Nullable String value, List<String> known) {
         return given(value).map(text -> choice(parameter, text, known)).orElse(null);
+    }
+
+    public static Optional<YearMonth> month(@Nullable String period) {
+        return given(period).map(text -> {
+            if (!text.matches("[1-9]\\d{3}-(0[1-9]|1[0-2])")) {
+                throw new InvalidInputException("/period", "must be a month, as in 2026-03");
+            }
+            return YearMonth.parse(text);
+        });
     }
 
     /** Parses a comma-separated list of statuses. */
