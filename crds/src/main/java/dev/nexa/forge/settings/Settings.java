@@ -95,7 +95,54 @@ public record Settings(
         String scheduler,
 
         @JsonPropertyDescription("How local mode submits steps to Slurm.") @Default("{}")
-        SlurmSettings slurm) {
+        SlurmSettings slurm,
+
+        @JsonPropertyDescription("Lets people sign in. By default there are only keys.") @Nullable
+        OidcSettings oidc,
+
+        @JsonPropertyDescription("Sends invoices to Stripe. By default nothing is sent.") @Nullable
+        StripeSettings stripe,
+
+        @JsonPropertyDescription("What `forge gc` keeps.") @Default("{}")
+        RetentionSettings retention) {
+    public Settings(
+            List<CatalogueModel> models,
+            PriceBook prices,
+            Map<String, ResourceRequest> stageDefaults,
+            Sources sources,
+            int workerTimeoutSeconds,
+            Map<String, PriceBook> priceBooks,
+            String priceBook,
+            Limits limits,
+            List<OutsideTeacher> teachers,
+            String defaultTeacher,
+            Map<String, String> benchmarks,
+            Queues queues,
+            String expireAfter,
+            @Nullable TeacherProxy teacherProxy,
+            String scheduler,
+            SlurmSettings slurm) {
+        this(
+                models,
+                prices,
+                stageDefaults,
+                sources,
+                workerTimeoutSeconds,
+                priceBooks,
+                priceBook,
+                limits,
+                teachers,
+                defaultTeacher,
+                benchmarks,
+                queues,
+                expireAfter,
+                teacherProxy,
+                scheduler,
+                slurm,
+                null,
+                null,
+                RetentionSettings.STANDARD);
+    }
 
     public Settings(
             List<CatalogueModel> models,

@@ -2,6 +2,7 @@ package dev.nexa.forge.views;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Max;
 import io.fabric8.generator.annotation.Min;
@@ -17,12 +18,18 @@ import org.jspecify.annotations.Nullable;
 public final class AccountViews {
     private AccountViews() {}
 
-    /** Who a key belongs to. */
+    /** Who a key belongs to. A sign-in has a {@code person}, and all the {@code tenants} that they belong to. */
     public record Identity(
             String userId,
             String keyId,
             boolean admin,
-            @Nullable KeyRole role) {
+            @Nullable KeyRole role,
+            @Nullable String person,
+            List<String> tenants) {
+        public Identity(String userId, String keyId, boolean admin, @Nullable KeyRole role) {
+            this(userId, keyId, admin, role, null, List.of());
+        }
+
         public Identity(String userId, String keyId, boolean admin) {
             this(userId, keyId, admin, null);
         }
@@ -81,6 +88,49 @@ public final class AccountViews {
         }
     }
 
+    /**
+     * A person in a tenant.
+     *
+     * @param source added, group, or removed for someone who has no role although a group would give one
+     */
+    public record Member(
+            String name,
+            @Nullable KeyRole role,
+            String source,
+            @Nullable Instant signedInAt) {}
+
+    public record MemberRole(
+            @JsonPropertyDescription("`viewer`, `member` or `owner`.") @Required
+            KeyRole role) {}
+
+    /** Where a browser goes to sign in. It is absent if the installation has only keys. */
+    public record SignInOptions(@Nullable String loginUrl) {}
+
+    /** The code that a sign-in for a command ended with, and the PKCE verifier of its challenge. */
+    public record LoginCode(@Required String code, @Required String verifier) {}
+
+    /** A person's key for one tenant. */
+    public record Login(String person, String userId, String rawKey, Instant expiresAt) {}
+
+    /**
+     * A change that was made, or a request that was refused.
+     *
+     * @param userId the tenant that it concerns, if that is known
+     * @param actor the person, or else the key's id
+     * @param details the ids and terms in a change's response, or a refusal's cause
+     */
+    public record AuditEvent(
+            long id,
+            Instant at,
+            @Nullable String userId,
+            @Nullable String actor,
+            @Nullable String keyId,
+            String address,
+            String method,
+            String path,
+            int status,
+            JsonNode details) {}
+
     public record NewToken(
             @JsonPropertyDescription("Seconds until it expires.") @Default("900") @Min(1) @Max(3600)
             int expiresIn) {}
@@ -90,6 +140,7 @@ public final class AccountViews {
     /** A one-time sign-in link. {@code path} goes after the server's address. */
     public record Link(String path, long expiresIn) {}
 
+    @JsonInclude(JsonInclude.Include.NON_NULL)
     public record NewTenant(
             @JsonPropertyDescription("Its `user_id`, and its namespace on a cluster.") @Required
             String name,
@@ -98,18 +149,43 @@ public final class AccountViews {
             String priceBook,
 
             @JsonPropertyDescription("Its jobs stop once a month has cost this much.") @Min(0) @Max(1e12) @Nullable
-            BigDecimal monthlyBudgetUsd) {}
+            BigDecimal monthlyBudgetUsd,
+
+            @JsonPropertyDescription("The customer in Stripe who gets its invoices.")
+            @Pattern("^cus_[A-Za-z0-9_]{1,250}$")
+            @Nullable
+            String stripeCustomerId) {
+        public NewTenant(String name, @Nullable String priceBook, @Nullable BigDecimal monthlyBudgetUsd) {
+
+            this(name, priceBook, monthlyBudgetUsd, null);
+        }
+    }
 
     /** A field that is left out stays as it is, and null clears it. */
     public record TenantChange(
             @Nullable String priceBook,
-            @Min(0) @Max(1e12) @Nullable BigDecimal monthlyBudgetUsd) {}
+            @Min(0) @Max(1e12) @Nullable BigDecimal monthlyBudgetUsd,
+
+            @JsonPropertyDescription("The customer in Stripe who gets its invoices.")
+            @Pattern("^cus_[A-Za-z0-9_]{1,250}$")
+            @Nullable
+            String stripeCustomerId) {
+        public TenantChange(@Nullable String priceBook, @Nullable BigDecimal monthlyBudgetUsd) {
+            this(priceBook, monthlyBudgetUsd, null);
+        }
+    }
 
     public record Tenant(
             String name,
             Instant createdAt,
             @Nullable String priceBook,
-            @Nullable BigDecimal monthlyBudgetUsd) {}
+            @Nullable BigDecimal monthlyBudgetUsd,
+            @Nullable String stripeCustomerId) {
+        public Tenant(
+                String name, Instant createdAt, @Nullable String priceBook, @Nullable BigDecimal monthlyBudgetUsd) {
+            this(name, createdAt, priceBook, monthlyBudgetUsd, null);
+        }
+    }
 
     /** A new tenant, with its first key. */
     public record CreatedTenant(String name, String keyId, String rawKey) {}

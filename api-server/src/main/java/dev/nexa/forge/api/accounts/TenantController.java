@@ -75,6 +75,12 @@ final class TenantController {
                     "'" + name + "' cannot name a tenant: use up to 63 lower-case letters, digits and inner '-'");
         }
         requireKnown(wanted.priceBook());
+        requireStripe(wanted.stripeCustomerId());
+        if (tenants.existsDeleted(name)) {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    "the tenant " + name + " was deleted, and its invoices keep its name; choose another");
+        }
         boolean exists = tenants.findById(name).isPresent() && provisioner.serves(name);
         if (!exists) {
             provisioner.create(name);
@@ -82,7 +88,12 @@ final class TenantController {
         if (exists || tenants.add(name, clock.instant()) == 0) {
             throw new Problem(HttpStatus.CONFLICT, "there is a tenant " + name + " already");
         }
-        tenants.update(new Tenant(name, find(name).createdAt(), wanted.priceBook(), wanted.monthlyBudgetUsd()));
+        tenants.update(new Tenant(
+                name,
+                find(name).createdAt(),
+                wanted.priceBook(),
+                wanted.monthlyBudgetUsd(),
+                wanted.stripeCustomerId()));
         AccountViews.CreatedKey key = keys.create(caller, name, new AccountViews.NewKey("first"));
         return new AccountViews.CreatedTenant(name, key.keyId(), key.rawKey());
     }
@@ -98,18 +109,20 @@ final class TenantController {
 
     @Patch(value = "/{name}", consumes = MediaType.ALL)
     @Describe(
-            value = "Changes a tenant's price book or budget; null clears one",
+            value = "Changes a tenant's price book, budget or customer in Stripe; null clears one",
             body = AccountViews.TenantChange.class)
     AccountViews.Tenant change(String name, @Body @Nullable InputStream body) throws IOException {
         Tenant old = find(name);
         JsonNode given = RequestBodies.tree(body);
         AccountViews.TenantChange change = Schema.SNAKE.read(given, AccountViews.TenantChange.class);
         requireKnown(change.priceBook());
+        requireStripe(change.stripeCustomerId());
         tenants.update(new Tenant(
                 name,
                 old.createdAt(),
                 given.has("price_book") ? change.priceBook() : old.priceBook(),
-                given.has("monthly_budget_usd") ? change.monthlyBudgetUsd() : old.monthlyBudgetUsd()));
+                given.has("monthly_budget_usd") ? change.monthlyBudgetUsd() : old.monthlyBudgetUsd(),
+                given.has("stripe_customer_id") ? change.stripeCustomerId() : old.stripeCustomerId()));
         // A new price book applies from now, not from the next meter reading.
         meters.read(name);
         return view(find(name));
@@ -146,8 +159,18 @@ final class TenantController {
         }
     }
 
+    private void requireStripe(@Nullable String customer) {
+        if (customer != null && settings.stripe() == null) {
+            throw new InvalidInputException("/stripe_customer_id", "needs the setting 'stripe', which is off");
+        }
+    }
+
     private static AccountViews.Tenant view(Tenant tenant) {
         return new AccountViews.Tenant(
-                tenant.name(), tenant.createdAt(), tenant.priceBook(), tenant.monthlyBudgetUsd());
+                tenant.name(),
+                tenant.createdAt(),
+                tenant.priceBook(),
+                tenant.monthlyBudgetUsd(),
+                tenant.stripeCustomerId());
     }
 }

@@ -6,10 +6,11 @@ import io.micronaut.data.annotation.MappedEntity;
 import java.math.BigDecimal;
 import java.time.Instant;
 
-/** Holds a tenant's price book and budget. */
+/** Holds a tenant's terms. */
 @MappedEntity("tenants")
 public record Tenant(
         @Id String name,
         Instant createdAt,
         @Nullable String priceBook,
-        @Nullable BigDecimal monthlyBudgetUsd) {}
+        @Nullable BigDecimal monthlyBudgetUsd,
+        @Nullable String stripeCustomerId) {}
