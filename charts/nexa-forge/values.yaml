@@ -74,6 +74,14 @@ teacherKeysSecret: ""
 # A Secret whose HF_TOKEN may read the private or gated hf:// weights that `models` pins to a commit. Only the API server gets it.
 hubTokenSecret: ""
 
+# Single sign-on: {issuer, clientId, existingSecret, groups: [{group, tenant, role}]}, and the setting's other fields.
+# The Secret has the key client-secret, and a public client needs none.
+oidc: {}
+# Sends invoices to Stripe: {existingSecret}. The Secret has the keys api-key and webhook-secret.
+stripe: {}
+# What `forge gc` keeps: {artifacts: 30d, logs: 90d}.
+retention: {}
+
 # The Pods that the operator makes for steps, warm workers and endpoints.
 pods:
   # A tenant's `pods` and a profile's take the values from here to `kueueQueue`: see docs/reference/pod-settings.md.

@@ -1,5 +1,14 @@
 {{- define "forge.settings" -}}
-{{ pick .Values "models" "teachers" "teacherProxy" "defaultTeacher" "benchmarks" "prices" "priceBooks" "priceBook" "limits" "stageDefaults" "sources" "workerTimeoutSeconds" "queues" "expireAfter" | toYaml }}
+{{- $settings := pick .Values "models" "teachers" "teacherProxy" "defaultTeacher" "benchmarks" "prices" "priceBooks" "priceBook" "limits" "stageDefaults" "sources" "workerTimeoutSeconds" "queues" "expireAfter" "retention" }}
+{{- with .Values.oidc }}
+  {{- $secret := ternary (dict "clientSecretFile" "/etc/forge/oidc/client-secret") dict (hasKey . "existingSecret") }}
+  {{- $_ := set $settings "oidc" (merge (omit . "existingSecret") $secret) }}
+{{- end }}
+{{- with .Values.stripe }}
+  {{- $files := dict "apiKeyFile" "/etc/forge/stripe/api-key" "webhookSecretFile" "/etc/forge/stripe/webhook-secret" }}
+  {{- $_ := set $settings "stripe" (merge (omit . "existingSecret") $files) }}
+{{- end }}
+{{- toYaml $settings }}
 {{- end }}
 
 {{/* The variables with which Forge's own programs reach the outside. */}}

@@ -67,7 +67,7 @@ topologySpreadConstraints:
 {{/* The Secrets that the chart names, which no step gets. One with no namespace is in each tenant's. */}}
 {{- define "forge.reservedSecrets" -}}
 {{- $names := .Values.images.pullSecrets }}
-{{- range compact (list (include "forge.secret" .) .Values.teacherKeysSecret .Values.hubTokenSecret .Values.storage.s3.existingSecret .Values.database.external.existingSecret .Values.ingress.tlsSecret) }}
+{{- range compact (list (include "forge.secret" .) .Values.teacherKeysSecret .Values.hubTokenSecret (.Values.oidc | default dict).existingSecret (.Values.stripe | default dict).existingSecret .Values.storage.s3.existingSecret .Values.database.external.existingSecret .Values.ingress.tlsSecret) }}
   {{- $names = append $names (printf "%s/%s" $.Release.Namespace .) }}
 {{- end }}
 {{- range .Values.extraEnv }}

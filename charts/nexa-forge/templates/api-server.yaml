@@ -1,4 +1,8 @@
 {{- $this := list . "api-server" }}
+{{- $secrets := dict }}
+{{- range $setting := list "oidc" "stripe" }}
+  {{- with (get $.Values $setting | default dict).existingSecret }}{{ $_ := set $secrets $setting . }}{{ end }}
+{{- end }}
 apiVersion: v1
 kind: Service
 metadata:
@@ -94,8 +98,14 @@ spec:
           volumeMounts:
             {{- include "forge.sharedMounts" . | nindent 12 }}
             - {name: keys, mountPath: /etc/forge/keys, readOnly: true}
+            {{- range $setting, $_ := $secrets }}
+            - {name: {{ $setting }}, mountPath: /etc/forge/{{ $setting }}, readOnly: true}
+            {{- end }}
       volumes:
         {{- include "forge.sharedVolumes" . | nindent 8 }}
+        {{- range $setting, $secret := $secrets }}
+        - {name: {{ $setting }}, secret: {secretName: {{ $secret | quote }}}}
+        {{- end }}
         - name: keys
           secret:
             secretName: {{ include "forge.secret" . | quote }}

@@ -1,6 +1,7 @@
 import { type ReactElement, useState } from "react";
-import { signIn } from "@/lib/api";
-import { useAction } from "@/lib/load";
+import { getSignInOptions, signIn } from "@/lib/api";
+import { useAction, useLoad } from "@/lib/load";
+import { whySessionEnded } from "@/lib/session";
 import { Alert } from "./Alert";
 import { Card } from "./Card";
 import { Page } from "./Page";
@@ -8,9 +9,15 @@ import { Page } from "./Page";
 export function SignIn({ problem }: { problem?: Error }): ReactElement {
   const [key, setKey] = useState("");
   const action = useAction();
+  const loginUrl = useLoad(getSignInOptions, []).data?.login_url;
   return (
     <div className="mx-auto mt-6 max-w-md">
       <Page title="Sign in">
+        {loginUrl && (
+          <a className="primary block text-center" href={loginUrl}>
+            Continue with single sign-on
+          </a>
+        )}
         <Card>
           <form
             className="space-y-4"
@@ -32,7 +39,7 @@ export function SignIn({ problem }: { problem?: Error }): ReactElement {
                 onChange={(event) => setKey(event.target.value)}
               />
             </label>
-            <Alert error={action.error ?? problem} />
+            <Alert error={action.error ?? problem ?? whySessionEnded()} />
             <button className="primary w-full" aria-disabled={action.busy}>
               Sign in
             </button>

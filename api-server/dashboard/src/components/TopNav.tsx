@@ -4,6 +4,7 @@ import { signOut } from "@/lib/api";
 import { useSession } from "@/lib/session";
 import { ActionButton } from "./ActionButton";
 import { Logo } from "./Logo";
+import { TenantChoice } from "./TenantChoice";
 
 export function TopNav(): ReactElement {
   const session = useSession();
@@ -19,9 +20,7 @@ export function TopNav(): ReactElement {
         </Link>
         {session && (
           <>
-            <span className="text-muted max-w-16 truncate sm:max-w-48" title={`Signed in to ${session.user_id}`}>
-              {session.user_id}
-            </span>
+            <TenantChoice session={session} />
             <ActionButton work={signOut}>Sign out</ActionButton>
           </>
         )}

@@ -42,6 +42,11 @@ export async function signIn(key: string): Promise<void> {
 export async function redeemLink(code: string): Promise<void> {
   setSession(await data(client.POST("/api/auth/links/redeem", { body: { code } })));
 }
+export const getSignInOptions = (): Promise<Schemas["SignInOptions"]> => data(client.GET("/api/auth/oidc"));
+export const getIdentity = (): Promise<Schemas["Identity"]> => data(client.GET("/api/auth/me"));
+export async function changeTenant(tenant: string): Promise<void> {
+  setSession(await data(client.POST("/api/auth/session/tenant", { body: { tenant } })));
+}
 export async function signOut(): Promise<void> {
   await client.DELETE("/api/auth/session");
   setSession(null);

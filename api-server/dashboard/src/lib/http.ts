@@ -41,7 +41,10 @@ export async function send(request: Request): Promise<Response> {
   });
   if (response.ok) return response;
   // Forge returns 403 both for an expired session and for a lack of permission.
-  if (response.status === 403 && currentSession() && (await fetch("/api/auth/me")).status === 403) setSession(null);
+  if (response.status === 403 && currentSession()) {
+    const identity = await fetch("/api/auth/me");
+    if (identity.status === 403) setSession(null, ApiError.of(403, await identity.text()));
+  }
   throw ApiError.of(response.status, await response.text());
 }
 

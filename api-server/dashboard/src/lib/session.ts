@@ -16,7 +16,15 @@ export function currentSession(): Session | null {
   return last.session;
 }
 
-export function setSession(session: Session | null): void {
+let ending: Error | undefined;
+
+/** Says why the last session ended, if the user did not end it. */
+export function whySessionEnded(): Error | undefined {
+  return ending;
+}
+
+export function setSession(session: Session | null, cause?: Error): void {
+  ending = cause;
   if (session) localStorage.setItem(STORAGE_KEY, JSON.stringify(session));
   else localStorage.removeItem(STORAGE_KEY);
   // The browser fires the storage event only in other tabs.

@@ -230,6 +230,21 @@ class ChartTest {
     }
 
     @Test
+    void onlyTheApiServerGetsTheSecretsOfSignInAndStripe() {
+        Helm chart = Helm.render(
+                "{oidc: {issuer: 'https://id.example', clientId: forge, existingSecret: sso}, stripe: {existingSecret: pay}}");
+
+        assertThat(pod(chart, "api-server").findValuesAsText("secretName")).contains("sso", "pay");
+        assertThat(pod(chart, "api-server").findValuesAsText("mountPath"))
+                .contains("/etc/forge/oidc", "/etc/forge/stripe");
+        assertThat(pod(chart, "operator").findValuesAsText("secretName")).doesNotContain("sso", "pay");
+        assertThat(pod(chart, "operator").toString()).contains("system/sso", "system/pay");
+        assertThat(chart.all("ConfigMap").toString())
+                .contains("clientSecretFile: /etc/forge/oidc/client-secret", "apiKeyFile: /etc/forge/stripe/api-key")
+                .doesNotContain("existingSecret");
+    }
+
+    @Test
     void refusesTeacherKeysThatATenantCouldName() {
         assertThat(Helm.render("tenants: [{name: system}]").exitCode()).isZero();
         assertThat(Helm.render("{tenants: [{name: system}], teacherKeysSecret: keys}")

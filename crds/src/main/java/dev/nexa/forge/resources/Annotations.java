@@ -17,5 +17,10 @@ public final class Annotations {
     /** A Job that repeats another has the uid of the first one here. */
     public static final String RETRY_OF = ForgeResource.GROUP + "/retry-of";
 
+    /** Work that was asked for through the API has the person or the key's id here, as has all that it owns. */
+    public static final String REQUESTED_BY = ForgeResource.GROUP + "/requested-by";
+    /** An Artifact that was deleted while something needed it, and so was put back, has that need here. */
+    public static final String RESTORED = ForgeResource.GROUP + "/restored";
+
     private Annotations() {}
 }

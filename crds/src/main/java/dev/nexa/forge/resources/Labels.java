@@ -18,5 +18,8 @@ public final class Labels {
     /** An Artifact that a worker reported has {@link Names#ofUri} of its URI here. */
     public static final String REPORTED_URI = ForgeResource.GROUP + "/reported-uri";
 
+    /** A checkpoint that learnt from text that has since been erased has the erasure's id here. */
+    public static final String ERASURE = ForgeResource.GROUP + "/erasure";
+
     private Labels() {}
 }

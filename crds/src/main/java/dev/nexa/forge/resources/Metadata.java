@@ -30,6 +30,8 @@ public final class Metadata {
     public static ObjectMeta ownedBy(ForgeResource owner, String name, Map<String, String> labels) {
         ObjectMeta metadata = of(owner.tenant(), name, labels);
         metadata.setOwnerReferences(new ArrayList<>(List.of(reference(owner))));
+        owner.annotation(Annotations.REQUESTED_BY)
+                .ifPresent(by -> metadata.getAnnotations().put(Annotations.REQUESTED_BY, by));
         return metadata;
     }
 

@@ -41,6 +41,7 @@ import org.jspecify.annotations.Nullable;
  * @param parentId the fan-out, sharded job or job with handlers that made it
  * @param part an item's index, {@code merge}, {@code fallback}, {@code onSuccess} or {@code onFailure}
  * @param jobId absent for a step of a run that has no job
+ * @param requestedBy the person, or else the id of the key
  */
 @RecordBuilder
 public record JobView(
@@ -84,7 +85,76 @@ public record JobView(
 
         @Nullable String part,
 
-        @Nullable Map<String, String> metadata) {
+        @Nullable Map<String, String> metadata,
+        @Nullable String requestedBy) {
+    public JobView(
+            @Nullable String jobId,
+            String jobType,
+            String userId,
+            String status,
+            boolean cached,
+            int attempts,
+            JsonNode payload,
+            @Nullable JsonNode result,
+            Map<String, String> outputs,
+            @Nullable String error,
+            @Nullable FailureReason reason,
+            @Nullable String message,
+            @Nullable Progress progress,
+            BigDecimal costUsd,
+            @Nullable Instant createdAt,
+            @Nullable Instant startedAt,
+            @Nullable Instant completedAt,
+            @Nullable String runId,
+            @Nullable Map<String, String> inputs,
+            @Nullable String workerId,
+            @Nullable String artifactsUri,
+            @Nullable String logsUri,
+            @Nullable String queue,
+            @Nullable Integer priority,
+            @Nullable Instant readyAt,
+            boolean exhausted,
+            boolean paused,
+            @Nullable String handlerId,
+            @Nullable String innerRunId,
+            @Nullable String parentId,
+            @Nullable String part,
+            @Nullable Map<String, String> metadata) {
+        this(
+                jobId,
+                jobType,
+                userId,
+                status,
+                cached,
+                attempts,
+                payload,
+                result,
+                outputs,
+                error,
+                reason,
+                message,
+                progress,
+                costUsd,
+                createdAt,
+                startedAt,
+                completedAt,
+                runId,
+                inputs,
+                workerId,
+                artifactsUri,
+                logsUri,
+                queue,
+                priority,
+                readyAt,
+                exhausted,
+                paused,
+                handlerId,
+                innerRunId,
+                parentId,
+                part,
+                metadata,
+                null);
+    }
 
     public JobView(
             @Nullable String jobId,
@@ -192,6 +262,7 @@ public record JobView(
         Optional<RemoteAttempt> remote = status.latestAttempt().map(Attempt::remote);
         return start(job.tenant(), job.getSpec().uses(), status.phase(), status.reason(), status.message())
                 .jobId(job.id())
+                .requestedBy(job.annotation(Annotations.REQUESTED_BY).orElse(null))
                 .cached(status.cachedFrom() != null)
                 .attempts(status.attempts().size())
                 .payload(payload(job))

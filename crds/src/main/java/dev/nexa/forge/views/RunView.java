@@ -37,7 +37,46 @@ public record RunView(
 
         @Nullable FailureReason reason,
 
-        boolean paused) {
+        boolean paused,
+        @Nullable String requestedBy) {
+    public RunView(
+            String runId,
+            String pipeline,
+            String status,
+            @Nullable String error,
+            BigDecimal totalCostUsd,
+            Instant createdAt,
+            @Nullable Instant completedAt,
+            Map<String, JobView> steps,
+            @Nullable JsonNode params,
+            @Nullable Map<String, String> variants,
+            @Nullable String project,
+            @Nullable String pipelineVersion,
+            @Nullable Map<String, String> metadata,
+            @Nullable JsonNode result,
+            @Nullable Map<String, String> outputs,
+            @Nullable FailureReason reason,
+            boolean paused) {
+        this(
+                runId,
+                pipeline,
+                status,
+                error,
+                totalCostUsd,
+                createdAt,
+                completedAt,
+                steps,
+                params,
+                variants,
+                project,
+                pipelineVersion,
+                metadata,
+                result,
+                outputs,
+                reason,
+                paused,
+                null);
+    }
 
     public RunView(
             String runId,

@@ -4,6 +4,7 @@ import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.KeyTokens;
 import dev.nexa.forge.api.auth.Permissions;
+import dev.nexa.forge.api.members.Members;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
@@ -32,8 +33,10 @@ import org.jspecify.annotations.Nullable;
 final class ApiKeyController {
     private final ApiKeys keys;
     private final KeyTokens tokens;
+    private final Members members;
 
-    ApiKeyController(ApiKeys keys, KeyTokens tokens) {
+    ApiKeyController(ApiKeys keys, KeyTokens tokens, Members members) {
+        this.members = members;
         this.keys = keys;
         this.tokens = tokens;
     }
@@ -42,7 +45,12 @@ final class ApiKeyController {
     @Secured(Permissions.IDENTIFY)
     @Describe("Says whose key this is")
     AccountViews.Identity me(Caller caller) {
-        return new AccountViews.Identity(caller.tenant(), caller.keyId(), caller.admin(), caller.role());
+        List<String> tenants = keys.liveById(caller.keyId())
+                .flatMap(keys::personOf)
+                .map(members::tenantsOf)
+                .orElse(List.of());
+        return new AccountViews.Identity(
+                caller.tenant(), caller.keyId(), caller.admin(), caller.role(), caller.person(), tenants);
     }
 
     @Post(value = "/api-keys", consumes = MediaType.ALL)

@@ -1,11 +1,16 @@
 package dev.nexa.forge.api.accounts;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.nexa.forge.api.auth.Actor;
 import dev.nexa.forge.api.auth.ApiKey;
 import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.auth.SessionCookie;
 import dev.nexa.forge.api.auth.Sessions;
+import dev.nexa.forge.api.members.Members;
+import dev.nexa.forge.api.members.Person;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
@@ -39,13 +44,17 @@ final class SessionController {
     private final SessionCookie cookie;
     private final ApiKeys keys;
     private final Clock clock;
+    private final Members members;
 
     record LinkCode(@Required String code) {}
+
+    record TenantChoice(@Required String tenant) {}
 
     /** The browser sends {@code csrfToken} with each state-changing request. */
     record Session(String userId, String keyId, String csrfToken, Instant expiresAt) {}
 
-    SessionController(Sessions sessions, SessionCookie cookie, ApiKeys keys, Clock clock) {
+    SessionController(Sessions sessions, SessionCookie cookie, ApiKeys keys, Clock clock, Members members) {
+        this.members = members;
         this.sessions = sessions;
         this.cookie = cookie;
         this.keys = keys;
@@ -56,7 +65,31 @@ final class SessionController {
     @Describe("Exchanges the key for a browser's session, in an HttpOnly cookie")
     HttpResponse<Session> start(Caller caller, HttpRequest<?> request) {
         ApiKeyController.requireKey(caller);
-        return signedIn(caller.tenant(), caller.keyId(), request);
+        return signedIn(keyOf(caller), request);
+    }
+
+    @Post(value = "/session/tenant", consumes = MediaType.ALL)
+    @Describe(value = "Starts a session in another of the person's tenants", body = TenantChoice.class)
+    HttpResponse<Session> change(Caller caller, HttpRequest<?> request, @Body @Nullable InputStream body)
+            throws IOException {
+        ApiKeyController.requireKey(caller);
+        String tenant = RequestBodies.read(body, TenantChoice.class).tenant();
+        ApiKey old = keyOf(caller);
+        Person person = keys.personOf(old)
+                .filter(found -> members.tenantsOf(found).contains(tenant))
+                .orElseThrow(() -> Problem.notFound("tenant of yours named", tenant));
+        cookie.read(request).ifPresent(sessions::end);
+        return signedIn(keys.signIn(person.id(), tenant, ApiKeys.generate(), requireNonNull(old.expiresAt())), request);
+    }
+
+    @Delete("/sign-in")
+    @Describe("Ends a person's sign-in, with its key and its sessions")
+    HttpStatus signOut(Caller caller) {
+        if (caller.person() == null) {
+            throw new Problem(HttpStatus.CONFLICT, "this is an API key, and no person's sign-in");
+        }
+        keys.revoke(caller, caller.tenant(), caller.keyId());
+        return HttpStatus.NO_CONTENT;
     }
 
     @Delete("/session")
@@ -84,13 +117,21 @@ final class SessionController {
                 .orElseThrow(() -> new Problem(
                         HttpStatus.FORBIDDEN,
                         "this link has been used or has expired; `forge key link` creates another"));
-        return signedIn(key.tenant(), key.id(), request);
+        Actor.of(key, keys.personOf(key).orElse(null)).attachTo(request);
+        return signedIn(key, request);
     }
 
-    private HttpResponse<Session> signedIn(String tenant, String keyId, HttpRequest<?> request) {
-        String secret = sessions.start(keyId);
+    private ApiKey keyOf(Caller caller) {
+        return keys.liveById(caller.keyId()).orElseThrow(() -> Problem.notFound("key", caller.keyId()));
+    }
+
+    private HttpResponse<Session> signedIn(ApiKey key, HttpRequest<?> request) {
+        String secret = sessions.start(key.id());
         return HttpResponse.ok(new Session(
-                        tenant, keyId, cookie.tokenOf(secret), clock.instant().plus(Sessions.LIFETIME)))
+                        key.tenant(),
+                        key.id(),
+                        cookie.tokenOf(secret),
+                        clock.instant().plus(Sessions.LIFETIME)))
                 .cookie(SessionCookie.of(request, secret, Sessions.LIFETIME));
     }
 }

@@ -9,6 +9,7 @@ import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.platform.storage.Provenance;
 import dev.nexa.forge.prices.Charge;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
@@ -38,7 +39,10 @@ final class Manifests {
         Job job = active.job();
         JsonNode params = attempts.params(job);
         Map<String, String> inputs = job.status().inputs();
-        ObjectNode details = Json.object();
+        ObjectNode details = Json.object()
+                .put(
+                        Provenance.REQUESTED_BY,
+                        job.annotation(Annotations.REQUESTED_BY).orElse(null));
         ObjectNode hashes = details.putObject("source_hashes");
         for (String name : inputs.values()) {
             Optional<Artifact> source = resources.get(Artifact.class, job.tenant(), name);

@@ -6,7 +6,7 @@ import io.micronaut.data.annotation.MappedEntity;
 import java.time.Instant;
 import java.util.List;
 
-/** An API key is stored as its hash, never as the key itself. */
+/** An API key is stored as its hash, never as the key itself. One with a {@code person} is a sign-in. */
 @MappedEntity("api_keys")
 public record ApiKey(
         @Id String id,
@@ -19,7 +19,8 @@ public record ApiKey(
         @Nullable String endpoints,
         @Nullable String allowedIps,
         @Nullable Instant expiresAt,
-        @Nullable Instant lastUsedAt) {
+        @Nullable Instant lastUsedAt,
+        @Nullable String person) {
 
     boolean hasExpired(Instant now) {
         return expiresAt != null && !now.isBefore(expiresAt);

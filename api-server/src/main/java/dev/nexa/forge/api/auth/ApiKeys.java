@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.auth;
 
+import dev.nexa.forge.api.members.Members;
+import dev.nexa.forge.api.members.Person;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.hashes.Sha256;
@@ -29,8 +31,10 @@ public final class ApiKeys {
     private final ApiKeyRepository keys;
     private final Administrator administrator;
     private final Clock clock;
+    private final Members members;
 
-    ApiKeys(ApiKeyRepository keys, Administrator administrator, Clock clock) {
+    ApiKeys(ApiKeyRepository keys, Administrator administrator, Clock clock, Members members) {
+        this.members = members;
         this.keys = keys;
         this.administrator = administrator;
         this.clock = clock;
@@ -41,7 +45,7 @@ public final class ApiKeys {
         return "nexa_" + random();
     }
 
-    static String random() {
+    public static String random() {
         byte[] bytes = new byte[32];
         RANDOM.nextBytes(bytes);
         return Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
@@ -70,22 +74,44 @@ public final class ApiKeys {
                 request.endpoints(role),
                 request.allowedIps(),
                 request.expiry(now),
+                null,
                 null);
         keys.save(key);
         return new AccountViews.CreatedKey(key.id(), key.name(), secret, now, role, key.expiresAt());
     }
 
-    /** Returns a key that is not revoked. It may have expired. */
-    Optional<ApiKey> unrevoked(String key) {
-        return keys.findBySha256AndRevokedAtIsNull(Sha256.of(key));
+    /** Stores a person's sign-in to a tenant under this secret. */
+    public ApiKey signIn(String personId, String tenant, String secret, Instant expiresAt) {
+        Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+        keys.deleteByPersonIsNotNullAndExpiresAtLessThan(now.minus(Sessions.LIFETIME));
+        ApiKey key = new ApiKey(
+                newId(),
+                tenant,
+                "sign-in",
+                Sha256.of(secret),
+                now,
+                null,
+                null,
+                null,
+                null,
+                expiresAt.truncatedTo(ChronoUnit.SECONDS),
+                null,
+                personId);
+        keys.save(key);
+        return key;
     }
 
-    Optional<ApiKey> unrevokedById(String id) {
-        return keys.findByIdAndRevokedAtIsNull(id);
+    /** The key may be revoked, or have expired. */
+    Optional<ApiKey> find(String key) {
+        return keys.findBySha256(Sha256.of(key));
+    }
+
+    Optional<ApiKey> findById(String id) {
+        return keys.findById(id);
     }
 
     public Optional<ApiKey> live(String key) {
-        return unrevoked(key).filter(found -> !found.hasExpired(clock.instant()));
+        return find(key).filter(this::works);
     }
 
     public boolean isLive(String id) {
@@ -93,10 +119,30 @@ public final class ApiKeys {
     }
 
     public Optional<ApiKey> liveById(String id) {
-        return unrevokedById(id).filter(found -> !found.hasExpired(clock.instant()));
+        return findById(id).filter(this::works);
     }
 
-    KeyRole roleOf(ApiKey key) {
+    private boolean works(ApiKey key) {
+        return key.revokedAt() == null
+                && !key.hasExpired(clock.instant())
+                && personOf(key)
+                        .map(person -> members.roleOf(key.tenant(), person).isPresent())
+                        .orElse(true);
+    }
+
+    public Optional<Person> personOf(ApiKey key) {
+        return Optional.ofNullable(key.person()).map(members::person);
+    }
+
+    KeyRole roleOf(ApiKey key, @Nullable Person person) {
+        return person == null
+                ? roleOf(key)
+                : members.roleOf(key.tenant(), person)
+                        .orElseThrow(() -> new Problem(
+                                HttpStatus.FORBIDDEN, person.name() + " is no longer a member of " + key.tenant()));
+    }
+
+    private KeyRole roleOf(ApiKey key) {
         return key.role() == null ? highestRole(key.tenant()) : Json.SNAKE.convertValue(key.role(), KeyRole.class);
     }
 
@@ -104,7 +150,11 @@ public final class ApiKeys {
     void use(ApiKey key) {
         Instant now = clock.instant();
         if (key.hasExpired(now)) {
-            throw new Problem(HttpStatus.FORBIDDEN, "the API key expired at " + key.expiresAt());
+            throw new Problem(
+                    HttpStatus.FORBIDDEN,
+                    key.person() == null
+                            ? "the API key expired at " + key.expiresAt()
+                            : "the sign-in expired at " + key.expiresAt() + "; sign in again");
         }
         if (key.lastUsedAt() == null || key.lastUsedAt().plus(LAST_USE_STEP).isBefore(now)) {
             keys.used(key.id(), now.truncatedTo(ChronoUnit.SECONDS));
@@ -112,7 +162,7 @@ public final class ApiKeys {
     }
 
     public List<AccountViews.Key> list(String tenant, @Nullable Boolean revoked) {
-        return keys.findByTenantOrderByCreatedAt(tenant).stream()
+        return keys.findByTenantAndPersonIsNullOrderByCreatedAt(tenant).stream()
                 .map(key -> new AccountViews.Key(
                         key.id(),
                         key.name(),
@@ -129,8 +179,9 @@ public final class ApiKeys {
 
     public void revoke(Caller caller, String tenant, String id) {
         if (!caller.admin()
-                && unrevokedById(id)
-                        .filter(key -> key.tenant().equals(tenant) && roleOf(key) == KeyRole.ADMIN)
+                && findById(id)
+                        .filter(key ->
+                                key.tenant().equals(tenant) && key.person() == null && roleOf(key) == KeyRole.ADMIN)
                         .isPresent()) {
             throw new Problem(HttpStatus.FORBIDDEN, "only the administrator may revoke an administrator's key");
         }

@@ -1,5 +1,7 @@
 package dev.nexa.forge.api.auth;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.nexa.forge.views.KeyRole;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +13,17 @@ import org.jspecify.annotations.Nullable;
  * @param endpoints the only ones that it may ask, or null for all of its tenant's
  */
 public record Caller(
-        String tenant, String keyId, KeyRole role, @Nullable List<String> endpoints, boolean byToken) {
+        String tenant,
+        String keyId,
+        KeyRole role,
+        @Nullable List<String> endpoints,
+        boolean byToken,
+        @Nullable String person) {
+    /** Returns who asks, as records name them. */
+    public String name() {
+        return requireNonNullElse(person, keyId);
+    }
+
     public boolean admin() {
         return role == KeyRole.ADMIN;
     }

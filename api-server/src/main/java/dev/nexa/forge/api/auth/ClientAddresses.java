@@ -8,9 +8,11 @@ import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.util.List;
 
-/** Holds a request's origin against a key's allow-list. */
+/** Finds a request's origin, and holds it against a key's allow-list. */
 @Singleton
-final class ClientAddresses {
+public final class ClientAddresses {
+    private static final int MAX_LENGTH = 50;
+
     private final List<String> proxies;
 
     ClientAddresses(Settings settings) {
@@ -19,9 +21,12 @@ final class ClientAddresses {
 
     void require(ApiKey key, HttpRequest<?> request) {
         List<String> allowed = key.addressRanges();
-        if (allowed == null) {
-            return;
+        if (allowed != null && !isWithin(of(request), allowed)) {
+            throw new Problem(HttpStatus.FORBIDDEN, "the API key may not be used from " + of(request));
         }
+    }
+
+    public String of(HttpRequest<?> request) {
         String client = request.getRemoteAddress().getAddress().getHostAddress().replaceFirst("%.*", "");
         List<String> forwarded = List.of(
                 String.join(",", request.getHeaders().getAll("X-Forwarded-For")).split(",", -1));
@@ -31,11 +36,7 @@ final class ClientAddresses {
                 index--) {
             client = forwarded.get(index).strip();
         }
-        if (!isWithin(client, allowed)) {
-            throw new Problem(
-                    HttpStatus.FORBIDDEN,
-                    "the API key may not be used from " + client.substring(0, Math.min(client.length(), 50)));
-        }
+        return client.substring(0, Math.min(client.length(), MAX_LENGTH));
     }
 
     private static boolean isWithin(String address, List<String> ranges) {

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.auth;
 
+import dev.nexa.forge.api.members.Person;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.tenants.TenantProvisioner;
 import dev.nexa.forge.platform.tokens.Tokens;
@@ -29,6 +30,7 @@ import reactor.core.scheduler.Schedulers;
 final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     static final String HOLDER = "forge.holder";
     private static final String BEARER = "Bearer ";
+    private static final String UNKNOWN_KEY = "the API key is unknown or revoked";
 
     private final ApiKeys keys;
     private final KeyTokens keyTokens;
@@ -80,31 +82,44 @@ final class Credentials implements AuthenticationFetcher<HttpRequest<?>> {
     private Authentication ofSession(String secret, HttpRequest<?> request) {
         return holderOf(
                 sessions.keyOf(secret)
-                        .flatMap(keys::unrevokedById)
+                        .flatMap(keys::findById)
                         .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the session has ended; sign in again")),
                 false,
-                request);
+                request,
+                "the session has ended, as its key was revoked; sign in again");
     }
 
     private Authentication check(String secret, HttpRequest<?> request) {
         boolean jwt = secret.startsWith("eyJ");
         Optional<Grant> grant = jwt ? agentTokens.verify(secret) : Optional.empty();
         if (grant.isPresent()) {
+            new Actor(grant.get().tenant(), "agent", null).attachTo(request);
             return Authentication.build(grant.get().tenant(), List.of(Permissions.AGENT), Map.of(HOLDER, grant.get()));
         }
         Optional<String> tokensKey = jwt ? keyTokens.keyOf(secret, request) : Optional.empty();
         ApiKey key = tokensKey
-                .map(keys::unrevokedById)
-                .orElseGet(() -> keys.unrevoked(secret))
-                .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, "the API key is unknown or revoked"));
-        return holderOf(key, tokensKey.isPresent(), request);
+                .map(keys::findById)
+                .orElseGet(() -> keys.find(secret))
+                .orElseThrow(() -> new Problem(HttpStatus.FORBIDDEN, UNKNOWN_KEY));
+        return holderOf(key, tokensKey.isPresent(), request, UNKNOWN_KEY);
     }
 
-    private Authentication holderOf(ApiKey key, boolean byToken, HttpRequest<?> request) {
+    private Authentication holderOf(ApiKey key, boolean byToken, HttpRequest<?> request, String ifRevoked) {
+        Person person = keys.personOf(key).orElse(null);
+        Actor.of(key, person).attachTo(request);
+        if (key.revokedAt() != null) {
+            throw new Problem(HttpStatus.FORBIDDEN, ifRevoked);
+        }
         addresses.require(key, request);
         limits.count(key.id());
         keys.use(key);
-        Caller caller = new Caller(key.tenant(), key.id(), keys.roleOf(key), key.endpointNames(), byToken);
+        Caller caller = new Caller(
+                key.tenant(),
+                key.id(),
+                keys.roleOf(key, person),
+                key.endpointNames(),
+                byToken,
+                person == null ? null : person.name());
         boolean served = Names.isName(key.tenant()) && provisioner.serves(key.tenant());
         if (!served && !caller.admin()) {
             throw new Problem(HttpStatus.FORBIDDEN, "tenant '" + key.tenant() + "' is no longer served here");

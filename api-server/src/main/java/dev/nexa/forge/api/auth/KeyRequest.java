@@ -65,8 +65,10 @@ record KeyRequest(AccountViews.NewKey wanted, ApiKey maker) {
 
     @Nullable
     Instant expiry(Instant now) {
+        // A person outlasts their sign-in.
+        Instant latest = maker.person() == null ? maker.expiresAt() : null;
         if (wanted.expiresAfter() == null) {
-            return maker.expiresAt();
+            return latest;
         }
         Duration life;
         try {
@@ -78,9 +80,9 @@ record KeyRequest(AccountViews.NewKey wanted, ApiKey maker) {
             throw new InvalidInputException(
                     "/expires_after", "must be more than 0, and at most " + MAX_LIFE.toDays() + "d");
         }
-        if (maker.expiresAt() != null && now.plus(life).isAfter(maker.expiresAt())) {
+        if (latest != null && now.plus(life).isAfter(latest)) {
             throw new InvalidInputException(
-                    "/expires_after", "cannot outlast the key that makes it, which expires at " + maker.expiresAt());
+                    "/expires_after", "cannot outlast the key that makes it, which expires at " + latest);
         }
         return now.plus(life);
     }

@@ -27,7 +27,7 @@ public class Sessions {
     /** Returns the new session's secret. */
     @Transactional
     public String start(String keyId) {
-        return add(keyId, false, LIFETIME);
+        return add(ApiKeys.random(), keyId, false, LIFETIME);
     }
 
     Optional<String> keyOf(String secret) {
@@ -41,7 +41,13 @@ public class Sessions {
     /** Returns the new link's code. */
     @Transactional
     public String link(String keyId) {
-        return add(keyId, true, LINK_TTL);
+        return add(ApiKeys.random(), keyId, true, LINK_TTL);
+    }
+
+    /** Works like {@link #link(String)}, with a code that the caller has derived. */
+    @Transactional
+    public void link(String keyId, String code, Duration life) {
+        add(code, keyId, true, life);
     }
 
     /** Consumes a code, and returns its key's id. */
@@ -49,10 +55,10 @@ public class Sessions {
         return repository.consumeLink(Sha256.of(code), clock.instant()).stream().findFirst();
     }
 
-    private String add(String keyId, boolean link, Duration life) {
+    private String add(String secret, String keyId, boolean link, Duration life) {
         Instant now = clock.instant();
         repository.deleteByExpiresAtLessThanEquals(now);
-        String secret = ApiKeys.random();
+
         repository.save(new SessionRepository.SessionRow(Sha256.of(secret), keyId, link, now.plus(life)));
         return secret;
     }

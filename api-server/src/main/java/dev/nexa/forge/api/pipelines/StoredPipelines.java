@@ -11,6 +11,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.storage.PipelineVersions;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Metadata;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Pipeline;
@@ -19,6 +20,7 @@ import dev.nexa.forge.resources.PipelineRunSpecBuilder;
 import dev.nexa.forge.resources.PipelineSpec;
 import dev.nexa.forge.schema.NearMatch;
 import dev.nexa.forge.views.PipelineViews;
+import io.fabric8.kubernetes.api.model.ObjectMeta;
 import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
@@ -68,8 +70,8 @@ final class StoredPipelines {
         versions.keep(caller.tenant(), name, spec, clock.instant());
         return ConflictException.retrying(() -> resources
                 .get(Pipeline.class, caller.tenant(), name)
-                .map(old -> resources.update(Pipeline.of(old.getMetadata(), spec)))
-                .orElseGet(() -> resources.create(Pipeline.of(Metadata.of(caller.tenant(), name), spec))));
+                .map(old -> resources.update(Pipeline.of(by(caller, old.getMetadata()), spec)))
+                .orElseGet(() -> resources.create(Pipeline.of(by(caller, Metadata.of(caller.tenant(), name)), spec))));
     }
 
     /** Changes the spec. A change that only stops runs from starting needs no validation. */
@@ -78,8 +80,8 @@ final class StoredPipelines {
             Pipeline old = find(caller, name);
             PipelineSpec spec = change.apply(old.getSpec());
             boolean stops = !spec.startsByItself() || spec.equals(old.getSpec().suspended(true));
-            return resources.update(
-                    Pipeline.of(old.getMetadata(), stops ? spec : checked(caller, Json.CAMEL.valueToTree(spec))));
+            return resources.update(Pipeline.of(
+                    by(caller, old.getMetadata()), stops ? spec : checked(caller, Json.CAMEL.valueToTree(spec))));
         });
     }
 
@@ -145,5 +147,12 @@ final class StoredPipelines {
         PipelineSpec spec = admission.pipeline(caller, given, null, null);
         admission.requireMayRun(caller, admission.stagesOf(caller, spec));
         return spec.startsByItself() ? admission.pipeline(caller, given, Json.object(), null) : spec;
+    }
+
+    /** The runs that a schedule starts name whoever changed it last. */
+    private static ObjectMeta by(Caller caller, ObjectMeta metadata) {
+        return metadata.edit()
+                .addToAnnotations(Annotations.REQUESTED_BY, caller.name())
+                .build();
     }
 }

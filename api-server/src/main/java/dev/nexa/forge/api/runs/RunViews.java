@@ -5,6 +5,7 @@ import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.pipelines.ParameterValues;
 import dev.nexa.forge.pipelines.PipelineWork;
 import dev.nexa.forge.prices.Dollars;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
@@ -57,6 +58,7 @@ public final class RunViews {
         PipelineRunStatus status = run.status();
         PipelineRunSpec spec = run.getSpec();
         return RunViewBuilder.builder()
+                .requestedBy(run.annotation(Annotations.REQUESTED_BY).orElse(null))
                 .runId(run.id())
                 .pipeline(spec.pipelineName())
                 .status(status.phase().label())

@@ -157,7 +157,11 @@ public final class Submissions {
                 tenant,
                 requireNonNullElse(request.key(), UUID.randomUUID().toString()));
         ObjectMeta metadata = Metadata.of(tenant, name, labels);
-        metadata.setAnnotations(new TreeMap<>(Map.of(Annotations.SUBMITTED, "true")));
+        metadata.setAnnotations(new TreeMap<>(Map.of(
+                Annotations.SUBMITTED,
+                "true",
+                Annotations.REQUESTED_BY,
+                request.caller().name())));
         if (request.key() == null) {
             return resources.create(make.apply(metadata));
         }

@@ -184,6 +184,7 @@ public final class TableResources implements Resources {
                 metadata.put("generation", metadata.path("generation").asLong() + 1);
             }
             metadata.set("labels", Json.orEmpty(given.at("/metadata/labels")));
+            metadata.set("annotations", Json.orEmpty(given.at("/metadata/annotations")));
             stored.set("spec", given.get("spec"));
         });
     }
