@@ -4,12 +4,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.hashes.FileEntry;
+import dev.nexa.forge.hashes.Sha256;
+import dev.nexa.forge.json.Json;
+import dev.nexa.forge.platform.storage.ArtifactRef;
+import dev.nexa.forge.platform.storage.ArtifactStore;
 import dev.nexa.forge.prices.Dollars;
 import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.stages.Port;
+import dev.nexa.forge.stages.Stages;
 import dev.nexa.forge.testkit.Rest;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 
 /** A tenant of a {@link TestForge}, with a dataset and a checkpoint, and the test as its jobs' agent. */
 final class Account extends TestTenant {
@@ -50,6 +62,29 @@ final class Account extends TestTenant {
                         .status())
                 .isEqualTo(204);
         return ended(job);
+    }
+
+    /** Completes the job with these files as its first output, and gives that artifact's id. */
+    String produce(String job, Map<String, byte[]> files, String result) throws IOException {
+        Rest agent = claim(job);
+        Job running = forge.job(name, job, found -> true);
+        Port port = Stages.get(running.getSpec().uses()).outputs().get(0);
+        ArtifactRef output = new ArtifactRef(name, port.type(), Names.outputOf(running, 1, port.name(), port.type()));
+        new ArtifactStore(forge.blobs, forge.clock).stageAll(output, files);
+        List<FileEntry> entries = files.entrySet().stream()
+                .map(file -> new FileEntry(
+                        file.getKey(),
+                        file.getValue().length,
+                        HexFormat.of().formatHex(Sha256.digest().digest(file.getValue()))))
+                .toList();
+        assertThat(agent.post(
+                                "/api/agent/result",
+                                "{'result': %s, 'usage': {'rows_processed': 1000}, 'outputs': {'%s': {'files': %s, 'manifest': {'num_rows': 3}}}}"
+                                        .formatted(result, port.name(), Json.SNAKE.valueToTree(entries)))
+                        .status())
+                .isEqualTo(204);
+        assertThat(ended(job).path("status").asText()).isEqualTo("completed");
+        return output.id();
     }
 
     JsonNode ended(String job) {

@@ -118,7 +118,8 @@ class IsolationTest {
                 ended,
                 file,
                 tuning.path("id").asText(),
-                batch.path("id").asText())) {
+                batch.path("id").asText(),
+                owner.client.storage().search(MARK).erasureId())) {
             IDS.put(id, id.substring(0, id.length() - 8) + "00000000");
         }
         IDS.putAll(Map.of("mine", "none", "owner", "nobody"));
@@ -157,7 +158,11 @@ class IsolationTest {
                 .forEach(route -> (route.named() ? IDS.keySet() : Set.of("")).forEach(id -> {
                     Rest.Answer answer = call(owner.rest, route, id, null);
                     if (answer.status() == 200) {
-                        seen.merge(route.path(), answer.text(), String::concat);
+                        // The owner's own refused requests are new in its log.
+                        seen.merge(
+                                route.path(),
+                                route.path().startsWith("/api/audit-log") ? "" : answer.text(),
+                                String::concat);
                     }
                 }));
         return seen;
@@ -211,6 +216,7 @@ class IsolationTest {
                 .allMatch(path -> view.get(path).contains(MARK));
         assertThat(routes.stream().filter(route -> route.roles().isEmpty()).map(Route::path))
                 .allMatch(path -> path.matches("/health|/api/openapi.json|/api/docs(/.*)?|/api/auth/links/redeem"
+                        + "|/api/auth/oidc.*|/api/billing/stripe-events"
                         + "|/|/signin|/(dashboard|docs|settings|static|_next)(/\\{(page|file)})?"));
     }
 
@@ -219,14 +225,16 @@ class IsolationTest {
             .* /api/agent/.*                                     |
             .* (/metrics|/api/tenants.*|/api/billing/tenants)    | admin
             .* /api/auth/(me|token)                              | inference viewer worker member owner admin
-            .* /api/auth/api-keys.*                              | owner admin
-            (PUT|DELETE) /api/secrets/.*                         | owner admin
+            .* /api/(auth/api-keys|audit-log).*                  | owner admin
+            POST /api/(gc|erasures.*)                            | owner admin
+            DELETE /api/(artifacts/.*|.*/logs|.*/versions/.*)    | owner admin
+            (PUT|DELETE) /api/(secrets|members)/.*               | owner admin
             DELETE (.*/captures|/api/workers/.*)                 | owner admin
             .* (/endpoints/.*|/v1/chat/completions|.*/feedback)  | inference member owner admin
             GET /v1/models.*                                     | inference member owner admin
             POST (/api)?/workers?/.*                             | worker member owner admin
             GET /api/artifacts/.id.(/file)?                      | viewer worker member owner admin
-            .* /api/(auth/(session|links)|estimates/.*)          | viewer member owner admin
+            .* /api/(auth/(session.*|links|sign-in)|estimates/.*) | viewer member owner admin
             GET .*                                               | viewer member owner admin
             .*                                                   | member owner admin
             """;

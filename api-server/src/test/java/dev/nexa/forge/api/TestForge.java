@@ -67,10 +67,14 @@ public final class TestForge implements AutoCloseable {
     }
 
     public TestForge(Path folder, String config, Function<TestForge, Launcher> launcher) throws IOException {
+        this(new DirectoryBlobs(folder.resolve("store")), config, launcher);
+    }
+
+    TestForge(Blobs blobs, String config, Function<TestForge, Launcher> launcher) throws IOException {
         database = new TestDatabase();
         resources = new TableResources(database.dataSource(), clock);
         observed = ObservedResources.of(resources, metrics, clock);
-        blobs = new DirectoryBlobs(folder.resolve("store"));
+        this.blobs = blobs;
         loop = new ControlLoop(resources, clock);
         start(config);
         this.launcher = launcher.apply(this);

@@ -7,12 +7,15 @@ import java.util.TreeSet;
 /**
  * Where a registered model's versions and tags point.
  *
- * @param checkpoints the artifact id of each version, from version 1 on
+ * @param checkpoints the artifact id of each version, from version 1 on, which is empty for a deleted one
  * @param tags the version of each tag
  */
 public record ModelPointers(List<String> checkpoints, Map<String, Integer> tags) {
     /** Returns the version that is meant, or an {@link IllegalArgumentException} that says what there is instead. */
     public int version(ModelReference reference) {
+        if (checkpoints.isEmpty()) {
+            throw new IllegalArgumentException("every version of the model " + reference.name() + " was deleted");
+        }
         if (reference.selector().equals(ModelReference.LATEST)) {
             return checkpoints.size();
         }
@@ -25,6 +28,10 @@ public record ModelPointers(List<String> checkpoints, Map<String, Integer> tags)
         if (version < 1 || version > checkpoints.size()) {
             throw new IllegalArgumentException("the model " + reference.name() + " has no version " + version
                     + "; its latest is " + checkpoints.size());
+        }
+        if (checkpoints.get(version - 1).isEmpty()) {
+            throw new IllegalArgumentException(
+                    "version " + version + " of the model " + reference.name() + " was deleted");
         }
         return version;
     }

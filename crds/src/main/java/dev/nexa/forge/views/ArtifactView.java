@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param status stored, copying, failed, missing, or outside for a worker's output that Forge cannot read
  * @param message why it is not stored
+ * @param erasureId set on a checkpoint that learnt from text that has since been erased
  */
 public record ArtifactView(
         String artifactId,
@@ -24,7 +25,22 @@ public record ArtifactView(
         String status,
         @Nullable String message,
         @Nullable Instant createdAt,
-        List<String> sourceJobs) {
+        List<String> sourceJobs,
+        @Nullable String erasureId) {
+    public ArtifactView(
+            String artifactId,
+            ArtifactType artifactType,
+            String uri,
+            String hash,
+            long bytes,
+            List<FileEntry> files,
+            JsonNode manifest,
+            String status,
+            @Nullable String message,
+            @Nullable Instant createdAt,
+            List<String> sourceJobs) {
+        this(artifactId, artifactType, uri, hash, bytes, files, manifest, status, message, createdAt, sourceJobs, null);
+    }
 
     /** Describes a stored artifact. */
     public ArtifactView(

@@ -13,7 +13,20 @@ public record EndpointView(
         String inferenceUrl,
         @Nullable String region,
         @Nullable String pool,
-        @Nullable Integer desiredReplicas) {
+        @Nullable Integer desiredReplicas,
+        @Nullable String erasureId) {
+    public EndpointView(
+            String name,
+            String status,
+            @Nullable String message,
+            String checkpointId,
+            String inferenceUrl,
+            @Nullable String region,
+            @Nullable String pool,
+            @Nullable Integer desiredReplicas) {
+        this(name, status, message, checkpointId, inferenceUrl, region, pool, desiredReplicas, null);
+    }
+
     public EndpointView(
             String name,
             String status,
@@ -34,6 +47,12 @@ public record EndpointView(
                 endpoint.getSpec().region(),
                 endpoint.getSpec().pool(),
                 endpoint.status().desiredReplicas());
+    }
+
+    /** Returns it with the erasure that its checkpoint is marked with. */
+    public EndpointView markedBy(@Nullable String erasure) {
+        return new EndpointView(
+                name, status, message, checkpointId, inferenceUrl, region, pool, desiredReplicas, erasure);
     }
 
     /** Describes an endpoint that may run in any region. */

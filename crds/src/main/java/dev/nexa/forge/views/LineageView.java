@@ -1,6 +1,7 @@
 package dev.nexa.forge.views;
 
 import dev.nexa.forge.resources.ArtifactType;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,7 @@ public record LineageView(String id, List<Node> subjects, List<Node> upstream, L
      * @param source the outside place that it came from
      * @param models the registry's versions and tags that point at it
      * @param endpoints those that serve it
+     * @param replacedBy the clean copy that an erasure put in its place
      */
     public record Node(
             String artifactId,
@@ -29,5 +31,35 @@ public record LineageView(String id, List<Node> subjects, List<Node> upstream, L
             @Nullable String source,
             List<String> sourceArtifacts,
             List<String> models,
-            List<String> endpoints) {}
+            List<String> endpoints,
+            @Nullable Instant deletedAt,
+            @Nullable String deletedBy,
+            @Nullable String replacedBy,
+            @Nullable String erasureId) {
+        public Node(
+                String artifactId,
+                @Nullable ArtifactType artifactType,
+                String status,
+                @Nullable String hash,
+                @Nullable String jobId,
+                @Nullable String source,
+                List<String> sourceArtifacts,
+                List<String> models,
+                List<String> endpoints) {
+            this(
+                    artifactId,
+                    artifactType,
+                    status,
+                    hash,
+                    jobId,
+                    source,
+                    sourceArtifacts,
+                    models,
+                    endpoints,
+                    null,
+                    null,
+                    null,
+                    null);
+        }
+    }
 }

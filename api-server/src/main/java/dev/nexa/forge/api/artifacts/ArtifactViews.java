@@ -11,6 +11,7 @@ import dev.nexa.forge.platform.storage.Provenance;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
 import dev.nexa.forge.resources.Job;
+import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.resources.Phase;
 import dev.nexa.forge.sources.OutsideUris;
@@ -80,7 +81,8 @@ public final class ArtifactViews {
                         "stored",
                         null,
                         meta.createdAt(),
-                        jobs);
+                        jobs,
+                        artifact.label(Labels.ERASURE).orElse(null));
             }
         } catch (NoSuchFileException | JsonProcessingException damaged) {
             // One damaged artifact must not hide a whole list.

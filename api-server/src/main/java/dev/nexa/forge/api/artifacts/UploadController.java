@@ -73,7 +73,9 @@ final class UploadController {
         if (request.entries().stream().mapToLong(FileEntry::bytes).sum() <= MAX_RECHECKED_BYTES) {
             store.reopenIfDamaged(artifact);
         }
-        return store.find(artifact).isPresent() ? commit(artifact, request) : new UploadView(artifact.id(), false);
+        return store.find(artifact).isPresent()
+                ? commit(caller, artifact, request)
+                : new UploadView(artifact.id(), false);
     }
 
     @Put(value = "/{id}/file", consumes = MediaType.ALL)
@@ -115,12 +117,13 @@ final class UploadController {
         if (!artifact.id().equals(id)) {
             throw Problem.badRequest("these files are not those that were announced as " + id);
         }
-        return commit(artifact, request);
+        return commit(caller, artifact, request);
     }
 
-    private UploadView commit(ArtifactRef artifact, UploadRequest request) throws IOException {
+    private UploadView commit(Caller caller, ArtifactRef artifact, UploadRequest request) throws IOException {
         try {
-            artifacts.commit(artifact, request.entries(), request.singleFile(), Provenance.outside("upload"), false);
+            artifacts.commit(
+                    artifact, request.entries(), request.singleFile(), Provenance.upload(caller.name()), false);
         } catch (IllegalArgumentException e) {
             throw Problem.badRequest(e.getMessage());
         }

@@ -8,6 +8,7 @@ import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Phase;
@@ -33,8 +34,10 @@ final class EndpointController {
     private final Resources resources;
     private final Checkpoints checkpoints;
     private final String publicUrl;
+    private final Artifacts artifacts;
 
-    EndpointController(Resources resources, Checkpoints checkpoints, ServerContext serverContext) {
+    EndpointController(Resources resources, Checkpoints checkpoints, ServerContext serverContext, Artifacts artifacts) {
+        this.artifacts = artifacts;
         this.resources = resources;
         this.checkpoints = checkpoints;
         this.publicUrl = serverContext.publicUrl();
@@ -54,7 +57,10 @@ final class EndpointController {
         String checkpoint = checkpointId == null ? null : checkpoints.resolve(caller.tenant(), checkpointId);
         return page.orAll()
                 .of(resources.list(ModelEndpoint.class, caller.tenant(), Map.of()).stream()
-                        .map(endpoint -> EndpointView.of(endpoint, publicUrl))
+                        .map(endpoint -> EndpointView.of(endpoint, publicUrl)
+                                .markedBy(artifacts
+                                        .erasureOf(caller.tenant(), endpoint.checkpoint())
+                                        .orElse(null)))
                         .filter(endpoint -> status == null || status.equals(endpoint.status()))
                         .filter(endpoint -> region == null || region.equals(endpoint.region()))
                         .filter(endpoint -> checkpoint == null || checkpoint.equals(endpoint.checkpointId()))

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.history;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.problems.Problem;
@@ -24,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -114,6 +116,34 @@ public final class History {
         return parse(kind, bodies(sql, wanted.values().toArray()));
     }
 
+    /** Visits each of the tenant's jobs and runs whose JSON matches the POSIX regular expression. */
+    public void forEach(String tenant, String pattern, Consumer<ForgeResource> visitor) {
+        String after = "";
+        for (boolean more = true; more; ) {
+            List<String> bodies = repository.findMatching(tenant, pattern, after, Page.MAX_LIMIT);
+            for (String body : bodies) {
+                JsonNode tree = Json.parse(body);
+                ForgeResource work = tree.path("kind").asText().equals("Job")
+                        ? Json.CAMEL.convertValue(tree, Job.class)
+                        : Json.CAMEL.convertValue(tree, PipelineRun.class);
+                visitor.accept(work);
+                after = work.uid();
+            }
+            more = bodies.size() == Page.MAX_LIMIT;
+        }
+    }
+
+    /** Replaces the record of finished work whose resource is gone, or is about to be. */
+    public void overwrite(ForgeResource work) {
+        repository.updateForGood(work.uid(), bodyOf(work).toString());
+    }
+
+    private static ObjectNode bodyOf(ForgeResource work) {
+        ObjectNode body = Json.CAMEL.valueToTree(work);
+        body.withObjectProperty("metadata").remove("managedFields");
+        return body;
+    }
+
     /** Counts the tenant's jobs by status, omitting statuses that no job has. */
     public Map<String, Long> countJobs(String tenant) {
         return repository.countJobs(tenant).stream()
@@ -167,8 +197,7 @@ public final class History {
     }
 
     private void save(ForgeResource resource, Phase phase, @Nullable String jobType, @Nullable String pipeline) {
-        ObjectNode body = Json.CAMEL.valueToTree(resource);
-        body.withObjectProperty("metadata").remove("managedFields");
+        ObjectNode body = bodyOf(resource);
         repository.upsert(new HistoryRow(
                 resource.uid(),
                 resource.getKind(),

@@ -24,8 +24,9 @@ interface HistoryRepository extends GenericRepository<HistoryRow, String> {
     @Query("""
     insert into history (uid, kind, tenant, name, version, status, ended, job_type, pipeline, run, owner, created_at,
       body, project, parent, exhausted)
-    values (:uid, :kind, :tenant, :name, :version, :status, :ended, :jobType, :pipeline, :run, :owner, :createdAt,
-      :body, :project, :parent, :exhausted)
+    select :uid, :kind, :tenant, :name, :version, :status, :ended, :jobType, :pipeline, :run, :owner,
+              cast(:createdAt as timestamptz), :body, :project, :parent, :exhausted
+            where not exists (select from tenants where name = :tenant and purged)
     on conflict (uid) do update
       set version = excluded.version, status = excluded.status, ended = excluded.ended, body = excluded.body,
         exhausted = excluded.exhausted
@@ -57,4 +58,12 @@ interface HistoryRepository extends GenericRepository<HistoryRow, String> {
     List<StoredVersion> findVersions(String[] uids);
 
     boolean existsByUidAndEndedTrue(String uid);
+
+    @Query(
+            "select body from history where tenant = :tenant and uid > :after and body ~ :pattern order by uid limit :limit")
+    List<String> findMatching(String tenant, String pattern, String after, int limit);
+
+    /** No state that a watch may still deliver can have a higher version. */
+    @Query("update history set body = :body, version = 9223372036854775807 where uid = :uid")
+    void updateForGood(String uid, String body);
 }

@@ -8,9 +8,11 @@ import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Registry;
 import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Tombstone;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactSpec;
+import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.ModelEndpoint;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.sources.OutsideUris;
@@ -41,8 +43,11 @@ final class LineageController {
     private final LineageRoots subjects;
     private final Registry registry;
     private final Verifier verifier;
+    private final Ancestry ancestry;
 
-    LineageController(Resources resources, LineageRoots subjects, Registry registry, Verifier verifier) {
+    LineageController(
+            Resources resources, LineageRoots subjects, Registry registry, Verifier verifier, Ancestry ancestry) {
+        this.ancestry = ancestry;
         this.resources = resources;
         this.subjects = subjects;
         this.registry = registry;
@@ -52,7 +57,7 @@ final class LineageController {
     @Get
     @Describe("Gives all that it was made from, and all that was made from it")
     LineageView walk(Caller caller, String id) {
-        LineageGraph graph = new LineageGraph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        LineageGraph graph = ancestry.graph(caller.tenant());
         LineageRoots.Found found = subjects.of(caller.tenant(), id, graph);
         List<ModelVersionView> versions = registry.versions(caller.tenant());
         List<ModelEndpoint> endpoints = resources.list(ModelEndpoint.class, caller.tenant(), Map.of());
@@ -71,7 +76,7 @@ final class LineageController {
     @Get("/verify")
     @Describe("Hashes every file of it, and of all that it was made from, again")
     VerificationView verify(Caller caller, String id) throws IOException {
-        LineageGraph graph = new LineageGraph(resources.list(Artifact.class, caller.tenant(), Map.of()));
+        LineageGraph graph = ancestry.graph(caller.tenant());
         Set<String> chain = subjects.of(caller.tenant(), id, graph).withAncestors(graph);
         if (chain.isEmpty()) {
             throw new Problem(HttpStatus.CONFLICT, id + " has no inputs or outputs to verify");
@@ -86,14 +91,21 @@ final class LineageController {
         String id = Names.toId(name);
         Optional<Artifact> artifact = graph.find(name);
         Optional<ArtifactSpec> spec = artifact.map(Artifact::getSpec);
+        Optional<Tombstone> gone = graph.tombstone(name);
         return new LineageView.Node(
                 id,
-                spec.map(ArtifactSpec::type).orElse(null),
+                spec.map(ArtifactSpec::type)
+                        .or(() -> gone.map(left -> left.ref().type()))
+                        .orElse(null),
                 artifact.map(ArtifactViews::status).orElse("deleted"),
                 artifact.map(found -> found.status().hash())
                         .or(() -> spec.map(ArtifactSpec::sha256))
+                        .or(() -> gone.map(Tombstone::hash))
                         .orElse(null),
-                spec.map(ArtifactSpec::sourceJob).map(Names::toId).orElse(null),
+                spec.map(ArtifactSpec::sourceJob)
+                        .or(() -> gone.map(Tombstone::job))
+                        .map(Names::toId)
+                        .orElse(null),
                 artifact.flatMap(LineageController::source).orElse(null),
                 graph.sources(name).stream().map(Names::toId).toList(),
                 versions.stream()
@@ -106,7 +118,11 @@ final class LineageController {
                         .filter(endpoint -> name.equals(
                                 requireNonNullElse(endpoint.getSpec().deployment(), endpoint.checkpoint())))
                         .map(ModelEndpoint::name)
-                        .toList());
+                        .toList(),
+                gone.map(Tombstone::deletedAt).orElse(null),
+                gone.map(Tombstone::deletedBy).orElse(null),
+                gone.map(Tombstone::replacedBy).map(Names::toId).orElse(null),
+                artifact.flatMap(found -> found.label(Labels.ERASURE)).orElse(null));
     }
 
     private static Optional<String> source(Artifact artifact) {

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.lineage;
 
+import dev.nexa.forge.api.store.Tombstone;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.Names;
 import java.util.ArrayDeque;
@@ -16,14 +17,19 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Holds one tenant's artifacts and the edges from each to its sources. Nodes are resource names. */
-final class LineageGraph {
+/** Holds one tenant's artifacts, the deleted ones too, and the edges from each to its sources. Nodes are resource names. */
+public final class LineageGraph {
+    private final Map<String, Tombstone> tombstones = new TreeMap<>();
     private final Map<String, Artifact> artifacts = new TreeMap<>();
     private final Map<String, List<String>> products = new HashMap<>();
 
-    LineageGraph(List<Artifact> all) {
+    public LineageGraph(List<Artifact> all, List<Tombstone> deleted) {
         all.forEach(artifact -> artifacts.put(artifact.name(), artifact));
-        for (String name : artifacts.keySet()) {
+        deleted.stream()
+                .filter(each -> !artifacts.containsKey(each.name()))
+                .forEach(each -> tombstones.put(each.name(), each));
+        for (String name : Stream.concat(artifacts.keySet().stream(), tombstones.keySet().stream())
+                .toList()) {
             sources(name)
                     .forEach(source -> products.computeIfAbsent(source, key -> new ArrayList<>())
                             .add(name));
@@ -31,27 +37,45 @@ final class LineageGraph {
     }
 
     /** Returns nothing for an artifact that another names but that has been deleted. */
-    Optional<Artifact> find(String name) {
+    public Optional<Artifact> find(String name) {
         return Optional.ofNullable(artifacts.get(name));
     }
 
-    Stream<Artifact> all() {
+    Optional<Tombstone> tombstone(String name) {
+        return Optional.ofNullable(tombstones.get(name));
+    }
+
+    /** Returns these artifacts, and the deleted ones that they are clean copies of. */
+    public Set<String> withOriginals(Collection<String> start) {
+        return walk(
+                start,
+                name -> tombstones.values().stream()
+                        .filter(each -> name.equals(each.replacedBy()))
+                        .map(Tombstone::name)
+                        .toList());
+    }
+
+    public Stream<Artifact> all() {
         return artifacts.values().stream();
     }
 
-    List<String> sources(String name) {
-        return find(name).map(artifact -> artifact.getSpec().sourceArtifacts()).orElse(List.of()).stream()
+    public List<String> sources(String name) {
+        return find(name)
+                .map(artifact -> artifact.getSpec().sourceArtifacts())
+                .or(() -> tombstone(name).map(Tombstone::sourceNames))
+                .orElse(List.of())
+                .stream()
                 .map(Names::fromId)
                 .toList();
     }
 
     /** Returns these artifacts and all their ancestors, nearest first. */
-    Set<String> ancestors(Collection<String> start) {
+    public Set<String> ancestors(Collection<String> start) {
         return walk(start, this::sources);
     }
 
     /** Returns these artifacts and all their descendants, nearest first. */
-    Set<String> descendants(Collection<String> start) {
+    public Set<String> descendants(Collection<String> start) {
         return walk(start, name -> products.getOrDefault(name, List.of()));
     }
 

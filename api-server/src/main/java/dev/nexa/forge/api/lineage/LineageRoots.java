@@ -41,7 +41,8 @@ final class LineageRoots {
     /** It tries an artifact, a job, an endpoint and a registered model, in that order. */
     Found of(String tenant, String id, LineageGraph graph) {
         Optional<String> name = Problem.name(id);
-        if (name.flatMap(graph::find).isPresent()) {
+        if (name.flatMap(graph::find).isPresent()
+                || name.flatMap(graph::tombstone).isPresent()) {
             return new Found(List.of(name.get()), List.of());
         }
         Optional<Job> job = history.find(Job.class, tenant, id);

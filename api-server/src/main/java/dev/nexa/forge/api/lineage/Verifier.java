@@ -2,6 +2,7 @@ package dev.nexa.forge.api.lineage;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.nexa.forge.api.artifacts.ArtifactViews;
+import dev.nexa.forge.api.store.Tombstone;
 import dev.nexa.forge.platform.storage.ArtifactMeta;
 import dev.nexa.forge.platform.storage.ArtifactRef;
 import dev.nexa.forge.platform.storage.ArtifactStore;
@@ -41,7 +42,12 @@ final class Verifier {
             Optional<Artifact> artifact = graph.find(name);
             checked.add(
                     artifact.isEmpty()
-                            ? artifactFinding(name, "missing", "it has been deleted")
+                            ? artifactFinding(
+                                    name,
+                                    "missing",
+                                    graph.tombstone(name)
+                                            .map(Tombstone::explanation)
+                                            .orElse("it has been deleted"))
                             : check(
                                     artifact.get(),
                                     recordedHashes.getOrDefault(artifact.get().id(), Map.of())));
@@ -66,6 +72,7 @@ final class Verifier {
         }
         // Whoever can change a file can change meta.json to match, but not what is recorded elsewhere.
         Map<String, String> recorded = new LinkedHashMap<>(recordedHashes);
+        recorded.values().removeIf(meta::hadHash);
         Optional.ofNullable(artifact.status().hash()).ifPresent(hash -> recorded.put("its resource", hash));
         recorded.values().removeIf(hash -> hash.equals(meta.hash()));
         if (!recorded.isEmpty()) {

@@ -55,7 +55,7 @@ final class FileController {
                 request.getHeaders().findFirst("Content-Type").orElse(""),
                 requireNonNullElse(body, InputStream.nullInputStream()),
                 maxBytes,
-                form -> files.upload(caller.tenant(), form)));
+                form -> files.upload(caller, form)));
     }
 
     @Get

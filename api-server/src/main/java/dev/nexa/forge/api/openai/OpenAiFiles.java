@@ -2,6 +2,7 @@ package dev.nexa.forge.api.openai;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.openai.StoredObjects.StoredFile;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.store.Artifacts;
@@ -65,7 +66,8 @@ final class OpenAiFiles {
         return file;
     }
 
-    StoredFile upload(String tenant, FileForm form) throws IOException {
+    StoredFile upload(Caller caller, FileForm form) throws IOException {
+        String tenant = caller.tenant();
         if (!List.of(FINE_TUNE, BATCH).contains(form.purpose())) {
             throw new InvalidInputException(
                     "/purpose", "must be 'fine-tune' or 'batch', and not '" + form.purpose() + "'");
@@ -82,7 +84,7 @@ final class OpenAiFiles {
         try (InputStream content = Files.newInputStream(form.content())) {
             store.stage(artifact, PATH, content, bytes);
         }
-        artifacts.commit(artifact, entries, true, Provenance.outside("upload"), false);
+        artifacts.commit(artifact, entries, true, Provenance.upload(caller.name()), false);
         String id = "file-" + UUID.randomUUID().toString().replace("-", "");
         StoredFile file =
                 new StoredFile(id, clock.instant(), artifact.id(), PATH, form.filename(), form.purpose(), bytes);

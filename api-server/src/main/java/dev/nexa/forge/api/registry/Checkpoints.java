@@ -1,6 +1,7 @@
 package dev.nexa.forge.api.registry;
 
 import dev.nexa.forge.api.problems.Problem;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Artifact;
@@ -14,8 +15,10 @@ import java.util.Optional;
 public final class Checkpoints {
     private final Resources resources;
     private final Registry registry;
+    private final Artifacts artifacts;
 
-    Checkpoints(Resources resources, Registry registry) {
+    Checkpoints(Resources resources, Registry registry, Artifacts artifacts) {
+        this.artifacts = artifacts;
         this.resources = resources;
         this.registry = registry;
     }
@@ -32,8 +35,11 @@ public final class Checkpoints {
         if (artifact.isPresent()) {
             return artifact.get().id();
         }
-        ModelReference model =
-                ModelReference.parse(reference).orElseThrow(() -> Problem.notFound("artifact", reference));
+        Optional<ModelReference> parsed = ModelReference.parse(reference);
+        if (parsed.isEmpty()) {
+            return artifacts.resource(tenant, reference).id();
+        }
+        ModelReference model = parsed.get();
         if (!reference.contains("@") && !registry.has(tenant, model.name())) {
             throw Problem.notFound("artifact or registered model", reference);
         }

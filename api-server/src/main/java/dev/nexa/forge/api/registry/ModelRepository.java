@@ -42,7 +42,8 @@ interface ModelRepository extends GenericRepository<ModelRepository.Change, Stri
     select name, version, checkpoint, meta, job, created_at,
       (select string_agg(tag, ' ' order by tag) from model_tags t
         where (t.tenant, t.name, t.version) = (v.tenant, v.name, v.version)) as tags
-    from model_versions v where tenant = :tenant and name = coalesce(:name, name) order by name, version
+    from model_versions v where tenant = :tenant and name = coalesce(:name, name) and checkpoint is not null
+            order by name, version
     """)
     List<VersionRow> findVersions(String tenant, @Nullable String name);
 
@@ -54,6 +55,13 @@ interface ModelRepository extends GenericRepository<ModelRepository.Change, Stri
 
     @Query("delete from model_tags where tenant = :tenant and name = :name and tag = :tag")
     int deleteTag(String tenant, String name, String tag);
+
+    /** The row stays, so that its number is not given again. A version with a tag is left alone. */
+    @Query("""
+update model_versions v set checkpoint = null, meta = '{}' where (tenant, name, version) = (:tenant, :name, :version)
+  and not exists (select from model_tags t where (t.tenant, t.name, t.version) = (v.tenant, v.name, v.version))
+""")
+    int clearVersion(String tenant, String name, int version);
 
     Change save(Change change);
 

@@ -43,6 +43,14 @@ class ModelTables {
         return repository.deleteTag(tenant, name, tag) == 0 ? Optional.empty() : Optional.of(beginChange(tenant, name));
     }
 
+    /** Returns nothing if the version has a tag. */
+    @Transactional
+    Optional<Change> removeVersion(String tenant, String name, int version) {
+        return repository.clearVersion(tenant, name, version) == 0
+                ? Optional.empty()
+                : Optional.of(beginChange(tenant, name));
+    }
+
     /** Returns one model's versions, or with no name every model's, by name and then oldest first. */
     List<ModelVersionView> versions(String tenant, @Nullable String name) {
         return repository.findVersions(tenant, name).stream()

@@ -23,8 +23,11 @@ import io.micronaut.runtime.server.event.ServerStartupEvent;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -78,7 +81,7 @@ public final class Registry {
                 find(tenant, new ModelReference(name, version == null ? ModelReference.LATEST : version.toString()));
         requireComplete(tenant, target.checkpointId());
         publish(tables.moveTag(tenant, name, tag, target.version(), clock.instant()));
-        return versions(tenant, name).get(target.version() - 1);
+        return numbered(versions(tenant, name), target.version());
     }
 
     void untag(String tenant, String name, String tag) throws IOException {
@@ -87,10 +90,26 @@ public final class Registry {
                 .orElseThrow(() -> Problem.notFound("tag", tag + " on the model " + name)));
     }
 
+    /** Removes a version, unless it has a tag. Its checkpoint stays. */
+    public boolean remove(String tenant, ModelVersionView version) throws IOException {
+        Optional<Change> change = tables.removeVersion(tenant, version.name(), version.version());
+        if (change.isPresent()) {
+            publish(change.get());
+        }
+        return change.isPresent();
+    }
+
+    private static ModelVersionView numbered(List<ModelVersionView> versions, int number) {
+        return versions.stream()
+                .filter(version -> version.version() == number)
+                .findFirst()
+                .orElseThrow(() -> Problem.notFound("version", Integer.toString(number)));
+    }
+
     ModelVersionView find(String tenant, ModelReference reference) {
         List<ModelVersionView> versions = versions(tenant, reference.name());
         try {
-            return versions.get(pointers(versions).version(reference) - 1);
+            return numbered(versions, pointers(versions).version(reference));
         } catch (IllegalArgumentException e) {
             throw new Problem(HttpStatus.NOT_FOUND, String.valueOf(e.getMessage()));
         }
@@ -146,7 +165,7 @@ public final class Registry {
 
     /** Rewrites the store's copy until it matches the database, so that concurrent writers converge. */
     private void publish(Change change) throws IOException {
-        ModelPointers written = pointers(List.of());
+        ModelPointers written = null;
         for (ModelPointers now = current(change); !now.equals(written); now = current(change)) {
             index.put(change.tenant(), change.name(), now);
             written = now;
@@ -176,7 +195,11 @@ public final class Registry {
     private static ModelPointers pointers(List<ModelVersionView> versions) {
         Map<String, Integer> tags = new TreeMap<>();
         versions.forEach(version -> version.tags().forEach(tag -> tags.put(tag, version.version())));
-        return new ModelPointers(
-                versions.stream().map(ModelVersionView::checkpointId).toList(), tags);
+        List<String> checkpoints = new ArrayList<>();
+        for (ModelVersionView version : versions) {
+            checkpoints.addAll(Collections.nCopies(version.version() - 1 - checkpoints.size(), ""));
+            checkpoints.add(version.checkpointId());
+        }
+        return new ModelPointers(checkpoints, tags);
     }
 }

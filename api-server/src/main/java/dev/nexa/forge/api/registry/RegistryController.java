@@ -111,6 +111,23 @@ final class RegistryController {
         return registry.promote(caller.tenant(), name, wanted.version(), wanted.tag());
     }
 
+    @Delete("/{name}/versions/{version}")
+    @Secured(Permissions.MANAGE)
+    @Describe("Deletes a version that has no tag; its checkpoint stays")
+    HttpStatus delete(Caller caller, String name, String version) throws IOException {
+        ModelVersionView found = get(caller, name + "@" + version);
+        if (!version.matches("v?\\d+")) {
+            throw Problem.badRequest("name the version by its number, as in " + found.reference());
+        }
+        if (!registry.remove(caller.tenant(), found)) {
+            throw new Problem(
+                    HttpStatus.CONFLICT,
+                    found.reference() + " has the tags " + String.join(", ", found.tags())
+                            + "; move or remove them first");
+        }
+        return HttpStatus.NO_CONTENT;
+    }
+
     @Delete("/{name}/tags/{tag}")
     @Secured(Permissions.WRITE)
     @Describe("Removes a tag; its version stays")

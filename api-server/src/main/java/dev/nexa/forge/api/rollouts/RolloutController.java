@@ -7,6 +7,7 @@ import dev.nexa.forge.api.endpoints.Gateway;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.problems.RequestBodies;
 import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.EndpointChanges;
 import dev.nexa.forge.platform.resources.Resources;
@@ -42,8 +43,10 @@ final class RolloutController {
     private final Rollouts rollouts;
     private final Gateway gateway;
     private final String publicUrl;
+    private final Artifacts artifacts;
 
-    RolloutController(Rollouts rollouts, Gateway gateway, ServerContext serverContext) {
+    RolloutController(Rollouts rollouts, Gateway gateway, ServerContext serverContext, Artifacts artifacts) {
+        this.artifacts = artifacts;
         this.resources = serverContext.resources();
         this.rollouts = rollouts;
         this.gateway = gateway;
@@ -83,7 +86,7 @@ final class RolloutController {
             throws IOException, InterruptedException {
         EndpointChanges changes = new EndpointChanges(
                 resources,
-                caller.keyId(),
+                caller.name(),
                 RequestBodies.read(body, RolloutView.Request.class).reason());
         ModelEndpoint asked;
         try {
@@ -109,6 +112,11 @@ final class RolloutController {
                 : endpoint.withStatus(ModelEndpointStatusBuilder.builder(endpoint.status())
                         .phase(Phase.PENDING)
                         .build());
-        return rollouts.view(endpoint, EndpointView.of(shown, publicUrl));
+        return rollouts.view(
+                endpoint,
+                EndpointView.of(shown, publicUrl)
+                        .markedBy(artifacts
+                                .erasureOf(shown.tenant(), shown.checkpoint())
+                                .orElse(null)));
     }
 }

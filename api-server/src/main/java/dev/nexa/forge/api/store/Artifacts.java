@@ -15,6 +15,8 @@ import dev.nexa.forge.protocol.AgentProtocol;
 import dev.nexa.forge.protocol.ArtifactFiles;
 import dev.nexa.forge.protocol.FileBundles;
 import dev.nexa.forge.resources.Artifact;
+import dev.nexa.forge.resources.ArtifactType;
+import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Phase;
 import io.micronaut.http.HttpRequest;
 import io.micronaut.http.HttpResponse;
@@ -35,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 public final class Artifacts {
     private final Resources resources;
     private final ArtifactStore store;
+    private final Tombstones tombstones;
 
     public record Stored(ArtifactRef ref, ArtifactMeta meta) {
         public AgentProtocol.StoredFiles files() {
@@ -42,13 +45,35 @@ public final class Artifacts {
         }
     }
 
-    Artifacts(Resources resources, ArtifactStore store) {
+    Artifacts(Resources resources, ArtifactStore store, Tombstones tombstones) {
+        this.tombstones = tombstones;
         this.resources = resources;
         this.store = store;
     }
 
+    /** Returns the resource, or throws a 404 that says what became of it. */
+    public Artifact resource(String tenant, String id) {
+        return Problem.name(id)
+                .flatMap(name -> resources.get(Artifact.class, tenant, name))
+                .orElseThrow(() ->
+                        new Problem(HttpStatus.NOT_FOUND, whyGone(tenant, id).orElse("there is no artifact " + id)));
+    }
+
+    public Optional<String> whyGone(String tenant, String id) {
+        return Problem.name(id)
+                .flatMap(name -> tombstones.findByTenantAndName(tenant, name))
+                .map(Tombstone::explanation);
+    }
+
+    /** Returns the erasure that a checkpoint is marked with. */
+    public Optional<String> erasureOf(String tenant, String name) {
+        return Problem.name(name)
+                .flatMap(valid -> resources.lastSeen(Artifact.class, tenant, valid))
+                .flatMap(artifact -> artifact.label(Labels.ERASURE));
+    }
+
     public Stored find(String tenant, String id) throws IOException {
-        Artifact artifact = Problem.find(resources, Artifact.class, "artifact", tenant, id);
+        Artifact artifact = resource(tenant, id);
         ArtifactRef ref = ArtifactRef.of(artifact);
         Optional<ArtifactMeta> meta = artifact.status().phase() == Phase.FAILED ? Optional.empty() : store.find(ref);
         return new Stored(ref, meta.orElseThrow(() -> notStored(id)));
@@ -113,6 +138,14 @@ public final class Artifacts {
         boolean sentByLink = store.hasLinks() && ownHashes;
         ArtifactMeta meta =
                 store.commit(artifact, files, singleFile, provenance, sentByLink ? Check.SIZES : Check.HASHES);
-        resources.ensure(provenance.resource(artifact, meta));
+        Artifact resource = provenance.resource(artifact, meta);
+        if (artifact.type() == ArtifactType.CHECKPOINT) {
+            // Training further on a marked checkpoint keeps what that has learnt.
+            provenance.sourceArtifacts().stream()
+                    .flatMap(id -> erasureOf(artifact.tenant(), id).stream())
+                    .findFirst()
+                    .ifPresent(erasure -> resource.getMetadata().getLabels().put(Labels.ERASURE, erasure));
+        }
+        resources.ensure(resource);
     }
 }

@@ -10,6 +10,7 @@ import dev.nexa.forge.api.billing.Budgets;
 import dev.nexa.forge.api.outbound.WebhookCheck;
 import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
+import dev.nexa.forge.api.store.Artifacts;
 import dev.nexa.forge.api.tenants.Administrator;
 import dev.nexa.forge.catalogue.Catalogue;
 import dev.nexa.forge.host.Gpus;
@@ -63,6 +64,7 @@ public final class Admission {
     private final Budgets budgets;
     private final Catalogue catalogue;
     private final Administrator administrator;
+    private final Artifacts artifacts;
 
     Admission(
             Resources resources,
@@ -71,7 +73,9 @@ public final class Admission {
             WebhookCheck webhooks,
             Budgets budgets,
             Settings settings,
-            Administrator administrator) {
+            Administrator administrator,
+            Artifacts artifacts) {
+        this.artifacts = artifacts;
         this.resources = resources;
         this.checkpoints = checkpoints;
         this.secrets = secrets;
@@ -211,7 +215,7 @@ public final class Admission {
                     .map(given -> "needs a " + wanted.label() + ", but " + input + " is of type " + given.label());
         }
         if (ModelReference.forInput(input, wanted).isEmpty()) {
-            return Optional.of("there is no artifact " + input);
+            return Optional.of(artifacts.whyGone(caller.tenant(), input).orElse("there is no artifact " + input));
         }
         return modelsMustExist ? modelProblem(caller, input) : Optional.empty();
     }

@@ -28,7 +28,7 @@ final class ArtifactPlanner {
                     now);
         }
         Optional<String> mismatch = mismatch(spec, meta.files(), meta.singleFile());
-        if (mismatch.isPresent()) {
+        if (mismatch.isPresent() && !meta.hadHash(spec.sha256())) {
             return failed(artifact, mismatch.get(), now);
         }
         return new ArtifactStatus(

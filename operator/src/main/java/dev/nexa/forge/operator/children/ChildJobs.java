@@ -106,7 +106,7 @@ public final class ChildJobs {
             resources.ensure(Job.of(metadata, spec));
         } catch (IllegalArgumentException e) {
             // The Job is created anyway, so that its status shows why it did not run.
-            metadata.setAnnotations(Map.of(Annotations.REFUSED, String.valueOf(e.getMessage())));
+            metadata.getAnnotations().put(Annotations.REFUSED, String.valueOf(e.getMessage()));
             resources.ensure(Job.of(metadata, template));
         }
     }

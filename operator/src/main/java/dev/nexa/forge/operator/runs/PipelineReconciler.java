@@ -181,7 +181,7 @@ public final class PipelineReconciler implements Reconciler<Pipeline> {
 
     private void start(Pipeline pipeline, String name, Map<String, String> annotations, PipelineStatusBuilder status) {
         ObjectMeta metadata = Metadata.ownedBy(pipeline, name, Map.of(Labels.PIPELINE, pipeline.name()));
-        metadata.setAnnotations(annotations);
+        metadata.getAnnotations().putAll(annotations);
         resources.ensure(PipelineRun.of(
                 metadata,
                 PipelineRunSpecBuilder.builder()

@@ -83,6 +83,16 @@ public final class KubernetesResources implements Resources, AutoCloseable {
                 () -> client.resource(resource).create());
     }
 
+    @Override
+    public boolean couldCreate(ForgeResource resource) {
+        try {
+            client.resource(resource).dryRun().create();
+            return true;
+        } catch (KubernetesClientException refused) {
+            return false;
+        }
+    }
+
     /** Sends only what differs, so that the rest of a user's spec stays exactly as it was written. */
     @Override
     public <T extends ForgeResource> T update(T resource) {
@@ -96,9 +106,15 @@ public final class KubernetesResources implements Resources, AutoCloseable {
             JsonNode before = Json.CAMEL.valueToTree(current);
             JsonNode after = Json.CAMEL.valueToTree(resource);
             ObjectNode patch = Json.object().set("spec", difference(before.path("spec"), after.path("spec")));
-            patch.putObject("metadata")
-                    .put("resourceVersion", version)
-                    .set("labels", difference(before.at("/metadata/labels"), after.at("/metadata/labels")));
+            patch.putObject("metadata").put("resourceVersion", version);
+            for (String field : List.of("labels", "annotations")) {
+                patch.withObjectProperty("metadata")
+                        .set(
+                                field,
+                                difference(
+                                        before.path("metadata").path(field),
+                                        after.path("metadata").path(field)));
+            }
             return client.resource(current).patch(PatchContext.of(PatchType.JSON_MERGE), patch.toString());
         });
     }

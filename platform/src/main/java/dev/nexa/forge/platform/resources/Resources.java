@@ -33,7 +33,7 @@ public interface Resources {
     /** Stores it without its status, or throws {@link ConflictException} if the name is taken. */
     <T extends ForgeResource> T create(T resource);
 
-    /** Replaces the spec and labels, or throws {@link ConflictException} if it changed or went since it was read. */
+    /** Replaces the spec, labels and annotations, or throws {@link ConflictException} if it changed or went since it was read. */
     <T extends ForgeResource> T update(T resource);
 
     /** Replaces the status, or throws {@link ConflictException} if it changed or went since it was read. */
@@ -41,6 +41,11 @@ public interface Resources {
 
     /** Deletes it, if it is there, and sooner or later what it owns. */
     void delete(Class<? extends ForgeResource> kind, String tenant, String name);
+
+    /** Returns whether creating it would succeed. It would not while its name is taken, or its namespace or kind is being deleted. */
+    default boolean couldCreate(ForgeResource resource) {
+        return get(resource.getClass(), resource.tenant(), resource.name()).isEmpty();
+    }
 
     /** Creates it unless one of that name is there already. */
     default void ensure(ForgeResource resource) {

@@ -43,6 +43,15 @@ public record ArtifactMeta(
 
     /** The label with the outside URI that an artifact was copied from. */
     public static final String SOURCE = "source";
+    /** The label with the content hashes that it had before erasures, separated by spaces. */
+    static final String EARLIER_HASHES = "earlier_hashes";
+
+    /** Returns whether this was its content hash before an erasure changed it. */
+    public boolean hadHash(@Nullable String earlier) {
+        return earlier != null
+                && List.of(labels.getOrDefault(EARLIER_HASHES, "").split(" ", -1))
+                        .contains(earlier);
+    }
 
     /** Returns nothing if the file is missing or corrupt. */
     static Optional<ArtifactMeta> read(Blobs blobs, ArtifactRef artifact) throws IOException {

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 
 /**
  * The artifact protocol: files are staged, then come {@code meta.json} and {@code manifest.json}, then
- * {@code COMPLETE}. Without that marker an artifact does not exist, and with it the artifact never changes.
+ * {@code COMPLETE}. Without that marker an artifact does not exist, and with it only an {@link Amendment} changes it.
  */
 public final class ArtifactStore {
     private static final int LOCKS = 64;
@@ -159,6 +159,15 @@ public final class ArtifactStore {
 
     public void abandonParts(ArtifactRef artifact, SentParts parts) throws IOException {
         blobs.requireLinks().abandon(staged(artifact, ArtifactFiles.requireContent(parts.path())), parts.uploadId());
+    }
+
+    /** Removes the marker first, so that a deletion that is cut short leaves nothing that counts as an artifact. */
+    public void delete(ArtifactRef artifact) throws IOException {
+        synchronized (lock(artifact)) {
+            blobs.delete(artifact.folder() + "/" + ArtifactFiles.COMPLETE);
+            blobs.deleteFolder(artifact.folder());
+            discard(artifact);
+        }
     }
 
     /** Removes what was staged. For an artifact that exists, it changes nothing. */

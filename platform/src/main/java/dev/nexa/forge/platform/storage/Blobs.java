@@ -26,6 +26,10 @@ public interface Blobs {
 
     void delete(String key) throws IOException;
 
+    default void deleteFolder(String folder) throws IOException {
+        ConcurrentWrites.forEach(list(folder).keySet(), path -> delete(folder + "/" + path));
+    }
+
     /** Returns the staging key for what is to become this folder. */
     String staging(String folder);
 

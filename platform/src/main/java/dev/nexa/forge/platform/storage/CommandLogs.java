@@ -23,6 +23,10 @@ public record CommandLogs(Blobs blobs) {
         }
     }
 
+    public void delete(String tenant, String jobUid, int attempt) throws IOException {
+        blobs.delete(key(tenant, jobUid, attempt));
+    }
+
     private static String key(String tenant, String jobUid, int attempt) {
         return tenant + "/logs/" + jobUid + "-" + attempt + ".log";
     }

@@ -139,6 +139,11 @@ public final class DirectoryBlobs implements Blobs {
     }
 
     @Override
+    public void deleteFolder(String folder) throws IOException {
+        Folders.delete(path(folder));
+    }
+
+    @Override
     public String staging(String folder) {
         return folder + STAGING;
     }

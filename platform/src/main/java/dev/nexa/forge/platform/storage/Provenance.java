@@ -29,6 +29,18 @@ public record Provenance(
         Map<String, String> labels,
         JsonNode details) {
 
+    public static final String REQUESTED_BY = "requested_by";
+
+    public static Provenance upload(String requestedBy) {
+        return new Provenance(
+                List.of(),
+                List.of(),
+                Json.object(),
+                BigDecimal.ZERO,
+                Map.of(ArtifactMeta.SOURCE, "upload"),
+                Json.object().put("source", "upload").put(REQUESTED_BY, requestedBy));
+    }
+
     /** Describes bytes that no job made. */
     public static Provenance outside(String source) {
         return new Provenance(
@@ -88,7 +100,7 @@ public record Provenance(
         // A worker may add fields, but not replace what the platform knows.
         details.properties().forEach(field -> manifest.putIfAbsent(field.getKey(), field.getValue()));
         // Every manifest has the same general fields, null where there is nothing to say.
-        Stream.of("base_model", "dataset_used", "seed", "code_version", "git_commit")
+        Stream.of("base_model", "dataset_used", "seed", "code_version", "git_commit", REQUESTED_BY)
                 .forEach(field -> manifest.putIfAbsent(field, manifest.nullNode()));
         Stream.of("metrics", "source_hashes").forEach(field -> manifest.putIfAbsent(field, Json.object()));
         manifest.putIfAbsent("notes", manifest.textNode(""));

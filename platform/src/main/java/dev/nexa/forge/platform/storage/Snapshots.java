@@ -8,8 +8,9 @@ import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /**
  * The latest state of each unfinished training. It is kept under the work's cache key, so that a later attempt finds
@@ -66,15 +67,27 @@ public record Snapshots(Blobs blobs, Clock clock) {
 
     /** Deletes the snapshot of completed work, and the tenant's others that are older than {@link #RETENTION}. */
     public void forget(Key done) throws IOException {
-        Set<String> paths = blobs.list(folder(done.tenant())).keySet();
-        for (String key :
-                paths.stream().map(path -> path.split("/", 2)[0]).distinct().toList()) {
-            Key work = new Key(done.tenant(), key);
-            if (work.equals(done) || isOld(work)) {
-                blobs.delete(work.path(STATE));
-                blobs.delete(work.path(SAVED_AT));
+        delete(done);
+        for (Key work : expired(done.tenant())) {
+            delete(work);
+        }
+    }
+
+    public void delete(Key work) throws IOException {
+        blobs.delete(work.path(STATE));
+        blobs.delete(work.path(SAVED_AT));
+    }
+
+    /** Returns the tenant's snapshots that are older than {@link #RETENTION}. */
+    public List<Key> expired(String tenant) throws IOException {
+        List<Key> old = new ArrayList<>();
+        for (String path : blobs.list(folder(tenant)).keySet()) {
+            Key work = new Key(tenant, path.split("/", 2)[0]);
+            if (!old.contains(work) && isOld(work)) {
+                old.add(work);
             }
         }
+        return old;
     }
 
     private boolean isOld(Key work) throws IOException {

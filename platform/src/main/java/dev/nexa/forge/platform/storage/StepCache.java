@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Results by cache key, for each tenant apart. It lives in the store so that it outlasts the Jobs that filled it. */
 public final class StepCache {
@@ -28,6 +29,16 @@ public final class StepCache {
 
     public void put(String tenant, String key, Entry entry) throws IOException {
         blobs.putJson(path(tenant, key), entry);
+    }
+
+    /** Deletes the tenant's entries that match. */
+    public void remove(String tenant, Predicate<Entry> unwanted) throws IOException {
+        for (String file : blobs.list(tenant + "/cache").keySet()) {
+            String key = file.replaceFirst("\\.json$", "");
+            if (find(tenant, key).filter(unwanted).isPresent()) {
+                blobs.delete(path(tenant, key));
+            }
+        }
     }
 
     private static String path(String tenant, String key) {
