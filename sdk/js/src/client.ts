@@ -1,5 +1,6 @@
 import { Endpoints } from "./endpoints.js";
 import { ForgeError } from "./errors.js";
+import { Storage } from "./storage.js";
 import { type ClientOptions, route, Transport } from "./transport.js";
 import type * as T from "./types.js";
 import { sourceOf, upload } from "./uploads.js";
@@ -11,11 +12,13 @@ const MODEL_FIELD = /^((checkpoint|baseline|model)(_id|_uri)?|teacher)$/;
 /** Each stage's method takes the fields of its REST body, and returns the new job without waiting for it. */
 export class ForgeClient {
   readonly endpoints: Endpoints;
+  readonly storage: Storage;
   protected readonly http: Transport;
 
   constructor(options: ClientOptions = {}) {
     this.http = new Transport({ ...options, baseUrl: options.baseUrl ?? globalThis.location?.origin });
     this.endpoints = new Endpoints(this.http);
+    this.storage = new Storage(this.http);
   }
 
   get baseUrl(): string {
@@ -145,6 +148,29 @@ export class ForgeClient {
 
   billingRecords(filters?: T.Query<"/api/billing/records">): Promise<T.View<"Entry">[]> {
     return this.http.get("/api/billing/records", filters);
+  }
+
+  /** Lists the closed months, newest first. */
+  invoices(filters?: T.Query<"/api/billing/invoices">): Promise<T.View<"InvoiceView">[]> {
+    return this.http.get("/api/billing/invoices", filters);
+  }
+
+  /** Lists changes and refusals, newest first. */
+  auditLog(filters?: T.Query<"/api/audit-log">): Promise<T.View<"AuditEvent">[]> {
+    return this.http.get("/api/audit-log", filters);
+  }
+
+  members(): Promise<T.View<"Member">[]> {
+    return this.http.get("/api/members");
+  }
+
+  /** Adds a person, or changes their role. */
+  async setMember(email: string, role: "viewer" | "member" | "owner"): Promise<T.View<"Member">> {
+    return this.http.call("PUT", route`/api/members/${email}`, { json: { role } });
+  }
+
+  async removeMember(name: string): Promise<void> {
+    await this.http.call("DELETE", route`/api/members/${name}`, { once: true });
   }
 
   /** Stores a pipeline as `kubectl apply` would. `spec` has the field names of a pipeline file. */

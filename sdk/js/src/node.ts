@@ -21,10 +21,14 @@ function inHome(name: string): string | undefined {
 }
 
 export class ForgeClient extends WebClient {
-  /** The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then the local `forge up`. */
+  /** The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, then `forge login`, and then `forge up`. */
   constructor(options: ClientOptions = {}) {
-    const baseUrl = setting(options.baseUrl, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL");
-    const apiKey = setting(options.apiKey, "NEXA_FORGE_API_KEY", "NEXA_API_KEY");
+    let baseUrl = setting(options.baseUrl, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL");
+    let apiKey = setting(options.apiKey, "NEXA_FORGE_API_KEY", "NEXA_API_KEY");
+    const [signedInTo, loginKey] = inHome("login")?.split("\n") ?? [];
+    if (!apiKey && loginKey && (!baseUrl || baseUrl.replace(/\/+$/, "") === signedInTo)) {
+      [baseUrl, apiKey] = [signedInTo, loginKey];
+    }
     super({
       ...options,
       baseUrl: baseUrl ?? `http://127.0.0.1:${inHome("port") ?? 8000}`,

@@ -67,7 +67,7 @@ test("the types refuse a misspelt field and a wrong value", async () => {
 });
 
 test("it has every method of the Python client", () => {
-  for (const [file, owner] of Object.entries({ client, endpoints: client.endpoints })) {
+  for (const [file, owner] of Object.entries({ client, endpoints: client.endpoints, storage: client.storage })) {
     const source = readFileSync(join(ROOT, `sdk/python/src/nexa_forge/${file}.py`), "utf8");
     const names = [...source.matchAll(/^ {4}def ([a-z]\w+)/gm)].map(([, name]) =>
       name.replace(/_(.)/g, (_, letter) => letter.toUpperCase()),

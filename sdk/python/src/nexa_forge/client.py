@@ -9,6 +9,7 @@ from nexa_forge import transfers, waiting
 from nexa_forge.endpoints import Endpoints
 from nexa_forge.inputs import Inputs
 from nexa_forge.models import Artifact, Job, Run
+from nexa_forge.storage import Storage
 from nexa_forge.transport import Transport, route
 
 Fields = dict[str, Any]
@@ -27,10 +28,11 @@ class ForgeClient:
     def __init__(
         self, api_key: str | None = None, base_url: str | None = None, *, timeout: float = 60, retries: int = 6
     ) -> None:
-        """The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, and then the local `forge up`."""
+        """The defaults are NEXA_FORGE_API_KEY and NEXA_FORGE_BASE_URL, then `forge login`, and then `forge up`."""
         self._http = Transport(api_key, base_url, timeout, retries)
         self._inputs = Inputs(self._http, lambda job: self.wait(job, progress=False))
         self.endpoints = Endpoints(self._http)
+        self.storage = Storage(self._http)
 
     def __enter__(self) -> "ForgeClient":
         return self
@@ -166,6 +168,24 @@ class ForgeClient:
 
     def billing_records(self, **filters: Any) -> list[Fields]:
         return list(self._http.get("/api/billing/records", **filters))
+
+    def invoices(self, **filters: Any) -> list[Fields]:
+        """Lists the closed months, newest first. The filter is `period`."""
+        return list(self._http.get("/api/billing/invoices", **filters))
+
+    def audit_log(self, **filters: Any) -> list[Fields]:
+        """Lists changes and refusals, newest first. The filters are `actor` and `refused`."""
+        return list(self._http.get("/api/audit-log", **filters))
+
+    def members(self) -> list[Fields]:
+        return list(self._http.get("/api/members"))
+
+    def set_member(self, email: str, role: str) -> Fields:
+        """Adds a person as a "viewer", "member" or "owner", or changes their role."""
+        return dict(self._http.call("PUT", route("/api/members/{}", email), body={"role": role}))
+
+    def remove_member(self, name: str) -> None:
+        self._http.call("DELETE", route("/api/members/{}", name), idempotent=False)
 
     def store_pipeline(self, name: str, spec: Mapping[str, Any]) -> Fields:
         """Stores a pipeline as `kubectl apply` would. `spec` uses the field names of a pipeline file."""

@@ -27,10 +27,9 @@ def _setting(given: str | None, *variables: str) -> str | None:
     return next((value.strip() for value in (given, *map(os.getenv, variables)) if value and value.strip()), None)
 
 
-def _local_server() -> tuple[str, str | None]:
-    home = Path(os.getenv("FORGE_HOME") or "~/.nexa-forge").expanduser()
-    port, key = (path.read_text().strip() if path.is_file() else None for path in (home / "port", home / "admin.key"))
-    return f"http://127.0.0.1:{port or 8000}", key
+def _in_home(name: str) -> str | None:
+    path = Path(os.getenv("FORGE_HOME") or "~/.nexa-forge").expanduser() / name
+    return path.read_text().strip() if path.is_file() else None
 
 
 class Transport:
@@ -39,10 +38,13 @@ class Transport:
     def __init__(self, api_key: str | None, base_url: str | None, timeout: float, retries: int) -> None:
         url = _setting(base_url, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL")
         key = _setting(api_key, "NEXA_FORGE_API_KEY", "NEXA_API_KEY")
+        signed_in_to, _, login_key = (_in_home("login") or "").partition("\n")
+        if key is None and login_key and (url is None or url.rstrip("/") == signed_in_to):
+            url, key = signed_in_to, login_key
         if url is None:
             # This machine's key never goes to another server.
-            url, own_key = _local_server()
-            key = key or own_key
+            url = f"http://127.0.0.1:{_in_home('port') or 8000}"
+            key = key or _in_home("admin.key")
         if not url.startswith(("http://", "https://")):
             raise ForgeError(f"the server's address must start with http:// or https://, but is {url!r}")
         if key is None:

@@ -55,7 +55,12 @@ final class ArtifactsCommand implements Callable<Integer> {
                     new Table<ArtifactView>()
                             .column("ARTIFACT", ArtifactView::artifactId)
                             .column("TYPE", artifact -> artifact.artifactType().label())
-                            .column("STATUS", ArtifactView::status)
+                            .column(
+                                    "STATUS",
+                                    artifact -> artifact.status()
+                                            + (artifact.erasureId() == null
+                                                    ? ""
+                                                    : ", retrain: " + artifact.erasureId()))
                             .column("FILES", artifact -> artifact.files().size())
                             .column("BYTES", ArtifactView::bytes)
                             .column("CREATED", ArtifactView::createdAt)

@@ -21,8 +21,8 @@ final class BackupCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (Connection.configured().isPresent()) {
-            throw new UsageException(
-                    "this backs up local mode, not the server at " + Connection.URL_VARIABLE + "; unset that to go on");
+            throw new UsageException("this backs up local mode, not the server at " + Connection.URL_VARIABLE
+                    + " or of `forge login`; unset that, or log out, to go on");
         }
         Home home = Home.fromEnvironment();
         HomeArchive.write(home, file);

@@ -5,6 +5,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.sdk.BillingClient;
 import dev.nexa.forge.sdk.Listing;
 import dev.nexa.forge.views.BillingViews;
+import dev.nexa.forge.views.InvoiceView;
 import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
@@ -115,6 +116,39 @@ final class BillingCommand {
         try (Connection connection = Connection.forShortWork();
                 InputStream csv = new BillingClient(connection.client()).export(period.month)) {
             csv.transferTo(System.out);
+        }
+    }
+
+    @Command(name = "invoices", description = "Lists the invoices, or shows one month's by project.")
+    void invoices(
+            @Mixin Period period,
+            @Option(names = "--tenant", paramLabel = "NAME", description = "For the administrator: this tenant's.")
+                    @Nullable
+                    String tenant,
+            @Mixin PagingOptions paging,
+            @Mixin OutputOptions output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            List<InvoiceView> invoices = connection
+                    .client()
+                    .billing()
+                    .invoices(tenant, paging.listing().where("period", period.month));
+            output.list(
+                    invoices,
+                    "invoices",
+                    new Table<InvoiceView>()
+                            .column("INVOICE", InvoiceView::invoiceId)
+                            .column("PERIOD", InvoiceView::period)
+                            .column("DUE", InvoiceView::amountDueUsd)
+                            .column("PAYMENT", InvoiceView::payment)
+                            .column("ERROR", InvoiceView::error));
+            if (period.month != null && !output.json) {
+                invoices.forEach(invoice -> new Table<InvoiceView.ProjectShare>()
+                        .column("PROJECT", InvoiceView.ProjectShare::project)
+                        .column("DUE", InvoiceView.ProjectShare::amountDueUsd)
+                        .lines(invoice.byProject())
+                        .forEach(System.out::println));
+            }
         }
     }
 

@@ -42,8 +42,20 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
         return open(false);
     }
 
-    /** Returns the server that the environment names, if it names one. */
+    static Home home() {
+        return HOME.get();
+    }
+
+    /** Returns the server that the environment names, or else the one that {@code forge login} signed in to. */
     static Optional<ForgeClient> configured() {
+        Optional<Home.Login> login = home().login()
+                .filter(found -> Home.variable(KEY_VARIABLE).isEmpty()
+                        && Home.variable(URL_VARIABLE)
+                                .map(url -> url.replaceAll("/+$", "").equals(found.url()))
+                                .orElse(true));
+        if (login.isPresent()) {
+            return Optional.of(clientOf(login.get().url(), login.get().key()));
+        }
         return Home.variable(URL_VARIABLE).map(url -> {
             if (!url.matches("https?://[^\\s/]+(/\\S*)?")) {
                 throw new UsageException(URL_VARIABLE + " must start with http:// or https://, but is '" + url + "'");
@@ -59,7 +71,7 @@ record Connection(ForgeClient client, @Nullable LocalMode own) implements AutoCl
     }
 
     /** Creates a client that does not retry, so that an unreachable server is reported at once. */
-    private static ForgeClient clientOf(String url, String key) {
+    static ForgeClient clientOf(String url, String key) {
         return new ForgeClient(URI.create(url), key).withRetries(0);
     }
 

@@ -65,6 +65,15 @@ import picocli.CommandLine.UnmatchedArgumentException;
             WebhooksCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
+            StorageCommand.class,
+            DeleteCommand.class,
+            GcCommand.class,
+            EraseCommand.class,
+            ErasuresCommand.class,
+            LoginCommand.class,
+            LogoutCommand.class,
+            MemberCommand.class,
+            AuditLogCommand.class,
             KeyCommand.class,
             TenantCommand.class
         })

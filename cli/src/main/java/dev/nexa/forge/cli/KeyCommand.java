@@ -154,7 +154,9 @@ final class KeyCommand {
                                     : me.role() == null
                                             ? ""
                                             : ", as " + me.role().label() + ",")
-                            + " with " + me.keyId());
+                            + (me.person() == null
+                                    ? " with " + me.keyId()
+                                    : " signed in as " + Table.text(me.person())));
         }
     }
 }

@@ -124,6 +124,23 @@ final class RegistryCommand {
         }
     }
 
+    @Command(name = "delete", description = "Deletes a version that has no tag. Its checkpoint stays.")
+    void delete(
+            @Parameters(paramLabel = "NAME@VERSION", description = "The version, by its number.") String reference,
+            @Mixin Confirmation confirmation)
+            throws IOException, InterruptedException {
+        if (!reference.matches(".+@v?\\d+")) {
+            throw new UsageException("name the version by its number, as in intents@3");
+        }
+        try (Connection connection = Connection.forShortWork()) {
+            RegistryClient registry = new RegistryClient(connection.client());
+            ModelVersionView version = registry.resolve(reference);
+            confirmation.require("Delete " + version.reference() + "?");
+            registry.deleteVersion(version.name(), version.version());
+            System.out.println("Deleted " + version.reference());
+        }
+    }
+
     private static Table<ModelVersionView> table() {
         return new Table<ModelVersionView>()
                 .column("VERSION", ModelVersionView::reference)

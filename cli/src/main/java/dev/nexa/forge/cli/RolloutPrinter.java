@@ -19,6 +19,8 @@ final class RolloutPrinter {
         List<String> lines = new ArrayList<>();
         lines.add(endpoint.name() + "  " + endpoint.status() + "  " + endpoint.inferenceUrl());
         Optional.ofNullable(endpoint.message()).map(Table::text).ifPresent(lines::add);
+        Optional.ofNullable(endpoint.erasureId())
+                .ifPresent(id -> lines.add("Retrain its model: it may have learnt text that " + id + " erased."));
         lines.add("");
         lines.addAll(new Table<RolloutView.VersionStats>()
                 .column("VERSION", RolloutView.VersionStats::version)

@@ -18,7 +18,8 @@ final class TenantCommand {
             .column("TENANT", AccountViews.Tenant::name)
             .column("CREATED", AccountViews.Tenant::createdAt)
             .column("PRICE BOOK", AccountViews.Tenant::priceBook)
-            .column("MONTHLY BUDGET", AccountViews.Tenant::monthlyBudgetUsd);
+            .column("MONTHLY BUDGET", AccountViews.Tenant::monthlyBudgetUsd)
+            .column("STRIPE CUSTOMER", AccountViews.Tenant::stripeCustomerId);
 
     @Command(name = "create", description = "Creates a tenant, and prints its first key.")
     void create(
@@ -75,6 +76,35 @@ final class TenantCommand {
             throws IOException, InterruptedException {
         try (Connection connection = Connection.forShortWork()) {
             show(new AccountsClient(connection.client()).setPriceBook(name, book.equals("none") ? null : book), output);
+        }
+    }
+
+    @Command(
+            name = "stripe-customer",
+            description = "Sets the customer in Stripe who gets a tenant's invoices from now on.")
+    void stripeCustomer(
+            @Parameters(index = "0", paramLabel = "NAME", description = "The tenant.") String name,
+            @Parameters(index = "1", paramLabel = "ID", description = "A customer's id, or `none`.") String customer,
+            @Mixin OutputOptions output)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            show(
+                    new AccountsClient(connection.client())
+                            .setStripeCustomer(name, customer.equals("none") ? null : customer),
+                    output);
+        }
+    }
+
+    @Command(
+            name = "delete",
+            description = "Deletes a tenant with all its data. Its bill, its invoices and its audit log stay.")
+    void delete(
+            @Parameters(paramLabel = "NAME", description = "The tenant.") String name, @Mixin Confirmation confirmation)
+            throws IOException, InterruptedException {
+        try (Connection connection = Connection.forShortWork()) {
+            confirmation.require("Delete " + name + ", with its endpoints, work, artifacts, secrets and keys?");
+            new AccountsClient(connection.client()).deleteTenant(name);
+            System.out.println("Deleted " + name);
         }
     }
 

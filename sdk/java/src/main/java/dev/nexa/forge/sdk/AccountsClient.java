@@ -3,7 +3,9 @@ package dev.nexa.forge.sdk;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.views.AccountViews;
+import dev.nexa.forge.views.KeyRole;
 import java.io.IOException;
+import java.io.InputStream;
 import java.math.BigDecimal;
 import java.net.URI;
 import java.util.List;
@@ -93,6 +95,57 @@ public final class AccountsClient {
     public AccountViews.Tenant setMonthlyBudget(String tenant, @Nullable BigDecimal dollars)
             throws IOException, InterruptedException {
         return change(tenant, Json.object().put("monthly_budget_usd", dollars));
+    }
+
+    /** A null customer keeps further invoices from Stripe. */
+    public AccountViews.Tenant setStripeCustomer(String tenant, @Nullable String customerId)
+            throws IOException, InterruptedException {
+        return change(tenant, Json.object().put("stripe_customer_id", customerId));
+    }
+
+    /** Deletes a tenant with all its data. Its bill, its invoices and its audit log stay. */
+    public void deleteTenant(String tenant) throws IOException, InterruptedException {
+        http.delete("/api/tenants/" + Http.encode(tenant));
+    }
+
+    public List<AccountViews.Member> members(Listing listing) throws IOException, InterruptedException {
+        return http.list("/api/members", listing, AccountViews.Member.class);
+    }
+
+    public AccountViews.Member setMember(String email, KeyRole role) throws IOException, InterruptedException {
+        return http.send(
+                "PUT",
+                "/api/members/" + Http.encode(email),
+                new AccountViews.MemberRole(role),
+                AccountViews.Member.class);
+    }
+
+    public void removeMember(String name) throws IOException, InterruptedException {
+        http.delete("/api/members/" + Http.encode(name));
+    }
+
+    /** Lists events, newest first. The filters are {@code actor} and {@code refused}. */
+    public List<AccountViews.AuditEvent> auditLog(Listing listing) throws IOException, InterruptedException {
+        return http.list("/api/audit-log", listing, AccountViews.AuditEvent.class);
+    }
+
+    /** Returns every event after this id as JSON Lines, oldest first. */
+    public InputStream exportAuditLog(long after) throws IOException, InterruptedException {
+        return http.open("/api/audit-log/export?after=" + after);
+    }
+
+    /** This needs no key, and neither does {@link #finishLogin}. */
+    public AccountViews.SignInOptions signInOptions() throws IOException, InterruptedException {
+        return http.get("/api/auth/oidc", AccountViews.SignInOptions.class);
+    }
+
+    public AccountViews.Login finishLogin(AccountViews.LoginCode code) throws IOException, InterruptedException {
+        return http.post("/api/auth/oidc/key", code, AccountViews.Login.class);
+    }
+
+    /** Ends the sign-in that this client's key belongs to. */
+    public void signOut() throws IOException, InterruptedException {
+        http.delete("/api/auth/sign-in");
     }
 
     private AccountViews.Tenant change(String tenant, JsonNode fields) throws IOException, InterruptedException {

@@ -2,6 +2,7 @@ package dev.nexa.forge.sdk;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.views.BillingViews;
+import dev.nexa.forge.views.InvoiceView;
 import dev.nexa.forge.views.RunRequest;
 import java.io.IOException;
 import java.io.InputStream;
@@ -40,6 +41,15 @@ public final class BillingClient {
     /** Returns the month's records as a CSV file. */
     public InputStream export(@Nullable YearMonth month) throws IOException, InterruptedException {
         return http.open("/api/billing/export" + of(month).query());
+    }
+
+    /** Lists invoices, newest first. The filter is {@code period}. Only the administrator may name a {@code tenant}. */
+    public List<InvoiceView> invoices(@Nullable String tenant, Listing listing)
+            throws IOException, InterruptedException {
+        return http.list(
+                tenant == null ? "/api/billing/invoices" : "/api/tenants/" + Http.encode(tenant) + "/invoices",
+                listing,
+                InvoiceView.class);
     }
 
     public BillingViews.Prices prices() throws IOException, InterruptedException {

@@ -92,6 +92,10 @@ public final class ForgeClient {
         return new ProvenanceClient(this);
     }
 
+    public StorageClient storage() {
+        return new StorageClient(this);
+    }
+
     public BillingClient billing() {
         return new BillingClient(this);
     }

@@ -114,6 +114,10 @@ final class Http {
         send(request("DELETE", route, BodyPublishers.noBody(), JSON), false, closing(InputStream::readAllBytes));
     }
 
+    <T> T delete(String route, Class<T> type) throws IOException, InterruptedException {
+        return call(request("DELETE", route, BodyPublishers.noBody(), JSON), false, type);
+    }
+
     InputStream open(String route) throws IOException, InterruptedException {
         return send(request("GET", route, BodyPublishers.noBody(), JSON), true, body -> body);
     }
@@ -135,8 +139,8 @@ final class Http {
                 .method(method, body)
                 .header("Authorization", "Bearer " + key)
                 .header("Content-Type", type);
-        // Uploading and verifying large files have no time limit.
-        if (!route.startsWith("/api/uploads") && !route.endsWith("/verify")) {
+        // Uploading, verifying and deleting large files have no time limit.
+        if (!route.matches("/api/(uploads.*|.*/verify|gc)") && !method.equals("DELETE")) {
             request.timeout(ANSWER_TIMEOUT);
         }
         return request;

@@ -52,6 +52,11 @@ public final class RegistryClient {
         http.delete(route(name) + "/tags/" + Http.encode(tag));
     }
 
+    /** Deletes a version that has no tag. Its checkpoint stays. */
+    public void deleteVersion(String name, int version) throws IOException, InterruptedException {
+        http.delete(route(name) + "/versions/" + version);
+    }
+
     private static String route(String name) {
         return ROOT + "/" + Http.encode(name);
     }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -13,7 +14,7 @@ final class ServerSettings {
     private final URI url;
     private final String key;
 
-    /** Uses the environment variables, or else the {@code FORGE_HOME} of {@code forge up}. */
+    /** Uses the environment variables, or else {@code forge login}, or else the {@code FORGE_HOME} of {@code forge up}. */
     ServerSettings(Map<String, String> variables) throws IOException {
         Optional<String> named = first(variables, "NEXA_FORGE_BASE_URL", "NEXA_API_URL", "NEXA_FORGE_API_URL");
         Optional<String> given = first(variables, "NEXA_FORGE_API_KEY", "NEXA_API_KEY");
@@ -21,6 +22,16 @@ final class ServerSettings {
                 .map(Path::of)
                 .orElseGet(
                         () -> Path.of(first(variables, "HOME").orElse(System.getProperty("user.home")), ".nexa-forge"));
+        List<String> login =
+                read(home.resolve("login")).stream().flatMap(String::lines).toList();
+        if (given.isEmpty()
+                && login.size() == 2
+                && named.map(server -> server.replaceAll("/+$", "").equals(login.get(0)))
+                        .orElse(true)) {
+            url = URI.create(login.get(0));
+            key = login.get(1);
+            return;
+        }
         // This machine's key never goes to another server.
         Optional<String> found = given.isPresent() || named.isPresent() ? given : read(home.resolve("admin.key"));
         key = found.orElseThrow(() -> new IllegalStateException(

@@ -13,6 +13,7 @@ import dev.nexa.forge.platform.formats.NewerFormatException;
 import dev.nexa.forge.platform.storage.DirectoryBlobs;
 import dev.nexa.forge.settings.Settings;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -101,6 +102,31 @@ public record Home(Path root) {
         return Files.exists(lastRunFile())
                 ? Optional.of(List.of(Json.SNAKE.readValue(lastRunFile().toFile(), String[].class)))
                 : Optional.empty();
+    }
+
+    /** The server that {@code forge login} signed in to, and the person's key there. The SDKs read its file too. */
+    public record Login(String url, String key) {}
+
+    public Optional<Login> login() {
+        try {
+            List<String> lines = Files.exists(loginFile()) ? Files.readAllLines(loginFile()) : List.of();
+            return lines.size() == 2 ? Optional.of(new Login(lines.get(0), lines.get(1))) : Optional.empty();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public void rememberLogin(Login login) throws IOException {
+        create();
+        write(loginFile(), login.url() + "\n" + login.key() + "\n");
+    }
+
+    public void forgetLogin() throws IOException {
+        Files.deleteIfExists(loginFile());
+    }
+
+    private Path loginFile() {
+        return root.resolve("login");
     }
 
     private Path lastRunFile() {
