@@ -31,7 +31,8 @@ class AuditLogTest {
     @Test
     void changesAndRefusalsAreLoggedWithWhoAskedAndNothingOfTheBody() throws Exception {
         Account user = new Account(forge, "logged");
-        JsonNode key = user.post("/api/auth/api-keys", "{'role': 'viewer'}").json();
+        JsonNode key = user.post("/api/auth/api-keys", "{'role': 'viewer', 'name': 'hunter2'}")
+                .json();
         String keyId = key.path("key_id").asText();
         Rest viewer = user.rest.as(key.path("raw_key").asText());
         viewer.get("/api/jobs").json();

@@ -91,7 +91,7 @@ public final class AccountViews {
     /**
      * A person in a tenant.
      *
-     * @param source added, group, or removed for someone who has no role although a group would give one
+     * @param source added, group, or removed for someone who has no role whatever their groups
      */
     public record Member(
             String name,

@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.accounts;
 
+import dev.nexa.forge.api.auth.ApiKeys;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.members.Members;
@@ -31,8 +32,10 @@ import org.jspecify.annotations.Nullable;
 final class MemberController {
     private final Members members;
     private final boolean hasSignIn;
+    private final ApiKeys keys;
 
-    MemberController(Members members, Settings settings) {
+    MemberController(Members members, Settings settings, ApiKeys keys) {
+        this.keys = keys;
         this.members = members;
         this.hasSignIn = settings.oidc() != null;
     }
@@ -53,8 +56,14 @@ final class MemberController {
             throw new Problem(
                     HttpStatus.CONFLICT, "nobody can sign in here, as the setting 'oidc' is off; make a key instead");
         }
-        if (caller.byToken()) {
-            throw new Problem(HttpStatus.FORBIDDEN, "a token cannot add members; use the API key itself");
+        // A member could make keys that are free of the limits on this one.
+        if (caller.byToken()
+                || keys.liveById(caller.keyId())
+                        .filter(key -> key.person() != null || (key.expiresAt() == null && key.allowedIps() == null))
+                        .isEmpty()) {
+            throw new Problem(
+                    HttpStatus.FORBIDDEN,
+                    "a token, or a key with an expiry or an allow-list, cannot give roles to people");
         }
         return members.set(caller.tenant(), name, role);
     }

@@ -145,7 +145,11 @@ public final class AuditFilter {
                     storable(request.getAttribute(CAUSE, String.class)
                             .orElse(body.at("/error/message").asText())));
         }
-        KEPT_FIELDS.stream().filter(body::hasNonNull).forEach(field -> details.set(field, body.get(field)));
+        // A key's name is free text.
+        KEPT_FIELDS.stream()
+                .filter(field -> !(field.equals("name") && body.has("key_id")))
+                .filter(body::hasNonNull)
+                .forEach(field -> details.set(field, body.get(field)));
         if (body.path("artifacts").isArray()) {
             details.putArray("artifact_ids").addAll(body.path("artifacts").findValues("artifact_id"));
         }

@@ -117,18 +117,20 @@ public class Members {
                 name, role, "added", person.map(Person::signedInAt).orElse(null));
     }
 
-    /** Someone whom a group would let in again is kept out until an owner adds them. */
+    /** A row with no role stays, so that no group lets them in until an owner adds them. */
     @Transactional
     public void remove(String tenant, String given) {
         if (list(tenant).stream().noneMatch(member -> member.name().equalsIgnoreCase(given))) {
             throw Problem.notFound("member", given);
         }
+        List<Person> people = named(given).toList();
         repository.deleteMember(tenant, given.toLowerCase(Locale.ROOT), null);
-        for (Person person : named(given).toList()) {
+        if (people.isEmpty()) {
+            repository.addMember(tenant, given.toLowerCase(Locale.ROOT), null, null);
+        }
+        for (Person person : people) {
             repository.deleteMember(tenant, person.id(), person.id());
-            if (byGroup(tenant, person).isPresent()) {
-                repository.addMember(tenant, person.id(), null, person.id());
-            }
+            repository.addMember(tenant, person.id(), null, person.id());
         }
     }
 
