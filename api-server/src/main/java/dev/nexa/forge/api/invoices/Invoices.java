@@ -18,7 +18,6 @@ import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
-import java.util.UUID;
 import java.util.stream.Collectors;
 
 /** Closes months into invoices. Every replica does so, and each month closes once. */
@@ -116,8 +115,12 @@ public final class Invoices {
                 && Invoice.toCent(Dollars.sum(Invoice.parse(lines).stream().map(InvoiceView.InvoiceLine::costUsd)))
                                 .signum()
                         > 0;
+        // A month that closes again after a restore has the same id, by which it is found in Stripe.
+        String id = "inv_"
+                + Sha256.of(tenant + " " + tenants.findCreatedAt(tenant) + " " + month)
+                        .substring(0, 16);
         repository.save(new Invoice(
-                "inv_" + Sha256.of(UUID.randomUUID().toString()).substring(0, 16),
+                id,
                 tenant,
                 month.toString(),
                 now,

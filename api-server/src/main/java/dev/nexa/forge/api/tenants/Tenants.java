@@ -26,6 +26,9 @@ public interface Tenants extends GenericRepository<Tenant, String> {
     @Query("select name from tenants")
     List<String> findAllNames();
 
+    @Query("select created_at from tenants where name = :name")
+    Instant findCreatedAt(String name);
+
     @Query("select stripe_customer_id from tenants where name = :name and stripe_customer_id is not null")
     Optional<String> findStripeCustomer(String name);
 
