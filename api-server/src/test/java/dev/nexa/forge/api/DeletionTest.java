@@ -99,6 +99,27 @@ class DeletionTest {
     }
 
     @Test
+    void anUnfinishedRunProtectsTheVersionThatItNamesAndTheStepsThatItHasFinished() throws Exception {
+        register(user.checkpoint);
+        String run = user.post("/api/runs", """
+{'name': 'p', 'spec': {'steps': [{'id': 'a', 'uses': 'audit', 'in': {'dataset': 'DATASET'}},
+  {'id': 'b', 'uses': 'generate', 'params': {'size': 1, 'teacher': 'MODEL', 'task': '$(steps.a.result.who)'}},
+  {'id': 'c', 'uses': 'evaluate', 'after': ['b'], 'in': {'checkpoint': 'm@1'}}]}}""").json().path("run_id").asText();
+        assertThat(user.rest.delete("/api/artifacts/" + user.checkpoint).refused(409))
+                .contains(run);
+        user.complete(user.step(run, "a"), Duration.ZERO, "{}", "{'who': 'Ada Byron'}");
+        user.complete(user.step(run, "b"), Duration.ZERO, "{}", "{}");
+
+        assertThat(data.storage.search("Ada Byron").findings().blockers()).containsExactly("the unfinished " + run);
+    }
+
+    @Test
+    void anErasureLeavesAModelsSettingsAlone() throws Exception {
+        user.upload("config.json", "{\"model_type\": \"bert\"}", ArtifactType.CHECKPOINT);
+        assertThat(data.storage.search("Bert").findings().artifacts()).isEmpty();
+    }
+
+    @Test
     void theSameContentCanBeUploadedAgain() throws Exception {
         data.storage.delete(user.dataset, false);
         assertThat(user.upload("rows.csv", Account.ROWS, ArtifactType.DATASET)).isEqualTo(user.dataset);
@@ -168,7 +189,7 @@ class DeletionTest {
                 .call(
                         "PUT",
                         "/api/pipelines/p",
-                        "{'spec': {'steps': [{'id': 'g', 'uses': 'generate', 'params': {'size': 1, 'teacher': '"
+                        "{'spec': {'trigger': 'Manual', 'steps': [{'id': 'g', 'uses': 'generate', 'params': {'size': 1, 'teacher': '"
                                 + Account.MODEL + "', 'task': '" + name + "'}}]}}")
                 .json();
         String scan = user.upload("scan.pdf", "%PDF-1.7", ArtifactType.DATASET);

@@ -49,10 +49,14 @@ final class DeleteCommand implements Callable<Integer> {
             }
             StorageViews.DeletionPlan plan = storage.planDeletion(id, descendants);
             StorageLines.of(plan).forEach(System.err::println);
-            // The server refuses what is needed, and says why.
-            if (plan.artifacts().stream().allMatch(item -> item.neededBy().isEmpty())) {
-                confirmation.require("Delete?");
-            }
+            plan.artifacts().stream()
+                    .filter(item -> !item.neededBy().isEmpty())
+                    .findFirst()
+                    .ifPresent(item -> {
+                        throw new UsageException("nothing was deleted, as " + item.artifactId() + " is needed by "
+                                + Table.text(String.join(" and ", item.neededBy())));
+                    });
+            confirmation.require("Delete?");
             StorageViews.DeletionPlan done = storage.delete(id, descendants);
             output.show(
                     done,

@@ -43,10 +43,14 @@ final class EraseCommand implements Callable<Integer> {
                 return Forge.DONE;
             }
             lines.forEach(System.err::println);
-            if (found.blockers().isEmpty()
-                    && !(found.artifacts().isEmpty() && found.records().isEmpty())) {
-                confirmation.require("Erase?");
+            if (!found.blockers().isEmpty()) {
+                throw new IOException("nothing was erased; try again once that work has ended");
             }
+            boolean nothing = found.artifacts().isEmpty() && found.records().isEmpty();
+            confirmation.require(
+                    nothing
+                            ? "Nothing that Forge can erase holds this text. Search once more, erase what turns up, and keep a receipt?"
+                            : "Erase?");
             ErasureView receipt = storage.erase(search.erasureId());
             ErasuresCommand.show(receipt, output);
             return receipt.status().equals("erased") ? Forge.DONE : Forge.FAILED;

@@ -119,6 +119,12 @@ final class User implements AutoCloseable {
         return new Rest(() -> url, Files.readString(home.resolve("admin.key")).strip());
     }
 
+    /** Kills whatever is running, as `kill -9` would. */
+    void kill() {
+        started.forEach(Process::destroyForcibly);
+        started.forEach(process -> process.onExit().join());
+    }
+
     /** Stops whatever is running, as Ctrl-C would. */
     void down() {
         started.forEach(Process::destroy);

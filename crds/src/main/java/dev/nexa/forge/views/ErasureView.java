@@ -47,7 +47,7 @@ public record ErasureView(
             List<String> unsearched,
             List<String> remaining) {}
 
-    /** {@code action} is replace, in which case {@code replacedBy} is the clean copy, amend or delete. */
+    /** {@code action} is replace, in which case {@code replacedBy} is the clean copy, or amend. */
     public record AffectedArtifact(
             String artifactId,
             ArtifactType artifactType,

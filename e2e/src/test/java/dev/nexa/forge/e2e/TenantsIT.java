@@ -8,8 +8,13 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.hashes.Sha256;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
+import dev.nexa.forge.sdk.ForgeClient;
 import dev.nexa.forge.testkit.Rest;
+import dev.nexa.forge.views.ErasureView;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -93,11 +98,54 @@ class TenantsIT {
             assertThat(SYSTEM.kubectl("logs --selector app.kubernetes.io/instance=forge --tail -1"))
                     .doesNotContain(SECRET);
 
+            deletesAndErases(api.rest().as(key), api.client(key));
+
             MADE.kubectl("delete namespace " + MADE.name() + " --wait=false");
             await().atMost(Duration.ofMinutes(1))
                     .until(() -> api.rest().as(key).get("/api/artifacts").status() == 403);
+            assertThat(api.rest()
+                            .as(admin)
+                            .delete("/api/tenants/" + MADE.name())
+                            .status())
+                    .isEqualTo(204);
         }
         assertThat(operators()).as("the operator did not restart").isEqualTo(operators);
+    }
+
+    /** The namespace has the jobs {@code ours} and {@code own}, whose logs say "saw". */
+    private static void deletesAndErases(Rest rest, ForgeClient client) throws Exception {
+        String tagged = MADE.get("fgjob/ours").at("/status/outputs/hash").asText();
+        String spare = MADE.get("fgjob/own").at("/status/outputs/hash").asText();
+        rest.post("/api/registry/models/m/versions", "{'checkpoint_id': '" + Names.toId(tagged) + "'}")
+                .json();
+        rest.post("/api/registry/models/m/tags", "{'tag': 'prod'}").json();
+        MADE.kubectl("delete fgartifact " + tagged + " " + spare);
+        await().atMost(Duration.ofMinutes(1)).untilAsserted(() -> {
+            assertThat(MADE.kubectl("get fgartifacts --output json"))
+                    .contains("it is needed by the tag m@prod")
+                    .doesNotContain(spare);
+            assertThat(client.storage().usage().largest()).hasSize(1);
+            assertThat(client.logs("own")).isEmpty();
+        });
+
+        Path file = Files.writeString(
+                Files.createTempFile("tickets", ".csv"), "prompt,response\nI am Ada Byron,hi\nbye,bye\n");
+        String upload = client.upload(file, ArtifactType.DATASET);
+        Files.delete(file);
+        MADE.apply("Job", "check", "{uses: audit, in: {dataset: " + upload + "}}");
+        MADE.apply("Job", "named", "{uses: command, params: {command: [echo, Ada Byron]}}");
+        List.of("check", "named").forEach(job -> MADE.awaitEnd("fgjob/" + job));
+        ErasureView receipt =
+                client.storage().erase(client.storage().search("ada byron").erasureId());
+        assertThat(receipt.status()).as("%s", receipt).isEqualTo("erased");
+        assertThat(receipt.findings().artifacts())
+                .flatMap(ErasureView.AffectedArtifact::files)
+                .contains(new ErasureView.AffectedFile("scored.parquet", 1, 0, false));
+        assertThat(MADE.kubectl("get forge --output json")
+                        + rest.get("/api/jobs").text()
+                        + client.logs("named"))
+                .contains("[erased]")
+                .doesNotContain("Byron");
     }
 
     @Test

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.nexa.forge.json.Json;
+import dev.nexa.forge.registry.ModelReference;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.ModelEndpoint;
@@ -31,6 +32,7 @@ public final class Needs {
     private final Map<String, Set<String>> pipelines = new HashMap<>();
     private final Map<String, List<ModelVersionView>> versions;
     private final List<ModelEndpoint> endpoints;
+    private final Map<String, String> references = new HashMap<>();
 
     Needs(
             List<ModelEndpoint> endpoints,
@@ -39,6 +41,10 @@ public final class Needs {
             List<Pipeline> stored,
             List<ModelVersionView> registered) {
         this.endpoints = endpoints;
+        // A model's versions come oldest first, so its bare name ends at the latest.
+        registered.forEach(version -> Stream.of(
+                        "", "@" + ModelReference.LATEST, "@" + version.version(), "@v" + version.version())
+                .forEach(selector -> references.put(version.name() + selector, version.checkpointId())));
         versions = registered.stream().collect(Collectors.groupingBy(version -> Names.fromId(version.checkpointId())));
         versions.forEach((name, all) -> all.forEach(version ->
                 version.tags().forEach(tag -> add(byServing, name, "the tag " + version.name() + "@" + tag))));
@@ -105,7 +111,7 @@ public final class Needs {
                 || pipelines.containsKey(artifact)
                 || endpoints.stream()
                         .flatMap(endpoint -> Stream.ofNullable(endpoint.status().previous()))
-                        .flatMap(Needs::namedIn)
+                        .flatMap(this::namedIn)
                         .anyMatch(artifact::equals);
     }
 
@@ -121,9 +127,9 @@ public final class Needs {
                 .map(Names::fromId);
     }
 
-    /** Any text in a spec may be an artifact's id, as a parameter's value or a model's name. */
-    private static Stream<String> namedIn(Record spec) {
-        return texts(Json.CAMEL.valueToTree(spec)).map(Names::fromId);
+    /** Any text in a spec may be an artifact's id, or a reference to a registered one. */
+    private Stream<String> namedIn(Record spec) {
+        return texts(Json.CAMEL.valueToTree(spec)).map(text -> Names.fromId(references.getOrDefault(text, text)));
     }
 
     private static Stream<String> texts(JsonNode node) {

@@ -68,24 +68,33 @@ final class RemovedResources {
         changed.put(artifact.uid(), new Change(artifact, System.nanoTime() + DELAY.toNanos()));
     }
 
-    /** What this fails on keeps its bytes, for a garbage collection to find. */
-    void follow() throws IOException {
+    /** A change that this fails on stays for the next turn. */
+    void follow() {
         for (Change change : List.copyOf(changed.values())) {
             Artifact last = change.artifact();
-            if (System.nanoTime() - change.dueNanos() >= 0
-                    && changed.remove(last.uid(), change)
-                    && provisioner.serves(last.tenant())
-                    && resources
-                            .lastSeen(Artifact.class, last.tenant(), last.name())
-                            .isEmpty()) {
-                follow(last);
+            if (System.nanoTime() - change.dueNanos() < 0) {
+                continue;
+            }
+            try {
+                if (provisioner.serves(last.tenant())
+                        && resources
+                                .lastSeen(Artifact.class, last.tenant(), last.name())
+                                .isEmpty()) {
+                    follow(last);
+                }
+                changed.remove(last.uid(), change);
+            } catch (IOException | RuntimeException e) {
+                if (!resources.couldCreate(copyOf(last))) {
+                    // Its namespace is gone, and may come back to be restored.
+                    changed.remove(last.uid(), change);
+                }
+                LogFields.about(last, LOG.atWarn()).log("Could not follow up on {}: {}", last.id(), e.toString());
             }
         }
     }
 
     private void follow(Artifact gone) throws IOException {
-        Artifact again = Artifact.of(
-                Metadata.of(gone.tenant(), gone.name(), gone.getMetadata().getLabels()), gone.getSpec());
+        Artifact again = copyOf(gone);
         boolean handled = tenants.existsDeleted(gone.tenant())
                 || tombstones
                         .findByTenantAndName(gone.tenant(), gone.name())
@@ -106,5 +115,10 @@ final class RemovedResources {
         again.getMetadata().getAnnotations().put(Annotations.RESTORED, cause);
         resources.ensure(again);
         LogFields.about(gone, LOG.atWarn()).log("{} was deleted and has been put back, as {}", gone.id(), cause);
+    }
+
+    private static Artifact copyOf(Artifact gone) {
+        return Artifact.of(
+                Metadata.of(gone.tenant(), gone.name(), gone.getMetadata().getLabels()), gone.getSpec());
     }
 }

@@ -127,23 +127,26 @@ public final class Traces {
                     && before.path("metadata").equals(after.path("metadata"))) {
                 changes.add(before.equals(after) ? next : resources.updateStatus(next));
             } else {
+                // An owner would make its child again. The history comes last, as it is where a second try looks.
+
+                live.map(this::outermost)
+                        .ifPresent(whole -> resources.delete(whole.getClass(), whole.tenant(), whole.name()));
                 history.overwrite(next);
-                live.ifPresent(this::deleteWithOwners);
             }
             return next;
         });
         changes.flush();
     }
 
-    /** An owner would make its child again. */
-    private void deleteWithOwners(ForgeResource work) {
-        work.getMetadata().getOwnerReferences().stream()
+    /** Returns the last job or run up the chain of its owners, or itself. */
+    public ForgeResource outermost(ForgeResource work) {
+        return work.getMetadata().getOwnerReferences().stream()
                 .flatMap(owner -> Stream.<Class<? extends ForgeResource>>of(Job.class, PipelineRun.class)
                         .<ForgeResource>flatMap(kind -> resources.get(kind, work.tenant(), owner.getName()).stream())
                         .filter(found -> found.uid().equals(owner.getUid())))
                 .findFirst()
-                .ifPresentOrElse(
-                        this::deleteWithOwners, () -> resources.delete(work.getClass(), work.tenant(), work.name()));
+                .map(this::outermost)
+                .orElse(work);
     }
 
     private void blank(ForgeResource work) {

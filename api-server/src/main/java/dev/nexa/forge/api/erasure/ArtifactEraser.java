@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.erasure;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -26,6 +27,7 @@ import dev.nexa.forge.resources.ArtifactStatusBuilder;
 import dev.nexa.forge.resources.ArtifactType;
 import dev.nexa.forge.resources.Names;
 import dev.nexa.forge.views.ErasureView;
+import java.io.ByteArrayInputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -48,10 +50,10 @@ import java.util.stream.Stream;
 final class ArtifactEraser implements Closeable {
     static final String REPLACE = "replace";
     static final String AMEND = "amend";
-    static final String DELETE = "delete";
-    /** A vocabulary has every common word, and weights hold no text that a search could find. */
+
+    /** A vocabulary has every common word, weights hold no text that a search could find, and masking a setting would break the model. */
     private static final Pattern MODEL_FILE = Pattern.compile(
-            "(?s).*\\.(safetensors|gguf|bin|pth?|onnx|model)|(.*/)?(tokenizer.*|vocab\\..*|merges\\.txt|(special_tokens_map|added_tokens)\\.json|chat_template.*)");
+            "(?s).*\\.(safetensors|gguf|bin|pth?|onnx|model)|(.*/)?(tokenizer.*|vocab\\..*|merges\\.txt|(special_tokens_map|added_tokens)\\.json|chat_template.*|.*config\\.json|modules\\.json|.*\\.index\\.json)");
 
     private final String erasureId;
     private final Needle needle;
@@ -117,12 +119,11 @@ final class ArtifactEraser implements Closeable {
         }
     }
 
-    /** Masks a file that has no rows. */
-    void mask(String key) throws IOException {
-        if (isIn(key)) {
-            try (InputStream in = Files.newInputStream(copy)) {
-                blobs.put(key, in, Files.size(copy));
-            }
+    /** Masks a log, whatever it looks like. */
+    void maskLog(String key) throws IOException {
+        try (InputStream in = blobs.open(key)) {
+            byte[] masked = needle.masked(new String(in.readAllBytes(), UTF_8)).getBytes(UTF_8);
+            blobs.put(key, new ByteArrayInputStream(masked), masked.length);
         }
     }
 

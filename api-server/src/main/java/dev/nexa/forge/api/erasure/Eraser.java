@@ -126,7 +126,9 @@ final class Eraser {
                         .toList(),
                 Stream.concat(
                                 names.stream().flatMap(name -> needs.ofWork(name).stream()),
-                                work.stream().filter(Eraser::isUnfinished).map(each -> "the unfinished " + each.id()))
+                                work.stream()
+                                        .flatMap(each -> unfinishedAround(each).stream())
+                                        .map(each -> "the unfinished " + each.id()))
                         .distinct()
                         .sorted()
                         .toList(),
@@ -150,9 +152,7 @@ final class Eraser {
                     search.files().amend(artifact);
                     continue;
                 }
-                if (each.action().equals(ArtifactEraser.REPLACE)) {
-                    search.files().replace(artifact, replacements);
-                }
+                search.files().replace(artifact, replacements);
                 replaced.add(Tombstone.of(
                         artifact,
                         clock.instant(),
@@ -174,13 +174,13 @@ final class Eraser {
                 .remove(tenant, entry -> entry.outputs().values().stream().anyMatch(touched::contains));
         for (String key : looseFiles(search, inventories.of(tenant))) {
             if (key.startsWith(tenant + "/logs/")) {
-                search.files().mask(key);
+                search.files().maskLog(key);
             } else {
                 blobs.delete(key);
             }
         }
         records.work(tenant, search.needle()).stream()
-                .filter(work -> !isUnfinished(work))
+                .filter(work -> unfinishedAround(work).isEmpty())
                 .forEach(work -> records.erase(work, search.needle()));
         records.rows(tenant, search.needle(), true);
     }
@@ -190,10 +190,7 @@ final class Eraser {
         ArtifactType type = artifact.getSpec().type();
         boolean pinned = !needs.endpointsServing(List.of(artifact.name())).isEmpty()
                 || !needs.versionsOf(artifact.name()).isEmpty();
-        if (Inventory.isOrphan(artifact) && !pinned) {
-            return new AffectedArtifact(artifact.id(), type, ArtifactEraser.DELETE, null, files);
-        }
-        return pinned || (type != ArtifactType.DATASET && type != ArtifactType.FILES)
+        return pinned || Inventory.isOrphan(artifact) || (type != ArtifactType.DATASET && type != ArtifactType.FILES)
                 ? new AffectedArtifact(artifact.id(), type, ArtifactEraser.AMEND, null, files)
                 : new AffectedArtifact(
                         artifact.id(),
@@ -243,6 +240,13 @@ final class Eraser {
                                 .addToLabels(Labels.ERASURE, erasureId)
                                 .build(),
                         live.getSpec()))));
+    }
+
+    /** Erasing from a spec deletes its resource, and with it the run or the job that it is a part of. */
+    private Optional<ForgeResource> unfinishedAround(ForgeResource work) {
+        return Optional.of(traces.outermost(work))
+                .filter(Eraser::isUnfinished)
+                .or(() -> Optional.of(work).filter(Eraser::isUnfinished));
     }
 
     private static boolean isUnfinished(ForgeResource work) {

@@ -39,6 +39,7 @@ final class RecordEraser {
             "params",
             "in",
             "items",
+            "values",
             "description",
             "cacheHint",
             "env",

@@ -28,7 +28,7 @@ public final class Needle {
     private static final int MAX_LENGTH = 500;
     private static final String BACKSLASHES = "\\\\{1,8}";
     private static final String SPACE =
-            "(?:[\\s\\h]|" + BACKSLASHES + "(?:[nrt]|u00a0)|%20|&nbsp;|&#160;|\\xc2\\xa0){1,40}";
+            "(?:[\\s\\h]|" + BACKSLASHES + "(?:[nrt]|u00a0)|%20|\\+|&nbsp;|&#160;|\\xc2\\xa0){1,40}";
     private static final Map<Integer, String> ENTITIES = Map.of(
             (int) '&',
             "&amp;",
@@ -39,7 +39,17 @@ public final class Needle {
             (int) '"',
             "&quot;|\"\"",
             (int) '\'',
-            "&apos;|''");
+            "&apos;|''",
+            (int) 'ß',
+            "&szlig;",
+            (int) '’',
+            "&rsquo;");
+
+    /** HTML's names for U+00E0 to U+00FF. A capital's differs only in case. */
+    private static final List<String> LETTER_ENTITIES = List.of(
+            ("agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde "
+                            + "ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute thorn yuml")
+                    .split(" ", -1));
 
     private final Pattern pattern;
 
@@ -118,6 +128,9 @@ public final class Needle {
         Optional.ofNullable(ENTITIES.get(character)).ifPresent(ways::add);
         for (int variant : new int[] {character, Character.toLowerCase(character), Character.toUpperCase(character)}) {
             String text = Character.toString(variant);
+            if (variant >= 'à' && variant <= 'ÿ') {
+                ways.add("&" + LETTER_ENTITIES.get(variant - 'à') + ";");
+            }
             ways.add(text.chars()
                     .mapToObj(unit -> BACKSLASHES + "u%04x".formatted(unit))
                     .collect(Collectors.joining()));

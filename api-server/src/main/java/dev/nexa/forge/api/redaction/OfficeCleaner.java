@@ -24,11 +24,16 @@ final class OfficeCleaner {
     private static final Pattern RUN_TEXT = Pattern.compile("(<(?:\\w+:)?t(?:\\s[^>]*)?(?<!/)>)[^<]*");
     private static final Pattern SHARED_CELL = Pattern.compile("\\st=[\"']s[\"'][^>]*>\\s*<(?:\\w+:)?v>(\\d{1,9})<");
 
+    /** This is text, links' targets, and the attributes with authors, names and copies of cells. The markup's own words must stay. */
+    private static final Pattern PROSE = Pattern.compile(
+            "(?<=>)[^<]+|\"(?:mailto|https?):[^\"]*\"(?=\\s+TargetMode)|(?<=[\\s:](?:author|userId|displayName|display|tooltip|descr|title|instr)=|<sheet name=|<s v=)\"[^\"]*\"");
+
     private final Needle needle;
     private final Set<Integer> unwantedStrings = new HashSet<>();
     private int strings;
     private long rows;
     private long masked;
+    private boolean unsearched;
 
     OfficeCleaner(Needle needle) {
         this.needle = needle;
@@ -44,6 +49,8 @@ final class OfficeCleaner {
             for (ZipEntry entry : zip.stream()
                     .sorted(Comparator.comparing(each -> !each.getName().endsWith("sharedStrings.xml")))
                     .toList()) {
+
+                unsearched |= entry.getName().matches(".*/(embeddings|media)/.+");
                 out.putNextEntry(new ZipEntry(entry.getName()));
                 try (InputStream in = zip.getInputStream(entry)) {
                     byte[] bytes = in.readNBytes(FileCleaner.MAX_CHARS);
@@ -58,7 +65,7 @@ final class OfficeCleaner {
                 }
             }
         }
-        return Cleaned.of(rows, rows > 0 ? masked : masked + unwantedStrings.size());
+        return new Cleaned(rows, rows > 0 ? masked : masked + unwantedStrings.size(), false, unsearched);
     }
 
     private String cleaned(String name, String xml) {
@@ -67,8 +74,8 @@ final class OfficeCleaner {
                 : name.contains("worksheets/")
                         ? replace(ROW, xml, this::row)
                         : replace(PARAGRAPH, xml, this::paragraph);
-        // Only text and the targets of links are masked, because the markup's own words must stay.
-        return replace(Pattern.compile("(?<=>)[^<]+|\"(?:mailto|https?):[^\"]*\"(?=\\s+TargetMode)"), rest, text -> {
+
+        return replace(PROSE, rest, text -> {
             masked += needle.countIn(text);
             return needle.masked(text);
         });

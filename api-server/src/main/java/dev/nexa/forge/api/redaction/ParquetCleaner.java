@@ -17,10 +17,10 @@ import java.util.StringJoiner;
 record ParquetCleaner(Needle needle) {
     Cleaned clean(Path file, Path copy) throws IOException {
         String source = "read_parquet(" + literal(file.toString()) + ", hive_partitioning = false%s)";
+        long dropped = 0;
         try (Connection connection = connect();
                 Statement statement = connection.createStatement()) {
             StringJoiner unwanted = new StringJoiner(",");
-            long dropped = 0;
             try (ResultSet rows = statement.executeQuery(
                     "SELECT to_json(forge_row)::VARCHAR FROM " + source.replace("%s", "") + " forge_row")) {
                 for (long index = 0; rows.next(); index++) {
@@ -38,7 +38,12 @@ record ParquetCleaner(Needle needle) {
                         + ")");
             }
             return Cleaned.of(dropped, 0);
-        } catch (SQLException damaged) {
+        } catch (SQLException e) {
+            // The message may quote a row.
+            if (dropped > 0 || String.valueOf(e.getMessage()).contains("Out of Memory")) {
+                throw new IOException("a Parquet file could not be searched or copied: "
+                        + String.valueOf(e.getMessage()).split(":", 2)[0]);
+            }
             throw new FileCleaner.Undecodable();
         }
     }

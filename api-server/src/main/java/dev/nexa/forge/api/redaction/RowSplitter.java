@@ -14,11 +14,21 @@ final class RowSplitter {
 
     private final Reader text;
     private final Format format;
+    private final char delimiter;
 
     /** For an array, the reader must be past the opening bracket. */
     RowSplitter(Reader text, Format format) {
+        this(text, format, ',');
+    }
+
+    RowSplitter(Reader text, CsvDialect dialect) {
+        this(text, dialect.quoted() ? Format.CSV : Format.LINES, dialect.delimiter());
+    }
+
+    private RowSplitter(Reader text, Format format, char delimiter) {
         this.text = text;
         this.format = format;
+        this.delimiter = delimiter;
     }
 
     /** Returns the next row with its line break, or an element with the comma or bracket after it. It is empty at the end. */
@@ -32,11 +42,13 @@ final class RowSplitter {
                 throw new FileCleaner.Undecodable();
             }
             if (format == Format.CSV) {
-                // A quote opens a cell only at its start, or continues it after a doubled one.
-                if (next == '"' && (quoted || "\n\r,;\t|\"\uFEFF".indexOf(previous) >= 0)) {
+                // A quote opens a cell only at its start, after any spaces, or continues it after a doubled one.
+                if (next == '"' && (quoted || previous == delimiter || "\n\"\uFEFF".indexOf(previous) >= 0)) {
                     quoted = !quoted;
                 } else if (next == '"') {
-                    next = ' ';
+                    next = '_';
+                } else if (next == ' ' && !quoted && previous != '"') {
+                    continue;
                 }
             } else if (format != Format.LINES) {
                 if (quoted) {

@@ -39,7 +39,7 @@ record TextCleaner(Needle needle, Charset charset) {
                 return objects(new RowSplitter(in, RowSplitter.Format.JSON_SEQUENCE), out);
             }
             if (extension.matches("csv|tsv|tab")) {
-                return rows(new RowSplitter(in, RowSplitter.Format.CSV), out, true);
+                return rows(new RowSplitter(in, CsvDialect.of(file, charset)), out, true);
             }
             RowSplitter lines = new RowSplitter(in, RowSplitter.Format.LINES);
             cleaned = extension.equals("txt") ? rows(lines, out, false) : masked(lines, out);

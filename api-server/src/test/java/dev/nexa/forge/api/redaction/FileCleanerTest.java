@@ -41,6 +41,9 @@ class FileCleanerTest {
 
     static Stream<Arguments> files() {
         return Stream.of(
+                Arguments.of("a.tsv", "a\tb\n\"open\tZoë O'Neil\n1\t2\nshut\"\t3\n", "a\tb\n1\t2\nshut\"\t3\n"),
+                Arguments.of("a.csv", "a,b\nx;\"y,Zoë O'Neil\n1,2\n3, \"two\nZoë O'Neil\"\n", "a,b\n1,2\n"),
+                Arguments.of("a.md", "?q=Zo%C3%AB+O%27Neil, Zo&euml; O'Neil", "?q=[erased], [erased]"),
                 Arguments.of(
                         "a.csv",
                         "a;b\r\n5\" nail;x\r\n\"say \"\"hi\"\"\nZOË O'NEIL\nbye\";y\r\n\"k\n\";z",
@@ -97,6 +100,8 @@ class FileCleanerTest {
         Map<String, String> parts = Map.of(
                 "[Content_Types].xml",
                 "<Types/>",
+                "word/comments.xml",
+                "<w:comment w:author=\"Zoë O'Neil\"/>",
                 "xl/worksheets/sheet1.xml",
                 kept
                         + "<row r=\"3\"><c t=\"s\"><v>2</v></c></row><row r=\"4\"><c t=\"inlineStr\"><is><t>Zoë O&apos;Neil</t></is></c></row>",
@@ -112,7 +117,7 @@ class FileCleanerTest {
             }
         }
 
-        assertThat(clean("a.xlsx", packed.toByteArray())).isEqualTo(Cleaned.of(2, 1));
+        assertThat(clean("a.xlsx", packed.toByteArray())).isEqualTo(Cleaned.of(2, 2));
         try (ZipFile zip = new ZipFile(folder.resolve("out").toFile())) {
             assertThat(zip.getInputStream(zip.getEntry("xl/worksheets/sheet1.xml")))
                     .hasContent(kept);

@@ -88,8 +88,16 @@ public final class KubernetesResources implements Resources, AutoCloseable {
         try {
             client.resource(resource).dryRun().create();
             return true;
-        } catch (KubernetesClientException refused) {
-            return false;
+        } catch (KubernetesClientException e) {
+            if (Set.of(
+                            HttpURLConnection.HTTP_FORBIDDEN,
+                            HttpURLConnection.HTTP_NOT_FOUND,
+                            HttpURLConnection.HTTP_BAD_METHOD,
+                            HttpURLConnection.HTTP_CONFLICT)
+                    .contains(e.getCode())) {
+                return false;
+            }
+            throw e;
         }
     }
 
