@@ -3,9 +3,7 @@ package dev.nexa.forge.api.artifacts;
 import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.routes.Describe;
-import dev.nexa.forge.api.store.Artifacts;
-import dev.nexa.forge.api.store.ZippedArtifact;
-import dev.nexa.forge.platform.storage.ArtifactStore;
+import dev.nexa.forge.api.store.CheckedDownloads;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
@@ -20,21 +18,15 @@ import java.io.IOException;
 @Secured(Permissions.READ)
 @ExecuteOn(TaskExecutors.BLOCKING)
 final class ArchiveController {
-    private final Artifacts artifacts;
-    private final ArtifactStore store;
+    private final CheckedDownloads downloads;
 
-    ArchiveController(Artifacts artifacts, ArtifactStore store) {
-        this.artifacts = artifacts;
-        this.store = store;
+    ArchiveController(CheckedDownloads downloads) {
+        this.downloads = downloads;
     }
 
     @Get(value = "/api/artifacts/{id}/archive", produces = MediaType.APPLICATION_ZIP)
     @Describe("Downloads all files of an artifact as a ZIP archive")
     StreamedFile archive(Caller caller, String id) throws IOException {
-        Artifacts.Stored stored = artifacts.find(caller.tenant(), id);
-        return new StreamedFile(
-                        new ZippedArtifact(store, stored, stored.meta().files()),
-                        MediaType.of(MediaType.APPLICATION_ZIP))
-                .attach(stored.ref().id() + ".zip");
+        return downloads.archive(caller.tenant(), id);
     }
 }

@@ -8,6 +8,7 @@ import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.api.registry.Checkpoints;
 import dev.nexa.forge.api.routes.Describe;
 import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.api.store.CheckedDownloads;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.resources.Artifact;
 import dev.nexa.forge.resources.ArtifactType;
@@ -36,12 +37,19 @@ final class ArtifactController {
     private final Artifacts artifacts;
     private final ArtifactViews views;
     private final Checkpoints checkpoints;
+    private final CheckedDownloads downloads;
 
-    ArtifactController(Resources resources, Artifacts artifacts, ArtifactViews views, Checkpoints checkpoints) {
+    ArtifactController(
+            Resources resources,
+            Artifacts artifacts,
+            ArtifactViews views,
+            Checkpoints checkpoints,
+            CheckedDownloads downloads) {
         this.resources = resources;
         this.artifacts = artifacts;
         this.views = views;
         this.checkpoints = checkpoints;
+        this.downloads = downloads;
     }
 
     @Get
@@ -95,6 +103,6 @@ final class ArtifactController {
     @Secured(Permissions.FETCH)
     @Describe("Downloads a file of an artifact")
     HttpResponse<?> file(Caller caller, String id, @QueryValue String path) throws IOException {
-        return artifacts.download(artifacts.find(caller.tenant(), checkpoints.resolve(caller.tenant(), id)), path);
+        return downloads.file(caller.tenant(), checkpoints.resolve(caller.tenant(), id), path);
     }
 }

@@ -8,7 +8,7 @@ import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.openai.StoredObjects.StoredFile;
 import dev.nexa.forge.api.paging.Filters;
 import dev.nexa.forge.api.routes.Describe;
-import dev.nexa.forge.api.store.Artifacts;
+import dev.nexa.forge.api.store.CheckedDownloads;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.settings.Settings;
 import io.micronaut.http.HttpRequest;
@@ -36,14 +36,15 @@ final class FileController {
     private final OpenAiFiles files;
     private final StoredObjects objects;
     private final Batches batches;
-    private final Artifacts artifacts;
+    private final CheckedDownloads downloads;
     private final long maxBytes;
 
-    FileController(OpenAiFiles files, StoredObjects objects, Batches batches, Artifacts artifacts, Settings settings) {
+    FileController(
+            OpenAiFiles files, StoredObjects objects, Batches batches, CheckedDownloads downloads, Settings settings) {
         this.files = files;
         this.objects = objects;
         this.batches = batches;
-        this.artifacts = artifacts;
+        this.downloads = downloads;
         this.maxBytes = Math.min(MAX_BYTES, Math.round(settings.limits().uploadGb() * 1e9));
     }
 
@@ -87,7 +88,7 @@ final class FileController {
     @Describe("Downloads a file")
     HttpResponse<?> content(Caller caller, String id) throws IOException {
         StoredFile file = files.get(caller.tenant(), id);
-        return artifacts.download(artifacts.find(caller.tenant(), file.artifactId()), file.path());
+        return downloads.file(caller.tenant(), file.artifactId(), file.path());
     }
 
     @Delete("/{id}")

@@ -83,6 +83,7 @@ public final class Artifacts {
         return new Problem(HttpStatus.NOT_FOUND, "the files of " + id + " are not in the artifact store");
     }
 
+    /** Checks no hash, which is left to the agent. Users download through {@link CheckedDownloads}. */
     public HttpResponse<?> download(Stored artifact, String path) throws IOException {
         Optional<FileEntry> file = artifact.meta().file(path);
         if (file.isEmpty() && !ArtifactFiles.OWN.contains(path)) {
@@ -92,16 +93,21 @@ public final class Artifacts {
             return HttpResponse.ok(
                     new StreamedFile(store.open(artifact.ref(), path), MediaType.APPLICATION_OCTET_STREAM_TYPE));
         } catch (NoSuchFileException e) {
-            throw new Problem(
-                    HttpStatus.NOT_FOUND, path + " of " + artifact.ref().id() + " is missing from the artifact store");
+            throw missing(artifact.ref(), path);
         }
+    }
+
+    static Problem missing(ArtifactRef artifact, String path) {
+        return new Problem(HttpStatus.NOT_FOUND, path + " of " + artifact.id() + " is missing from the artifact store");
     }
 
     /** Returns the artifact's small files as one ZIP archive. */
     public StreamedFile downloadBundle(Stored artifact) {
         return new StreamedFile(
                 new ZippedArtifact(
-                        store, artifact, FileBundles.smallAmong(artifact.meta().files())),
+                        artifact,
+                        FileBundles.smallAmong(artifact.meta().files()),
+                        file -> store.open(artifact.ref(), file.path())),
                 MediaType.APPLICATION_OCTET_STREAM_TYPE);
     }
 

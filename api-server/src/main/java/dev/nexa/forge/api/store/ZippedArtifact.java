@@ -2,7 +2,6 @@ package dev.nexa.forge.api.store;
 
 import dev.nexa.forge.hashes.FileEntry;
 import dev.nexa.forge.platform.storage.ArtifactRef;
-import dev.nexa.forge.platform.storage.ArtifactStore;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -15,9 +14,9 @@ import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 
 /** Streams an artifact's files as a ZIP archive, which is produced as it is read. */
-public final class ZippedArtifact extends InputStream {
+final class ZippedArtifact extends InputStream {
     private static final int CHUNK_BYTES = 256 << 10;
-    private final ArtifactStore store;
+    private final Opener opener;
     private final ArtifactRef artifact;
     private final Instant createdAt;
     private final Iterator<FileEntry> files;
@@ -27,8 +26,12 @@ public final class ZippedArtifact extends InputStream {
     private InputStream file = nullInputStream();
     private boolean finished;
 
-    public ZippedArtifact(ArtifactStore store, Artifacts.Stored stored, List<FileEntry> files) {
-        this.store = store;
+    interface Opener {
+        InputStream open(FileEntry file) throws IOException;
+    }
+
+    ZippedArtifact(Artifacts.Stored stored, List<FileEntry> files, Opener opener) {
+        this.opener = opener;
         this.artifact = stored.ref();
         this.createdAt = stored.meta().createdAt();
         this.files = files.iterator();
@@ -68,10 +71,10 @@ public final class ZippedArtifact extends InputStream {
         if (piece.length > 0) {
             zip.write(piece);
         } else if (files.hasNext()) {
-            String path = files.next().path();
+            FileEntry next = files.next();
             file.close();
-            file = store.open(artifact, path);
-            ZipEntry entry = new ZipEntry(artifact.id() + "/" + path);
+            file = opener.open(next);
+            ZipEntry entry = new ZipEntry(artifact.id() + "/" + next.path());
             entry.setTime(createdAt.toEpochMilli());
             zip.putNextEntry(entry);
         } else {
