@@ -286,10 +286,13 @@ class RemoteWorkersTest {
     @Test
     void aSilentWorkersJobGoesToAnotherAndItsLateResultCountsForNothing() throws Exception {
         String job = training();
+        call("heartbeat", "w", "'gpu': {'util': 97}").json();
         forge.advance(TIMEOUT);
         call("register", "next", A100).json();
 
         assertThat(workers("")).containsExactly("next idle", "w dead");
+        assertThat(team.rest.get("/api/workers?status=dead").json().path(0).hasNonNull("gpu_util"))
+                .isFalse();
         assertThat(take("next", job).path("attempt").asInt()).isEqualTo(2);
         assertThat(complete("w", job, "{'gpu_hours': 5}").refused(410)).contains("is over");
         forge.advance(Duration.ofHours(1));

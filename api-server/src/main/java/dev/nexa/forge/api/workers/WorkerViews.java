@@ -66,7 +66,11 @@ final class WorkerViews {
         ResourceRequest offered = worker.getSpec().offered();
         Optional<RemoteMachine> machine = Optional.ofNullable(worker.getSpec().remote());
         Optional<WorkerActivity.Latest> latest = activity.latest(worker);
-        WorkerProtocol.GpuFigures gpu = latest.map(WorkerActivity.Latest::gpu).orElse(WorkerProtocol.GpuFigures.NONE);
+        // What a worker last said is no longer true once it has gone.
+        WorkerProtocol.GpuFigures gpu = latest.filter(
+                        heard -> !worker.presence().gone())
+                .map(WorkerActivity.Latest::gpu)
+                .orElse(WorkerProtocol.GpuFigures.NONE);
         return WorkerViewBuilder.builder()
                 .workerId(machine.map(RemoteMachine::id).orElse(worker.id()))
                 .kind(kind(worker))
