@@ -38,7 +38,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -153,7 +152,7 @@ final class StepStarter {
         try {
             return when.holds(scope)
                     ? Optional.empty()
-                    : end(step, Phase.SKIPPED, null, "its condition is false: " + step.when() + valuesOf(when, scope));
+                    : end(step, Phase.SKIPPED, null, SkipMessage.of(requireNonNull(step.when()), when, scope));
         } catch (IllegalArgumentException e) {
             Optional<String> lacking = incomplete(when.references().stream()
                     .flatMap(reference -> reference.step().stream())
@@ -178,18 +177,6 @@ final class StepStarter {
                                     + (phase == Phase.FAILED ? "failed" : "was " + phase.label()));
                 })
                 .findFirst();
-    }
-
-    private static String valuesOf(When when, JsonNode scope) {
-        String values = when.references().stream()
-                .distinct()
-                .flatMap(reference -> reference
-                        .valueIn(scope)
-                        .filter(value -> value.isNumber() || value.isBoolean())
-                        .map(value -> reference.path().get(reference.path().size() - 1) + " is " + value)
-                        .stream())
-                .collect(Collectors.joining(", "));
-        return values.isEmpty() ? "" : " (" + values + ")";
     }
 
     private Job job(StepSpec step, StepContext place, JobSpec filled) {
