@@ -146,11 +146,13 @@ final class RunController {
             @Body @Nullable InputStream body)
             throws IOException {
         PipelineRun old = history.run(caller.tenant(), id);
-        return views.of(submissions.retry(
+        PipelineRun retry = submissions.retry(
                 caller,
                 key,
                 old,
-                RequestBodies.read(body, PipelineViews.Retry.class).from()));
+                RequestBodies.read(body, PipelineViews.Retry.class).from());
+        RunRetries.link(resources, retry, old);
+        return views.of(retry);
     }
 
     private RunView paused(Caller caller, String id, boolean paused) {

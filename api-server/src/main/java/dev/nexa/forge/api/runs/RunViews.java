@@ -50,7 +50,7 @@ public final class RunViews {
     }
 
     /** Returns a view without the steps, for lists. */
-    static RunView brief(PipelineRun run) {
+    public static RunView brief(PipelineRun run) {
         return view(run, Dollars.parse(run.status().costUsd()), Map.of());
     }
 
