@@ -1,4 +1,5 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
+import { mkdtempSync } from "node:fs";
 import { test as plain, expect, type Page } from "@playwright/test";
 import axe from "axe-core";
 
@@ -24,6 +25,33 @@ export async function ended(route) {
 }
 
 export const shell = (script) => ({ command: ["sh", "-c", script] });
+
+export const command = (script: string) => ({ uses: "command", params: shell(script) });
+export const scratch = () => mkdtempSync(`${process.env.TEST_HOME}/scratch-`);
+export const awaiting = (file: string) => `until [ -e ${file} ]; do sleep 0.1; done`;
+
+export async function startRun(name: string, spec, key = process.env.TEST_KEY) {
+  return (await api("/api/runs", { name, spec }, { key })).run_id;
+}
+
+/** Uploads texts by their paths, and returns the artifact's id. */
+export async function upload(texts: Record<string, string>, type = "dataset", key = process.env.TEST_KEY) {
+  const files = Object.entries(texts).map(([path, text]) => ({
+    path,
+    bytes: Buffer.byteLength(text),
+    sha256: createHash("sha256").update(text).digest("hex"),
+  }));
+  const announced = { type, single_file: files.length === 1, files };
+  const { artifact_id: id } = await api("/api/uploads", announced, { key });
+  for (const [path, body] of Object.entries(texts))
+    await fetch(`${origin()}/api/uploads/${id}/file?path=${encodeURIComponent(path)}`, {
+      method: "PUT",
+      headers: { Authorization: `Bearer ${key}`, "Content-Type": "application/octet-stream" },
+      body,
+    });
+  await api(`/api/uploads/${id}/complete`, announced, { key });
+  return id;
+}
 
 export async function newTenant() {
   return (await api("/api/tenants", { name: `team-${randomUUID().slice(0, 8)}` })).raw_key;

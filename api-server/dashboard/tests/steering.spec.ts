@@ -1,9 +1,21 @@
-import { mkdtempSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { api, button, card, confirm, ended, inspect, link, MARKUP, newTenant, shell, signIn, test } from "./forge";
-
-const scratch = () => mkdtempSync(`${process.env.TEST_HOME}/scratch-`);
-const awaiting = (file: string) => `until [ -e ${file} ]; do sleep 0.1; done`;
+import {
+  api,
+  awaiting,
+  button,
+  card,
+  confirm,
+  ended,
+  inspect,
+  link,
+  MARKUP,
+  newTenant,
+  scratch,
+  shell,
+  signIn,
+  test,
+} from "./forge";
 
 test("a stored pipeline starts from its typed form, fails with its reason, and is rerun and compared", async ({
   page,

@@ -1,4 +1,4 @@
-import { type ReactElement, useState } from "react";
+import { type MouseEvent, type ReactElement, useState } from "react";
 import { useAction, useRefresh } from "@/lib/load";
 import { Alert } from "./Alert";
 import { Dialog } from "./Dialog";
@@ -10,6 +10,10 @@ interface Props {
   primary?: boolean;
   children: string;
 }
+
+/** By the second click of a double click, the button may have become its opposite, as Pause does. */
+const onFirstClick = (handler: () => void) => (event: MouseEvent) =>
+  event.detail > 1 ? event.preventDefault() : handler();
 
 /** Calls the server, and then refreshes the page's data or shows the error. */
 export function ActionButton({ work, confirm, primary, children }: Props): ReactElement {
@@ -23,7 +27,8 @@ export function ActionButton({ work, confirm, primary, children }: Props): React
       <button
         className={primary ? "primary" : "button"}
         aria-disabled={action.busy}
-        onClick={confirm ? () => setAsking(true) : act}
+        onClick={onFirstClick(confirm ? () => setAsking(true) : act)}
+        onKeyDown={(event) => event.repeat && event.key === "Enter" && event.preventDefault()}
       >
         {children}
       </button>
@@ -32,7 +37,7 @@ export function ActionButton({ work, confirm, primary, children }: Props): React
           <p>{confirm.effect}</p>
           <form method="dialog" className="flex justify-end gap-2">
             <button className="button">Back</button>
-            <button className="primary" onClick={act}>
+            <button className="primary" onClick={onFirstClick(act)}>
               {children}
             </button>
           </form>

@@ -1,5 +1,6 @@
-import type { ReactElement, ReactNode } from "react";
+import { type ReactElement, type ReactNode, useContext } from "react";
 import type { Load } from "@/lib/load";
+import { Stale } from "@/lib/stale";
 import { Alert } from "./Alert";
 
 export function Loading(): ReactElement {
@@ -18,6 +19,7 @@ export function Empty({ children }: { children: ReactNode }): ReactElement {
 
 /** Renders the loading, error or loaded state. Stale data stays visible below an error. */
 export function Loaded<T>({ from, children }: { from: Load<T>; children: (data: T) => ReactNode }): ReactElement {
+  const stale = useContext(Stale) || from.error !== undefined;
   return (
     <>
       <Alert error={from.error}>
@@ -25,7 +27,7 @@ export function Loaded<T>({ from, children }: { from: Load<T>; children: (data: 
           Try again
         </button>
       </Alert>
-      {from.data === undefined ? !from.error && <Loading /> : children(from.data)}
+      {from.data === undefined ? !from.error && <Loading /> : <Stale value={stale}>{children(from.data)}</Stale>}
     </>
   );
 }

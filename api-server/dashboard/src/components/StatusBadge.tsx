@@ -1,13 +1,13 @@
 import type { ReactElement } from "react";
-import { words } from "@/lib/formatters";
-import { colourOf } from "@/lib/status";
+import { useStatusLook } from "@/lib/stale";
 
 export function StatusBadge({ status, cached }: { status: string; cached?: boolean }): ReactElement {
+  const { text, colour } = useStatusLook()(status);
   return (
     <span
-      className={`inline-block rounded-full bg-current/10 px-2 py-0.5 text-xs font-medium whitespace-nowrap ${colourOf(status)}`}
+      className={`inline-block rounded-full bg-current/10 px-2 py-0.5 text-xs font-medium whitespace-nowrap ${colour}`}
     >
-      {words(status)}
+      {text}
       {cached && ", cached"}
     </span>
   );

@@ -4,7 +4,7 @@ import type { ControlAction } from "@/lib/api";
 
 interface Props {
   noun: "job" | "run";
-  /** This is undefined for a child job, which can only be paused with its parent. */
+  /** This is undefined for a child job or an inner run, which can only be paused with its parent. */
   paused: boolean | undefined;
   onAction: (action: ControlAction) => Promise<unknown>;
 }

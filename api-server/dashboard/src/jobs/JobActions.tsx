@@ -10,6 +10,7 @@ import { ControlButtons } from "./ControlButtons";
 export function JobActions({ id, job }: { id: string; job: Job }): ReactElement | null {
   const router = useRouter();
   const alone = !job.run_id && !job.parent_id;
+  if (job.state === "cancelling") return null;
   if (isLive(job.status))
     return (
       <ControlButtons

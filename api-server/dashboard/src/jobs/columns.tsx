@@ -4,11 +4,10 @@ import { StatusBadge } from "@/components/StatusBadge";
 import type { Column } from "@/components/Table";
 import type { Job } from "@/lib/api";
 import { dollars, time } from "@/lib/formatters";
-import { shownStatus } from "@/lib/status";
 
 export const JOB_COLUMNS: Column<Job>[] = [
   { title: "Job", cell: (job) => <IdLink kind="job" id={job.job_id} /> },
-  { title: "Status", cell: (job) => <StatusBadge status={shownStatus(job)} cached={job.cached} /> },
+  { title: "Status", cell: (job) => <StatusBadge status={job.state} cached={job.cached} /> },
   { title: "Type", cell: (job) => job.job_type },
   { title: "Created", cell: (job) => time(job.created_at) },
   { title: "Duration", kind: "number", cell: (job) => <Duration from={job.started_at} to={job.completed_at} /> },

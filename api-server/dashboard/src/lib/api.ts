@@ -6,13 +6,17 @@ import { setSession } from "./session";
 type Schemas = components["schemas"];
 type Query<Path extends keyof paths> = paths[Path] extends { get: { parameters: { query?: infer Q } } } ? Q : never;
 
-export type Job = Schemas["JobView"];
+/** `state` is the status, or else `pausing`, `paused` or `cancelling`. */
+export type Job = Schemas["JobView"] & { state: string };
+export type JobInContext = Job & Schemas["JobContext"];
 export type Attempt = Schemas["AttemptView"];
-export type Run = Schemas["RunView"];
+export type RunView = Schemas["RunView"];
+export type Run = Omit<RunView, "steps"> & Schemas["RunContext"] & { steps: Record<string, Job> };
 export type Comparison = Schemas["ComparisonView"];
 export type Worker = Schemas["WorkerView"];
 export type Artifact = Schemas["ArtifactView"];
 export type Lineage = Schemas["LineageView"];
+export type Verified = Schemas["VerificationView"];
 export type Endpoint = Schemas["EndpointView"];
 export type Schedule = Schemas["Scheduled"];
 export type BillingSummary = Schemas["Summary"];
@@ -35,6 +39,17 @@ async function data<T>(answer: Promise<{ data?: T }>): Promise<T> {
 
 const byId = (id: string): { params: { path: { id: string } } } => ({ params: { path: { id } } });
 const once = (key: string): { "Idempotency-Key": string } => ({ "Idempotency-Key": key });
+
+const flatJob = ({ job, context }: Schemas["JobInContext"]): JobInContext => ({ ...job, ...context });
+
+function flatRun({ run, context, step_states }: Schemas["RunInContext"]): Run {
+  const states = new Map(Object.entries(step_states));
+  const steps = Object.entries(run.steps).map(([step, job]): [string, Job] => [
+    step,
+    { ...job, state: states.get(step) ?? job.status },
+  ]);
+  return { ...run, ...context, steps: Object.fromEntries(steps) };
+}
 
 export async function signIn(key: string): Promise<void> {
   setSession(await data(client.POST("/api/auth/session", { headers: { Authorization: `Bearer ${key}` } })));
@@ -60,42 +75,44 @@ export const createKey = (name: string, role: KeyRole): Promise<CreatedKey> =>
   );
 export const revokeKey = (id: string): Promise<unknown> => client.DELETE("/api/auth/api-keys/{id}", byId(id));
 
-export const getJobs = (query: Query<"/api/jobs">): Promise<Job[]> =>
-  data(client.GET("/api/jobs", { params: { query } }));
+export const getJobs = async (query: Query<"/api/dashboard/jobs">): Promise<JobInContext[]> =>
+  (await data(client.GET("/api/dashboard/jobs", { params: { query } }))).map(flatJob);
 export const getJobCounts = (): Promise<Record<string, number>> => data(client.GET("/api/job-counts"));
-export const getJob = (id: string): Promise<Job> => data(client.GET("/api/jobs/{id}", byId(id)));
+export const getJob = async (id: string): Promise<JobInContext> =>
+  flatJob(await data(client.GET("/api/dashboard/jobs/{id}", byId(id))));
 export const getAttempts = (id: string): Promise<Attempt[]> => data(client.GET("/api/jobs/{id}/attempts", byId(id)));
 export const getLosses = (id: string): Promise<Schemas["LossPoint"][]> =>
   data(client.GET("/api/jobs/{id}/losses", byId(id)));
-export const controlJob = (id: string, action: ControlAction | "retry"): Promise<Job> =>
+export const controlJob = (id: string, action: ControlAction | "retry"): Promise<Schemas["JobView"]> =>
   data(client.POST(`/api/jobs/{id}/${action}`, byId(id)));
 export const getStages = (): Promise<Stage[]> => data(client.GET("/api/stages"));
 export const getModels = (): Promise<Schemas["Model"][]> => data(client.GET("/api/models"));
 export const estimateJob = (type: string, body: Body): Promise<Schemas["Estimate"]> =>
   data(client.POST("/api/estimates/jobs/{type}", { params: { path: { type } }, body }));
-export const startJob = (type: string, body: Body, key: string): Promise<Job> =>
+export const startJob = (type: string, body: Body, key: string): Promise<Schemas["JobView"]> =>
   data(client.POST("/api/jobs/{type}", { params: { path: { type }, header: once(key) }, body }));
 
-export const getRuns = (query: Query<"/api/runs">): Promise<Run[]> =>
-  data(client.GET("/api/runs", { params: { query } }));
-export const getRun = (id: string): Promise<Run> => data(client.GET("/api/runs/{id}", byId(id)));
+export const getRuns = async (query: Query<"/api/dashboard/runs">): Promise<Run[]> =>
+  (await data(client.GET("/api/dashboard/runs", { params: { query } }))).map(flatRun);
+export const getRun = async (id: string): Promise<Run> =>
+  flatRun(await data(client.GET("/api/dashboard/runs/{id}", byId(id))));
 export const getRunGraph = (id: string): Promise<Record<string, string[]>> =>
   data(client.GET("/api/runs/{id}/graph", byId(id)));
-export const controlRun = (id: string, action: ControlAction): Promise<Run> =>
+export const controlRun = (id: string, action: ControlAction): Promise<RunView> =>
   data(client.POST(`/api/runs/{id}/${action}`, byId(id)));
-export const retryRun = (id: string, from: string | null): Promise<Run> =>
+export const retryRun = (id: string, from: string | null): Promise<RunView> =>
   data(client.POST("/api/runs/{id}/retry", { ...byId(id), body: { from } }));
 export const compareRuns = (ids: string): Promise<Comparison> =>
   data(client.GET("/api/compare/{ids}", { params: { path: { ids } } }));
 export const estimateRun = (name: string, spec: unknown, body: Body): Promise<RunEstimate> =>
   data(client.POST("/api/estimates/runs", { body: { name, spec, ...body } as Schemas["RunRequest"] }));
-export const startRun = (name: string, spec: unknown, body: Body, key: string): Promise<Run> =>
+export const startRun = (name: string, spec: unknown, body: Body, key: string): Promise<RunView> =>
   data(
     client.POST("/api/runs", { params: { header: once(key) }, body: { name, spec, ...body } as Schemas["RunRequest"] }),
   );
 export const getPipelines = (): Promise<Schemas["Stored"][]> =>
   data(client.GET("/api/pipelines", { params: { query: { limit: 1000 } } }));
-export const startPipeline = (name: string, body: Body, key: string): Promise<Run> =>
+export const startPipeline = (name: string, body: Body, key: string): Promise<RunView> =>
   data(
     client.POST("/api/pipelines/{name}/runs", {
       params: { path: { name }, header: once(key) },
@@ -117,8 +134,7 @@ export const getArtifacts = (query: Query<"/api/artifacts">): Promise<Artifact[]
   data(client.GET("/api/artifacts", { params: { query } }));
 export const getArtifact = (id: string): Promise<Artifact> => data(client.GET("/api/artifacts/{id}", byId(id)));
 export const getLineage = (id: string): Promise<Lineage> => data(client.GET("/api/lineage/{id}", byId(id)));
-export const verifyLineage = (id: string): Promise<Schemas["VerificationView"]> =>
-  data(client.GET("/api/lineage/{id}/verify", byId(id)));
+export const verifyLineage = (id: string): Promise<Verified> => data(client.GET("/api/lineage/{id}/verify", byId(id)));
 export const announceUpload = (body: Schemas["UploadRequest"]): Promise<Schemas["UploadView"]> =>
   data(client.POST("/api/uploads", { body }));
 export const completeUpload = (id: string, body: Schemas["UploadRequest"]): Promise<unknown> =>

@@ -9,6 +9,10 @@ export function number(value: number | null | undefined): string {
   return Math.abs(value) >= 1000 ? whole.format(value) : precise.format(value);
 }
 
+export function count(amount: number, noun: string): string {
+  return `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
 /** Small jobs cost fractions of a cent, and must not look free. */
 export function dollars(amount: number | null | undefined): string {
   if (amount == null) return NONE;

@@ -4,10 +4,22 @@ import { ApiError } from "./http";
 
 export const LOADING: SWRConfiguration = {
   dedupingInterval: 300,
+  // SWR would silently stop polling when the browser is offline, and leave old data looking current.
+  isOnline: () => true,
   // Only transient errors are retried.
   shouldRetryOnError: (error) => !(error instanceof ApiError) || error.status < 400 || error.status >= 429,
   onErrorRetry: (_error, _key, _config, again) => void setTimeout(() => void again(), 3000),
 };
+
+/** A poll that hangs would hold back all later ones. */
+const POLL_TIMEOUT_MILLIS = 30_000;
+
+function inTime<T>(answer: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new ApiError("the server does not answer", 0)), POLL_TIMEOUT_MILLIS);
+    void answer.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
 
 export interface Load<T> {
   data: T | undefined;
@@ -27,7 +39,8 @@ export function useLoad<Arguments extends unknown[], T>(
   given: NoInfer<Arguments>,
   { every = 0, version }: Options<NoInfer<T>> = {},
 ): Load<T> {
-  const { data, error, mutate } = useSWR<T, Error>([load, given, version], () => load(...given), {
+  const fetcher = (): Promise<T> => (every === 0 ? load(...given) : inTime(load(...given)));
+  const { data, error, mutate } = useSWR<T, Error>([load, given, version], fetcher, {
     refreshInterval: every,
     revalidateOnFocus: every !== 0,
     keepPreviousData: version !== undefined,

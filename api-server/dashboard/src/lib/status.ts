@@ -5,6 +5,11 @@ export function isLive(status: string): boolean {
   return LIVE.includes(status);
 }
 
+/** Says whether a state, of work or of a worker, ends by itself. */
+export function isChanging(state: string): boolean {
+  return [...LIVE, "pausing", "cancelling", "busy", "copying", "starting", "draining"].includes(state);
+}
+
 /** Returns the polling interval of a job or a run. Polling stops once it has finished. */
 export function whileLive(work: { status: string } | undefined): number {
   return work && !isLive(work.status) ? 0 : 1000;
@@ -15,11 +20,19 @@ export function colourOf(status: string): string {
   if (["completed", "stored", "idle", "active"].includes(status)) return "text-emerald-300";
   if (["running", "busy", "copying"].includes(status)) return "text-accent";
   if (["failed", "dead", "missing"].includes(status)) return "text-red-300";
-  if (["provisioning_worker", "assigned", "starting", "paused", "draining", "blocked", "suspended"].includes(status))
+  if (
+    [
+      "provisioning_worker",
+      "assigned",
+      "starting",
+      "pausing",
+      "paused",
+      "cancelling",
+      "draining",
+      "blocked",
+      "suspended",
+    ].includes(status)
+  )
     return "text-amber-300";
   return "text-slate-300";
-}
-
-export function shownStatus(work: { status: string; paused: boolean }): string {
-  return work.paused ? "paused" : work.status;
 }

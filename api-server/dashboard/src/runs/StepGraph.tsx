@@ -3,9 +3,9 @@ import { Graph, MAX_NODES } from "@/charts/Graph";
 import { Duration } from "@/components/Duration";
 import { Loaded } from "@/components/Loaded";
 import { getRunGraph, type Job, type Run } from "@/lib/api";
-import { number, words } from "@/lib/formatters";
+import { number } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-import { colourOf } from "@/lib/status";
+import { useStatusLook } from "@/lib/stale";
 
 interface Props {
   run: Run;
@@ -18,6 +18,7 @@ export function StepGraph(props: Props): ReactElement {
 }
 
 function Drawing({ run, chosen, choose }: Props): ReactElement {
+  const look = useStatusLook();
   return (
     <Loaded from={useLoad(getRunGraph, [run.run_id])}>
       {(after) => (
@@ -34,10 +35,10 @@ function Drawing({ run, chosen, choose }: Props): ReactElement {
                   aria-pressed={step === chosen}
                   title={job.error ?? step}
                   onClick={() => choose(step)}
-                  className={`bg-well size-full cursor-pointer rounded-lg border border-current/60 px-3 text-left text-xs *:block *:truncate aria-pressed:ring-2 ${colourOf(job.status)}`}
+                  className={`bg-well size-full cursor-pointer rounded-lg border border-current/60 px-3 text-left text-xs *:block *:truncate aria-pressed:ring-2 ${look(job.state).colour}`}
                 >
                   <span className="text-sm font-medium text-white">{step}</span>
-                  <span className="my-0.5">{words(job.status)}</span>
+                  <span className="my-0.5">{look(job.state).text}</span>
                   <span className="text-slate-300">{note(job)}</span>
                 </button>
               )
@@ -59,15 +60,16 @@ function note(job: Job): ReactNode {
 
 /** Draws a square for each step. Keyboard users select steps in the table instead. */
 function StepGrid({ run, chosen, choose }: Props): ReactElement {
+  const look = useStatusLook();
   const steps = Object.entries(run.steps);
   return (
     <div role="img" aria-label={`${number(steps.length)} steps, coloured by status`} className="flex flex-wrap gap-1">
       {steps.map(([step, job]) => (
         <span
           key={step}
-          title={`${step}: ${words(job.status)}`}
+          title={`${step}: ${look(job.state).text}`}
           onClick={() => choose(step)}
-          className={`size-3 cursor-pointer rounded-xs bg-current ${colourOf(job.status)} ${step === chosen ? "ring-2 ring-white" : ""}`}
+          className={`size-3 cursor-pointer rounded-xs bg-current ${look(job.state).colour} ${step === chosen ? "ring-2 ring-white" : ""}`}
         />
       ))}
     </div>

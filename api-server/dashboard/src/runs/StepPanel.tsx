@@ -28,7 +28,7 @@ export function StepPanel({ run, step, job }: { run: Run; step: string; job: Job
       <JobState job={job}>{rerun ?? <span>It can be rerun once the run has ended.</span>}</JobState>
       <DescriptionList>
         {{
-          Status: <StatusBadge status={job.status} cached={job.cached} />,
+          Status: <StatusBadge status={job.state} cached={job.cached} />,
           "Job and log": job.job_id && <IdLink kind="job" id={job.job_id} />,
           "Its own run": job.inner_run_id && <IdLink kind="run" id={job.inner_run_id} />,
           ...Object.fromEntries(

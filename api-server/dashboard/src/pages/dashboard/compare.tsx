@@ -9,11 +9,19 @@ import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
 import { Table } from "@/components/Table";
 import { useAddress } from "@/lib/address";
-import { compareRuns, type Run } from "@/lib/api";
+import { compareRuns, type RunView } from "@/lib/api";
 import { dollars, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 
-function Section({ title, runs, rows }: { title: string; runs: Run[]; rows: [string, ReactNode[]][] }): ReactElement {
+function Section({
+  title,
+  runs,
+  rows,
+}: {
+  title: string;
+  runs: RunView[];
+  rows: [string, ReactNode[]][];
+}): ReactElement {
   return (
     <Card title={title}>
       <Table

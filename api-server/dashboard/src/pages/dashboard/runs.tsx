@@ -13,7 +13,6 @@ import { useAddress, usePage } from "@/lib/address";
 import { getRuns } from "@/lib/api";
 import { dollars, time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-import { shownStatus } from "@/lib/status";
 
 export default function Runs(): ReactElement {
   const router = useRouter();
@@ -64,7 +63,7 @@ export default function Runs(): ReactElement {
                 </span>
               ),
             },
-            { title: "Status", cell: (run) => <StatusBadge status={shownStatus(run)} /> },
+            { title: "Status", cell: (run) => <StatusBadge status={run.state} /> },
             { title: "Pipeline", cell: (run) => run.pipeline },
             { title: "Created", cell: (run) => time(run.created_at) },
             {

@@ -49,7 +49,7 @@ const COLUMNS: Column<Worker>[] = [
     kind: "number",
     cell: (worker) => (
       <>
-        <Sparkline samples={worker.samples} />{" "}
+        {worker.gpu_util !== null && <Sparkline samples={worker.samples} />}{" "}
         <span className="inline-block w-10">{worker.gpu_util === null ? NONE : `${Math.round(worker.gpu_util)}%`}</span>
       </>
     ),

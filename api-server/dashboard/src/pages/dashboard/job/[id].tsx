@@ -20,7 +20,7 @@ import { useAddress } from "@/lib/address";
 import { getJob } from "@/lib/api";
 import { time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-import { isLive, shownStatus, whileLive } from "@/lib/status";
+import { isLive, whileLive } from "@/lib/status";
 
 export default function JobPage(): ReactElement {
   const id = useAddress().get("id");
@@ -34,7 +34,7 @@ export default function JobPage(): ReactElement {
               <JobState job={job} />
               <DescriptionList>
                 {{
-                  Status: <StatusBadge status={shownStatus(job)} cached={job.cached} />,
+                  Status: <StatusBadge status={job.state} cached={job.cached} />,
                   Type: job.job_type,
                   Run: job.run_id && <IdLink kind="run" id={job.run_id} />,
                   "Part of": job.parent_id && <IdLink kind="job" id={job.parent_id} />,

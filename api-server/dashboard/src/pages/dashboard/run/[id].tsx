@@ -12,8 +12,9 @@ import { useAddress } from "@/lib/address";
 import { getRun, type Run, controlRun } from "@/lib/api";
 import { dollars, number, time, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-import { isLive, shownStatus, whileLive } from "@/lib/status";
+import { isLive, whileLive } from "@/lib/status";
 import { RerunButton } from "@/runs/RerunButton";
+import { RunState } from "@/runs/RunState";
 import { StepGraph } from "@/runs/StepGraph";
 import { StepPanel } from "@/runs/StepPanel";
 import { StepTable } from "@/runs/StepTable";
@@ -27,8 +28,15 @@ function stepToShow(run: Run): string | undefined {
 }
 
 function Actions({ run }: { run: Run }): ReactElement | null {
+  if (run.state === "cancelling") return null;
   if (isLive(run.status))
-    return <ControlButtons noun="run" paused={run.paused} onAction={(action) => controlRun(run.run_id, action)} />;
+    return (
+      <ControlButtons
+        noun="run"
+        paused={run.parent_id ? undefined : run.paused}
+        onAction={(action) => controlRun(run.run_id, action)}
+      />
+    );
   return run.status === "completed" ? null : (
     <RerunButton run={run.run_id} from={null}>
       Retry
@@ -49,11 +57,12 @@ function Details({ run }: { run: Run }): ReactElement {
         title={run.pipeline}
         actions={
           <span role="status">
-            <StatusBadge status={shownStatus(run)} />
+            <StatusBadge status={run.state} />
           </span>
         }
       >
         {run.status === "failed" && !jobs.some((each) => each.status === "failed") && <Alert error={failureOf(run)} />}
+        <RunState run={run} />
         <DescriptionList>
           {{
             Created: time(run.created_at),
