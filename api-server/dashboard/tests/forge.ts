@@ -19,9 +19,11 @@ export async function api(route, body?, { key = process.env.TEST_KEY, method = b
   return text && JSON.parse(text);
 }
 
-export async function ended(route) {
-  await expect.poll(async () => (await api(route)).completed_at, { timeout: 8 * 60_000 }).toBeTruthy();
-  return api(route);
+export async function ended(route, key = process.env.TEST_KEY) {
+  await expect
+    .poll(async () => (await api(route, undefined, { key })).completed_at, { timeout: 8 * 60_000 })
+    .toBeTruthy();
+  return api(route, undefined, { key });
 }
 
 export const shell = (script) => ({ command: ["sh", "-c", script] });

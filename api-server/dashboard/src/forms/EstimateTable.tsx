@@ -1,15 +1,16 @@
 import type { ReactElement } from "react";
 import { Table } from "@/components/Table";
 import type { RunEstimate } from "@/lib/api";
-import { dollars } from "@/lib/formatters";
+import { dollars, dollarsAddingUp } from "@/lib/formatters";
 
 export function EstimateTable({ estimate }: { estimate: RunEstimate }): ReactElement {
   const steps = Object.entries(estimate.steps);
   const known = steps.some(([, step]) => step.cost_usd !== null);
+  const money = dollarsAddingUp(steps.map(([, step]) => step.cost_usd ?? 0));
   return (
     <section aria-label="Estimated cost" className="border-line space-y-3 border-t pt-4">
       <h3 className="font-semibold">
-        Estimated cost: {known ? dollars(estimate.total_cost_usd) : "not known"}
+        Estimated cost: {known ? money(estimate.total_cost_usd) : "not known"}
         {known && !estimate.complete && ", and steps that have no figure"}
       </h3>
       <Table
@@ -21,7 +22,7 @@ export function EstimateTable({ estimate }: { estimate: RunEstimate }): ReactEle
           {
             title: "Cost",
             kind: "number",
-            cell: ([, step]) => (step.cost_usd === null ? "not known" : dollars(step.cost_usd)),
+            cell: ([, step]) => (step.cost_usd === null ? "not known" : money(step.cost_usd)),
           },
           {
             title: "Basis",

@@ -1,4 +1,5 @@
 import type { ReactElement } from "react";
+import { charges } from "@/billing/charges";
 import { DailyCost } from "@/billing/DailyCost";
 import { Invoice } from "@/billing/Invoice";
 import { recentMonths } from "@/billing/months";
@@ -11,15 +12,24 @@ import { PagedTable } from "@/components/PagedTable";
 import type { Column } from "@/components/Table";
 import { useAddress, usePage } from "@/lib/address";
 import { type BillingRecord, getBillingRecords, getBillingSummary } from "@/lib/api";
-import { dollars, NONE, number, time } from "@/lib/formatters";
+import { dollars, exactDollars, number, time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 
 const COLUMNS: Column<BillingRecord>[] = [
-  { title: "Job", cell: (record) => <IdLink kind="job" id={record.job_id} /> },
-  { title: "Type", cell: (record) => record.job_type + (record.ends_at ? ", by time" : "") },
-  { title: "Attempt", kind: "number", cell: (record) => record.attempt || NONE },
+  {
+    title: "Job",
+    cell: (record) => (
+      <>
+        <IdLink kind="job" id={record.job_id} />
+        <span className="text-muted block text-xs">
+          {record.job_type}, {record.ends_at ? "over a period" : `attempt ${record.attempt}`}
+        </span>
+      </>
+    ),
+  },
   { title: "Time", cell: (record) => time(record.created_at) },
-  { title: "Cost", kind: "number", cell: (record) => dollars(record.total_cost_usd) },
+  { title: "Quantity and price", kind: "prose", cell: (record) => charges(record).join("\n") || "nothing billable" },
+  { title: "Cost", kind: "number", cell: (record) => exactDollars(record.total_cost_usd) },
 ];
 
 export default function Billing(): ReactElement {

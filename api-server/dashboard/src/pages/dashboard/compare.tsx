@@ -10,7 +10,7 @@ import { StatusBadge } from "@/components/StatusBadge";
 import { Table } from "@/components/Table";
 import { useAddress } from "@/lib/address";
 import { compareRuns, type RunView } from "@/lib/api";
-import { dollars, value } from "@/lib/formatters";
+import { dollars, exactDollars, numbersAmong, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 
 function Section({
@@ -41,11 +41,17 @@ function Section({
   );
 }
 
+type Texts = (row: unknown[]) => string[];
+
+const asGiven: Texts = (row) => row.map(value);
+const asMetrics: Texts = (row) => (row as (number | null)[]).map(numbersAmong(row));
+const asCosts: Texts = (row) => (row as (number | null)[]).map(exactDollars);
+
 function Compared({ ids, all }: { ids: string; all: boolean }): ReactElement {
-  const rows = (values: Record<string, unknown[]>, text: (given: unknown) => string = value): [string, string[]][] =>
+  const rows = (values: Record<string, unknown[]>, texts = asGiven): [string, string[]][] =>
     Object.entries(values)
       .filter(([, each]) => all || new Set(each.map((given) => JSON.stringify(given))).size > 1)
-      .map(([name, each]) => [name, each.map(text)]);
+      .map(([name, each]) => [name, texts(each)]);
   return (
     <Loaded from={useLoad(compareRuns, [ids], { every: 5000 })}>
       {({ runs, params, variants, step_params, metrics, costs_usd }) => (
@@ -69,8 +75,8 @@ function Compared({ ids, all }: { ids: string; all: boolean }): ReactElement {
             runs={runs}
             rows={[params, variants, step_params].flatMap((values) => rows(values))}
           />
-          <Section title="Metrics" runs={runs} rows={rows(metrics)} />
-          <Section title="Cost by step" runs={runs} rows={rows(costs_usd, (cost) => dollars(cost as number | null))} />
+          <Section title="Metrics" runs={runs} rows={rows(metrics, asMetrics)} />
+          <Section title="Cost by step" runs={runs} rows={rows(costs_usd, asCosts)} />
         </>
       )}
     </Loaded>
