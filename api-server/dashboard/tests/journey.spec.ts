@@ -80,6 +80,11 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
     await expect(card(page, "Step train").getByRole("progressbar")).toBeVisible();
     await inspect(page, "run-live");
     await expect(card(page, "quickstart").getByRole("status")).toHaveText("completed", { timeout: 5 * 60_000 });
+    const { scores } = await resultOf("evaluate");
+    await expect(card(page, "Outcome").getByRole("row", { name: /^exact_match/ })).toContainText(
+      `0.000${scores.exact_match.toFixed(3)}`,
+    );
+    await expect(link(card(page, "Outcome"), "quickstart")).toHaveAttribute("href", "/dashboard/endpoint/quickstart");
     await page.getByRole("button", { name: /^train completed/ }).click();
     await page.reload();
     await expect(card(page, "Step train")).toContainText("Validation loss");
@@ -164,6 +169,8 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
   await test.step("reads the bill", async () => {
     await confirm(page, "Stop endpoint");
     await expect(page.getByText("No model is being served")).toBeVisible();
+    await page.goto(run);
+    await expect(card(page, "Outcome")).toContainText("quickstart, which has since been stopped");
     await go("Billing");
     const bill = await api("/api/billing/summary");
     expect(bill.total_cost_usd).toBeGreaterThan(0.01);

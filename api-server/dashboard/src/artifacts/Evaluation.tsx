@@ -2,17 +2,12 @@ import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { IdLink } from "@/components/IdLink";
 import { Loaded } from "@/components/Loaded";
-import { type Column, Table } from "@/components/Table";
+import { Table } from "@/components/Table";
 import { getFile } from "@/lib/api";
-import { NONE, dollars, number, seconds } from "@/lib/formatters";
+import { dollars, number, seconds } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 import { Samples } from "./Samples";
-
-interface Scores {
-  scores: Record<string, number>;
-  base_scores: Record<string, number>;
-  differences?: Record<string, { difference: number; low?: number; high?: number }>;
-}
+import { GroupScoreTable, type Scores, ScoreTable } from "./ScoreTable";
 
 interface AnswerCost {
   seconds: number;
@@ -33,38 +28,9 @@ interface Report extends Scores {
   groups?: Record<string, Scores>;
 }
 
-interface ScoreRow extends Scores {
-  name: string;
-  group?: string;
-}
-
 async function getReport(id: string): Promise<Report> {
   return (await (await getFile(id, "report.json")).json()) as Report;
 }
-
-const fixed = (score: number | undefined): string => score?.toFixed(3) ?? NONE;
-
-const rowsOf = (table: Scores, group?: string): ScoreRow[] =>
-  Object.keys(table.scores).map((name) => ({ ...table, name, group }));
-
-const SCORE_COLUMNS: Column<ScoreRow>[] = [
-  { title: "Score", cell: (row) => row.name },
-  { title: "Base", kind: "number", cell: (row) => fixed(row.base_scores[row.name]) },
-  {
-    title: "Tuned",
-    kind: "number",
-    cell: (row) => <strong className="text-accent">{fixed(row.scores[row.name])}</strong>,
-  },
-  { title: "Difference", kind: "number", cell: (row) => fixed(row.differences?.[row.name]?.difference) },
-  {
-    title: "95% interval",
-    kind: "number",
-    cell: (row) => {
-      const { low, high } = row.differences?.[row.name] ?? {};
-      return low === undefined ? NONE : `${fixed(low)} to ${fixed(high)}`;
-    },
-  },
-];
 
 function Costs({ report }: { report: Report }): ReactElement | null {
   const rows = Object.entries({ Base: report.base_answer_cost, Tuned: report.answer_cost }).flatMap(([model, cost]) =>
@@ -102,7 +68,7 @@ export function Evaluation({ id }: { id: string }): ReactElement {
                 : `its base, ${report.base_model}`}
               , on {number(report.samples_evaluated)} rows.
             </p>
-            <Table label="Scores" rows={rowsOf(report)} empty="Nothing was scored." columns={SCORE_COLUMNS} />
+            <ScoreTable label="Scores" scores={report} />
             <p className="text-muted text-xs">
               Where an interval includes zero, these rows do not show that the models differ.
               {"perplexity" in report.scores && " A lower perplexity is better."}
@@ -111,12 +77,7 @@ export function Evaluation({ id }: { id: string }): ReactElement {
           </Card>
           {report.groups && (
             <Card title="By group">
-              <Table
-                label="Scores by group"
-                rows={Object.entries(report.groups).flatMap(([group, table]) => rowsOf(table, group))}
-                empty="Nothing was scored."
-                columns={[{ title: "Group", cell: (row) => row.group }, ...SCORE_COLUMNS]}
-              />
+              <GroupScoreTable groups={report.groups} />
             </Card>
           )}
           <Costs report={report} />

@@ -17,16 +17,20 @@ function isReport(data: unknown): data is Report {
   );
 }
 
-/** Shows what a job left out of its datasets, if anything. */
-export function DataReport({ job }: { job: Job }): ReactElement | null {
+/** Returns a line for each thing that a job left out of its datasets, or assumed about them. */
+export function leftOut(job: Job): string[] {
   const data = (job.result as { data?: unknown } | null)?.data;
-  if (!isReport(data)) return null;
+  if (!isReport(data)) return [];
   const dropped = Object.entries(data.dropped).map(([reason, count]) => `${count} ${reason}`);
-  const lines = [
+  return [
     dropped.length > 0 && `Rows dropped: ${dropped.join(", ")}`,
     data.unused.length > 0 && `Columns and fields not used: ${data.unused.join(", ")}`,
     ...data.notes,
-  ].filter(Boolean);
+  ].filter((line) => line !== false);
+}
+
+export function DataReport({ job }: { job: Job }): ReactElement | null {
+  const lines = leftOut(job);
   return lines.length === 0 ? null : (
     <Card title="Left out or assumed">
       <ul className="space-y-1 text-sm wrap-anywhere">

@@ -6,6 +6,7 @@ import { getRunGraph, type Job, type Run } from "@/lib/api";
 import { number } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 import { useStatusLook } from "@/lib/stale";
+import { fallbackOf } from "./causes";
 
 interface Props {
   run: Run;
@@ -39,7 +40,7 @@ function Drawing({ run, chosen, choose }: Props): ReactElement {
                 >
                   <span className="text-sm font-medium text-white">{step}</span>
                   <span className="my-0.5">{look(job.state).text}</span>
-                  <span className="text-slate-300">{note(job)}</span>
+                  <span className="text-slate-300">{fallbackOf(run, step) ? "fallback took over" : note(job)}</span>
                 </button>
               )
             );
