@@ -1,7 +1,7 @@
 import { type MouseEvent, type ReactElement, useState } from "react";
 import { useAction, useRefresh } from "@/lib/load";
-import { Alert } from "./Alert";
 import { Dialog } from "./Dialog";
+import { ErrorDialog } from "./ErrorDialog";
 
 interface Props {
   work: () => Promise<unknown>;
@@ -20,7 +20,6 @@ export function ActionButton({ work, confirm, primary, children }: Props): React
   const action = useAction();
   const refresh = useRefresh();
   const [asking, setAsking] = useState(false);
-  const [seen, setSeen] = useState<Error>();
   const act = (): void => action.run(() => work().then(refresh));
   return (
     <>
@@ -43,14 +42,7 @@ export function ActionButton({ work, confirm, primary, children }: Props): React
           </form>
         </Dialog>
       )}
-      {action.error && action.error !== seen && (
-        <Dialog title="That did not work" onClose={() => setSeen(action.error)}>
-          <Alert error={action.error} />
-          <form method="dialog" className="text-right">
-            <button className="button">Close</button>
-          </form>
-        </Dialog>
-      )}
+      <ErrorDialog error={action.error} />
     </>
   );
 }

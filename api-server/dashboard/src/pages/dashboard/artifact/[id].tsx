@@ -1,7 +1,7 @@
 import Link from "next/link";
 import type { ReactElement } from "react";
 import { Audit } from "@/artifacts/Audit";
-import { Download } from "@/artifacts/Download";
+import { Download, DownloadLink } from "@/artifacts/Download";
 import { Evaluation } from "@/artifacts/Evaluation";
 import { Manifest } from "@/artifacts/Manifest";
 import { ErrorBoundary } from "@/components/ErrorBoundary";
@@ -53,9 +53,13 @@ function Files({ artifact }: { artifact: Artifact }): ReactElement {
             title: "File",
             kind: "prose",
             cell: ({ path }) => (
-              <a className="link id" href={fileUrl(artifact.artifact_id, path)} download={path.split("/").at(-1)}>
+              <DownloadLink
+                className="link id"
+                href={fileUrl(artifact.artifact_id, path)}
+                name={path.split("/").at(-1) ?? path}
+              >
                 {path}
-              </a>
+              </DownloadLink>
             ),
           },
           { title: "Size", kind: "number", cell: (file) => bytes(file.bytes) },
