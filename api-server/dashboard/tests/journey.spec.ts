@@ -153,6 +153,9 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
     await expect(page.getByRole("group", { name: "Lineage" })).toContainText(
       /from upload.*from audit.*from distill.*from train.*endpoint/,
     );
+    const nodes = page.getByRole("group", { name: "Lineage" }).getByRole("listitem");
+    await expect(nodes.filter({ hasText: "train.csv" })).toContainText("training data");
+    await expect(nodes.filter({ hasText: "held-out.csv" })).toContainText("held-out data");
     await button(page, "Verify the hashes").click();
     await expect(page.getByText("is as it was stored")).toBeVisible();
     await inspect(page, "lineage");

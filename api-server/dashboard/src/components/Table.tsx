@@ -4,8 +4,11 @@ import { Empty } from "./Loaded";
 export interface Column<Row> {
   title: string;
   cell: (row: Row) => ReactNode;
-  /** Numbers are right-aligned, and prose wraps. All `share` columns have the same width. */
-  kind?: "number" | "prose" | "share";
+  /**
+   * Numbers are right-aligned, and prose and names wrap. All `share` columns have the same width. Actions stay in
+   * sight while the table scrolls.
+   */
+  kind?: "number" | "prose" | "name" | "share" | "actions";
 }
 
 interface Props<Row> {
@@ -20,6 +23,8 @@ interface Props<Row> {
 const COLUMN_CLASSES = {
   plain: "text-left whitespace-nowrap",
   number: "text-right whitespace-nowrap tabular-nums",
+  name: "min-w-32 text-left wrap-anywhere",
+  actions: "bg-steel sticky right-0 text-left whitespace-nowrap",
   share: "w-1/3 min-w-24 text-left wrap-anywhere",
   prose: "min-w-36 lg:min-w-52 text-left whitespace-pre-wrap wrap-anywhere",
 };

@@ -5,7 +5,7 @@ import { getJobs, type Job } from "@/lib/api";
 import { useLoad } from "@/lib/load";
 import { isLive } from "@/lib/status";
 import { Alert } from "@/components/Alert";
-import { JOB_COLUMNS, jobKey } from "./columns";
+import { COLUMNS, jobKey } from "./columns";
 
 const MAX_SHOWN = 10;
 
@@ -22,7 +22,7 @@ export function ChildJobs({ id, job }: { id: string; job: Job }): ReactElement {
         label="Parts"
         rows={data}
         rowKey={jobKey}
-        columns={[{ title: "Part", cell: (part) => part.part }, ...JOB_COLUMNS]}
+        columns={[{ title: "Part", cell: (part) => part.part }, ...Object.values(COLUMNS)]}
         empty=""
       />
       <p className="flex gap-4 text-sm">

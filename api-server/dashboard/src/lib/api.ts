@@ -16,6 +16,9 @@ export type Comparison = Schemas["ComparisonView"];
 export type Worker = Schemas["WorkerView"];
 export type Artifact = Schemas["ArtifactView"];
 export type Lineage = Schemas["LineageView"];
+export type LineageNode = Lineage["subjects"][number];
+export type ArtifactContext = Schemas["ArtifactContext"];
+export type LatestRun = Schemas["LatestRunView"];
 export type Verified = Schemas["VerificationView"];
 export type Endpoint = Schemas["EndpointView"];
 export type Schedule = Schemas["Scheduled"];
@@ -96,6 +99,7 @@ export const getRuns = async (query: Query<"/api/dashboard/runs">): Promise<Run[
   (await data(client.GET("/api/dashboard/runs", { params: { query } }))).map(flatRun);
 export const getRun = async (id: string): Promise<Run> =>
   flatRun(await data(client.GET("/api/dashboard/runs/{id}", byId(id))));
+export const getLatestRuns = (): Promise<LatestRun[]> => data(client.GET("/api/dashboard/latest-runs"));
 export const getRunGraph = (id: string): Promise<Record<string, string[]>> =>
   data(client.GET("/api/runs/{id}/graph", byId(id)));
 export const controlRun = (id: string, action: ControlAction): Promise<RunView> =>
@@ -133,6 +137,8 @@ export const stopEndpoint = (name: string): Promise<unknown> =>
 export const getArtifacts = (query: Query<"/api/artifacts">): Promise<Artifact[]> =>
   data(client.GET("/api/artifacts", { params: { query } }));
 export const getArtifact = (id: string): Promise<Artifact> => data(client.GET("/api/artifacts/{id}", byId(id)));
+export const getArtifactContexts = (ids: string[]): Promise<ArtifactContext[]> =>
+  data(client.GET("/api/dashboard/artifacts", { params: { query: { ids: ids.join() } } }));
 export const getLineage = (id: string): Promise<Lineage> => data(client.GET("/api/lineage/{id}", byId(id)));
 export const verifyLineage = (id: string): Promise<Verified> => data(client.GET("/api/lineage/{id}/verify", byId(id)));
 export const announceUpload = (body: Schemas["UploadRequest"]): Promise<Schemas["UploadView"]> =>

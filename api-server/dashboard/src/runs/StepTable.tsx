@@ -3,7 +3,7 @@ import { Card } from "@/components/Card";
 import { Filter } from "@/components/Filter";
 import { LongTable } from "@/components/PagedTable";
 import type { Column } from "@/components/Table";
-import { JOB_COLUMNS } from "@/jobs/columns";
+import { COLUMNS } from "@/jobs/columns";
 import { useAddress } from "@/lib/address";
 import type { Job, Run } from "@/lib/api";
 import { STATUSES } from "@/lib/status";
@@ -15,8 +15,9 @@ export function StepTable({ run, choose }: { run: Run; choose: (step: string) =>
     .map(([step, job]) => ({ ...job, step }));
   const name: Column<Job & { step: string }> = {
     title: "Step",
+    kind: "name",
     cell: ({ step }) => (
-      <button className="link cursor-pointer" onClick={() => choose(step)}>
+      <button className="link cursor-pointer text-left" onClick={() => choose(step)}>
         {step}
       </button>
     ),
@@ -27,7 +28,7 @@ export function StepTable({ run, choose }: { run: Run; choose: (step: string) =>
         label="Steps"
         rows={rows}
         rowKey={(row) => row.step}
-        columns={[name, ...JOB_COLUMNS.filter((column) => column.title !== "Created")]}
+        columns={[name, COLUMNS.id, COLUMNS.status, COLUMNS.type, COLUMNS.duration, COLUMNS.cost]}
         empty="No step has this status."
       />
     </Card>

@@ -12,13 +12,14 @@ import { type Endpoint, getEndpoints } from "@/lib/api";
 import { useLoad } from "@/lib/load";
 
 const COLUMNS: Column<Endpoint>[] = [
-  { title: "Endpoint", cell: ({ name }) => <IdLink kind="endpoint" id={name} /> },
+  { title: "Endpoint", kind: "name", cell: ({ name }) => <IdLink kind="endpoint" id={name} /> },
   { title: "Status", cell: ({ status }) => <StatusBadge status={status} /> },
   { title: "Checkpoint", cell: (endpoint) => <IdLink kind="artifact" id={endpoint.checkpoint_id} /> },
   {
     title: "Actions",
+    kind: "actions",
     cell: ({ name }) => (
-      <div className="flex gap-2">
+      <div className="flex flex-col gap-2 lg:flex-row">
         <Link className="button" href={pageOf("endpoint", name)}>
           Chat
         </Link>

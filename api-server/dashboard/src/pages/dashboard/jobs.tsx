@@ -6,6 +6,7 @@ import { IdLink } from "@/components/IdLink";
 import { NoMatch } from "@/components/NoMatch";
 import { Page } from "@/components/Page";
 import { PagedTable } from "@/components/PagedTable";
+import { Search } from "@/components/Search";
 import { JOB_COLUMNS, jobKey } from "@/jobs/columns";
 import { useAddress, usePage } from "@/lib/address";
 import { getJobs, getStages } from "@/lib/api";
@@ -14,7 +15,12 @@ import { STATUSES } from "@/lib/status";
 
 export default function Jobs(): ReactElement {
   const address = useAddress();
-  const filter = { status: address.get("status"), job_type: address.get("type"), parent_id: address.get("parent") };
+  const filter = {
+    status: address.get("status"),
+    job_type: address.get("type"),
+    parent_id: address.get("parent"),
+    search: address.get("search"),
+  };
   const jobs = useLoad(getJobs, [{ ...filter, ...usePage() }], { every: 3000 });
   const stages = useLoad(getStages, []).data?.map((stage) => stage.name) ?? [];
   const start = "/dashboard/start?tab=job";
@@ -31,6 +37,7 @@ export default function Jobs(): ReactElement {
         <div className="flex flex-wrap items-center gap-x-6 gap-y-3">
           <Filter label="Status" name="status" choices={STATUSES} />
           <Filter label="Type" name="type" choices={[...stages, "pipeline"]} />
+          <Search label="Search the jobs" hint="Id, pipeline, step, reason or message" />
           {filter.parent_id && (
             <p className="text-sm">
               Parts of <IdLink kind="job" id={filter.parent_id} />

@@ -10,15 +10,18 @@ import { Page } from "@/components/Page";
 import { PagedTable } from "@/components/PagedTable";
 import { StatusBadge } from "@/components/StatusBadge";
 import { useAddress, usePage } from "@/lib/address";
-import { getRuns } from "@/lib/api";
+import { getLatestRuns, getRuns } from "@/lib/api";
 import { dollars, time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
+import { RunData, useDataNames } from "@/runs/RunData";
 
 export default function Runs(): ReactElement {
   const router = useRouter();
   const address = useAddress();
   const filter = { status: address.get("status"), pipeline: address.get("pipeline") };
   const runs = useLoad(getRuns, [{ ...filter, ...usePage() }], { every: 3000 });
+  const pipelines = useLoad(getLatestRuns, [], { every: 30_000 }).data ?? [];
+  const names = useDataNames(runs.data ?? []);
   const [picked, setPicked] = useState<string[]>([]);
   const toggle = (id: string): void =>
     setPicked(picked.includes(id) ? picked.filter((other) => other !== id) : [...picked, id]);
@@ -34,7 +37,11 @@ export default function Runs(): ReactElement {
       <Card>
         <div className="flex flex-wrap items-center gap-x-6 gap-y-3">
           <Filter label="Status" name="status" choices={["pending", "running", "completed", "failed", "cancelled"]} />
-          <Filter label="Pipeline" name="pipeline" choices={runs.data?.map((run) => run.pipeline).sort() ?? []} />
+          <Filter
+            label="Pipeline"
+            name="pipeline"
+            choices={[...pipelines, ...(runs.data ?? [])].map((run) => run.pipeline).sort()}
+          />
           <button
             className="button md:ml-auto"
             disabled={picked.length < 2}
@@ -64,7 +71,18 @@ export default function Runs(): ReactElement {
               ),
             },
             { title: "Status", cell: (run) => <StatusBadge status={run.state} /> },
-            { title: "Pipeline", cell: (run) => run.pipeline },
+            {
+              title: "Pipeline and data",
+              kind: "name",
+              cell: (run) => (
+                <>
+                  {run.pipeline}
+                  <div className="text-muted text-xs">
+                    <RunData files={run.data} names={names} />
+                  </div>
+                </>
+              ),
+            },
             { title: "Created", cell: (run) => time(run.created_at) },
             {
               title: "Duration",

@@ -8,13 +8,22 @@ import { PagedTable } from "@/components/PagedTable";
 import { StatusBadge } from "@/components/StatusBadge";
 import type { Column } from "@/components/Table";
 import { usePage } from "@/lib/address";
-import { getSchedules, type Schedule, controlSchedule } from "@/lib/api";
+import { getLatestRuns, getSchedules, type LatestRun, type Schedule, controlSchedule } from "@/lib/api";
 import { time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
 
-const COLUMNS: Column<Schedule>[] = [
+type Row = Schedule & { latest: LatestRun | undefined };
+
+/** A schedule knows only the runs that it started itself, and not those of Run now. */
+async function getRows(page: { skip: number; limit: number }): Promise<Row[]> {
+  const [schedules, runs] = await Promise.all([getSchedules(page), getLatestRuns()]);
+  return schedules.map((schedule) => ({ ...schedule, latest: runs.find((run) => run.pipeline === schedule.pipeline) }));
+}
+
+const COLUMNS: Column<Row>[] = [
   {
     title: "Pipeline",
+    kind: "name",
     cell: ({ pipeline }) => (
       <Link className="link" href={`/dashboard/runs?pipeline=${pipeline}`}>
         {pipeline}
@@ -37,16 +46,18 @@ const COLUMNS: Column<Schedule>[] = [
   { title: "Next", cell: (row) => time(row.next_at) },
   {
     title: "Last run",
-    cell: (row) => (
+    cell: ({ latest }) => (
       <>
-        <IdLink kind="run" id={row.last_run_id} /> {row.last_run_status && <StatusBadge status={row.last_run_status} />}
+        <IdLink kind="run" id={latest?.run_id} />
+        <div>{latest && <StatusBadge status={latest.state} />}</div>
       </>
     ),
   },
   {
     title: "Actions",
+    kind: "actions",
     cell: ({ pipeline, schedule }) => (
-      <div className="flex gap-2">
+      <div className="flex flex-col gap-2 2xl:flex-row">
         <ActionButton work={() => controlSchedule(pipeline, schedule.suspend ? "resume" : "suspend")}>
           {schedule.suspend ? "Resume" : "Suspend"}
         </ActionButton>
@@ -64,7 +75,7 @@ export default function Schedules(): ReactElement {
       <Card>
         <PagedTable
           label="Schedules"
-          from={useLoad(getSchedules, [usePage()], { every: 5000 })}
+          from={useLoad(getRows, [usePage()], { every: 5000 })}
           rowKey={(row) => row.pipeline}
           columns={COLUMNS}
           empty={

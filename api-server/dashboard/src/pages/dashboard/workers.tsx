@@ -17,6 +17,7 @@ const gibibytes = (mebibytes: number): string => (mebibytes / 1024).toFixed(1);
 const COLUMNS: Column<Worker>[] = [
   {
     title: "Worker",
+    kind: "name",
     cell: (worker) => (
       <>
         <span className="id block">{worker.worker_id}</span>

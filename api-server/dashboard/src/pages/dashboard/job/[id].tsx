@@ -36,6 +36,9 @@ export default function JobPage(): ReactElement {
                 {{
                   Status: <StatusBadge status={job.state} cached={job.cached} />,
                   Type: job.job_type,
+                  Pipeline: job.pipeline,
+                  Step: job.step,
+                  "Retry of": job.retry_of && <IdLink kind="job" id={job.retry_of} />,
                   Run: job.run_id && <IdLink kind="run" id={job.run_id} />,
                   "Part of": job.parent_id && <IdLink kind="job" id={job.parent_id} />,
                   "Its own run": job.inner_run_id && <IdLink kind="run" id={job.inner_run_id} />,

@@ -2,6 +2,7 @@ import { type ReactElement, useRef } from "react";
 import { Card } from "@/components/Card";
 import { Duration } from "@/components/Duration";
 import { DescriptionList } from "@/components/DescriptionList";
+import { IdLink } from "@/components/IdLink";
 import { Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
@@ -13,6 +14,7 @@ import { useLoad } from "@/lib/load";
 import { isLive, whileLive } from "@/lib/status";
 import { stepToShow } from "@/runs/causes";
 import { RerunButton } from "@/runs/RerunButton";
+import { RunData, useDataNames } from "@/runs/RunData";
 import { RunOutcome } from "@/runs/RunOutcome";
 import { RunState } from "@/runs/RunState";
 import { StepGraph } from "@/runs/StepGraph";
@@ -42,6 +44,7 @@ function Details({ run }: { run: Run }): ReactElement {
   const step = Object.hasOwn(run.steps, address.get("step")) ? address.get("step") : stepToShow(run);
   const job = step && run.steps[step];
   const choose = (chosen: string): void => address.set({ step: chosen });
+  const names = useDataNames([run]);
   const jobs = Object.values(run.steps);
   const params = Object.entries(run.params ?? {});
   return (
@@ -63,6 +66,11 @@ function Details({ run }: { run: Run }): ReactElement {
             "Steps ended": `${number(jobs.filter((each) => !isLive(each.status)).length)} of ${number(jobs.length)}`,
             "Cost so far": isLive(run.status) && dollars(run.total_cost_usd),
             Project: run.project,
+            Data: run.data.length > 0 && <RunData files={run.data} names={names} />,
+            "Retry of": run.retry_of && <IdLink kind="run" id={run.retry_of} />,
+            "Part of": run.parent_id && (
+              <IdLink kind={run.outer_run_id ? "run" : "job"} id={run.outer_run_id ?? run.parent_id} />
+            ),
           }}
         </DescriptionList>
         <StepGraph run={run} chosen={step} choose={choose} />
