@@ -67,6 +67,7 @@ public final class EvaluateStep implements Step<EvaluateParams> {
         report.write(
                 output.folder(),
                 samples,
+                losses.droppedRows(),
                 groups,
                 evaluation.params().hasClassScores() ? Optional.of(ClassReport.of(samples)) : Optional.empty(),
                 curve);

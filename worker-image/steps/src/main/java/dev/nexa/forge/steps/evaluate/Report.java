@@ -11,6 +11,7 @@ import dev.nexa.forge.json.Json;
 import dev.nexa.forge.stages.Benchmark;
 import dev.nexa.forge.stages.EvaluateStage;
 import dev.nexa.forge.steps.StepContext;
+import dev.nexa.forge.steps.models.DataLosses;
 import dev.nexa.forge.steps.reports.HtmlReport;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -74,15 +75,19 @@ record Report(
                 evaluation.run().base().cost());
     }
 
-    /** The groups and the classes can be many, so they are in the files and not in the manifest. */
+    /** The skipped rows, the groups and the classes can be many, so they are in the files and not in the manifest. */
     void write(
             Path folder,
             List<Sample> samples,
+            List<DataLosses.DroppedRow> skipped,
             Map<String, ScoreTable> groups,
             Optional<ClassReport> classes,
             Optional<EscalationCurve> curve)
             throws IOException {
         ObjectNode json = Json.SNAKE.valueToTree(this);
+        if (!skipped.isEmpty()) {
+            json.set("skipped", Json.SNAKE.valueToTree(skipped));
+        }
         if (!groups.isEmpty()) {
             json.set("groups", Json.SNAKE.valueToTree(groups));
         }

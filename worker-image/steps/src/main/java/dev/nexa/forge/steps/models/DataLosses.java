@@ -4,7 +4,9 @@ import dev.nexa.forge.stages.DataReport;
 import dev.nexa.forge.steps.datasets.LossLimit;
 import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.datasets.Row;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -12,10 +14,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Gathers what training or scoring leaves out of its rows, for the step's result and for {@code max_dropped}. */
 public final class DataLosses {
+    private static final int MAX_LISTED_ROWS = 1000;
+
     private final LossLimit limit;
+    private final List<DroppedRow> droppedRows = new ArrayList<>();
     private final Map<String, Integer> dropped = new TreeMap<>();
     private final Map<String, Integer> warnings = new TreeMap<>();
     private ReadSummary summary = ReadSummary.NONE;
+
+    /** {@code source} is the row's file and line. */
+    public record DroppedRow(String source, String reason, String detail) {}
 
     public DataLosses(@Nullable Double maxDropped) {
         limit = new LossLimit(maxDropped);
@@ -41,6 +49,9 @@ public final class DataLosses {
 
     public void drop(Row row, RowDrop drop) {
         boolean first = dropped.merge(drop.reason(), 1, Integer::sum) == 1;
+        if (droppedRows.size() < MAX_LISTED_ROWS) {
+            droppedRows.add(new DroppedRow(row.source(), drop.reason(), drop.detail()));
+        }
         if (drop.lost()) {
             limit.addMalformed(row, drop.detail());
             if (first) {
@@ -51,6 +62,11 @@ public final class DataLosses {
 
     public Map<String, Integer> dropped() {
         return Collections.unmodifiableMap(dropped);
+    }
+
+    /** Returns the first rows that were dropped. */
+    public List<DroppedRow> droppedRows() {
+        return List.copyOf(droppedRows);
     }
 
     public DataReport report() {

@@ -62,6 +62,13 @@ class EvaluateStepTest {
         assertThat(result.at("/scores/exact_match").asDouble()).isEqualTo(0.5);
         assertThat(result.path("samples_skipped").asInt()).isEqualTo(1);
         assertThat(result.at("/data/dropped")).hasToString("{\"missing_answer\":1}");
+        assertThat(Json.parse(Files.readString(context.output("report").folder().resolve("report.json")))
+                        .path("skipped"))
+                .singleElement()
+                .satisfies(row -> {
+                    assertThat(row.path("source").asText()).endsWith("line 4");
+                    assertThat(row.path("reason").asText()).isEqualTo("missing_answer");
+                });
     }
 
     @Test
