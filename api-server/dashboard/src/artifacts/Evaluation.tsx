@@ -1,36 +1,16 @@
-import type { ReactElement } from "react";
+import { type ReactElement, useRef } from "react";
 import { Card } from "@/components/Card";
 import { IdLink } from "@/components/IdLink";
 import { Loaded } from "@/components/Loaded";
 import { Table } from "@/components/Table";
-import { getFile } from "@/lib/api";
 import { dollars, number, seconds } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
+import { Classes } from "./Classes";
+import { Confusion } from "./Confusion";
+import { getReport, type Report } from "./evaluationReport";
 import { Samples } from "./Samples";
-import { GroupScoreTable, type Scores, ScoreTable } from "./ScoreTable";
-
-interface AnswerCost {
-  seconds: number;
-  input_tokens: number;
-  output_tokens: number;
-  usd?: number;
-}
-
-interface Report extends Scores {
-  model?: string;
-  checkpoint_id?: string;
-  base_model: string;
-  baseline_model?: string;
-  samples_evaluated: number;
-  baseline?: string;
-  answer_cost?: AnswerCost;
-  base_answer_cost?: AnswerCost;
-  groups?: Record<string, Scores>;
-}
-
-async function getReport(id: string): Promise<Report> {
-  return (await (await getFile(id, "report.json")).json()) as Report;
-}
+import { GroupScoreTable, ScoreTable } from "./ScoreTable";
+import { SkippedRows } from "./SkippedRows";
 
 function Costs({ report }: { report: Report }): ReactElement | null {
   const rows = Object.entries({ Base: report.base_answer_cost, Tuned: report.answer_cost }).flatMap(([model, cost]) =>
@@ -56,6 +36,11 @@ function Costs({ report }: { report: Report }): ReactElement | null {
 }
 
 export function Evaluation({ id }: { id: string }): ReactElement {
+  const samples = useRef<HTMLDivElement>(null);
+  function showSamples(): void {
+    samples.current?.focus({ preventScroll: true });
+    samples.current?.scrollIntoView();
+  }
   return (
     <Loaded from={useLoad(getReport, [id])}>
       {(report) => (
@@ -81,8 +66,13 @@ export function Evaluation({ id }: { id: string }): ReactElement {
             </Card>
           )}
           <Costs report={report} />
-          {/* Macro F1 is a score of all the rows together. */}
-          <Samples id={id} scores={Object.keys(report.scores).filter((name) => name !== "macro_f1")} />
+          {report.classes && <Classes classes={report.classes} />}
+          {report.confusion && <Confusion cells={report.confusion} onOpen={showSamples} />}
+          <SkippedRows report={report} />
+          {/* The height keeps the page from jumping while another filter's rows load. */}
+          <div ref={samples} tabIndex={-1} className="min-h-[60vh] outline-none">
+            <Samples id={id} report={report} />
+          </div>
         </>
       )}
     </Loaded>

@@ -5,40 +5,10 @@ import { Loaded } from "@/components/Loaded";
 import { LongTable } from "@/components/PagedTable";
 import type { Column } from "@/components/Table";
 import { useAddress } from "@/lib/address";
-import { getFile } from "@/lib/api";
-import { number } from "@/lib/formatters";
-import { lines } from "@/lib/http";
+import { count, number, words } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
-
-const MAX_SAMPLES = 20_000;
-
-interface Answer {
-  output: string;
-  cut_off?: boolean;
-  scores: Record<string, number>;
-}
-
-interface Sample {
-  messages: { content: string }[];
-  expected: string;
-  base: Answer;
-  tuned: Answer;
-}
-
-async function getSamples(id: string): Promise<Sample[]> {
-  const samples: Sample[] = [];
-  for await (const batch of lines(await getFile(id, "samples.jsonl"))) {
-    samples.push(...batch.filter(Boolean).map((line) => JSON.parse(line) as Sample));
-    if (samples.length > MAX_SAMPLES) break;
-  }
-  return samples;
-}
-
-/** Compares the tuned model with its base. It returns undefined if the sample lacks that score. */
-function verdict({ base, tuned }: Sample, score: string): string | undefined {
-  const gain = ((tuned.scores[score] ?? NaN) - (base.scores[score] ?? NaN)) * (score === "perplexity" ? -1 : 1);
-  return ["worse", "the_same", "better"][Math.sign(gain) + 1];
-}
+import type { Report } from "./evaluationReport";
+import { type Answer, findSamples, MAX_SAMPLES, RIGHT_OR_WRONG, type Sample } from "./sampleSearch";
 
 function shown(answer: Answer): ReactElement {
   return (
@@ -55,34 +25,61 @@ function shown(answer: Answer): ReactElement {
 }
 
 const COLUMNS: Column<Sample>[] = [
-  { title: "Question", kind: "prose", cell: (sample) => sample.messages.at(-1)?.content },
+  {
+    title: "Question",
+    kind: "prose",
+    cell: (sample) => (
+      <>
+        {sample.messages.at(-1)?.content}
+        <span className="text-muted mt-1 block text-xs">{sample.source}</span>
+      </>
+    ),
+  },
   { title: "Expected", kind: "prose", cell: (sample) => sample.expected },
   { title: "Base", kind: "prose", cell: (sample) => shown(sample.base) },
   { title: "Tuned", kind: "prose", cell: (sample) => shown(sample.tuned) },
 ];
 
-export function Samples({ id, scores: [first = "", ...others] }: { id: string; scores: string[] }): ReactElement {
+export function Samples({ id, report }: { id: string; report: Report }): ReactElement {
   const address = useAddress();
-  const [wanted, score] = [address.get("tuned"), address.get("score") || first];
+  const verdict = address.get("tuned");
+  const decisive = RIGHT_OR_WRONG.filter((name) => name in report.scores);
+  // Macro F1 is a score of all the rows together.
+  const graded = Object.keys(report.scores).filter((name) => name !== "macro_f1" && !decisive.includes(name));
+  const [first = "", ...others] = ["right", "wrong"].includes(verdict) ? decisive : [...decisive, ...graded];
+  const score = others.includes(address.get("score")) ? address.get("score") : first;
+  const cell = address.get("cell") ? report.confusion?.[Number(address.get("cell"))] : undefined;
+  const verdicts = [...(decisive.length > 0 ? ["wrong", "right"] : []), "better", "worse", "the_same"];
   const filters = (
     <>
-      <Filter label="Tuned is" name="tuned" choices={["better", "worse", "the_same"]} all="any" />
-      <Filter label="By" name="score" choices={others} all={first.replaceAll("_", " ")} />
+      <Filter label="Tuned is" name="tuned" choices={verdicts} all="any" />
+      <Filter label="By" name="score" choices={others} all={words(first)} />
     </>
   );
   return (
     <Card title="Samples" actions={filters}>
-      <Loaded from={useLoad(getSamples, [id])}>
+      {cell && (
+        <p className="text-sm wrap-anywhere">
+          Expected “{cell.expected}”, and answered “{cell.predicted}”.{" "}
+          <button className="link cursor-pointer" onClick={() => address.set({ cell: "", page: "" })}>
+            Show all classes
+          </button>
+        </p>
+      )}
+      <Loaded from={useLoad(findSamples, [id, { verdict, score, cell }])}>
         {(samples) => (
           <>
-            {samples.length > MAX_SAMPLES && (
-              <p className="text-muted text-sm">These are the first {number(MAX_SAMPLES)}; samples.jsonl has all.</p>
-            )}
+            <p role="status" className="text-muted text-sm">
+              {samples.length > MAX_SAMPLES
+                ? `These are the first ${number(MAX_SAMPLES)}; samples.jsonl has all`
+                : `${number(samples.length)} of ${count(report.samples_evaluated, "sample")}`}
+              {verdict && `, judged by ${words(score)}`}.
+            </p>
             <LongTable
               label="Samples"
               columns={COLUMNS}
               empty="No sample is like that."
-              rows={samples.slice(0, MAX_SAMPLES).filter((sample) => !wanted || verdict(sample, score) === wanted)}
+              rows={samples.slice(0, MAX_SAMPLES)}
             />
           </>
         )}
