@@ -21,5 +21,8 @@ public final class Labels {
     /** A checkpoint that learnt from text that has since been erased has the erasure's id here. */
     public static final String ERASURE = ForgeResource.GROUP + "/erasure";
 
+    /** A run that repeats another has the name of the first one here. */
+    public static final String RETRY_OF = ForgeResource.GROUP + "/retry-of";
+
     private Labels() {}
 }

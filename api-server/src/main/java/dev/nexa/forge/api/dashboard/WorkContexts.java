@@ -3,7 +3,6 @@ package dev.nexa.forge.api.dashboard;
 import dev.nexa.forge.api.history.History;
 import dev.nexa.forge.platform.resources.RunJobs;
 import dev.nexa.forge.resources.Annotations;
-import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
 import dev.nexa.forge.resources.Labels;
 import dev.nexa.forge.resources.Names;
@@ -60,7 +59,7 @@ final class WorkContexts {
         return new RunContext(
                 states.of(run),
                 run.getSpec().cancel(),
-                original(run),
+                run.label(Labels.RETRY_OF).map(Names::toId).orElse(null),
                 parent.map(Names::toId).orElse(null),
                 parent.flatMap(name -> history.find(Job.class, run.tenant(), name))
                         .flatMap(job -> job.label(Labels.RUN))
@@ -69,9 +68,9 @@ final class WorkContexts {
                 DataFiles.of(run.getSpec()));
     }
 
-    private @Nullable String original(ForgeResource work) {
-        return work.annotation(Annotations.RETRY_OF)
-                .flatMap(uid -> search.findName(work.tenant(), uid))
+    private @Nullable String original(Job job) {
+        return job.annotation(Annotations.RETRY_OF)
+                .flatMap(uid -> search.findName(job.tenant(), uid))
                 .map(Names::toId)
                 .orElse(null);
     }
