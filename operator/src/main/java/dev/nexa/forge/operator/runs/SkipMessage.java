@@ -72,10 +72,16 @@ final class SkipMessage {
         if (path.size() != 5 || !result.has("scores") || !result.has("base_scores")) {
             return field + step;
         }
+        // The scope has only the steps that this step refers to, and most have one evaluation among them.
+        boolean alone = scope.path("steps")
+                        .valueStream()
+                        .filter(other -> other.path("result").has("scores"))
+                        .count()
+                == 1;
+        String score = path.get(4) + (alone ? "" : step);
         return switch (path.get(3)) {
-            case "scores" -> "the tuned model's " + path.get(4) + step;
-            case "base_scores" ->
-                (result.has("baseline_model") ? "the baseline's " : "the base model's ") + path.get(4) + step;
+            case "scores" -> "the tuned model's " + score;
+            case "base_scores" -> (result.has("baseline_model") ? "the baseline's " : "the base model's ") + score;
             default -> field + step;
         };
     }
