@@ -20,10 +20,12 @@ test("a run whose model is no better opens on its scores, and says why nothing w
   await expect(outcome.getByRole("row", { name: "exact_match 0.000 0.000" })).toBeInViewport();
   await expect(outcome).toContainText(/Cost: \$0\.\d+/);
   await expect(card(page, "Skipped")).toContainText(
-    /Nothing was deployed.*the tuned model's exact_match .*\(0(\.0)?\) is not above the base model's exact_match/,
+    /Nothing was deployed.*the tuned model's exact_match \(0(\.0)?\) is not above the base model's exact_match/,
   );
-  await expect(card(page, "Left out or assumed")).toContainText("not used: ticket");
-  await expect(card(page, "Left out or assumed")).toContainText(/Rows dropped: .*1 missing.answer/);
+  await expect(card(page, "Left out or assumed")).toContainText(
+    "audit, distill, train: Columns and fields not used: ticket",
+  );
+  await expect(card(page, "Left out or assumed")).toContainText(/Rows dropped: .*1 missing answer/);
   await expect(card(page, "Endpoint")).toHaveCount(0);
   await inspect(page, "run-not-deployed");
 });

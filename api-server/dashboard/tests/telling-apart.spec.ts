@@ -16,7 +16,7 @@ import {
 } from "./forge";
 
 const FAILING = { retry: { limit: 0 }, ...command("echo The Ledger is locked >&2; exit 1") };
-const IDLE = { queue: "nobody", ...command("true") };
+const IDLE = { uses: "audit", queue: "nobody", in: { dataset: "sample://support/chats.csv" } };
 const fact = (page, name: string) => page.locator(`dt:text-is("${name}") + dd`).first();
 
 test("jobs show their pipeline, step and reason, and are found by each", async ({ page }) => {
@@ -61,7 +61,7 @@ test("a retry links to its original, and an inner run to its outer one", async (
   await button(page, "Retry").click();
   await expect(link(fact(page, "Retry of"), outer)).toBeVisible();
 
-  const { job_id: job } = await api("/api/jobs/command", { ...shell("true"), queue: "nobody" });
+  const { job_id: job } = await api("/api/jobs/command", { ...shell("echo never"), queue: "nobody" });
   await api(`/api/jobs/${job}/cancel`, {});
   await page.goto(`/dashboard/job/${job}`);
   await button(page, "Retry").click();
@@ -73,7 +73,7 @@ test("runs name their data, and the filter has the pipelines of every page", asy
   const key = await newTenant();
   const dataset = await upload({ "march tickets.csv": "prompt,response\na,b" }, "dataset", key);
   const inputs = { dataset, against: "sample://support/held-out.csv" };
-  const run = await startRun("oldest", { steps: [{ id: "a", uses: "audit", queue: "nobody", in: inputs }] }, key);
+  const run = await startRun("oldest", { steps: [{ id: "a", ...IDLE, in: inputs }] }, key);
   for (let count = 0; count < 51; count++) await startRun("newer", { steps: [{ id: "a", ...IDLE }] }, key);
 
   await signIn(page, "/dashboard/runs", key);

@@ -38,7 +38,11 @@ test.describe(() => {
     }
     await bill("audit", { dataset_uri: "sample://support/chats.csv" }, { rows_processed: 5020 });
     await bill("distill", { dataset_uri: "sample://support/chats.csv" }, { tokens_generated: 3_346_800 });
-    await bill("generate", { prompts: ["Hello"], teacher: "smollm2-135m-instruct" }, { tokens_generated: 3_346_800 });
+    await bill(
+      "generate",
+      { domain: "astronomy", size: 1, teacher: "smollm2-135m-instruct" },
+      { tokens_generated: 3_346_800 },
+    );
 
     await signIn(page, "/dashboard/billing", key);
     const invoice = card(page, "Estimated invoice");

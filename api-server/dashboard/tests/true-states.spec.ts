@@ -37,6 +37,9 @@ test("after Pause, what still runs says so, and what is idle says paused", async
   await expect(parts.getByText("paused", { exact: true })).toHaveCount(1);
   await expect(parts.getByText("running", { exact: true })).toHaveCount(1);
   await inspect(page, "run-pausing");
+  await parts.getByRole("row", { name: "running" }).getByRole("link").click();
+  await expect(card(page, "Metadata")).toContainText(/billed until then.*Statusrunning/);
+  await page.goBack();
 
   writeFileSync(go, "");
   await expect(status).toHaveText("paused");

@@ -30,8 +30,8 @@ function Matrix({ labels, cells, opener }: { labels: string[]; cells: ConfusionC
               Expected ↓, answered →
             </th>
             {labels.map((label) => (
-              <th key={label} scope="col" className="p-1 align-bottom font-medium">
-                <span title={label} className="mx-auto block max-h-40 rotate-180 truncate [writing-mode:vertical-rl]">
+              <th key={label} scope="col" className="p-1 text-center align-bottom font-medium">
+                <span title={label} className="inline-block max-h-40 rotate-180 truncate [writing-mode:vertical-rl]">
                   {labelText(label)}
                 </span>
               </th>

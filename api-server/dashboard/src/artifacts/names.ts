@@ -6,16 +6,18 @@ const MAX_IDS_A_REQUEST = 100;
 
 export type Contexts = Map<string, ArtifactContext>;
 
-async function getContexts(ids: string[]): Promise<Contexts> {
+async function getContexts(ids: string[]): Promise<ArtifactContext[]> {
   const contexts: ArtifactContext[] = [];
   for (let from = 0; from < ids.length; from += MAX_IDS_A_REQUEST)
     contexts.push(...(await getArtifactContexts(ids.slice(from, from + MAX_IDS_A_REQUEST))));
-  return new Map(contexts.map((context) => [context.artifact_id, context]));
+  return contexts;
 }
 
 export function useArtifactContexts(ids: string[]): Load<Contexts> {
   // The constant version keeps the known names on the page while further ones load.
-  return useLoad(getContexts, [[...new Set(ids)].sort()], { version: "" });
+  const load = useLoad(getContexts, [[...new Set(ids)].sort()], { version: "" });
+  // The map is made here, because SWR takes any two maps for equal.
+  return { ...load, data: load.data && new Map(load.data.map((context) => [context.artifact_id, context])) };
 }
 
 /** Returns the name of the file that an artifact was uploaded or copied as. */

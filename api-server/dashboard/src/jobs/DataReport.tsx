@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import type { Job } from "@/lib/api";
+import { words } from "@/lib/formatters";
 
 interface Report {
   unused: string[];
@@ -21,7 +22,7 @@ function isReport(data: unknown): data is Report {
 export function leftOut(job: Job): string[] {
   const data = (job.result as { data?: unknown } | null)?.data;
   if (!isReport(data)) return [];
-  const dropped = Object.entries(data.dropped).map(([reason, count]) => `${count} ${reason}`);
+  const dropped = Object.entries(data.dropped).map(([reason, count]) => `${count} ${words(reason)}`);
   return [
     dropped.length > 0 && `Rows dropped: ${dropped.join(", ")}`,
     data.unused.length > 0 && `Columns and fields not used: ${data.unused.join(", ")}`,

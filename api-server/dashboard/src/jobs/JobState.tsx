@@ -1,6 +1,5 @@
 import type { ReactElement, ReactNode } from "react";
 import { Alert } from "@/components/Alert";
-import { Note } from "@/components/Note";
 import type { Job } from "@/lib/api";
 import { number, seconds, sentence } from "@/lib/formatters";
 import { isLive } from "@/lib/status";
@@ -15,9 +14,6 @@ export function JobState({ job, children }: { job: Job; children?: ReactNode }):
   const progress = isLive(job.status) && job.progress?.activity !== job.status ? job.progress : null;
   return (
     <>
-      {job.paused && job.state !== "paused" && job.state !== "cancelling" && (
-        <Note>This job is paused, but what has begun runs to its end, and is billed until then.</Note>
-      )}
       {job.message && job.message !== "paused" && (
         <p className="text-sm wrap-anywhere text-slate-300">{sentence(job.message)}</p>
       )}

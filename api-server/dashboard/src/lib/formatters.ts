@@ -92,7 +92,7 @@ export function dollarsAddingUp(amounts: number[]): Format {
   const decimals =
     range(2, MAX_DOLLAR_DECIMALS).find(
       (each) =>
-        amounts.every((amount) => keepsDigits(amount, each)) &&
+        [...amounts, sum(amounts)].every((amount) => keepsDigits(amount, each)) &&
         sum(amounts.map((amount) => units(amount, each))) === units(sum(amounts), each),
     ) ?? MAX_DOLLAR_DECIMALS;
   return (amount) => currency(amount, decimals, decimals);

@@ -69,6 +69,14 @@ function whySkipped(step: string, job: Job): string {
   return job.message ? `${what}, because ${job.message}.` : `${what}.`;
 }
 
+/** Steps that read the same file report the same things, which are said once. */
+function allLeftOut(steps: [string, Job][]): string[] {
+  const stepsByLine = new Map<string, string[]>();
+  for (const [step, job] of steps)
+    for (const line of leftOut(job)) stepsByLine.set(line, [...(stepsByLine.get(line) ?? []), step]);
+  return [...stepsByLine].map(([line, names]) => `${names.join(", ")}: ${line}`);
+}
+
 /** Sums up a run that has ended. */
 export function RunOutcome({ run }: { run: Run }): ReactElement {
   const steps = Object.entries(run.steps);
@@ -99,9 +107,7 @@ export function RunOutcome({ run }: { run: Run }): ReactElement {
       <Section title="Skipped">
         {steps.filter(([, job]) => job.status === "skipped").map(([step, job]) => whySkipped(step, job))}
       </Section>
-      <Section title="Left out or assumed">
-        {steps.flatMap(([step, job]) => leftOut(job).map((line) => `${step}: ${line}`))}
-      </Section>
+      <Section title="Left out or assumed">{allLeftOut(steps)}</Section>
     </Card>
   );
 }

@@ -21,7 +21,8 @@ export default function Jobs(): ReactElement {
     parent_id: address.get("parent"),
     search: address.get("search"),
   };
-  const jobs = useLoad(getJobs, [{ ...filter, ...usePage() }], { every: 3000 });
+  // A search may read the whole history.
+  const jobs = useLoad(getJobs, [{ ...filter, ...usePage() }], { every: filter.search ? 30_000 : 3000 });
   const stages = useLoad(getStages, []).data?.map((stage) => stage.name) ?? [];
   const start = "/dashboard/start?tab=job";
   return (

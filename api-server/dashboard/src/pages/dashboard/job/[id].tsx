@@ -5,6 +5,7 @@ import { Duration } from "@/components/Duration";
 import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import { Loaded } from "@/components/Loaded";
+import { Note } from "@/components/Note";
 import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
 import { Attempts } from "@/jobs/Attempts";
@@ -31,6 +32,9 @@ export default function JobPage(): ReactElement {
         {(job) => (
           <>
             <Card title="Metadata">
+              {job.paused && job.state !== "paused" && job.state !== "cancelling" && (
+                <Note>This job is paused, but what has begun runs to its end, and is billed until then.</Note>
+              )}
               <JobState job={job} />
               <DescriptionList>
                 {{
