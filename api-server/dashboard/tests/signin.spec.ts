@@ -68,7 +68,9 @@ test("a wrong issuer, audience, nonce, signature or state, and an expired token,
   const foreign = await fetch(`${origin()}/api/auth/oidc/login`, { redirect: "manual" });
   await page.goto(foreign.headers.get("Location"));
   await expect(page.getByText("The cause:")).toContainText("state");
-  expect((await api("/api/audit-log?refused=true&limit=20")).map((event) => event.details.cause).join()).toMatch(/nonce/);
+  expect((await api("/api/audit-log?refused=true&limit=20")).map((event) => event.details.cause).join()).toMatch(
+    /nonce/,
+  );
 });
 
 test("a removed member is refused at once, and their group does not let them back in", async ({ page }) => {

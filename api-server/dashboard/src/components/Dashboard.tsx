@@ -15,10 +15,15 @@ const NAV_ITEMS = [
   { title: "Jobs", href: "/dashboard/jobs", pages: /job/ },
   { title: "Schedules", href: "/dashboard/schedules", pages: /schedules/ },
   { title: "Artifacts", href: "/dashboard/artifacts", pages: /artifact|lineage/ },
+  { title: "Models", href: "/dashboard/models", pages: /models/ },
   { title: "Endpoints", href: "/dashboard/endpoints", pages: /endpoint/ },
+  { title: "Playground", href: "/dashboard/playground", pages: /playground/ },
   { title: "Workers", href: "/dashboard/workers", pages: /workers/ },
   { title: "Billing", href: "/dashboard/billing", pages: /billing/ },
+  { title: "Storage", href: "/dashboard/storage", pages: /storage/ },
+  { title: "Members", href: "/settings/members", pages: /members/ },
   { title: "API keys", href: "/settings/api_key", pages: /api_key/ },
+  { title: "Audit log", href: "/settings/audit_log", pages: /audit_log/ },
 ];
 
 const CONFIG = { ...LOADING, provider: () => new Map() };

@@ -20,7 +20,9 @@ export function TenantChoice({ session }: { session: Session }): ReactElement {
           className="input w-auto max-w-40"
           value={session.user_id}
           // The page's ids belong to the tenant that is left.
-          onChange={({ target: { value } }) => action.run(() => router.push("/dashboard").then(() => changeTenant(value)))}
+          onChange={({ target: { value } }) =>
+            action.run(() => router.push("/dashboard").then(() => changeTenant(value)))
+          }
         >
           {identity.tenants.map((tenant) => (
             <option key={tenant}>{tenant}</option>

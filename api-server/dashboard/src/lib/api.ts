@@ -3,8 +3,10 @@ import { send } from "./http";
 import type { components, paths } from "./schema";
 import { setSession } from "./session";
 
-type Schemas = components["schemas"];
-type Query<Path extends keyof paths> = paths[Path] extends { get: { parameters: { query?: infer Q } } } ? Q : never;
+export type Schemas = components["schemas"];
+export type Query<Path extends keyof paths> = paths[Path] extends { get: { parameters: { query?: infer Q } } }
+  ? Q
+  : never;
 
 /** `state` is the status, or else `pausing`, `paused` or `cancelling`. */
 export type Job = Schemas["JobView"] & { state: string };
@@ -33,14 +35,14 @@ export type CreatedKey = Schemas["CreatedKey"];
 export type ControlAction = "cancel" | "pause" | "resume";
 export type Body = Record<string, unknown>;
 
-const client = createClient<paths>({ fetch: send });
+export const client = createClient<paths>({ fetch: send });
 
 /** `send` has already thrown for any response without data. */
-async function data<T>(answer: Promise<{ data?: T }>): Promise<T> {
+export async function data<T>(answer: Promise<{ data?: T }>): Promise<T> {
   return (await answer).data as T;
 }
 
-const byId = (id: string): { params: { path: { id: string } } } => ({ params: { path: { id } } });
+export const byId = (id: string): { params: { path: { id: string } } } => ({ params: { path: { id } } });
 const once = (key: string): { "Idempotency-Key": string } => ({ "Idempotency-Key": key });
 
 const flatJob = ({ job, context }: Schemas["JobInContext"]): JobInContext => ({ ...job, ...context });
@@ -70,12 +72,8 @@ export async function signOut(): Promise<void> {
   setSession(null);
 }
 export const getKeys = (): Promise<Key[]> => data(client.GET("/api/auth/api-keys"));
-export const createKey = (name: string, role: KeyRole): Promise<CreatedKey> =>
-  data(
-    client.POST("/api/auth/api-keys", {
-      body: { name, role, endpoints: null, expires_after: null, allowed_ips: null },
-    }),
-  );
+export const createKey = (body: Schemas["NewKey"]): Promise<CreatedKey> =>
+  data(client.POST("/api/auth/api-keys", { body }));
 export const revokeKey = (id: string): Promise<unknown> => client.DELETE("/api/auth/api-keys/{id}", byId(id));
 
 export const getJobs = async (query: Query<"/api/dashboard/jobs">): Promise<JobInContext[]> =>
@@ -151,6 +149,7 @@ export const getFile = (id: string, path: string): Promise<Response> => send(new
 
 export const getBillingSummary = (period?: string): Promise<BillingSummary> =>
   data(client.GET("/api/billing/summary", { params: { query: { period } } }));
+export const getInvoices = (): Promise<Schemas["InvoiceView"][]> => data(client.GET("/api/billing/invoices"));
 export const getDailyCosts = (period: string): Promise<Schemas["Day"][]> =>
   data(client.GET("/api/billing/daily", { params: { query: { period } } }));
 export const getBillingRecords = (query: Query<"/api/billing/records">): Promise<BillingRecord[]> =>

@@ -57,6 +57,10 @@ export function number(value: number | null | undefined): string {
   return numbersAmong([value])(value);
 }
 
+export function percent(part: number, whole = 1): string {
+  return whole > 0 ? `${number((100 * part) / whole)}%` : NONE;
+}
+
 export function count(amount: number, noun: string): string {
   return `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 }

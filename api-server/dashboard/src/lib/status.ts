@@ -17,9 +17,9 @@ export function whileLive(work: { status: string } | undefined): number {
 
 /** Returns the text colour for the status of a job, a run, a worker, an artifact, a schedule or a key. */
 export function colourOf(status: string): string {
-  if (["completed", "stored", "idle", "active"].includes(status)) return "text-emerald-300";
+  if (["completed", "stored", "idle", "active", "paid", "erased"].includes(status)) return "text-emerald-300";
   if (["running", "busy", "copying"].includes(status)) return "text-accent";
-  if (["failed", "dead", "missing"].includes(status)) return "text-red-300";
+  if (["failed", "dead", "missing", "incomplete", "payment_failed"].includes(status)) return "text-red-300";
   if (
     [
       "provisioning_worker",

@@ -1,7 +1,9 @@
 import type { ReactElement } from "react";
+import { BudgetWarning } from "@/billing/BudgetWarning";
 import { charges } from "@/billing/charges";
 import { DailyCost } from "@/billing/DailyCost";
 import { Invoice } from "@/billing/Invoice";
+import { Invoices } from "@/billing/Invoices";
 import { recentMonths } from "@/billing/months";
 import { Card, Figure } from "@/components/Card";
 import { Filter } from "@/components/Filter";
@@ -39,6 +41,7 @@ export default function Billing(): ReactElement {
   const records = useLoad(getBillingRecords, [{ period: month, ...usePage() }], { every: 15_000 });
   return (
     <Page title="Billing" actions={<Filter label="Month" name="month" choices={earlier} all={current} />}>
+      <BudgetWarning />
       <Loaded from={summary}>
         {({ usage, ...bill }) => (
           <>
@@ -87,6 +90,7 @@ export default function Billing(): ReactElement {
           empty="Each attempt at a job gets a record here. This month has none."
         />
       </Card>
+      <Invoices />
     </Page>
   );
 }

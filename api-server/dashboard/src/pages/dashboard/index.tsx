@@ -1,5 +1,6 @@
 import Link from "next/link";
 import type { ReactElement } from "react";
+import { BudgetWarning } from "@/billing/BudgetWarning";
 import { Bars } from "@/charts/Bars";
 import { Card, Figure } from "@/components/Card";
 import { Loaded } from "@/components/Loaded";

@@ -18,6 +18,8 @@ import { pageOf, useAddress } from "@/lib/address";
 import { type Artifact, fileUrl, getArtifact } from "@/lib/api";
 import { bytes, time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
+import { DeleteButton } from "@/storage/DeleteButton";
+import { ErasureMark } from "@/storage/ErasureMark";
 
 function Actions({ artifact }: { artifact: Artifact }): ReactElement {
   const { artifact_id: id, artifact_type: type } = artifact;
@@ -27,6 +29,7 @@ function Actions({ artifact }: { artifact: Artifact }): ReactElement {
         Lineage
       </Link>
       <Download artifact={artifact} className="button" />
+      <DeleteButton id={id} />
       {type === "dataset" && (
         <Link className="primary" href={`/dashboard/start?dataset=${id}`}>
           Use this dataset
@@ -75,6 +78,7 @@ function Details({ artifact }: { artifact: Artifact }): ReactElement {
   const has = (...paths: string[]): boolean => paths.every((path) => artifact.files.some((file) => file.path === path));
   return (
     <>
+      <ErasureMark id={artifact.erasure_id} />
       <Card>
         <DescriptionList>
           {{

@@ -1,23 +1,21 @@
 import Link from "next/link";
 import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
-import { CodeBlock } from "@/components/CodeBlock";
 import { DescriptionList } from "@/components/DescriptionList";
 import { IdLink } from "@/components/IdLink";
 import { Empty, Loaded } from "@/components/Loaded";
 import { Page } from "@/components/Page";
 import { StatusBadge } from "@/components/StatusBadge";
+import { Tabs } from "@/components/Tabs";
+import { Captures } from "@/endpoints/Captures";
 import { Chat } from "@/endpoints/Chat";
+import { Rollout } from "@/endpoints/Rollout";
+import { Snippets } from "@/endpoints/Snippets";
 import { StopButton } from "@/endpoints/StopButton";
 import { pageOf, useAddress } from "@/lib/address";
 import { getEndpoints } from "@/lib/api";
 import { useLoad } from "@/lib/load";
-
-function curl(url: string): string {
-  return `curl ${url}/chat/completions \\
-  -H "Authorization: Bearer $NEXA_FORGE_API_KEY" \\
-  -d '{"model": "any", "messages": [{"role": "user", "content": "Hello"}]}'`;
-}
+import { ErasureMark } from "@/storage/ErasureMark";
 
 export default function EndpointPage(): ReactElement {
   const name = useAddress().get("id");
@@ -28,6 +26,9 @@ export default function EndpointPage(): ReactElement {
       <Link className="button" href={pageOf("lineage", name)}>
         Lineage
       </Link>
+      <Link className="button" href={`/dashboard/playground?left=${name}`}>
+        Playground
+      </Link>
       <StopButton endpoint={name} />
     </>
   );
@@ -37,6 +38,7 @@ export default function EndpointPage(): ReactElement {
         {() =>
           endpoint ? (
             <>
+              <ErasureMark id={endpoint.erasure_id} />
               <Card>
                 <DescriptionList>
                   {{
@@ -47,10 +49,21 @@ export default function EndpointPage(): ReactElement {
                   }}
                 </DescriptionList>
               </Card>
-              <Chat endpoint={name} />
-              <Card title="From a program">
-                <CodeBlock label="A request with curl">{curl(endpoint.inference_url)}</CodeBlock>
-              </Card>
+              <Tabs label="Views of the endpoint">
+                {{
+                  Chat: (
+                    <>
+                      <Chat endpoint={name} />
+                      <Snippets
+                        baseUrl={endpoint.inference_url}
+                        body={{ model: name, messages: [{ role: "user", content: "Hello" }] }}
+                      />
+                    </>
+                  ),
+                  Versions: <Rollout name={name} />,
+                  Requests: <Captures name={name} />,
+                }}
+              </Tabs>
             </>
           ) : (
             <Card>

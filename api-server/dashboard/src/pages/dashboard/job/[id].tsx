@@ -41,6 +41,7 @@ export default function JobPage(): ReactElement {
                   Status: <StatusBadge status={job.state} cached={job.cached} />,
                   Type: job.job_type,
                   Pipeline: job.pipeline,
+                  "Asked for by": job.requested_by,
                   Step: job.step,
                   "Retry of": job.retry_of && <IdLink kind="job" id={job.retry_of} />,
                   Run: job.run_id && <IdLink kind="run" id={job.run_id} />,

@@ -66,6 +66,7 @@ function Details({ run }: { run: Run }): ReactElement {
             "Steps ended": `${number(jobs.filter((each) => !isLive(each.status)).length)} of ${number(jobs.length)}`,
             "Cost so far": isLive(run.status) && dollars(run.total_cost_usd),
             Project: run.project,
+            "Asked for by": run.requested_by,
             Data: run.data.length > 0 && <RunData files={run.data} names={names} />,
             "Retry of": run.retry_of && <IdLink kind="run" id={run.retry_of} />,
             "Part of": run.parent_id && (
