@@ -42,7 +42,14 @@ test("wrong answers, skipped rows, classes and each cell's rows can be read", as
   await expect(samples.filter({ hasText: "A riddle" })).toContainText(new RegExp(`exam.csv.*line ${lines.length - 1}`));
   await inspect(page, "evaluation-classes");
   await page.getByLabel("Tuned is").selectOption("worse");
-  await expect(card(page, "Samples").getByRole("status")).toContainText("judged by accuracy");
+  const file = `/api/artifacts/${outputs.report}/file?path=samples.jsonl`;
+  const answers = (await page.evaluate(async (url) => (await fetch(url)).text(), file)).trim().split("\n");
+  const worse = answers
+    .map((line) => JSON.parse(line))
+    .filter(({ base, tuned }) => tuned.scores.accuracy < base.scores.accuracy);
+  await expect(card(page, "Samples").getByRole("status")).toHaveText(
+    `${worse.length} of ${answers.length} samples, judged by accuracy.`,
+  );
   await expect(samples.filter({ hasText: "A riddle" })).toHaveCount(0);
 
   const matrix = page.getByRole("group", { name: "Confusion matrix" });

@@ -24,7 +24,7 @@ const COLUMN_CLASSES = {
   plain: "text-left whitespace-nowrap",
   number: "text-right whitespace-nowrap tabular-nums",
   name: "min-w-32 text-left wrap-anywhere",
-  actions: "bg-steel sticky right-0 max-lg:shadow-[-0.75rem_0_0.75rem_-0.5rem_#3ff0ff50] text-left whitespace-nowrap",
+  actions: "pinned text-left whitespace-nowrap",
   share: "w-1/3 min-w-24 text-left wrap-anywhere",
   prose: "min-w-36 lg:min-w-52 text-left whitespace-pre-wrap wrap-anywhere",
 };
