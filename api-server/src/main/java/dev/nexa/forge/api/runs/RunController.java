@@ -146,13 +146,11 @@ final class RunController {
             @Body @Nullable InputStream body)
             throws IOException {
         PipelineRun old = history.run(caller.tenant(), id);
-        PipelineRun retry = submissions.retry(
+        return views.of(submissions.retry(
                 caller,
                 key,
                 old,
-                RequestBodies.read(body, PipelineViews.Retry.class).from());
-        RunRetries.link(resources, retry, old);
-        return views.of(retry);
+                RequestBodies.read(body, PipelineViews.Retry.class).from()));
     }
 
     private RunView paused(Caller caller, String id, boolean paused) {

@@ -108,6 +108,7 @@ public final class Submissions {
         PipelineRunSpec spec = old.getSpec();
         return run(
                 new Request(caller, key, Json.array().add(old.uid()).add(from)),
+                Map.of(Labels.RETRY_OF, old.label(Labels.RETRY_OF).orElse(old.name())),
                 () -> PipelineRunSpecBuilder.builder(spec)
                         .pipeline(admission.pipeline(
                                 caller,
@@ -124,10 +125,15 @@ public final class Submissions {
     }
 
     public PipelineRun run(Request request, Supplier<PipelineRunSpec> wanted) {
+        return run(request, Map.of(), wanted);
+    }
+
+    private PipelineRun run(Request request, Map<String, String> ownLabels, Supplier<PipelineRunSpec> wanted) {
         PipelineRun run = once(PipelineRun.class, request, "run", metadata -> {
             PipelineRunSpec spec = wanted.get();
             admission.requireMayStart(request.caller(), admission.stagesOf(request.caller(), spec.pipeline()));
             metadata.getLabels().put(Labels.PIPELINE, spec.pipelineName());
+            metadata.getLabels().putAll(ownLabels);
             return PipelineRun.of(metadata, spec);
         });
         history.save(run);
