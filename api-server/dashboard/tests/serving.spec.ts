@@ -75,7 +75,7 @@ test("a captured request takes a verdict and a correction", async ({ page }) => 
 });
 
 test("a canary is shown with its traffic, promoted and rolled back", async ({ page }) => {
-  await deploy({ name: "desk", capture: {}, traffic: 0.25, json_schema: JSON.stringify(SCHEMA) });
+  await deploy({ name: "desk", traffic: 0.25, json_schema: JSON.stringify(SCHEMA) });
   const metrics = (endpoint) => ({ metrics: { endpoint, teacher_cost_usd: 0.25, saving_usd: 1.5 } });
   await page.route("/api/billing/records?*", (route) =>
     route.fulfill({ json: ["desk", "desk", "other"].map(metrics) }),

@@ -34,7 +34,7 @@ export function Invoice({ bill }: { bill: BillingSummary }): ReactElement {
           </div>
         )}
       </dl>
-      <p className="text-muted text-xs">Forge meters and records; it charges no card. Days are UTC’s.</p>
+      <p className="text-muted text-xs">Days are UTC’s.</p>
     </Card>
   );
 }

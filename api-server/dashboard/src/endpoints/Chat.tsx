@@ -61,7 +61,9 @@ export function Chat({ endpoint }: { endpoint: string }): ReactElement {
         className="max-h-96 space-y-3 overflow-y-auto"
       >
         {messages.length === 0 && (
-          <Empty>Ask the model something. The conversation stays in this page, and is not stored.</Empty>
+          <Empty>
+            Ask the model something. The conversation is stored only if this endpoint captures its requests.
+          </Empty>
         )}
         {messages.map(({ role, content }, index) => (
           <article

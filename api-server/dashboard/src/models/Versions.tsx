@@ -1,4 +1,5 @@
 import Link from "next/link";
+import { useRouter } from "next/router";
 import { type ReactElement, useState } from "react";
 import { ActionButton } from "@/components/ActionButton";
 import { Alert } from "@/components/Alert";
@@ -62,11 +63,18 @@ function TagButton({ version }: { version: Version }): ReactElement {
 }
 
 export function Versions({ name }: { name: string }): ReactElement {
+  const router = useRouter();
+  const versions = useLoad(getVersions, [name, usePage()]);
+  async function remove(version: Version): Promise<void> {
+    await deleteVersion(version);
+    // A model goes with its last version.
+    if (versions.data?.length === 1) await router.replace(router.pathname);
+  }
   return (
     <Card title={`Versions of ${name}`}>
       <PagedTable
         label="Versions"
-        from={useLoad(getVersions, [name, usePage()])}
+        from={versions}
         rowKey={(version) => version.reference}
         empty="It has no versions."
         columns={[
@@ -96,7 +104,7 @@ export function Versions({ name }: { name: string }): ReactElement {
                 <TagButton version={version} />
                 {version.tags.length === 0 && (
                   <ActionButton
-                    work={() => deleteVersion(version)}
+                    work={() => remove(version)}
                     confirm={{
                       question: `Delete ${version.reference}?`,
                       effect: "Its checkpoint stays, and its number is not given again.",

@@ -16,8 +16,8 @@ import { count, number, time, words } from "@/lib/formatters";
 import { useAction, useLoad } from "@/lib/load";
 import { confirmErasure, type Erasure, getErasure, getErasures, searchText } from "./api";
 
-const whileBusy = (erasure: Erasure | undefined): number =>
-  !erasure || ["searching", "erasing"].includes(erasure.status) ? 500 : 0;
+const untilEnded = (erasure: Erasure | undefined): number =>
+  !erasure || ["searching", "found", "erasing"].includes(erasure.status) ? 1000 : 0;
 
 function Findings({ erasure: { erasure_id: id, status, error, findings: found } }: { erasure: Erasure }): ReactElement {
   const ready = status === "found" && found && found.blockers.length === 0;
@@ -100,7 +100,7 @@ function Findings({ erasure: { erasure_id: id, status, error, findings: found } 
 
 function Chosen({ id }: { id: string }): ReactElement {
   return (
-    <Loaded from={useLoad(getErasure, [id], { every: whileBusy })}>
+    <Loaded from={useLoad(getErasure, [id], { every: untilEnded })}>
       {(erasure) => <Findings erasure={erasure} />}
     </Loaded>
   );

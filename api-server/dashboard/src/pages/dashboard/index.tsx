@@ -30,6 +30,7 @@ export default function Overview(): ReactElement {
   return (
     <div className="space-y-6">
       <Title>Overview</Title>
+      <BudgetWarning />
       <div className="lattice border-line flex flex-wrap items-center justify-between gap-4 rounded-xl border p-6">
         <div>
           <h1 className="text-2xl font-semibold">Nexa Forge</h1>
