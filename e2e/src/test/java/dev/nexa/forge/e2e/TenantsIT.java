@@ -121,7 +121,7 @@ class TenantsIT {
         rest.post("/api/registry/models/m/tags", "{'tag': 'prod'}").json();
         MADE.kubectl("delete fgartifact " + tagged + " " + spare);
         await().atMost(Duration.ofMinutes(1)).untilAsserted(() -> {
-            assertThat(MADE.kubectl("get fgartifacts --output json"))
+            assertThat(MADE.kubectl("get fgartifact --output json"))
                     .contains("it is needed by the tag m@prod")
                     .doesNotContain(spare);
             assertThat(client.storage().usage().largest()).hasSize(1);
