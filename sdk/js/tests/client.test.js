@@ -227,3 +227,14 @@ test("a page in Chromium uploads a file, follows the log and reads the result", 
 
   assert.equal(await reported, "2 rows");
 });
+
+test("a text is erased, and its clean copy deleted", async () => {
+  const dataset = await client.upload([{ prompt: "I am Grace Quill", response: "a" }, ROWS[0]]);
+  const receipt = await client.storage.erase((await client.storage.search("grace quill")).erasure_id);
+
+  const clean = receipt.findings.artifacts[0].replaced_by;
+  assert.deepEqual(JSON.parse(await (await client.read(clean, "rows.jsonl")).text()), ROWS[0]);
+  await assert.rejects(client.artifact(dataset), new RegExp(`its clean copy is ${clean}`));
+  await client.storage.delete(clean);
+  assert.deepEqual((await client.auditLog({ limit: 1 }))[0].details.artifact_ids, [clean]);
+});

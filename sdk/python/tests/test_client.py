@@ -161,3 +161,27 @@ def test_a_run_has_a_report(client):
     assert "Café &lt;b&gt;" in client.report(run)
     with pytest.raises(ForgeHTTPError, match="from 0 to 100"):
         client.report(run.run_id, samples=101)
+
+
+def test_a_text_is_erased_and_its_clean_copy_deleted(client):
+    dataset = client.upload([{"prompt": "I am Grace Quill", "response": "a"}, {"prompt": "Bye", "response": "b"}])
+
+    receipt = client.storage.erase(client.storage.search("grace quill")["erasure_id"])
+
+    clean = receipt["findings"]["artifacts"][0]["replaced_by"]
+    assert json.loads(client.read(clean, "rows.jsonl")) == {"prompt": "Bye", "response": "b"}
+    assert client.storage.plan_deletion(clean)["artifacts"] == client.storage.delete(clean)["artifacts"]
+    assert client.audit_log(limit=1)[0]["details"]["artifact_ids"] == [clean]
+    assert client.storage.gc(dry_run=True)["bytes"] == 0
+    assert client.invoices(period="2020-01") == client.members() == []
+    with pytest.raises(ForgeError, match=f"its clean copy is {clean}"):
+        client.artifact(dataset)
+
+
+def test_the_key_of_a_login_goes_only_to_its_server(monkeypatch, tmp_path):
+    monkeypatch.setenv("FORGE_HOME", str(tmp_path))
+    (tmp_path / "login").write_text("https://forge.example\nnexa_person\n")
+
+    assert ForgeClient().base_url == ForgeClient(base_url="https://forge.example/").base_url == "https://forge.example"
+    with pytest.raises(ForgeError, match="no API key"):
+        ForgeClient(base_url="https://other.example")

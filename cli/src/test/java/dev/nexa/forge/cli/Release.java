@@ -69,6 +69,26 @@ record Release(Path folder) {
         user.forge("registry", "register", "upper", model).exited(0);
         user.forge("registry", "promote", "upper@1", "production").exited(0);
 
+        Files.writeString(user.folder.resolve("people.csv"), "prompt,response\nAda Byron,gone\nhello,kept\n");
+        String erased = user.forge("upload", "people.csv", "--type", "dataset")
+                .exited(0)
+                .out()
+                .strip();
+        user.forge("erase", "Ada Byron", "--yes").exited(0);
+        user.forge("registry", "register", "retired", model).exited(0);
+        user.forge("registry", "delete", "retired@1", "--yes").exited(0);
+        user.forge(
+                        "key",
+                        "create",
+                        "website",
+                        "--tenant",
+                        "research",
+                        "--role",
+                        "inference",
+                        "--allow-ip",
+                        "10.0.0.0/8")
+                .exited(0);
+
         ObjectNode answers = Json.object();
         for (String route : List.of(
                 "/api/runs/" + run.path("run_id").asText(),
@@ -80,6 +100,10 @@ record Release(Path folder) {
                 "/api/pipelines/kept",
                 "/api/pipelines/kept/versions",
                 "/api/secrets",
+                "/api/erasures",
+                "/api/lineage/" + erased,
+                "/api/registry/models",
+                "/api/tenants/research/api-keys",
                 "/api/tenants")) {
             answers.set(route, withoutPlaces(admin.get(route).json()));
         }

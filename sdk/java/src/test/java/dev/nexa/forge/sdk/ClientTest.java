@@ -157,5 +157,13 @@ class ClientTest {
         assertThatThrownBy(() -> ForgeClient.fromEnvironment(
                         Map.of("FORGE_HOME", home.toString(), "NEXA_FORGE_BASE_URL", url())))
                 .hasMessageContaining("no API key");
+
+        Files.writeString(home.resolve("login"), url() + "\nperson\n");
+        answer(200, JOB);
+        ForgeClient.fromEnvironment(Map.of("FORGE_HOME", home.toString())).job("j");
+        assertThat(seen).last().matches(call -> call.authorization().equals("Bearer person"));
+        assertThatThrownBy(() -> ForgeClient.fromEnvironment(
+                        Map.of("FORGE_HOME", home.toString(), "NEXA_FORGE_BASE_URL", "https://other.example")))
+                .hasMessageContaining("no API key");
     }
 }
