@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.nexa.forge.engine.text.Message;
 import dev.nexa.forge.json.Json;
 import dev.nexa.forge.schema.Scalars;
+import dev.nexa.forge.steps.datasets.Flag;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.ReadSummary;
 import dev.nexa.forge.steps.datasets.Row;
@@ -63,10 +64,10 @@ final class AuditReport {
             List<String> unused,
             List<String> notes) {}
 
-    /** Adds a row, whose most severe flag comes first. */
+    /** A row counts under each of its flags, so that a common one cannot hide a rare one. */
     void add(Row row) {
-        if (!row.flags().isEmpty()) {
-            List<Row> shown = flagged.computeIfAbsent(row.flags().get(0).kind(), kind -> new ArrayList<>());
+        for (Flag flag : row.flags()) {
+            List<Row> shown = flagged.computeIfAbsent(flag.kind(), kind -> new ArrayList<>());
             if (shown.size() < ROWS_PER_KIND) {
                 shown.add(row);
             }
@@ -96,6 +97,7 @@ final class AuditReport {
                         .toList(),
                 flagged.values().stream()
                         .flatMap(List::stream)
+                        .distinct()
                         .map(AuditReport::excerpt)
                         .toList(),
                 lowest.stream().sorted(BY_SCORE).map(AuditReport::excerpt).toList(),

@@ -155,6 +155,18 @@ class AuditFindingsTest {
     }
 
     @Test
+    void aCommonFlagDoesNotHideARareOneFromTheReport() throws Exception {
+        String unanswered =
+                IntStream.range(0, 12).mapToObj(number -> "q" + number + ",\n").collect(Collectors.joining());
+        Path file = Files.writeString(
+                root.resolve("data.csv"), "question,answer\n" + unanswered + "Write to ada@example.com,\n");
+
+        context.withInput("dataset", file).run("audit", "{}");
+
+        assertThat(report()).contains("Write to [EMAIL]").doesNotContain("q11");
+    }
+
+    @Test
     void aSampleIsAllThatTheJudgeSees() throws Exception {
         context.gateway.rules.put("judge", question -> FakeGateway.scores(3, 3, 3));
 
