@@ -56,6 +56,8 @@ stageDefaults:
   predict: {gpu: 0, cpu: 2, memoryGb: 4}
   generate: {gpu: 0, cpu: 2, memoryGb: 4}
   audit: {gpu: 0, cpu: 1, memoryGb: 2}
+  preview: {gpu: 0, cpu: 1, memoryGb: 2}
+  edit: {gpu: 0, cpu: 1, memoryGb: 2}
   distill: {gpu: 0, cpu: 2, memoryGb: 4}
   train: {gpu: 1, cpu: 2, memoryGb: 16}
   evaluate: {gpu: 0, cpu: 2, memoryGb: 4}

@@ -533,6 +533,8 @@ spec:
                 - python
                 - java
                 - pipeline
+                - preview
+                - edit
                 - core.registry.promote
                 - core.registry.register
                 - runners.eval

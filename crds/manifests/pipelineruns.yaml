@@ -703,6 +703,8 @@ spec:
                           - python
                           - java
                           - pipeline
+                          - preview
+                          - edit
                           - core.registry.promote
                           - core.registry.register
                           - runners.eval
@@ -1844,6 +1846,8 @@ spec:
                           - python
                           - java
                           - pipeline
+                          - preview
+                          - edit
                           - core.registry.promote
                           - core.registry.register
                           - runners.eval

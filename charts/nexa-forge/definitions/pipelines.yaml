@@ -676,6 +676,8 @@ spec:
                       - python
                       - java
                       - pipeline
+                      - preview
+                      - edit
                       - core.registry.promote
                       - core.registry.register
                       - runners.eval
@@ -1817,6 +1819,8 @@ spec:
                       - python
                       - java
                       - pipeline
+                      - preview
+                      - edit
                       - core.registry.promote
                       - core.registry.register
                       - runners.eval

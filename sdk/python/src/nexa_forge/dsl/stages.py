@@ -121,3 +121,17 @@ publish = Stage(
     },
     ("receipt",),
 )
+preview = Stage(
+    "preview",
+    {
+        "dataset": "dataset",
+    },
+    (),
+)
+edit = Stage(
+    "edit",
+    {
+        "dataset": "dataset",
+    },
+    ("dataset",),
+)

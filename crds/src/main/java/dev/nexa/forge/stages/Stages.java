@@ -33,6 +33,8 @@ public final class Stages {
     public static final Stage<PythonParams> PYTHON = register(new PythonStage());
     public static final Stage<JavaParams> JAVA = register(new JavaStage());
     public static final Stage<PipelineParams> PIPELINE = register(new PipelineStage());
+    public static final Stage<PreviewParams> PREVIEW = register(new PreviewStage());
+    public static final Stage<EditParams> EDIT = register(new EditStage());
 
     /** This must come after every registration. */
     public static final List<Stage<?>> ALL =

@@ -3,6 +3,7 @@ package dev.nexa.forge.steps.datasets;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.nexa.forge.stages.Columns;
 import dev.nexa.forge.stages.ColumnsBuilder;
@@ -125,34 +126,41 @@ public final class DatasetReader {
         }
     }
 
+    /** Streams every record with its own columns, whether or not they make a layout. */
+    public void forEachUninterpreted(Consumer<JsonNode> action) throws IOException {
+        ReadLog log = new ReadLog();
+        tables(log).forEach(DataFile.in(folder, log), table -> table.forEach(cells -> action.accept(cells.values())));
+    }
+
     ReadSummary forEach(RecordVisitor visitor) throws IOException {
         ReadLog log = new ReadLog();
         List<DataFile> files = DataFile.in(folder, log);
         FileSplits splits = new FileSplits(files, log);
+        AtomicLong rows = new AtomicLong();
+        tables(log).forEach(files, table -> {
+            List<String> names = table.columns();
+            if (names.isEmpty()) {
+                log.note(table.name() + ": the file holds no data");
+                return;
+            }
+            RowReader reader = readerOf(table, names);
+            boolean verdicts = reader.hasVerdicts(table, log);
+            boolean escaped = table.flat() && reader.layout() == null;
+            table.forEach(cells -> {
+                rows.incrementAndGet();
+                Fields fields = new Fields(escaped ? SpreadsheetCsv.unescaped(cells) : cells, table.flat(), log);
+                visitor.visit(reader, fields, reader.read(fields, verdicts, splits.of(cells.origin())));
+            });
+        });
+        return new ReadSummary(rows.get(), log.blankRows(), log.notes(), log.unused());
+    }
+
+    private Tables tables(ReadLog log) {
         List<String> named = Roles.namedIn(columns).toList();
         boolean positional = !named.isEmpty() && named.stream().allMatch(ColumnNames::isPosition);
-        AtomicLong rows = new AtomicLong();
-        new Tables(
-                        new TableOptions(
-                                this::understands, columns.header(), positional, !named.isEmpty(), columns.sheet()),
-                        log)
-                .forEach(files, table -> {
-                    List<String> names = table.columns();
-                    if (names.isEmpty()) {
-                        log.note(table.name() + ": the file holds no data");
-                        return;
-                    }
-                    RowReader reader = readerOf(table, names);
-                    boolean verdicts = reader.hasVerdicts(table, log);
-                    boolean escaped = table.flat() && reader.layout() == null;
-                    table.forEach(cells -> {
-                        rows.incrementAndGet();
-                        Fields fields =
-                                new Fields(escaped ? SpreadsheetCsv.unescaped(cells) : cells, table.flat(), log);
-                        visitor.visit(reader, fields, reader.read(fields, verdicts, splits.of(cells.origin())));
-                    });
-                });
-        return new ReadSummary(rows.get(), log.blankRows(), log.notes(), log.unused());
+        return new Tables(
+                new TableOptions(this::understands, columns.header(), positional, !named.isEmpty(), columns.sheet()),
+                log);
     }
 
     private RowReader readerOf(Table table, List<String> names) {

@@ -12,9 +12,11 @@ import dev.nexa.forge.steps.StepResult;
 import dev.nexa.forge.steps.audit.AuditStep;
 import dev.nexa.forge.steps.collect.CollectStep;
 import dev.nexa.forge.steps.distill.DistillStep;
+import dev.nexa.forge.steps.edit.EditStep;
 import dev.nexa.forge.steps.evaluate.EvaluateStep;
 import dev.nexa.forge.steps.generate.GenerateStep;
 import dev.nexa.forge.steps.predict.PredictStep;
+import dev.nexa.forge.steps.preview.PreviewStep;
 import dev.nexa.forge.steps.publish.PublishStep;
 import dev.nexa.forge.steps.teachers.TeacherSource;
 import dev.nexa.forge.steps.train.TrainStep;
@@ -32,7 +34,9 @@ public final class Steps {
             new Binding<>(Stages.TRAIN, TrainStep::new),
             new Binding<>(Stages.EVALUATE, EvaluateStep::new),
             new Binding<>(Stages.PREDICT, PredictStep::new),
-            new Binding<>(Stages.COLLECT, CollectStep::new));
+            new Binding<>(Stages.COLLECT, CollectStep::new),
+            new Binding<>(Stages.PREVIEW, PreviewStep::new),
+            new Binding<>(Stages.EDIT, EditStep::new));
 
     private Steps() {}
 
