@@ -32,6 +32,10 @@ export type Parameter = Schemas["Parameter"];
 export type Key = Schemas["Key"];
 export type KeyRole = NonNullable<Key["role"]>;
 export type CreatedKey = Schemas["CreatedKey"];
+export type TrainingMachine = Schemas["TrainingMachine"];
+export type RunSource = Schemas["RunSource"];
+export type DatasetRow = Schemas["RowView"];
+export type RowSummary = Schemas["RowSummary"];
 export type ControlAction = "cancel" | "pause" | "resume";
 export type Body = Record<string, unknown>;
 
@@ -97,6 +101,9 @@ export const getRuns = async (query: Query<"/api/dashboard/runs">): Promise<Run[
   (await data(client.GET("/api/dashboard/runs", { params: { query } }))).map(flatRun);
 export const getRun = async (id: string): Promise<Run> =>
   flatRun(await data(client.GET("/api/dashboard/runs/{id}", byId(id))));
+export const getRunSource = (id: string): Promise<RunSource> =>
+  data(client.GET("/api/dashboard/runs/{id}/source", byId(id)));
+export const getTrainingMachine = (): Promise<TrainingMachine> => data(client.GET("/api/dashboard/training-machine"));
 export const getLatestRuns = (): Promise<LatestRun[]> => data(client.GET("/api/dashboard/latest-runs"));
 export const getRunGraph = (id: string): Promise<Record<string, string[]>> =>
   data(client.GET("/api/runs/{id}/graph", byId(id)));
@@ -137,6 +144,10 @@ export const getArtifacts = (query: Query<"/api/artifacts">): Promise<Artifact[]
 export const getArtifact = (id: string): Promise<Artifact> => data(client.GET("/api/artifacts/{id}", byId(id)));
 export const getArtifactContexts = (ids: string[]): Promise<ArtifactContext[]> =>
   data(client.GET("/api/dashboard/artifacts", { params: { query: { ids: ids.join() } } }));
+export const getRows = (id: string, query: Query<"/api/artifacts/{id}/rows">): Promise<DatasetRow[]> =>
+  data(client.GET("/api/artifacts/{id}/rows", { params: { path: { id }, query } }));
+export const getRowSummary = (id: string): Promise<RowSummary> =>
+  data(client.GET("/api/artifacts/{id}/rows/summary", byId(id)));
 export const getLineage = (id: string): Promise<Lineage> => data(client.GET("/api/lineage/{id}", byId(id)));
 export const verifyLineage = (id: string): Promise<Verified> => data(client.GET("/api/lineage/{id}/verify", byId(id)));
 export const announceUpload = (body: Schemas["UploadRequest"]): Promise<Schemas["UploadView"]> =>

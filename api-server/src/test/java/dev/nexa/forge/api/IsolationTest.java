@@ -119,7 +119,8 @@ class IsolationTest {
                 file,
                 tuning.path("id").asText(),
                 batch.path("id").asText(),
-                owner.client.storage().search(MARK).erasureId())) {
+                owner.client.storage().search(MARK).erasureId(),
+                StoredDataset.upload(owner, 1, "'" + MARK + "'", "['duplicate']"))) {
             IDS.put(id, id.substring(0, id.length() - 8) + "00000000");
         }
         IDS.putAll(Map.of("mine", "none", "owner", "nobody"));
@@ -205,6 +206,8 @@ class IsolationTest {
                         "/api/jobs",
                         "/api/jobs/{id}/logs",
                         "/api/artifacts/{id}/file",
+                        "/api/artifacts/{id}/rows",
+                        "/api/artifacts/{id}/rows/csv",
                         "/api/workers",
                         "/api/endpoints",
                         "/api/pipelines",
