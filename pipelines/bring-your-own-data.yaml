@@ -7,7 +7,7 @@ metadata:
 spec:
   description: Audits one file of yours, trains on most of it, scores on the rest and serves the model
   params:
-    data: {type: string, default: "sample://support/chats.csv", description: A path or a URI.}
+    data: {type: string, default: "sample://support/chats.csv", description: The file with the examples.}
     prompt: {type: string, required: false, description: The column with the user's text.}
     response: {type: string, required: false, description: The column with the answer.}
     model: {type: string, default: smollm2-135m-instruct}

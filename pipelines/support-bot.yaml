@@ -9,6 +9,8 @@ spec:
   description: Learns to reply to customers from past chats, and is registered and served if it replies well enough
   params:
     chats: {type: string, default: "sample://support/chats.csv"}
+    prompt: {type: string, required: false, description: The column with the customer's text. Usual names are recognised.}
+    response: {type: string, required: false, description: The column with the reply.}
     model: {type: string, default: smollm2-135m-instruct}
     epochs: {type: integer, default: 3, minimum: 1}
     least_f1: {type: number, default: 0.4, minimum: 0, maximum: 1, description: The overlap with the real replies that it must reach.}
@@ -18,6 +20,8 @@ spec:
     - id: audit
       uses: audit
       in: {dataset: $(params.chats)}
+      params:
+        columns: {prompt: $(params.prompt), response: $(params.response)}
     - id: distill
       uses: distill
       in: {dataset: $(steps.audit.outputs.dataset)}

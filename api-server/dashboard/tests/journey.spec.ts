@@ -55,6 +55,7 @@ test("from a CSV file to a chat with the model, its bill and a key", async ({ pa
   await test.step("starts a pipeline after its estimate", async () => {
     const dataset = idInAddress();
     await link(page, "Use this dataset").click();
+    await page.getByRole("tab", { name: "Pipeline" }).click();
     await page.getByLabel("Pipeline", { exact: true }).and(page.locator("select")).selectOption("quickstart");
     await expect(page.getByLabel("data", { exact: true })).toHaveValue(dataset);
     await expect(page.getByLabel("held_out")).toBeVisible();

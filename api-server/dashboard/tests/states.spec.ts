@@ -8,7 +8,8 @@ test.use({ refusals: true });
 /** What each page says to a tenant that has nothing. */
 const PAGES = {
   "/dashboard": "Nothing has run yet",
-  "/dashboard/start": "Sorts support messages",
+  "/dashboard/start": "Upload a spreadsheet",
+  "/dashboard/start?tab=pipeline": "Sorts support messages",
   "/dashboard/jobs": "There are no jobs yet",
   "/dashboard/runs": "There are no runs yet",
   "/dashboard/schedules": "No pipeline has a schedule",

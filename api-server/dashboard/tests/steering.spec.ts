@@ -217,7 +217,7 @@ test.describe(() => {
   test.use({ refusals: true });
 
   test("every template's defaults get an estimate, and a wrong value its cause", async ({ page }) => {
-    await signIn(page, "/dashboard/start");
+    await signIn(page, "/dashboard/start?tab=pipeline");
     const templates = page.locator("optgroup[label=Templates] option");
     await expect(templates.first()).toBeAttached();
     for (const name of await templates.allTextContents()) {

@@ -3,12 +3,18 @@ import { Alert } from "@/components/Alert";
 import { useAction } from "@/lib/load";
 import { type UploadType, uploadFile } from "@/lib/upload";
 
+export type UploadState = "busy" | "refused" | "done";
+
 export function UploadButton({
   type = "dataset",
+  primary,
+  onState,
   onUploaded,
   children,
 }: {
   type?: UploadType;
+  primary?: boolean;
+  onState?: (state: UploadState) => void;
   onUploaded: (id: string) => unknown;
   children: string;
 }): ReactElement {
@@ -17,7 +23,14 @@ export function UploadButton({
   const [news, setNews] = useState("");
   function upload(file: File): void {
     action.run(async () => {
-      await onUploaded(await uploadFile(file, type, setNews));
+      onState?.("busy");
+      try {
+        await onUploaded(await uploadFile(file, type, setNews));
+      } catch (error) {
+        onState?.("refused");
+        throw error;
+      }
+      onState?.("done");
       setNews(`Uploaded ${file.name}`);
     });
   }
@@ -25,7 +38,7 @@ export function UploadButton({
     <>
       <button
         type="button"
-        className="button"
+        className={primary ? "primary" : "button"}
         aria-disabled={action.busy}
         onClick={() => action.busy || picker.current?.click()}
       >

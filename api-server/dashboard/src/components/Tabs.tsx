@@ -1,14 +1,22 @@
 import { type KeyboardEvent, type ReactElement, type ReactNode, useId } from "react";
 import { useAddress } from "@/lib/address";
 
-/** Shows one of several panels, keyed by title. The URL selects the open one. */
-export function Tabs({ label, children }: { label: string; children: Record<string, ReactNode> }): ReactElement {
+/** Shows one of several panels, keyed by title. The URL selects the open one, or else `usual`, or else it is the first. */
+export function Tabs({
+  label,
+  usual = "",
+  children,
+}: {
+  label: string;
+  usual?: string;
+  children: Record<string, ReactNode>;
+}): ReactElement {
   const address = useAddress();
   const id = useId();
   const titles = Object.keys(children).filter((title) => children[title] !== false);
   const open = Math.max(
     0,
-    titles.findIndex((title) => title.toLowerCase() === address.get("tab")),
+    titles.findIndex((title) => title.toLowerCase() === (address.get("tab") || usual)),
   );
   function move(event: KeyboardEvent<HTMLElement>): void {
     const step = { ArrowRight: 1, ArrowLeft: titles.length - 1 }[event.key];

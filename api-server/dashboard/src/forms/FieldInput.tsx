@@ -1,5 +1,5 @@
 import { type ChangeEvent, type ReactElement, useId } from "react";
-import { UploadButton } from "@/artifacts/UploadButton";
+import { UploadButton, type UploadState } from "@/artifacts/UploadButton";
 import { getArtifacts, getModels } from "@/lib/api";
 import { time, value } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
@@ -8,6 +8,7 @@ import type { Field } from "./fields";
 const MODEL_FIELD = /^(model|teacher|judge|student_model)$/;
 /** A one-line input would remove the line breaks from pasted text. */
 const MULTILINE_FIELD = /^chat_template$/;
+const UPLOADABLE = ["dataset", "files"];
 const HINTS: Record<string, string> = { array: "Items with commas between, or a JSON list.", object: "As JSON." };
 
 async function getSuggestions(
@@ -27,19 +28,26 @@ interface Props {
   field: Field;
   text: string;
   fault: string | undefined;
+  /** These are the names of the uploaded file's columns. */
+  columns: string[];
+  onUpload: (state: UploadState) => void;
   onChange: (text: string) => void;
 }
 
-export function FieldInput({ field, text, fault, onChange }: Props): ReactElement {
+export function FieldInput({ field, text, fault, columns, onUpload, onChange }: Props): ReactElement {
   const id = useId();
-  const suggestions = useLoad(getSuggestions, [field.artifact, MODEL_FIELD.test(field.label)]).data ?? [];
+  const known = useLoad(getSuggestions, [field.artifact, MODEL_FIELD.test(field.label)]).data ?? [];
+  const suggestions = field.column ? columns.map((name) => ({ value: name })) : known;
   const choices =
     field.type === "boolean" ? [true, false] : Array.isArray(field.enum) ? (field.enum as unknown[]) : undefined;
   const usual = field.default == null ? undefined : value(field.default);
   const numeric = field.type === "integer" || field.type === "number";
   const hint = [
     field.description?.replaceAll("`", ""),
-    field.artifact && "An artifact’s id or a URI.",
+    field.artifact &&
+      (UPLOADABLE.includes(field.artifact)
+        ? "Upload a file, or enter an artifact’s id or a URI."
+        : "An artifact’s id or a URI."),
     HINTS[field.type ?? ""],
   ]
     .filter(Boolean)
@@ -87,7 +95,7 @@ export function FieldInput({ field, text, fault, onChange }: Props): ReactElemen
           />
         )}
         {(field.artifact === "dataset" || field.artifact === "files") && (
-          <UploadButton type={field.artifact} onUploaded={onChange}>
+          <UploadButton type={field.artifact} onState={onUpload} onUploaded={onChange}>
             Upload
           </UploadButton>
         )}

@@ -1,16 +1,16 @@
-import type { ComponentProps, ReactElement } from "react";
+import type { ReactElement } from "react";
 import { Card } from "@/components/Card";
 import { Filter } from "@/components/Filter";
 import { Loaded } from "@/components/Loaded";
 import { pageOf, useAddress } from "@/lib/address";
 import { estimateJob, getStages, startJob } from "@/lib/api";
 import { useLoad } from "@/lib/load";
-import { fieldsOfStage } from "./fields";
+import { fieldsOfStage, type Input, prefilled } from "./fields";
 import { StartForm } from "./StartForm";
 
 const DEFAULT_STAGE = "audit";
 
-export function StartJob({ input }: Pick<ComponentProps<typeof StartForm>, "input">): ReactElement {
+export function StartJob({ input }: { input?: Input }): ReactElement {
   const name = useAddress().get("stage") || DEFAULT_STAGE;
   const stages = useLoad(getStages, []);
   const others = stages.data?.map((stage) => stage.name).filter((other) => other !== DEFAULT_STAGE) ?? [];
@@ -20,11 +20,15 @@ export function StartJob({ input }: Pick<ComponentProps<typeof StartForm>, "inpu
         {(all) => {
           const stage = all.find((each) => each.name === name);
           if (!stage) return <p role="alert">There is no stage {name}.</p>;
+          const fields = fieldsOfStage(stage);
           return (
             <StartForm
               key={name}
-              fields={fieldsOfStage(stage)}
-              input={input}
+              work={{ id: name, name }}
+              fields={fields}
+              initial={prefilled(fields, input)}
+              // A job's body has its inputs and its parameters side by side.
+              steps={(body) => [{ id: "job", uses: name, in: body, params: body }]}
               estimate={async (body) => {
                 const figure = await estimateJob(name, body);
                 return {

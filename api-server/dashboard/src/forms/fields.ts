@@ -1,5 +1,6 @@
 import type { Body, Parameter, Stage } from "@/lib/api";
 import { ApiError } from "@/lib/http";
+import { defaultEndpoint, parametersIn, renameableStep } from "./steps";
 
 export interface Field extends Partial<Parameter> {
   /** This is the value's path in the request body. */
@@ -9,18 +10,61 @@ export interface Field extends Partial<Parameter> {
   artifact?: string;
   /** The field is collapsed by default. */
   rare?: boolean;
+  /** The field names a column of the dataset. */
+  column?: boolean;
+  /** The field names the dataset that the work is about. */
+  main?: boolean;
 }
 
+/** A link may bring an artifact along, for the first field that takes one of its type. */
+export interface Input {
+  type: string;
+  id: string;
+}
+
+export interface Step {
+  id: string;
+  uses?: string;
+  in?: Record<string, unknown>;
+  params?: Body;
+  variants?: Record<string, unknown>;
+}
+
+/** This holds what was entered, by `slotOf` each field. */
 export type Texts = Record<string, string>;
 
 /** This is the subset of a pipeline's spec that the form needs. */
 export interface PipelineSpec {
   description?: string;
   params?: Record<string, Partial<Parameter>>;
-  steps?: { id: string; in?: Record<string, unknown>; variants?: Record<string, unknown> }[];
+  steps?: Step[];
 }
 
 export const pointerOf = (field: Field): string => `/${field.path.join("/")}`;
+
+export const MAIN_DATASET = "dataset";
+
+/** Templates give their main dataset different names, and it stays when the template changes. */
+export const slotOf = (field: Field): string => (field.main ? MAIN_DATASET : pointerOf(field));
+
+function withMainDataset(fields: Field[]): Field[] {
+  const first = fields.find((field) => field.artifact === "dataset");
+  return fields.map((field) => ({ ...field, main: field === first }));
+}
+
+export function prefilled(fields: Field[], input: Input | undefined): Texts {
+  const field = input && fields.find((each) => each.artifact === input.type);
+  return field ? { [slotOf(field)]: input.id } : {};
+}
+
+export function endpointField(pipeline: string, spec: PipelineSpec): Field[] {
+  const step = renameableStep(spec);
+  if (!step) return [];
+  const name = step.params?.name ?? defaultEndpoint(pipeline, step.id);
+  return [
+    { path: ["endpoint"], label: "endpoint name", default: name, description: "The model answers under this name." },
+  ];
+}
 
 const COMMON_FIELDS = /^(checkpoint|baseline|dataset|documents|domain|teacher|epochs|name|columns\.(prompt|response))$/;
 
@@ -41,6 +85,7 @@ export function fieldsOfStage(stage: Stage): Field[] {
     ...parameter,
     path: name.split("."),
     label: name,
+    column: /^columns\.(prompt|response)$/.test(name),
   }));
   const common: Field[] = [
     {
@@ -76,12 +121,13 @@ export function fieldsOfStage(stage: Stage): Field[] {
     : [];
   // A parameter with an input's name stands for that input.
   const all = [...inputs.filter((input) => !(input.label in stage.params)), ...params, ...open, ...common];
-  return all.map((field) => ({ ...field, rare: !field.required && !COMMON_FIELDS.test(field.label) }));
+  return withMainDataset(all).map((field) => ({ ...field, rare: !field.required && !COMMON_FIELDS.test(field.label) }));
 }
 
 export function fieldsOfPipeline(spec: PipelineSpec): Field[] {
   const steps = spec.steps ?? [];
   const ports = new Map(steps.flatMap((step) => Object.entries(step.in ?? {}).map(([port, input]) => [input, port])));
+  const columns = parametersIn(steps.map((step) => step.params?.columns));
   const params = Object.entries(spec.params ?? {}).map(([name, parameter]): Field => {
     const port = ports.get(`$(params.${name})`);
     return {
@@ -90,6 +136,7 @@ export function fieldsOfPipeline(spec: PipelineSpec): Field[] {
       label: name,
       required: parameter.default == null && parameter.required !== false,
       artifact: port && (PORT_TYPES.get(port) ?? "dataset"),
+      column: columns.includes(name),
     };
   });
   const variants = steps
@@ -100,7 +147,7 @@ export function fieldsOfPipeline(spec: PipelineSpec): Field[] {
       enum: Object.keys(step.variants ?? {}),
     }));
   return [
-    ...params,
+    ...withMainDataset(params),
     ...variants,
     {
       path: ["budget_usd"],
@@ -138,7 +185,7 @@ function valueOf(field: Field, text: string): unknown {
 export function bodyOf(fields: Field[], texts: Texts): Body {
   const body: Body = {};
   for (const field of fields) {
-    const text = texts[pointerOf(field)];
+    const text = texts[slotOf(field)];
     if (!text?.trim()) continue;
     const parent = field.path.slice(0, -1).reduce((outer, name) => (outer[name] ??= {}) as Body, body);
     parent[field.path.at(-1) ?? ""] = valueOf(field, field.artifact ? text.trim() : text);

@@ -21,7 +21,10 @@ function isReport(data: unknown): data is Report {
 /** Returns a line for each thing that a job left out of its datasets, or assumed about them. */
 export function leftOut(job: Job): string[] {
   const data = (job.result as { data?: unknown } | null)?.data;
-  if (!isReport(data)) return [];
+  return isReport(data) ? linesOf(data) : [];
+}
+
+export function linesOf(data: Report): string[] {
   const dropped = Object.entries(data.dropped).map(([reason, count]) => `${count} ${words(reason)}`);
   return [
     dropped.length > 0 && `Rows dropped: ${dropped.join(", ")}`,

@@ -7,6 +7,7 @@ import { Tabs } from "@/components/Tabs";
 import { StartJob } from "@/forms/StartJob";
 import { StartPipeline, type Template } from "@/forms/StartPipeline";
 import { useAddress } from "@/lib/address";
+import { FromData } from "@/start/FromData";
 
 export const getStaticProps: GetStaticProps<{ templates: Template[] }> = () => {
   const folder = "../../pipelines";
@@ -28,8 +29,12 @@ export default function Start({ templates }: { templates: Template[] }): ReactEl
   const input = ["dataset", "checkpoint"].map((type) => ({ type, id: address.get(type) })).find(({ id }) => id);
   return (
     <Page title="Start work">
-      <Tabs label="What to start">
-        {{ Pipeline: <StartPipeline templates={templates} input={input} />, Job: <StartJob input={input} /> }}
+      <Tabs label="What to start" usual={address.get("pipeline") || address.get("edit") ? "pipeline" : "data"}>
+        {{
+          Data: <FromData />,
+          Pipeline: <StartPipeline templates={templates} input={input} />,
+          Job: <StartJob input={input} />,
+        }}
       </Tabs>
     </Page>
   );

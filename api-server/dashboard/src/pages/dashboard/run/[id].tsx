@@ -1,3 +1,4 @@
+import Link from "next/link";
 import { type ReactElement, useRef } from "react";
 import { Card } from "@/components/Card";
 import { Duration } from "@/components/Duration";
@@ -20,6 +21,7 @@ import { RunState } from "@/runs/RunState";
 import { StepGraph } from "@/runs/StepGraph";
 import { StepPanel } from "@/runs/StepPanel";
 import { StepTable } from "@/runs/StepTable";
+import { formOf } from "@/start/plan";
 
 function Actions({ run }: { run: Run }): ReactElement | null {
   if (run.state === "cancelling") return null;
@@ -31,10 +33,17 @@ function Actions({ run }: { run: Run }): ReactElement | null {
         onAction={(action) => controlRun(run.run_id, action)}
       />
     );
-  return run.status === "completed" ? null : (
-    <RerunButton run={run.run_id} from={null}>
-      Retry
-    </RerunButton>
+  return (
+    <>
+      {run.status !== "completed" && (
+        <RerunButton run={run.run_id} from={null}>
+          Retry
+        </RerunButton>
+      )}
+      <Link className={run.status === "failed" ? "primary" : "button"} href={formOf(run)}>
+        Edit and run again
+      </Link>
+    </>
   );
 }
 
