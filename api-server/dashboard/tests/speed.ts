@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { loadavg } from "node:os";
 import { expect } from "@playwright/test";
 import pg from "pg";
-import { api, ended, shell, signIn, test } from "./forge";
+import { api, ended, shell, signIn, test, upload } from "./forge";
 
 const ROUNDS = 5;
 const TARGET_MILLIS = 1000;
@@ -112,4 +112,32 @@ test("the largest pages", async ({ page }) => {
     `/dashboard/run/${wide}`,
     `/dashboard/run/${narrow}`,
   );
+});
+
+/** Returns the audit of support tickets, of which each hundredth has an e-mail address. */
+async function audited(rows: number) {
+  const word = (seed: number) => (Math.imul(seed, 2654435761) >>> 8).toString(36);
+  const lines = Array.from({ length: rows }, (_, row) => {
+    const words = Array.from({ length: 8 }, (_, place) => word(8 * row + place)).join(" ");
+    return `Ticket ${row} is about ${words}${row % 100 === 0 ? ` from user${row}@example.com` : ""},team ${row % 7}`;
+  });
+  const dataset = await upload({ "tickets.csv": `question,answer\n${lines.join("\n")}\n` });
+  return (await api(`/api/jobs/${await finished("/api/jobs/audit", { dataset })}`)).outputs.dataset;
+}
+
+test("the dataset browser", async ({ page }) => {
+  test.setTimeout(30 * 60_000);
+  const [large, small] = [await audited(1_000_000), await audited(100)];
+  await signIn(page, "/dashboard");
+  const rows = "[aria-label='Dataset rows'] tbody tr";
+  const views = {
+    "with the flags' counts": ["", "", `main:has(${rows}) option[value=personal_data]`],
+    "the last page": ["page=20000", "page=2", rows],
+    "the last page of one flag": ["flag=personal_data&page=200", "flag=personal_data", rows],
+    "a search for a common text": ["search=team+3", "search=team+3", rows],
+    "a search that only the last row matches": ["search=ticket+999999", "search=ticket+99", rows],
+  };
+  const address = (id: string, query: string) => `/dashboard/artifact/${id}?tab=rows&${query}`;
+  for (const [name, [inLarge, inSmall, ready]] of Object.entries(views))
+    await measure(page, `1,000,000 rows, ${name}`, ready, address(large, inLarge), address(small, inSmall));
 });

@@ -1,10 +1,11 @@
+import Link from "next/link";
 import type { ReactElement } from "react";
 import { Bars } from "@/charts/Bars";
 import { Card } from "@/components/Card";
 import { DescriptionList } from "@/components/DescriptionList";
 import { Loaded } from "@/components/Loaded";
 import { Table } from "@/components/Table";
-import { fileUrl } from "@/lib/api";
+import { pageOf } from "@/lib/address";
 import { useLoad } from "@/lib/load";
 import { getAuditReport } from "./auditReport";
 
@@ -16,9 +17,9 @@ export function Audit({ id, hasJson }: { id: string; hasJson: boolean }): ReactE
           <Card
             title="Summary"
             actions={
-              <a className="link" href={fileUrl(id, "scored.parquet")} download="scored.parquet">
-                Every row with its flags
-              </a>
+              <Link className="link" href={`${pageOf("artifact", id)}?tab=rows&flag=any`}>
+                Browse every flagged row
+              </Link>
             }
           >
             <DescriptionList>{report.figures}</DescriptionList>

@@ -18,6 +18,8 @@ import { pageOf, useAddress } from "@/lib/address";
 import { type Artifact, fileUrl, getArtifact } from "@/lib/api";
 import { bytes, time } from "@/lib/formatters";
 import { useLoad } from "@/lib/load";
+import { Rows } from "@/rows/Rows";
+import { UnreadRows } from "@/rows/UnreadRows";
 import { DeleteButton } from "@/storage/DeleteButton";
 import { ErasureMark } from "@/storage/ErasureMark";
 
@@ -76,6 +78,9 @@ function Files({ artifact }: { artifact: Artifact }): ReactElement {
 function Details({ artifact }: { artifact: Artifact }): ReactElement {
   const id = artifact.artifact_id;
   const has = (...paths: string[]): boolean => paths.every((path) => artifact.files.some((file) => file.path === path));
+  const { schema } = (artifact.manifest ?? {}) as { schema?: { columns?: { name: string }[] } };
+  const dataset = artifact.artifact_type === "dataset" && artifact.files.length > 0;
+  const stored = dataset && !!schema?.columns?.some(({ name }) => name === "audit_flags");
   return (
     <>
       <ErasureMark id={artifact.erasure_id} />
@@ -89,9 +94,10 @@ function Details({ artifact }: { artifact: Artifact }): ReactElement {
           }}
         </DescriptionList>
       </Card>
-      <Tabs label="Views of the artifact">
+      <Tabs label="Views of the artifact" usual={dataset && !stored ? "files" : ""}>
         {{
           Audit: has("scored.parquet", "report.html") && <Audit id={id} hasJson={has("report.json")} />,
+          Rows: stored ? <Rows key={id} dataset={id} /> : dataset && <UnreadRows dataset={id} />,
           Scores: has("report.json", "samples.jsonl") && (
             <ErrorBoundary>
               <Evaluation id={id} />
