@@ -132,6 +132,16 @@ test("a template's form checks the data, marks the field at fault, and keeps its
   await expect(button(page, "Start")).toBeVisible();
 });
 
+test("a table without a header loses no example", async ({ page }) => {
+  const key = await newTenant();
+  const dataset = await upload({ "bare.csv": ROWS.slice(1).join("\n") }, "dataset", key);
+  await signIn(page, `/dashboard/start?dataset=${dataset}`, key);
+  await expect(page.getByRole("note")).toContainText("looks like an example");
+  await page.getByLabel("The first line is an example").check();
+  await button(page, "Read again").click();
+  await expect(page.getByLabel("Findings")).toContainText(`${ROWS.length - 1} of ${ROWS.length - 1} rows can be used`);
+});
+
 test("nothing starts during an upload, or after a refused one", async ({ page }) => {
   await signIn(page, "/dashboard/start?pipeline=template:support-bot", await newTenant());
   await button(page, "Estimate").click();

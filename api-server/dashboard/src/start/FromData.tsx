@@ -39,7 +39,7 @@ function Chosen({ dataset, machine }: { dataset: string; machine: TrainingMachin
             </>
           )}
         </Waiting>
-        <Layout open={proposal.data?.column_names.length === 0} />
+        {proposal.data && <Layout preview={proposal.data} />}
       </Card>
       {proposal.data && proposal.data.column_names.length > 0 && (names.data ?? names.error) && (
         <PlanForm dataset={dataset} file={file ?? ""} layout={layout} proposal={proposal.data} machine={machine} />

@@ -74,7 +74,7 @@ export function PlanCheck({ plan, gpu }: { plan: Plan; gpu: boolean }): ReactEle
                     and other bad rows, and holds {100 * HELD_BACK}% back to score the model.
                   </li>
                   {linesOf(preview.data).map((line) => (
-                    <li key={line}>{line}</li>
+                    <li key={line}>{withoutYamlAdvice(line)}</li>
                   ))}
                 </ul>
                 <Priced plan={plan} gpu={gpu} />
