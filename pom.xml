@@ -4,7 +4,7 @@
 
   <groupId>dev.nexa.forge</groupId>
   <artifactId>forge-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Nexa Forge</name>
 
