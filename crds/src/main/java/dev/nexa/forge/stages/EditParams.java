@@ -18,7 +18,7 @@ public record EditParams(
         @JsonPropertyDescription("The numbers of the rows to drop, counted from 1. It takes at most 5,000.") @Nullable
         List<Long> drop,
 
-        @JsonPropertyDescription("Drops every row that has one of these flags, unless it is corrected.") @Nullable
+        @JsonPropertyDescription("Drops every row that has one of these flags after its corrections.") @Nullable
         List<String> dropFlagged,
 
         @JsonPropertyDescription("New texts for turns. It takes at most 1,000.") @Nullable

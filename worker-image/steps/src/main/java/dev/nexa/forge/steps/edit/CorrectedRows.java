@@ -8,7 +8,7 @@ import dev.nexa.forge.steps.datasets.Extras;
 import dev.nexa.forge.steps.datasets.Flag;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.Row;
-import dev.nexa.forge.steps.screening.Redactor;
+import dev.nexa.forge.steps.screening.TextChecks;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -55,11 +55,18 @@ final class CorrectedRows {
         for (Flag flag : before.flags()) {
             if ((flag.kind() == FlagKind.MALFORMED && turnsWereFine)
                     || (flag.kind() == FlagKind.UNWANTED && after.answer().equals(before.answer()))
+                    || (flag.kind() == FlagKind.TOO_LONG && length(after) >= length(before))
                     || (flag.kind() == FlagKind.OVERLAP && after.prompt().equals(before.prompt()))) {
                 flags.add(flag);
             }
         }
-        flags.addAll(Redactor.ALL.flags(after));
+        flags.addAll(TextChecks.flags(after));
         return flags;
+    }
+
+    private static long length(Row row) {
+        return row.messages().stream()
+                .mapToLong(turn -> turn.content().length())
+                .sum();
     }
 }

@@ -16,6 +16,7 @@ import dev.nexa.forge.steps.datasets.DatasetReader;
 import dev.nexa.forge.steps.datasets.DatasetWriter;
 import dev.nexa.forge.steps.datasets.FlagKind;
 import dev.nexa.forge.steps.datasets.ReadSummary;
+import dev.nexa.forge.steps.datasets.Row;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -47,15 +48,17 @@ public final class EditStep implements Step<EditParams> {
                     .forEach(row -> {
                         long number = rows.incrementAndGet();
                         List<EditParams.Correction> own = corrections.get(number);
+                        Row edited = own == null ? row : CorrectedRows.of(row, own);
                         Optional<String> reason = drop.contains(number)
                                 ? Optional.of("chosen")
-                                : unwanted.stream().filter(row::has).findFirst().map(FlagKind::label);
-                        if (own != null) {
-                            writer.add(CorrectedRows.of(row, own));
-                        } else if (reason.isPresent()) {
+                                : unwanted.stream()
+                                        .filter(edited::has)
+                                        .findFirst()
+                                        .map(FlagKind::label);
+                        if (reason.isPresent()) {
                             dropped.merge(reason.get(), 1L, Long::sum);
                         } else {
-                            writer.add(row);
+                            writer.add(edited);
                         }
                     });
             read.log(context::log);

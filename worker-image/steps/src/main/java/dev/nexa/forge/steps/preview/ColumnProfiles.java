@@ -19,7 +19,7 @@ final class ColumnProfiles {
     /** A job's result has a limit on its size, which these keep to. */
     private static final int MAX_COLUMNS = 100;
 
-    private static final int MAX_NAME_LENGTH = 100;
+    private static final int MAX_NAME_CHARACTERS = 10_000;
     private static final int SHOWN_ROWS = 5;
     private static final int MAX_SHOWN_CHARACTERS = 6000;
     private static final int MAX_CELL_LENGTH = 200;
@@ -86,9 +86,11 @@ final class ColumnProfiles {
         return tooWide ? Optional.of("only the first " + MAX_COLUMNS + " columns are listed") : Optional.empty();
     }
 
+    /** A name that is cut cannot be chosen, so none is while they fit together. */
     List<String> names() {
+        boolean fit = profiles.keySet().stream().mapToLong(String::length).sum() <= MAX_NAME_CHARACTERS;
         return profiles.keySet().stream()
-                .map(name -> shortened(name, MAX_NAME_LENGTH))
+                .map(name -> fit ? name : shortened(name, MAX_NAME_CHARACTERS / profiles.size()))
                 .toList();
     }
 

@@ -33,7 +33,7 @@ public final class PreviewStep implements Step<PreviewParams> {
                 params.task() == PreviewParams.Task.CLASSIFY
                         ? DatasetReader.ofClasses(folder, columns)
                         : DatasetReader.of(folder, columns));
-        Optional<Columns> guess = params.task() == null && reading.usable() == 0 && !namesText(columns)
+        Optional<Columns> guess = params.task() == null && reading.answered() == 0 && !namesText(columns)
                 ? profiles.guess(columns)
                 : Optional.empty();
         if (guess.isPresent()) {

@@ -50,6 +50,14 @@ class EditStepTest {
                         "data.csv line 6|Ask ada@example.com|5|e|personal_data");
     }
 
+    @Test
+    void aCorrectedRowIsDroppedForAFlagThatItStillHas() throws Exception {
+        JsonNode result = edit("{'drop_flagged': ['missing_answer', 'broken_encoding'], 'corrections': ["
+                + "{'row': 3, 'turn': 1, 'content': 'C?'}, {'row': 1, 'turn': 1, 'content': 'caf\uFFFD'}]}");
+
+        assertThat(result.at("/data/dropped").toString()).isEqualTo("{\"broken_encoding\":1,\"missing_answer\":2}");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             {'drop': [6]}                                                        | there is no row 6

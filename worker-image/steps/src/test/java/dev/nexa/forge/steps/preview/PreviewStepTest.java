@@ -64,6 +64,29 @@ class PreviewStepTest {
     }
 
     @Test
+    void countsWhatAnAuditWouldDrop() throws Exception {
+        JsonNode result = preview("question,answer\nA,1\nA,2\nB,1\nB,1\nC,2\n", "{}");
+
+        assertThat(result.get("usable_rows").asInt()).isEqualTo(2);
+        assertThat(result.at("/data/dropped").toString()).isEqualTo("{\"conflict\":2,\"duplicate\":1}");
+        assertThat(preview("question,answer\nA,1\nA,2\n", "{}")
+                        .get("unsuitable")
+                        .asText())
+                .contains("different answers");
+        assertThat(preview("question,answer\nA,1\n,2\n", "{}").get("unsuitable").asText())
+                .contains("50.0% of the rows would be lost");
+    }
+
+    @Test
+    void aLongColumnNameStaysWhole() throws Exception {
+        String name = "How did you like it".repeat(10);
+        assertThat(preview(name + ",answer\nWell,good\n", "{}")
+                        .at("/column_names/0")
+                        .asText())
+                .isEqualTo(name);
+    }
+
+    @Test
     void findsABrokenLineAtTheEnd() throws Exception {
         assertThat(preview(TICKETS + "6;one;two;three\n", "{}")
                         .get("unreadable")
@@ -72,7 +95,7 @@ class PreviewStepTest {
     }
 
     private JsonNode preview(String csv, String params) throws Exception {
-        return new FakeStepContext(root)
+        return new FakeStepContext(Files.createTempDirectory(root, "step"))
                 .withInput("dataset", Files.writeString(root.resolve("data.csv"), csv))
                 .run("preview", params.replace('\'', '"'));
     }
