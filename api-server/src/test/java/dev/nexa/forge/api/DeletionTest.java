@@ -120,6 +120,17 @@ class DeletionTest {
     }
 
     @Test
+    void anErasureLeavesNoPartOfARowInAPreview() throws Exception {
+        String preview = user.submit("preview", "{'dataset_id': '" + data.upload + "'}");
+        user.complete(preview, Duration.ZERO, "{}", "{'first_rows': [['I am Zoë Lindqv…']]}");
+        assertThat(user.ended(preview).toString()).contains("Lindqv");
+
+        data.storage.erase(data.storage.search(PersonalData.NAME).erasureId());
+
+        assertThat(user.ended(preview).toString()).doesNotContain("Lindqv");
+    }
+
+    @Test
     void theSameContentCanBeUploadedAgain() throws Exception {
         data.storage.delete(user.dataset, false);
         assertThat(user.upload("rows.csv", Account.ROWS, ArtifactType.DATASET)).isEqualTo(user.dataset);

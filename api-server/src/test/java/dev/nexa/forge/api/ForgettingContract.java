@@ -63,6 +63,25 @@ abstract class ForgettingContract {
         forge.close();
     }
 
+    @Test
+    void aDeletionTakesCorrectionsAndPreviewsAlong() throws Exception {
+        PersonalData data = data();
+        Account user = data.user;
+        String preview = user.submit("preview", "{'dataset_id': '" + data.upload + "'}");
+        user.complete(preview, Duration.ZERO, "{}", "{'first_rows': [['" + PersonalData.NAME + "']]}");
+        String edit = user.submit(
+                "edit",
+                "{'dataset_id': '" + data.audited + "', 'corrections': [{'row': 1, 'turn': 1, 'content': '"
+                        + PersonalData.NAME + "'}]}");
+        user.produce(edit, Map.of("edited.parquet", PersonalData.parquet(PersonalData.NAME)), "{}");
+
+        data.storage.delete(data.upload, true);
+
+        assertThat(data.traces()).isEmpty();
+        assertThat(user.rest.get("/api/jobs/" + edit).json().path("status").asText())
+                .isEqualTo("completed");
+    }
+
     private PersonalData data() throws Exception {
         PersonalData data = new PersonalData(forge, "t" + ++tenants);
         data.user.rest.get("/api/jobs");

@@ -14,6 +14,7 @@ import dev.nexa.forge.platform.resources.ConflictException;
 import dev.nexa.forge.platform.resources.Resources;
 import dev.nexa.forge.platform.storage.CommandLogs;
 import dev.nexa.forge.platform.storage.Snapshots;
+import dev.nexa.forge.resources.Annotations;
 import dev.nexa.forge.resources.Attempt;
 import dev.nexa.forge.resources.ForgeResource;
 import dev.nexa.forge.resources.Job;
@@ -85,6 +86,7 @@ public final class Traces {
         repository.clearAnswers(job.tenant(), requireNonNullElse(job.status().cacheKey(), job.uid()));
         repository.clearOutcomes(job.id());
         blank(job);
+        blankCorrections(job);
         job.label(Labels.PARENT)
                 .flatMap(name -> history.find(Job.class, job.tenant(), name))
                 .filter(parent -> parent.status().phase().ended())
@@ -149,7 +151,27 @@ public final class Traces {
                 .orElse(work);
     }
 
-    private void blank(ForgeResource work) {
+    /** An edit's corrections are rows. In a pipeline they are also in its spec, which is its author's to change. */
+    private void blankCorrections(Job job) {
+        if (Json.orEmpty(job.getSpec().params()).has("corrections")
+                && job.label(Labels.RUN).isEmpty()) {
+            rewrite(
+                    history.find(Job.class, job.tenant(), job.name())
+                            .filter(found -> found.uid().equals(job.uid()))
+                            .orElse(job),
+                    body -> {
+                        ObjectNode params = body.withObject("/spec/params");
+                        params.set("corrections", blanked(params.path("corrections"), "", true));
+                        body.withObject("/metadata/annotations")
+                                .remove(List.of(
+                                        Annotations.PAYLOAD, "kubectl.kubernetes.io/last-applied-configuration"));
+                        return body;
+                    });
+        }
+    }
+
+    /** Replaces the texts in the result and the messages of a finished job or run. */
+    public void blank(ForgeResource work) {
         rewrite(work, body -> body.set("status", blanked(body.path("status"), "", false)));
         repository
                 .findDeliveries(work.tenant(), work.name())

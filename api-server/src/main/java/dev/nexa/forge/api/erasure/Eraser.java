@@ -170,8 +170,21 @@ final class Eraser {
         for (Job job : traces.jobsThatUsed(tenant, inventory.graph().descendants(touched))) {
             traces.deleteSnapshots(job);
         }
+        // A job without outputs, such as a preview, may quote the rest of an erased row, or the text cut short.
+        Set<String> datasets = plan.artifacts().stream()
+                .filter(each -> each.artifactType() == ArtifactType.DATASET)
+                .map(each -> Names.fromId(each.artifactId()))
+                .collect(Collectors.toSet());
+        List<Job> quoting = traces.jobsThatUsed(tenant, datasets).stream()
+                .filter(job -> job.status().outputs().isEmpty())
+                .toList();
+        quoting.forEach(traces::blank);
+        Set<String> jobNames = quoting.stream().map(Job::name).collect(Collectors.toSet());
         new StepCache(blobs)
-                .remove(tenant, entry -> entry.outputs().values().stream().anyMatch(touched::contains));
+                .remove(
+                        tenant,
+                        entry -> jobNames.contains(entry.job())
+                                || entry.outputs().values().stream().anyMatch(touched::contains));
         for (String key : looseFiles(search, inventories.of(tenant))) {
             if (key.startsWith(tenant + "/logs/")) {
                 search.files().maskLog(key);
