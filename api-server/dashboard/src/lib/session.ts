@@ -27,6 +27,8 @@ export function setSession(session: Session | null, cause?: Error): void {
   ending = cause;
   if (session) localStorage.setItem(STORAGE_KEY, JSON.stringify(session));
   else localStorage.removeItem(STORAGE_KEY);
+  // Drafts and unsaved corrections outlast an expiry, but are not left for whoever comes after a sign-out.
+  if (!session && !cause) sessionStorage.clear();
   // The browser fires the storage event only in other tabs.
   window.dispatchEvent(new Event("storage"));
 }

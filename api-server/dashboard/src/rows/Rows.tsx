@@ -84,7 +84,7 @@ export function Rows({ dataset }: { dataset: string }): ReactElement {
         label="Dataset rows"
         from={rows}
         rowKey={(row) => String(row.number)}
-        columns={rowColumns(edits, setEdits, setCorrecting)}
+        columns={rowColumns(edits, setEdits, setCorrecting, masked)}
         empty={
           flag || search ? <NoMatch noun="row" all={`${pageOf("artifact", dataset)}?tab=rows`} /> : "It has no rows."
         }

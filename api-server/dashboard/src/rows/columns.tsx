@@ -16,7 +16,17 @@ function Text({ children }: { children: string }): ReactElement {
   );
 }
 
-function Turns({ row, corrected }: { row: DatasetRow; corrected: Record<number, string> }): ReactElement {
+interface TurnsProps {
+  row: DatasetRow;
+  corrected: Record<number, string>;
+  masked: boolean;
+}
+
+function Turns({ row, corrected, masked }: TurnsProps): ReactElement {
+  // Only the server masks, and it has not seen the corrections.
+  const hidden = masked && row.flags.some(({ kind }) => kind === "secret" || kind === "personal_data");
+  const textOf = (turn: number): string | undefined =>
+    hidden && turn in corrected ? "[hidden with personal data and secrets]" : corrected[turn];
   const added = Object.keys(corrected).filter((turn) => Number(turn) > row.turns.length);
   const turns = [
     ...row.turns,
@@ -25,7 +35,7 @@ function Turns({ row, corrected }: { row: DatasetRow; corrected: Record<number, 
   const lines = [
     ...turns.map(({ role, content, extra }, index) => ({
       name: index + 1 in corrected ? `${role}, corrected` : role,
-      text: [corrected[index + 1] ?? content, extra].filter(Boolean).join("\n"),
+      text: [textOf(index + 1) ?? content, extra].filter(Boolean).join("\n"),
     })),
     ...Object.entries(row.details).map(([name, text]) => ({ name: words(name), text })),
   ];
@@ -47,6 +57,7 @@ export function rowColumns(
   edits: Edits,
   setEdits: (edits: Edits) => void,
   correct: (row: number) => void,
+  masked: boolean,
 ): Column<DatasetRow>[] {
   const droppedByFlag = (row: DatasetRow): boolean =>
     !(row.number in edits.corrections) && row.flags.some(({ kind }) => edits.dropFlagged.includes(kind));
@@ -62,7 +73,7 @@ export function rowColumns(
             {row.split !== "train" && ` · ${row.split}`}
           </p>
           <div className={dropped(row) ? "text-muted line-through" : undefined}>
-            <Turns row={row} corrected={edits.corrections[row.number] ?? {}} />
+            <Turns row={row} corrected={edits.corrections[row.number] ?? {}} masked={masked} />
           </div>
           {row.flags.map(({ kind, reason }, index) => (
             <p key={index} className="mt-1 text-amber-200">

@@ -77,6 +77,19 @@ class DatasetRowsTest {
     }
 
     @Test
+    void noFormulaFollowsASemicolonEither() throws Exception {
+        String id = StoredDataset.upload(account, 1, "'a;=1+1' || chr(10) || '- milk'", "['duplicate']");
+        assertThat(account.rest.get(route(id) + "/csv").text()).contains("a;'=1+1\n- milk");
+    }
+
+    @Test
+    void aPageOfHugeRowsIsRefused() throws Exception {
+        String huge = route(StoredDataset.upload(account, 9, "repeat('a ', 500000)", "[]")) + "?masked=false";
+        assertThat(account.rest.get(huge).refused(400)).contains("fewer rows");
+        assertThat(account.rest.get(huge + "&limit=1").json()).hasSize(1);
+    }
+
+    @Test
     void anUploadIsRefusedWithAWayForward() throws Exception {
         assertThat(account.rest.get(route(account.dataset)).refused(409)).contains("audit it");
         assertThat(account.rest

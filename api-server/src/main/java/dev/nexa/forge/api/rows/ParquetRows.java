@@ -3,6 +3,7 @@ package dev.nexa.forge.api.rows;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.nexa.forge.api.paging.Page;
+import dev.nexa.forge.api.problems.Problem;
 import dev.nexa.forge.json.Json;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -25,6 +26,9 @@ import java.util.stream.LongStream;
 final class ParquetRows implements AutoCloseable {
     private static final Set<String> REQUIRED = Set.of("messages", "split", "audit_flags", "source");
 
+    private static final int MAX_SECONDS = 60;
+    private static final int MAX_PAGE_CHARACTERS = 8_000_000;
+
     private final Connection connection;
     private final String source;
 
@@ -45,7 +49,7 @@ final class ParquetRows implements AutoCloseable {
                 "autoload_known_extensions", "false",
                 "temp_directory", "",
                 "threads", "2",
-                "memory_limit", "300MB",
+                "memory_limit", "200MB",
                 "jdbc_stream_results", "true"));
         connection = DriverManager.getConnection("jdbc:duckdb:", settings);
     }
@@ -57,7 +61,7 @@ final class ParquetRows implements AutoCloseable {
     RowSummary summary() throws SQLException {
         Map<String, Long> flags = new TreeMap<>();
         long flagged = 0;
-        try (Statement statement = connection.createStatement();
+        try (Statement statement = statement();
                 ResultSet groups = statement.executeQuery(
                         "SELECT array_to_string(list_transform(audit_flags, lambda f: f.kind), ' '), count(*) FROM "
                                 + source + " WHERE len(audit_flags) > 0 GROUP BY 1")) {
@@ -84,13 +88,13 @@ final class ParquetRows implements AutoCloseable {
         if (!indexes.isEmpty()) {
             String wanted = "file_row_number BETWEEN %s AND %s AND list_contains(%s, file_row_number)"
                     .formatted(indexes.get(0), indexes.get(indexes.size() - 1), indexes);
-            forEach(wanted, masked, rows::add);
+            forEach(wanted, masked, MAX_PAGE_CHARACTERS, rows::add);
         }
         return rows;
     }
 
     void forEach(RowFilter filter, boolean masked, RowAction action) throws SQLException, IOException {
-        forEach(filter.condition(columns()), masked, action);
+        forEach(filter.condition(columns()), masked, Long.MAX_VALUE, action);
     }
 
     @Override
@@ -98,19 +102,33 @@ final class ParquetRows implements AutoCloseable {
         connection.close();
     }
 
-    private void forEach(String condition, boolean masked, RowAction action) throws SQLException, IOException {
-        try (Statement statement = connection.createStatement();
+    private void forEach(String condition, boolean masked, long maxCharacters, RowAction action)
+            throws SQLException, IOException {
+        long characters = 0;
+        try (Statement statement = statement();
                 ResultSet rows = statement.executeQuery("SELECT file_row_number, to_json(forge_row)::VARCHAR FROM "
                         + source + " forge_row WHERE " + condition)) {
             while (rows.next()) {
-                action.accept(RowView.of(rows.getLong(1) + 1, Json.parse(rows.getString(2)), masked));
+                String row = rows.getString(2);
+                characters += row.length();
+                if (characters > maxCharacters) {
+                    throw Problem.badRequest(
+                            "a page holds at most " + maxCharacters + " characters; ask for fewer rows with 'limit'");
+                }
+                action.accept(RowView.of(rows.getLong(1) + 1, Json.parse(row), masked));
             }
         }
     }
 
+    private Statement statement() throws SQLException {
+        Statement statement = connection.createStatement();
+        statement.setQueryTimeout(MAX_SECONDS);
+        return statement;
+    }
+
     private Set<String> columns() throws SQLException {
         Set<String> names = new HashSet<>();
-        try (Statement statement = connection.createStatement();
+        try (Statement statement = statement();
                 ResultSet columns = statement.executeQuery("DESCRIBE FROM " + source)) {
             while (columns.next()) {
                 names.add(columns.getString(1));
@@ -121,7 +139,7 @@ final class ParquetRows implements AutoCloseable {
 
     private List<Long> numbers(String query) throws SQLException {
         List<Long> numbers = new ArrayList<>();
-        try (Statement statement = connection.createStatement();
+        try (Statement statement = statement();
                 ResultSet rows = statement.executeQuery(query)) {
             while (rows.next()) {
                 numbers.add(rows.getLong(1));

@@ -6,6 +6,7 @@ import dev.nexa.forge.api.auth.Caller;
 import dev.nexa.forge.api.auth.Permissions;
 import dev.nexa.forge.api.paging.Page;
 import dev.nexa.forge.api.routes.Describe;
+import dev.nexa.forge.api.store.CheckedDownloads;
 import io.micronaut.http.MediaType;
 import io.micronaut.http.annotation.Controller;
 import io.micronaut.http.annotation.Get;
@@ -31,7 +32,10 @@ import java.util.List;
 final class RowController {
     private final StoredDatasets datasets;
 
-    RowController(StoredDatasets datasets) {
+    private final CheckedDownloads downloads;
+
+    RowController(StoredDatasets datasets, CheckedDownloads downloads) {
+        this.downloads = downloads;
         this.datasets = datasets;
     }
 
@@ -73,6 +77,7 @@ final class RowController {
                 StandardOpenOption.DELETE_ON_CLOSE);
         try {
             return datasets.query(caller.tenant(), id, rows -> {
+                downloads.check(caller.tenant(), id);
                 Writer text = new BufferedWriter(new OutputStreamWriter(Channels.newOutputStream(file), UTF_8));
                 rows.forEach(filter, masked, new RowsCsv(text)::add);
                 text.flush();

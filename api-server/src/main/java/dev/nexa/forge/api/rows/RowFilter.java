@@ -1,5 +1,6 @@
 package dev.nexa.forge.api.rows;
 
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.nexa.forge.api.problems.Problem;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -34,13 +35,19 @@ record RowFilter(String flag, String search) {
         if (search.isEmpty()) {
             return flagged;
         }
-        String pattern = literal(search) + ", 'il')";
-        String inOthers = Stream.of("source", "tools", "rejected", "other_columns")
+        String quoted = TextNode.valueOf(search).toString();
+        String inJson = literal(quoted.substring(1, quoted.length() - 1));
+        String conditions = Stream.of("messages", "rejected", "source", "tools", "other_columns")
                 .filter(columns::contains)
-                .map(column -> " OR regexp_matches(" + column + "::VARCHAR, " + pattern)
-                .collect(Collectors.joining());
-        return flagged + " AND (list_contains(list_transform(messages, lambda m: regexp_matches(m.content, " + pattern
-                + "), true)" + inOthers + ")";
+                .map(column -> switch (column) {
+                    case "messages", "rejected" ->
+                        "list_contains(list_transform(%s, lambda m: regexp_matches(m.content, %s, 'il')), true)"
+                                .formatted(column, literal(search));
+                    case "source" -> "regexp_matches(source, %s, 'il')".formatted(literal(search));
+                    default -> "regexp_matches(%s::VARCHAR, %s, 'il')".formatted(column, inJson);
+                })
+                .collect(Collectors.joining(" OR "));
+        return flagged + " AND (" + conditions + ")";
     }
 
     static String literal(String text) {

@@ -15,6 +15,10 @@ final class RowsCsv {
     /** A spreadsheet runs a cell that starts like this as a formula, unless an apostrophe comes first. */
     private static final Pattern FORMULA = Pattern.compile("[\\t\\r]|[\\s\\p{Z}]*[-=+@＝＋－＠]");
 
+    /** Where a spreadsheet expects semicolons, it ignores these quotes, and starts a cell after each semicolon or line break. */
+    private static final Pattern INNER_FORMULA =
+            Pattern.compile("(?<=[;\\r\\n])(?=[ \"]{0,20}([=@]|[-+][^\\r\\n]{0,200}[(|]))");
+
     private final CSVPrinter printer;
 
     RowsCsv(Writer text) throws IOException {
@@ -41,6 +45,7 @@ final class RowsCsv {
         printer.printRecord(Stream.concat(
                         cells,
                         RowView.DETAILS.stream().map(column -> row.details().getOrDefault(column, "")))
+                .map(cell -> INNER_FORMULA.matcher(cell).replaceAll("'"))
                 .map(cell -> FORMULA.matcher(cell).lookingAt() ? "'" + cell : cell));
     }
 

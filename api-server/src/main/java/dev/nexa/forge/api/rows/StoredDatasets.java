@@ -10,6 +10,7 @@ import io.micronaut.http.HttpStatus;
 import jakarta.inject.Singleton;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.Files;
@@ -18,6 +19,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,7 +30,9 @@ final class StoredDatasets {
     private static final Logger LOG = LoggerFactory.getLogger(StoredDatasets.class);
 
     /** Each query may take its own memory limit, so further ones wait. */
-    private static final int MAX_QUERIES = 3;
+    private static final int MAX_QUERIES = 2;
+
+    private static final int MAX_WAIT_SECONDS = 30;
 
     /** DuckDB reads a path with one of these as a pattern. */
     private static final Pattern GLOB = Pattern.compile("[*?\\[\\\\]");
@@ -55,7 +59,7 @@ final class StoredDatasets {
         if (artifact.ref().type() != ArtifactType.DATASET || files.size() != 1) {
             throw notStoredByStage(id);
         }
-        queries.acquireUninterruptibly();
+        awaitTurn();
         try {
             Optional<Path> inPlace = Optional.of(store.uri(artifact.ref()))
                     .filter(uri -> uri.startsWith("file:"))
@@ -67,8 +71,19 @@ final class StoredDatasets {
         }
     }
 
+    private void awaitTurn() throws InterruptedIOException {
+        try {
+            if (!queries.tryAcquire(MAX_WAIT_SECONDS, TimeUnit.SECONDS)) {
+                throw new Problem(HttpStatus.SERVICE_UNAVAILABLE, "the server is busy reading other rows; try again");
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting to read rows");
+        }
+    }
+
     private <T> T runOnCopy(ArtifactRef artifact, String path, Query<T> query) throws IOException {
-        Path copy = Files.createTempFile("forge-rows", ".parquet");
+        Path copy = TemporaryCopies.create();
         try {
             try (InputStream in = store.open(artifact, path);
                     OutputStream out = Files.newOutputStream(copy)) {
@@ -90,7 +105,8 @@ final class StoredDatasets {
             LOG.warn("Cannot read the rows of {}", id, e);
             throw new Problem(
                     HttpStatus.CONFLICT,
-                    "the rows of " + id + " cannot be read: its Parquet file is damaged, or its rows are too large");
+                    "the rows of " + id
+                            + " cannot be read: its Parquet file is damaged, its rows are too large, or the search took too long");
         }
     }
 

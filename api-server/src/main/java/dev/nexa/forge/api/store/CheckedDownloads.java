@@ -66,6 +66,14 @@ public final class CheckedDownloads {
                 .attach(artifact.ref().id() + ".zip");
     }
 
+    /** Hashes every file, for a download that is made from them. */
+    public void check(String tenant, String id) throws IOException {
+        Artifacts.Stored artifact = find(tenant, id);
+        for (FileEntry file : artifact.meta().files()) {
+            requireUnchanged(artifact.ref(), file.path(), file.sha256());
+        }
+    }
+
     /** The files' hashes come from {@code meta.json}, which is itself held to the hash in the artifact's resource. */
     private Artifacts.Stored find(String tenant, String id) throws IOException {
         Artifacts.Stored artifact = artifacts.find(tenant, id);
