@@ -11,7 +11,7 @@ RELEASES = Path(__file__).parent / "releases"
 
 
 def released() -> list[str]:
-    return [line for file in sorted(RELEASES.glob("*.txt")) for line in file.read_text().splitlines()]
+    return sorted({line for file in RELEASES.glob("*.txt") for line in file.read_text().splitlines()})
 
 
 def test_every_released_name_and_signature_is_still_there() -> None:
