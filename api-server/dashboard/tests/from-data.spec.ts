@@ -139,7 +139,8 @@ test("a table without a header loses no example", async ({ page }) => {
   await expect(page.getByRole("note")).toContainText("looks like an example");
   await page.getByLabel("The first line is an example").check();
   await button(page, "Read again").click();
-  await expect(page.getByLabel("Findings")).toContainText(`${ROWS.length - 1} of ${ROWS.length - 1} rows can be used`);
+  const distinct = new Set(ROWS.slice(1).map((row) => row.toLowerCase())).size;
+  await expect(page.getByLabel("Findings")).toContainText(`${distinct} of ${ROWS.length - 1} rows can be used`);
 });
 
 test("nothing starts during an upload, or after a refused one", async ({ page }) => {

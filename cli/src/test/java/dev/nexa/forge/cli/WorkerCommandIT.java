@@ -156,6 +156,22 @@ class WorkerCommandIT {
         Map<String, String> all = new HashMap<>(variables);
         all.put("PATH", driver.getParent() + ":" + System.getenv("PATH"));
 
+        all.put("WORKER_ID", "idle");
+
+        User.Running running = user.forge(all, "worker");
+        await().atMost(User.TIMEOUT)
+                .untilAsserted(() -> assertThat(new WorkersClient(client).list(Listing.FIRST.where("gpu_type", "T4")))
+                        .singleElement()
+                        .extracting(
+                                WorkerView::gpus,
+                                WorkerView::gpuMemoryGb,
+                                WorkerView::gpuUtil,
+                                WorkerView::gpuMemUsed,
+                                WorkerView::gpuMemTotal)
+                        .containsExactly(2, 15.0, 20.0, 1000.0, 30720.0));
+        running.process().destroy();
+        running.exited(0);
+
         assertThat(user.forge(all, "worker", "--once", "--idle-timeout", "1")
                         .exited(0)
                         .err())
@@ -169,7 +185,7 @@ class WorkerCommandIT {
                         WorkerView::gpuUtil,
                         WorkerView::gpuMemUsed,
                         WorkerView::gpuMemTotal)
-                .containsExactly(2, 15.0, 20.0, 1000.0, 30720.0);
+                .containsExactly(2, 15.0, null, null, null);
     }
 
     @Test
