@@ -29,12 +29,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The real Axolotl, on the tiny model. */
+/** The real Axolotl, on the tiny model. The slowest tests run in {@code e2e/backends}, outside CI. */
 @NeedsAxolotl
 class AxolotlTest {
     private static final String PAIRS = """
@@ -137,6 +138,7 @@ class AxolotlTest {
     }
 
     @Test
+    @EnabledIfSystemProperty(named = "forge.backends", matches = "all")
     void aTrainingResumedOnTwoNodesTakesTheSameStepsAndKeepsTheBestWeights() throws Exception {
         Path stored = folder.resolve("snapshot");
         SnapshotStore store = new SnapshotFile(stored, true);
@@ -164,6 +166,7 @@ class AxolotlTest {
     }
 
     @Test
+    @EnabledIfSystemProperty(named = "forge.backends", matches = "all")
     void aQloraAdapterOfTheEngineIsContinuedOnTheSameFourBitValues() throws Exception {
         FakeStepContext parent = context();
         JsonNode before = train(parent, LORA + ", 'method': 'qlora', 'target_modules': ['q_proj', 'v_proj']");
@@ -205,6 +208,7 @@ class AxolotlTest {
     }
 
     @Test
+    @EnabledIfSystemProperty(named = "forge.backends", matches = "all")
     void itsOwnSettingsApplyAndAnUnknownOneIsRefused() throws Exception {
         FakeStepContext context = context();
 
