@@ -26,6 +26,7 @@ import io.micronaut.security.annotation.Secured;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Serves what the form for a new run proposes, and what it is filled with to repeat an old one. */
@@ -64,9 +65,10 @@ final class StartFormController {
     TrainingMachine machine() {
         ResourceRequest request = settings.resourcesFor(Stages.TRAIN, null);
         boolean here = administrator.aloneRunsCode() && !settings.scheduler().equals(JobSpec.SLURM);
-        boolean gpu = here ? Gpus.memoryGb().isPresent() : request.gpus() > 0;
+        Optional<Double> gpuMemory = here ? Gpus.memoryGb() : Optional.empty();
+        boolean gpu = here ? gpuMemory.isPresent() : request.gpus() > 0;
         Double memory =
-                here ? Double.valueOf(Gpus.memoryGb().orElseGet(StartFormController::ownMemoryGb)) : request.memoryGb();
+                here ? Double.valueOf(gpuMemory.orElseGet(StartFormController::ownMemoryGb)) : request.memoryGb();
         Precision precision = gpu ? Precision.BF16 : Precision.FP32;
         List<TrainableModel> models = settings.catalogue().models().stream()
                 .filter(model -> !model.outside())

@@ -73,10 +73,11 @@ public final class Invoices {
     }
 
     private void closeUpTo(String tenant, YearMonth last) {
-        if (nextToClose(tenant, last).isPresent()) {
-            changes.flush();
-            meters.read(tenant);
+        if (nextToClose(tenant, last).isEmpty()) {
+            return;
         }
+        changes.flush();
+        meters.read(tenant);
         while (nextToClose(tenant, last).isPresent()) {
             transactions.executeWrite(transaction -> {
                 repository.lock(tenant);
