@@ -70,8 +70,7 @@ public final class Deletions {
         Set<String> family = inventory.graph().descendants(List.of(Names.fromId(id)));
         List<Artifact> doomed = inventory.existing(descendants ? family : List.of(Names.fromId(id)));
         if (doomed.isEmpty()) {
-            throw new Problem(
-                    HttpStatus.NOT_FOUND, artifacts.whyGone(caller.tenant(), id).orElse("there is no artifact " + id));
+            throw new Problem(HttpStatus.NOT_FOUND, artifacts.whyAbsent(caller.tenant(), id));
         }
         Set<String> names = doomed.stream().map(Artifact::name).collect(Collectors.toSet());
         Needs needs = inventory.needs();
@@ -158,11 +157,7 @@ public final class Deletions {
         for (Job job : jobs) {
             traces.remove(job);
         }
-        Set<String> jobNames = jobs.stream().map(Job::name).collect(Collectors.toSet());
-        cache.remove(
-                tenant,
-                entry -> jobNames.contains(entry.job())
-                        || entry.outputs().values().stream().anyMatch(names::contains));
+        cache.remove(tenant, jobs, names);
         doomed.forEach(each -> tombstones.markDone(tenant, each.name(), each.uid()));
     }
 }

@@ -167,7 +167,8 @@ final class Eraser {
                 .map(Names::fromId)
                 .collect(Collectors.toSet());
         // A snapshot is a model half trained, and the cache would hand a marked one to the run that is to replace it.
-        for (Job job : traces.jobsThatUsed(tenant, inventory.graph().descendants(touched))) {
+        List<Job> jobs = traces.jobsThatUsed(tenant, inventory.graph().descendants(touched));
+        for (Job job : jobs) {
             traces.deleteSnapshots(job);
         }
         // A job without outputs, such as a preview, may quote the rest of an erased row, or the text cut short.
@@ -175,16 +176,12 @@ final class Eraser {
                 .filter(each -> each.artifactType() == ArtifactType.DATASET)
                 .map(each -> Names.fromId(each.artifactId()))
                 .collect(Collectors.toSet());
-        List<Job> quoting = traces.jobsThatUsed(tenant, datasets).stream()
-                .filter(job -> job.status().outputs().isEmpty())
+        List<Job> quoting = jobs.stream()
+                .filter(job ->
+                        job.status().outputs().isEmpty() && Needs.usedBy(job).anyMatch(datasets::contains))
                 .toList();
         quoting.forEach(traces::blank);
-        Set<String> jobNames = quoting.stream().map(Job::name).collect(Collectors.toSet());
-        new StepCache(blobs)
-                .remove(
-                        tenant,
-                        entry -> jobNames.contains(entry.job())
-                                || entry.outputs().values().stream().anyMatch(touched::contains));
+        new StepCache(blobs).remove(tenant, quoting, touched);
         for (String key : looseFiles(search, inventories.of(tenant))) {
             if (key.startsWith(tenant + "/logs/")) {
                 search.files().maskLog(key);

@@ -55,14 +55,14 @@ public final class Artifacts {
     public Artifact resource(String tenant, String id) {
         return Problem.name(id)
                 .flatMap(name -> resources.get(Artifact.class, tenant, name))
-                .orElseThrow(() ->
-                        new Problem(HttpStatus.NOT_FOUND, whyGone(tenant, id).orElse("there is no artifact " + id)));
+                .orElseThrow(() -> new Problem(HttpStatus.NOT_FOUND, whyAbsent(tenant, id)));
     }
 
-    public Optional<String> whyGone(String tenant, String id) {
+    public String whyAbsent(String tenant, String id) {
         return Problem.name(id)
                 .flatMap(name -> tombstones.findByTenantAndName(tenant, name))
-                .map(Tombstone::explanation);
+                .map(Tombstone::explanation)
+                .orElse("there is no artifact " + id);
     }
 
     /** Returns the erasure that a checkpoint is marked with. */

@@ -69,9 +69,7 @@ public final class CheckedDownloads {
     /** Hashes every file, for a download that is made from them. */
     public void check(String tenant, String id) throws IOException {
         Artifacts.Stored artifact = find(tenant, id);
-        for (FileEntry file : artifact.meta().files()) {
-            requireUnchanged(artifact.ref(), file.path(), file.sha256());
-        }
+        requireUnchanged(artifact.ref(), artifact.meta().files());
     }
 
     /** The files' hashes come from {@code meta.json}, which is itself held to the hash in the artifact's resource. */
@@ -89,9 +87,13 @@ public final class CheckedDownloads {
 
     private void checkFirst(ArtifactRef artifact, List<FileEntry> files) throws IOException {
         if (files.stream().mapToLong(FileEntry::bytes).sum() <= MAX_BYTES_CHECKED_FIRST) {
-            for (FileEntry file : files) {
-                requireUnchanged(artifact, file.path(), file.sha256());
-            }
+            requireUnchanged(artifact, files);
+        }
+    }
+
+    private void requireUnchanged(ArtifactRef artifact, List<FileEntry> files) throws IOException {
+        for (FileEntry file : files) {
+            requireUnchanged(artifact, file.path(), file.sha256());
         }
     }
 

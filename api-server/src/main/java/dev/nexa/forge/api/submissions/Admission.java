@@ -215,7 +215,7 @@ public final class Admission {
                     .map(given -> "needs a " + wanted.label() + ", but " + input + " is of type " + given.label());
         }
         if (ModelReference.forInput(input, wanted).isEmpty()) {
-            return Optional.of(artifacts.whyGone(caller.tenant(), input).orElse("there is no artifact " + input));
+            return Optional.of(artifacts.whyAbsent(caller.tenant(), input));
         }
         return modelsMustExist ? modelProblem(caller, input) : Optional.empty();
     }

@@ -32,13 +32,9 @@ public record Provenance(
     public static final String REQUESTED_BY = "requested_by";
 
     public static Provenance upload(String requestedBy) {
-        return new Provenance(
-                List.of(),
-                List.of(),
-                Json.object(),
-                BigDecimal.ZERO,
-                Map.of(ArtifactMeta.SOURCE, "upload"),
-                Json.object().put("source", "upload").put(REQUESTED_BY, requestedBy));
+        Provenance upload = outside("upload");
+        ((ObjectNode) upload.details).put(REQUESTED_BY, requestedBy);
+        return upload;
     }
 
     /** Describes bytes that no job made. */

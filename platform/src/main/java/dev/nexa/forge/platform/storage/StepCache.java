@@ -2,10 +2,14 @@ package dev.nexa.forge.platform.storage;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.nexa.forge.resources.Job;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** Results by cache key, for each tenant apart. It lives in the store so that it outlasts the Jobs that filled it. */
 public final class StepCache {
@@ -31,8 +35,11 @@ public final class StepCache {
         blobs.putJson(path(tenant, key), entry);
     }
 
-    /** Deletes the tenant's entries that match. */
-    public void remove(String tenant, Predicate<Entry> unwanted) throws IOException {
+    /** Deletes the entries that these jobs left, and those with one of these artifacts among their outputs. */
+    public void remove(String tenant, Collection<Job> jobs, Set<String> artifacts) throws IOException {
+        Set<String> jobNames = jobs.stream().map(Job::name).collect(Collectors.toSet());
+        Predicate<Entry> unwanted = entry -> jobNames.contains(entry.job())
+                || entry.outputs().values().stream().anyMatch(artifacts::contains);
         for (String file : blobs.list(tenant + "/cache").keySet()) {
             String key = file.replaceFirst("\\.json$", "");
             if (find(tenant, key).filter(unwanted).isPresent()) {
